@@ -1,0 +1,43 @@
+PYTHON ?= python3
+TRADES ?= 1000
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: install java demo test test-fast lint docs lock
+
+install: $(READY)
+
+# Bytecode is compiled now, or every Spark Python worker pays seconds for it.
+$(READY): pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "frtb-spark needs Python 3.11 or later: set PYTHON to one.")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.lock -e .
+	@touch $@
+
+java:
+	@"$${JAVA_HOME:+$$JAVA_HOME/bin/}java" -version >/dev/null 2>&1 || \
+		{ echo "frtb-spark needs Java 17 or later: install it, or set JAVA_HOME." >&2; exit 1; }
+
+demo: java $(READY)
+	$(BIN)/frtb demo build/demo --trades $(TRADES)
+	$(BIN)/frtb run build/demo --lake build/lake
+
+test: java $(READY)
+	$(BIN)/pytest
+
+test-fast: $(READY)
+	$(BIN)/pytest -m "not spark"
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: $(READY)
+	$(BIN)/python -m frtb_spark.reporting.reference docs
+
+lock: $(READY)
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
+		pyproject.toml -o requirements.lock

@@ -1,0 +1,15 @@
+# The session that frtb starts by itself. The "spark" setting overrides any of these.
+spark.master: local[*]
+spark.driver.memory: 4g
+spark.driver.bindAddress: 127.0.0.1
+spark.driver.host: 127.0.0.1
+spark.ui.enabled: false
+spark.ui.showConsoleProgress: false
+spark.sql.session.timeZone: UTC
+spark.sql.extensions: io.delta.sql.DeltaSparkSessionExtension
+spark.sql.catalog.spark_catalog: org.apache.spark.sql.delta.catalog.DeltaCatalog
+# Tables at paths need two of Delta's jars, not its thirty-three.
+spark.jars.excludes: io.unitycatalog:unitycatalog-client,io.unitycatalog:unitycatalog-hadoop,io.delta:delta-kernel-api,io.delta:delta-kernel-defaults,io.delta:delta-kernel-unitycatalog
+# On one machine, the number of tasks is most of a small run's time.
+spark.databricks.delta.snapshotPartitions: 1
+spark.sql.sources.parallelPartitionDiscovery.parallelism: 2

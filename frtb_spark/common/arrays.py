@@ -1,0 +1,143 @@
+"""Moving between Arrow columns and NumPy arrays, and grouping without a loop over rows."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+Dates: TypeAlias = NDArray[np.datetime64]
+Column: TypeAlias = Any  # an Arrow array, chunked or not
+
+
+def floats(column: Column, blank: float = np.nan) -> Floats:
+    return np.asarray(pc.fill_null(column.cast(pa.float64()), blank))
+
+
+def dates(column: Column) -> Dates:
+    """Blanks become NaT."""
+    return np.asarray(column.to_numpy(zero_copy_only=False), dtype="datetime64[D]")
+
+
+def flags(column: Column) -> Bools:
+    """Blanks become False."""
+    return np.asarray(pc.fill_null(column, False), dtype=bool)
+
+
+def given(column: Column) -> Bools:
+    return flags(pc.is_valid(column))
+
+
+def among(column: Column, *values: Any) -> Bools:
+    return flags(pc.is_in(column, value_set=pa.array(values, column.type)))
+
+
+def choose(mask: Bools, chosen: Column | str | None, otherwise: Column | str | None) -> Column:
+    """`np.where` for text."""
+    sides = [pa.scalar(x, pa.string()) if isinstance(x, str | None) else x for x in (chosen, otherwise)]
+    return pc.if_else(pa.array(mask), *sides)
+
+
+def _dense(keys: Column) -> Ints:
+    if isinstance(keys, pa.ChunkedArray):
+        keys = keys.combine_chunks()
+    return np.asarray(pc.dictionary_encode(keys, null_encoding="encode").indices, dtype=np.int64)
+
+
+def group_codes(*columns: Column | Ints) -> Ints:
+    """Number the distinct rows 0, 1, ... in order of first appearance. A blank is a value like any other."""
+    codes, size = np.zeros(len(columns[0]), dtype=np.int64), 1
+    for column in columns:
+        part = _dense(pa.array(column) if isinstance(column, np.ndarray) else column)
+        if size * group_count(part) >= 2**62:
+            codes = _dense(pa.array(codes))
+            size = group_count(codes)
+        codes, size = codes * group_count(part) + part, size * group_count(part)
+    return codes if len(columns) == 1 else _dense(pa.array(codes))
+
+
+def group_count(codes: Ints) -> int:
+    return int(codes.max(initial=-1)) + 1
+
+
+def first_rows(codes: Ints) -> Ints:
+    """The first row of each group, for codes numbered as `group_codes` does."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+
+
+def group_sum(codes: Ints, values: Floats, size: int = 0) -> Floats:
+    return np.bincount(codes, values, size).astype(np.float64, copy=False)
+
+
+def distinct(*columns: Column) -> tuple[list[tuple[Any, ...]], Ints]:
+    """The distinct rows as Python tuples, and each row's place among them."""
+    codes = group_codes(*columns)
+    first = first_rows(codes)
+    return list(zip(*(column.take(first).to_pylist() for column in columns), strict=True)), codes
+
+
+def map_text(function: Callable[..., str | None], *columns: Column) -> Column:
+    """Call `function` once for each distinct row, and spread the answers over all rows."""
+    keys, codes = distinct(*columns)
+    return pa.array([function(*key) for key in keys], pa.string()).take(codes)
+
+
+def map_values(function: Callable[..., Any], *columns: Column, dtype: Any = np.float64) -> NDArray[Any]:
+    """As `map_text`, into a NumPy array."""
+    keys, codes = distinct(*columns)
+    return np.array([function(*key) for key in keys], dtype=dtype)[codes]
+
+
+def split(table: pa.Table, *keys: str) -> Iterator[tuple[tuple[Any, ...], pa.Table]]:
+    """Each distinct key with its rows. For keys with few values, such as types and buckets."""
+    values, codes = distinct(*(table[key] for key in keys))
+    ordered = table.take(np.argsort(codes, kind="stable"))
+    counts = np.bincount(codes)
+    for value, stop, count in zip(values, np.cumsum(counts), counts, strict=True):
+        yield value, ordered.slice(stop - count, count)
+
+
+def net(table: pa.Table, keys: Sequence[str], amounts: Sequence[str]) -> pa.Table:
+    """One row for each distinct key, with `amounts` summed; a blank amount counts as zero."""
+    codes = group_codes(*(table[key] for key in keys))
+    sums = {name: group_sum(codes, floats(table[name], 0.0)) for name in amounts}
+    return with_columns(table.select(keys).take(first_rows(codes)), **sums)
+
+
+def repeat_rows(counts: Ints) -> tuple[Ints, Ints]:
+    """Row i `counts[i]` times over: the row of each copy, and the copy's number from zero."""
+    row = np.repeat(np.arange(len(counts)), counts)
+    return row, np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
+
+
+def _column(value: Any, length: int, kind: pa.DataType | None = None) -> Column:
+    if isinstance(value, pa.Array | pa.ChunkedArray):
+        return value if kind is None else value.cast(kind)
+    if isinstance(value, np.ndarray | list):
+        return pa.array(value, kind)
+    return pa.repeat(pa.scalar(value, kind), length)
+
+
+def with_columns(table: pa.Table, **columns: Any) -> pa.Table:
+    """Add or replace columns; a scalar fills its column."""
+    result = dict(zip(table.column_names, table.columns, strict=True))
+    for name, value in columns.items():
+        result[name] = _column(value, len(table), result[name].type if name in result else None)
+    return pa.table(result)
+
+
+def shaped(schema: pa.Schema, base: pa.Table, **columns: Any) -> pa.Table:
+    """A table of `schema`: the named `columns`, then those that `base` has, then blanks."""
+    if unknown := columns.keys() - set(schema.names):
+        raise KeyError(f"not in the schema: {sorted(unknown)}")
+    values: Mapping[str, Any] = dict(zip(base.column_names, base.columns, strict=True)) | columns
+    return pa.table([_column(values.get(f.name), len(base), f.type) for f in schema], schema=schema)
+
+
+def stacked(schema: pa.Schema, tables: Iterable[pa.Table]) -> pa.Table:
+    return pa.concat_tables([schema.empty_table(), *tables])

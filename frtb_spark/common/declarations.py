@@ -1,0 +1,98 @@
+"""Table declarations from schemas/: the one source of schemas, checks, comments and the reference page."""
+
+from functools import cache
+from typing import Literal
+
+import pyarrow as pa
+
+from frtb_spark.common.resources import SCHEMAS, Model, read_yaml, validated
+
+ARROW_TYPES = {
+    "text": pa.string(),
+    "code": pa.string(),  # text whose letter case does not matter; stored in capitals
+    "rating": pa.string(),
+    "number": pa.float64(),
+    "tenor": pa.float64(),
+    "integer": pa.int64(),
+    "boolean": pa.bool_(),
+    "date": pa.date32(),
+    "timestamp": pa.timestamp("us", "UTC"),
+    "numbers": pa.list_(pa.float64()),
+    "dates": pa.list_(pa.date32()),
+    "texts": pa.list_(pa.string()),
+    "text_map": pa.map_(pa.string(), pa.string()),
+    "number_map": pa.map_(pa.string(), pa.float64()),
+    "integer_map": pa.map_(pa.string(), pa.int64()),
+}
+
+# The columns that say which run a row belongs to, and so which rows a rerun replaces.
+_PARTITIONS = {"date": ("as_of",), "result": ("as_of", "rulebook", "approach"), "log": ()}
+_STAMPS = {
+    "date": ("as_of", "run_id"),
+    "result": ("as_of", "rulebook", "approach", "currency", "run_id"),
+    "log": (),
+}
+
+
+class ColumnDeclaration(Model):
+    type: str
+    doc: str
+    required: bool = False
+    values: tuple[str, ...] = ()
+    pattern: str | None = None
+    min: float | None = None
+    max: float | None = None
+    hint: str | None = None  # added to the reason when a value is refused
+
+
+class TableDeclaration(Model):
+    name: str
+    doc: str
+    grain: str
+    kept_by: Literal["date", "result", "log"]
+    key: tuple[str, ...] = ()
+    is_input: bool = False
+    columns: dict[str, ColumnDeclaration]
+
+    @property
+    def partition(self) -> tuple[str, ...]:
+        return _PARTITIONS[self.kept_by]
+
+    @property
+    def stamps(self) -> tuple[str, ...]:
+        return _STAMPS[self.kept_by]
+
+    @property
+    def computed_columns(self) -> dict[str, ColumnDeclaration]:
+        """The columns of a stage's frame: all but the stamps."""
+        source = ("source_file", "source_line") if self.is_input else ()
+        return self.columns | {name: _shared()[name] for name in source}
+
+    @property
+    def stored_columns(self) -> dict[str, ColumnDeclaration]:
+        return {name: _shared()[name] for name in self.stamps} | self.computed_columns
+
+
+def arrow_schema(columns: dict[str, ColumnDeclaration]) -> pa.Schema:
+    return pa.schema([(name, ARROW_TYPES[column.type]) for name, column in columns.items()])
+
+
+@cache
+def _shared() -> dict[str, ColumnDeclaration]:
+    return {name: ColumnDeclaration(**c) for name, c in read_yaml(SCHEMAS / "_shared.yaml").items()}
+
+
+@cache
+def declaration(name: str) -> TableDeclaration:
+    content = read_yaml(SCHEMAS / f"{name}.yaml")
+    columns = {key: _shared()[key] if c == "shared" else c for key, c in content["columns"].items()}
+    return validated(TableDeclaration, content | {"name": name, "columns": columns}, f"schemas/{name}.yaml")
+
+
+@cache
+def schema_of(name: str) -> pa.Schema:
+    return arrow_schema(declaration(name).computed_columns)
+
+
+def table_names() -> list[str]:
+    return sorted(path.stem for path in SCHEMAS.glob("[a-z]*.yaml"))

@@ -1,0 +1,9 @@
+"""The two failures that get a message and no traceback."""
+
+
+class InputError(ValueError):
+    """Input or settings that cannot give a right figure. The message names the place and the cause."""
+
+
+class SetupError(RuntimeError):
+    """The machine lacks something that the run needs, such as Java."""

@@ -1,0 +1,66 @@
+"""The YAML files of conf/ and schemas/, and users' own."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from frtb_spark.common.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the two folders inside the package; a checkout has them beside it.
+_ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
+CONF = _ROOT / "conf"
+SCHEMAS = _ROOT / "schemas"
+
+
+class Model(BaseModel):
+    """A frozen record that refuses unknown keys, so a misspelt setting cannot pass unnoticed."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+M = TypeVar("M", bound=Model)
+
+
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        # Plain YAML lets the last of two equal keys win in silence.
+        keys = [key.value for key, _ in node.value]
+        if repeated := [key for key in keys if keys.count(key) > 1]:
+            raise yaml.YAMLError(f"'{repeated[0]}' is given twice, from line {node.start_mark.line + 1}")
+        return super().construct_mapping(node, deep)
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        content = yaml.load(path.read_bytes(), Loader=_Loader)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error
+    if not isinstance(content, dict | None):
+        raise InputError(f"{path}: expected lines of 'name: value'")
+    return content or {}
+
+
+def merged(base: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:
+    """Mappings merge key by key; any other value is replaced whole."""
+    result = dict(base)
+    for key, value in override.items():
+        both_mappings = isinstance(value, dict) and isinstance(base.get(key), dict)
+        result[key] = merged(base[key], value) if both_mappings else value
+    return result
+
+
+def validated(model: type[M], content: dict[str, Any], origin: str) -> M:
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        causes = [
+            f"{'.'.join(map(str, item['loc']))}: "
+            + ("no such setting" if item["type"] == "extra_forbidden" else item["msg"])
+            for item in error.errors()
+        ]
+        raise InputError(f"{origin}: {'; '.join(causes)}") from error

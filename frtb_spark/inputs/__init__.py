@@ -1,0 +1,1 @@
+"""Settings, and input files read into checked Arrow tables."""

@@ -1,0 +1,73 @@
+"""Faults of input rows, each with its file, line, column, value and reason."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import Bools, Column, given, map_text, shaped, stacked
+from frtb_spark.common.errors import InputError
+
+PLACE = pa.schema([("source_file", pa.string()), ("source_line", pa.int64())])
+PROBLEMS = pa.schema(
+    [*PLACE, ("column", pa.string()), ("value", pa.string()), ("reason", pa.string()), ("warning", pa.bool_())]
+)
+SHOWN = 10
+_LONGEST_VALUE = 60
+
+
+class Problems:
+    """Collects the faults of `rows`, a table with `source_file` and `source_line`."""
+
+    def __init__(self, rows: pa.Table) -> None:
+        self.rows = rows
+        self.bad = np.zeros(len(rows), dtype=bool)
+        self._found: list[pa.Table] = []
+
+    def add(self, mask: Bools, column: str | None, reason: str | Column, *, warning: bool = False) -> None:
+        """`reason` is one text, or a column of them. A warning does not refuse its row."""
+        if not mask.any():
+            return
+        rows = self.rows.filter(mask)
+        value = rows[column].cast(pa.string()) if column in rows.column_names else None
+        reason = reason if isinstance(reason, str) else reason.filter(mask)
+        self._found.append(shaped(PROBLEMS, rows, column=column, value=value, reason=reason, warning=warning))
+        self.bad |= mask & (not warning)
+
+    def check(self, column: str | None, why: Callable[..., str | None], *columns: Column, warning: bool = False) -> None:
+        """Ask `why` once for each distinct row of `columns`; an answer is a fault of rows still good."""
+        reason = map_text(why, *columns)
+        self.add(given(reason) & ~self.bad, column, reason, warning=warning)
+
+    def include(self, problems: pa.Table) -> None:
+        self._found.append(problems)
+
+    def table(self) -> pa.Table:
+        return stacked(PROBLEMS, self._found)
+
+    def good_rows(self) -> pa.Table:
+        return self.rows.filter(~self.bad) if self.bad.any() else self.rows
+
+
+def problem(file: str, line: int | None, reason: str, column: str | None = None, value: Any = None, *, warning: bool = False) -> pa.Table:
+    values = [file, line, column, None if value is None else str(value), reason, warning]
+    return pa.table([[value] for value in values], schema=PROBLEMS)
+
+
+def describe(row: Mapping[str, Any]) -> str:
+    place = row["source_file"] + (f", line {row['source_line']}" if row["source_line"] else "")
+    value = row["value"]
+    if value is not None:
+        value = repr(value if len(value) <= _LONGEST_VALUE else value[:_LONGEST_VALUE] + "...")
+    return f"{place}: " + " ".join(part for part in (row["column"], value, row["reason"]) if part)
+
+
+def refusal(first: Iterable[Mapping[str, Any]], count: int, advice: str = "") -> InputError:
+    lines = [f"  {describe(row)}" for row in first]
+    more = [f"  and {count - len(lines):,} more"] if count > len(lines) else []
+    return InputError("\n".join([f"the input has {count:,} fault{'s' * (count != 1)}{advice}", *lines, *more]))
+
+
+def summarise_warning(first: Mapping[str, Any], count: int) -> str:
+    return describe(first) + (f" (and {count - 1:,} more like it)" if count > 1 else "")

@@ -1,0 +1,86 @@
+"""Run settings: frtb.yaml, then --config, then flags."""
+
+import codecs
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt
+
+from frtb_spark.common.errors import InputError
+from frtb_spark.common.resources import Model, merged, read_yaml, validated
+from frtb_spark.rules.rulebook import built_in_rulebooks
+
+SETTINGS_FILE = "frtb.yaml"
+Currency = Annotated[str, BeforeValidator(lambda text: str(text).upper()), Field(pattern="^[A-Z]{3}$")]
+InputName = Literal["trades", "issuers", "constituents", "desks", "risk_factors", "market", "sensitivities"]
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        return codecs.lookup(name).name
+    except LookupError as error:
+        raise ValueError(f"'{name}' is not a text encoding") from error
+
+
+class TextFormat(Model):
+    """What a text file cannot say about itself."""
+
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    decimal: Literal[".", ","] = "."
+    date_format: str | None = None
+
+
+class Settings(Model):
+    as_of: Annotated[date, BeforeValidator(str), Field(ge=date(1990, 1, 1), lt=date(2100, 1, 1))] | None = None
+    rulebook: str = "basel-2019"
+    reporting_currency: Currency = "USD"
+    approach: Annotated[
+        tuple[Literal["sa", "ima"], ...],
+        BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
+        Field(min_length=1),
+    ] = ("sa",)
+    rules: dict[str, Any] = Field(default_factory=dict)
+    inputs: dict[InputName, Path] = Field(default_factory=dict)
+    market_folder: Path | None = None
+    text: TextFormat = TextFormat()
+    on_bad_rows: Literal["fail", "continue"] = "fail"
+    calendar: str | None = None
+    max_fill_days: NonNegativeInt = 5
+    risk_free_curves: dict[Currency, str] = Field(default_factory=dict)
+    fx_rates: dict[Currency, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
+    tranche_weights: Literal["default_risk", "banking_book"] = "default_risk"
+    spark: dict[str, str | bool | int | float] = Field(default_factory=dict)
+
+    @property
+    def run_date(self) -> date:
+        if self.as_of is None:
+            raise InputError(f"no run date: pass --as-of YYYY-MM-DD, or set as_of in {SETTINGS_FILE}")
+        return self.as_of
+
+    @property
+    def warnings(self) -> list[str]:
+        if "reporting_currency" in self.model_fields_set:
+            return []
+        return [f"no reporting currency was given, so it is {self.reporting_currency}"]
+
+
+def _from_file(path: Path) -> dict[str, Any]:
+    """The file's settings, with its paths read from its own folder."""
+    content = read_yaml(path)
+    settings = validated(Settings, content, str(path))
+    content["inputs"] = {name: path.parent / place.expanduser() for name, place in settings.inputs.items()}
+    if settings.market_folder:
+        content["market_folder"] = path.parent / settings.market_folder.expanduser()
+    if settings.rulebook not in built_in_rulebooks() and (path.parent / settings.rulebook).is_file():
+        content["rulebook"] = str(path.parent / settings.rulebook)
+    return content
+
+
+def load_settings(folder: Path | None, config: Path | None, **flags: Any) -> Settings:
+    content: dict[str, Any] = {}
+    if folder and (folder / SETTINGS_FILE).is_file():
+        content = _from_file(folder / SETTINGS_FILE)
+    if config:
+        content = merged(content, _from_file(config))
+    return validated(Settings, content | {k: v for k, v in flags.items() if v is not None}, "settings")

@@ -1,0 +1,44 @@
+"""Raw rows into a declared input table."""
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import Column, given, shaped
+from frtb_spark.common.declarations import declaration, schema_of
+from frtb_spark.inputs.problems import Problems, problem
+from frtb_spark.inputs.raw import RawRows
+from frtb_spark.inputs.settings import TextFormat
+from frtb_spark.inputs.values import typed_column
+
+_KEPT = "other_columns"  # a table that declares this keeps its unknown columns there
+
+
+def _as_map(names: list[str], columns: list[Column], length: int) -> Column:
+    by_row = np.arange(length)[:, None] + length * np.arange(len(names))
+    items = pa.chunked_array([part for c in columns for part in pa.chunked_array(c.cast(pa.string())).chunks], pa.string())
+    keys = pa.array(names).take(np.tile(np.arange(len(names)), length))
+    offsets = np.arange(length + 1, dtype=np.int32) * len(names)
+    return pa.MapArray.from_arrays(offsets, keys, items.take(by_row.ravel()).combine_chunks())
+
+
+def read_table(raw: RawRows, name: str, text_format: TextFormat) -> tuple[pa.Table, Problems]:
+    """Every row in its declared types, the faulty ones too, and their faults."""
+    declared = {key: column for key, column in declaration(name).columns.items() if key != _KEPT}
+    places = {key: place for key in declared if (place := raw.find(key)) is not None}
+    if missing := [key for key, column in declared.items() if column.required and key not in places]:
+        raise raw.lacks(missing)
+    problems = Problems(raw.placed(**{key: raw.columns[place] for key, place in places.items()}))
+    problems.include(raw.problems)
+    columns = {key: typed_column(problems, key, declared[key], text_format) for key in places}
+
+    unknown = {
+        title if title and raw.header.count(title) == 1 else f"#{place + 1}": column
+        for place, (title, column) in enumerate(zip(raw.header, raw.columns, strict=True))
+        if place not in places.values() and title not in declaration(name).stored_columns and given(column).any()
+    }
+    if unknown and _KEPT in declaration(name).columns:
+        columns[_KEPT] = _as_map(list(unknown), list(unknown.values()), len(raw.lines))
+    elif unknown:
+        reason = f"has columns that are no part of {name}, and were not read: {', '.join(unknown)}"
+        problems.include(problem(raw.file, None, reason, warning=True))
+    return shaped(schema_of(name), raw.placed(), **columns), problems

@@ -1,0 +1,1 @@
+"""Trades into legs."""

@@ -1,0 +1,1 @@
+"""Historical-simulation expected shortfall and the stress period."""

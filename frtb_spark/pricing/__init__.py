@@ -1,0 +1,1 @@
+"""Curves, shocks and the one valuation of legs."""

@@ -1,0 +1,1 @@
+"""Reading results back, and showing them."""

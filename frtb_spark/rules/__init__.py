@@ -1,0 +1,1 @@
+"""Typed rulebooks. Weights live in conf/rulebooks; code holds methods only."""

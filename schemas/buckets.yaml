@@ -1,0 +1,22 @@
+doc: Bucket-level results of the standardised approach.
+grain: one bucket of one node, measure and scenario
+kept_by: result
+columns:
+  scope: shared
+  node: shared
+  component: shared
+  risk_class: shared
+  measure: shared
+  scenario: shared
+  bucket: {type: text, doc: "The bucket's number, currency or label."}
+  underlying: {type: text, doc: For a 2013 scenario matrix.}
+  k_b: {type: number, doc: The bucket's charge. Negative only for default risk in the correlation portfolio.}
+  s_b: {type: number, doc: "The sum that entered the cross-bucket terms, after any clamping."}
+  direction: {type: text, doc: "The curvature shock chosen, or a scenario matrix's worst cell."}
+  clamped: {type: boolean, doc: "Whether S_b was cut back to K_b (MAR21.4(5)(b))."}
+  floored: {type: boolean, doc: Whether K_b is zero because the sum behind it was negative.}
+  class_floored: {type: boolean, doc: Whether the sum under the risk class's root was negative and taken as zero.}
+  net_long: {type: number, doc: "Default risk: net long jump to default."}
+  net_short: {type: number, doc: "Default risk: net short jump to default, as a positive amount."}
+  weighted_long: {type: number, doc: "Default risk: `net_long` after risk weights."}
+  weighted_short: {type: number, doc: "Default risk: `net_short` after risk weights."}

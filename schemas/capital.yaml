@@ -1,0 +1,8 @@
+doc: Capital under the standardised approach.
+grain: one node
+kept_by: result
+columns:
+  scope: shared
+  node: shared
+  capital: {type: number, doc: The capital requirement.}
+  rwa: {type: number, doc: "Risk-weighted assets: 12.5 times capital."}

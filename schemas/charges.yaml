@@ -1,0 +1,12 @@
+doc: Charges. Under `sa` a node's binding rows add up to its capital.
+grain: one charge of one node
+kept_by: result
+columns:
+  scope: shared
+  node: shared
+  component: shared
+  risk_class: shared
+  measure: shared
+  scenario: shared
+  amount: {type: number, doc: The charge.}
+  binding: {type: boolean, doc: False for the correlation scenarios that are not the node's worst.}

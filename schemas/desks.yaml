@@ -1,0 +1,8 @@
+doc: The trading desks and who owns them.
+grain: one desk
+kept_by: date
+is_input: true
+key: [desk]
+columns:
+  desk: {type: text, required: true, doc: The name that trades use.}
+  legal_entity: {type: text, required: true, doc: The entity that books the desk's trades.}

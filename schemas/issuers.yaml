@@ -1,0 +1,22 @@
+doc: Issuers of debt and shares, reference names, and indices. Buckets follow from these facts.
+grain: one issuer or index
+kept_by: date
+is_input: true
+key: [issuer_id]
+columns:
+  issuer_id: {type: text, required: true, doc: The name that trades and the catalogue use.}
+  name: {type: text, doc: For people.}
+  sector:
+    type: text
+    required: true
+    values: [sovereign, local_government, government_backed, financial, real_estate, materials, energy,
+             industrials, agriculture, consumer, transport, technology, telecoms, health_care, utilities,
+             professional, other, index]
+    doc: "The most material activity. `government_backed` is for non-financials."
+  country: {type: code, required: true, pattern: "^[A-Z]{2}$", hint: use an ISO 3166 two-letter code, doc: The most material country.}
+  rating: {type: rating, required: true, doc: "Long-term, in S&P, Fitch, Moody's or DBRS notation, or `UNRATED` or `DEFAULTED`. Of several joined by `/` or `;`, the second best counts."}
+  covered_bond_rating: {type: rating, doc: "The rating of its covered bonds. Blank: `rating`."}
+  market_cap_usd: {type: number, min: 0, doc: "Market capitalisation in US dollars; needed for equity positions. For an index, the total."}
+  spread_curve: {type: text, doc: "A credit-spread curve's `name`, or `none` for debt that yields the risk-free curve. Blank: `issuer_id`."}
+  zero_default_weight: {type: boolean, doc: "True where the supervisor allows a default risk weight of zero (MAR22.7; BCBS 265, 153)."}
+  look_through: {type: boolean, doc: "For an index with constituents: false keeps it whole. Blank: true."}

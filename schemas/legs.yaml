@@ -1,0 +1,30 @@
+doc: Trades decomposed into cash flows, holdings, options and credit protection. Every approach reads these.
+grain: one leg of one trade
+kept_by: date
+columns:
+  trade_id: shared
+  desk: shared
+  instrument: {type: integer, doc: A hash of the contract's terms. Identical instruments share it.}
+  kind: {type: text, doc: "`fixed`, `floating`, `holding`, `option` or `protection`."}
+  currency: {type: text, doc: The currency that the leg pays.}
+  amount: {type: number, doc: "Positive is received. Cash (`fixed`), notional (`floating`), units (`holding`, `option`), or the payment on default (`protection`)."}
+  margin: {type: number, doc: Cash that a floating flow pays on top of its rate.}
+  pay_date: {type: date, doc: "Payment, delivery or expiry. Blank for cash and spot holdings."}
+  start_date: {type: date, doc: Start of a floating or protection period.}
+  end_date: {type: date, doc: Its end.}
+  maturity: {type: date, doc: The trade's last date.}
+  floating_rate: {type: boolean, doc: "True on a floating-rate bond or swap leg, even where the amount is known."}
+  discount_curve: {type: text, doc: The rate curve that discounts the leg.}
+  projection_curve: {type: text, doc: "The curve of a floating rate, or of an FX option's foreign currency."}
+  issuer: {type: text, doc: Whose credit the leg carries.}
+  seniority: {type: text, doc: Rank of that claim.}
+  face: {type: number, doc: The part of the trade's notional exposed to default that this leg carries.}
+  spread_curve: {type: text, doc: The issuer's credit-spread curve.}
+  spread: {type: number, doc: "Added to the curves, continuously compounded, so that the trade is worth `quoted_value`."}
+  quoted_value: {type: number, doc: "The position at its market price with accrued interest, on one leg of a priced trade."}
+  recovery: {type: number, doc: "On CDS legs, which are weighted by survival."}
+  asset_class: {type: text, doc: "Of the underlying: `equity`, `commodity` or `fx`."}
+  underlying: {type: text, doc: "The issuer, commodity or foreign currency held or optioned."}
+  strike: {type: number, doc: An option's strike.}
+  option_type: {type: text, doc: "`call` or `put`."}
+  present_value: {type: number, doc: In the leg's own currency.}

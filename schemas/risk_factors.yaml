@@ -1,0 +1,34 @@
+doc: The catalogue. It says what each market series is and where to read it.
+grain: one series
+kept_by: date
+is_input: true
+key: [factor_id]
+columns:
+  factor_id: {type: text, required: true, doc: Unique in the catalogue.}
+  kind:
+    type: text
+    required: true
+    values: [zero_rate, par_yield, fixing, credit_spread, equity_price, dividend_yield, commodity_price, fx_rate,
+             equity_volatility, commodity_volatility, fx_volatility]
+    doc: What the series is. It sets the risk class.
+  name: {type: text, required: true, doc: "The curve, issuer, commodity, currency or pair (`EURUSD`). Series of one kind and name form a curve."}
+  currency: {type: code, pattern: "^[A-Z]{3}$", hint: use an ISO 4217 code, doc: "Of a rate curve or a price. For an FX rate, the other currency."}
+  tenor: {type: tenor, min: 0, max: 100, doc: "Years (`0.5`) or a label (`6M`): a curve's point or a volatility's expiry. Blank: spot, or a flat curve."}
+  strike: {type: number, doc: "A volatility's strike. Blank: the same at every strike."}
+  unit: {type: text, required: true, values: [decimal, percent, basis_points], doc: "How the source writes it. Prices are `decimal`."}
+  quote: {type: text, values: [direct, indirect], doc: "For an FX rate. `direct`: units of `currency` for one `name`. `indirect`: units of `name` for one `currency`."}
+  coupons_per_year: {type: integer, min: 1, max: 12, doc: Of the bonds or swaps behind a par yield.}
+  commodity_group:
+    type: text
+    values: [coal, crude_oil, refined_products, electricity, carbon, freight, metals, natural_gas, precious_metals,
+             grains, livestock, softs, other]
+    doc: Sets a commodity's bucket.
+  grade: {type: text, doc: "The commodity itself, where `name` also stands for a place. Blank: `name`."}
+  location: {type: text, doc: "The delivery location. Blank: `name`, a place of its own."}
+  source: {type: text, doc: "A file with one column for each series, relative to `market_folder`. Blank: the `market` input."}
+  source_column: {type: text, doc: "The header of the series in `source`, or its place, as `#3`. Blank: `factor_id`."}
+  date_column: {type: text, doc: "The same for the dates. Blank: the first column."}
+  shock: {type: text, values: [absolute, relative], doc: "Blank: absolute for rates, spreads and yields; relative for prices and volatilities."}
+  horizon_category: {type: text, doc: The liquidity-horizon category. Needed for `ima`.}
+  reduced_set: {type: boolean, doc: Whether the factor is in the reduced set. Needed for `ima`.}
+  proxy: {type: text, doc: The `factor_id` whose moves stand in where this history has a long gap.}

@@ -1,0 +1,20 @@
+doc: The log of runs, written last. Reading a table at the version given here never shows a half-written run.
+grain: one run, or one stage job of a run
+kept_by: log
+columns:
+  run_id: {type: text, doc: Shared by the stage jobs of one run.}
+  as_of: shared
+  rulebook: shared
+  stages: {type: texts, doc: "The stages that this row covers: `ingest`, `explode`, `standardised`, `modelled`."}
+  status: {type: text, doc: "`complete`, `incomplete` (rows were refused and the run went on) or `failed` (bad input)."}
+  rejected_rows: {type: integer, doc: Input rows refused.}
+  warnings: {type: texts, doc: What the run printed as warnings.}
+  error: {type: text, doc: Why it failed.}
+  started_at: {type: timestamp, doc: UTC.}
+  finished_at: {type: timestamp, doc: UTC.}
+  seconds: {type: number_map, doc: Time by stage.}
+  table_versions: {type: integer_map, doc: The Delta version of each table that holds the run's rows.}
+  input_versions: {type: text_map, doc: "Each input's Delta version, or its size and modification time."}
+  settings: {type: text, doc: "The settings in force, as JSON."}
+  rulebook_hash: {type: text, doc: SHA-256 of the rulebook after overrides.}
+  engine_version: {type: text, doc: The version of frtb-spark.}
