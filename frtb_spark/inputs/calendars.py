@@ -33,7 +33,9 @@ def _holidays(name: str) -> holidays.HolidayBase:
             return holidays.country_holidays(country, subdiv=subdivision or None, years=_YEARS)
     except NotImplementedError:
         pass
-    raise InputError(f"'{name}' is not a calendar: use a market (NYSE, ECB), a country (US, GB-ENG) or WEEKENDS")
+    raise InputError(
+        f"'{name}' is not a calendar: use a market (NYSE, ECB), a country (US, GB-ENG) or WEEKENDS"
+    )
 
 
 @cache
@@ -41,4 +43,6 @@ def business_days(name: str) -> np.busdaycalendar:
     """The days on which every calendar of `name` is open, as in "US+GB-ENG"."""
     parts = [_holidays(part.strip()) for part in name.upper().split("+") if part.strip() != "WEEKENDS"]
     weekend = set().union(*(part.weekend for part in parts)) or {5, 6}
-    return np.busdaycalendar([day not in weekend for day in range(7)], [day for part in parts for day in part])
+    return np.busdaycalendar(
+        [day not in weekend for day in range(7)], [day for part in parts for day in part]
+    )

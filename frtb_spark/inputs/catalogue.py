@@ -63,7 +63,9 @@ class Commodity(NamedTuple):
 class Catalogue:
     as_of: date
     reporting_currency: str
-    curves: dict[CurveKey, Curve] = field(default_factory=dict)  # "fx" curves price a currency in the reporting one
+    curves: dict[CurveKey, Curve] = field(
+        default_factory=dict
+    )  # "fx" curves price a currency in the reporting one
     unusable: dict[CurveKey, str] = field(default_factory=dict)  # why
     risk_free: dict[str, str] = field(default_factory=dict)  # currency: rate curve
     commodities: dict[str, Commodity] = field(default_factory=dict)
@@ -75,17 +77,29 @@ class Catalogue:
             return None
         kinds = " or ".join(label for label, kind in KINDS.items() if kind.family == family)
         if family == "fx":
-            stale = "".join(f"; {why}" for (f, pair), why in self.unusable.items() if f == "fx" and name in pair)
+            stale = "".join(
+                f"; {why}" for (f, pair), why in self.unusable.items() if f == "fx" and name in pair
+            )
             return f"has no FX rate between {name} and {self.reporting_currency}{stale}"
         return self.unusable.get((family, name), f"needs a {kinds} named '{name}' in the catalogue")
 
     def fx_rates(self) -> dict[str, float]:
-        return {name: curve.factors[0].level if curve.factors else 1.0 for (f, name), curve in self.curves.items() if f == "fx"}
+        return {
+            name: curve.factors[0].level if curve.factors else 1.0
+            for (f, name), curve in self.curves.items()
+            if f == "fx"
+        }
 
 
 def _series(row: Row, proxy: Row | None = None) -> Series:
     place = f"{row['source_file']}, line {row['source_line']}"
-    return Series(row["factor_id"], _UNITS[row["unit"]], row["quote"] == "indirect", _series(proxy) if proxy else None, place)
+    return Series(
+        row["factor_id"],
+        _UNITS[row["unit"]],
+        row["quote"] == "indirect",
+        _series(proxy) if proxy else None,
+        place,
+    )
 
 
 def _why_unusable(row: Row, level: float, last: date | None, age: int, limit: int) -> str | None:
@@ -151,7 +165,13 @@ def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settin
         series = _series(row, by_id.get(row["proxy"]))
         last = seen.get(row["factor_id"], {"date": None, "value": np.nan})
         level = float(series.levels(np.array(last["value"])))
-        age = int(np.busday_count(np.datetime64(last["date"] or settings.run_date) + 1, np.datetime64(settings.run_date) + 1, busdaycal=calendar))
+        age = int(
+            np.busday_count(
+                np.datetime64(last["date"] or settings.run_date) + 1,
+                np.datetime64(settings.run_date) + 1,
+                busdaycal=calendar,
+            )
+        )
         if why := _why_unusable(row, level, last["date"], age, settings.max_fill_days):
             catalogue.unusable[curve_key(row)] = why
         elif age:
@@ -162,11 +182,15 @@ def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settin
         )  # fmt: skip
         points[curve_key(row)].append((row, factor))
         if row["commodity_group"]:
-            catalogue.commodities[row["name"]] = Commodity(row["commodity_group"], row["grade"] or row["name"], row["location"] or row["name"])
+            catalogue.commodities[row["name"]] = Commodity(
+                row["commodity_group"], row["grade"] or row["name"], row["location"] or row["name"]
+            )
 
     usable = {key: found for key, found in points.items() if key not in catalogue.unusable}
     catalogue.curves = {
-        key: Curve(found[0][0]["currency"], tuple(factor for _, factor in found), found[0][0]["coupons_per_year"])
+        key: Curve(
+            found[0][0]["currency"], tuple(factor for _, factor in found), found[0][0]["coupons_per_year"]
+        )
         for key, found in usable.items()
         if key[0] != "fx"
     } | _fx_curves([found[0] for key, found in usable.items() if key[0] == "fx"], settings.reporting_currency)
@@ -175,5 +199,7 @@ def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settin
         row = by_id[factor_id]
         catalogue.fixings[row["name"]] = dates(history["date"]), _series(row).levels(floats(history["value"]))
     if filled:
-        catalogue.warnings.append(f"{len(filled)} series have no value on the run date and take their last one: {', '.join(sorted(filled)[:10])}")
+        catalogue.warnings.append(
+            f"{len(filled)} series have no value on the run date and take their last one: {', '.join(sorted(filled)[:10])}"
+        )
     return catalogue

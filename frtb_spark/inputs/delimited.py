@@ -41,7 +41,9 @@ def _as_utf8(content: bytes, encoding: str | None) -> bytes:
             content = content.decode(encoding).encode()
         except UnicodeDecodeError as error:
             line = content.count(b"\n", 0, error.start) + 1
-            raise UnreadableFile(f"is not {encoding} text: set text.encoding, such as cp1252", line) from error
+            raise UnreadableFile(
+                f"is not {encoding} text: set text.encoding, such as cp1252", line
+            ) from error
     if b"\0" in content:
         raise UnreadableFile("holds NUL bytes: if it is text, set text.encoding, such as utf-16-le")
     return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
@@ -123,7 +125,13 @@ def read_delimited(content: bytes, file: str, text_format: TextFormat) -> RawRow
     if has_quotes:
         _refuse_open_quote(cells, lines, delimiter)
     problems = (
-        problem(file, int(line), f"has {row.actual_columns} fields, but the header has {len(header)}", None, row.text)
+        problem(
+            file,
+            int(line),
+            f"has {row.actual_columns} fields, but the header has {len(header)}",
+            None,
+            row.text,
+        )
         for row, line in zip(misshapen, misshapen_lines, strict=True)
         if row.text.strip(" \t\x1a" + delimiter)
     )

@@ -33,7 +33,9 @@ KINDS = {
     "credit_spread": Kind("spread", "credit", False),
     "equity_price": Kind("equity", "equity", True, ("currency",), ()),
     "dividend_yield": Kind("dividend", "equity", False),
-    "commodity_price": Kind("commodity", "commodity", True, ("currency", "commodity_group"), ("tenor", "grade", "location")),
+    "commodity_price": Kind(
+        "commodity", "commodity", True, ("currency", "commodity_group"), ("tenor", "grade", "location")
+    ),
     "fx_rate": Kind("fx", "fx", True, ("currency", "quote"), (), any_shock=False),
     "equity_volatility": _volatility("equity"),
     "commodity_volatility": _volatility("commodity"),
@@ -65,7 +67,9 @@ def _own_faults(row: Row, horizons: dict[str, dict[str, int]]) -> Iterator[tuple
         yield "shock", f"is not possible for a {row['kind']}"
     if row["kind"] == "par_yield" and row["tenor"] == 0:
         yield "tenor", "must be above zero for a par yield"
-    if row["kind"] == "fx_rate" and (not re.fullmatch("[A-Z]{3}", row["name"]) or row["name"] == row["currency"]):
+    if row["kind"] == "fx_rate" and (
+        not re.fullmatch("[A-Z]{3}", row["name"]) or row["name"] == row["currency"]
+    ):
         yield "name", "must be the ISO code of a currency other than the one in the currency column"
     if row["kind"] == "fx_volatility" and not re.fullmatch("[A-Z]{6}", row["name"]):
         yield "name", "must be a currency pair, such as EURUSD"
@@ -100,5 +104,8 @@ def catalogue_faults(rows: list[Row], horizons: dict[str, dict[str, int]]) -> pa
         twin = points.setdefault((curve_key(row), row["tenor"] or 0.0, row["strike"]), row)
         if twin is not row:
             faults.append(("name", f"repeats the point that line {twin['source_line']} gives"))
-        found += [problem(row["source_file"], row["source_line"], why, column, row[column]) for column, why in faults]
+        found += [
+            problem(row["source_file"], row["source_line"], why, column, row[column])
+            for column, why in faults
+        ]
     return stacked(PROBLEMS, found)

@@ -49,7 +49,9 @@ def read_history(
 ) -> tuple[pa.Table, pa.Table]:
     """Observations up to `as_of`, and faults. A file with a `factor_id` column is long; any other is wide."""
     if raw.find("factor_id") is not None:
-        parts = [raw.placed(**{name: raw.columns[_place(raw, name)] for name in declaration("market").columns})]
+        parts = [
+            raw.placed(**{name: raw.columns[_place(raw, name)] for name in declaration("market").columns})
+        ]
     else:
         parts = [
             raw.placed(

@@ -6,12 +6,18 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Column, given, map_text, shaped, stacked
+from frtb_spark.common.arrays import Bools, Column, Ints, given, map_text, shaped, stacked
 from frtb_spark.common.errors import InputError
 
 PLACE = pa.schema([("source_file", pa.string()), ("source_line", pa.int64())])
 PROBLEMS = pa.schema(
-    [*PLACE, ("column", pa.string()), ("value", pa.string()), ("reason", pa.string()), ("warning", pa.bool_())]
+    [
+        *PLACE,
+        ("column", pa.string()),
+        ("value", pa.string()),
+        ("reason", pa.string()),
+        ("warning", pa.bool_()),
+    ]
 )
 SHOWN = 10
 _LONGEST_VALUE = 60
@@ -35,10 +41,19 @@ class Problems:
         self._found.append(shaped(PROBLEMS, rows, column=column, value=value, reason=reason, warning=warning))
         self.bad |= mask & (not warning)
 
-    def check(self, column: str | None, why: Callable[..., str | None], *columns: Column, warning: bool = False) -> None:
+    def check(
+        self, column: str | None, why: Callable[..., str | None], *columns: Column, warning: bool = False
+    ) -> None:
         """Ask `why` once for each distinct row of `columns`; an answer is a fault of rows still good."""
         reason = map_text(why, *columns)
         self.add(given(reason) & ~self.bad, column, reason, warning=warning)
+
+    def blame(self, row: Ints, column: str | None, reason: Column, *, warning: bool = False) -> None:
+        """`reason` runs along `row`, where a row may stand many times. Rows still good get their first."""
+        place = np.full(len(self.bad), -1)
+        place[row[::-1]] = np.arange(len(row))[::-1]
+        found = place >= 0
+        self.add(found & ~self.bad, column, reason.take(pa.array(place, mask=~found)), warning=warning)
 
     def include(self, problems: pa.Table) -> None:
         self._found.append(problems)
@@ -50,7 +65,15 @@ class Problems:
         return self.rows.filter(~self.bad) if self.bad.any() else self.rows
 
 
-def problem(file: str, line: int | None, reason: str, column: str | None = None, value: Any = None, *, warning: bool = False) -> pa.Table:
+def problem(
+    file: str,
+    line: int | None,
+    reason: str,
+    column: str | None = None,
+    value: Any = None,
+    *,
+    warning: bool = False,
+) -> pa.Table:
     values = [file, line, column, None if value is None else str(value), reason, warning]
     return pa.table([[value] for value in values], schema=PROBLEMS)
 
@@ -66,7 +89,9 @@ def describe(row: Mapping[str, Any]) -> str:
 def refusal(first: Iterable[Mapping[str, Any]], count: int, advice: str = "") -> InputError:
     lines = [f"  {describe(row)}" for row in first]
     more = [f"  and {count - len(lines):,} more"] if count > len(lines) else []
-    return InputError("\n".join([f"the input has {count:,} fault{'s' * (count != 1)}{advice}", *lines, *more]))
+    return InputError(
+        "\n".join([f"the input has {count:,} fault{'s' * (count != 1)}{advice}", *lines, *more])
+    )
 
 
 def summarise_warning(first: Mapping[str, Any], count: int) -> str:

@@ -29,7 +29,9 @@ def _tidy(column: Column) -> Column:
     try:
         text = pc.utf8_trim_whitespace(column.cast(pa.string()))
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid) as error:
-        raise UnreadableFile(f"has a column of type {column.type}, which is no text, number or date") from error
+        raise UnreadableFile(
+            f"has a column of type {column.type}, which is no text, number or date"
+        ) from error
     return pc.if_else(pc.equal(text, ""), pa.scalar(None, pa.string()), text)
 
 
@@ -57,7 +59,10 @@ class RawRows:
         return places[0] if places else None
 
     def lacks(self, names: list[str]) -> UnreadableFile:
-        return UnreadableFile(f"lacks the column {', '.join(names)}; its header has {', '.join(self.header)[:300]}", self.header_line)
+        return UnreadableFile(
+            f"lacks the column {', '.join(names)}; its header has {', '.join(self.header)[:300]}",
+            self.header_line,
+        )
 
     def placed(self, **columns: Column) -> pa.Table:
         """`columns`, with where each row came from."""

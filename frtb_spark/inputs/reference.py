@@ -57,10 +57,20 @@ def build_reference(issuers: pa.Table, constituents: pa.Table, desks: pa.Table) 
     def why_no_index(index: str) -> str | None:
         if index not in known or not known[index].is_index:
             return "is not an issuer whose sector is index"
-        return f"has weights that add up to {totals[index]:g}, not 1" if abs(totals[index] - 1) > _WEIGHT_TOLERANCE else None
+        return (
+            f"has weights that add up to {totals[index]:g}, not 1"
+            if abs(totals[index] - 1) > _WEIGHT_TOLERANCE
+            else None
+        )
 
     def why_no_name(name: str) -> str | None:
-        return "is not in issuers" if name not in known else "is itself an index" if known[name].is_index else None
+        return (
+            "is not in issuers"
+            if name not in known
+            else "is itself an index"
+            if known[name].is_index
+            else None
+        )
 
     problems = Problems(constituents)
     problems.check("index_id", why_no_index, constituents["index_id"])

@@ -32,7 +32,10 @@ class TextFormat(Model):
 
 
 class Settings(Model):
-    as_of: Annotated[date, BeforeValidator(str), Field(ge=date(1990, 1, 1), lt=date(2100, 1, 1))] | None = None
+    as_of: Annotated[date, BeforeValidator(str), Field(ge=date(1990, 1, 1), lt=date(2100, 1, 1))] | None = (
+        None
+    )
+    label: str | None = None
     rulebook: str = "basel-2019"
     reporting_currency: Currency = "USD"
     approach: Annotated[

@@ -41,7 +41,9 @@ def source_at(path: Path) -> Source:
         return Source(path, "parquet", files)
     if files and all(file.name.lower().endswith(_TEXT) for file in files):
         return Source(path, "text", files)
-    raise InputError(f"{path}: expected a Delta table, or a folder of CSV files only or of Parquet files only")
+    raise InputError(
+        f"{path}: expected a Delta table, or a folder of CSV files only or of Parquet files only"
+    )
 
 
 def _in_folder(folder: Path, name: str) -> Path | None:
@@ -70,7 +72,11 @@ def find_sources(place: Path, settings: Settings) -> tuple[dict[str, Source], li
             if path.is_file() and path.name.lower().startswith(names) and path.resolve() not in used
         ]
     if not paths.keys() & {"trades", "sensitivities"}:
-        raise InputError(f"{place}: found neither trades nor sensitivities (as CSV, gzipped CSV, Parquet or Delta)")
+        raise InputError(
+            f"{place}: found neither trades nor sensitivities (as CSV, gzipped CSV, Parquet or Delta)"
+        )
     if "trades" in paths and (missing := [name for name in _FOR_TRADES if name not in paths]):
-        raise InputError(f"{place}: trades need {' and '.join(missing)} too (as CSV, gzipped CSV, Parquet or Delta)")
+        raise InputError(
+            f"{place}: trades need {' and '.join(missing)} too (as CSV, gzipped CSV, Parquet or Delta)"
+        )
     return {name: source_at(path) for name, path in paths.items()}, warnings

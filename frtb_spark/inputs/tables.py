@@ -15,7 +15,9 @@ _KEPT = "other_columns"  # a table that declares this keeps its unknown columns 
 
 def _as_map(names: list[str], columns: list[Column], length: int) -> Column:
     by_row = np.arange(length)[:, None] + length * np.arange(len(names))
-    items = pa.chunked_array([part for c in columns for part in pa.chunked_array(c.cast(pa.string())).chunks], pa.string())
+    items = pa.chunked_array(
+        [part for c in columns for part in pa.chunked_array(c.cast(pa.string())).chunks], pa.string()
+    )
     keys = pa.array(names).take(np.tile(np.arange(len(names)), length))
     offsets = np.arange(length + 1, dtype=np.int32) * len(names)
     return pa.MapArray.from_arrays(offsets, keys, items.take(by_row.ravel()).combine_chunks())
@@ -34,7 +36,9 @@ def read_table(raw: RawRows, name: str, text_format: TextFormat) -> tuple[pa.Tab
     unknown = {
         title if title and raw.header.count(title) == 1 else f"#{place + 1}": column
         for place, (title, column) in enumerate(zip(raw.header, raw.columns, strict=True))
-        if place not in places.values() and title not in declaration(name).stored_columns and given(column).any()
+        if place not in places.values()
+        and title not in declaration(name).stored_columns
+        and given(column).any()
     }
     if unknown and _KEPT in declaration(name).columns:
         columns[_KEPT] = _as_map(list(unknown), list(unknown.values()), len(raw.lines))

@@ -18,6 +18,7 @@ from frtb_spark.inputs.settings import TextFormat
 from frtb_spark.rules.ratings import parse_rating
 
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_FORMULA = r"(?:[=+@\t\r]|-.*[^0-9.])"
 _MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?(Z|\+00:?00)?$")
 _DATE_FORMATS = ("%Y/%m/%d", "%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%d.%m.%Y")
 _YEARS = range(1900, 2200)
@@ -41,7 +42,9 @@ def parse_date(text: str, date_format: str | None = None) -> date:
         except ValueError:
             continue
     if day is None:
-        raise ValueError("is not a date in a form that reads one way only: write YYYY-MM-DD, or set text.date_format")
+        raise ValueError(
+            "is not a date in a form that reads one way only: write YYYY-MM-DD, or set text.date_format"
+        )
     if day.year not in _YEARS:
         raise ValueError(f"is outside the years {_YEARS[0]} to {_YEARS[-1]}")
     return day
@@ -74,7 +77,9 @@ def parse_choice(text: str, values: tuple[str, ...]) -> str:
     raise ValueError(f"is not one of {', '.join(values)}")
 
 
-def parsed(problems: Problems, name: str, parse: Callable[..., Any], kind: pa.DataType, *columns: Column) -> Column:
+def parsed(
+    problems: Problems, name: str, parse: Callable[..., Any], kind: pa.DataType, *columns: Column
+) -> Column:
     """Call `parse` once for each distinct row of `columns`. Its ValueError is a fault of column `name`."""
     keys, codes = distinct(*columns)
     values: list[Any] = [None] * len(keys)
@@ -107,6 +112,17 @@ def _numbers(problems: Problems, name: str, decimal: str) -> Column:
     return pc.if_else(finite, column, None)
 
 
+def as_spreadsheet_text(column: Column) -> Column:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return pc.replace_substring_regex(column, f"^('*{_FORMULA})", r"'\1")
+
+
+def from_spreadsheet_text(column: Column) -> Column:
+    if not pc.any(pc.starts_with(column, "'")).as_py():
+        return column
+    return pc.replace_substring_regex(column, f"^'('*{_FORMULA})", r"\1")
+
+
 def _parser(declared: ColumnDeclaration, text_format: TextFormat) -> Callable[[str], Any] | None:
     parsers: dict[str, Callable[[str], Any]] = {
         "date": partial(parse_date, date_format=text_format.date_format),
@@ -117,7 +133,9 @@ def _parser(declared: ColumnDeclaration, text_format: TextFormat) -> Callable[[s
     return partial(parse_choice, values=declared.values) if declared.values else parsers.get(declared.type)
 
 
-def typed_column(problems: Problems, name: str, declared: ColumnDeclaration, text_format: TextFormat) -> Column:
+def typed_column(
+    problems: Problems, name: str, declared: ColumnDeclaration, text_format: TextFormat
+) -> Column:
     """Column `name` of `problems.rows` in its declared type; a value that cannot be read becomes null."""
     written = problems.rows[name]
     hint = f": {declared.hint}" if declared.hint else ""
@@ -130,9 +148,13 @@ def typed_column(problems: Problems, name: str, declared: ColumnDeclaration, tex
         column = parsed(problems, name, lambda text: text and parse(text), kind, written.cast(pa.string()))
     else:
         column = written.cast(pa.string())
-        column = pc.utf8_upper(column) if declared.type == "code" else column
+        column = pc.utf8_upper(column) if declared.type == "code" else from_spreadsheet_text(column)
     if declared.pattern:
-        problems.add(flags(pc.invert(pc.match_substring_regex(column, declared.pattern))), name, f"has the wrong form{hint}")
+        problems.add(
+            flags(pc.invert(pc.match_substring_regex(column, declared.pattern))),
+            name,
+            f"has the wrong form{hint}",
+        )
     if declared.min is not None:
         problems.add(floats(column) < declared.min, name, f"is below {declared.min:g}{hint}")
     if declared.max is not None:

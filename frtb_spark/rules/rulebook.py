@@ -50,7 +50,10 @@ class Rulebook(Model):
     @model_validator(mode="after")
     def _has_one_standardised_approach(self) -> Self:
         require((self.vertex is None) != (self.sbm is None), "give either vertex or sbm")
-        require(not self.sbm or all([self.drc, self.rrao, self.securitisation]), "sbm needs drc, rrao and securitisation")
+        require(
+            not self.sbm or all([self.drc, self.rrao, self.securitisation]),
+            "sbm needs drc, rrao and securitisation",
+        )
         return self
 
     def digest(self) -> str:
@@ -70,14 +73,20 @@ def _content(name: str, folder: Path, children: tuple[Path, ...]) -> dict[str, A
     built_in = name in built_in_rulebooks()
     path = (CONF / "rulebooks" / f"{name}.yaml" if built_in else folder / name).resolve()
     if not path.is_file():
-        raise InputError(f"no rulebook '{name}': use {', '.join(built_in_rulebooks())}, or a YAML file's path")
+        raise InputError(
+            f"no rulebook '{name}': use {', '.join(built_in_rulebooks())}, or a YAML file's path"
+        )
     if path in children:
         raise InputError(f"{path}: the rulebook extends itself")
     content = {"name": path.stem} | _text_keys(read_yaml(path))
     if not built_in and content["name"] in built_in_rulebooks():
-        raise InputError(f"{path}: give it a name of its own, or its results would pass for {content['name']}")
+        raise InputError(
+            f"{path}: give it a name of its own, or its results would pass for {content['name']}"
+        )
     parent = content.pop("extends", None)
-    return content if parent is None else merged(_content(str(parent), path.parent, (*children, path)), content)
+    return (
+        content if parent is None else merged(_content(str(parent), path.parent, (*children, path)), content)
+    )
 
 
 def load_rulebook(name: str, overrides: dict[str, Any] | None = None) -> Rulebook:

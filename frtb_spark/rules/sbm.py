@@ -75,7 +75,9 @@ class NamedClass(Model):
     def _every_bucket_is_covered(self) -> Self:
         buckets = {str(number + 1) for number in range(len(self.risk_weights))}
         require(self.risk_weights.keys() == buckets, "risk_weights must number its buckets from 1")
-        require(isinstance(self.gamma, float) or len(self.gamma) == len(buckets), "gamma must have a row a bucket")
+        require(
+            isinstance(self.gamma, float) or len(self.gamma) == len(buckets), "gamma must have a row a bucket"
+        )
         for table in (self.name_correlation, self.vega_horizon):
             require("default" in table or table.keys() == buckets, "give every bucket a value, or a default")
         return self

@@ -1,0 +1,69 @@
+"""Writing the demo as an input folder."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from frtb_spark.common.errors import InputError
+from frtb_spark.demo import world
+from frtb_spark.demo.book import book
+from frtb_spark.demo.history import history
+from frtb_spark.inputs.settings import SETTINGS_FILE
+
+_MARK = "# Written by frtb demo."
+_SETTINGS = f"""{_MARK} Every name, trade and price in this folder is synthetic.
+label: SYNTHETIC demo bank and market history
+as_of: {world.AS_OF}
+reporting_currency: USD
+approach: [sa, ima]
+"""
+_TRADES_PER_FILE = 250_000
+
+
+def _write(path: Path, rows: pa.Table | list[dict[str, Any]]) -> None:
+    if isinstance(rows, list):
+        names = dict.fromkeys(name for row in rows for name in row)
+        rows = pa.table({name: [row.get(name) for row in rows] for name in names})
+    with pa.output_stream(str(path)) as stream:
+        pyarrow.csv.write_csv(rows, stream, pyarrow.csv.WriteOptions(quoting_style="none"))
+
+
+def _clear(folder: Path) -> None:
+    """Only an earlier demo is written over."""
+    settings = folder / SETTINGS_FILE
+    is_demo = settings.is_file() and settings.read_bytes().startswith(_MARK.encode())
+    if folder.is_file() or (folder.is_dir() and any(folder.iterdir()) and not is_demo):
+        raise InputError(f"{folder}: holds something other than a demo; name a new or empty folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "trades.csv").unlink(missing_ok=True)
+    shutil.rmtree(folder / "trades", ignore_errors=True)
+
+
+def write_demo(folder: Path, trades: int, seed: int) -> None:
+    _clear(folder)
+    (folder / SETTINGS_FILE).write_text(_SETTINGS, encoding="utf-8")
+    series = world.all_series()
+    _write(
+        folder / "desks.csv", [{"desk": desk, "legal_entity": entity} for desk, entity in world.DESKS.items()]
+    )
+    _write(folder / "issuers.csv", world.issuers())
+    _write(
+        folder / "constituents.csv",
+        [{"index_id": world.INDEX, "issuer_id": n, "weight": w} for n, w in world.INDEX_WEIGHTS.items()],
+    )
+    _write(folder / "risk_factors.csv", [one.row for one in series])
+    _write(folder / "market.csv", history(series))
+    rng = np.random.default_rng(seed)
+    if trades <= _TRADES_PER_FILE:
+        _write(folder / "trades.csv", book(trades, rng))
+        return
+    (folder / "trades").mkdir()
+    for part, first in enumerate(range(0, trades, _TRADES_PER_FILE)):
+        _write(
+            folder / "trades" / f"part-{part:04}.csv",
+            book(min(_TRADES_PER_FILE, trades - first), rng, first + 1),
+        )

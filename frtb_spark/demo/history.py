@@ -1,0 +1,46 @@
+"""A synthetic daily history with crises. It resembles markets, and is no record of any."""
+
+import numpy as np
+import pyarrow as pa
+from scipy.signal import lfilter
+
+from frtb_spark.demo.world import AS_OF, Series
+
+_FIRST_DAY = "2004-12-01"
+# From, to, the multiple of calm volatility, and the common driver's daily drift in deviations.
+_CRISES = (
+    ("2008-09-15", "2009-03-09", 3.0, -0.12),
+    ("2011-08-01", "2011-11-30", 1.8, -0.08),
+    ("2020-02-24", "2020-04-03", 3.2, -0.2),
+    ("2022-02-21", "2022-10-14", 1.4, -0.04),
+)
+_PERSISTENCE = 0.997  # pulls each series back to its level, so that twenty years stay plausible
+_ADDITIVE = ("zero_rate", "fixing", "dividend_yield", "inflation_rate")
+
+
+def history(series: list[Series]) -> pa.Table:
+    """Wide: every weekday, and a column for each series."""
+    rng = np.random.default_rng(2005)
+    days = np.arange(_FIRST_DAY, np.datetime64(AS_OF) + 1, dtype="datetime64[D]")
+    days = days[np.is_busday(days)]
+    scale, common = np.ones(len(days)), rng.standard_normal(len(days))
+    for start, end, multiple, drift in _CRISES:
+        during = (days >= np.datetime64(start)) & (days <= np.datetime64(end))
+        scale[during], common[during] = multiple, common[during] + drift
+
+    drivers: dict[tuple[str, str], np.ndarray[tuple[int], np.dtype[np.float64]]] = {}
+    columns = {"date": days}
+    for one in series:
+        # Points of one curve, and grades of one commodity, move mostly together.
+        curve = drivers.setdefault(
+            (one.row["kind"], one.row.get("commodity_group", one.row["name"])), rng.standard_normal(len(days))
+        )
+        own = 0.95 * curve + 0.3 * rng.standard_normal(len(days))
+        moves = (
+            one.daily_move * scale * (one.stress_loading * common + np.sqrt(1 - one.stress_loading**2) * own)
+        )
+        path = lfilter([1], [1, -_PERSISTENCE], moves)
+        path -= path[-1]
+        level = one.level + path if one.row["kind"] in _ADDITIVE else one.level * np.exp(path)
+        columns[one.row["factor_id"]] = level.round(5 - min(int(np.floor(np.log10(one.level))), 4))
+    return pa.table(columns)

@@ -1,0 +1,190 @@
+"""The demo's invented issuers, desks and market series."""
+
+from datetime import date
+from typing import Any, NamedTuple
+
+AS_OF = date(2025, 12, 31)
+DESKS = {
+    "Rates": "Demo Bank",
+    "Treasury": "Demo Bank",
+    "FX": "Demo Bank",
+    "Credit": "Demo Markets",
+    "Equity": "Demo Markets",
+    "Commodities": "Demo Markets",
+}
+INDEX = "SYN-INDEX"
+
+
+class Money(NamedTuple):
+    country: str
+    rate: float
+    usd: float  # the price of one unit
+
+
+class Name(NamedTuple):
+    sector: str
+    currency: str
+    rating: str
+    market_cap_usd: float
+    spread: float
+    share_price: float
+
+
+class Good(NamedTuple):
+    group: str
+    category: str
+    price: float
+    volatility: float
+
+
+CURRENCIES = {
+    "USD": Money("US", 0.038, 1.0),
+    "EUR": Money("DE", 0.022, 1.15),
+    "GBP": Money("GB", 0.04, 1.33),
+    "JPY": Money("JP", 0.007, 0.0066),
+}
+COMPANIES = {
+    "SYN-BANK": Name("financial", "USD", "A+", 9e10, 0.007, 62.0),
+    "SYN-TECH": Name("technology", "USD", "Aa2", 4e11, 0.004, 210.0),
+    "SYN-OIL": Name("energy", "USD", "BBB", 3e10, 0.013, 48.0),
+    "SYN-SHOP": Name("consumer", "USD", "BB-", 1.2e9, 0.034, 17.0),
+    "SYN-STEEL": Name("materials", "EUR", "Ba1", 6e9, 0.024, 23.0),
+    "SYN-POWER": Name("utilities", "EUR", "BBB+", 4e10, 0.009, 31.0),
+    "SYN-PHONE": Name("telecoms", "GBP", "BBB-", 2e10, 0.015, 2.4),
+    "SYN-WORKS": Name("industrials", "JPY", "A", 5e10, 0.005, 3100.0),
+}
+INDEX_WEIGHTS = {"SYN-BANK": 0.3, "SYN-TECH": 0.4, "SYN-OIL": 0.2, "SYN-SHOP": 0.1}
+INDEX_LEVEL = 5000.0
+GOODS = {
+    "SYN-CRUDE-A": Good("crude_oil", "energy", 72.0, 0.34),
+    "SYN-CRUDE-B": Good("crude_oil", "energy", 68.0, 0.36),
+    "SYN-GOLD": Good("precious_metals", "precious_metal", 2900.0, 0.16),
+    "SYN-WHEAT": Good("grains", "other_commodity", 5.6, 0.27),
+}
+
+
+class Series(NamedTuple):
+    """A catalogue row, and how its history is drawn."""
+
+    row: dict[str, Any]
+    level: float  # on the run date
+    daily_move: float  # in calm times: a difference for rates, otherwise a log return
+    stress_loading: float  # on the common driver, whose crises are falls
+
+
+def _series(
+    kind: str, name: str, category: str | None, level: float, move: float, loading: float, **more: Any
+) -> Series:
+    factor_id = "-".join(filter(None, [name, kind, more.get("tenor")])).upper()
+    row = {
+        "factor_id": factor_id,
+        "kind": kind,
+        "name": name,
+        "unit": "decimal",
+        "horizon_category": category,
+        "reduced_set": True,
+    }
+    return Series(row | more, level, move, loading)
+
+
+def all_series() -> list[Series]:
+    found = []
+    for code, money in CURRENCIES.items():
+        for tenor, slope in {"3M": 0, "1Y": -0.001, "2Y": 0, "5Y": 0.002, "10Y": 0.005, "30Y": 0.008}.items():
+            found.append(
+                _series(
+                    "zero_rate", code, "rate", money.rate + slope, 0.0004, 0.3, currency=code, tenor=tenor
+                )
+            )
+        found.append(_series("fixing", code, None, money.rate, 0.0001, 0.0))
+        if code != "USD":
+            found.append(
+                _series(
+                    "fx_rate",
+                    code,
+                    "fx",
+                    money.usd,
+                    0.005,
+                    -0.3 if code == "JPY" else 0.3,
+                    currency="USD",
+                    quote="direct",
+                )
+            )
+            found.append(_series("fx_volatility", f"{code}USD", "fx_volatility", 0.09, 0.02, -0.5))
+    for name, company in COMPANIES.items():
+        grade = "corporate_ig" if company.spread < 0.02 else "corporate_hy"
+        size = "large_cap" if company.market_cap_usd >= 2e9 else "small_cap"
+        for tenor, share in {"1Y": 0.6, "5Y": 1.0}.items():
+            found.append(
+                _series("credit_spread", name, grade, company.spread * share, 0.018, -0.6, tenor=tenor)
+            )
+        found.append(
+            _series("equity_price", name, size, company.share_price, 0.013, 0.7, currency=company.currency)
+        )
+        found.append(
+            _series(
+                "equity_volatility",
+                name,
+                f"{size}_volatility",
+                0.28,
+                0.025,
+                -0.6,
+                reduced_set=size == "large_cap",
+            )
+        )
+    found.append(_series("equity_price", INDEX, "large_cap", INDEX_LEVEL, 0.009, 0.95, currency="USD"))
+    found.append(
+        _series("dividend_yield", INDEX, "large_cap_dividend", 0.015, 0.0001, -0.3, reduced_set=False)
+    )
+    for tenor, level in {"3M": 0.17, "2Y": 0.2}.items():
+        found.append(
+            _series("equity_volatility", INDEX, "large_cap_volatility", level, 0.03, -0.75, tenor=tenor)
+        )
+    for name, good in GOODS.items():
+        loading = -0.1 if good.group == "precious_metals" else 0.4
+        for tenor, share in {"0": 1.0, "2Y": 1.03}.items():
+            found.append(
+                _series(
+                    "commodity_price",
+                    name,
+                    good.category,
+                    good.price * share,
+                    good.volatility / 20,
+                    loading,
+                    currency="USD",
+                    tenor=tenor,
+                    commodity_group=good.group,
+                )
+            )
+        found.append(
+            _series("commodity_volatility", name, f"{good.category}_volatility", good.volatility, 0.02, -0.4)
+        )
+    return found
+
+
+def issuers() -> list[dict[str, Any]]:
+    governments = [
+        {
+            "issuer_id": f"SYN-GOV-{code}",
+            "sector": "sovereign",
+            "country": money.country,
+            "rating": "AA",
+            "spread_curve": "none",
+        }
+        for code, money in CURRENCIES.items()
+    ]
+    companies = [
+        {
+            "issuer_id": name,
+            "sector": c.sector,
+            "country": CURRENCIES[c.currency].country,
+            "rating": c.rating,
+            "market_cap_usd": c.market_cap_usd,
+        }
+        for name, c in COMPANIES.items()
+    ]
+    return [
+        *governments,
+        *companies,
+        {"issuer_id": INDEX, "sector": "index", "country": "US", "rating": "UNRATED"},
+    ]

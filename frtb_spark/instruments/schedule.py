@@ -1,0 +1,130 @@
+"""Coupon schedules for many trades at once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import (
+    Bools,
+    Dates,
+    Floats,
+    Ints,
+    among,
+    dates,
+    distinct,
+    flags,
+    map_values,
+    repeat_rows,
+)
+from frtb_spark.inputs.calendars import business_days
+from frtb_spark.inputs.values import parse_tenor
+from frtb_spark.instruments.day_count import DAY_COUNTS, actual_days, add_months, is_month_end, month_number
+
+ICMA = "ACT/ACT-ICMA"
+
+
+class BusinessDays:
+    """Each trade's calendar and business-day rule. `row` says whose each date is."""
+
+    def __init__(self, trades: pa.Table) -> None:
+        self._conventions, self._codes = distinct(trades["calendar"], trades["business_day"])
+
+    def offset(self, row: Ints, days: Dates, count: Ints | int, roll: str | None = None) -> Dates:
+        """Roll to a business day, by `roll` or else the trade's rule, then go `count` business days on."""
+        moved, count, codes = days.copy(), np.broadcast_to(count, days.shape), self._codes[row]
+        for code, (calendar, own_rule) in enumerate(self._conventions):
+            rule: Any = (roll or own_rule or "unadjusted").replace("_", "")
+            if rule != "unadjusted":
+                at = codes == code
+                moved[at] = np.busday_offset(days[at], count[at], rule, busdaycal=business_days(calendar))
+        return moved
+
+    def adjust(self, row: Ints, days: Dates) -> Dates:
+        return self.offset(row, days, 0)
+
+    def before(self, row: Ints, days: Dates, lag: Ints) -> Dates:
+        """`lag` business days earlier; with no lag, the last business day on or before."""
+        return np.where(
+            lag == 0, self.offset(row, days, 0, "preceding"), self.offset(row, days, -lag, "following")
+        )
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Accrual periods, in order within each trade."""
+
+    row: Ints
+    start: Dates
+    end: Dates
+    pay: Dates
+    fraction: Floats
+    last: Bools
+
+    def take(self, at: Bools) -> "Periods":
+        return Periods(**{name: values[at] for name, values in vars(self).items()})
+
+
+class Schedule:
+    """The schedule of one leg of each trade. A trade with no frequency has a single period."""
+
+    def __init__(self, trades: pa.Table, frequency: str = "frequency", day_count: str = "day_count") -> None:
+        self.days = BusinessDays(trades)
+        self._start, self._maturity = dates(trades["start_date"]), dates(trades["maturity"])
+        self._periodic = flags(trades[frequency].is_valid())
+        self._months = map_values(
+            lambda f: round(12 * parse_tenor(f or "1Y")), trades[frequency], dtype=np.int64
+        )
+        self._day_counts, self._day_count = distinct(trades[day_count])
+        # ICMA counts regular periods as exact, which holds only between unadjusted dates.
+        self._adjusted = among(trades["accrual_dates"], "adjusted") & ~among(trades[day_count], ICMA)
+        self._forward = among(trades["stub"], "short_back", "long_back")
+        self._long_stub = among(trades["stub"], "long_front", "long_back")
+        self._anchor = np.where(self._forward, self._start, self._maturity)
+        self._month_end = flags(trades["end_of_month"]) & is_month_end(self._anchor)
+
+    def _regular_date(self, row: Ints, step: Ints) -> Dates:
+        return add_months(self._anchor[row], step * self._months[row], self._month_end[row])
+
+    def _period_counts(self) -> Ints:
+        row = np.arange(len(self._start))
+        steps = (month_number(self._maturity) - month_number(self._start)) // self._months
+        furthest = self._regular_date(row, np.where(self._forward, steps, -steps))
+        inside = np.where(self._forward, furthest < self._maturity, furthest > self._start)
+        has_stub = furthest != np.where(self._forward, self._maturity, self._start)
+        return np.where(self._periodic, np.maximum(steps + inside - (has_stub & self._long_stub), 1), 1)
+
+    def _coupon_position(self, row: Ints, days: Dates) -> Floats:
+        """Regular periods from the anchor date, with the part of the period that `days` falls in."""
+        step = (month_number(days) - month_number(self._anchor[row])) // self._months[row]
+        step -= self._regular_date(row, step) > days
+        before, after = self._regular_date(row, step), self._regular_date(row, step + 1)
+        return step + actual_days(before, days) / actual_days(before, after)
+
+    def fraction(self, row: Ints, start: Dates, end: Dates) -> Floats:
+        """Years of accrual under each trade's day count."""
+        years, codes = np.zeros(len(row)), self._day_count[row]
+        for code, (name,) in enumerate(self._day_counts):
+            at = codes == code
+            if name == ICMA:
+                periods = self._coupon_position(row[at], end[at]) - self._coupon_position(row[at], start[at])
+                years[at] = periods * self._months[row[at]] / 12
+            else:
+                years[at] = DAY_COUNTS[name](start[at], end[at])
+        return years
+
+    def periods(self, today: np.datetime64) -> Periods:
+        """The periods that pay after `today`."""
+        counts = self._period_counts()
+        row, number = repeat_rows(counts)
+        last = number == counts[row] - 1
+        step = np.where(self._forward[row], number, number - counts[row])
+        start = np.where(number == 0, self._start[row], self._regular_date(row, step))
+        end = np.where(last, self._maturity[row], self._regular_date(row, step + 1))
+        pay = self.days.adjust(row, end)
+        row, start, end, pay, last = (values[pay > today] for values in (row, start, end, pay, last))
+        start = np.where(self._adjusted[row], self.days.adjust(row, start), start)
+        end = np.where(self._adjusted[row], pay, end)
+        # Moving dates can close up a stub of a day or two.
+        return Periods(row, start, end, pay, self.fraction(row, start, end), last).take((start < end) | last)

@@ -1,0 +1,92 @@
+"""Checking each trade's terms against its type, and filling in what a blank means."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import among, dates, given, map_text, with_columns
+from frtb_spark.common.declarations import declaration
+from frtb_spark.common.errors import InputError
+from frtb_spark.inputs.calendars import business_days, payment_calendar_name
+from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.problems import Problems
+from frtb_spark.inputs.raw import header_key
+from frtb_spark.instruments.types import ALWAYS, TYPES, InstrumentType
+
+_LONGEST_DAYS = 101 * 366  # bounds the flows of one trade
+_TYPE_NAMES = {header_key(name): name for name in TYPES}
+_WAY_OUT = "the engine cannot price it. Price it elsewhere, and supply its sensitivities"
+
+
+def _check_fields(problems: Problems, types: pa.Array) -> None:
+    for name in pc.unique(types).drop_null().to_pylist():
+        of_type, needs = among(types, name), TYPES[name].needs.split()
+        for column in declaration("trades").columns:
+            filled = given(problems.rows[column])
+            if column in needs:
+                problems.add(of_type & ~filled, column, f"is blank, and the type {name} needs it")
+            elif column not in (*ALWAYS, *TYPES[name].optional):
+                problems.add(of_type & filled, column, f"does not apply to the type {name}: leave it blank")
+
+
+def _why_no_calendar(name: str | None) -> str | None:
+    try:
+        business_days(name or "WEEKENDS")
+    except InputError as error:
+        return f"is unknown: {error}"
+    return None
+
+
+def _check_names(problems: Problems, types: pa.Array, context: Context) -> None:
+    rows, reference = problems.rows, context.reference
+
+    def why_no_underlying(type_name: str | None, underlying: str | None, currency: str) -> str | None:
+        asset_class = TYPES[type_name].asset_class if type_name else None
+        if asset_class == "equity" and underlying not in reference.issuers:
+            return "is not in issuers"
+        return "is the trade's own currency" if asset_class == "fx" and underlying == currency else None
+
+    problems.check(
+        "desk", lambda desk: None if desk in reference.entities else "is not in desks", rows["desk"]
+    )
+    problems.check(
+        "issuer",
+        lambda name: None if not name or name in reference.issuers else "is not in issuers",
+        rows["issuer"],
+    )
+    problems.check("underlying", why_no_underlying, types, rows["underlying"], rows["currency"])
+    problems.check("calendar", _why_no_calendar, rows["calendar"])
+
+
+def check_terms(problems: Problems, context: Context) -> pa.Array:
+    """Find the faults of `problems.rows`, which are trades. Returns each one's type as `TYPES` spells it."""
+    rows = problems.rows
+    types = map_text(lambda name: _TYPE_NAMES.get(header_key(name)), rows["type"])
+    problems.add(~given(types), "type", f"is not an instrument type: {_WAY_OUT}")
+    _check_fields(problems, types)
+    _check_names(problems, types, context)
+    start, maturity = dates(rows["start_date"]), dates(rows["maturity"])
+    problems.add(start >= maturity, "maturity", "is not after start_date")
+    too_long = maturity - np.fmin(start, context.today) > np.timedelta64(_LONGEST_DAYS, "D")
+    problems.add(too_long, "maturity", "is more than 100 years after the start")
+    return types
+
+
+def with_defaults(trades: pa.Table, kind: InstrumentType, context: Context) -> pa.Table:
+    def calendar_of(currency: str) -> str | None:
+        name = payment_calendar_name(currency)
+        return None if _why_no_calendar(name) else name
+
+    risk_free = map_text(lambda code: context.catalogue.risk_free.get(code, code), trades["currency"])
+    discount = pc.coalesce(trades["discount_curve"], risk_free)
+    defaults = {
+        name: pc.fill_null(trades[name], value) for name, value in kind.optional.items() if value is not None
+    }
+    if "calendar" in kind.optional:
+        defaults["calendar"] = pc.coalesce(trades["calendar"], map_text(calendar_of, trades["currency"]))
+    return with_columns(
+        trades,
+        discount_curve=discount,
+        projection_curve=pc.coalesce(trades["projection_curve"], discount),
+        **defaults,
+    )

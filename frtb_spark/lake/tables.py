@@ -1,0 +1,74 @@
+"""The lake's Delta tables."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from pyspark.errors import AnalysisException
+from pyspark.sql import Column, DataFrame, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql.pandas.types import from_arrow_schema
+from pyspark.sql.types import StructType
+
+from frtb_spark.common.declarations import arrow_schema, declaration
+from frtb_spark.common.errors import InputError
+
+# Features that would lock out delta-rs and DuckDB, whatever the session's defaults are.
+_PORTABLE = {"delta.enableDeletionVectors": "false", "delta.columnMapping.mode": "none"}
+
+
+def spark_schema(schema: pa.Schema) -> StructType:
+    return from_arrow_schema(schema)
+
+
+def _stored(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame:
+    """Exactly the declared columns, each with its comment."""
+    declared = declaration(name)
+    columns: list[Column] = []
+    for field in spark_schema(arrow_schema(declared.stored_columns)):
+        is_constant = field.name in declared.stamps and field.name in stamps
+        column = F.lit(stamps[field.name]) if is_constant else F.col(field.name)
+        columns.append(
+            column.try_cast(field.dataType).alias(
+                field.name, metadata={"comment": declared.stored_columns[field.name].doc}
+            )
+        )
+    return frame.select(columns)
+
+
+class Lake:
+    def __init__(self, spark: SparkSession, root: str) -> None:
+        self.spark = spark
+        self.root = root.rstrip("/") if ":/" in root else str(Path(root).expanduser().resolve())
+
+    def write(
+        self, name: str, frame: DataFrame, stamps: Mapping[str, Any], approaches: Sequence[str] = ()
+    ) -> int:
+        """Replace the rows of this date (and rulebook, and approaches), or append to a log. Returns the version."""
+        partition = declaration(name).partition
+        writer = (
+            _stored(frame, name, stamps)
+            .write.format("delta")
+            .options(userMetadata=stamps["run_id"], **_PORTABLE)
+        )
+        if partition:
+            # A date, a rulebook's name and an approach are all checked to hold no quote.
+            values = {key: approaches if key == "approach" else [stamps[key]] for key in partition}
+            where = " AND ".join(
+                f"{key} IN ({', '.join(repr(str(v)) for v in found)})" for key, found in values.items()
+            )
+            writer = writer.partitionBy(*partition).options(
+                replaceWhere=where, partitionOverwriteMode="static"
+            )
+        writer.mode("overwrite" if partition else "append").save(f"{self.root}/{name}")
+        return int(self.spark.conf.get("spark.databricks.delta.lastCommitVersionInSession") or 0)
+
+    def read(self, name: str, version: int | None = None) -> DataFrame:
+        reader = self.spark.read.format("delta")
+        try:
+            return (reader if version is None else reader.option("versionAsOf", version)).load(
+                f"{self.root}/{name}"
+            )
+        except AnalysisException as error:
+            raise InputError(f"{self.root}/{name} cannot be read: {str(error).splitlines()[0]}") from error

@@ -1,0 +1,114 @@
+"""The gate between input and computation: faults are counted, kept, and by default end the run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
+
+from frtb_spark.common.arrays import flags, stacked
+from frtb_spark.common.declarations import declaration, schema_of
+from frtb_spark.common.errors import InputError
+from frtb_spark.inputs.problems import PLACE, PROBLEMS, SHOWN, refusal, summarise_warning
+from frtb_spark.pipeline.expectations import validate
+from frtb_spark.pipeline.frames import Cache, from_arrow
+
+_ORDER = ("source_file", "source_line", "column", "reason")
+
+
+def faults_of(rows: DataFrame, column: str, value: F.Column, reason: F.Column) -> DataFrame:
+    return rows.select(
+        *PLACE.names,
+        F.lit(column).alias("column"),
+        value.alias("value"),
+        reason.alias("reason"),
+        F.lit(False).alias("warning"),
+    )
+
+
+def duplicates(name: str, rows: DataFrame) -> DataFrame:
+    """Every copy is refused, since nothing says which is right."""
+    key = list(declaration(name).key)
+    repeated = rows.groupBy(key).agg(F.count("*").alias("copies")).filter("copies > 1")
+    reason = F.format_string("is a duplicate: it appears %d times", "copies")
+    return faults_of(rows.join(repeated, key, "inner"), ", ".join(key), F.concat_ws(", ", *key), reason)
+
+
+@dataclass
+class Gate:
+    spark: SparkSession
+    cache: Cache
+    warnings: list[str] = field(default_factory=list)
+    rejected_rows: int = 0
+    _rejects: list[DataFrame] = field(default_factory=list)
+    _validations: list[pa.Table] = field(default_factory=list)
+
+    def tables(self) -> dict[str, DataFrame]:
+        rejects = reduce(DataFrame.union, self._rejects, from_arrow(self.spark, PROBLEMS.empty_table()))
+        return {
+            "rejects": rejects,
+            "validations": from_arrow(self.spark, stacked(schema_of("validations"), self._validations)),
+        }
+
+    def _failed_expectations(
+        self, inputs: dict[str, DataFrame], may_be_empty: bool, *, record: bool
+    ) -> list[str]:
+        failed = []
+        for name, frame in inputs.items():
+            counts = frame.select(
+                [F.count(column).alias(column) for column in declaration(name).columns]
+            ).collect()[0]
+            results = validate(
+                name, frame, {column for column, count in counts.asDict().items() if count}, may_be_empty
+            )
+            self._validations += [results] * record
+            for row in results.filter(~flags(results["success"])).to_pylist():
+                failed.append(
+                    f"{name} fails {row['expectation']} on {row['column']}"
+                    if row["column"]
+                    else f"{name} has no usable rows"
+                )
+        return failed
+
+    def _count_faults(self, problems: DataFrame) -> int:
+        kinds = problems.groupBy(
+            "warning", *(F.when(F.col("warning"), F.col(name)) for name in ("column", "reason"))
+        )
+        found = kinds.agg(F.count("*").alias("n"), F.min(F.struct(*PROBLEMS.names)).alias("first")).collect()
+        self.warnings += sorted(
+            summarise_warning(row["first"].asDict(), row["n"]) for row in found if row["warning"]
+        )
+        return sum(row["n"] for row in found if not row["warning"])
+
+    def admit(
+        self,
+        inputs: dict[str, DataFrame],
+        problems: Sequence[DataFrame],
+        *,
+        go_on: bool = False,
+        may_be_empty: bool = False,
+    ) -> dict[str, DataFrame]:
+        """`inputs` without their faulty rows. Unless `go_on`, any fault or failed expectation is an error."""
+        repeats = [duplicates(name, rows) for name, rows in inputs.items() if declaration(name).key]
+        found = self.cache.keep(reduce(DataFrame.union, [*problems, *repeats]))
+        count = self._count_faults(found)
+        failed = self._failed_expectations(inputs, may_be_empty, record=True)
+        if count:
+            faults = found.filter(~F.col("warning"))
+            self._rejects.append(faults.distinct())
+            places = faults.select(PLACE.names).distinct()
+            self.rejected_rows += places.count()
+            # A fault with no line is a whole file's, and what that file held is unknown.
+            if not go_on or not places.filter(F.col("source_line").isNull()).isEmpty():
+                first = faults.distinct().orderBy(*_ORDER).limit(SHOWN).collect()
+                raise refusal((row.asDict() for row in first), count, ", listed in the lake's rejects table")
+            inputs = {
+                name: self.cache.keep(rows.join(places, PLACE.names, "left_anti"))
+                for name, rows in inputs.items()
+            }
+            failed = self._failed_expectations(inputs, may_be_empty, record=False)
+        if failed:
+            raise InputError("; ".join(failed))
+        return inputs

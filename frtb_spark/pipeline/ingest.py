@@ -1,0 +1,208 @@
+"""Stage 1: files into checked input tables. A trade passes only if it decomposes and has a value."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import timedelta
+from pathlib import Path
+
+import pyarrow as pa
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from frtb_spark.common.arrays import given, stacked, with_columns
+from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.errors import InputError
+from frtb_spark.inputs.catalogue import build_catalogue
+from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.factor_checks import Row, catalogue_faults
+from frtb_spark.inputs.history import SeriesColumn, read_history
+from frtb_spark.inputs.problems import PROBLEMS, Problems
+from frtb_spark.inputs.raw import RawRows
+from frtb_spark.inputs.reference import build_reference
+from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.sources import Source, source_at
+from frtb_spark.inputs.tables import read_table
+from frtb_spark.pipeline.explode import checked_legs, spread_out
+from frtb_spark.pipeline.frames import from_arrow, map_batches, map_shards, parallelism
+from frtb_spark.pipeline.gate import Gate, faults_of
+from frtb_spark.pipeline.reading import Checked, checked_schema, checked_table, read_sources
+from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.standardised.sbm.conflicts import conflicts, conflicts_with_reference
+from frtb_spark.standardised.sbm.labels import SENSITIVITIES
+from frtb_spark.standardised.sbm.supplied import normalise
+
+REFERENCE = ("issuers", "constituents", "desks", "risk_factors")
+SUPPLIED = "supplied_sensitivities"
+INPUT_TABLES = (*REFERENCE, "market", "trades", SUPPLIED)
+_FIXING_DAYS = 800  # covers the longest period that can be running, a long stub on an annual leg
+
+
+def load_context(
+    reference: dict[str, pa.Table], market: DataFrame, settings: Settings, rulebook: Rulebook
+) -> Context:
+    """Of the history, only each series' last value and recent fixings come to the driver."""
+    factors = reference["risk_factors"].to_pylist()
+    latest = recent = schema_of("market").empty_table()
+    if factors:
+        latest = (
+            market.groupBy("factor_id")
+            .agg(F.max("date").alias("date"), F.max_by("value", "date").alias("value"))
+            .toArrow()
+        )
+    if fixings := [row["factor_id"] for row in factors if row["kind"] == "fixing"]:
+        is_recent = F.col("date") >= settings.run_date - timedelta(_FIXING_DAYS)
+        recent = market.filter(F.col("factor_id").isin(fixings) & is_recent).toArrow()
+    names, _ = build_reference(reference["issuers"], reference["constituents"], reference["desks"])
+    return Context(settings, rulebook, names, build_catalogue(factors, latest, recent, settings))
+
+
+def _table_reader(name: str, settings: Settings) -> Callable[[str, RawRows], tuple[pa.Table, pa.Table]]:
+    def interpret(_: str, raw: RawRows) -> tuple[pa.Table, pa.Table]:
+        rows, problems = read_table(raw, name, settings.text)
+        return with_columns(rows, readable=~problems.bad), problems.table()
+
+    return interpret
+
+
+@dataclass
+class Ingest:
+    gate: Gate
+    folder: Path
+    sources: dict[str, Source]
+    settings: Settings
+    rulebook: Rulebook
+    input_versions: dict[str, str] = field(default_factory=dict)
+
+    def _read(self, name: str, source: Source) -> DataFrame:
+        schema = schema_of(name).append(pa.field("readable", pa.bool_()))
+        return read_sources(
+            self.gate.spark,
+            [source],
+            _table_reader(name, self.settings),
+            schema,
+            self.settings.text,
+            self.input_versions,
+        )
+
+    def _reference(self) -> dict[str, pa.Table]:
+        spark, tables, faults = (
+            self.gate.spark,
+            {name: schema_of(name).empty_table() for name in REFERENCE},
+            [],
+        )
+        present = [name for name in REFERENCE if name in self.sources]
+        for name in present:
+            read = self._read(name, self.sources[name]).toArrow()
+            is_fault = given(read["problem"])
+            tables[name] = read.filter(~is_fault).select(schema_of(name).names)
+            faults.append(pa.Table.from_pylist(read["problem"].filter(is_fault).to_pylist(), PROBLEMS))
+        if not any(any(not warning for warning in table["warning"].to_pylist()) for table in faults):
+            faults.append(build_reference(tables["issuers"], tables["constituents"], tables["desks"])[1])
+            faults.append(
+                catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.shortfall.horizons)
+            )
+        if present:
+            frames = {name: from_arrow(spark, tables[name]) for name in present}
+            self.gate.admit(frames, [from_arrow(spark, stacked(PROBLEMS, faults))], may_be_empty=True)
+        return tables
+
+    def _market(self, factors: list[Row]) -> DataFrame:
+        settings, sources = self.settings, {}
+        series: dict[str, list[SeriesColumn]] = defaultdict(list)
+        for row in factors:
+            if row["source"]:
+                path = (settings.market_folder or self.folder) / row["source"]
+                source = sources.get(str(path)) or source_at(path)
+            elif "market" in self.sources:
+                source = self.sources["market"]
+            else:
+                raise InputError(
+                    f"{row['source_file']}, line {row['source_line']}: there is no source, and no market input"
+                )
+            sources[str(source.path)] = source
+            series[str(source.path)].append(
+                SeriesColumn(
+                    row["factor_id"], row["source_column"] or row["factor_id"], row["date_column"] or "#1"
+                )
+            )
+        if not sources:
+            return from_arrow(self.gate.spark, schema_of("market").empty_table())
+
+        def interpret(source: str, raw: RawRows) -> tuple[pa.Table, pa.Table]:
+            return read_history(raw, series[source], settings.text, settings.run_date)
+
+        frame = read_sources(
+            self.gate.spark,
+            list(sources.values()),
+            interpret,
+            schema_of("market"),
+            settings.text,
+            self.input_versions,
+        )
+        read = Checked(self.gate.cache.keep(frame))
+        return self.gate.admit({"market": read.rows}, [read.problems])["market"]
+
+    def _supplied_faults(self, rows: DataFrame, context: Context) -> list[DataFrame]:
+        rules = self.rulebook.sbm
+        if rules is None:
+            raise InputError(
+                f"{self.sources['sensitivities'].path}: {self.rulebook.name} is computed from trades, not sensitivities"
+            )
+
+        def check(batch: pa.Table) -> pa.Table:
+            problems = Problems(batch)
+            normal = normalise(problems, context.rulebook, context.settings, context.catalogue.fx_rates())
+            problems.include(conflicts_with_reference(normal, context))
+            return checked_table(SENSITIVITIES, normal, problems.table())
+
+        normal = Checked(self.gate.cache.keep(map_batches(rows, check, checked_schema(SENSITIVITIES))))
+        return [
+            normal.problems,
+            map_shards(
+                normal.rows,
+                ["qualifier"],
+                parallelism(self.gate.spark),
+                lambda rows: conflicts(rows, rules),
+                PROBLEMS,
+            ),
+        ]
+
+    def _book(self, context: Context) -> dict[str, DataFrame]:
+        names = {"trades": "trades", SUPPLIED: "sensitivities"}
+        read = {
+            name: Checked(self.gate.cache.keep(self._read(name, self.sources[key])))
+            for name, key in names.items()
+            if key in self.sources
+        }
+        faults = [checked.problems for checked in read.values()]
+        readable = {name: checked.rows.filter("readable").drop("readable") for name, checked in read.items()}
+        if "trades" in read:
+            faults.append(
+                map_batches(
+                    spread_out(readable["trades"]),
+                    lambda rows: checked_legs(rows, context)[1].table(),
+                    PROBLEMS,
+                )
+            )
+        if SUPPLIED in read:
+            faults += self._supplied_faults(readable[SUPPLIED], context)
+        if len(read) == len(names):
+            twice = read[SUPPLIED].rows.join(read["trades"].rows.select("trade_id"), "trade_id", "left_semi")
+            faults.append(
+                faults_of(
+                    twice, "trade_id", F.col("trade_id"), F.lit("is in trades too, and would count twice")
+                )
+            )
+        rows = {name: checked.rows.drop("readable") for name, checked in read.items()}
+        return self.gate.admit(rows, faults, go_on=self.settings.on_bad_rows == "continue")
+
+    def run(self) -> tuple[dict[str, DataFrame], Context]:
+        """Every input table. One that the run lacks is empty, so that it clears an earlier run's rows."""
+        reference = self._reference()
+        market = self._market(reference["risk_factors"].to_pylist())
+        context = load_context(reference, market, self.settings, self.rulebook)
+        self.gate.warnings += context.catalogue.warnings
+        small = {name: schema_of(name).empty_table() for name in INPUT_TABLES} | reference
+        frames = {name: from_arrow(self.gate.spark, table) for name, table in small.items()}
+        return frames | {"market": market} | self._book(context), context

@@ -1,0 +1,15 @@
+"""What a stage hands to the runner."""
+
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+from pyspark.sql import DataFrame
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """By table name, in the order of writing: details first. Every frame has been computed and persisted."""
+
+    frames: dict[str, DataFrame]
+    summaries: dict[str, pa.Table] = field(default_factory=dict)  # a few rows for each node
+    warnings: list[str] = field(default_factory=list)

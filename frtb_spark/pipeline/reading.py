@@ -1,0 +1,151 @@
+"""Input files into frames. The executors run the same readers as `frtb calc`."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
+
+from frtb_spark.common.arrays import shaped, split, stacked
+from frtb_spark.common.errors import InputError
+from frtb_spark.inputs.delimited import read_delimited
+from frtb_spark.inputs.problems import PROBLEMS, problem
+from frtb_spark.inputs.raw import RawRows, UnreadableFile
+from frtb_spark.inputs.settings import TextFormat
+from frtb_spark.inputs.sources import Source
+from frtb_spark.lake.tables import spark_schema
+from frtb_spark.pipeline.frames import parallelism, to_batches
+
+# Takes the rows of a source, named by its path; gives rows and their faults.
+Interpreter = Callable[[str, RawRows], tuple[pa.Table, pa.Table]]
+_LARGEST_TEXT_FILE = 2**31 - 1  # Spark hands a file to a task as one array of bytes
+
+
+@dataclass(frozen=True)
+class Checked:
+    """Rows and faults share one frame, so that one pass yields both."""
+
+    frame: DataFrame
+
+    @property
+    def rows(self) -> DataFrame:
+        return self.frame.filter(F.col("problem").isNull()).drop("problem")
+
+    @property
+    def problems(self) -> DataFrame:
+        return self.frame.filter(F.col("problem").isNotNull()).select("problem.*")
+
+
+def checked_schema(schema: pa.Schema) -> pa.Schema:
+    return schema.append(pa.field("problem", pa.struct(PROBLEMS)))
+
+
+def checked_table(schema: pa.Schema, rows: pa.Table, problems: pa.Table) -> pa.Table:
+    both = checked_schema(schema)
+    faults = [shaped(both, pa.table({"problem": problems.to_struct_array()}))] if len(problems) else []
+    return stacked(both, [shaped(both, rows), *faults])
+
+
+def _literal(path: Path) -> str:
+    """Spark reads a path as a pattern."""
+    return re.sub(r"([\\*?\[\]{}])", r"\\\1", str(path.resolve()))
+
+
+def _text_files(spark: SparkSession, sources: list[Source]) -> DataFrame:
+    frames = []
+    for source in sources:
+        for file in source.files:
+            if not 0 < file.stat().st_size <= _LARGEST_TEXT_FILE or file.name.startswith(("_", ".")):
+                raise InputError(
+                    f"{file}: is empty, is 2 GB or more (split it into a folder), or has a name that Spark hides (_ or .)"
+                )
+            content = spark.read.format("binaryFile").load(_literal(file))
+            frames.append(
+                content.select(
+                    F.lit(str(source.path)).alias("source"), F.lit(str(file)).alias("file"), "content"
+                )
+            )
+    return reduce(DataFrame.union, frames).coalesce(parallelism(spark))
+
+
+def delta_version(spark: SparkSession, source: Source) -> int:
+    path = str(source.path.resolve()).replace("`", "``")
+    return int(spark.sql(f"DESCRIBE HISTORY delta.`{path}` LIMIT 1").collect()[0]["version"])
+
+
+def _table_rows(spark: SparkSession, source: Source, versions: dict[str, str]) -> DataFrame:
+    if source.format == "delta":
+        version = delta_version(spark, source)
+        versions[str(source.path)] = f"Delta version {version}"
+        frame = spark.read.format("delta").option("versionAsOf", version).load(str(source.path.resolve()))
+    else:
+        frame = spark.read.option("mergeSchema", "true").parquet(_literal(source.path))
+    in_folder = F.concat(F.lit(f"{source.path}/"), F.col("_metadata.file_name"))
+    file = (
+        F.lit(str(source.path))
+        if source.path.is_file()
+        else F.col("_metadata.file_path")
+        if source.format == "delta"
+        else in_folder
+    )
+    return frame.select("*", file.alias("_file"), (F.col("_metadata.row_index") + 1).alias("_line"))
+
+
+def read_sources(
+    spark: SparkSession,
+    sources: list[Source],
+    interpret: Interpreter,
+    schema: pa.Schema,
+    text_format: TextFormat,
+    versions: dict[str, str],
+) -> DataFrame:
+    """A `Checked` frame of `schema`. Each source's version goes into `versions`."""
+
+    def attempt(
+        source: str, file: str, read: Callable[..., RawRows], *arguments: object
+    ) -> list[pa.RecordBatch]:
+        try:
+            rows, problems = interpret(source, read(*arguments))
+        except UnreadableFile as error:
+            rows, problems = schema.empty_table(), problem(file, None, str(error))
+        return to_batches(checked_table(schema, rows, problems), checked_schema(schema))
+
+    def from_text(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for batch in batches:
+            for source, file, content in zip(*batch.columns, strict=True):
+                yield from attempt(
+                    source.as_py(), file.as_py(), read_delimited, content.as_py(), file.as_py(), text_format
+                )
+
+    def from_table(source: str) -> Callable[[Iterator[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
+        def read(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+            for batch in batches:
+                for (file,), rows in split(pa.Table.from_batches([batch]), "_file"):
+                    yield from attempt(
+                        source,
+                        file,
+                        RawRows,
+                        file,
+                        rows.column_names[:-2],
+                        None,
+                        rows.columns[:-2],
+                        np.asarray(rows["_line"]),
+                    )
+
+        return read
+
+    versions |= {str(source.path): source.fingerprint() for source in sources if source.files}
+    output = spark_schema(checked_schema(schema))
+    frames = [
+        _table_rows(spark, s, versions).mapInArrow(from_table(str(s.path)), output)
+        for s in sources
+        if s.format != "text"
+    ]  # type: ignore[arg-type]
+    if text := [source for source in sources if source.format == "text"]:
+        frames.append(_text_files(spark, text).mapInArrow(from_text, output))  # type: ignore[arg-type]
+    return reduce(DataFrame.union, frames)

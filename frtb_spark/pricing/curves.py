@@ -1,0 +1,104 @@
+"""The curves that some legs need, as flat arrays, and interpolation on all of them at once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from frtb_spark.common.arrays import Floats, Ints
+from frtb_spark.inputs.catalogue import Catalogue, Curve, CurveKey, RiskFactor
+
+# Two constant curves, for the roles that a leg does not use.
+ZERO: CurveKey = ("constant", "0")
+ONE: CurveKey = ("constant", "1")
+_NEWTON_STEPS = 50
+
+
+class Bracket(NamedTuple):
+    lower: Ints
+    upper: Ints
+    weight: Floats  # of the upper
+
+
+class Runs:
+    """Consecutive runs of rising points, searched together. Interpolation is linear, and flat outside."""
+
+    def __init__(self, run: Ints, points: Floats) -> None:
+        self._points = points
+        self._keys = run + 1j * points  # complex numbers sort by run, then by point
+        self.first = np.flatnonzero(np.diff(run, prepend=-1))
+        self.last = np.append(self.first[1:], len(run)) - 1
+
+    def bracket(self, run: Ints, x: Floats) -> Bracket:
+        lower = np.maximum(np.searchsorted(self._keys, run + 1j * x, side="right") - 1, self.first[run])
+        upper = np.minimum(lower + 1, self.last[run])
+        width = self._points[upper] - self._points[lower]
+        weight = np.divide(x - self._points[lower], width, out=np.zeros(len(x)), where=width > 0)
+        return Bracket(lower, upper, np.maximum(weight, 0))
+
+
+def bootstrap(tenors: Floats, par_yields: Floats, coupons_per_year: int) -> Floats:
+    """Continuous zero rates, (tenors, scenarios), that price each par bond at 1; NaN where none does.
+
+    Coupons run back from maturity, so a tenor within one period is simple interest.
+    """
+    zeros = np.zeros_like(par_yields)
+    for point, (tenor, coupon) in enumerate(zip(tenors, par_yields, strict=True)):
+        times = tenor - np.arange(np.ceil(tenor * coupons_per_year - 1e-9))[::-1] / coupons_per_year
+        flows = np.diff(times, prepend=0)[:, None] * coupon
+        flows[-1] += 1
+        weights = np.column_stack([np.interp(times, tenors[: point + 1], unit) for unit in np.eye(point + 1)])
+        flows *= np.exp(-times[:, None] * (weights[:, :point] @ zeros[:point]))
+        exposure = (weights[:, point] * times)[:, None]
+        zero = coupon.copy()
+        with np.errstate(all="ignore"):
+            for _ in range(_NEWTON_STEPS):
+                values = flows * np.exp(-exposure * zero)
+                step = (values.sum(axis=0) - 1) / (exposure * values).sum(axis=0)
+                zero += step
+                if not (np.abs(step) > 1e-13).any():
+                    break
+        zeros[point] = np.where(np.abs(step) <= 1e-13, zero, np.nan)
+    return zeros
+
+
+class Market:
+    """Curves numbered in the order of `keys`. A node is one point of one curve."""
+
+    def __init__(self, catalogue: Catalogue, keys: Sequence[CurveKey]) -> None:
+        self.keys = list(keys)
+        curves = [Curve(None, ()) if key in (ZERO, ONE) else catalogue.curves[key] for key in keys]
+        nodes = [
+            (number, factor) for number, curve in enumerate(curves) for factor in curve.factors or [None]
+        ]
+        self.factors: list[RiskFactor | None] = [factor for _, factor in nodes]  # None never moves
+        self.curve = np.array([number for number, _ in nodes], dtype=np.int64)
+        self.quotes = np.array([f.level if f else float(keys[number] != ZERO) for number, f in nodes])
+        self.tenor = np.array([f.tenor if f else 0.0 for f in self.factors])
+        self.par_curves = {
+            n: curve.coupons_per_year for n, curve in enumerate(curves) if curve.coupons_per_year
+        }
+        self._edges = np.searchsorted(self.curve, np.arange(len(keys) + 1))
+
+        # A slice is a curve's nodes at one strike; only volatilities have more than one.
+        strike = np.array([f.strike if f else 0.0 for f in self.factors])
+        new_slice = (np.diff(self.curve, prepend=-1) != 0) | (np.diff(strike, prepend=0) != 0)
+        self.along_tenor = Runs(np.cumsum(new_slice) - 1, self.tenor)
+        self.along_strike = Runs(self.curve[new_slice], strike[new_slice])
+
+        # Rate curves of one currency share a number here, to be shifted together.
+        owners = [
+            ("rates", c.currency) if key[0] == "rate" else key for key, c in zip(keys, curves, strict=True)
+        ]
+        numbers = {owner: number for number, owner in enumerate(owners)}
+        self.currency_group = np.array([numbers[owner] for owner in owners], dtype=np.int64)
+
+        self.levels = self.quotes[:, None].copy()
+        for number in self.par_curves:
+            self.levels[self.nodes(number)] = self.zero_rates(number, self.levels[self.nodes(number)])
+
+    def nodes(self, curve: int) -> slice:
+        return slice(self._edges[curve], self._edges[curve + 1])
+
+    def zero_rates(self, curve: int, par_yields: Floats) -> Floats:
+        return bootstrap(self.tenor[self.nodes(curve)], par_yields, self.par_curves[curve])

@@ -1,0 +1,78 @@
+"""Rows of `buckets`, `charges` and `capital`."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import (
+    Floats,
+    Ints,
+    first_rows,
+    flags,
+    floats,
+    group_codes,
+    net,
+    shaped,
+    stacked,
+    with_columns,
+)
+from frtb_spark.common.declarations import schema_of
+
+FIRM = "firm"
+NODE = ("scope", "node")
+BUCKETS = schema_of("buckets")
+CHARGES = schema_of("charges")
+
+
+def groups_of(table: pa.Table, *columns: str) -> tuple[Ints, pa.Table]:
+    """Number the rows by node and `columns`. Also returns each group's first row."""
+    codes = group_codes(*(table[name] for name in (*NODE, *columns)))
+    return codes, table.take(first_rows(codes))
+
+
+def root(squares: Floats) -> Floats:
+    return np.sqrt(np.maximum(squares, 0))
+
+
+def bucket_rows(heads: pa.Table, squares: Floats, **columns: Any) -> pa.Table:
+    return shaped(BUCKETS, heads, k_b=root(squares), floored=squares < 0, **columns)
+
+
+def bucket_numbers(table: pa.Table) -> Ints:
+    """Places in a gamma matrix, of buckets that are numbered from 1."""
+    return np.asarray(table["bucket"].cast(pa.int64())) - 1
+
+
+def with_nodes(rows: pa.Table, entities: dict[str, str]) -> pa.Table:
+    """Rows of desks, once for each scope that they count in."""
+    desks = pa.array(entities.keys(), pa.string())
+    entity = pa.array(entities.values(), pa.string()).take(pc.index_in(rows["desk"], desks))
+    copies = [
+        with_columns(rows, scope=scope, node=node)
+        for scope, node in ((FIRM, FIRM), ("entity", entity), ("desk", rows["desk"]))
+    ]
+    return pa.concat_tables(copy.filter(copy["node"].is_valid()) for copy in copies)
+
+
+def in_order(table: pa.Table, *columns: str) -> pa.Table:
+    """The firm, then entities, then desks."""
+    rank = pc.index_in(table["scope"], pa.array([FIRM, "entity", "desk"]))
+    return (
+        table.append_column("_rank", rank)
+        .sort_by([(name, "ascending") for name in ("_rank", "node", *columns)])
+        .drop_columns("_rank")
+    )
+
+
+def capital(charges: pa.Table, entities: dict[str, str], rwa_factor: float) -> pa.Table:
+    """Each node's binding charges summed. A desk with no risk has a row too."""
+    schema = schema_of("capital")
+    desks = with_nodes(pa.table({"desk": pa.array([None, *entities], pa.string())}), entities)
+    amounts = [
+        shaped(schema, desks),
+        shaped(schema, charges, capital=floats(charges["amount"]) * flags(charges["binding"])),
+    ]
+    totals = net(stacked(schema, amounts), NODE, ["capital"])
+    return in_order(shaped(schema, totals, rwa=rwa_factor * floats(totals["capital"])))

@@ -1,0 +1,1 @@
+"""The standardised approach of 2019: sensitivities-based method, default risk and residual risk."""

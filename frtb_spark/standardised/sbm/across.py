@@ -1,0 +1,91 @@
+"""Buckets into charges, and each node's binding scenario."""
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import (
+    among,
+    floats,
+    given,
+    group_count,
+    group_sum,
+    map_values,
+    shaped,
+    split,
+    stacked,
+    with_columns,
+)
+from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.rules.sbm import SbmRules
+from frtb_spark.standardised.default_risk import default_charges
+from frtb_spark.standardised.quadratic import cross_terms
+from frtb_spark.standardised.results import BUCKETS, CHARGES, bucket_numbers, groups_of, root
+from frtb_spark.standardised.sbm.correlations import SCENARIOS, in_scenarios
+
+_TIE = 1e-12  # relative
+_PREFERENCE = ("medium", "high", "low")  # among scenarios with the same total
+
+
+def _sbm_charges(
+    buckets: pa.Table, risk_class: str, measure: str, scenario: str, rules: SbmRules
+) -> tuple[pa.Table, pa.Table]:
+    """MAR21.4(5), 21.5(4), 21.71."""
+    own = getattr(rules, risk_class)
+    gamma = in_scenarios(np.array(own.gamma) ** (2 if measure == "curvature" else 1), rules)[
+        SCENARIOS.index(scenario)
+    ]
+    number = bucket_numbers(buckets) if gamma.ndim else np.zeros(len(buckets), dtype=np.int64)
+    group, heads = groups_of(buckets)
+    inside = ~among(buckets["bucket"], *getattr(own, "added_buckets", ()))
+    k_b, s_b = floats(buckets["k_b"]), floats(buckets["s_b"])
+    diagonal = group_sum(group, k_b**2 * inside)
+    clamped = np.zeros(len(buckets), dtype=bool)
+    if measure == "curvature":
+        # Psi leaves the pairs of two losses, and of a loss and a gain.
+        losses, gains = np.maximum(s_b, 0) * inside, np.minimum(s_b, 0) * inside
+        squares = diagonal + cross_terms(group, losses, number, gamma, losses + 2 * gains)
+    else:
+        squares = diagonal + cross_terms(group, s_b * inside, number, gamma)
+        clamped = (squares < 0)[group] & (np.abs(s_b) > k_b) & inside
+        s_b = np.where(clamped, np.clip(s_b, -k_b, k_b), s_b)
+        squares = diagonal + cross_terms(group, s_b * inside, number, gamma)
+    return (
+        with_columns(buckets, s_b=s_b, clamped=clamped, class_floored=squares[group] < 0),
+        shaped(CHARGES, heads, amount=root(squares) + group_sum(group, k_b * ~inside)),
+    )
+
+
+def _with_binding(charges: pa.Table) -> pa.Table:
+    """MAR21.7: the scenario with the largest total binds in every risk class."""
+    group, _ = groups_of(charges)
+    has_scenario = given(charges["scenario"])
+    place = map_values(
+        lambda name: _PREFERENCE.index(name) if name else 0, charges["scenario"], dtype=np.int64
+    )
+    size = len(_PREFERENCE)
+    totals = group_sum(
+        group * size + place, floats(charges["amount"]) * has_scenario, group_count(group) * size
+    ).reshape(-1, size)
+    worst = (totals >= totals.max(axis=1, keepdims=True) * (1 - _TIE)).argmax(axis=1)
+    return with_columns(charges, binding=~has_scenario | (place == worst[group]))
+
+
+def across_buckets(buckets: pa.Table, rulebook: Rulebook) -> tuple[pa.Table, pa.Table]:
+    """Whole nodes' buckets, completed; and their charges."""
+    assert rulebook.sbm and rulebook.drc
+    parts = []
+    for (component, risk_class, measure, scenario), rows in split(
+        buckets, "component", "risk_class", "measure", "scenario"
+    ):
+        if component == "sbm":
+            parts.append(_sbm_charges(rows, risk_class, measure, scenario, rulebook.sbm))
+        elif component == "drc":
+            parts.append(
+                default_charges(rows, rulebook.drc.ctp_short_credit if risk_class == "csr_sc" else None)
+            )
+        else:
+            group, heads = groups_of(rows)
+            parts.append((rows, shaped(CHARGES, heads, amount=group_sum(group, floats(rows["k_b"])))))
+    return stacked(BUCKETS, (part[0] for part in parts)), _with_binding(
+        stacked(CHARGES, (part[1] for part in parts))
+    )

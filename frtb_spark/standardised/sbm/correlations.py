@@ -1,0 +1,87 @@
+"""Correlations within a bucket, in the form that `grid_squares` takes, and the three scenarios."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from frtb_spark.common.arrays import Floats
+from frtb_spark.rules.sbm import SbmRules, for_bucket
+from frtb_spark.standardised.sbm.labels import BASIS, INFLATION, tenor_label
+
+SCENARIOS = ("low", "medium", "high")
+
+
+class Structure(NamedTuple):
+    labels: tuple[str, ...]  # columns on which two factors match or differ
+    grid_columns: tuple[str, ...]  # columns that place a factor on the grid
+    grid: list[tuple[str, ...]]
+    rho: Floats  # (2, ..., 2, grid, grid), in the medium scenario
+
+
+def in_scenarios(medium: Floats | float, rules: SbmRules) -> list[Floats]:
+    """MAR21.6. It applies to a finished correlation, never to its components."""
+    rho = np.asarray(medium)
+    return [
+        np.maximum(2 * rho - 1, rules.low_multiplier * rho),
+        rho,
+        np.minimum(rules.high_multiplier * rho, 1),
+    ]
+
+
+def _decay(tenors: Sequence[float], theta: float) -> Floats:
+    return np.exp(-theta * np.abs(np.subtract.outer(tenors, tenors)) / np.minimum.outer(tenors, tenors))
+
+
+def _with_inflation_and_basis(between_tenors: Floats, between_curves: float, rules: SbmRules) -> Floats:
+    """MAR21.47-49. Two bases are one factor or else uncorrelated."""
+    size, girr = len(between_tenors), rules.girr
+    rho = np.full((size + 2, size + 2), girr.basis_correlation)
+    rho[:-1, :-1] = girr.inflation_correlation
+    rho[:size, :size] = between_tenors * between_curves
+    rho[size, size] = between_curves
+    return rho
+
+
+def _girr(measure: str, rules: SbmRules) -> Structure:
+    girr, vega = rules.girr, rules.vega
+    points = [*map(tenor_label, girr.tenors if measure == "delta" else vega.maturities), INFLATION, BASIS]
+    tenors = (
+        np.maximum(_decay(girr.tenors, girr.decay), girr.tenor_floor)
+        if measure == "delta"
+        else _decay(vega.maturities, vega.decay)
+    )
+    one_curve = _with_inflation_and_basis(tenors, 1.0, rules)
+    one_curve[-1, -1] = 1
+    if measure == "delta":  # MAR21.45-46
+        rho = np.stack([_with_inflation_and_basis(tenors, girr.curve_correlation, rules), one_curve])
+        return Structure(("label2",), ("label1",), [(point,) for point in points], rho)
+    return Structure(
+        (), ("label1", "label2"), list(product(points[:-2], points)), np.kron(tenors, one_curve)
+    )  # MAR21.93
+
+
+def structure(risk_class: str, measure: str, bucket: str, rules: SbmRules) -> Structure:
+    """For delta or vega."""
+    if risk_class == "girr":
+        return _girr(measure, rules)
+    name = np.array([name_correlation(risk_class, bucket, rules), 1])
+    if measure == "vega":  # MAR21.94
+        maturities = rules.vega.maturities
+        rho = np.multiply.outer(name, _decay(maturities, rules.vega.decay))
+        return Structure(("qualifier",), ("label1",), [(tenor_label(t),) for t in maturities], rho)
+    if risk_class == "fx":
+        return Structure((), (), [()], np.ones((1, 1)))
+    named = rules.named(risk_class)
+    grid: list[tuple[str, ...]] = [(tenor_label(t),) for t in named.tenors] or [()]
+    tenor = np.where(np.eye(len(grid)), 1, named.tenor_correlation)
+    rho = np.multiply.outer(np.outer(name, [named.basis_correlation, 1]), tenor)
+    return Structure(("qualifier", "label2"), ("label1",) if named.tenors else (), grid, rho)
+
+
+def name_correlation(risk_class: str, bucket: str, rules: SbmRules) -> float:
+    """A currency's bucket has one name."""
+    return (
+        1.0 if risk_class in ("girr", "fx") else for_bucket(rules.named(risk_class).name_correlation, bucket)
+    )

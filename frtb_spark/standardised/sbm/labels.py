@@ -1,0 +1,42 @@
+"""The words of a sensitivities file."""
+
+from frtb_spark.common.declarations import schema_of
+
+SENSITIVITIES = schema_of("sensitivities")
+PREFIXES = {
+    "girr": "GIRR",
+    "csr_ns": "CSR_NS",
+    "csr_snc": "CSR_SNC",
+    "csr_sc": "CSR_SC",
+    "equity": "EQ",
+    "commodity": "COMM",
+    "fx": "FX",
+}
+_SUFFIXES = {"delta": "DELTA", "vega": "VEGA", "curvature": "CURV"}
+
+
+def risk_type(risk_class: str, measure: str) -> str:
+    return f"{PREFIXES[risk_class]}_{_SUFFIXES[measure]}"
+
+
+# Each risk type's component, risk class and measure.
+RISK_TYPES: dict[str, tuple[str, str, str]] = {
+    **{risk_type(name, measure): ("sbm", name, measure) for name in PREFIXES for measure in _SUFFIXES},
+    **{f"DRC_{name.upper()}": ("drc", f"csr_{name}", "") for name in ("ns", "snc", "sc")},
+    **dict.fromkeys(("RRAO_1_PERCENT", "RRAO_01_PERCENT"), ("rrao", "", "")),
+}
+INFLATION, BASIS = "INFL", "XCCY"
+UP, DOWN = "1", "-1"
+CROSS = "CROSS"  # FX curvature of an option on a pair without the reporting currency
+ZERO_WEIGHT = "ZERO_RW"
+SENIORITIES = ("COVERED", "SENIOR", "NON-SENIOR", "EQUITY")  # from the most senior
+DEFAULT_BUCKETS = ("Corporate", "Sovereign", "Municipal")
+
+
+def tenor_label(years: float) -> str:
+    return f"{years:g}"
+
+
+def pair_label(first: str, second: str) -> str:
+    """A/B and B/A are one vega bucket."""
+    return "".join(sorted((first, second)))

@@ -1,0 +1,75 @@
+"""Risk weights, and the maturity scaling of jump to default."""
+
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import among, dates, floats, map_values, with_columns
+from frtb_spark.rules.ratings import at_least, letter_grade
+from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.rules.sbm import DrcRules, SbmRules, for_bucket
+from frtb_spark.standardised.sbm.labels import BASIS, CROSS, INFLATION, RISK_TYPES, ZERO_WEIGHT, tenor_label
+
+
+def delta_weight(
+    rules: SbmRules,
+    reporting: str,
+    risk_class: str,
+    bucket: str,
+    label1: str | None = None,
+    label2: str | None = None,
+    quality: str | None = None,
+) -> float:
+    if risk_class == "fx":
+        return rules.fx.weight(bucket, reporting)
+    if risk_class == "girr":
+        girr = rules.girr
+        weights = dict(zip(map(tenor_label, girr.tenors), girr.risk_weights, strict=True))
+        weights |= {INFLATION: girr.inflation_weight, BASIS: girr.basis_weight}
+        # With no tenor it is the curvature shock: the highest weight (MAR21.99).
+        return (weights[label1] if label1 else max(girr.risk_weights)) * girr.relief(bucket, reporting)
+    credit = rules.csr_ns
+    is_covered = risk_class == "csr_ns" and bucket == credit.covered_bucket
+    if is_covered and credit.covered_bond_relief and at_least(quality, credit.covered_relief_rating):
+        return credit.covered_relief_weight
+    is_repo = risk_class == "equity" and label2 == "REPO"
+    return rules.named(risk_class).risk_weights[bucket] * (rules.equity.repo_scale if is_repo else 1)
+
+
+def default_weight(rules: DrcRules, bucket: str, quality: str) -> float:
+    if quality == ZERO_WEIGHT or (bucket == "Sovereign" and rules.sovereign_zero_weight):
+        return 0.0
+    return float(quality) if quality[0].isdigit() else rules.risk_weights[letter_grade(quality)]
+
+
+def _risk_weight(
+    rulebook: Rulebook, reporting: str, risk_type: str, bucket: str, label1: str, label2: str, quality: str
+) -> float:
+    assert rulebook.sbm and rulebook.drc and rulebook.rrao
+    rules, (component, risk_class, measure) = rulebook.sbm, RISK_TYPES[risk_type]
+    if component == "rrao":
+        return rulebook.rrao.exotic if risk_type == "RRAO_1_PERCENT" else rulebook.rrao.other
+    if component == "drc":
+        return default_weight(rulebook.drc, bucket if risk_class == "csr_ns" else "", quality)
+    if measure == "delta":
+        return delta_weight(rules, reporting, risk_class, bucket, label1, label2, quality)
+    if measure == "vega":
+        horizon = getattr(rules, risk_class).vega_horizon
+        return rules.vega.weight(for_bucket(horizon, bucket) if isinstance(horizon, dict) else horizon)
+    divided = {"none": False, "crosses": label2 == CROSS, "all": True}[rules.fx.divide_curvature]
+    return 1 / rules.fx.curvature_divisor if risk_class == "fx" and divided else 1.0
+
+
+def weigh(rows: pa.Table, rulebook: Rulebook, reporting: str, as_of: date | None) -> pa.Table:
+    """Fill `risk_weight` and `weighted`. Weighting is linear, so it may come before netting."""
+    assert rulebook.drc
+    keys = (rows[name] for name in ("risk_type", "bucket", "label1", "label2", "credit_quality"))
+    weight = map_values(lambda *key: _risk_weight(rulebook, reporting, *key), *keys)
+    is_default = among(rows["risk_type"], "DRC_NS", "DRC_SNC", "DRC_SC")
+    years = (dates(rows["end_date"]) - np.datetime64(as_of, "D")) / np.timedelta64(365, "D")
+    undated = np.where(among(rows["label2"], "EQUITY"), rulebook.drc.equity_maturity, 1.0)
+    scaling = np.clip(np.where(np.isnan(years), undated, years), rulebook.drc.min_maturity, 1)  # MAR22.15-18
+    return with_columns(
+        rows, risk_weight=weight, weighted=floats(rows["amount"]) * np.where(is_default, scaling, weight)
+    )

@@ -1,0 +1,60 @@
+"""Banking-book risk weights of securitisation tranches (CRE41, CRE42). 12.5 is 1250%."""
+
+from math import exp, expm1
+
+from frtb_spark.rules.sbm import SecuritisationRules
+
+
+def _floor(rules: SecuritisationRules, senior: bool, stc: bool) -> float:
+    return rules.stc_senior_floor if stc and senior else rules.floor
+
+
+def supervisory_formula(
+    attachment: float, detachment: float, k_a: float, p: float, max_weight: float
+) -> float:
+    """SEC-SA before its floor."""
+    if detachment <= k_a:
+        return max_weight
+    if k_a == 0:
+        return 0.0
+    a, upper, lower = -1 / (p * k_a), detachment - k_a, max(attachment - k_a, 0)
+    k = exp(a * lower) * expm1(a * (upper - lower)) / (a * (upper - lower))
+    return max_weight * (max(k_a - attachment, 0) + (upper - lower) * k) / (detachment - attachment)
+
+
+def sec_sa(
+    rules: SecuritisationRules,
+    attachment: float,
+    detachment: float,
+    k_sa: float,
+    delinquent: float,
+    unknown: float = 0.0,
+    *,
+    senior: bool = False,
+    stc: bool = False,
+    resecuritisation: bool = False,
+) -> float:
+    if unknown > rules.max_unknown_share:
+        return rules.max_weight
+    k_a = (1 - unknown) * ((1 - delinquent) * k_sa + rules.delinquent_capital * delinquent) + unknown
+    p = rules.p["resecuritisation" if resecuritisation else "stc" if stc else "ordinary"]
+    floor = rules.resecuritisation_floor if resecuritisation else _floor(rules, senior, stc)
+    return max(supervisory_formula(attachment, detachment, k_a, p, rules.max_weight), floor)
+
+
+def sec_erba(
+    rules: SecuritisationRules,
+    rating: str,
+    maturity: float = 1.0,
+    thickness: float = 0.0,
+    *,
+    senior: bool,
+    stc: bool = False,
+) -> float:
+    if rating in rules.short_term:
+        return max(rules.short_term[rating][stc], _floor(rules, senior, stc))
+    along = (min(max(maturity, 1), 5) - 1) / 4
+    row = rules.long_term[rating][4 * stc :]
+    as_senior, as_junior = (row[i] + along * (row[i + 1] - row[i]) for i in (0, 2))
+    weight = as_senior if senior else as_junior * (1 - min(thickness, rules.max_thickness))
+    return max(weight, as_senior, _floor(rules, senior, stc))

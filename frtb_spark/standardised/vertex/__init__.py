@@ -1,0 +1,1 @@
+"""The standardised approach of BCBS 265 (2013). Numbers in comments are its paragraphs."""

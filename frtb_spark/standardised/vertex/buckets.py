@@ -1,0 +1,36 @@
+"""An issuer's bucket in each risk class."""
+
+from collections.abc import Callable
+
+from frtb_spark.inputs.reference import Issuer, Reference
+from frtb_spark.rules.ratings import is_investment_grade
+from frtb_spark.rules.vertex import RESIDUAL, VertexRules
+from frtb_spark.standardised.exposures import single_name_bucket
+
+
+def _shared_bucket(name: str, reference: Reference, bucket_of: Callable[[Issuer], str | None]) -> str:
+    """58: an index that is kept whole takes its constituents' bucket only if they all have the same."""
+    members = [reference.issuers[member] for member in reference.members(name)]
+    buckets = {None if member.is_index else bucket_of(member) for member in members}
+    return (buckets.pop() if len(buckets) == 1 else None) or RESIDUAL
+
+
+def credit_bucket(name: str, reference: Reference, rules: VertexRules) -> str:
+    def bucket_of(issuer: Issuer) -> str | None:
+        pair = rules.csr.sectors.get(issuer.sector)
+        return pair[not is_investment_grade(issuer.rating)] if pair else None
+
+    return _shared_bucket(name, reference, bucket_of)
+
+
+def equity_bucket(name: str, reference: Reference, rules: VertexRules) -> str:
+    return _shared_bucket(
+        name, reference, lambda issuer: single_name_bucket(issuer, rules.equity, small_in_any_sector=True)
+    )
+
+
+def default_category(name: str, reference: Reference, rules: VertexRules) -> str:
+    issuer = reference.issuers[name]
+    return (
+        f"Government {issuer.country}" if issuer.sector in rules.default.government_sectors else "Corporate"
+    )

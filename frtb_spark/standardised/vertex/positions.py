@@ -1,0 +1,205 @@
+"""Legs into notional positions: cash flows at vertices, bucket rows and default exposures."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import (
+    Column,
+    Dates,
+    Floats,
+    Ints,
+    choose,
+    dates,
+    flags,
+    floats,
+    given,
+    map_text,
+    map_values,
+    net,
+    shaped,
+    stacked,
+)
+from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.grids import spread_on_grid
+from frtb_spark.inputs.context import Context
+from frtb_spark.instruments.day_count import years_from
+from frtb_spark.pricing.legs import KINDS
+from frtb_spark.pricing.valuation import value
+from frtb_spark.rules.ratings import letter_grade
+from frtb_spark.rules.vertex import VertexRules
+from frtb_spark.standardised.exposures import Book, Names
+from frtb_spark.standardised.vertex.buckets import credit_bucket, default_category, equity_bucket
+from frtb_spark.standardised.vertex.scenario_matrix import option_scenarios
+
+POSITIONS = schema_of("positions")
+KEYS = (
+    "component",
+    "risk_class",
+    "bucket",
+    "name",
+    "location",
+    "instrument",
+    "tenor",
+    "label",
+    "risk_weight",
+)
+AMOUNTS = ("amount", "amount_if_short", "vega")
+
+
+class _Positions:
+    def __init__(self, book: Book, rules: VertexRules) -> None:
+        self.book, self.rules, self.context = book, rules, book.context
+        table, legs = book.table, book.legs
+        # A CDS is long or short its notional at maturity, and its flows are discounted like a bond's (103).
+        protection = book.where("kind", "protection")
+        self.flow_tenor = self._tenor(
+            np.where(protection, dates(table["end_date"]), dates(table["pay_date"]))
+        )
+        as_bond = replace(
+            legs,
+            kind=np.where(protection, KINDS.index("fixed"), legs.kind),
+            amount=np.where(protection, floats(table["face"], 0.0), legs.amount),
+            time=np.where(protection, legs.end, legs.time),
+            loss_rate=np.ones(len(legs)),
+        )
+        self.flow = book.value.copy()
+        cds = np.flatnonzero(given(table["recovery"]))
+        self.flow[cds] = value(as_bond.take(cds), book.levels)[:, 0]
+        self.remaining = self._tenor(dates(table["maturity"]))
+        # 49: units times today's price; 164: for an option, times delta.
+        self.notional = legs.amount * book.levels.at(legs, "price", legs.time)[:, 0] * book.fx_rate
+        self.notional[book.is_option] = book.elasticity(np.flatnonzero(book.is_option), "price")
+
+    def _tenor(self, days: Dates) -> Floats:
+        # Under 30E/360, six months and five years are exact, as the paper's bands assume.
+        return years_from(self.context.today, days, "30E/360")
+
+    def _rows(self, at: Ints, risk_class: str, component: str = "vertex", **columns: Any) -> pa.Table:
+        return shaped(POSITIONS, self.book.rows(at, **columns), component=component, risk_class=risk_class)
+
+    def _buckets(self, names: Names, bucket_of: Callable[..., str]) -> Column:
+        return map_text(lambda name: bucket_of(name, self.context.reference, self.rules), names.name)
+
+    def girr(self) -> Iterator[pa.Table]:
+        """94, 95."""
+        book, rules = self.book, self.rules.girr
+        known = np.flatnonzero(book.where("kind", "fixed") & given(book.table["pay_date"]))
+        row, vertex, share = spread_on_grid(self.flow_tenor[known], rules.vertices)
+        at, amount = known[row], self.flow[known][row] * share
+        yield self._rows(
+            at,
+            "girr",
+            bucket=book.column("currency", at),
+            tenor=np.array(rules.vertices)[vertex],
+            label=choose(amount > 0, "long", "short"),
+            risk_weight=np.array(rules.risk_weights)[vertex],
+            amount=amount,
+        )
+
+    def csr(self) -> Iterator[pa.Table]:
+        """102-107."""
+        names, rules = self.book.looked_through(self.book.is_debt), self.rules.csr
+        bucket, tenor = self._buckets(names, credit_bucket), self.flow_tenor[names.at]
+        band = pa.array(np.searchsorted(rules.maturity_edges, tenor, side="right"))
+        yield self._rows(
+            names.at,
+            "csr_ns",
+            bucket=bucket,
+            name=names.name,
+            instrument=self.book.column("instrument", names.at),
+            tenor=tenor,
+            risk_weight=map_values(lambda b, i: rules.risk_weights[b][i], bucket, band),
+            amount=self.flow[names.at] * names.weight,
+        )
+
+    def equity(self) -> Iterator[pa.Table]:
+        """125-127."""
+        names = self.book.looked_through(self.book.where("asset_class", "equity"))
+        bucket = self._buckets(names, equity_bucket)
+        weight = map_values(self.rules.equity.risk_weights.__getitem__, bucket)
+        yield self._rows(
+            names.at,
+            "equity",
+            bucket=bucket,
+            name=names.name,
+            risk_weight=weight,
+            amount=self.notional[names.at] * names.weight,
+        )
+
+    def commodity(self) -> Iterator[pa.Table]:
+        """132, 133. Futures for one delivery are one instrument, whatever price each was dealt at."""
+        book, rules, facts = self.book, self.rules.commodity, self.context.catalogue.commodities
+        at = np.flatnonzero(book.where("asset_class", "commodity"))
+        name = book.column("underlying", at)
+        bucket = map_text(lambda name: rules.groups[facts[name].group], name)
+        yield self._rows(
+            at,
+            "commodity",
+            bucket=bucket,
+            name=map_text(lambda name: facts[name].grade, name),
+            location=map_text(lambda name: facts[name].location, name),
+            instrument=pa.array(np.asarray(book.column("instrument", at)), mask=~book.is_option[at]),
+            tenor=self.flow_tenor[at],
+            risk_weight=map_values(rules.risk_weights.__getitem__, bucket),
+            amount=self.notional[at],
+        )
+
+    def fx(self) -> Iterator[pa.Table]:
+        """140, 141, 87. A floating-rate leg counts whole at its maturity."""
+        book, rules = self.book, self.rules.fx
+        tenor = np.where(flags(book.table["floating_rate"]), self.remaining, self.flow_tenor)
+        term = 1 + (tenor >= rules.term_edges[0]) + (tenor > rules.term_edges[1])
+        foreign = np.where(book.where("asset_class", "fx"), self.notional, 0.0)
+        for column, amount in (("currency", book.value - foreign), ("underlying", foreign)):
+            at = np.flatnonzero((amount != 0) & ~book.where(column, self.context.reporting_currency))
+            label = pa.array(term[at]).cast(pa.string())
+            yield self._rows(
+                at,
+                "fx",
+                bucket=book.column(column, at),
+                label=label,
+                risk_weight=rules.risk_weight,
+                amount=amount[at],
+            )
+
+    def default(self) -> Iterator[pa.Table]:
+        """147, 152, 153."""
+        book, rules, reference = self.book, self.rules.default, self.context.reference
+
+        def weight(name: str) -> float:
+            issuer = reference.issuers[name]
+            return 0.0 if issuer.zero_default_weight else rules.risk_weights[letter_grade(issuer.rating)]
+
+        shares = book.names(np.flatnonzero(book.where("asset_class", "equity")), reference.members)
+        for names, jtd in (
+            book.debt_jumps(rules.lgd),
+            (shares, rules.lgd["equity"] * self.notional[shares.at] * shares.weight),
+        ):
+            yield self._rows(
+                names.at,
+                "csr_ns",
+                "drc",
+                bucket=self._buckets(names, default_category),
+                name=names.name,
+                instrument=book.column("instrument", names.at),
+                tenor=pa.array(self.remaining[names.at], mask=~given(book.column("maturity", names.at))),
+                label=book.column("seniority", names.at),
+                risk_weight=map_values(weight, names.name),
+                amount=jtd,
+            )
+
+
+def positions(legs: pa.Table, context: Context) -> pa.Table:
+    """`legs` holds whole trades."""
+    rules = context.rulebook.vertex
+    assert rules is not None
+    book = Book(legs, context)
+    found = _Positions(book, rules)
+    parts = [*found.girr(), *found.csr(), *found.equity(), *found.commodity(), *found.fx(), *found.default()]
+    rows = stacked(POSITIONS, [*parts, *option_scenarios(book, rules)])
+    rows = shaped(POSITIONS, net(rows, ("trade_id", "desk", *KEYS), AMOUNTS))
+    return rows.filter(np.any([floats(rows[name]) != 0 for name in AMOUNTS], axis=0))

@@ -1,0 +1,18 @@
+doc: "The sensitivities of `basel-2019`, from trades and from files alike, on the regulatory grid and in the file layout's words."
+grain: one risk factor of one trade, or of one supplied row
+kept_by: result
+columns:
+  trade_id: shared
+  desk: shared
+  risk_type: {type: text, doc: As in a sensitivities file.}
+  qualifier: {type: text, doc: "The currency, pair, issuer, tranche or commodity."}
+  bucket: {type: text, doc: "For GIRR and FX, the currency or pair."}
+  label1: {type: text, doc: "A tenor in years, `INFL`, `XCCY`, or `1` and `-1` for curvature up and down."}
+  label2: {type: text, doc: "The curve, location, underlying maturity or seniority."}
+  credit_quality: {type: text, doc: Where it sets the weight.}
+  end_date: {type: date, doc: Maturity of a default exposure.}
+  amount: {type: number, doc: "A sensitivity (already divided by its bump), CVR, jump to default or notional."}
+  risk_weight: {type: number, doc: "As a fraction. For curvature 1, or one over the FX divisor."}
+  weighted: {type: number, doc: "`amount` times `risk_weight`. For default risk, `amount` times the maturity scaling, since the weight applies after netting."}
+  source_file: {type: text, doc: Blank for rows that come from trades.}
+  source_line: shared
