@@ -13,3 +13,7 @@ spark.jars.excludes: io.unitycatalog:unitycatalog-client,io.unitycatalog:unityca
 # On one machine, the number of tasks is most of a small run's time.
 spark.databricks.delta.snapshotPartitions: 1
 spark.sql.sources.parallelPartitionDiscovery.parallelism: 2
+# frtb replaces whole partitions only, which needs no scan of the old rows.
+spark.databricks.delta.replaceWhere.dataColumns.enabled: false
+# Recording the Python call site of every column expression costs a round trip to the JVM each.
+spark.python.sql.dataFrameDebugging.enabled: false

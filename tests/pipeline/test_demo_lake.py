@@ -1,0 +1,215 @@
+"""Whole runs on the demo bank, and what they leave in the lake."""
+
+import gzip
+import json
+import runpy
+import shutil
+import sys
+
+import numpy as np
+import pyarrow.csv
+import pyarrow.parquet
+import pytest
+import yaml
+from deltalake import DeltaTable, write_deltalake
+
+from frtb_spark import calc
+from frtb_spark.common.declarations import declaration, table_names
+from tests.support import ROOT, figures, frtb, lake_table, select, total
+
+CHARGE = ("approach", "component", "risk_class", "measure", "scenario")
+TRADES = 120
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo [1]")
+    assert frtb("demo", folder, "--trades", TRADES)[0] == 0
+    return folder
+
+
+@pytest.fixture(scope="module")
+def first_run(spark, inputs, tmp_path_factory):
+    lake = tmp_path_factory.mktemp("a lake")
+    status, output, error = frtb("run", inputs, "--lake", lake)
+    assert status == 0, error
+    return lake, output, error
+
+
+@pytest.fixture(scope="module")
+def lake(first_run):
+    return first_run[0]
+
+
+def test_the_run_shows_its_stages_and_ends_on_a_short_table(first_run):
+    lake, output, error = first_run
+    assert all(
+        f"{stage} took" in error for stage in ("ingest", "explode", "standardised", "modelled", "publish")
+    )
+    assert output.startswith("SYNTHETIC")
+    assert len(output.splitlines()) < 40
+    firm = next(line for line in output.splitlines() if line.startswith("firm"))
+    assert float(firm.split()[-1].replace(",", "")) == pytest.approx(
+        total(lake_table(lake, "capital"), "capital", scope="firm"), abs=0.5
+    )
+
+
+def test_tables_are_as_declared_and_need_no_special_reader(lake):
+    (run,) = lake_table(lake, "runs").to_pylist()
+    assert (run["status"], run["rejected_rows"]) == ("complete", 0)
+    assert dict(run["table_versions"]).keys() == set(table_names()) - {"positions", "runs"}
+    for name, version in run["table_versions"]:
+        table = DeltaTable(lake / name)
+        assert (table.version(), table.protocol().min_reader_version) == (version, 1)
+        assert [(field.name, field.metadata["comment"]) for field in table.schema().fields] == [
+            (key, column.doc) for key, column in declaration(name).stored_columns.items()
+        ]
+
+
+def test_expectations_ran_on_every_input(lake):
+    results = lake_table(lake, "validations").to_pylist()
+    assert {row["input"] for row in results} >= {
+        "trades",
+        "issuers",
+        "constituents",
+        "desks",
+        "risk_factors",
+        "market",
+    }
+    assert all(row["success"] for row in results)
+    assert (
+        len(lake_table(lake, "trades"))
+        == len(set(lake_table(lake, "legs")["trade_id"].to_pylist()))
+        == TRADES
+    )
+
+
+def test_binding_charges_add_up_to_capital(lake):
+    capital, charges = lake_table(lake, "capital").to_pylist(), lake_table(lake, "charges")
+    assert {row["scope"] for row in capital} == {"firm", "entity", "desk"}
+    for row in capital:
+        assert row["capital"] == pytest.approx(
+            total(charges, approach="sa", scope=row["scope"], node=row["node"], binding=True)
+        )
+        assert row["rwa"] == pytest.approx(12.5 * row["capital"])
+
+
+def test_stored_vectors_give_the_stored_shortfall(lake):
+    vectors, squares = select(lake_table(lake, "pnl_vectors"), factor_set="full", factor_class="all"), 0
+    for horizon, weight in {10: 1, 20: 1, 40: 2, 60: 2, 120: 6}.items():
+        worst = np.sort(
+            sum((np.array(row["pnl"]) for row in vectors if row["horizon"] == horizon), np.zeros(250))
+        )
+        squares += weight * ((worst[:6].sum() + worst[6] / 4) / 6.25) ** 2
+    assert total(
+        lake_table(lake, "shortfall"), "es_full_current", scope="firm", factor_class="all"
+    ) == pytest.approx(squares**0.5)
+
+
+def test_stress_search_leads_with_the_stress_period(lake):
+    status, output, _ = frtb("stress-search", "--lake", lake, "--top", 2, "--format", "json")
+    rows, windows = json.loads(output)["es_windows"], select(lake_table(lake, "es_windows"), scope="firm")
+    (chosen,) = select(lake_table(lake, "shortfall"), scope="firm", factor_class="all")
+    assert (status, rows[0]["window_start"]) == (0, str(chosen["stress_start"]))
+    assert (
+        rows[0]["es"]
+        == pytest.approx(max(row["es"] for row in windows))
+        == pytest.approx(chosen["es_reduced_stressed"])
+    )
+    assert rows[1]["window_end"] < rows[0]["window_start"] or rows[1]["window_start"] > rows[0]["window_end"]
+    assert str(min(row["window_start"] for row in windows)) == "2007-01-03"
+    assert len(rows) == 2 * (1 + len(lake_table(lake, "desks")))
+    assert rows[0]["window_start"] in frtb("stress-search", "--lake", lake)[1].splitlines()[3]
+    assert frtb("stress-search", "--lake", lake, "--as-of", "2020-01-02")[0] == 2
+
+
+def test_exported_sensitivities_give_the_same_capital_in_calc(lake, tmp_path):
+    (tmp_path / "s.csv").write_text(frtb("export", "--lake", lake)[1])
+    ours = figures(calc(tmp_path / "s.csv", as_of="2025-12-31").capital, "capital")
+    assert ours == pytest.approx(
+        {key: x for key, x in figures(lake_table(lake, "capital"), "capital").items() if key[0] != "entity"},
+        rel=1e-12,
+    )
+
+
+def test_row_order_partitioning_and_file_format_change_nothing(spark, compute, inputs, lake, tmp_path):
+    shutil.copytree(inputs, tmp_path, dirs_exist_ok=True)
+    rng = np.random.default_rng(0)
+
+    def shuffled(name):
+        table = pyarrow.csv.read_csv(tmp_path / f"{name}.csv")
+        (tmp_path / f"{name}.csv").unlink()
+        return table.take(rng.permutation(len(table)))
+
+    trades = shuffled("trades")
+    for part in (trades.slice(0, 50), trades.slice(50)):
+        write_deltalake(
+            tmp_path / "trades",
+            part.drop_columns([f.name for f in part.schema if f.type == "null"]),
+            mode="append",
+        )
+    pyarrow.parquet.write_table(shuffled("market"), tmp_path / "market.parquet")
+    with gzip.open(tmp_path / "risk_factors.csv.gz", "wb") as file:
+        pyarrow.csv.write_csv(shuffled("risk_factors"), file)
+    changed = {"spark.sql.shuffle.partitions": "3", "spark.sql.execution.arrow.maxRecordsPerBatch": "997"}
+    before = {name: spark.conf.get(name) for name in changed}
+    try:
+        for name, value in changed.items():
+            spark.conf.set(name, value)
+        run = compute(tmp_path)
+    finally:
+        for name, value in before.items():
+            spark.conf.set(name, value)
+    for approach, outputs in run.results.items():
+        expected = {
+            (*key[:2], *key[3:]): x
+            for key, x in figures(lake_table(lake, "charges"), "amount", *CHARGE).items()
+            if key[2] == approach
+        }
+        assert figures(outputs.summaries["charges"], "amount", *CHARGE[1:]) == pytest.approx(
+            expected, rel=1e-9, abs=1e-6
+        )
+    assert run.input_versions[str(tmp_path / "trades")] == "Delta version 1"
+
+
+def job(name, *arguments):
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as stop:
+        patch.setattr(sys, "argv", [name, *map(str, arguments)])
+        runpy.run_path(str(ROOT / "jobs" / f"{name}.py"), run_name="__main__")
+    return stop.value.code
+
+
+def test_a_rerun_job_by_job_leaves_one_set_of_the_same_results(inputs, lake, tmp_path):
+    shutil.copytree(lake, tmp_path, dirs_exist_ok=True)
+    dated = ("--lake", tmp_path, "--as-of", "2025-12-31")
+    assert job("ingest", inputs, "--lake", tmp_path) == 0
+    assert job("standardised", *dated) == 2  # the legs are still the earlier run's
+    assert [job(name, *dated) for name in ("explode", "standardised", "modelled")] == [0, 0, 0]
+    runs = lake_table(tmp_path, "runs").sort_by("finished_at").to_pylist()
+    for name in dict(runs[0]["table_versions"]):
+        again = lake_table(tmp_path, name)
+        assert len(again) == len(lake_table(lake, name)), name
+        assert set(again["run_id"].to_pylist()) <= {runs[-1]["run_id"]}, name
+    assert figures(lake_table(tmp_path, "charges"), "amount", *CHARGE) == pytest.approx(
+        figures(lake_table(lake, "charges"), "amount", *CHARGE), rel=1e-9, abs=1e-6
+    )
+
+
+def test_bad_input_leaves_the_earlier_results_whole(inputs, lake, tmp_path):
+    shutil.copytree(lake, tmp_path / "lake")
+    folder = shutil.copytree(inputs, tmp_path / "in")
+    with (folder / "desks.csv").open("a") as file:
+        file.write("Rates,Another Bank\n")
+    (folder / "frtb.yaml").write_text(yaml.safe_dump({"as_of": "2025-12-31", "on_bad_rows": "continue"}))
+    status, output, error = frtb("run", folder, "--lake", tmp_path / "lake")
+    assert (status, output) == (2, "")
+    assert "desks.csv, line 2: desk 'Rates' is a duplicate" in error
+    assert len(lake_table(tmp_path / "lake", "rejects")) == 2
+    assert [
+        row["expectation"] for row in select(lake_table(tmp_path / "lake", "validations"), success=False)
+    ] == ["expect_column_values_to_be_unique"]
+    assert [
+        row["status"] for row in lake_table(tmp_path / "lake", "runs").sort_by("finished_at").to_pylist()
+    ] == ["complete", "failed"]
+    assert {DeltaTable(tmp_path / "lake" / name).version() for name in ("desks", "trades", "capital")} == {0}
+    assert "a later run, of 2025-12-31, failed" in frtb("stress-search", "--lake", tmp_path / "lake")[2]
