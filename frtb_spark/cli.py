@@ -61,7 +61,8 @@ def _demo(arguments: argparse.Namespace) -> None:
 
     write_demo(arguments.folder, arguments.trades, arguments.seed)
     print(
-        f"Wrote a synthetic bank of {arguments.trades:,} trades. Next: frtb run {arguments.folder} --lake LAKE"
+        f"Wrote a synthetic bank of {arguments.trades:,} trades. Next: frtb run "
+        f"{arguments.folder} --lake LAKE"
     )
 
 
@@ -217,6 +218,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     handler = logging.StreamHandler(sys.stderr)
     log.addHandler(handler)
     log.setLevel(logging.INFO)
+    log.propagate = False  # a library may have put its own handler on the root
     try:
         arguments.handler(arguments)
     except InputError as error:
@@ -230,4 +232,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     finally:
         log.removeHandler(handler)
+        log.propagate = True
     return 0

@@ -43,7 +43,7 @@ def interpolated(points):
 
 
 def curve(*parts):
-    """A discount curve with a point on every day, whose zero rate sums `parts`: {tenor: rate} or functions."""
+    """A curve with a point on every day, whose zero rate sums `parts`: {tenor: rate} or functions."""
     days = np.arange(len(DATES))
     zero = sum((interpolated(part) if isinstance(part, dict) else part)(days / 365) for part in parts)
     return ql.YieldTermStructureHandle(ql.DiscountCurve(DATES, np.exp(-zero * days / 365).tolist(), ACT365))

@@ -201,9 +201,10 @@ def declaration_names():
 
 def lake_table(lake, name):
     """As an analyst reads it: plain `deltalake`, the latest version, no Spark."""
-    return pa.table(
-        QueryBuilder().register("t", DeltaTable(lake / name)).execute("SELECT * FROM t").read_all()
-    )
+    table = DeltaTable(lake / name)
+    rows = pa.table(QueryBuilder().register("t", table).execute("SELECT * FROM t").read_all())
+    schema = pa.schema(table.schema().to_arrow())
+    return rows.select(schema.names).cast(schema)
 
 
 def frtb(*arguments):

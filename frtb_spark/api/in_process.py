@@ -14,6 +14,7 @@ from frtb_spark.common.arrays import among, distinct, first_rows, flags, group_c
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.delimited import read_delimited
+from frtb_spark.inputs.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.inputs.problems import PROBLEMS, SHOWN, Problems, refusal, summarise_warning
 from frtb_spark.inputs.raw import RawRows, UnreadableFile
 from frtb_spark.inputs.settings import Settings, load_settings
@@ -135,4 +136,5 @@ def calc(
         + _warnings(faults)
         + floor_warnings(tables["buckets"])
     )
+    warnings += [text for name in NAME_COLUMNS for text in lookalike_warnings(name, supplied[name])]
     return result_of({"sa": tables}, settings, rules.name, str(uuid.uuid4()), warnings, len(refused))

@@ -200,6 +200,7 @@ def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settin
         catalogue.fixings[row["name"]] = dates(history["date"]), _series(row).levels(floats(history["value"]))
     if filled:
         catalogue.warnings.append(
-            f"{len(filled)} series have no value on the run date and take their last one: {', '.join(sorted(filled)[:10])}"
+            f"{len(filled)} series have no value on the run date and take their last one: "
+            f"{', '.join(sorted(filled)[:10])}"
         )
     return catalogue

@@ -52,9 +52,13 @@ def parse_date(text: str, date_format: str | None = None) -> date:
 
 def parse_tenor(text: str, decimal: str = ".") -> float:
     """Years, from a number or a label such as 6M."""
-    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*([YMWD]?)", text.upper().replace(decimal, "."))
+    match = re.fullmatch(
+        r"((?:\d+\.?\d*|\.\d+)(?:E[+-]?\d\d?)?)\s*([YMWD]?)", text.upper().replace(decimal, ".")
+    )
     if not match:
-        raise ValueError("is not a tenor: write years (0.5) or a label (6M, 1Y)")
+        raise ValueError(
+            f"is not a tenor: write years (0{decimal}5, as text.decimal is set) or a label (6M, 1Y)"
+        )
     return float(match[1]) / _PER_YEAR[match[2]]
 
 

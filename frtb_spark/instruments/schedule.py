@@ -123,7 +123,8 @@ class Schedule:
         start = np.where(number == 0, self._start[row], self._regular_date(row, step))
         end = np.where(last, self._maturity[row], self._regular_date(row, step + 1))
         pay = self.days.adjust(row, end)
-        row, start, end, pay, last = (values[pay > today] for values in (row, start, end, pay, last))
+        due = pay > today
+        row, start, end, pay, last = row[due], start[due], end[due], pay[due], last[due]
         start = np.where(self._adjusted[row], self.days.adjust(row, start), start)
         end = np.where(self._adjusted[row], pay, end)
         # Moving dates can close up a stub of a day or two.

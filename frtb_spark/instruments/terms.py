@@ -11,6 +11,7 @@ from frtb_spark.inputs.calendars import business_days, payment_calendar_name
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.inputs.raw import header_key
+from frtb_spark.instruments.day_count import actual_days
 from frtb_spark.instruments.types import ALWAYS, TYPES, InstrumentType
 
 _LONGEST_DAYS = 101 * 366  # bounds the flows of one trade
@@ -67,7 +68,7 @@ def check_terms(problems: Problems, context: Context) -> pa.Array:
     _check_names(problems, types, context)
     start, maturity = dates(rows["start_date"]), dates(rows["maturity"])
     problems.add(start >= maturity, "maturity", "is not after start_date")
-    too_long = maturity - np.fmin(start, context.today) > np.timedelta64(_LONGEST_DAYS, "D")
+    too_long = actual_days(np.fmin(start, context.today), maturity) > _LONGEST_DAYS
     problems.add(too_long, "maturity", "is more than 100 years after the start")
     return types
 

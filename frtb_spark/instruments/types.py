@@ -80,8 +80,10 @@ TYPES = {
         debt.cds,
         f"{_COUPONS} coupon issuer seniority recovery",
         _SCHEDULE,
-        "A positive notional sells protection. The average hazard rate to a date is the issuer's spread there "
-        "over one less recovery; default falls in the middle of a period. This is not the ISDA standard model.",
+        "A positive notional sells protection. The average hazard rate to a date is the "
+        "issuer's spread there "
+        "over one less recovery; default falls in the middle of a period. This is not "
+        "the ISDA standard model.",
     ),
     "equity": _on("equity", underlyings.spot, "quantity underlying", "Quantity times price."),
     "equity_option": _option(

@@ -16,6 +16,13 @@ from frtb_spark.common.errors import InputError
 
 # Features that would lock out delta-rs and DuckDB, whatever the session's defaults are.
 _PORTABLE = {"delta.enableDeletionVectors": "false", "delta.columnMapping.mode": "none"}
+_LAST_COMMIT = "spark.databricks.delta.lastCommitVersionInSession"
+
+
+def latest_version(spark: SparkSession, path: str) -> int:
+    return int(
+        spark.sql(f"DESCRIBE HISTORY delta.`{path.replace('`', '``')}` LIMIT 1").collect()[0]["version"]
+    )
 
 
 def spark_schema(schema: pa.Schema) -> StructType:
@@ -45,7 +52,7 @@ class Lake:
     def write(
         self, name: str, frame: DataFrame, stamps: Mapping[str, Any], approaches: Sequence[str] = ()
     ) -> int:
-        """Replace the rows of this date (and rulebook, and approaches), or append to a log. Returns the version."""
+        """Replace the rows of this date, rulebook and approaches, or add to a log. Returns the version."""
         partition = declaration(name).partition
         writer = (
             _stored(frame, name, stamps)
@@ -61,8 +68,11 @@ class Lake:
             writer = writer.partitionBy(*partition).options(
                 replaceWhere=where, partitionOverwriteMode="static"
             )
+        self.spark.conf.unset(_LAST_COMMIT)
         writer.mode("overwrite" if partition else "append").save(f"{self.root}/{name}")
-        return int(self.spark.conf.get("spark.databricks.delta.lastCommitVersionInSession") or 0)
+        # Writing no rows over no rows commits nothing, and only then must the log be asked.
+        committed = self.spark.conf.get(_LAST_COMMIT, None)
+        return int(committed) if committed else latest_version(self.spark, f"{self.root}/{name}")
 
     def read(self, name: str, version: int | None = None) -> DataFrame:
         reader = self.spark.read.format("delta")

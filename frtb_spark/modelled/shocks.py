@@ -45,7 +45,8 @@ def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool
     if (unusable := (level[used] <= 0) | np.isinf(level[used])).any():
         day = days[used[unusable]][0]
         raise InputError(
-            f"{series.place}: {series.factor_id} is zero or below on {day}, where a relative shock has no meaning: "
+            f"{series.place}: {series.factor_id} is zero or below on {day}, where a relative "
+            "shock has no meaning: "
             "correct the value, or for a price set the factor's shock to absolute"
         )
     return level[end] / level[start]

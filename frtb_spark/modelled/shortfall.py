@@ -104,11 +104,13 @@ def reduced_set_warnings(shortfall: pa.Table, rules: ShortfallRules) -> list[str
     for row in shortfall.filter(among(shortfall["scope"], "firm")).to_pylist():
         if row["reduced_set_passes"] is False:
             warnings.append(
-                f"the reduced set explains {row['reduced_share']:.1%} of current ES, less than {rules.reduced_share:.0%}"
+                f"the reduced set explains {row['reduced_share']:.1%} of current ES, less than "
+                f"{rules.reduced_share:.0%}"
             )
         if row["reduced_share"] == 0:
             warnings.append(
-                f"IMCC misses the current ES of '{row['factor_class']}': the reduced set has none of that risk"
+                f"IMCC misses the current ES of '{row['factor_class']}': the reduced set "
+                "has none of that risk"
             )
     return warnings
 

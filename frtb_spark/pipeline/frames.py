@@ -1,6 +1,6 @@
 """Running Arrow kernels on DataFrames."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import ceil
 
 import pyarrow as pa
@@ -19,11 +19,11 @@ def to_batches(table: pa.Table, schema: pa.Schema) -> list[pa.RecordBatch]:
 
 
 def map_batches(frame: DataFrame, kernel: Kernel, schema: pa.Schema) -> DataFrame:
-    def run(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
             yield from to_batches(kernel(pa.Table.from_batches([batch])), schema)
 
-    return frame.mapInArrow(run, spark_schema(schema))  # type: ignore[arg-type]
+    return frame.mapInArrow(run, spark_schema(schema))
 
 
 def map_groups(frame: DataFrame, keys: Sequence[str], kernel: Kernel, schema: pa.Schema) -> DataFrame:
@@ -49,7 +49,7 @@ def shard_count(spark: SparkSession, rows: int, rows_per_shard: int) -> int:
 def map_shards(
     frame: DataFrame, keys: Sequence[str], count: int, kernel: Kernel, schema: pa.Schema
 ) -> DataFrame:
-    """As `map_groups`, for kernels that take many whole groups in one call: small groups then cost nothing."""
+    """As `map_groups`, for kernels that take many whole groups in one call: small ones then cost nothing."""
     sharded = frame.withColumn("shard", shard(keys, count))
     return map_groups(sharded, ["shard"], lambda table: kernel(table.drop_columns("shard")), schema)
 

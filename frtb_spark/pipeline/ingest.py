@@ -17,6 +17,7 @@ from frtb_spark.inputs.catalogue import build_catalogue
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.factor_checks import Row, catalogue_faults
 from frtb_spark.inputs.history import SeriesColumn, read_history
+from frtb_spark.inputs.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.inputs.problems import PROBLEMS, Problems
 from frtb_spark.inputs.raw import RawRows
 from frtb_spark.inputs.reference import build_reference
@@ -108,7 +109,8 @@ class Ingest:
         return tables
 
     def _market(self, factors: list[Row]) -> DataFrame:
-        settings, sources = self.settings, {}
+        settings = self.settings
+        sources: dict[str, Source] = {}
         series: dict[str, list[SeriesColumn]] = defaultdict(list)
         for row in factors:
             if row["source"]:
@@ -118,7 +120,8 @@ class Ingest:
                 source = self.sources["market"]
             else:
                 raise InputError(
-                    f"{row['source_file']}, line {row['source_line']}: there is no source, and no market input"
+                    f"{row['source_file']}, line {row['source_line']}: there is no source, "
+                    "and no market input"
                 )
             sources[str(source.path)] = source
             series[str(source.path)].append(
@@ -147,7 +150,8 @@ class Ingest:
         rules = self.rulebook.sbm
         if rules is None:
             raise InputError(
-                f"{self.sources['sensitivities'].path}: {self.rulebook.name} is computed from trades, not sensitivities"
+                f"{self.sources['sensitivities'].path}: {self.rulebook.name} is computed from "
+                "trades, not sensitivities"
             )
 
         def check(batch: pa.Table) -> pa.Table:
@@ -156,6 +160,10 @@ class Ingest:
             problems.include(conflicts_with_reference(normal, context))
             return checked_table(SENSITIVITIES, normal, problems.table())
 
+        names = rows.select([F.collect_set(name).alias(name) for name in NAME_COLUMNS]).toArrow()
+        self.gate.warnings += [
+            text for name in NAME_COLUMNS for text in lookalike_warnings(name, names[name][0].values)
+        ]
         normal = Checked(self.gate.cache.keep(map_batches(rows, check, checked_schema(SENSITIVITIES))))
         return [
             normal.problems,

@@ -168,7 +168,8 @@ def _refuse_non_finite(vectors: DataFrame) -> None:
     first = F.get("dates", F.array_position(F.transform("pnl", is_bad), True).cast("int") - 1)
     if bad := vectors.select("desk", first.alias("date")).dropna().orderBy("date").limit(1).collect():
         raise InputError(
-            f"desk {bad[0]['desk']} has no finite value in the scenario of {bad[0]['date']}: check the history near that date"
+            f"desk {bad[0]['desk']} has no finite value in the scenario of {bad[0]['date']}: check "
+            "the history near that date"
         )
 
 

@@ -1,14 +1,14 @@
 """Input files into frames. The executors run the same readers as `frtb calc`."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import shaped, split, stacked
@@ -18,7 +18,7 @@ from frtb_spark.inputs.problems import PROBLEMS, problem
 from frtb_spark.inputs.raw import RawRows, UnreadableFile
 from frtb_spark.inputs.settings import TextFormat
 from frtb_spark.inputs.sources import Source
-from frtb_spark.lake.tables import spark_schema
+from frtb_spark.lake.tables import latest_version, spark_schema
 from frtb_spark.pipeline.frames import parallelism, to_batches
 
 # Takes the rows of a source, named by its path; gives rows and their faults.
@@ -62,7 +62,8 @@ def _text_files(spark: SparkSession, sources: list[Source]) -> DataFrame:
         for file in source.files:
             if not 0 < file.stat().st_size <= _LARGEST_TEXT_FILE or file.name.startswith(("_", ".")):
                 raise InputError(
-                    f"{file}: is empty, is 2 GB or more (split it into a folder), or has a name that Spark hides (_ or .)"
+                    f"{file}: is empty, is 2 GB or more (split it into a folder), or has a name "
+                    "that Spark hides (_ or .)"
                 )
             content = spark.read.format("binaryFile").load(_literal(file))
             frames.append(
@@ -73,27 +74,25 @@ def _text_files(spark: SparkSession, sources: list[Source]) -> DataFrame:
     return reduce(DataFrame.union, frames).coalesce(parallelism(spark))
 
 
-def delta_version(spark: SparkSession, source: Source) -> int:
-    path = str(source.path.resolve()).replace("`", "``")
-    return int(spark.sql(f"DESCRIBE HISTORY delta.`{path}` LIMIT 1").collect()[0]["version"])
-
-
 def _table_rows(spark: SparkSession, source: Source, versions: dict[str, str]) -> DataFrame:
-    if source.format == "delta":
-        version = delta_version(spark, source)
-        versions[str(source.path)] = f"Delta version {version}"
-        frame = spark.read.format("delta").option("versionAsOf", version).load(str(source.path.resolve()))
-    else:
+    file = F.lit(str(source.path)) if source.path.is_file() else F.col("_metadata.file_path")
+    if source.format == "parquet":
         frame = spark.read.option("mergeSchema", "true").parquet(_literal(source.path))
-    in_folder = F.concat(F.lit(f"{source.path}/"), F.col("_metadata.file_name"))
-    file = (
-        F.lit(str(source.path))
-        if source.path.is_file()
-        else F.col("_metadata.file_path")
-        if source.format == "delta"
-        else in_folder
+        return frame.select("*", file.alias("_file"), (F.col("_metadata.row_index") + 1).alias("_line"))
+    path = str(source.path.resolve())
+    version = latest_version(spark, path)
+    versions[str(source.path)] = f"Delta version {version}"
+    # Delta gives no row index, so rows are counted in the order in which each file is scanned.
+    place = F.struct("_metadata.file_block_start", F.monotonically_increasing_id())
+    frame = (
+        spark.read.format("delta")
+        .option("versionAsOf", version)
+        .load(path)
+        .select("*", file.alias("_file"), place.alias("_line"))
     )
-    return frame.select("*", file.alias("_file"), (F.col("_metadata.row_index") + 1).alias("_line"))
+    return frame.withColumn(
+        "_line", F.row_number().over(Window.partitionBy("_file").orderBy("_line")).cast("long")
+    )
 
 
 def read_sources(
@@ -115,15 +114,15 @@ def read_sources(
             rows, problems = schema.empty_table(), problem(file, None, str(error))
         return to_batches(checked_table(schema, rows, problems), checked_schema(schema))
 
-    def from_text(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def from_text(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
             for source, file, content in zip(*batch.columns, strict=True):
                 yield from attempt(
                     source.as_py(), file.as_py(), read_delimited, content.as_py(), file.as_py(), text_format
                 )
 
-    def from_table(source: str) -> Callable[[Iterator[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
-        def read(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def from_table(source: str) -> Callable[[Iterable[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
+        def read(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
             for batch in batches:
                 for (file,), rows in split(pa.Table.from_batches([batch]), "_file"):
                     yield from attempt(
@@ -145,7 +144,7 @@ def read_sources(
         _table_rows(spark, s, versions).mapInArrow(from_table(str(s.path)), output)
         for s in sources
         if s.format != "text"
-    ]  # type: ignore[arg-type]
+    ]
     if text := [source for source in sources if source.format == "text"]:
-        frames.append(_text_files(spark, text).mapInArrow(from_text, output))  # type: ignore[arg-type]
+        frames.append(_text_files(spark, text).mapInArrow(from_text, output))
     return reduce(DataFrame.union, frames)

@@ -32,8 +32,10 @@ def tables_page() -> str:
         _GENERATED.format("schemas/"),
         "# Tables",
         "",
-        "Each is a Delta table at `LAKE/<name>`. An input file has the columns of its table, less `as_of`, `run_id`,",
-        "`source_file` and `source_line`. A `code` is stored in capitals; a `tenor` is years or a label such as `6M`.",
+        "Each is a Delta table at `LAKE/<name>`. An input file has the columns of its "
+        "table, less `as_of`, `run_id`,",
+        "`source_file` and `source_line`. A `code` is stored in capitals; a `tenor` is years "
+        "or a label such as `6M`.",
     ]
     for table in sorted(map(declaration, table_names()), key=lambda table: not table.is_input):
         key = f" Key: {_codes(table.key)}." if table.key else ""
@@ -60,9 +62,11 @@ def instruments_page() -> str:
         "# Instruments",
         "",
         f"Every trade has {_codes(ALWAYS[:4])}, and may have {_codes(ALWAYS[4:])}.",
-        "[The trades table](tables.md#trades) explains each column. A column that the type does not list must be",
+        "[The trades table](tables.md#trades) explains each column. A column that the "
+        "type does not list must be",
         "blank, so that no term is ignored. Any other type is refused by name: supply its",
-        "[sensitivities](sensitivities.md) instead. [Valuation](valuation.md) has the conventions that all types share.",
+        "[sensitivities](sensitivities.md) instead. [Valuation](valuation.md) has the "
+        "conventions that all types share.",
     ]
     for name, kind in TYPES.items():
         optional = [

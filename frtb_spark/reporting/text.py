@@ -83,7 +83,8 @@ def _modelled(shortfall: pa.Table, charges: pa.Table) -> str:
     if firm["reduced_share"] is not None:
         lines.insert(
             3,
-            f"Reduced set: {firm['reduced_share']:.1%} of current ES, which {'passes' if firm['reduced_set_passes'] else 'FAILS'}.",
+            f"Reduced set: {firm['reduced_share']:.1%} of current ES, which "
+            f"{'passes' if firm['reduced_set_passes'] else 'FAILS'}.",
         )
     return "\n".join(lines)
 

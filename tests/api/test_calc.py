@@ -145,6 +145,11 @@ def test_a_bad_row_is_named_and_no_figure_is_printed(frtb, row, expected):
     assert any("s.csv, line 3: " in line and expected in line for line in error.splitlines()), error
 
 
+def test_one_name_typed_two_ways_is_a_warning(frtb):
+    _, _, warning = frtb([EQUITY | {"Qualifier": name} for name in ("Acme Inc", "ACME INC.", "Other")])
+    assert "qualifier: 'ACME INC.' and 'Acme Inc' look alike, but are kept apart" in warning
+
+
 def test_an_obligor_has_one_weight(frtb):
     assert frtb([DEFAULT, DEFAULT | {"CreditQuality": "Baa1"}])[0] == 0
     assert "is one of several default risk weights" in frtb([DEFAULT, DEFAULT | {"CreditQuality": "BB"}])[2]

@@ -14,7 +14,10 @@ from frtb_spark.inputs.sources import find_sources
 from frtb_spark.inputs.tables import read_table
 from tests.support import messages
 
-CLEAN = "issuer_id,sector,country,rating,market_cap_usd\nNA,energy,NO,AA-,1500.5\n007,health_care,DE,NR,\nCafé,other,FR,B,2\n"
+CLEAN = (
+    "issuer_id,sector,country,rating,market_cap_usd\nNA,energy,NO,AA-,1500.5\n"
+    "007,health_care,DE,NR,\nCafé,other,FR,B,2\n"
+)
 
 
 def issuers(content, **text_format):
@@ -59,7 +62,10 @@ def test_ways_of_saving_one_file(content, text_format):
 
 
 def test_line_numbers_survive_blank_lines_quoted_breaks_and_misshapen_rows():
-    content = '\nissuer_id,name,sector,country,rating\nA,"two\nlines",energy,US,A\n\nB,"x\ny",energy,US\nC,,energy,USA,A\n'
+    content = (
+        '\nissuer_id,name,sector,country,rating\nA,"two\nlines",energy,US,A\n\nB,"x\n'
+        'y",energy,US\nC,,energy,USA,A\n'
+    )
     table, faults = issuers(content.encode())
     assert table["source_line"].to_pylist() == [3, 8]
     assert faults[0].startswith("f.csv, line 6: ")

@@ -36,10 +36,18 @@ def test_faulty_rulebooks(tmp_path, text, expected):
 @pytest.mark.parametrize(
     ("text", "rating"),
     [
-        ("Baa3", "BBB-"), ("Caa1", "CCC+"), ("A (high)", "A+"), ("bb+ *-", "BB+"), ("AAAsf", "AAA"), ("SD", "DEFAULTED"),
-        ("NR", "UNRATED"), ("A/Baa1", "BBB+"), ("AA; Baa1; A", "A"), ("NR/B2", "B"),
+        ("Baa3", "BBB-"),
+        ("Caa1", "CCC+"),
+        ("A (high)", "A+"),
+        ("bb+ *-", "BB+"),
+        ("AAAsf", "AAA"),
+        ("SD", "DEFAULTED"),
+        ("NR", "UNRATED"),
+        ("A/Baa1", "BBB+"),
+        ("AA; Baa1; A", "A"),
+        ("NR/B2", "B"),
     ],
-)  # fmt: skip
+)
 def test_ratings_in_any_notation(text, rating):
     assert parse_rating(text) == rating
 

@@ -122,7 +122,7 @@ def test_sec_sa_before_the_floor(k_a, percent):
 def test_sec_erba_capital_of_the_a3_tranches():
     weights = [sec_erba(TRANCHES, "A", years, 0.1, senior=False) for years in (3, 5)]
     assert 8 * sum(weights) == pytest.approx(22.32)
-    # The paper leaves the AAA tranches at 15%, for 24.72 in all. CRE42 takes them to 17.5% and 20% with maturity.
+    # The paper's 24.72 leaves the AAA tranches at 15%. Under CRE42 their maturities make that 17.5% and 20%.
     assert 8 * (sum(weights) + 2 * sec_erba(TRANCHES, "AAA", 1, senior=True)) == pytest.approx(24.72)
     assert [sec_erba(TRANCHES, "AAA", years, senior=True) for years in (3, 5)] == pytest.approx([0.175, 0.2])
 

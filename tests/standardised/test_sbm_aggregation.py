@@ -33,9 +33,14 @@ PREFIX = {
     "fx": "FX",
 }
 BUCKETS = {
-    "girr": ["USD", "EUR", "INR"], "fx": ["EUR", "JPY", "PLN"], "csr_ns": ["1", "2", "9", "16", "17", "18"],
-    "csr_snc": ["1", "9", "25"], "csr_sc": ["1", "2", "16"], "equity": ["1", "5", "11", "12", "13"], "commodity": ["2", "7", "11"],
-}  # fmt: skip
+    "girr": ["USD", "EUR", "INR"],
+    "fx": ["EUR", "JPY", "PLN"],
+    "csr_ns": ["1", "2", "9", "16", "17", "18"],
+    "csr_snc": ["1", "9", "25"],
+    "csr_sc": ["1", "2", "16"],
+    "equity": ["1", "5", "11", "12", "13"],
+    "commodity": ["2", "7", "11"],
+}
 SUMMED = {("csr_ns", "16"), ("csr_sc", "16"), ("csr_snc", "25"), ("equity", "11")}
 GIRR_WEIGHTS = {"0.25": 0.017, "1": 0.016, "5": 0.011, "30": 0.011, "INFL": 0.016, "XCCY": 0.016}
 MATURITIES = ["0.5", "1", "10"]
@@ -43,9 +48,12 @@ MATURITIES = ["0.5", "1", "10"]
 
 def name_rho(risk_class, bucket):
     return {
-        "csr_ns": {"17": 0.8, "18": 0.8}.get(bucket, 0.35), "csr_sc": 0.35, "csr_snc": 0.4,
-        "equity": {"1": 0.15, "5": 0.25}.get(bucket, 0.8), "commodity": {"2": 0.95, "7": 0.55}.get(bucket, 0.15),
-    }.get(risk_class, 1)  # fmt: skip
+        "csr_ns": {"17": 0.8, "18": 0.8}.get(bucket, 0.35),
+        "csr_sc": 0.35,
+        "csr_snc": 0.4,
+        "equity": {"1": 0.15, "5": 0.25}.get(bucket, 0.8),
+        "commodity": {"2": 0.95, "7": 0.55}.get(bucket, 0.15),
+    }.get(risk_class, 1)
 
 
 def decay(t, u, theta):

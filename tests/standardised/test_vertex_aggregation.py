@@ -68,8 +68,9 @@ def named_rows(rng, risk_class, desk, scale):
         # Whole quarters and a day either side, so that gaps fall on, just inside and just outside each edge.
         days = int(90 * rng.integers(1, 30 if risk_class == "csr_ns" else 7) + rng.integers(-1, 2))
         name = f"N{number}" if risk_class == "equity" else f"N{rng.integers(3)}"
+        bucket = str(rng.choice(["1", "5", "7", "residual"]))
         rows.append(
-            {"desk": desk, "risk_class": risk_class, "bucket": str(rng.choice(["1", "5", "7", "residual"])), "name": name,
+            {"desk": desk, "risk_class": risk_class, "bucket": bucket, "name": name,
              "location": f"L{rng.integers(2)}", "instrument": number, "days": days, "tenor": days / 360,
              "risk_weight": float(rng.choice([0.05, 0.3])), "amount": scale * rng.normal()}
         )  # fmt: skip

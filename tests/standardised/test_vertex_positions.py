@@ -1,4 +1,4 @@
-"""Decompositions against the paragraphs of BCBS 265. Rates are zero, so amounts are their own present values."""
+"""Decompositions against the paragraphs of BCBS 265. Rates are zero, so amounts are present values."""
 
 from math import exp
 

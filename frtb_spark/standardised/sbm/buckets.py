@@ -114,5 +114,8 @@ def why_no_bucket(
 
 def index_caution(name: str | None, reference: Reference) -> str | None:
     if name and reference.issuers[name].is_index and name not in reference.constituents:
-        return f"is on {name}, an index with no constituents: it is kept whole untested (MAR21.31), and is one obligor for default risk"
+        return (
+            f"is on {name}, an index with no constituents: it is kept whole untested (MAR21.31), and "
+            "is one obligor for default risk"
+        )
     return None

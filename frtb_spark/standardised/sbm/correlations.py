@@ -58,7 +58,7 @@ def _girr(measure: str, rules: SbmRules) -> Structure:
         rho = np.stack([_with_inflation_and_basis(tenors, girr.curve_correlation, rules), one_curve])
         return Structure(("label2",), ("label1",), [(point,) for point in points], rho)
     return Structure(
-        (), ("label1", "label2"), list(product(points[:-2], points)), np.kron(tenors, one_curve)
+        (), ("label1", "label2"), list(product(points[:-2], points)), np.kron(tenors, one_curve).astype(float)
     )  # MAR21.93
 
 

@@ -217,7 +217,7 @@ class _Sensitivities:
 
     def deltas_and_curvature(self) -> Iterator[pa.Table]:
         for exposure in (*self._rates(), *self._credit(), *self._prices()):
-            labels = [tenor_label(tenor) for tenor in exposure.grid] or [None]
+            labels: list[str | None] = [tenor_label(tenor) for tenor in exposure.grid] or [None]
             yield _melted(
                 exposure.factor, risk_type(exposure.risk_class, "delta"), self._deltas(exposure), labels
             )

@@ -34,9 +34,9 @@ def _of_type(rows: pa.Table, *parts: str) -> Bools:
 
 def _amounts(problems: Problems, settings: Settings, fx_rates: dict[str, float]) -> Floats:
     rows, reporting = problems.rows, settings.reporting_currency
-    rates: dict[str | None, float] = {**fx_rates, **settings.fx_rates, reporting: 1.0, None: 1.0}
+    rates = fx_rates | settings.fx_rates | {reporting: 1.0}
     amount = floats(rows["amount"]) * map_values(
-        lambda code: rates.get(code, np.nan), rows["amount_currency"]
+        lambda code: rates.get(code or reporting, np.nan), rows["amount_currency"]
     )
     if reporting == "USD":
         amount = np.where(np.isnan(amount), floats(rows["amount_usd"]), amount)
@@ -108,7 +108,7 @@ def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tup
 def normalise(
     problems: Problems, rulebook: Rulebook, settings: Settings, fx_rates: dict[str, float]
 ) -> pa.Table:
-    """`problems.rows` are rows of `supplied_sensitivities` with readable values. Faulty ones yield nothing."""
+    """`problems.rows` are readable rows of `supplied_sensitivities`. Faulty ones yield nothing."""
     _check_rows(problems, settings)
     amount = _amounts(problems, settings, fx_rates)
     meanings, codes = _meanings(problems, rulebook, settings)
