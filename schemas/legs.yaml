@@ -5,9 +5,9 @@ columns:
   trade_id: shared
   desk: shared
   instrument: {type: integer, doc: A hash of the contract's terms. Identical instruments share it.}
-  kind: {type: text, doc: "`fixed`, `floating`, `holding`, `option` or `protection`."}
+  kind: {type: text, doc: "`fixed`, `floating`, `indexed`, `holding`, `option`, `rate_option`, `bond_option`, `protection` or `residual`."}
   currency: {type: text, doc: The currency that the leg pays.}
-  amount: {type: number, doc: "Positive is received. Cash (`fixed`), notional (`floating`), units (`holding`, `option`), or the payment on default (`protection`)."}
+  amount: {type: number, doc: "Positive is received. Cash (`fixed`, and `indexed` at today's index), units (`holding`, `option`), the payment on default (`protection`), or else notional."}
   margin: {type: number, doc: Cash that a floating flow pays on top of its rate.}
   pay_date: {type: date, doc: "Payment, delivery or expiry. Blank for cash and spot holdings."}
   start_date: {type: date, doc: Start of a floating or protection period.}
@@ -15,7 +15,7 @@ columns:
   maturity: {type: date, doc: The trade's last date.}
   floating_rate: {type: boolean, doc: "True on a floating-rate bond or swap leg, even where the amount is known."}
   discount_curve: {type: text, doc: The rate curve that discounts the leg.}
-  projection_curve: {type: text, doc: "The curve of a floating rate, or of an FX option's foreign currency."}
+  projection_curve: {type: text, doc: "The curve of a floating rate, of inflation, or of an FX option's foreign currency."}
   issuer: {type: text, doc: Whose credit the leg carries.}
   seniority: {type: text, doc: Rank of that claim.}
   face: {type: number, doc: The part of the trade's notional exposed to default that this leg carries.}
@@ -28,3 +28,13 @@ columns:
   strike: {type: number, doc: An option's strike.}
   option_type: {type: text, doc: "`call` or `put`."}
   present_value: {type: number, doc: In the leg's own currency.}
+  basis_curve: {type: text, doc: The currency whose cross-currency basis is added to the discount curve.}
+  flow_dates: {type: dates, doc: The payment dates of an option's underlying bond or fixed leg.}
+  flow_amounts: {type: numbers, doc: "Its payments for one of notional, or for a fixed leg its accrual fractions."}
+  reset_dates: {type: dates, doc: The edges of the floating periods behind a rate option.}
+  convertible: {type: boolean, doc: True on the legs of a convertible bond.}
+  tranche: {type: text, doc: The tranche whose credit the leg carries.}
+  leverage: {type: number, doc: As in `trades`.}
+  correlation_hedge: {type: text, doc: As in `trades`.}
+  residual_risk: {type: text, doc: "`exotic` or `other`, on a `residual` leg."}
+  banking_book: {type: boolean, doc: True where only the leg's FX and commodity risk counts.}

@@ -9,12 +9,15 @@ columns:
     type: text
     required: true
     values: [zero_rate, par_yield, fixing, credit_spread, equity_price, dividend_yield, commodity_price, fx_rate,
-             equity_volatility, commodity_volatility, fx_volatility]
+             inflation_rate, basis_spread, equity_volatility, commodity_volatility, fx_volatility, rate_volatility,
+             bond_volatility]
     doc: What the series is. It sets the risk class.
   name: {type: text, required: true, doc: "The curve, issuer, commodity, currency or pair (`EURUSD`). Series of one kind and name form a curve."}
   currency: {type: code, pattern: "^[A-Z]{3}$", hint: use an ISO 4217 code, doc: "Of a rate curve or a price. For an FX rate, the other currency."}
   tenor: {type: tenor, min: 0, max: 100, doc: "Years (`0.5`) or a label (`6M`): a curve's point or a volatility's expiry. Blank: spot, or a flat curve."}
   strike: {type: number, doc: "A volatility's strike. Blank: the same at every strike."}
+  underlying_tenor: {type: tenor, min: 0, max: 100, doc: "The length of the swap or bond behind a rate or bond volatility. Blank: the same for all."}
+  model: {type: text, values: [lognormal, normal], doc: How a rate or bond volatility is quoted.}
   unit: {type: text, required: true, values: [decimal, percent, basis_points], doc: "How the source writes it. Prices are `decimal`."}
   quote: {type: text, values: [direct, indirect], doc: "For an FX rate. `direct`: units of `currency` for one `name`. `indirect`: units of `name` for one `currency`."}
   coupons_per_year: {type: integer, min: 1, max: 12, doc: Of the bonds or swaps behind a par yield.}

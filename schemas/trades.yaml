@@ -8,10 +8,10 @@ columns:
   desk: {type: text, required: true, doc: A desk of `desks`.}
   type: {type: text, required: true, doc: The instrument type.}
   currency: {type: code, required: true, pattern: "^[A-Z]{3}$", hint: use an ISO 4217 code, doc: "The currency of notional, strike and payments."}
-  notional: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Face amount. Positive is long: holds the bond, lends, receives fixed, sells protection."}
+  notional: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Face amount. Positive is long: holds the bond, lends, receives fixed, sells protection, has bought the option."}
   quantity: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Units of the underlying (shares, barrels, foreign currency), not contracts. Positive is bought."}
   issuer: {type: text, doc: "The issuer or reference name, in `issuers`."}
-  underlying: {type: text, doc: "An equity's `issuer_id`, a commodity's `name` in the catalogue, or the foreign currency."}
+  underlying: {type: text, doc: "An equity's `issuer_id`, the catalogue's `name` of a commodity or inflation index, or the foreign currency."}
   security_id: {type: text, doc: "An ISIN or the like. Tells apart issues whose terms are the same."}
   seniority: {type: text, values: [covered, senior, non_senior], doc: Rank of the debt.}
   start_date: {type: date, doc: "When interest starts to accrue, unadjusted."}
@@ -30,7 +30,36 @@ columns:
   fixing_lag: {type: integer, min: 0, max: 10, doc: Business days from a fixing to the start of its period.}
   discount_curve: {type: text, doc: "A rate curve's `name`. Blank: the currency's risk-free curve."}
   projection_curve: {type: text, doc: "The rate curve, and the fixings, of the floating rate. Blank: the discount curve."}
-  price: {type: number, min: 0.0001, max: 10, hint: "write 99.5% of par as 0.995", doc: "Clean price for settlement on the run date, as a fraction of par."}
+  price: {type: number, min: 0.0001, max: 10, hint: "write 99.5% of par as 0.995", doc: "A bond's clean price for settlement on the run date, as a fraction of par. With a supplied schedule, the full price."}
   recovery: {type: number, min: 0, max: 0.99, hint: "write 40% as 0.4", doc: The recovery rate that prices a CDS.}
-  strike: {type: number, doc: "Strike or contract price: `currency` for one unit of the underlying."}
-  option_type: {type: text, values: [call, put], doc: On the underlying.}
+  strike: {type: number, doc: "Strike or contract price: `currency` for one unit of the underlying, a rate, or a clean price as a fraction of par."}
+  option_type: {type: text, values: [call, put], doc: "On the underlying. A payer swaption is a call on the rate."}
+  fixing_type: {type: text, values: [term, overnight], doc: "A floating rate is set in advance for its period, or compounded daily in arrears."}
+  other_currency: {type: code, pattern: "^[A-Z]{3}$", hint: use an ISO 4217 code, doc: Of a cross-currency swap's other leg.}
+  other_notional: {type: number, min: 0, max: 1.0e+18, hint: the other leg always goes the opposite way, doc: "The other leg's notional, with no sign."}
+  other_coupon: {type: number, min: -1, max: 1, hint: "write 5% as 0.05", doc: "The other leg's fixed rate. Blank: it floats."}
+  other_margin: {type: number, min: -1, max: 1, hint: "write 25 basis points as 0.0025", doc: The other leg's margin.}
+  other_frequency: {type: text, values: [1M, 2M, 3M, 4M, 6M, 12M, 1Y], doc: The other leg's period.}
+  other_day_count: {type: text, values: *day_counts, doc: The other leg's day count.}
+  other_fixing_type: {type: text, values: [term, overnight], doc: The other leg's.}
+  other_discount_curve: {type: text, doc: "The other leg's. Blank: its currency's risk-free curve."}
+  other_projection_curve: {type: text, doc: "The other leg's. Blank: its discount curve."}
+  underlying_start: {type: date, doc: "The start of the bond or swap that a forward, repo or option is on. The coupon terms are that bond's or swap's."}
+  underlying_maturity: {type: date, doc: Its maturity.}
+  start_price: {type: number, min: 1.0e-12, doc: The rate of an FX swap's near leg.}
+  purchase_amount: {type: number, min: 0, max: 1.0e+18, doc: "A repo's cash at `start_date`, with no sign."}
+  repurchase_amount: {type: number, min: 0, max: 1.0e+18, doc: "A repo's cash at `maturity`, interest included, with no sign."}
+  conversion_factor: {type: number, min: 0.1, max: 5, doc: Of the bond that is cheapest to deliver.}
+  index_ratio: {type: number, min: 0.2, max: 50, hint: divide the index by its base, doc: The inflation index that applies on the run date over the trade's base index.}
+  tranche: {type: text, doc: A tranche or nth-to-default basket of `tranches`.}
+  funded: {type: boolean, doc: "True for a note, which repays principal; false for a swap."}
+  leverage: {type: number, min: 0, max: 1000, doc: "For the correlation portfolio: how far the tranche's spread moves when its names' spreads move by one."}
+  correlation_hedge: {type: text, doc: "The `index_family`, or else `pool_id`, of the correlation-portfolio tranches that this CDS hedges."}
+  book: {type: text, values: [trading, banking], doc: "Blank: trading."}
+  designation:
+    type: text
+    values: [accounting_trading, market_making, underwriting, fund, unlisted_equity, warehousing, real_estate, opaque_fund]
+    doc: "A fact that puts the trade, or its underlying, on a presumptive list. The first four presume the trading book (BCBS 265, 11), the rest the banking book (13)."
+  approval: {type: text, doc: The supervisor's approval of a deviation from those lists.}
+  exclusion: {type: text, values: [structural_fx, deducted, banking_book_hedge, cva_hedge], doc: "Why the trade is outside market risk (33, 34, 38, 39)."}
+  banking_book_capital: {type: number, min: 0, doc: "Its capital charge in the banking book, in the reporting currency. Needed on the day it moves between books."}

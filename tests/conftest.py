@@ -26,10 +26,10 @@ def compute(spark, tmp_path_factory):
     from frtb_spark.pipeline.runner import Run
     from frtb_spark.rules.rulebook import load_rulebook
 
-    def chain(folder, **flags):
+    def chain(folder, lake=None, **flags):
         settings = settings_for(folder, None, **flags)
         run = Run(
-            Lake(spark, str(tmp_path_factory.mktemp("unused"))),
+            Lake(spark, str(lake or tmp_path_factory.mktemp("unused"))),
             settings,
             load_rulebook(settings.rulebook, settings.rules),
         )

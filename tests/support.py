@@ -96,12 +96,26 @@ class Bank:
         self.rows["constituents"] += [
             {"index_id": index_id, "issuer_id": name, "weight": w} for name, w in weights.items()
         ]
-        return self.issuer(index_id, "index", "UNRATED", **{"market_cap_usd": None} | more)
+        return self.issuer(index_id, "index", **{"rating": "UNRATED", "market_cap_usd": None} | more)
+
+    def tranche(self, tranche_id, asset_class="corporate_cdo", **more):
+        usual = {
+            "pool_id": "POOL",
+            "region": "europe",
+            "rating": "A",
+            "senior": False,
+            "attachment": 0.03,
+            "detachment": 0.07,
+        }
+        self.rows["tranches"].append({"tranche_id": tranche_id, "asset_class": asset_class} | usual | more)
+        return self
 
     def factor(self, kind, name, level, **more):
         """`level` is the run date's value, or a history as {date: value}."""
         factor_id = "-".join(
-            str(part) for part in (kind, name, more.get("tenor"), more.get("strike")) if part is not None
+            str(part)
+            for part in (kind, name, more.get("tenor"), more.get("strike"), more.get("underlying_tenor"))
+            if part is not None
         )
         self.rows["risk_factors"].append(
             {"factor_id": factor_id, "kind": kind, "name": name, "unit": "decimal"} | more
@@ -129,6 +143,10 @@ class Bank:
 
     def trade(self, kind, desk="Desk", currency="USD", **terms):
         trade_id = terms.pop("trade_id", f"T{len(self.rows['trades']) + 1}")
+        for day, principal, interest in terms.pop("flows", ()):
+            self.rows["cash_flows"].append(
+                {"trade_id": trade_id, "date": day, "principal": principal, "interest": interest}
+            )
         self.rows["trades"].append(
             {"trade_id": trade_id, "desk": desk, "type": kind, "currency": currency} | terms
         )
@@ -144,7 +162,7 @@ class Bank:
         settings = Settings(**self.all_settings)
         rulebook = load_rulebook(settings.rulebook, settings.rules)
         tables = {name: typed(name, rows) for name, rows in self.rows.items() if name != "trades"}
-        reference, faults = build_reference(tables["issuers"], tables["constituents"], tables["desks"])
+        reference, faults = build_reference(tables)
         factors = tables["risk_factors"].to_pylist()
         assert messages(faults) + messages(catalogue_faults(factors, rulebook.shortfall.horizons)) == []
         history = tables["market"].sort_by("date").to_pylist()
@@ -152,12 +170,21 @@ class Bank:
             list({row["factor_id"]: row for row in history}.values()), schema_of("market")
         )
         fixings = pa.Table.from_pylist(
-            [row for row in history if row["factor_id"].startswith("fixing")], schema_of("market")
+            [row for row in history if "fixing" in row["factor_id"]], schema_of("market")
         )
         return Context(settings, rulebook, reference, build_catalogue(factors, latest, fixings, settings))
 
     def checked(self):
-        context, problems = self.context(), Problems(typed("trades", self.rows["trades"]))
+        trades, flows = (
+            typed("trades", self.rows["trades"]),
+            typed("cash_flows", self.rows["cash_flows"]).sort_by("date"),
+        )
+        schedules = [select(flows, trade_id=name) or None for name in trades["trade_id"].to_pylist()]
+        kind = pa.list_(pa.struct([flows.schema.field(name) for name in ("date", "principal", "interest")]))
+        context, problems = (
+            self.context(),
+            Problems(trades.append_column("cash_flows", pa.array(schedules, kind))),
+        )
         legs = priced_legs(problems, context)
         check_buckets(legs, problems, context)
         return legs, problems

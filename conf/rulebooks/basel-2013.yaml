@@ -1,6 +1,7 @@
 # BCBS 265 (October 2013), Annex 1: a consultative paper. Numbers in comments are its paragraphs.
 # Weights and correlations are fractions; tenors are years. "Choice" marks what the paper leaves open.
 name: basel-2013
+extends: parts/securitisation.yaml  # 159. Choice: its weights were never published.
 rwa_factor: 12.5
 
 vertex:
@@ -82,6 +83,21 @@ vertex:
       - [0.2, 0.15, 0.25, 0.25, 0.2, 0.2, 0.2, 0.2, 0.25, 1, 0.15, 0.2]
       - [0.2, 0, 0, 0.05, 0.2, 0.1, 0.15, 0.2, 0.15, 0.15, 1, 0.15]
       - [0.15, 0.3, 0.4, 0.4, 0.15, 0.3, 0.2, 0.15, 0.15, 0.2, 0.15, 1]
+
+  csr_securitisation:
+    corporate_classes: [corporate_cdo, clo]  # 115: buckets 1 and 2, by the pool's rating
+    corporate_weights: {1: 0.018, 2: 0.07}  # 116, for each year of maturity
+    alpha: 14  # 117
+    buckets: {rmbs_prime: 3, rmbs_mid_prime: 3, rmbs_subprime: 3, cmbs: 3, credit_cards: 4}  # 115; others are residual
+    # 119, 120, for each year. Choice: a grade that a table lacks takes the next worse. Below BB it is 100%.
+    grade_weights:
+      3: {AAA: 0.009, AA: 0.026, BBB: 0.053, BB: 0.25}
+      4: {AAA: 0.011, A: 0.025, BBB: 0.037, BB: 0.18}
+      residual: {AAA: 0.015, AA: 0.045, A: 0.045, BBB: 0.08, BB: 0.4}
+    # 122. Choice: as printed, although 80% and 100% look transposed.
+    same_pool: [0.8, 0.4]
+    different_pool: [1, 0]
+    gamma: 0  # 123
 
   equity:
     large_cap_usd: 2.0e+9  # 126
@@ -167,13 +183,29 @@ vertex:
       DEFAULTED: 1}
     government_sectors: [sovereign, local_government]  # 155. Choice: one category for each country.
 
+  default_securitisation:
+    equity_detachment: 0.1  # 161
+    senior_attachment: 0.3  # 161
+    lgd: {equity: 1, mezzanine: 1, senior: 0.75}  # 160
+    # 162 lets corporate tranches hedge within a tranche group, and within an index. No one set of
+    # categories allows both. Choice: tranche_group or index.
+    corporate_hedging: tranche_group
+
   options:
+    method: scenario_matrix  # or extended: Box 1 of section 3.4
+    extended:
+      basis_correlation: 0.9  # Box 1. The paper calibrates nothing else, so these three have no default:
+      volatility_weight: null  # the relative move of an implied volatility
+      between_volatilities: null  # the correlation of two underlyings' volatilities in a bucket
+      with_underlyings: null  # that of a volatility with an underlying of its bucket
     # 168. Choice: relative shifts. By move of the underlying: volatility up with positive vega, up without,
     # down with positive vega, down without.
     volatility_shifts:
       equity: {up: [0.2, 0.25, -0.25, -0.2], unchanged: [0.2, 0.25, -0.25, -0.2], down: [0.3, 0.4, -0.1, -0.05]}
       commodity: {up: [0.3, 0.4, -0.1, -0.05], unchanged: [0.2, 0.25, -0.25, -0.2], down: [0.2, 0.25, -0.25, -0.2]}
-      fx: {up: [0.3, 0.4, -0.25, -0.2], unchanged: [0.2, 0.25, -0.25, -0.2], down: [0.3, 0.4, -0.25, -0.2]}
+      girr: {up: [0.2, 0.3, -0.2, -0.15], unchanged: [0.2, 0.25, -0.25, -0.2], down: [0.2, 0.25, -0.25, -0.2]}
+      fx: &all_other {up: [0.3, 0.4, -0.25, -0.2], unchanged: [0.2, 0.25, -0.25, -0.2], down: [0.3, 0.4, -0.25, -0.2]}
+      csr_ns: *all_other
     # 175, by how many of the two directions (underlying, volatility) agree: none, one, both.
     same_bucket: [0.1, 0.5, 0.9]
     different_buckets: [0.4, 0.5, 0.6]
@@ -185,6 +217,7 @@ shortfall:
   search_from: 2005-01-01  # 181(f)
   ratio_floor: 0  # 181(d) has none
   reduced_share: 0.75  # 181(d)
+  securitisations: true  # 181(k) gives them a horizon
   rho: 0.75  # 189. Choice: the value of Annex 2.
   horizons:  # 181(k), business days
     rates: {rate: 20, rate_volatility: 60, rate_other: 60}

@@ -2,6 +2,7 @@
 # Weights and correlations are fractions; tenors are years. "Discretion" marks what a bank or its supervisor
 # elects, and "Choice" what the standard leaves open.
 name: basel-2019
+extends: parts/securitisation.yaml
 rwa_factor: 12.5  # 20.1
 
 sbm:
@@ -112,6 +113,16 @@ sbm:
       - [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1]
 
   csr_snc:
+    sectors:  # 21.62: senior investment grade, non-senior investment grade, high yield or unrated
+      rmbs_prime: [1, 9, 17]
+      rmbs_mid_prime: [2, 10, 18]
+      rmbs_subprime: [3, 11, 19]
+      cmbs: [4, 12, 20]
+      student_loans: [5, 13, 21]
+      credit_cards: [6, 14, 22]
+      auto: [7, 15, 23]
+      clo: [8, 16, 24]
+    other_bucket: 25  # 21.62
     tenors: *credit_tenors  # 21.10
     risk_weights: {1: 0.009, 2: 0.015, 3: 0.02, 4: 0.02, 5: 0.008, 6: 0.012, 7: 0.012, 8: 0.014, 9: 0.01125,
       10: 0.01875, 11: 0.025, 12: 0.025, 13: 0.01, 14: 0.015, 15: 0.015, 16: 0.0175,
@@ -224,42 +235,6 @@ rrao:  # 23.8
   exotic: 0.01
   other: 0.001
 
-securitisation:  # banking-book weights: 12.5 is 1250%
-  capital_ratio: 0.08  # 22.34 leaves it implicit; 40.14 states it
-  max_weight: 12.5
-  floor: 0.15  # CRE41, CRE42
-  stc_senior_floor: 0.1
-  resecuritisation_floor: 1
-  p: {ordinary: 1, stc: 0.5, resecuritisation: 1.5}  # CRE41
-  delinquent_capital: 0.5  # CRE41
-  max_unknown_share: 0.05  # CRE41
-  max_thickness: 0.5  # CRE42
-  short_term: {A-1: [0.15, 0.1], A-2: [0.5, 0.3], A-3: [1, 0.6]}  # CRE42: ordinary, STC
-  # CRE42: senior at one and at five years, then non-senior; then the same four for STC.
-  long_term:
-    AAA: [0.15, 0.2, 0.15, 0.7, 0.1, 0.1, 0.15, 0.4]
-    AA+: [0.15, 0.3, 0.15, 0.9, 0.1, 0.15, 0.15, 0.55]
-    AA: [0.25, 0.4, 0.3, 1.2, 0.15, 0.2, 0.15, 0.7]
-    AA-: [0.3, 0.45, 0.4, 1.4, 0.15, 0.25, 0.25, 0.8]
-    A+: [0.4, 0.5, 0.6, 1.6, 0.2, 0.3, 0.35, 0.95]
-    A: [0.5, 0.65, 0.8, 1.8, 0.3, 0.4, 0.6, 1.35]
-    A-: [0.6, 0.7, 1.2, 2.1, 0.35, 0.4, 0.95, 1.7]
-    BBB+: [0.75, 0.9, 1.7, 2.6, 0.45, 0.55, 1.5, 2.25]
-    BBB: [0.9, 1.05, 2.2, 3.1, 0.55, 0.65, 1.8, 2.55]
-    BBB-: [1.2, 1.4, 3.3, 4.2, 0.7, 0.85, 2.7, 3.45]
-    BB+: [1.4, 1.6, 4.7, 5.8, 1.2, 1.35, 4.05, 5]
-    BB: [1.6, 1.8, 6.2, 7.6, 1.35, 1.55, 5.35, 6.55]
-    BB-: [2, 2.25, 7.5, 8.6, 1.7, 1.95, 6.45, 7.4]
-    B+: [2.5, 2.8, 9, 9.5, 2.25, 2.5, 8.1, 8.55]
-    B: [3.1, 3.4, 10.5, 10.5, 2.8, 3.05, 9.45, 9.45]
-    B-: [3.8, 4.2, 11.3, 11.3, 3.4, 3.8, 10.15, 10.15]
-    CCC+: [4.6, 5.05, 12.5, 12.5, 4.15, 4.55, 12.5, 12.5]
-    CCC: [4.6, 5.05, 12.5, 12.5, 4.15, 4.55, 12.5, 12.5]
-    CCC-: [4.6, 5.05, 12.5, 12.5, 4.15, 4.55, 12.5, 12.5]
-    CC: [12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5]
-    C: [12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5]
-    DEFAULTED: [12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5]
-
 shortfall:
   method: cascade  # 33.4
   cascade: [10, 20, 40, 60, 120]  # 33.4; the first is the length of every shock
@@ -268,6 +243,7 @@ shortfall:
   search_from: 2007-01-01  # 33.7
   ratio_floor: 1  # 33.6(2). Choice: for each class too.
   reduced_share: 0.75  # 33.5
+  securitisations: false  # 11.9: they are always standardised
   rho: 0.5  # 33.15
   specified_horizon: 10  # 33.12: for "rate" and "fx" in these currencies
   specified_rates: *liquid_rates  # and the reporting currency

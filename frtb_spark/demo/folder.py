@@ -10,7 +10,7 @@ import pyarrow.csv
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.demo import world
-from frtb_spark.demo.book import book
+from frtb_spark.demo.book import book, cash_flows
 from frtb_spark.demo.history import history
 from frtb_spark.inputs.settings import SETTINGS_FILE
 
@@ -39,8 +39,9 @@ def _clear(folder: Path) -> None:
     if folder.is_file() or (folder.is_dir() and any(folder.iterdir()) and not is_demo):
         raise InputError(f"{folder}: holds something other than a demo; name a new or empty folder")
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "trades.csv").unlink(missing_ok=True)
-    shutil.rmtree(folder / "trades", ignore_errors=True)
+    for name in ("trades", "cash_flows"):
+        (folder / f"{name}.csv").unlink(missing_ok=True)
+        shutil.rmtree(folder / name, ignore_errors=True)
 
 
 def write_demo(folder: Path, trades: int, seed: int) -> None:
@@ -53,17 +54,19 @@ def write_demo(folder: Path, trades: int, seed: int) -> None:
     _write(folder / "issuers.csv", world.issuers())
     _write(
         folder / "constituents.csv",
-        [{"index_id": world.INDEX, "issuer_id": n, "weight": w} for n, w in world.INDEX_WEIGHTS.items()],
+        [
+            {"index_id": index, "issuer_id": name, "weight": weight}
+            for index, weights in world.INDICES.items()
+            for name, weight in weights.items()
+        ],
     )
+    _write(folder / "tranches.csv", world.tranches())
     _write(folder / "risk_factors.csv", [one.row for one in series])
     _write(folder / "market.csv", history(series))
     rng = np.random.default_rng(seed)
-    if trades <= _TRADES_PER_FILE:
-        _write(folder / "trades.csv", book(trades, rng))
-        return
-    (folder / "trades").mkdir()
     for part, first in enumerate(range(0, trades, _TRADES_PER_FILE)):
-        _write(
-            folder / "trades" / f"part-{part:04}.csv",
-            book(min(_TRADES_PER_FILE, trades - first), rng, first + 1),
-        )
+        dealt = book(min(_TRADES_PER_FILE, trades - first), rng, first + 1)
+        for name, rows in (("trades", dealt), ("cash_flows", cash_flows(dealt))):
+            path = folder / (f"{name}.csv" if trades <= _TRADES_PER_FILE else f"{name}/part-{part:04}.csv")
+            path.parent.mkdir(exist_ok=True)
+            _write(path, rows)

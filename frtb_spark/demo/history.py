@@ -15,7 +15,7 @@ _CRISES = (
     ("2022-02-21", "2022-10-14", 1.4, -0.04),
 )
 _PERSISTENCE = 0.997  # pulls each series back to its level, so that twenty years stay plausible
-_ADDITIVE = ("zero_rate", "fixing", "dividend_yield", "inflation_rate")
+_ADDITIVE = ("zero_rate", "fixing", "dividend_yield", "inflation_rate", "basis_spread")
 
 
 def history(series: list[Series]) -> pa.Table:
@@ -42,5 +42,5 @@ def history(series: list[Series]) -> pa.Table:
         path = lfilter([1], [1, -_PERSISTENCE], moves)
         path -= path[-1]
         level = one.level + path if one.row["kind"] in _ADDITIVE else one.level * np.exp(path)
-        columns[one.row["factor_id"]] = level.round(5 - min(int(np.floor(np.log10(one.level))), 4))
+        columns[one.row["factor_id"]] = level.round(5 - min(int(np.floor(np.log10(abs(one.level)))), 4))
     return pa.table(columns)

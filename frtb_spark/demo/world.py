@@ -9,10 +9,12 @@ DESKS = {
     "Treasury": "Demo Bank",
     "FX": "Demo Bank",
     "Credit": "Demo Markets",
+    "Structured": "Demo Markets",
     "Equity": "Demo Markets",
     "Commodities": "Demo Markets",
 }
-INDEX = "SYN-INDEX"
+INDEX, CREDIT_INDEX = "SYN-INDEX", "SYN-CDX"
+INFLATION, SECOND_CURVE = "SYN-CPI", "USD-6M"
 
 
 class Money(NamedTuple):
@@ -53,7 +55,10 @@ COMPANIES = {
     "SYN-PHONE": Name("telecoms", "GBP", "BBB-", 2e10, 0.015, 2.4),
     "SYN-WORKS": Name("industrials", "JPY", "A", 5e10, 0.005, 3100.0),
 }
-INDEX_WEIGHTS = {"SYN-BANK": 0.3, "SYN-TECH": 0.4, "SYN-OIL": 0.2, "SYN-SHOP": 0.1}
+INDICES = {
+    INDEX: {"SYN-BANK": 0.3, "SYN-TECH": 0.4, "SYN-OIL": 0.2, "SYN-SHOP": 0.1},
+    CREDIT_INDEX: dict.fromkeys(COMPANIES, 1 / len(COMPANIES)),
+}
 INDEX_LEVEL = 5000.0
 GOODS = {
     "SYN-CRUDE-A": Good("crude_oil", "energy", 72.0, 0.34),
@@ -97,7 +102,19 @@ def all_series() -> list[Series]:
                 )
             )
         found.append(_series("fixing", code, None, money.rate, 0.0001, 0.0))
+        found.append(
+            _series(
+                "rate_volatility",
+                code,
+                "rate_volatility",
+                0.004 + money.rate / 8,
+                0.015,
+                -0.4,
+                model="normal",
+            )
+        )
         if code != "USD":
+            found.append(_series("basis_spread", code, "rate", -0.001, 0.00005, 0.4))
             found.append(
                 _series(
                     "fx_rate",
@@ -140,6 +157,14 @@ def all_series() -> list[Series]:
         found.append(
             _series("equity_volatility", INDEX, "large_cap_volatility", level, 0.03, -0.75, tenor=tenor)
         )
+    found += [
+        _series("zero_rate", SECOND_CURVE, "rate", 0.042, 0.0004, 0.2, currency="USD"),
+        _series("fixing", SECOND_CURVE, None, 0.042, 0.0001, 0.0),
+        _series("inflation_rate", INFLATION, "rate", 0.024, 0.0002, 0.4, currency="USD"),
+        _series("bond_volatility", "SYN-GOV-USD", "rate_volatility", 0.055, 0.015, -0.4, model="lognormal"),
+        _series("credit_spread", CREDIT_INDEX, "corporate_ig", 0.013, 0.015, -0.8),
+        _series("credit_spread", "SYN-TRANCHES", "structured", 0.02, 0.02, -0.7),
+    ]
     for name, good in GOODS.items():
         loading = -0.1 if good.group == "precious_metals" else 0.4
         for tenor, share in {"0": 1.0, "2Y": 1.03}.items():
@@ -183,8 +208,44 @@ def issuers() -> list[dict[str, Any]]:
         }
         for name, c in COMPANIES.items()
     ]
-    return [
-        *governments,
-        *companies,
-        {"issuer_id": INDEX, "sector": "index", "country": "US", "rating": "UNRATED"},
+    indices = [{"issuer_id": name, "sector": "index", "country": "US", "rating": "BBB"} for name in INDICES]
+    return [*governments, *companies, *indices]
+
+
+def tranches() -> list[dict[str, Any]]:
+    cdo = {
+        "pool_id": CREDIT_INDEX,
+        "asset_class": "corporate_cdo",
+        "senior": False,
+        "correlation_trading": True,
+    }
+    rows: list[dict[str, Any]] = [
+        {
+            "tranche_id": "SYN-RMBS-A",
+            "pool_id": "SYN-RMBS",
+            "asset_class": "rmbs_prime",
+            "rating": "AAA",
+            "senior": True,
+            "attachment": 0.2,
+            "detachment": 1.0,
+        },
+        {
+            "tranche_id": "SYN-CARDS-B",
+            "pool_id": "SYN-CARDS",
+            "asset_class": "credit_cards",
+            "rating": "A",
+            "senior": False,
+            "attachment": 0.08,
+            "detachment": 0.16,
+        },
+        {
+            "tranche_id": "SYN-CDX-3-7",
+            "rating": "BBB",
+            "attachment": 0.03,
+            "detachment": 0.07,
+            "index_family": CREDIT_INDEX,
+        }
+        | cdo,
+        {"tranche_id": "SYN-FIRST", "rating": "BB+", "nth": 1} | cdo,
     ]
+    return [row | {"region": "north_america", "spread_curve": "SYN-TRANCHES"} for row in rows]

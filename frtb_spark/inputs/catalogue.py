@@ -15,7 +15,16 @@ from frtb_spark.inputs.settings import Settings
 
 _UNITS = {"decimal": 1.0, "percent": 1e-2, "basis_points": 1e-4}
 # Past these, a rate or a volatility is far more likely in the wrong unit than true.
-_LARGEST = {"rate": 1.0, "fixing": 1.0, "dividend": 1.0, "spread": 5.0, "volatility": 5.0}
+_LARGEST = {
+    "rate": 1.0,
+    "fixing": 1.0,
+    "dividend": 1.0,
+    "inflation": 0.99,
+    "basis": 0.2,
+    "spread": 5.0,
+    "volatility": 5.0,
+}
+_LARGEST_NORMAL = 0.1
 CurveKey = tuple[str, str]  # family, name
 
 
@@ -41,6 +50,7 @@ class RiskFactor(NamedTuple):
     level: float  # in decimals
     tenor: float
     strike: float
+    underlying_tenor: float
     relative: bool
     factor_class: str
     horizon_category: str | None
@@ -49,8 +59,9 @@ class RiskFactor(NamedTuple):
 
 class Curve(NamedTuple):
     currency: str | None
-    factors: tuple[RiskFactor, ...]  # by strike, then tenor
+    factors: tuple[RiskFactor, ...]  # by underlying tenor, then strike, then tenor
     coupons_per_year: int | None = None  # for par yields
+    normal: bool = False  # for volatilities
 
 
 class Commodity(NamedTuple):
@@ -111,7 +122,8 @@ def _why_unusable(row: Row, level: float, last: date | None, age: int, limit: in
         return f"{needs} was last seen on {last}, more than max_fill_days ({limit}) business days ago"
     if family in ("fx", "equity", "volatility") and not 0 < level < np.inf:
         return f"{needs} is not above zero on {last}"
-    if abs(level) > _LARGEST.get(family, np.inf):
+    is_normal_rate = (row["kind"], row["model"]) == ("rate_volatility", "normal")
+    if abs(level) > (_LARGEST_NORMAL if is_normal_rate else _LARGEST.get(family, np.inf)):
         return f"{needs} is {level:.0%} on {last}: check its unit"
     return None
 
@@ -155,7 +167,13 @@ def _risk_free_curves(rows: list[Row], chosen: dict[str, str]) -> dict[str, str]
 def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settings: Settings) -> Catalogue:
     """`rows` is a faultless catalogue. `latest` has each series' last observation, `fixings` recent ones."""
     catalogue = Catalogue(settings.run_date, settings.reporting_currency)
-    rows = sorted(rows, key=lambda row: (row["strike"] or 0.0, row["tenor"] or 0.0, row["factor_id"]))
+    rows = sorted(
+        rows,
+        key=lambda row: (
+            *(row[axis] or 0.0 for axis in ("underlying_tenor", "strike", "tenor")),
+            row["factor_id"],
+        ),
+    )
     by_id = {row["factor_id"]: row for row in rows}
     seen = {row["factor_id"]: row for row in latest.to_pylist()}
     calendar = business_days(settings.calendar or scenario_calendar_name(settings.reporting_currency))
@@ -177,9 +195,17 @@ def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settin
         elif age:
             filled.append(row["factor_id"])
         factor = RiskFactor(
-            row["factor_id"], ((series, 1),), level, row["tenor"] or 0.0, row["strike"] or 0.0, is_relative(row),
-            KINDS[row["kind"]].factor_class, row["horizon_category"], row["reduced_set"],
-        )  # fmt: skip
+            row["factor_id"],
+            ((series, 1),),
+            level,
+            row["tenor"] or 0.0,
+            row["strike"] or 0.0,
+            row["underlying_tenor"] or 0.0,
+            is_relative(row),
+            KINDS[row["kind"]].factor_class,
+            row["horizon_category"],
+            row["reduced_set"],
+        )
         points[curve_key(row)].append((row, factor))
         if row["commodity_group"]:
             catalogue.commodities[row["name"]] = Commodity(
@@ -189,7 +215,10 @@ def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settin
     usable = {key: found for key, found in points.items() if key not in catalogue.unusable}
     catalogue.curves = {
         key: Curve(
-            found[0][0]["currency"], tuple(factor for _, factor in found), found[0][0]["coupons_per_year"]
+            found[0][0]["currency"],
+            tuple(factor for _, factor in found),
+            found[0][0]["coupons_per_year"],
+            found[0][0]["model"] == "normal",
         )
         for key, found in usable.items()
         if key[0] != "fx"

@@ -10,6 +10,7 @@ from frtb_spark.common.arrays import stacked
 from frtb_spark.inputs.problems import PROBLEMS, problem
 
 Row = dict[str, Any]
+BASIS_OVER = "USD"  # every cross-currency basis is expressed over one currency (MAR21.8(3))
 
 
 class Kind(NamedTuple):
@@ -40,9 +41,25 @@ KINDS = {
     "equity_volatility": _volatility("equity"),
     "commodity_volatility": _volatility("commodity"),
     "fx_volatility": _volatility("fx"),
+    "inflation_rate": Kind("inflation", "rates", False, ("currency",)),
+    "basis_spread": Kind("basis", "rates", False),
+    **{
+        name: Kind(name, "rates", True, ("model",), ("tenor", "strike", "underlying_tenor"), any_shock=False)
+        for name in ("rate_volatility", "bond_volatility")
+    },
 }
-_BY_KIND = ("tenor", "strike", "quote", "coupons_per_year", "commodity_group", "grade", "location")
-_SAME_ON_A_CURVE = ("kind", "currency", "coupons_per_year", "commodity_group", "grade", "location")
+_BY_KIND = (
+    "tenor",
+    "strike",
+    "underlying_tenor",
+    "model",
+    "quote",
+    "coupons_per_year",
+    "commodity_group",
+    "grade",
+    "location",
+)
+_SAME_ON_A_CURVE = ("kind", "model", "currency", "coupons_per_year", "commodity_group", "grade", "location")
 
 
 def is_relative(row: Row) -> bool:
@@ -71,6 +88,10 @@ def _own_faults(row: Row, horizons: dict[str, dict[str, int]]) -> Iterator[tuple
         not re.fullmatch("[A-Z]{3}", row["name"]) or row["name"] == row["currency"]
     ):
         yield "name", "must be the ISO code of a currency other than the one in the currency column"
+    if row["kind"] == "basis_spread" and (
+        not re.fullmatch("[A-Z]{3}", row["name"]) or row["name"] == BASIS_OVER
+    ):
+        yield "name", f"must be the ISO code of a currency, whose basis is over {BASIS_OVER}"
     if row["kind"] == "fx_volatility" and not re.fullmatch("[A-Z]{6}", row["name"]):
         yield "name", "must be a currency pair, such as EURUSD"
     if row["horizon_category"] not in (None, *horizons[kind.factor_class]):
@@ -88,7 +109,9 @@ def _proxy_faults(row: Row, by_id: dict[str, Row]) -> Iterator[tuple[str, str]]:
 
 def _curve_faults(row: Row, first: Row) -> Iterator[tuple[str, str]]:
     differs = [column for column in _SAME_ON_A_CURVE if row[column] != first[column]]
-    differs += ["strike"] if (row["strike"] is None) != (first["strike"] is None) else []
+    differs += [
+        axis for axis in ("strike", "underlying_tenor") if (row[axis] is None) != (first[axis] is None)
+    ]
     for column in differs:
         yield column, f"disagrees with line {first['source_line']}, a point of the same curve"
 
@@ -101,7 +124,9 @@ def catalogue_faults(rows: list[Row], horizons: dict[str, dict[str, int]]) -> pa
     for row in rows:
         first = curves.setdefault(curve_key(row), row)
         faults = [*_own_faults(row, horizons), *_proxy_faults(row, by_id), *_curve_faults(row, first)]
-        twin = points.setdefault((curve_key(row), row["tenor"] or 0.0, row["strike"]), row)
+        twin = points.setdefault(
+            (curve_key(row), row["tenor"] or 0.0, row["strike"], row["underlying_tenor"]), row
+        )
         if twin is not row:
             faults.append(("name", f"repeats the point that line {twin['source_line']} gives"))
         found += [

@@ -36,7 +36,8 @@ class Problems:
         if not mask.any():
             return
         rows = self.rows.filter(mask)
-        value = rows[column].cast(pa.string()) if column in rows.column_names else None
+        is_shown = column in rows.column_names and not pa.types.is_nested(rows[column].type)
+        value = rows[column].cast(pa.string()) if is_shown else None
         reason = reason if isinstance(reason, str) else reason.filter(mask)
         self._found.append(shaped(PROBLEMS, rows, column=column, value=value, reason=reason, warning=warning))
         self.bad |= mask & (not warning)

@@ -1,12 +1,14 @@
-"""Issuers, indices and desks, checked against each other."""
+"""Issuers, indices, tranches and desks, checked against each other."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import pyarrow as pa
 
 from frtb_spark.inputs.problems import Problems
+from frtb_spark.inputs.tranches import Tranche, build_tranches
 
 NO_SPREAD = "none"
 _WEIGHT_TOLERANCE = 1e-3  # published index weights are rounded
@@ -41,13 +43,16 @@ class Reference:
     issuers: dict[str, Issuer]
     constituents: dict[str, dict[str, float]]  # index, then name: weights that add up to 1
     entities: dict[str, str]  # desk: legal entity
+    tranches: dict[str, Tranche]
 
     def members(self, issuer_id: str) -> dict[str, float]:
         """The single names behind an issuer, with their weights: itself, unless it has constituents."""
         return self.constituents.get(issuer_id, {issuer_id: 1.0})
 
 
-def build_reference(issuers: pa.Table, constituents: pa.Table, desks: pa.Table) -> tuple[Reference, pa.Table]:
+def build_reference(tables: Mapping[str, pa.Table]) -> tuple[Reference, pa.Table]:
+    """From the input tables by name. Also returns their faults."""
+    issuers, constituents, desks = tables["issuers"], tables["constituents"], tables["desks"]
     known = {row["issuer_id"]: Issuer(**row) for row in issuers.select(Issuer._fields).to_pylist()}
     weights: dict[str, dict[str, float]] = defaultdict(dict)
     for row in constituents.to_pylist():
@@ -80,4 +85,7 @@ def build_reference(issuers: pa.Table, constituents: pa.Table, desks: pa.Table) 
         for index, members in weights.items()
     }
     entities = dict(zip(desks["desk"].to_pylist(), desks["legal_entity"].to_pylist(), strict=True))
-    return Reference(known, scaled, entities), problems.table()
+    pools = {name: len(scaled.get(name, ())) for name, issuer in known.items() if issuer.is_index}
+    tranches, faults = build_tranches(tables["tranches"], pools)
+    problems.include(faults)
+    return Reference(known, scaled, entities, tranches), problems.table()

@@ -13,7 +13,17 @@ from frtb_spark.rules.rulebook import built_in_rulebooks
 
 SETTINGS_FILE = "frtb.yaml"
 Currency = Annotated[str, BeforeValidator(lambda text: str(text).upper()), Field(pattern="^[A-Z]{3}$")]
-InputName = Literal["trades", "issuers", "constituents", "desks", "risk_factors", "market", "sensitivities"]
+InputName = Literal[
+    "trades",
+    "cash_flows",
+    "issuers",
+    "constituents",
+    "tranches",
+    "desks",
+    "risk_factors",
+    "market",
+    "sensitivities",
+]
 
 
 def _known_encoding(name: str) -> str:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Column, Dates, Floats, Ints, distinct, group_sum
+from frtb_spark.common.arrays import Bools, Dates, Floats, among, given, group_sum
+from frtb_spark.instruments.fixings import compounded, term_fixings
 from frtb_spark.instruments.schedule import Periods, Schedule
 from frtb_spark.instruments.trades import Trades
 
@@ -17,59 +18,82 @@ class Stream:
     accrued: Floats  # (trades,): interest earned to the run date and not yet paid
 
 
-def _accrued(trades: Trades, schedule: Schedule, periods: Periods, yearly: Floats) -> Floats:
-    at = periods.start < trades.today
-    row, until = periods.row[at], np.minimum(periods.end[at], trades.today)
-    return group_sum(row, yearly[at] * schedule.fraction(row, periods.start[at], until), len(trades.every))
-
-
-def fixed_coupons(trades: Trades, schedule: Schedule, notional: Floats, **columns: Any) -> Stream:
-    periods = schedule.periods(trades.today)
-    yearly = (notional * trades.number("coupon"))[periods.row]
-    legs = trades.legs(
-        "fixed", periods.row, amount=yearly * periods.fraction, pay_date=periods.pay, **columns
+def accrued_on(day: Dates, schedule: Schedule, periods: Periods, yearly: Floats) -> Floats:
+    """(trades,): interest at `yearly` (by period) that is earned and unpaid on each trade's `day`."""
+    at = (periods.start < day[periods.row]) & (periods.pay > day[periods.row])
+    row = periods.row[at]
+    return group_sum(
+        row,
+        yearly[at] * schedule.fraction(row, periods.start[at], np.minimum(periods.end[at], day[row])),
+        len(day),
     )
+
+
+def _accrued(trades: Trades, schedule: Schedule, periods: Periods, yearly: Floats) -> Floats:
+    return accrued_on(np.full(len(trades.every), trades.today), schedule, periods, yearly)
+
+
+def fixed_coupons(
+    trades: Trades,
+    schedule: Schedule,
+    notional: Floats,
+    outstanding: Floats | float = 1.0,
+    kind: str = "fixed",
+    **columns: Any,
+) -> Stream:
+    """`outstanding` is each period's share of the notional."""
+    periods = schedule.periods(trades.today)
+    yearly = (notional * trades.number("coupon"))[periods.row] * outstanding
+    legs = trades.legs(kind, periods.row, amount=yearly * periods.fraction, pay_date=periods.pay, **columns)
     return Stream([legs], _accrued(trades, schedule, periods, yearly))
 
 
-def past_fixings(trades: Trades, index: Column, row: Ints, day: Dates) -> Floats:
-    """The fixing on each day, or NaN where it is still to come. One that should exist refuses its trade."""
-    rates = np.full(len(row), np.nan)
-    names, codes = distinct(index)
-    for code, (name,) in enumerate(names):
-        at = np.flatnonzero((codes[row] == code) & (day <= trades.today))
-        if name in trades.context.catalogue.fixings:
-            days, values = trades.context.catalogue.fixings[name]
-            nearest = np.minimum(np.searchsorted(days, day[at]), len(days) - 1)
-            rates[at] = np.where(days[nearest] == day[at], values[nearest], np.nan)
-        missing = at[np.isnan(rates[at]) & (day[at] < trades.today)]
-        trades.refuse(row[missing], None, [f"needs the fixing of '{name}' on {on}" for on in day[missing]])
-    return rates
-
-
 def floating_coupons(trades: Trades, schedule: Schedule, notional: Floats, **columns: Any) -> Stream:
-    """A coupon that has fixed is a known amount (BCBS 265, 95); the rest are projected."""
+    """What has fixed, or compounded so far, is a known amount (BCBS 265, 95); the rest is projected."""
     periods = schedule.periods(trades.today)
-    row, index = periods.row, trades.table["projection_curve"]
-    fixing_day = schedule.days.before(row, periods.start, trades.number("fixing_lag").astype(np.int64)[row])
-    fixing = past_fixings(trades, index, row, fixing_day)
-    known = ~np.isnan(fixing)
-    margin = (notional * trades.number("margin"))[row]
-    yearly = notional[row] * fixing + margin
-    fixed, projected = periods.take(known), periods.take(~known)
-    columns |= {"floating_rate": True}
-    legs = [
-        trades.legs("fixed", fixed.row, amount=yearly[known] * fixed.fraction, pay_date=fixed.pay, **columns),
-        trades.legs(
-            "floating",
-            projected.row,
-            amount=notional[projected.row],
-            margin=margin[~known] * projected.fraction,
-            start_date=projected.start,
-            end_date=projected.end,
-            pay_date=projected.pay,
-            projection_curve=index,
-            **columns,
-        ),
-    ]
-    return Stream(legs, _accrued(trades, schedule, fixed, yearly[known]))
+    row, size = periods.row, notional[periods.row]
+    overnight = among(trades.table["fixing_type"], "overnight")[row]
+    fixing, growth, start = np.full(len(row), np.nan), np.ones(len(row)), periods.start.copy()
+    fixing[~overnight] = term_fixings(trades, schedule, periods.take(~overnight))[1]
+    growth[overnight], start[overnight] = compounded(
+        trades, schedule.day_count_column, periods.take(overnight)
+    )
+
+    has_fixed = ~np.isnan(fixing) | (start >= periods.end)
+    margin, earned = size * trades.number("margin")[row], size * (growth - 1)
+    yearly = size * np.nan_to_num(fixing) + margin
+
+    def legs(kind: str, at: Bools, **own: Any) -> pa.Table:
+        own = {name: values[at] if isinstance(values, np.ndarray) else values for name, values in own.items()}
+        return trades.legs(kind, row[at], pay_date=periods.pay[at], floating_rate=True, **own, **columns)
+
+    known = legs("fixed", has_fixed | (growth != 1), amount=earned + yearly * periods.fraction * has_fixed)
+    projected = legs(
+        "floating",
+        ~has_fixed,
+        amount=size * growth,
+        margin=margin * periods.fraction,
+        start_date=start,
+        end_date=periods.end,
+        projection_curve=trades.table["projection_curve"],
+    )
+    return Stream(
+        [known, projected],
+        _accrued(trades, schedule, periods, yearly) + group_sum(row, earned, len(notional)),
+    )
+
+
+def fixed_or_floating(trades: Trades, notional: Floats, **columns: Any) -> list[pa.Table]:
+    """Fixed where the trade has a `coupon`."""
+    is_fixed = given(trades.table["coupon"])
+    trades.refuse_where(is_fixed & (trades.number("margin") != 0), None, "has a margin on a fixed leg")
+    legs = []
+    for chosen, coupons in ((is_fixed, fixed_coupons), (~is_fixed, floating_coupons)):
+        some = trades.where(chosen)
+        legs += coupons(
+            some,
+            Schedule(some.table),
+            notional[chosen],
+            **{name: column.filter(chosen) for name, column in columns.items()},
+        ).legs
+    return legs

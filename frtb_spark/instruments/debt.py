@@ -1,48 +1,126 @@
-"""Bonds, deposits and credit default swaps. Numbers are paragraphs of BCBS 265."""
+"""Bonds and deposits. Numbers are paragraphs of BCBS 265."""
 
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, given
-from frtb_spark.instruments.coupons import Stream, fixed_coupons, floating_coupons
-from frtb_spark.instruments.schedule import BusinessDays, Schedule
+from frtb_spark.common.arrays import Floats, group_sum, with_columns
+from frtb_spark.instruments.coupons import fixed_coupons, floating_coupons
+from frtb_spark.instruments.schedule import BusinessDays, Periods, Schedule
 from frtb_spark.instruments.trades import Trades
 
+_ROUNDING = 1e-6  # of a supplied schedule's principal, relative to the notional
 
-def _principal(trades: Trades, accrued: Floats | float, floating_rate: bool = False) -> pa.Table:
-    notional = trades.number("notional")
-    quoted = pa.array(notional * trades.number("price") + accrued, from_pandas=True)
+
+def _principal(trades: Trades, notional: Floats, accrued: Floats | float, **columns: Any) -> pa.Table:
     day = BusinessDays(trades.table).adjust(trades.every, trades.date("maturity"))
     return trades.payment(
-        notional, day, face=notional, quoted_value=quoted, floating_rate=floating_rate, **trades.credit_of()
+        notional,
+        day,
+        face=notional,
+        quoted_value=trades.quoted(accrued, notional),
+        **trades.credit_of(),
+        **columns,
     )
 
 
-def _bond(trades: Trades, coupons: Callable[..., Stream]) -> list[pa.Table]:
-    trades.refuse_where(
-        trades.date("start_date") > trades.today,
-        "start_date",
-        "is after the run date: the bond is not issued yet",
-    )
-    stream = coupons(trades, Schedule(trades.table), trades.number("notional"), **trades.credit_of())
-    return [*stream.legs, _principal(trades, stream.accrued, coupons is floating_coupons)]
+def _issued(trades: Trades) -> Schedule:
+    reason = "is a bond that is not issued yet: enter its purchase as a bond_forward"
+    trades.refuse_where(trades.date("start_date") > trades.today, "trade_id", reason)
+    return Schedule(trades.table)
+
+
+def coupons_and_principal(
+    trades: Trades, schedule: Schedule, notional: Floats, **columns: Any
+) -> list[pa.Table]:
+    stream = fixed_coupons(trades, schedule, notional, **trades.credit_of(), **columns)
+    return [*stream.legs, _principal(trades, notional, stream.accrued, **columns)]
 
 
 def fixed_bond(trades: Trades) -> list[pa.Table]:
     """51."""
-    return _bond(trades, fixed_coupons)
+    return coupons_and_principal(trades, _issued(trades), trades.number("notional"))
 
 
 def floating_bond(trades: Trades) -> list[pa.Table]:
     """52."""
-    return _bond(trades, floating_coupons)
+    notional = trades.number("notional")
+    stream = floating_coupons(trades, _issued(trades), notional, **trades.credit_of())
+    return [*stream.legs, _principal(trades, notional, stream.accrued, floating_rate=True)]
 
 
 def zero_coupon_bond(trades: Trades) -> list[pa.Table]:
     """51."""
-    return [_principal(trades, 0.0)]
+    return [_principal(trades, trades.number("notional"), 0.0)]
+
+
+def inflation_linked_bond(trades: Trades) -> list[pa.Table]:
+    """60: a fixed bond in real terms."""
+    notional = trades.number("notional") * trades.number("index_ratio")
+    return coupons_and_principal(
+        trades, _issued(trades), notional, kind="indexed", projection_curve=trades.table["underlying"]
+    )
+
+
+def _repaid_shares(trades: Trades, schedule: Schedule, periods: Periods) -> Floats:
+    """The share of today's notional that each period repays: as supplied, or else in equal parts."""
+    flows, size, count = trades.supplied, np.abs(trades.number("notional")), len(trades.every)
+    trades.refuse(
+        flows.row[flows.interest != 0], "trade_id", "has interest in cash_flows, which its coupon gives"
+    )
+    keys = periods.row + 1j * periods.pay.astype(np.int64)
+    wanted = flows.row + 1j * schedule.days.adjust(flows.row, flows.date).astype(np.int64)
+    found = np.isin(wanted, keys)
+    trades.refuse(
+        flows.row[~found],
+        "trade_id",
+        [f"repays on {day}, which is no coupon date" for day in flows.date[~found]],
+    )
+    repaid = group_sum(np.searchsorted(keys, wanted[found]), flows.principal[found], len(keys))
+    total, has_schedule = group_sum(periods.row, repaid, count), np.bincount(flows.row, minlength=count) > 0
+    trades.refuse_where(
+        has_schedule & (np.abs(total - size) > _ROUNDING * size),
+        "notional",
+        "is not the principal that cash_flows has still to come",
+    )
+    equal = 1 / np.bincount(periods.row)[periods.row]
+    return np.divide(repaid, total[periods.row], out=equal, where=total[periods.row] > 0)
+
+
+def amortising_bond(trades: Trades) -> list[pa.Table]:
+    """51."""
+    schedule, notional = _issued(trades), trades.number("notional")
+    periods = schedule.periods(trades.today)
+    share = _repaid_shares(trades, schedule, periods)
+    stream = fixed_coupons(trades, schedule, notional, periods.still_to_come(share), **trades.credit_of())
+    repaid = notional[periods.row] * share
+    principal = trades.legs(
+        "fixed", periods.row, amount=repaid, face=repaid, pay_date=periods.pay, **trades.credit_of()
+    )
+    quoted = trades.quoted(stream.accrued).take(pa.array(periods.row, mask=~periods.last))
+    return [*stream.legs, with_columns(principal, quoted_value=quoted)]
+
+
+def convertible_bond(trades: Trades) -> list[pa.Table]:
+    """70. A fixed bond, and a call at maturity on the shares that its face converts into."""
+    trades.refuse_where(trades.number("strike") <= 0, "strike", "must be above zero")
+    share = trades.table["underlying"]
+    shares = trades.number("notional") / np.where(trades.number("strike") > 0, trades.number("strike"), 1)
+    terms = {
+        "asset_class": "equity",
+        "underlying": share,
+        "issuer": share,
+        "seniority": "equity",
+        "option_type": "call",
+    }
+    call = trades.payment(
+        shares, trades.date("maturity"), "option", strike=trades.table["strike"], convertible=True, **terms
+    )
+    return [
+        *coupons_and_principal(trades, _issued(trades), trades.number("notional"), convertible=True),
+        call,
+    ]
 
 
 def deposit(trades: Trades) -> list[pa.Table]:
@@ -53,30 +131,3 @@ def deposit(trades: Trades) -> list[pa.Table]:
     )
     interest = notional * trades.number("coupon") * schedule.fraction(trades.every, start, end)
     return [trades.payment(-notional, start), trades.payment(notional + interest, end)]
-
-
-def cds(trades: Trades) -> list[pa.Table]:
-    """80. Default within a period is taken at its middle, and the premium accrued by then is paid."""
-    schedule, notional, recovery = (
-        Schedule(trades.table),
-        trades.number("notional"),
-        trades.number("recovery"),
-    )
-    credit = trades.credit_of() | {"recovery": trades.table["recovery"]}
-    trades.refuse_where(~given(credit["spread_curve"]), "issuer", "has no spread curve, and a CDS needs one")
-    periods = schedule.periods(trades.today)
-    row, start = periods.row, np.maximum(periods.start, trades.today)
-    end = np.maximum(periods.end, start)
-    middle = start + (end - start) // 2
-    accrued = trades.number("coupon")[row] * schedule.fraction(row, periods.start, middle)
-    protection = trades.legs(
-        "protection",
-        row,
-        amount=notional[row] * (accrued - (1 - recovery[row])),
-        face=np.where(periods.last, notional[row], 0.0),
-        start_date=start,
-        end_date=end,
-        pay_date=middle,
-        **credit,
-    )
-    return [*fixed_coupons(trades, schedule, notional, **credit).legs, protection]

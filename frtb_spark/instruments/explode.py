@@ -1,61 +1,83 @@
 """A batch of trades into legs."""
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Ints, among, dates, flags, floats, given, split, stacked, with_columns
+from frtb_spark.common.arrays import (
+    Bools,
+    among,
+    dates,
+    floats,
+    given,
+    map_values,
+    split,
+    stacked,
+    with_columns,
+)
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
+from frtb_spark.instruments.boundary import EXCLUDED, FX_AND_COMMODITY, placed
 from frtb_spark.instruments.terms import check_terms, with_defaults
 from frtb_spark.instruments.trades import LEGS, Trades
 from frtb_spark.instruments.types import TYPES
 
-# BCBS 265, 102 and 166: what makes two instruments identical.
-_IDENTITY = (
-    "type",
-    "currency",
-    "issuer",
-    "underlying",
-    "security_id",
-    "seniority",
-    "maturity",
-    "coupon",
-    "margin",
-    "frequency",
-    "strike",
-    "option_type",
-)
+
+def _has_fx_or_commodity_risk(trades: pa.Table, reporting: str) -> Bools:
+    def may_have(type_name: str | None, currency: str, other: str | None) -> bool:
+        asset_class = TYPES[type_name].asset_class if type_name else None
+        return (
+            currency != reporting
+            or other is not None
+            or asset_class in ("fx", "commodity", "untraded")
+            or type_name == "equity_basket"
+        )
+
+    return map_values(may_have, trades["type"], trades["currency"], trades["other_currency"], dtype=bool)
 
 
-def _instrument(trades: pa.Table) -> Ints:
-    parts = (pc.fill_null(trades[name].cast(pa.string()), "") for name in _IDENTITY)
-    terms = pc.binary_join_element_wise(*parts, "\x1f")
-    return np.asarray(pd.util.hash_array(terms.to_numpy(zero_copy_only=False))).view(np.int64)
+def _in_market_risk(problems: Problems, trades: pa.Table, context: Context) -> pa.Table:
+    """The good trades that bear a charge, with `banking_book`. The rest need no market data."""
+    places = placed(trades)
+    problems.add(
+        given(places["deviation"]) & ~given(places["approval"]),
+        "trade_id",
+        "deviates from the presumptive lists with no approval, and is capitalised in the trading book",
+        warning=True,
+    )
+    banking = among(places["treatment"], FX_AND_COMMODITY)
+    counts = ~among(places["treatment"], EXCLUDED) & (
+        ~banking | _has_fx_or_commodity_risk(trades, context.reporting_currency)
+    )
+    return with_columns(trades, banking_book=banking).filter(counts & ~problems.bad)
 
 
 def explode(problems: Problems, context: Context) -> pa.Table:
     """The legs of the trades in `problems.rows`, with `row`. A trade that gets a fault gets no legs."""
-    types = check_terms(problems, context)
-    book = with_columns(problems.rows, type=types, row=np.arange(len(types))).filter(~problems.bad)
+    count = len(problems.bad)
+    book = _in_market_risk(
+        problems,
+        with_columns(problems.rows, type=check_terms(problems, context), row=np.arange(count)),
+        context,
+    )
     parts = []
     for (name,), table in split(book, "type"):
-        table = with_defaults(table, TYPES[name], context)
+        trades = Trades(with_defaults(table, TYPES[name], context), context, problems)
         if "calendar" in TYPES[name].optional:
-            lacking = np.asarray(table["row"])[~given(table["calendar"])]
-            problems.blame(
-                lacking, "calendar", pa.repeat("is blank, and the currency has no default", len(lacking))
+            trades.refuse_where(
+                ~given(trades.table["calendar"]), "calendar", "is blank, and the currency has no default"
             )
-            table = table.filter(given(table["calendar"]))
-        trades = Trades(with_columns(table, instrument=_instrument(table)), context, problems)
+            trades = trades.where(given(trades.table["calendar"]))
         parts += TYPES[name].decompose(trades)
     legs = stacked(LEGS, parts)
-    legs = legs.filter(~(dates(legs["pay_date"]) <= context.today) | among(legs["kind"], "protection"))
-
-    has_legs = np.bincount(np.asarray(legs["row"]), minlength=len(types)) > 0
-    problems.add(~has_legs & ~problems.bad, "maturity", "has passed, so the trade has no risk", warning=True)
-    is_void = (
-        (floats(legs["amount"]) == 0) & (floats(legs["face"], 0.0) == 0) & flags(legs["margin"].is_null())
+    # Protection and a caplet are dated before they pay, so they can be live on the run date.
+    legs = legs.filter(
+        ~(dates(legs["pay_date"]) <= context.today) | among(legs["kind"], "protection", "rate_option")
     )
+
+    expired = np.zeros(count, dtype=bool)
+    expired[np.setdiff1d(book["row"], legs["row"])] = True
+    problems.add(
+        expired & ~problems.bad, "trade_id", "has matured or settled, so it has no risk", warning=True
+    )
+    is_void = np.all([floats(legs[name], 0.0) == 0 for name in ("amount", "face", "margin")], axis=0)
     return legs.filter(~problems.bad[np.asarray(legs["row"])] & ~is_void)

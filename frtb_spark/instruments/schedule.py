@@ -15,6 +15,7 @@ from frtb_spark.common.arrays import (
     dates,
     distinct,
     flags,
+    group_sum,
     map_values,
     repeat_rows,
 )
@@ -62,6 +63,14 @@ class Periods:
     fraction: Floats
     last: Bools
 
+    def still_to_come(self, amounts: Floats) -> Floats:
+        """For each period, the sum of its trade's `amounts` from that period on."""
+        totals = group_sum(self.row, amounts)[self.row]
+        # Shares are accumulated, so that a large trade's rounding cannot reach a small one.
+        shares = np.divide(amounts, totals, out=np.zeros(len(totals)), where=totals != 0)
+        before = np.cumsum(shares) - shares
+        return totals * (1 - before + before[np.searchsorted(self.row, self.row)])
+
     def take(self, at: Bools) -> "Periods":
         return Periods(**{name: values[at] for name, values in vars(self).items()})
 
@@ -70,7 +79,7 @@ class Schedule:
     """The schedule of one leg of each trade. A trade with no frequency has a single period."""
 
     def __init__(self, trades: pa.Table, frequency: str = "frequency", day_count: str = "day_count") -> None:
-        self.days = BusinessDays(trades)
+        self.days, self.day_count_column = BusinessDays(trades), day_count
         self._start, self._maturity = dates(trades["start_date"]), dates(trades["maturity"])
         self._periodic = flags(trades[frequency].is_valid())
         self._months = map_values(
@@ -110,7 +119,7 @@ class Schedule:
             if name == ICMA:
                 periods = self._coupon_position(row[at], end[at]) - self._coupon_position(row[at], start[at])
                 years[at] = periods * self._months[row[at]] / 12
-            else:
+            elif name:
                 years[at] = DAY_COUNTS[name](start[at], end[at])
         return years
 

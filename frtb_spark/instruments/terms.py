@@ -12,21 +12,22 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.inputs.raw import header_key
 from frtb_spark.instruments.day_count import actual_days
-from frtb_spark.instruments.types import ALWAYS, TYPES, InstrumentType
+from frtb_spark.instruments.trades import SCHEDULE
+from frtb_spark.instruments.types import ALLOWED, REQUIRED, TYPES, InstrumentType
 
 _LONGEST_DAYS = 101 * 366  # bounds the flows of one trade
 _TYPE_NAMES = {header_key(name): name for name in TYPES}
-_WAY_OUT = "the engine cannot price it. Price it elsewhere, and supply its sensitivities"
+_WAY_OUT = "the engine cannot price it. Price it elsewhere, and supply its sensitivities and P&L vectors"
 
 
 def _check_fields(problems: Problems, types: pa.Array) -> None:
     for name in pc.unique(types).drop_null().to_pylist():
         of_type, needs = among(types, name), TYPES[name].needs.split()
-        for column in declaration("trades").columns:
+        for column in (*declaration("trades").columns, SCHEDULE):
             filled = given(problems.rows[column])
             if column in needs:
                 problems.add(of_type & ~filled, column, f"is blank, and the type {name} needs it")
-            elif column not in (*ALWAYS, *TYPES[name].optional):
+            elif column not in (*REQUIRED, *ALLOWED, *TYPES[name].optional):
                 problems.add(of_type & filled, column, f"does not apply to the type {name}: leave it blank")
 
 
@@ -56,20 +57,37 @@ def _check_names(problems: Problems, types: pa.Array, context: Context) -> None:
         rows["issuer"],
     )
     problems.check("underlying", why_no_underlying, types, rows["underlying"], rows["currency"])
+    problems.check(
+        "tranche",
+        lambda name: None if not name or name in reference.tranches else "is not in tranches",
+        rows["tranche"],
+    )
+    hedged = {None, *(one.family for one in reference.tranches.values() if one.correlation_trading)}
+    problems.check(
+        "correlation_hedge",
+        lambda name: None if name in hedged else "is no index of the correlation portfolio in tranches",
+        rows["correlation_hedge"],
+    )
     problems.check("calendar", _why_no_calendar, rows["calendar"])
 
 
+def type_names(trades: pa.Table) -> pa.Array:
+    """Each trade's type as `TYPES` spells it; blank for an unknown one."""
+    return map_text(lambda name: _TYPE_NAMES.get(header_key(name or "")), trades["type"])
+
+
 def check_terms(problems: Problems, context: Context) -> pa.Array:
-    """Find the faults of `problems.rows`, which are trades. Returns each one's type as `TYPES` spells it."""
+    """Find the faults of `problems.rows`, which are trades. Returns their `type_names`."""
     rows = problems.rows
-    types = map_text(lambda name: _TYPE_NAMES.get(header_key(name)), rows["type"])
+    types = type_names(rows)
     problems.add(~given(types), "type", f"is not an instrument type: {_WAY_OUT}")
     _check_fields(problems, types)
     _check_names(problems, types, context)
-    start, maturity = dates(rows["start_date"]), dates(rows["maturity"])
-    problems.add(start >= maturity, "maturity", "is not after start_date")
-    too_long = actual_days(np.fmin(start, context.today), maturity) > _LONGEST_DAYS
-    problems.add(too_long, "maturity", "is more than 100 years after the start")
+    for first, last in (("start_date", "maturity"), ("underlying_start", "underlying_maturity")):
+        start, end = dates(rows[first]), dates(rows[last])
+        problems.add(start >= end, last, f"is not after {first}")
+        too_long = actual_days(np.fmin(start, context.today), end) > _LONGEST_DAYS
+        problems.add(too_long, last, "is more than 100 years after the start")
     return types
 
 

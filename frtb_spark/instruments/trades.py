@@ -1,18 +1,58 @@
 """Trades of one type, and the means to write their legs."""
 
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Column, Dates, Floats, Ints, dates, floats, map_text, shaped
+from frtb_spark.common.arrays import (
+    Bools,
+    Column,
+    Dates,
+    Floats,
+    Ints,
+    choose,
+    dates,
+    floats,
+    group_sum,
+    map_text,
+    shaped,
+    with_columns,
+)
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
 
 # `row` is the trade's place in the batch, through which a leg's fault finds its file and line.
 LEGS = schema_of("legs").append(pa.field("row", pa.int64()))
-_INHERITED = ["row", "trade_id", "desk", "instrument", "currency", "discount_curve", "maturity"]
+SCHEDULE = "cash_flows"  # a trade's rows of that table, by date, as a list column
+_INHERITED = [
+    "row",
+    "trade_id",
+    "desk",
+    "currency",
+    "discount_curve",
+    "maturity",
+    "correlation_hedge",
+    "banking_book",
+]
+# BCBS 265, 102, 112 and 166: what makes two instruments identical.
+_IDENTITY = (
+    "type currency issuer underlying tranche funded security_id seniority maturity "
+    "underlying_maturity coupon margin frequency projection_curve strike option_type"
+)
+
+
+class Flows(NamedTuple):
+    """Supplied payments still to come, in order within each trade, as the long side receives them."""
+
+    row: Ints
+    date: Dates
+    principal: Floats
+    interest: Floats
 
 
 class Trades:
@@ -26,6 +66,36 @@ class Trades:
 
     def date(self, name: str) -> Dates:
         return dates(self.table[name])
+
+    def having(self, **columns: Any) -> "Trades":
+        """The same trades with other terms, such as those of their second leg or underlying bond."""
+        return Trades(with_columns(self.table, **columns), self.context, self._problems)
+
+    def where(self, mask: Bools) -> "Trades":
+        return Trades(self.table.filter(mask), self.context, self._problems)
+
+    @cached_property
+    def supplied(self) -> Flows:
+        lists = self.table[SCHEDULE].combine_chunks()
+        row, flows = np.asarray(pc.list_parent_indices(lists)), pc.list_flatten(lists)
+        due = dates(flows.field("date")) > self.today
+        amounts = (floats(flows.field(name), 0.0)[due] for name in ("principal", "interest"))
+        return Flows(row[due], dates(flows.field("date"))[due], *amounts)
+
+    @cached_property
+    def instrument(self) -> Column:
+        """A hash of the terms. A start that has passed, a size and a dealt price are none of them."""
+        flows, size = self.supplied, np.abs(floats(self.table["notional"], 0.0))
+        shape = group_sum(
+            flows.row, flows.date.astype(np.int64) * (flows.principal + np.pi * flows.interest), len(size)
+        )
+        shape = np.divide(shape, size, out=np.zeros(len(size)), where=size > 0).round(6)
+        start = choose(self.date("start_date") > self.today, self.table["start_date"].cast(pa.string()), None)
+        parts = [*(self.table[name] for name in _IDENTITY.split()), start, pa.array(shape)]
+        terms = pc.binary_join_element_wise(
+            *(pc.fill_null(part.cast(pa.string()), "") for part in parts), "\x1f"
+        )
+        return pa.array(np.asarray(pd.util.hash_array(terms.to_numpy(zero_copy_only=False))).view(np.int64))
 
     def risk_free_curve(self, currency: str) -> Column:
         """The risk-free curve of the currency in that column. Where none is known, the code stands for it."""
@@ -43,18 +113,30 @@ class Trades:
         """A leg for each entry of `row`. NumPy columns run along `row`; Arrow columns along the trades."""
         spread = {
             name: value.take(row) if isinstance(value, pa.Array | pa.ChunkedArray) else value
-            for name, value in ({"floating_rate": False} | columns).items()
+            for name, value in ({"floating_rate": False, "instrument": self.instrument} | columns).items()
         }
         return shaped(LEGS, self.table.select(_INHERITED).take(row), kind=kind, **spread)
 
-    def payment(self, amount: Floats, day: Dates, **columns: Any) -> pa.Table:
-        """One known amount for each trade, unless it has been paid."""
+    def payment(self, amount: Floats, day: Dates, kind: str = "fixed", **columns: Any) -> pa.Table:
+        """One amount for each trade, unless it has been paid."""
         due = np.flatnonzero(day > self.today)
         columns = {k: v[due] if isinstance(v, np.ndarray) else v for k, v in columns.items()}
-        return self.legs("fixed", due, amount=amount[due], pay_date=day[due], **columns)
+        return self.legs(kind, due, amount=amount[due], pay_date=day[due], **columns)
 
     def credit_of(self) -> dict[str, Column]:
         """The columns of a leg that carries the issuer's credit."""
         issuers = self.context.reference.issuers
-        curve = map_text(lambda name: issuers[name].curve, self.table["issuer"])
+        curve = map_text(lambda name: issuers[name].curve if name else None, self.table["issuer"])
         return {"issuer": self.table["issuer"], "seniority": self.table["seniority"], "spread_curve": curve}
+
+    def quoted(self, accrued: Floats | float, notional: Floats | None = None) -> Column:
+        """`quoted_value`, blank where there is no price."""
+        face = self.number("notional") if notional is None else notional
+        return pa.array(face * self.number("price") + accrued, from_pandas=True)
+
+
+def by_row(row: Ints, values: Any, size: int) -> Column:
+    """A list for each of `size` rows, from values that are in the order of `row`."""
+    return pa.ListArray.from_arrays(
+        np.searchsorted(row, np.arange(size + 1)).astype(np.int32), pa.array(values)
+    )

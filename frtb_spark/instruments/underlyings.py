@@ -1,37 +1,40 @@
-"""Equities, currencies and commodities: spot, forward and as options. Numbers are paragraphs of BCBS 265."""
+"""Trades on equities, currencies and commodities. Numbers are paragraphs of BCBS 265."""
 
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
+from frtb_spark.common.arrays import Column, Floats, Ints, distinct, map_text, repeat_rows, with_columns
+from frtb_spark.instruments.coupons import fixed_or_floating
+from frtb_spark.instruments.schedule import BusinessDays, Schedule
 from frtb_spark.instruments.trades import Trades
 
 
-def _exposure(trades: Trades, kind: str, asset_class: str, **columns: Any) -> pa.Table:
-    underlying = trades.table["underlying"]
+def _exposure(
+    trades: Trades, kind: str, asset_class: str, row: Ints | None = None, **columns: Any
+) -> pa.Table:
+    row, underlying = trades.every if row is None else row, trades.table["underlying"]
     if asset_class == "equity":
         columns |= {"issuer": underlying, "seniority": "equity"}
-    amount = trades.number("quantity")
     return trades.legs(
-        kind, trades.every, amount=amount, asset_class=asset_class, underlying=underlying, **columns
+        kind, row, amount=trades.table["quantity"], asset_class=asset_class, underlying=underlying, **columns
     )
 
 
-def _contract_price(trades: Trades) -> pa.Table:
-    return trades.payment(-trades.number("quantity") * trades.number("strike"), trades.date("maturity"))
+def _contract_price(trades: Trades) -> Floats:
+    return trades.number("quantity") * trades.number("strike")
 
 
 def spot(trades: Trades, asset_class: str) -> list[pa.Table]:
-    """53, 54."""
+    """53, 54, 58."""
     return [_exposure(trades, "holding", asset_class, discount_curve=None)]
 
 
 def forward(trades: Trades, asset_class: str) -> list[pa.Table]:
-    """56, 82, 88: the underlying at delivery, against the contract price."""
-    return [
-        _exposure(trades, "holding", asset_class, pay_date=trades.table["maturity"]),
-        _contract_price(trades),
-    ]
+    """56, 66, 82, 88: the underlying at delivery, against the contract price."""
+    holding = _exposure(trades, "holding", asset_class, pay_date=trades.table["maturity"])
+    return [holding, trades.payment(-_contract_price(trades), trades.date("maturity"))]
 
 
 def option(trades: Trades, asset_class: str) -> list[pa.Table]:
@@ -45,16 +48,110 @@ def option(trades: Trades, asset_class: str) -> list[pa.Table]:
     return [_exposure(trades, "option", asset_class, pay_date=trades.table["maturity"], **terms)]
 
 
+def equity_cfd(trades: Trades) -> list[pa.Table]:
+    """67: a forward that can be closed today."""
+    return [
+        *spot(trades, "equity"),
+        trades.legs("fixed", trades.every, amount=-_contract_price(trades), discount_curve=None),
+    ]
+
+
+def equity_swap(trades: Trades) -> list[pa.Table]:
+    """83. The total return is that of holding the shares, and of paying their starting price at the end."""
+    trades = trades.where(trades.date("maturity") > trades.today)
+    trades.refuse_where(
+        trades.date("start_date") > trades.today,
+        "start_date",
+        "is after the run date, so the starting price is unknown",
+    )
+    end = BusinessDays(trades.table).adjust(trades.every, trades.date("maturity"))
+    return [
+        *spot(trades, "equity"),
+        trades.payment(-_contract_price(trades), end),
+        *fixed_or_floating(trades, -_contract_price(trades)),
+    ]
+
+
+def equity_basket(trades: Trades) -> list[pa.Table]:
+    """58: a holding of each constituent, in its own currency."""
+    catalogue, reference = trades.context.catalogue, trades.context.reference
+    rates, (baskets, codes) = (
+        catalogue.fx_rates(),
+        distinct(trades.table["underlying"], trades.table["currency"]),
+    )
+    parts, sizes = [], np.zeros(len(baskets), dtype=np.int64)
+    for code, (basket, currency) in enumerate(baskets):
+        members = reference.constituents.get(basket, {})
+        reasons = [catalogue.why_missing("equity", name) for name in members] or [
+            "has no rows in constituents"
+        ]
+        if not any(reasons):
+            curves = {name: catalogue.curves["equity", name] for name in members}
+            reasons = [
+                catalogue.why_missing("fx", str(needed))
+                for needed in (currency, *(c.currency for c in curves.values()))
+            ]
+        if reason := next(filter(None, reasons), None):
+            trades.refuse_where(codes == code, "underlying", reason)
+            continue
+        sizes[code] = len(members)
+        parts += [
+            (name, c.currency, members[name] * rates[currency] / rates[str(c.currency)] / c.factors[0].level)
+            for name, c in curves.items()
+        ]
+    row, number = repeat_rows(sizes[codes])
+    place = (np.cumsum(sizes) - sizes)[codes[row]] + number
+    name, own_currency = (pa.array([part[i] for part in parts], pa.string()).take(place) for i in (0, 1))
+    shares = trades.number("notional")[row] * np.array([part[2] for part in parts])[place]
+    legs = trades.legs(
+        "holding", row, amount=shares, asset_class="equity", seniority="equity", discount_curve=None
+    )
+    return [with_columns(legs, underlying=name, issuer=name, currency=own_currency)]
+
+
+def commodity_swap(trades: Trades) -> list[pa.Table]:
+    """89: a forward for each period."""
+    periods = Schedule(trades.table).periods(trades.today)
+    fixed = trades.legs(
+        "fixed", periods.row, amount=-_contract_price(trades)[periods.row], pay_date=periods.pay
+    )
+    return [_exposure(trades, "holding", "commodity", periods.row, pay_date=periods.pay), fixed]
+
+
+def untraded_derivative(trades: Trades) -> list[pa.Table]:
+    """61; MAR23.3."""
+    terms = {"underlying": trades.table["underlying"], "residual_risk": "exotic", "discount_curve": None}
+    return [trades.payment(trades.number("notional"), trades.date("maturity"), "residual", **terms)]
+
+
 def fx_cash(trades: Trades) -> list[pa.Table]:
     """55."""
     return [trades.legs("fixed", trades.every, amount=trades.number("notional"), discount_curve=None)]
 
 
-def fx_forward(trades: Trades) -> list[pa.Table]:
-    """85: a known amount in each currency."""
-    trades.refuse_where(trades.number("strike") <= 0, "strike", "must be above zero")
+def _exchange(trades: Trades, quantity: Floats, rate: str, day: str) -> list[pa.Table]:
+    def basis(currency: str) -> Column:
+        known = trades.context.catalogue
+        return map_text(
+            lambda code: (
+                code if ("basis", code) in known.curves or ("basis", code) in known.unusable else None
+            ),
+            trades.table[currency],
+        )
+
+    trades.refuse_where(trades.number(rate) <= 0, rate, "must be above zero")
     foreign = {"currency": trades.table["underlying"], "discount_curve": trades.risk_free_curve("underlying")}
     return [
-        trades.payment(trades.number("quantity"), trades.date("maturity"), **foreign),
-        _contract_price(trades),
+        trades.payment(quantity, trades.date(day), basis_curve=basis("underlying"), **foreign),
+        trades.payment(-quantity * trades.number(rate), trades.date(day), basis_curve=basis("currency")),
     ]
+
+
+def fx_forward(trades: Trades) -> list[pa.Table]:
+    """85: a known amount in each currency."""
+    return _exchange(trades, trades.number("quantity"), "strike", "maturity")
+
+
+def fx_swap(trades: Trades) -> list[pa.Table]:
+    """65."""
+    return [*_exchange(trades, -trades.number("quantity"), "start_price", "start_date"), *fx_forward(trades)]

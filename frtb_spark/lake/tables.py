@@ -16,6 +16,7 @@ from frtb_spark.common.errors import InputError
 
 # Features that would lock out delta-rs and DuckDB, whatever the session's defaults are.
 _PORTABLE = {"delta.enableDeletionVectors": "false", "delta.columnMapping.mode": "none"}
+_NO_TABLE = ("PATH_NOT_FOUND", "DELTA_PATH_DOES_NOT_EXIST", "DELTA_TABLE_NOT_FOUND")
 _LAST_COMMIT = "spark.databricks.delta.lastCommitVersionInSession"
 
 
@@ -73,6 +74,15 @@ class Lake:
         # Writing no rows over no rows commits nothing, and only then must the log be asked.
         committed = self.spark.conf.get(_LAST_COMMIT, None)
         return int(committed) if committed else latest_version(self.spark, f"{self.root}/{name}")
+
+    def has(self, name: str) -> bool:
+        try:
+            self.read(name)
+        except InputError as error:
+            if isinstance(error.__cause__, AnalysisException) and error.__cause__.getCondition() in _NO_TABLE:
+                return False
+            raise
+        return True
 
     def read(self, name: str, version: int | None = None) -> DataFrame:
         reader = self.spark.read.format("delta")

@@ -1,19 +1,31 @@
-"""Stage 2: trades into legs."""
+"""Stage 2: trades into legs, and the list of those that are not simply in the trading book."""
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems, describe
+from frtb_spark.instruments.boundary import TRADING, listed
+from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.pipeline.frames import map_batches, parallelism
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.standardised.method import check_buckets
 
 
-def spread_out(trades: DataFrame) -> DataFrame:
-    """One file is read by one task, but all should share the work on it."""
-    return trades.repartition(parallelism(trades.sparkSession), "trade_id")
+def with_schedules(trades: DataFrame, cash_flows: DataFrame) -> DataFrame:
+    """Each trade with its supplied flows, spread over all tasks: one file was read by one."""
+    flows = F.sort_array(F.collect_list(F.struct("date", "principal", "interest")))
+    schedules = cash_flows.groupBy("trade_id").agg(flows.alias(SCHEDULE))
+    return trades.repartition(parallelism(trades.sparkSession), "trade_id").join(
+        schedules, "trade_id", "left"
+    )
+
+
+def boundary(trades: DataFrame) -> DataFrame:
+    notable = F.coalesce("exclusion", "designation", F.nullif("book", F.lit(TRADING))).isNotNull()
+    return map_batches(trades.filter(notable), listed, schema_of("boundary"))
 
 
 def checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problems]:
@@ -23,7 +35,7 @@ def checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problems
     return legs, problems
 
 
-def explode(trades: DataFrame, context: Context) -> DataFrame:
+def explode(trades: DataFrame, cash_flows: DataFrame, context: Context) -> DataFrame:
     def kernel(batch: pa.Table) -> pa.Table:
         legs, problems = checked_legs(batch, context)
         if problems.bad.any():
@@ -31,4 +43,4 @@ def explode(trades: DataFrame, context: Context) -> DataFrame:
             raise RuntimeError(f"a trade that passed ingest has a fault: {describe(faults[0])}")
         return legs
 
-    return map_batches(spread_out(trades), kernel, schema_of("legs"))
+    return map_batches(with_schedules(trades, cash_flows), kernel, schema_of("legs"))

@@ -24,7 +24,7 @@ from frtb_spark.inputs.reference import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, source_at
 from frtb_spark.inputs.tables import read_table
-from frtb_spark.pipeline.explode import checked_legs, spread_out
+from frtb_spark.pipeline.explode import checked_legs, with_schedules
 from frtb_spark.pipeline.frames import from_arrow, map_batches, map_shards, parallelism
 from frtb_spark.pipeline.gate import Gate, faults_of
 from frtb_spark.pipeline.reading import Checked, checked_schema, checked_table, read_sources
@@ -33,9 +33,9 @@ from frtb_spark.standardised.sbm.conflicts import conflicts, conflicts_with_refe
 from frtb_spark.standardised.sbm.labels import SENSITIVITIES
 from frtb_spark.standardised.sbm.supplied import normalise
 
-REFERENCE = ("issuers", "constituents", "desks", "risk_factors")
+REFERENCE = ("issuers", "constituents", "tranches", "desks", "risk_factors")
 SUPPLIED = "supplied_sensitivities"
-INPUT_TABLES = (*REFERENCE, "market", "trades", SUPPLIED)
+INPUT_TABLES = (*REFERENCE, "market", "cash_flows", "trades", SUPPLIED)
 _FIXING_DAYS = 800  # covers the longest period that can be running, a long stub on an annual leg
 
 
@@ -54,7 +54,7 @@ def load_context(
     if fixings := [row["factor_id"] for row in factors if row["kind"] == "fixing"]:
         is_recent = F.col("date") >= settings.run_date - timedelta(_FIXING_DAYS)
         recent = market.filter(F.col("factor_id").isin(fixings) & is_recent).toArrow()
-    names, _ = build_reference(reference["issuers"], reference["constituents"], reference["desks"])
+    names, _ = build_reference(reference)
     return Context(settings, rulebook, names, build_catalogue(factors, latest, recent, settings))
 
 
@@ -99,7 +99,7 @@ class Ingest:
             tables[name] = read.filter(~is_fault).select(schema_of(name).names)
             faults.append(pa.Table.from_pylist(read["problem"].filter(is_fault).to_pylist(), PROBLEMS))
         if not any(any(not warning for warning in table["warning"].to_pylist()) for table in faults):
-            faults.append(build_reference(tables["issuers"], tables["constituents"], tables["desks"])[1])
+            faults.append(build_reference(tables)[1])
             faults.append(
                 catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.shortfall.horizons)
             )
@@ -176,7 +176,16 @@ class Ingest:
             ),
         ]
 
-    def _book(self, context: Context) -> dict[str, DataFrame]:
+    def _cash_flows(self) -> DataFrame:
+        """A fault here always ends the run, or a trade would be priced on part of its schedule."""
+        if "cash_flows" not in self.sources:
+            return from_arrow(self.gate.spark, schema_of("cash_flows").empty_table())
+        read = Checked(self.gate.cache.keep(self._read("cash_flows", self.sources["cash_flows"])))
+        return self.gate.admit(
+            {"cash_flows": read.rows.drop("readable")}, [read.problems], may_be_empty=True
+        )["cash_flows"]
+
+    def _book(self, cash_flows: DataFrame, context: Context) -> dict[str, DataFrame]:
         names = {"trades": "trades", SUPPLIED: "sensitivities"}
         read = {
             name: Checked(self.gate.cache.keep(self._read(name, self.sources[key])))
@@ -186,13 +195,10 @@ class Ingest:
         faults = [checked.problems for checked in read.values()]
         readable = {name: checked.rows.filter("readable").drop("readable") for name, checked in read.items()}
         if "trades" in read:
-            faults.append(
-                map_batches(
-                    spread_out(readable["trades"]),
-                    lambda rows: checked_legs(rows, context)[1].table(),
-                    PROBLEMS,
-                )
-            )
+            trades = with_schedules(readable["trades"], cash_flows)
+            faults.append(map_batches(trades, lambda rows: checked_legs(rows, context)[1].table(), PROBLEMS))
+            orphans = cash_flows.join(read["trades"].rows.select("trade_id"), "trade_id", "left_anti")
+            faults.append(faults_of(orphans, "trade_id", F.col("trade_id"), F.lit("is not in trades")))
         if SUPPLIED in read:
             faults += self._supplied_faults(readable[SUPPLIED], context)
         if len(read) == len(names):
@@ -213,4 +219,7 @@ class Ingest:
         self.gate.warnings += context.catalogue.warnings
         small = {name: schema_of(name).empty_table() for name in INPUT_TABLES} | reference
         frames = {name: from_arrow(self.gate.spark, table) for name, table in small.items()}
-        return frames | {"market": market} | self._book(context), context
+        cash_flows = self._cash_flows()
+        return frames | {"market": market, "cash_flows": cash_flows} | self._book(
+            cash_flows, context
+        ), context

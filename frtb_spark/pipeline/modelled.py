@@ -32,7 +32,8 @@ from frtb_spark.pipeline.frames import (
 )
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.legs import PRICING_TERMS, curve_finders, find_curves
+from frtb_spark.pricing.legs import PRICING_TERMS
+from frtb_spark.pricing.roles import curve_finders, find_curves
 from frtb_spark.standardised.results import FIRM, NODE, in_order
 
 _LEGS_PER_BLOCK = 50_000
@@ -43,8 +44,12 @@ _BLOCKS_PER_NAME = 4  # so that one heavily traded name does not make one heavy 
 def _netted_blocks(legs: DataFrame, cache: Cache) -> DataFrame:
     """Legs with the same terms are netted, which is exact, and dealt into blocks by the name they read."""
     years = F.coalesce(F.datediff("pay_date", "as_of") / 365, F.lit(0.0))
-    constant_spread = F.exp(-F.coalesce("spread", F.lit(0.0)) * years)
-    scaled = legs.withColumns({name: F.col(name) * constant_spread for name in ("amount", "margin")})
+    # A constant spread only scales a payment. On protection it does more, and has to stay.
+    kept = F.when(F.col("kind") == "protection", F.col("spread"))
+    scaling = F.exp(-F.coalesce(F.when(kept.isNull(), F.col("spread")), F.lit(0.0)) * years)
+    scaled = legs.withColumns(
+        {name: F.col(name) * scaling for name in ("amount", "margin")} | {"spread": kept}
+    )
     netted = cache.keep(summed(scaled, ("desk", *PRICING_TERMS), ("amount", "margin")))
     name = F.coalesce("spread_curve", "underlying")
     size = netted.select(F.count("*"), F.count_distinct(name)).collect()[0]
@@ -54,7 +59,7 @@ def _netted_blocks(legs: DataFrame, cache: Cache) -> DataFrame:
     key = F.when(name.isNull(), shard(["pay_date"], blocks)).otherwise(
         shard([name], blocks) + shard(["pay_date", "strike"], _BLOCKS_PER_NAME)
     )
-    return netted.withColumns({"spread": F.lit(0.0), "block": key % blocks})
+    return netted.withColumn("block", key % blocks)
 
 
 def _curves_by_block(blocks: DataFrame, catalogue: Catalogue) -> list[tuple[int, CurveKey]]:
@@ -62,12 +67,19 @@ def _curves_by_block(blocks: DataFrame, catalogue: Catalogue) -> list[tuple[int,
     schema = pa.schema([("block", pa.int64()), ("family", pa.string()), ("name", pa.string())])
 
     def kernel(table: pa.Table) -> pa.Table:
-        keys = [key for key in find_curves(table, catalogue)[0] if key not in (ZERO, ONE)]
+        curves = find_curves(table, catalogue)
+        keys = [
+            key
+            for key, held in zip(curves.keys, curves.held, strict=True)
+            if not held and key not in (ZERO, ONE)
+        ]
         return with_columns(
             pa.table(list(zip(*keys, strict=True)), ["family", "name"]), block=table["block"][0].as_py()
         )
 
-    found = map_groups(blocks.select("block", *columns).distinct(), ["block"], kernel, schema).collect()
+    found = map_groups(
+        blocks.select("block", "banking_book", *columns).distinct(), ["block"], kernel, schema
+    ).collect()
     return [(row["block"], (row["family"], row["name"])) for row in found]
 
 
@@ -174,11 +186,27 @@ def _refuse_non_finite(vectors: DataFrame) -> None:
 
 
 def modelled(legs: DataFrame, market: DataFrame, context: Context, cache: Cache) -> Outputs:
-    blocks = _netted_blocks(legs.withColumn("as_of", F.lit(context.settings.run_date)), cache)
+    securitised = F.coalesce("tranche", "correlation_hedge").isNotNull() & F.lit(
+        not context.rulebook.shortfall.securitisations
+    )
+    left_out = securitised | (F.col("kind") == "residual")
+    blocks = _netted_blocks(
+        legs.filter(~left_out).withColumn("as_of", F.lit(context.settings.run_date)), cache
+    )
     needs = _curves_by_block(blocks, context.catalogue)
     plan = make_plan({key for _, key in needs}, context)
     shocks = _shocks(market, plan, context.settings.max_fill_days, cache)
     warnings = _history_warnings(shocks)
+    if (
+        count := legs.filter(securitised | (F.col("residual_risk") == "exotic"))
+        .select("trade_id")
+        .distinct()
+        .count()
+    ):
+        warnings.append(
+            f"expected shortfall leaves out {count:,} trade(s) that only the standardised approach "
+            "covers: securitisations or untraded underlyings"
+        )
     vectors = cache.keep(_pnl_vectors(blocks, needs, shocks, plan, context.catalogue))
     _refuse_non_finite(vectors)
 

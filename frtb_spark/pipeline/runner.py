@@ -21,13 +21,14 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
 from frtb_spark.lake.tables import Lake
-from frtb_spark.pipeline.explode import explode
+from frtb_spark.pipeline.explode import boundary, explode
 from frtb_spark.pipeline.frames import Cache, from_arrow
 from frtb_spark.pipeline.gate import Gate
 from frtb_spark.pipeline.ingest import INPUT_TABLES, REFERENCE, SUPPLIED, Ingest, load_context
 from frtb_spark.pipeline.modelled import modelled
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.standardised import standardised
+from frtb_spark.pipeline.switches import previous_date
 from frtb_spark.rules.rulebook import Rulebook, load_rulebook
 
 log = logging.getLogger("frtb")
@@ -76,14 +77,22 @@ class Run:
 
     def explode(self) -> None:
         with self._stage("explode"):
-            self.frames["legs"] = self.cache.keep(explode(self.frames["trades"], self.context))
+            self.frames["legs"] = self.cache.keep(
+                explode(self.frames["trades"], self.frames["cash_flows"], self.context)
+            )
+            self.frames["boundary"] = self.cache.keep(boundary(self.frames["trades"]))
+            if counts := sorted(self.frames["boundary"].groupBy("treatment").count().collect()):
+                self.warnings.append(
+                    "the boundary table lists trades: " + ", ".join(f"{n:,} {name}" for name, n in counts)
+                )
             log.info("%s legs", f"{self.frames['legs'].count():,}")
 
     def compute(self, approach: str) -> None:
         legs, supplied = self.frames["legs"], self.frames[SUPPLIED]
         with self._stage(STAGE_OF[approach]):
             if approach == "sa":
-                self.results[approach] = standardised(legs, supplied, self.context, self.cache)
+                previous = previous_date(self.lake, self.settings.run_date, self.rulebook.name)
+                self.results[approach] = standardised(self.frames, previous, self.context, self.cache)
             else:
                 self.results[approach] = modelled(legs, self.frames["market"], self.context, self.cache)
                 if not supplied.isEmpty():
@@ -180,7 +189,7 @@ def resume(lake: Lake, as_of: date, needs: str) -> Run:
             f"the rulebook {settings.rulebook} has changed since the ingest of {as_of}: ingest again"
         )
     versions = {name: number for row in done for name, number in row["table_versions"].items()}
-    for name in INPUT_TABLES + (("legs",) if needs == "explode" else ()):
+    for name in INPUT_TABLES + (("legs", "boundary") if needs == "explode" else ()):
         run.table_versions[name] = versions[name]
         run.frames[name] = (
             lake.read(name, versions[name])

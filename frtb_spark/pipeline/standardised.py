@@ -1,59 +1,121 @@
 """Stage 3: legs and supplied sensitivities into standardised charges and capital."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from frtb_spark.common.arrays import stacked
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
+from frtb_spark.pipeline.explode import explode
 from frtb_spark.pipeline.frames import Cache, for_every_node, map_batches, map_shards, shard_count, summed
 from frtb_spark.pipeline.outputs import Outputs
+from frtb_spark.pipeline.switches import Previous, switches
 from frtb_spark.standardised.method import floor_warnings, in_order_of_charges, method_of
-from frtb_spark.standardised.results import BUCKETS, CHARGES, NODE, capital
+from frtb_spark.standardised.results import BUCKETS, CHARGES, FIRM, NODE, capital
 from frtb_spark.standardised.sbm.supplied import normalise
 
 _LEGS_PER_SHARD = 200_000
 _ROWS_PER_SHARD = 500_000
 
 
-def _trade_rows(legs: DataFrame, supplied: DataFrame, context: Context) -> DataFrame:
+def trade_rows(legs: DataFrame, context: Context) -> DataFrame:
     method = method_of(context.rulebook)
-    schema = schema_of(method.table)
     shards = shard_count(legs.sparkSession, legs.count(), _LEGS_PER_SHARD)
-    rows = map_shards(legs, ["trade_id"], shards, lambda table: method.from_legs(table, context), schema)
-    if context.rulebook.sbm is None:
-        return rows
+    return map_shards(
+        legs, ["trade_id"], shards, lambda table: method.from_legs(table, context), schema_of(method.table)
+    )
 
+
+def _supplied_rows(supplied: DataFrame, context: Context) -> DataFrame:
     def kernel(batch: pa.Table) -> pa.Table:
         return normalise(Problems(batch), context.rulebook, context.settings, context.catalogue.fx_rates())
 
-    return rows.union(map_batches(supplied, kernel, schema))
+    return map_batches(supplied, kernel, schema_of("sensitivities"))
 
 
-def standardised(legs: DataFrame, supplied: DataFrame, context: Context, cache: Cache) -> Outputs:
-    method, entities = method_of(context.rulebook), context.reference.entities
-    rows = cache.keep(_trade_rows(legs, supplied, context))
-    shards = shard_count(legs.sparkSession, rows.count(), _ROWS_PER_SHARD)
+@dataclass(frozen=True)
+class Aggregated:
+    netted: DataFrame
+    buckets: DataFrame
+    charges: pa.Table
 
+
+def aggregated(rows: DataFrame, context: Context, cache: Cache) -> Aggregated:
+    """For the firm, and for the entity and desk of each row that has a desk."""
+    method = method_of(context.rulebook)
+    shards = shard_count(rows.sparkSession, rows.count(), _ROWS_PER_SHARD)
     by_desk = pa.schema(
         [schema_of(method.table).field(name) for name in ("desk", *method.keys, *method.amounts)]
     )
-    by_node = for_every_node(summed(rows, ("desk", *method.keys), method.amounts), by_desk, entities)
+    by_node = for_every_node(
+        summed(rows, ("desk", *method.keys), method.amounts), by_desk, context.reference.entities
+    )
     netted = cache.keep(summed(by_node, (*NODE, *method.keys), method.amounts))
     within = cache.keep(map_shards(netted, (*NODE, *method.bucket_keys), shards, method.within, BUCKETS))
     buckets = cache.keep(map_shards(within, NODE, shards, lambda table: method.across(table)[0], BUCKETS))
-    charges = in_order_of_charges(
-        map_shards(within, NODE, shards, lambda table: method.across(table)[1], CHARGES).toArrow()
+    return Aggregated(
+        netted,
+        buckets,
+        map_shards(within, NODE, shards, lambda table: method.across(table)[1], CHARGES).toArrow(),
     )
 
-    frames = (
-        {method.table: rows}
-        | ({method.netted_table: netted} if method.netted_table else {})
-        | {"buckets": buckets}
+
+def _firm_capital(charges: pa.Table) -> float:
+    return float(capital(charges, {}, 1.0)["capital"][0].as_py())
+
+
+def standardised(
+    frames: Mapping[str, DataFrame], previous: Previous | None, context: Context, cache: Cache
+) -> Outputs:
+    """`frames` has the run date's inputs, legs and boundary."""
+    method, rows = method_of(context.rulebook), trade_rows(frames["legs"], context)
+    rows = cache.keep(
+        rows.union(_supplied_rows(frames["supplied_sensitivities"], context))
+        if context.rulebook.sbm
+        else rows
     )
+    found = aggregated(rows, context, cache)
+
+    def counterfactual(moved: DataFrame) -> float:
+        former = trade_rows(cache.keep(explode(moved, frames["cash_flows"], context)), context)
+        book = rows.join(moved.select("trade_id"), "trade_id", "left_anti").unionByName(former)
+        return _firm_capital(
+            aggregated(
+                cache.keep(book.withColumn("desk", F.lit(None).cast("string"))), context, cache
+            ).charges
+        )
+
+    moves = switches(
+        frames["trades"],
+        frames["boundary"],
+        previous,
+        _firm_capital(found.charges),
+        counterfactual,
+        context,
+        cache,
+    )
+    warnings = floor_warnings(found.buckets.filter(F.col("floored") | F.col("class_floored")).toArrow())
+    charges = found.charges
+    if previous and (surcharge := moves.agg(F.sum("surcharge")).collect()[0][0]) is not None:
+        row = {
+            "scope": FIRM,
+            "node": FIRM,
+            "component": "switching_surcharge",
+            "amount": surcharge,
+            "binding": True,
+        }
+        charges = stacked(CHARGES, [charges, pa.Table.from_pylist([row], CHARGES)])
+        warnings.append("trades have moved between the trading and banking books: see the switches table")
+
+    netted = {method.netted_table: found.netted} if method.netted_table else {}
+    totals = capital(charges, context.reference.entities, context.rulebook.rwa_factor)
     return Outputs(
-        frames,
-        {"charges": charges, "capital": capital(charges, entities, context.rulebook.rwa_factor)},
-        floor_warnings(buckets.filter(F.col("floored") | F.col("class_floored")).toArrow()),
+        {method.table: rows, **netted, "buckets": found.buckets, "switches": moves},
+        {"charges": in_order_of_charges(charges), "capital": totals},
+        warnings,
     )

@@ -1,13 +1,17 @@
 """Trades into priced legs: every curve found, market prices matched, every value finite."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
+    Bools,
     Floats,
     Ints,
     among,
     choose,
+    flags,
     floats,
     given,
     group_sum,
@@ -20,11 +24,14 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.instruments.explode import explode
 from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.legs import CurveFinder, bind, curve_finders
+from frtb_spark.pricing.legs import KINDS, Legs, bind
 from frtb_spark.pricing.levels import Levels
-from frtb_spark.pricing.valuation import value
+from frtb_spark.pricing.roles import CurveFinder, curve_finders
+from frtb_spark.pricing.valuation import forward_and_delta, value
 
-_NEWTON_STEPS = 60
+_NEWTON_STEPS = 100
+_NEWTON_BUMP = 1e-7
+_TOLERANCE = 1e-13  # of the face amount
 
 
 def _why_unusable(
@@ -50,55 +57,92 @@ def _check_curves(legs: pa.Table, problems: Problems, catalogue: Catalogue) -> N
         problems.blame(np.asarray(legs["row"])[given(reason)], "trade_id", reason.drop_null())
 
 
-def _implied_spreads(row: Ints, risk_free_value: Floats, time: Floats, quoted: Floats) -> Floats:
-    """For each trade, the constant spread at which its legs are worth `quoted`; NaN if there is none."""
-    spread = np.zeros(len(quoted))
-    with np.errstate(all="ignore"):
-        for _ in range(_NEWTON_STEPS):
-            values = risk_free_value * np.exp(-spread[row] * time)
-            total = group_sum(row, values, len(quoted))
-            # In logarithms the price is nearly a straight line, so the steps never overshoot far.
-            error = np.log(total / quoted)
-            if not (np.abs(error) > 1e-14).any():
-                break
-            spread += error * total / group_sum(row, values * time, len(quoted))
-    return np.where(np.abs(error) < 1e-11, spread, np.nan)
+def _is_priced(legs: pa.Table) -> Bools:
+    """The legs that carry the credit of a trade with a market price."""
+    row = np.asarray(legs["row"])
+    has_credit = given(legs["tranche"]) | (given(legs["issuer"]) & ~among(legs["seniority"], "equity"))
+    return has_credit & np.isin(row, row[given(legs["quoted_value"])])
 
 
-def _with_values(table: pa.Table, quoted: Floats, catalogue: Catalogue) -> pa.Table:
-    """BCBS 265, 92: a priced trade is discounted at one spread, on which its curve's moves come on top."""
-    legs, market = bind(table, catalogue)
-    row, levels = np.asarray(table["row"]), Levels(market)
+def _implied_spreads(legs: Legs, levels: Levels, trade: Ints, target: Floats, face: Floats) -> Floats:
+    """For each trade, what to add to its legs' spreads for them to be worth `target`; NaN if nothing will."""
+
+    def error(extra: Floats) -> Floats:
+        values = value(replace(legs, spread=legs.spread + extra[trade]), levels, converted=False)[:, 0]
+        return (group_sum(trade, values, len(target)) - target) / face
+
+    extra = np.zeros(len(target))
+    for _ in range(_NEWTON_STEPS):
+        if not (np.abs(miss := error(extra)) > _TOLERANCE).any():
+            break
+        extra -= miss * _NEWTON_BUMP / (error(extra + _NEWTON_BUMP) - miss)
+    return np.where(np.abs(miss) < 100 * _TOLERANCE, extra, np.nan)
+
+
+def _matched_spreads(table: pa.Table, legs: Legs, levels: Levels, priced: Bools) -> Floats:
+    """BCBS 265, 92: a priced bond is discounted at one spread, on which its curve's moves come on top."""
+    row, own = np.asarray(table["row"]), legs.take(priced)
+    trades, trade = np.unique(row[priced], return_inverse=True)
+    # A convertible's price pays for its option too.
+    option = np.flatnonzero(flags(table["convertible"]) & among(table["kind"], "option"))
+    target = floats(table["quoted_value"], 0.0).copy()
+    target[option] -= value(legs.take(option), levels, converted=False)[:, 0]
+    flat = -levels.at(own, "spread", own.time)[:, 0] * ~given(table["recovery"])[priced]
+    face = np.abs(group_sum(row, floats(table["face"], 0.0))[trades])
+    return (
+        flat
+        + _implied_spreads(replace(own, spread=flat), levels, trade, group_sum(row, target)[trades], face)[
+            trade
+        ]
+    )
+
+
+def _lognormal_faults(legs: Legs, levels: Levels) -> Ints:
+    at = np.flatnonzero((legs.kind == KINDS.index("rate_option")) & ~legs.is_normal)
+    return (
+        at[np.minimum(forward_and_delta(legs.take(at), levels)[0], legs.strike[at]) <= 0] if len(at) else at
+    )
+
+
+def _with_values(table: pa.Table, problems: Problems, catalogue: Catalogue) -> pa.Table:
+    (legs, market), priced = bind(table, catalogue), _is_priced(table)
+    levels, spread, row = Levels(market), np.zeros(len(legs)), np.asarray(table["row"])
     with np.errstate(all="ignore"):
-        values = value(legs, levels, converted=False)[:, 0]
-        priced = (quoted[row] != 0) & given(table["issuer"]) & among(table["kind"], "fixed", "floating")
-        on_curve, time = levels.at(legs, "spread", legs.time)[priced, 0], legs.time[priced]
-        implied = _implied_spreads(row[priced], values[priced] * np.exp(on_curve * time), time, quoted)
-        spread = np.zeros(len(row))
-        spread[priced] = implied[row[priced]] - on_curve
-        values *= np.exp(-spread * legs.time)
+        spread[priced] = _matched_spreads(table, legs, levels, priced)
+        values = value(replace(legs, spread=spread), levels, converted=False)[:, 0]
+        faults = {
+            (
+                "has a forward rate or strike of zero or below, which needs a normal volatility"
+            ): _lognormal_faults(legs, levels),
+            "has no finite value: check its price, and the levels of its curves": np.flatnonzero(
+                ~np.isfinite(values)
+            ),
+        }
+    for reason, at in faults.items():
+        problems.blame(row[at], "trade_id", pa.repeat(reason, len(at)))
     return with_columns(table, spread=pa.array(spread, mask=~priced), present_value=values)
+
+
+def is_modelled(legs: pa.Table, context: Context) -> Bools:
+    """The legs that historical simulation revalues."""
+    securitised = given(legs["tranche"]) | given(legs["correlation_hedge"])
+    return ~among(legs["kind"], "residual") & (~securitised | context.rulebook.shortfall.securitisations)
 
 
 def priced_legs(problems: Problems, context: Context) -> pa.Table:
     """The legs of the trades in `problems.rows`, with `row`. Faults go to `problems`."""
     catalogue = context.catalogue
     legs = explode(problems, context)
-    row = np.asarray(legs["row"])
-    quoted = group_sum(row, floats(legs["quoted_value"], 0.0), len(problems.bad))
-    if "ima" not in context.settings.approach:
-        # The price gives the spread, and only history needs a curve to move it.
-        absent = map_values(
-            lambda name: ("spread", name) not in catalogue.curves, legs["spread_curve"], dtype=bool
-        )
-        legs = with_columns(
-            legs, spread_curve=choose(absent & (quoted[row] != 0), None, legs["spread_curve"])
-        )
+    # A price gives the spread, so then only history needs a curve, to move it.
+    is_moved = (
+        is_modelled(legs, context) & ~flags(legs["banking_book"]) & ("ima" in context.settings.approach)
+    )
+    absent = map_values(
+        lambda name: ("spread", name) not in catalogue.curves, legs["spread_curve"], dtype=bool
+    )
+    legs = with_columns(
+        legs, spread_curve=choose(absent & _is_priced(legs) & ~is_moved, None, legs["spread_curve"])
+    )
     _check_curves(legs, problems, catalogue)
-
-    legs = _with_values(legs.filter(~problems.bad[row]), quoted, catalogue)
-    row = np.asarray(legs["row"])
-    worthless = row[~np.isfinite(floats(legs["present_value"]))]
-    reason = "has no finite value: check its price, and the levels of its curves"
-    problems.blame(worthless, "trade_id", pa.repeat(reason, len(worthless)))
-    return legs.filter(~problems.bad[row])
+    legs = _with_values(legs.filter(~problems.bad[np.asarray(legs["row"])]), problems, catalogue)
+    return legs.filter(~problems.bad[np.asarray(legs["row"])])

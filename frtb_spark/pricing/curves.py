@@ -30,6 +30,8 @@ class Runs:
         self.last = np.append(self.first[1:], len(run)) - 1
 
     def bracket(self, run: Ints, x: Floats) -> Bracket:
+        if (self.first[run] == self.last[run]).all():
+            return Bracket(self.first[run], self.first[run], np.zeros(len(run)))
         lower = np.maximum(np.searchsorted(self._keys, run + 1j * x, side="right") - 1, self.first[run])
         upper = np.minimum(lower + 1, self.last[run])
         width = self._points[upper] - self._points[lower]
@@ -65,26 +67,29 @@ def bootstrap(tenors: Floats, par_yields: Floats, coupons_per_year: int) -> Floa
 class Market:
     """Curves numbered in the order of `keys`. A node is one point of one curve."""
 
-    def __init__(self, catalogue: Catalogue, keys: Sequence[CurveKey]) -> None:
+    def __init__(self, catalogue: Catalogue, keys: Sequence[CurveKey], held: Sequence[bool]) -> None:
+        """History does not move the curves that are `held`."""
         self.keys = list(keys)
         curves = [Curve(None, ()) if key in (ZERO, ONE) else catalogue.curves[key] for key in keys]
         nodes = [
             (number, factor) for number, curve in enumerate(curves) for factor in curve.factors or [None]
         ]
-        self.factors: list[RiskFactor | None] = [factor for _, factor in nodes]  # None never moves
-        self.curve = np.array([number for number, _ in nodes], dtype=np.int64)
+        self.factors: list[RiskFactor | None] = [None if held[number] else factor for number, factor in nodes]
         self.quotes = np.array([f.level if f else float(keys[number] != ZERO) for number, f in nodes])
-        self.tenor = np.array([f.tenor if f else 0.0 for f in self.factors])
         self.par_curves = {
             n: curve.coupons_per_year for n, curve in enumerate(curves) if curve.coupons_per_year
         }
-        self._edges = np.searchsorted(self.curve, np.arange(len(keys) + 1))
+        self.is_normal = np.array([curve.normal for curve in curves])
 
-        # A slice is a curve's nodes at one strike; only volatilities have more than one.
-        strike = np.array([f.strike if f else 0.0 for f in self.factors])
-        new_slice = (np.diff(self.curve, prepend=-1) != 0) | (np.diff(strike, prepend=0) != 0)
-        self.along_tenor = Runs(np.cumsum(new_slice) - 1, self.tenor)
-        self.along_strike = Runs(self.curve[new_slice], strike[new_slice])
+        # Each axis narrows a curve's nodes: by underlying tenor, then by strike, then to one tenor.
+        owner = np.array([number for number, _ in nodes], dtype=np.int64)
+        self._edges = np.searchsorted(owner, np.arange(len(keys) + 1))
+        points = np.array([(f.underlying_tenor, f.strike, f.tenor) if f else (0.0,) * 3 for _, f in nodes])
+        self.tenor, self.axes = points[:, 2], []
+        for axis in points.T:
+            is_new = (np.diff(owner, prepend=-1) != 0) | (np.diff(axis, prepend=0) != 0)
+            self.axes.append(Runs(owner[is_new], axis[is_new]))
+            owner = np.cumsum(is_new) - 1
 
         # Rate curves of one currency share a number here, to be shifted together.
         owners = [

@@ -1,88 +1,67 @@
 """Legs as NumPy arrays, each tied to the curves that it reads."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Floats, Ints, among, dates, distinct, floats, map_values
-from frtb_spark.inputs.catalogue import Catalogue, CurveKey
+from frtb_spark.common.arrays import (
+    Bools,
+    Column,
+    Floats,
+    Ints,
+    among,
+    dates,
+    floats,
+    map_values,
+    repeat_rows,
+)
+from frtb_spark.inputs.catalogue import Catalogue
 from frtb_spark.instruments.day_count import years_from
-from frtb_spark.pricing.curves import ONE, ZERO, Market
+from frtb_spark.pricing.curves import Market
+from frtb_spark.pricing.roles import find_curves, is_inverted
 
-KINDS = ("fixed", "floating", "holding", "option", "protection")
-# Legs that agree on these, and have no constant spread, differ only in size.
+KINDS = (
+    "fixed",
+    "floating",
+    "indexed",
+    "holding",
+    "option",
+    "rate_option",
+    "bond_option",
+    "protection",
+    "residual",
+)
+# Legs that agree on these differ only in size.
 PRICING_TERMS = (
-    "kind", "currency", "pay_date", "start_date", "end_date", "discount_curve", "projection_curve",
-    "spread_curve", "recovery", "asset_class", "underlying", "strike", "option_type",
+    "kind", "currency", "pay_date", "start_date", "end_date", "discount_curve", "basis_curve",
+    "projection_curve", "spread_curve", "spread", "recovery", "asset_class", "underlying", "strike",
+    "option_type", "flow_dates", "flow_amounts", "reset_dates", "banking_book",
 )  # fmt: skip
-CurveFinder = Callable[..., CurveKey]
 
 
-def _is_inverted(catalogue: Catalogue, underlying: str, currency: str) -> bool:
-    """Whether an FX volatility is catalogued under the pair's other order."""
-    return ("fx_volatility", underlying + currency) not in catalogue.curves and (
-        "fx_volatility",
-        currency + underlying,
-    ) in catalogue.curves
+@dataclass(frozen=True)
+class Ragged:
+    """A list of numbers for each leg."""
+
+    first: Ints
+    count: Ints
+    values: Floats
+
+    def __getitem__(self, at: Any) -> "Ragged":
+        return Ragged(self.first[at], self.count[at], self.values)
+
+    def flat(self) -> tuple[Ints, Floats]:
+        """Every number, with the place of its leg."""
+        row, number = repeat_rows(self.count)
+        return row, self.values[self.first[row] + number]
 
 
-def curve_finders(catalogue: Catalogue) -> dict[str, tuple[tuple[str, ...], CurveFinder]]:
-    """For each role that a curve can play: the leg columns that settle the curve, and how."""
-
-    def named(family: str) -> CurveFinder:
-        return lambda name: (family, name) if name else ZERO
-
-    def carry(asset_class: str | None, underlying: str, foreign_curve: str, discount: str | None) -> CurveKey:
-        if asset_class == "fx":
-            return "rate", foreign_curve
-        key = ("dividend", underlying)
-        return (
-            key
-            if asset_class == "equity" and discount and (key in catalogue.curves or key in catalogue.unusable)
-            else ZERO
-        )
-
-    def volatility(kind: str, asset_class: str, underlying: str, currency: str) -> CurveKey:
-        if kind != "option":
-            return ZERO
-        if asset_class != "fx":
-            return f"{asset_class}_volatility", underlying
-        return "fx_volatility", currency + underlying if _is_inverted(
-            catalogue, underlying, currency
-        ) else underlying + currency
-
-    return {
-        "fx": (("currency",), named("fx")),
-        "discount": (("discount_curve",), named("rate")),
-        "projection": (
-            ("asset_class", "projection_curve"),
-            lambda asset, name: ZERO if asset else named("rate")(name),
-        ),
-        "spread": (("spread_curve",), named("spread")),
-        "price": (("asset_class", "underlying"), lambda asset, name: (asset, name) if asset else ZERO),
-        # FX curves are in the reporting currency, so a pair is a ratio of two.
-        "denominator": (
-            ("asset_class", "currency"),
-            lambda asset, code: ("fx", code) if asset == "fx" else ONE,
-        ),
-        "carry": (("asset_class", "underlying", "projection_curve", "discount_curve"), carry),
-        "volatility": (("kind", "asset_class", "underlying", "currency"), volatility),
-    }
-
-
-def find_curves(table: pa.Table, catalogue: Catalogue) -> tuple[list[CurveKey], dict[str, Ints]]:
-    """The curves that `table` needs, ZERO and ONE first, and for each role each leg's place among them."""
-    numbers = {ZERO: 0, ONE: 1}
-    roles = {}
-    for role, (columns, find) in curve_finders(catalogue).items():
-        rows, codes = distinct(*(table[name] for name in columns))
-        roles[role] = np.array(
-            [numbers.setdefault(find(*row), len(numbers)) for row in rows], dtype=np.int64
-        )[codes]
-    return list(numbers), roles
+def _ragged(lists: Column, values: Floats) -> Ragged:
+    count = np.asarray(pc.fill_null(pc.list_value_length(lists), 0), dtype=np.int64)
+    return Ragged(np.cumsum(count) - count, count, values)
 
 
 @dataclass(frozen=True)
@@ -102,6 +81,10 @@ class Legs:
     strike: Floats
     smile_strike: Floats  # the strike as the volatility surface quotes it
     call_sign: Floats
+    is_normal: Bools
+    flow_times: Ragged
+    flow_amounts: Ragged
+    reset_times: Ragged
     scale: Floats  # multiplies this leg's bumps
 
     def __len__(self) -> int:
@@ -116,28 +99,35 @@ class Legs:
 
 
 def bind(table: pa.Table, catalogue: Catalogue) -> tuple[Legs, Market]:
-    keys, curves = find_curves(table, catalogue)
-    today = np.datetime64(catalogue.as_of, "D")
-    strike = floats(table["strike"], 1.0)
+    curves = find_curves(table, catalogue)
+    market = Market(catalogue, curves.keys, curves.held)
+
+    def years(column: Column) -> Floats:
+        return years_from(np.datetime64(catalogue.as_of, "D"), dates(column))
+
+    strike, time, kind = floats(table["strike"], 1.0), years(table["pay_date"]), table["kind"]
+    pair = (table[name] for name in ("asset_class", "underlying", "currency"))
     inverted = map_values(
-        lambda asset, *pair: asset == "fx" and _is_inverted(catalogue, *pair),
-        *(table[name] for name in ("asset_class", "underlying", "currency")),
-        dtype=bool,
+        lambda asset, *codes: asset == "fx" and is_inverted(catalogue, *codes), *pair, dtype=bool
     )
     legs = Legs(
-        curves=curves,
-        kind=map_values(KINDS.index, table["kind"], dtype=np.int64),
+        curves=curves.roles,
+        kind=map_values(KINDS.index, kind, dtype=np.int64),
         amount=floats(table["amount"]),
         margin=floats(table["margin"], 0.0),
-        time=years_from(today, dates(table["pay_date"])),
-        start=years_from(today, dates(table["start_date"])),
-        end=years_from(today, dates(table["end_date"])),
+        time=time,
+        start=np.where(among(kind, "bond_option"), time, years(table["start_date"])),
+        end=years(table["end_date"]),
         spread=floats(table["spread"], 0.0),
         loss_rate=1 - floats(table["recovery"], 0.0),
         grows=among(table["asset_class"], "equity", "fx"),
         strike=strike,
         smile_strike=np.divide(1, strike, out=strike.copy(), where=inverted),
         call_sign=np.where(among(table["option_type"], "put"), -1.0, 1.0),
+        is_normal=market.is_normal[curves.roles["volatility"]],
+        flow_times=_ragged(table["flow_dates"], years(pc.list_flatten(table["flow_dates"]))),
+        flow_amounts=_ragged(table["flow_amounts"], floats(pc.list_flatten(table["flow_amounts"]))),
+        reset_times=_ragged(table["reset_dates"], years(pc.list_flatten(table["reset_dates"]))),
         scale=np.ones(len(table)),
     )
-    return legs, Market(catalogue, keys)
+    return legs, market

@@ -38,9 +38,18 @@ class Levels:
             return int(self.shocked.shape[1])
         return max((bump.size(np.zeros(1)).shape[1] for bump in self.bumps), default=1)
 
-    def _on_slice(self, nodes: Floats, slices: Ints, tenor: Floats) -> Floats:
-        lower, upper, weight = self.market.along_tenor.bracket(slices, tenor)
-        return _between(nodes[lower], lambda: nodes[upper], weight)
+    def _interpolated(self, nodes: Floats, run: Ints, *point: Floats) -> Floats:
+        """`point` has a coordinate for each of the market's last axes."""
+        if not point:
+            return nodes[run]
+        lower, upper, weight = self.market.axes[-len(point)].bracket(run, point[0])
+        result = self._interpolated(nodes, lower, *point[1:])
+        if weight.any():
+            step = self._interpolated(nodes, upper, *point[1:])
+            step -= result
+            step *= weight[:, None]
+            result += step
+        return result
 
     def at(self, legs: Legs, role: str, tenor: Floats) -> Floats:
         """(legs, scenarios), or (legs, 1) where nothing moves."""
@@ -48,10 +57,7 @@ class Levels:
         nodes = self.market.levels
         if self.shocked is not None and self.moved is not None and self.moved[curve].any():
             nodes = self.shocked
-        lower, upper, weight = self.market.along_strike.bracket(curve, legs.smile_strike)
-        level = _between(
-            self._on_slice(nodes, lower, tenor), lambda: self._on_slice(nodes, upper, tenor), weight
-        )
+        level = self._interpolated(nodes, curve, legs.end - legs.start, legs.smile_strike, tenor)
         for bump in self.bumps:
             target = legs.curves[bump.role]
             group = self.market.currency_group
@@ -62,13 +68,3 @@ class Levels:
                 change = bump.size(tenor) * (hit * legs.scale if bump.scaled else hit)[:, None]
                 level = level * (1 + change) if bump.relative else level + change
         return level
-
-
-def _between(lower: Floats, upper: Callable[[], Floats], weight: Floats) -> Floats:
-    if not weight.any():
-        return lower
-    result = upper()
-    result -= lower
-    result *= weight[:, None]
-    result += lower
-    return result

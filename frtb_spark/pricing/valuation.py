@@ -1,88 +1,150 @@
-"""The one valuation. Prices, sensitivities, scenario matrices and historical P&L all come from here."""
+"""The one valuation. Prices, sensitivities, scenario matrices and historical P&L all come from here.
 
-from collections.abc import Iterator
+Every function gives (legs, scenarios), or (legs, 1) where nothing that it reads moves.
+"""
+
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.special import ndtr
 
 from frtb_spark.common.arrays import Floats, Ints
+from frtb_spark.pricing.formulas import bachelier, bachelier_delta, black, black_delta
 from frtb_spark.pricing.legs import KINDS, Legs
 from frtb_spark.pricing.levels import Levels
 
 _BLOCK_CELLS = 1 << 17  # legs times scenarios: a block's few arrays stay in the processor's cache
-
-
-def black(forward: Floats, strike: Floats, deviation: Floats, call_sign: Floats) -> Floats:
-    """Undiscounted. At a forward of zero or below, which a shock can reach, it is the payoff."""
-    d1 = np.log(np.maximum(forward / strike, 1e-300)) / deviation + deviation / 2
-    return call_sign * (forward * ndtr(call_sign * d1) - strike * ndtr(call_sign * (d1 - deviation)))
-
-
-def _discount(legs: Legs, levels: Levels) -> Floats:
-    rate = levels.at(legs, "discount", legs.time)
-    credit = levels.at(legs, "spread", legs.time) / legs.loss_rate[:, None] + legs.spread[:, None]
-    return np.exp((rate + credit) * -legs.time[:, None])
-
-
-def _fixed(legs: Legs, levels: Levels) -> Floats:
-    return legs.amount[:, None] * _discount(legs, levels)
+_SMALLEST_DEVIATION = 1e-14  # of a caplet that fixes on the run date
+Formula = Callable[[Floats, Floats, Floats, Floats], Floats]
 
 
 def _accumulated(legs: Legs, levels: Levels, role: str, time: Floats) -> Floats:
     return levels.at(legs, role, time) * time[:, None]
 
 
+def _hazard(legs: Legs, levels: Levels, time: Floats) -> Floats:
+    """The average rate up to `time`. For a bond it is simply the spread."""
+    return levels.at(legs, "spread", time) / legs.loss_rate[:, None] + legs.spread[:, None]
+
+
+def _discount(legs: Legs, levels: Levels, time: Floats) -> Floats:
+    add_on = _hazard(legs, levels, time) + levels.at(legs, "basis", time)
+    return np.exp((levels.at(legs, "discount", time) + add_on) * -time[:, None])
+
+
+def _risk_free(legs: Legs, levels: Levels) -> Floats:
+    return np.exp(-_accumulated(legs, levels, "discount", legs.time))
+
+
+def _fixed(legs: Legs, levels: Levels) -> Floats:
+    return legs.amount[:, None] * _discount(legs, levels, legs.time)
+
+
 def _floating(legs: Legs, levels: Levels) -> Floats:
     growth = _accumulated(legs, levels, "projection", legs.end) - _accumulated(
         legs, levels, "projection", legs.start
     )
-    return (legs.amount[:, None] * np.expm1(growth) + legs.margin[:, None]) * _discount(legs, levels)
+    return (legs.amount[:, None] * np.expm1(growth) + legs.margin[:, None]) * _discount(
+        legs, levels, legs.time
+    )
 
 
-def forward_price(legs: Legs, levels: Levels) -> Floats:
+def _indexed(legs: Legs, levels: Levels) -> Floats:
+    growth = (1 + levels.at(legs, "projection", legs.time)) ** legs.time[:, None]
+    return (legs.amount[:, None] * growth + legs.margin[:, None]) * _discount(legs, levels, legs.time)
+
+
+def _forward_price(legs: Legs, levels: Levels) -> Floats:
     price = levels.at(legs, "price", legs.time) / levels.at(legs, "denominator", legs.time)
     drift = levels.at(legs, "discount", legs.time) - levels.at(legs, "carry", legs.time)
     return price * np.exp(drift * (legs.time * legs.grows)[:, None])
 
 
 def _holding(legs: Legs, levels: Levels) -> Floats:
-    return _fixed(legs, levels) * forward_price(legs, levels)
+    return _fixed(legs, levels) * _forward_price(legs, levels)
+
+
+def _by_model(
+    legs: Legs, levels: Levels, forward: Floats, lognormal: Formula = black, normal: Formula = bachelier
+) -> Floats:
+    deviation = np.maximum(
+        levels.at(legs, "volatility", legs.time) * np.sqrt(legs.time)[:, None], _SMALLEST_DEVIATION
+    )
+    terms = forward, legs.strike[:, None], deviation, legs.call_sign[:, None]
+    if not legs.is_normal.any():
+        return lognormal(*terms)
+    result = np.empty(np.broadcast_shapes(forward.shape, deviation.shape))
+    for chosen, formula in ((legs.is_normal, normal), (~legs.is_normal, lognormal)):
+        result[chosen] = formula(*(term[chosen] for term in terms))
+    return result
 
 
 def _option(legs: Legs, levels: Levels) -> Floats:
-    deviation = levels.at(legs, "volatility", legs.time) * np.sqrt(legs.time)[:, None]
-    payoff = black(forward_price(legs, levels), legs.strike[:, None], deviation, legs.call_sign[:, None])
-    return _fixed(legs, levels) * payoff
+    return _fixed(legs, levels) * _by_model(legs, levels, _forward_price(legs, levels))
 
 
-def _protection(legs: Legs, levels: Levels) -> Floats:
-    survival = [
-        np.exp(-_accumulated(legs, levels, "spread", t) / legs.loss_rate[:, None])
-        for t in (legs.start, legs.end)
-    ]
-    return (
-        legs.amount[:, None]
-        * (survival[0] - survival[1])
-        * np.exp(-_accumulated(legs, levels, "discount", legs.time))
+def _flows_value(legs: Legs, levels: Levels) -> Floats:
+    (row, time), amount = legs.flow_times.flat(), legs.flow_amounts.flat()[1]
+    return np.add.reduceat(
+        amount[:, None] * _discount(legs.take(row), levels, time), np.searchsorted(row, np.arange(len(legs)))
     )
 
 
-_PRICERS = {
+def _swap_rate(legs: Legs, levels: Levels) -> tuple[Floats, Floats]:
+    """The forward rate, and the annuity that it is paid on. A caplet is a swap of one period."""
+    row, edge = legs.reset_times.flat()
+    edges = legs.take(row)
+    growth = np.diff(_accumulated(edges, levels, "projection", edge), axis=0)
+    coupons = (np.expm1(growth) * _discount(edges, levels, edge)[1:])[row[1:] == row[:-1]]
+    periods = legs.reset_times.count - 1
+    annuity = _flows_value(legs, levels)
+    return np.add.reduceat(coupons, np.cumsum(periods) - periods) / annuity, annuity
+
+
+def _forward_bond_price(legs: Legs, levels: Levels) -> tuple[Floats, Floats]:
+    """With accrued interest; and the discount factor to expiry."""
+    discount = _risk_free(legs, levels)
+    return _flows_value(legs, levels) / discount, discount
+
+
+_UNDERLYINGS = {"rate_option": _swap_rate, "bond_option": _forward_bond_price}
+
+
+def _option_on_flows(legs: Legs, levels: Levels) -> Floats:
+    forward, numeraire = _UNDERLYINGS[KINDS[legs.kind[0]]](legs, levels)
+    return legs.amount[:, None] * numeraire * _by_model(legs, levels, forward)
+
+
+def forward_and_delta(legs: Legs, levels: Levels) -> tuple[Floats, Floats]:
+    """(legs,) each, for rate options or for bond options: the forward, and the delta to it of one option."""
+    forward, _ = _UNDERLYINGS[KINDS[legs.kind[0]]](legs, levels)
+    return forward[:, 0], _by_model(legs, levels, forward, black_delta, bachelier_delta)[:, 0]
+
+
+def _protection(legs: Legs, levels: Levels) -> Floats:
+    before, after = (np.exp(_hazard(legs, levels, time) * -time[:, None]) for time in (legs.start, legs.end))
+    return legs.amount[:, None] * (before - after) * _risk_free(legs, levels)
+
+
+_PRICERS: dict[str, Callable[[Legs, Levels], Floats]] = {
     "fixed": _fixed,
     "floating": _floating,
+    "indexed": _indexed,
     "holding": _holding,
     "option": _option,
+    "rate_option": _option_on_flows,
+    "bond_option": _option_on_flows,
     "protection": _protection,
+    "residual": lambda legs, _: np.zeros((len(legs), 1)),  # a notional for a charge, with no value of its own
 }
 
 
 def valued_blocks(legs: Legs, levels: Levels) -> Iterator[tuple[Ints, Legs, Floats]]:
     """Blocks of legs of one kind, in order within it: their places, the legs, and values in leg currency."""
     size = max(_BLOCK_CELLS // levels.scenarios, 1)
+    rows = np.maximum(legs.flow_times.count + legs.reset_times.count, 1)
     for kind in np.unique(legs.kind):
         of_kind = np.flatnonzero(legs.kind == kind)
-        for start in range(0, len(of_kind), size):
-            at = of_kind[start : start + size]
+        for at in np.split(of_kind, np.flatnonzero(np.diff(np.cumsum(rows[of_kind]) // size)) + 1):
             block = legs.take(at)
             yield at, block, _PRICERS[KINDS[kind]](block, levels)
 

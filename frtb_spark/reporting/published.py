@@ -55,10 +55,8 @@ def latest_run(lake: str, table: str, as_of: date | None, rulebook: str | None) 
     ]
     good = [row for row in rows if row["status"] != "failed" and table in dict(row["table_versions"])]
     if not good:
-        raise InputError(
-            f"{lake}: no "
-            f"run{f' of {as_of}' if as_of else ''}{f' under {rulebook}' if rulebook else ''} has written {table}"
-        )
+        which = (f" of {as_of}" if as_of else "") + (f" under {rulebook}" if rulebook else "")
+        raise InputError(f"{lake}: no run{which} has written {table}")
     warnings = [f"INCOMPLETE: this run refused {good[-1]['rejected_rows']:,} input row(s)"] * (
         good[-1]["status"] == "incomplete"
     )

@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 
 from frtb_spark.common.declarations import ColumnDeclaration, declaration, table_names
-from frtb_spark.instruments.types import ALWAYS, TYPES
+from frtb_spark.common.resources import CONF, read_yaml
+from frtb_spark.instruments.types import ALLOWED, REQUIRED, TYPES
 
 _GENERATED = "<!-- Written by `make docs`: edit {}. -->"
 _KEPT = {
@@ -58,22 +59,23 @@ def tables_page() -> str:
 
 def instruments_page() -> str:
     lines = [
-        _GENERATED.format("frtb_spark/instruments/types.py"),
+        _GENERATED.format("conf/instruments.yaml and frtb_spark/instruments/types.py"),
         "# Instruments",
         "",
-        f"Every trade has {_codes(ALWAYS[:4])}, and may have {_codes(ALWAYS[4:])}.",
+        f"Every trade has {_codes(REQUIRED)}, and may have {_codes(ALLOWED)}.",
         "[The trades table](tables.md#trades) explains each column. A column that the "
         "type does not list must be",
         "blank, so that no term is ignored. Any other type is refused by name: supply its",
         "[sensitivities](sensitivities.md) instead. [Valuation](valuation.md) has the "
         "conventions that all types share.",
     ]
+    models = read_yaml(CONF / "instruments.yaml")
     for name, kind in TYPES.items():
         optional = [
             f"`{column}`" + ("" if blank is None else f" ({str(blank).lower()})")
             for column, blank in kind.optional.items()
         ]
-        lines += ["", f"## {name}", "", kind.model, "", f"- Needs: {_codes(kind.needs.split())}."]
+        lines += ["", f"## {name}", "", models[name], "", f"- Needs: {_codes(kind.needs.split())}."]
         lines += [f"- Optional (with what a blank means): {', '.join(optional)}."] * bool(optional)
     return "\n".join(lines) + "\n"
 

@@ -10,9 +10,19 @@ from frtb_spark.common.arrays import among
 from frtb_spark.reporting.result import Result
 
 _HEADINGS = {
-    "girr": "GIRR", "csr_ns": "CSR", "csr_snc": "CSR sec", "csr_sc": "CSR CTP", "equity": "Equity",
-    "commodity": "Commodity", "fx": "FX", "options": "Options", "drc": "Default", "rrao": "RRAO",
-}  # fmt: skip
+    "girr": "GIRR",
+    "csr_ns": "CSR",
+    "csr_snc": "CSR sec",
+    "csr_sc": "CSR CTP",
+    "equity": "Equity",
+    "commodity": "Commodity",
+    "fx": "FX",
+    "options": "Options",
+    "convertibles": "Conversion",
+    "drc": "Default",
+    "rrao": "RRAO",
+    "switching_surcharge": "Surcharge",
+}
 _INDENT = {"firm": "", "entity": "  ", "desk": "    "}
 _MOST_NODES = 40
 

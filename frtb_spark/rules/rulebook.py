@@ -23,6 +23,7 @@ class ShortfallRules(Model):
     search_from: date
     ratio_floor: Annotated[float, Field(ge=0)]
     reduced_share: Fraction
+    securitisations: bool
     rho: Fraction
     specified_horizon: PositiveInt | None = None
     specified_rates: tuple[str, ...] = ()
@@ -44,15 +45,15 @@ class Rulebook(Model):
     sbm: SbmRules | None = None
     drc: DrcRules | None = None
     rrao: RraoRules | None = None
-    securitisation: SecuritisationRules | None = None
+    securitisation: SecuritisationRules
     shortfall: ShortfallRules
 
     @model_validator(mode="after")
     def _has_one_standardised_approach(self) -> Self:
         require((self.vertex is None) != (self.sbm is None), "give either vertex or sbm")
         require(
-            not self.sbm or all([self.drc, self.rrao, self.securitisation]),
-            "sbm needs drc, rrao and securitisation",
+            not self.sbm or all([self.drc, self.rrao]),
+            "sbm needs drc and rrao",
         )
         return self
 

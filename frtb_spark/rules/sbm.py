@@ -95,6 +95,11 @@ class Credit(NamedClass):
     covered_relief_rating: str
 
 
+class Securitised(NamedClass):
+    sectors: dict[str, tuple[Bucket, Bucket, Bucket]]
+    other_bucket: Bucket
+
+
 class Equity(NamedClass, EquityBuckets):
     other_bucket: Bucket
     index_buckets: tuple[Bucket, Bucket]
@@ -122,7 +127,7 @@ class SbmRules(Model):
     girr: Girr
     csr_ns: Credit
     csr_sc: NamedClass
-    csr_snc: NamedClass
+    csr_snc: Securitised
     equity: Equity
     commodity: Commodity
     fx: Fx

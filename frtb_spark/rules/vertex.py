@@ -1,8 +1,8 @@
 """Parameters of the 2013 standardised approach. Paragraphs are cited in conf/rulebooks/basel-2013.yaml."""
 
-from typing import Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from frtb_spark.common.resources import Model
 from frtb_spark.rules.fields import Bucket, EquityBuckets, Fraction, Grid, Matrix, Positive, require
@@ -70,10 +70,45 @@ class VertexDefault(Model):
     government_sectors: list[str]
 
 
+class VertexCsrSecuritisation(Model):
+    corporate_classes: list[str]
+    corporate_weights: dict[Bucket, Fraction]
+    alpha: Positive
+    buckets: dict[str, Bucket]
+    grade_weights: dict[Bucket, dict[str, Fraction]]
+    same_pool: BySign
+    different_pool: BySign
+    gamma: Fraction
+
+
+class VertexDefaultSecuritisation(Model):
+    equity_detachment: Fraction
+    senior_attachment: Fraction
+    lgd: dict[str, Fraction]
+    corporate_hedging: Literal["tranche_group", "index"]
+
+
+class ExtendedAggregation(Model):
+    basis_correlation: Fraction
+    volatility_weight: Positive | None
+    between_volatilities: Fraction | None
+    with_underlyings: Annotated[float, Field(ge=-1, le=1)] | None
+
+
 class VertexOptions(Model):
+    method: Literal["scenario_matrix", "extended"]
+    extended: ExtendedAggregation
     volatility_shifts: dict[str, dict[str, Shifts]]
     same_bucket: tuple[Fraction, Fraction, Fraction]
     different_buckets: tuple[Fraction, Fraction, Fraction]
+
+    @model_validator(mode="after")
+    def _extended_is_calibrated(self) -> Self:
+        blank = [name for name, value in self.extended if value is None]
+        require(
+            self.method != "extended" or not blank, f"Box 1 gives no figures: set extended.{', '.join(blank)}"
+        )
+        return self
 
 
 class VertexRules(Model):
@@ -84,4 +119,6 @@ class VertexRules(Model):
     residual: BySign
     fx: VertexFx
     default: VertexDefault
+    csr_securitisation: VertexCsrSecuritisation
+    default_securitisation: VertexDefaultSecuritisation
     options: VertexOptions

@@ -6,15 +6,18 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
     Column,
+    Dates,
     Floats,
     Ints,
     among,
     distinct,
     first_rows,
+    flags,
     floats,
     given,
     group_codes,
@@ -25,6 +28,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference import Issuer
+from frtb_spark.instruments.day_count import years_from
 from frtb_spark.pricing.legs import bind
 from frtb_spark.pricing.levels import Bump, Levels, parallel
 from frtb_spark.pricing.valuation import value
@@ -64,7 +68,15 @@ class Book:
 
     @cached_property
     def is_debt(self) -> Bools:
-        return given(self.table["issuer"]) & ~self.where("seniority", "equity")
+        """Carries an issuer's credit spread. Tranches have no issuer."""
+        return self.has("issuer") & ~self.where("seniority", "equity")
+
+    def has(self, column: str) -> Bools:
+        return given(self.table[column])
+
+    def tenors(self, days: Dates) -> Floats:
+        """Years under 30E/360, in which six months and five years are exact, as the 2013 bands assume."""
+        return years_from(self.context.today, days, "30E/360")
 
     def change(self, at: Ints, *bumps: Bump, scale: Floats | None = None) -> Floats:
         """(legs, scenarios): the change in value."""
@@ -74,13 +86,17 @@ class Book:
             - self.value[at, None]
         )
 
-    def elasticity(self, at: Ints, role: str) -> Floats:
-        """The derivative with respect to a curve's level, times that level."""
-        up, down = self.change(at, Bump(role, parallel(_STEP, -_STEP), relative=True)).T
+    def derivative(self, at: Ints, bump: Callable[..., Bump], scale: Floats | None = None) -> Floats:
+        """Of value to the size of a bump, which `bump` makes from its sizes."""
+        up, down = self.change(at, bump(_STEP, -_STEP), scale=scale).T
         return np.asarray((up - down) / (2 * _STEP))
 
-    def names(self, at: Ints, members: Callable[[str], Mapping[str, float]]) -> Names:
-        issuers, codes = distinct(self.column("issuer", at))
+    def elasticity(self, at: Ints, role: str) -> Floats:
+        """The derivative with respect to a curve's level, times that level."""
+        return self.derivative(at, lambda *sizes: Bump(role, parallel(*sizes), relative=True))
+
+    def names(self, at: Ints, members: Callable[[str], Mapping[str, float]], column: str = "issuer") -> Names:
+        issuers, codes = distinct(self.column(column, at))
         found = [members(issuer) for (issuer,) in issuers]
         sizes = np.array([len(names) for names in found], dtype=np.int64)
         row, number = repeat_rows(sizes[codes])
@@ -99,20 +115,32 @@ class Book:
             ),
         )
 
-    def debt_jumps(self, lgd: Mapping[str, float]) -> tuple[Names, Floats]:
-        """Each trade's jump to default, LGD x notional + P&L, by name (MAR22.11; BCBS 265, 147)."""
-        at = np.flatnonzero(self.is_debt)
+    def jumps(self, at: Ints, lgd: Floats | float) -> tuple[Ints, Floats]:
+        """One leg of each trade, and its jump to default: LGD x notional + P&L (MAR22.11; BCBS 265, 147)."""
         face = floats(self.column("face", at), 0.0) * self.fx_rate[at]
         # A bond's value includes its principal; a CDS's value is all P&L.
-        loss = (
-            map_values(lgd.__getitem__, self.column("seniority", at)) - ~self.where("kind", "protection")[at]
-        )
-        trade = group_codes(self.column("trade_id", at), self.column("issuer", at))
+        loss = lgd - 1.0 * ~self.where("kind", "protection")[at]
+        trade = group_codes(self.column("trade_id", at))
         jtd, notional = group_sum(trade, self.value[at] + loss * face), group_sum(trade, face)
-        by_leg = np.zeros(len(self.value))
-        by_leg[at[first_rows(trade)]] = np.where(jtd * notional < 0, 0, jtd)
-        names = self.names(at[first_rows(trade)], self.context.reference.members)
-        return names, by_leg[names.at] * names.weight
+        return at[first_rows(trade)], np.where(jtd * notional < 0, 0, jtd)
+
+    def by_obligor(self, at: Ints, amounts: Floats) -> tuple[Names, Floats]:
+        """Default risk always looks through an index (MAR22.5). `at` rises."""
+        names = self.names(at, self.context.reference.members)
+        return names, amounts[np.searchsorted(at, names.at)] * names.weight
+
+    def debt_jumps(self, mask: Bools, lgd: Mapping[str, float]) -> tuple[Names, Floats]:
+        at = np.flatnonzero(mask & self.is_debt & ~self.where("kind", "bond_option"))
+        return self.by_obligor(*self.jumps(at, map_values(lgd.__getitem__, self.column("seniority", at))))
+
+    def counted(self, rows: pa.Table, is_fx_or_commodity: Bools) -> pa.Table:
+        """Of a banking-book trade's rows, only FX and commodity risk counts (BCBS 265, 24; MAR11.1)."""
+        banking = pc.unique(self.table["trade_id"].filter(flags(self.table["banking_book"])))
+        return (
+            rows.filter(is_fx_or_commodity | ~flags(pc.is_in(rows["trade_id"], banking)))
+            if len(banking)
+            else rows
+        )
 
     def rows(self, at: Ints, **columns: object) -> pa.Table:
         return with_columns(self.table.select(["trade_id", "desk"]).take(at), **columns)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import among, distinct, flags, given, map_text, net
+from frtb_spark.common.arrays import among, choose, distinct, flags, given, map_text, net
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import SHOWN, Problems
 from frtb_spark.rules.rulebook import Rulebook
@@ -15,7 +15,9 @@ from frtb_spark.standardised.results import NODE, capital, in_order, with_nodes
 from frtb_spark.standardised.sbm import across, within
 from frtb_spark.standardised.sbm.buckets import index_caution, why_no_bucket
 from frtb_spark.standardised.sbm.from_legs import sensitivities
-from frtb_spark.standardised.vertex import aggregation, positions
+from frtb_spark.standardised.vertex import across as vertex_across
+from frtb_spark.standardised.vertex import positions
+from frtb_spark.standardised.vertex import within as vertex_within
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ def method_of(rulebook: Rulebook) -> Method:
             positions.AMOUNTS,
             ("component", "risk_class", "bucket"),
             positions.positions,
-            partial(aggregation.within_buckets, rules=rulebook.vertex),
-            partial(aggregation.across_buckets, rules=rulebook.vertex),
+            partial(vertex_within.within_buckets, rules=rulebook.vertex),
+            partial(vertex_across.across_buckets, rules=rulebook.vertex),
         )
     assert rulebook.sbm
     return Method(
@@ -60,11 +62,12 @@ def check_buckets(legs: pa.Table, problems: Problems, context: Context) -> None:
     rules, reference, row = context.rulebook.sbm, context.reference, np.asarray(legs["row"])
     if rules is None or "sa" not in context.settings.approach:
         return  # 2013 has a residual bucket for missing data (107, 127)
+    issuer = choose(flags(legs["banking_book"]) | given(legs["correlation_hedge"]), None, legs["issuer"])
     reason = map_text(
-        lambda name, rank: why_no_bucket(name, rank, reference, rules), legs["issuer"], legs["seniority"]
+        lambda name, rank: why_no_bucket(name, rank, reference, rules), issuer, legs["seniority"]
     )
     problems.blame(row[given(reason)], "trade_id", reason.drop_null())
-    caution = map_text(lambda name: index_caution(name, reference), legs["issuer"])
+    caution = map_text(lambda name: index_caution(name, reference), issuer)
     problems.blame(row[given(caution)], "trade_id", caution.drop_null(), warning=True)
 
 

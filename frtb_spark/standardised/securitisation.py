@@ -2,6 +2,8 @@
 
 from math import exp, expm1
 
+from frtb_spark.inputs.tranches import Tranche
+from frtb_spark.rules.ratings import UNRATED
 from frtb_spark.rules.sbm import SecuritisationRules
 
 
@@ -58,3 +60,22 @@ def sec_erba(
     as_senior, as_junior = (row[i] + along * (row[i + 1] - row[i]) for i in (0, 2))
     weight = as_senior if senior else as_junior * (1 - min(thickness, rules.max_thickness))
     return max(weight, as_senior, _floor(rules, senior, stc))
+
+
+def default_risk_weight(tranche: Tranche, rules: SecuritisationRules) -> float:
+    """MAR22.34: SEC-ERBA, else SEC-SA, else 1250%; at a maturity of one year, and times 8%."""
+    edges, weight = (tranche.attachment, tranche.detachment), rules.max_weight
+    senior, stc, again = tranche.senior, bool(tranche.stc), bool(tranche.resecuritisation)
+    if tranche.rating != UNRATED and not again:
+        weight = sec_erba(rules, tranche.rating, 1.0, edges[1] - edges[0], senior=senior, stc=stc)
+    elif tranche.pool_capital is not None and tranche.delinquent_share is not None:
+        weight = sec_sa(
+            rules,
+            *edges,
+            tranche.pool_capital,
+            tranche.delinquent_share,
+            senior=senior,
+            stc=stc,
+            resecuritisation=again,
+        )
+    return round(weight * rules.capital_ratio, 15)

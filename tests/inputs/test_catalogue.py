@@ -64,7 +64,5 @@ def test_faults_of_the_catalogue(change, expected):
 )
 def test_faults_of_constituents(weights, expected):
     rows = Bank().issuer("A").index("I", weights).rows
-    (fault,) = messages(
-        build_reference(*(typed(name, rows[name]) for name in ("issuers", "constituents", "desks")))[1]
-    )
+    (fault,) = messages(build_reference({name: typed(name, rows[name]) for name in rows})[1])
     assert expected in fault

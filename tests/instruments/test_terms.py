@@ -47,7 +47,11 @@ def bank():
         ("fixed_bond", FIXED | {"discount_curve": "EUR"}, "is in USD, but the rate curve 'EUR' is in EUR"),
         ("fixed_bond", FIXED | {"maturity": "2022-01-01"}, "maturity '2022-01-01' is not after start_date"),
         ("fixed_bond", FIXED | {"maturity": "2199-01-01"}, "more than 100 years"),
-        ("fixed_bond", FIXED | {"start_date": "2024-06-01"}, "the bond is not issued yet"),
+        (
+            "fixed_bond",
+            FIXED | {"start_date": "2024-06-01"},
+            "not issued yet: enter its purchase as a bond_forward",
+        ),
         ("fixed_bond", FIXED | {"calendar": "MARS"}, "'MARS' is not a calendar"),
         ("floating_bond", BOND, "needs the fixing of 'USD' on 2023-08-30"),
         ("equity_option", OPTION, "needs a equity_volatility named 'ACME'"),
@@ -77,7 +81,7 @@ def test_a_faulty_trade_is_named_and_its_neighbour_is_not(bank, kind, terms, exp
 def test_a_matured_trade_is_a_warning(bank):
     bank.trade("fixed_bond", **FIXED | {"maturity": TODAY})
     assert len(bank.legs()) == 0
-    assert bank.faults() == ["trades.csv, line 2: maturity '2024-01-16' has passed, so the trade has no risk"]
+    assert bank.faults() == ["trades.csv, line 2: trade_id 'T1' has matured or settled, so it has no risk"]
 
 
 def test_a_priced_bond_needs_a_spread_curve_only_for_historical_simulation(bank):

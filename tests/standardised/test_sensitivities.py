@@ -331,3 +331,85 @@ def test_a_narrow_index_cannot_be_kept_whole(bank):
     bank.index("IDX", {"ACME": 1}, look_through=False).factor("equity_price", "IDX", 100, currency="USD")
     bank.trade("equity", underlying="IDX", quantity=1)
     assert "cannot be kept whole (MAR21.31): it has fewer than 20 names" in bank.faults()[0]
+
+
+def test_swaption(bank):
+    bank.factor("rate_volatility", "USD-6M", 0.01, model="normal")
+    dates = {"maturity": "2026-01-15", "underlying_start": "2026-01-19", "underlying_maturity": "2030-01-14"}
+    bank.trade(
+        "swaption",
+        notional=-N,
+        strike=0.04,
+        option_type="call",
+        projection_curve="USD-6M",
+        **dates,
+        **SWAP_TERMS,
+    )
+
+    def price(projection=None, discount=None, volatility=0.01):
+        rates, index = (
+            curve(USD_RATES, discount or flat(0)),
+            quantlib.ibor("6M", curve(LIBOR, projection or flat(0)), FIXINGS),
+        )
+        swaption = ql.Swaption(
+            quantlib.swap(-N, "2026-01-19", "2030-01-14", 0.04, 0, index, rates),
+            ql.EuropeanExercise(quantlib.day("2026-01-15")),
+        )
+        swaption.setPricingEngine(
+            ql.BachelierSwaptionEngine(rates, ql.QuoteHandle(ql.SimpleQuote(volatility)))
+        )
+        return -swaption.NPV()
+
+    rows, shock = bank.risk(), 0.017 / sqrt(2)
+    vega = (price(volatility=0.0100001) - price(volatility=0.0099999)) / 2e-5
+    check(rows, "GIRR_DELTA", bumped(price, RATE_GRID), label2="USD-6M")
+    check(rows, "GIRR_DELTA", bumped(lambda b: price(discount=b), RATE_GRID), label2="USD")
+    for underlying in ("3", "5"):  # two years into four
+        check(rows, "GIRR_VEGA", {"1": vega / 4, "3": vega / 4}, label2=underlying)
+    delta = sum(bumped(lambda b: price(b, b), RATE_GRID).values())
+    check(rows, "GIRR_CURV", curvatures(*(price(flat(x), flat(x)) for x in (shock, -shock, 0)), delta, shock))
+
+
+def test_inflation_and_cross_currency_basis_are_flat_factors(bank):
+    bank.factor("inflation_rate", "CPI", 0.02, currency="USD").factor("basis_spread", "EUR", 0.0)
+    bank.trade(
+        "inflation_swap",
+        notional=N,
+        start_date="2023-01-16",
+        maturity="2026-01-15",
+        coupon=0.02,
+        day_count="30/360",
+        underlying="CPI",
+        index_ratio=1.03,
+    )
+    bank.trade("fx_forward", underlying="EUR", quantity=N, strike=1.1, maturity="2026-01-15")
+    inflation = -N * 1.03 * (1.0201**2 - 1.02**2) / BP * curve(USD_RATES).discount(2.0)
+    basis = 1.1 * N * (curve(EUR_RATES, flat(BP)).discount(2.0) - curve(EUR_RATES).discount(2.0)) / BP
+    check(bank.risk(), "GIRR_DELTA", {"INFL": inflation}, qualifier="USD", label2="CPI")
+    check(bank.risk(), "GIRR_DELTA", {"XCCY": basis}, qualifier="EUR", label2="USD")
+
+
+def test_a_sold_bond_put_has_every_measure_and_jumps_to_its_payoff(bank):
+    bond = {
+        "underlying_start": "2023-01-15",
+        "underlying_maturity": "2030-01-15",
+        "coupon": 0.05,
+        "frequency": "12M",
+        "day_count": "30/360",
+    }
+    bank.factor("bond_volatility", "ACME", 0.06, model="lognormal")
+    bank.trade(
+        "bond_option",
+        notional=-N,
+        maturity="2025-01-15",
+        strike=0.95,
+        option_type="put",
+        issuer="ACME",
+        seniority="senior",
+        **bond,
+    )
+    rows = bank.risk()
+    assert {row["risk_type"] for row in rows.to_pylist()} == {
+        f"{name}_{measure}" for name in ("GIRR", "CSR_NS") for measure in ("DELTA", "VEGA", "CURV")
+    } | {"DRC_NS"}
+    check(rows, "DRC_NS", {None: 0.75 * N + (0.95 * N - abs(bank.value()) - N)})  # the table of MAR22.14

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from math import ceil
 
 from frtb_spark.inputs.reference import Issuer, Reference
+from frtb_spark.inputs.tranches import Tranche
 from frtb_spark.rules.ratings import is_investment_grade
 from frtb_spark.rules.sbm import DrcRules, IndexTests, SbmRules
 from frtb_spark.standardised.exposures import single_name_bucket
@@ -119,3 +120,26 @@ def index_caution(name: str | None, reference: Reference) -> str | None:
             "is one obligor for default risk"
         )
     return None
+
+
+def tranche_bucket(tranche: Tranche, rules: SbmRules) -> str:
+    """MAR21.62."""
+    if tranche.asset_class not in rules.csr_snc.sectors:
+        return rules.csr_snc.other_bucket
+    return rules.csr_snc.sectors[tranche.asset_class][
+        int(not tranche.senior) if is_investment_grade(tranche.rating) else 2
+    ]
+
+
+def correlation_bucket(name: str, reference: Reference, rules: SbmRules) -> str:
+    """MAR21.58: as outside the correlation portfolio, but it has no index buckets."""
+    bucket = credit_bucket(name, None, reference, rules)
+    return bucket if bucket in rules.csr_sc.risk_weights else rules.csr_ns.sectors["other"][0]
+
+
+def tranche_default_bucket(tranche: Tranche) -> str:
+    """MAR22.31, 22.40."""
+    if tranche.correlation_trading:
+        return tranche.family
+    worldwide = {"corporate_cdo": "corporates", "other": "other"}
+    return worldwide.get(tranche.asset_class, f"{tranche.broad_class} {tranche.region}")

@@ -18,12 +18,8 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised.sbm import buckets
-from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, UP
+from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, UP, types_of
 from frtb_spark.standardised.sbm.weights import default_weight
-
-
-def _types(rows: pa.Table, part: str) -> Bools:
-    return among(rows["risk_type"], *(name for name, facts in RISK_TYPES.items() if part in facts))
 
 
 def _refuse_disagreement(
@@ -58,12 +54,12 @@ def conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
     _refuse_disagreement(
         problems, name, ~among(family, "rrao/", "drc/csr_sc"), rows["bucket"], "bucket", "buckets"
     )
-    if (is_default := _types(rows, "drc")).any():
+    if (is_default := among(rows["risk_type"], *types_of("drc"))).any():
         obligor = group_codes(name, rows["bucket"], rows["label1"])
         _refuse_disagreement(
             problems, obligor, is_default, rows["risk_weight"], "credit_quality", "default risk weights"
         )
-    if (is_curvature := _types(rows, "curvature")).any():
+    if (is_curvature := among(rows["risk_type"], *types_of("curvature"))).any():
         factor = group_codes(name, rows["desk"], rows["risk_type"])
         ups, downs = (
             group_sum(factor, among(rows["label1"], way).astype(float))[factor] for way in (UP, DOWN)
@@ -91,6 +87,14 @@ def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
         kind, issuer = RISK_TYPES[risk_type][:2], reference.issuers.get(name)
         if kind == ("sbm", "commodity"):
             return commodities.get(name, bucket)
+        if (tranche := reference.tranches.get(name)) and kind[1] == "csr_snc":
+            return (
+                buckets.tranche_bucket(tranche, rules)
+                if kind[0] == "sbm"
+                else buckets.tranche_default_bucket(tranche)
+            )
+        if issuer and kind == ("sbm", "csr_sc"):
+            return buckets.correlation_bucket(name, reference, rules)
         if issuer and kind == ("drc", "csr_ns"):
             return buckets.default_bucket(issuer, drc)
         if (

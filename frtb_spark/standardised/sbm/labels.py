@@ -33,6 +33,11 @@ SENIORITIES = ("COVERED", "SENIOR", "NON-SENIOR", "EQUITY")  # from the most sen
 DEFAULT_BUCKETS = ("Corporate", "Sovereign", "Municipal")
 
 
+def types_of(*parts: str) -> list[str]:
+    """The risk types whose component, risk class or measure is one of `parts`."""
+    return [name for name, facts in RISK_TYPES.items() if set(parts) & set(facts)]
+
+
 def tenor_label(years: float) -> str:
     return f"{years:g}"
 

@@ -22,14 +22,13 @@ from frtb_spark.common.arrays import (
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.standardised.sbm.labels import RISK_TYPES, SENSITIVITIES
+from frtb_spark.standardised.sbm.labels import SENSITIVITIES, types_of
 from frtb_spark.standardised.sbm.supplied_labels import Fault, Labels, Meaning, Reader
 from frtb_spark.standardised.sbm.weights import weigh
 
 
 def _of_type(rows: pa.Table, *parts: str) -> Bools:
-    """Rows whose component or risk class is one of `parts`."""
-    return among(rows["risk_type"], *(name for name, facts in RISK_TYPES.items() if set(parts) & set(facts)))
+    return among(rows["risk_type"], *types_of(*parts))
 
 
 def _amounts(problems: Problems, settings: Settings, fx_rates: dict[str, float]) -> Floats:

@@ -111,7 +111,7 @@ def _default(rows: pa.Table, risk_class: str) -> pa.Table:
     rank = np.zeros(len(rows), dtype=np.int64)
     if risk_class == "csr_ns":
         rank = map_values(SENIORITIES.index, rows["label2"], dtype=np.int64)
-    obligor, _ = groups_of(rows, "bucket", "qualifier", "label1")
+    obligor, _ = groups_of(rows, "bucket", "qualifier", "label1", "risk_weight")
     return default_buckets(rows, obligor, rank, floats(rows["weighted"]), risk_class)
 
 

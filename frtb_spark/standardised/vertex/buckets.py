@@ -2,6 +2,10 @@
 
 from collections.abc import Callable
 
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import Column, Floats, map_values
 from frtb_spark.inputs.reference import Issuer, Reference
 from frtb_spark.rules.ratings import is_investment_grade
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
@@ -34,3 +38,9 @@ def default_category(name: str, reference: Reference, rules: VertexRules) -> str
     return (
         f"Government {issuer.country}" if issuer.sector in rules.default.government_sectors else "Corporate"
     )
+
+
+def credit_weights(bucket: Column, tenor: Floats, rules: VertexRules) -> Floats:
+    """106, 107."""
+    band = pa.array(np.searchsorted(rules.csr.maturity_edges, tenor, side="right"))
+    return map_values(lambda name, place: rules.csr.risk_weights[name][place], bucket, band)

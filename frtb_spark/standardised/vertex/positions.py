@@ -9,9 +9,8 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import (
     Column,
-    Dates,
-    Floats,
     Ints,
+    among,
     choose,
     dates,
     flags,
@@ -26,13 +25,20 @@ from frtb_spark.common.arrays import (
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.grids import spread_on_grid
 from frtb_spark.inputs.context import Context
-from frtb_spark.instruments.day_count import years_from
 from frtb_spark.pricing.legs import KINDS
 from frtb_spark.pricing.valuation import value
 from frtb_spark.rules.ratings import letter_grade
-from frtb_spark.rules.vertex import VertexRules
+from frtb_spark.rules.vertex import RESIDUAL, VertexRules
 from frtb_spark.standardised.exposures import Book, Names
-from frtb_spark.standardised.vertex.buckets import credit_bucket, default_category, equity_bucket
+from frtb_spark.standardised.securitisation import default_risk_weight
+from frtb_spark.standardised.vertex import tranches
+from frtb_spark.standardised.vertex.buckets import (
+    credit_bucket,
+    credit_weights,
+    default_category,
+    equity_bucket,
+)
+from frtb_spark.standardised.vertex.equivalents import delta_equivalents
 from frtb_spark.standardised.vertex.scenario_matrix import option_scenarios
 
 POSITIONS = schema_of("positions")
@@ -56,7 +62,7 @@ class _Positions:
         table, legs = book.table, book.legs
         # A CDS is long or short its notional at maturity, and its flows are discounted like a bond's (103).
         protection = book.where("kind", "protection")
-        self.flow_tenor = self._tenor(
+        self.flow_tenor = book.tenors(
             np.where(protection, dates(table["end_date"]), dates(table["pay_date"]))
         )
         as_bond = replace(
@@ -69,14 +75,14 @@ class _Positions:
         self.flow = book.value.copy()
         cds = np.flatnonzero(given(table["recovery"]))
         self.flow[cds] = value(as_bond.take(cds), book.levels)[:, 0]
-        self.remaining = self._tenor(dates(table["maturity"]))
+        self.remaining = book.tenors(dates(table["maturity"]))
         # 49: units times today's price; 164: for an option, times delta.
         self.notional = legs.amount * book.levels.at(legs, "price", legs.time)[:, 0] * book.fx_rate
-        self.notional[book.is_option] = book.elasticity(np.flatnonzero(book.is_option), "price")
-
-    def _tenor(self, days: Dates) -> Floats:
-        # Under 30E/360, six months and five years are exact, as the paper's bands assume.
-        return years_from(self.context.today, days, "30E/360")
+        # 70: a convertible is the shares that it converts into, and neither a bond nor an option.
+        self.convertible = flags(table["convertible"])
+        options = np.flatnonzero(book.is_option & ~self.convertible)
+        self.notional[options] = book.elasticity(options, "price")
+        self.is_debt = book.is_debt & ~self.convertible & ~book.where("kind", "bond_option")
 
     def _rows(self, at: Ints, risk_class: str, component: str = "vertex", **columns: Any) -> pa.Table:
         return shaped(POSITIONS, self.book.rows(at, **columns), component=component, risk_class=risk_class)
@@ -85,9 +91,12 @@ class _Positions:
         return map_text(lambda name: bucket_of(name, self.context.reference, self.rules), names.name)
 
     def girr(self) -> Iterator[pa.Table]:
-        """94, 95."""
+        """94, 95; 60: an inflation-linked bond's flows count as fixed."""
         book, rules = self.book, self.rules.girr
-        known = np.flatnonzero(book.where("kind", "fixed") & given(book.table["pay_date"]))
+        is_fixed = book.where("kind", "fixed") | (
+            book.where("kind", "indexed") & ~flags(book.table["floating_rate"])
+        )
+        known = np.flatnonzero(is_fixed & book.has("pay_date") & ~self.convertible)
         row, vertex, share = spread_on_grid(self.flow_tenor[known], rules.vertices)
         at, amount = known[row], self.flow[known][row] * share
         yield self._rows(
@@ -102,9 +111,8 @@ class _Positions:
 
     def csr(self) -> Iterator[pa.Table]:
         """102-107."""
-        names, rules = self.book.looked_through(self.book.is_debt), self.rules.csr
+        names = self.book.looked_through(self.is_debt)
         bucket, tenor = self._buckets(names, credit_bucket), self.flow_tenor[names.at]
-        band = pa.array(np.searchsorted(rules.maturity_edges, tenor, side="right"))
         yield self._rows(
             names.at,
             "csr_ns",
@@ -112,7 +120,7 @@ class _Positions:
             name=names.name,
             instrument=self.book.column("instrument", names.at),
             tenor=tenor,
-            risk_weight=map_values(lambda b, i: rules.risk_weights[b][i], bucket, band),
+            risk_weight=credit_weights(bucket, tenor, self.rules),
             amount=self.flow[names.at] * names.weight,
         )
 
@@ -176,7 +184,7 @@ class _Positions:
 
         shares = book.names(np.flatnonzero(book.where("asset_class", "equity")), reference.members)
         for names, jtd in (
-            book.debt_jumps(rules.lgd),
+            book.debt_jumps(self.is_debt, rules.lgd),
             (shares, rules.lgd["equity"] * self.notional[shares.at] * shares.weight),
         ):
             yield self._rows(
@@ -192,14 +200,73 @@ class _Positions:
                 amount=jtd,
             )
 
+    def securitisations(self) -> Iterator[pa.Table]:
+        """112-120, 156-161."""
+        book, rules, reference = self.book, self.rules, self.context.reference
+
+        def of_tranche(fact: Callable[..., Any], at: Ints, *more: Any) -> Column:
+            return map_text(lambda name: fact(reference.tranches[name], *more), book.column("tranche", at))
+
+        at = np.flatnonzero(book.has("tranche"))
+        yield self._rows(
+            at,
+            "csr_snc",
+            bucket=of_tranche(tranches.tranche_bucket, at, reference, rules),
+            name=of_tranche(lambda tranche: tranche.pool_id, at),
+            instrument=book.column("instrument", at),
+            tenor=self.flow_tenor[at],
+            risk_weight=tranches.tranche_weights(
+                book.column("tranche", at), self.flow_tenor[at], reference, rules
+            ),
+            amount=self.flow[at],
+        )
+        lgd = map_values(
+            rules.default_securitisation.lgd.__getitem__, of_tranche(tranches.tranche_group, at, rules)
+        )
+        at, jtd = book.jumps(at, lgd)
+        banking_book = self.context.rulebook.securitisation
+        yield self._rows(
+            at,
+            "csr_snc",
+            "drc",
+            bucket=of_tranche(tranches.hedging_category, at, rules),
+            name=of_tranche(tranches.offsetting_name, at, rules),
+            instrument=book.column("instrument", at),
+            tenor=self.remaining[at],
+            label=of_tranche(tranches.tranche_group, at, rules),
+            risk_weight=map_values(
+                lambda name: default_risk_weight(reference.tranches[name], banking_book),
+                book.column("tranche", at),
+            ),
+            amount=jtd,
+        )
+
+    def others(self) -> Iterator[pa.Table]:
+        """61: untraded underlyings. 70: the loss on converting, or as a negative amount the profit."""
+        book, at = self.book, np.flatnonzero(self.book.where("residual_risk", "exotic"))
+        yield self._rows(
+            at,
+            "commodity",
+            bucket=RESIDUAL,
+            name=book.column("underlying", at),
+            instrument=book.column("instrument", at),
+            tenor=self.flow_tenor[at],
+            risk_weight=self.rules.commodity.risk_weights[RESIDUAL],
+            amount=(book.legs.amount * book.fx_rate)[at],
+        )
+        at = np.flatnonzero(self.convertible)
+        yield self._rows(at, "equity", "convertibles", amount=(book.value - self.notional)[at])
+
 
 def positions(legs: pa.Table, context: Context) -> pa.Table:
     """`legs` holds whole trades."""
     rules = context.rulebook.vertex
     assert rules is not None
     book = Book(legs, context)
-    found = _Positions(book, rules)
-    parts = [*found.girr(), *found.csr(), *found.equity(), *found.commodity(), *found.fx(), *found.default()]
-    rows = stacked(POSITIONS, [*parts, *option_scenarios(book, rules)])
+    own, equivalent = _Positions(book, rules), _Positions(delta_equivalents(book), rules)
+    steps = [own.equity, own.commodity, own.fx, own.securitisations, own.others]
+    steps += [step for one in (own, equivalent) for step in (one.girr, one.csr, one.default)]
+    rows = stacked(POSITIONS, [*(part for step in steps for part in step()), *option_scenarios(book, rules)])
     rows = shaped(POSITIONS, net(rows, ("trade_id", "desk", *KEYS), AMOUNTS))
-    return rows.filter(np.any([floats(rows[name]) != 0 for name in AMOUNTS], axis=0))
+    rows = rows.filter(np.any([floats(rows[name]) != 0 for name in AMOUNTS], axis=0))
+    return book.counted(rows, among(rows["risk_class"], "fx", "commodity"))

@@ -1,15 +1,19 @@
 """Options' non-delta risk (163-175): each option's scenarios, each underlying's worst, and their sum."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
+    Bools,
     Column,
     Floats,
     Ints,
+    dates,
+    flags,
     floats,
     group_codes,
     group_count,
@@ -24,7 +28,8 @@ from frtb_spark.rules.vertex import VertexOptions, VertexRules
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.quadratic import grid_squares
 from frtb_spark.standardised.results import BUCKETS, groups_of
-from frtb_spark.standardised.vertex.buckets import equity_bucket
+from frtb_spark.standardised.vertex.buckets import credit_bucket, credit_weights, equity_bucket
+from frtb_spark.standardised.vertex.extended import CURVATURE_SCENARIOS
 
 _MOVES = {"unchanged": 0, "up": 1, "down": -1}
 # 165: (underlying, volatility). The first is the central scenario, which wins when nothing loses (174).
@@ -32,56 +37,25 @@ SCENARIOS = [("unchanged", "unchanged"), *product(_MOVES, ("up", "down"))]
 _LABELS = ["/".join(scenario) for scenario in SCENARIOS]
 
 
-def _scenario_rows(
-    book: Book,
-    rules: VertexRules,
-    risk_class: str,
-    at: Ints,
-    role: str,
-    name: Column,
-    bucket: Column,
-    weight: Floats,
-) -> Iterator[pa.Table]:
-    """167-170. The volatility shift depends on the sign of a node's net vega, so both are kept."""
-    shifts = rules.options.volatility_shifts[risk_class]
-    moves = [_MOVES[move] for move, _ in SCENARIOS[1:]]
-    delta_effect = np.outer(book.elasticity(at, role) * weight, moves)
-    pnl = [
-        book.change(
-            at,
-            Bump(role, parallel(*moves), relative=True),
-            Bump(
-                "volatility",
-                parallel(*(shifts[move][2 * (way == "down") + short] for move, way in SCENARIOS[1:])),
-                relative=True,
-                scaled=False,
-            ),
-            scale=weight,
-        )
-        - delta_effect
-        for short in (0, 1)
-    ]
-    terms = book.rows(
-        at,
-        name=name,
-        bucket=bucket,
-        risk_weight=weight,
-        instrument=book.column("instrument", at),
-        vega=book.elasticity(at, "volatility"),
-    )
-    for place, label in enumerate(_LABELS[1:]):
-        yield shaped(
-            schema_of("positions"),
-            terms,
-            component="options",
-            risk_class=risk_class,
-            label=label,
-            amount=pnl[0][:, place],
-            amount_if_short=pnl[1][:, place],
+class _Underlyings(NamedTuple):
+    """Options of one risk class, and how their underlyings move (167)."""
+
+    risk_class: str
+    at: Ints
+    name: Column
+    bucket: Column
+    shift: Floats
+    role: str = "price"
+    by_tenor: Callable[[Floats], Floats] | None = None  # shapes an absolute shift; without it, a relative one
+
+    def bump(self, *moves: float) -> Bump:
+        shape = self.by_tenor or np.ones_like
+        return Bump(
+            self.role, lambda tenor: np.outer(shape(tenor), moves), self.by_tenor is None, whole_currency=True
         )
 
 
-def option_scenarios(book: Book, rules: VertexRules) -> Iterator[pa.Table]:
+def _prices(book: Book, rules: VertexRules, plain: Bools) -> Iterator[_Underlyings]:
     context = book.context
     buckets = {
         "equity": (lambda name: equity_bucket(name, context.reference, rules), rules.equity.risk_weights),
@@ -91,15 +65,13 @@ def option_scenarios(book: Book, rules: VertexRules) -> Iterator[pa.Table]:
         ),
     }
     for risk_class, (bucket_of, weights) in buckets.items():
-        at = np.flatnonzero(book.is_option & book.where("asset_class", risk_class))
+        at = np.flatnonzero(plain & book.where("asset_class", risk_class))
         name = book.column("underlying", at)
         bucket = map_text(bucket_of, name)
-        yield from _scenario_rows(
-            book, rules, risk_class, at, "price", name, bucket, map_values(weights.__getitem__, bucket)
-        )
+        yield _Underlyings(risk_class, at, name, bucket, map_values(weights.__getitem__, bucket))
 
     # A pair is one underlying in either order. Its first currency moves, and the reporting one comes last.
-    at = np.flatnonzero(book.is_option & book.where("asset_class", "fx"))
+    at = np.flatnonzero(plain & book.where("asset_class", "fx"))
     sides = book.column("underlying", at), book.column("currency", at)
     pair = map_text(
         lambda *codes: "".join(sorted(codes, key=lambda c: (c == context.reporting_currency, c))), *sides
@@ -107,9 +79,66 @@ def option_scenarios(book: Book, rules: VertexRules) -> Iterator[pa.Table]:
     as_dealt = map_values(str.startswith, pair, sides[0], dtype=bool)
     for role, chosen in (("price", as_dealt), ("fx", ~as_dealt)):
         name = pair.filter(chosen)
-        yield from _scenario_rows(
-            book, rules, "fx", at[chosen], role, name, name, np.full(len(name), rules.fx.risk_weight)
+        bucket = map_text(lambda pair: pair[:3], name) if rules.options.method == "extended" else name
+        yield _Underlyings("fx", at[chosen], name, bucket, np.full(len(name), rules.fx.risk_weight), role)
+
+
+def _rates_and_spreads(book: Book, rules: VertexRules) -> Iterator[_Underlyings]:
+    """A rate moves by its risk weight over its tenor. A bond option stands in both matrices."""
+    at, girr = np.flatnonzero(book.where("kind", "rate_option", "bond_option")), rules.girr
+    currency, shifts = book.column("currency", at), np.divide(girr.risk_weights, girr.vertices)
+    yield _Underlyings(
+        "girr",
+        at,
+        currency,
+        currency,
+        np.ones(len(at)),
+        "discount",
+        lambda tenor: np.interp(tenor, girr.vertices, shifts),
+    )
+
+    at = np.flatnonzero(book.where("kind", "bond_option"))
+    issuer, tenor = book.column("issuer", at), book.tenors(dates(book.column("end_date", at)))
+    bucket = map_text(lambda name: credit_bucket(name, book.context.reference, rules), issuer)
+    shift = credit_weights(bucket, tenor, rules) / np.maximum(tenor, girr.vertices[0])
+    yield _Underlyings("csr_ns", at, issuer, bucket, shift, "spread", np.ones_like)
+
+
+def _scenario_rows(book: Book, rules: VertexRules, found: _Underlyings) -> Iterator[pa.Table]:
+    """168-170. The volatility shift depends on the sign of a node's net vega, so both are kept."""
+    at, table = found.at, rules.options.volatility_shifts[found.risk_class]
+    scenarios = CURVATURE_SCENARIOS if rules.options.method == "extended" else SCENARIOS[1:]
+    moves = [_MOVES[move] for move, _ in scenarios]
+    delta_effect = np.outer(book.derivative(at, found.bump, found.shift), moves)
+
+    def pnl(short: int) -> Floats:
+        shifts = (abs(_MOVES[way]) * table[move][2 * (way == "down") + short] for move, way in scenarios)
+        volatility = Bump("volatility", parallel(*shifts), relative=True, scaled=False)
+        return book.change(at, found.bump(*moves), volatility, scale=found.shift) - delta_effect
+
+    terms = book.rows(
+        at,
+        name=found.name,
+        bucket=found.bucket,
+        instrument=book.column("instrument", at),
+        vega=book.elasticity(at, "volatility"),
+    )
+    for scenario, if_long, if_short in zip(scenarios, pnl(0).T, pnl(1).T, strict=True):
+        yield shaped(
+            schema_of("positions"),
+            terms,
+            component="options",
+            risk_class=found.risk_class,
+            label="/".join(scenario),
+            amount=if_long,
+            amount_if_short=if_short,
         )
+
+
+def option_scenarios(book: Book, rules: VertexRules) -> Iterator[pa.Table]:
+    plain = book.is_option & ~flags(book.table["convertible"])
+    for found in (*_prices(book, rules, plain), *_rates_and_spreads(book, rules)):
+        yield from _scenario_rows(book, rules, found)
 
 
 def worst_scenarios(rows: pa.Table) -> pa.Table:

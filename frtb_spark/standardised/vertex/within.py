@@ -1,4 +1,4 @@
-"""Netted positions into buckets, and buckets into charges."""
+"""Netted positions into K_b and S_b."""
 
 import numpy as np
 import pyarrow as pa
@@ -6,7 +6,6 @@ import pyarrow as pa
 from frtb_spark.common.arrays import (
     Floats,
     Ints,
-    among,
     floats,
     group_codes,
     group_sum,
@@ -14,17 +13,17 @@ from frtb_spark.common.arrays import (
     shaped,
     split,
     stacked,
-    with_columns,
 )
 from frtb_spark.rules.vertex import RESIDUAL, VertexDefault, VertexFx, VertexGirr, VertexRules
-from frtb_spark.standardised.default_risk import default_buckets, default_charges
-from frtb_spark.standardised.quadratic import cross_terms, gap_squares, grid_squares
-from frtb_spark.standardised.results import BUCKETS, CHARGES, bucket_numbers, bucket_rows, groups_of, root
-from frtb_spark.standardised.vertex.scenario_matrix import option_squares, worst_scenarios
+from frtb_spark.standardised.default_risk import default_buckets
+from frtb_spark.standardised.quadratic import gap_squares, grid_squares
+from frtb_spark.standardised.results import BUCKETS, bucket_rows, groups_of
+from frtb_spark.standardised.vertex.extended import vega_and_curvature
+from frtb_spark.standardised.vertex.scenario_matrix import worst_scenarios
 
 # A net amount this small beside the gross is a rounding error. It counts as long, so that no result
 # depends on the order of a sum.
-_ROUNDING = 1e-11
+ROUNDING = 1e-11
 
 
 def _signed_squares(group: Ints, ws: Floats, point: Ints, rules: VertexGirr | VertexFx) -> Floats:
@@ -39,21 +38,22 @@ def _girr(rows: pa.Table, rules: VertexGirr) -> pa.Table:
     amount = floats(rows["amount"])
     longs, shorts = group_sum(vertex, np.maximum(amount, 0)), group_sum(vertex, np.maximum(-amount, 0))
     offset = np.where(
-        longs >= shorts * (1 - _ROUNDING), longs - rules.offset * shorts, rules.offset * longs - shorts
+        longs >= shorts * (1 - ROUNDING), longs - rules.offset * shorts, rules.offset * longs - shorts
     )
     group, heads = groups_of(vertices, "bucket")
     point = np.searchsorted(rules.vertices, floats(vertices["tenor"]))
-    squares = _signed_squares(group, offset * floats(vertices["risk_weight"]), point, rules)
-    return bucket_rows(heads, squares, s_b=root(squares), measure="delta")
+    ws = offset * floats(vertices["risk_weight"])
+    return bucket_rows(
+        heads, _signed_squares(group, ws, point, rules), s_b=group_sum(group, ws), measure="delta"
+    )
 
 
 def _fx(rows: pa.Table, rules: VertexFx) -> pa.Table:
-    """142, 143. A currency's exposure takes the sign of its term buckets' sum."""
+    """142, 143."""
     group, heads = groups_of(rows, "bucket")
     ws = floats(rows["amount"]) * floats(rows["risk_weight"])
     squares = _signed_squares(group, ws, np.asarray(rows["label"].cast(pa.int64())) - 1, rules)
-    is_short = group_sum(group, ws) < -_ROUNDING * group_sum(group, np.abs(ws))
-    return bucket_rows(heads, squares, s_b=np.where(is_short, -1, 1) * root(squares), measure="delta")
+    return bucket_rows(heads, squares, s_b=group_sum(group, ws), measure="delta")
 
 
 def _correlations(risk_class: str, bucket: str, rules: VertexRules) -> tuple[list[str], list[int], Floats]:
@@ -62,6 +62,12 @@ def _correlations(risk_class: str, bucket: str, rules: VertexRules) -> tuple[lis
         return [], [], np.array([rules.residual])
     if risk_class == "equity":  # 129
         return [], [], np.array([rules.equity.correlations[bucket]])
+    if risk_class == "csr_snc":  # 122
+        return (
+            ["name"],
+            [],
+            np.array([[rules.csr_securitisation.different_pool], [rules.csr_securitisation.same_pool]]),
+        )
     if risk_class == "csr_ns":  # 109
         csr = rules.csr
         return (
@@ -88,23 +94,31 @@ def _named_bucket(rows: pa.Table, risk_class: str, bucket: str, rules: VertexRul
     return bucket_rows(heads, squares, s_b=group_sum(group, ws), measure="delta")
 
 
-def _default(rows: pa.Table, rules: VertexDefault) -> pa.Table:
+def _default(rows: pa.Table, risk_class: str, rules: VertexDefault) -> pa.Table:
     """148-151. Identical instruments have netted, and what is left short is scaled by its maturity."""
     jtd = floats(rows["amount"])
     scaling = np.minimum(floats(rows["tenor"], np.inf) / rules.horizon_years, 1)
-    rank = map_values(rules.rank.__getitem__, rows["label"], dtype=np.int64)
-    return default_buckets(
-        rows, groups_of(rows, "bucket", "name")[0], rank, np.where(jtd < 0, jtd * scaling, jtd), "csr_ns"
+    # 157: a tranche has no rank, since it offsets only itself.
+    rank = map_values(
+        lambda label: rules.rank[label] if risk_class == "csr_ns" else 0, rows["label"], dtype=np.int64
     )
+    obligor, _ = groups_of(rows, "bucket", "name", "risk_weight")
+    return default_buckets(rows, obligor, rank, np.where(jtd < 0, jtd * scaling, jtd), risk_class)
 
 
 def within_buckets(netted: pa.Table, rules: VertexRules) -> pa.Table:
     parts = []
     for (component, risk_class), rows in split(netted, "component", "risk_class"):
         if component == "options":
-            parts.append(worst_scenarios(rows))
+            is_extended = rules.options.method == "extended"
+            parts.append(
+                vega_and_curvature(rows, rules.options.extended) if is_extended else worst_scenarios(rows)
+            )
+        elif component == "convertibles":
+            group, heads = groups_of(rows)
+            parts.append(shaped(BUCKETS, heads, k_b=group_sum(group, floats(rows["amount"]))))
         elif component == "drc":
-            parts.append(_default(rows, rules.default))
+            parts.append(_default(rows, risk_class, rules.default))
         elif risk_class == "girr":
             parts.append(_girr(rows, rules.girr))
         elif risk_class == "fx":
@@ -114,35 +128,3 @@ def within_buckets(netted: pa.Table, rules: VertexRules) -> pa.Table:
                 _named_bucket(own, risk_class, bucket, rules) for (bucket,), own in split(rows, "bucket")
             ]
     return stacked(BUCKETS, parts)
-
-
-def _class_charges(
-    buckets: pa.Table, component: str, risk_class: str, rules: VertexRules
-) -> tuple[pa.Table, pa.Table]:
-    """100, 110, 130, 136, 144, 175."""
-    group, heads = groups_of(buckets)
-    k_b = floats(buckets["k_b"])
-    outside = among(buckets["bucket"], RESIDUAL) & (component == "vertex")
-    if component == "options":
-        squares = option_squares(group, buckets, rules.options)
-    else:
-        gamma = np.array(getattr(rules, risk_class.removesuffix("_ns")).gamma)
-        number = np.zeros(len(k_b), dtype=np.int64)
-        if gamma.ndim:
-            number[~outside] = bucket_numbers(buckets.filter(~outside))
-        squares = group_sum(group, k_b**2 * ~outside) + cross_terms(
-            group, floats(buckets["s_b"]) * ~outside, number, gamma
-        )
-    amount = root(squares) + group_sum(group, k_b * outside)
-    return with_columns(buckets, class_floored=squares[group] < 0), shaped(
-        CHARGES, heads, amount=amount, binding=True
-    )
-
-
-def across_buckets(buckets: pa.Table, rules: VertexRules) -> tuple[pa.Table, pa.Table]:
-    """Whole nodes' buckets, completed; and their charges."""
-    parts = [
-        default_charges(rows) if component == "drc" else _class_charges(rows, component, risk_class, rules)
-        for (component, risk_class), rows in split(buckets, "component", "risk_class")
-    ]
-    return stacked(BUCKETS, (part[0] for part in parts)), stacked(CHARGES, (part[1] for part in parts))

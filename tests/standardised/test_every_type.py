@@ -1,0 +1,108 @@
+"""The demo book holds every type, and each nets to nothing against its exact opposite."""
+
+import csv
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from frtb_spark.common.arrays import among, floats
+from frtb_spark.demo import world
+from frtb_spark.demo.folder import write_demo
+from frtb_spark.instruments.types import TYPES
+from frtb_spark.modelled.plan import make_plan
+from frtb_spark.modelled.revaluation import revalue
+from frtb_spark.standardised.method import aggregate
+from tests.support import Bank, select
+
+OPPOSITE_TYPE = {"repo": "reverse_repo", "reverse_repo": "repo"}
+EXTENDED = {
+    "method": "extended",
+    "extended": {"volatility_weight": 0.3, "between_volatilities": 0.6, "with_underlyings": 0.1},
+}
+
+
+def opposite(row):
+    if row["type"] in OPPOSITE_TYPE:
+        return row | {"type": OPPOSITE_TYPE[row["type"]]}
+    return row | {name: -float(row[name]) for name in ("notional", "quantity") if row[name]}
+
+
+@pytest.fixture(scope="module")
+def hedged(tmp_path_factory):
+    """The rows of the demo bank, with one desk for each type that holds its trades and their opposites."""
+    folder = tmp_path_factory.mktemp("demo")
+    write_demo(folder, 110, 1)
+    rows = {}
+    for name in Bank().rows:
+        with (folder / f"{name}.csv").open() as file:
+            rows[name] = list(csv.DictReader(file))
+    wide = rows["market"][-300:]
+    rows["market"] = [
+        {"factor_id": key.lower(), "date": day["date"], "value": day[key]}
+        for day in wide
+        for key in day
+        if "FIXING" in key or (key != "date" and day is wide[-1])
+    ]
+    for row in rows["risk_factors"]:
+        row["factor_id"] = row["factor_id"].lower()
+    trades = [row | {"desk": row["type"]} for row in rows["trades"]]
+    rows["trades"] = trades + [opposite(row) | {"trade_id": f"not {row['trade_id']}"} for row in trades]
+    rows["cash_flows"] += [row | {"trade_id": f"not {row['trade_id']}"} for row in rows["cash_flows"]]
+    rows["desks"] = [{"desk": name, "legal_entity": "Bank"} for name in TYPES]
+    return rows
+
+
+def test_the_demo_holds_every_type(hedged):
+    assert {row["desk"] for row in hedged["trades"]} == set(TYPES)
+
+
+@pytest.mark.parametrize(
+    ("settings", "no_offset"),
+    [
+        ({}, {("rrao", None)}),  # MAR23.8 charges gross notional
+        ({"rulebook": "basel-2013"}, {("vertex", "girr")}),  # 97 offsets nine tenths
+        ({"rulebook": "basel-2013", "rules": {"vertex": {"options": EXTENDED}}}, {("vertex", "girr")}),
+    ],
+)
+def test_standardised_charges_vanish_wherever_full_offset_is_allowed(hedged, settings, no_offset):
+    bank = Bank({"as_of": world.AS_OF} | settings, hedged)
+    context, risk = bank.context(), bank.risk()
+    left = aggregate(risk, context.rulebook, {})["charges"]
+    assert {
+        (row["component"], row["risk_class"]) for row in left.to_pylist() if abs(row["amount"]) > 1e-4
+    } == no_offset
+    alone = aggregate(
+        risk.filter(among(risk["trade_id"], *(row["trade_id"] for row in hedged["trades"][:110]))),
+        context.rulebook,
+        {},
+    )["capital"]
+    assert {row["node"] for row in select(alone, scope="desk") if row["capital"] > 1} == set(TYPES)
+
+
+def test_historical_pnl_vanishes(hedged):
+    bank = Bank(
+        {
+            "as_of": world.AS_OF,
+            "rulebook": "basel-2013",
+            "approach": "ima",
+            "rules": {"shortfall": {"search_from": "2023-12-01"}},
+        },
+        hedged,
+    )
+    context, legs, rng = bank.context(), bank.legs(), np.random.default_rng(0)
+    plan = make_plan(context.catalogue.curves, context)
+    shocks = {
+        name: rng.normal(0, 0.05 if f.relative else 0.002, plan.scenarios) for name, f in plan.factors.items()
+    }
+
+    def largest(legs):
+        vectors = revalue(legs, shocks, plan, context.catalogue)
+        return {
+            desk: np.abs([x for row in select(vectors, desk=desk) for x in row["pnl"]]).max()
+            for desk in TYPES
+        }
+
+    assert max(largest(legs).values()) < 1e-6
+    alone = largest(legs.filter(pa.array(floats(legs["row"]) < 110)))
+    assert {desk for desk, size in alone.items() if not size > 1} == {"untraded_derivative"}
