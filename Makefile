@@ -21,6 +21,7 @@ java:
 
 demo: java $(READY)
 	$(BIN)/frtb demo build/demo --trades $(TRADES)
+	$(BIN)/frtb backfill build/demo --lake build/lake --from 2024-12-30 --backtest-only --redo
 	$(BIN)/frtb run build/demo --lake build/lake
 
 test: java $(READY)

@@ -12,10 +12,18 @@ from pathlib import Path
 from typing import Any
 
 from frtb_spark.api.in_process import calc
-from frtb_spark.api.on_spark import run_from_files, run_later_stage, settings_for
+from frtb_spark.api.on_spark import (
+    propose_reduced_set,
+    run_dates,
+    run_from_files,
+    run_later_stage,
+    settings_for,
+)
 from frtb_spark.common.errors import InputError, SetupError
+from frtb_spark.reporting.models_text import format_backtest
 from frtb_spark.reporting.result import Result
 from frtb_spark.reporting.text import format_result
+from frtb_spark.rules.rulebook import load_rulebook
 
 log = logging.getLogger("frtb")
 _LATER_STAGES = ("explode", "standardised", "modelled")
@@ -85,9 +93,45 @@ def _stress_search(arguments: argparse.Namespace) -> None:
 
 
 def _export(arguments: argparse.Namespace) -> None:
-    from frtb_spark.reporting.export import write_sensitivities
+    from frtb_spark.reporting.export import write_sensitivities, write_shocks
 
-    write_sensitivities(_published(arguments, "sensitivities"), sys.stdout.buffer)
+    write = write_shocks if arguments.table == "shocks" else write_sensitivities
+    write(_published(arguments, arguments.table), sys.stdout.buffer)
+
+
+def _backfill(arguments: argparse.Namespace) -> None:
+    from frtb_spark.reporting.published import daily_record
+
+    settings = settings_for(arguments.input, approach=arguments.approach, **_flags(arguments))
+    span = arguments.first, arguments.last or settings.run_date
+    results = run_dates(
+        arguments.input,
+        arguments.lake,
+        settings,
+        *span,
+        batch=arguments.batch,
+        redo=arguments.redo,
+        backtest_only=arguments.backtest_only,
+    )
+    if not arguments.backtest_only:
+        for result in results[:-1]:
+            _warn(warning for warning in result.warnings if warning.startswith("INCOMPLETE"))
+        return _show(results[-1], label=settings.label) if results else None
+    _warn(warning for result in results for warning in result.warnings)
+    print(format_backtest(daily_record(arguments.lake, *span, load_rulebook(settings.rulebook).name)))
+
+
+def _reduced_set(arguments: argparse.Namespace) -> None:
+    from frtb_spark.reporting.export import write_reduced_set
+
+    proposal = propose_reduced_set(arguments.input, settings_for(arguments.input, **_flags(arguments)))
+    log.info(
+        "%d of %d series give %.1f%% of current ES",
+        sum(proposal.series.values()),
+        len(proposal.series),
+        100 * proposal.share,
+    )
+    write_reduced_set(proposal.series, sys.stdout.buffer)
 
 
 def _date(text: str) -> date:
@@ -114,7 +158,7 @@ def _parser() -> argparse.ArgumentParser:
     output = options(("--format", {"choices": ("table", "json"), "default": "table"}))
     settings = options(
         ("--as-of", {"type": _date, "help": "the run date, YYYY-MM-DD"}),
-        ("--rulebook", {"help": "basel-2019 (the default), basel-2013, or a YAML file"}),
+        ("--rulebook", {"help": "basel-2019 (the default), basel-2013, basel-2.5, or a YAML file"}),
         ("--reporting-currency", {"metavar": "CODE", "help": "USD by default"}),
         ("--config", {"metavar": "FILE", "help": "a YAML file of settings; flags override it"}),
     )
@@ -175,14 +219,28 @@ def _parser() -> argparse.ArgumentParser:
         handler=_stress_search,
     )
     search.add_argument("--top", type=_count, default=3, help="windows for each node (3)")
-    command(
+    export = command(
         commands,
         "export",
-        "print a run's sensitivities as a sensitivities file",
+        "print a run's sensitivities or scenario shocks as CSV",
         lake,
         which_run,
         handler=_export,
     )
+    export.add_argument("--table", choices=("sensitivities", "shocks"), default="sensitivities")
+    backfill = command(
+        commands, "backfill", "run a range of dates in one session", inputs, lake, settings, handler=_backfill
+    )
+    backfill.add_argument("--from", dest="first", type=_date, required=True, metavar="DATE")
+    backfill.add_argument("--to", dest="last", type=_date, metavar="DATE", help="the run date by default")
+    backfill.add_argument(
+        "--backtest-only", action="store_true", help="only daily VaR and P&L, which is far faster"
+    )
+    backfill.add_argument("--batch", type=_count, help="dates in a commit (10, or 260 with --backtest-only)")
+    backfill.add_argument("--redo", action="store_true", help="also run the dates that the lake already has")
+    command(
+        commands, "reduced-set", "propose a reduced set that passes its test", settings, handler=_reduced_set
+    ).add_argument("input", help="a folder of inputs")
 
     stages = command(commands, "stage", "run one stage, as the scripts in jobs/ do").add_subparsers(
         required=True, metavar="STAGE"

@@ -1,4 +1,4 @@
-doc: Capital under the standardised approach.
+doc: "Capital. Under `ima` there is a row for the firm only."
 grain: one node
 kept_by: result
 columns:

@@ -1,4 +1,4 @@
-doc: Charges. Under `sa` a node's binding rows add up to its capital.
+doc: Charges. A node's binding rows add up to its capital under that approach.
 grain: one charge of one node
 kept_by: result
 columns:
@@ -9,4 +9,4 @@ columns:
   measure: shared
   scenario: shared
   amount: {type: number, doc: The charge.}
-  binding: {type: boolean, doc: False for the correlation scenarios that are not the node's worst.}
+  binding: {type: boolean, doc: "False for the correlation scenarios that are not the node's worst, and for model figures before their multiplier."}

@@ -35,3 +35,5 @@ columns:
   horizon_category: {type: text, doc: The liquidity-horizon category. Needed for `ima`.}
   reduced_set: {type: boolean, doc: Whether the factor is in the reduced set. Needed for `ima`.}
   proxy: {type: text, doc: The `factor_id` whose moves stand in where this history has a long gap.}
+  in_risk_model: {type: boolean, doc: "False for a factor that prices trades and moves hypothetical P&L, but that the risk model leaves out. Blank: true."}
+  idiosyncratic: {type: boolean, doc: "True where a non-modellable credit or equity factor is shown to be uncorrelated with the others (MAR33.16)."}

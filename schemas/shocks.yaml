@@ -5,7 +5,7 @@ columns:
   factor_id: {type: text, doc: "The catalogue's id. FX factors are each currency against the reporting one, as `EUR/USD`."}
   horizon: {type: integer, doc: The liquidity horizon in business days.}
   relative: {type: boolean, doc: "True if a shock is a return; false if it is a difference, in decimals."}
-  reduced_set: {type: boolean, doc: Factors outside it have the current window only.}
+  factor_set: {type: text, doc: "`reduced`, `full` (the current window only) or `non_modellable`. Blank outside the risk model."}
   filled_days: {type: integer, doc: Business days that took the last value.}
   proxied_scenarios: {type: integer, doc: Scenarios that took the proxy's move.}
   dates: {type: dates, doc: The scenario dates.}

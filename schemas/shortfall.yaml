@@ -1,4 +1,4 @@
-doc: The parts of IMCC. The total is in `charges`.
+doc: "The parts of IMCC, whose total is in `charges`. Under `basel-2.5` the figures are VaR."
 grain: one node and factor class
 kept_by: result
 columns:

@@ -63,3 +63,4 @@ columns:
   approval: {type: text, doc: The supervisor's approval of a deviation from those lists.}
   exclusion: {type: text, values: [structural_fx, deducted, banking_book_hedge, cva_hedge], doc: "Why the trade is outside market risk (33, 34, 38, 39)."}
   banking_book_capital: {type: number, min: 0, doc: "Its capital charge in the banking book, in the reporting currency. Needed on the day it moves between books."}
+  trade_date: {type: date, doc: "A run or backfill of an earlier date leaves the trade out. Blank: always held."}

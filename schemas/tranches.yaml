@@ -24,4 +24,3 @@ columns:
   resecuritisation: {type: boolean, doc: True for a re-securitisation.}
   pool_capital: {<<: *share, doc: "K_SA, for an unrated tranche. Blank: the full weight."}
   delinquent_share: {<<: *share, doc: "W. Needed with `pool_capital`."}
-  spread_curve: {type: text, doc: "The credit-spread curve whose history moves it under `basel-2013`. Blank: `tranche_id`."}

@@ -35,9 +35,7 @@ def compute(spark, tmp_path_factory):
         )
         try:
             run.ingest(folder, find_sources(folder, settings)[0])
-            run.explode()
-            for approach in settings.approach:
-                run.compute(approach)
+            run.compute_all()
             return run
         finally:
             run.cache.release()

@@ -1,7 +1,7 @@
 # BCBS 265 (October 2013), Annex 1: a consultative paper. Numbers in comments are its paragraphs.
 # Weights and correlations are fractions; tenors are years. "Choice" marks what the paper leaves open.
 name: basel-2013
-extends: parts/securitisation.yaml  # 159. Choice: its weights were never published.
+extends: parts/default_model.yaml  # and through it the banking-book weights, since those of 159 were never published
 rwa_factor: 12.5
 
 vertex:
@@ -217,7 +217,6 @@ shortfall:
   search_from: 2005-01-01  # 181(f)
   ratio_floor: 0  # 181(d) has none
   reduced_share: 0.75  # 181(d)
-  securitisations: true  # 181(k) gives them a horizon
   rho: 0.75  # 189. Choice: the value of Annex 2.
   horizons:  # 181(k), business days
     rates: {rate: 20, rate_volatility: 60, rate_other: 60}
@@ -229,3 +228,19 @@ shortfall:
     commodity: {energy: 20, precious_metal: 20, non_ferrous_metal: 60, other_commodity: 60,
       energy_volatility: 60, precious_metal_volatility: 60, non_ferrous_metal_volatility: 120,
       other_commodity_volatility: 120, commodity_other: 120}
+
+models:
+  formula: basel-2013  # 189-194, 181(j)
+  backtest_days: 250  # Appendix B
+  multipliers: [3, 3, 3, 3, 3, 3.4, 3.5, 3.65, 3.75, 3.85, 4]  # 189 and Appendix B, Table 2, by exceptions
+  qualitative_add_on: 0  # 189
+  multiplier_on_hypothetical: true  # 189
+  desk_exceptions: [12, 30]  # 183(b): the most at 99% and at 97.5%
+  ratios: {mean: 0.1, variance: 0.2, breaches: 4}  # 183(b)
+  capital_ratio_threshold: null  # 183(d) sets none, so the ratio is tested only if one is given
+  pool_unapproved_desks: false  # Choice: desk by desk (193), or pooled (183)
+  average_days: 60  # 189
+  average_weeks: 12  # 186(d)
+  modelled_share: 0.1  # 183(b)
+  modellability: {observations: 24, longest_gap: 31}  # 183(c)
+  ses: {covers_gap: true, rho: 1}  # 190

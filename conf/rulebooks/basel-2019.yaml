@@ -2,7 +2,7 @@
 # Weights and correlations are fractions; tenors are years. "Discretion" marks what a bank or its supervisor
 # elects, and "Choice" what the standard leaves open.
 name: basel-2019
-extends: parts/securitisation.yaml
+extends: parts/default_model.yaml
 rwa_factor: 12.5  # 20.1
 
 sbm:
@@ -243,7 +243,6 @@ shortfall:
   search_from: 2007-01-01  # 33.7
   ratio_floor: 1  # 33.6(2). Choice: for each class too.
   reduced_share: 0.75  # 33.5
-  securitisations: false  # 11.9: they are always standardised
   rho: 0.5  # 33.15
   specified_horizon: 10  # 33.12: for "rate" and "fx" in these currencies
   specified_rates: *liquid_rates  # and the reporting currency
@@ -258,3 +257,18 @@ shortfall:
     commodity: {energy: 20, precious_metal: 20, non_ferrous_metal: 20, other_commodity: 60,
       energy_volatility: 60, precious_metal_volatility: 60, non_ferrous_metal_volatility: 60,
       other_commodity_volatility: 120, commodity_other: 120}
+  cap_horizon_at_maturity: false  # 33.12. Discretion.
+
+models:
+  formula: basel-2019  # 33.41-33.45
+  backtest_days: 250  # 32.3
+  multipliers: [1.5, 1.5, 1.5, 1.5, 1.5, 1.7, 1.76, 1.83, 1.88, 1.92, 2]  # 32.9, by exceptions
+  qualitative_add_on: 0  # 33.42
+  desk_exceptions: [12, 30]  # 32.19: the most at 99% and at 97.5%
+  ranks: {green_spearman: 0.8, red_spearman: 0.7, green_ks: 0.09, red_ks: 0.12}  # 32.42
+  amber_weight: 0.5  # 33.45
+  average_days: 60  # 33.41
+  average_weeks: 12  # 33.22
+  modelled_share: 0.1  # 32.2
+  modellability: {observations: 24, span_days: 90, in_span: 4, or_observations: 100}  # 31.13
+  ses: {min_horizon: 20, rho: 0.6}  # 33.16, 33.17

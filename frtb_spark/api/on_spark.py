@@ -1,4 +1,4 @@
-"""The pipeline, whole or one stage at a time. Spark is imported only when a run starts."""
+"""The pipeline: whole, one stage at a time, or over many dates. Spark is imported only when a run starts."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.settings import Settings, load_settings
-from frtb_spark.inputs.sources import find_sources
+from frtb_spark.inputs.sources import DATE_MARK, find_sources
 from frtb_spark.reporting.result import Result, result_of
-from frtb_spark.rules.rulebook import load_rulebook
+from frtb_spark.rules.rulebook import Rulebook, load_rulebook
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
     from frtb_spark.lake.tables import Lake
+    from frtb_spark.pipeline.reduced_set import Proposal
     from frtb_spark.pipeline.runner import Run
 
 Place = str | PathLike[str]
@@ -48,6 +49,24 @@ def settings_for(inputs: Place, config: Place | None, **flags: Any) -> Settings:
     )
 
 
+def _checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:
+    """What can be checked without Spark is checked before it starts."""
+    find_sources(Path(inputs), settings)
+    rulebook, _ = load_rulebook(settings.rulebook, settings.rules), settings.run_date
+    if "sa" in settings.approach and not rulebook.has_standardised:
+        raise InputError(
+            f"the standardised method of {rulebook.name} is not implemented: use --approach ima alone"
+        )
+    return rulebook
+
+
+def _ingest(inputs: Place, state: "Run") -> None:
+    place = Path(inputs)
+    sources, warnings = find_sources(place, state.settings)
+    state.warnings += state.settings.warnings + warnings
+    state.ingest(place if place.is_dir() else place.parent, sources)
+
+
 def run_from_files(
     inputs: Place,
     lake: Place,
@@ -56,38 +75,85 @@ def run_from_files(
     *,
     ingest_only: bool = False,
 ) -> Result:
-    """What can be checked without Spark is checked before it starts."""
-    place = Path(inputs)
-    sources, warnings = find_sources(place, settings)
-    rulebook, _ = load_rulebook(settings.rulebook, settings.rules), settings.run_date
+    rulebook = _checked_rulebook(inputs, settings)
     with _lake(lake, spark, settings.spark) as tables:
+        from frtb_spark.pipeline.runner import Run, publish
+
+        state = Run(tables, settings, rulebook)
+        with state.failure_recorded():
+            _ingest(inputs, state)
+            if not ingest_only:
+                state.compute_all()
+        publish([state])
+    return _result(state)
+
+
+def run_later_stage(stage: str, lake: Place, as_of: date) -> Result:
+    with _lake(lake, None, {}) as tables:
+        from frtb_spark.pipeline.runner import STAGE_OF, publish, resume
+
+        state = resume(tables, as_of, stage)
+        with state.failure_recorded():
+            if stage == "explode":
+                state.explode()
+            else:
+                state.compute(next(approach for approach, name in STAGE_OF.items() if name == stage))
+        publish([state])
+    return _result(state)
+
+
+def run_dates(
+    inputs: Place,
+    lake: Place,
+    settings: Settings,
+    first: date,
+    last: date,
+    *,
+    batch: int | None,
+    redo: bool,
+    backtest_only: bool,
+) -> list[Result]:
+    """The results of the dates that had to be run."""
+    if not (days := settings.days_between(first, last).tolist()):
+        raise InputError(
+            f"no business day of the calendar {settings.calendar_name} lies from {first} to {last}"
+        )
+    if backtest_only:
+        if any(DATE_MARK in str(path) for path in settings.inputs.values()):
+            raise InputError(
+                f"--backtest-only reads one book, with trade_date, so inputs cannot have {DATE_MARK}"
+            )
+        settings = settings.model_copy(update={"approach": ("ima",)})
+    rulebook = _checked_rulebook(inputs, settings.model_copy(update={"as_of": days[-1]}))
+    with _lake(lake, None, settings.spark) as tables:
+        from frtb_spark.pipeline.backfill import backfill, backfill_backtest
         from frtb_spark.pipeline.runner import Run
 
-        with Run(tables, settings, rulebook, warnings=settings.warnings + warnings).recorded() as state:
-            state.ingest(place if place.is_dir() else place.parent, sources)
-            if not ingest_only:
-                state.explode()
-                for approach in dict.fromkeys(settings.approach):
-                    state.compute(approach)
-    return _result(state)
+        def run_on(day: date) -> Run:
+            return Run(tables, settings.model_copy(update={"as_of": day}), rulebook)
+
+        fill, usual_batch = (backfill_backtest, 260) if backtest_only else (backfill, 10)
+        return [
+            _result(state)
+            for state in fill(days, run_on, lambda state: _ingest(inputs, state), batch or usual_batch, redo)
+        ]
 
 
-def run_later_stage(stage: str, lake: Place, as_of: date, spark: "SparkSession | None" = None) -> Result:
-    with _lake(lake, spark, {}) as tables:
-        from frtb_spark.pipeline.runner import STAGE_OF, resume
+def propose_reduced_set(inputs: Place, settings: Settings) -> "Proposal":
+    """It writes nothing."""
+    settings = settings.model_copy(update={"approach": ("ima",)})
+    rulebook = _checked_rulebook(inputs, settings)
+    with _lake("", None, settings.spark) as tables:
+        from frtb_spark.pipeline.reduced_set import propose
+        from frtb_spark.pipeline.runner import Run
 
-        approach = {name: approach for approach, name in STAGE_OF.items()}.get(stage)
-        state = resume(tables, as_of, "explode" if approach else "ingest")
-        if approach not in (None, *state.settings.approach):
-            raise InputError(
-                f"the inputs of {as_of} were not checked for {approach}: ingest with --approach {approach}"
-            )
-        with state.recorded():
-            if approach:
-                state.compute(approach)
-            else:
-                state.explode()
-    return _result(state)
+        state = Run(tables, settings, rulebook)
+        try:
+            _ingest(inputs, state)
+            state.explode()
+            return propose(state.frames, state.context, state.cache)
+        finally:
+            state.cache.release()
 
 
 def run(

@@ -49,7 +49,7 @@ def _dense(keys: Column) -> Ints:
     return np.asarray(pc.dictionary_encode(keys, null_encoding="encode").indices, dtype=np.int64)
 
 
-def group_codes(*columns: Column | Ints) -> Ints:
+def group_codes(*columns: Column | Ints | Floats) -> Ints:
     """Number the distinct rows 0, 1, ... in order of first appearance. A blank is a value like any other."""
     codes, size = np.zeros(len(columns[0]), dtype=np.int64), 1
     for column in columns:

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import among, dates, floats, repeat_rows, shaped, stacked
 from frtb_spark.demo import fixed_income, markets
 from frtb_spark.demo.dealer import TRADES, Dealer
-from frtb_spark.demo.world import AS_OF
+from frtb_spark.demo.world import AS_OF, UNEXPLAINED
 from frtb_spark.instruments.day_count import add_months, month_number
 
 _STRATEGIES = (
@@ -21,12 +21,28 @@ _STRATEGIES = (
 )
 
 
+def _unexplained_desks() -> pa.Table:
+    """The same whatever the seed and size, so that their zones are too."""
+    held = [
+        (desk, name, quantity)
+        for desk, (left_out, value) in UNEXPLAINED.items()
+        for name, quantity in (("SYN-TECH", 5000.0), (left_out, value / 10))
+    ]
+    return shaped(
+        TRADES,
+        pa.table(list(zip(*held, strict=True)), ["desk", "underlying", "quantity"]),
+        type="equity",
+        currency="USD",
+    )
+
+
 def book(size: int, rng: np.random.Generator, first_number: int = 1) -> pa.Table:
     """Exactly `size` trades. Deals of all strategies take turns, so that a small book has every type."""
     per_round = sum(len(list(strategy(Dealer(np.random.default_rng(0), 1)))) for strategy in _STRATEGIES)
     rounds = -(-size // per_round)
     trades = stacked(TRADES, (table for strategy in _STRATEGIES for table in strategy(Dealer(rng, rounds))))
-    trades = trades.take(np.arange(len(trades)).reshape(per_round, rounds).T.ravel()[:size])
+    trades = trades.take(np.arange(len(trades)).reshape(per_round, rounds).T.ravel())
+    trades = stacked(TRADES, [_unexplained_desks(), trades] if first_number == 1 else [trades]).slice(0, size)
     numbers = pc.utf8_lpad(pa.array(np.arange(size) + first_number).cast(pa.string()), 8, "0")
     return shaped(TRADES, trades, trade_id=pc.binary_join_element_wise("SYN", numbers, "-"))
 

@@ -52,6 +52,10 @@ class Dealer:
 
     def trades(self, kind: str, desk: str, **columns: Any) -> pa.Table:
         sizes = {name: np.round(columns[name]) for name in ("notional", "quantity") if name in columns}
+        if "start_date" in columns:
+            columns["trade_date"] = pa.array(
+                columns["start_date"], mask=columns["start_date"] > np.datetime64(AS_OF)
+            )
         return shaped(
             TRADES, pa.table({"deal": np.arange(self.size)}), type=kind, desk=desk, **columns | sizes
         )

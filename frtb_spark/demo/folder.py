@@ -11,7 +11,7 @@ import pyarrow.csv
 from frtb_spark.common.errors import InputError
 from frtb_spark.demo import world
 from frtb_spark.demo.book import book, cash_flows
-from frtb_spark.demo.history import history
+from frtb_spark.demo.history import history, observations
 from frtb_spark.inputs.settings import SETTINGS_FILE
 
 _MARK = "# Written by frtb demo."
@@ -20,6 +20,10 @@ label: SYNTHETIC demo bank and market history
 as_of: {world.AS_OF}
 reporting_currency: USD
 approach: [sa, ima]
+stress_tests:
+  lehman:
+  covid:
+  rates_up: {{shocks: {{rate: 0.02, equity: -0.1}}}}
 """
 _TRADES_PER_FILE = 250_000
 
@@ -63,6 +67,7 @@ def write_demo(folder: Path, trades: int, seed: int) -> None:
     _write(folder / "tranches.csv", world.tranches())
     _write(folder / "risk_factors.csv", [one.row for one in series])
     _write(folder / "market.csv", history(series))
+    _write(folder / "observations.csv", observations(series))
     rng = np.random.default_rng(seed)
     for part, first in enumerate(range(0, trades, _TRADES_PER_FILE)):
         dealt = book(min(_TRADES_PER_FILE, trades - first), rng, first + 1)

@@ -1,10 +1,12 @@
 """A synthetic daily history with crises. It resembles markets, and is no record of any."""
 
+from datetime import timedelta
+
 import numpy as np
 import pyarrow as pa
 from scipy.signal import lfilter
 
-from frtb_spark.demo.world import AS_OF, Series
+from frtb_spark.demo.world import AS_OF, THINLY_TRADED, Series
 
 _FIRST_DAY = "2004-12-01"
 # From, to, the multiple of calm volatility, and the common driver's daily drift in deviations.
@@ -44,3 +46,16 @@ def history(series: list[Series]) -> pa.Table:
         level = one.level + path if one.row["kind"] in _ADDITIVE else one.level * np.exp(path)
         columns[one.row["factor_id"]] = level.round(5 - min(int(np.floor(np.log10(abs(one.level)))), 4))
     return pa.table(columns)
+
+
+def observations(series: list[Series]) -> pa.Table:
+    """A real price every week, or for one name's volatility and spreads every quarter."""
+    rows = [
+        (one.row["factor_id"], AS_OF - timedelta(days))
+        for one in series
+        if one.row["kind"] != "fixing"
+        for days in range(
+            0, 735, 91 if one.row["name"] == THINLY_TRADED and one.row["kind"] != "equity_price" else 7
+        )
+    ]
+    return pa.table(list(zip(*rows, strict=True)), ["factor_id", "date"])

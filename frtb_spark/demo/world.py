@@ -13,6 +13,11 @@ DESKS = {
     "Equity": "Demo Markets",
     "Commodities": "Demo Markets",
 }
+# Each holds a modelled share and one that the risk model leaves out, in sizes that make it amber or red.
+UNEXPLAINED = {"Pairs": ("SYN-NEW-A", 8e5), "Ventures": ("SYN-NEW-B", 3e6)}
+DESKS |= dict.fromkeys(UNEXPLAINED, "Demo Markets")
+THINLY_TRADED = "SYN-SHOP"  # its volatility and spreads have too few real prices
+_DEFAULT_RATES = {"financial": 0.0006, "technology": 0.0002, "consumer": 0.015, "materials": 0.006}
 INDEX, CREDIT_INDEX = "SYN-INDEX", "SYN-CDX"
 INFLATION, SECOND_CURVE = "SYN-CPI", "USD-6M"
 
@@ -163,7 +168,6 @@ def all_series() -> list[Series]:
         _series("inflation_rate", INFLATION, "rate", 0.024, 0.0002, 0.4, currency="USD"),
         _series("bond_volatility", "SYN-GOV-USD", "rate_volatility", 0.055, 0.015, -0.4, model="lognormal"),
         _series("credit_spread", CREDIT_INDEX, "corporate_ig", 0.013, 0.015, -0.8),
-        _series("credit_spread", "SYN-TRANCHES", "structured", 0.02, 0.02, -0.7),
     ]
     for name, good in GOODS.items():
         loading = -0.1 if good.group == "precious_metals" else 0.4
@@ -184,6 +188,10 @@ def all_series() -> list[Series]:
         found.append(
             _series("commodity_volatility", name, f"{good.category}_volatility", good.volatility, 0.02, -0.4)
         )
+    for name, _ in UNEXPLAINED.values():
+        found.append(
+            _series("equity_price", name, "small_cap", 10.0, 0.013, 0.0, currency="USD", in_risk_model=False)
+        )
     return found
 
 
@@ -195,6 +203,9 @@ def issuers() -> list[dict[str, Any]]:
             "country": money.country,
             "rating": "AA",
             "spread_curve": "none",
+            "pd": 0.0001,
+            "country_loading": 0.5,
+            "sector_loading": 0.2,
         }
         for code, money in CURRENCIES.items()
     ]
@@ -205,11 +216,23 @@ def issuers() -> list[dict[str, Any]]:
             "country": CURRENCIES[c.currency].country,
             "rating": c.rating,
             "market_cap_usd": c.market_cap_usd,
+            "pd": _DEFAULT_RATES.get(c.sector, 0.002),
         }
         for name, c in COMPANIES.items()
     ]
     indices = [{"issuer_id": name, "sector": "index", "country": "US", "rating": "BBB"} for name in INDICES]
-    return [*governments, *companies, *indices]
+    listings = [
+        {
+            "issuer_id": name,
+            "sector": "technology",
+            "country": "US",
+            "rating": "UNRATED",
+            "market_cap_usd": 9e8,
+            "pd": 0.01,
+        }
+        for name, _ in UNEXPLAINED.values()
+    ]
+    return [*governments, *companies, *indices, *listings]
 
 
 def tranches() -> list[dict[str, Any]]:
@@ -248,4 +271,4 @@ def tranches() -> list[dict[str, Any]]:
         | cdo,
         {"tranche_id": "SYN-FIRST", "rating": "BB+", "nth": 1} | cdo,
     ]
-    return [row | {"region": "north_america", "spread_curve": "SYN-TRANCHES"} for row in rows]
+    return [row | {"region": "north_america"} for row in rows]

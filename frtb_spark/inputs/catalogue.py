@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Dates, Floats, dates, floats, split
-from frtb_spark.inputs.calendars import business_days, scenario_calendar_name
 from frtb_spark.inputs.factor_checks import KINDS, Row, curve_key, is_relative
 from frtb_spark.inputs.settings import Settings
 
@@ -52,9 +51,12 @@ class RiskFactor(NamedTuple):
     strike: float
     underlying_tenor: float
     relative: bool
+    kind: str
     factor_class: str
     horizon_category: str | None
     reduced_set: bool | None
+    in_risk_model: bool
+    idiosyncratic: bool
 
 
 class Curve(NamedTuple):
@@ -150,6 +152,7 @@ def _fx_curves(quotes: list[tuple[Row, RiskFactor]], reporting: str) -> dict[Cur
             series=tuple((quote.series[0][0], power) for quote, power in chain),
             level=float(np.prod([quote.level**power for quote, power in chain])),
             reduced_set=None if None in in_reduced_set else all(in_reduced_set),
+            in_risk_model=all(quote.in_risk_model for quote, _ in chain),
         )
         curves["fx", currency] = Curve(currency, (factor,))
     return curves
@@ -176,7 +179,7 @@ def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settin
     )
     by_id = {row["factor_id"]: row for row in rows}
     seen = {row["factor_id"]: row for row in latest.to_pylist()}
-    calendar = business_days(settings.calendar or scenario_calendar_name(settings.reporting_currency))
+    calendar = settings.business_days()
     points: dict[CurveKey, list[tuple[Row, RiskFactor]]] = defaultdict(list)
     filled = []
     for row in (row for row in rows if row["kind"] != "fixing"):
@@ -202,9 +205,12 @@ def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settin
             row["strike"] or 0.0,
             row["underlying_tenor"] or 0.0,
             is_relative(row),
+            row["kind"],
             KINDS[row["kind"]].factor_class,
             row["horizon_category"],
             row["reduced_set"],
+            row["in_risk_model"] is not False,
+            bool(row["idiosyncratic"]),
         )
         points[curve_key(row)].append((row, factor))
         if row["commodity_group"]:

@@ -94,7 +94,7 @@ def _own_faults(row: Row, horizons: dict[str, dict[str, int]]) -> Iterator[tuple
         yield "name", f"must be the ISO code of a currency, whose basis is over {BASIS_OVER}"
     if row["kind"] == "fx_volatility" and not re.fullmatch("[A-Z]{6}", row["name"]):
         yield "name", "must be a currency pair, such as EURUSD"
-    if row["horizon_category"] not in (None, *horizons[kind.factor_class]):
+    if horizons and row["horizon_category"] not in (None, *horizons[kind.factor_class]):
         yield "horizon_category", f"is not one of {', '.join(horizons[kind.factor_class])}"
 
 

@@ -24,6 +24,9 @@ class Issuer(NamedTuple):
     spread_curve: str | None
     zero_default_weight: bool | None
     look_through: bool | None
+    pd: float | None
+    country_loading: float | None
+    sector_loading: float | None
 
     @property
     def is_index(self) -> bool:
@@ -44,6 +47,8 @@ class Reference:
     constituents: dict[str, dict[str, float]]  # index, then name: weights that add up to 1
     entities: dict[str, str]  # desk: legal entity
     tranches: dict[str, Tranche]
+    nominated: list[str]  # the desks put forward for internal models
+    exposure_measures: dict[str, float]
 
     def members(self, issuer_id: str) -> dict[str, float]:
         """The single names behind an issuer, with their weights: itself, unless it has constituents."""
@@ -88,4 +93,6 @@ def build_reference(tables: Mapping[str, pa.Table]) -> tuple[Reference, pa.Table
     pools = {name: len(scaled.get(name, ())) for name, issuer in known.items() if issuer.is_index}
     tranches, faults = build_tranches(tables["tranches"], pools)
     problems.include(faults)
-    return Reference(known, scaled, entities, tranches), problems.table()
+    nominated = sorted(row["desk"] for row in desks.to_pylist() if row["nominated"] is not False)
+    exposures = {row["desk"]: row["exposure_measure"] for row in desks.to_pylist() if row["exposure_measure"]}
+    return Reference(known, scaled, entities, tranches, nominated, exposures), problems.table()

@@ -5,10 +5,14 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt
 
+from frtb_spark.common.arrays import Dates
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import Model, merged, read_yaml, validated
+from frtb_spark.inputs.calendars import business_days, scenario_calendar_name
+from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, StressTests
 from frtb_spark.rules.rulebook import built_in_rulebooks
 
 SETTINGS_FILE = "frtb.yaml"
@@ -23,6 +27,9 @@ InputName = Literal[
     "risk_factors",
     "market",
     "sensitivities",
+    "observations",
+    "desk_pnl",
+    "scenario_pnl",
 ]
 
 
@@ -63,6 +70,11 @@ class Settings(Model):
     risk_free_curves: dict[Currency, str] = Field(default_factory=dict)
     fx_rates: dict[Currency, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
     tranche_weights: Literal["default_risk", "banking_book"] = "default_risk"
+    shock_whole_catalogue: bool = False
+    stress_window: date | None = None
+    stress_tests: StressTests = Field(default_factory=dict)
+    incremental_risk: IncrementalRisk | None = None
+    comprehensive_risk: ComprehensiveRisk | None = None
     spark: dict[str, str | bool | int | float] = Field(default_factory=dict)
 
     @property
@@ -70,6 +82,18 @@ class Settings(Model):
         if self.as_of is None:
             raise InputError(f"no run date: pass --as-of YYYY-MM-DD, or set as_of in {SETTINGS_FILE}")
         return self.as_of
+
+    @property
+    def calendar_name(self) -> str:
+        return self.calendar or scenario_calendar_name(self.reporting_currency)
+
+    def business_days(self) -> np.busdaycalendar:
+        return business_days(self.calendar_name)
+
+    def days_between(self, first: Any, last: Any) -> Dates:
+        """The business days of the scenario calendar, both ends included."""
+        days = np.arange(np.datetime64(first, "D"), np.datetime64(last, "D") + 1)
+        return days[np.is_busday(days, busdaycal=self.business_days())]
 
     @property
     def warnings(self) -> list[str]:

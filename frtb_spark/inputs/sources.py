@@ -9,6 +9,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.settings import InputName, Settings
 
 _TEXT = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".txt.gz")
+DATE_MARK = "{as_of}"  # in a path of the `inputs` setting
 _FOR_TRADES = ("desks", "risk_factors")
 
 
@@ -59,7 +60,10 @@ def find_sources(place: Path, settings: Settings) -> tuple[dict[str, Source], li
     if not place.exists():
         raise InputError(f"{place}: no such file or folder")
     paths: dict[str, Path] = {"sensitivities": place} if place.is_file() else {}
-    paths |= {str(name): path for name, path in settings.inputs.items()}
+    paths |= {
+        str(name): Path(str(path).replace(DATE_MARK, str(settings.as_of)))
+        for name, path in settings.inputs.items()
+    }
     warnings = []
     if place.is_dir():
         names = get_args(InputName)

@@ -25,7 +25,6 @@ class Tranche(NamedTuple):
     resecuritisation: bool | None
     pool_capital: float | None
     delinquent_share: float | None
-    spread_curve: str | None
 
     @property
     def family(self) -> str:

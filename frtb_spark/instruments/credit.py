@@ -12,7 +12,6 @@ from frtb_spark.common.arrays import (
     flags,
     given,
     group_sum,
-    map_text,
     map_values,
     with_columns,
 )
@@ -146,10 +145,7 @@ def securitisation(trades: Trades, is_basket: bool) -> list[pa.Table]:
         (~flags(trades.table["funded"]), _unfunded),
     ):
         some = trades.where(chosen)
-        curve = map_text(lambda name: tranches[name].spread_curve or name, some.table["tranche"])
-        legs += decompose(
-            some, tranche=some.table["tranche"], spread_curve=curve, leverage=some.table["leverage"]
-        )
+        legs += decompose(some, tranche=some.table["tranche"], leverage=some.table["leverage"])
     # MAR23.4: correlation trading, and any basket, bears other residual risk.
     residual = trades.where(in_ctp | is_basket)
     return [

@@ -48,7 +48,9 @@ def _in_market_risk(problems: Problems, trades: pa.Table, context: Context) -> p
     counts = ~among(places["treatment"], EXCLUDED) & (
         ~banking | _has_fx_or_commodity_risk(trades, context.reporting_currency)
     )
-    return with_columns(trades, banking_book=banking).filter(counts & ~problems.bad)
+    is_future = dates(trades["trade_date"]) > context.today
+    problems.add(is_future, "trade_date", "is after the run date, so the trade is left out", warning=True)
+    return with_columns(trades, banking_book=banking).filter(counts & ~is_future & ~problems.bad)
 
 
 def explode(problems: Problems, context: Context) -> pa.Table:

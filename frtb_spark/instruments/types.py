@@ -11,7 +11,15 @@ from frtb_spark.instruments import bond_contracts, credit, debt, rates, underlyi
 from frtb_spark.instruments.trades import SCHEDULE, Trades
 
 REQUIRED = ("trade_id", "desk", "type", "currency")
-ALLOWED = ("security_id", "book", "designation", "approval", "exclusion", "banking_book_capital")
+ALLOWED = (
+    "security_id",
+    "trade_date",
+    "book",
+    "designation",
+    "approval",
+    "exclusion",
+    "banking_book_capital",
+)
 
 
 @dataclass(frozen=True)

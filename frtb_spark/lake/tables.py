@@ -30,7 +30,7 @@ def spark_schema(schema: pa.Schema) -> StructType:
     return from_arrow_schema(schema)
 
 
-def _stored(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame:
+def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame:
     """Exactly the declared columns, each with its comment."""
     declared = declaration(name)
     columns: list[Column] = []
@@ -51,20 +51,15 @@ class Lake:
         self.root = root.rstrip("/") if ":/" in root else str(Path(root).expanduser().resolve())
 
     def write(
-        self, name: str, frame: DataFrame, stamps: Mapping[str, Any], approaches: Sequence[str] = ()
+        self, name: str, frame: DataFrame, replaced: Mapping[str, Sequence[object]], run_id: str
     ) -> int:
-        """Replace the rows of this date, rulebook and approaches, or add to a log. Returns the version."""
+        """Replace the partitions with the `replaced` values, or add to a log. Returns the table's version."""
         partition = declaration(name).partition
-        writer = (
-            _stored(frame, name, stamps)
-            .write.format("delta")
-            .options(userMetadata=stamps["run_id"], **_PORTABLE)
-        )
+        writer = frame.write.format("delta").options(userMetadata=run_id, **_PORTABLE)
         if partition:
             # A date, a rulebook's name and an approach are all checked to hold no quote.
-            values = {key: approaches if key == "approach" else [stamps[key]] for key in partition}
             where = " AND ".join(
-                f"{key} IN ({', '.join(repr(str(v)) for v in found)})" for key, found in values.items()
+                f"{key} IN ({', '.join(repr(str(value)) for value in replaced[key])})" for key in partition
             )
             writer = writer.partitionBy(*partition).options(
                 replaceWhere=where, partitionOverwriteMode="static"

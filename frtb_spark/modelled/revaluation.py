@@ -1,14 +1,14 @@
 """Full revaluation of a block of legs under every run type, into one P&L vector for each desk."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints, distinct, group_codes, group_count, net, split
-from frtb_spark.inputs.catalogue import Catalogue
-from frtb_spark.modelled.plan import Plan, RunType
+from frtb_spark.common.arrays import Floats, Ints, distinct, floats, group_codes, group_count, net, split
+from frtb_spark.inputs.catalogue import Catalogue, RiskFactor
+from frtb_spark.modelled.plan import ANTITHETIC, REDUCED, Plan, RunType
 from frtb_spark.modelled.vectors import as_matrix, list_column
 from frtb_spark.pricing.curves import Market
 from frtb_spark.pricing.legs import Legs, bind
@@ -27,20 +27,29 @@ VECTORS = pa.schema(
 )
 
 
+@dataclass(frozen=True)
+class Simulation:
+    """Run types that share their scenarios."""
+
+    types: list[RunType]
+    scenarios: int
+    moves: Callable[[RiskFactor, RunType], bool]
+    shocks: Mapping[str, Floats]  # by factor; the last `scenarios` of each are used
+
+
 class _Runs:
     """The market under each run type of one factor set."""
 
-    def __init__(self, market: Market, shocks: dict[str, Floats], plan: Plan, factor_set: str) -> None:
-        self.market, self.types = market, plan.run_types(factor_set)
-        self.scenarios = len(plan.dates(factor_set))
+    def __init__(self, market: Market, simulation: Simulation) -> None:
+        self.market, self.types, self.scenarios = market, simulation.types, simulation.scenarios
         self._moves = np.array(
-            [[bool(f and plan.moves(f, run)) for f in market.factors] for run in self.types]
+            [[bool(f and simulation.moves(f, run)) for f in market.factors] for run in self.types]
         )
         self._quotes = np.repeat(market.quotes[:, None], self.scenarios, axis=1)
         for node in np.flatnonzero(self._moves.any(axis=0)):
             factor = market.factors[node]
             assert factor is not None
-            shock = shocks[factor.factor_id][-self.scenarios :]
+            shock = simulation.shocks[factor.factor_id][-self.scenarios :]
             self._quotes[node] += shock * factor.level if factor.relative else shock
         # (runs, curves): 0 where a run leaves the curve still; runs that move the same nodes share a number.
         self.states = np.zeros((len(self.types), len(market.keys)), dtype=np.int64)
@@ -69,6 +78,7 @@ class _Group:
     desks: Ints  # rising
     place: Ints  # of each leg's desk in `desks`
     base: Floats  # (legs,), in leg currency
+    longest_horizon: float
     changes: dict[tuple[int, ...], Floats] = field(default_factory=dict)
 
     def state(self, states: Ints) -> tuple[int, ...]:
@@ -91,35 +101,66 @@ class _Group:
         return self.changes.get(state, 0.0) * rate + held * (rate - base_rate)
 
 
-def _groups(legs: Legs, desk: Ints, base: Floats, states: Ints) -> Iterator[_Group]:
+def _groups(legs: Legs, desk: Ints, base: Floats, longest: Floats, states: Ints) -> Iterator[_Group]:
     pattern = np.unique(states, axis=1, return_inverse=True)[1].ravel()
-    codes = group_codes(legs.curves["fx"], *(pattern[curves] for curves in legs.curves.values()))
+    codes = group_codes(legs.curves["fx"], longest, *(pattern[curves] for curves in legs.curves.values()))
     for code in range(group_count(codes)):
         at = np.flatnonzero(codes == code)
         at = at[np.argsort(desk[at], kind="stable")]
         desks, place = np.unique(desk[at], return_inverse=True)
-        yield _Group(legs.take(at), desks, place, base[at])
+        yield _Group(legs.take(at), desks, place, base[at], longest[at[0]])
 
 
-def revalue(table: pa.Table, shocks: dict[str, Floats], plan: Plan, catalogue: Catalogue) -> pa.Table:
-    """`shocks` has every factor that these legs read. Each desk gets at least its first run type's row."""
+def simulate(table: pa.Table, simulations: Iterable[Simulation], catalogue: Catalogue) -> pa.Table:
+    """Each desk gets at least the row of each simulation's first run type.
+
+    A leg with a `longest_horizon` stands still in the runs beyond it (MAR33.12).
+    """
+    longest = (
+        floats(table["longest_horizon"], np.inf)
+        if "longest_horizon" in table.column_names
+        else np.full(len(table), np.inf)
+    )
     legs, market = bind(table, catalogue)
     desks, desk = distinct(table["desk"])
     base = value(legs, Levels(market), converted=False)[:, 0]
     rows: list[tuple[str, RunType, Floats]] = []
-    for factor_set in ("reduced", "full"):
-        runs = _Runs(market, shocks, plan, factor_set)
-        groups = list(_groups(legs, desk, base, runs.states))
+    for simulation in simulations:
+        runs = _Runs(market, simulation)
+        groups = list(_groups(legs, desk, base, longest, runs.states))
         for number, (run, states) in enumerate(zip(runs.types, runs.states, strict=True)):
             pnl = np.zeros((len(desks), runs.scenarios))
             if states.any():
                 levels = runs.levels(number)
-                with np.errstate(all="ignore"):  # `add_vectors` leaves what is not finite to be refused
-                    for group in groups:
+                with np.errstate(all="ignore"):  # the caller refuses what is not finite
+                    for group in (one for one in groups if (run.horizon or 0) <= one.longest_horizon):
                         pnl[group.desks] += group.pnl(levels, group.state(states))
             rows += [(desks[d][0], run, pnl[d]) for d in np.flatnonzero(pnl.any(axis=1) | (number == 0))]
     keys = [[row[1][place] for row in rows] for place in range(len(RUN_KEYS))]
     return pa.table([[row[0] for row in rows], *keys, list_column([row[2] for row in rows])], schema=VECTORS)
+
+
+def revalue(
+    table: pa.Table,
+    shocks: Mapping[str, Floats],
+    plan: Plan,
+    catalogue: Catalogue,
+    instead: Mapping[str, Mapping[str, Floats]] | None = None,
+) -> pa.Table:
+    """Under every run type of `plan`. `instead` has, by factor set, shocks that replace those of `shocks`."""
+
+    def simulation(factor_set: str) -> Simulation:
+        own = {**shocks, **(instead or {}).get(REDUCED if factor_set == ANTITHETIC else factor_set, {})}
+        if factor_set == ANTITHETIC:
+            own = {name: 1 / (1 + x) - 1 if plan.factors[name].relative else -x for name, x in own.items()}
+        return Simulation(
+            plan.run_types(factor_set),
+            len(plan.dates(factor_set)),
+            lambda factor, run: plan.moves(plan.factors[factor.factor_id], run),
+            own,
+        )
+
+    return simulate(table, map(simulation, plan.factor_sets), catalogue)
 
 
 def add_vectors(table: pa.Table) -> pa.Table:

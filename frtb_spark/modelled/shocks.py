@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, Dates, Floats, Ints, among, dates, floats
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.calendars import business_days
 from frtb_spark.inputs.catalogue import RiskFactor, Series
+from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.plan import Plan
 
 
@@ -25,8 +25,8 @@ class Shocks(NamedTuple):
     proxied_scenarios: int
 
 
-def align(history: pa.Table, series: Series, plan: Plan, max_fill_days: int) -> Aligned:
-    days, calendar = plan.days, business_days(plan.calendar_name)
+def align(history: pa.Table, series: Series, days: Dates, settings: Settings) -> Aligned:
+    calendar, max_fill_days = settings.business_days(), settings.max_fill_days
     own = history.filter(among(history["factor_id"], series.factor_id)).sort_by("date")
     if not len(own):
         return Aligned(np.full(len(days), np.nan), np.zeros(len(days), dtype=bool))
@@ -52,26 +52,42 @@ def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool
     return level[end] / level[start]
 
 
-def factor_shocks(factor: RiskFactor, history: pa.Table, plan: Plan, max_fill_days: int) -> Shocks:
-    """`history` holds the observations of the factor's series and of their proxies."""
-    start, end = plan.shock_days(factor)
+def shocks_between(
+    factor: RiskFactor, history: pa.Table, days: Dates, start: Ints, end: Ints, settings: Settings
+) -> Shocks:
+    """From `days[start]` to `days[end]`. `history` has the factor's series and their proxies."""
     total = np.full(len(start), float(factor.relative))
-    filled, proxied = np.zeros(len(plan.days), dtype=bool), np.zeros(len(start), dtype=bool)
+    filled, proxied = np.zeros(len(days), dtype=bool), np.zeros(len(start), dtype=bool)
     for series, power in factor.series:
-        own = align(history, series, plan, max_fill_days)
-        moves = _moves(series, own.level, start, end, factor.relative, plan.days)
+        own = align(history, series, days, settings)
+        moves = _moves(series, own.level, start, end, factor.relative, days)
         filled |= own.filled
         if series.proxy and (gap := np.isnan(moves)).any():
-            level = align(history, series.proxy, plan, max_fill_days).level
-            moves[gap] = _moves(series.proxy, level, start[gap], end[gap], factor.relative, plan.days)
+            level = align(history, series.proxy, days, settings).level
+            moves[gap] = _moves(series.proxy, level, start[gap], end[gap], factor.relative, days)
             proxied |= gap
         if (gap := np.isnan(moves)).any():
             ends = np.union1d(start[gap], end[gap])
-            missing = plan.days[ends[np.isnan(own.level[ends])]]
+            missing = days[ends[np.isnan(own.level[ends])]]
             raise InputError(
-                f"{series.place}: {series.factor_id} has no value within max_fill_days ({max_fill_days}) of "
+                f"{series.place}: {series.factor_id} has no value within max_fill_days "
+                f"({settings.max_fill_days}) of "
                 f"{len(missing)} business day(s) from {missing[0]} to {missing[-1]}: give it a proxy that has"
                 + (", or take it out of the reduced set" if factor.reduced_set else "")
             )
         total = total * moves**power if factor.relative else total + moves
     return Shocks(total - factor.relative, int(filled[start[0] : end[-1] + 1].sum()), int(proxied.sum()))
+
+
+def factor_shocks(factor: RiskFactor, history: pa.Table, plan: Plan, settings: Settings) -> Shocks:
+    if not factor.in_risk_model:
+        return Shocks(np.zeros(plan.rules.window), 0, 0)
+    return shocks_between(factor, history, plan.days, *plan.shock_days(factor), settings)
+
+
+def stressed_shocks(factor: RiskFactor, history: pa.Table, plan: Plan, settings: Settings) -> Floats | None:
+    """Where stressed VaR takes differences of a factor that otherwise takes returns: those, over its level."""
+    is_spread = factor.factor_class in ("rates", "credit") and "volatility" not in factor.kind
+    if not (plan.rules.absolute_spreads and factor.relative and factor.in_risk_model and is_spread):
+        return None
+    return factor_shocks(factor._replace(relative=False), history, plan, settings).values / factor.level

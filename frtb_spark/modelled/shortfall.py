@@ -1,5 +1,6 @@
 """Expected shortfall from P&L vectors: every window, the stress period, and IMCC. Losses are positive."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
@@ -8,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from frtb_spark.common.arrays import Floats, Ints, among, floats, shaped
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.modelled.plan import ALL, FACTOR_CLASSES, Plan, RunType
+from frtb_spark.modelled.plan import ALL, ANTITHETIC, FACTOR_CLASSES, REDUCED, TRIAL, Plan, RunType
 from frtb_spark.modelled.revaluation import RUN_KEYS, add_vectors
-from frtb_spark.rules.rulebook import ShortfallRules
+from frtb_spark.rules.models import ShortfallRules
 
 CLASSES = (ALL, *FACTOR_CLASSES)
 _TIE = 1e-11  # relative; far above rounding, far below a cent
@@ -25,18 +26,48 @@ def sliding_shortfall(pnl: Floats, window: int, confidence: float) -> Floats:
     return np.maximum(-(np.sort(worst, axis=1) * weights).sum(axis=1), 0.0)
 
 
-def _class_shortfalls(table: pa.Table, plan: Plan, factor_set: str, span: slice = slice(None)) -> Floats:
-    """(CLASSES, windows) over the scenarios of `span`, scaled up by liquidity horizon (MAR33.4)."""
+def tail_quantile(pnl: Floats, confidence: float) -> Floats:
+    """VaR along the last axis. At 99% of 250 it lies half-way between the second and third worst."""
+    place = max(round(pnl.shape[-1] * (1 - confidence), 9), 1) - 1
+    lower, upper = int(place), int(np.ceil(place))
+    worst = np.partition(pnl, [lower, upper], axis=-1)
+    return np.maximum(-(worst[..., lower] + (place - lower) * (worst[..., upper] - worst[..., lower])), 0.0)
+
+
+def _class_shortfalls(
+    table: pa.Table, plan: Plan, factor_set: str, span: slice = slice(None), names: Sequence[str] = CLASSES
+) -> Floats:
+    """(names, windows) over the scenarios of `span`, scaled up by liquidity horizon (MAR33.4)."""
     rules, summed = plan.rules, add_vectors(table)
     runs = (RunType(**row) for row in summed.select(RUN_KEYS).to_pylist())
     vectors = {run: np.asarray(pnl.values)[span] for run, pnl in zip(runs, summed["pnl"], strict=True)}
+
+    def measure(run: RunType) -> Floats:
+        if rules.measure == "es":
+            return sliding_shortfall(vectors[run], rules.window, rules.confidence)
+        both_ways = (
+            [run, run._replace(factor_set=ANTITHETIC)]
+            if rules.antithetic and factor_set == REDUCED
+            else [run]
+        )
+        return tail_quantile(
+            np.hstack([sliding_window_view(vectors[one], rules.window) for one in both_ways]),
+            rules.confidence,
+        )
+
     weights = np.diff(rules.cascade, prepend=0) / rules.cascade[0] if rules.method == "cascade" else [1.0]
-    squares = np.zeros((len(CLASSES), len(plan.dates(factor_set)[span]) - rules.window + 1))
-    for place, name in enumerate(CLASSES):
+    squares = np.zeros((len(names), len(plan.dates(factor_set)[span]) - rules.window + 1))
+    for place, name in enumerate(names):
         for step, weight in zip(plan.steps, weights, strict=True):
-            if (pnl := vectors.get(RunType(factor_set, name, step))) is not None:
-                squares[place] += weight * sliding_shortfall(pnl, rules.window, rules.confidence) ** 2
+            if (run := RunType(factor_set, name, step)) in vectors:
+                squares[place] += weight * measure(run) ** 2
     return np.sqrt(squares)
+
+
+def trial_shortfalls(table: pa.Table, plan: Plan) -> dict[str, float]:
+    return dict(
+        zip(plan.trials, _class_shortfalls(table, plan, TRIAL, names=list(plan.trials))[:, 0], strict=True)
+    )
 
 
 def _tie_groups(values: Floats) -> Ints:
@@ -81,9 +112,12 @@ def node_shortfall(table: pa.Table, plan: Plan, stress_start: date) -> pa.Table:
     full = _class_shortfalls(table, plan, "full")[:, 0]
     current = _class_shortfalls(table, plan, "reduced", slice(-rules.window, None))[:, 0]
     stressed = _class_shortfalls(table, plan, "reduced", slice(first, first + rules.window))[:, 0]
-    ratio = np.divide(full, current, out=np.ones(len(CLASSES)), where=current > 0)
+    # Stressed VaR is not scaled.
+    ratio = np.divide(full, current, out=np.ones(len(CLASSES)), where=(current > 0) & (rules.measure == "es"))
     share = np.divide(current, full, out=np.ones(len(CLASSES)), where=full > 0)
-    tested = np.array([name == ALL and table["scope"][0].as_py() == "firm" for name in CLASSES])
+    tested = np.array(
+        [name == ALL and table["scope"][0].as_py() == "firm" and rules.measure == "es" for name in CLASSES]
+    )
     return shaped(
         schema_of("shortfall"),
         table.select(["scope", "node"]).take([0] * len(CLASSES)),
@@ -120,4 +154,10 @@ def imcc(shortfall: pa.Table, rules: ShortfallRules) -> pa.Table:
     weight = np.where(np.asarray(shortfall["factor_class"]) == ALL, rules.rho, 1 - rules.rho)
     weighted = shortfall.append_column("amount", pa.array(weight * floats(shortfall["scaled_es"])))
     totals = weighted.group_by(["scope", "node"], use_threads=False).aggregate([("amount", "sum")])
-    return shaped(schema_of("charges"), totals, component="imcc", amount=totals["amount_sum"], binding=True)
+    return shaped(
+        schema_of("charges"),
+        totals,
+        component="imcc" if rules.measure == "es" else "latest_stressed_var",
+        amount=totals["amount_sum"],
+        binding=False,
+    )

@@ -35,8 +35,9 @@ from frtb_spark.standardised.sbm.supplied import normalise
 
 REFERENCE = ("issuers", "constituents", "tranches", "desks", "risk_factors")
 SUPPLIED = "supplied_sensitivities"
-INPUT_TABLES = (*REFERENCE, "market", "cash_flows", "trades", SUPPLIED)
-_FIXING_DAYS = 800  # covers the longest period that can be running, a long stub on an annual leg
+_SERIES = ("cash_flows", "observations", "desk_pnl", "scenario_pnl")
+INPUT_TABLES = (*REFERENCE, "market", *_SERIES, "trades", SUPPLIED)
+FIXING_DAYS = 800  # covers the longest period that can be running, a long stub on an annual leg
 
 
 def load_context(
@@ -52,7 +53,7 @@ def load_context(
             .toArrow()
         )
     if fixings := [row["factor_id"] for row in factors if row["kind"] == "fixing"]:
-        is_recent = F.col("date") >= settings.run_date - timedelta(_FIXING_DAYS)
+        is_recent = F.col("date") >= settings.run_date - timedelta(FIXING_DAYS)
         recent = market.filter(F.col("factor_id").isin(fixings) & is_recent).toArrow()
     names, _ = build_reference(reference)
     return Context(settings, rulebook, names, build_catalogue(factors, latest, recent, settings))
@@ -176,14 +177,33 @@ class Ingest:
             ),
         ]
 
-    def _cash_flows(self) -> DataFrame:
-        """A fault here always ends the run, or a trade would be priced on part of its schedule."""
-        if "cash_flows" not in self.sources:
-            return from_arrow(self.gate.spark, schema_of("cash_flows").empty_table())
-        read = Checked(self.gate.cache.keep(self._read("cash_flows", self.sources["cash_flows"])))
-        return self.gate.admit(
-            {"cash_flows": read.rows.drop("readable")}, [read.problems], may_be_empty=True
-        )["cash_flows"]
+    def _series(self, context: Context, factors: list[Row]) -> dict[str, DataFrame]:
+        """A fault in these always ends the run: a schedule or a record with a hole in it would mislead."""
+        read = {
+            name: Checked(self.gate.cache.keep(self._read(name, self.sources[name])))
+            for name in _SERIES
+            if name in self.sources
+        }
+        rows, faults = (
+            {name: one.rows.drop("readable") for name, one in read.items()},
+            [one.problems for one in read.values()],
+        )
+        known = {
+            "desk": ("desks", list(context.reference.entities)),
+            "factor_id": ("risk_factors", [row["factor_id"] for row in factors]),
+        }
+        for frame in rows.values():
+            for column, (table, values) in known.items():
+                if column in frame.columns:
+                    faults.append(
+                        faults_of(
+                            frame.filter(~F.col(column).isin(values)),
+                            column,
+                            F.col(column),
+                            F.lit(f"is not in {table}"),
+                        )
+                    )
+        return self.gate.admit(rows, faults, may_be_empty=True) if rows else {}
 
     def _book(self, cash_flows: DataFrame, context: Context) -> dict[str, DataFrame]:
         names = {"trades": "trades", SUPPLIED: "sensitivities"}
@@ -219,7 +239,5 @@ class Ingest:
         self.gate.warnings += context.catalogue.warnings
         small = {name: schema_of(name).empty_table() for name in INPUT_TABLES} | reference
         frames = {name: from_arrow(self.gate.spark, table) for name, table in small.items()}
-        cash_flows = self._cash_flows()
-        return frames | {"market": market, "cash_flows": cash_flows} | self._book(
-            cash_flows, context
-        ), context
+        frames |= {"market": market} | self._series(context, reference["risk_factors"].to_pylist())
+        return frames | self._book(frames["cash_flows"], context), context

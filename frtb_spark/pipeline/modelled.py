@@ -1,229 +1,235 @@
-"""Stage 4: historical simulation by full revaluation, the stress-period search, and IMCC."""
+"""Stage 4: internal models, from the desk tests to the capital figure."""
 
-from collections.abc import Callable
-from math import ceil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any
 
-import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import shaped, with_columns
+from frtb_spark.common.arrays import among, shaped, stacked
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.catalogue import Catalogue, CurveKey
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.problems import SHOWN
-from frtb_spark.lake.tables import spark_schema
-from frtb_spark.modelled.plan import Plan, make_plan
-from frtb_spark.modelled.revaluation import VECTORS, add_vectors, revalue
-from frtb_spark.modelled.shocks import factor_shocks
-from frtb_spark.modelled.shortfall import every_window, imcc, node_shortfall, reduced_set_warnings
-from frtb_spark.modelled.vectors import list_column
-from frtb_spark.pipeline.frames import (
-    Cache,
-    for_every_node,
-    from_arrow,
-    map_groups,
-    parallelism,
-    shard,
-    shard_count,
-    summed,
-)
+from frtb_spark.modelled.attribution import AMBER, RED
+from frtb_spark.modelled.capital import Standardised, averages, capital_parts
+from frtb_spark.modelled.desk_status import MODELLED_ZONES, assess
+from frtb_spark.pipeline import daily
+from frtb_spark.pipeline.blocks import modelled_legs, standardised_only
+from frtb_spark.pipeline.defaults import default_risk
+from frtb_spark.pipeline.frames import Cache
 from frtb_spark.pipeline.outputs import Outputs
-from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.legs import PRICING_TERMS
-from frtb_spark.pricing.roles import curve_finders, find_curves
-from frtb_spark.standardised.results import FIRM, NODE, in_order
+from frtb_spark.pipeline.past import Past
+from frtb_spark.pipeline.shortfall import Shortfalls, shortfalls
+from frtb_spark.pipeline.simulation import Simulated, simulated
+from frtb_spark.pipeline.standardised import aggregated
+from frtb_spark.standardised.method import in_order_of_charges, method_of
+from frtb_spark.standardised.results import CHARGES, FIRM, capital
 
-_LEGS_PER_BLOCK = 50_000
-_NAMES_PER_BLOCK = 100
-_BLOCKS_PER_NAME = 4  # so that one heavily traded name does not make one heavy task
-
-
-def _netted_blocks(legs: DataFrame, cache: Cache) -> DataFrame:
-    """Legs with the same terms are netted, which is exact, and dealt into blocks by the name they read."""
-    years = F.coalesce(F.datediff("pay_date", "as_of") / 365, F.lit(0.0))
-    # A constant spread only scales a payment. On protection it does more, and has to stay.
-    kept = F.when(F.col("kind") == "protection", F.col("spread"))
-    scaling = F.exp(-F.coalesce(F.when(kept.isNull(), F.col("spread")), F.lit(0.0)) * years)
-    scaled = legs.withColumns(
-        {name: F.col(name) * scaling for name in ("amount", "margin")} | {"spread": kept}
-    )
-    netted = cache.keep(summed(scaled, ("desk", *PRICING_TERMS), ("amount", "margin")))
-    name = F.coalesce("spread_curve", "underlying")
-    size = netted.select(F.count("*"), F.count_distinct(name)).collect()[0]
-    if not size[0]:
-        raise InputError("ima needs trades to revalue, and this run has none that are live")
-    blocks = max(shard_count(legs.sparkSession, size[0], _LEGS_PER_BLOCK), ceil(size[1] / _NAMES_PER_BLOCK))
-    key = F.when(name.isNull(), shard(["pay_date"], blocks)).otherwise(
-        shard([name], blocks) + shard(["pay_date", "strike"], _BLOCKS_PER_NAME)
-    )
-    return netted.withColumn("block", key % blocks)
+_RECORD_DAYS = 430  # calendar days: 250 business days, or twelve whole months and the one before
+_MODELLED, _REST = "modelled", "rest"
 
 
-def _curves_by_block(blocks: DataFrame, catalogue: Catalogue) -> list[tuple[int, CurveKey]]:
-    columns = sorted({column for columns, _ in curve_finders(catalogue).values() for column in columns})
-    schema = pa.schema([("block", pa.int64()), ("family", pa.string()), ("name", pa.string())])
+@dataclass
+class InternalModels:
+    frames: Mapping[str, DataFrame]  # the run date's inputs and legs
+    standardised: Outputs | None
+    past: Past
+    context: Context
+    cache: Cache
+    warnings: list[str] = field(default_factory=list)
 
-    def kernel(table: pa.Table) -> pa.Table:
-        curves = find_curves(table, catalogue)
-        keys = [
-            key
-            for key, held in zip(curves.keys, curves.held, strict=True)
-            if not held and key not in (ZERO, ONE)
-        ]
-        return with_columns(
-            pa.table(list(zip(*keys, strict=True)), ["family", "name"]), block=table["block"][0].as_py()
-        )
+    def _earlier(self, name: str) -> pa.Table:
+        today = self.context.settings.run_date
+        recent = F.col("as_of").between(today - timedelta(_RECORD_DAYS), today - timedelta(1))
+        rows = self.past.table(name, recent)
+        if others := set(rows["currency"].to_pylist()) - {self.context.reporting_currency}:
+            raise InputError(
+                f"the lake's recent {name} is in {min(others)}: keep one lake for each reporting currency"
+            )
+        return rows
 
-    found = map_groups(
-        blocks.select("block", "banking_book", *columns).distinct(), ["block"], kernel, schema
-    ).collect()
-    return [(row["block"], (row["family"], row["name"])) for row in found]
-
-
-def _shocks(market: DataFrame, plan: Plan, max_fill_days: int, cache: Cache) -> DataFrame:
-    wanted = {
-        (name, one.factor_id)
-        for name, factor in plan.factors.items()
-        for series, _ in factor.series
-        for one in (series, series.proxy)
-        if one
-    }
-    links = pa.Table.from_pylist(
-        [{"risk_factor": a, "factor_id": b} for a, b in wanted],
-        pa.schema([("risk_factor", pa.string()), ("factor_id", pa.string())]),
-    )
-    history = market.select("factor_id", "date", "value").join(
-        F.broadcast(from_arrow(market.sparkSession, links)), "factor_id", "inner"
-    )
-    schema = schema_of("shocks").append(pa.field("error", pa.string()))
-
-    def kernel(table: pa.Table) -> pa.Table:
-        factor = plan.factors[table["risk_factor"][0].as_py()]
-        row = pa.table({"factor_id": [factor.factor_id]})
-        try:
-            found = factor_shocks(factor, table, plan, max_fill_days)
-        except InputError as error:
-            return shaped(schema, row, error=str(error))
-        return shaped(
-            schema,
-            row,
-            horizon=plan.horizons[factor.factor_id],
-            relative=factor.relative,
-            reduced_set=factor.reduced_set,
-            filled_days=found.filled_days,
-            proxied_scenarios=found.proxied_scenarios,
-            dates=list_column([plan.dates("reduced" if factor.reduced_set else "full")]),
-            shocks=list_column([found.values]),
-        )
-
-    return cache.keep(map_groups(history, ["risk_factor"], kernel, schema))
-
-
-def _history_warnings(shocks: DataFrame) -> list[str]:
-    """Raises where a factor's history cannot give shocks."""
-    rows = shocks.select("factor_id", "error", "filled_days", "proxied_scenarios").collect()
-    if errors := sorted({row["error"] for row in rows if row["error"]}):
-        raise InputError("\n  ".join([f"the history of {len(errors)} series is unusable", *errors[:SHOWN]]))
-    warnings = []
-    for column, what in (
-        ("filled_days", "missing days took the last value"),
-        ("proxied_scenarios", "scenarios took a proxy's move"),
-    ):
-        if counts := [row[column] for row in rows if row[column]]:
-            warnings.append(f"{sum(counts):,} {what}, in {len(counts)} risk factor(s): see the shocks table")
-    return warnings
-
-
-def _pnl_vectors(
-    blocks: DataFrame, needs: list[tuple[int, CurveKey]], shocks: DataFrame, plan: Plan, catalogue: Catalogue
-) -> DataFrame:
-    """Each task gets the shocks of its own legs' factors, and no others."""
-    spark = blocks.sparkSession
-    pairs = [
-        {"block": block, "factor_id": f.factor_id}
-        for block, key in needs
-        for f in catalogue.curves[key].factors
-    ]
-    links = from_arrow(
-        spark, pa.Table.from_pylist(pairs, pa.schema([("block", pa.int64()), ("factor_id", pa.string())]))
-    )
-    needed = shocks.select("factor_id", "shocks").join(F.broadcast(links), "factor_id", "inner")
-
-    def kernel(legs: pa.Table, rows: pa.Table) -> pa.Table:
-        moves = {
-            name.as_py(): np.asarray(vector.values)
-            for name, vector in zip(rows["factor_id"], rows["shocks"], strict=True)
+    def _desk_status(self, today: pa.Table) -> list[dict[str, Any]]:
+        earlier, as_of = self._earlier("daily_pnl"), self.context.settings.run_date
+        record = pa.concat_tables([earlier, shaped(earlier.schema, today, as_of=as_of)])
+        zones = {
+            row["node"]: row["zone"]
+            for row in self._earlier("desk_status").sort_by("as_of").to_pylist()
+            if row["scope"] == "desk"
         }
-        return revalue(legs, moves, plan, catalogue)
+        supplied = self.frames["desk_pnl"].filter(F.col("date") > as_of - timedelta(_RECORD_DAYS)).toArrow()
+        status, warnings = assess(record, supplied, zones, self.context)
+        self.warnings += warnings
+        return list(status.to_pylist())
 
-    def add(table: pa.Table) -> pa.Table:
-        sums = add_vectors(table)
-        days = list_column([plan.dates(name) for name in sums["factor_set"].to_pylist()])
-        return with_columns(sums, desk=table["desk"][0].as_py(), dates=days)
+    def _shortfalls(self, found: Simulated, status: list[dict[str, Any]]) -> tuple[Shortfalls, list[str]]:
+        """Also the desks on internal models, after the test of BCBS 265, 183(d), which it adds to `status`."""
 
-    left, right = (
-        frame.repartition(parallelism(spark), "block").groupBy("block") for frame in (blocks, needed)
-    )
-    return map_groups(
-        left.cogroup(right).applyInArrow(kernel, spark_schema(VECTORS)),
-        ["desk"],
-        add,
-        schema_of("pnl_vectors"),
-    )
+        def run() -> tuple[Shortfalls, list[str]]:
+            desks = [
+                row["node"]
+                for row in status
+                if row["scope"] == "desk" and row["zone"] in MODELLED_ZONES and row["node"] in found.desks
+            ]
+            return shortfalls(
+                found.vectors, desks or found.desks, found.plan, self.context, self.cache
+            ), desks
 
+        (result, desks), rules = run(), self.context.rulebook.models
+        threshold, exposures, fails = (
+            rules.capital_ratio_threshold,
+            self.context.reference.exposure_measures,
+            False,
+        )
+        for row in (
+            row
+            for row in status
+            if rules.formula == "basel-2013" and row["scope"] == "desk" and row["node"] in found.desks
+        ):
+            if exposure := exposures.get(row["node"]):
+                row["capital_ratio"] = (
+                    (result.figure("desk", row["node"], "scaled_es") or 0.0)
+                    + result.charge("desk", row["node"], "ses")
+                ) / exposure
+            if threshold and row["node"] in desks:
+                if not exposure:
+                    raise InputError(
+                        f"desks: {row['node']} needs an exposure_measure, since "
+                        "capital_ratio_threshold is set"
+                    )
+                if row["capital_ratio"] >= threshold:
+                    row |= {"zone": RED, "reason": "model-independent ratio"}
+                    fails = True
+        result, desks = run() if fails else (result, desks)
+        if not desks:
+            self.warnings.append(
+                "no desk is on internal models: the firm's expected shortfall is of all desks, "
+                "and is not in its capital"
+            )
+        return result, desks
 
-def _refuse_non_finite(vectors: DataFrame) -> None:
-    is_bad: Callable[[F.Column], F.Column] = lambda pnl: F.isnan(pnl) | (F.abs(pnl) == float("inf"))  # noqa: E731
-    first = F.get("dates", F.array_position(F.transform("pnl", is_bad), True).cast("int") - 1)
-    if bad := vectors.select("desk", first.alias("date")).dropna().orderBy("date").limit(1).collect():
-        raise InputError(
-            f"desk {bad[0]['desk']} has no finite value in the scenario of {bad[0]['date']}: check "
-            "the history near that date"
+    def _standardised_parts(self, desks: Sequence[str], with_vectors: Sequence[str]) -> Standardised:
+        """One aggregation, in which the two parts of the book stand as entities, and their desks as desks."""
+        if self.standardised is None:
+            return Standardised()
+        rows = self.standardised.frames[method_of(self.context.rulebook).table]
+        never = (
+            self.frames["legs"]
+            .filter(standardised_only())
+            .select("trade_id", F.lit(True).alias("never"))
+            .distinct()
+        )
+        is_modelled = F.col("desk").isin(list(desks)) & F.col("never").isNull()
+        if "risk_type" in rows.columns:
+            # Supplied vectors stand in for supplied sensitivities, but not for default or residual risk.
+            has_vectors = F.col("desk").isin(list(with_vectors)) & ~F.col("risk_type").rlike(
+                "^(DRC|RRAO|CSR_S)"
+            )
+            is_modelled &= F.col("source_file").isNull() | has_vectors
+        part = F.when(is_modelled, _MODELLED).otherwise(_REST)
+        parts = rows.join(never, "trade_id", "left").withColumn("desk", F.concat_ws("/", part, "desk"))
+        owners = {
+            f"{name}/{desk}": name for name in (_MODELLED, _REST) for desk in self.context.reference.entities
+        }
+        totals = capital(aggregated(parts, self.context, self.cache, owners).charges, owners, 1.0).to_pylist()
+        of = {(row["scope"], row["node"]): row["capital"] for row in totals}
+        by_desk = [
+            {desk: of["desk", f"{name}/{desk}"] for desk in self.context.reference.entities}
+            for name in (_MODELLED, _REST)
+        ]
+        return Standardised(of[FIRM, FIRM], of["entity", _MODELLED], of["entity", _REST], *by_desk)
+
+    def _capital(
+        self, found: Simulated, result: Shortfalls, desks: list[str], status: list[dict[str, Any]]
+    ) -> tuple[pa.Table, pa.Table]:
+        """The row of `model_capital`, and the firm's binding charges; none if default risk has no model."""
+        context, rules = self.context, self.context.rulebook.models
+        defaults = default_risk(
+            modelled_legs(self.frames["legs"]).filter(F.col("desk").isin(desks)),
+            self.frames["market"],
+            context,
+        )
+        today: dict[str, Any] = {
+            "imcc": result.charge(FIRM, FIRM, "imcc", "latest_stressed_var") * bool(desks),
+            "ses": result.charge(FIRM, FIRM, "ses") * bool(desks),
+            "var": result.figure(FIRM, FIRM, "es_full_current") if rules.formula == "basel-2.5" else None,
+            "reduced_share": None
+            if rules.formula == "basel-2.5"
+            else result.figure(FIRM, FIRM, "reduced_share"),
+            "multiplier": status[0]["multiplier"],
+        } | dict(zip(("default_risk", "default_risk_low", "default_risk_high"), defaults or (), strict=False))
+        today |= averages(today, self._earlier("model_capital"), context)
+        if today["days_averaged"] < rules.average_days:
+            self.warnings.append(
+                f"the {rules.average_days}-day averages have {today['days_averaged']} day(s) in the lake"
+            )
+        if today.get("average_reduced_share", 1) < found.plan.rules.reduced_share:
+            self.warnings.append(
+                f"the reduced set fails its test: its {rules.average_weeks}-week average share is "
+                f"{today['average_reduced_share']:.1%}"
+            )
+
+        parts: dict[str, float] = {}
+        if defaults is None:
+            lack = "the incremental_risk setting" if rules.formula == "basel-2.5" else "a pd in issuers"
+            self.warnings.append(
+                "there is no internal-models capital figure: the book has default risk, and "
+                f"its model needs {lack}"
+            )
+        else:
+            amber = [row["node"] for row in status if row["scope"] == "desk" and row["zone"] == AMBER]
+            parts, totals = capital_parts(
+                today,
+                self._standardised_parts(desks, found.supplied_desks),
+                amber,
+                context.settings.comprehensive_risk,
+                rules,
+            )
+            today |= totals
+            if totals["modelled_share"] < rules.modelled_share:
+                self.warnings.append(
+                    f"internal models give {totals['modelled_share']:.1%} of capital, under the "
+                    f"{rules.modelled_share:.0%} that approval needs"
+                )
+        charges = [
+            {"scope": FIRM, "node": FIRM, "component": name, "amount": amount, "binding": True}
+            for name, amount in parts.items()
+        ]
+        if parts and self.standardised:
+            sa = self.standardised.summaries["charges"]
+            charges += sa.filter(among(sa["component"], "switching_surcharge")).to_pylist()
+        return pa.Table.from_pylist([today], schema_of("model_capital")), pa.Table.from_pylist(
+            charges, CHARGES
         )
 
-
-def modelled(legs: DataFrame, market: DataFrame, context: Context, cache: Cache) -> Outputs:
-    securitised = F.coalesce("tranche", "correlation_hedge").isNotNull() & F.lit(
-        not context.rulebook.shortfall.securitisations
-    )
-    left_out = securitised | (F.col("kind") == "residual")
-    blocks = _netted_blocks(
-        legs.filter(~left_out).withColumn("as_of", F.lit(context.settings.run_date)), cache
-    )
-    needs = _curves_by_block(blocks, context.catalogue)
-    plan = make_plan({key for _, key in needs}, context)
-    shocks = _shocks(market, plan, context.settings.max_fill_days, cache)
-    warnings = _history_warnings(shocks)
-    if (
-        count := legs.filter(securitised | (F.col("residual_risk") == "exotic"))
-        .select("trade_id")
-        .distinct()
-        .count()
-    ):
-        warnings.append(
-            f"expected shortfall leaves out {count:,} trade(s) that only the standardised approach "
-            "covers: securitisations or untraded underlyings"
+    def run(self) -> Outputs:
+        context, reference = self.context, self.context.reference
+        if self.standardised is None and (others := reference.entities.keys() - set(reference.nominated)):
+            raise InputError(
+                f"{context.rulebook.name} has no standardised method here, so desk "
+                f"{min(others)} must be nominated"
+            )
+        found = simulated(self.frames, context, self.cache)
+        today, warnings = daily.of_run_date(self.frames, self.past, context, self.cache)
+        self.warnings += found.warnings + warnings
+        status = self._desk_status(today)
+        result, desks = self._shortfalls(found, status)
+        self.warnings += result.warnings
+        steps, binding = self._capital(found, result, desks, status)
+        return Outputs(
+            {"shocks": found.shocks, "pnl_vectors": found.vectors, "es_windows": result.windows},
+            {
+                "daily_pnl": today,
+                "desk_status": pa.Table.from_pylist(status, schema_of("desk_status")),
+                "modellability": found.modellability,
+                "stress_capital": result.stress_capital,
+                "stress_tests": found.stress_tests,
+                "shortfall": result.shortfall,
+                "model_capital": steps,
+                "charges": in_order_of_charges(stacked(CHARGES, [result.charges, binding])),
+                "capital": capital(binding, {}, context.rulebook.rwa_factor).slice(0, min(len(binding), 1)),
+            },
+            self.warnings,
         )
-    vectors = cache.keep(_pnl_vectors(blocks, needs, shocks, plan, context.catalogue))
-    _refuse_non_finite(vectors)
-
-    by_node = for_every_node(vectors, VECTORS, context.reference.entities)
-    windows = cache.keep(
-        map_groups(by_node, NODE, lambda table: every_window(table, plan), schema_of("es_windows"))
-    )
-    stress_start = windows.filter((F.col("scope") == FIRM) & (F.col("rank") == 1)).collect()[0][
-        "window_start"
-    ]
-    shortfall = in_order(
-        map_groups(
-            by_node, NODE, lambda table: node_shortfall(table, plan, stress_start), schema_of("shortfall")
-        ).toArrow()
-    )
-    return Outputs(
-        {"shocks": shocks, "pnl_vectors": vectors, "es_windows": windows},
-        {"shortfall": shortfall, "charges": imcc(shortfall, plan.rules)},
-        warnings + reduced_set_warnings(shortfall, plan.rules),
-    )

@@ -3,13 +3,14 @@
 import logging
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from functools import reduce
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
@@ -20,16 +21,18 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
-from frtb_spark.lake.tables import Lake
+from frtb_spark.lake.tables import Lake, stamped
 from frtb_spark.pipeline.explode import boundary, explode
 from frtb_spark.pipeline.frames import Cache, from_arrow
 from frtb_spark.pipeline.gate import Gate
-from frtb_spark.pipeline.ingest import INPUT_TABLES, REFERENCE, SUPPLIED, Ingest, load_context
-from frtb_spark.pipeline.modelled import modelled
+from frtb_spark.pipeline.ingest import INPUT_TABLES, REFERENCE, Ingest, load_context
+from frtb_spark.pipeline.modelled import InternalModels
 from frtb_spark.pipeline.outputs import Outputs
+from frtb_spark.pipeline.past import Past
 from frtb_spark.pipeline.standardised import standardised
 from frtb_spark.pipeline.switches import previous_date
 from frtb_spark.rules.rulebook import Rulebook, load_rulebook
+from frtb_spark.standardised.method import method_of
 
 log = logging.getLogger("frtb")
 STAGE_OF = {"sa": "standardised", "ima": "modelled"}
@@ -52,10 +55,13 @@ class Run:
     seconds: dict[str, float] = field(default_factory=dict)
     table_versions: dict[str, int] = field(default_factory=dict)
     input_versions: dict[str, str] = field(default_factory=dict)
+    pending: dict[date, dict[str, DataFrame]] = field(default_factory=dict)  # a backfill's unpublished dates
+    earlier_stage: Outputs | None = None  # standardised results that an earlier job published
     context: Context = field(init=False)
+    _tables: dict[str, DataFrame] = field(default_factory=dict)
 
     @contextmanager
-    def _stage(self, name: str) -> Iterator[None]:
+    def stage(self, name: str) -> Iterator[None]:
         log.info("%s ...", name)
         start = time.perf_counter()
         try:
@@ -67,7 +73,7 @@ class Run:
     def ingest(self, folder: Path, sources: dict[str, Source]) -> None:
         gate = Gate(self.lake.spark, self.cache, self.warnings)
         try:
-            with self._stage("ingest"):
+            with self.stage("ingest"):
                 self.frames, self.context = Ingest(
                     gate, folder, sources, self.settings, self.rulebook, self.input_versions
                 ).run()
@@ -76,7 +82,7 @@ class Run:
             self.rejected_rows = gate.rejected_rows
 
     def explode(self) -> None:
-        with self._stage("explode"):
+        with self.stage("explode"):
             self.frames["legs"] = self.cache.keep(
                 explode(self.frames["trades"], self.frames["cash_flows"], self.context)
             )
@@ -87,36 +93,71 @@ class Run:
                 )
             log.info("%s legs", f"{self.frames['legs'].count():,}")
 
+    @property
+    def approaches(self) -> list[str]:
+        """Internal models need the standardised figures too (MAR11.8; BCBS 265, 184)."""
+        return ["sa"] * self.rulebook.has_standardised + ["ima"] * ("ima" in self.settings.approach)
+
     def compute(self, approach: str) -> None:
-        legs, supplied = self.frames["legs"], self.frames[SUPPLIED]
-        with self._stage(STAGE_OF[approach]):
+        past = Past(self.lake, self.rulebook.name, self.pending)
+        with self.stage(STAGE_OF[approach]):
             if approach == "sa":
-                previous = previous_date(self.lake, self.settings.run_date, self.rulebook.name)
-                self.results[approach] = standardised(self.frames, previous, self.context, self.cache)
+                self.results[approach] = standardised(
+                    self.frames, previous_date(past, self.settings.run_date), self.context, self.cache
+                )
             else:
-                self.results[approach] = modelled(legs, self.frames["market"], self.context, self.cache)
-                if not supplied.isEmpty():
-                    self.warnings.append(
-                        "expected shortfall covers the trades only, not the supplied sensitivities"
-                    )
+                self.results[approach] = InternalModels(
+                    self.frames, self.results.get("sa", self.earlier_stage), past, self.context, self.cache
+                ).run()
         self.warnings += self.results[approach].warnings
 
-    def _write(self, name: str, frame: DataFrame, approaches: tuple[str, ...] = ()) -> None:
-        stamps = {
+    def compute_all(self) -> None:
+        self.explode()
+        for approach in self.approaches:
+            self.compute(approach)
+
+    @property
+    def stamps(self) -> dict[str, Any]:
+        return {
             "as_of": self.settings.run_date,
             "rulebook": self.rulebook.name,
             "currency": self.settings.reporting_currency,
             "run_id": self.run_id,
         }
-        self.table_versions[name] = self.lake.write(name, frame, stamps, approaches)
 
-    def _log(self, status: str, error: str | None = None) -> None:
-        row = {
+    def approaches_in(self, name: str) -> list[str]:
+        return [
+            approach
+            for approach, found in self.results.items()
+            if name in found.frames or name in found.summaries
+        ]
+
+    def tables(self) -> dict[str, DataFrame]:
+        """What is still to be written, with the stored columns. Details come first, and `capital` last."""
+        if not self._tables:
+            self._tables = {
+                name: stamped(frame, name, self.stamps)
+                for name, frame in self.frames.items()
+                if name not in self.table_versions
+            }
+            for approach, found in self.results.items():
+                for name, frame in (
+                    found.frames
+                    | {name: from_arrow(self.lake.spark, table) for name, table in found.summaries.items()}
+                ).items():
+                    frame = stamped(frame, name, self.stamps | {"approach": approach})
+                    self._tables[name] = (
+                        self._tables.pop(name).union(frame) if name in self._tables else frame
+                    )
+        return self._tables
+
+    def row(self, error: str | None = None) -> dict[str, Any]:
+        return {
             "run_id": self.run_id,
             "as_of": self.settings.run_date,
             "rulebook": self.rulebook.name,
             "stages": [name for name in self.seconds if name != "publish"],
-            "status": status,
+            "status": "failed" if error else "incomplete" if self.rejected_rows else "complete",
             "rejected_rows": self.rejected_rows,
             "warnings": self.warnings,
             "error": error,
@@ -129,44 +170,56 @@ class Run:
             "rulebook_hash": self.rulebook.digest(),
             "engine_version": version("frtb-spark"),
         }
-        self._write("runs", from_arrow(self.lake.spark, pa.Table.from_pylist([row], schema_of("runs"))))
 
-    @property
-    def status(self) -> str:
-        return "incomplete" if self.rejected_rows else "complete"
-
-    def publish(self) -> None:
-        """Delta has no transaction across tables, so details go first, then capital, and `runs` last."""
-        parts: dict[str, dict[str, DataFrame]] = {}
-        for approach, outputs in self.results.items():
-            for name, frame in (
-                outputs.frames | {n: from_arrow(self.lake.spark, t) for n, t in outputs.summaries.items()}
-            ).items():
-                parts.setdefault(name, {})[approach] = frame.withColumn("approach", F.lit(approach))
-        with self._stage("publish"):
-            for name in [name for name in self.frames if name not in self.table_versions]:
-                self._write(name, self.frames[name])
-            for name in sorted(parts, key=lambda name: (name == "capital", name == "charges")):
-                self._write(name, reduce(DataFrame.unionByName, parts[name].values()), tuple(parts[name]))
-        self._log(self.status)
+    def log(self, rows: list[dict[str, Any]]) -> None:
+        frame = from_arrow(self.lake.spark, pa.Table.from_pylist(rows, schema_of("runs")))
+        self.lake.write("runs", stamped(frame, "runs", {}), {}, self.run_id)
 
     @contextmanager
-    def recorded(self) -> Iterator["Run"]:
-        """Publishes on success. Bad input is recorded, and leaves earlier inputs and results as they were."""
+    def failure_recorded(self) -> Iterator[None]:
+        """Bad input is recorded, and leaves earlier inputs and results as they were."""
         try:
-            yield self
-            self.publish()
-        except InputError as error:
-            for name in ("rejects", "validations"):
-                if name in self.frames and name not in self.table_versions:
-                    self._write(name, self.frames[name])
-            self._log("failed", str(error))
-            raise
-        finally:
+            yield
+        except BaseException as error:
+            if isinstance(error, InputError):
+                for name in [name for name in ("rejects", "validations") if name in self.frames]:
+                    frame = stamped(self.frames[name], name, self.stamps)
+                    self.table_versions[name] = self.lake.write(
+                        name, frame, {"as_of": [self.settings.run_date]}, self.run_id
+                    )
+                self.log([self.row(str(error))])
             self.cache.release()
+            raise
 
 
-def resume(lake: Lake, as_of: date, needs: str) -> Run:
+def publish(runs: Sequence[Run]) -> None:
+    """Runs of different dates, one commit a table. Delta has no transaction across tables, so `runs` is last."""
+    if not runs:
+        return
+    last = runs[-1]
+    try:
+        with last.stage("publish"):
+            for name in last.tables():
+                partition = {
+                    "as_of": [run.settings.run_date for run in runs],
+                    "rulebook": [last.rulebook.name],
+                    "approach": last.approaches_in(name),
+                }
+                written = last.lake.write(
+                    name,
+                    reduce(DataFrame.union, (run.tables()[name] for run in runs)),
+                    partition,
+                    last.run_id,
+                )
+                for run in runs:
+                    run.table_versions[name] = written
+        last.log([run.row() for run in runs])
+    finally:
+        for run in runs:
+            run.cache.release()
+
+
+def resume(lake: Lake, as_of: date, stage: str) -> Run:
     """The date's latest ingest, with its tables at their recorded versions, for a later stage's job."""
     rows = lake.read("runs").filter(F.col("as_of") == as_of).orderBy("finished_at").collect()
     ingests = [row for row in rows if "ingest" in row["stages"]]
@@ -174,8 +227,6 @@ def resume(lake: Lake, as_of: date, needs: str) -> Run:
         raise InputError(f"the latest ingest of {as_of} in {lake.root} is missing or has failed")
     first = ingests[-1]
     done = [row for row in rows if row["run_id"] == first["run_id"] and row["status"] != "failed"]
-    if not any(needs in row["stages"] for row in done):
-        raise InputError(f"the {needs} stage has not run since the latest ingest of {as_of}")
     settings = Settings.model_validate_json(first["settings"])
     run = Run(
         lake,
@@ -188,13 +239,28 @@ def resume(lake: Lake, as_of: date, needs: str) -> Run:
         raise InputError(
             f"the rulebook {settings.rulebook} has changed since the ingest of {as_of}: ingest again"
         )
+    stages = ["ingest", "explode", *(STAGE_OF[approach] for approach in run.approaches)]
+    if stage not in stages:
+        raise InputError(
+            f"the ingest of {as_of} was not for the {stage} stage: check its --approach and --rulebook"
+        )
+    needs = stages[stages.index(stage) - 1]
+    if not any(needs in row["stages"] for row in done):
+        raise InputError(f"the {needs} stage has not run since the latest ingest of {as_of}")
     versions = {name: number for row in done for name, number in row["table_versions"].items()}
-    for name in INPUT_TABLES + (("legs", "boundary") if needs == "explode" else ()):
-        run.table_versions[name] = versions[name]
-        run.frames[name] = (
-            lake.read(name, versions[name])
-            .filter(F.col("as_of") == as_of)
-            .select(*declaration(name).computed_columns)
+
+    def read(name: str, where: str = "true") -> DataFrame:
+        own = lake.read(name, versions[name]).filter(
+            (F.col("as_of") == as_of) & (F.col("run_id") == run.run_id)
+        )
+        return own.filter(where).select(*declaration(name).computed_columns)
+
+    for name in INPUT_TABLES + (("legs", "boundary") if needs != "ingest" else ()):
+        run.table_versions[name], run.frames[name] = versions[name], read(name)
+    if needs == "standardised":
+        table = method_of(run.rulebook).table
+        run.earlier_stage = Outputs(
+            {table: read(table)}, {"charges": read("charges", "approach = 'sa'").toArrow()}
         )
     run.context = load_context(
         {name: run.frames[name].toArrow() for name in REFERENCE}, run.frames["market"], settings, run.rulebook

@@ -45,16 +45,14 @@ class Aggregated:
     charges: pa.Table
 
 
-def aggregated(rows: DataFrame, context: Context, cache: Cache) -> Aggregated:
+def aggregated(rows: DataFrame, context: Context, cache: Cache, entities: dict[str, str]) -> Aggregated:
     """For the firm, and for the entity and desk of each row that has a desk."""
     method = method_of(context.rulebook)
     shards = shard_count(rows.sparkSession, rows.count(), _ROWS_PER_SHARD)
     by_desk = pa.schema(
         [schema_of(method.table).field(name) for name in ("desk", *method.keys, *method.amounts)]
     )
-    by_node = for_every_node(
-        summed(rows, ("desk", *method.keys), method.amounts), by_desk, context.reference.entities
-    )
+    by_node = for_every_node(summed(rows, ("desk", *method.keys), method.amounts), by_desk, entities)
     netted = cache.keep(summed(by_node, (*NODE, *method.keys), method.amounts))
     within = cache.keep(map_shards(netted, (*NODE, *method.bucket_keys), shards, method.within, BUCKETS))
     buckets = cache.keep(map_shards(within, NODE, shards, lambda table: method.across(table)[0], BUCKETS))
@@ -79,14 +77,14 @@ def standardised(
         if context.rulebook.sbm
         else rows
     )
-    found = aggregated(rows, context, cache)
+    found = aggregated(rows, context, cache, context.reference.entities)
 
     def counterfactual(moved: DataFrame) -> float:
         former = trade_rows(cache.keep(explode(moved, frames["cash_flows"], context)), context)
         book = rows.join(moved.select("trade_id"), "trade_id", "left_anti").unionByName(former)
         return _firm_capital(
             aggregated(
-                cache.keep(book.withColumn("desk", F.lit(None).cast("string"))), context, cache
+                cache.keep(book.withColumn("desk", F.lit(None).cast("string"))), context, cache, {}
             ).charges
         )
 

@@ -12,9 +12,9 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import SHOWN, refusal
 from frtb_spark.instruments.boundary import BANKING, TRADING
-from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.frames import Cache, from_arrow
 from frtb_spark.pipeline.gate import faults_of
+from frtb_spark.pipeline.past import Past
 
 # Given the trades that moved, with their former books: the firm's capital had they stayed there.
 Counterfactual = Callable[[DataFrame], float]
@@ -29,19 +29,12 @@ class Previous:
     switches: DataFrame
 
 
-def previous_date(lake: Lake, as_of: date, rulebook: str) -> Previous | None:
-    if not lake.has("runs"):
+def previous_date(past: Past, as_of: date) -> Previous | None:
+    if (day := past.latest_before("capital", as_of, F.col("approach") == "sa")) is None:
         return None
-    has_results = F.array_contains("stages", "standardised") & (F.col("status") != "failed")
-    earlier = lake.read("runs").filter(
-        has_results & (F.col("rulebook") == rulebook) & (F.col("as_of") < as_of)
+    return Previous(
+        *(past.frame(name).filter(F.col("as_of") == day) for name in ("trades", "boundary", "switches"))
     )
-    if (day := earlier.agg(F.max("as_of")).collect()[0][0]) is None:
-        return None
-    trades, boundary, switches = (
-        lake.read(name).filter(F.col("as_of") == day) for name in ("trades", "boundary", "switches")
-    )
-    return Previous(trades, boundary, switches.filter(F.col("rulebook") == rulebook))
 
 
 def _books(trades: DataFrame, boundary: DataFrame, name: str) -> DataFrame:

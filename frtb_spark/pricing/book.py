@@ -29,6 +29,7 @@ from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.roles import CurveFinder, curve_finders
 from frtb_spark.pricing.valuation import forward_and_delta, value
 
+STANDARDISED_ONLY = ("tranche", "correlation_hedge", "residual_risk")  # a leg with any of these
 _NEWTON_STEPS = 100
 _NEWTON_BUMP = 1e-7
 _TOLERANCE = 1e-13  # of the face amount
@@ -123,10 +124,9 @@ def _with_values(table: pa.Table, problems: Problems, catalogue: Catalogue) -> p
     return with_columns(table, spread=pa.array(spread, mask=~priced), present_value=values)
 
 
-def is_modelled(legs: pa.Table, context: Context) -> Bools:
-    """The legs that historical simulation revalues."""
-    securitised = given(legs["tranche"]) | given(legs["correlation_hedge"])
-    return ~among(legs["kind"], "residual") & (~securitised | context.rulebook.shortfall.securitisations)
+def is_modelled(legs: pa.Table) -> Bools:
+    """Securitisations are always standardised (MAR11.9; BCBS 265, 185(f)), and so is what has no price."""
+    return ~np.any([given(legs[name]) for name in STANDARDISED_ONLY], axis=0)
 
 
 def priced_legs(problems: Problems, context: Context) -> pa.Table:
@@ -134,9 +134,7 @@ def priced_legs(problems: Problems, context: Context) -> pa.Table:
     catalogue = context.catalogue
     legs = explode(problems, context)
     # A price gives the spread, so then only history needs a curve, to move it.
-    is_moved = (
-        is_modelled(legs, context) & ~flags(legs["banking_book"]) & ("ima" in context.settings.approach)
-    )
+    is_moved = is_modelled(legs) & ~flags(legs["banking_book"]) & ("ima" in context.settings.approach)
     absent = map_values(
         lambda name: ("spread", name) not in catalogue.curves, legs["spread_curve"], dtype=bool
     )

@@ -63,3 +63,8 @@ def latest_run(lake: str, table: str, as_of: date | None, rulebook: str | None) 
     if rows[-1]["status"] == "failed":
         warnings.append(f"a later run, of {rows[-1]['as_of']}, failed: these are the results before it")
     return PublishedRun(lake, good[-1], warnings)
+
+
+def daily_record(lake: str, first: date, last: date, rulebook: str) -> pa.Table:
+    """Of many runs, so at the table's latest version. A rulebook's name holds no quote."""
+    return _read(lake, "daily_pnl", where=f"as_of BETWEEN '{first}' AND '{last}' AND rulebook = '{rulebook}'")

@@ -20,7 +20,11 @@ class Result:
     warnings: tuple[str, ...]
     capital: pa.Table
     charges: pa.Table
-    shortfall: pa.Table  # empty without the `ima` approach
+    # These are empty without the `ima` approach.
+    shortfall: pa.Table
+    desk_status: pa.Table
+    model_capital: pa.Table
+    stress_tests: pa.Table
 
 
 def result_of(
@@ -59,7 +63,5 @@ def result_of(
         run_id,
         not rejected_rows,
         tuple(warnings),
-        stamped("capital"),
-        stamped("charges"),
-        stamped("shortfall"),
+        *map(stamped, ("capital", "charges", "shortfall", "desk_status", "model_capital", "stress_tests")),
     )

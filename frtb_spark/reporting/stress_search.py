@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import among, dates, split
 from frtb_spark.modelled.plan import FACTOR_CLASSES
-from frtb_spark.reporting.text import format_table, node_label, title
+from frtb_spark.reporting.layout import format_table, node_label, title
 from frtb_spark.standardised.results import FIRM, NODE, in_order
 
 
@@ -43,13 +43,13 @@ def format_windows(worst: pa.Table) -> str:
         "",
         "From",
         "To",
-        "ES",
+        "ES" if classes else "Tail loss",
         *(name.upper() if name == "fx" else name.capitalize() for name in classes),
     ]
     return "\n".join(
         [
             title("Worst windows that do not overlap", found[0]),
             format_table(header, rows),
-            "The firm's first row is the stress period.",
+            "The firm's first row is the stress period, unless one is pinned.",
         ]
     )

@@ -2,40 +2,17 @@
 
 import hashlib
 import json
-from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, PositiveInt, model_validator
+from pydantic import Field, model_validator
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import CONF, Model, merged, read_yaml, validated
-from frtb_spark.rules.fields import Fraction, Positive, require
+from frtb_spark.rules.fields import Positive, require
+from frtb_spark.rules.models import DefaultModel, ModelRules, ShortfallRules
 from frtb_spark.rules.sbm import DrcRules, RraoRules, SbmRules, SecuritisationRules
 from frtb_spark.rules.vertex import VertexRules
-
-
-class ShortfallRules(Model):
-    method: Literal["cascade", "own_horizon"]
-    cascade: tuple[PositiveInt, ...] = ()
-    confidence: Annotated[float, Field(gt=0, lt=1)]
-    window: PositiveInt
-    search_from: date
-    ratio_floor: Annotated[float, Field(ge=0)]
-    reduced_share: Fraction
-    securitisations: bool
-    rho: Fraction
-    specified_horizon: PositiveInt | None = None
-    specified_rates: tuple[str, ...] = ()
-    specified_fx: tuple[str, ...] = ()
-    horizons: dict[str, dict[str, PositiveInt]]  # factor class, then category
-
-    @model_validator(mode="after")
-    def _horizons_lie_on_the_cascade(self) -> Self:
-        if self.method == "cascade":
-            used = {days for categories in self.horizons.values() for days in categories.values()}
-            require(used <= set(self.cascade), "every horizon must be a step of the cascade")
-        return self
 
 
 class Rulebook(Model):
@@ -47,15 +24,21 @@ class Rulebook(Model):
     rrao: RraoRules | None = None
     securitisation: SecuritisationRules
     shortfall: ShortfallRules
+    models: ModelRules
+    default_model: DefaultModel
 
     @model_validator(mode="after")
     def _has_one_standardised_approach(self) -> Self:
-        require((self.vertex is None) != (self.sbm is None), "give either vertex or sbm")
+        require(not (self.vertex and self.sbm), "give either vertex or sbm")
         require(
             not self.sbm or all([self.drc, self.rrao]),
             "sbm needs drc and rrao",
         )
         return self
+
+    @property
+    def has_standardised(self) -> bool:
+        return bool(self.vertex or self.sbm)
 
     def digest(self) -> str:
         return hashlib.sha256(json.dumps(self.model_dump(mode="json"), sort_keys=True).encode()).hexdigest()

@@ -60,7 +60,7 @@ def method_of(rulebook: Rulebook) -> Method:
 def check_buckets(legs: pa.Table, problems: Problems, context: Context) -> None:
     """Refuse the trades whose issuers lack what the rulebook needs for a bucket."""
     rules, reference, row = context.rulebook.sbm, context.reference, np.asarray(legs["row"])
-    if rules is None or "sa" not in context.settings.approach:
+    if rules is None:
         return  # 2013 has a residual bucket for missing data (107, 127)
     issuer = choose(flags(legs["banking_book"]) | given(legs["correlation_hedge"]), None, legs["issuer"])
     reason = map_text(

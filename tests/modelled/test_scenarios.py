@@ -29,7 +29,7 @@ def shocks_of(bank, key):
     context = bank.context()
     plan = make_plan([key], context)
     return factor_shocks(
-        context.catalogue.curves[key].factors[0], typed("market", bank.rows["market"]), plan, 5
+        context.catalogue.curves[key].factors[0], typed("market", bank.rows["market"]), plan, context.settings
     ), plan
 
 

@@ -1,0 +1,105 @@
+"""Parameters of the internal-models approach. Paragraphs are cited in conf/rulebooks/."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, model_validator
+
+from frtb_spark.common.resources import Model
+from frtb_spark.rules.fields import Fraction, Positive, require
+
+Confidence = Annotated[float, Field(gt=0, lt=1)]
+
+
+class ShortfallRules(Model):
+    measure: Literal["es", "var"] = "es"
+    method: Literal["cascade", "own_horizon"]
+    cascade: tuple[PositiveInt, ...] = ()
+    confidence: Confidence
+    window: PositiveInt
+    search_from: date
+    ratio_floor: NonNegativeFloat
+    reduced_share: Fraction
+    rho: Fraction
+    specified_horizon: PositiveInt | None = None
+    specified_rates: tuple[str, ...] = ()
+    specified_fx: tuple[str, ...] = ()
+    horizons: dict[str, dict[str, PositiveInt]]  # factor class, then category
+    cap_horizon_at_maturity: bool = False
+    antithetic: bool = False
+    absolute_spreads: bool = False
+
+    @model_validator(mode="after")
+    def _parts_fit_the_method(self) -> Self:
+        used = {days for categories in self.horizons.values() for days in categories.values()}
+        require(
+            self.method != "cascade" or used <= set(self.cascade),
+            "every horizon must be a step of the cascade",
+        )
+        require(
+            self.method == "cascade" or not self.cap_horizon_at_maturity, "only the cascade can cap horizons"
+        )
+        require(
+            self.measure == "var" or not (self.antithetic or self.absolute_spreads),
+            "those are options of stressed VaR",
+        )
+        return self
+
+
+class RankTests(Model):
+    green_spearman: Fraction
+    red_spearman: Fraction
+    green_ks: Fraction
+    red_ks: Fraction
+
+
+class RatioTests(Model):
+    mean: Positive
+    variance: Positive
+    breaches: PositiveInt
+
+
+class Modellability(Model):
+    observations: PositiveInt
+    span_days: PositiveInt = 90
+    in_span: NonNegativeInt = 0
+    longest_gap: PositiveInt | None = None
+    or_observations: PositiveInt | None = None
+
+
+class StressCapital(Model):
+    min_horizon: PositiveInt = 1
+    covers_gap: bool = False
+    rho: Fraction  # at 1 the losses simply add
+
+
+class ModelRules(Model):
+    formula: Literal["basel-2019", "basel-2013", "basel-2.5"]
+    backtest_days: PositiveInt
+    multipliers: Annotated[list[Positive], Field(min_length=1)]
+    qualitative_add_on: NonNegativeFloat = 0.0
+    multiplier_on_hypothetical: bool = False
+    desk_exceptions: tuple[NonNegativeInt, NonNegativeInt] | None = None
+    ranks: RankTests | None = None
+    ratios: RatioTests | None = None
+    capital_ratio_threshold: Positive | None = None
+    pool_unapproved_desks: bool = True
+    amber_weight: Fraction = 0.0
+    average_days: PositiveInt
+    average_weeks: PositiveInt
+    modelled_share: Fraction = 0.0
+    comprehensive_floor: Fraction = 0.0
+    modellability: Modellability | None = None
+    ses: StressCapital | None = None
+
+
+class DefaultModel(Model):
+    confidence: Confidence
+    pd_floor: Fraction
+    paths: Annotated[int, Field(ge=10_000, le=10**9)]
+    seed: NonNegativeInt
+    factor_correlation: Fraction
+    mean_recovery: dict[Literal["covered", "senior", "non_senior"], Fraction]
+    recovery_loading: NonNegativeFloat
+    estimation_years: PositiveInt
+    most_systematic: Confidence
