@@ -68,7 +68,8 @@ cds_index: A `cds` on the index's own spread curve. Give the notional net of nam
 securitisation: >-
   There is no tranche model. The payments of `cash_flows` are discounted at the constant spread that gives
   `price`. An unfunded tranche is a CDS with no recovery, worth its notional times the price less par. The flows
-  do not move with rates or defaults, so there is no prepayment risk, vega or curvature.
+  do not move with rates or defaults, so there is no prepayment risk, vega or curvature. It stays
+  standardised under internal models.
 nth_to_default: As a `securitisation`, on a row of `tranches` that has `nth`.
 equity: Quantity times price, of a share or an index.
 equity_basket: >-
@@ -96,4 +97,4 @@ commodity_option: European. Black's formula on the forward price at expiry.
 untraded_derivative: >-
   Weather, longevity and the like. It is not valued: `notional` is the bank's prudent figure. That is a position
   in the "other" commodity bucket under `basel-2013`, and bears the 1% residual risk add-on under `basel-2019`.
-  Expected shortfall leaves it out, with a warning.
+  It stays standardised under internal models.

@@ -30,7 +30,7 @@ columns:
   location: {type: text, doc: "The delivery location. Blank: `name`, a place of its own."}
   source: {type: text, doc: "A file with one column for each series, relative to `market_folder`. Blank: the `market` input."}
   source_column: {type: text, doc: "The header of the series in `source`, or its place, as `#3`. Blank: `factor_id`."}
-  date_column: {type: text, doc: "The same for the dates. Blank: the first column."}
+  date_column: {type: text, doc: "The same for the dates. Blank: the column named `date`, or else the first."}
   shock: {type: text, values: [absolute, relative], doc: "Blank: absolute for rates, spreads and yields; relative for prices and volatilities."}
   horizon_category: {type: text, doc: The liquidity-horizon category. Needed for `ima`.}
   reduced_set: {type: boolean, doc: Whether the factor is in the reduced set. Needed for `ima`.}

@@ -3,4 +3,4 @@ label: Invented book on public market history
 as_of: 2022-12-28
 reporting_currency: USD
 approach: [sa, ima]
-market_folder: market
+market_folder: downloads

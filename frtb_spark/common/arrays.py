@@ -26,10 +26,12 @@ def dates(column: Column) -> Dates:
 
 def flags(column: Column) -> Bools:
     """Blanks become False."""
-    return np.asarray(pc.fill_null(column, False), dtype=bool)
+    return np.asarray(pc.fill_null(column, False) if column.null_count else column, dtype=bool)
 
 
 def given(column: Column) -> Bools:
+    if column.null_count in (0, len(column)):
+        return np.full(len(column), column.null_count == 0)
     return flags(pc.is_valid(column))
 
 

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import among, dates, floats, repeat_rows, shaped, stacked
 from frtb_spark.demo import fixed_income, markets
 from frtb_spark.demo.dealer import TRADES, Dealer
-from frtb_spark.demo.world import AS_OF, UNEXPLAINED
+from frtb_spark.demo.world import AS_OF, unexplained_holdings
 from frtb_spark.instruments.day_count import add_months, month_number
 
 _STRATEGIES = (
@@ -23,11 +23,7 @@ _STRATEGIES = (
 
 def _unexplained_desks() -> pa.Table:
     """The same whatever the seed and size, so that their zones are too."""
-    held = [
-        (desk, name, quantity)
-        for desk, (left_out, value) in UNEXPLAINED.items()
-        for name, quantity in (("SYN-TECH", 5000.0), (left_out, value / 10))
-    ]
+    held = unexplained_holdings()
     return shaped(
         TRADES,
         pa.table(list(zip(*held, strict=True)), ["desk", "underlying", "quantity"]),

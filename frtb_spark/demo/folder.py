@@ -11,7 +11,7 @@ import pyarrow.csv
 from frtb_spark.common.errors import InputError
 from frtb_spark.demo import world
 from frtb_spark.demo.book import book, cash_flows
-from frtb_spark.demo.history import history, observations
+from frtb_spark.demo.history import desk_pnl, history, observations
 from frtb_spark.inputs.settings import SETTINGS_FILE
 
 _MARK = "# Written by frtb demo."
@@ -66,7 +66,9 @@ def write_demo(folder: Path, trades: int, seed: int) -> None:
     )
     _write(folder / "tranches.csv", world.tranches())
     _write(folder / "risk_factors.csv", [one.row for one in series])
-    _write(folder / "market.csv", history(series))
+    market = history(series)
+    _write(folder / "market.csv", market)
+    _write(folder / "desk_pnl.csv", desk_pnl(market))
     _write(folder / "observations.csv", observations(series))
     rng = np.random.default_rng(seed)
     for part, first in enumerate(range(0, trades, _TRADES_PER_FILE)):

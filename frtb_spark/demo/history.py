@@ -6,7 +6,9 @@ import numpy as np
 import pyarrow as pa
 from scipy.signal import lfilter
 
-from frtb_spark.demo.world import AS_OF, THINLY_TRADED, Series
+from frtb_spark.common.arrays import dates, floats, with_columns
+from frtb_spark.demo.world import AS_OF, THINLY_TRADED, UNEXPLAINED, Series, unexplained_holdings
+from frtb_spark.inputs.calendars import business_days
 
 _FIRST_DAY = "2004-12-01"
 # From, to, the multiple of calm volatility, and the common driver's daily drift in deviations.
@@ -59,3 +61,21 @@ def observations(series: list[Series]) -> pa.Table:
         )
     ]
     return pa.table(list(zip(*rows, strict=True)), ["factor_id", "date"])
+
+
+def desk_pnl(market: pa.Table) -> pa.Table:
+    """The bank's own P&L of the desks that only hold shares: price moves, and in actual some dealing."""
+    market = market.filter(np.is_busday(dates(market["date"]), busdaycal=business_days("NYSE")))[-300:]
+    pnl = {desk: np.zeros(len(market) - 1) for desk in UNEXPLAINED}
+    for desk, name, quantity in unexplained_holdings():
+        pnl[desk] += quantity * np.diff(floats(market[f"{name}-EQUITY_PRICE"]))
+    rng = np.random.default_rng(2005)
+    return pa.concat_tables(
+        with_columns(
+            market.select(["date"])[1:],
+            desk=desk,
+            front_office=own.round(2),
+            actual=(own + rng.normal(200, 500, len(own))).round(2),
+        )
+        for desk, own in pnl.items()
+    )

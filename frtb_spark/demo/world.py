@@ -14,8 +14,9 @@ DESKS = {
     "Commodities": "Demo Markets",
 }
 # Each holds a modelled share and one that the risk model leaves out, in sizes that make it amber or red.
-UNEXPLAINED = {"Pairs": ("SYN-NEW-A", 8e5), "Ventures": ("SYN-NEW-B", 3e6)}
+UNEXPLAINED = {"Pairs": ("SYN-NEW-A", 5.8e5), "Ventures": ("SYN-NEW-B", 3e6)}
 DESKS |= dict.fromkeys(UNEXPLAINED, "Demo Markets")
+MODELLED_SHARE, MODELLED_QUANTITY, LISTING_PRICE = "SYN-TECH", 5000.0, 10.0
 THINLY_TRADED = "SYN-SHOP"  # its volatility and spreads have too few real prices
 _DEFAULT_RATES = {"financial": 0.0006, "technology": 0.0002, "consumer": 0.015, "materials": 0.006}
 INDEX, CREDIT_INDEX = "SYN-INDEX", "SYN-CDX"
@@ -190,7 +191,16 @@ def all_series() -> list[Series]:
         )
     for name, _ in UNEXPLAINED.values():
         found.append(
-            _series("equity_price", name, "small_cap", 10.0, 0.013, 0.0, currency="USD", in_risk_model=False)
+            _series(
+                "equity_price",
+                name,
+                "small_cap",
+                LISTING_PRICE,
+                0.013,
+                0.0,
+                currency="USD",
+                in_risk_model=False,
+            )
         )
     return found
 
@@ -233,6 +243,15 @@ def issuers() -> list[dict[str, Any]]:
         for name, _ in UNEXPLAINED.values()
     ]
     return [*governments, *companies, *indices, *listings]
+
+
+def unexplained_holdings() -> list[tuple[str, str, float]]:
+    """Desk, share and quantity."""
+    return [
+        (desk, name, quantity)
+        for desk, (left_out, value) in UNEXPLAINED.items()
+        for name, quantity in ((MODELLED_SHARE, MODELLED_QUANTITY), (left_out, value / LISTING_PRICE))
+    ]
 
 
 def tranches() -> list[dict[str, Any]]:

@@ -21,7 +21,7 @@ _NO_OBSERVATION = (".", "N/A", "NA", "#N/A", "ND", "n/a", "null")
 class SeriesColumn(NamedTuple):
     factor_id: str
     column: str
-    date_column: str
+    date_column: str | None
 
 
 def _place(raw: RawRows, name: str) -> int:
@@ -56,7 +56,7 @@ def read_history(
         parts = [
             raw.placed(
                 factor_id=one.factor_id,
-                date=raw.columns[_place(raw, one.date_column)],
+                date=raw.columns[_place(raw, one.date_column) if one.date_column else raw.find("date") or 0],
                 value=raw.columns[_place(raw, one.column)],
             )
             for one in series

@@ -21,10 +21,12 @@ _WAY_OUT = "the engine cannot price it. Price it elsewhere, and supply its sensi
 
 
 def _check_fields(problems: Problems, types: pa.Array) -> None:
+    is_filled = {
+        column: given(problems.rows[column]) for column in (*declaration("trades").columns, SCHEDULE)
+    }
     for name in pc.unique(types).drop_null().to_pylist():
         of_type, needs = among(types, name), TYPES[name].needs.split()
-        for column in (*declaration("trades").columns, SCHEDULE):
-            filled = given(problems.rows[column])
+        for column, filled in is_filled.items():
             if column in needs:
                 problems.add(of_type & ~filled, column, f"is blank, and the type {name} needs it")
             elif column not in (*REQUIRED, *ALLOWED, *TYPES[name].optional):

@@ -93,9 +93,13 @@ class Trades:
         start = choose(self.date("start_date") > self.today, self.table["start_date"].cast(pa.string()), None)
         parts = [*(self.table[name] for name in _IDENTITY.split()), start, pa.array(shape)]
         terms = pc.binary_join_element_wise(
-            *(pc.fill_null(part.cast(pa.string()), "") for part in parts), "\x1f"
+            *(part.cast(pa.string()) for part in parts), "\x1f", null_handling="replace"
         )
-        return pa.array(np.asarray(pd.util.hash_array(terms.to_numpy(zero_copy_only=False))).view(np.int64))
+        return pa.array(
+            np.asarray(pd.util.hash_array(terms.to_numpy(zero_copy_only=False), categorize=False)).view(
+                np.int64
+            )
+        )
 
     def risk_free_curve(self, currency: str) -> Column:
         """The risk-free curve of the currency in that column. Where none is known, the code stands for it."""

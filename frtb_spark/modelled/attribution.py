@@ -1,4 +1,4 @@
-"""Backtesting counts and P&L attribution statistics, on aligned daily series in which NaN is a missing day."""
+"""Backtesting counts and P&L attribution statistics, on daily series in which NaN is a missing day."""
 
 import numpy as np
 from scipy.special import bdtr

@@ -37,9 +37,7 @@ def averages(today: Mapping[str, float | None], earlier: pa.Table, context: Cont
     )
     found = {"days_averaged": int(in_days.sum()) + 1}
     series = {
-        name: np.append(
-            floats(earlier[name])[span], today.get(name) if today.get(name) is not None else np.nan
-        )
+        name: np.append(floats(earlier[name])[span], np.array(today.get(name), dtype=float))
         for name, span in spans.items()
     }
     means = {

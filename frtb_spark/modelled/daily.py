@@ -59,20 +59,29 @@ class DailyHistory:
         )
         return replace(self._context, settings=settings, catalogue=catalogue)
 
+    def _moves(self, factor: RiskFactor, first: int, stop: int) -> Floats:
+        """From each of those places in `days` to the next: zero where the next day is still to come."""
+        names = {one.factor_id for series, _ in factor.series for one in (series, series.proxy) if one}
+        own = pa.concat_tables(
+            [self._history.slice(0, 0), *(self._series[name] for name in names if name in self._series)]
+        )
+        steps = np.arange(first, min(stop, len(self.days) - 1))
+        known = (
+            shocks_between(factor, own, self.days, steps, steps + 1, self._context.settings).values
+            if len(steps)
+            else []
+        )
+        return np.pad(np.asarray(known, dtype=float), (0, stop - first - len(steps)))
+
     def shocks(self, factor: RiskFactor, day: date) -> Floats:
-        """The window's one-day moves, then the next day's twice: zero if that day is still to come."""
-        if factor.factor_id not in self._shocks:
-            names = {one.factor_id for series, _ in factor.series for one in (series, series.proxy) if one}
-            own = pa.concat_tables(
-                [self._history.slice(0, 0), *(self._series[name] for name in names if name in self._series)]
-            )
-            steps = np.arange(len(self.days) - 1)
-            self._shocks[factor.factor_id] = np.append(
-                shocks_between(factor, own, self.days, steps, steps + 1, self._context.settings).values, 0.0
-            )
+        """The window's one-day moves, then the next day's as the risk model sees it, and as it was."""
         place = int(np.searchsorted(self.days, np.datetime64(day)))
+        if not factor.in_risk_model:  # and so it needs no window of history
+            return np.append(np.zeros(self._window + 1), self._moves(factor, place, place + 1))
+        if factor.factor_id not in self._shocks:
+            self._shocks[factor.factor_id] = self._moves(factor, 0, len(self.days))
         moves = self._shocks[factor.factor_id][place - self._window : place + 1]
-        return np.append(moves * factor.in_risk_model, moves[-1])
+        return np.append(moves, moves[-1])
 
 
 def _vectors(legs: pa.Table, history: DailyHistory, context: Context) -> pa.Table:

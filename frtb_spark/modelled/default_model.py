@@ -67,8 +67,8 @@ class Defaults:
             np.full((3, group_count(self._cell)), -np.inf),
             np.full((3, group_count(self._cell)), np.inf),
         )
-        np.maximum.at(self._highest, (slice(None), self._cell), self._terms)
-        np.minimum.at(self._lowest, (slice(None), self._cell), self._terms)
+        np.maximum.at(self._highest.T, self._cell, self._terms.T)
+        np.minimum.at(self._lowest.T, self._cell, self._terms.T)
         self._first = np.unique(self._cell, return_index=True)[1]
 
         # (obligors, months): what is still held if default comes in that month.

@@ -57,7 +57,7 @@ def records(daily: pa.Table, supplied: pa.Table, context: Context) -> dict[tuple
     for scope, node in [("firm", "firm"), *(("desk", desk) for desk in desks)]:
         own = daily.filter(among(daily["scope"], scope) & among(daily["node"], node))
         forecasts = dates(own["as_of"])[given(own["var_99"])]
-        days = context.settings.days_between(forecasts.min(initial=context.today + 1), context.today)
+        days = context.settings.days_between(min(forecasts, default=context.today + 1), context.today)
         engine = {
             name: _on(days, own, "as_of", name)
             for name in ("var_99", "var_97_5", "hypothetical", "risk_theoretical")
@@ -151,7 +151,7 @@ def assess(
     """Rows of `desk_status`, and warnings. `previous` has each desk's last zone."""
     rules, found = context.rulebook.models, records(daily, supplied, context)
     next_day = np.busday_offset(context.today, 1, "preceding", busdaycal=context.settings.business_days())
-    rows = [{"scope": "firm", "node": "firm"} | firm_row(found["firm", "firm"], rules)]
+    rows: list[Row] = [{"scope": "firm", "node": "firm"} | firm_row(found["firm", "firm"], rules)]
     for desk in sorted(context.reference.entities):
         record = found.get(("desk", desk))
         rows.append(

@@ -12,7 +12,7 @@ Sets = dict[str, frozenset[str]]
 def nested_sets(curves: Sets, alone: Mapping[str, float]) -> Sets:
     """Ever larger sets, adding curves in the order of their stand-alone ES. Each is named by its size."""
     order = sorted(curves, key=lambda name: (-alone.get(name, 0.0), name))
-    sizes = np.unique(np.rint(np.geomspace(1, len(order), _MOST_TRIALS)).astype(int)) if order else []
+    sizes = sorted({round(size) for size in np.geomspace(1, max(len(order), 1), _MOST_TRIALS)})
     return {str(size): frozenset().union(*(curves[name] for name in order[:size])) for size in sizes}
 
 

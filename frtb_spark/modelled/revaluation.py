@@ -150,9 +150,14 @@ def revalue(
     """Under every run type of `plan`. `instead` has, by factor set, shocks that replace those of `shocks`."""
 
     def simulation(factor_set: str) -> Simulation:
-        own = {**shocks, **(instead or {}).get(REDUCED if factor_set == ANTITHETIC else factor_set, {})}
+        replacing = (instead or {}).get(REDUCED if factor_set == ANTITHETIC else factor_set, {})
+        own = {**shocks, **replacing}
         if factor_set == ANTITHETIC:
-            own = {name: 1 / (1 + x) - 1 if plan.factors[name].relative else -x for name, x in own.items()}
+            # A return reverses to its reciprocal. A difference, even over the level, changes sign.
+            own = {
+                name: 1 / (1 + x) - 1 if plan.factors[name].relative and name not in replacing else -x
+                for name, x in own.items()
+            }
         return Simulation(
             plan.run_types(factor_set),
             len(plan.dates(factor_set)),

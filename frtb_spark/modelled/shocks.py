@@ -86,7 +86,7 @@ def factor_shocks(factor: RiskFactor, history: pa.Table, plan: Plan, settings: S
 
 
 def stressed_shocks(factor: RiskFactor, history: pa.Table, plan: Plan, settings: Settings) -> Floats | None:
-    """Where stressed VaR takes differences of a factor that otherwise takes returns: those, over its level."""
+    """Where stressed VaR takes differences in place of returns: those differences, over the level."""
     is_spread = factor.factor_class in ("rates", "credit") and "volatility" not in factor.kind
     if not (plan.rules.absolute_spreads and factor.relative and factor.in_risk_model and is_spread):
         return None

@@ -74,7 +74,11 @@ def backfill_backtest(
                     "approach": "ima"
                 }
                 rows = pa.concat_tables(with_columns(table, as_of=day) for day, table in found.items())
-                partition = {"as_of": batch, "rulebook": [run.rulebook.name], "approach": ["ima"]}
+                partition: dict[str, Sequence[object]] = {
+                    "as_of": batch,
+                    "rulebook": [run.rulebook.name],
+                    "approach": ["ima"],
+                }
                 frame = stamped(from_arrow(run.lake.spark, rows), "daily_pnl", stamps)
                 run.table_versions["daily_pnl"] = run.lake.write("daily_pnl", frame, partition, run.run_id)
             log.info("committed %s to %s", batch[0], batch[-1])

@@ -107,8 +107,9 @@ def _rows(
 
 
 def previous_business_day(day: date, context: Context) -> date:
-    found: date = np.busday_offset(day, -1, "following", busdaycal=context.settings.business_days()).item()
-    return found
+    return date.fromisoformat(
+        str(np.busday_offset(day, -1, "following", busdaycal=context.settings.business_days()))
+    )
 
 
 def of_run_date(
@@ -146,7 +147,7 @@ def _legs_on(trades: pa.Table, context: Context) -> pa.Table:
 def of_past_dates(
     days: Sequence[date], frames: Mapping[str, DataFrame], context: Context, cache: Cache
 ) -> dict[date, pa.Table]:
-    """Rows of `daily_pnl` by date. The book of a date is the trades dealt by then, decomposed on that date."""
+    """Rows of `daily_pnl` by date. A date's book is the trades dealt by then, decomposed on that date."""
     spark, before = frames["trades"].sparkSession, {day: previous_business_day(day, context) for day in days}
     needed = sorted({*days, *before.values()})
     shards = max(ceil(frames["trades"].count() / _TRADES_PER_TASK), 1)

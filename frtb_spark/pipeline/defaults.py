@@ -2,7 +2,7 @@
 
 import numpy as np
 import pyarrow as pa
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, SparkSession
 
 from frtb_spark.common.arrays import floats
 from frtb_spark.common.errors import InputError
@@ -45,9 +45,8 @@ def _estimated_loadings(market: DataFrame, context: Context) -> dict[str, Loadin
     return estimate_loadings({row["issuer"]: np.array(row["returns"]) for row in found}, issuers, rules)
 
 
-def simulated_quantile(like: DataFrame, paths: Paths) -> Quantile:
-    """`like` is any frame of the session."""
-    blocks = like.sparkSession.range(paths.blocks, numPartitions=parallelism(like.sparkSession))
+def simulated_quantile(spark: SparkSession, paths: Paths) -> Quantile:
+    blocks = spark.range(paths.blocks, numPartitions=parallelism(spark))
     worst = map_batches(
         blocks, lambda batch: pa.table([paths.worst(batch["id"].to_pylist())], schema=_LOSSES), _LOSSES
     )
@@ -78,4 +77,4 @@ def default_risk(legs: DataFrame, market: DataFrame, context: Context) -> Quanti
         if is_incremental and migration
         else Defaults(obligors, named, exposures, rules)
     )
-    return simulated_quantile(legs, Paths(model, rules))
+    return simulated_quantile(legs.sparkSession, Paths(model, rules))

@@ -104,6 +104,7 @@ class Ingest:
             faults.append(
                 catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.shortfall.horizons)
             )
+        self.gate.warnings += lookalike_warnings("legal_entity", tables["desks"]["legal_entity"])
         if present:
             frames = {name: from_arrow(spark, tables[name]) for name in present}
             self.gate.admit(frames, [from_arrow(spark, stacked(PROBLEMS, faults))], may_be_empty=True)
@@ -126,9 +127,7 @@ class Ingest:
                 )
             sources[str(source.path)] = source
             series[str(source.path)].append(
-                SeriesColumn(
-                    row["factor_id"], row["source_column"] or row["factor_id"], row["date_column"] or "#1"
-                )
+                SeriesColumn(row["factor_id"], row["source_column"] or row["factor_id"], row["date_column"])
             )
         if not sources:
             return from_arrow(self.gate.spark, schema_of("market").empty_table())

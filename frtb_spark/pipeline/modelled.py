@@ -65,7 +65,7 @@ class InternalModels:
         return list(status.to_pylist())
 
     def _shortfalls(self, found: Simulated, status: list[dict[str, Any]]) -> tuple[Shortfalls, list[str]]:
-        """Also the desks on internal models, after the test of BCBS 265, 183(d), which it adds to `status`."""
+        """Also the desks on internal models, after BCBS 265, 183(d), whose test it adds to `status`."""
 
         def run() -> tuple[Shortfalls, list[str]]:
             desks = [

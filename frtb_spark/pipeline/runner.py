@@ -193,14 +193,14 @@ class Run:
 
 
 def publish(runs: Sequence[Run]) -> None:
-    """Runs of different dates, one commit a table. Delta has no transaction across tables, so `runs` is last."""
+    """Runs of different dates, in one commit a table. No transaction spans tables, so `runs` is last."""
     if not runs:
         return
     last = runs[-1]
     try:
         with last.stage("publish"):
             for name in last.tables():
-                partition = {
+                partition: dict[str, Sequence[object]] = {
                     "as_of": [run.settings.run_date for run in runs],
                     "rulebook": [last.rulebook.name],
                     "approach": last.approaches_in(name),

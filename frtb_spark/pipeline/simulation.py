@@ -64,7 +64,7 @@ def _stress_tests(vectors: DataFrame, context: Context) -> pa.Table:
 
 
 def real_prices(frames: Mapping[str, DataFrame], context: Context) -> pa.Table:
-    """Rows of `modellability`; none if there is no test, or no observations. At most one a day is collected."""
+    """Rows of `modellability`; none without a test or observations. At most one a day is collected."""
     rules, today = context.rulebook.models.modellability, context.settings.run_date
     if rules is None or frames["observations"].isEmpty():
         return schema_of("modellability").empty_table()

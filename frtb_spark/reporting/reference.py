@@ -66,7 +66,8 @@ def instruments_page() -> str:
         "[The trades table](tables.md#trades) explains each column. A column that the "
         "type does not list must be",
         "blank, so that no term is ignored. Any other type is refused by name: supply its",
-        "[sensitivities](sensitivities.md) instead. [Valuation](valuation.md) has the "
+        "[sensitivities](sensitivities.md) and [P&L vectors](internal-models.md) instead. "
+        "[Valuation](valuation.md) has the "
         "conventions that all types share.",
     ]
     models = read_yaml(CONF / "instruments.yaml")

@@ -118,6 +118,13 @@ def test_wide_history_skips_gaps_and_the_future():
     assert faults == []
 
 
+def test_the_dates_are_in_the_column_of_that_name_or_else_the_first():
+    for text in ("Price,Date\n5,2024-01-02\n", "observation_date,Price\n2024-01-02,5\n"):
+        assert [
+            (row["date"].day, row["value"]) for row in history(text, SeriesColumn("a", "Price", None))[0]
+        ] == [(2, 5)]
+
+
 def test_long_history_names_a_bad_value():
     _, faults = history("date,factor_id,value\n2024-01-02,a,1\n2024-01-03,a,oops\n2024-02-30,a,1\n")
     assert sorted(fault[:38] for fault in faults) == [

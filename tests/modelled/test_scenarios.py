@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from frtb_spark import InputError
+from frtb_spark.common.arrays import with_columns
 from frtb_spark.inputs.calendars import business_days
 from frtb_spark.modelled.plan import make_plan
 from frtb_spark.modelled.revaluation import revalue
@@ -211,3 +212,14 @@ def test_every_run_type_equals_repricing_in_that_market():
             sum(row["pnl"][scenario] for row in select(vectors, desk=desk, **run._asdict())) for desk in "AB"
         ]
         assert found == pytest.approx(values(moved) - base, abs=1e-6), run
+
+
+def test_a_leg_stands_still_beyond_its_capped_horizon():
+    bank = mixed_bank()
+    context, legs = bank.context(), bank.legs()
+    plan = make_plan(context.catalogue.curves, context)
+    shocks = dict.fromkeys(plan.factors, np.full(plan.scenarios, 0.001))
+    free, capped = (
+        revalue(with_columns(legs, longest_horizon=cap), shocks, plan, context.catalogue) for cap in (120, 20)
+    )
+    assert capped.to_pylist() == [row for row in free.to_pylist() if row["horizon"] <= 20] != free.to_pylist()

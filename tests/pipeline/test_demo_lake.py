@@ -47,10 +47,10 @@ def test_the_run_shows_its_stages_and_ends_on_a_short_table(first_run):
         f"{stage} took" in error for stage in ("ingest", "explode", "standardised", "modelled", "publish")
     )
     assert output.startswith("SYNTHETIC")
-    assert len(output.splitlines()) < 40
+    assert len(output.splitlines()) < 70
     firm = next(line for line in output.splitlines() if line.startswith("firm"))
     assert float(firm.split()[-1].replace(",", "")) == pytest.approx(
-        total(lake_table(lake, "capital"), "capital", scope="firm"), abs=0.5
+        total(lake_table(lake, "capital"), "capital", scope="firm", approach="sa"), abs=0.5
     )
 
 
@@ -77,11 +77,9 @@ def test_expectations_ran_on_every_input(lake):
         "market",
     }
     assert all(row["success"] for row in results)
-    assert (
-        len(lake_table(lake, "trades"))
-        == len(set(lake_table(lake, "legs")["trade_id"].to_pylist()))
-        == TRADES
-    )
+    excluded = select(lake_table(lake, "boundary"), treatment="excluded")
+    with_legs = set(lake_table(lake, "legs")["trade_id"].to_pylist())
+    assert len(lake_table(lake, "trades")) == len(with_legs) + len(excluded) == TRADES
 
 
 def test_binding_charges_add_up_to_capital(lake):
@@ -89,7 +87,7 @@ def test_binding_charges_add_up_to_capital(lake):
     assert {row["scope"] for row in capital} == {"firm", "entity", "desk"}
     for row in capital:
         assert row["capital"] == pytest.approx(
-            total(charges, approach="sa", scope=row["scope"], node=row["node"], binding=True)
+            total(charges, approach=row["approach"], scope=row["scope"], node=row["node"], binding=True)
         )
         assert row["rwa"] == pytest.approx(12.5 * row["capital"])
 
@@ -118,7 +116,9 @@ def test_stress_search_leads_with_the_stress_period(lake):
     )
     assert rows[1]["window_end"] < rows[0]["window_start"] or rows[1]["window_start"] > rows[0]["window_end"]
     assert str(min(row["window_start"] for row in windows)) == "2007-01-03"
-    assert len(rows) == 2 * (1 + len(lake_table(lake, "desks")))
+    assert {row["node"] for row in rows} == {"firm", *lake_table(lake, "desks")["desk"].to_pylist()} - {
+        "Structured"
+    }
     assert rows[0]["window_start"] in frtb("stress-search", "--lake", lake)[1].splitlines()[3]
     assert frtb("stress-search", "--lake", lake, "--as-of", "2020-01-02")[0] == 2
 
@@ -127,7 +127,11 @@ def test_exported_sensitivities_give_the_same_capital_in_calc(lake, tmp_path):
     (tmp_path / "s.csv").write_text(frtb("export", "--lake", lake)[1])
     ours = figures(calc(tmp_path / "s.csv", as_of="2025-12-31").capital, "capital")
     assert ours == pytest.approx(
-        {key: x for key, x in figures(lake_table(lake, "capital"), "capital").items() if key[0] != "entity"},
+        {
+            key[:2]: x
+            for key, x in figures(lake_table(lake, "capital"), "capital", "approach").items()
+            if key[0] != "entity" and key[2] == "sa"
+        },
         rel=1e-12,
     )
 

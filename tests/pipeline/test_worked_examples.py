@@ -153,7 +153,7 @@ def test_expected_shortfall_on_real_history(
     ours = [
         firm["all"]["es_full_current"],
         *(firm[name]["es_reduced_stressed"] for name in ("all", "equity", "fx", "commodity")),
-        total(found["charges"], scope="firm"),
+        total(found["charges"], scope="firm", component="imcc"),
     ]
     assert ours == pytest.approx([current, stressed, *by_class, imcc], abs=0.005, rel=0)
 

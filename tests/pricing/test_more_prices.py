@@ -318,6 +318,7 @@ def test_inflation_swap_and_linker(bank):
         ql.Unadjusted,
         [0.045],
         observationInterpolation=ql.CPI.Flat,
+        growthOnly=False,
     )
     linker = [flow for flow in flows if flow.date() > day(TODAY)]
     assert bank.value("T2") == close(npv(linker, curve(USD_RATES, SPREADS)))

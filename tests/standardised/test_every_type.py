@@ -33,8 +33,8 @@ def hedged(tmp_path_factory):
     """The rows of the demo bank, with one desk for each type that holds its trades and their opposites."""
     folder = tmp_path_factory.mktemp("demo")
     write_demo(folder, 110, 1)
-    rows = {}
-    for name in Bank().rows:
+    rows = Bank().rows
+    for name in rows.keys() - {"observations", "desk_pnl", "scenario_pnl"}:
         with (folder / f"{name}.csv").open() as file:
             rows[name] = list(csv.DictReader(file))
     wide = rows["market"][-300:]
