@@ -13,6 +13,6 @@ columns:
   variance_ratio: {type: number, doc: The ratio of their variances in that month (2013).}
   breaches: {type: integer, doc: Months of the last twelve in which either ratio was out of bounds (2013).}
   capital_ratio: {type: number, doc: The desk's ES and SES over its exposure measure (2013).}
-  zone: {type: text, doc: "`green`, `amber` or `red`; for a desk also `untested` or `not_nominated`. A red desk is on the standardised approach."}
+  zone: {type: text, doc: "`green`, `amber`, `red`, `untested` or `not_nominated`. A red desk is on the standardised approach."}
   reason: {type: text, doc: Why a desk is not green.}
   multiplier: {type: number, doc: The firm's.}

@@ -32,9 +32,16 @@ from frtb_spark.modelled.obligors import Obligors
 from frtb_spark.rules.models import DefaultModel
 from frtb_spark.rules.ratings import DEFAULTED, letter_grade
 
-_BLOCK_CELLS = 1 << 20  # obligors times paths: this bounds a task's memory
+_BLOCK_CELLS = 1 << 19  # obligors times paths: this bounds a task's memory
 _LARGEST_BLOCK = 1 << 15
 _Z_95 = 1.959964
+_GRID_REACH, _GRID_STEPS = 9, 64  # deviations either side of zero, and points in each; ndtr(9) rounds to 1
+_NDTR_GRID: Floats = ndtr(np.arange(-_GRID_REACH * _GRID_STEPS, _GRID_REACH * _GRID_STEPS + 1) / _GRID_STEPS)
+
+
+def _at_least_ndtr(z: Floats) -> Floats:
+    """The normal distribution at the next point of a grid above `z`, at a fraction of the cost."""
+    return _NDTR_GRID[np.clip((z + _GRID_REACH) * _GRID_STEPS + 1, 0, len(_NDTR_GRID) - 1).astype(np.intp)]
 
 
 class LossModel(Protocol):
@@ -101,7 +108,7 @@ class Defaults:
             factor = factors[place[self._first]]
             bound -= np.minimum(self._highest[term][:, None] * factor, self._lowest[term][:, None] * factor)
         draws = rng.random((len(self._cell), paths))
-        who, path = np.divmod(np.flatnonzero(draws < ndtr(bound)[self._cell]), paths)
+        who, path = np.divmod(np.flatnonzero(draws < _at_least_ndtr(bound)[self._cell]), paths)
         moved = (
             self._terms[1, who] * factors[obligors.country[who], path]
             + self._terms[2, who] * factors[obligors.sector[who], path]

@@ -136,11 +136,12 @@ def desk_row(record: Record, previous_zone: str | None, rules: ModelRules, next_
 def firm_row(record: Record, rules: ModelRules) -> Row:
     year = record.last(rules.backtest_days)
     count = year.exceptions(year.var_99, rules.multiplier_on_hypothetical)
+    zone = attribution.backtest_zone(count, rules.backtest_days)
     return {
         "days": len(year.days),
         "exceptions_99": count,
         "exceptions_97_5": year.exceptions(year.var_97_5, rules.multiplier_on_hypothetical),
-        "zone": attribution.backtest_zone(count, rules.backtest_days),
+        "zone": UNTESTED if zone == GREEN and len(year.days) < rules.backtest_days else zone,
         "multiplier": rules.multipliers[min(count, len(rules.multipliers) - 1)] + rules.qualitative_add_on,
     }
 

@@ -55,7 +55,7 @@ def backfill(
 def backfill_backtest(
     days: Sequence[date], run_on: Callable[[date], Run], begin: Begin, size: int, redo: bool
 ) -> list[Run]:
-    """Only `daily_pnl`, from one ingest at the last date. It is hundreds of times faster than whole runs."""
+    """Only `daily_pnl`, from one ingest at the last date. It takes a small part of the time of whole runs."""
     run = run_on(days[-1])
     is_whole = F.col("var_99").isNotNull() & F.lit(not redo)
     if not (

@@ -126,6 +126,7 @@ def test_a_short_record_is_untested_unless_it_has_already_failed():
         "green",
         "red",
     ]
+    assert [firm_row(record(20, losses_99=n), RULES["2019"])["zone"] for n in (4, 5)] == ["untested", "amber"]
 
 
 def unexplained(months, mean=0.0, variance=0.0):
