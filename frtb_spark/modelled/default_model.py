@@ -34,6 +34,7 @@ from frtb_spark.rules.ratings import DEFAULTED, letter_grade
 
 _BLOCK_CELLS = 1 << 19  # obligors times paths: this bounds a task's memory
 _LARGEST_BLOCK = 1 << 15
+_LARGE_ARRAY_BYTES = 30 << 20
 _Z_95 = 1.959964
 _GRID_REACH, _GRID_STEPS = 9, 64  # deviations either side of zero, and points in each; ndtr(9) rounds to 1
 _NDTR_GRID: Floats = ndtr(np.arange(-_GRID_REACH * _GRID_STEPS, _GRID_REACH * _GRID_STEPS + 1) / _GRID_STEPS)
@@ -218,6 +219,9 @@ class Paths:
     def worst(self, blocks: Iterable[int]) -> Floats:
         """As many of these blocks' largest losses as `quantile` can need."""
         kept, most = np.empty(0), self._ranks[1]
+        # Once glibc has freed an array this large it keeps smaller ones for reuse, instead of handing each
+        # block's back to the system and faulting them in again.
+        np.empty(_LARGE_ARRAY_BYTES, dtype=np.uint8)
         for block in blocks:
             size = min(self.block_size, self.rules.paths - block * self.block_size)
             losses = self.model.losses(np.random.default_rng([self.rules.seed, block]), size)
