@@ -66,12 +66,11 @@ class DailyHistory:
             [self._history.slice(0, 0), *(self._series[name] for name in names if name in self._series)]
         )
         steps = np.arange(first, min(stop, len(self.days) - 1))
-        known = (
-            shocks_between(factor, own, self.days, steps, steps + 1, self._context.settings).values
-            if len(steps)
-            else []
-        )
-        return np.pad(np.asarray(known, dtype=float), (0, stop - first - len(steps)))
+        moves = np.zeros(stop - first)
+        if len(steps):
+            known = shocks_between(factor, own, self.days, steps, steps + 1, self._context.settings)
+            moves[: len(steps)] = known.values
+        return moves
 
     def shocks(self, factor: RiskFactor, day: date) -> Floats:
         """The window's one-day moves, then the next day's as the risk model sees it, and as it was."""
