@@ -62,8 +62,8 @@ class Problems:
     def table(self) -> pa.Table:
         return stacked(PROBLEMS, self._found)
 
-    def good_rows(self) -> pa.Table:
-        return self.rows.filter(~self.bad) if self.bad.any() else self.rows
+    def first_fault(self) -> str:
+        return describe(next(row for row in self.table().to_pylist() if not row["warning"]))
 
 
 def problem(

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from frtb_spark.common.arrays import Floats, Ints, among, floats, shaped
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.modelled.plan import ALL, ANTITHETIC, FACTOR_CLASSES, REDUCED, TRIAL, Plan, RunType
+from frtb_spark.modelled.plan import ALL, ANTITHETIC, FACTOR_CLASSES, FULL, REDUCED, TRIAL, Plan, RunType
 from frtb_spark.modelled.revaluation import RUN_KEYS, add_vectors
 from frtb_spark.rules.models import ShortfallRules
 
@@ -90,8 +90,8 @@ def rank_windows(shortfalls: Floats) -> Ints:
 def every_window(table: pa.Table, plan: Plan) -> pa.Table:
     """`table` has the vectors of one node's desks."""
     shortfalls, days, window = (
-        _class_shortfalls(table, plan, "reduced"),
-        plan.dates("reduced"),
+        _class_shortfalls(table, plan, REDUCED),
+        plan.dates(REDUCED),
         plan.rules.window,
     )
     return shaped(
@@ -107,11 +107,11 @@ def every_window(table: pa.Table, plan: Plan) -> pa.Table:
 
 def node_shortfall(table: pa.Table, plan: Plan, stress_start: date) -> pa.Table:
     """MAR33.6; BCBS 265, 181(d) and 189. Every node and class takes the firm's stress period."""
-    rules, days = plan.rules, plan.dates("reduced")
+    rules, days = plan.rules, plan.dates(REDUCED)
     first = int(np.searchsorted(days, np.datetime64(stress_start)))
-    full = _class_shortfalls(table, plan, "full")[:, 0]
-    current = _class_shortfalls(table, plan, "reduced", slice(-rules.window, None))[:, 0]
-    stressed = _class_shortfalls(table, plan, "reduced", slice(first, first + rules.window))[:, 0]
+    full = _class_shortfalls(table, plan, FULL)[:, 0]
+    current = _class_shortfalls(table, plan, REDUCED, slice(-rules.window, None))[:, 0]
+    stressed = _class_shortfalls(table, plan, REDUCED, slice(first, first + rules.window))[:, 0]
     # Stressed VaR is not scaled.
     ratio = np.divide(full, current, out=np.ones(len(CLASSES)), where=(current > 0) & (rules.measure == "es"))
     share = np.divide(current, full, out=np.ones(len(CLASSES)), where=full > 0)

@@ -13,7 +13,7 @@ from pyspark.sql import functions as F
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.problems import Problems, describe
+from frtb_spark.inputs.problems import Problems
 from frtb_spark.lake.tables import spark_schema
 from frtb_spark.modelled.daily import DAILY_VECTORS, FIGURES, DailyHistory, daily_figures, daily_vectors
 from frtb_spark.pipeline.explode import with_schedules
@@ -140,7 +140,7 @@ def _legs_on(trades: pa.Table, context: Context) -> pa.Table:
     problems = Problems(trades)
     legs = priced_legs(problems, context)
     if problems.bad.any():
-        raise InputError(describe(next(row for row in problems.table().to_pylist() if not row["warning"])))
+        raise InputError(problems.first_fault())
     return legs
 
 

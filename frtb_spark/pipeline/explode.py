@@ -6,7 +6,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.problems import Problems, describe
+from frtb_spark.inputs.problems import Problems
 from frtb_spark.instruments.boundary import TRADING, listed
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.pipeline.frames import map_batches, parallelism
@@ -39,8 +39,7 @@ def explode(trades: DataFrame, cash_flows: DataFrame, context: Context) -> DataF
     def kernel(batch: pa.Table) -> pa.Table:
         legs, problems = checked_legs(batch, context)
         if problems.bad.any():
-            faults = [row for row in problems.table().to_pylist() if not row["warning"]]
-            raise RuntimeError(f"a trade that passed ingest has a fault: {describe(faults[0])}")
+            raise RuntimeError(f"a trade that passed ingest has a fault: {problems.first_fault()}")
         return legs
 
     return map_batches(with_schedules(trades, cash_flows), kernel, schema_of("legs"))

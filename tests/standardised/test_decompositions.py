@@ -230,6 +230,13 @@ def normal(x):
     return (1 + erf(x / sqrt(2))) / 2
 
 
+CAPLET = ANNUAL | {
+    "start_date": "2025-01-15",
+    "maturity": "2026-01-15",
+    "frequency": "12M",
+    "fixing_lag": 0,
+    "strike": 0.01,
+}
 SWAPTION = PLAIN | {
     "notional": 100,
     "maturity": "2025-01-15",
@@ -249,27 +256,13 @@ SWAPTION = PLAIN | {
         ("swaption", SWAPTION | {"option_type": "put"}, -normal(1), {2: 1, 3: 1}),
         (
             "cap",
-            ANNUAL
-            | {
-                "start_date": "2025-01-15",
-                "maturity": "2026-01-15",
-                "frequency": "12M",
-                "fixing_lag": 0,
-                "strike": 0.01,
-            },
+            CAPLET,
             normal(-1),
             {1: 1 / 360, 2: 359 / 360},
         ),
         (
             "floor",
-            ANNUAL
-            | {
-                "start_date": "2025-01-15",
-                "maturity": "2026-01-15",
-                "frequency": "12M",
-                "fixing_lag": 0,
-                "strike": 0.01,
-            },
+            CAPLET,
             -normal(1),
             {1: 1 / 360, 2: 359 / 360},
         ),
