@@ -117,6 +117,12 @@ def repeat_rows(counts: Ints) -> tuple[Ints, Ints]:
     return row, np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
 
 
+def expand_rows(sizes: Ints, codes: Ints, kept: Bools | bool = True) -> tuple[Ints, Ints]:
+    """Row i once for each item of list `codes[i]`: each copy's row, and its item's place in all the lists."""
+    row, number = repeat_rows(sizes[codes] * kept)
+    return row, (np.cumsum(sizes) - sizes)[codes[row]] + number
+
+
 def _column(value: Any, length: int, kind: pa.DataType | None = None) -> Column:
     if isinstance(value, pa.Array | pa.ChunkedArray):
         return value if kind is None else value.cast(kind)

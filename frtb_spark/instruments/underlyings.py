@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Column, Floats, Ints, distinct, map_text, repeat_rows, with_columns
+from frtb_spark.common.arrays import Column, Floats, Ints, distinct, expand_rows, map_text, with_columns
 from frtb_spark.instruments.coupons import fixed_or_floating
 from frtb_spark.instruments.schedule import BusinessDays, Schedule
 from frtb_spark.instruments.trades import Trades
@@ -99,8 +99,7 @@ def equity_basket(trades: Trades) -> list[pa.Table]:
             (name, c.currency, members[name] * rates[currency] / rates[str(c.currency)] / c.factors[0].level)
             for name, c in curves.items()
         ]
-    row, number = repeat_rows(sizes[codes])
-    place = (np.cumsum(sizes) - sizes)[codes[row]] + number
+    row, place = expand_rows(sizes, codes)
     name, own_currency = (pa.array([part[i] for part in parts], pa.string()).take(place) for i in (0, 1))
     shares = trades.number("notional")[row] * np.array([part[2] for part in parts])[place]
     legs = trades.legs(

@@ -16,6 +16,7 @@ from frtb_spark.common.arrays import (
     Ints,
     among,
     distinct,
+    expand_rows,
     first_rows,
     flags,
     floats,
@@ -23,7 +24,6 @@ from frtb_spark.common.arrays import (
     group_codes,
     group_sum,
     map_values,
-    repeat_rows,
     with_columns,
 )
 from frtb_spark.inputs.context import Context
@@ -99,8 +99,7 @@ class Book:
         issuers, codes = distinct(self.column(column, at))
         found = [members(issuer) for (issuer,) in issuers]
         sizes = np.array([len(names) for names in found], dtype=np.int64)
-        row, number = repeat_rows(sizes[codes])
-        place = (np.cumsum(sizes) - sizes)[codes[row]] + number
+        row, place = expand_rows(sizes, codes)
         names = pa.array([name for names in found for name in names], pa.string())
         weights = np.array([weight for names in found for weight in names.values()])
         return Names(at[row], names.take(place), weights[place])

@@ -13,10 +13,10 @@ from frtb_spark.common.arrays import (
     choose,
     dates,
     distinct,
+    expand_rows,
     floats,
     given,
     map_values,
-    repeat_rows,
     shaped,
 )
 from frtb_spark.inputs.problems import Problems
@@ -118,8 +118,7 @@ def normalise(
         for first, second in product(m.label1, m.label2)
     ]
     sizes = np.array([len(m.label1) * len(m.label2) for m in meanings], dtype=np.int64)
-    row, number = repeat_rows(sizes[codes] * ~problems.bad)
-    place = (np.cumsum(sizes) - sizes)[codes[row]] + number
+    row, place = expand_rows(sizes, codes, ~problems.bad)
     bucket, quality, label1, label2 = (
         pa.array([p[i] for p in points], pa.string()).take(place) for i in (0, 1, 2, 4)
     )
