@@ -3,7 +3,7 @@ TRADES ?= 1000
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install java demo test test-fast lint docs lock
+.PHONY: install java demo test test-fast lint study docs lock
 
 install: $(READY)
 
@@ -35,6 +35,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+study: $(READY)
+	$(BIN)/python -m benchmarks.best_study docs/best-study.md
 
 docs: $(READY)
 	$(BIN)/python -m frtb_spark.reporting.reference docs

@@ -2,7 +2,7 @@
 as_of: {type: date, doc: The run date.}
 run_id: {type: text, doc: The run that wrote the row. See `runs`.}
 rulebook: {type: text, doc: The rulebook's name.}
-approach: {type: text, doc: "`sa` (standardised) or `ima` (internal models)."}
+approach: {type: text, doc: "`sa` (standardised), `ssa` (simplified standardised) or `ima` (internal models)."}
 currency: {type: text, doc: "The reporting currency, in which every amount of the row is."}
 source_file: {type: text, doc: The file that the row came from.}
 source_line: {type: integer, doc: "Its line in that file, from 1. In Parquet and Delta files, its row."}
@@ -10,7 +10,7 @@ scope: {type: text, doc: "`firm`, `entity` or `desk`. Each node is computed on i
 node: {type: text, doc: "The name of the desk or legal entity, or `firm`."}
 trade_id: {type: text, doc: The trade.}
 desk: {type: text, doc: The trading desk.}
-component: {type: text, doc: "`sbm`, `drc`, `rrao` (2019); `vertex`, `options`, `convertibles`, `drc` (2013); `switching_surcharge`; and those of the internal-models page."}
+component: {type: text, doc: "`sbm`, `drc`, `rrao` (2019); `vertex`, `options`, `convertibles`, `drc` (2013); `specific`, `general`, `options` (simplified, and Basel 2.5); `fuller`, `drc`, `diversification` (BaFin); `credit` (banking book); `switching_surcharge`; and those of the internal-models page."}
 risk_class: {type: text, doc: "`girr`, `csr_ns`, `csr_snc`, `csr_sc`, `equity`, `commodity` or `fx`. Default risk uses the `csr_` names."}
 measure: {type: text, doc: "`delta`, `vega` or `curvature`."}
 scenario: {type: text, doc: "The correlation scenario: `low`, `medium` or `high`."}

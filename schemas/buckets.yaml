@@ -10,7 +10,8 @@ columns:
   scenario: shared
   bucket: {type: text, doc: "The bucket's number, currency or label."}
   underlying: {type: text, doc: For a 2013 scenario matrix.}
-  k_b: {type: number, doc: The bucket's charge. Negative only for default risk in the correlation portfolio.}
+  step: {type: text, doc: "In the simplified approach, the part of the bucket's charge, such as `vertical`."}
+  k_b: {type: number, doc: "The bucket's charge, before any scaling factor or scalar. Negative only for default risk in the correlation portfolio, and for a profit on conversion."}
   s_b: {type: number, doc: "The sum that entered the cross-bucket terms, after any clamping."}
   direction: {type: text, doc: "The curvature shock chosen, or a scenario matrix's worst cell."}
   clamped: {type: boolean, doc: "Whether S_b was cut back to K_b (MAR21.4(5)(b))."}

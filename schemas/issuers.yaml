@@ -20,6 +20,8 @@ columns:
   spread_curve: {type: text, doc: "A credit-spread curve's `name`, or `none` for debt that yields the risk-free curve. Blank: `issuer_id`."}
   zero_default_weight: {type: boolean, doc: "True where the supervisor allows a default risk weight of zero (MAR22.7; BCBS 265, 153)."}
   look_through: {type: boolean, doc: "For an index with constituents: false keeps it whole. Blank: true."}
+  specific_risk: {type: text, values: [government, qualifying, other, exempt], doc: "Its category in the simplified approach (MAR40.6-12). Blank: from `sector` and `rating`."}
+  diversified: {type: boolean, doc: "True for an equity index that is diversified, and so no sector index (MAR40.50)."}
   pd: {type: number, min: 0, max: 1, hint: "write 1% as 0.01", doc: "One-year probability of default, for the default model. Not market-implied."}
   country_loading: &loading {type: number, min: -1, max: 1, doc: "Loading on its systematic factor. Blank for both loadings: estimated from its share price."}
   sector_loading: *loading

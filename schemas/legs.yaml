@@ -37,4 +37,11 @@ columns:
   leverage: {type: number, doc: As in `trades`.}
   correlation_hedge: {type: text, doc: As in `trades`.}
   residual_risk: {type: text, doc: "`exotic` or `other`, on a `residual` leg."}
+  type: {type: text, doc: "The trade's type; on the legs of an underlying bond, `fixed_bond`."}
+  security_id: {type: text, doc: As in `trades`.}
+  option_hedge: {type: text, doc: As in `trades`.}
+  underlying_instrument: {type: integer, doc: "The `instrument` of an option's underlying bond."}
+  repricing_date: {type: date, doc: "On a stream of coupons: its last payment if fixed, its next reset if floating."}
+  coupon: {type: number, doc: That stream's fixed rate.}
+  principal: {type: number, doc: "Its notional, whether or not that is ever paid."}
   banking_book: {type: boolean, doc: True where only the leg's FX and commodity risk counts.}

@@ -24,8 +24,8 @@ columns:
   commodity_group:
     type: text
     values: [coal, crude_oil, refined_products, electricity, carbon, freight, metals, natural_gas, precious_metals,
-             grains, livestock, softs, other]
-    doc: Sets a commodity's bucket.
+             gold, grains, livestock, softs, other]
+    doc: "Sets a commodity's bucket. `gold` is a precious metal, which the simplified approach charges as FX."
   grade: {type: text, doc: "The commodity itself, where `name` also stands for a place. Blank: `name`."}
   location: {type: text, doc: "The delivery location. Blank: `name`, a place of its own."}
   source: {type: text, doc: "A file with one column for each series, relative to `market_folder`. Blank: the `market` input."}

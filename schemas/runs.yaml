@@ -5,6 +5,8 @@ columns:
   run_id: {type: text, doc: Shared by the stage jobs of one run.}
   as_of: shared
   rulebook: shared
+  currency: shared
+  approaches: {type: texts, doc: The approaches whose results this row published.}
   stages: {type: texts, doc: "The stages that this row covers: `ingest`, `explode`, `standardised`, `modelled`; or `backtest`."}
   status: {type: text, doc: "`complete`, `incomplete` (rows were refused and the run went on) or `failed` (bad input)."}
   rejected_rows: {type: integer, doc: Input rows refused.}

@@ -12,7 +12,7 @@ columns:
   quantity: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Units of the underlying (shares, barrels, foreign currency), not contracts. Positive is bought."}
   issuer: {type: text, doc: "The issuer or reference name, in `issuers`."}
   underlying: {type: text, doc: "An equity's `issuer_id`, the catalogue's `name` of a commodity or inflation index, or the foreign currency."}
-  security_id: {type: text, doc: "An ISIN or the like. Tells apart issues whose terms are the same."}
+  security_id: {type: text, doc: "An ISIN or the like. Tells apart issues whose terms are the same. For a CDS, that of the reference obligation."}
   seniority: {type: text, values: [covered, senior, non_senior], doc: Rank of the debt.}
   start_date: {type: date, doc: "When interest starts to accrue, unadjusted."}
   maturity: {type: date, doc: "Final payment, delivery or expiry, unadjusted."}
@@ -55,6 +55,7 @@ columns:
   funded: {type: boolean, doc: "True for a note, which repays principal; false for a swap."}
   leverage: {type: number, min: 0, max: 1000, doc: "For the correlation portfolio: how far the tranche's spread moves when its names' spreads move by one."}
   correlation_hedge: {type: text, doc: "The `index_family`, or else `pool_id`, of the correlation-portfolio tranches that this CDS hedges."}
+  option_hedge: {type: text, values: [rates, equity, fx, commodity], doc: "For the simplified approach: the risk in which this trade hedges options, and so is charged with them under their `simplified` and `scenario` methods."}
   book: {type: text, values: [trading, banking], doc: "Blank: trading."}
   designation:
     type: text

@@ -24,7 +24,7 @@ from frtb_spark.inputs.settings import Settings, TextFormat
 from frtb_spark.inputs.tables import read_table
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.method import aggregate, check_buckets, method_of
+from frtb_spark.standardised.method import aggregate, check_trades, method_of
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -164,7 +164,7 @@ class Bank:
         tables = {name: typed(name, rows) for name, rows in self.rows.items() if name != "trades"}
         reference, faults = build_reference(tables)
         factors = tables["risk_factors"].to_pylist()
-        assert messages(faults) + messages(catalogue_faults(factors, rulebook.shortfall.horizons)) == []
+        assert messages(faults) + messages(catalogue_faults(factors, rulebook.horizons)) == []
         history = tables["market"].sort_by("date").to_pylist()
         latest = pa.Table.from_pylist(
             list({row["factor_id"]: row for row in history}.values()), schema_of("market")
@@ -186,7 +186,7 @@ class Bank:
             Problems(trades.append_column("cash_flows", pa.array(schedules, kind))),
         )
         legs = priced_legs(problems, context)
-        check_buckets(legs, problems, context)
+        check_trades(legs, problems, context)
         return legs, problems
 
     def faults(self):
@@ -207,11 +207,11 @@ class Bank:
     def risk(self):
         """The rows of `positions` or `sensitivities`."""
         context = self.context()
-        return method_of(context.rulebook).from_legs(self.legs(), context)
+        return method_of(context.rulebook, context.approaches[0]).from_legs(self.legs(), context)
 
     def results(self):
         context = self.context()
-        return aggregate(self.risk(), context.rulebook, context.reference.entities)
+        return aggregate(self.risk(), context.rulebook, context.reference.entities, context.approaches[0])
 
     def write(self, folder):
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,8 +1,28 @@
 # The 2009 revisions to the Basel II market-risk framework, as read in the interpretive issues of 2011, whose
-# questions the comments cite. This file has the internal model only.
+# questions the comments cite.
 name: basel-2.5
-extends: parts/default_model.yaml
+extends: [parts/default_model.yaml, parts/simplified.yaml]
 rwa_factor: 12.5
+
+simplified:
+  scaling: {rates: 1, equity: 1, fx: 1, commodity: 1}
+
+securitisation:
+  # The ratings-based approach, which the examples of 3.2 use: a senior tranche of a granular pool, another
+  # tranche of one, any tranche of a pool that is not granular; then a senior and another re-securitisation.
+  # Any other tranche is deducted, which is 1250%.
+  ratings_based:
+    AAA: [0.07, 0.12, 0.2, 0.2, 0.3]
+    AA-: [0.08, 0.15, 0.25, 0.25, 0.4]
+    A+: [0.1, 0.18, 0.35, 0.35, 0.5]
+    A: [0.12, 0.2, 0.35, 0.4, 0.65]
+    A-: [0.2, 0.35, 0.35, 0.6, 1]
+    BBB+: [0.35, 0.5, 0.5, 1, 1.5]
+    BBB: [0.6, 0.75, 0.75, 1.5, 2.25]
+    BBB-: [1, 1, 1, 2, 3.5]
+    BB+: [2.5, 2.5, 2.5, 3, 5]
+    BB: [4.25, 4.25, 4.25, 5, 6.5]
+    BB-: [6.5, 6.5, 6.5, 7.5, 8.5]
 
 shortfall:
   measure: var

@@ -144,7 +144,7 @@ vertex:
   commodity:
     # 133. Choice: "other", bucket 8, is the residual of 136: outside the root, and counted once.
     groups: {coal: 1, crude_oil: 2, refined_products: 2, electricity: 3, freight: 4, metals: 5, natural_gas: 6,
-      precious_metals: 7, grains: 9, livestock: 10, softs: 11, carbon: residual, other: residual}
+      precious_metals: 7, gold: 7, grains: 9, livestock: 10, softs: 11, carbon: residual, other: residual}
     risk_weights: {1: 0.3, 2: 0.35, 3: 0.6, 4: 0.8, 5: 0.4, 6: 0.45, 7: 0.2, 9: 0.35, 10: 0.25, 11: 0.35,
       residual: 0.5}
     # 135, by maturity difference: under six months, six months to a year, over a year.

@@ -2,8 +2,11 @@
 # Weights and correlations are fractions; tenors are years. "Discretion" marks what a bank or its supervisor
 # elects, and "Choice" what the standard leaves open.
 name: basel-2019
-extends: parts/default_model.yaml
+extends: [parts/default_model.yaml, parts/simplified.yaml]
 rwa_factor: 12.5  # 20.1
+
+simplified:
+  scaling: {rates: 1.3, equity: 3.5, fx: 1.2, commodity: 1.9}  # 40.2
 
 sbm:
   high_multiplier: 1.25  # 21.6
@@ -182,7 +185,7 @@ sbm:
   commodity:
     tenors: [0, 0.25, 0.5, 1, 2, 3, 5, 10, 15, 20, 30]  # 21.13
     groups: {coal: 1, crude_oil: 2, refined_products: 2, electricity: 3, carbon: 3, freight: 4, metals: 5,
-      natural_gas: 6, precious_metals: 7, grains: 8, livestock: 9, softs: 10, other: 11}  # 21.82
+      natural_gas: 6, precious_metals: 7, gold: 7, grains: 8, livestock: 9, softs: 10, other: 11}  # 21.82
     risk_weights: {1: 0.3, 2: 0.35, 3: 0.6, 4: 0.8, 5: 0.4, 6: 0.45, 7: 0.2, 8: 0.35, 9: 0.25, 10: 0.35,
       11: 0.5}  # 21.82
     name_correlation: {1: 0.55, 2: 0.95, 3: 0.4, 4: 0.8, 5: 0.6, 6: 0.65, 7: 0.55, 8: 0.45, 9: 0.15, 10: 0.4,

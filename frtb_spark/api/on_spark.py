@@ -8,11 +8,13 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pyarrow as pa
+
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.settings import Settings, load_settings
 from frtb_spark.inputs.sources import DATE_MARK, find_sources
 from frtb_spark.reporting.result import Result, result_of
-from frtb_spark.rules.rulebook import Rulebook, load_rulebook
+from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks, load_rulebook
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -51,20 +53,25 @@ def settings_for(inputs: Place, config: Place | None, **flags: Any) -> Settings:
 
 def _checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:
     """What can be checked without Spark is checked before it starts."""
-    find_sources(Path(inputs), settings)
+    sources, _ = find_sources(Path(inputs), settings)
     rulebook, _ = load_rulebook(settings.rulebook, settings.rules), settings.run_date
-    if "sa" in settings.approach and not rulebook.has_standardised:
+    if lacking := [name for name in settings.approach if name not in rulebook.approaches]:
         raise InputError(
-            f"the standardised method of {rulebook.name} is not implemented: use --approach ima alone"
+            f"{rulebook.name} has no {lacking[0]}: use --approach {' or '.join(rulebook.approaches)}"
+        )
+    if "sensitivities" in sources and (not rulebook.sbm or "ssa" in settings.approach):
+        method = "ssa" if rulebook.sbm else rulebook.name
+        raise InputError(
+            f"{sources['sensitivities'].path}: {method} is computed from trades, not sensitivities"
         )
     return rulebook
 
 
-def _ingest(inputs: Place, state: "Run") -> None:
+def _ingest(inputs: Place, state: "Run", compared: tuple[Rulebook, ...] = ()) -> None:
     place = Path(inputs)
     sources, warnings = find_sources(place, state.settings)
     state.warnings += state.settings.warnings + warnings
-    state.ingest(place if place.is_dir() else place.parent, sources)
+    state.ingest(place if place.is_dir() else place.parent, sources, compared)
 
 
 def run_from_files(
@@ -88,16 +95,60 @@ def run_from_files(
     return _result(state)
 
 
+def run_every_rulebook(inputs: Place, lake: Place, settings: Settings) -> list[Result]:
+    """One ingest, then the run's rulebook and each built-in one, in those of the approaches that it has."""
+    own = load_rulebook(settings.rulebook, settings.rules)
+    _checked_rulebook(inputs, settings.model_copy(update={"approach": settings.approaches_under(own)}))
+    others = tuple(load_rulebook(name) for name in built_in_rulebooks() if name != own.name)
+    others = tuple(rulebook for rulebook in others if settings.approaches_under(rulebook))
+    if "sensitivities" in (sources := find_sources(Path(inputs), settings)[0]):
+        raise InputError(
+            f"{sources['sensitivities'].path}: only basel-2019 reads sensitivities, so compare needs trades"
+        )
+    with _lake(lake, None, settings.spark) as tables:
+        from frtb_spark.pipeline.runner import Run, publish
+
+        states = [first := Run(tables, settings, own)]
+        with first.failure_recorded():
+            _ingest(inputs, first, others)
+            first.compute_all()
+            for rulebook in others:
+                logging.getLogger("frtb").info("%s:", rulebook.name)
+                states.append(first.under(rulebook))
+                states[-1].compute_all()
+        publish(states)
+    return [_result(state) for state in states]
+
+
+def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: int) -> tuple[str, list[str]]:
+    """A rulebook file's text, and warnings. It writes nothing."""
+    if settings.rulebook == Settings().rulebook:
+        settings = settings.model_copy(update={"rulebook": "bafin-2012"})
+    settings = settings.model_copy(update={"approach": ("sa",)})
+    if not (rulebook := _checked_rulebook(inputs, settings)).fuller:
+        raise InputError(f"{rulebook.name} has no deviations to calibrate: use bafin-2012")
+    with _lake("", None, settings.spark) as tables:
+        from frtb_spark.pipeline.calibration import calibrated_rulebook
+        from frtb_spark.pipeline.runner import Run
+
+        state = Run(tables, settings, rulebook)
+        try:
+            _ingest(inputs, state)
+            return calibrated_rulebook(state.frames["market"], state.context, first, horizon)
+        finally:
+            state.cache.release()
+
+
 def run_later_stage(stage: str, lake: Place, as_of: date) -> Result:
     with _lake(lake, None, {}) as tables:
-        from frtb_spark.pipeline.runner import STAGE_OF, publish, resume
+        from frtb_spark.pipeline.runner import publish, resume
 
         state = resume(tables, as_of, stage)
         with state.failure_recorded():
             if stage == "explode":
                 state.explode()
             else:
-                state.compute(next(approach for approach, name in STAGE_OF.items() if name == stage))
+                state.compute(stage)
         publish([state])
     return _result(state)
 
@@ -112,8 +163,8 @@ def run_dates(
     batch: int | None,
     redo: bool,
     backtest_only: bool,
-) -> list[Result]:
-    """The results of the dates that had to be run."""
+) -> tuple[list[Result], pa.Table | None]:
+    """The results of the dates that had to be run; and with `backtest_only`, the range's `daily_pnl`."""
     if not (days := settings.days_between(first, last).tolist()):
         raise InputError(
             f"no business day of the calendar {settings.calendar_name} lies from {first} to {last}"
@@ -126,17 +177,15 @@ def run_dates(
         settings = settings.model_copy(update={"approach": ("ima",)})
     rulebook = _checked_rulebook(inputs, settings.model_copy(update={"as_of": days[-1]}))
     with _lake(lake, None, settings.spark) as tables:
-        from frtb_spark.pipeline.backfill import backfill, backfill_backtest
+        from frtb_spark.pipeline.backfill import backfill, backfill_backtest, daily_record
         from frtb_spark.pipeline.runner import Run
 
         def run_on(day: date) -> Run:
             return Run(tables, settings.model_copy(update={"as_of": day}), rulebook)
 
         fill, usual_batch = (backfill_backtest, 260) if backtest_only else (backfill, 10)
-        return [
-            _result(state)
-            for state in fill(days, run_on, lambda state: _ingest(inputs, state), batch or usual_batch, redo)
-        ]
+        done = fill(days, run_on, lambda state: _ingest(inputs, state), batch or usual_batch, redo)
+        return list(map(_result, done)), daily_record(run_on(last), first) if backtest_only else None
 
 
 def propose_reduced_set(inputs: Place, settings: Settings) -> "Proposal":

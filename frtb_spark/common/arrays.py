@@ -1,6 +1,7 @@
 """Moving between Arrow columns and NumPy arrays, and grouping without a loop over rows."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from hashlib import blake2b
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -76,6 +77,13 @@ def group_sum(codes: Ints, values: Floats, size: int = 0) -> Floats:
     return np.bincount(codes, values, size).astype(np.float64, copy=False)
 
 
+def group_max(codes: Ints, values: NDArray[Any]) -> NDArray[Any]:
+    """A group with no rows gets the least of all values."""
+    largest = np.full(group_count(codes), values.min() if len(values) else 0, dtype=values.dtype)
+    np.maximum.at(largest, codes, values)
+    return largest
+
+
 def distinct(*columns: Column) -> tuple[list[tuple[Any, ...]], Ints]:
     """The distinct rows as Python tuples, and each row's place among them."""
     codes = group_codes(*columns)
@@ -93,6 +101,29 @@ def map_values(function: Callable[..., Any], *columns: Column, dtype: Any = np.f
     """As `map_text`, into a NumPy array."""
     keys, codes = distinct(*columns)
     return np.array([function(*key) for key in keys], dtype=dtype)[codes]
+
+
+def row_hashes(*columns: Column) -> Ints:
+    """64 bits for each row of texts, numbers and dates, the same in every process and version."""
+
+    def of_text(text: str | None) -> int:
+        return 0 if text is None else int.from_bytes(blake2b(text.encode(), digest_size=8).digest())
+
+    mixed = np.zeros(len(columns[0]), dtype=np.uint64)
+    for column in columns:
+        if pa.types.is_string(column.type):
+            mixed ^= map_values(of_text, column, dtype=np.uint64)
+        else:
+            numbers = column.cast(pa.int32()) if pa.types.is_date(column.type) else column
+            mixed ^= (floats(numbers, np.inf) + 0.0).view(np.uint64)
+        for shift, factor in (
+            (30, 0xBF58476D1CE4E5B9),
+            (27, 0x94D049BB133111EB),
+            (31, 1),
+        ):  # SplitMix64's mixer
+            mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
+        mixed += np.uint64(0x9E3779B97F4A7C15)
+    return mixed.view(np.int64)
 
 
 def split(table: pa.Table, *keys: str) -> Iterator[tuple[tuple[Any, ...], pa.Table]]:

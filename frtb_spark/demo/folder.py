@@ -20,6 +20,13 @@ label: SYNTHETIC demo bank and market history
 as_of: {world.AS_OF}
 reporting_currency: USD
 approach: [sa, ima]
+incremental_risk:  # for basel-2.5: a year's moves to each grade in this order, then to default
+  transitions:
+    AA: [0.9297, 0.06, 0.008, 0.002, 0.0003]
+    A: [0.02, 0.92, 0.05, 0.009, 0.001]
+    BBB: [0.002, 0.04, 0.9, 0.055, 0.003]
+    BB: [0, 0.005, 0.07, 0.905, 0.02]
+  spreads: {{AA: 0.003, A: 0.007, BBB: 0.014, BB: 0.035}}
 stress_tests:
   lehman:
   covid:

@@ -69,7 +69,7 @@ INDEX_LEVEL = 5000.0
 GOODS = {
     "SYN-CRUDE-A": Good("crude_oil", "energy", 72.0, 0.34),
     "SYN-CRUDE-B": Good("crude_oil", "energy", 68.0, 0.36),
-    "SYN-GOLD": Good("precious_metals", "precious_metal", 2900.0, 0.16),
+    "SYN-GOLD": Good("gold", "precious_metal", 2900.0, 0.16),
     "SYN-WHEAT": Good("grains", "other_commodity", 5.6, 0.27),
 }
 
@@ -171,7 +171,7 @@ def all_series() -> list[Series]:
         _series("credit_spread", CREDIT_INDEX, "corporate_ig", 0.013, 0.015, -0.8),
     ]
     for name, good in GOODS.items():
-        loading = -0.1 if good.group == "precious_metals" else 0.4
+        loading = -0.1 if good.group == "gold" else 0.4
         for tenor, share in {"0": 1.0, "2Y": 1.03}.items():
             found.append(
                 _series(
@@ -230,7 +230,10 @@ def issuers() -> list[dict[str, Any]]:
         }
         for name, c in COMPANIES.items()
     ]
-    indices = [{"issuer_id": name, "sector": "index", "country": "US", "rating": "BBB"} for name in INDICES]
+    indices = [
+        {"issuer_id": name, "sector": "index", "country": "US", "rating": "BBB", "diversified": name == INDEX}
+        for name in INDICES
+    ]
     listings = [
         {
             "issuer_id": name,

@@ -96,6 +96,10 @@ class Catalogue:
             return f"has no FX rate between {name} and {self.reporting_currency}{stale}"
         return self.unusable.get((family, name), f"needs a {kinds} named '{name}' in the catalogue")
 
+    def risk_free_curve(self, currency: str) -> str:
+        """Where none is known, the code stands for it."""
+        return self.risk_free.get(currency, currency)
+
     def fx_rates(self) -> dict[str, float]:
         return {
             name: curve.factors[0].level if curve.factors else 1.0

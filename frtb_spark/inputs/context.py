@@ -16,6 +16,11 @@ class Context:
     rulebook: Rulebook
     reference: Reference
     catalogue: Catalogue
+    compared: tuple[Rulebook, ...] = ()  # further rulebooks that the trades must satisfy
+
+    @property
+    def approaches(self) -> list[str]:
+        return self.settings.approaches_under(self.rulebook)
 
     @property
     def today(self) -> np.datetime64:

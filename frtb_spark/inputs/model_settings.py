@@ -63,4 +63,4 @@ class IncrementalRisk(Model):
 
 class ComprehensiveRisk(Model):
     measure: NonNegativeFloat
-    standardised_specific: NonNegativeFloat
+    standardised_specific: NonNegativeFloat | None = None  # blank: the engine's own figure

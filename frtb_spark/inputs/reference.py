@@ -27,6 +27,8 @@ class Issuer(NamedTuple):
     pd: float | None
     country_loading: float | None
     sector_loading: float | None
+    specific_risk: str | None = None
+    diversified: bool | None = None
 
     @property
     def is_index(self) -> bool:

@@ -13,7 +13,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import Model, merged, read_yaml, validated
 from frtb_spark.inputs.calendars import business_days, scenario_calendar_name
 from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, StressTests
-from frtb_spark.rules.rulebook import built_in_rulebooks
+from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
 
 SETTINGS_FILE = "frtb.yaml"
 Currency = Annotated[str, BeforeValidator(lambda text: str(text).upper()), Field(pattern="^[A-Z]{3}$")]
@@ -56,7 +56,7 @@ class Settings(Model):
     rulebook: str = "basel-2019"
     reporting_currency: Currency = "USD"
     approach: Annotated[
-        tuple[Literal["sa", "ima"], ...],
+        tuple[Literal["sa", "ssa", "ima"], ...],
         BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
         Field(min_length=1),
     ] = ("sa",)
@@ -82,6 +82,11 @@ class Settings(Model):
         if self.as_of is None:
             raise InputError(f"no run date: pass --as-of YYYY-MM-DD, or set as_of in {SETTINGS_FILE}")
         return self.as_of
+
+    def approaches_under(self, rulebook: Rulebook) -> list[str]:
+        """Those asked for that it has. Internal models need `sa` too (MAR11.8; BCBS 265, 184)."""
+        wanted = {*self.approach, *["sa"] * ("ima" in self.approach)}
+        return [name for name in rulebook.approaches if name in wanted]
 
     @property
     def calendar_name(self) -> str:

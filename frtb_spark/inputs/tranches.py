@@ -8,6 +8,8 @@ import pyarrow as pa
 from frtb_spark.common.arrays import stacked
 from frtb_spark.inputs.problems import PROBLEMS, problem
 
+_GRANULAR_NAMES = 6
+
 
 class Tranche(NamedTuple):
     tranche_id: str
@@ -19,10 +21,12 @@ class Tranche(NamedTuple):
     attachment: float
     detachment: float
     nth: int | None
+    last_nth: int | None
     index_family: str | None
     correlation_trading: bool | None
     stc: bool | None
     resecuritisation: bool | None
+    granular: bool
     pool_capital: float | None
     delinquent_share: float | None
 
@@ -45,8 +49,12 @@ def _faults(row: dict[str, Any], pools: dict[str, int]) -> Iterator[tuple[str, s
     if row["nth"]:
         if edges != (None, None):
             yield "attachment", "follows from nth: leave it and detachment blank"
-        if pools.get(row["pool_id"], 0) < row["nth"]:
+        if pools.get(row["pool_id"], 0) < (row["last_nth"] or row["nth"]):
             yield "pool_id", "must be an index of issuers with at least nth constituents"
+        if (row["last_nth"] or row["nth"]) < row["nth"]:
+            yield "last_nth", "is below nth"
+    elif row["last_nth"]:
+        yield "last_nth", "needs nth"
     elif None in edges or edges[1] <= edges[0]:
         yield "detachment", "must be above attachment, and both must be given"
     if row["correlation_trading"]:
@@ -73,6 +81,9 @@ def build_tranches(table: pa.Table, pools: dict[str, int]) -> tuple[dict[str, Tr
         ]
         if row["nth"] and not faults:  # MAR22.38
             names = pools[row["pool_id"]]
-            row |= {"attachment": (row["nth"] - 1) / names, "detachment": row["nth"] / names}
+            row["last_nth"] = row["last_nth"] or row["nth"]
+            row |= {"attachment": (row["nth"] - 1) / names, "detachment": row["last_nth"] / names}
+        if row["granular"] is None:
+            row["granular"] = not 0 < pools.get(row["pool_id"], 0) < _GRANULAR_NAMES
         tranches[row["tranche_id"]] = Tranche(*(row[name] for name in Tranche._fields))
     return tranches, stacked(PROBLEMS, found)

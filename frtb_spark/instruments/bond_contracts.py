@@ -115,7 +115,7 @@ def bond_option(trades: Trades) -> list[pa.Table]:
     """57, 75."""
     _refuse_per_cent(trades)
     trades = _live(trades)
-    _, schedule = _underlying(trades)
+    bond, schedule = _underlying(trades)
     periods = schedule.periods(trades.today)
     flows = periods.take(periods.pay > trades.date("maturity")[periods.row])
     legs = trades.payment(
@@ -123,6 +123,8 @@ def bond_option(trades: Trades) -> list[pa.Table]:
         trades.date("maturity"),
         "bond_option",
         underlying=trades.table["issuer"],
+        underlying_instrument=bond.instrument,
+        coupon=trades.table["coupon"],
         end_date=trades.table["underlying_maturity"],
         strike=trades.number("strike") + _accrued_at_delivery(trades, schedule),
         option_type=trades.table["option_type"],

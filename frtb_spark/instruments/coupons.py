@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Dates, Floats, among, given, group_sum
+from frtb_spark.common.arrays import Bools, Dates, Floats, among, given, group_max, group_sum
 from frtb_spark.instruments.fixings import compounded, term_fixings
 from frtb_spark.instruments.schedule import Periods, Schedule
 from frtb_spark.instruments.trades import Trades
@@ -44,7 +44,14 @@ def fixed_coupons(
     """`outstanding` is each period's share of the notional."""
     periods = schedule.periods(trades.today)
     yearly = (notional * trades.number("coupon"))[periods.row] * outstanding
-    legs = trades.legs(kind, periods.row, amount=yearly * periods.fraction, pay_date=periods.pay, **columns)
+    stream: dict[str, Any] = {
+        "repricing_date": periods.final_payment(),
+        "coupon": trades.number("coupon")[periods.row] * given(trades.table["frequency"])[periods.row],
+        "principal": notional[periods.row],
+    }
+    legs = trades.legs(
+        kind, periods.row, amount=yearly * periods.fraction, pay_date=periods.pay, **stream | columns
+    )
     return Stream([legs], _accrued(trades, schedule, periods, yearly))
 
 
@@ -62,9 +69,14 @@ def floating_coupons(trades: Trades, schedule: Schedule, notional: Floats, **col
     has_fixed = ~np.isnan(fixing) | (start >= periods.end)
     margin, earned = size * trades.number("margin")[row], size * (growth - 1)
     yearly = size * np.nan_to_num(fixing) + margin
+    resets = np.where(has_fixed, periods.final_payment(), start).astype(np.int64)
+    stream = {"principal": size, "repricing_date": (-group_max(row, -resets))[row].astype("datetime64[D]")}
 
     def legs(kind: str, at: Bools, **own: Any) -> pa.Table:
-        own = {name: values[at] if isinstance(values, np.ndarray) else values for name, values in own.items()}
+        own = {
+            name: values[at] if isinstance(values, np.ndarray) else values
+            for name, values in (own | stream).items()
+        }
         return trades.legs(kind, row[at], pay_date=periods.pay[at], floating_rate=True, **own, **columns)
 
     known = legs("fixed", has_fixed | (growth != 1), amount=earned + yearly * periods.fraction * has_fixed)

@@ -51,7 +51,11 @@ def cds(trades: Trades, on_index: bool) -> list[pa.Table]:
     protection = _protection(
         trades, row, start, end, amount=payout, face=np.where(periods.last, notional[row], 0.0), **credit
     )
-    return [*fixed_coupons(trades, schedule, notional, **credit).legs, protection]
+    # Premiums stand for no bond: each is a payment of its own.
+    premiums = fixed_coupons(
+        trades, schedule, notional, repricing_date=None, coupon=None, principal=None, **credit
+    )
+    return [*premiums.legs, protection]
 
 
 def _supplied_periods(trades: Trades) -> tuple[Periods, Floats]:
@@ -84,7 +88,15 @@ def _quoted_on_last(legs: pa.Table, periods: Periods, quoted: pa.Array) -> pa.Ta
 def _funded(trades: Trades, **credit: Any) -> list[pa.Table]:
     (periods, face), flows = _supplied_periods(trades), trades.supplied
     amount = np.sign(trades.number("notional"))[flows.row] * (flows.principal + flows.interest)
-    legs = trades.legs("fixed", flows.row, amount=amount, face=face, pay_date=flows.date, **credit)
+    legs = trades.legs(
+        "fixed",
+        flows.row,
+        amount=amount,
+        face=face,
+        pay_date=flows.date,
+        repricing_date=periods.final_payment(),
+        **credit,
+    )
     return [_quoted_on_last(legs, periods, trades.quoted(0.0))]
 
 

@@ -93,10 +93,15 @@ def amortising_bond(trades: Trades) -> list[pa.Table]:
     schedule, notional = _issued(trades), trades.number("notional")
     periods = schedule.periods(trades.today)
     share = _repaid_shares(trades, schedule, periods)
-    stream = fixed_coupons(trades, schedule, notional, periods.still_to_come(share), **trades.credit_of())
+    one_bond: dict[str, Any] = trades.credit_of() | {
+        "repricing_date": periods.final_payment(),
+        "coupon": trades.table["coupon"],
+        "principal": None,
+    }
+    stream = fixed_coupons(trades, schedule, notional, periods.still_to_come(share), **one_bond)
     repaid = notional[periods.row] * share
     principal = trades.legs(
-        "fixed", periods.row, amount=repaid, face=repaid, pay_date=periods.pay, **trades.credit_of()
+        "fixed", periods.row, amount=repaid, face=repaid, pay_date=periods.pay, **one_bond
     )
     quoted = trades.quoted(stream.accrued).take(pa.array(periods.row, mask=~periods.last))
     return [*stream.legs, with_columns(principal, quoted_value=quoted)]

@@ -71,6 +71,10 @@ class Periods:
         before = np.cumsum(shares) - shares
         return totals * (1 - before + before[np.searchsorted(self.row, self.row)])
 
+    def final_payment(self) -> Dates:
+        """For each period, the last payment date of its trade."""
+        return self.pay[np.searchsorted(self.row, self.row, side="right") - 1]
+
     def take(self, at: Bools) -> "Periods":
         return Periods(**{name: values[at] for name, values in vars(self).items()})
 

@@ -98,7 +98,7 @@ def with_defaults(trades: pa.Table, kind: InstrumentType, context: Context) -> p
         name = payment_calendar_name(currency)
         return None if _why_no_calendar(name) else name
 
-    risk_free = map_text(lambda code: context.catalogue.risk_free.get(code, code), trades["currency"])
+    risk_free = map_text(context.catalogue.risk_free_curve, trades["currency"])
     discount = pc.coalesce(trades["discount_curve"], risk_free)
     defaults = {
         name: pc.fill_null(trades[name], value) for name, value in kind.optional.items() if value is not None

@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -14,11 +13,11 @@ from frtb_spark.common.arrays import (
     Dates,
     Floats,
     Ints,
-    choose,
     dates,
     floats,
     group_sum,
     map_text,
+    row_hashes,
     shaped,
     with_columns,
 )
@@ -33,6 +32,9 @@ _INHERITED = [
     "row",
     "trade_id",
     "desk",
+    "type",
+    "security_id",
+    "option_hedge",
     "currency",
     "discount_curve",
     "maturity",
@@ -41,7 +43,7 @@ _INHERITED = [
 ]
 # BCBS 265, 102, 112 and 166: what makes two instruments identical.
 _IDENTITY = (
-    "type currency issuer underlying tranche funded security_id seniority maturity "
+    "currency issuer underlying tranche funded security_id seniority maturity "
     "underlying_maturity coupon margin frequency projection_curve strike option_type"
 )
 
@@ -90,20 +92,15 @@ class Trades:
             flows.row, flows.date.astype(np.int64) * (flows.principal + np.pi * flows.interest), len(size)
         )
         shape = np.divide(shape, size, out=np.zeros(len(size)), where=size > 0).round(6)
-        start = choose(self.date("start_date") > self.today, self.table["start_date"].cast(pa.string()), None)
-        parts = [*(self.table[name] for name in _IDENTITY.split()), start, pa.array(shape)]
-        terms = pc.binary_join_element_wise(
-            *(part.cast(pa.string()) for part in parts), "\x1f", null_handling="replace"
-        )
+        start = pc.if_else(self.date("start_date") > self.today, self.table["start_date"], None)
+        kind = map_text(lambda name: name.removeprefix("reverse_"), self.table["type"])  # a repo's other side
         return pa.array(
-            np.asarray(pd.util.hash_array(terms.to_numpy(zero_copy_only=False), categorize=False)).view(
-                np.int64
-            )
+            row_hashes(kind, *(self.table[name] for name in _IDENTITY.split()), start, pa.array(shape))
         )
 
     def risk_free_curve(self, currency: str) -> Column:
-        """The risk-free curve of the currency in that column. Where none is known, the code stands for it."""
-        return map_text(lambda code: self.context.catalogue.risk_free.get(code, code), self.table[currency])
+        """Of the currency in that column."""
+        return map_text(self.context.catalogue.risk_free_curve, self.table[currency])
 
     def refuse(self, row: Ints, column: str | None, reason: str | list[str]) -> None:
         if len(row):

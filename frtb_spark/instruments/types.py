@@ -13,6 +13,7 @@ from frtb_spark.instruments.trades import SCHEDULE, Trades
 REQUIRED = ("trade_id", "desk", "type", "currency")
 ALLOWED = (
     "security_id",
+    "option_hedge",
     "trade_date",
     "book",
     "designation",

@@ -1,5 +1,6 @@
 """The lake's Delta tables."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -51,16 +52,19 @@ class Lake:
         self.root = root.rstrip("/") if ":/" in root else str(Path(root).expanduser().resolve())
 
     def write(
-        self, name: str, frame: DataFrame, replaced: Mapping[str, Sequence[object]], run_id: str
+        self, name: str, frame: DataFrame, replaced: Sequence[Mapping[str, object]], run_id: str
     ) -> int:
         """Replace the partitions with the `replaced` values, or add to a log. Returns the table's version."""
         partition = declaration(name).partition
         writer = frame.write.format("delta").options(userMetadata=run_id, **_PORTABLE)
         if partition:
             # A date, a rulebook's name and an approach are all checked to hold no quote.
-            where = " AND ".join(
-                f"{key} IN ({', '.join(repr(str(value)) for value in replaced[key])})" for key in partition
-            )
+            dates = defaultdict(list)
+            for one in replaced:
+                dates["".join(f" AND {key} = '{one[key]}'" for key in partition[1:])].append(
+                    f"'{one['as_of']}'"
+                )
+            where = " OR ".join(f"(as_of IN ({', '.join(days)}){rest})" for rest, days in dates.items())
             writer = writer.partitionBy(*partition).options(
                 replaceWhere=where, partitionOverwriteMode="static"
             )

@@ -84,15 +84,15 @@ def _basel_2013(x: Figures, sa: Standardised, rules: ModelRules) -> Figures:
     }
 
 
-def _basel_2_5(x: Figures, crm: ComprehensiveRisk | None, rules: ModelRules) -> Figures:
+def _basel_2_5(x: Figures, sa: Standardised, crm: ComprehensiveRisk | None, rules: ModelRules) -> Figures:
     parts = {
         name: max(x[figure], x["multiplier"] * x[f"average_{figure}"])
         for name, figure in (("var", "var"), ("stressed_var", "imcc"))
     }
     comprehensive = (
-        {"crm": max(crm.measure, rules.comprehensive_floor * crm.standardised_specific)} if crm else {}
+        {"crm": max(crm.measure, rules.comprehensive_floor * (crm.standardised_specific or 0))} if crm else {}
     )
-    return parts | {"irc": x["drc"]} | comprehensive
+    return parts | {"irc": x["drc"]} | comprehensive | ({"standardised": sa.rest} if sa.rest else {})
 
 
 def capital_parts(
@@ -103,7 +103,7 @@ def capital_parts(
     if rules.formula == "basel-2019":
         parts = _basel_2019(x, sa, amber, rules)
     else:
-        parts = _basel_2013(x, sa, rules) if rules.formula == "basel-2013" else _basel_2_5(x, crm, rules)
+        parts = _basel_2013(x, sa, rules) if rules.formula == "basel-2013" else _basel_2_5(x, sa, crm, rules)
     aggregate, rest = sum(parts.values()), parts.get("standardised", 0.0)
     if rules.formula == "basel-2013":  # 181(j)
         parts["average_floor"] = max(
@@ -112,7 +112,7 @@ def capital_parts(
     internal = aggregate - rest - parts.get("cap", 0.0)
     totals = {"standardised_modelled": sa.modelled, "standardised_rest": rest, "standardised_all": sa.whole}
     share = internal / (internal + rest) if internal + rest else 1.0
-    return parts, ({} if rules.formula == "basel-2.5" else totals) | {
+    return parts, totals | {
         "aggregate": aggregate,
         "modelled_share": share,
     }

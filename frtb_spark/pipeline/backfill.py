@@ -13,7 +13,7 @@ from frtb_spark.lake.tables import stamped
 from frtb_spark.pipeline import daily
 from frtb_spark.pipeline.frames import from_arrow
 from frtb_spark.pipeline.past import Past
-from frtb_spark.pipeline.runner import STAGE_OF, Run, publish
+from frtb_spark.pipeline.runner import Run, publish
 
 log = logging.getLogger("frtb")
 Begin = Callable[[Run], None]  # ingests the run's date
@@ -32,7 +32,7 @@ def backfill(
 ) -> list[Run]:
     """Whole runs. If one fails, those before it are still published."""
     first, finished = run_on(days[0]), []
-    stages = F.array([F.lit(STAGE_OF[approach]) for approach in first.approaches])
+    stages = F.array([F.lit(stage) for stage in first.later_stages])
     is_whole = (
         (F.col("status") != "failed") & (F.size(F.array_except(stages, "stages")) == 0) & F.lit(not redo)
     )
@@ -74,14 +74,18 @@ def backfill_backtest(
                     "approach": "ima"
                 }
                 rows = pa.concat_tables(with_columns(table, as_of=day) for day, table in found.items())
-                partition: dict[str, Sequence[object]] = {
-                    "as_of": batch,
-                    "rulebook": [run.rulebook.name],
-                    "approach": ["ima"],
-                }
+                partition = [
+                    {"as_of": day, "rulebook": run.rulebook.name, "approach": "ima"} for day in batch
+                ]
                 frame = stamped(from_arrow(run.lake.spark, rows), "daily_pnl", stamps)
                 run.table_versions["daily_pnl"] = run.lake.write("daily_pnl", frame, partition, run.run_id)
             log.info("committed %s to %s", batch[0], batch[-1])
     run.cache.release()
     run.log([run.row()])
     return [run]
+
+
+def daily_record(last: Run, first: date) -> pa.Table:
+    return Past(last.lake, last.rulebook.name).table(
+        "daily_pnl", F.col("as_of").between(first, last.settings.run_date)
+    )

@@ -11,7 +11,7 @@ from frtb_spark.instruments.boundary import TRADING, listed
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.pipeline.frames import map_batches, parallelism
 from frtb_spark.pricing.book import priced_legs
-from frtb_spark.standardised.method import check_buckets
+from frtb_spark.standardised.method import check_trades
 
 
 def with_schedules(trades: DataFrame, cash_flows: DataFrame) -> DataFrame:
@@ -31,7 +31,7 @@ def boundary(trades: DataFrame) -> DataFrame:
 def checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problems]:
     problems = Problems(trades)
     legs = priced_legs(problems, context)
-    check_buckets(legs, problems, context)
+    check_trades(legs, problems, context)
     return legs, problems
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -75,6 +75,7 @@ class Ingest:
     settings: Settings
     rulebook: Rulebook
     input_versions: dict[str, str] = field(default_factory=dict)
+    compared: tuple[Rulebook, ...] = ()
 
     def _read(self, name: str, source: Source) -> DataFrame:
         schema = schema_of(name).append(pa.field("readable", pa.bool_()))
@@ -101,9 +102,7 @@ class Ingest:
             faults.append(pa.Table.from_pylist(read["problem"].filter(is_fault).to_pylist(), PROBLEMS))
         if not any(any(not warning for warning in table["warning"].to_pylist()) for table in faults):
             faults.append(build_reference(tables)[1])
-            faults.append(
-                catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.shortfall.horizons)
-            )
+            faults.append(catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.horizons))
         self.gate.warnings += lookalike_warnings("legal_entity", tables["desks"]["legal_entity"])
         if present:
             frames = {name: from_arrow(spark, tables[name]) for name in present}
@@ -148,11 +147,7 @@ class Ingest:
 
     def _supplied_faults(self, rows: DataFrame, context: Context) -> list[DataFrame]:
         rules = self.rulebook.sbm
-        if rules is None:
-            raise InputError(
-                f"{self.sources['sensitivities'].path}: {self.rulebook.name} is computed from "
-                "trades, not sensitivities"
-            )
+        assert rules  # checked before Spark started
 
         def check(batch: pa.Table) -> pa.Table:
             problems = Problems(batch)
@@ -234,7 +229,9 @@ class Ingest:
         """Every input table. One that the run lacks is empty, so that it clears an earlier run's rows."""
         reference = self._reference()
         market = self._market(reference["risk_factors"].to_pylist())
-        context = load_context(reference, market, self.settings, self.rulebook)
+        context = replace(
+            load_context(reference, market, self.settings, self.rulebook), compared=self.compared
+        )
         self.gate.warnings += context.catalogue.warnings
         small = {name: schema_of(name).empty_table() for name in INPUT_TABLES} | reference
         frames = {name: from_arrow(self.gate.spark, table) for name, table in small.items()}

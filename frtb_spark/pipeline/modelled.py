@@ -9,10 +9,11 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import among, shaped, stacked
+from frtb_spark.common.arrays import among, floats, shaped, stacked
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.model_settings import ComprehensiveRisk
 from frtb_spark.modelled.attribution import AMBER, RED
 from frtb_spark.modelled.capital import Standardised, averages, capital_parts
 from frtb_spark.modelled.desk_status import MODELLED_ZONES, assess
@@ -110,11 +111,25 @@ class InternalModels:
             )
         return result, desks
 
+    def _comprehensive_risk(self) -> ComprehensiveRisk | None:
+        """Under Basel 2.5, the bank's figure, with the specific charge that floors it."""
+        given = self.context.settings.comprehensive_risk
+        if not given or self.context.rulebook.models.formula != "basel-2.5":
+            return None
+        if given.standardised_specific is not None:
+            return given
+        charges = self.standardised.summaries["charges"] if self.standardised else CHARGES.empty_table()
+        own = charges.filter(among(charges["scope"], FIRM) & among(charges["risk_class"], "csr_sc"))
+        return given.model_copy(update={"standardised_specific": float(floats(own["amount"]).sum())})
+
     def _standardised_parts(self, desks: Sequence[str], with_vectors: Sequence[str]) -> Standardised:
         """One aggregation, in which the two parts of the book stand as entities, and their desks as desks."""
         if self.standardised is None:
             return Standardised()
-        rows = self.standardised.frames[method_of(self.context.rulebook).table]
+        method = method_of(self.context.rulebook)
+        rows = self.standardised.frames[method.table]
+        if self._comprehensive_risk():  # it stands in for the correlation portfolio's specific risk
+            rows = rows.filter(F.col("risk_class") != "csr_sc")
         never = (
             self.frames["legs"]
             .filter(standardised_only())
@@ -133,7 +148,7 @@ class InternalModels:
         owners = {
             f"{name}/{desk}": name for name in (_MODELLED, _REST) for desk in self.context.reference.entities
         }
-        totals = capital(aggregated(parts, self.context, self.cache, owners).charges, owners, 1.0).to_pylist()
+        totals = capital(aggregated(parts, method, self.cache, owners).charges, owners, 1.0).to_pylist()
         of = {(row["scope"], row["node"]): row["capital"] for row in totals}
         by_desk = [
             {desk: of["desk", f"{name}/{desk}"] for desk in self.context.reference.entities}
@@ -184,7 +199,7 @@ class InternalModels:
                 today,
                 self._standardised_parts(desks, found.supplied_desks),
                 amber,
-                context.settings.comprehensive_risk,
+                self._comprehensive_risk(),
                 rules,
             )
             today |= totals

@@ -5,7 +5,7 @@ import time
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from functools import reduce
 from importlib.metadata import version
@@ -35,7 +35,7 @@ from frtb_spark.rules.rulebook import Rulebook, load_rulebook
 from frtb_spark.standardised.method import method_of
 
 log = logging.getLogger("frtb")
-STAGE_OF = {"sa": "standardised", "ima": "modelled"}
+STAGE_OF = {"sa": "standardised", "ssa": "standardised", "ima": "modelled"}
 
 
 @dataclass
@@ -67,15 +67,15 @@ class Run:
         try:
             yield
         finally:
-            self.seconds[name] = time.perf_counter() - start
+            self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - start
         log.info("%s took %.1f s", name, self.seconds[name])
 
-    def ingest(self, folder: Path, sources: dict[str, Source]) -> None:
+    def ingest(self, folder: Path, sources: dict[str, Source], compared: tuple[Rulebook, ...] = ()) -> None:
         gate = Gate(self.lake.spark, self.cache, self.warnings)
         try:
             with self.stage("ingest"):
                 self.frames, self.context = Ingest(
-                    gate, folder, sources, self.settings, self.rulebook, self.input_versions
+                    gate, folder, sources, self.settings, self.rulebook, self.input_versions, compared
                 ).run()
         finally:
             self.frames |= gate.tables()
@@ -95,26 +95,50 @@ class Run:
 
     @property
     def approaches(self) -> list[str]:
-        """Internal models need the standardised figures too (MAR11.8; BCBS 265, 184)."""
-        return ["sa"] * self.rulebook.has_standardised + ["ima"] * ("ima" in self.settings.approach)
+        return self.settings.approaches_under(self.rulebook)
 
-    def compute(self, approach: str) -> None:
+    def compute(self, stage: str) -> None:
         past = Past(self.lake, self.rulebook.name, self.pending)
-        with self.stage(STAGE_OF[approach]):
-            if approach == "sa":
-                self.results[approach] = standardised(
-                    self.frames, previous_date(past, self.settings.run_date), self.context, self.cache
-                )
-            else:
-                self.results[approach] = InternalModels(
-                    self.frames, self.results.get("sa", self.earlier_stage), past, self.context, self.cache
-                ).run()
-        self.warnings += self.results[approach].warnings
+        # The rule on moves between books came with 2013.
+        has_boundary_rule = self.rulebook.sbm or self.rulebook.vertex
+        with self.stage(stage):
+            for approach in (name for name in self.approaches if STAGE_OF[name] == stage):
+                if approach == "ima":
+                    earlier = self.results.get("sa", self.earlier_stage)
+                    found = InternalModels(self.frames, earlier, past, self.context, self.cache).run()
+                else:
+                    previous = (
+                        previous_date(past, self.settings.run_date, approach) if has_boundary_rule else None
+                    )
+                    found = standardised(self.frames, approach, previous, self.context, self.cache)
+                self.results[approach] = found
+                self.warnings += [text for text in found.warnings if text not in self.warnings]
+
+    @property
+    def later_stages(self) -> list[str]:
+        return list(dict.fromkeys(STAGE_OF[approach] for approach in self.approaches))
 
     def compute_all(self) -> None:
-        self.explode()
-        for approach in self.approaches:
-            self.compute(approach)
+        if "legs" not in self.frames:
+            self.explode()
+        for stage in self.later_stages:
+            self.compute(stage)
+
+    def under(self, rulebook: Rulebook) -> "Run":
+        """The same run, on the same legs, under another rulebook."""
+        settings = self.settings.model_copy(update={"rulebook": rulebook.name, "rules": {}})
+        other = replace(
+            self,
+            settings=settings,
+            rulebook=rulebook,
+            results={},
+            warnings=[],
+            seconds={},
+            table_versions={},
+            _tables={},
+        )
+        other.context = replace(self.context, settings=settings, rulebook=rulebook)
+        return other
 
     @property
     def stamps(self) -> dict[str, Any]:
@@ -125,9 +149,12 @@ class Run:
             "run_id": self.run_id,
         }
 
-    def approaches_in(self, name: str) -> list[str]:
+    def partitions(self, name: str) -> list[dict[str, object]]:
+        """Those of a table that the run replaces."""
+        if declaration(name).kept_by == "date":
+            return [{"as_of": self.settings.run_date}]
         return [
-            approach
+            {"as_of": self.settings.run_date, "rulebook": self.rulebook.name, "approach": approach}
             for approach, found in self.results.items()
             if name in found.frames or name in found.summaries
         ]
@@ -156,6 +183,8 @@ class Run:
             "run_id": self.run_id,
             "as_of": self.settings.run_date,
             "rulebook": self.rulebook.name,
+            "currency": self.settings.reporting_currency,
+            "approaches": [] if error else list(self.results),
             "stages": [name for name in self.seconds if name != "publish"],
             "status": "failed" if error else "incomplete" if self.rejected_rows else "complete",
             "rejected_rows": self.rejected_rows,
@@ -173,7 +202,7 @@ class Run:
 
     def log(self, rows: list[dict[str, Any]]) -> None:
         frame = from_arrow(self.lake.spark, pa.Table.from_pylist(rows, schema_of("runs")))
-        self.lake.write("runs", stamped(frame, "runs", {}), {}, self.run_id)
+        self.lake.write("runs", stamped(frame, "runs", {}), [], self.run_id)
 
     @contextmanager
     def failure_recorded(self) -> Iterator[None]:
@@ -185,7 +214,7 @@ class Run:
                 for name in [name for name in ("rejects", "validations") if name in self.frames]:
                     frame = stamped(self.frames[name], name, self.stamps)
                     self.table_versions[name] = self.lake.write(
-                        name, frame, {"as_of": [self.settings.run_date]}, self.run_id
+                        name, frame, self.partitions(name), self.run_id
                     )
                 self.log([self.row(str(error))])
             self.cache.release()
@@ -193,25 +222,27 @@ class Run:
 
 
 def publish(runs: Sequence[Run]) -> None:
-    """Runs of different dates, in one commit a table. No transaction spans tables, so `runs` is last."""
+    """Runs of several dates or rulebooks, in one commit a table.
+
+    No transaction spans tables, so `runs` is last.
+    """
     if not runs:
         return
     last = runs[-1]
     try:
         with last.stage("publish"):
-            for name in last.tables():
-                partition: dict[str, Sequence[object]] = {
-                    "as_of": [run.settings.run_date for run in runs],
-                    "rulebook": [last.rulebook.name],
-                    "approach": last.approaches_in(name),
-                }
+            names = dict.fromkeys(name for run in runs for name in run.tables())
+            for name in sorted(names, key=lambda name: name == "capital"):
+                writers = [run for run in runs if name in run.tables()]
+                # Rulebooks of one date share its inputs and legs.
+                parts = {str(run.partitions(name)): run for run in writers}.values()
                 written = last.lake.write(
                     name,
-                    reduce(DataFrame.union, (run.tables()[name] for run in runs)),
-                    partition,
+                    reduce(DataFrame.union, (run.tables()[name] for run in parts)),
+                    [partition for run in parts for partition in run.partitions(name)],
                     last.run_id,
                 )
-                for run in runs:
+                for run in writers:
                     run.table_versions[name] = written
         last.log([run.row() for run in runs])
     finally:
@@ -239,7 +270,7 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
         raise InputError(
             f"the rulebook {settings.rulebook} has changed since the ingest of {as_of}: ingest again"
         )
-    stages = ["ingest", "explode", *(STAGE_OF[approach] for approach in run.approaches)]
+    stages = ["ingest", "explode", *run.later_stages]
     if stage not in stages:
         raise InputError(
             f"the ingest of {as_of} was not for the {stage} stage: check its --approach and --rulebook"
@@ -260,7 +291,7 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
     if needs == "standardised":
         table = method_of(run.rulebook).table
         run.earlier_stage = Outputs(
-            {table: read(table)}, {"charges": read("charges", "approach = 'sa'").toArrow()}
+            {table: read(table, "approach = 'sa'")}, {"charges": read("charges", "approach = 'sa'").toArrow()}
         )
     run.context = load_context(
         {name: run.frames[name].toArrow() for name in REFERENCE}, run.frames["market"], settings, run.rulebook

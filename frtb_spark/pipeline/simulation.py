@@ -16,7 +16,7 @@ from frtb_spark.modelled.modellability import failed_gaps, real_price_test
 from frtb_spark.modelled.plan import STRESS_TESTS, Plan, make_plan
 from frtb_spark.modelled.revaluation import add_vectors
 from frtb_spark.modelled.vectors import list_column
-from frtb_spark.pipeline.blocks import blocks_of, standardised_only
+from frtb_spark.pipeline.blocks import blocks_of
 from frtb_spark.pipeline.frames import (
     Cache,
     map_groups,
@@ -122,13 +122,6 @@ def simulated(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -
         warnings.append("there are no real-price observations, so every risk factor is taken as modellable")
     if omitted := sum(not factor.in_risk_model for factor in plan.factors.values()):
         warnings.append(f"{omitted} risk factor(s) that the book uses are not in the risk model")
-    if context.rulebook.models.formula == "basel-2.5" and not (
-        frames["legs"].filter(standardised_only()).isEmpty() and frames["supplied_sensitivities"].isEmpty()
-    ):
-        warnings.append(
-            "securitisations, their hedges and untraded underlyings are not in these figures, except "
-            "through comprehensive_risk"
-        )
     is_test = F.col("factor_set") == STRESS_TESTS
     desks = sorted(row["desk"] for row in vectors.select("desk").distinct().collect())
     return Simulated(

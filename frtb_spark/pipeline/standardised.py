@@ -7,7 +7,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import stacked
+from frtb_spark.common.arrays import shaped, stacked
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
@@ -15,7 +15,7 @@ from frtb_spark.pipeline.explode import explode
 from frtb_spark.pipeline.frames import Cache, for_every_node, map_batches, map_shards, shard_count, summed
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.switches import Previous, switches
-from frtb_spark.standardised.method import floor_warnings, in_order_of_charges, method_of
+from frtb_spark.standardised.method import Method, cautions, floor_warnings, in_order_of_charges, method_of
 from frtb_spark.standardised.results import BUCKETS, CHARGES, FIRM, NODE, capital
 from frtb_spark.standardised.sbm.supplied import normalise
 
@@ -23,8 +23,7 @@ _LEGS_PER_SHARD = 200_000
 _ROWS_PER_SHARD = 500_000
 
 
-def trade_rows(legs: DataFrame, context: Context) -> DataFrame:
-    method = method_of(context.rulebook)
+def trade_rows(legs: DataFrame, method: Method, context: Context) -> DataFrame:
     shards = shard_count(legs.sparkSession, legs.count(), _LEGS_PER_SHARD)
     return map_shards(
         legs, ["trade_id"], shards, lambda table: method.from_legs(table, context), schema_of(method.table)
@@ -45,9 +44,8 @@ class Aggregated:
     charges: pa.Table
 
 
-def aggregated(rows: DataFrame, context: Context, cache: Cache, entities: dict[str, str]) -> Aggregated:
+def aggregated(rows: DataFrame, method: Method, cache: Cache, entities: dict[str, str]) -> Aggregated:
     """For the firm, and for the entity and desk of each row that has a desk."""
-    method = method_of(context.rulebook)
     shards = shard_count(rows.sparkSession, rows.count(), _ROWS_PER_SHARD)
     by_desk = pa.schema(
         [schema_of(method.table).field(name) for name in ("desk", *method.keys, *method.amounts)]
@@ -55,11 +53,19 @@ def aggregated(rows: DataFrame, context: Context, cache: Cache, entities: dict[s
     by_node = for_every_node(summed(rows, ("desk", *method.keys), method.amounts), by_desk, entities)
     netted = cache.keep(summed(by_node, (*NODE, *method.keys), method.amounts))
     within = cache.keep(map_shards(netted, (*NODE, *method.bucket_keys), shards, method.within, BUCKETS))
-    buckets = cache.keep(map_shards(within, NODE, shards, lambda table: method.across(table)[0], BUCKETS))
+    both = pa.unify_schemas([BUCKETS, CHARGES])
+
+    def across(table: pa.Table) -> pa.Table:
+        return stacked(both, (shaped(both, part) for part in method.across(table)))
+
+    found, is_charge = (
+        cache.keep(map_shards(within, NODE, shards, across, both)),
+        F.col("binding").isNotNull(),
+    )
     return Aggregated(
         netted,
-        buckets,
-        map_shards(within, NODE, shards, lambda table: method.across(table)[1], CHARGES).toArrow(),
+        found.filter(~is_charge).select(BUCKETS.names),
+        found.filter(is_charge).select(CHARGES.names).toArrow(),
     )
 
 
@@ -68,23 +74,24 @@ def _firm_capital(charges: pa.Table) -> float:
 
 
 def standardised(
-    frames: Mapping[str, DataFrame], previous: Previous | None, context: Context, cache: Cache
+    frames: Mapping[str, DataFrame], approach: str, previous: Previous | None, context: Context, cache: Cache
 ) -> Outputs:
     """`frames` has the run date's inputs, legs and boundary."""
-    method, rows = method_of(context.rulebook), trade_rows(frames["legs"], context)
+    method = method_of(context.rulebook, approach)
+    rows = trade_rows(frames["legs"], method, context)
     rows = cache.keep(
         rows.union(_supplied_rows(frames["supplied_sensitivities"], context))
-        if context.rulebook.sbm
+        if method.table == "sensitivities"
         else rows
     )
-    found = aggregated(rows, context, cache, context.reference.entities)
+    found = aggregated(rows, method, cache, context.reference.entities)
 
     def counterfactual(moved: DataFrame) -> float:
-        former = trade_rows(cache.keep(explode(moved, frames["cash_flows"], context)), context)
+        former = trade_rows(cache.keep(explode(moved, frames["cash_flows"], context)), method, context)
         book = rows.join(moved.select("trade_id"), "trade_id", "left_anti").unionByName(former)
         return _firm_capital(
             aggregated(
-                cache.keep(book.withColumn("desk", F.lit(None).cast("string"))), context, cache, {}
+                cache.keep(book.withColumn("desk", F.lit(None).cast("string"))), method, cache, {}
             ).charges
         )
 
@@ -98,7 +105,7 @@ def standardised(
         cache,
     )
     warnings = floor_warnings(found.buckets.filter(F.col("floored") | F.col("class_floored")).toArrow())
-    charges = found.charges
+    charges, warnings = found.charges, warnings + cautions(context.rulebook)
     if previous and (surcharge := moves.agg(F.sum("surcharge")).collect()[0][0]) is not None:
         row = {
             "scope": FIRM,

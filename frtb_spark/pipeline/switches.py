@@ -22,19 +22,20 @@ Counterfactual = Callable[[DataFrame], float]
 
 @dataclass(frozen=True)
 class Previous:
-    """The latest earlier date with standardised results under the same rulebook."""
+    """The latest earlier date with results under the same rulebook and approach."""
 
     trades: DataFrame
     boundary: DataFrame
     switches: DataFrame
 
 
-def previous_date(past: Past, as_of: date) -> Previous | None:
-    if (day := past.latest_before("capital", as_of, F.col("approach") == "sa")) is None:
+def previous_date(past: Past, as_of: date, approach: str) -> Previous | None:
+    if (day := past.latest_before("capital", as_of, F.col("approach") == approach)) is None:
         return None
-    return Previous(
-        *(past.frame(name).filter(F.col("as_of") == day) for name in ("trades", "boundary", "switches"))
+    trades, boundary, moves = (
+        past.frame(name).filter(F.col("as_of") == day) for name in ("trades", "boundary", "switches")
     )
+    return Previous(trades, boundary, moves.filter(F.col("approach") == approach))
 
 
 def _books(trades: DataFrame, boundary: DataFrame, name: str) -> DataFrame:

@@ -19,6 +19,8 @@ class Bump:
     relative: bool = False
     scaled: bool = True  # by Legs.scale
     whole_currency: bool = False  # every rate curve of that curve's currency
+    # What the size is a multiple of, (legs, 1): from a reader of the curve at any tenors, and the tenors.
+    base: Callable[[Callable[[Floats], Floats], Floats], Floats] | None = None
 
 
 def parallel(*sizes: float) -> Callable[[Floats], Floats]:
@@ -57,7 +59,11 @@ class Levels:
         nodes = self.market.levels
         if self.shocked is not None and self.moved is not None and self.moved[curve].any():
             nodes = self.shocked
-        level = self._interpolated(nodes, curve, legs.end - legs.start, legs.smile_strike, tenor)
+
+        def read(tenors: Floats) -> Floats:
+            return self._interpolated(nodes, curve, legs.end - legs.start, legs.smile_strike, tenors)
+
+        level = read(tenor)
         for bump in self.bumps:
             target = legs.curves[bump.role]
             group = self.market.currency_group
@@ -66,5 +72,6 @@ class Levels:
             hit = same & ((curve > 1) | (role == bump.role))
             if hit.any():
                 change = bump.size(tenor) * (hit * legs.scale if bump.scaled else hit)[:, None]
+                change = change * bump.base(read, tenor) if bump.base else change
                 level = level * (1 + change) if bump.relative else level + change
         return level

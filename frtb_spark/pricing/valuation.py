@@ -53,14 +53,14 @@ def _indexed(legs: Legs, levels: Levels) -> Floats:
     return (legs.amount[:, None] * growth + legs.margin[:, None]) * _discount(legs, levels, legs.time)
 
 
-def _forward_price(legs: Legs, levels: Levels) -> Floats:
+def forward_price(legs: Legs, levels: Levels) -> Floats:
     price = levels.at(legs, "price", legs.time) / levels.at(legs, "denominator", legs.time)
     drift = levels.at(legs, "discount", legs.time) - levels.at(legs, "carry", legs.time)
     return price * np.exp(drift * (legs.time * legs.grows)[:, None])
 
 
 def _holding(legs: Legs, levels: Levels) -> Floats:
-    return _fixed(legs, levels) * _forward_price(legs, levels)
+    return _fixed(legs, levels) * forward_price(legs, levels)
 
 
 def _by_model(
@@ -79,7 +79,7 @@ def _by_model(
 
 
 def _option(legs: Legs, levels: Levels) -> Floats:
-    return _fixed(legs, levels) * _by_model(legs, levels, _forward_price(legs, levels))
+    return _fixed(legs, levels) * _by_model(legs, levels, forward_price(legs, levels))
 
 
 def _flows_value(legs: Legs, levels: Levels) -> Floats:
@@ -110,14 +110,19 @@ _UNDERLYINGS = {"rate_option": _swap_rate, "bond_option": _forward_bond_price}
 
 
 def _option_on_flows(legs: Legs, levels: Levels) -> Floats:
-    forward, numeraire = _UNDERLYINGS[KINDS[legs.kind[0]]](legs, levels)
-    return legs.amount[:, None] * numeraire * _by_model(legs, levels, forward)
+    return value_at_forwards(legs, levels, lambda forward: forward)
 
 
 def forward_and_delta(legs: Legs, levels: Levels) -> tuple[Floats, Floats]:
     """(legs,) each, for rate options or for bond options: the forward, and the delta to it of one option."""
     forward, _ = _UNDERLYINGS[KINDS[legs.kind[0]]](legs, levels)
     return forward[:, 0], _by_model(legs, levels, forward, black_delta, bachelier_delta)[:, 0]
+
+
+def value_at_forwards(legs: Legs, levels: Levels, moved: Callable[[Floats], Floats]) -> Floats:
+    """Rate options or bond options in leg currency, with only their (legs, 1) forwards `moved`."""
+    forward, numeraire = _UNDERLYINGS[KINDS[legs.kind[0]]](legs, levels)
+    return legs.amount[:, None] * numeraire * _by_model(legs, levels, moved(forward))
 
 
 def _protection(legs: Legs, levels: Levels) -> Floats:

@@ -15,12 +15,15 @@ _COLUMNS = {
 }  # fmt: skip
 
 
-def _write(rows: pa.Table, output: BinaryIO) -> None:
-    rows = rows.sort_by([(name, "ascending") for name in rows.column_names])
+def write_csv(rows: pa.Table, output: BinaryIO) -> None:
     columns = [
         as_spreadsheet_text(column) if pa.types.is_string(column.type) else column for column in rows.columns
     ]
     pyarrow.csv.write_csv(pa.table(columns, rows.column_names), output)
+
+
+def _write(rows: pa.Table, output: BinaryIO) -> None:
+    write_csv(rows.sort_by([(name, "ascending") for name in rows.column_names]), output)
 
 
 def write_sensitivities(sensitivities: pa.Table, output: BinaryIO) -> None:

@@ -1,7 +1,8 @@
-"""A published run's tables, read with no JVM. Going through `runs` never shows a half-written run."""
+"""Published runs' tables, read with no JVM. Going through `runs` never shows a half-written run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -13,58 +14,125 @@ from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import InputError
 
 
-def _read(lake: str, name: str, version: int | None = None, where: str = "true") -> pa.Table:
-    root = lake if ":/" in lake else str(Path(lake).expanduser().resolve())
+def literal(value: object) -> str:
+    """A value as SQL text, whatever it holds."""
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+def matching(**equal: object) -> str:
+    """A condition on the columns whose value is not None."""
+    return " AND ".join([*(f'"{name}" = {literal(x)}' for name, x in equal.items() if x is not None), "true"])
+
+
+def _query(root: str, sql: str, versions: dict[str, int | None]) -> pa.Table:
+    """`sql` calls each table by its name, after an underscore."""
+    builder, name = QueryBuilder(), ""
     try:
-        table = DeltaTable(f"{root}/{name}", version=version)
-        rows = pa.table(
-            QueryBuilder().register("t", table).execute(f"SELECT * FROM t WHERE {where}").read_all()
-        )
+        for name, version in versions.items():
+            builder.register(f"_{name}", DeltaTable(f"{root}/{name}", version=version))
+        rows = pa.table(builder.execute(sql).read_all())
     except (DeltaError, OSError) as error:
-        raise InputError(
-            f"{lake}: cannot read its {name} table; is it a lake that frtb run wrote?"
-        ) from error
+        cause = "is it a lake that frtb run wrote?" if name == "runs" else "was that version vacuumed?"
+        raise InputError(f"{root}: cannot read its {name} table; {cause}") from error
+    return rows.cast(
+        pa.schema([(f.name, pa.string() if f.type == pa.string_view() else f.type) for f in rows.schema])
+    )
+
+
+def _as_declared(rows: pa.Table, name: str) -> pa.Table:
     schema = arrow_schema(declaration(name).stored_columns)
     return rows.select(schema.names).cast(schema)
 
 
 @dataclass(frozen=True)
 class PublishedRun:
-    lake: str
-    row: dict[str, Any]
-    warnings: list[str]
+    """One run of one date and rulebook, with all of its stage jobs. `approach` narrows its result tables."""
 
-    def table(self, name: str) -> pa.Table:
-        run_id = self.row["run_id"].replace("'", "''")
-        return _read(
-            self.lake,
-            name,
-            dict(self.row["table_versions"])[name],
-            f"as_of = '{self.row['as_of']}' AND run_id = '{run_id}'",
+    root: str
+    row: dict[str, Any]
+    cautions: tuple[str, ...] = ()
+    approach: str | None = None
+
+    def has(self, name: str) -> bool:
+        return name in self.row["table_versions"]
+
+    def under(self, approach: str | None) -> "PublishedRun":
+        return replace(self, approach=approach)
+
+    def _own_rows(self, name: str) -> str:
+        own = {key: self.row[key] for key in ("as_of", "run_id", "rulebook")} | {"approach": self.approach}
+        where = matching(**{key: own.get(key) for key in declaration(name).stamps})
+        return f"{name} AS (SELECT * FROM _{name} WHERE {where})"
+
+    def query(self, sql: str, *names: str) -> pa.Table:
+        """`sql` sees the run's own rows of the tables `names`."""
+        views = ", ".join(map(self._own_rows, names))
+        return _query(
+            self.root, f"WITH {views} {sql}", {name: self.row["table_versions"][name] for name in names}
         )
 
-
-def latest_run(lake: str, table: str, as_of: date | None, rulebook: str | None) -> PublishedRun:
-    """The last run that wrote `table`, of the latest date unless one is given."""
-    rows = [
-        row
-        for row in _read(lake, "runs")
-        .sort_by([("as_of", "ascending"), ("finished_at", "ascending")])
-        .to_pylist()
-        if as_of in (None, row["as_of"]) and rulebook in (None, row["rulebook"])
-    ]
-    good = [row for row in rows if row["status"] != "failed" and table in dict(row["table_versions"])]
-    if not good:
-        which = (f" of {as_of}" if as_of else "") + (f" under {rulebook}" if rulebook else "")
-        raise InputError(f"{lake}: no run{which} has written {table}")
-    warnings = [f"INCOMPLETE: this run refused {good[-1]['rejected_rows']:,} input row(s)"] * (
-        good[-1]["status"] == "incomplete"
-    )
-    if rows[-1]["status"] == "failed":
-        warnings.append(f"a later run, of {rows[-1]['as_of']}, failed: these are the results before it")
-    return PublishedRun(lake, good[-1], warnings)
+    def table(self, name: str, **equal: object) -> pa.Table:
+        """Empty if the run did not write it."""
+        if not self.has(name):
+            return arrow_schema(declaration(name).stored_columns).empty_table()
+        return _as_declared(self.query(f"SELECT * FROM {name} WHERE {matching(**equal)}", name), name)
 
 
-def daily_record(lake: str, first: date, last: date, rulebook: str) -> pa.Table:
-    """Of many runs, so at the table's latest version. A rulebook's name holds no quote."""
-    return _read(lake, "daily_pnl", where=f"as_of BETWEEN '{first}' AND '{last}' AND rulebook = '{rulebook}'")
+class Published:
+    def __init__(self, lake: str | PathLike[str]) -> None:
+        self.root = str(lake).rstrip("/") if ":/" in str(lake) else str(Path(lake).expanduser().resolve())
+        self._log = _query(
+            self.root, "SELECT * FROM _runs ORDER BY as_of, finished_at", {"runs": None}
+        ).to_pylist()
+        runs: dict[tuple[Any, ...], dict[str, Any]] = {}
+        for row in (row for row in self._log if row["status"] != "failed"):
+            key = row["run_id"], row["as_of"], row["rulebook"]
+            earlier = runs.pop(key, {"table_versions": {}, "approaches": [], "warnings": []})
+            runs[key] = row | {
+                "table_versions": earlier["table_versions"] | dict(row["table_versions"]),
+                **{
+                    name: list(dict.fromkeys(earlier[name] + row[name]))
+                    for name in ("approaches", "warnings")
+                },
+            }
+        self.runs = list(runs.values())  # by date, then in the order of publishing
+
+    def _opened(self, run: dict[str, Any], as_of: date | None, approach: str | None) -> PublishedRun:
+        cautions = [
+            f"INCOMPLETE: the run of {run['as_of']} refused {run['rejected_rows']:,} input row(s)"
+        ] * (run["status"] == "incomplete")
+        last = [
+            row for row in self._log if as_of in (None, row["as_of"]) and row["rulebook"] == run["rulebook"]
+        ][-1]
+        if last["status"] == "failed":
+            cautions.append(f"a later run, of {last['as_of']}, failed: these are the results before it")
+        return PublishedRun(self.root, run, tuple(cautions), approach)
+
+    def matching(
+        self, as_of: date | None, rulebook: str | None, approach: str | None = None, table: str = "capital"
+    ) -> list[dict[str, Any]]:
+        return [
+            run
+            for run in self.runs
+            if as_of in (None, run["as_of"])
+            and rulebook in (None, run["rulebook"])
+            and approach in (None, *run["approaches"])
+            and table in run["table_versions"]
+        ]
+
+    def latest(
+        self, as_of: date | None, rulebook: str | None, approach: str | None = None, table: str = "capital"
+    ) -> PublishedRun:
+        """Of the latest date unless one is given.
+
+        Of the rulebooks of one `frtb compare`, its own comes first.
+        """
+        if not (found := self.matching(as_of, rulebook, approach, table)):
+            which = " ".join(
+                f"{word} {x}" for word, x in (("of", as_of), ("under", rulebook), ("with", approach)) if x
+            )
+            raise InputError(" ".join(filter(None, [f"{self.root}: no run", which, f"has written {table}"])))
+        run = next(
+            run for run in found if (run["run_id"], run["as_of"]) == (found[-1]["run_id"], found[-1]["as_of"])
+        )
+        return self._opened(run, as_of, approach)

@@ -21,11 +21,12 @@ _HEADINGS = {
     "convertibles": "Conversion",
     "drc": "Default",
     "rrao": "RRAO",
+    "diversification": "Diversification",
     "switching_surcharge": "Surcharge",
 }
 
 
-def _standardised(capital: pa.Table, charges: pa.Table) -> str:
+def _standardised(what: str, capital: pa.Table, charges: pa.Table) -> str:
     parts: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for row in charges.filter(charges["binding"]).to_pylist():
         parts[row["scope"], row["node"]][
@@ -38,19 +39,24 @@ def _standardised(capital: pa.Table, charges: pa.Table) -> str:
         for row in nodes
     ]
     return (
-        title("Standardised capital", nodes[0])
+        title(what, nodes[0])
         + "\n"
         + shortened(["", *(_HEADINGS[name] for name in columns), "Capital"], rows)
     )
 
 
 def format_result(result: Result, label: str | None = None) -> str:
-    capital, charges = (
-        table.filter(among(table["approach"], "sa")) for table in (result.capital, result.charges)
-    )
+    standardised = [
+        _standardised(
+            what,
+            *(table.filter(among(table["approach"], approach)) for table in (result.capital, result.charges)),
+        )
+        for approach, what in (("sa", "Standardised capital"), ("ssa", "Simplified standardised capital"))
+        if among(result.capital["approach"], approach).any()
+    ]
     sections = [
         label,
-        _standardised(capital, charges) if len(capital) else None,
+        *standardised,
         *model_sections(result),
         None if result.complete else "INCOMPLETE: these figures leave out the rows that were refused.",
     ]

@@ -1,6 +1,10 @@
 """Agency ratings on one scale."""
 
 import re
+from collections.abc import Mapping
+from typing import TypeVar
+
+T = TypeVar("T")
 
 UNRATED = "UNRATED"
 DEFAULTED = "DEFAULTED"
@@ -58,6 +62,14 @@ def parse_rating(text: str) -> str:
 
 def at_least(rating: str | None, threshold: str) -> bool:
     return rating in SCALE and SCALE.index(rating) <= SCALE.index(threshold)
+
+
+def by_rating(table: Mapping[str, T], rating: str) -> T | None:
+    """The entry of the best threshold that `rating` reaches. UNRATED has an entry of its own, or none."""
+    reached = sorted(
+        (grade for grade in table if grade in SCALE and at_least(rating, grade)), key=SCALE.index
+    )
+    return table[reached[0]] if reached else table.get(rating)
 
 
 def is_investment_grade(rating: str) -> bool:

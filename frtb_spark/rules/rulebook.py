@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from functools import reduce
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -10,8 +11,10 @@ from pydantic import Field, model_validator
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import CONF, Model, merged, read_yaml, validated
 from frtb_spark.rules.fields import Positive, require
+from frtb_spark.rules.fuller import FullerRules
 from frtb_spark.rules.models import DefaultModel, ModelRules, ShortfallRules
 from frtb_spark.rules.sbm import DrcRules, RraoRules, SbmRules, SecuritisationRules
+from frtb_spark.rules.simplified import CreditWeights, SimplifiedRules
 from frtb_spark.rules.vertex import VertexRules
 
 
@@ -22,14 +25,24 @@ class Rulebook(Model):
     sbm: SbmRules | None = None
     drc: DrcRules | None = None
     rrao: RraoRules | None = None
+    simplified: SimplifiedRules | None = None  # `ssa` beside another method, and else `sa`
+    fuller: FullerRules | None = None
+    credit: CreditWeights | None = None  # with no other method, the banking-book comparator
     securitisation: SecuritisationRules
-    shortfall: ShortfallRules
-    models: ModelRules
-    default_model: DefaultModel
+    shortfall_rules: ShortfallRules | None = Field(None, alias="shortfall")
+    model_rules: ModelRules | None = Field(None, alias="models")
+    default_rules: DefaultModel | None = Field(None, alias="default_model")
 
     @model_validator(mode="after")
     def _has_one_standardised_approach(self) -> Self:
-        require(not (self.vertex and self.sbm), "give either vertex or sbm")
+        require(
+            sum(map(bool, (self.vertex, self.sbm, self.fuller))) < 2, "give one of vertex, sbm and fuller"
+        )
+        require(not self.fuller or bool(self.credit), "fuller needs credit")
+        require(
+            len({bool(part) for part in (self.shortfall_rules, self.model_rules, self.default_rules)}) == 1,
+            "give all of shortfall, models and default_model, or none",
+        )
         require(
             not self.sbm or all([self.drc, self.rrao]),
             "sbm needs drc and rrao",
@@ -37,11 +50,44 @@ class Rulebook(Model):
         return self
 
     @property
-    def has_standardised(self) -> bool:
-        return bool(self.vertex or self.sbm)
+    def approaches(self) -> list[str]:
+        main = self.vertex or self.sbm or self.fuller
+        has = {
+            "sa": main or self.simplified or self.credit,
+            "ssa": main and self.simplified,
+            "ima": self.model_rules,
+        }
+        return [name for name, rules in has.items() if rules]
+
+    def simplified_in(self, approach: str) -> SimplifiedRules | None:
+        """The simplified method's rules, if that is what `approach` means here."""
+        return self.simplified if approach == ("ssa" if "ssa" in self.approaches else "sa") else None
+
+    # These three are for code that runs only under internal models.
+    @property
+    def shortfall(self) -> ShortfallRules:
+        assert self.shortfall_rules
+        return self.shortfall_rules
+
+    @property
+    def models(self) -> ModelRules:
+        assert self.model_rules
+        return self.model_rules
+
+    @property
+    def default_model(self) -> DefaultModel:
+        assert self.default_rules
+        return self.default_rules
+
+    @property
+    def horizons(self) -> dict[str, dict[str, int]]:
+        return self.shortfall_rules.horizons if self.shortfall_rules else {}
+
+    def as_json(self) -> str:
+        return json.dumps(self.model_dump(mode="json", by_alias=True), sort_keys=True)
 
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps(self.model_dump(mode="json"), sort_keys=True).encode()).hexdigest()
+        return hashlib.sha256(self.as_json().encode()).hexdigest()
 
 
 def built_in_rulebooks() -> list[str]:
@@ -67,10 +113,12 @@ def _content(name: str, folder: Path, children: tuple[Path, ...]) -> dict[str, A
         raise InputError(
             f"{path}: give it a name of its own, or its results would pass for {content['name']}"
         )
-    parent = content.pop("extends", None)
-    return (
-        content if parent is None else merged(_content(str(parent), path.parent, (*children, path)), content)
-    )
+    parents = content.pop("extends", [])
+    inherited = [
+        _content(str(parent), path.parent, (*children, path))
+        for parent in (parents if isinstance(parents, list) else [parents])
+    ]
+    return reduce(merged, [*inherited, content])
 
 
 def load_rulebook(name: str, overrides: dict[str, Any] | None = None) -> Rulebook:

@@ -170,3 +170,5 @@ class SecuritisationRules(Model):
     max_thickness: Fraction
     short_term: dict[str, tuple[Positive, Positive]]
     long_term: dict[str, list[Positive]]
+    use_ratings: bool
+    ratings_based: dict[str, tuple[Positive, Positive, Positive, Positive, Positive]] = {}  # noqa: RUF012

@@ -1,1 +1,1 @@
-"""Standardised charges: the 2013 vertex method and the 2019 sensitivities-based method."""
+"""Standardised charges: each rulebook's method, and the steps that they share."""

@@ -4,16 +4,25 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
+    Column,
     Floats,
     Ints,
     first_rows,
     floats,
     group_count,
     group_sum,
+    map_values,
     shaped,
     with_columns,
 )
 from frtb_spark.standardised.results import BUCKETS, CHARGES, groups_of
+
+DEBT_RANKS = ("covered", "senior", "non_senior")
+
+
+def debt_ranks(seniority: Column) -> Ints:
+    """A tranche has none, and meets only itself."""
+    return map_values(lambda name: DEBT_RANKS.index(name or "senior"), seniority, dtype=np.int64)
 
 
 def net_by_seniority(obligor: Ints, rank: Ints, jtd: Floats) -> tuple[Floats, Floats]:

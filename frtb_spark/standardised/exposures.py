@@ -1,12 +1,14 @@
-"""Legs with their values, and what both standardised approaches read off them."""
+"""Legs with their values, and what the standardised methods read off them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from frtb_spark.common.arrays import (
     Bools,
@@ -22,8 +24,13 @@ from frtb_spark.common.arrays import (
     floats,
     given,
     group_codes,
+    group_max,
     group_sum,
+    map_text,
     map_values,
+    net,
+    shaped,
+    stacked,
     with_columns,
 )
 from frtb_spark.inputs.context import Context
@@ -74,6 +81,15 @@ class Book:
     def has(self, column: str) -> Bools:
         return given(self.table[column])
 
+    def identity(self, at: Ints) -> Column:
+        """The instrument that each leg is a position in: for the delta equivalent of a bond, that bond."""
+        return pc.coalesce(self.column("underlying_instrument", at), self.column("instrument", at))
+
+    def largest_in_trade(self, at: Ints, values: NDArray[Any]) -> NDArray[Any]:
+        """For each of those legs, the largest of `values` among its trade's."""
+        trade = group_codes(self.column("trade_id", at))
+        return group_max(trade, values)[trade]
+
     def tenors(self, days: Dates) -> Floats:
         """Years under 30E/360, in which six months and five years are exact, as the 2013 bands assume."""
         return years_from(self.context.today, days, "30E/360")
@@ -123,6 +139,15 @@ class Book:
         jtd, notional = group_sum(trade, self.value[at] + loss * face), group_sum(trade, face)
         return at[first_rows(trade)], np.where(jtd * notional < 0, 0, jtd)
 
+    def fx_pairs(self, at: Ints) -> tuple[Column, Bools]:
+        """For FX options: the pair, with the reporting currency last; and whether it was dealt so."""
+        reporting, sides = (
+            self.context.reporting_currency,
+            [self.column(n, at) for n in ("underlying", "currency")],
+        )
+        pair = map_text(lambda *codes: "".join(sorted(codes, key=lambda c: (c == reporting, c))), *sides)
+        return pair, map_values(str.startswith, pair, sides[0], dtype=bool)
+
     def by_obligor(self, at: Ints, amounts: Floats) -> tuple[Names, Floats]:
         """Default risk always looks through an index (MAR22.5). `at` rises."""
         names = self.names(at, self.context.reference.members)
@@ -131,6 +156,13 @@ class Book:
     def debt_jumps(self, mask: Bools, lgd: Mapping[str, float]) -> tuple[Names, Floats]:
         at = np.flatnonzero(mask & self.is_debt & ~self.where("kind", "bond_option"))
         return self.by_obligor(*self.jumps(at, map_values(lgd.__getitem__, self.column("seniority", at))))
+
+    def finished(self, parts: Iterable[pa.Table], schema: pa.Schema, amounts: Sequence[str]) -> pa.Table:
+        """Rows with a `risk_class`, netted within each trade, less those that are zero or do not count."""
+        keys = [name for name in schema.names if name not in amounts]
+        rows = shaped(schema, net(stacked(schema, parts), keys, amounts))
+        rows = rows.filter(np.any([floats(rows[name]) != 0 for name in amounts], axis=0))
+        return self.counted(rows, among(rows["risk_class"], "fx", "commodity"))
 
     def counted(self, rows: pa.Table, is_fx_or_commodity: Bools) -> pa.Table:
         """Of a banking-book trade's rows, only FX and commodity risk counts (BCBS 265, 24; MAR11.1)."""

@@ -11,13 +11,22 @@ from frtb_spark.common.arrays import among, choose, distinct, flags, given, map_
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import SHOWN, Problems
 from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.rules.sbm import SbmRules
+from frtb_spark.standardised import banking_book
+from frtb_spark.standardised.fuller import positions as fuller_positions
+from frtb_spark.standardised.fuller import variance
 from frtb_spark.standardised.results import NODE, capital, in_order, with_nodes
 from frtb_spark.standardised.sbm import across, within
 from frtb_spark.standardised.sbm.buckets import index_caution, why_no_bucket
 from frtb_spark.standardised.sbm.from_legs import sensitivities
+from frtb_spark.standardised.simplified import charges as simplified_charges
+from frtb_spark.standardised.simplified import positions as simplified_positions
+from frtb_spark.standardised.simplified import rows as simplified_rows
 from frtb_spark.standardised.vertex import across as vertex_across
 from frtb_spark.standardised.vertex import positions
 from frtb_spark.standardised.vertex import within as vertex_within
+
+_BY_BUCKET = ("component", "risk_class", "bucket")
 
 
 @dataclass(frozen=True)
@@ -32,19 +41,51 @@ class Method:
     across: Callable[[pa.Table], tuple[pa.Table, pa.Table]]
 
 
-def method_of(rulebook: Rulebook) -> Method:
+def method_of(rulebook: Rulebook, approach: str = "sa") -> Method:
+    if rules := rulebook.simplified_in(approach):
+        return Method(
+            "simplified_positions",
+            None,
+            simplified_rows.KEYS,
+            simplified_rows.AMOUNTS,
+            _BY_BUCKET,
+            partial(simplified_positions.positions, rules=rules),
+            partial(simplified_charges.within_buckets, rules=rules),
+            partial(simplified_charges.across_buckets, rules=rules),
+        )
+    if rulebook.fuller:
+        return Method(
+            "factor_positions",
+            None,
+            fuller_positions.KEYS,
+            fuller_positions.AMOUNTS,
+            _BY_BUCKET,
+            fuller_positions.positions,
+            partial(variance.within_buckets, rules=rulebook.fuller),
+            partial(variance.across_buckets, rules=rulebook.fuller),
+        )
     if rulebook.vertex:
         return Method(
             "positions",
             None,
             positions.KEYS,
             positions.AMOUNTS,
-            ("component", "risk_class", "bucket"),
+            _BY_BUCKET,
             positions.positions,
             partial(vertex_within.within_buckets, rules=rulebook.vertex),
             partial(vertex_across.across_buckets, rules=rulebook.vertex),
         )
-    assert rulebook.sbm
+    if not rulebook.sbm:
+        return Method(
+            "simplified_positions",
+            None,
+            banking_book.KEYS,
+            banking_book.AMOUNTS,
+            _BY_BUCKET,
+            banking_book.positions,
+            banking_book.within_buckets,
+            banking_book.across_buckets,
+        )
     return Method(
         "sensitivities",
         "weighted_factors",
@@ -57,11 +98,9 @@ def method_of(rulebook: Rulebook) -> Method:
     )
 
 
-def check_buckets(legs: pa.Table, problems: Problems, context: Context) -> None:
-    """Refuse the trades whose issuers lack what the rulebook needs for a bucket."""
-    rules, reference, row = context.rulebook.sbm, context.reference, np.asarray(legs["row"])
-    if rules is None:
-        return  # 2013 has a residual bucket for missing data (107, 127)
+def _check_buckets(legs: pa.Table, problems: Problems, context: Context, rules: SbmRules) -> None:
+    """Refuse the trades whose issuers lack what a bucket needs. 2013 has a residual bucket for them."""
+    reference, row = context.reference, np.asarray(legs["row"])
     issuer = choose(flags(legs["banking_book"]) | given(legs["correlation_hedge"]), None, legs["issuer"])
     reason = map_text(
         lambda name, rank: why_no_bucket(name, rank, reference, rules), issuer, legs["seniority"]
@@ -69,6 +108,30 @@ def check_buckets(legs: pa.Table, problems: Problems, context: Context) -> None:
     problems.blame(row[given(reason)], "trade_id", reason.drop_null())
     caution = map_text(lambda name: index_caution(name, reference), issuer)
     problems.blame(row[given(caution)], "trade_id", caution.drop_null(), warning=True)
+
+
+def check_trades(legs: pa.Table, problems: Problems, context: Context) -> None:
+    """What the run's methods ask of a trade, beyond a value."""
+    seen = []  # rulebooks may share rules, and a warning must not come twice
+    for rulebook in (context.rulebook, *context.compared):
+        for approach in context.settings.approaches_under(rulebook):
+            if (simplified := rulebook.simplified_in(approach)) and simplified.options not in seen:
+                seen.append(simplified.options)
+                simplified_positions.check_trades(legs, problems, context, simplified)
+            elif approach == "sa" and rulebook.sbm:
+                _check_buckets(legs, problems, context, rulebook.sbm)
+
+
+def cautions(rulebook: Rulebook) -> list[str]:
+    """What a reader must know of the figures of a rulebook that is no capital rule."""
+    if rulebook.fuller:
+        return [
+            f"the deviations and the scalar of {rulebook.name} are the paper's illustrations, and no "
+            "calibration: see frtb calibrate"
+        ] * rulebook.fuller.illustrative
+    return [f"{rulebook.name} charges debt and tranches only, and no market risk"] * bool(
+        rulebook.credit and not (rulebook.sbm or rulebook.vertex or rulebook.simplified)
+    )
 
 
 def in_order_of_charges(charges: pa.Table) -> pa.Table:
@@ -87,9 +150,11 @@ def floor_warnings(buckets: pa.Table) -> list[str]:
     )
 
 
-def aggregate(rows: pa.Table, rulebook: Rulebook, entities: dict[str, str]) -> dict[str, pa.Table]:
+def aggregate(
+    rows: pa.Table, rulebook: Rulebook, entities: dict[str, str], approach: str = "sa"
+) -> dict[str, pa.Table]:
     """In one process: rows of `Method.table` into `buckets`, `charges` and `capital`."""
-    method = method_of(rulebook)
+    method = method_of(rulebook, approach)
     by_desk = net(rows, ("desk", *method.keys), method.amounts)
     netted = net(with_nodes(by_desk, entities), (*NODE, *method.keys), method.amounts)
     buckets, charges = method.across(method.within(netted))

@@ -3,7 +3,7 @@
 from math import exp, expm1
 
 from frtb_spark.inputs.tranches import Tranche
-from frtb_spark.rules.ratings import UNRATED
+from frtb_spark.rules.ratings import UNRATED, by_rating
 from frtb_spark.rules.sbm import SecuritisationRules
 
 
@@ -62,20 +62,29 @@ def sec_erba(
     return max(weight, as_senior, _floor(rules, senior, stc))
 
 
-def default_risk_weight(tranche: Tranche, rules: SecuritisationRules) -> float:
-    """MAR22.34: SEC-ERBA, else SEC-SA, else 1250%; at a maturity of one year, and times 8%."""
-    edges, weight = (tranche.attachment, tranche.detachment), rules.max_weight
+def _ratings_based(tranche: Tranche, rules: SecuritisationRules) -> float:
+    """Basel II, 615, with the re-securitisation weights of 2009."""
+    if not rules.use_ratings or (row := by_rating(rules.ratings_based, tranche.rating)) is None:
+        return rules.max_weight
+    if tranche.resecuritisation:
+        return row[3 if tranche.senior else 4]
+    return row[0 if tranche.senior else 1] if tranche.granular else row[2]
+
+
+def banking_book_weight(tranche: Tranche, rules: SecuritisationRules, maturity: float) -> float:
+    """SEC-ERBA, else SEC-SA, else 1250%. `maturity` is in years."""
+    if rules.ratings_based:
+        return _ratings_based(tranche, rules)
+    edges = tranche.attachment, tranche.detachment
     senior, stc, again = tranche.senior, bool(tranche.stc), bool(tranche.resecuritisation)
-    if tranche.rating != UNRATED and not again:
-        weight = sec_erba(rules, tranche.rating, 1.0, edges[1] - edges[0], senior=senior, stc=stc)
-    elif tranche.pool_capital is not None and tranche.delinquent_share is not None:
-        weight = sec_sa(
-            rules,
-            *edges,
-            tranche.pool_capital,
-            tranche.delinquent_share,
-            senior=senior,
-            stc=stc,
-            resecuritisation=again,
-        )
-    return round(weight * rules.capital_ratio, 15)
+    if rules.use_ratings and tranche.rating != UNRATED and not again:
+        return sec_erba(rules, tranche.rating, maturity, edges[1] - edges[0], senior=senior, stc=stc)
+    if tranche.pool_capital is None or tranche.delinquent_share is None:
+        return rules.max_weight
+    pool = tranche.pool_capital, tranche.delinquent_share
+    return sec_sa(rules, *edges, *pool, senior=senior, stc=stc, resecuritisation=again)
+
+
+def default_risk_weight(tranche: Tranche, rules: SecuritisationRules) -> float:
+    """MAR22.34: at a maturity of one year, and times 8%."""
+    return round(banking_book_weight(tranche, rules, 1.0) * rules.capital_ratio, 15)

@@ -57,7 +57,12 @@ def test_the_run_shows_its_stages_and_ends_on_a_short_table(first_run):
 def test_tables_are_as_declared_and_need_no_special_reader(lake):
     (run,) = lake_table(lake, "runs").to_pylist()
     assert (run["status"], run["rejected_rows"]) == ("complete", 0)
-    assert dict(run["table_versions"]).keys() == set(table_names()) - {"positions", "runs"}
+    assert dict(run["table_versions"]).keys() == set(table_names()) - {
+        "positions",
+        "simplified_positions",
+        "factor_positions",
+        "runs",
+    }
     for name, version in run["table_versions"]:
         table = DeltaTable(lake / name)
         assert (table.version(), table.protocol().min_reader_version) == (version, 1)

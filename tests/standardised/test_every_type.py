@@ -20,6 +20,11 @@ EXTENDED = {
     "method": "extended",
     "extended": {"volatility_weight": 0.3, "between_volatilities": 0.6, "with_underlyings": 0.1},
 }
+OTHER_METHODS = {
+    "general": {"method": "duration"},
+    "commodity": {"method": "simplified"},
+    "options": {"method": "scenario"},
+}
 
 
 def opposite(row):
@@ -63,12 +68,15 @@ def test_the_demo_holds_every_type(hedged):
         ({}, {("rrao", None)}),  # MAR23.8 charges gross notional
         ({"rulebook": "basel-2013"}, {("vertex", "girr")}),  # 97 offsets nine tenths
         ({"rulebook": "basel-2013", "rules": {"vertex": {"options": EXTENDED}}}, {("vertex", "girr")}),
+        ({"approach": "ssa"}, set()),
+        ({"approach": "ssa", "rules": {"simplified": OTHER_METHODS}}, set()),
+        ({"rulebook": "bafin-2012"}, set()),
     ],
 )
 def test_standardised_charges_vanish_wherever_full_offset_is_allowed(hedged, settings, no_offset):
     bank = Bank({"as_of": world.AS_OF} | settings, hedged)
     context, risk = bank.context(), bank.risk()
-    left = aggregate(risk, context.rulebook, {})["charges"]
+    left = aggregate(risk, context.rulebook, {}, context.approaches[0])["charges"]
     assert {
         (row["component"], row["risk_class"]) for row in left.to_pylist() if abs(row["amount"]) > 1e-4
     } == no_offset
@@ -76,6 +84,7 @@ def test_standardised_charges_vanish_wherever_full_offset_is_allowed(hedged, set
         risk.filter(among(risk["trade_id"], *(row["trade_id"] for row in hedged["trades"][:110]))),
         context.rulebook,
         {},
+        context.approaches[0],
     )["capital"]
     assert {row["node"] for row in select(alone, scope="desk") if row["capital"] > 1} == set(TYPES)
 

@@ -1,7 +1,8 @@
-# The banking-book securitisation weights, on which both rulebooks build default risk weights.
+# The banking-book securitisation weights, on which the rulebooks build their charges for tranches.
 securitisation:  # banking-book weights: 12.5 is 1250%
   capital_ratio: 0.08  # 22.34 leaves it implicit; 40.14 states it
   max_weight: 12.5
+  use_ratings: true  # Discretion. False sends the tranches of trades to SEC-SA, rated or not
   floor: 0.15  # CRE41, CRE42
   stc_senior_floor: 0.1
   resecuritisation_floor: 1

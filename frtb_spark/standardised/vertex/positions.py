@@ -10,7 +10,6 @@ import pyarrow as pa
 from frtb_spark.common.arrays import (
     Column,
     Ints,
-    among,
     choose,
     dates,
     flags,
@@ -18,9 +17,7 @@ from frtb_spark.common.arrays import (
     given,
     map_text,
     map_values,
-    net,
     shaped,
-    stacked,
 )
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.grids import spread_on_grid
@@ -29,6 +26,7 @@ from frtb_spark.pricing.legs import KINDS
 from frtb_spark.pricing.valuation import value
 from frtb_spark.rules.ratings import letter_grade
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
+from frtb_spark.standardised.equivalents import delta_equivalents
 from frtb_spark.standardised.exposures import Book, Names
 from frtb_spark.standardised.securitisation import default_risk_weight
 from frtb_spark.standardised.vertex import tranches
@@ -38,7 +36,6 @@ from frtb_spark.standardised.vertex.buckets import (
     default_category,
     equity_bucket,
 )
-from frtb_spark.standardised.vertex.equivalents import delta_equivalents
 from frtb_spark.standardised.vertex.scenario_matrix import option_scenarios
 
 POSITIONS = schema_of("positions")
@@ -266,7 +263,5 @@ def positions(legs: pa.Table, context: Context) -> pa.Table:
     own, equivalent = _Positions(book, rules), _Positions(delta_equivalents(book), rules)
     steps = [own.equity, own.commodity, own.fx, own.securitisations, own.others]
     steps += [step for one in (own, equivalent) for step in (one.girr, one.csr, one.default)]
-    rows = stacked(POSITIONS, [*(part for step in steps for part in step()), *option_scenarios(book, rules)])
-    rows = shaped(POSITIONS, net(rows, ("trade_id", "desk", *KEYS), AMOUNTS))
-    rows = rows.filter(np.any([floats(rows[name]) != 0 for name in AMOUNTS], axis=0))
-    return book.counted(rows, among(rows["risk_class"], "fx", "commodity"))
+    parts = [*(part for step in steps for part in step()), *option_scenarios(book, rules)]
+    return book.finished(parts, POSITIONS, AMOUNTS)

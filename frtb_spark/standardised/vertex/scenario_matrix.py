@@ -70,13 +70,9 @@ def _prices(book: Book, rules: VertexRules, plain: Bools) -> Iterator[_Underlyin
         bucket = map_text(bucket_of, name)
         yield _Underlyings(risk_class, at, name, bucket, map_values(weights.__getitem__, bucket))
 
-    # A pair is one underlying in either order. Its first currency moves, and the reporting one comes last.
+    # A pair is one underlying in either order. Its first currency moves.
     at = np.flatnonzero(plain & book.where("asset_class", "fx"))
-    sides = book.column("underlying", at), book.column("currency", at)
-    pair = map_text(
-        lambda *codes: "".join(sorted(codes, key=lambda c: (c == context.reporting_currency, c))), *sides
-    )
-    as_dealt = map_values(str.startswith, pair, sides[0], dtype=bool)
+    pair, as_dealt = book.fx_pairs(at)
     for role, chosen in (("price", as_dealt), ("fx", ~as_dealt)):
         name = pair.filter(chosen)
         bucket = map_text(lambda pair: pair[:3], name) if rules.options.method == "extended" else name

@@ -1,0 +1,1 @@
+"""Benchmarks and studies. They are no part of the package."""

@@ -1,0 +1,4 @@
+"""Part 2 of Best (2021) again, with this project's kernels.
+
+`make study` writes docs/best-study.md's tables.
+"""

@@ -1,0 +1,157 @@
+"""The commands and their flags. Each names its function in `commands`."""
+
+import argparse
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+Parser = argparse.ArgumentParser
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a date in the form YYYY-MM-DD") from None
+
+
+def _count(text: str) -> int:
+    if not text.replace("_", "").isdigit() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number above zero")
+    return int(text)
+
+
+def _options(*flags: tuple[str, dict[str, Any]]) -> Parser:
+    group = Parser(add_help=False)
+    for flag, details in flags:
+        group.add_argument(flag, **details)
+    return group
+
+
+_APPROACHES = ("sa", "ssa", "ima")
+_LAKE = _options(("--lake", {"required": True, "help": "the folder of Delta tables"}))
+_OUTPUT = _options(("--format", {"choices": ("table", "json"), "default": "table"}))
+_ANSWER = _options(("--format", {"choices": ("table", "csv", "json"), "default": "table"}))
+_SETTINGS = _options(
+    ("--as-of", {"type": _date, "help": "the run date, YYYY-MM-DD"}),
+    (
+        "--rulebook",
+        {"help": "basel-2019 (the default), basel-2013, basel-2.5, bafin-2012, banking-book, or a YAML file"},
+    ),
+    ("--reporting-currency", {"metavar": "CODE", "help": "USD by default"}),
+    ("--config", {"metavar": "FILE", "help": "a YAML file of settings; flags override it"}),
+)
+_WHICH_RUN = _options(
+    ("--as-of", {"type": _date, "help": "the run date; the latest by default"}),
+    ("--rulebook", {"help": "the rulebook's name; that of the latest run by default"}),
+)
+_INPUTS = _options(
+    ("input", {"help": "a folder of inputs, or a sensitivities file"}),
+    ("--approach", {"action": "append", "choices": _APPROACHES, "help": "repeatable; sa by default"}),
+)
+
+
+def _command(among: Any, name: str, summary: str, *parents: Parser, **defaults: Any) -> Any:
+    found = among.add_parser(name, help=summary, description=summary, parents=parents, allow_abbrev=False)
+    found.set_defaults(**{"handler": name.replace("-", "_")} | defaults)
+    return found
+
+
+def _computing(commands: Any) -> None:
+    demo = _command(commands, "demo", "write a synthetic bank's input folder")
+    demo.add_argument("folder", type=Path)
+    demo.add_argument("--trades", type=_count, default=1000, help="the size of the book (1000)")
+    demo.add_argument(
+        "--seed", type=_count, default=1, help="for the book; the history is always the same (1)"
+    )
+    _command(
+        commands,
+        "run",
+        "ingest, compute and write the lake",
+        _INPUTS,
+        _LAKE,
+        _SETTINGS,
+        _OUTPUT,
+        ingest_only=False,
+    )
+    calc = _command(
+        commands, "calc", "standardised capital from sensitivities, with no JVM", _SETTINGS, _OUTPUT
+    )
+    calc.add_argument("files", nargs="+", metavar="FILE")
+    compare = _command(
+        commands, "compare", "one book under every rulebook and approach", _LAKE, _SETTINGS, _ANSWER
+    )
+    compare.add_argument("input", nargs="?", help="a folder of inputs; with none, show what the lake has")
+    compare.add_argument(
+        "--approach",
+        action="append",
+        choices=_APPROACHES,
+        help="repeatable; sa, ssa and those of the settings",
+    )
+    backfill = _command(
+        commands, "backfill", "run a range of dates in one session", _INPUTS, _LAKE, _SETTINGS
+    )
+    backfill.add_argument("--from", dest="first", type=_date, required=True, metavar="DATE")
+    backfill.add_argument("--to", dest="last", type=_date, metavar="DATE", help="the run date by default")
+    backfill.add_argument(
+        "--backtest-only", action="store_true", help="only daily VaR and P&L, which is far faster"
+    )
+    backfill.add_argument("--batch", type=_count, help="dates in a commit (10, or 260 with --backtest-only)")
+    backfill.add_argument("--redo", action="store_true", help="also run the dates that the lake already has")
+    reduced = _command(commands, "reduced-set", "propose a reduced set that passes its test", _SETTINGS)
+    reduced.add_argument("input", help="a folder of inputs")
+    calibrate = _command(
+        commands, "calibrate", "print bafin-2012 with deviations from market history", _SETTINGS
+    )
+    calibrate.add_argument("input", help="a folder of inputs")
+    calibrate.add_argument(
+        "--from", dest="first", type=_date, metavar="DATE", help="250 changes back by default"
+    )
+    calibrate.add_argument("--horizon", type=_count, default=10, help="business days in a change (10)")
+
+
+def _reading(commands: Any) -> None:
+    search = _command(
+        commands,
+        "stress-search",
+        "show the worst windows of the firm and each desk",
+        _LAKE,
+        _WHICH_RUN,
+        _OUTPUT,
+    )
+    search.add_argument("--top", type=_count, default=3, help="windows for each node (3)")
+    export = _command(
+        commands, "export", "print a run's sensitivities or scenario shocks as CSV", _LAKE, _WHICH_RUN
+    )
+    export.add_argument("--table", choices=("sensitivities", "shocks"), default="sensitivities")
+
+
+def _operating(commands: Any) -> None:
+    stages = _command(commands, "stage", "run one stage, as the scripts in jobs/ do").add_subparsers(
+        required=True, metavar="STAGE"
+    )
+    _command(
+        stages,
+        "ingest",
+        "check the inputs and write their tables",
+        _INPUTS,
+        _LAKE,
+        _SETTINGS,
+        handler="run",
+        ingest_only=True,
+        format="table",
+    )
+    dated = _options(("--as-of", {"type": _date, "required": True, "help": "the date that was ingested"}))
+    for stage in ("explode", "standardised", "modelled"):
+        summary = f"the {stage} stage, on the date's latest ingest"
+        _command(stages, stage, summary, _LAKE, dated, handler="later_stage", stage=stage)
+
+
+def parser() -> Parser:
+    found = Parser(prog="frtb", description="FRTB market-risk capital on Spark and Delta Lake.")
+    found.add_argument("--version", action="version", version=version("frtb-spark"))
+    commands = found.add_subparsers(required=True, metavar="COMMAND")
+    for add in (_computing, _reading, _operating):
+        add(commands)
+    return found

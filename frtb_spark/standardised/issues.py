@@ -1,0 +1,110 @@
+"""Debt, tranches and credit derivatives as positions in an issue, for methods that charge market value."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import (
+    Floats,
+    dates,
+    first_rows,
+    floats,
+    given,
+    group_codes,
+    group_max,
+    group_sum,
+    map_text,
+    map_values,
+    with_columns,
+)
+from frtb_spark.inputs.context import Context
+from frtb_spark.pricing.valuation import value
+from frtb_spark.rules.ratings import by_rating
+from frtb_spark.standardised.exposures import Book
+from frtb_spark.standardised.securitisation import banking_book_weight
+
+_SIZES = ("amount", "face", "gain_if_riskless")
+
+
+def issues(book: Book, *, always_look_through: bool = False) -> pa.Table:
+    """A row for each trade and issuer or tranche, in the reporting currency.
+
+    `amount` is the market value, and for a swap that of its underlying (interpretive issues, 3.2 and 3.3).
+    `years` runs to the last payment, and `mean_years` is weighted by the payments (CRE40.22).
+    """
+    at = np.flatnonzero((book.is_debt | book.has("tranche")) & ~book.where("kind", "bond_option"))
+    table, legs, is_protection = book.table.take(at), book.legs.take(at), book.where("kind", "protection")[at]
+    trade = group_codes(table["trade_id"])
+    first, face = first_rows(trade), floats(table["face"], 0.0) * book.fx_rate[at]
+    day = np.where(is_protection, dates(table["end_date"]), dates(table["pay_date"]))
+    last = group_max(trade, day)
+    cash = np.abs(np.where(is_protection, face, legs.amount * book.fx_rate[at]))
+    riskless = replace(legs, spread=np.zeros(len(at)), curves=legs.curves | {"spread": np.zeros_like(at)})
+    sizes = (book.value[at] + face * is_protection, face, value(riskless, book.levels)[:, 0] - book.value[at])
+    found = with_columns(
+        table.select(["trade_id", "desk", "tranche", "seniority", "security_id"]).take(first),
+        instrument=book.identity(at[first]),
+        denomination=table["currency"].take(first),
+        name=pc.coalesce(table["tranche"], table["issuer"]).take(first),
+        maturity=last,
+        years=book.tenors(last),
+        mean_years=group_sum(trade, cash * book.tenors(day)) / np.maximum(group_sum(trade, cash), 1e-300),
+        is_derivative=given(table["recovery"])[first],
+        is_correlation_hedge=given(table["correlation_hedge"])[first],
+        **{name: group_sum(trade, size) for name, size in zip(_SIZES, sizes, strict=True)},
+    )
+    is_tranche = given(found["tranche"])
+    heads = at[first][~is_tranche]
+    names = (
+        book.names(heads, book.context.reference.members)
+        if always_look_through
+        else book.looked_through(np.isin(np.arange(len(book.legs)), heads))
+    )
+    single = found.filter(~is_tranche).take(np.searchsorted(heads, names.at))
+    shares = {name: floats(single[name]) * names.weight for name in _SIZES}
+    return pa.concat_tables([with_columns(single, name=names.name, **shares), found.filter(is_tranche)])
+
+
+def tranche_charges(rows: pa.Table, context: Context) -> Floats:
+    """For `issues` in tranches: the banking-book weight over 12.5 (MAR40.14)."""
+    rules, tranches = context.rulebook.securitisation, context.reference.tranches
+    at_one, at_five = (
+        map_values(lambda name, end=end: banking_book_weight(tranches[name], rules, end), rows["tranche"])
+        for end in (1.0, 5.0)
+    )
+    weights = at_one.copy()
+    # The floors make the weight no straight line, so it is asked for at each distinct maturity.
+    varies = at_one != at_five
+    weights[varies] = map_values(
+        lambda name, years: banking_book_weight(tranches[name], rules, years),
+        rows["tranche"].filter(varies),
+        pa.array(np.clip(floats(rows["mean_years"])[varies], 1, 5).round(9)),
+    )
+    return weights * rules.capital_ratio
+
+
+def with_credit_weights(rows: pa.Table, context: Context) -> pa.Table:
+    """`issues` with `risk_class`, their exposure class as `bucket`, and their charge as `weighted`."""
+    rules, issuers = context.rulebook.credit, context.reference.issuers
+    assert rules
+
+    def exposure_class(name: str, tranche: str | None) -> str:
+        return "securitisation" if tranche else rules.sectors.get(issuers[name].sector, "corporate")
+
+    def weight(name: str, bucket: str, seniority: str | None) -> float:
+        if bucket == "securitisation" or issuers[name].zero_default_weight:
+            return 0.0
+        return by_rating(rules.weights[bucket], issuers[name].rating_of(seniority)) or 0.0
+
+    bucket, is_tranche = map_text(exposure_class, rows["name"], rows["tranche"]), given(rows["tranche"])
+    charges = map_values(weight, rows["name"], bucket, rows["seniority"])
+    charges *= context.rulebook.securitisation.capital_ratio
+    charges[is_tranche] = tranche_charges(rows.filter(is_tranche), context)
+    return with_columns(
+        rows,
+        bucket=bucket,
+        risk_class=pa.array(["csr_ns", "csr_snc"]).take(is_tranche.astype(np.int64)),
+        weighted=charges * floats(rows["amount"]),
+    )

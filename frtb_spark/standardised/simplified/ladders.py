@@ -1,0 +1,46 @@
+"""The two maturity ladders, for many ladders at once. Arrays are (ladders, bands); shorts are positive."""
+
+import numpy as np
+
+from frtb_spark.common.arrays import Floats
+from frtb_spark.rules.simplified import CommodityRisk, GeneralRisk
+
+_ROUNDING = 1e-11  # of a ladder's gross positions
+
+
+def _offset(first: Floats, second: Floats) -> Floats:
+    """Match two signed nets in place, and return what was matched."""
+    matched = np.where(first * second < 0, np.minimum(np.abs(first), np.abs(second)), 0.0)
+    first -= np.sign(first) * matched
+    second -= np.sign(second) * matched
+    return matched
+
+
+def rate_ladder(longs: Floats, shorts: Floats, rules: GeneralRisk) -> dict[str, Floats]:
+    """40.27-40.29, from weighted positions."""
+    nets, in_zone = longs - shorts, np.equal.outer(rules.zones, (1, 2, 3))
+    zone_longs, zone_shorts = np.maximum(nets, 0) @ in_zone, np.maximum(-nets, 0) @ in_zone
+    one, two, three = (zone_longs - zone_shorts).T
+    adjacent = _offset(one, two) + _offset(two, three)
+    return {
+        "vertical": rules.vertical[rules.method] * np.minimum(longs, shorts).sum(axis=1),
+        "within_zones": np.minimum(zone_longs, zone_shorts) @ rules.within_zones,
+        "between_zones": rules.adjacent_zones * adjacent + rules.outer_zones * _offset(one, three),
+        "net": np.abs(nets.sum(axis=1)),
+    }
+
+
+def commodity_ladder(longs: Floats, shorts: Floats, rules: CommodityRisk) -> dict[str, Floats]:
+    """40.68-40.73. A net amount is carried outward only while an opposite one lies ahead."""
+    nets, gross = longs - shorts, (longs + shorts).sum(axis=1)
+    outright = {"net": rules.net * np.abs(nets.sum(axis=1))}
+    if rules.method == "simplified":
+        return outright | {"gross": rules.gross * gross}
+    nets[np.abs(nets) <= _ROUNDING * gross[:, None]] = 0
+    matched, running, carried = np.minimum(longs, shorts).sum(axis=1), *np.zeros((2, len(nets)))
+    for band in range(nets.shape[1]):
+        own = nets[:, band].copy()
+        matched += _offset(running, own)
+        running += own
+        carried += np.abs(running) * (running[:, None] * nets[:, band + 1 :] < 0).any(axis=1)
+    return {"spread": 2 * rules.spread * matched, "carry": rules.carry * carried} | outright
