@@ -152,7 +152,7 @@ def test_flags_override_config_which_overrides_the_folder(tmp_path):
     [
         ("asof: 2024-01-02", "asof: no such setting"),
         ("as_of: 2024-01-02\nas_of: 2024-01-03", "given twice"),
-        ("approach: ssa", "approach"),
+        ("approach: var", "approach"),
         ("- a", "name: value"),
         ("as_of: 2024-13-01", "not valid YAML"),
     ],
