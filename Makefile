@@ -22,7 +22,7 @@ java:
 demo: java $(READY)
 	$(BIN)/frtb demo build/demo --trades $(TRADES)
 	$(BIN)/frtb backfill build/demo --lake build/lake --from 2024-12-30 --backtest-only --redo
-	$(BIN)/frtb run build/demo --lake build/lake
+	$(BIN)/frtb backfill build/demo --lake build/lake --from 2025-12-30 --redo
 
 test: java $(READY)
 	$(BIN)/pytest

@@ -12,7 +12,7 @@ from frtb_spark.lake.session import spark_session
 from frtb_spark.modelled.default_exposures import EXPOSURES
 from frtb_spark.modelled.default_model import Defaults, Paths
 from frtb_spark.modelled.obligors import obligors_of
-from frtb_spark.pipeline.defaults import simulated_quantile
+from frtb_spark.pipeline.defaults import simulated_quantiles
 from frtb_spark.pipeline.frames import parallelism
 from frtb_spark.rules.rulebook import load_rulebook
 
@@ -67,7 +67,7 @@ def main() -> None:
 
     with spark_session(None, {}) as spark:
         start = time.perf_counter()
-        found = simulated_quantile(spark, paths)
+        found = simulated_quantiles(spark, [paths])[0]
         seconds, cores = time.perf_counter() - start, parallelism(spark)
     print(f"99.9% loss {found.value:.1f}, within {found.low:.1f} to {found.high:.1f}")
     print(

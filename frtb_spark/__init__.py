@@ -3,11 +3,34 @@
 The names in `__all__` are the Python API. Every submodule is internal and may change.
 """
 
-from frtb_spark.api.analysis import compare
-from frtb_spark.api.in_process import calc
-from frtb_spark.api.on_spark import run
-from frtb_spark.common.errors import InputError
-from frtb_spark.reporting.answer import Answer
-from frtb_spark.reporting.result import Result
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["Answer", "InputError", "Result", "calc", "compare", "run"]
+if TYPE_CHECKING:
+    from frtb_spark.api.analysis import compare, diff, explain, report, whatif
+    from frtb_spark.api.in_process import calc
+    from frtb_spark.api.on_spark import run
+    from frtb_spark.common.errors import InputError
+    from frtb_spark.reporting.answer import Answer
+    from frtb_spark.reporting.result import Result
+
+__all__ = ["Answer", "InputError", "Result", "calc", "compare", "diff", "explain", "report", "run", "whatif"]
+
+_HOMES = {
+    "Answer": "reporting.answer",
+    "InputError": "common.errors",
+    "Result": "reporting.result",
+    "calc": "api.in_process",
+    "run": "api.on_spark",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Each name is imported on first use, so that a quick command or a Spark task loads only its own part."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api.analysis')}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

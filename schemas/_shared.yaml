@@ -15,3 +15,8 @@ risk_class: {type: text, doc: "`girr`, `csr_ns`, `csr_snc`, `csr_sc`, `equity`, 
 measure: {type: text, doc: "`delta`, `vega` or `curvature`."}
 scenario: {type: text, doc: "The correlation scenario: `low`, `medium` or `high`."}
 factor_class: {type: text, doc: "The factors that move: `all`, `rates`, `credit`, `equity`, `fx` or `commodity`."}
+risk_factor: {type: text, doc: "The risk factor's labels, joined by spaces. For expected shortfall, a curve."}
+contribution: {type: number, doc: "The Euler contribution. A node's add up to its capital, or under `ima` to each `component`'s expected shortfall."}
+desk_contribution: {type: number, doc: The row's Euler contribution to its desk's capital.}
+entity_contribution: {type: number, doc: To its legal entity's.}
+firm_contribution: {type: number, doc: To the firm's.}

@@ -16,3 +16,7 @@ columns:
   amount: {type: number, doc: "Present value, notional value or jump to default; positive is long. For options, the P&L net of delta if the net position has positive vega."}
   amount_if_short: {type: number, doc: "For options, that P&L if it has not."}
   vega: {type: number, doc: "For options, vega times volatility."}
+  risk_factor: shared
+  desk_contribution: shared
+  entity_contribution: shared
+  firm_contribution: shared

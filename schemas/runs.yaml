@@ -18,5 +18,6 @@ columns:
   table_versions: {type: integer_map, doc: The Delta version of each table that holds the run's rows.}
   input_versions: {type: text_map, doc: "Each input's Delta version, or its size and modification time."}
   settings: {type: text, doc: "The settings in force, as JSON."}
+  rulebook_content: {type: text, doc: "The rulebook after overrides, as JSON."}
   rulebook_hash: {type: text, doc: SHA-256 of the rulebook after overrides.}
   engine_version: {type: text, doc: The version of frtb-spark.}

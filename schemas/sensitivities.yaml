@@ -16,3 +16,7 @@ columns:
   weighted: {type: number, doc: "`amount` times `risk_weight`. For default risk, `amount` times the maturity scaling, since the weight applies after netting."}
   source_file: {type: text, doc: Blank for rows that come from trades.}
   source_line: shared
+  risk_factor: shared
+  desk_contribution: shared
+  entity_contribution: shared
+  firm_contribution: shared

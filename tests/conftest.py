@@ -1,19 +1,37 @@
+import csv
+
 import pytest
+
+from frtb_spark.demo.folder import write_demo
+from tests.support import Bank
+
+
+@pytest.fixture(scope="session")
+def demo_rows(tmp_path_factory):
+    """A demo bank with every type of trade, as the rows of a `Bank`."""
+    folder = tmp_path_factory.mktemp("demo")
+    write_demo(folder, 110, 1)
+    rows = Bank().rows
+    for name in rows.keys() - {"observations", "desk_pnl", "scenario_pnl"}:
+        with (folder / f"{name}.csv").open() as file:
+            rows[name] = list(csv.DictReader(file))
+    wide = rows["market"][-300:]
+    rows["market"] = [
+        {"factor_id": key.lower(), "date": day["date"], "value": day[key]}
+        for day in wide
+        for key in day
+        if "FIXING" in key or (key != "date" and day is wide[-1])
+    ]
+    for row in rows["risk_factors"]:
+        row["factor_id"] = row["factor_id"].lower()
+    return rows
 
 
 @pytest.fixture(scope="session")
 def spark():
-    from frtb_spark.lake.session import spark_session
+    from frtb_spark.lake.session import small_profile, spark_session
 
-    # The runs are short, so the JVM's second compiler would only compete with them for the cores.
-    with spark_session(
-        None,
-        {
-            "spark.driver.extraJavaOptions": (
-                "-XX:TieredStopAtLevel=1 -XX:+UseParallelGC -XX:ReservedCodeCacheSize=256m"
-            )
-        },
-    ) as session:
+    with spark_session(None, small_profile()) as session:
         yield session
 
 

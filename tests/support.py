@@ -2,7 +2,8 @@
 
 import csv
 import io
-from contextlib import redirect_stderr, redirect_stdout
+import shutil
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -29,6 +30,10 @@ from frtb_spark.standardised.method import aggregate, check_trades, method_of
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 TODAY = date(2024, 1, 16)
+EXTENDED = {
+    "method": "extended",
+    "extended": {"volatility_weight": 0.3, "between_volatilities": 0.6, "with_underlyings": 0.1},
+}
 
 
 def needs_shared(part):
@@ -258,3 +263,30 @@ def check_frtb_net(charges):
     assert len({key[0] for key in expected}) == 5687
     found = {tuple(row[key] for key in keys): row["amount"] for row in charges if row["scope"] == "desk"}
     assert found == pytest.approx(expected, abs=1e-6, rel=0)
+
+
+@contextmanager
+def browse(file, width):
+    """A page in headless Chromium. It must log no error, ask for nothing, and fit the window."""
+    if not (
+        chromium := shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    ):
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page(
+            viewport={"width": width, "height": 900}, offline=True
+        )
+        errors, requests = [], []
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("console", lambda message: errors.extend([message.text] * (message.type == "error")))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(file.as_uri())
+        page.wait_for_selector(".chart .main-svg")
+        yield page
+        assert (errors, requests) == ([], [file.as_uri()])
+        assert page.evaluate("document.documentElement.scrollWidth") <= width

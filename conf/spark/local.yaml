@@ -17,3 +17,8 @@ spark.sql.sources.parallelPartitionDiscovery.parallelism: 2
 spark.databricks.delta.replaceWhere.dataColumns.enabled: false
 # Recording the Python call site of every column expression costs a round trip to the JVM each.
 spark.python.sql.dataFrameDebugging.enabled: false
+# With no native library, Hadoop starts a process for each file that it writes, checksum files included.
+spark.hadoop.fs.file.impl: org.apache.hadoop.fs.RawLocalFileSystem
+spark.databricks.delta.writeChecksumFile.enabled: false
+# Python workers fork from a process that has already imported what they need.
+spark.python.daemon.module: frtb_spark.lake.daemon

@@ -8,6 +8,7 @@ from frtb_spark.cli.parser import parser
 from frtb_spark.common.errors import InputError, SetupError
 
 log = logging.getLogger("frtb")
+_WITHOUT_SPARK = ("calc", "explain", "diff", "whatif", "report", "export", "stress-search", "demo")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,3 +35,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         log.removeHandler(handler)
         log.propagate = True
     return 0
+
+
+class _WithoutPandas:
+    """Arrow imports pandas wherever it can be found, which takes longer than a quick command does."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("this command does without pandas", name=name)
+
+
+def console() -> int:
+    """The installed command, which has its process to itself."""
+    if sys.argv[1:2] and sys.argv[1] in _WITHOUT_SPARK:
+        sys.meta_path.insert(0, _WithoutPandas())
+    return main()

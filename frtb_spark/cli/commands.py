@@ -12,7 +12,13 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from frtb_spark.reporting.answer import Answer, as_json
-from frtb_spark.reporting.export import write_csv, write_reduced_set, write_sensitivities, write_shocks
+from frtb_spark.reporting.export import (
+    write_csv,
+    write_reduced_set,
+    write_sensitivities,
+    write_shocks,
+    write_table,
+)
 
 if TYPE_CHECKING:
     from frtb_spark.inputs.settings import Settings
@@ -111,6 +117,21 @@ def compare(arguments: Namespace) -> None:
     )
 
 
+def _asked(arguments: Namespace) -> None:
+    """The flags are the function's keywords."""
+    from frtb_spark.api import analysis
+
+    keywords = {
+        name: x
+        for name, x in vars(arguments).items()
+        if x is not None and name not in ("handler", "format", "log_format")
+    }
+    _answer(getattr(analysis, arguments.handler)(**keywords), arguments.format)
+
+
+explain = diff = whatif = report = _asked
+
+
 def calibrate(arguments: Namespace) -> None:
     from frtb_spark.api.on_spark import calibrate
 
@@ -135,7 +156,7 @@ def stress_search(arguments: Namespace) -> None:
 
 
 def export(arguments: Namespace) -> None:
-    write = write_shocks if arguments.table == "shocks" else write_sensitivities
+    write = {"shocks": write_shocks, "sensitivities": write_sensitivities}.get(arguments.table, write_table)
     write(_published(arguments, arguments.table), sys.stdout.buffer)
 
 

@@ -30,6 +30,11 @@ def _options(*flags: tuple[str, dict[str, Any]]) -> Parser:
 
 
 _APPROACHES = ("sa", "ssa", "ima")
+_EXPORTS = (
+    "sensitivities", "shocks", "capital", "charges", "desk_contributions", "factor_contributions",
+    "trade_contributions", "disclosure_standardised", "disclosure_models", "disclosure_desks",
+)  # fmt: skip
+_CLASSES = ("girr", "csr_ns", "csr_snc", "csr_sc", "equity", "commodity", "fx")
 _LAKE = _options(("--lake", {"required": True, "help": "the folder of Delta tables"}))
 _OUTPUT = _options(("--format", {"choices": ("table", "json"), "default": "table"}))
 _ANSWER = _options(("--format", {"choices": ("table", "csv", "json"), "default": "table"}))
@@ -111,6 +116,45 @@ def _computing(commands: Any) -> None:
     calibrate.add_argument("--horizon", type=_count, default=10, help="business days in a change (10)")
 
 
+def _asking(commands: Any) -> None:
+    asked = [_LAKE, _WHICH_RUN, _ANSWER]
+    approach = _options(("--approach", {"choices": _APPROACHES, "help": "sa by default"}))
+    node = _options(
+        ("--desk", {"help": "the firm by default"}),
+        ("--entity", {"help": "a legal entity"}),
+        ("--top", {"type": _count, "help": "lines to show of each kind"}),
+    )
+    explain = _command(
+        commands, "explain", "why capital is what it is, down to trades", *asked, approach, node
+    )
+    explain.add_argument("--by", choices=("desk", "factor", "trade"), help="rank these, in place of the tree")
+    explain.add_argument("--risk-class", choices=_CLASSES, help="open only this class")
+    explain.add_argument("--bucket", help="open only this bucket")
+    explain.add_argument("--factor", help="open only this risk factor, as the tree names it")
+    diff = _command(
+        commands,
+        "diff",
+        "why capital moved since the date before, or from another run",
+        *asked,
+        approach,
+        node,
+    )
+    diff.add_argument("--from-date", type=_date, metavar="DATE")
+    diff.add_argument("--from-rulebook", metavar="NAME")
+    diff.add_argument("--from-approach", choices=_APPROACHES)
+    whatif = _command(commands, "whatif", "the change in standardised capital from a trade", *asked, approach)
+    for flag, name, words in (
+        ("--add", "FILE", "trades, their cash flows, or sensitivities"),
+        ("--subtract", "FILE", "the same, taken out of the book"),
+        ("--remove", "TRADE_ID", "trades of the book"),
+    ):
+        whatif.add_argument(flag, action="extend", nargs="+", metavar=name, help=words)
+    report = _command(commands, "report", "write an HTML page, or the disclosure workbook", *asked)
+    report.add_argument(
+        "--output", default="report.html", metavar="FILE", help="report.html by default; or an .xlsx file"
+    )
+
+
 def _reading(commands: Any) -> None:
     search = _command(
         commands,
@@ -122,9 +166,9 @@ def _reading(commands: Any) -> None:
     )
     search.add_argument("--top", type=_count, default=3, help="windows for each node (3)")
     export = _command(
-        commands, "export", "print a run's sensitivities or scenario shocks as CSV", _LAKE, _WHICH_RUN
+        commands, "export", "print a run's sensitivities, shocks or results as CSV", _LAKE, _WHICH_RUN
     )
-    export.add_argument("--table", choices=("sensitivities", "shocks"), default="sensitivities")
+    export.add_argument("--table", choices=_EXPORTS, default="sensitivities")
 
 
 def _operating(commands: Any) -> None:
@@ -152,6 +196,6 @@ def parser() -> Parser:
     found = Parser(prog="frtb", description="FRTB market-risk capital on Spark and Delta Lake.")
     found.add_argument("--version", action="version", version=version("frtb-spark"))
     commands = found.add_subparsers(required=True, metavar="COMMAND")
-    for add in (_computing, _reading, _operating):
+    for add in (_computing, _asking, _reading, _operating):
         add(commands)
     return found

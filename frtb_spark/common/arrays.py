@@ -46,6 +46,12 @@ def choose(mask: Bools, chosen: Column | str | None, otherwise: Column | str | N
     return pc.if_else(pa.array(mask), *sides)
 
 
+def joined(*columns: Column) -> Column:
+    """Each row's texts that are not blank, with spaces between."""
+    parts = [pc.fill_null(pc.binary_join_element_wise(column, "", " "), "") for column in columns]
+    return pc.utf8_rtrim(pc.binary_join_element_wise(*parts, ""), " ")
+
+
 def _dense(keys: Column) -> Ints:
     if isinstance(keys, pa.ChunkedArray):
         keys = keys.combine_chunks()
@@ -75,6 +81,23 @@ def first_rows(codes: Ints) -> Ints:
 
 def group_sum(codes: Ints, values: Floats, size: int = 0) -> Floats:
     return np.bincount(codes, values, size).astype(np.float64, copy=False)
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """Zero where `bottom` is."""
+    return np.divide(
+        top, bottom, out=np.zeros(np.broadcast_shapes(top.shape, bottom.shape)), where=bottom != 0
+    )
+
+
+def places_in(table: pa.Table, rows: pa.Table, keys: Sequence[str]) -> Ints:
+    """For each of `rows`, the row of `table` with the same `keys`, or -1."""
+    codes = group_codes(
+        *(pa.chunked_array([*table[key].chunks, *rows[key].chunks], table[key].type) for key in keys)
+    )
+    place = np.full(group_count(codes), -1)
+    place[codes[: len(table)]] = np.arange(len(table))
+    return place[codes[len(table) :]]
 
 
 def group_max(codes: Ints, values: NDArray[Any]) -> NDArray[Any]:

@@ -40,7 +40,10 @@ def book(size: int, rng: np.random.Generator, first_number: int = 1) -> pa.Table
     trades = trades.take(np.arange(len(trades)).reshape(per_round, rounds).T.ravel())
     trades = stacked(TRADES, [_unexplained_desks(), trades] if first_number == 1 else [trades]).slice(0, size)
     numbers = pc.utf8_lpad(pa.array(np.arange(size) + first_number).cast(pa.string()), 8, "0")
-    return shaped(TRADES, trades, trade_id=pc.binary_join_element_wise("SYN", numbers, "-"))
+    # A few are dealt on the run date, so that the book differs from the day before's.
+    is_new = among(trades["type"], "equity_option", "fx_cash", "commodity_spot") & (np.arange(size) % 7 == 0)
+    dealt = pc.if_else(is_new, AS_OF, trades["trade_date"])
+    return shaped(TRADES, trades, trade_id=pc.binary_join_element_wise("SYN", numbers, "-"), trade_date=dealt)
 
 
 def cash_flows(trades: pa.Table) -> pa.Table:

@@ -1,13 +1,18 @@
 """What every task needs to know. It holds no trades and no history, so it is small enough to ship."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
-from frtb_spark.inputs.catalogue import Catalogue
-from frtb_spark.inputs.reference import Reference
+from frtb_spark.inputs.catalogue import Catalogue, build_catalogue
+from frtb_spark.inputs.reference import Reference, build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
+
+REFERENCE = ("issuers", "constituents", "tranches", "desks", "risk_factors")
+FIXING_DAYS = 800  # covers the longest period that can be running, a long stub on an annual leg
 
 
 @dataclass(frozen=True)
@@ -29,3 +34,15 @@ class Context:
     @property
     def reporting_currency(self) -> str:
         return self.settings.reporting_currency
+
+
+def build_context(
+    reference: Mapping[str, pa.Table],
+    latest: pa.Table,
+    fixings: pa.Table,
+    settings: Settings,
+    rulebook: Rulebook,
+) -> Context:
+    """From the faultless tables of `REFERENCE`, each series' last observation, and recent fixings."""
+    catalogue = build_catalogue(reference["risk_factors"].to_pylist(), latest, fixings, settings)
+    return Context(settings, rulebook, build_reference(reference)[0], catalogue)

@@ -70,6 +70,7 @@ class Settings(Model):
     risk_free_curves: dict[Currency, str] = Field(default_factory=dict)
     fx_rates: dict[Currency, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
     tranche_weights: Literal["default_risk", "banking_book"] = "default_risk"
+    contributions: bool = True
     shock_whole_catalogue: bool = False
     stress_window: date | None = None
     stress_tests: StressTests = Field(default_factory=dict)

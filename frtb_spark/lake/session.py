@@ -29,6 +29,10 @@ def local_profile() -> dict[str, object]:
     }
 
 
+def small_profile() -> dict[str, object]:
+    return read_yaml(CONF / "spark" / "small.yaml")
+
+
 @contextmanager
 def _output_to(log: Path) -> Iterator[None]:
     """A JVM started in here keeps the file as its standard output and error, for good."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -175,3 +176,14 @@ def assess(
             "backtested on hypothetical P&L alone"
         )
     return pa.Table.from_pylist(rows, schema_of("desk_status")), warnings
+
+
+def exceptions_since(
+    first: date, daily: pa.Table, supplied: pa.Table, context: Context
+) -> dict[tuple[str, str], int]:
+    """At 99%, by node. The tables are those of `records`."""
+    counts = {}
+    for node, record in records(daily, supplied, context).items():
+        days = int((record.days >= np.datetime64(first)).sum())
+        counts[node] = record.last(days).exceptions(record.last(days).var_99) if days else 0
+    return counts

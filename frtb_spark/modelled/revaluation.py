@@ -37,7 +37,7 @@ class Simulation:
     shocks: Mapping[str, Floats]  # by factor; the last `scenarios` of each are used
 
 
-class _Runs:
+class Runs:
     """The market under each run type of one factor set."""
 
     def __init__(self, market: Market, simulation: Simulation) -> None:
@@ -111,22 +111,23 @@ def _groups(legs: Legs, desk: Ints, base: Floats, longest: Floats, states: Ints)
         yield _Group(legs.take(at), desks, place, base[at], longest[at[0]])
 
 
+def longest_horizons(legs: pa.Table) -> Floats:
+    has_caps = "longest_horizon" in legs.column_names
+    return floats(legs["longest_horizon"], np.inf) if has_caps else np.full(len(legs), np.inf)
+
+
 def simulate(table: pa.Table, simulations: Iterable[Simulation], catalogue: Catalogue) -> pa.Table:
     """Each desk gets at least the row of each simulation's first run type.
 
     A leg with a `longest_horizon` stands still in the runs beyond it (MAR33.12).
     """
-    longest = (
-        floats(table["longest_horizon"], np.inf)
-        if "longest_horizon" in table.column_names
-        else np.full(len(table), np.inf)
-    )
+    longest = longest_horizons(table)
     legs, market = bind(table, catalogue)
     desks, desk = distinct(table["desk"])
     base = value(legs, Levels(market), converted=False)[:, 0]
     rows: list[tuple[str, RunType, Floats]] = []
     for simulation in simulations:
-        runs = _Runs(market, simulation)
+        runs = Runs(market, simulation)
         groups = list(_groups(legs, desk, base, longest, runs.states))
         for number, (run, states) in enumerate(zip(runs.types, runs.states, strict=True)):
             pnl = np.zeros((len(desks), runs.scenarios))

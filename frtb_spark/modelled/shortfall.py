@@ -17,10 +17,20 @@ CLASSES = (ALL, *FACTOR_CLASSES)
 _TIE = 1e-11  # relative; far above rounding, far below a cent
 
 
-def sliding_shortfall(pnl: Floats, window: int, confidence: float) -> Floats:
-    """ES of each `window` consecutive scenarios. The scenario on the tail's edge counts in part."""
+def tail_weights(window: int, confidence: float) -> Floats:
+    """Of the worst scenarios, from the worst. The one on the tail's edge counts in part."""
     tail = round(window * (1 - confidence), 9)
-    weights = np.minimum(tail - np.arange(np.ceil(tail)), 1) / tail
+    return np.minimum(tail - np.arange(np.ceil(tail)), 1) / tail
+
+
+def step_weights(rules: ShortfallRules) -> Floats:
+    """Of each step's squared ES (MAR33.4)."""
+    return np.diff(rules.cascade, prepend=0) / rules.cascade[0] if rules.method == "cascade" else np.ones(1)
+
+
+def sliding_shortfall(pnl: Floats, window: int, confidence: float) -> Floats:
+    """ES of each `window` consecutive scenarios."""
+    weights = tail_weights(window, confidence)
     worst = np.partition(sliding_window_view(pnl, window), len(weights) - 1, axis=1)[:, : len(weights)]
     # A tail of gains is no negative risk, and the cascade would square it into a loss.
     return np.maximum(-(np.sort(worst, axis=1) * weights).sum(axis=1), 0.0)
@@ -55,10 +65,9 @@ def _class_shortfalls(
             rules.confidence,
         )
 
-    weights = np.diff(rules.cascade, prepend=0) / rules.cascade[0] if rules.method == "cascade" else [1.0]
     squares = np.zeros((len(names), len(plan.dates(factor_set)[span]) - rules.window + 1))
     for place, name in enumerate(names):
-        for step, weight in zip(plan.steps, weights, strict=True):
+        for step, weight in zip(plan.steps, step_weights(rules), strict=True):
             if (run := RunType(factor_set, name, step)) in vectors:
                 squares[place] += weight * measure(run) ** 2
     return np.sqrt(squares)

@@ -1,5 +1,6 @@
 """Legs netted and dealt into blocks, and their full revaluation on the executors."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil
 
@@ -12,14 +13,13 @@ from frtb_spark.common.arrays import Floats, with_columns
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.catalogue import Catalogue, CurveKey
 from frtb_spark.inputs.context import Context
-from frtb_spark.lake.tables import spark_schema
 from frtb_spark.modelled.plan import REDUCED, STRESS_TESTS, Plan
 from frtb_spark.modelled.revaluation import VECTORS, revalue
 from frtb_spark.pipeline.frames import (
     Cache,
     from_arrow,
     map_groups,
-    parallelism,
+    map_pairs,
     shard,
     shard_count,
     summed,
@@ -29,6 +29,10 @@ from frtb_spark.pricing.curves import ONE, ZERO
 from frtb_spark.pricing.legs import PRICING_TERMS
 from frtb_spark.pricing.roles import curve_finders, find_curves
 
+BlockKernel = Callable[
+    [pa.Table, dict[str, dict[str, Floats]]], pa.Table
+]  # legs; shocks by column, then factor
+_SHOCK_COLUMNS = ("shocks", REDUCED, STRESS_TESTS)
 _LEGS_PER_BLOCK = 50_000
 _NAMES_PER_BLOCK = 100
 _BLOCKS_PER_NAME = 4  # so that one heavily traded name does not make one heavy task
@@ -49,8 +53,8 @@ def _longest_horizon(context: Context) -> F.Column:
     return F.coalesce(*steps, F.lit(None).cast("int"))
 
 
-def _netted_blocks(legs: DataFrame, context: Context, cache: Cache) -> DataFrame:
-    """Legs with the same terms are netted, which is exact, and dealt into blocks by the name they read."""
+def _netted_blocks(legs: DataFrame, context: Context, cache: Cache) -> tuple[DataFrame, DataFrame]:
+    """Legs dealt into blocks by the name they read: netted on their terms, which is exact; and by trade."""
     years = F.coalesce(F.datediff("pay_date", F.lit(context.settings.run_date)) / 365, F.lit(0.0))
     # A constant spread only scales a payment. On protection it does more, and has to stay.
     kept = F.when(F.col("kind") == "protection", F.col("spread"))
@@ -68,7 +72,8 @@ def _netted_blocks(legs: DataFrame, context: Context, cache: Cache) -> DataFrame
     key = F.when(name.isNull(), shard(["pay_date"], blocks)).otherwise(
         shard([name], blocks) + shard(["pay_date", "strike"], _BLOCKS_PER_NAME)
     )
-    return netted.withColumn("block", key % blocks)
+    by_trade = scaled.select("trade_id", *netted.columns)
+    return netted.withColumn("block", key % blocks), by_trade.withColumn("block", key % blocks)
 
 
 def _curves_by_block(blocks: DataFrame, catalogue: Catalogue) -> list[tuple[int, CurveKey]]:
@@ -97,10 +102,13 @@ class Blocks:
     """The netted legs, and the curves that each block of them reads."""
 
     legs: DataFrame
+    by_trade: DataFrame  # the same before netting
     needs: list[tuple[int, CurveKey]]
 
-    def vectors(self, shocks: DataFrame, plan: Plan, catalogue: Catalogue) -> DataFrame:
-        """As `VECTORS`, by block. Each task gets the shocks of its own legs' factors, and no others."""
+    def revalued(
+        self, legs: DataFrame, shocks: DataFrame, catalogue: Catalogue, kernel: BlockKernel, schema: pa.Schema
+    ) -> DataFrame:
+        """Each task gets the shocks of its own legs' factors, and no others."""
         spark = self.legs.sparkSession
         pairs = [
             {"block": block, "factor_id": f.factor_id}
@@ -110,11 +118,9 @@ class Blocks:
         links = from_arrow(
             spark, pa.Table.from_pylist(pairs, pa.schema([("block", pa.int64()), ("factor_id", pa.string())]))
         )
-        needed = shocks.select("factor_id", "shocks", REDUCED, STRESS_TESTS).join(
-            F.broadcast(links), "factor_id", "inner"
-        )
+        needed = shocks.select("factor_id", *_SHOCK_COLUMNS).join(F.broadcast(links), "factor_id", "inner")
 
-        def kernel(legs: pa.Table, rows: pa.Table) -> pa.Table:
+        def run(block: pa.Table, rows: pa.Table) -> pa.Table:
             def by_factor(column: str) -> dict[str, Floats]:
                 return {
                     name.as_py(): np.asarray(x.values)
@@ -122,20 +128,19 @@ class Blocks:
                     if x.is_valid
                 }
 
-            return revalue(
-                legs,
-                by_factor("shocks"),
-                plan,
-                catalogue,
-                {name: by_factor(name) for name in (REDUCED, STRESS_TESTS)},
-            )
+            return kernel(block, {column: by_factor(column) for column in _SHOCK_COLUMNS})
 
-        left, right = (
-            frame.repartition(parallelism(spark), "block").groupBy("block") for frame in (self.legs, needed)
-        )
-        return left.cogroup(right).applyInArrow(kernel, spark_schema(VECTORS))
+        return map_pairs(legs, needed, "block", run, schema)
+
+    def vectors(self, shocks: DataFrame, plan: Plan, catalogue: Catalogue) -> DataFrame:
+        """As `VECTORS`, by block."""
+
+        def kernel(legs: pa.Table, own: dict[str, dict[str, Floats]]) -> pa.Table:
+            return revalue(legs, own["shocks"], plan, catalogue, own)
+
+        return self.revalued(self.legs, shocks, catalogue, kernel, VECTORS)
 
 
 def blocks_of(legs: DataFrame, context: Context, cache: Cache) -> Blocks:
-    netted = _netted_blocks(modelled_legs(legs), context, cache)
-    return Blocks(netted, _curves_by_block(netted, context.catalogue))
+    netted, by_trade = _netted_blocks(modelled_legs(legs), context, cache)
+    return Blocks(netted, by_trade, _curves_by_block(netted, context.catalogue))

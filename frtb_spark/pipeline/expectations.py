@@ -9,15 +9,18 @@ from pyspark.sql import DataFrame
 
 from frtb_spark.common.declarations import declaration, schema_of
 
-os.environ["GX_ANALYTICS_ENABLED"] = "false"  # read on import
-import great_expectations as gx
-from great_expectations import expectations as gxe
-from great_expectations.data_context.types.base import ProgressBarsConfig
+
+def library() -> Any:
+    """It takes seconds to import, and executors never need it."""
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"  # read on import
+    import great_expectations
+
+    return great_expectations
 
 
 def suite_for(name: str, filled: set[str], may_be_empty: bool) -> list[Any]:
     """The table's expectations. Those on values are left out for columns that are not in `filled`."""
-    declared = declaration(name)
+    declared, gxe = declaration(name), library().expectations
     # An empty table would pass everything else.
     suite: list[Any] = [] if may_be_empty else [gxe.ExpectTableRowCountToBeBetween(min_value=1)]
     for column, rule in declared.columns.items():
@@ -40,11 +43,15 @@ def suite_for(name: str, filled: set[str], may_be_empty: bool) -> list[Any]:
     return suite
 
 
-def validate(name: str, frame: DataFrame, filled: set[str], may_be_empty: bool) -> pa.Table:
+def validate(name: str, frame: DataFrame | pa.Table, filled: set[str], may_be_empty: bool) -> pa.Table:
     """Rows of `validations`."""
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    asset = context.data_sources.add_spark(name, persist=False).add_dataframe_asset(name)
+    context = (gx := library()).get_context(mode="ephemeral")
+    context.variables.progress_bars = gx.data_context.types.base.ProgressBarsConfig(globally=False)
+    if isinstance(frame, pa.Table):  # it is on the driver already, where no job need be started
+        source, frame = context.data_sources.add_pandas(name), frame.to_pandas()
+    else:
+        source = context.data_sources.add_spark(name, persist=False)
+    asset = source.add_dataframe_asset(name)
     batch = asset.add_batch_definition_whole_dataframe(name).get_batch({"dataframe": frame})
     suite = gx.ExpectationSuite(name, suite_for(name, filled, may_be_empty))
     rows = []

@@ -38,6 +38,24 @@ def map_groups(frame: DataFrame, keys: Sequence[str], kernel: Kernel, schema: pa
     )
 
 
+def map_pairs(
+    left: DataFrame,
+    right: DataFrame,
+    key: str,
+    kernel: Callable[[pa.Table, pa.Table], pa.Table],
+    schema: pa.Schema,
+) -> DataFrame:
+    """As `map_groups`, with the rows of `right` that share each group's key."""
+
+    def run(own: pa.Table, other: pa.Table) -> pa.Table:
+        return kernel(own, other).select(schema.names).cast(schema) if len(own) else schema.empty_table()
+
+    first, second = (
+        frame.repartition(parallelism(left.sparkSession), key).groupBy(key) for frame in (left, right)
+    )
+    return first.cogroup(second).applyInArrow(run, spark_schema(schema))
+
+
 def shard(keys: Sequence[str | Column], count: int) -> Column:
     return F.pmod(F.xxhash64(*keys), F.lit(count))
 
@@ -84,7 +102,14 @@ class Cache:
     def __init__(self) -> None:
         self._frames: list[DataFrame] = []
 
-    def keep(self, frame: DataFrame) -> DataFrame:
+    def keep(self, frame: DataFrame, *, large: bool = False) -> DataFrame:
+        """A persisted frame carries the plans of all that it came from, and every job prints them all.
+
+        On one machine no executor can be lost, so there the plan is cut. A `large` frame is persisted all the
+        same, since that compresses it.
+        """
+        if not large and (frame.sparkSession.conf.get("spark.master", "") or "").startswith("local["):
+            return frame.localCheckpoint(eager=False)
         self._frames.append(frame.persist())
         return frame
 

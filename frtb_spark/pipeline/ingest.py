@@ -13,8 +13,7 @@ from pyspark.sql import functions as F
 from frtb_spark.common.arrays import given, stacked, with_columns
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.catalogue import build_catalogue
-from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE, Context, build_context
 from frtb_spark.inputs.factor_checks import Row, catalogue_faults
 from frtb_spark.inputs.history import SeriesColumn, read_history
 from frtb_spark.inputs.lookalikes import NAME_COLUMNS, lookalike_warnings
@@ -33,11 +32,9 @@ from frtb_spark.standardised.sbm.conflicts import conflicts, conflicts_with_refe
 from frtb_spark.standardised.sbm.labels import SENSITIVITIES
 from frtb_spark.standardised.sbm.supplied import normalise
 
-REFERENCE = ("issuers", "constituents", "tranches", "desks", "risk_factors")
 SUPPLIED = "supplied_sensitivities"
 _SERIES = ("cash_flows", "observations", "desk_pnl", "scenario_pnl")
 INPUT_TABLES = (*REFERENCE, "market", *_SERIES, "trades", SUPPLIED)
-FIXING_DAYS = 800  # covers the longest period that can be running, a long stub on an annual leg
 
 
 def load_context(
@@ -55,8 +52,7 @@ def load_context(
     if fixings := [row["factor_id"] for row in factors if row["kind"] == "fixing"]:
         is_recent = F.col("date") >= settings.run_date - timedelta(FIXING_DAYS)
         recent = market.filter(F.col("factor_id").isin(fixings) & is_recent).toArrow()
-    names, _ = build_reference(reference)
-    return Context(settings, rulebook, names, build_catalogue(factors, latest, recent, settings))
+    return build_context(reference, latest, recent, settings, rulebook)
 
 
 def _table_reader(name: str, settings: Settings) -> Callable[[str, RawRows], tuple[pa.Table, pa.Table]]:

@@ -5,20 +5,24 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import among, floats, shaped, stacked
+from frtb_spark.common.arrays import among, dates, floats, shaped, stacked
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import ComprehensiveRisk
 from frtb_spark.modelled.attribution import AMBER, RED
 from frtb_spark.modelled.capital import Standardised, averages, capital_parts
-from frtb_spark.modelled.desk_status import MODELLED_ZONES, assess
+from frtb_spark.modelled.default_model import Quantile
+from frtb_spark.modelled.desk_status import MODELLED_ZONES, assess, exceptions_since
+from frtb_spark.modelled.disclosure import Disclosure, quarter_start
 from frtb_spark.pipeline import daily
 from frtb_spark.pipeline.blocks import modelled_legs, standardised_only
+from frtb_spark.pipeline.contributions import no_contributions
 from frtb_spark.pipeline.defaults import default_risk
 from frtb_spark.pipeline.frames import Cache
 from frtb_spark.pipeline.outputs import Outputs
@@ -26,6 +30,8 @@ from frtb_spark.pipeline.past import Past
 from frtb_spark.pipeline.shortfall import Shortfalls, shortfalls
 from frtb_spark.pipeline.simulation import Simulated, simulated
 from frtb_spark.pipeline.standardised import aggregated
+from frtb_spark.pipeline.tails import shortfall_contributions
+from frtb_spark.standardised.disclosure import table_10
 from frtb_spark.standardised.method import in_order_of_charges, method_of
 from frtb_spark.standardised.results import CHARGES, FIRM, capital
 
@@ -41,6 +47,7 @@ class InternalModels:
     context: Context
     cache: Cache
     warnings: list[str] = field(default_factory=list)
+    _exceptions: dict[tuple[str, str], int] = field(default_factory=dict)  # of the quarter
 
     def _earlier(self, name: str) -> pa.Table:
         today = self.context.settings.run_date
@@ -62,6 +69,7 @@ class InternalModels:
         }
         supplied = self.frames["desk_pnl"].filter(F.col("date") > as_of - timedelta(_RECORD_DAYS)).toArrow()
         status, warnings = assess(record, supplied, zones, self.context)
+        self._exceptions = exceptions_since(quarter_start(as_of), record, supplied, self.context)
         self.warnings += warnings
         return list(status.to_pylist())
 
@@ -157,15 +165,15 @@ class InternalModels:
         return Standardised(of[FIRM, FIRM], of["entity", _MODELLED], of["entity", _REST], *by_desk)
 
     def _capital(
-        self, found: Simulated, result: Shortfalls, desks: list[str], status: list[dict[str, Any]]
+        self,
+        found: Simulated,
+        result: Shortfalls,
+        desks: list[str],
+        status: list[dict[str, Any]],
+        defaults: Quantile | None,
     ) -> tuple[pa.Table, pa.Table]:
         """The row of `model_capital`, and the firm's binding charges; none if default risk has no model."""
         context, rules = self.context, self.context.rulebook.models
-        defaults = default_risk(
-            modelled_legs(self.frames["legs"]).filter(F.col("desk").isin(desks)),
-            self.frames["market"],
-            context,
-        )
         today: dict[str, Any] = {
             "imcc": result.charge(FIRM, FIRM, "imcc", "latest_stressed_var") * bool(desks),
             "ses": result.charge(FIRM, FIRM, "ses") * bool(desks),
@@ -219,6 +227,28 @@ class InternalModels:
             charges, CHARGES
         )
 
+    def _disclosures(
+        self,
+        status: list[dict[str, Any]],
+        result: Shortfalls,
+        defaults: Mapping[str | None, Quantile],
+        totals: pa.Table,
+    ) -> dict[str, pa.Table]:
+        first, earlier = quarter_start(self.context.settings.run_date), self._earlier("disclosure_models")
+        by_node = {("desk", desk) if desk else (FIRM, FIRM): loss[0] for desk, loss in defaults.items()}
+        found = Disclosure(
+            status, result.shortfall, result.charges, by_node, next(iter(totals["capital"].to_pylist()), None)
+        )
+        charges = self.standardised.summaries["charges"] if self.standardised else CHARGES.empty_table()
+        reference = self.context.reference
+        sa = table_10(capital(charges, reference.entities, 1.0), charges, reference.exposure_measures)
+        return {
+            "disclosure_models": found.table_11(
+                earlier.filter(dates(earlier["as_of"]) >= np.datetime64(first)), self._exceptions, first
+            ),
+            "disclosure_desks": found.desk_report(sa, self.context.rulebook.shortfall.rho),
+        }
+
     def run(self) -> Outputs:
         context, reference = self.context, self.context.reference
         if self.standardised is None and (others := reference.entities.keys() - set(reference.nominated)):
@@ -232,19 +262,32 @@ class InternalModels:
         status = self._desk_status(today)
         result, desks = self._shortfalls(found, status)
         self.warnings += result.warnings
-        steps, binding = self._capital(found, result, desks, status)
-        return Outputs(
-            {"shocks": found.shocks, "pnl_vectors": found.vectors, "es_windows": result.windows},
-            {
-                "daily_pnl": today,
-                "desk_status": pa.Table.from_pylist(status, schema_of("desk_status")),
-                "modellability": found.modellability,
-                "stress_capital": result.stress_capital,
-                "stress_tests": found.stress_tests,
-                "shortfall": result.shortfall,
-                "model_capital": steps,
-                "charges": in_order_of_charges(stacked(CHARGES, [result.charges, binding])),
-                "capital": capital(binding, {}, context.rulebook.rwa_factor).slice(0, min(len(binding), 1)),
-            },
-            self.warnings,
+        is_shortfall = context.rulebook.shortfall.measure == "es"
+        alone = desks if is_shortfall and context.settings.contributions else []
+        defaults = default_risk(
+            modelled_legs(self.frames["legs"]), desks, alone, self.frames["market"], context
         )
+        steps, binding = self._capital(found, result, desks, status, defaults.get(None))
+        totals = capital(binding, {}, context.rulebook.rwa_factor).slice(0, min(len(binding), 1))
+        details = {"shocks": found.shocks, "pnl_vectors": found.vectors, "es_windows": result.windows}
+        summaries = {
+            "daily_pnl": today,
+            "desk_status": pa.Table.from_pylist(status, schema_of("desk_status")),
+            "modellability": found.modellability,
+            "stress_capital": result.stress_capital,
+            "stress_tests": found.stress_tests,
+            "shortfall": result.shortfall,
+            "model_capital": steps,
+            "charges": in_order_of_charges(stacked(CHARGES, [result.charges, binding])),
+            "capital": totals,
+        }
+        if is_shortfall:
+            summaries |= self._disclosures(status, result, defaults, totals)
+            details |= (
+                shortfall_contributions(
+                    found, result.by_node, result.shortfall["stress_start"][0].as_py(), context, self.cache
+                )
+                if context.settings.contributions
+                else no_contributions(found.vectors.sparkSession, "tail_losses")
+            )
+        return Outputs(details, summaries, self.warnings)

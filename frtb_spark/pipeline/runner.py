@@ -18,20 +18,20 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.context import REFERENCE, Context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
 from frtb_spark.lake.tables import Lake, stamped
 from frtb_spark.pipeline.explode import boundary, explode
 from frtb_spark.pipeline.frames import Cache, from_arrow
 from frtb_spark.pipeline.gate import Gate
-from frtb_spark.pipeline.ingest import INPUT_TABLES, REFERENCE, Ingest, load_context
+from frtb_spark.pipeline.ingest import INPUT_TABLES, Ingest, load_context
 from frtb_spark.pipeline.modelled import InternalModels
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.past import Past
 from frtb_spark.pipeline.standardised import standardised
 from frtb_spark.pipeline.switches import previous_date
-from frtb_spark.rules.rulebook import Rulebook, load_rulebook
+from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.method import method_of
 
 log = logging.getLogger("frtb")
@@ -196,6 +196,7 @@ class Run:
             "table_versions": self.table_versions,
             "input_versions": self.input_versions,
             "settings": self.settings.model_dump_json(),
+            "rulebook_content": self.rulebook.as_json(),
             "rulebook_hash": self.rulebook.digest(),
             "engine_version": version("frtb-spark"),
         }
@@ -259,17 +260,8 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
     first = ingests[-1]
     done = [row for row in rows if row["run_id"] == first["run_id"] and row["status"] != "failed"]
     settings = Settings.model_validate_json(first["settings"])
-    run = Run(
-        lake,
-        settings,
-        load_rulebook(settings.rulebook, settings.rules),
-        first["run_id"],
-        rejected_rows=first["rejected_rows"],
-    )
-    if run.rulebook.digest() != first["rulebook_hash"]:
-        raise InputError(
-            f"the rulebook {settings.rulebook} has changed since the ingest of {as_of}: ingest again"
-        )
+    rulebook = Rulebook.model_validate_json(first["rulebook_content"])
+    run = Run(lake, settings, rulebook, first["run_id"], rejected_rows=first["rejected_rows"])
     stages = ["ingest", "explode", *run.later_stages]
     if stage not in stages:
         raise InputError(

@@ -21,6 +21,7 @@ from frtb_spark.standardised.results import CHARGES, FIRM, NODE, in_order
 
 @dataclass(frozen=True)
 class Shortfalls:
+    by_node: DataFrame  # the desks' vectors, once for each node that they count in
     windows: DataFrame
     shortfall: pa.Table
     stress_capital: pa.Table
@@ -99,6 +100,7 @@ def shortfalls(
             for _, rows in split(losses, *NODE)
         ]
     return Shortfalls(
+        by_node,
         windows,
         shortfall,
         losses,

@@ -16,7 +16,7 @@ from frtb_spark.modelled.modellability import failed_gaps, real_price_test
 from frtb_spark.modelled.plan import STRESS_TESTS, Plan, make_plan
 from frtb_spark.modelled.revaluation import add_vectors
 from frtb_spark.modelled.vectors import list_column
-from frtb_spark.pipeline.blocks import blocks_of
+from frtb_spark.pipeline.blocks import Blocks, blocks_of
 from frtb_spark.pipeline.frames import (
     Cache,
     map_groups,
@@ -88,6 +88,7 @@ def real_prices(frames: Mapping[str, DataFrame], context: Context) -> pa.Table:
 @dataclass(frozen=True)
 class Simulated:
     plan: Plan
+    blocks: Blocks
     shocks: DataFrame
     vectors: DataFrame
     desks: list[str]  # that have vectors
@@ -126,6 +127,7 @@ def simulated(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -
     desks = sorted(row["desk"] for row in vectors.select("desk").distinct().collect())
     return Simulated(
         plan,
+        blocks,
         shocks,
         vectors.filter(~is_test),
         desks,

@@ -11,10 +11,12 @@ from frtb_spark.common.arrays import shaped, stacked
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
+from frtb_spark.pipeline.contributions import contributions, no_contributions
 from frtb_spark.pipeline.explode import explode
 from frtb_spark.pipeline.frames import Cache, for_every_node, map_batches, map_shards, shard_count, summed
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.switches import Previous, switches
+from frtb_spark.standardised.disclosure import table_10
 from frtb_spark.standardised.method import Method, cautions, floor_warnings, in_order_of_charges, method_of
 from frtb_spark.standardised.results import BUCKETS, CHARGES, FIRM, NODE, capital
 from frtb_spark.standardised.sbm.supplied import normalise
@@ -39,6 +41,8 @@ def _supplied_rows(supplied: DataFrame, context: Context) -> DataFrame:
 
 @dataclass(frozen=True)
 class Aggregated:
+    shards: int
+    by_node: DataFrame  # each desk's netted rows, once for each of its nodes
     netted: DataFrame
     buckets: DataFrame
     charges: pa.Table
@@ -50,7 +54,9 @@ def aggregated(rows: DataFrame, method: Method, cache: Cache, entities: dict[str
     by_desk = pa.schema(
         [schema_of(method.table).field(name) for name in ("desk", *method.keys, *method.amounts)]
     )
-    by_node = for_every_node(summed(rows, ("desk", *method.keys), method.amounts), by_desk, entities)
+    by_node = cache.keep(
+        for_every_node(summed(rows, ("desk", *method.keys), method.amounts), by_desk, entities)
+    )
     netted = cache.keep(summed(by_node, (*NODE, *method.keys), method.amounts))
     within = cache.keep(map_shards(netted, (*NODE, *method.bucket_keys), shards, method.within, BUCKETS))
     both = pa.unify_schemas([BUCKETS, CHARGES])
@@ -63,6 +69,8 @@ def aggregated(rows: DataFrame, method: Method, cache: Cache, entities: dict[str
         F.col("binding").isNotNull(),
     )
     return Aggregated(
+        shards,
+        by_node,
         netted,
         found.filter(~is_charge).select(BUCKETS.names),
         found.filter(is_charge).select(CHARGES.names).toArrow(),
@@ -119,8 +127,14 @@ def standardised(
 
     netted = {method.netted_table: found.netted} if method.netted_table else {}
     totals = capital(charges, context.reference.entities, context.rulebook.rwa_factor)
-    return Outputs(
-        {method.table: rows, **netted, "buckets": found.buckets, "switches": moves},
-        {"charges": in_order_of_charges(charges), "capital": totals},
-        warnings,
-    )
+    details = {method.table: rows, **netted, "buckets": found.buckets, "switches": moves}
+    if method.slopes and context.settings.contributions:
+        details |= contributions(rows, found.by_node, found.buckets, moves, method, found.shards, cache)
+    elif method.slopes:
+        details |= no_contributions(rows.sparkSession)
+    summaries = {
+        "disclosure_standardised": table_10(totals, charges, context.reference.exposure_measures),
+        "charges": in_order_of_charges(charges),
+        "capital": totals,
+    }
+    return Outputs(details, summaries, warnings)

@@ -1,9 +1,15 @@
 """European options on a forward, undiscounted. `deviation` is volatility times the root of time."""
 
 import numpy as np
-from scipy.special import ndtr
 
 from frtb_spark.common.arrays import Floats
+
+
+def ndtr(x: Floats) -> Floats:
+    """The normal distribution function. SciPy is slow to import, and most quick commands price nothing."""
+    from scipy import special
+
+    return np.asarray(special.ndtr(x))
 
 
 def _black_d1(forward: Floats, strike: Floats, deviation: Floats) -> Floats:

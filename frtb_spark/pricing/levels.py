@@ -33,6 +33,7 @@ class Levels:
     bumps: Sequence[Bump] = ()
     shocked: Floats | None = None  # (nodes, scenarios)
     moved: Bools | None = None  # (curves,): which differ in `shocked`
+    only: str | None = None  # a role: for each leg, no curve but the one that plays it is shocked
 
     @property
     def scenarios(self) -> int:
@@ -57,13 +58,16 @@ class Levels:
         """(legs, scenarios), or (legs, 1) where nothing moves."""
         curve = legs.curves[role]
         nodes = self.market.levels
-        if self.shocked is not None and self.moved is not None and self.moved[curve].any():
+        is_shocked = curve == legs.curves[self.only or role]
+        if self.shocked is not None and self.moved is not None and (self.moved[curve] & is_shocked).any():
             nodes = self.shocked
 
         def read(tenors: Floats) -> Floats:
             return self._interpolated(nodes, curve, legs.end - legs.start, legs.smile_strike, tenors)
 
         level = read(tenor)
+        if nodes is self.shocked and not is_shocked.all():
+            level = np.where(is_shocked[:, None], level, Levels(self.market).at(legs, role, tenor))
         for bump in self.bumps:
             target = legs.curves[bump.role]
             group = self.market.currency_group

@@ -1,8 +1,10 @@
 """Broad classes of charges, in which every rulebook's can be set side by side."""
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import flags, map_text, net, with_columns
+from frtb_spark.standardised.results import in_order
 
 CLASSES = {
     "rates": "Rates",
@@ -38,3 +40,9 @@ def with_class(rows: pa.Table) -> pa.Table:
 def by_class(charges: pa.Table, *keys: str) -> pa.Table:
     """Binding charges summed by `keys` and `broad_class`."""
     return net(with_class(charges.filter(flags(charges["binding"]))), (*keys, "broad_class"), ["amount"])
+
+
+def in_class_order(rows: pa.Table, *columns: str) -> pa.Table:
+    """By node, each with its total first."""
+    placed = rows.append_column("_place", pc.index_in(rows["broad_class"], pa.array([TOTAL, *CLASSES])))
+    return in_order(placed, "_place", *columns).drop_columns("_place")

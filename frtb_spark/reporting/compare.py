@@ -5,13 +5,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import shaped, stacked
 from frtb_spark.reporting.answer import Answer
-from frtb_spark.reporting.classes import CLASSES, TOTAL, by_class
+from frtb_spark.reporting.classes import CLASSES, TOTAL, by_class, in_class_order
 from frtb_spark.reporting.layout import format_table, node_label
-from frtb_spark.standardised.results import NODE, in_order
+from frtb_spark.standardised.results import NODE
 
 _KEYS = ("as_of", "rulebook", "approach", "currency", *NODE)
 _ORDER = ("basel-2019", "basel-2013", "basel-2.5", "bafin-2012", "banking-book")
@@ -38,7 +37,5 @@ def comparison(capital: pa.Table, charges: pa.Table, warnings: Iterable[str]) ->
     """From those tables' rows of one date. A node's classes add up to its total."""
     classes = by_class(charges, *_KEYS)
     totals = shaped(classes.schema, capital, broad_class=TOTAL, amount=capital["capital"])
-    rows = stacked(classes.schema, [totals, classes])
-    rows = rows.append_column("_place", pc.index_in(rows["broad_class"], pa.array([TOTAL, *CLASSES])))
-    rows = in_order(rows, "_place", "rulebook", "approach").drop_columns("_place")
+    rows = in_class_order(stacked(classes.schema, [totals, classes]), "rulebook", "approach")
     return Answer(rows, tuple(dict.fromkeys(warnings)), _text(rows.to_pylist()))

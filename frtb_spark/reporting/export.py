@@ -22,12 +22,12 @@ def write_csv(rows: pa.Table, output: BinaryIO) -> None:
     pyarrow.csv.write_csv(pa.table(columns, rows.column_names), output)
 
 
-def _write(rows: pa.Table, output: BinaryIO) -> None:
+def write_table(rows: pa.Table, output: BinaryIO) -> None:
     write_csv(rows.sort_by([(name, "ascending") for name in rows.column_names]), output)
 
 
 def write_sensitivities(sensitivities: pa.Table, output: BinaryIO) -> None:
-    _write(sensitivities.select(list(_COLUMNS.values())).rename_columns(list(_COLUMNS)), output)
+    write_table(sensitivities.select(list(_COLUMNS.values())).rename_columns(list(_COLUMNS)), output)
 
 
 def write_shocks(shocks: pa.Table, output: BinaryIO) -> None:
@@ -36,7 +36,7 @@ def write_shocks(shocks: pa.Table, output: BinaryIO) -> None:
     rows = shocks.select(["factor_id", "factor_set", "horizon", "relative"]).take(
         pc.list_parent_indices(shocks["dates"])
     )
-    _write(
+    write_table(
         rows.append_column("date", pc.list_flatten(shocks["dates"])).append_column(
             "shock", pc.list_flatten(shocks["shocks"])
         ),
@@ -45,7 +45,7 @@ def write_shocks(shocks: pa.Table, output: BinaryIO) -> None:
 
 
 def write_reduced_set(series: dict[str, bool], output: BinaryIO) -> None:
-    _write(
+    write_table(
         pa.table(
             {
                 "factor_id": pa.array(series.keys(), pa.string()),

@@ -7,16 +7,19 @@ _INDENT = {"firm": "", "entity": "  ", "desk": "    "}
 _MOST_NODES = 40
 
 
-def _cell(value: Any, decimals: int) -> str:
+def _cell(value: Any, decimals: int, blank: str) -> str:
     if isinstance(value, float):
-        return f"{value:,.{decimals}f}"
+        return f"{value:z,.{decimals}f}"
     # A name must not move the cursor or break its row.
-    return "-" if value is None else "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+    return blank if value is None else "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
 
 
-def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]], blank: str = "-") -> str:
     largest = max((abs(value) for row in rows for value in row if isinstance(value, float)), default=0)
-    cells = [list(header), *([_cell(value, 0 if largest >= 1e7 else 2) for value in row] for row in rows)]
+    cells = [
+        list(header),
+        *([_cell(value, 0 if largest >= 1e6 else 2, blank) for value in row] for row in rows),
+    ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     return "\n".join(

@@ -11,7 +11,7 @@ from frtb_spark.reporting.layout import format_table, node_label, shortened, tit
 from frtb_spark.reporting.result import Result
 from frtb_spark.standardised.results import NODE, in_order
 
-_PARTS = {
+PARTS = {
     "modelled": "IMCC and SES, with the multiplier",
     "var": "VaR, with the multiplier",
     "stressed_var": "Stressed VaR, with the multiplier",
@@ -66,7 +66,7 @@ def _stress_tests(tests: pa.Table) -> str:
 
 def _capital(steps: dict[str, float], charges: pa.Table) -> str:
     parts = {row["component"]: row["amount"] for row in charges.filter(charges["binding"]).to_pylist()}
-    rows = [[words, parts[name]] for name, words in _PARTS.items() if parts.get(name)] + [
+    rows = [[words, parts[name]] for name, words in PARTS.items() if parts.get(name)] + [
         ["Capital", sum(parts.values(), 0.0)]
     ]
     return "\n".join(

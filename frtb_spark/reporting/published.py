@@ -1,7 +1,8 @@
 """Published runs' tables, read with no JVM. Going through `runs` never shows a half-written run."""
 
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,14 @@ from deltalake.exceptions import DeltaError
 
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import InputError
+from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE, Context, build_context
+from frtb_spark.inputs.settings import Settings
+from frtb_spark.rules.rulebook import Rulebook
 
 
 def literal(value: object) -> str:
     """A value as SQL text, whatever it holds."""
-    return "'" + str(value).replace("'", "''") + "'"
+    return str(value) if isinstance(value, bool) else "'" + str(value).replace("'", "''") + "'"
 
 
 def matching(**equal: object) -> str:
@@ -26,14 +30,16 @@ def matching(**equal: object) -> str:
 
 def _query(root: str, sql: str, versions: dict[str, int | None]) -> pa.Table:
     """`sql` calls each table by its name, after an underscore."""
-    builder, name = QueryBuilder(), ""
+    builder = QueryBuilder()
     try:
         for name, version in versions.items():
             builder.register(f"_{name}", DeltaTable(f"{root}/{name}", version=version))
         rows = pa.table(builder.execute(sql).read_all())
     except (DeltaError, OSError) as error:
-        cause = "is it a lake that frtb run wrote?" if name == "runs" else "was that version vacuumed?"
-        raise InputError(f"{root}: cannot read its {name} table; {cause}") from error
+        hint = "is it a lake that frtb run wrote?" if "runs" in versions else "has that run been vacuumed?"
+        raise InputError(
+            f"{root}: cannot read {' or '.join(versions)}; {hint} ({str(error).splitlines()[0]})"
+        ) from error
     return rows.cast(
         pa.schema([(f.name, pa.string() if f.type == pa.string_view() else f.type) for f in rows.schema])
     )
@@ -53,11 +59,49 @@ class PublishedRun:
     cautions: tuple[str, ...] = ()
     approach: str | None = None
 
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.model_validate_json(self.row["settings"])
+
+    @cached_property
+    def rulebook(self) -> Rulebook:
+        return Rulebook.model_validate_json(self.row["rulebook_content"])
+
+    @cached_property
+    def is_allocated(self) -> bool:
+        """Whether it has contributions under its approach."""
+        name = "desk_contributions"
+        return self.has(name) and bool(len(self.query(f"SELECT desk FROM {name} LIMIT 1", name)))
+
+    def context(self) -> Context:
+        """The reference data and market levels that the run had."""
+        latest = (
+            "SELECT factor_id, max(date) AS date, last_value(value ORDER BY date) AS value FROM "
+            "market GROUP BY factor_id"
+        )
+        fixings = f"""SELECT * FROM market WHERE date >= '{self.row["as_of"] - timedelta(FIXING_DAYS)}'
+            AND factor_id IN (SELECT factor_id FROM risk_factors WHERE kind = 'fixing')"""
+        settings = self.settings.model_copy(update={"approach": (self.approach or "sa",)})
+        history = self.query(latest, "market"), self.query(fixings, "market", "risk_factors")
+        return build_context(
+            {name: self.table(name) for name in REFERENCE}, *history, settings, self.rulebook
+        )
+
+    def history(self, name: str) -> pa.Table:
+        """A result table's rows up to the run's date, as they stood when it was published."""
+        where = (
+            f"as_of <= '{self.row['as_of']}' AND "
+            f"{matching(rulebook=self.row['rulebook'], approach=self.approach)}"
+        )
+        return _as_declared(
+            _query(
+                self.root, f"SELECT * FROM _{name} WHERE {where}", {name: self.row["table_versions"][name]}
+            ),
+            name,
+        )
+
     def has(self, name: str) -> bool:
         return name in self.row["table_versions"]
-
-    def under(self, approach: str | None) -> "PublishedRun":
-        return replace(self, approach=approach)
 
     def _own_rows(self, name: str) -> str:
         own = {key: self.row[key] for key in ("as_of", "run_id", "rulebook")} | {"approach": self.approach}

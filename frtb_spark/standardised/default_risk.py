@@ -12,6 +12,7 @@ from frtb_spark.common.arrays import (
     group_count,
     group_sum,
     map_values,
+    ratio,
     shaped,
     with_columns,
 )
@@ -25,17 +26,35 @@ def debt_ranks(seniority: Column) -> Ints:
     return map_values(lambda name: DEBT_RANKS.index(name or "senior"), seniority, dtype=np.int64)
 
 
+def _running_nets(obligor: Ints, rank: Ints, jtd: Floats) -> tuple[Floats, Floats]:
+    """(obligors, ranks) each: the net long down to each rank, and the net short up to it."""
+    ranks = group_count(rank)
+    by_rank = group_sum(obligor * ranks + rank, jtd, group_count(obligor) * ranks).reshape(-1, ranks)
+    long, short = np.zeros((2, len(by_rank), ranks + 1))
+    for step in range(ranks):
+        long[:, step + 1] = np.maximum(long[:, step] + by_rank[:, step], 0)
+        short[:, -2 - step] = np.maximum(short[:, -1 - step] - by_rank[:, -1 - step], 0)
+    return long[:, 1:], short[:, :-1]
+
+
 def net_by_seniority(obligor: Ints, rank: Ints, jtd: Floats) -> tuple[Floats, Floats]:
     """Each obligor's net long and net short, both positive. Rank 0 is the most senior.
 
     A short offsets only longs that rank the same or higher (MAR22.19).
     """
-    ranks = group_count(rank)
-    by_rank = group_sum(obligor * ranks + rank, jtd, group_count(obligor) * ranks).reshape(-1, ranks)
-    long, short = np.zeros((2, len(by_rank)))
-    for senior_first, junior_first in zip(by_rank.T, by_rank.T[::-1], strict=True):
-        long, short = np.maximum(long + senior_first, 0), np.maximum(short - junior_first, 0)
-    return long, short
+    long, short = _running_nets(obligor, rank, jtd)
+    return long[:, -1], short[:, 0]
+
+
+def default_slopes(rows: pa.Table, obligor: Ints, rank: Ints, jtd: Floats, buckets: pa.Table) -> Floats:
+    """Of capital in each row's `jtd`. `buckets` has each row's completed bucket."""
+    long, short = _running_nets(obligor, rank, jtd)
+    # A jump reaches the net only if no floor at zero lies on its way.
+    is_long = np.logical_and.accumulate(long[:, ::-1] > 0, axis=1)[:, ::-1][obligor, rank]
+    is_short = np.logical_and.accumulate(short > 0, axis=1)[obligor, rank]
+    weight = floats(rows["risk_weight"]) * floats(buckets["per_k_b"])
+    as_short = weight * floats(buckets["hedge_benefit"]) - floats(buckets["per_net_short"])
+    return np.asarray(is_long * (weight + floats(buckets["per_net_long"])) + is_short * as_short)
 
 
 def default_buckets(rows: pa.Table, obligor: Ints, rank: Ints, jtd: Floats, risk_class: str) -> pa.Table:
@@ -65,11 +84,22 @@ def default_charges(buckets: pa.Table, short_credit: float | None = None) -> tup
     long, short = floats(buckets["net_long"]), floats(buckets["net_short"])
     if short_credit is not None:
         long, short = group_sum(group, long)[group], group_sum(group, short)[group]
-    hedge_benefit = np.divide(long, long + short, out=np.zeros(len(long)), where=long + short > 0)
+    hedge_benefit = ratio(long, long + short)
     k_b = floats(buckets["weighted_long"]) - hedge_benefit * floats(buckets["weighted_short"])
     total = group_sum(group, np.maximum(k_b, 0) + (short_credit or 0) * np.minimum(k_b, 0))
     floored = (k_b < 0) & (short_credit is None)
+    per_k_b = np.where(k_b > 0, 1.0, short_credit or 0) * (total[group] > 0)
+    offset = per_k_b * floats(buckets["weighted_short"])
+    offset = ratio(offset if short_credit is None else group_sum(group, offset)[group], (long + short) ** 2)
+    slopes = {"per_k_b": per_k_b, "per_net_long": -offset * short, "per_net_short": offset * long}
     return (
-        with_columns(buckets, k_b=np.where(floored, 0, k_b), floored=floored, class_floored=total[group] < 0),
+        with_columns(
+            buckets,
+            k_b=np.where(floored, 0, k_b),
+            floored=floored,
+            class_floored=total[group] < 0,
+            hedge_benefit=hedge_benefit,
+            **slopes,
+        ),
         shaped(CHARGES, heads, amount=np.maximum(total, 0), binding=True),
     )

@@ -1,4 +1,4 @@
-"""A rulebook's standardised approach as three kernels, the same in Spark and in one process."""
+"""A rulebook's standardised approach as a few kernels, the same in Spark and in one process."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from frtb_spark.standardised import banking_book
 from frtb_spark.standardised.fuller import positions as fuller_positions
 from frtb_spark.standardised.fuller import variance
 from frtb_spark.standardised.results import NODE, capital, in_order, with_nodes
-from frtb_spark.standardised.sbm import across, within
+from frtb_spark.standardised.sbm import across, slopes, within
 from frtb_spark.standardised.sbm.buckets import index_caution, why_no_bucket
 from frtb_spark.standardised.sbm.from_legs import sensitivities
 from frtb_spark.standardised.simplified import charges as simplified_charges
@@ -24,6 +24,7 @@ from frtb_spark.standardised.simplified import positions as simplified_positions
 from frtb_spark.standardised.simplified import rows as simplified_rows
 from frtb_spark.standardised.vertex import across as vertex_across
 from frtb_spark.standardised.vertex import positions
+from frtb_spark.standardised.vertex import slopes as vertex_slopes
 from frtb_spark.standardised.vertex import within as vertex_within
 
 _BY_BUCKET = ("component", "risk_class", "bucket")
@@ -39,6 +40,12 @@ class Method:
     from_legs: Callable[[pa.Table, Context], pa.Table]
     within: Callable[[pa.Table], pa.Table]
     across: Callable[[pa.Table], tuple[pa.Table, pa.Table]]
+    # Netted rows and their completed buckets into those rows with `charge` (the component that they end up
+    # in),
+    # `risk_class`, `measure`, `risk_factor`, and the slope of the node's capital in each amount as
+    # `per_<amount>`.
+    # None where capital is not allocated.
+    slopes: Callable[[pa.Table, pa.Table], pa.Table] | None = None
 
 
 def method_of(rulebook: Rulebook, approach: str = "sa") -> Method:
@@ -74,6 +81,7 @@ def method_of(rulebook: Rulebook, approach: str = "sa") -> Method:
             positions.positions,
             partial(vertex_within.within_buckets, rules=rulebook.vertex),
             partial(vertex_across.across_buckets, rules=rulebook.vertex),
+            partial(vertex_slopes.slopes, rules=rulebook.vertex),
         )
     if not rulebook.sbm:
         return Method(
@@ -95,6 +103,7 @@ def method_of(rulebook: Rulebook, approach: str = "sa") -> Method:
         sensitivities,
         partial(within.within_buckets, rules=rulebook.sbm),
         partial(across.across_buckets, rulebook=rulebook),
+        partial(slopes.slopes, rules=rulebook.sbm),
     )
 
 

@@ -44,6 +44,20 @@ def grid_squares(group: Ints, ws: Floats, cell: Ints, labels: Sequence[Ints], rh
     return squares
 
 
+def grid_products(group: Ints, ws: Floats, cell: Ints, labels: Sequence[Ints], rho: Floats) -> Floats:
+    """(rows, scenarios): each row's sum of rho x WS over its group.
+
+    It is half the slope of `grid_squares`.
+    """
+    scenarios, cells, _ = rho.shape[-3:]
+    products = np.zeros((len(ws), scenarios))
+    for codes, weight in _subsets(group, labels, rho):
+        sums = group_sum(codes * cells + cell, ws, group_count(codes) * cells).reshape(-1, cells)
+        for scenario in range(scenarios):
+            products[:, scenario] += (sums @ weight[scenario])[codes, cell]
+    return products
+
+
 def _sums_within(codes: Ints, day: Ints, gap: int | None, sizes: Floats) -> Floats:
     """For each row, the sum of `sizes` over the rows of its group no more than `gap` days from it."""
     totals = group_sum(codes, sizes)[codes]
@@ -61,32 +75,33 @@ def _sums_within(codes: Ints, day: Ints, gap: int | None, sizes: Floats) -> Floa
     return (running[after] - running[before]).astype(float) * totals
 
 
-def gap_squares(
+def gap_products(
     group: Ints, ws: Floats, day: Ints, labels: Sequence[Ints], gaps: Sequence[int], rho: Floats
 ) -> Floats:
-    """(groups,): the sum of squares plus rho x WS x WS over ordered pairs of different rows.
+    """(rows,): each row's WS, plus rho x WS over the rest of its group. Times WS, they sum to K squared.
 
     `rho` is (2, ..., 2, bands, 2): band i has pairs at most `gaps[i]` days apart, and the last band the
     rest; the last axis is same sign, different signs.
     """
     long, short = np.maximum(ws, 0), np.maximum(-ws, 0)
-    terms = (1 - rho[(1,) * len(labels)][0, 0]) * ws**2
+    products = (1 - rho[(1,) * len(labels)][0, 0]) * ws
     for codes, weight in _subsets(group, labels, rho):
         for gap, (same, different) in zip([*gaps, None], -np.diff(weight, axis=0, append=0), strict=True):
             if same or different:
                 longs, shorts = (_sums_within(codes, day, gap, sizes) for sizes in (long, short))
-                terms += same * (long * longs + short * shorts) - different * (long * shorts + short * longs)
-    return group_sum(group, terms)
+                products += np.where(
+                    ws < 0, different * longs - same * shorts, same * longs - different * shorts
+                )
+    return products
 
 
-def cross_terms(group: Ints, s_b: Floats, bucket: Ints, gamma: Floats, s_c: Floats | None = None) -> Floats:
-    """(groups,): gamma x S_b x S_c over ordered pairs of different buckets. A row is a bucket.
+def cross_sums(group: Ints, s_b: Floats, bucket: Ints, gamma: Floats) -> Floats:
+    """(rows,): gamma x S_c over the other buckets of each one's group. A row is a bucket.
 
-    `gamma` is one number, or a matrix in which `bucket` is each row's place. `s_c` defaults to `s_b`.
+    `gamma` is one number, or a matrix in which `bucket` is each row's place.
     """
-    s_c = s_b if s_c is None else s_c
     if gamma.ndim == 0:
-        return group_sum(group, gamma * s_b * (group_sum(group, s_c)[group] - s_c))
+        return np.asarray(gamma * (group_sum(group, s_b)[group] - s_b))
     by_bucket = np.zeros((group_count(group), len(gamma)))
-    np.add.at(by_bucket, (group, bucket), s_c)
-    return group_sum(group, s_b * (by_bucket @ (gamma - np.eye(len(gamma))))[group, bucket])
+    np.add.at(by_bucket, (group, bucket), s_b)
+    return np.asarray((by_bucket @ (gamma - np.eye(len(gamma))))[group, bucket])

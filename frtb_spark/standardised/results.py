@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
+    Bools,
     Floats,
     Ints,
     first_rows,
@@ -14,6 +15,7 @@ from frtb_spark.common.arrays import (
     floats,
     group_codes,
     net,
+    ratio,
     shaped,
     stacked,
     with_columns,
@@ -34,6 +36,26 @@ def groups_of(table: pa.Table, *columns: str) -> tuple[Ints, pa.Table]:
 
 def root(squares: Floats) -> Floats:
     return np.sqrt(np.maximum(squares, 0))
+
+
+def root_slopes(total: Floats, k_b: Floats, others: Floats, inside: Bools, tied: Floats) -> dict[str, Floats]:
+    """Of a root over buckets, plus the K_b that are not `inside` it.
+
+    `others` is each one's sum of gamma x S_c. `tied` is 1 or -1 where S_b is that multiple of K_b,
+    and else 0.
+    """
+    per_s_b = ratio(others, total)
+    return {
+        "per_k_b": np.where(inside, ratio(k_b, total) + tied * per_s_b, 1),
+        "per_s_b": per_s_b * (tied == 0),
+    }
+
+
+def bucket_slopes(buckets: pa.Table, products: Floats) -> Floats:
+    """Of capital in each weighted position. `buckets` has its bucket, and `products` its sum of rho x WS."""
+    return floats(buckets["per_k_b"]) * ratio(products, floats(buckets["k_b"])) + floats(
+        buckets["per_s_b"], 0.0
+    )
 
 
 def bucket_rows(heads: pa.Table, squares: Floats, **columns: Any) -> pa.Table:

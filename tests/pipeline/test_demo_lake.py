@@ -2,20 +2,22 @@
 
 import gzip
 import json
+import re
 import runpy
 import shutil
 import sys
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 import pytest
 import yaml
-from deltalake import DeltaTable, write_deltalake
+from deltalake import DeltaTable, QueryBuilder, write_deltalake
 
-from frtb_spark import calc
+from frtb_spark import calc, explain
 from frtb_spark.common.declarations import declaration, table_names
-from tests.support import ROOT, figures, frtb, lake_table, select, total
+from tests.support import ROOT, browse, figures, frtb, lake_table, select, total
 
 CHARGE = ("approach", "component", "risk_class", "measure", "scenario")
 TRADES = 120
@@ -95,6 +97,88 @@ def test_binding_charges_add_up_to_capital(lake):
             total(charges, approach=row["approach"], scope=row["scope"], node=row["node"], binding=True)
         )
         assert row["rwa"] == pytest.approx(12.5 * row["capital"])
+
+
+def test_contributions_add_up_to_capital_and_to_expected_shortfall(lake):
+    expected = {
+        (*key[:2], "sa"): x
+        for key, x in figures(lake_table(lake, "capital"), "capital", "approach").items()
+        if key[2] == "sa"
+    }
+    for row in select(lake_table(lake, "shortfall"), factor_class="all"):
+        expected[row["scope"], row["node"], "es_current"] = row["es_full_current"]
+        expected[row["scope"], row["node"], "es_stressed"] = row["es_reduced_stressed"]
+    for name in ("desk", "factor", "trade"):
+        sums = dict.fromkeys(expected, 0.0)
+        for row in lake_table(lake, f"{name}_contributions").to_pylist():
+            sums[row["scope"], row["node"], "sa" if row["approach"] == "sa" else row["component"]] += row[
+                "contribution"
+            ]
+        assert sums == pytest.approx(expected, rel=1e-9), name
+
+
+def test_explain_shows_the_tail_dates_of_the_stored_vectors(lake):
+    (vector,) = select(
+        lake_table(lake, "pnl_vectors"), desk="Pairs", factor_set="full", factor_class="all", horizon=10
+    )
+    worst = dict(sorted(zip(vector["dates"], vector["pnl"], strict=True), key=lambda pair: pair[1])[:7])
+    lines = explain(lake, approach="ima", desk="Pairs").table
+    assert {
+        row["date"]: row["amount"] for row in select(lines, level="date", component="es_current")
+    } == pytest.approx(worst)
+    assert total(lines, "contribution", level="tail_loss", component="es_current") == pytest.approx(
+        total(lines, level="figure", component="es_current")
+    )
+
+
+def test_the_disclosures_agree_with_the_results(lake):
+    charges, (firm,) = lake_table(lake, "charges"), select(lake_table(lake, "disclosure_desks"), scope="firm")
+    assert (
+        firm["imcc"]
+        == pytest.approx(0.5 * (firm["es"] + firm["sum_of_class_es"]))
+        == total(charges, scope="firm", component="imcc")
+    )
+    assert firm["capital"] == total(lake_table(lake, "capital"), "capital", approach="ima")
+    for row in select(lake_table(lake, "disclosure_desks"), scope="desk"):
+        assert row["total_sa"] == pytest.approx(
+            total(charges, approach="sa", scope="desk", node=row["node"], binding=True)
+        )
+        assert row["sa_default"] == total(
+            charges, approach="sa", scope="desk", node=row["node"], component="drc", risk_class="csr_ns"
+        )
+        assert row["on_internal_models"] == (row["node"] != "Structured")
+    assert total(lake_table(lake, "disclosure_models"), "default_risk", node="FX") == 0
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_report_draws_its_charts_offline(lake, tmp_path, width):
+    assert frtb("report", "--lake", lake, "--output", tmp_path / "r.html")[0] == 0
+    with browse(tmp_path / "r.html", width) as page:
+        assert all(
+            page.locator(f"#{name} .trace").count() for name in ("classes", "against", "windows", "tail")
+        )
+        assert page.locator("#windows .shapelayer path").count() == 1
+        capital = total(lake_table(lake, "capital"), "capital", scope="firm", approach="sa")
+        assert f"{capital:,.0f}" in page.locator(".tiles").inner_text()
+
+
+def test_the_sql_recipes_give_the_same_in_spark_and_in_deltalake(spark, lake):
+    recipes, builder = (
+        re.findall(r"```sql\n(.*?)```", (ROOT / "docs/recipes.md").read_text(), re.DOTALL),
+        QueryBuilder(),
+    )
+    for name in (name for name in table_names() if re.search(rf"(FROM|JOIN) {name}\b", " ".join(recipes))):
+        builder.register(name, DeltaTable(lake / name))
+        spark.read.format("delta").load(str(lake / name)).createOrReplaceTempView(name)
+    found = [pa.table(builder.execute(sql).read_all()) for sql in recipes]
+    assert [len(spark.sql(sql).collect()) for sql in recipes] == [len(table) for table in found]
+    capital = total(lake_table(lake, "capital"), "capital", scope="firm", approach="sa")
+    assert (len(found[0]), total(found[3], "in_the_firm"), total(found[4], "contribution")) == pytest.approx(
+        (0, capital, capital)
+    )
+    assert total(found[6], "contribution") == pytest.approx(
+        total(lake_table(lake, "shortfall"), "es_reduced_stressed", scope="firm", factor_class="all")
+    )
 
 
 def test_stored_vectors_give_the_stored_shortfall(lake):

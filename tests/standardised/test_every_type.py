@@ -1,25 +1,18 @@
 """The demo book holds every type, and each nets to nothing against its exact opposite."""
 
-import csv
-
 import numpy as np
 import pyarrow as pa
 import pytest
 
 from frtb_spark.common.arrays import among, floats
 from frtb_spark.demo import world
-from frtb_spark.demo.folder import write_demo
 from frtb_spark.instruments.types import TYPES
 from frtb_spark.modelled.plan import make_plan
 from frtb_spark.modelled.revaluation import revalue
 from frtb_spark.standardised.method import aggregate
-from tests.support import Bank, select
+from tests.support import EXTENDED, Bank, select
 
 OPPOSITE_TYPE = {"repo": "reverse_repo", "reverse_repo": "repo"}
-EXTENDED = {
-    "method": "extended",
-    "extended": {"volatility_weight": 0.3, "between_volatilities": 0.6, "with_underlyings": 0.1},
-}
 OTHER_METHODS = {
     "general": {"method": "duration"},
     "commodity": {"method": "simplified"},
@@ -34,26 +27,14 @@ def opposite(row):
 
 
 @pytest.fixture(scope="module")
-def hedged(tmp_path_factory):
+def hedged(demo_rows):
     """The rows of the demo bank, with one desk for each type that holds its trades and their opposites."""
-    folder = tmp_path_factory.mktemp("demo")
-    write_demo(folder, 110, 1)
-    rows = Bank().rows
-    for name in rows.keys() - {"observations", "desk_pnl", "scenario_pnl"}:
-        with (folder / f"{name}.csv").open() as file:
-            rows[name] = list(csv.DictReader(file))
-    wide = rows["market"][-300:]
-    rows["market"] = [
-        {"factor_id": key.lower(), "date": day["date"], "value": day[key]}
-        for day in wide
-        for key in day
-        if "FIXING" in key or (key != "date" and day is wide[-1])
-    ]
-    for row in rows["risk_factors"]:
-        row["factor_id"] = row["factor_id"].lower()
+    rows = dict(demo_rows)
     trades = [row | {"desk": row["type"]} for row in rows["trades"]]
     rows["trades"] = trades + [opposite(row) | {"trade_id": f"not {row['trade_id']}"} for row in trades]
-    rows["cash_flows"] += [row | {"trade_id": f"not {row['trade_id']}"} for row in rows["cash_flows"]]
+    rows["cash_flows"] = rows["cash_flows"] + [
+        row | {"trade_id": f"not {row['trade_id']}"} for row in rows["cash_flows"]
+    ]
     rows["desks"] = [{"desk": name, "legal_entity": "Bank"} for name in TYPES]
     return rows
 

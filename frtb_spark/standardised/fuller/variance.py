@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from scipy.special import ndtr
 
 from frtb_spark.common.arrays import Floats, among, floats, group_sum, shaped, split, stacked
+from frtb_spark.pricing.formulas import ndtr
 from frtb_spark.rules.fuller import FullerRules
 from frtb_spark.standardised.default_risk import debt_ranks, net_by_seniority
 from frtb_spark.standardised.results import BUCKETS, CHARGES, groups_of, root

@@ -5,11 +5,13 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import (
     among,
+    flags,
     floats,
     given,
     group_count,
     group_sum,
     map_values,
+    places_in,
     shaped,
     split,
     stacked,
@@ -18,8 +20,16 @@ from frtb_spark.common.arrays import (
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised.default_risk import default_charges
-from frtb_spark.standardised.quadratic import cross_terms
-from frtb_spark.standardised.results import BUCKETS, CHARGES, bucket_numbers, groups_of, root
+from frtb_spark.standardised.quadratic import cross_sums
+from frtb_spark.standardised.results import (
+    BUCKETS,
+    CHARGES,
+    NODE,
+    bucket_numbers,
+    groups_of,
+    root,
+    root_slopes,
+)
 from frtb_spark.standardised.sbm.correlations import SCENARIOS, in_scenarios
 
 _TIE = 1e-12  # relative
@@ -42,15 +52,17 @@ def _sbm_charges(
     clamped = np.zeros(len(buckets), dtype=bool)
     if measure == "curvature":
         # Psi leaves the pairs of two losses, and of a loss and a gain.
-        losses, gains = np.maximum(s_b, 0) * inside, np.minimum(s_b, 0) * inside
-        squares = diagonal + cross_terms(group, losses, number, gamma, losses + 2 * gains)
+        of_all, of_losses = (cross_sums(group, x * inside, number, gamma) for x in (s_b, np.maximum(s_b, 0)))
+        others = np.where(s_b > 0, of_all, of_losses) * inside
     else:
-        squares = diagonal + cross_terms(group, s_b * inside, number, gamma)
-        clamped = (squares < 0)[group] & (np.abs(s_b) > k_b) & inside
+        others = cross_sums(group, s_b * inside, number, gamma) * inside
+        clamped = (diagonal + group_sum(group, s_b * others) < 0)[group] & (np.abs(s_b) > k_b) & inside
         s_b = np.where(clamped, np.clip(s_b, -k_b, k_b), s_b)
-        squares = diagonal + cross_terms(group, s_b * inside, number, gamma)
+        others = cross_sums(group, s_b * inside, number, gamma) * inside
+    squares = diagonal + group_sum(group, s_b * others)
+    slopes = root_slopes(root(squares)[group], k_b, others, inside, clamped * np.sign(s_b))
     return (
-        with_columns(buckets, s_b=s_b, clamped=clamped, class_floored=squares[group] < 0),
+        with_columns(buckets, s_b=s_b, clamped=clamped, class_floored=squares[group] < 0, **slopes),
         shaped(CHARGES, heads, amount=root(squares) + group_sum(group, k_b * ~inside)),
     )
 
@@ -85,7 +97,17 @@ def across_buckets(buckets: pa.Table, rulebook: Rulebook) -> tuple[pa.Table, pa.
             )
         else:
             group, heads = groups_of(rows)
-            parts.append((rows, shaped(CHARGES, heads, amount=group_sum(group, floats(rows["k_b"])))))
-    return stacked(BUCKETS, (part[0] for part in parts)), _with_binding(
-        stacked(CHARGES, (part[1] for part in parts))
+            parts.append(
+                (
+                    with_columns(rows, per_k_b=1.0),
+                    shaped(CHARGES, heads, amount=group_sum(group, floats(rows["k_b"]))),
+                )
+            )
+    done, charges = (
+        stacked(BUCKETS, (part[0] for part in parts)),
+        _with_binding(stacked(CHARGES, (part[1] for part in parts))),
     )
+    binds = flags(charges["binding"])[places_in(charges, done, (*NODE, "scenario"))]
+    return with_columns(
+        done, **{name: floats(done[name], 0.0) * binds for name in ("per_k_b", "per_s_b")}
+    ), charges

@@ -29,8 +29,32 @@ from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, SENIORITIES, UP
 _TIE = 1e-12  # relative to the bucket's gross curvature
 
 
-def _is_summed(risk_class: str, bucket: str, rules: SbmRules) -> bool:
+def is_summed(risk_class: str, bucket: str, rules: SbmRules) -> bool:
+    """MAR21.56, 21.69, 21.79."""
     return bucket in getattr(getattr(rules, risk_class), "summed_buckets", ())
+
+
+def grid_terms(
+    rows: pa.Table, risk_class: str, measure: str, bucket: str, rules: SbmRules
+) -> tuple[Ints, list[Ints], Floats]:
+    """The cells, labels and correlations of `grid_squares`."""
+    shape, cell = structure(risk_class, measure, bucket, rules), np.zeros(len(rows), dtype=np.int64)
+    if shape.grid_columns:
+        columns = (rows[name] for name in shape.grid_columns)
+        cell = map_values(lambda *point: shape.grid.index(point), *columns, dtype=np.int64)
+    return (
+        cell,
+        [group_codes(rows[name]) for name in shape.labels],
+        np.stack(in_scenarios(shape.rho, rules), axis=-3),
+    )
+
+
+def alike(rows: pa.Table, risk_class: str) -> Iterator[tuple[str, pa.Table]]:
+    """By bucket. All currencies have the same correlations, so they go through together."""
+    if risk_class in ("girr", "fx"):
+        yield "", rows
+    else:
+        yield from ((bucket, own) for (bucket,), own in split(rows, "bucket"))
 
 
 def _delta_or_vega(
@@ -39,22 +63,13 @@ def _delta_or_vega(
     """MAR21.4(4)."""
     group, heads = groups_of(rows, "bucket")
     ws = floats(rows["weighted"])
-    if _is_summed(risk_class, bucket, rules):  # MAR21.56, 21.69, 21.79
+    if is_summed(risk_class, bucket, rules):
         factor = group_codes(group, rows["qualifier"], rows["label1"], rows["label2"])
         squares = np.tile(
             group_sum(group[first_rows(factor)], np.abs(group_sum(factor, ws)))[:, None] ** 2, len(SCENARIOS)
         )
     else:
-        shape = structure(risk_class, measure, bucket, rules)
-        cell = np.zeros(len(rows), dtype=np.int64)
-        if shape.grid_columns:
-            cell = map_values(
-                lambda *point: shape.grid.index(point),
-                *(rows[name] for name in shape.grid_columns),
-                dtype=np.int64,
-            )
-        rho = np.stack(in_scenarios(shape.rho, rules), axis=-3)
-        squares = grid_squares(group, ws, cell, [group_codes(rows[name]) for name in shape.labels], rho)
+        squares = grid_squares(group, ws, *grid_terms(rows, risk_class, measure, bucket, rules))
     s_b = group_sum(group, ws)
     for scenario, of_scenario in zip(SCENARIOS, squares.T, strict=True):
         yield bucket_rows(
@@ -87,7 +102,7 @@ def _curvature(rows: pa.Table, risk_class: str, bucket: str, rules: SbmRules) ->
     for scenario, rho in zip(
         SCENARIOS, in_scenarios(name_correlation(risk_class, bucket, rules) ** 2, rules), strict=True
     ):
-        between = None if _is_summed(risk_class, bucket, rules) else float(rho)
+        between = None if is_summed(risk_class, bucket, rules) else float(rho)
         squares_up, squares_down = (
             _curvature_squares(group, up, between),
             _curvature_squares(group, down, between),
@@ -106,13 +121,12 @@ def _curvature(rows: pa.Table, risk_class: str, bucket: str, rules: SbmRules) ->
         )
 
 
-def _default(rows: pa.Table, risk_class: str) -> pa.Table:
+def obligors_and_ranks(rows: pa.Table, risk_class: str) -> tuple[Ints, Ints]:
     """MAR22.19, 22.29, 22.39: only obligors have ranks; a tranche nets with itself alone."""
     rank = np.zeros(len(rows), dtype=np.int64)
     if risk_class == "csr_ns":
         rank = map_values(SENIORITIES.index, rows["label2"], dtype=np.int64)
-    obligor, _ = groups_of(rows, "bucket", "qualifier", "label1", "risk_weight")
-    return default_buckets(rows, obligor, rank, floats(rows["weighted"]), risk_class)
+    return groups_of(rows, "bucket", "qualifier", "label1", "risk_weight")[0], rank
 
 
 def within_buckets(netted: pa.Table, rules: SbmRules) -> pa.Table:
@@ -120,15 +134,18 @@ def within_buckets(netted: pa.Table, rules: SbmRules) -> pa.Table:
     for (risk_type,), rows in split(netted, "risk_type"):
         component, risk_class, measure = RISK_TYPES[risk_type]
         if component == "drc":
-            parts.append(_default(rows, risk_class))
+            parts.append(
+                default_buckets(
+                    rows, *obligors_and_ranks(rows, risk_class), floats(rows["weighted"]), risk_class
+                )
+            )
         elif component == "rrao":
             group, heads = groups_of(rows)
             parts.append(
                 shaped(BUCKETS, heads, component="rrao", k_b=group_sum(group, floats(rows["weighted"])))
             )
         else:
-            # All currencies have the same correlations, so they go through together.
-            for (bucket,), own in [(("",), rows)] if risk_class in ("girr", "fx") else split(rows, "bucket"):
+            for bucket, own in alike(rows, risk_class):
                 if measure == "curvature":
                     parts += _curvature(own, risk_class, bucket, rules)
                 else:

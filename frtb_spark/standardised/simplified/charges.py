@@ -16,6 +16,7 @@ from frtb_spark.common.arrays import (
     group_max,
     group_sum,
     map_values,
+    ratio,
     shaped,
     split,
     stacked,
@@ -78,10 +79,7 @@ def _bought_options(rows: pa.Table, group: Ints) -> Floats:
     hedge = group_sum(name, amount * is_hedge)
     fits = ~is_hedge & (amount * hedge[name] < 0)
     options = np.abs(group_sum(name, amount * fits * is_alone))
-    covered, used = (
-        np.divide(np.minimum(options, np.abs(hedge)), whole, out=np.zeros(len(whole)), where=whole > 0)
-        for whole in (options, np.abs(hedge))
-    )
+    covered, used = (ratio(np.minimum(options, np.abs(hedge)), whole) for whole in (options, np.abs(hedge)))
     share = np.where(is_alone, 1 - fits * covered[name], fits * covered[name]) * ~is_hedge
     left_over = np.abs(group_sum(name, charge * is_hedge)) * (1 - used)
     return group_sum(group, share * charge) + _sum_by(group, name, left_over)

@@ -14,6 +14,7 @@ from frtb_spark.common.arrays import (
     given,
     group_codes,
     group_sum,
+    ratio,
 )
 from frtb_spark.rules.simplified import SpecificRisk
 from frtb_spark.standardised.default_risk import DEBT_RANKS, debt_ranks
@@ -32,9 +33,7 @@ class _Hedges:
         sides = eligible & (self.face > 0), eligible & (self.face < 0)
         faces = [group_sum(group, np.abs(self.face) * self.open * side) for side in sides]
         shares = [
-            self.open
-            * side
-            * np.divide(np.minimum(*faces), own, out=np.zeros(len(own)), where=own > 0)[group]
+            self.open * side * ratio(np.minimum(*faces), own)[group]
             for side, own in zip(sides, faces, strict=True)
         ]
         long, short = (group_sum(group, share * self.charge)[group] for share in shares)

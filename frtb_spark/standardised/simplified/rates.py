@@ -18,6 +18,7 @@ from frtb_spark.common.arrays import (
     group_codes,
     group_max,
     group_sum,
+    ratio,
 )
 from frtb_spark.instruments.day_count import years_from
 from frtb_spark.pricing.legs import KINDS
@@ -46,13 +47,11 @@ def modified_durations(position: Ints, values: Floats, times: Floats, zero_rates
     for _ in range(_NEWTON_STEPS):
         discounted = cash * np.exp(-rate[position] * times)
         slope = group_sum(position, discounted * times)
-        step = np.divide(
-            group_sum(position, discounted) - worth, slope, out=np.zeros(len(rate)), where=slope != 0
-        )
+        step = ratio(group_sum(position, discounted) - worth, slope)
         rate += np.clip(step, -0.1, 0.1)
         if not (np.abs(step) > 1e-14).any():
             break
-    return np.abs(np.divide(slope, worth, out=np.zeros(len(rate)), where=worth != 0)) * np.exp(-rate)
+    return np.abs(ratio(slope, worth)) * np.exp(-rate)
 
 
 def ladder_positions(book: Book, counted: Bools, rules: GeneralRisk) -> pa.Table:

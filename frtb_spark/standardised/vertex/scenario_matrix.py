@@ -26,7 +26,7 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.rules.vertex import VertexOptions, VertexRules
 from frtb_spark.standardised.exposures import Book
-from frtb_spark.standardised.quadratic import grid_squares
+from frtb_spark.standardised.quadratic import grid_products
 from frtb_spark.standardised.results import BUCKETS, groups_of
 from frtb_spark.standardised.vertex.buckets import credit_bucket, credit_weights, equity_bucket
 from frtb_spark.standardised.vertex.extended import CURVATURE_SCENARIOS
@@ -155,10 +155,10 @@ def worst_scenarios(rows: pa.Table) -> pa.Table:
     )
 
 
-def option_squares(group: Ints, buckets: pa.Table, rules: VertexOptions) -> Floats:
-    """175: the sum under the root."""
+def option_products(group: Ints, buckets: pa.Table, rules: VertexOptions) -> Floats:
+    """175: times K_b, these add up to the sum under the root."""
     agreeing = np.array([[(a[0] == b[0]) + (a[1] == b[1]) for b in SCENARIOS] for a in SCENARIOS])
     gamma = np.array([rules.different_buckets, rules.same_bucket])[:, agreeing]
     k_b, cell = floats(buckets["k_b"]), map_values(_LABELS.index, buckets["direction"], dtype=np.int64)
-    squares = grid_squares(group, k_b, cell, [group_codes(buckets["bucket"])], gamma[:, None])[:, 0]
-    return squares + (1 - rules.same_bucket[2]) * group_sum(group, k_b**2)
+    products = grid_products(group, k_b, cell, [group_codes(buckets["bucket"])], gamma[:, None])[:, 0]
+    return products + (1 - rules.same_bucket[2]) * k_b

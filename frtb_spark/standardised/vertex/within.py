@@ -13,10 +13,11 @@ from frtb_spark.common.arrays import (
     shaped,
     split,
     stacked,
+    with_columns,
 )
 from frtb_spark.rules.vertex import RESIDUAL, VertexDefault, VertexFx, VertexGirr, VertexRules
 from frtb_spark.standardised.default_risk import default_buckets
-from frtb_spark.standardised.quadratic import gap_squares, grid_squares
+from frtb_spark.standardised.quadratic import gap_products, grid_products
 from frtb_spark.standardised.results import BUCKETS, bucket_rows, groups_of
 from frtb_spark.standardised.vertex.extended import vega_and_curvature
 from frtb_spark.standardised.vertex.scenario_matrix import worst_scenarios
@@ -26,38 +27,28 @@ from frtb_spark.standardised.vertex.scenario_matrix import worst_scenarios
 ROUNDING = 1e-11
 
 
-def _signed_squares(group: Ints, ws: Floats, point: Ints, rules: VertexGirr | VertexFx) -> Floats:
+def _signed_products(group: Ints, ws: Floats, point: Ints, rules: VertexGirr | VertexFx) -> Floats:
     same, different = np.array(rules.same_sign), np.array(rules.different_signs)
     rho = np.block([[same, different], [different, same]])
-    return grid_squares(group, ws, point + len(same) * (ws < 0), (), rho[None])[:, 0]
+    return grid_products(group, ws, point + len(same) * (ws < 0), (), rho[None])[:, 0]
 
 
-def _girr(rows: pa.Table, rules: VertexGirr) -> pa.Table:
-    """97-99."""
+def _girr(rows: pa.Table, rules: VertexGirr) -> tuple[Floats, Floats]:
+    """97-99: the smaller side of a vertex counts in part."""
     vertex, vertices = groups_of(rows, "bucket", "tenor")
     amount = floats(rows["amount"])
     longs, shorts = group_sum(vertex, np.maximum(amount, 0)), group_sum(vertex, np.maximum(-amount, 0))
-    offset = np.where(
-        longs >= shorts * (1 - ROUNDING), longs - rules.offset * shorts, rules.offset * longs - shorts
-    )
-    group, heads = groups_of(vertices, "bucket")
+    is_larger = (longs >= shorts * (1 - ROUNDING))[vertex] == (amount > 0)
+    weight = np.where(is_larger, 1, rules.offset) * floats(rows["risk_weight"])
     point = np.searchsorted(rules.vertices, floats(vertices["tenor"]))
-    ws = offset * floats(vertices["risk_weight"])
-    return bucket_rows(
-        heads, _signed_squares(group, ws, point, rules), s_b=group_sum(group, ws), measure="delta"
+    products = _signed_products(
+        groups_of(vertices, "bucket")[0], group_sum(vertex, weight * amount), point, rules
     )
-
-
-def _fx(rows: pa.Table, rules: VertexFx) -> pa.Table:
-    """142, 143."""
-    group, heads = groups_of(rows, "bucket")
-    ws = floats(rows["amount"]) * floats(rows["risk_weight"])
-    squares = _signed_squares(group, ws, np.asarray(rows["label"].cast(pa.int64())) - 1, rules)
-    return bucket_rows(heads, squares, s_b=group_sum(group, ws), measure="delta")
+    return weight, products[vertex]
 
 
 def _correlations(risk_class: str, bucket: str, rules: VertexRules) -> tuple[list[str], list[int], Floats]:
-    """The labels, maturity gaps in 30E/360 days, and correlations of `gap_squares`."""
+    """The labels, maturity gaps in 30E/360 days, and correlations of `gap_products`."""
     if bucket == RESIDUAL:
         return [], [], np.array([rules.residual])
     if risk_class == "equity":  # 129
@@ -85,17 +76,27 @@ def _correlations(risk_class: str, bucket: str, rules: VertexRules) -> tuple[lis
     )
 
 
-def _named_bucket(rows: pa.Table, risk_class: str, bucket: str, rules: VertexRules) -> pa.Table:
-    labels, gaps, rho = _correlations(risk_class, bucket, rules)
-    group, heads = groups_of(rows)
-    ws = floats(rows["amount"]) * floats(rows["risk_weight"])
-    day = np.rint(360 * floats(rows["tenor"], 0.0)).astype(np.int64)
-    squares = gap_squares(group, ws, day, [group_codes(rows[name]) for name in labels], gaps, rho)
-    return bucket_rows(heads, squares, s_b=group_sum(group, ws), measure="delta")
+def weights_and_products(rows: pa.Table, risk_class: str, rules: VertexRules) -> tuple[Floats, Floats]:
+    """What turns each row's amount into its WS; and the sum of rho x WS over its bucket."""
+    if risk_class == "girr":
+        return _girr(rows, rules.girr)
+    group, weight = groups_of(rows, "bucket")[0], floats(rows["risk_weight"])
+    ws = weight * floats(rows["amount"])
+    if risk_class == "fx":  # 142, 143
+        return weight, _signed_products(group, ws, np.asarray(rows["label"].cast(pa.int64())) - 1, rules.fx)
+    products, day = np.zeros(len(rows)), np.rint(360 * floats(rows["tenor"], 0.0)).astype(np.int64)
+    for (bucket,), own in split(with_columns(rows, row=np.arange(len(rows))), "bucket"):
+        (labels, gaps, rho), at = _correlations(risk_class, bucket, rules), np.asarray(own["row"])
+        codes = [group_codes(own[name]) for name in labels]
+        products[at] = gap_products(group_codes(group[at]), ws[at], day[at], codes, gaps, rho)
+    return weight, products
 
 
-def _default(rows: pa.Table, risk_class: str, rules: VertexDefault) -> pa.Table:
-    """148-151. Identical instruments have netted, and what is left short is scaled by its maturity."""
+def default_terms(rows: pa.Table, risk_class: str, rules: VertexDefault) -> tuple[Ints, Ints, Floats]:
+    """148-151: each row's obligor, rank and scaling.
+
+    What is short after identical instruments net is scaled.
+    """
     jtd = floats(rows["amount"])
     scaling = np.minimum(floats(rows["tenor"], np.inf) / rules.horizon_years, 1)
     # 157: a tranche has no rank, since it offsets only itself.
@@ -103,7 +104,7 @@ def _default(rows: pa.Table, risk_class: str, rules: VertexDefault) -> pa.Table:
         lambda label: rules.rank[label] if risk_class == "csr_ns" else 0, rows["label"], dtype=np.int64
     )
     obligor, _ = groups_of(rows, "bucket", "name", "risk_weight")
-    return default_buckets(rows, obligor, rank, np.where(jtd < 0, jtd * scaling, jtd), risk_class)
+    return obligor, rank, np.where(jtd < 0, scaling, 1)
 
 
 def within_buckets(netted: pa.Table, rules: VertexRules) -> pa.Table:
@@ -118,13 +119,15 @@ def within_buckets(netted: pa.Table, rules: VertexRules) -> pa.Table:
             group, heads = groups_of(rows)
             parts.append(shaped(BUCKETS, heads, k_b=group_sum(group, floats(rows["amount"]))))
         elif component == "drc":
-            parts.append(_default(rows, risk_class, rules.default))
-        elif risk_class == "girr":
-            parts.append(_girr(rows, rules.girr))
-        elif risk_class == "fx":
-            parts.append(_fx(rows, rules.fx))
+            obligor, rank, scaling = default_terms(rows, risk_class, rules.default)
+            parts.append(default_buckets(rows, obligor, rank, scaling * floats(rows["amount"]), risk_class))
         else:
-            parts += [
-                _named_bucket(own, risk_class, bucket, rules) for (bucket,), own in split(rows, "bucket")
-            ]
+            (weight, products), (group, heads) = (
+                weights_and_products(rows, risk_class, rules),
+                groups_of(rows, "bucket"),
+            )
+            ws = weight * floats(rows["amount"])
+            parts.append(
+                bucket_rows(heads, group_sum(group, ws * products), s_b=group_sum(group, ws), measure="delta")
+            )
     return stacked(BUCKETS, parts)

@@ -1,0 +1,4 @@
+# Over local.yaml, for inputs of a few megabytes. Such a run is nearly all planning and compiling, so this does
+# less of both. Each option would slow a large run down.
+spark.driver.extraJavaOptions: -XX:TieredStopAtLevel=1 -XX:+UseParallelGC -XX:ReservedCodeCacheSize=256m -Xms1g
+spark.sql.codegen.wholeStage: false
