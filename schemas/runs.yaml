@@ -13,11 +13,14 @@ columns:
   warnings: {type: texts, doc: What the run printed as warnings.}
   error: {type: text, doc: Why it failed.}
   started_at: {type: timestamp, doc: UTC.}
+  published_at: {type: timestamp, doc: "When it took its turn to write, UTC. Of two runs, the later one counts."}
   finished_at: {type: timestamp, doc: UTC.}
   seconds: {type: number_map, doc: Time by stage.}
   table_versions: {type: integer_map, doc: The Delta version of each table that holds the run's rows.}
+  row_counts: {type: integer_map, doc: "The rows that it wrote, by `table` or `table/approach`."}
   input_versions: {type: text_map, doc: "Each input's Delta version, or its size and modification time."}
   settings: {type: text, doc: "The settings in force, as JSON."}
   rulebook_content: {type: text, doc: "The rulebook after overrides, as JSON."}
   rulebook_hash: {type: text, doc: SHA-256 of the rulebook after overrides.}
   engine_version: {type: text, doc: The version of frtb-spark.}
+  format_version: {type: integer, doc: The lake's format. A reader refuses one newer than its own.}

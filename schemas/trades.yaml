@@ -16,8 +16,8 @@ columns:
   seniority: {type: text, values: [covered, senior, non_senior], doc: Rank of the debt.}
   start_date: {type: date, doc: "When interest starts to accrue, unadjusted."}
   maturity: {type: date, doc: "Final payment, delivery or expiry, unadjusted."}
-  coupon: {type: number, min: -1, max: 1, hint: "write 5% as 0.05", doc: "Fixed rate or CDS premium a year, as a fraction."}
-  margin: {type: number, min: -1, max: 1, hint: "write 25 basis points as 0.0025", doc: "Added to the floating rate, as a fraction."}
+  coupon: {type: number, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: "Fixed rate or CDS premium a year, as a fraction."}
+  margin: {type: number, min: -1, max: 1, usual_max: 0.1, hint: "write 25 basis points as 0.0025", doc: "Added to the floating rate, as a fraction."}
   frequency: {type: text, values: [1M, 2M, 3M, 4M, 6M, 12M, 1Y], doc: "Length of a coupon period; for a swap, of the fixed leg."}
   day_count: {type: text, values: &day_counts [ACT/360, ACT/365F, ACT/ACT-ISDA, ACT/ACT-ICMA, 30/360, 30E/360], doc: "Of the coupon; for a swap, of the fixed leg. `30/360` is the bond basis."}
   float_frequency: {type: text, values: [1M, 2M, 3M, 4M, 6M, 12M, 1Y], doc: Length of a period of a swap's floating leg.}
@@ -30,15 +30,15 @@ columns:
   fixing_lag: {type: integer, min: 0, max: 10, doc: Business days from a fixing to the start of its period.}
   discount_curve: {type: text, doc: "A rate curve's `name`. Blank: the currency's risk-free curve."}
   projection_curve: {type: text, doc: "The rate curve, and the fixings, of the floating rate. Blank: the discount curve."}
-  price: {type: number, min: 0.0001, max: 10, hint: "write 99.5% of par as 0.995", doc: "A bond's clean price for settlement on the run date, as a fraction of par. With a supplied schedule, the full price."}
+  price: {type: number, min: 0.0001, max: 10, usual_max: 2.5, hint: "write 99.5% of par as 0.995", doc: "A bond's clean price for settlement on the run date, as a fraction of par. With a supplied schedule, the full price."}
   recovery: {type: number, min: 0, max: 0.99, hint: "write 40% as 0.4", doc: The recovery rate that prices a CDS.}
   strike: {type: number, doc: "Strike or contract price: `currency` for one unit of the underlying, a rate, or a clean price as a fraction of par."}
   option_type: {type: text, values: [call, put], doc: "On the underlying. A payer swaption is a call on the rate."}
   fixing_type: {type: text, values: [term, overnight], doc: "A floating rate is set in advance for its period, or compounded daily in arrears."}
   other_currency: {type: code, pattern: "^[A-Z]{3}$", hint: use an ISO 4217 code, doc: Of a cross-currency swap's other leg.}
   other_notional: {type: number, min: 0, max: 1.0e+18, hint: the other leg always goes the opposite way, doc: "The other leg's notional, with no sign."}
-  other_coupon: {type: number, min: -1, max: 1, hint: "write 5% as 0.05", doc: "The other leg's fixed rate. Blank: it floats."}
-  other_margin: {type: number, min: -1, max: 1, hint: "write 25 basis points as 0.0025", doc: The other leg's margin.}
+  other_coupon: {type: number, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: "The other leg's fixed rate. Blank: it floats."}
+  other_margin: {type: number, min: -1, max: 1, usual_max: 0.1, hint: "write 25 basis points as 0.0025", doc: The other leg's margin.}
   other_frequency: {type: text, values: [1M, 2M, 3M, 4M, 6M, 12M, 1Y], doc: The other leg's period.}
   other_day_count: {type: text, values: *day_counts, doc: The other leg's day count.}
   other_fixing_type: {type: text, values: [term, overnight], doc: The other leg's.}

@@ -41,13 +41,17 @@ def compute(spark, tmp_path_factory):
     from frtb_spark.api.on_spark import settings_for
     from frtb_spark.inputs.sources import find_sources
     from frtb_spark.lake.tables import Lake
+    from frtb_spark.pipeline.past import Past, read_log
     from frtb_spark.pipeline.runner import Run
     from frtb_spark.rules.rulebook import load_rulebook
 
     def chain(folder, lake=None, **flags):
         settings = settings_for(folder, None, **flags)
         run = Run(
-            Lake(spark, str(lake or tmp_path_factory.mktemp("unused"))),
+            Past(
+                tables := Lake(spark, str(lake or tmp_path_factory.mktemp("unused"))),
+                read_log(tables) if lake else [],
+            ),
             settings,
             load_rulebook(settings.rulebook, settings.rules),
         )

@@ -6,17 +6,19 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from frtb_spark.api.sources import Place, raw_rows, read_rows, summarised
+from frtb_spark.api.sources import Place, raw_rows, read_rows
 from frtb_spark.common.arrays import among, distinct, flags, stacked
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.lookalikes import NAME_COLUMNS, lookalike_warnings
-from frtb_spark.inputs.problems import PROBLEMS, SHOWN, Problems, refusal
+from frtb_spark.inputs.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
 from frtb_spark.inputs.settings import load_settings
 from frtb_spark.reporting.result import Result, result_of
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.method import aggregate, floor_warnings
 from frtb_spark.standardised.sbm.conflicts import conflicts
 from frtb_spark.standardised.sbm.supplied import normalise
+
+_SUPPLIED = "supplied_sensitivities"
 
 
 def calc(
@@ -42,7 +44,7 @@ def calc(
         raise InputError(f"{rules.name} is computed from trades, not sensitivities: use frtb run")
     if not sensitivities:
         raise InputError("no sensitivities were given")
-    supplied, found = read_rows(raw_rows(sensitivities, settings), "supplied_sensitivities", settings)
+    supplied, found = read_rows(raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings)
     problems = Problems(supplied)
     rows = normalise(problems, rules, settings, {})
     disputes = conflicts(rows, rules.sbm)

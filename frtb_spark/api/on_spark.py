@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date
 from os import PathLike
@@ -10,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from frtb_spark.common.declarations import table_names
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.settings import Settings, load_settings
+from frtb_spark.inputs.settings import CATALOG, Settings, load_settings
 from frtb_spark.inputs.sources import DATE_MARK, find_sources
 from frtb_spark.reporting.result import Result, result_of
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks, load_rulebook
@@ -20,22 +22,57 @@ if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
     from frtb_spark.lake.tables import Lake
+    from frtb_spark.pipeline.past import Past
     from frtb_spark.pipeline.reduced_set import Proposal
     from frtb_spark.pipeline.runner import Run
 
 Place = str | PathLike[str]
 
 
+_SMALL_BYTES = 2**25
+
+
+def _is_small(inputs: Place, settings: Settings) -> bool:
+    sources = find_sources(Path(inputs), settings)[0].values()
+    return all(source.files for source in sources) and sum(source.size for source in sources) < _SMALL_BYTES
+
+
 @contextmanager
-def _lake(root: Place, spark: "SparkSession | None", options: dict[str, Any]) -> Iterator["Lake"]:
-    from frtb_spark.lake.session import spark_session
+def _lake(
+    root: Place, spark: "SparkSession | None", settings: Settings, *, small: bool = False
+) -> Iterator["Lake"]:
+    from frtb_spark.lake.session import is_provided, small_profile, spark_session
     from frtb_spark.lake.tables import Lake
 
     if Path(root).is_file():
         raise InputError(f"{root}: is a file, and a lake is a folder")
+    if (
+        str(root).startswith(CATALOG)
+        and not is_provided(spark)
+        and not any("catalog" in name for name in settings.spark)
+    ):
+        raise InputError(
+            f"{root}: a local session forgets its catalog when it ends: use spark-submit or "
+            "Spark Connect, or a path"
+        )
     logging.getLogger("frtb").info("starting Spark ...")
-    with spark_session(spark, options) as session:
+    with spark_session(spark, (small_profile() if small else {}) | settings.spark) as session:
         yield Lake(session, str(root))
+
+
+@contextmanager
+def _past(
+    inputs: Place, lake: Place | None, settings: Settings, spark: "SparkSession | None" = None
+) -> Iterator["Past"]:
+    """With no `lake` it is empty, for a command that writes nothing."""
+    from frtb_spark.pipeline.expectations import library
+
+    with ThreadPoolExecutor(1) as beside:
+        from frtb_spark.pipeline.past import Past, read_log
+
+        beside.submit(library)  # while the JVM starts
+        with _lake(lake or "", spark, settings, small=_is_small(inputs, settings)) as tables:
+            yield Past(tables, read_log(tables) if lake else [])
 
 
 def _result(state: "Run") -> Result:
@@ -83,11 +120,12 @@ def run_from_files(
     ingest_only: bool = False,
 ) -> Result:
     rulebook = _checked_rulebook(inputs, settings)
-    with _lake(lake, spark, settings.spark) as tables:
-        from frtb_spark.pipeline.runner import Run, publish
+    with _past(inputs, lake, settings, spark) as past:
+        from frtb_spark.pipeline.publishing import failure_recorded, publish
+        from frtb_spark.pipeline.runner import Run
 
-        state = Run(tables, settings, rulebook)
-        with state.failure_recorded():
+        state = Run(past, settings, rulebook)
+        with failure_recorded(state):
             _ingest(inputs, state)
             if not ingest_only:
                 state.compute_all()
@@ -105,11 +143,12 @@ def run_every_rulebook(inputs: Place, lake: Place, settings: Settings) -> list[R
         raise InputError(
             f"{sources['sensitivities'].path}: only basel-2019 reads sensitivities, so compare needs trades"
         )
-    with _lake(lake, None, settings.spark) as tables:
-        from frtb_spark.pipeline.runner import Run, publish
+    with _past(inputs, lake, settings) as past:
+        from frtb_spark.pipeline.publishing import failure_recorded, publish
+        from frtb_spark.pipeline.runner import Run
 
-        states = [first := Run(tables, settings, own)]
-        with first.failure_recorded():
+        states = [first := Run(past, settings, own)]
+        with failure_recorded(first):
             _ingest(inputs, first, others)
             first.compute_all()
             for rulebook in others:
@@ -127,11 +166,11 @@ def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: in
     settings = settings.model_copy(update={"approach": ("sa",)})
     if not (rulebook := _checked_rulebook(inputs, settings)).fuller:
         raise InputError(f"{rulebook.name} has no deviations to calibrate: use bafin-2012")
-    with _lake("", None, settings.spark) as tables:
+    with _past(inputs, None, settings) as past:
         from frtb_spark.pipeline.calibration import calibrated_rulebook
         from frtb_spark.pipeline.runner import Run
 
-        state = Run(tables, settings, rulebook)
+        state = Run(past, settings, rulebook)
         try:
             _ingest(inputs, state)
             return calibrated_rulebook(state.frames["market"], state.context, first, horizon)
@@ -140,17 +179,49 @@ def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: in
 
 
 def run_later_stage(stage: str, lake: Place, as_of: date) -> Result:
-    with _lake(lake, None, {}) as tables:
-        from frtb_spark.pipeline.runner import publish, resume
+    with _lake(lake, None, Settings()) as tables:
+        from frtb_spark.pipeline.publishing import failure_recorded, publish
+        from frtb_spark.pipeline.resuming import resume
 
         state = resume(tables, as_of, stage)
-        with state.failure_recorded():
+        with failure_recorded(state):
             if stage == "explode":
                 state.explode()
             else:
                 state.compute(stage)
         publish([state])
     return _result(state)
+
+
+def rerun(run_id: str, lake: Place, settings: Settings, *, restate: bool) -> list[Result]:
+    """Of `settings`, only those of Spark count.
+
+    With `restate` the results are published, even if they differ.
+    """
+    with _lake(lake, None, settings) as tables:
+        from frtb_spark.pipeline.publishing import publish
+        from frtb_spark.pipeline.resuming import reproduce
+
+        states = reproduce(tables, run_id, must_agree=not restate)
+        publish(states if restate else [])
+        for state in states:
+            state.cache.release()
+    return [_result(state) for state in states]
+
+
+def maintain(lake: Place, settings: Settings, names: Sequence[str], retain_days: int) -> Iterator[str]:
+    """Each table's name, as it is done. With no `names`, all."""
+    if unknown := [name for name in names if name not in table_names()]:
+        raise InputError(f"a lake has no table '{unknown[0]}'")
+    with _lake(lake, None, settings) as tables:
+        from frtb_spark.pipeline.past import read_log
+
+        if not (log := read_log(tables)):
+            raise InputError(f"{lake}: has no runs table; is it a lake that frtb run wrote?")
+        written = {"runs", *(name for row in log for name, _ in row["table_versions"])}
+        for name in sorted(written & set(names or written)):
+            tables.maintain(name, retain_days)
+            yield name
 
 
 def run_dates(
@@ -175,13 +246,13 @@ def run_dates(
                 f"--backtest-only reads one book, with trade_date, so inputs cannot have {DATE_MARK}"
             )
         settings = settings.model_copy(update={"approach": ("ima",)})
-    rulebook = _checked_rulebook(inputs, settings.model_copy(update={"as_of": days[-1]}))
-    with _lake(lake, None, settings.spark) as tables:
+    rulebook = _checked_rulebook(inputs, on_last := settings.model_copy(update={"as_of": days[-1]}))
+    with _past(inputs, lake, on_last) as past:
         from frtb_spark.pipeline.backfill import backfill, backfill_backtest, daily_record
         from frtb_spark.pipeline.runner import Run
 
         def run_on(day: date) -> Run:
-            return Run(tables, settings.model_copy(update={"as_of": day}), rulebook)
+            return Run(past, settings.model_copy(update={"as_of": day}), rulebook)
 
         fill, usual_batch = (backfill_backtest, 260) if backtest_only else (backfill, 10)
         done = fill(days, run_on, lambda state: _ingest(inputs, state), batch or usual_batch, redo)
@@ -192,11 +263,11 @@ def propose_reduced_set(inputs: Place, settings: Settings) -> "Proposal":
     """It writes nothing."""
     settings = settings.model_copy(update={"approach": ("ima",)})
     rulebook = _checked_rulebook(inputs, settings)
-    with _lake("", None, settings.spark) as tables:
+    with _past(inputs, None, settings) as past:
         from frtb_spark.pipeline.reduced_set import propose
         from frtb_spark.pipeline.runner import Run
 
-        state = Run(tables, settings, rulebook)
+        state = Run(past, settings, rulebook)
         try:
             _ingest(inputs, state)
             state.explode()

@@ -7,13 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.api.sources import Given, raw_rows, read_rows, summarised
-from frtb_spark.common.arrays import among, flags, floats, group_codes, shaped, stacked, with_columns
+from frtb_spark.api.sources import Given, raw_rows, read_rows
+from frtb_spark.common.arrays import among, flags, floats, shaped, stacked, with_columns
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.problems import PROBLEMS, SHOWN, Problems, refusal
+from frtb_spark.inputs.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
 from frtb_spark.inputs.raw import RawRows
+from frtb_spark.inputs.tables import duplicate_keys
 from frtb_spark.instruments.trades import SCHEDULE, by_row
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.reporting.published import PublishedRun, literal
@@ -21,6 +22,8 @@ from frtb_spark.reporting.whatif import Proposal, known_trades
 from frtb_spark.standardised.method import Method, check_trades
 from frtb_spark.standardised.sbm.conflicts import conflicts, conflicts_with_reference
 from frtb_spark.standardised.sbm.supplied import normalise
+
+_TABLES = ("trades", "cash_flows", "supplied_sensitivities")
 
 
 def _table_of(raw: RawRows) -> str:
@@ -37,8 +40,8 @@ class _Reader:
     faults: list[pa.Table] = field(default_factory=list)
 
     def _read(self, sources: Sequence[Given]) -> dict[str, pa.Table]:
-        raws, tables = list(raw_rows(sources, self.context.settings)), {}
-        for name in ("trades", "cash_flows", "supplied_sensitivities"):
+        raws, tables = list(raw_rows(sources, self.context.settings, *_TABLES)), {}
+        for name in _TABLES:
             tables[name], faults = read_rows(
                 (raw for raw in raws if _table_of(raw) == name), name, self.context.settings
             )
@@ -46,10 +49,11 @@ class _Reader:
         return tables
 
     def _of_trades(self, trades: pa.Table, flows: pa.Table) -> pa.Table:
+        self.faults += [duplicate_keys("trades", trades), duplicate_keys("cash_flows", flows)]
         owner = np.asarray(
             pc.fill_null(pc.index_in(flows["trade_id"], trades["trade_id"]), -1), dtype=np.int64
         )
-        orphans, copy = Problems(flows), group_codes(trades["trade_id"])
+        orphans = Problems(flows)
         orphans.add(owner < 0, "trade_id", "is not among the trades given")
         flows = (
             with_columns(flows, owner=owner)
@@ -66,7 +70,6 @@ class _Reader:
                 SCHEDULE, pc.if_else(pc.greater(pc.list_value_length(lists), 0), lists, None)
             )
         )
-        problems.add(np.bincount(copy)[copy] > 1, "trade_id", "is a duplicate")
         legs = priced_legs(problems, self.context)
         check_trades(legs, problems, self.context)
         self.faults += [orphans.table(), problems.table()]

@@ -1,39 +1,29 @@
 """The `frtb` command. Results go to standard output; progress, warnings and errors to standard error."""
 
-import logging
 import sys
 from collections.abc import Sequence
 
+from frtb_spark.cli.logs import log, logged
 from frtb_spark.cli.parser import parser
-from frtb_spark.common.errors import InputError, SetupError
+from frtb_spark.common.errors import InputError, RunError, SetupError
 
-log = logging.getLogger("frtb")
 _WITHOUT_SPARK = ("calc", "explain", "diff", "whatif", "report", "export", "stress-search", "demo")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """The exit status: 0 done, 2 bad usage or input, 1 anything else."""
     arguments = parser().parse_args(argv)
-    handler = logging.StreamHandler(sys.stderr)
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    log.propagate = False  # a library may have put its own handler on the root
-    try:
-        from frtb_spark.cli import commands
+    with logged(arguments.log_format):
+        try:
+            from frtb_spark.cli import commands
 
-        getattr(commands, arguments.handler)(arguments)
-    except InputError as error:
-        log.error("error: %s", error)
-        return 2
-    except (SetupError, OSError) as error:
-        log.error("error: %s", error)
-        return 1
-    except Exception:
-        log.exception("error: the command failed")
-        return 1
-    finally:
-        log.removeHandler(handler)
-        log.propagate = True
+            getattr(commands, arguments.handler)(arguments)
+        except (InputError, RunError, SetupError, OSError) as error:
+            log.error("%s", error)
+            return 2 if isinstance(error, InputError) else 1
+        except Exception:
+            log.exception("the command failed")
+            return 1
     return 0
 
 

@@ -3,14 +3,15 @@
 Each imports only what it needs, since imports are most of a quick command's time.
 """
 
-import logging
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from frtb_spark.cli.logs import log
 from frtb_spark.reporting.answer import Answer, as_json
 from frtb_spark.reporting.export import (
     write_csv,
@@ -24,12 +25,10 @@ if TYPE_CHECKING:
     from frtb_spark.inputs.settings import Settings
     from frtb_spark.reporting.result import Result
 
-log = logging.getLogger("frtb")
-
 
 def _warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        log.warning("warning: %s", warning)
+        log.warning("%s", warning)
 
 
 def _show(result: "Result", output_format: str = "table", label: str | None = None) -> None:
@@ -74,6 +73,38 @@ def later_stage(arguments: Namespace) -> None:
     from frtb_spark.api.on_spark import run_later_stage
 
     _show(run_later_stage(arguments.stage, arguments.lake, arguments.as_of))
+
+
+def _spark_settings(arguments: Namespace) -> "Settings":
+    from frtb_spark.inputs.settings import load_settings
+
+    return load_settings(None, arguments.config and Path(arguments.config))
+
+
+def rerun(arguments: Namespace) -> None:
+    from frtb_spark.api.on_spark import rerun
+
+    results = rerun(arguments.run_id, arguments.lake, _spark_settings(arguments), restate=arguments.publish)
+    for result in results:
+        _show(result, arguments.format)
+    log.info(
+        f"published as run {results[0].run_id}" if arguments.publish else "reproduced; nothing was written"
+    )
+
+
+def maintain(arguments: Namespace) -> None:
+    from frtb_spark.api.on_spark import maintain
+
+    for name in maintain(
+        arguments.lake, _spark_settings(arguments), arguments.table or (), arguments.retain_days
+    ):
+        print(f"{name}: compacted, and vacuumed to {arguments.retain_days} day(s)", flush=True)
+
+
+def bundle(arguments: Namespace) -> None:
+    from frtb_spark.lake.bundle import write_bundle
+
+    print(write_bundle(arguments.file))
 
 
 def calc(arguments: Namespace) -> None:

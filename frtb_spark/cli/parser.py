@@ -16,6 +16,10 @@ def _date(text: str) -> date:
         raise argparse.ArgumentTypeError(f"'{text}' is not a date in the form YYYY-MM-DD") from None
 
 
+def _days(text: str) -> int:
+    return 0 if text == "0" else _count(text)
+
+
 def _count(text: str) -> int:
     if not text.replace("_", "").isdigit() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"'{text}' is not a whole number above zero")
@@ -35,7 +39,10 @@ _EXPORTS = (
     "trade_contributions", "disclosure_standardised", "disclosure_models", "disclosure_desks",
 )  # fmt: skip
 _CLASSES = ("girr", "csr_ns", "csr_snc", "csr_sc", "equity", "commodity", "fx")
-_LAKE = _options(("--lake", {"required": True, "help": "the folder of Delta tables"}))
+_LAKE = _options(("--lake", {"required": True, "help": "a folder or URI of Delta tables, or catalog:SCHEMA"}))
+_LOGS = _options(
+    ("--log-format", {"choices": ("text", "json"), "default": argparse.SUPPRESS, "help": "of standard error"})
+)
 _OUTPUT = _options(("--format", {"choices": ("table", "json"), "default": "table"}))
 _ANSWER = _options(("--format", {"choices": ("table", "csv", "json"), "default": "table"}))
 _SETTINGS = _options(
@@ -58,7 +65,9 @@ _INPUTS = _options(
 
 
 def _command(among: Any, name: str, summary: str, *parents: Parser, **defaults: Any) -> Any:
-    found = among.add_parser(name, help=summary, description=summary, parents=parents, allow_abbrev=False)
+    found = among.add_parser(
+        name, help=summary, description=summary, parents=[*parents, _LOGS], allow_abbrev=False
+    )
     found.set_defaults(**{"handler": name.replace("-", "_")} | defaults)
     return found
 
@@ -172,6 +181,20 @@ def _reading(commands: Any) -> None:
 
 
 def _operating(commands: Any) -> None:
+    spark = _options(
+        ("--config", {"metavar": "FILE", "help": "a YAML file, of which the spark settings count"})
+    )
+    rerun = _command(commands, "rerun", "reproduce a run from what the lake recorded", _LAKE, spark, _OUTPUT)
+    rerun.add_argument("run_id")
+    rerun.add_argument("--publish", action="store_true", help="make the results the date's current ones")
+    maintain = _command(commands, "maintain", "compact and vacuum the lake's tables", _LAKE, spark)
+    maintain.add_argument(
+        "--retain-days", type=_days, required=True, metavar="N", help="of replaced rows; 7 or more"
+    )
+    maintain.add_argument("--table", action="append", metavar="NAME", help="repeatable; all by default")
+    _command(commands, "bundle", "write this package as a zip file for --py-files").add_argument(
+        "file", type=Path
+    )
     stages = _command(commands, "stage", "run one stage, as the scripts in jobs/ do").add_subparsers(
         required=True, metavar="STAGE"
     )
@@ -195,6 +218,7 @@ def _operating(commands: Any) -> None:
 def parser() -> Parser:
     found = Parser(prog="frtb", description="FRTB market-risk capital on Spark and Delta Lake.")
     found.add_argument("--version", action="version", version=version("frtb-spark"))
+    found.set_defaults(log_format="text")
     commands = found.add_subparsers(required=True, metavar="COMMAND")
     for add in (_computing, _asking, _reading, _operating):
         add(commands)

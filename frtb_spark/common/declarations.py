@@ -5,7 +5,7 @@ from typing import Literal
 
 import pyarrow as pa
 
-from frtb_spark.common.resources import SCHEMAS, Model, read_yaml, validated
+from frtb_spark.common.resources import SCHEMAS, Model, read_yaml, validated, yaml_names
 
 ARROW_TYPES = {
     "text": pa.string(),
@@ -42,6 +42,7 @@ class ColumnDeclaration(Model):
     pattern: str | None = None
     min: float | None = None
     max: float | None = None
+    usual_max: float | None = None  # a larger size gets a warning
     hint: str | None = None  # added to the reason when a value is refused
 
 
@@ -95,4 +96,4 @@ def schema_of(name: str) -> pa.Schema:
 
 
 def table_names() -> list[str]:
-    return sorted(path.stem for path in SCHEMAS.glob("[a-z]*.yaml"))
+    return yaml_names(SCHEMAS)

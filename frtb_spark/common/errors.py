@@ -1,4 +1,4 @@
-"""The two failures that get a message and no traceback."""
+"""The failures that get a message and no traceback."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class SetupError(RuntimeError):
     """The machine lacks something that the run needs, such as Java."""
+
+
+class RunError(RuntimeError):
+    """A run that could not do what was asked, through no fault of its input."""

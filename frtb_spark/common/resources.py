@@ -1,5 +1,7 @@
 """The YAML files of conf/ and schemas/, and users' own."""
 
+import re
+from importlib.resources import files
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -8,9 +10,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from frtb_spark.common.errors import InputError
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries the two folders inside the package; a checkout has them beside it.
-_ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
+# A wheel or a bundle carries the two folders inside the package; a checkout has them beside it.
+_INSIDE = files("frtb_spark") / "_data"
+_ROOT: Any = _INSIDE if _INSIDE.is_dir() else Path(__file__).resolve().parents[2]
 CONF = _ROOT / "conf"
 SCHEMAS = _ROOT / "schemas"
 
@@ -64,3 +66,12 @@ def validated(model: type[M], content: dict[str, Any], origin: str) -> M:
             for item in error.errors()
         ]
         raise InputError(f"{origin}: {'; '.join(causes)}") from error
+
+
+def yaml_names(folder: Any) -> list[str]:
+    """Of a folder of the package's, which may be inside a zip file."""
+    return sorted(
+        file.name.removesuffix(".yaml")
+        for file in folder.iterdir()
+        if re.fullmatch(r"[a-z].*\.yaml", file.name)
+    )

@@ -9,10 +9,9 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Dates, Floats, dates, floats, split
-from frtb_spark.inputs.factor_checks import KINDS, Row, curve_key, is_relative
+from frtb_spark.inputs.factor_checks import KINDS, UNITS, Row, curve_key, is_relative
 from frtb_spark.inputs.settings import Settings
 
-_UNITS = {"decimal": 1.0, "percent": 1e-2, "basis_points": 1e-4}
 # Past these, a rate or a volatility is far more likely in the wrong unit than true.
 _LARGEST = {
     "rate": 1.0,
@@ -112,7 +111,7 @@ def _series(row: Row, proxy: Row | None = None) -> Series:
     place = f"{row['source_file']}, line {row['source_line']}"
     return Series(
         row["factor_id"],
-        _UNITS[row["unit"]],
+        UNITS[row["unit"]],
         row["quote"] == "indirect",
         _series(proxy) if proxy else None,
         place,

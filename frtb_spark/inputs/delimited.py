@@ -2,9 +2,9 @@
 
 import codecs
 import csv
-import gzip
 import io
-import zlib
+from collections.abc import Collection
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from frtb_spark.common.arrays import Ints, flags, stacked
+from frtb_spark.inputs import limits
 from frtb_spark.inputs.problems import PROBLEMS, problem
-from frtb_spark.inputs.raw import RawRows, UnreadableFile
+from frtb_spark.inputs.raw import TITLE_ROWS, RawRows, UnreadableFile, header_place
 from frtb_spark.inputs.settings import TextFormat
 
 _MARKS = (
@@ -27,42 +28,55 @@ _MARKS = (
 _BLOCK_BYTES = 1 << 24
 
 
-def _as_utf8(content: bytes, encoding: str | None) -> bytes:
-    if content.startswith(b"\x1f\x8b"):
-        try:
-            content = gzip.decompress(content)
-        except (OSError, EOFError, zlib.error) as error:
-            raise UnreadableFile(f"is a damaged gzip file: {error}") from error
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise UnreadableFile("is a workbook or an archive: save it as CSV")
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding or "utf-8")
+def _encoding(content: bytes, given: str | None) -> str:
+    marked = (name for mark, name in _MARKS if content.startswith(mark))
+    # With no mark, UTF-16 shows in the zero byte beside each letter of the header.
+    unmarked = {(False, True): "utf-16-le", (True, False): "utf-16-be"}.get(
+        (content[:8:2] == bytes(4), content[1:8:2] == bytes(4))
+    )
+    return next(marked, given or unmarked or "utf-8")
+
+
+def _as_utf8(content: bytes, file: str, given: str | None) -> tuple[bytes, list[pa.Table]]:
+    encoding, warnings = _encoding(content, given), []
     if encoding != "utf-8" or not content.isascii():
         try:
-            content = content.decode(encoding).encode()
+            text = content.decode(encoding)
         except UnicodeDecodeError as error:
             line = content.count(b"\n", 0, error.start) + 1
-            raise UnreadableFile(
-                f"is not {encoding} text: set text.encoding, such as cp1252", line
-            ) from error
+            # Part of a file in UTF-8 means damage, or two files joined: one name would be read two ways.
+            is_legacy = encoding == "utf-8" and not given and content.decode(errors="ignore").isascii()
+            text = content.decode("cp1252", errors="replace")
+            if not is_legacy or "\ufffd" in text:
+                raise UnreadableFile(
+                    f"is not {encoding} text: set text.encoding, such as cp1250", line
+                ) from error
+            reason = "is not UTF-8, and was read as Windows-1252: for another code page, set text.encoding"
+            warnings.append(problem(file, line, reason, warning=True))
+        content = text.encode()
     if b"\0" in content:
         raise UnreadableFile("holds NUL bytes: if it is text, set text.encoding, such as utf-16-le")
-    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
+    content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
+    return content.removesuffix(b"\x1a"), warnings
 
 
-def _header(content: bytes) -> tuple[list[str], str, int, int]:
-    """The header's names, the delimiter, the header's line, and the offset of the rows below it."""
-    stream = io.BytesIO(content)
-    for number, line in enumerate(stream, start=1):
-        text = line.decode().rstrip("\n")
-        if text.strip(" \t,;|") and not text.lower().startswith("sep="):
-            unquoted = "".join(text.split('"')[::2])
-            delimiter = max(",;\t|", key=unquoted.count)
-            try:
-                names = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-            except csv.Error as error:
-                raise UnreadableFile(f"has no readable header: {error}", number) from error
-            return [name.strip() for name in names], delimiter, number, stream.tell()
-    raise UnreadableFile("is empty")
+def _cells(line: bytes, number: int) -> tuple[list[str], str]:
+    """A line's fields, by the delimiter that it has most of."""
+    text = line.decode().rstrip("\n")
+    delimiter = max(",;\t|", key="".join(text.split('"')[::2]).count)
+    if text.count(delimiter) > limits.COLUMNS:
+        raise UnreadableFile(f"has more than {limits.COLUMNS:,} columns", number)
+    try:
+        cells = (
+            []
+            if text.lower().strip('"').startswith("sep=")
+            else next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+        )
+    except csv.Error:
+        raise UnreadableFile(
+            f"has more than {limits.FIELD_CHARACTERS:,} characters in one field", number
+        ) from None
+    return cells, delimiter
 
 
 def _parse(body: pa.Buffer, width: int, delimiter: str, misshapen: list[Any] | None) -> pa.Table:
@@ -108,9 +122,15 @@ def _refuse_open_quote(cells: pa.Table, lines: Ints, delimiter: str) -> None:
             raise UnreadableFile("has a quote that is not closed before the next row", int(lines[hit][0]))
 
 
-def read_delimited(content: bytes, file: str, text_format: TextFormat) -> RawRows:
-    content = _as_utf8(content, text_format.encoding)
-    header, delimiter, header_line, offset = _header(content)
+def read_delimited(
+    content: bytes, file: str, text_format: TextFormat, expected: Collection[str] = ()
+) -> RawRows:
+    content, warnings = _as_utf8(content, file, text_format.encoding)
+    top = list(islice(io.BytesIO(content), TITLE_ROWS))
+    rows = [_cells(line, number) for number, line in enumerate(top, start=1)]
+    place, titles = header_place([cells for cells, _ in rows], expected, file)
+    header, delimiter = [name.strip() for name in rows[place][0]], rows[place][1]
+    header_line, offset = place + 1, sum(map(len, top[: place + 1]))
     body = pa.py_buffer(content)[offset:]
     misshapen: list[Any] = []
     try:
@@ -119,7 +139,10 @@ def read_delimited(content: bytes, file: str, text_format: TextFormat) -> RawRow
         try:
             cells = _parse(body, len(header), delimiter, misshapen)
         except pa.ArrowInvalid as error:
-            raise UnreadableFile(f"is not readable as CSV: {error}") from error
+            too_long = f"has a row of more than {_BLOCK_BYTES:,} bytes, or a quote that is not closed"
+            raise UnreadableFile(
+                too_long if "straddl" in str(error) else f"is not readable as CSV: {error}"
+            ) from error
     has_quotes = content.find(b'"', offset) >= 0
     lines, misshapen_lines = _line_numbers(cells, misshapen, has_quotes, header_line + 1)
     if has_quotes:
@@ -135,4 +158,12 @@ def read_delimited(content: bytes, file: str, text_format: TextFormat) -> RawRow
         for row, line in zip(misshapen, misshapen_lines, strict=True)
         if row.text.strip(" \t\x1a" + delimiter)
     )
-    return RawRows(file, header, header_line, cells.columns, lines, stacked(PROBLEMS, problems))
+    return RawRows(
+        file,
+        header,
+        header_line,
+        cells.columns,
+        lines,
+        stacked(PROBLEMS, [*warnings, titles, *problems]),
+        delimiter == ",",
+    )

@@ -10,6 +10,7 @@ from frtb_spark.common.arrays import stacked
 from frtb_spark.inputs.problems import PROBLEMS, problem
 
 Row = dict[str, Any]
+UNITS = {"decimal": 1.0, "percent": 1e-2, "basis_points": 1e-4}
 BASIS_OVER = "USD"  # every cross-currency basis is expressed over one currency (MAR21.8(3))
 
 

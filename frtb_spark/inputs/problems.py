@@ -6,7 +6,17 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Column, Ints, given, map_text, shaped, stacked
+from frtb_spark.common.arrays import (
+    Bools,
+    Column,
+    Ints,
+    first_rows,
+    given,
+    group_codes,
+    map_text,
+    shaped,
+    stacked,
+)
 from frtb_spark.common.errors import InputError
 
 PLACE = pa.schema([("source_file", pa.string()), ("source_line", pa.int64())])
@@ -97,3 +107,12 @@ def refusal(first: Iterable[Mapping[str, Any]], count: int, advice: str = "") ->
 
 def summarise_warning(first: Mapping[str, Any], count: int) -> str:
     return describe(first) + (f" (and {count - 1:,} more like it)" if count > 1 else "")
+
+
+def summarised(found: pa.Table) -> list[str]:
+    """A line for each kind of problem."""
+    kind = group_codes(found["column"], found["reason"])
+    return [
+        summarise_warning(*pair)
+        for pair in zip(found.take(first_rows(kind)).to_pylist(), np.bincount(kind), strict=True)
+    ]

@@ -1,14 +1,18 @@
 """Rows as a file holds them, before any column has a meaning."""
 
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Column, Ints, given, with_columns
-from frtb_spark.inputs.problems import PROBLEMS
+from frtb_spark.common.arrays import Bools, Column, Ints, given, stacked, with_columns
+from frtb_spark.inputs import limits
+from frtb_spark.inputs.problems import PROBLEMS, problem
+
+TITLE_ROWS = 30  # the header is among these
 
 
 class UnreadableFile(Exception):
@@ -19,7 +23,38 @@ class UnreadableFile(Exception):
 
 
 def header_key(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name).lower()
+    return re.sub(r"[\s_\-\ufeff\u200b]", "", name).lower()
+
+
+def matches(row: Sequence[str], expected: Collection[str]) -> int:
+    return len(set(map(header_key, row)) & set(map(header_key, expected)))
+
+
+def header_place(rows: Sequence[Sequence[str]], expected: Collection[str], file: str) -> tuple[int, pa.Table]:
+    """The first of a file's first lines with the most `expected` names; and a word on each above it."""
+    filled = {
+        place: cells
+        for place, row in enumerate(rows)
+        if (cells := [cell.strip() for cell in row if cell.strip()])
+    }
+    if not filled:
+        raise UnreadableFile("is empty")
+    header = max(filled, key=lambda place: matches(filled[place], expected))
+    found = [
+        problem(file, place + 1, "stands above the header, and looks like a row", None, " ".join(cells))
+        if len(cells) > max(len(filled[header]) / 2, 2)
+        else problem(
+            file,
+            place + 1,
+            "stands above the header, and was taken for a title",
+            None,
+            " ".join(cells),
+            warning=True,
+        )
+        for place, cells in filled.items()
+        if place < header
+    ]
+    return header, stacked(PROBLEMS, found)
 
 
 def _tidy(column: Column) -> Column:
@@ -27,7 +62,10 @@ def _tidy(column: Column) -> Column:
     if pa.types.is_float64(column.type) or pa.types.is_date32(column.type):
         return column
     try:
-        text = pc.utf8_trim_whitespace(column.cast(pa.string()))
+        text = column.cast(pa.string())
+        if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+            return text.cast(pa.float64())  # by way of text, so that 0.1 stays 0.1
+        text = pc.utf8_trim_whitespace(text)
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid) as error:
         raise UnreadableFile(
             f"has a column of type {column.type}, which is no text, number or date"
@@ -44,8 +82,19 @@ class RawRows:
     lines: Ints
     problems: pa.Table = field(default_factory=PROBLEMS.empty_table)
 
+    point_is_plain: bool = True  # whether 1.234 needs no other number to show that it is no thousands
+
     def __post_init__(self) -> None:
         self.columns = [_tidy(column) for column in self.columns]
+        for title, column in zip(self.header, self.columns, strict=True):
+            if not pa.types.is_string(column.type):
+                continue
+            too_long = pc.greater(pc.utf8_length(column), limits.FIELD_CHARACTERS)
+            if (at := pc.index(too_long, True).as_py()) >= 0:
+                raise UnreadableFile(
+                    f"has more than {limits.FIELD_CHARACTERS:,} characters in one {title[:60]} field",
+                    int(self.lines[at]),
+                )
         filled: Bools = np.logical_or.reduce([given(column) for column in self.columns])
         if not filled.all():
             self.columns = [column.filter(filled) for column in self.columns]

@@ -16,6 +16,7 @@ from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk,
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
 
 SETTINGS_FILE = "frtb.yaml"
+CATALOG = "catalog:"  # before the name of an input table, or of a lake's schema
 Currency = Annotated[str, BeforeValidator(lambda text: str(text).upper()), Field(pattern="^[A-Z]{3}$")]
 InputName = Literal[
     "trades",
@@ -44,7 +45,8 @@ class TextFormat(Model):
     """What a text file cannot say about itself."""
 
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
-    decimal: Literal[".", ","] = "."
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
     date_format: str | None = None
 
 
@@ -112,7 +114,10 @@ def _from_file(path: Path) -> dict[str, Any]:
     """The file's settings, with its paths read from its own folder."""
     content = read_yaml(path)
     settings = validated(Settings, content, str(path))
-    content["inputs"] = {name: path.parent / place.expanduser() for name, place in settings.inputs.items()}
+    content["inputs"] = {
+        name: place if str(place).startswith(CATALOG) else path.parent / place.expanduser()
+        for name, place in settings.inputs.items()
+    }
     if settings.market_folder:
         content["market_folder"] = path.parent / settings.market_folder.expanduser()
     if settings.rulebook not in built_in_rulebooks() and (path.parent / settings.rulebook).is_file():

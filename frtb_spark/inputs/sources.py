@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.settings import InputName, Settings
+from frtb_spark.inputs.settings import CATALOG, InputName, Settings
 
-_TEXT = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".txt.gz")
+_TEXT = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".txt.gz", ".xlsx")
 DATE_MARK = "{as_of}"  # in a path of the `inputs` setting
 _FOR_TRADES = ("desks", "risk_factors")
 
@@ -16,17 +16,22 @@ _FOR_TRADES = ("desks", "risk_factors")
 @dataclass(frozen=True)
 class Source:
     path: Path
-    format: Literal["text", "parquet", "delta"]
+    format: Literal["text", "parquet", "delta", "catalog"]  # a workbook counts as text
     files: tuple[Path, ...]  # empty for Delta, whose log lists them
 
+    @property
+    def size(self) -> int:
+        return sum(file.stat().st_size for file in self.files)
+
     def fingerprint(self) -> str:
-        states = [file.stat() for file in self.files]
-        modified = datetime.fromtimestamp(max(state.st_mtime for state in states), UTC)
-        return f"{sum(state.st_size for state in states)} bytes, modified {modified.isoformat()}"
+        modified = datetime.fromtimestamp(max(file.stat().st_mtime for file in self.files), UTC)
+        return f"{self.size} bytes, modified {modified.isoformat()}"
 
 
 def source_at(path: Path) -> Source:
     """A file, a Delta table, or a folder of files of one format."""
+    if str(path).startswith(CATALOG):
+        return Source(path, "catalog", ())
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     if (path / "_delta_log").is_dir():
@@ -36,14 +41,15 @@ def source_at(path: Path) -> Source:
     files = tuple(
         file
         for file in sorted(path.rglob("*"))
-        if file.is_file() and not any(part.startswith(("_", ".")) for part in file.relative_to(path).parts)
+        if file.is_file()
+        and not any(part.startswith(("_", ".", "~$")) for part in file.relative_to(path).parts)
     )
     if files and all(file.suffix.lower() == ".parquet" for file in files):
         return Source(path, "parquet", files)
     if files and all(file.name.lower().endswith(_TEXT) for file in files):
         return Source(path, "text", files)
     raise InputError(
-        f"{path}: expected a Delta table, or a folder of CSV files only or of Parquet files only"
+        f"{path}: expected a Delta table, or a folder of CSV and .xlsx files only or of Parquet files only"
     )
 
 
@@ -68,7 +74,7 @@ def find_sources(place: Path, settings: Settings) -> tuple[dict[str, Source], li
     if place.is_dir():
         names = get_args(InputName)
         paths |= {name: path for name in names if name not in paths and (path := _in_folder(place, name))}
-        # "trades (2).csv" or "sensitivities.xlsx" is more likely a mistake than a bystander.
+        # "trades (2).csv" or "sensitivities.xls" is more likely a mistake than a bystander.
         used = {path.resolve() for path in paths.values()}
         warnings = [
             f"{path} looks like an input but was not read"
@@ -76,11 +82,9 @@ def find_sources(place: Path, settings: Settings) -> tuple[dict[str, Source], li
             if path.is_file() and path.name.lower().startswith(names) and path.resolve() not in used
         ]
     if not paths.keys() & {"trades", "sensitivities"}:
-        raise InputError(
-            f"{place}: found neither trades nor sensitivities (as CSV, gzipped CSV, Parquet or Delta)"
-        )
+        raise InputError(f"{place}: found neither trades nor sensitivities (as CSV, .xlsx, Parquet or Delta)")
     if "trades" in paths and (missing := [name for name in _FOR_TRADES if name not in paths]):
         raise InputError(
-            f"{place}: trades need {' and '.join(missing)} too (as CSV, gzipped CSV, Parquet or Delta)"
+            f"{place}: trades need {' and '.join(missing)} too (as CSV, .xlsx, Parquet or Delta)"
         )
     return {name: source_at(path) for name, path in paths.items()}, warnings

@@ -3,12 +3,12 @@
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Column, given, shaped
+from frtb_spark.common.arrays import Column, given, group_codes, joined, map_text, shaped
 from frtb_spark.common.declarations import declaration, schema_of
-from frtb_spark.inputs.problems import Problems, problem
+from frtb_spark.inputs.problems import PROBLEMS, Problems, problem
 from frtb_spark.inputs.raw import RawRows
 from frtb_spark.inputs.settings import TextFormat
-from frtb_spark.inputs.values import typed_column
+from frtb_spark.inputs.values import notation_of, typed_column
 
 _KEPT = "other_columns"  # a table that declares this keeps its unknown columns there
 
@@ -31,7 +31,12 @@ def read_table(raw: RawRows, name: str, text_format: TextFormat) -> tuple[pa.Tab
         raise raw.lacks(missing)
     problems = Problems(raw.placed(**{key: raw.columns[place] for key, place in places.items()}))
     problems.include(raw.problems)
-    columns = {key: typed_column(problems, key, declared[key], text_format) for key in places}
+    numbers, days = (
+        [raw.columns[at] for key, at in places.items() if declared[key].type in kinds]
+        for kinds in (("number", "integer"), ("date",))
+    )
+    notation = notation_of(raw, numbers, days, text_format)
+    columns = {key: typed_column(problems, key, declared[key], notation) for key in places}
 
     unknown = {
         title if title and raw.header.count(title) == 1 else f"#{place + 1}": column
@@ -46,3 +51,16 @@ def read_table(raw: RawRows, name: str, text_format: TextFormat) -> tuple[pa.Tab
         reason = f"has columns that are no part of {name}, and were not read: {', '.join(unknown)}"
         problems.include(problem(raw.file, None, reason, warning=True))
     return shaped(schema_of(name), raw.placed(), **columns), problems
+
+
+def duplicate_keys(name: str, rows: pa.Table) -> pa.Table:
+    """Every copy is refused, since nothing says which is right."""
+    key = declaration(name).key
+    codes, shown = (
+        group_codes(*(rows[column] for column in key)),
+        joined(*(rows[column].cast(pa.string()) for column in key)),
+    )
+    copies = np.bincount(codes)[codes]
+    reason = map_text("is a duplicate: it appears {} times".format, pa.array(copies))
+    faults = shaped(PROBLEMS, rows, column=", ".join(key), value=shown, reason=reason, warning=False)
+    return faults.filter((copies > 1) & given(rows[key[0]]))

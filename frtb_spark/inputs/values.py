@@ -1,69 +1,58 @@
 """Text into typed values. Nothing ambiguous is guessed: it is refused, and the reason names the setting."""
 
 import re
-from collections.abc import Callable
-from datetime import date, datetime
-from functools import lru_cache, partial
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, choose, distinct, flags, floats, given
+from frtb_spark.common.arrays import Column, Floats, distinct, flags, floats, given
 from frtb_spark.common.declarations import ARROW_TYPES, ColumnDeclaration
+from frtb_spark.inputs.dates import is_day_first, parse_date
+from frtb_spark.inputs.numbers import PLAIN, decimal_mark, read_numbers
 from frtb_spark.inputs.problems import Problems
-from frtb_spark.inputs.raw import header_key
+from frtb_spark.inputs.raw import RawRows, header_key
 from frtb_spark.inputs.settings import TextFormat
 from frtb_spark.rules.ratings import parse_rating
 
-_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _FORMULA = r"(?:[=+@\t\r]|-.*[^0-9.])"
-_MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?(Z|\+00:?00)?$")
-_DATE_FORMATS = ("%Y/%m/%d", "%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%d.%m.%Y")
-_YEARS = range(1900, 2200)
 _PER_YEAR = {"": 1, "Y": 1, "M": 12, "W": 365 / 7, "D": 365}
 _BOOLEANS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 
 
-@lru_cache(maxsize=1 << 16)
-def parse_date(text: str, date_format: str | None = None) -> date:
-    text = _MIDNIGHT.sub("", text)
-    day = None
-    if re.fullmatch(r"\d{4}-\d\d-\d\d", text) or (not date_format and re.fullmatch(r"\d{8}", text)):
-        try:
-            day = date.fromisoformat(text)
-        except ValueError:
-            raise ValueError("is no day of the calendar") from None
-    for form in () if day else (date_format,) if date_format else _DATE_FORMATS:
-        try:
-            day = datetime.strptime(text, form).date()
-            break
-        except ValueError:
-            continue
-    if day is None:
-        raise ValueError(
-            "is not a date in a form that reads one way only: write YYYY-MM-DD, or set text.date_format"
-        )
-    if day.year not in _YEARS:
-        raise ValueError(f"is outside the years {_YEARS[0]} to {_YEARS[-1]}")
-    return day
+class Notation(NamedTuple):
+    """How one file writes numbers and dates. None is what neither the settings nor the file settle."""
+
+    decimal: str | None
+    date_format: str | None
+    day_first: bool | None
 
 
-def parse_tenor(text: str, decimal: str = ".") -> float:
-    """Years, from a number or a label such as 6M."""
-    match = re.fullmatch(
-        r"((?:\d+\.?\d*|\.\d+)(?:E[+-]?\d\d?)?)\s*([YMWD]?)", text.upper().replace(decimal, ".")
+def notation_of(
+    raw: RawRows, numbers: Sequence[Column], days: Sequence[Column], text_format: TextFormat
+) -> Notation:
+    return Notation(
+        text_format.decimal or decimal_mark(numbers, raw.point_is_plain),
+        text_format.date_format,
+        is_day_first(days),
     )
+
+
+def parse_tenor(text: str) -> float:
+    """Years, from a number or a label such as 6M. It has no thousands, so either mark is its decimal one."""
+    match = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:E[+-]?\d\d?)?)\s*([YMWD]?)", text.upper().replace(",", "."))
     if not match:
-        raise ValueError(
-            f"is not a tenor: write years (0{decimal}5, as text.decimal is set) or a label (6M, 1Y)"
-        )
+        raise ValueError("is not a tenor: write years (0.5) or a label (6M, 1Y)")
     return float(match[1]) / _PER_YEAR[match[2]]
 
 
-def parse_number(text: str, decimal: str = ".") -> float:
-    if not re.match(_NUMBER, plain := text.replace(decimal, ".")):
+def parse_number(text: str) -> float:
+    """A bucket, direction or weight, which has no thousands either."""
+    plain = re.sub(r"^\((.*)\)$", r"-\1", text).replace("\N{MINUS SIGN}", "-").replace(",", ".")
+    if not re.match(PLAIN, plain := re.sub(r"\s*%$", "e-2", plain)):
         raise ValueError("is not a number")
     return float(plain)
 
@@ -99,20 +88,26 @@ def parsed(
     return pa.array(values, kind).take(codes)
 
 
-def _numbers(problems: Problems, name: str, decimal: str) -> Column:
+def _numbers(problems: Problems, name: str, decimal: str | None, percent: Floats | None) -> Column:
     column = written = problems.rows[name]
+    is_ambiguous = np.zeros(len(written), dtype=bool)
     if not pa.types.is_float64(column.type):
-        column = column.cast(pa.string())
-        if decimal == ",":
-            # A point may then separate thousands, so it is made unreadable.
-            column = pc.replace_substring(pc.replace_substring(column, ".", "?"), ",", ".")
-        try:
-            column = column.cast(pa.float64())
-        except pa.ArrowInvalid:
-            column = choose(flags(pc.match_substring_regex(column, _NUMBER)), column, None).cast(pa.float64())
+        column, is_percent, is_ambiguous = read_numbers(column.cast(pa.string()), decimal)
+        if percent is not None and is_percent.any():
+            column = pc.multiply(column, np.where(is_percent, percent, 1))
     finite = np.isfinite(floats(column))
-    reason = f"is not a plain number with '{decimal}' as its decimal mark (the text.decimal setting)"
-    problems.add(given(written) & ~finite, name, reason)
+    problems.add(
+        is_ambiguous,
+        name,
+        "could have a decimal mark or a thousands separator, and the file's numbers do not "
+        "settle it: set text.decimal",
+    )
+    mark = (
+        f"with '{decimal}' as its decimal mark" if decimal else "with the decimal mark of the file's others"
+    )
+    problems.add(
+        given(written) & ~finite & ~is_ambiguous, name, f"is not a number {mark} (the text.decimal setting)"
+    )
     return pc.if_else(finite, column, None)
 
 
@@ -127,10 +122,10 @@ def from_spreadsheet_text(column: Column) -> Column:
     return pc.replace_substring_regex(column, f"^'('*{_FORMULA})", r"\1")
 
 
-def _parser(declared: ColumnDeclaration, text_format: TextFormat) -> Callable[[str], Any] | None:
+def _parser(declared: ColumnDeclaration, notation: Notation) -> Callable[[str], Any] | None:
     parsers: dict[str, Callable[[str], Any]] = {
-        "date": partial(parse_date, date_format=text_format.date_format),
-        "tenor": partial(parse_tenor, decimal=text_format.decimal),
+        "date": partial(parse_date, date_format=notation.date_format, day_first=notation.day_first),
+        "tenor": parse_tenor,
         "boolean": _parse_boolean,
         "rating": parse_rating,
     }
@@ -138,16 +133,23 @@ def _parser(declared: ColumnDeclaration, text_format: TextFormat) -> Callable[[s
 
 
 def typed_column(
-    problems: Problems, name: str, declared: ColumnDeclaration, text_format: TextFormat
+    problems: Problems,
+    name: str,
+    declared: ColumnDeclaration,
+    notation: Notation,
+    percent: Floats | None = None,
 ) -> Column:
-    """Column `name` of `problems.rows` in its declared type; a value that cannot be read becomes null."""
+    """Column `name` of `problems.rows` in its declared type; a value that cannot be read becomes null.
+
+    `percent` has, for each row, what a whole (100%) is in its unit.
+    """
     written = problems.rows[name]
     hint = f": {declared.hint}" if declared.hint else ""
     if declared.required:
         problems.add(~given(written), name, "is blank")
     if declared.type in ("number", "integer"):
-        column = _numbers(problems, name, text_format.decimal)
-    elif parse := _parser(declared, text_format):
+        column = _numbers(problems, name, notation.decimal, percent)
+    elif parse := _parser(declared, notation):
         kind = ARROW_TYPES[declared.type]
         column = parsed(problems, name, lambda text: text and parse(text), kind, written.cast(pa.string()))
     else:
@@ -163,6 +165,9 @@ def typed_column(
         problems.add(floats(column) < declared.min, name, f"is below {declared.min:g}{hint}")
     if declared.max is not None:
         problems.add(floats(column) > declared.max, name, f"is above {declared.max:g}{hint}")
+    if declared.usual_max is not None:
+        is_odd = (np.abs(floats(column)) > declared.usual_max) & ~problems.bad
+        problems.add(is_odd, name, f"is unusually large{hint}", warning=True)
     if declared.type == "integer":
         whole = (floats(column, 0.0) % 1 == 0) & (np.abs(floats(column, 0.0)) < 2**53)
         problems.add(~whole, name, "is not a whole number")

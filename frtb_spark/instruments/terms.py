@@ -4,11 +4,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import among, dates, given, map_text, with_columns
+from frtb_spark.common.arrays import among, dates, floats, given, map_text, map_values, with_columns
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
+from frtb_spark.inputs import limits
 from frtb_spark.inputs.calendars import business_days, payment_calendar_name
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.plausibility import bounds
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.inputs.raw import header_key
 from frtb_spark.instruments.day_count import actual_days
@@ -73,6 +75,31 @@ def _check_names(problems: Problems, types: pa.Array, context: Context) -> None:
     problems.check("calendar", _why_no_calendar, rows["calendar"])
 
 
+def _check_strikes(problems: Problems, types: pa.Array, context: Context) -> None:
+    """A strike far from its underlying's price is more likely in another unit, or the other way up."""
+    rows, rates = problems.rows, context.catalogue.fx_rates()
+
+    def price(type_name: str | None, underlying: str | None, currency: str) -> float:
+        asset_class = TYPES[type_name].asset_class if type_name else None
+        if asset_class == "fx":
+            return rates.get(str(underlying), np.nan) / rates.get(currency, np.nan)
+        curve = context.catalogue.curves.get((str(asset_class), str(underlying)))
+        return curve.factors[0].level if curve else np.nan
+
+    spot, strike = map_values(price, types, rows["underlying"], rows["currency"]), floats(rows["strike"])
+    spot, strike = (np.log(np.where(x > 0, x, np.nan)) for x in (spot, strike))
+    is_fx = among(types, *(name for name, kind in TYPES.items() if kind.asset_class == "fx"))
+    inverted = is_fx & (np.abs(strike - spot) > np.maximum(4 * np.abs(strike + spot), 0.1))
+    problems.add(
+        inverted,
+        "strike",
+        "is near the inverse of the FX rate: check it, and the catalogue's quote",
+        warning=True,
+    )
+    is_far = (np.abs(strike - spot) > np.log(bounds()["strike_ratio"])) & ~inverted
+    problems.add(is_far, "strike", "is far from the underlying's price: check the unit of each", warning=True)
+
+
 def type_names(trades: pa.Table) -> pa.Array:
     """Each trade's type as `TYPES` spells it; blank for an unknown one."""
     return map_text(lambda name: _TYPE_NAMES.get(header_key(name or "")), trades["type"])
@@ -85,6 +112,13 @@ def check_terms(problems: Problems, context: Context) -> pa.Array:
     problems.add(~given(types), "type", f"is not an instrument type: {_WAY_OUT}")
     _check_fields(problems, types)
     _check_names(problems, types, context)
+    _check_strikes(problems, types, context)
+    flows = floats(pc.list_value_length(rows[SCHEDULE]), 0.0)
+    problems.add(
+        flows > limits.FLOWS_PER_TRADE,
+        "trade_id",
+        f"has more than {limits.FLOWS_PER_TRADE:,} rows in cash_flows",
+    )
     for first, last in (("start_date", "maturity"), ("underlying_start", "underlying_maturity")):
         start, end = dates(rows[first]), dates(rows[last])
         problems.add(start >= end, last, f"is not after {first}")

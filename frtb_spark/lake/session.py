@@ -12,8 +12,11 @@ from pathlib import Path
 from pyspark.errors import PySparkRuntimeError
 from pyspark.sql import SparkSession
 
-from frtb_spark.common.errors import InputError, SetupError
+from frtb_spark.common.errors import InputError, RunError, SetupError
 from frtb_spark.common.resources import CONF, read_yaml
+from frtb_spark.lake.bundle import write_bundle
+
+JARS = "FRTB_DELTA_JARS"  # names a folder with Delta's two jars, for a machine that cannot reach Maven
 
 
 def delta_package() -> str:
@@ -21,12 +24,24 @@ def delta_package() -> str:
     return f"io.delta:delta-spark_{spark_line}_2.13:{version('delta-spark')}"
 
 
+def _delta_jars() -> dict[str, str]:
+    if not (folder := os.environ.get(JARS)):
+        return {"spark.jars.packages": delta_package()}
+    release = version("delta-spark")
+    jars = [
+        next(Path(folder).resolve().glob(f"*delta-{part}*-{release}.jar"), None)
+        for part in ("spark", "storage")
+    ]
+    if None in jars:
+        raise SetupError(
+            f"{JARS} is {folder}, which must hold {delta_package()} and io.delta:delta-storage:{release}"
+        )
+    return {"spark.driver.extraClassPath": os.pathsep.join(map(str, jars))}
+
+
 def local_profile() -> dict[str, object]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return read_yaml(CONF / "spark" / "local.yaml") | {
-        "spark.jars.packages": delta_package(),
-        "spark.sql.shuffle.partitions": cores,
-    }
+    return read_yaml(CONF / "spark" / "local.yaml") | _delta_jars() | {"spark.sql.shuffle.partitions": cores}
 
 
 def small_profile() -> dict[str, object]:
@@ -59,7 +74,7 @@ def _start_local(overrides: Mapping[str, object], log: Path) -> SparkSession:
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
         os.environ["PYSPARK_PYTHON"] = sys.executable  # the one that has this package
     else:
-        for name in ("spark.driver.bindAddress", "spark.driver.host"):
+        for name in ("spark.driver.bindAddress", "spark.driver.host", "spark.python.daemon.module"):
             options[name] = overrides.get(name, "")
     builder = SparkSession.builder.appName("frtb")
     for name, value in options.items():
@@ -70,8 +85,17 @@ def _start_local(overrides: Mapping[str, object], log: Path) -> SparkSession:
             return builder.getOrCreate()
     except PySparkRuntimeError as error:
         raise SetupError(
-            f"Spark did not start. It needs Java 17 or later and, once, Delta's jars from Maven. See {log}"
+            "Spark did not start. It needs Java 17 or later, and Delta's jars: once from Maven, or "
+            f"from the folder that {JARS} names. See {log}"
         ) from error
+
+
+def is_provided(given: SparkSession | None) -> bool:
+    return bool(
+        given
+        or SparkSession.getActiveSession()
+        or {"SPARK_REMOTE", "PYSPARK_GATEWAY_PORT"} & os.environ.keys()
+    )
 
 
 @contextmanager
@@ -79,8 +103,16 @@ def spark_session(given: SparkSession | None, overrides: Mapping[str, object]) -
     """A session that exists already, or that spark-submit or Spark Connect describes, is used as it is."""
     if existing := given or SparkSession.getActiveSession():
         yield existing
-    elif "SPARK_REMOTE" in os.environ or "PYSPARK_GATEWAY_PORT" in os.environ:
+    elif "PYSPARK_GATEWAY_PORT" in os.environ:
         yield SparkSession.builder.getOrCreate()
+    elif "SPARK_REMOTE" in os.environ:
+        remote = SparkSession.builder.getOrCreate()
+        try:
+            with tempfile.TemporaryDirectory() as folder:  # the server need not have this package
+                remote.addArtifacts(str(write_bundle(Path(folder, "frtb_spark.zip"))), pyfile=True)
+            yield remote
+        finally:
+            remote.stop()
     else:
         descriptor, name = tempfile.mkstemp(prefix="frtb-spark-", suffix=".log")
         os.close(descriptor)
@@ -89,7 +121,7 @@ def spark_session(given: SparkSession | None, overrides: Mapping[str, object]) -
         try:
             yield spark
         except Exception as error:
-            if keep_log := not isinstance(error, InputError):
+            if keep_log := not isinstance(error, InputError | RunError):
                 error.add_note(f"Spark's log is {name}")
             raise
         finally:

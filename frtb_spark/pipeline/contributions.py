@@ -66,7 +66,7 @@ def contributions(
 ) -> dict[str, DataFrame]:
     """The method's table, and those of contributions. `by_node` has each desk's netted rows for each node."""
     sloped = cache.keep(_sloped(by_node, buckets, method, shards))
-    found = cache.keep(_by_row(rows, sloped, method))
+    found = cache.keep(_by_row(rows, sloped, method), large=True)
     nodes = {FIRM: F.lit(FIRM), "entity": F.col("entity_node"), "desk": F.col("desk")}
     parts = [
         F.struct(

@@ -119,7 +119,9 @@ def of_run_date(
     today, columns = context.settings.run_date, schema_of("legs").names
     yesterday = previous_business_day(today, context)
     books, spans = frames["legs"].select(*columns, F.lit(0).alias("span")), [[today]]
-    if past.has("legs") and not (earlier := past.frame("legs").filter(F.col("as_of") == yesterday)).isEmpty():
+    if (
+        earlier := past.frame("legs", context.rulebook.name, yesterday)
+    ) is not None and not earlier.isEmpty():
         books, spans = books.union(earlier.select(*columns, F.lit(1).alias("span"))), [[today], [yesterday]]
     shards = max(ceil(frames["legs"].count() / _LEGS_PER_TASK), 1)
     figures, errors = _figures(books, spans, shards, lambda legs, _: legs, frames, context, cache)
@@ -127,10 +129,12 @@ def of_run_date(
         raise InputError(f"daily VaR cannot be computed {errors[today]}")
     before = figures.get(yesterday)
     if before is None:  # a backfill may have made the forecast without storing legs
-        stored = past.table(
-            "daily_pnl", (F.col("as_of") == today) & (F.col("currency") == context.reporting_currency)
-        )
-        before = {(row["scope"], row["node"]): row for row in stored.to_pylist()}
+        stored = past.table("daily_pnl", context.rulebook.name, today).to_pylist()
+        before = {
+            (row["scope"], row["node"]): row
+            for row in stored
+            if row["currency"] == context.reporting_currency
+        }
     return _rows(before, figures[today]), [
         f"the previous day's VaR cannot be computed {error}" for error in errors.values()
     ]

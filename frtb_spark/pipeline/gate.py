@@ -1,6 +1,6 @@
 """The gate between input and computation: faults are counted, kept, and by default end the run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 
@@ -8,13 +8,15 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import flags, stacked
+from frtb_spark.common.arrays import flags, group_codes, group_count, stacked
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.problems import PLACE, PROBLEMS, SHOWN, refusal, summarise_warning
+from frtb_spark.inputs.problems import PLACE, PROBLEMS, SHOWN, refusal, summarise_warning, summarised
+from frtb_spark.inputs.tables import duplicate_keys
 from frtb_spark.pipeline.expectations import validate
 from frtb_spark.pipeline.frames import Cache, from_arrow
 
+_LISTED = ", listed in the lake's rejects table"
 _ORDER = ("source_file", "source_line", "column", "reason")
 
 
@@ -36,6 +38,15 @@ def duplicates(name: str, rows: DataFrame) -> DataFrame:
     return faults_of(rows.join(repeated, key, "inner"), ", ".join(key), F.concat_ws(", ", *key), reason)
 
 
+def _filled(name: str, rows: DataFrame | pa.Table) -> set[str]:
+    """The columns that hold any value."""
+    columns = list(declaration(name).columns)
+    if isinstance(rows, pa.Table):
+        return {column for column in columns if rows[column].null_count < len(rows)}
+    counts = rows.selectExpr(*(f"count(`{column}`)" for column in columns)).collect()[0]
+    return {column for column, count in zip(columns, counts, strict=True) if count}
+
+
 @dataclass
 class Gate:
     spark: SparkSession
@@ -43,26 +54,23 @@ class Gate:
     warnings: list[str] = field(default_factory=list)
     rejected_rows: int = 0
     _rejects: list[DataFrame] = field(default_factory=list)
+    _cautions: list[DataFrame] = field(default_factory=list)
     _validations: list[pa.Table] = field(default_factory=list)
 
     def tables(self) -> dict[str, DataFrame]:
-        rejects = reduce(DataFrame.union, self._rejects, from_arrow(self.spark, PROBLEMS.empty_table()))
+        none = from_arrow(self.spark, PROBLEMS.empty_table())
         return {
-            "rejects": rejects,
+            "rejects": reduce(DataFrame.union, self._rejects, none),
+            "cautions": reduce(DataFrame.union, self._cautions, none),
             "validations": from_arrow(self.spark, stacked(schema_of("validations"), self._validations)),
         }
 
     def _failed_expectations(
-        self, inputs: dict[str, DataFrame], may_be_empty: bool, *, record: bool
+        self, inputs: Mapping[str, DataFrame | pa.Table], may_be_empty: bool, *, record: bool
     ) -> list[str]:
         failed = []
         for name, frame in inputs.items():
-            counts = frame.select(
-                [F.count(column).alias(column) for column in declaration(name).columns]
-            ).collect()[0]
-            results = validate(
-                name, frame, {column for column, count in counts.asDict().items() if count}, may_be_empty
-            )
+            results = validate(name, frame, _filled(name, frame), may_be_empty)
             self._validations += [results] * record
             for row in results.filter(~flags(results["success"])).to_pylist():
                 failed.append(
@@ -80,7 +88,26 @@ class Gate:
         self.warnings += sorted(
             summarise_warning(row["first"].asDict(), row["n"]) for row in found if row["warning"]
         )
+        if any(row["warning"] for row in found):
+            self._cautions.append(problems.filter("warning"))
         return sum(row["n"] for row in found if not row["warning"])
+
+    def admit_reference(self, tables: dict[str, pa.Table], problems: pa.Table) -> None:
+        """As `admit`, for tables on the driver. Any fault is an error."""
+        found = stacked(PROBLEMS, [problems, *(duplicate_keys(name, rows) for name, rows in tables.items())])
+        warnings, faults = (
+            found.filter(flags(found["warning"]) == wanted).sort_by([(name, "ascending") for name in _ORDER])
+            for wanted in (True, False)
+        )
+        failed = self._failed_expectations(tables, may_be_empty=True, record=True)
+        self.warnings += summarised(warnings)
+        self._cautions += [from_arrow(self.spark, warnings)] if len(warnings) else []
+        if len(faults):
+            self._rejects.append(from_arrow(self.spark, faults))
+            self.rejected_rows += group_count(group_codes(*(faults[name] for name in PLACE.names)))
+            raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults), _LISTED)
+        if failed:
+            raise InputError("; ".join(failed))
 
     def admit(
         self,
@@ -103,7 +130,7 @@ class Gate:
             # A fault with no line is a whole file's, and what that file held is unknown.
             if not go_on or not places.filter(F.col("source_line").isNull()).isEmpty():
                 first = faults.distinct().orderBy(*_ORDER).limit(SHOWN).collect()
-                raise refusal((row.asDict() for row in first), count, ", listed in the lake's rejects table")
+                raise refusal((row.asDict() for row in first), count, _LISTED)
             inputs = {
                 name: self.cache.keep(rows.join(places, PLACE.names, "left_anti"))
                 for name, rows in inputs.items()

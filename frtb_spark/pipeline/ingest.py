@@ -1,7 +1,7 @@
 """Stage 1: files into checked input tables. A trade passes only if it decomposes and has a value."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from pathlib import Path
@@ -10,28 +10,32 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import given, stacked, with_columns
-from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.arrays import flags, stacked, with_columns
+from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE, Context, build_context
 from frtb_spark.inputs.factor_checks import Row, catalogue_faults
-from frtb_spark.inputs.history import SeriesColumn, read_history
+from frtb_spark.inputs.history import SeriesColumn, expected_columns, read_history
+from frtb_spark.inputs.local import source_rows, table_rows
 from frtb_spark.inputs.lookalikes import NAME_COLUMNS, lookalike_warnings
-from frtb_spark.inputs.problems import PROBLEMS, Problems
-from frtb_spark.inputs.raw import RawRows
+from frtb_spark.inputs.plausibility import history_warnings
+from frtb_spark.inputs.problems import PROBLEMS, Problems, problem
+from frtb_spark.inputs.raw import RawRows, UnreadableFile
 from frtb_spark.inputs.reference import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, source_at
 from frtb_spark.inputs.tables import read_table
 from frtb_spark.pipeline.explode import checked_legs, with_schedules
-from frtb_spark.pipeline.frames import from_arrow, map_batches, map_shards, parallelism
+from frtb_spark.pipeline.frames import from_arrow, map_batches, map_shards, parallelism, shard_count
 from frtb_spark.pipeline.gate import Gate, faults_of
-from frtb_spark.pipeline.reading import Checked, checked_schema, checked_table, read_sources
+from frtb_spark.pipeline.reading import Checked, checked_schema, checked_table, delta_input, read_sources
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.sbm.conflicts import conflicts, conflicts_with_reference
 from frtb_spark.standardised.sbm.labels import SENSITIVITIES
 from frtb_spark.standardised.sbm.supplied import normalise
 
+_RECENT_DAYS = 45  # of history that is searched for jumps, where no scenario is made from it
+_SERIES_PER_SHARD = 200
 SUPPLIED = "supplied_sensitivities"
 _SERIES = ("cash_flows", "observations", "desk_pnl", "scenario_pnl")
 INPUT_TABLES = (*REFERENCE, "market", *_SERIES, "trades", SUPPLIED)
@@ -81,28 +85,42 @@ class Ingest:
             _table_reader(name, self.settings),
             schema,
             self.settings.text,
+            list(declaration(name).columns),
             self.input_versions,
         )
 
+    def _on_driver(self, name: str) -> Iterator[tuple[pa.Table, pa.Table]]:
+        source, text = self.sources[name], self.settings.text
+        if source.format in ("delta", "catalog"):
+            raws: Iterable[RawRows] = [
+                table_rows(
+                    str(source.path), delta_input(self.gate.spark, source, self.input_versions).toArrow()
+                )
+            ]
+        else:
+            raws = source_rows(source, text, list(declaration(name).columns), self.input_versions)
+        for raw in raws:
+            try:
+                rows, problems = read_table(raw, name, text)
+                yield rows, problems.table()
+            except UnreadableFile as error:
+                yield schema_of(name).empty_table(), problem(raw.file, None, str(error))
+
     def _reference(self) -> dict[str, pa.Table]:
-        spark, tables, faults = (
-            self.gate.spark,
-            {name: schema_of(name).empty_table() for name in REFERENCE},
-            [],
-        )
-        present = [name for name in REFERENCE if name in self.sources]
-        for name in present:
-            read = self._read(name, self.sources[name]).toArrow()
-            is_fault = given(read["problem"])
-            tables[name] = read.filter(~is_fault).select(schema_of(name).names)
-            faults.append(pa.Table.from_pylist(read["problem"].filter(is_fault).to_pylist(), PROBLEMS))
-        if not any(any(not warning for warning in table["warning"].to_pylist()) for table in faults):
-            faults.append(build_reference(tables)[1])
-            faults.append(catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.horizons))
+        """It is small, and every task needs it, so the driver reads it."""
+        read = {name: list(self._on_driver(name)) if name in self.sources else [] for name in REFERENCE}
+        tables = {name: stacked(schema_of(name), (rows for rows, _ in parts)) for name, parts in read.items()}
+        faults = stacked(PROBLEMS, (found for parts in read.values() for _, found in parts))
+        if flags(faults["warning"]).all():
+            between = (
+                build_reference(tables)[1],
+                catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.horizons),
+            )
+            faults = stacked(PROBLEMS, [faults, *between])
         self.gate.warnings += lookalike_warnings("legal_entity", tables["desks"]["legal_entity"])
-        if present:
-            frames = {name: from_arrow(spark, tables[name]) for name in present}
-            self.gate.admit(frames, [from_arrow(spark, stacked(PROBLEMS, faults))], may_be_empty=True)
+        self.gate.admit_reference(
+            {name: table for name, table in tables.items() if name in self.sources}, faults
+        )
         return tables
 
     def _market(self, factors: list[Row]) -> DataFrame:
@@ -122,7 +140,12 @@ class Ingest:
                 )
             sources[str(source.path)] = source
             series[str(source.path)].append(
-                SeriesColumn(row["factor_id"], row["source_column"] or row["factor_id"], row["date_column"])
+                SeriesColumn(
+                    row["factor_id"],
+                    row["source_column"] or row["factor_id"],
+                    row["date_column"],
+                    row["unit"],
+                )
             )
         if not sources:
             return from_arrow(self.gate.spark, schema_of("market").empty_table())
@@ -136,10 +159,23 @@ class Ingest:
             interpret,
             schema_of("market"),
             settings.text,
+            expected_columns([one for own in series.values() for one in own]),
             self.input_versions,
         )
-        read = Checked(self.gate.cache.keep(frame))
-        return self.gate.admit({"market": read.rows}, [read.problems])["market"]
+        read, known = (
+            Checked(self.gate.cache.keep(frame, large=True)),
+            {row["factor_id"]: row for row in factors},
+        )
+        simulated = "ima" in settings.approach and self.rulebook.shortfall_rules
+        since = (
+            self.rulebook.shortfall.search_from if simulated else settings.run_date - timedelta(_RECENT_DAYS)
+        )
+        recent = read.rows.filter(F.col("date") >= since)
+        shards = shard_count(self.gate.spark, len(factors), _SERIES_PER_SHARD)
+        doubts = map_shards(
+            recent, ["factor_id"], shards, lambda rows: history_warnings(rows, known), PROBLEMS
+        )
+        return self.gate.admit({"market": read.rows}, [read.problems, doubts])["market"]
 
     def _supplied_faults(self, rows: DataFrame, context: Context) -> list[DataFrame]:
         rules = self.rulebook.sbm
@@ -198,7 +234,7 @@ class Ingest:
     def _book(self, cash_flows: DataFrame, context: Context) -> dict[str, DataFrame]:
         names = {"trades": "trades", SUPPLIED: "sensitivities"}
         read = {
-            name: Checked(self.gate.cache.keep(self._read(name, self.sources[key])))
+            name: Checked(self.gate.cache.keep(self._read(name, self.sources[key]), large=True))
             for name, key in names.items()
             if key in self.sources
         }

@@ -51,8 +51,9 @@ class InternalModels:
 
     def _earlier(self, name: str) -> pa.Table:
         today = self.context.settings.run_date
-        recent = F.col("as_of").between(today - timedelta(_RECORD_DAYS), today - timedelta(1))
-        rows = self.past.table(name, recent)
+        rows = self.past.table(
+            name, self.context.rulebook.name, today - timedelta(_RECORD_DAYS), today - timedelta(1)
+        )
         if others := set(rows["currency"].to_pylist()) - {self.context.reporting_currency}:
             raise InputError(
                 f"the lake's recent {name} is in {min(others)}: keep one lake for each reporting currency"

@@ -1,29 +1,30 @@
 """Input files into frames. The executors run the same readers as `frtb calc`."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import shaped, split, stacked
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.delimited import read_delimited
+from frtb_spark.inputs import limits
+from frtb_spark.inputs.files import read_file
 from frtb_spark.inputs.problems import PROBLEMS, problem
 from frtb_spark.inputs.raw import RawRows, UnreadableFile
 from frtb_spark.inputs.settings import TextFormat
 from frtb_spark.inputs.sources import Source
-from frtb_spark.lake.tables import latest_version, spark_schema
+from frtb_spark.lake.tables import history, read_delta, spark_schema
 from frtb_spark.pipeline.frames import parallelism, to_batches
 
 # Takes the rows of a source, named by its path; gives rows and their faults.
 Interpreter = Callable[[str, RawRows], tuple[pa.Table, pa.Table]]
-_LARGEST_TEXT_FILE = 2**31 - 1  # Spark hands a file to a task as one array of bytes
 
 
 @dataclass(frozen=True)
@@ -52,15 +53,16 @@ def checked_table(schema: pa.Schema, rows: pa.Table, problems: pa.Table) -> pa.T
 
 
 def _literal(path: Path) -> str:
-    """Spark reads a path as a pattern."""
-    return re.sub(r"([\\*?\[\]{}])", r"\\\1", str(path.resolve()))
+    """Spark reads a path as a pattern, and with no scheme on its default file system."""
+    return "file:" + re.sub(r"([\\*?\[\]{}])", r"\\\1", str(path.resolve()))
 
 
 def _text_files(spark: SparkSession, sources: list[Source]) -> DataFrame:
+    """A row for each file, with its source and its bytes."""
     frames = []
     for source in sources:
         for file in source.files:
-            if not 0 < file.stat().st_size <= _LARGEST_TEXT_FILE or file.name.startswith(("_", ".")):
+            if not 0 < file.stat().st_size <= limits.TEXT_BYTES or file.name.startswith(("_", ".")):
                 raise InputError(
                     f"{file}: is empty, is 2 GB or more (split it into a folder), or has a name "
                     "that Spark hides (_ or .)"
@@ -74,22 +76,27 @@ def _text_files(spark: SparkSession, sources: list[Source]) -> DataFrame:
     return reduce(DataFrame.union, frames).coalesce(parallelism(spark))
 
 
+def delta_input(spark: SparkSession, source: Source, versions: dict[str, str]) -> DataFrame:
+    """At its latest version, which goes into `versions`."""
+    place = str(source.path) if source.format == "catalog" else f"file:{source.path.resolve()}"
+    try:
+        version = history(spark, place)[0]["version"]
+        versions[str(source.path)] = f"Delta version {version}"
+        return read_delta(spark, place, version)
+    except AnalysisException as error:
+        raise InputError(
+            f"{source.path}: is no readable Delta table: {str(error).splitlines()[0]}"
+        ) from error
+
+
 def _table_rows(spark: SparkSession, source: Source, versions: dict[str, str]) -> DataFrame:
     file = F.lit(str(source.path)) if source.path.is_file() else F.col("_metadata.file_path")
     if source.format == "parquet":
         frame = spark.read.option("mergeSchema", "true").parquet(_literal(source.path))
         return frame.select("*", file.alias("_file"), (F.col("_metadata.row_index") + 1).alias("_line"))
-    path = str(source.path.resolve())
-    version = latest_version(spark, path)
-    versions[str(source.path)] = f"Delta version {version}"
     # Delta gives no row index, so rows are counted in the order in which each file is scanned.
     place = F.struct("_metadata.file_block_start", F.monotonically_increasing_id())
-    frame = (
-        spark.read.format("delta")
-        .option("versionAsOf", version)
-        .load(path)
-        .select("*", file.alias("_file"), place.alias("_line"))
-    )
+    frame = delta_input(spark, source, versions).select("*", file.alias("_file"), place.alias("_line"))
     return frame.withColumn(
         "_line", F.row_number().over(Window.partitionBy("_file").orderBy("_line")).cast("long")
     )
@@ -101,6 +108,7 @@ def read_sources(
     interpret: Interpreter,
     schema: pa.Schema,
     text_format: TextFormat,
+    expected: Collection[str],
     versions: dict[str, str],
 ) -> DataFrame:
     """A `Checked` frame of `schema`. Each source's version goes into `versions`."""
@@ -118,7 +126,13 @@ def read_sources(
         for batch in batches:
             for source, file, content in zip(*batch.columns, strict=True):
                 yield from attempt(
-                    source.as_py(), file.as_py(), read_delimited, content.as_py(), file.as_py(), text_format
+                    source.as_py(),
+                    file.as_py(),
+                    read_file,
+                    content.as_py(),
+                    file.as_py(),
+                    text_format,
+                    expected,
                 )
 
     def from_table(source: str) -> Callable[[Iterable[pa.RecordBatch]], Iterator[pa.RecordBatch]]:

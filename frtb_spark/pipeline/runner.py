@@ -1,38 +1,36 @@
-"""Chaining stages, and publishing what they computed."""
+"""Chaining stages."""
 
 import logging
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from functools import reduce
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.declarations import declaration, schema_of
-from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.context import REFERENCE, Context
+from frtb_spark.common.declarations import declaration
+from frtb_spark.common.run_log import FORMAT_VERSION, count_key
+from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
 from frtb_spark.lake.tables import Lake, stamped
 from frtb_spark.pipeline.explode import boundary, explode
 from frtb_spark.pipeline.frames import Cache, from_arrow
 from frtb_spark.pipeline.gate import Gate
-from frtb_spark.pipeline.ingest import INPUT_TABLES, Ingest, load_context
+from frtb_spark.pipeline.ingest import Ingest
 from frtb_spark.pipeline.modelled import InternalModels
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.past import Past
 from frtb_spark.pipeline.standardised import standardised
 from frtb_spark.pipeline.switches import previous_date
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.standardised.method import method_of
 
 log = logging.getLogger("frtb")
 STAGE_OF = {"sa": "standardised", "ssa": "standardised", "ima": "modelled"}
@@ -42,7 +40,7 @@ STAGE_OF = {"sa": "standardised", "ssa": "standardised", "ima": "modelled"}
 class Run:
     """One run's state. Stages add frames; nothing reaches the lake before `publish`."""
 
-    lake: Lake
+    past: Past
     settings: Settings
     rulebook: Rulebook
     run_id: str = field(default_factory=lambda: str(uuid.uuid4()))
@@ -55,20 +53,26 @@ class Run:
     seconds: dict[str, float] = field(default_factory=dict)
     table_versions: dict[str, int] = field(default_factory=dict)
     input_versions: dict[str, str] = field(default_factory=dict)
-    pending: dict[date, dict[str, DataFrame]] = field(default_factory=dict)  # a backfill's unpublished dates
+    row_counts: dict[str, int] = field(default_factory=dict)
+    published_at: datetime | None = None
     earlier_stage: Outputs | None = None  # standardised results that an earlier job published
     context: Context = field(init=False)
     _tables: dict[str, DataFrame] = field(default_factory=dict)
 
+    @property
+    def lake(self) -> Lake:
+        return self.past.lake
+
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
-        log.info("%s ...", name)
+        about = {"run_id": self.run_id, "as_of": self.settings.run_date, "stage": name}
+        log.info("%s ...", name, extra=about)
         start = time.perf_counter()
         try:
             yield
         finally:
             self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - start
-        log.info("%s took %.1f s", name, self.seconds[name])
+        log.info("%s took %.1f s", name, self.seconds[name], extra=about | {"seconds": self.seconds[name]})
 
     def ingest(self, folder: Path, sources: dict[str, Source], compared: tuple[Rulebook, ...] = ()) -> None:
         gate = Gate(self.lake.spark, self.cache, self.warnings)
@@ -84,7 +88,7 @@ class Run:
     def explode(self) -> None:
         with self.stage("explode"):
             self.frames["legs"] = self.cache.keep(
-                explode(self.frames["trades"], self.frames["cash_flows"], self.context)
+                explode(self.frames["trades"], self.frames["cash_flows"], self.context), large=True
             )
             self.frames["boundary"] = self.cache.keep(boundary(self.frames["trades"]))
             if counts := sorted(self.frames["boundary"].groupBy("treatment").count().collect()):
@@ -98,18 +102,15 @@ class Run:
         return self.settings.approaches_under(self.rulebook)
 
     def compute(self, stage: str) -> None:
-        past = Past(self.lake, self.rulebook.name, self.pending)
         # The rule on moves between books came with 2013.
         has_boundary_rule = self.rulebook.sbm or self.rulebook.vertex
         with self.stage(stage):
             for approach in (name for name in self.approaches if STAGE_OF[name] == stage):
                 if approach == "ima":
                     earlier = self.results.get("sa", self.earlier_stage)
-                    found = InternalModels(self.frames, earlier, past, self.context, self.cache).run()
+                    found = InternalModels(self.frames, earlier, self.past, self.context, self.cache).run()
                 else:
-                    previous = (
-                        previous_date(past, self.settings.run_date, approach) if has_boundary_rule else None
-                    )
+                    previous = previous_date(self.past, self.context, approach) if has_boundary_rule else None
                     found = standardised(self.frames, approach, previous, self.context, self.cache)
                 self.results[approach] = found
                 self.warnings += [text for text in found.warnings if text not in self.warnings]
@@ -135,6 +136,7 @@ class Run:
             warnings=[],
             seconds={},
             table_versions={},
+            row_counts={},
             _tables={},
         )
         other.context = replace(self.context, settings=settings, rulebook=rulebook)
@@ -178,6 +180,19 @@ class Run:
                     )
         return self._tables
 
+    def count_rows(self) -> None:
+        """Of what is still to be written: in one job, since each costs more to start than to count."""
+        frames = {name: frame for name, frame in self.frames.items() if name not in self.table_versions}
+        for approach, found in self.results.items():
+            frames |= {count_key(name, approach): frame for name, frame in found.frames.items()}
+            self.row_counts |= {
+                count_key(name, approach): len(table) for name, table in found.summaries.items()
+            }
+        rows = reduce(
+            DataFrame.union, (frame.select(F.lit(key).alias("key")) for key, frame in frames.items())
+        )
+        self.row_counts |= dict.fromkeys(frames, 0) | dict(rows.groupBy("key").count().collect())
+
     def row(self, error: str | None = None) -> dict[str, Any]:
         return {
             "run_id": self.run_id,
@@ -191,101 +206,15 @@ class Run:
             "warnings": self.warnings,
             "error": error,
             "started_at": self.started_at,
+            "published_at": self.published_at,
             "finished_at": datetime.now(UTC),
             "seconds": self.seconds,
             "table_versions": self.table_versions,
+            "row_counts": self.row_counts,
             "input_versions": self.input_versions,
             "settings": self.settings.model_dump_json(),
             "rulebook_content": self.rulebook.as_json(),
             "rulebook_hash": self.rulebook.digest(),
             "engine_version": version("frtb-spark"),
+            "format_version": FORMAT_VERSION,
         }
-
-    def log(self, rows: list[dict[str, Any]]) -> None:
-        frame = from_arrow(self.lake.spark, pa.Table.from_pylist(rows, schema_of("runs")))
-        self.lake.write("runs", stamped(frame, "runs", {}), [], self.run_id)
-
-    @contextmanager
-    def failure_recorded(self) -> Iterator[None]:
-        """Bad input is recorded, and leaves earlier inputs and results as they were."""
-        try:
-            yield
-        except BaseException as error:
-            if isinstance(error, InputError):
-                for name in [name for name in ("rejects", "validations") if name in self.frames]:
-                    frame = stamped(self.frames[name], name, self.stamps)
-                    self.table_versions[name] = self.lake.write(
-                        name, frame, self.partitions(name), self.run_id
-                    )
-                self.log([self.row(str(error))])
-            self.cache.release()
-            raise
-
-
-def publish(runs: Sequence[Run]) -> None:
-    """Runs of several dates or rulebooks, in one commit a table.
-
-    No transaction spans tables, so `runs` is last.
-    """
-    if not runs:
-        return
-    last = runs[-1]
-    try:
-        with last.stage("publish"):
-            names = dict.fromkeys(name for run in runs for name in run.tables())
-            for name in sorted(names, key=lambda name: name == "capital"):
-                writers = [run for run in runs if name in run.tables()]
-                # Rulebooks of one date share its inputs and legs.
-                parts = {str(run.partitions(name)): run for run in writers}.values()
-                written = last.lake.write(
-                    name,
-                    reduce(DataFrame.union, (run.tables()[name] for run in parts)),
-                    [partition for run in parts for partition in run.partitions(name)],
-                    last.run_id,
-                )
-                for run in writers:
-                    run.table_versions[name] = written
-        last.log([run.row() for run in runs])
-    finally:
-        for run in runs:
-            run.cache.release()
-
-
-def resume(lake: Lake, as_of: date, stage: str) -> Run:
-    """The date's latest ingest, with its tables at their recorded versions, for a later stage's job."""
-    rows = lake.read("runs").filter(F.col("as_of") == as_of).orderBy("finished_at").collect()
-    ingests = [row for row in rows if "ingest" in row["stages"]]
-    if not ingests or ingests[-1]["status"] == "failed":
-        raise InputError(f"the latest ingest of {as_of} in {lake.root} is missing or has failed")
-    first = ingests[-1]
-    done = [row for row in rows if row["run_id"] == first["run_id"] and row["status"] != "failed"]
-    settings = Settings.model_validate_json(first["settings"])
-    rulebook = Rulebook.model_validate_json(first["rulebook_content"])
-    run = Run(lake, settings, rulebook, first["run_id"], rejected_rows=first["rejected_rows"])
-    stages = ["ingest", "explode", *run.later_stages]
-    if stage not in stages:
-        raise InputError(
-            f"the ingest of {as_of} was not for the {stage} stage: check its --approach and --rulebook"
-        )
-    needs = stages[stages.index(stage) - 1]
-    if not any(needs in row["stages"] for row in done):
-        raise InputError(f"the {needs} stage has not run since the latest ingest of {as_of}")
-    versions = {name: number for row in done for name, number in row["table_versions"].items()}
-
-    def read(name: str, where: str = "true") -> DataFrame:
-        own = lake.read(name, versions[name]).filter(
-            (F.col("as_of") == as_of) & (F.col("run_id") == run.run_id)
-        )
-        return own.filter(where).select(*declaration(name).computed_columns)
-
-    for name in INPUT_TABLES + (("legs", "boundary") if needs != "ingest" else ()):
-        run.table_versions[name], run.frames[name] = versions[name], read(name)
-    if needs == "standardised":
-        table = method_of(run.rulebook).table
-        run.earlier_stage = Outputs(
-            {table: read(table, "approach = 'sa'")}, {"charges": read("charges", "approach = 'sa'").toArrow()}
-        )
-    run.context = load_context(
-        {name: run.frames[name].toArrow() for name in REFERENCE}, run.frames["market"], settings, run.rulebook
-    )
-    return run

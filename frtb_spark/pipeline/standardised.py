@@ -90,7 +90,8 @@ def standardised(
     rows = cache.keep(
         rows.union(_supplied_rows(frames["supplied_sensitivities"], context))
         if method.table == "sensitivities"
-        else rows
+        else rows,
+        large=True,
     )
     found = aggregated(rows, method, cache, context.reference.entities)
 

@@ -29,12 +29,13 @@ class Previous:
     switches: DataFrame
 
 
-def previous_date(past: Past, as_of: date, approach: str) -> Previous | None:
-    if (day := past.latest_before("capital", as_of, F.col("approach") == approach)) is None:
+def previous_date(past: Past, context: Context, approach: str) -> Previous | None:
+    if (day := past.latest_before(context.settings.run_date, context.rulebook.name, approach)) is None:
         return None
     trades, boundary, moves = (
-        past.frame(name).filter(F.col("as_of") == day) for name in ("trades", "boundary", "switches")
+        past.frame(name, context.rulebook.name, day) for name in ("trades", "boundary", "switches")
     )
+    assert trades is not None and boundary is not None and moves is not None
     return Previous(trades, boundary, moves.filter(F.col("approach") == approach))
 
 

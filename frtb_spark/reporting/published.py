@@ -13,9 +13,12 @@ from deltalake.exceptions import DeltaError
 
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.run_log import check_format, out_of_reach, published_runs, rows_written
 from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE, Context, build_context
-from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.settings import CATALOG, Settings
 from frtb_spark.rules.rulebook import Rulebook
+
+_UNREADABLE = (DeltaError, OSError, pa.ArrowException)
 
 
 def literal(value: object) -> str:
@@ -31,15 +34,9 @@ def matching(**equal: object) -> str:
 def _query(root: str, sql: str, versions: dict[str, int | None]) -> pa.Table:
     """`sql` calls each table by its name, after an underscore."""
     builder = QueryBuilder()
-    try:
-        for name, version in versions.items():
-            builder.register(f"_{name}", DeltaTable(f"{root}/{name}", version=version))
-        rows = pa.table(builder.execute(sql).read_all())
-    except (DeltaError, OSError) as error:
-        hint = "is it a lake that frtb run wrote?" if "runs" in versions else "has that run been vacuumed?"
-        raise InputError(
-            f"{root}: cannot read {' or '.join(versions)}; {hint} ({str(error).splitlines()[0]})"
-        ) from error
+    for name, version in versions.items():
+        builder.register(f"_{name}", DeltaTable(f"{root}/{name}", version=version))
+    rows = pa.table(builder.execute(sql).read_all())
     return rows.cast(
         pa.schema([(f.name, pa.string() if f.type == pa.string_view() else f.type) for f in rows.schema])
     )
@@ -88,17 +85,13 @@ class PublishedRun:
         )
 
     def history(self, name: str) -> pa.Table:
-        """A result table's rows up to the run's date, as they stood when it was published."""
-        where = (
-            f"as_of <= '{self.row['as_of']}' AND "
-            f"{matching(rulebook=self.row['rulebook'], approach=self.approach)}"
-        )
-        return _as_declared(
-            _query(
-                self.root, f"SELECT * FROM _{name} WHERE {where}", {name: self.row["table_versions"][name]}
-            ),
-            name,
-        )
+        """A result table's rows up to the run's date: as they stood then, or past retention as they stand."""
+        own = matching(rulebook=self.row["rulebook"], approach=self.approach)
+        sql = f"SELECT * FROM _{name} WHERE as_of <= '{self.row['as_of']}' AND {own}"
+        try:
+            return _as_declared(_query(self.root, sql, {name: self.row["table_versions"][name]}), name)
+        except _UNREADABLE:
+            return _as_declared(_query(self.root, sql, {name: None}), name)
 
     def has(self, name: str) -> bool:
         return name in self.row["table_versions"]
@@ -110,10 +103,18 @@ class PublishedRun:
 
     def query(self, sql: str, *names: str) -> pa.Table:
         """`sql` sees the run's own rows of the tables `names`."""
-        views = ", ".join(map(self._own_rows, names))
-        return _query(
-            self.root, f"WITH {views} {sql}", {name: self.row["table_versions"][name] for name in names}
-        )
+        sql = f"WITH {', '.join(map(self._own_rows, names))} {sql}"
+        try:
+            return _query(self.root, sql, {name: self.row["table_versions"][name] for name in names})
+        except _UNREADABLE:
+            # That version is past retention. Unless the date was restated, the table still has the rows.
+            for name in names:
+                count = _query(
+                    self.root, f"WITH {self._own_rows(name)} SELECT count(*) FROM {name}", {name: None}
+                )
+                if count[0][0].as_py() != rows_written(self.row, name, self.approach):
+                    raise out_of_reach(self.root, self.row, name) from None
+            return _query(self.root, sql, dict.fromkeys(names))
 
     def table(self, name: str, **equal: object) -> pa.Table:
         """Empty if the run did not write it."""
@@ -125,21 +126,20 @@ class PublishedRun:
 class Published:
     def __init__(self, lake: str | PathLike[str]) -> None:
         self.root = str(lake).rstrip("/") if ":/" in str(lake) else str(Path(lake).expanduser().resolve())
-        self._log = _query(
-            self.root, "SELECT * FROM _runs ORDER BY as_of, finished_at", {"runs": None}
-        ).to_pylist()
-        runs: dict[tuple[Any, ...], dict[str, Any]] = {}
-        for row in (row for row in self._log if row["status"] != "failed"):
-            key = row["run_id"], row["as_of"], row["rulebook"]
-            earlier = runs.pop(key, {"table_versions": {}, "approaches": [], "warnings": []})
-            runs[key] = row | {
-                "table_versions": earlier["table_versions"] | dict(row["table_versions"]),
-                **{
-                    name: list(dict.fromkeys(earlier[name] + row[name]))
-                    for name in ("approaches", "warnings")
-                },
-            }
-        self.runs = list(runs.values())  # by date, then in the order of publishing
+        if str(lake).startswith(CATALOG):
+            raise InputError(f"{lake}: this command reads a lake at a path or URI; query a catalog with SQL")
+        try:
+            log = _query(self.root, "SELECT * FROM _runs", {"runs": None}).to_pylist()
+        except _UNREADABLE as error:
+            raise InputError(
+                f"{lake}: cannot read its runs table; is it a lake that frtb run wrote? "
+                f"({str(error).splitlines()[0]})"
+            ) from error
+        check_format(self.root, (row.get("format_version") for row in log))
+        self._log, self.runs = (
+            sorted(log, key=lambda row: (row["as_of"], row["published_at"])),
+            published_runs(log),
+        )
 
     def _opened(self, run: dict[str, Any], as_of: date | None, approach: str | None) -> PublishedRun:
         cautions = [

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.resources import CONF, Model, merged, read_yaml, validated
+from frtb_spark.common.resources import CONF, Model, merged, read_yaml, validated, yaml_names
 from frtb_spark.rules.fields import Positive, require
 from frtb_spark.rules.fuller import FullerRules
 from frtb_spark.rules.models import DefaultModel, ModelRules, ShortfallRules
@@ -91,7 +91,7 @@ class Rulebook(Model):
 
 
 def built_in_rulebooks() -> list[str]:
-    return sorted(path.stem for path in (CONF / "rulebooks").glob("*.yaml"))
+    return yaml_names(CONF / "rulebooks")
 
 
 def _text_keys(content: Any) -> Any:
@@ -101,7 +101,8 @@ def _text_keys(content: Any) -> Any:
 
 def _content(name: str, folder: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     built_in = name in built_in_rulebooks()
-    path = (CONF / "rulebooks" / f"{name}.yaml" if built_in else folder / name).resolve()
+    path = CONF / "rulebooks" / f"{name}.yaml" if built_in else folder / name
+    path = path.resolve() if isinstance(path, Path) else path  # and else it is inside a zip file
     if not path.is_file():
         raise InputError(
             f"no rulebook '{name}': use {', '.join(built_in_rulebooks())}, or a YAML file's path"

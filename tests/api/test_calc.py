@@ -114,9 +114,9 @@ def test_a_tenor_off_the_grid_is_split_with_a_warning(frtb):
     ("row", "expected"),
     [
         (EQUITY | {"RiskType": "EQ_GAMMA"}, "risk_type 'EQ_GAMMA' is not one of"),
-        (EQUITY | {"Amount": "NaN"}, "amount 'NaN' is not a plain number"),
+        (EQUITY | {"Amount": "NaN"}, "amount 'NaN' is not a number"),
         (EQUITY | {"Amount": ""}, "amount is blank"),
-        (EQUITY | {"Amount": "1,234"}, "the text.decimal setting"),
+        (EQUITY | {"Amount": "1,234"}, "set text.decimal"),
         (EQUITY | {"Bucket": 14}, "bucket '14' is not a bucket of EQ_DELTA"),
         (
             EQUITY | {"Bucket": 6},

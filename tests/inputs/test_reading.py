@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from frtb_spark import InputError
-from frtb_spark.inputs.delimited import read_delimited
+from frtb_spark.inputs.files import read_file
 from frtb_spark.inputs.history import SeriesColumn, read_history
 from frtb_spark.inputs.raw import UnreadableFile
 from frtb_spark.inputs.settings import Settings, TextFormat, load_settings
@@ -22,7 +22,7 @@ CLEAN = (
 
 def issuers(content, **text_format):
     form = TextFormat(**text_format)
-    table, problems = read_table(read_delimited(content, "f.csv", form), "issuers", form)
+    table, problems = read_table(read_file(content, "f.csv", form), "issuers", form)
     return table, messages(problems.table())
 
 
@@ -77,9 +77,9 @@ def test_line_numbers_survive_blank_lines_quoted_breaks_and_misshapen_rows():
     ("content", "expected"),
     [
         (b"", "is empty"),
-        (CLEAN.encode("cp1252"), r"is not utf-8 text: set text.encoding.*line 4"),
+        (CLEAN.encode() + CLEAN.encode("cp1252"), r"is not utf-8 text: set text.encoding.*line 8"),
         (gzip.compress(CLEAN.encode())[:-12], "damaged gzip"),
-        (b"PK\x03\x04", "save it as CSV"),
+        (b"PK\x03\x04", "no readable .xlsx workbook"),
         (b"issuer_id,sector\nA,energy\n", "lacks the column country, rating"),
         (CLEAN.replace("market_cap_usd", "Rating").encode(), "two columns named 'rating'"),
         (CLEAN.replace("1500.5", '"1500.5').encode(), "quote that is not closed.*line 2"),
@@ -91,7 +91,7 @@ def test_unreadable_files(content, expected):
 
 
 def test_a_point_is_not_read_where_the_decimal_mark_is_a_comma():
-    assert "'1500.5' is not a plain number with ','" in issuers(CLEAN.encode(), decimal=",")[1][0]
+    assert "'1500.5' is not a number with ','" in issuers(CLEAN.encode(), decimal=",")[1][0]
 
 
 def test_a_misspelt_column_is_a_warning():
@@ -102,7 +102,7 @@ def test_a_misspelt_column_is_a_warning():
 
 def history(text, *series):
     rows, faults = read_history(
-        read_delimited(text.encode(), "h.csv", TextFormat()), series, TextFormat(), date(2024, 1, 4)
+        read_file(text.encode(), "h.csv", TextFormat()), series, TextFormat(), date(2024, 1, 4)
     )
     return rows.sort_by([("factor_id", "ascending"), ("date", "ascending")]).to_pylist(), messages(faults)
 
@@ -128,7 +128,7 @@ def test_the_dates_are_in_the_column_of_that_name_or_else_the_first():
 def test_long_history_names_a_bad_value():
     _, faults = history("date,factor_id,value\n2024-01-02,a,1\n2024-01-03,a,oops\n2024-02-30,a,1\n")
     assert sorted(fault[:38] for fault in faults) == [
-        "h.csv, line 3: value 'oops' is not a p",
+        "h.csv, line 3: value 'oops' is not a n",
         "h.csv, line 4: date '2024-02-30' is no",
     ]
 

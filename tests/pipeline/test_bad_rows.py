@@ -25,7 +25,7 @@ EXPECTED = {
     ("trades.csv", 5): "is not in issuers",
     ("trades.csv", 6): "needs a zero_rate or par_yield named 'USD'",
     ("trades.csv", 7): "has no FX rate between CHF and USD",
-    ("trades.csv", 8): "is not a plain number",
+    ("trades.csv", 8): "is not a number",
     ("trades.csv", 9): "is not in desks",
     ("sensitivities.csv", 3): "is in trades too",
     ("sensitivities.csv", 4): "its reference data give 6",

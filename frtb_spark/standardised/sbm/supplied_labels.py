@@ -89,12 +89,12 @@ class Reader:
         return self._read(column, lambda text: parse_choice(text, values))
 
     def _number(self, column: str) -> float:
-        return self._read(column, lambda text: parse_number(text, self.settings.text.decimal))
+        return self._read(column, parse_number)
 
     def _on_grid(self, column: str, grid: Sequence[float], *flat: str) -> Points:
         if (text := (getattr(self.row, column) or "").upper()) in flat:
             return [(text, 1.0)]
-        years = self._read(column, lambda text: parse_tenor(text, self.settings.text.decimal))
+        years = self._read(column, parse_tenor)
         if years not in grid:
             self.meaning.warning = column, "is off the regulatory grid, and was split linearly onto it"
         _, points, shares = spread_on_grid(np.array([years]), grid)

@@ -1,0 +1,64 @@
+"""The rows of `runs`, which say what is published; and the lake's format."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from frtb_spark.common.errors import InputError
+
+# Raise it when a lake that this version writes would mislead an older one, and see docs/development.md.
+FORMAT_VERSION = 1
+
+Row = dict[str, Any]
+
+
+def check_format(root: str, versions: Iterable[int | None]) -> None:
+    found = set(versions)
+    if None in found:
+        raise InputError(
+            f"{root}: its runs table has no format version, so no release of frtb-spark wrote it"
+        )
+    if (newest := max(filter(None, found), default=0)) > FORMAT_VERSION:
+        raise InputError(
+            f"{root}: is a lake of format {newest}, and this frtb-spark knows up to "
+            f"{FORMAT_VERSION}: upgrade it"
+        )
+
+
+def published_runs(log: Iterable[Row]) -> list[Row]:
+    """One row for each run, date and rulebook, over all of its stage jobs.
+
+    By date, then in the order of publishing.
+    """
+    runs: dict[tuple[Any, ...], Row] = {}
+    for row in sorted(log, key=lambda row: (row["as_of"], row["published_at"], row["finished_at"])):
+        if row["status"] != "failed":
+            earlier = runs.pop(key := (row["run_id"], row["as_of"], row["rulebook"]), {})
+            maps = {
+                name: earlier.get(name, {}) | dict(row[name]) for name in ("table_versions", "row_counts")
+            }
+            lists = {
+                name: list(dict.fromkeys(earlier.get(name, []) + row[name]))
+                for name in ("stages", "approaches", "warnings")
+            }
+            runs[key] = row | maps | lists
+    return list(runs.values())
+
+
+def count_key(table: str, approach: str | None) -> str:
+    return f"{table}/{approach}" if approach else table
+
+
+def rows_written(run: Row, table: str, approach: str | None) -> int:
+    """With no `approach`, under all of them."""
+    return sum(
+        count
+        for key, count in run["row_counts"].items()
+        if key in (table, count_key(table, approach)) or (not approach and key.startswith(f"{table}/"))
+    )
+
+
+def out_of_reach(root: str, run: Row, table: str) -> InputError:
+    return InputError(
+        f"{root}: a later run has replaced the {table} of run {run['run_id']}, and its version "
+        f"{run['table_versions'][table]} is past the lake's retention"
+    )

@@ -1,0 +1,14 @@
+"""Bounds on input, far above real use. They turn a runaway file into a quick refusal. See docs/inputs.md."""
+
+FIELD_CHARACTERS = 10_000
+COLUMNS = 50_000
+FLOWS_PER_TRADE = 20_000  # supplied ones: daily for 75 years
+TEXT_BYTES = 2**31 - 1  # of one file, packed or not: Spark hands it to a task as one array
+WORKBOOK_BYTES = 2**29  # unpacked
+WORKBOOK_CELLS = 50_000_000
+PACKING_RATIO = 500  # real files shrink some 5 to 50 times
+ALWAYS_UNPACKED_BYTES = 2**26
+
+
+def unpacked_bytes(packed: int, most: int) -> int:
+    return min(max(PACKING_RATIO * packed, ALWAYS_UNPACKED_BYTES), most)

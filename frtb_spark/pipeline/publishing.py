@@ -1,0 +1,92 @@
+"""Writing what runs have computed. No transaction spans tables, so `runs` comes last and says what counts."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime
+from functools import reduce
+
+import pyarrow as pa
+from pyspark.sql import DataFrame
+
+from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.errors import InputError
+from frtb_spark.lake.tables import Fence, stamped
+from frtb_spark.pipeline.frames import from_arrow
+from frtb_spark.pipeline.runner import Run
+
+_OF_A_FAILURE = ("rejects", "cautions", "validations")
+
+
+@contextmanager
+def turn_to_publish(runs: Sequence[Run]) -> Iterator[Fence]:
+    """On one machine, runs of one date wait for each other.
+
+    Across machines, the fence makes the later one win.
+    """
+    lake, days = runs[0].lake, sorted({run.settings.run_date for run in runs})
+    with ExitStack() as locks:
+        for day in days:
+            locks.enter_context(lake.lock(str(day)))
+        now = datetime.now(UTC)
+        for run in runs:
+            run.published_at = now
+        yield Fence(f"frtb-spark {days[-1]}", round(now.timestamp() * 1e6))
+
+
+def log_runs(runs: Sequence[Run], error: str | None = None) -> None:
+    lake, rows = runs[0].lake, [run.row(error) for run in runs]
+    frame = from_arrow(lake.spark, pa.Table.from_pylist(rows, schema_of("runs")))
+    lake.write("runs", stamped(frame, "runs", {}), [], runs[-1].run_id)
+    runs[-1].past.log = [*runs[-1].past.log, *rows]
+    runs[-1].past.versions.clear()
+
+
+def _write(runs: Sequence[Run], name: str, fence: Fence) -> None:
+    writers = [run for run in runs if name in run.tables()]
+    parts = {
+        str(run.partitions(name)): run for run in writers
+    }.values()  # rulebooks of one date share its inputs
+    frame = reduce(DataFrame.union, (run.tables()[name] for run in parts))
+    partitions = [partition for run in parts for partition in run.partitions(name)]
+    version = runs[-1].lake.write(name, frame, partitions, runs[-1].run_id, fence)
+    for run in writers:
+        run.table_versions[name] = version
+
+
+def publish(runs: Sequence[Run]) -> None:
+    """Runs of several dates or rulebooks, in one commit a table."""
+    if not runs:
+        return
+    try:
+        names = sorted(
+            dict.fromkeys(name for run in runs for name in run.tables()), key=lambda name: name == "capital"
+        )
+        with ExitStack() as turn:
+            with runs[-1].stage("publish"):
+                for run in runs:
+                    run.count_rows()  # which also computes all that is left, before anything is written
+                fence = turn.enter_context(turn_to_publish(runs))
+                for name in names:
+                    _write(runs, name, fence)
+            log_runs(runs)
+    finally:
+        for run in runs:
+            run.cache.release()
+
+
+@contextmanager
+def failure_recorded(run: Run) -> Iterator[None]:
+    """Bad input is recorded, and leaves earlier inputs and results as they were."""
+    try:
+        yield
+    except BaseException as error:
+        if isinstance(error, InputError):
+            with turn_to_publish([run]):
+                for name in [
+                    name for name in _OF_A_FAILURE if name in run.frames and name not in run.table_versions
+                ]:
+                    frame = stamped(run.frames[name], name, run.stamps)
+                    run.table_versions[name] = run.lake.write(name, frame, run.partitions(name), run.run_id)
+                log_runs([run], str(error))
+        run.cache.release()
+        raise

@@ -1,0 +1,1 @@
+"""Crashes, clusters and installation: real processes, too slow for `make test`."""

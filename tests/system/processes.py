@@ -1,0 +1,74 @@
+"""Starting, watching and ending the processes of a test. Every server listens on loopback alone."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pyspark
+
+BIN = Path(sys.executable).parent
+SPARK = Path(pyspark.__file__).parent / "bin"
+
+
+def environment(**more):
+    """Without what would lead a child to this process's JVM, or to the checkout."""
+    inherited = {name: x for name, x in os.environ.items() if not name.startswith(("PYSPARK", "PYTHONPATH"))}
+    own = {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_HOME": SPARK.parent}
+    return inherited | {name: str(value) for name, value in (own | more).items()}
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def finish(*command, cwd=None, **variables):
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=environment(**variables),
+        capture_output=True,
+        text=True,
+        timeout=900,
+    )
+    assert done.returncode == 0, (done.stdout + done.stderr)[-6000:]
+    return done.stdout
+
+
+@contextmanager
+def started(log, *command, **variables):
+    """It is killed at the end, with its children."""
+    with log.open("w") as file:
+        process = subprocess.Popen(
+            list(map(str, command)),
+            cwd=log.parent,
+            env=environment(**variables),
+            stdout=file,
+            stderr=file,
+            start_new_session=True,
+        )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def wait_for(condition, process, log):
+    """The deadline only ends a hang."""
+    deadline = time.monotonic() + 900
+    while not (found := condition()):
+        assert process.poll() is None, log.read_text()[-6000:]
+        assert time.monotonic() < deadline, log.read_text()[-6000:]
+        time.sleep(0.05)
+    return found
+
+
+def wait_for_text(text, process, log):
+    wait_for(lambda: text in log.read_text(), process, log)

@@ -1,0 +1,135 @@
+"""The four jobs on a standalone cluster and through Spark Connect, where no executor has the package."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import sysconfig
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from frtb_spark.common.resources import CONF, read_yaml
+from frtb_spark.lake.session import small_profile
+from tests.support import ROOT, figures, frtb, lake_table
+from tests.system.processes import SPARK, finish, free_port, started, wait_for, wait_for_text
+
+STAGES = ("ingest", "explode", "standardised", "modelled")
+CHARGE = ("approach", "component", "risk_class", "measure", "scenario")
+
+
+@pytest.fixture(scope="module")
+def bare_python(tmp_path_factory):
+    """It has the dependencies, and not this package."""
+    venv = tmp_path_factory.mktemp("bare")
+    finish(sys.executable, "-m", "venv", "--without-pip", venv)
+    packages = Path(sysconfig.get_path("purelib", vars={"base": venv}))
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    found = subprocess.run([venv / "bin/python", "-I", "-c", "import frtb_spark"], capture_output=True)
+    assert b"No module named 'frtb_spark'" in found.stderr
+    return venv / "bin/python"
+
+
+def spark_options(delta_jars, **more):
+    local = read_yaml(CONF / "spark" / "local.yaml")
+    del local["spark.master"], local["spark.python.daemon.module"], local["spark.jars.excludes"]
+    options = (
+        local | small_profile() | {"spark.sql.shuffle.partitions": 2, "spark.driver.memory": "2g"} | more
+    )
+    pairs = (f"{name}={str(x).lower() if isinstance(x, bool) else x}" for name, x in options.items())
+    return [
+        "--jars",
+        ",".join(map(str, delta_jars.iterdir())),
+        *(x for pair in pairs for x in ("--conf", pair)),
+    ]
+
+
+def job(stage, inputs, lake):
+    return [
+        ROOT / "jobs" / f"{stage}.py",
+        *([inputs] * (stage == "ingest")),
+        "--lake",
+        lake,
+        "--as-of",
+        "2025-12-31",
+    ]
+
+
+def check_same(lake, local):
+    ours, theirs = (figures(lake_table(one, "charges"), "amount", *CHARGE) for one in (lake, local))
+    assert ours == pytest.approx(theirs, rel=1e-9, abs=1e-6)
+    ours, theirs = (
+        dict(pair for row in lake_table(one, "runs")["row_counts"].to_pylist() for pair in row)
+        for one in (lake, local)
+    )
+    assert ours == theirs
+
+
+@pytest.fixture
+def cluster(bare_python, tmp_path):
+    """The address of a master with two workers."""
+    small = {"SPARK_DAEMON_MEMORY": "512m", "SPARK_DAEMON_JAVA_OPTS": "-XX:TieredStopAtLevel=1"}
+    small |= {"SPARK_MASTER_OPTS": "-Dspark.master.rest.enabled=false", "PYSPARK_PYTHON": bare_python}
+    address, port = ("--host", "127.0.0.1", "--webui-port", 0), free_port()
+    with ExitStack() as servers:
+
+        def serve(name, kind, ready, *arguments):
+            log, command = (
+                tmp_path / f"{name}.log",
+                (SPARK / "spark-class", f"org.apache.spark.deploy.{kind}"),
+            )
+            wait_for_text(
+                ready, servers.enter_context(started(log, *command, *address, *arguments, **small)), log
+            )
+
+        serve("master", "master.Master", "I have been elected leader", "--port", port)
+        for name in ("one", "two"):
+            own = ("--cores", 1, "--memory", "1g", "--work-dir", tmp_path / name, f"spark://127.0.0.1:{port}")
+            serve(name, "worker.Worker", "Successfully registered", *own)
+        yield f"spark://127.0.0.1:{port}"
+
+
+def busy_executor(worker):
+    """The process of the worker's newest executor, once it has kept rows in memory."""
+    log = max(worker.glob("app-*/*/stderr")).read_text()
+    return re.search(r"Block rdd_\S+ stored", log) and int(re.search(r"process name: (\d+)@", log)[1])
+
+
+def test_spark_submit_gives_the_local_result_though_an_executor_is_killed(
+    local_run, cluster, delta_jars, bare_python, tmp_path
+):
+    bundle = tmp_path / "frtb_spark.zip"
+    assert frtb("bundle", bundle)[0] == 0
+    options = spark_options(delta_jars, **{"spark.executor.extraJavaOptions": "-XX:TieredStopAtLevel=1"})
+    for number, stage in enumerate(STAGES):
+        log, lake = tmp_path / f"{stage}.log", (tmp_path / "lake").as_uri()
+        submit = (SPARK / "spark-submit", "--master", cluster, "--py-files", bundle, *options)
+        with started(log, *submit, *job(stage, local_run / "in", lake), PYSPARK_PYTHON=bare_python) as driver:
+            if stage == "standardised":
+                wait_for(lambda n=number: len(list(tmp_path.glob("one/app-*/*/stderr"))) > n, driver, log)
+                wait_for_text("standardised ...", driver, log)
+                os.kill(wait_for(lambda: busy_executor(tmp_path / "one"), driver, log), signal.SIGKILL)
+            assert driver.wait() == 0, log.read_text()[-6000:]
+    assert "Lost executor" in (tmp_path / "standardised.log").read_text()
+    for worker in ("one", "two"):
+        assert any("Finished task" in log.read_text() for log in tmp_path.glob(f"{worker}/app-*/*/stderr"))
+    check_same(tmp_path / "lake", local_run / "lake")
+
+
+def test_spark_connect_gives_the_local_result_in_a_catalog(local_run, delta_jars, bare_python, tmp_path):
+    port, log = free_port(), tmp_path / "server.log"
+    own = {
+        "spark.connect.grpc.binding.address": "127.0.0.1",
+        "spark.connect.grpc.binding.port": port,
+        "spark.sql.warehouse.dir": tmp_path / "warehouse",
+    }
+    server = ("--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "--master", "local[2]")
+    command = (SPARK / "spark-submit", *server, *spark_options(delta_jars, **own), "spark-internal")
+    with started(log, *command, PYSPARK_PYTHON=bare_python) as process:
+        wait_for_text("Spark Connect server started", process, log)
+        for stage in STAGES:
+            arguments = job(stage, local_run / "in", "catalog:default")
+            finish(sys.executable, *arguments, SPARK_REMOTE=f"sc://127.0.0.1:{port}")
+    check_same(tmp_path / "warehouse", local_run / "lake")
