@@ -2,3 +2,6 @@
 # less of both. Each option would slow a large run down.
 spark.driver.extraJavaOptions: -XX:TieredStopAtLevel=1 -XX:+UseParallelGC -XX:ReservedCodeCacheSize=256m -Xms1g
 spark.sql.codegen.wholeStage: false
+spark.sql.adaptive.enabled: false
+spark.sql.constraintPropagation.enabled: false
+spark.databricks.delta.stats.collect: false

@@ -37,6 +37,8 @@ def given(column: Column) -> Bools:
 
 
 def among(column: Column, *values: Any) -> Bools:
+    if column.null_count == len(column):
+        return np.full(len(column), None in values)
     return flags(pc.is_in(column, value_set=pa.array(values, column.type)))
 
 
@@ -53,21 +55,47 @@ def joined(*columns: Column) -> Column:
 
 
 def _dense(keys: Column) -> Ints:
-    if isinstance(keys, pa.ChunkedArray):
-        keys = keys.combine_chunks()
-    return np.asarray(pc.dictionary_encode(keys, null_encoding="encode").indices, dtype=np.int64)
+    encoded = pc.dictionary_encode(keys, null_encoding="encode")
+    chunks = encoded.chunks if isinstance(encoded, pa.ChunkedArray) else [encoded]  # with one dictionary
+    return np.concatenate([np.zeros(0, np.int64), *(np.asarray(chunk.indices) for chunk in chunks)])
+
+
+def _renumbered(codes: Ints, size: int) -> Ints:
+    """In order of first appearance. A table of `size` places is quicker than hashing, unless it is sparse."""
+    if size > 8 * len(codes):
+        return _dense(pa.array(codes))
+    first = np.full(size, len(codes))
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    is_first = np.zeros(len(codes) + 1, dtype=bool)
+    is_first[first] = True
+    in_order = codes[is_first[:-1]]
+    first[in_order] = np.arange(len(in_order))
+    return first[codes]
+
+
+def _numbered(column: Column | Ints | Floats) -> Ints:
+    if not isinstance(column, np.ndarray):
+        return _dense(column)
+    is_code = column.dtype == np.int64 and column.min(initial=0) == 0 and column.max(initial=0) < len(column)
+    return np.asarray(column, np.int64) if is_code else _dense(pa.array(column))
 
 
 def group_codes(*columns: Column | Ints | Floats) -> Ints:
     """Number the distinct rows 0, 1, ... in order of first appearance. A blank is a value like any other."""
-    codes, size = np.zeros(len(columns[0]), dtype=np.int64), 1
-    for column in columns:
-        part = _dense(pa.array(column) if isinstance(column, np.ndarray) else column)
-        if size * group_count(part) >= 2**62:
-            codes = _dense(pa.array(codes))
+    rows = len(columns[0])
+    filled = [column for column in columns if getattr(column, "null_count", 0) < rows]
+    if len(filled) == 1 and not isinstance(filled[0], np.ndarray):
+        return _dense(filled[0])
+    codes, size = np.zeros(rows, dtype=np.int64), 1
+    for part in map(_numbered, filled):
+        if size * (count := group_count(part)) >= 2**62:
+            codes = _renumbered(codes, size)
             size = group_count(codes)
-        codes, size = codes * group_count(part) + part, size * group_count(part)
-    return codes if len(columns) == 1 else _dense(pa.array(codes))
+        if count > 1:
+            codes *= count
+            codes += part
+            size *= count
+    return _renumbered(codes, size)
 
 
 def group_count(codes: Ints) -> int:
@@ -76,7 +104,8 @@ def group_count(codes: Ints) -> int:
 
 def first_rows(codes: Ints) -> Ints:
     """The first row of each group, for codes numbered as `group_codes` does."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    highest = np.maximum.accumulate(codes)
+    return np.flatnonzero(np.append(highest[:1] >= 0, highest[1:] != highest[:-1]))
 
 
 def group_sum(codes: Ints, values: Floats, size: int = 0) -> Floats:
@@ -182,7 +211,7 @@ def _column(value: Any, length: int, kind: pa.DataType | None = None) -> Column:
         return value if kind is None else value.cast(kind)
     if isinstance(value, np.ndarray | list):
         return pa.array(value, kind)
-    return pa.repeat(pa.scalar(value, kind), length)
+    return pa.nulls(length, kind) if value is None else pa.repeat(pa.scalar(value, kind), length)
 
 
 def with_columns(table: pa.Table, **columns: Any) -> pa.Table:

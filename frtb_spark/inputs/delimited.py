@@ -79,7 +79,9 @@ def _cells(line: bytes, number: int) -> tuple[list[str], str]:
     return cells, delimiter
 
 
-def _parse(body: pa.Buffer, width: int, delimiter: str, misshapen: list[Any] | None) -> pa.Table:
+def _parse(
+    body: pa.Buffer, width: int, delimiter: str, has_quotes: bool, misshapen: list[Any] | None
+) -> pa.Table:
     def set_aside(row: Any) -> str:
         assert misshapen is not None
         misshapen.append(row)
@@ -94,7 +96,7 @@ def _parse(body: pa.Buffer, width: int, delimiter: str, misshapen: list[Any] | N
         pyarrow.csv.ReadOptions(column_names=names, use_threads=misshapen is None, block_size=_BLOCK_BYTES),
         pyarrow.csv.ParseOptions(
             delimiter=delimiter,
-            newlines_in_values=True,
+            newlines_in_values=has_quotes,
             ignore_empty_lines=False,
             invalid_row_handler=None if misshapen is None else set_aside,
         ),
@@ -131,19 +133,18 @@ def read_delimited(
     place, titles = header_place([cells for cells, _ in rows], expected, file)
     header, delimiter = [name.strip() for name in rows[place][0]], rows[place][1]
     header_line, offset = place + 1, sum(map(len, top[: place + 1]))
-    body = pa.py_buffer(content)[offset:]
+    body, has_quotes = pa.py_buffer(content)[offset:], content.find(b'"', offset) >= 0
     misshapen: list[Any] = []
     try:
-        cells = _parse(body, len(header), delimiter, None)
+        cells = _parse(body, len(header), delimiter, has_quotes, None)
     except pa.ArrowInvalid:
         try:
-            cells = _parse(body, len(header), delimiter, misshapen)
+            cells = _parse(body, len(header), delimiter, has_quotes, misshapen)
         except pa.ArrowInvalid as error:
             too_long = f"has a row of more than {_BLOCK_BYTES:,} bytes, or a quote that is not closed"
             raise UnreadableFile(
                 too_long if "straddl" in str(error) else f"is not readable as CSV: {error}"
             ) from error
-    has_quotes = content.find(b'"', offset) >= 0
     lines, misshapen_lines = _line_numbers(cells, misshapen, has_quotes, header_line + 1)
     if has_quotes:
         _refuse_open_quote(cells, lines, delimiter)

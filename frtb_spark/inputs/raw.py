@@ -70,7 +70,8 @@ def _tidy(column: Column) -> Column:
         raise UnreadableFile(
             f"has a column of type {column.type}, which is no text, number or date"
         ) from error
-    return pc.if_else(pc.equal(text, ""), pa.scalar(None, pa.string()), text)
+    is_blank = pc.equal(text, "")
+    return pc.if_else(is_blank, pa.scalar(None, pa.string()), text) if pc.any(is_blank).as_py() else text
 
 
 @dataclass
@@ -87,7 +88,10 @@ class RawRows:
     def __post_init__(self) -> None:
         self.columns = [_tidy(column) for column in self.columns]
         for title, column in zip(self.header, self.columns, strict=True):
-            if not pa.types.is_string(column.type):
+            if (
+                not pa.types.is_string(column.type)
+                or (pc.max(pc.binary_length(column)).as_py() or 0) <= limits.FIELD_CHARACTERS
+            ):
                 continue
             too_long = pc.greater(pc.utf8_length(column), limits.FIELD_CHARACTERS)
             if (at := pc.index(too_long, True).as_py()) >= 0:

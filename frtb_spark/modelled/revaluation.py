@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
+from scipy.sparse import csr_array
 
 from frtb_spark.common.arrays import Floats, Ints, distinct, floats, group_codes, group_count, net, split
 from frtb_spark.inputs.catalogue import Catalogue, RiskFactor
@@ -88,7 +89,10 @@ class _Group:
         change = np.zeros((len(self.desks), levels.scenarios))
         for at, _, values in valued_blocks(self.legs, levels):
             first = np.flatnonzero(np.diff(self.place[at], prepend=-1))
-            change[self.place[at][first]] += np.add.reduceat(values - self.base[at, None], first)
+            values -= self.base[at, None]
+            # Each desk's rows are summed by a sparse product: `reduceat` is several times slower.
+            desks = csr_array((np.ones(len(at)), np.arange(len(at)), np.append(first, len(at))))
+            change[self.place[at][first]] += desks @ values
         return change
 
     def pnl(self, levels: Levels, state: tuple[int, ...]) -> Floats:

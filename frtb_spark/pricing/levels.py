@@ -9,6 +9,8 @@ from frtb_spark.common.arrays import Bools, Floats, Ints
 from frtb_spark.pricing.curves import Market
 from frtb_spark.pricing.legs import Legs
 
+Term = tuple[str, Floats, Floats | float]  # a role, tenors (legs,), and a multiple for each leg
+
 
 @dataclass(frozen=True)
 class Bump:
@@ -53,6 +55,42 @@ class Levels:
             step *= weight[:, None]
             result += step
         return result
+
+    def _weights(self, run: Ints, share: Floats, *point: Floats) -> list[tuple[Ints, Floats]]:
+        """The nodes that `_interpolated` reads, each with its weight times `share`."""
+        if not point:
+            return [(run, share)]
+        lower, upper, weight = self.market.axes[-len(point)].bracket(run, point[0])
+        if not weight.any():
+            return self._weights(lower, share, *point[1:])
+        below = self._weights(lower, share * (1 - weight), *point[1:])
+        return below + self._weights(upper, share * weight, *point[1:])
+
+    def combined(self, legs: Legs, terms: Sequence[Term], constant: Floats | float = 0.0) -> Floats:
+        """`constant` plus each term's level times its multiple, in a new array.
+
+        Interpolation is linear, so under historical shocks all of it is one sparse product, and one pass.
+        """
+        fused = self.shocked is not None and self.moved is not None and not (self.bumps or self.only)
+        total, entries = np.zeros((len(legs), 1)) + np.reshape(constant, (-1, 1)), []
+        for role, tenor, multiple in terms:
+            curve, share = legs.curves[role], np.broadcast_to(multiple, len(legs))
+            if fused and self.moved is not None and self.moved[curve].any():
+                entries += self._weights(curve, share, legs.end - legs.start, legs.smile_strike, tenor)
+            elif curve.any() or any(bump.role == role for bump in self.bumps):  # curve 0 is zero
+                total = total + self.at(legs, role, tenor) * share[:, None]
+        if not entries:
+            return total
+        from scipy.sparse import csr_array  # slow to import, and only history needs it
+
+        assert self.shocked is not None
+        one = self.market.nodes(1).start  # the node of the constant curve ONE
+        nodes, weights = map(
+            np.column_stack, zip(*entries, (np.full(len(legs), one), total[:, 0]), strict=True)
+        )
+        rows = np.arange(0, nodes.size + 1, nodes.shape[1])
+        matrix = csr_array((weights.ravel(), nodes.ravel(), rows), (len(legs), len(self.shocked)))
+        return np.asarray(matrix @ self.shocked)
 
     def at(self, legs: Legs, role: str, tenor: Floats) -> Floats:
         """(legs, scenarios), or (legs, 1) where nothing moves."""

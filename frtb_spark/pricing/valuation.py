@@ -12,36 +12,42 @@ from frtb_spark.pricing.formulas import bachelier, bachelier_delta, black, black
 from frtb_spark.pricing.legs import KINDS, Legs
 from frtb_spark.pricing.levels import Levels
 
-_BLOCK_CELLS = 1 << 17  # legs times scenarios: a block's few arrays stay in the processor's cache
+_BLOCK_CELLS = 1 << 19  # legs times scenarios: a block's few arrays stay in the processor's cache
 _SMALLEST_DEVIATION = 1e-14  # of a caplet that fixes on the run date
 Formula = Callable[[Floats, Floats, Floats, Floats], Floats]
 
 
 def _accumulated(legs: Legs, levels: Levels, role: str, time: Floats) -> Floats:
-    return levels.at(legs, role, time) * time[:, None]
+    return levels.combined(legs, [(role, time, time)])
 
 
-def _hazard(legs: Legs, levels: Levels, time: Floats) -> Floats:
-    """The average rate up to `time`. For a bond it is simply the spread."""
-    return levels.at(legs, "spread", time) / legs.loss_rate[:, None] + legs.spread[:, None]
+def _exp(exponent: Floats) -> Floats:
+    return np.exp(exponent, out=exponent)
+
+
+def _survival(legs: Legs, levels: Levels, time: Floats, *rates: str) -> Floats:
+    """Discounted at `rates` too. For a bond the hazard rate is simply the spread."""
+    terms = [("spread", time, -time / legs.loss_rate), *((role, time, -time) for role in rates)]
+    return _exp(levels.combined(legs, terms, -time * legs.spread))
 
 
 def _discount(legs: Legs, levels: Levels, time: Floats) -> Floats:
-    add_on = _hazard(legs, levels, time) + levels.at(legs, "basis", time)
-    return np.exp((levels.at(legs, "discount", time) + add_on) * -time[:, None])
+    return _survival(legs, levels, time, "discount", "basis")
 
 
 def _risk_free(legs: Legs, levels: Levels) -> Floats:
-    return np.exp(-_accumulated(legs, levels, "discount", legs.time))
+    return _exp(levels.combined(legs, [("discount", legs.time, -legs.time)]))
 
 
 def _fixed(legs: Legs, levels: Levels) -> Floats:
-    return legs.amount[:, None] * _discount(legs, levels, legs.time)
+    values = _discount(legs, levels, legs.time)
+    values *= legs.amount[:, None]
+    return values
 
 
 def _floating(legs: Legs, levels: Levels) -> Floats:
-    growth = _accumulated(legs, levels, "projection", legs.end) - _accumulated(
-        legs, levels, "projection", legs.start
+    growth = levels.combined(
+        legs, [("projection", legs.end, legs.end), ("projection", legs.start, -legs.start)]
     )
     return (legs.amount[:, None] * np.expm1(growth) + legs.margin[:, None]) * _discount(
         legs, levels, legs.time
@@ -55,8 +61,8 @@ def _indexed(legs: Legs, levels: Levels) -> Floats:
 
 def forward_price(legs: Legs, levels: Levels) -> Floats:
     price = levels.at(legs, "price", legs.time) / levels.at(legs, "denominator", legs.time)
-    drift = levels.at(legs, "discount", legs.time) - levels.at(legs, "carry", legs.time)
-    return price * np.exp(drift * (legs.time * legs.grows)[:, None])
+    years = legs.time * legs.grows
+    return price * _exp(levels.combined(legs, [("discount", legs.time, years), ("carry", legs.time, -years)]))
 
 
 def _holding(legs: Legs, levels: Levels) -> Floats:
@@ -67,7 +73,7 @@ def _by_model(
     legs: Legs, levels: Levels, forward: Floats, lognormal: Formula = black, normal: Formula = bachelier
 ) -> Floats:
     deviation = np.maximum(
-        levels.at(legs, "volatility", legs.time) * np.sqrt(legs.time)[:, None], _SMALLEST_DEVIATION
+        levels.combined(legs, [("volatility", legs.time, np.sqrt(legs.time))]), _SMALLEST_DEVIATION
     )
     terms = forward, legs.strike[:, None], deviation, legs.call_sign[:, None]
     if not legs.is_normal.any():
@@ -126,7 +132,7 @@ def value_at_forwards(legs: Legs, levels: Levels, moved: Callable[[Floats], Floa
 
 
 def _protection(legs: Legs, levels: Levels) -> Floats:
-    before, after = (np.exp(_hazard(legs, levels, time) * -time[:, None]) for time in (legs.start, legs.end))
+    before, after = (_survival(legs, levels, time) for time in (legs.start, legs.end))
     return legs.amount[:, None] * (before - after) * _risk_free(legs, levels)
 
 

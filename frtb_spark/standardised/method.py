@@ -15,7 +15,7 @@ from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised import banking_book
 from frtb_spark.standardised.fuller import positions as fuller_positions
 from frtb_spark.standardised.fuller import variance
-from frtb_spark.standardised.results import NODE, capital, in_order, with_nodes
+from frtb_spark.standardised.results import capital, in_order, netted_by_node
 from frtb_spark.standardised.sbm import across, slopes, within
 from frtb_spark.standardised.sbm.buckets import index_caution, why_no_bucket
 from frtb_spark.standardised.sbm.from_legs import sensitivities
@@ -165,7 +165,7 @@ def aggregate(
     """In one process: rows of `Method.table` into `buckets`, `charges` and `capital`."""
     method = method_of(rulebook, approach)
     by_desk = net(rows, ("desk", *method.keys), method.amounts)
-    netted = net(with_nodes(by_desk, entities), (*NODE, *method.keys), method.amounts)
+    netted = netted_by_node(by_desk, entities, method.keys, method.amounts)
     buckets, charges = method.across(method.within(netted))
     return {
         "buckets": buckets,

@@ -1,5 +1,6 @@
 """Rows of `buckets`, `charges` and `capital`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -67,15 +68,28 @@ def bucket_numbers(table: pa.Table) -> Ints:
     return np.asarray(table["bucket"].cast(pa.int64())) - 1
 
 
-def with_nodes(rows: pa.Table, entities: dict[str, str]) -> pa.Table:
-    """Rows of desks, once for each scope that they count in."""
+def _by_scope(rows: pa.Table, entities: dict[str, str]) -> list[pa.Table]:
     desks = pa.array(entities.keys(), pa.string())
     entity = pa.array(entities.values(), pa.string()).take(pc.index_in(rows["desk"], desks))
     copies = [
         with_columns(rows, scope=scope, node=node)
         for scope, node in ((FIRM, FIRM), ("entity", entity), ("desk", rows["desk"]))
     ]
-    return pa.concat_tables(copy.filter(copy["node"].is_valid()) for copy in copies)
+    return [copy.filter(copy["node"].is_valid()) if copy["node"].null_count else copy for copy in copies]
+
+
+def with_nodes(rows: pa.Table, entities: dict[str, str]) -> pa.Table:
+    """Rows of desks, once for each scope that they count in."""
+    return pa.concat_tables(_by_scope(rows, entities))
+
+
+def netted_by_node(
+    by_desk: pa.Table, entities: dict[str, str], keys: Sequence[str], amounts: Sequence[str]
+) -> pa.Table:
+    """`by_desk` is netted already, so only the firm's and the entities' rows need netting again."""
+    columns = [*NODE, *keys, *amounts]
+    *wider, desks = _by_scope(by_desk, entities)
+    return pa.concat_tables([*(net(rows, (*NODE, *keys), amounts) for rows in wider), desks.select(columns)])
 
 
 def in_order(table: pa.Table, *columns: str) -> pa.Table:

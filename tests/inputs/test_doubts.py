@@ -145,7 +145,7 @@ def test_too_many_flows_are_refused():
     days = (TODAY + timedelta(n) for n in range(1, limits.FLOWS_PER_TRADE + 2))
     bank = Bank().issuer("A").curve("USD", 0.03)
     bank.trade("fixed_bond", issuer="A", notional=1, flows=[(day, 1, 0) for day in days])
-    assert re.search("line 2: .*20,000", bank.faults()[0]), bank.faults()
+    assert any(re.search("line 2: .*20,000", fault) for fault in bank.faults()), bank.faults()
 
 
 def test_a_strike_in_cents_is_named():

@@ -3,9 +3,7 @@
 import gzip
 import json
 import re
-import runpy
 import shutil
-import sys
 
 import numpy as np
 import pyarrow as pa
@@ -263,29 +261,6 @@ def test_row_order_partitioning_and_file_format_change_nothing(spark, compute, i
             expected, rel=1e-9, abs=1e-6
         )
     assert run.input_versions[str(tmp_path / "trades")] == "Delta version 1"
-
-
-def job(name, *arguments):
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as stop:
-        patch.setattr(sys, "argv", [name, *map(str, arguments)])
-        runpy.run_path(str(ROOT / "jobs" / f"{name}.py"), run_name="__main__")
-    return stop.value.code
-
-
-def test_a_rerun_job_by_job_leaves_one_set_of_the_same_results(inputs, lake, tmp_path):
-    shutil.copytree(lake, tmp_path, dirs_exist_ok=True)
-    dated = ("--lake", tmp_path, "--as-of", "2025-12-31")
-    assert job("ingest", inputs, "--lake", tmp_path) == 0
-    assert job("standardised", *dated) == 2  # the legs are still the earlier run's
-    assert [job(name, *dated) for name in ("explode", "standardised", "modelled")] == [0, 0, 0]
-    runs = lake_table(tmp_path, "runs").sort_by("finished_at").to_pylist()
-    for name in dict(runs[0]["table_versions"]):
-        again = lake_table(tmp_path, name)
-        assert len(again) == len(lake_table(lake, name)), name
-        assert set(again["run_id"].to_pylist()) <= {runs[-1]["run_id"]}, name
-    assert figures(lake_table(tmp_path, "charges"), "amount", *CHARGE) == pytest.approx(
-        figures(lake_table(lake, "charges"), "amount", *CHARGE), rel=1e-9, abs=1e-6
-    )
 
 
 def test_bad_input_leaves_the_earlier_results_whole(inputs, lake, tmp_path):

@@ -171,6 +171,13 @@ def test_dates_go_side_by_side_and_runs_of_one_date_take_turns(spark, compute, t
     check_whole(lake, row["run_id"], EARLIER)
 
 
+def test_a_stage_job_does_not_build_on_an_earlier_ingests_legs(lake, tmp_path):
+    assert frtb("stage", "ingest", book(tmp_path, 200), "--lake", lake)[0] == 0
+    status, _, error = frtb("stage", "standardised", "--lake", lake, "--as-of", TODAY)
+    assert (status, "the explode stage has not run since" in error) == (2, True)
+    assert shares_seen(lake) == 100
+
+
 @pytest.mark.parametrize("later_rows", ["true", "false"])
 def test_with_no_shared_lock_the_run_that_began_first_gives_way(spark, lake, later_rows):
     tables, day = Lake(spark, str(lake)), [{"as_of": TODAY}]

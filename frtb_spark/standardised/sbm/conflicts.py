@@ -45,6 +45,15 @@ def _refuse_disagreement(
 
 def conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
     """`rows` are normalised, and hold every row of each qualifier that they have."""
+    # Delta and vega rows, which are most, dispute nothing but a bucket: one of each kind shows if they do.
+    kind = group_codes(rows["risk_type"], rows["qualifier"], rows["bucket"])
+    looked_at = among(rows["risk_type"], *types_of("drc", "curvature"))
+    looked_at[first_rows(kind)] = True
+    found = _conflicts(rows.filter(looked_at), rules)
+    return _conflicts(rows, rules) if len(found) else found
+
+
+def _conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
     problems = Problems(rows)
     family = map_text(lambda name: "/".join(RISK_TYPES[name][:2]), rows["risk_type"])
     # A bank's covered bonds have a bucket of their own, and an obligor of the correlation portfolio may

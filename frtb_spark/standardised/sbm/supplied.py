@@ -53,6 +53,8 @@ def _check_rows(problems: Problems, settings: Settings) -> None:
         "is not implemented: supply Amount as the layout defines it, with Variant blank",
     )
     problems.add(~given(rows["qualifier"]) & ~_of_type(rows, "rrao", "girr", "fx"), "qualifier", "is blank")
+    if not is_default.any():
+        return
     against_sign = np.where(
         amount > 0, among(rows["long_short_ind"], "S", "SHORT"), among(rows["long_short_ind"], "L", "LONG")
     )
@@ -124,7 +126,9 @@ def normalise(
     )
     rows = problems.rows.select(
         ["trade_id", "portfolio_id", "risk_type", "qualifier", "end_date", "source_file", "source_line"]
-    ).take(row)
+    )
+    if not np.array_equal(row, np.arange(len(rows))):
+        rows = rows.take(row)
     table = shaped(
         SENSITIVITIES,
         rows,

@@ -66,10 +66,10 @@ def weigh(rows: pa.Table, rulebook: Rulebook, reporting: str, as_of: date | None
     assert rulebook.drc
     keys = (rows[name] for name in ("risk_type", "bucket", "label1", "label2", "credit_quality"))
     weight = map_values(lambda *key: _risk_weight(rulebook, reporting, *key), *keys)
-    is_default = among(rows["risk_type"], "DRC_NS", "DRC_SNC", "DRC_SC")
-    years = (dates(rows["end_date"]) - np.datetime64(as_of, "D")) / np.timedelta64(365, "D")
-    undated = np.where(among(rows["label2"], "EQUITY"), rulebook.drc.equity_maturity, 1.0)
-    scaling = np.clip(np.where(np.isnan(years), undated, years), rulebook.drc.min_maturity, 1)  # MAR22.15-18
-    return with_columns(
-        rows, risk_weight=weight, weighted=floats(rows["amount"]) * np.where(is_default, scaling, weight)
-    )
+    scaling = weight
+    if (is_default := among(rows["risk_type"], "DRC_NS", "DRC_SNC", "DRC_SC")).any():  # MAR22.15-18
+        years = (dates(rows["end_date"]) - np.datetime64(as_of, "D")) / np.timedelta64(365, "D")
+        undated = np.where(among(rows["label2"], "EQUITY"), rulebook.drc.equity_maturity, 1.0)
+        maturity = np.clip(np.where(np.isnan(years), undated, years), rulebook.drc.min_maturity, 1)
+        scaling = np.where(is_default, maturity, weight)
+    return with_columns(rows, risk_weight=weight, weighted=floats(rows["amount"]) * scaling)

@@ -1,0 +1,29 @@
+"""Prints a Markdown table of the benchmarks named, or of all."""
+
+import argparse
+import importlib
+from pathlib import Path
+
+from benchmarks.speed.timing import Setup
+
+NAMES = ("calc", "revaluation", "small", "standardised", "shortfall", "skew")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benchmarks.speed", description=__doc__)
+    parser.add_argument("names", nargs="*", help=", ".join(NAMES))
+    parser.add_argument("--repeats", type=int, default=3, help="runs that each median is of")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the rows and trades")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(NAMES):
+        parser.error(f"there is no benchmark {min(unknown)}")
+    setup = Setup(Path("build/bench").resolve(), arguments.repeats, arguments.scale)
+    setup.folder.mkdir(parents=True, exist_ok=True)
+    print("| Work | Ours | Beside | Theirs | Ratio | Target |\n|---|---|---|---|---|---|")
+    for name in arguments.names or NAMES:
+        for finding in importlib.import_module(f"benchmarks.speed.{name}").run(setup):
+            print(finding, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,90 @@
+"""Timing whole processes, and what a benchmark reports."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+FRTB = Path(sys.executable).with_name("frtb")
+
+
+@dataclass(frozen=True)
+class Setup:
+    folder: Path  # for inputs and lakes
+    repeats: int
+    scale: float  # of every benchmark's rows or trades
+
+    def sized(self, count: int) -> int:
+        return round(count * self.scale)
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    megabytes: float = 0  # resident, at the peak: the process with all of its children
+    output: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g} s" + (f", {self.megabytes:,.0f} MB" if self.megabytes else "")
+
+
+@dataclass(frozen=True)
+class Finding:
+    work: str
+    ours: Timing
+    beside: str
+    theirs: Timing
+    target: str
+
+    def __str__(self) -> str:
+        slower = self.ours.seconds / self.theirs.seconds
+        ratio = f"{slower:.1f}x its time" if slower > 0.9 else f"{1 / slower:.1f}x faster"
+        if self.theirs.megabytes:
+            ratio += f", {self.ours.megabytes / self.theirs.megabytes:.2f}x its memory"
+        return f"| {self.work} | {self.ours} | {self.beside} | {self.theirs} | {ratio} | {self.target} |"
+
+
+def _resident_bytes(process: psutil.Process) -> int:
+    total = 0
+    with suppress(psutil.Error):
+        for one in (process, *process.children(recursive=True)):
+            total += one.memory_info().rss
+    return total
+
+
+def timed_process(*command: object, poll: float = 0.02) -> Timing:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        start, peak = time.perf_counter(), 0
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, _resident_bytes(psutil.Process(process.pid)))
+            time.sleep(poll)
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode:
+            raise RuntimeError(f"{command} failed: {errors.read()[-3000:]}")
+        return Timing(seconds, peak / 1e6, output.read())
+
+
+def timed_call(work: Callable[[], object]) -> Timing:
+    start = time.perf_counter()
+    work()
+    return Timing(time.perf_counter() - start)
+
+
+def medians(works: Sequence[Callable[[], Timing]], repeats: int) -> list[Timing]:
+    """The works take turns, so that a slow minute of the machine falls on all of them."""
+    rounds = [[work() for work in works] for _ in range(repeats)]
+    return [
+        Timing(median(one.seconds for one in runs), median(one.megabytes for one in runs), runs[0].output)
+        for runs in zip(*rounds, strict=True)
+    ]
