@@ -3,7 +3,7 @@ TRADES ?= 1000
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install java demo test test-fast lint study docs lock
+.PHONY: install java demo test test-system test-fast bench lint study docs lock
 
 install: $(READY)
 
@@ -25,10 +25,16 @@ demo: java $(READY)
 	$(BIN)/frtb backfill build/demo --lake build/lake --from 2025-12-30 --redo
 
 test: java $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --ignore tests/system
+
+test-system: java $(READY)
+	$(BIN)/pytest tests/system
 
 test-fast: $(READY)
-	$(BIN)/pytest -m "not spark"
+	$(BIN)/pytest --ignore tests/system -m "not spark"
+
+bench: java $(READY)
+	$(BIN)/python -m benchmarks.speed $(BENCH)
 
 lint: $(READY)
 	$(BIN)/ruff check .

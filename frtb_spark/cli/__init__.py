@@ -35,8 +35,9 @@ class _WithoutPandas:
             raise ModuleNotFoundError("this command does without pandas", name=name)
 
 
-def console() -> int:
+def console() -> None:
     """The installed command, which has its process to itself."""
     if sys.argv[1:2] and sys.argv[1] in _WITHOUT_SPARK:
         sys.meta_path.insert(0, _WithoutPandas())
-    return main()
+    if status := main():
+        sys.exit(status)  # some schedulers call this function, and ignore what it returns

@@ -39,7 +39,7 @@ def shares_seen(lake, day=TODAY):
     (trade,) = {row["trade_id"] for row in select(lines, level="trade")}
     shares = int(trade.split()[0])
     assert total(lines, "contribution", level="trade") == pytest.approx(PER_SHARE * shares)
-    assert lines["amount"][0].as_py() == pytest.approx(PER_SHARE * shares)
+    assert lines["contribution"][0].as_py() == pytest.approx(PER_SHARE * shares)
     assert f"{shares} shares" in frtb("export", "--lake", lake, "--as-of", day)[1]
     return shares
 

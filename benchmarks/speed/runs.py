@@ -1,0 +1,33 @@
+"""Whole runs of `frtb`, each into a new lake."""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+from benchmarks.speed.timing import FRTB, Timing, timed_process
+from frtb_spark.reporting.published import Published, PublishedRun
+
+_POLL = 0.5
+
+
+def lake_of(inputs: Path) -> Path:
+    return inputs.with_name(f"{inputs.name}-lake")
+
+
+def last_run(inputs: Path) -> PublishedRun:
+    return Published(lake_of(inputs)).latest(None, None)
+
+
+def timed_run(inputs: Path, **settings: object) -> Timing:
+    shutil.rmtree(lake_of(inputs), ignore_errors=True)
+    (config := inputs.with_suffix(".yaml")).write_text(json.dumps(settings))
+    timing = timed_process(FRTB, "run", inputs, "--lake", lake_of(inputs), "--config", config, poll=_POLL)
+    stages = ", ".join(f"{name} {seconds:.0f} s" for name, seconds in last_run(inputs).row["seconds"])
+    print(f"{inputs.name}: {stages}", file=sys.stderr)
+    return timing
+
+
+def timed_bare_job(table: Path, rows: int, *files: Path) -> Timing:
+    shutil.rmtree(table, ignore_errors=True)
+    return timed_process(sys.executable, "-m", "benchmarks.speed.bare_job", table, rows, *files, poll=_POLL)

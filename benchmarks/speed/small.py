@@ -1,0 +1,15 @@
+"""The fixed costs of a run."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from benchmarks.speed.runs import timed_bare_job, timed_run
+from benchmarks.speed.timing import Finding, Setup, medians
+from frtb_spark.demo.folder import write_demo
+
+
+def run(setup: Setup) -> Iterator[Finding]:
+    write_demo(inputs := setup.folder / "small", 1000, 1)
+    works = [partial(timed_run, inputs), partial(timed_bare_job, setup.folder / "tiny", 1)]
+    ours, bare = medians(works, setup.repeats)
+    yield Finding("`frtb run` on the demo, `sa` and `ima`", ours, "one tiny Delta table", bare, "at most 4x")

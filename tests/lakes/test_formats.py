@@ -1,0 +1,79 @@
+"""Lakes that releases wrote, of the bank in `tests/pipeline/test_internal_models.py`."""
+
+import tarfile
+from math import sqrt
+from pathlib import Path
+
+import pyarrow as pa
+import pytest
+from deltalake import write_deltalake
+
+from frtb_spark import explain
+from frtb_spark.common.run_log import FORMAT_VERSION, rows_written
+from frtb_spark.reporting.published import Published, PublishedRun
+from tests.support import frtb, lake_table
+
+FORMATS = range(1, FORMAT_VERSION + 1)
+
+
+def unpacked(version, folder):
+    with tarfile.open(Path(__file__).with_name(f"format-{version}.tar.xz")) as archive:
+        archive.extractall(folder, filter="data")
+    return folder / "lake"
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_every_table_of_every_run_opens_whole(version, tmp_path):
+    published = Published(lake := unpacked(version, tmp_path))
+    opened = {"runs"}
+    for row in published.runs:
+        run = PublishedRun(published.root, row)
+        assert (run.rulebook.name, run.settings.as_of) == (row["rulebook"], row["as_of"])
+        for name in row["table_versions"]:
+            assert len(run.table(name)) == rows_written(row, name, None), name
+            opened.add(name)
+    assert opened == {table.name for table in lake.iterdir()}
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_the_commands_answer(version, tmp_path):
+    lake = unpacked(version, tmp_path)
+    # 100 and 75 shares at 100: bucket 6 in the high scenario, and default risk at A.
+    expected = 0.35 * sqrt(10_000**2 + 7_500**2 + 2 * 0.3125 * 10_000 * 7_500) + 0.03 * 17_500
+    assert explain(lake, desk="Amber").table["contribution"][0].as_py() == pytest.approx(expected)
+    for command in (
+        ("explain", "--approach", "ima"),
+        ("whatif", "--remove", "T1"),
+        ("report", "--output", tmp_path / "r.html"),
+        ("stress-search",),
+        ("compare",),
+    ):
+        status, _, error = frtb(*command, "--lake", lake)
+        assert status == 0, error
+
+
+@pytest.fixture
+def newer(tmp_path):
+    runs = lake_table(lake := unpacked(FORMAT_VERSION, tmp_path), "runs")
+    row = runs.to_pylist()[0] | {"format_version": FORMAT_VERSION + 1}
+    write_deltalake(lake / "runs", pa.Table.from_pylist([row], runs.schema), mode="append")
+    return lake
+
+
+def test_a_newer_format_is_not_read(newer):
+    status, output, error = frtb("explain", "--lake", newer)
+    assert (status, output, f"format {FORMAT_VERSION + 1}" in error) == (2, "", True)
+
+
+def test_a_newer_format_is_not_written(spark, newer):
+    files = set(newer.rglob("*"))
+    sensitivities = Path(__file__).parents[2] / "examples/sensitivities.csv"
+    status, _, error = frtb("run", sensitivities, "--lake", newer, "--as-of", "2025-12-31")
+    assert (status, "upgrade it" in error, set(newer.rglob("*"))) == (2, True, files)
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_spark_reproduces_its_last_run(spark, version, tmp_path):
+    run = Published(lake := unpacked(version, tmp_path)).runs[-1]
+    status, _, error = frtb("rerun", run["run_id"], "--lake", lake)
+    assert (status, set(run["approaches"])) == (0, {"sa", "ssa", "ima"}), error
