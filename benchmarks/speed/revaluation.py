@@ -10,7 +10,7 @@ import pyarrow as pa
 import QuantLib as ql
 
 from benchmarks.speed.timing import Finding, Setup, Timing, medians, timed_call
-from frtb_spark.common.arrays import Floats, net
+from frtb_spark.common.arrays import Floats, net, with_columns
 from frtb_spark.inputs.catalogue import Catalogue
 from frtb_spark.modelled.plan import RunType
 from frtb_spark.modelled.revaluation import Simulation, simulate
@@ -130,14 +130,16 @@ def _schedule(start: date, end: date, period: str) -> Any:
     return ql.Schedule(_day(start), _day(end), ql.Period(period), *rules)
 
 
+def netted(legs: pa.Table) -> pa.Table:
+    """As a run nets them before it revalues, for legs with no lists."""
+    blank = {name: legs[name] for name in PRICING_TERMS if legs[name].null_count == len(legs)}
+    rows = net(legs, ("desk", *(name for name in PRICING_TERMS if name not in blank)), ("amount", "margin"))
+    return with_columns(rows, **{name: column[: len(rows)] for name, column in blank.items()})
+
+
 def own_pnl(legs: pa.Table, shocks: dict[str, Floats], catalogue: Catalogue) -> Floats:
-    """As a run does it: legs with the same terms are netted first, and that is timed too."""
-    terms = [name for name in PRICING_TERMS if legs[name].null_count < len(legs)]
-    netted = net(legs, ("desk", *terms), ("amount", "margin"))
-    blanks = {name: pa.nulls(len(netted), legs[name].type) for name in PRICING_TERMS if name not in terms}
     simulation = Simulation([RunType("full", "all", None)], SCENARIOS, lambda *_: True, shocks)
-    table = pa.table(dict(zip(netted.column_names, netted.columns, strict=True)) | blanks)
-    return as_matrix(simulate(table, [simulation], catalogue)["pnl"])[0]
+    return as_matrix(simulate(netted(legs), [simulation], catalogue)["pnl"])[0]
 
 
 def _compared(kind: str, count: int, repeats: int) -> Finding:

@@ -5,3 +5,6 @@ spark.sql.codegen.wholeStage: false
 spark.sql.adaptive.enabled: false
 spark.sql.constraintPropagation.enabled: false
 spark.databricks.delta.stats.collect: false
+# Tables of fewer rows, in a lake on this machine's disk, are committed from the driver. Zero turns that off.
+spark.frtb.directCommitRows: 100000
+spark.hadoop.fs.defaultFS: file:///

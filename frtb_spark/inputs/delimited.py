@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Collection
 from itertools import islice
 from typing import Any
@@ -47,7 +48,8 @@ def _as_utf8(content: bytes, file: str, given: str | None) -> tuple[bytes, list[
             # Part of a file in UTF-8 means damage, or two files joined: one name would be read two ways.
             is_legacy = encoding == "utf-8" and not given and content.decode(errors="ignore").isascii()
             text = content.decode("cp1252", errors="replace")
-            if not is_legacy or "\ufffd" in text:
+            # No Western word has four accented letters in a row, and other scripts do.
+            if not is_legacy or re.search("\ufffd|[^\x00-\x7f]{4}", text):
                 raise UnreadableFile(
                     f"is not {encoding} text: set text.encoding, such as cp1250", line
                 ) from error

@@ -12,7 +12,7 @@ import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow as pa
 from filelock import FileLock
@@ -25,6 +25,7 @@ from pyspark.sql.types import StructType
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import InputError, RunError
 from frtb_spark.inputs.settings import CATALOG
+from frtb_spark.lake.direct import Fence, commit_directly
 
 _PROPERTIES = {
     # Features that would lock out delta-rs and DuckDB, whatever the session's defaults are.
@@ -40,17 +41,13 @@ _NO_TABLE = (
 )
 _COLLISION = re.compile(
     "DELTA_CONCURRENT_|DELTA_(PROTOCOL|METADATA)_CHANGED|TABLE_OR_VIEW_ALREADY_EXISTS|WITH_NON_EMPTY_LOCATION"
+    "|Failed to commit transaction|table already exists"
 )
 _ATTEMPTS = 6
+_SPREAD = ("trades", "legs", "market")  # these never gather on the driver
+_DIRECT = "spark.frtb.directCommitRows"  # see conf/spark/small.yaml
 _LAST_COMMIT = "spark.databricks.delta.lastCommitVersionInSession"
 _ONE_WRITE = threading.Lock()  # that setting is shared by a session's threads
-
-
-class Fence(NamedTuple):
-    """Delta records the highest `number` written under `name`, and passes over a write with no higher."""
-
-    name: str
-    number: int
 
 
 def _quoted(name: str) -> str:
@@ -108,8 +105,10 @@ class Lake:
     def __init__(self, spark: SparkSession, root: str) -> None:
         self.spark, self.in_catalog = spark, root.startswith(CATALOG)
         # An absolute path is left to Spark, whose default file system need not be this machine's.
-        is_local = not (self.in_catalog or ":/" in root)
-        self.root = os.path.normpath(Path(root).expanduser().absolute()) if is_local else root.rstrip("/")
+        self.is_local = not (self.in_catalog or ":/" in root)
+        self.root = (
+            os.path.normpath(Path(root).expanduser().absolute()) if self.is_local else root.rstrip("/")
+        )
 
     def place(self, name: str) -> str:
         return f"{self.root}{'.' if self.in_catalog else '/'}{name}"
@@ -133,6 +132,29 @@ class Lake:
                 writer.save(self.place(name))
             return self.spark.conf.get(_LAST_COMMIT, None)
 
+    def _write_by_spark(
+        self, name: str, frame: DataFrame, predicate: str | None, mark: str, fence: Fence | None
+    ) -> int | None:
+        writer = frame.write.format("delta").mode("append").options(userMetadata=mark, **_PROPERTIES)
+        if predicate:
+            writer = writer.mode("overwrite").partitionBy(*declaration(name).partition)
+            writer = writer.options(replaceWhere=predicate, partitionOverwriteMode="static")
+        if fence:
+            writer = writer.options(txnAppId=fence.name, txnVersion=fence.number)
+        if committed := self._commit(name, writer):
+            return int(committed)
+        commits = history(self.spark, self.place(name), 50)
+        own = [row["version"] for row in commits if row["userMetadata"] == mark]
+        # With no fence to record, no rows over no rows commit nothing.
+        return next(iter(own), None if fence else commits[0]["version"])
+
+    def _write_directly(
+        self, name: str, frame: DataFrame, predicate: str | None, mark: str, fence: Fence | None
+    ) -> int | None:
+        rows = frame.toArrow()
+        with self.lock(name):
+            return commit_directly(self.place(name), name, rows, predicate, mark, fence, _PROPERTIES)
+
     def write(
         self,
         name: str,
@@ -140,39 +162,32 @@ class Lake:
         replaced: Sequence[Mapping[str, object]],
         run_id: str,
         fence: Fence | None = None,
+        rows: int | None = None,
     ) -> int:
-        """Replace the partitions with the `replaced` values, or add to a log. Returns the table's version."""
+        """Replace the partitions with the `replaced` values, or add to a log. Returns the table's version.
+
+        `rows` is the frame's length, where that is known.
+        """
         partition, mark = declaration(name).partition, f"{run_id} {fence.number}" if fence else run_id
-        writer = (
-            frame.write.format("delta")
-            .mode("overwrite" if partition else "append")
-            .options(userMetadata=mark, **_PROPERTIES)
-        )
-        if partition:
-            writer = writer.partitionBy(*partition).options(
-                replaceWhere=_predicate(partition, replaced), partitionOverwriteMode="static"
-            )
-        if fence:
-            writer = writer.options(txnAppId=fence.name, txnVersion=fence.number)
+        predicate = _predicate(partition, replaced) if partition else None
+        most = int(self.spark.conf.get(_DIRECT, "0") or 0) if self.is_local and name not in _SPREAD else 0
+        is_small = rows is not None and rows < most
+        commit = self._write_directly if is_small else self._write_by_spark
         for attempt in range(1, _ATTEMPTS + 1):
             try:
-                if committed := self._commit(name, writer):
-                    return int(committed)
+                version = commit(name, frame, predicate, mark, fence)
                 break
             except Exception as error:
                 if attempt == _ATTEMPTS or not _COLLISION.search(str(error)):
                     raise
                 logging.getLogger("frtb").info("another run wrote %s at the same moment: trying again", name)
                 time.sleep(random.uniform(0, attempt))
-        commits = history(self.spark, self.place(name), 50)
-        if own := [row["version"] for row in commits if row["userMetadata"] == mark]:
-            return int(own[0])
-        if fence:
+        if version is None:
             raise RunError(
                 f"a run that began publishing later has written {name} for this date, so this one "
                 "gave way. If there was none, this machine's clock is behind an earlier run's"
             )
-        return int(commits[0]["version"])  # no rows over no rows commits nothing
+        return version
 
     def read(self, name: str, version: int | None = None) -> DataFrame | None:
         """None if there is no such table."""

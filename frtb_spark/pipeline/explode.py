@@ -10,6 +10,7 @@ from frtb_spark.inputs.problems import Problems
 from frtb_spark.instruments.boundary import TRADING, listed
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.pipeline.frames import map_batches, parallelism
+from frtb_spark.pipeline.reading import checked_schema, checked_table
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.standardised.method import check_trades
 
@@ -28,16 +29,26 @@ def boundary(trades: DataFrame) -> DataFrame:
     return map_batches(trades.filter(notable), listed, schema_of("boundary"))
 
 
-def checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problems]:
+def _checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problems]:
     problems = Problems(trades)
     legs = priced_legs(problems, context)
     check_trades(legs, problems, context)
     return legs, problems
 
 
+def legs_and_faults(trades: DataFrame, context: Context) -> DataFrame:
+    """A `Checked` frame, of trades with their schedules."""
+
+    def kernel(batch: pa.Table) -> pa.Table:
+        legs, problems = _checked_legs(batch, context)
+        return checked_table(schema_of("legs"), legs, problems.table())
+
+    return map_batches(trades, kernel, checked_schema(schema_of("legs")))
+
+
 def explode(trades: DataFrame, cash_flows: DataFrame, context: Context) -> DataFrame:
     def kernel(batch: pa.Table) -> pa.Table:
-        legs, problems = checked_legs(batch, context)
+        legs, problems = _checked_legs(batch, context)
         if problems.bad.any():
             raise RuntimeError(f"a trade that passed ingest has a fault: {problems.first_fault()}")
         return legs

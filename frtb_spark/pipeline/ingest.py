@@ -25,7 +25,7 @@ from frtb_spark.inputs.reference import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, source_at
 from frtb_spark.inputs.tables import read_table
-from frtb_spark.pipeline.explode import checked_legs, with_schedules
+from frtb_spark.pipeline.explode import legs_and_faults, with_schedules
 from frtb_spark.pipeline.frames import from_arrow, map_batches, map_shards, parallelism, shard_count
 from frtb_spark.pipeline.gate import Gate, faults_of
 from frtb_spark.pipeline.reading import Checked, checked_schema, checked_table, delta_input, read_sources
@@ -76,6 +76,7 @@ class Ingest:
     rulebook: Rulebook
     input_versions: dict[str, str] = field(default_factory=dict)
     compared: tuple[Rulebook, ...] = ()
+    legs: DataFrame | None = None  # those that checking the trades gave, unless a row was refused
 
     def _read(self, name: str, source: Source) -> DataFrame:
         schema = schema_of(name).append(pa.field("readable", pa.bool_()))
@@ -242,7 +243,9 @@ class Ingest:
         readable = {name: checked.rows.filter("readable").drop("readable") for name, checked in read.items()}
         if "trades" in read:
             trades = with_schedules(readable["trades"], cash_flows)
-            faults.append(map_batches(trades, lambda rows: checked_legs(rows, context)[1].table(), PROBLEMS))
+            decomposed = Checked(self.gate.cache.keep(legs_and_faults(trades, context), large=True))
+            self.legs = decomposed.rows
+            faults.append(decomposed.problems)
             orphans = cash_flows.join(read["trades"].rows.select("trade_id"), "trade_id", "left_anti")
             faults.append(faults_of(orphans, "trade_id", F.col("trade_id"), F.lit("is not in trades")))
         if SUPPLIED in read:
@@ -255,7 +258,9 @@ class Ingest:
                 )
             )
         rows = {name: checked.rows.drop("readable") for name, checked in read.items()}
-        return self.gate.admit(rows, faults, go_on=self.settings.on_bad_rows == "continue")
+        admitted = self.gate.admit(rows, faults, go_on=self.settings.on_bad_rows == "continue")
+        self.legs = None if self.gate.rejected_rows else self.legs
+        return admitted
 
     def run(self) -> tuple[dict[str, DataFrame], Context]:
         """Every input table. One that the run lacks is empty, so that it clears an earlier run's rows."""

@@ -10,7 +10,9 @@ from pyspark.sql import DataFrame
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.lake.tables import Fence, stamped
+from frtb_spark.common.run_log import rows_written
+from frtb_spark.lake.direct import Fence
+from frtb_spark.lake.tables import stamped
 from frtb_spark.pipeline.frames import from_arrow
 from frtb_spark.pipeline.runner import Run
 
@@ -36,7 +38,7 @@ def turn_to_publish(runs: Sequence[Run]) -> Iterator[Fence]:
 def log_runs(runs: Sequence[Run], error: str | None = None) -> None:
     lake, rows = runs[0].lake, [run.row(error) for run in runs]
     frame = from_arrow(lake.spark, pa.Table.from_pylist(rows, schema_of("runs")))
-    lake.write("runs", stamped(frame, "runs", {}), [], runs[-1].run_id)
+    lake.write("runs", stamped(frame, "runs", {}), [], runs[-1].run_id, None, len(rows))
     runs[-1].past.log = [*runs[-1].past.log, *rows]
     runs[-1].past.versions.clear()
 
@@ -48,7 +50,8 @@ def _write(runs: Sequence[Run], name: str, fence: Fence) -> None:
     }.values()  # rulebooks of one date share its inputs
     frame = reduce(DataFrame.union, (run.tables()[name] for run in parts))
     partitions = [partition for run in parts for partition in run.partitions(name)]
-    version = runs[-1].lake.write(name, frame, partitions, runs[-1].run_id, fence)
+    rows = sum(rows_written({"row_counts": run.row_counts}, name, None) for run in parts)
+    version = runs[-1].lake.write(name, frame, partitions, runs[-1].run_id, fence, rows)
     for run in writers:
         run.table_versions[name] = version
 

@@ -57,6 +57,7 @@ class Run:
     published_at: datetime | None = None
     earlier_stage: Outputs | None = None  # standardised results that an earlier job published
     context: Context = field(init=False)
+    _legs: DataFrame | None = None  # as ingest made them
     _tables: dict[str, DataFrame] = field(default_factory=dict)
 
     @property
@@ -78,16 +79,18 @@ class Run:
         gate = Gate(self.lake.spark, self.cache, self.warnings)
         try:
             with self.stage("ingest"):
-                self.frames, self.context = Ingest(
+                job = Ingest(
                     gate, folder, sources, self.settings, self.rulebook, self.input_versions, compared
-                ).run()
+                )
+                self.frames, self.context = job.run()
+                self._legs = job.legs
         finally:
             self.frames |= gate.tables()
             self.rejected_rows = gate.rejected_rows
 
     def explode(self) -> None:
         with self.stage("explode"):
-            self.frames["legs"] = self.cache.keep(
+            self.frames["legs"] = self._legs or self.cache.keep(
                 explode(self.frames["trades"], self.frames["cash_flows"], self.context), large=True
             )
             self.frames["boundary"] = self.cache.keep(boundary(self.frames["trades"]))

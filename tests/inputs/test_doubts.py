@@ -114,6 +114,7 @@ def overgrown_workbook():
         (lambda: b"a," * 60_000 + b"b\n", "columns"),
         (lambda: gzip.compress(bytes(2 * limits.ALWAYS_UNPACKED_BYTES)), "unpacks to more than"),
         (overgrown_workbook, "unpacks to more than"),
+        (lambda: "a,b\n1,Газпром".encode("cp1251"), "set text.encoding"),
         (lambda: gzip.compress(b"a,b\n1,2\n")[:-6], "damaged gzip"),
         (lambda: saved(desks_book(["=1+1", "B"])), "no saved value in A2"),
         (lambda: saved(desks_book())[:900], "no readable .xlsx"),

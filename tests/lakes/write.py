@@ -20,7 +20,10 @@ def main():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         new_bank().write(Path("in"))
         with spark_session(None, small_profile()):
-            for command in (("compare", "--approach", "sa"), ("run", "--approach", "ssa", "--approach", "ima")):
+            for command in (
+                ("compare", "--approach", "sa"),
+                ("run", "--approach", "ssa", "--approach", "ima"),
+            ):
                 status, _, error = frtb(*command, "in", "--lake", "lake")
                 assert status == 0, error
         with tarfile.open(target, "x:xz") as archive:

@@ -36,7 +36,10 @@ def spark_options(delta_jars, **more):
     local = read_yaml(CONF / "spark" / "local.yaml")
     del local["spark.master"], local["spark.python.daemon.module"], local["spark.jars.excludes"]
     options = (
-        local | small_profile() | {"spark.sql.shuffle.partitions": 2, "spark.driver.memory": "2g"} | more
+        local
+        | small_profile()
+        | {"spark.sql.shuffle.partitions": 2, "spark.driver.memory": "2g", "spark.frtb.directCommitRows": 0}
+        | more
     )
     pairs = (f"{name}={str(x).lower() if isinstance(x, bool) else x}" for name, x in options.items())
     return [

@@ -11,7 +11,8 @@ from deltalake import DeltaTable
 
 from frtb_spark import explain
 from frtb_spark.common.errors import RunError
-from frtb_spark.lake.tables import Fence, Lake
+from frtb_spark.lake.direct import Fence
+from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.past import Past, read_log
 from frtb_spark.pipeline.publishing import publish
 from tests.support import TODAY, Bank, frtb, lake_table, select, total
@@ -22,7 +23,9 @@ EARLIER = date(2024, 1, 12)
 
 
 def book(folder, shares, day=TODAY):
-    bank = Bank({"as_of": day}).issuer("A", "telecoms").factor("equity_price", "A", 1, currency="USD")
+    """A process that starts its own session commits all through Spark, as with a large book."""
+    settings = {"as_of": day, "spark": {"spark.frtb.directCommitRows": 0}}
+    bank = Bank(settings).issuer("A", "telecoms").factor("equity_price", "A", 1, currency="USD")
     bank.trade("equity", underlying="A", quantity=shares, trade_id=f"{shares} shares")
     return bank.write(folder / f"{shares}")
 
@@ -178,11 +181,13 @@ def test_a_stage_job_does_not_build_on_an_earlier_ingests_legs(lake, tmp_path):
     assert shares_seen(lake) == 100
 
 
-@pytest.mark.parametrize("later_rows", ["true", "false"])
-def test_with_no_shared_lock_the_run_that_began_first_gives_way(spark, lake, later_rows):
+@pytest.mark.parametrize(("later", "sooner"), [(None, None), (None, 1), (1, None)])
+@pytest.mark.parametrize("kept", ["true", "false"])
+def test_with_no_shared_lock_the_run_that_began_first_gives_way(spark, lake, kept, later, sooner):
+    """Whichever commits through Spark, and whichever from the driver, which a count of rows allows."""
     tables, day = Lake(spark, str(lake)), [{"as_of": TODAY}]
     rows = tables.read("desks", 0)
-    version = tables.write("desks", rows.filter(later_rows), day, "later", Fence("a date", 2))
+    version = tables.write("desks", rows.filter(kept), day, "later", Fence("a date", 2), later)
     with pytest.raises(RunError, match="gave way"):
-        tables.write("desks", rows, day, "sooner", Fence("a date", 1))
-    assert tables.latest_version("desks") == version
+        tables.write("desks", rows, day, "sooner", Fence("a date", 1), sooner)
+    assert tables.latest_version("desks") == version == 1

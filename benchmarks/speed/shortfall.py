@@ -1,0 +1,47 @@
+"""ES and the stress search, beside the valuation kernel alone, and beside a tenth of the factors."""
+
+import os
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.speed.books import write_book
+from benchmarks.speed.revaluation import netted
+from benchmarks.speed.runs import last_run, timed_run
+from benchmarks.speed.timing import Finding, Setup, Timing, medians, timed_call
+from frtb_spark.common.arrays import among
+from frtb_spark.modelled.plan import make_plan
+from frtb_spark.modelled.revaluation import revalue
+from frtb_spark.modelled.vectors import as_matrix
+
+
+def _kernel(inputs: Path) -> Timing:
+    """On the run's own legs and shocks, in this process. Its vectors must be the run's."""
+    run = last_run(inputs)
+    context, legs, stored = run.context(), netted(run.table("legs")), run.table("shocks")
+    shocks = dict(zip(stored["factor_id"].to_pylist(), as_matrix(stored["shocks"]), strict=True))
+    plan, found = make_plan(context.catalogue.curves, context), []
+    timing = timed_call(lambda: found.append(revalue(legs, shocks, plan, context.catalogue)))
+    ours, theirs = (
+        as_matrix(rows.filter(among(rows["factor_set"], "reduced"))["pnl"]).sum(axis=0)
+        for rows in (found[0], run.table("pnl_vectors"))
+    )
+    np.testing.assert_allclose(ours, theirs, atol=1e-9 * np.abs(theirs).max(), rtol=0)
+    return Timing(timing.seconds / (os.cpu_count() or 1))
+
+
+def run(setup: Setup) -> Iterator[Finding]:
+    trades, factors = setup.sized(100_000), setup.sized(2_000)
+    whole = write_book(setup.folder / f"factors-{factors}", trades, factors)
+    tenth = write_book(setup.folder / f"factors-{factors // 10}", trades, factors // 10)
+    works = [partial(timed_run, inputs, contributions=False) for inputs in (whole, tenth)]
+
+    def stage() -> Timing:
+        return Timing(dict(last_run(whole).row["seconds"])["modelled"])
+
+    ours, few, modelled, kernel = medians([*works, stage, partial(_kernel, whole)], setup.repeats)
+    work = f"{trades:,} trades, {factors:,} factors, since 2005"
+    yield Finding(f"The modelled stage, {work}", modelled, "the kernel, over the cores", kernel, "at most 2x")
+    yield Finding("That whole run", ours, "a tenth of the factors", few, "at most 11x")
