@@ -27,8 +27,8 @@ def bare_python(tmp_path_factory):
     finish(sys.executable, "-m", "venv", "--without-pip", venv)
     packages = Path(sysconfig.get_path("purelib", vars={"base": venv}))
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    found = subprocess.run([venv / "bin/python", "-I", "-c", "import frtb_spark"], capture_output=True)
-    assert b"No module named 'frtb_spark'" in found.stderr
+    found = subprocess.run([venv / "bin/python", "-I", "-c", "import frtb_spark.cli"], capture_output=True)
+    assert b"No module named 'frtb_spark" in found.stderr
     return venv / "bin/python"
 
 
