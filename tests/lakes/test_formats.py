@@ -1,4 +1,4 @@
-"""Lakes that releases wrote, of the bank in `tests/pipeline/test_internal_models.py`."""
+"""Lakes that releases wrote, of the bank in `tests.system.test_internal_models.py`."""
 
 import tarfile
 from math import sqrt
@@ -70,10 +70,3 @@ def test_a_newer_format_is_not_written(spark, newer):
     sensitivities = Path(__file__).parents[2] / "examples/sensitivities.csv"
     status, _, error = frtb("run", sensitivities, "--lake", newer, "--as-of", "2025-12-31")
     assert (status, "upgrade it" in error, set(newer.rglob("*"))) == (2, True, files)
-
-
-@pytest.mark.parametrize("version", FORMATS)
-def test_spark_reproduces_its_last_run(spark, version, tmp_path):
-    run = Published(lake := unpacked(version, tmp_path)).runs[-1]
-    status, _, error = frtb("rerun", run["run_id"], "--lake", lake)
-    assert (status, set(run["approaches"])) == (0, {"sa", "ssa", "ima"}), error

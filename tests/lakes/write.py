@@ -7,8 +7,8 @@ from pathlib import Path
 
 from frtb_spark.common.run_log import FORMAT_VERSION
 from frtb_spark.lake.session import small_profile, spark_session
-from tests.pipeline.test_internal_models import new_bank
 from tests.support import frtb
+from tests.system.test_internal_models import new_bank
 
 
 def anonymous(member):

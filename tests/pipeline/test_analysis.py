@@ -75,6 +75,9 @@ def test_explain_goes_from_capital_to_trades(lake):
     (charge,) = [row for row in found if (row["level"], row["component"]) == ("charge", "sbm")]
     assert (charge["scenario"], charge["rule"]) == ("high", "MAR21.72-80")
     assert of(found, "risk_factor", "risk_factor", "risk_weight")[f"{QUOTED} SPOT"] == pytest.approx(0.35)
+    # A's default risk is under 5% of capital, so its trades show only when its class is named.
+    named = rows("explain", "--lake", lake, "--risk-class", "csr_ns")
+    found += [row for row in named if (row["level"], row["risk_factor"]) == ("trade", "A EQUITY")]
     for level in ("charge", "bucket", "risk_factor", "trade"):
         assert sum(row["contribution"] for row in found if row["level"] == level) == pytest.approx(
             capital(200, 400)

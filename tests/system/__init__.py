@@ -1,1 +1,1 @@
-"""Crashes, clusters and installation: real processes, too slow for `make test`."""
+"""Crashes, clusters, installation and runs over many dates: too slow for `make test`."""
