@@ -90,8 +90,10 @@ def test_a_fault_before_any_commit_leaves_the_earlier_run(spark, compute, lake, 
             made[name] = write(tables, name, *arguments)
         return made[name]
 
+    state.count_rows()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Lake, "write", failing)
+        patch.setattr(state, "count_rows", lambda: None)  # once is enough for all attempts
         while "runs" not in failed_before:
             with pytest.raises(Fault):
                 publish([state])
@@ -142,6 +144,14 @@ def test_rerun_reproduces_a_restated_run_until_maintenance_drops_it(spark, first
     status, _, error = frtb("rerun", first[1], "--lake", lake)
     assert (status, "past the lake's retention" in error) == (2, True), error
     assert shares_seen(lake) == 300
+
+
+def test_rerun_can_put_a_restated_run_back(first, restated, tmp_path):
+    lake = shutil.copytree(restated[1], tmp_path / "lake")
+    status, output, error = frtb("rerun", first[1], "--lake", lake, "--publish", "--format", "json")
+    assert status == 0, error
+    check_whole(lake, json.loads(output)["capital"][0]["run_id"])
+    assert shares_seen(lake) == 100
 
 
 def test_dates_go_side_by_side_and_runs_of_one_date_take_turns(spark, compute, tmp_path):
