@@ -5,7 +5,6 @@ from pathlib import Path
 from urllib.parse import urlparse
 
 import pytest
-import yaml
 
 from frtb_spark.lake.session import JARS
 from tests.support import ROOT
@@ -39,14 +38,7 @@ def local_run(installed, delta_jars, tmp_path_factory):
     """A folder with the demo in `in`, and in `lake` the wheel's run of it, with no use of Maven."""
     root = tmp_path_factory.mktemp("local")
     finish(installed / "bin/frtb", "demo", "in", "--trades", 110, cwd=root)
-    # Two years of history do here, and spare every job that reads them.
-    header, *days = (root / "in/market.csv").read_text().splitlines(keepends=True)
-    (root / "in/market.csv").write_text("".join([header, *days[-520:]]))
-    settings = yaml.safe_load((root / "in/frtb.yaml").read_text()) | {
-        "rules": {"shortfall": {"search_from": "2024-10-01"}, "default_model": {"paths": 100_000}},
-        "stress_tests": {"rates_up": {"shocks": {"rate": 0.02}}},
-        "spark": {"spark.jars.ivy": str(root / "ivy")},
-    }
-    (root / "in/frtb.yaml").write_text(yaml.safe_dump(settings))
-    finish(installed / "bin/frtb", "run", "in", "--lake", "lake", cwd=root, **{JARS: delta_jars})
+    (root / "ivy.yaml").write_text(f"spark: {{spark.jars.ivy: {root / 'ivy'}}}")
+    command = ("run", "in", "--lake", "lake", "--config", "ivy.yaml")
+    finish(installed / "bin/frtb", *command, cwd=root, **{JARS: delta_jars})
     return root
