@@ -12,7 +12,7 @@ from frtb_spark.inputs.calendars import business_days
 
 AS_OF = np.datetime64("2025-12-31")
 DESKS = 10
-SECTORS = ("telecoms", "financials", "energy", "health_care")
+SECTORS = ("telecoms", "financial", "energy", "health_care")
 _SERIES_PER_FILE = 250
 
 
