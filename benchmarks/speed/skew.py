@@ -8,6 +8,8 @@ from benchmarks.speed.books import write_book
 from benchmarks.speed.runs import timed_run
 from benchmarks.speed.timing import Finding, Setup, Timing
 
+PARTITIONS = 16  # as on a cluster: with one task to a core, an uneven split would hardly show
+
 
 def run(setup: Setup) -> Iterator[Finding]:
     trades, events = setup.sized(100_000), setup.folder / "events"
@@ -15,7 +17,8 @@ def run(setup: Setup) -> Iterator[Finding]:
     shutil.rmtree(events, ignore_errors=True)
     events.mkdir()
     options = {"enabled": True, "dir": events.as_uri(), "compress": False, "rolling.enabled": False}
-    whole = timed_run(inputs, spark={f"spark.eventLog.{name}": value for name, value in options.items()})
+    logged = {f"spark.eventLog.{name}": value for name, value in options.items()}
+    whole = timed_run(inputs, spark=logged | {"spark.sql.shuffle.partitions": PARTITIONS})
     with next(events.glob("[!.]*")).open() as log:
         tasks = [json.loads(line)["Task Info"] for line in log if "SparkListenerTaskEnd" in line[:40]]
     longest = Timing(max(task["Finish Time"] - task["Launch Time"] for task in tasks) / 1000)

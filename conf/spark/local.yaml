@@ -26,3 +26,12 @@ spark.python.daemon.module: frtb_spark.lake.daemon
 # Generated code is compiled once. Isolation would give each cached frame a class loader, and a cache, of its own.
 spark.sql.artifact.isolation.enabled: false
 spark.sql.codegen.cache.maxEntries: 5000
+# Tables of fewer rows, in a lake on this machine's disk, are committed from the driver. Zero turns that off.
+spark.frtb.directCommitRows: 100000
+spark.hadoop.fs.defaultFS: file:///
+# A batch job wants throughput, not short pauses. Spark checks its own Arrow offsets and blanks.
+spark.driver.extraJavaOptions: >-
+  -XX:+UseParallelGC -Darrow.enable_unsafe_memory_access=true -Darrow.enable_null_check_for_get=false
+# Readers choose files by partition, so column statistics go unused; and a write has too few partitions to sort.
+spark.databricks.delta.stats.collect: false
+spark.sql.maxConcurrentOutputFileWriters: 16

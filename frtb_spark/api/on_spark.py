@@ -29,12 +29,14 @@ if TYPE_CHECKING:
 Place = str | PathLike[str]
 
 
-_SMALL_BYTES = 2**25
+_SMALL_BYTES = 2**23
+_PARQUET_PACKING = 8  # about how much larger its rows are as text
 
 
 def _is_small(inputs: Place, settings: Settings) -> bool:
     sources = find_sources(Path(inputs), settings)[0].values()
-    return all(source.files for source in sources) and sum(source.size for source in sources) < _SMALL_BYTES
+    size = sum(source.size * (_PARQUET_PACKING if source.format == "parquet" else 1) for source in sources)
+    return all(source.files for source in sources) and size < _SMALL_BYTES
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from frtb_spark.common.resources import CONF, read_yaml
 from frtb_spark.lake.bundle import write_bundle
 
 JARS = "FRTB_DELTA_JARS"  # names a folder with Delta's two jars, for a machine that cannot reach Maven
+_BATCH_BYTES = "spark.sql.execution.arrow.maxBytesPerBatch"
 
 
 def delta_package() -> str:
@@ -99,8 +100,7 @@ def is_provided(given: SparkSession | None) -> bool:
 
 
 @contextmanager
-def spark_session(given: SparkSession | None, overrides: Mapping[str, object]) -> Iterator[SparkSession]:
-    """A session that exists already, or that spark-submit or Spark Connect describes, is used as it is."""
+def _session(given: SparkSession | None, overrides: Mapping[str, object]) -> Iterator[SparkSession]:
     if existing := given or SparkSession.getActiveSession():
         yield existing
     elif "PYSPARK_GATEWAY_PORT" in os.environ:
@@ -128,3 +128,20 @@ def spark_session(given: SparkSession | None, overrides: Mapping[str, object]) -
             spark.stop()
             if not keep_log:
                 Path(name).unlink()
+
+
+@contextmanager
+def spark_session(given: SparkSession | None, overrides: Mapping[str, object]) -> Iterator[SparkSession]:
+    """The one that exists, or that spark-submit or Spark Connect describes; else a new one with `overrides`.
+
+    Under any other limit on a batch's bytes, Spark measures the batch after every row. A list column of
+    blanks, as legs have, makes that quadratic. The limit on rows still holds.
+    """
+    with _session(given, overrides) as spark:
+        before = spark.conf.get(_BATCH_BYTES)
+        spark.conf.set(_BATCH_BYTES, str(2**31 - 1))
+        try:
+            yield spark
+        finally:
+            with suppress(Exception):  # a session that has died must not hide the reason
+                spark.conf.set(_BATCH_BYTES, str(before))

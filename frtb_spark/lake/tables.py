@@ -45,7 +45,7 @@ _COLLISION = re.compile(
 )
 _ATTEMPTS = 6
 _SPREAD = ("trades", "legs", "market")  # these never gather on the driver
-_DIRECT = "spark.frtb.directCommitRows"  # see conf/spark/small.yaml
+_DIRECT = "spark.frtb.directCommitRows"  # see conf/spark/local.yaml
 _LAST_COMMIT = "spark.databricks.delta.lastCommitVersionInSession"
 _ONE_WRITE = threading.Lock()  # that setting is shared by a session's threads
 

@@ -39,10 +39,12 @@ def duplicates(name: str, rows: DataFrame) -> DataFrame:
 
 
 def _filled(name: str, rows: DataFrame | pa.Table) -> set[str]:
-    """The columns that hold any value."""
-    columns = list(declaration(name).columns)
+    """The columns that hold any value, or must."""
+    columns = declaration(name).columns
     if isinstance(rows, pa.Table):
         return {column for column in columns if rows[column].null_count < len(rows)}
+    if all(rule.required for rule in columns.values()):
+        return set(columns)
     counts = rows.selectExpr(*(f"count(`{column}`)" for column in columns)).collect()[0]
     return {column for column, count in zip(columns, counts, strict=True) if count}
 
@@ -118,10 +120,13 @@ class Gate:
         may_be_empty: bool = False,
     ) -> dict[str, DataFrame]:
         """`inputs` without their faulty rows. Unless `go_on`, any fault or failed expectation is an error."""
-        repeats = [duplicates(name, rows) for name, rows in inputs.items() if declaration(name).key]
+        failed = self._failed_expectations(inputs, may_be_empty, record=True)
+        # An expectation says whether a key repeats. Only then is it worth a shuffle to say where.
+        repeats = [
+            duplicates(name, rows) for name, rows in inputs.items() if failed and declaration(name).key
+        ]
         found = self.cache.keep(reduce(DataFrame.union, [*problems, *repeats]))
         count = self._count_faults(found)
-        failed = self._failed_expectations(inputs, may_be_empty, record=True)
         if count:
             faults = found.filter(~F.col("warning"))
             self._rejects.append(faults.distinct())

@@ -120,6 +120,14 @@ def test_a_book_with_no_rows_fails_its_expectations(compute, tmp_path):
         compute(tmp_path, as_of="2024-01-16")
 
 
+def test_two_values_of_a_series_on_one_day_are_both_named(compute, tmp_path):
+    bank = Bank().curve("USD", 0.04)
+    bank.trade("fx_cash", notional=100)
+    bank.rows["market"].append(bank.rows["market"][0] | {"value": 0.05})
+    with pytest.raises(InputError, match=r"(?s)market.csv, line 2: .*duplicate.*line 3: .*duplicate"):
+        compute(bank.write(tmp_path))
+
+
 def test_missing_java_is_one_line(tmp_path):
     command = [
         Path(sys.executable).with_name("frtb"),
