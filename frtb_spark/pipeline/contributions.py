@@ -15,6 +15,7 @@ from frtb_spark.standardised.results import FIRM, NODE
 
 SCOPES = (FIRM, "entity", "desk")
 _NAMES = ("charge", "risk_class", "measure", "risk_factor")
+_BROADCAST_ROWS = 500_000  # of netted rows for every node: some 50 MB once they are one row for all nodes
 
 
 def _sloped(by_node: DataFrame, buckets: DataFrame, method: Method, shards: int) -> DataFrame:
@@ -30,7 +31,7 @@ def _sloped(by_node: DataFrame, buckets: DataFrame, method: Method, shards: int)
     )
 
 
-def _by_row(rows: DataFrame, sloped: DataFrame, method: Method) -> DataFrame:
+def _by_row(rows: DataFrame, sloped: DataFrame, method: Method, cache: Cache) -> DataFrame:
     """`rows` with their contributions, their entity and their charge's names."""
     keys = ["desk", *method.keys]
 
@@ -42,10 +43,13 @@ def _by_row(rows: DataFrame, sloped: DataFrame, method: Method) -> DataFrame:
         *(F.max(name).alias(name) for name in _NAMES if name not in keys),
         *(of_scope(scope, name) for scope in SCOPES for name in slope_names(method)),
     )
+    few = sloped.count() <= _BROADCAST_ROWS  # Spark cannot tell, and would shuffle and sort `rows`
     found = rows.drop("risk_factor").join(
-        slopes, [F.col(key).eqNullSafe(F.col(f"key_{key}")) for key in keys], "left"
+        F.broadcast(slopes) if few else slopes,
+        [F.col(key).eqNullSafe(F.col(f"key_{key}")) for key in keys],
+        "left",
     )
-    return found.withColumns(
+    found = found.withColumns(
         {
             f"{scope}_contribution": reduce(
                 add, (F.coalesce(name, F.lit(0.0)) * F.col(f"{scope}_per_{name}") for name in method.amounts)
@@ -53,6 +57,29 @@ def _by_row(rows: DataFrame, sloped: DataFrame, method: Method) -> DataFrame:
             for scope in SCOPES
         }
     )
+    return (
+        found if few else cache.keep(found, large=True)
+    )  # a broadcast join is cheaper to repeat than to keep
+
+
+def _by_trade(by_row: DataFrame) -> DataFrame:
+    """Summed with the scopes side by side, then a row for each: a third of the rows to sum."""
+    keys = ("desk", "trade_id", "component", "risk_class")
+    sums = summed(
+        by_row.withColumn("component", F.col("charge")),
+        (*keys, "entity_node"),
+        [f"{scope}_contribution" for scope in SCOPES],
+    )
+    nodes = {FIRM: F.lit(FIRM), "entity": F.col("entity_node"), "desk": F.col("desk")}
+    parts = [
+        F.struct(
+            F.lit(scope).alias("scope"),
+            node.alias("node"),
+            F.col(f"{scope}_contribution").alias("contribution"),
+        )
+        for scope, node in nodes.items()
+    ]
+    return sums.select(*keys, F.inline(F.array(parts))).filter(F.col("node").isNotNull())
 
 
 def contributions(
@@ -66,25 +93,16 @@ def contributions(
 ) -> dict[str, DataFrame]:
     """The method's table, and those of contributions. `by_node` has each desk's netted rows for each node."""
     sloped = cache.keep(_sloped(by_node, buckets, method, shards))
-    found = cache.keep(_by_row(rows, sloped, method), large=True)
-    nodes = {FIRM: F.lit(FIRM), "entity": F.col("entity_node"), "desk": F.col("desk")}
-    parts = [
-        F.struct(
-            F.lit(scope).alias("scope"),
-            node.alias("node"),
-            F.col(f"{scope}_contribution").alias("contribution"),
-        )
-        for scope, node in nodes.items()
-    ]
-    by_trade = found.select(
-        "desk", "trade_id", F.col("charge").alias("component"), "risk_class", F.inline(F.array(parts))
-    ).filter(F.col("node").isNotNull())
+    found = _by_row(rows, sloped, method, cache)
     carried = surcharges.select(
         "desk",
         "trade_id",
         F.col("surcharge").alias("contribution"),
         F.lit("switching_surcharge").alias("component"),
     ).withColumns(dict.fromkeys(NODE, F.lit(FIRM)))
+    by_trade = _by_trade(found).unionByName(  # a trade that has moved twice has two surcharges
+        summed(carried, (*NODE, "desk", "trade_id", "component"), ["contribution"]), allowMissingColumns=True
+    )
     by_factor = sloped.drop("component").withColumnRenamed("charge", "component")
     if "weighted" not in method.amounts:
         by_factor = by_factor.withColumn("weighted", F.col("amount") * F.col("risk_weight"))
@@ -100,7 +118,7 @@ def contributions(
         "factor_contributions": table(
             "factor_contributions", by_factor, "amount", "weighted", "contribution"
         ),
-        "trade_contributions": table("trade_contributions", by_trade, "contribution"),
+        "trade_contributions": cache.keep(by_trade.select(schema_of("trade_contributions").names)),
     }
 
 

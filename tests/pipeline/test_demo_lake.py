@@ -7,6 +7,7 @@ import shutil
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 import pytest
@@ -223,7 +224,12 @@ def test_exported_sensitivities_give_the_same_capital_in_calc(lake, tmp_path):
     )
 
 
-def test_row_order_partitioning_and_file_format_change_nothing(spark, compute, inputs, lake, tmp_path):
+def test_row_order_partitioning_and_file_format_change_nothing(
+    spark, compute, inputs, lake, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(
+        "frtb_spark.pipeline.contributions._BROADCAST_ROWS", 0
+    )  # as for a book of many factors
     shutil.copytree(inputs, tmp_path, dirs_exist_ok=True)
     rng = np.random.default_rng(0)
 
@@ -261,6 +267,11 @@ def test_row_order_partitioning_and_file_format_change_nothing(spark, compute, i
             expected, rel=1e-9, abs=1e-6
         )
     assert run.input_versions[str(tmp_path / "trades")] == "Delta version 1"
+    keys, stored = ("trade_id", "component", "risk_class"), lake_table(lake, "trade_contributions")
+    by_trade = run.results["sa"].frames["trade_contributions"].toArrow()
+    assert figures(by_trade, "contribution", *keys) == pytest.approx(
+        figures(stored.filter(pc.field("approach") == "sa"), "contribution", *keys), rel=1e-9, abs=1e-6
+    )
 
 
 def test_bad_input_leaves_the_earlier_results_whole(inputs, lake, tmp_path):

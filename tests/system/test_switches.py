@@ -61,6 +61,9 @@ def test_26_a_move_saves_no_capital_and_its_surcharge_runs_off(compute, tmp_path
     assert total(
         lake_table(lake, "capital"), "capital", scope="firm", as_of=TODAY + timedelta(1)
     ) == pytest.approx(300 * RATE + surcharge)
+    assert total(
+        lake_table(lake, "trade_contributions"), "contribution", component="switching_surcharge", trade_id="A"
+    ) == pytest.approx(0.6 * surcharge)
     assert {row["trade_id"] for row in select(lake_table(lake, "boundary"), as_of=TODAY + timedelta(1))} == {
         "A",
         "B",
