@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 
 import pyarrow as pa
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import flags, group_codes, group_count, stacked
@@ -32,10 +32,13 @@ def faults_of(rows: DataFrame, column: str, value: F.Column, reason: F.Column) -
 
 def duplicates(name: str, rows: DataFrame) -> DataFrame:
     """Every copy is refused, since nothing says which is right."""
-    key = list(declaration(name).key)
-    repeated = rows.groupBy(key).agg(F.count("*").alias("copies")).filter("copies > 1")
+    declared = declaration(name)
+    key = list(declared.key)
+    # A blank in an optional column is part of the key. In a required one it is a fault already.
+    keyed = rows.dropna(subset=[column for column in key if declared.columns[column].required])
+    repeated = keyed.withColumn("copies", F.count("*").over(Window.partitionBy(*key))).filter("copies > 1")
     reason = F.format_string("is a duplicate: it appears %d times", "copies")
-    return faults_of(rows.join(repeated, key, "inner"), ", ".join(key), F.concat_ws(", ", *key), reason)
+    return faults_of(repeated, ", ".join(key), F.concat_ws(", ", *key), reason)
 
 
 def _filled(name: str, rows: DataFrame | pa.Table) -> set[str]:

@@ -128,6 +128,20 @@ def test_two_values_of_a_series_on_one_day_are_both_named(compute, tmp_path):
         compute(bank.write(tmp_path))
 
 
+def test_duplicates_with_a_blank_in_their_key_are_both_named(compute, tmp_path):
+    bank = Bank().curve("USD", 0.04)
+    bank.trade("fx_cash", notional=100)
+    row = {
+        "desk": bank.rows["trades"][0]["desk"],
+        "factor_set": "full",
+        "factor_class": "all",
+        "horizon": None,
+    }
+    bank.rows["scenario_pnl"] += [row | {"date": "2021-09-03", "pnl": pnl} for pnl in (1, 2)]
+    with pytest.raises(InputError, match=r"(?s)scenario_pnl.csv, line 2: .*duplicate.*line 3: .*duplicate"):
+        compute(bank.write(tmp_path))
+
+
 def test_missing_java_is_one_line(tmp_path):
     command = [
         Path(sys.executable).with_name("frtb"),
