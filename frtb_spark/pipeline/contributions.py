@@ -57,9 +57,8 @@ def _by_row(rows: DataFrame, sloped: DataFrame, method: Method, cache: Cache) ->
             for scope in SCOPES
         }
     )
-    return (
-        found if few else cache.keep(found, large=True)
-    )  # a broadcast join is cheaper to repeat than to keep
+    # A broadcast join is cheaper to repeat than to keep.
+    return found if few else cache.keep(found, large=True)
 
 
 def _by_trade(by_row: DataFrame) -> DataFrame:

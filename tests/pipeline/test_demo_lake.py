@@ -227,9 +227,8 @@ def test_exported_sensitivities_give_the_same_capital_in_calc(lake, tmp_path):
 def test_row_order_partitioning_and_file_format_change_nothing(
     spark, compute, inputs, lake, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(
-        "frtb_spark.pipeline.contributions._BROADCAST_ROWS", 0
-    )  # as for a book of many factors
+    # The join of a book with many factors.
+    monkeypatch.setattr("frtb_spark.pipeline.contributions._BROADCAST_ROWS", 0)
     shutil.copytree(inputs, tmp_path, dirs_exist_ok=True)
     rng = np.random.default_rng(0)
 
