@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
-from frtb_spark.inputs.calendars import business_days
+from frtb_spark.conventions.calendars import business_days
 
 AS_OF = np.datetime64("2025-12-31")
 DESKS = 10

@@ -11,6 +11,9 @@ ARROW_TYPES = {
     "text": pa.string(),
     "code": pa.string(),  # text whose letter case does not matter; stored in capitals
     "rating": pa.string(),
+    "period": pa.string(),
+    "day_count": pa.string(),
+    "business_day": pa.string(),
     "number": pa.float64(),
     "tenor": pa.float64(),
     "integer": pa.int64(),

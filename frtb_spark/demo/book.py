@@ -5,10 +5,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import among, dates, floats, repeat_rows, shaped, stacked
+from frtb_spark.conventions.day_count import add_months, month_number
 from frtb_spark.demo import fixed_income, markets
 from frtb_spark.demo.dealer import TRADES, Dealer
 from frtb_spark.demo.world import AS_OF, unexplained_holdings
-from frtb_spark.instruments.day_count import add_months, month_number
 
 _STRATEGIES = (
     fixed_income.bonds_and_swaps,

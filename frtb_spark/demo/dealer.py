@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Dates, Floats, shaped
 from frtb_spark.common.declarations import arrow_schema, declaration
+from frtb_spark.conventions.day_count import add_months
 from frtb_spark.demo.world import AS_OF, CURRENCIES
-from frtb_spark.instruments.day_count import add_months
 
 TRADES = arrow_schema(declaration("trades").columns)
 

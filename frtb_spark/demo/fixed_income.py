@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from frtb_spark.conventions.day_count import add_months
 from frtb_spark.demo.dealer import Dealer, in_usd
 from frtb_spark.demo.world import COMPANIES, CREDIT_INDEX, CURRENCIES, INFLATION, SECOND_CURVE
-from frtb_spark.instruments.day_count import add_months
 
 _ANNUAL: dict[str, Any] = {"frequency": "12M", "day_count": "30/360"}
 _QUARTERLY: dict[str, Any] = {"frequency": "3M", "day_count": "ACT/360"}

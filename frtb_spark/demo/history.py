@@ -7,8 +7,8 @@ import pyarrow as pa
 from scipy.signal import lfilter
 
 from frtb_spark.common.arrays import dates, floats, with_columns
+from frtb_spark.conventions.calendars import business_days
 from frtb_spark.demo.world import AS_OF, THINLY_TRADED, UNEXPLAINED, Series, unexplained_holdings
-from frtb_spark.inputs.calendars import business_days
 
 _FIRST_DAY = "2004-12-01"
 # From, to, the multiple of calm volatility, and the common driver's daily drift in deviations.

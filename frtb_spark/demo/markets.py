@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from frtb_spark.conventions.day_count import add_months
 from frtb_spark.demo.dealer import Dealer, in_usd
 from frtb_spark.demo.world import COMPANIES, CURRENCIES, GOODS, INDEX, INDEX_LEVEL
-from frtb_spark.instruments.day_count import add_months
 
 
 def equity(deal: Dealer) -> Iterator[pa.Table]:

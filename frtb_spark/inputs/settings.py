@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt
 from frtb_spark.common.arrays import Dates
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import Model, merged, read_yaml, validated
-from frtb_spark.inputs.calendars import business_days, scenario_calendar_name
+from frtb_spark.conventions.calendars import business_days, scenario_calendar_name
 from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, StressTests
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
 

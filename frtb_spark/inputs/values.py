@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, Floats, distinct, flags, floats, given
 from frtb_spark.common.declarations import ARROW_TYPES, ColumnDeclaration
+from frtb_spark.conventions.spellings import CONVENTION_PARSERS
 from frtb_spark.inputs.dates import is_day_first, parse_date
 from frtb_spark.inputs.numbers import PLAIN, decimal_mark, read_numbers
 from frtb_spark.inputs.problems import Problems
@@ -123,6 +124,8 @@ def from_spreadsheet_text(column: Column) -> Column:
 
 
 def _parser(declared: ColumnDeclaration, notation: Notation) -> Callable[[str], Any] | None:
+    if declared.type in CONVENTION_PARSERS:
+        return CONVENTION_PARSERS[declared.type]
     parsers: dict[str, Callable[[str], Any]] = {
         "date": partial(parse_date, date_format=notation.date_format, day_first=notation.day_first),
         "tenor": parse_tenor,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from frtb_spark.common.arrays import Dates, Floats, Ints, distinct
-from frtb_spark.inputs.calendars import business_days
-from frtb_spark.instruments.day_count import actual_days
+from frtb_spark.conventions.calendars import business_days
+from frtb_spark.conventions.day_count import actual_days
 from frtb_spark.instruments.schedule import Periods, Schedule
 from frtb_spark.instruments.trades import Trades
 

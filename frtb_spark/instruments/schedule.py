@@ -19,9 +19,9 @@ from frtb_spark.common.arrays import (
     map_values,
     repeat_rows,
 )
-from frtb_spark.inputs.calendars import business_days
+from frtb_spark.conventions.calendars import business_days
+from frtb_spark.conventions.day_count import DAY_COUNTS, actual_days, add_months, is_month_end, month_number
 from frtb_spark.inputs.values import parse_tenor
-from frtb_spark.instruments.day_count import DAY_COUNTS, actual_days, add_months, is_month_end, month_number
 
 ICMA = "ACT/ACT-ICMA"
 

@@ -7,13 +7,13 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import among, dates, floats, given, map_text, map_values, with_columns
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
+from frtb_spark.conventions.calendars import business_days, payment_calendar_name
+from frtb_spark.conventions.day_count import actual_days
 from frtb_spark.inputs import limits
-from frtb_spark.inputs.calendars import business_days, payment_calendar_name
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.plausibility import bounds
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.inputs.raw import header_key
-from frtb_spark.instruments.day_count import actual_days
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import ALLOWED, REQUIRED, TYPES, InstrumentType
 

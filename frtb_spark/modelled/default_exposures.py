@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Floats, choose, dates, flags, floats, map_values, net, shaped, stacked
+from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import IncrementalRisk
-from frtb_spark.instruments.day_count import years_from
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.rules.ratings import letter_grade
 from frtb_spark.standardised.exposures import Book, Names

@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Dates, Floats, among, dates, floats, given
 from frtb_spark.common.declarations import schema_of
+from frtb_spark.conventions.day_count import add_months
 from frtb_spark.inputs.context import Context
-from frtb_spark.instruments.day_count import add_months
 from frtb_spark.modelled import attribution
 from frtb_spark.modelled.attribution import AMBER, GREEN, RED, exceptions
 from frtb_spark.rules.models import ModelRules

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Floats, among, dates, flags, floats, shaped, split, stacked
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.instruments.day_count import add_months
+from frtb_spark.conventions.day_count import add_months
 from frtb_spark.modelled.plan import NON_MODELLABLE, Plan
 from frtb_spark.modelled.revaluation import add_vectors
 from frtb_spark.modelled.shortfall import sliding_shortfall

@@ -18,8 +18,8 @@ from frtb_spark.common.arrays import (
     map_values,
     repeat_rows,
 )
+from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.catalogue import Catalogue
-from frtb_spark.instruments.day_count import years_from
 from frtb_spark.pricing.curves import Market
 from frtb_spark.pricing.roles import find_curves, is_inverted
 

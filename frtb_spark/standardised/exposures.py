@@ -33,9 +33,9 @@ from frtb_spark.common.arrays import (
     stacked,
     with_columns,
 )
+from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference import Issuer
-from frtb_spark.instruments.day_count import years_from
 from frtb_spark.pricing.legs import bind
 from frtb_spark.pricing.levels import Bump, Levels, parallel
 from frtb_spark.pricing.valuation import value

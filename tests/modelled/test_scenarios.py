@@ -7,7 +7,7 @@ import pytest
 
 from frtb_spark import InputError
 from frtb_spark.common.arrays import with_columns
-from frtb_spark.inputs.calendars import business_days
+from frtb_spark.conventions.calendars import business_days
 from frtb_spark.modelled.plan import make_plan
 from frtb_spark.modelled.revaluation import revalue
 from frtb_spark.modelled.shocks import factor_shocks

@@ -9,7 +9,7 @@ import pytest
 from deltalake import DeltaTable
 
 from frtb_spark import InputError
-from frtb_spark.inputs.calendars import business_days
+from frtb_spark.conventions.calendars import business_days
 from tests.support import ROOT, SHARED, TODAY, Bank, frtb, lake_table, needs_shared, select, total
 
 DAYS = np.arange("2021-06-01", np.datetime64(TODAY) + 1, dtype="datetime64[D]")

@@ -20,7 +20,7 @@ from frtb_spark.common.arrays import (
     group_sum,
     ratio,
 )
-from frtb_spark.instruments.day_count import years_from
+from frtb_spark.conventions.day_count import years_from
 from frtb_spark.pricing.legs import KINDS
 from frtb_spark.pricing.valuation import value
 from frtb_spark.rules.simplified import GeneralRisk

@@ -1,0 +1,1 @@
+"""Market conventions: currencies, countries, calendars, day counts and periods."""
