@@ -109,7 +109,7 @@ class InternalModels:
                         f"desks: {row['node']} needs an exposure_measure, since "
                         "capital_ratio_threshold is set"
                     )
-                if row["capital_ratio"] >= threshold:
+                if row["capital_ratio"] < threshold:  # BCBS 265, section 1.3(ii)(a)
                     row |= {"zone": RED, "reason": "model-independent ratio"}
                     fails = True
         result, desks = run() if fails else (result, desks)

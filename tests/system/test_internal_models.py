@@ -230,7 +230,7 @@ def test_the_model_independent_ratio_sends_a_desk_back(compute, tmp_path):
     bank = new_bank(rulebook="basel-2013", rules={"models": {"capital_ratio_threshold": 0.1}})
     stressed = max(map(shortfall, windows(pnl({"MAIN": 100}, 10)[-(len(SEARCH) - 10) :])))
     for row, exposure in zip(
-        bank.rows["desks"], (1e9, stressed / 0.0999, stressed / 10 / 0.1001, None), strict=True
+        bank.rows["desks"], (1e-3, stressed / 0.1001, stressed / 10 / 0.0999, None), strict=True
     ):
         row["exposure_measure"] = exposure
     found = compute(bank.write(tmp_path)).results["ima"].summaries
