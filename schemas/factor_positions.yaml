@@ -9,7 +9,7 @@ columns:
   measure: shared
   bucket: {type: text, doc: "The level, `I` to `IV` or `non_hedgeable`. For default risk, the exposure class."}
   name: {type: text, doc: "The risk factor within its level, or the obligor."}
-  instrument: {type: integer, doc: Of a non-hedgeable factor. Identical instruments share it.}
+  instrument: {type: integer, doc: Of a non-hedgeable factor or a default exposure. Identical instruments share it.}
   seniority: {type: text, doc: For default risk.}
   amount: {type: number, doc: "The change in value for a relative change of one, at a very small shift. For default risk, the market value."}
   weighted: {type: number, doc: "For default risk, `amount` times its weight."}
@@ -19,3 +19,5 @@ columns:
   size_4: *size
   size_5: *size
   size_6: *size
+  years: {type: number, doc: "For default risk, the remaining life, 30E/360."}
+  deferred: {type: boolean, doc: "For default risk, true of protection that has not begun."}

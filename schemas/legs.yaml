@@ -45,3 +45,5 @@ columns:
   coupon: {type: number, doc: That stream's fixed rate.}
   principal: {type: number, doc: "Its notional, whether or not that is ever paid."}
   banking_book: {type: boolean, doc: True where only the leg's FX and commodity risk counts.}
+  futures_delivery: {type: date, doc: "On the legs of a future: its delivery. Margin is paid daily, so the value is not discounted from then."}
+  notional_only: {type: boolean, doc: "True on a position that nobody pays: an equity swap's starting price, or the opposite of protection until its deferred start."}

@@ -8,7 +8,7 @@ columns:
   risk_class: shared
   bucket: {type: text, doc: "A currency, national market, commodity, `gold`, issuer category or option underlying."}
   name: {type: text, doc: "The issuer, tranche, share or minor currency."}
-  label: {type: text, doc: "`fixed`, `floating` or `payment` (a ladder); `cash`, `derivative` or `basket` (debt); `share` or `index`; for options `gamma`, `vega`, `alone`, `hedged`, `hedge`, or a scenario's moves."}
+  label: {type: text, doc: "`fixed`, `floating` or `payment` (a ladder); `cash`, `derivative`, `deferred` or `basket` (debt); `share` or `index`; for options `gamma`, `vega`, `alone`, `hedged`, `hedge`, or a scenario's moves."}
   instrument: {type: integer, doc: Rows net in full only if this is equal too.}
   band: {type: integer, doc: "The time band, from 1."}
   maturity: {type: date, doc: "Final payment or delivery, where it bears on offsetting."}

@@ -119,7 +119,7 @@ def swap(notional, start, maturity, coupon, margin, index, discount):
 
 def cds(notional, start, maturity, coupon):
     side = ql.Protection.Seller if notional > 0 else ql.Protection.Buyer
-    dates = schedule(start, maturity, "3M", "following")
+    dates = ql.Schedule([*list(schedule(start, maturity, "3M", "following"))[:-1], day(maturity)], TARGET)
     return ql.CreditDefaultSwap(
         side,
         abs(notional),
@@ -131,7 +131,7 @@ def cds(notional, start, maturity, coupon):
         True,
         dates[0],
         None,
-        ql.Actual360(),
+        ql.Actual360(True),  # the last period accrues on its last day too
         False,
     )
 

@@ -109,7 +109,7 @@ def credit(draw: Draw) -> Figures:
     }
 
     def specific(sector: str, rating: str, band: int) -> float:
-        return debt_weight(Issuer("", sector, "", rating, *[None] * 8), None, band, SSA.specific)
+        return debt_weight(Issuer("", sector, "", rating, *[None] * 8), None, "USD", band, SSA.specific)
 
     def banking(sector: str, rating: str) -> float:
         assert CREDIT

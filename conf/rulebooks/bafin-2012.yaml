@@ -24,6 +24,8 @@ fuller:
   rate_floor: null  # Choice: the least forward rate on which a position is sized
   spread_floor: null  # Choice: the same for credit spreads
   class_correlation: 1  # Choice: none was published, so the classes add up
+  # 4.1; Basel II, 204-205. A hedge that ends first is worth nothing at the first, and all at the second.
+  hedge_years: [0.25, 5]
   own_issuers: []  # 4.1: the bank's own credit is ignored
   # Choice: level II. Footnote 9 suggests banks and non-banks; Table 1 suggests combustibles and the rest.
   industries: {financial: bank, sovereign: government, local_government: government}

@@ -181,7 +181,7 @@ vertex:
     # 152. Choice: a defaulted name, which the table lacks, takes 100%.
     risk_weights: {AAA: 0.005, AA: 0.02, A: 0.03, BBB: 0.06, BB: 0.15, B: 0.3, CCC: 0.5, UNRATED: 0.15,
       DEFAULTED: 1}
-    government_sectors: [sovereign, local_government]  # 155. Choice: one category for each country.
+    government_sectors: [sovereign, local_government]  # 3.4(vii), 155: each country has one category of each
 
   default_securitisation:
     equity_detachment: 0.1  # 161

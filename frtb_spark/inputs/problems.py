@@ -106,7 +106,11 @@ def refusal(first: Iterable[Mapping[str, Any]], count: int, advice: str = "") ->
 
 
 def summarise_warning(first: Mapping[str, Any], count: int) -> str:
-    return describe(first) + (f" (and {count - 1:,} more like it)" if count > 1 else "")
+    """Give one line for `count` warnings of one kind, which shows the first."""
+    if count == 1:
+        return describe(first) + (" (1 trade)" if first["column"] == "trade_id" else "")
+    in_all = f": {count:,} trades" if first["column"] == "trade_id" else ""
+    return f"{describe(first)} (and {count - 1:,} more like it{in_all})"
 
 
 def summarised(found: pa.Table) -> list[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, floats, given, with_columns
+from frtb_spark.common.arrays import Floats, given, with_columns
 from frtb_spark.instruments.coupons import accrued_on
 from frtb_spark.instruments.debt import coupons_and_principal
 from frtb_spark.instruments.schedule import Schedule
@@ -42,7 +42,8 @@ def _underlying(trades: Trades) -> tuple[Trades, Schedule]:
 def _accrued_at_delivery(trades: Trades, schedule: Schedule) -> Floats:
     """For one of face."""
     periods = schedule.periods(trades.today)
-    return accrued_on(trades.date("maturity"), schedule, periods, trades.number("coupon")[periods.row])
+    accrued = accrued_on(trades.date("maturity"), schedule, periods, trades.number("coupon")[periods.row])
+    return trades.paid_by_buyer(accrued)
 
 
 def _live(trades: Trades) -> Trades:
@@ -56,31 +57,44 @@ def _refuse_per_cent(trades: Trades) -> None:
     )
 
 
-def bond_forward(trades: Trades) -> list[pa.Table]:
-    """79: the bond, less the coupons that the seller keeps, against the invoice."""
-    _refuse_per_cent(trades)
-    trades = _live(trades)
-    (bond, schedule), notional, delivery = (
-        _underlying(trades),
-        trades.number("notional"),
-        trades.date("maturity"),
-    )
+def _delivery_of_bond(trades: Trades, face: Floats, clean_price: Floats) -> list[pa.Table]:
+    """Give the bond, less the coupons that the seller keeps, against the invoice (79)."""
+    (bond, schedule), delivery = _underlying(trades), trades.date("maturity")
     periods = schedule.periods(trades.today)
     kept = periods.take(periods.pay <= delivery[periods.row])
-    invoice = trades.number("strike") * floats(trades.table["conversion_factor"], 1.0) + _accrued_at_delivery(
-        trades, schedule
-    )
     # MAR22.17: for default risk a derivative has its own maturity.
     return [
-        *coupons_and_principal(bond, schedule, notional, maturity=trades.table["maturity"]),
+        *coupons_and_principal(bond, schedule, face, maturity=trades.table["maturity"]),
         trades.legs(
             "fixed",
             kept.row,
-            amount=-(notional * trades.number("coupon"))[kept.row] * kept.fraction,
+            amount=-(face * trades.number("coupon"))[kept.row] * kept.fraction,
             pay_date=kept.pay,
         ),
-        trades.payment(-notional * invoice, delivery),
+        trades.payment(-face * (clean_price + _accrued_at_delivery(trades, schedule)), delivery),
     ]
+
+
+def bond_forward(trades: Trades) -> list[pa.Table]:
+    """Give the legs of buying `notional` of the bond at the clean price `strike`."""
+    _refuse_per_cent(trades)
+    trades = _live(trades)
+    return _delivery_of_bond(trades, trades.number("notional"), trades.number("strike"))
+
+
+def bond_future(trades: Trades) -> list[pa.Table]:
+    """Give the legs of a margined forward on the cheapest bond.
+
+    The futures price is that bond's forward price over its conversion factor, so a contract moves like
+    its notional over that factor of the bond.
+    """
+    _refuse_per_cent(trades)
+    trades = _live(trades)
+    factor = trades.number("conversion_factor")
+    face, clean_price = trades.number("notional") / factor, trades.number("strike") * factor
+    # The price dealt is no term of the contract.
+    parts = _delivery_of_bond(trades.having(strike=None), face, clean_price)
+    return [with_columns(part, futures_delivery=part["maturity"]) for part in parts]
 
 
 def repo(trades: Trades, sign: int) -> list[pa.Table]:
@@ -102,8 +116,14 @@ def repo(trades: Trades, sign: int) -> list[pa.Table]:
         "purchase_amount",
         "is blank, and the start is still to come",
     )
-    # Until it starts, the asset's sale and repurchase cancel.
-    bond, schedule = _underlying(trades.where(has_asset & ~starts_later & ~incomplete))
+    if sign < 0:
+        trades.warn_where(
+            has_asset & starts_later,
+            "trade_id",
+            "has not started, and is short its collateral already: the holdings must have the bond to come",
+        )
+    # The holdings leave the collateral out, and the bank bears its risk before the start as after it.
+    bond, schedule = _underlying(trades.where(has_asset & ~incomplete))
     return [
         trades.payment(sign * trades.number("purchase_amount"), trades.date("start_date")),
         trades.payment(-sign * trades.number("repurchase_amount"), trades.date("maturity")),

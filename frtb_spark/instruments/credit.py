@@ -1,5 +1,6 @@
 """Credit default swaps, and trades on supplied cash flows. Numbers are paragraphs of BCBS 265."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,46 @@ from frtb_spark.common.arrays import (
     map_values,
     with_columns,
 )
-from frtb_spark.instruments.coupons import fixed_coupons
 from frtb_spark.instruments.schedule import Periods, Schedule
 from frtb_spark.instruments.trades import Trades
+
+_ONE_DAY = {"ACT/360": 1 / 360, "ACT/365F": 1 / 365}
 
 
 def _protection(trades: Trades, row: Ints, start: Dates, end: Dates, **columns: Any) -> pa.Table:
     return trades.legs(
         "protection", row, start_date=start, end_date=end, pay_date=start + (end - start) // 2, **columns
+    )
+
+
+def _premium_periods(trades: Trades, schedule: Schedule) -> tuple[Periods, Floats]:
+    """Give a CDS's periods, and the years that each accrues beyond its end date.
+
+    The last one ends on the unmoved maturity date, and under an actual day count accrues on that day too.
+    """
+    periods = schedule.periods(trades.today)
+    row = periods.row
+    end = np.where(periods.last, trades.date("maturity")[row], periods.end)
+    one_day = map_values(lambda name: _ONE_DAY.get(name, 0.0), trades.table["day_count"])
+    last_day = one_day[row] * periods.last
+    fraction = schedule.fraction(row, periods.start, end) + last_day
+    return replace(periods, end=end, fraction=fraction), last_day
+
+
+def _until_deferred_start(trades: Trades) -> pa.Table:
+    """Give the opposite position to the start of protection that begins later (64). It pays nothing."""
+    start = trades.table["start_date"]
+    return _protection(
+        trades,
+        trades.every,
+        np.full(len(start), trades.today),
+        trades.date("start_date"),
+        amount=0.0,
+        face=-trades.number("notional"),
+        maturity=start,
+        recovery=trades.table["recovery"],
+        notional_only=True,
+        **trades.credit_of(),
     )
 
 
@@ -43,19 +76,19 @@ def cds(trades: Trades, on_index: bool) -> list[pa.Table]:
     )
     credit = trades.credit_of() | {"recovery": trades.table["recovery"]}
     trades.refuse_where(~given(credit["spread_curve"]), "issuer", "has no spread curve, and a CDS needs one")
-    periods = schedule.periods(trades.today)
+    periods, last_day = _premium_periods(trades, schedule)
     row, start = periods.row, np.maximum(periods.start, trades.today)
-    end = np.maximum(periods.end, start)
-    accrued = trades.number("coupon")[row] * schedule.fraction(row, periods.start, start + (end - start) // 2)
+    end, coupon = np.maximum(periods.end, start), trades.number("coupon")[row]
+    accrued = coupon * (schedule.fraction(row, periods.start, start + (end - start) // 2) + last_day)
     payout = notional[row] * (accrued - (1 - recovery[row]))
     protection = _protection(
         trades, row, start, end, amount=payout, face=np.where(periods.last, notional[row], 0.0), **credit
     )
     # Premiums stand for no bond: each is a payment of its own.
-    premiums = fixed_coupons(
-        trades, schedule, notional, repricing_date=None, coupon=None, principal=None, **credit
+    premiums = trades.legs(
+        "fixed", row, amount=notional[row] * coupon * periods.fraction, pay_date=periods.pay, **credit
     )
-    return [*premiums.legs, protection]
+    return [premiums, protection, _until_deferred_start(trades.where(trades.is_deferred))]
 
 
 def _supplied_periods(trades: Trades) -> tuple[Periods, Floats]:

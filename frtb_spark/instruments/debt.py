@@ -11,6 +11,7 @@ from frtb_spark.instruments.schedule import BusinessDays, Periods, Schedule
 from frtb_spark.instruments.trades import Trades
 
 _ROUNDING = 1e-6  # of a supplied schedule's principal, relative to the notional
+_NEW_ISSUE_DAYS = 31  # the longest usual wait between pricing a bond and issuing it
 
 
 def _principal(trades: Trades, notional: Floats, accrued: Floats | float, **columns: Any) -> pa.Table:
@@ -19,15 +20,19 @@ def _principal(trades: Trades, notional: Floats, accrued: Floats | float, **colu
         notional,
         day,
         face=notional,
-        quoted_value=trades.quoted(accrued, notional),
+        quoted_value=trades.quoted(trades.paid_by_buyer(accrued), notional),
         **trades.credit_of(),
         **columns,
     )
 
 
-def _issued(trades: Trades) -> Schedule:
-    reason = "is a bond that is not issued yet: enter its purchase as a bond_forward"
-    trades.refuse_where(trades.date("start_date") > trades.today, "trade_id", reason)
+def _bond_schedule(trades: Trades) -> Schedule:
+    """Give the schedule of bonds that are held. A new issue bears risk from the day that it is dealt."""
+    trades.warn_where(
+        trades.date("start_date") > trades.today + _NEW_ISSUE_DAYS,
+        "start_date",
+        "is over a month away, and the bond is taken as paid for: if it is not, enter a bond_forward",
+    )
     return Schedule(trades.table)
 
 
@@ -40,13 +45,13 @@ def coupons_and_principal(
 
 def fixed_bond(trades: Trades) -> list[pa.Table]:
     """51."""
-    return coupons_and_principal(trades, _issued(trades), trades.number("notional"))
+    return coupons_and_principal(trades, _bond_schedule(trades), trades.number("notional"))
 
 
 def floating_bond(trades: Trades) -> list[pa.Table]:
     """52."""
     notional = trades.number("notional")
-    stream = floating_coupons(trades, _issued(trades), notional, **trades.credit_of())
+    stream = floating_coupons(trades, _bond_schedule(trades), notional, **trades.credit_of())
     return [*stream.legs, _principal(trades, notional, stream.accrued, floating_rate=True)]
 
 
@@ -59,7 +64,7 @@ def inflation_linked_bond(trades: Trades) -> list[pa.Table]:
     """60: a fixed bond in real terms."""
     notional = trades.number("notional") * trades.number("index_ratio")
     return coupons_and_principal(
-        trades, _issued(trades), notional, kind="indexed", projection_curve=trades.table["underlying"]
+        trades, _bond_schedule(trades), notional, kind="indexed", projection_curve=trades.table["underlying"]
     )
 
 
@@ -90,7 +95,7 @@ def _repaid_shares(trades: Trades, schedule: Schedule, periods: Periods) -> Floa
 
 def amortising_bond(trades: Trades) -> list[pa.Table]:
     """51."""
-    schedule, notional = _issued(trades), trades.number("notional")
+    schedule, notional = _bond_schedule(trades), trades.number("notional")
     periods = schedule.periods(trades.today)
     share = _repaid_shares(trades, schedule, periods)
     one_bond: dict[str, Any] = trades.credit_of() | {
@@ -103,8 +108,9 @@ def amortising_bond(trades: Trades) -> list[pa.Table]:
     principal = trades.legs(
         "fixed", periods.row, amount=repaid, face=repaid, pay_date=periods.pay, **one_bond
     )
-    quoted = trades.quoted(stream.accrued).take(pa.array(periods.row, mask=~periods.last))
-    return [*stream.legs, with_columns(principal, quoted_value=quoted)]
+    quoted = trades.quoted(trades.paid_by_buyer(stream.accrued))
+    on_last = quoted.take(pa.array(periods.row, mask=~periods.last))
+    return [*stream.legs, with_columns(principal, quoted_value=on_last)]
 
 
 def convertible_bond(trades: Trades) -> list[pa.Table]:
@@ -123,7 +129,7 @@ def convertible_bond(trades: Trades) -> list[pa.Table]:
         shares, trades.date("maturity"), "option", strike=trades.table["strike"], convertible=True, **terms
     )
     return [
-        *coupons_and_principal(trades, _issued(trades), trades.number("notional"), convertible=True),
+        *coupons_and_principal(trades, _bond_schedule(trades), trades.number("notional"), convertible=True),
         call,
     ]
 

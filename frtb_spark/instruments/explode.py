@@ -15,24 +15,29 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.indices import foreign_shares
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.instruments.boundary import EXCLUDED, FX_AND_COMMODITY, placed
+from frtb_spark.instruments.defaulted import is_overdue, overdue_claims, warn_of_unpriced_defaults
+from frtb_spark.instruments.idle_terms import warn_of_idle_terms
 from frtb_spark.instruments.terms import check_terms, with_defaults
 from frtb_spark.instruments.trades import LEGS, Trades
-from frtb_spark.instruments.types import TYPES
+from frtb_spark.instruments.types import TYPES, InstrumentType
 
 
-def _has_fx_or_commodity_risk(trades: pa.Table, reporting: str) -> Bools:
-    def may_have(type_name: str | None, currency: str, other: str | None) -> bool:
+def _has_fx_or_commodity_risk(trades: pa.Table, context: Context) -> Bools:
+    def may_have(type_name: str | None, currency: str, other: str | None, underlying: str | None) -> bool:
         asset_class = TYPES[type_name].asset_class if type_name else None
         return (
-            currency != reporting
+            currency != context.reporting_currency
             or other is not None
             or asset_class in ("fx", "commodity", "untraded")
             or type_name == "equity_basket"
+            or (asset_class == "equity" and bool(foreign_shares(str(underlying), currency, context)))
         )
 
-    return map_values(may_have, trades["type"], trades["currency"], trades["other_currency"], dtype=bool)
+    terms = (trades[name] for name in ("type", "currency", "other_currency", "underlying"))
+    return map_values(may_have, *terms, dtype=bool)
 
 
 def _in_market_risk(problems: Problems, trades: pa.Table, context: Context) -> pa.Table:
@@ -45,12 +50,23 @@ def _in_market_risk(problems: Problems, trades: pa.Table, context: Context) -> p
         warning=True,
     )
     banking = among(places["treatment"], FX_AND_COMMODITY)
-    counts = ~among(places["treatment"], EXCLUDED) & (
-        ~banking | _has_fx_or_commodity_risk(trades, context.reporting_currency)
-    )
+    counts = ~among(places["treatment"], EXCLUDED) & (~banking | _has_fx_or_commodity_risk(trades, context))
     is_future = dates(trades["trade_date"]) > context.today
     problems.add(is_future, "trade_date", "is after the run date, so the trade is left out", warning=True)
     return with_columns(trades, banking_book=banking).filter(counts & ~is_future & ~problems.bad)
+
+
+def _decomposed(trades: Trades, kind: InstrumentType) -> list[pa.Table]:
+    """Give the legs of trades of one type."""
+    warn_of_unpriced_defaults(trades)
+    claims = []
+    if kind.holds_debt and (overdue := is_overdue(trades)).any():
+        claims, trades = [overdue_claims(trades.where(overdue))], trades.where(~overdue)
+    if "calendar" in kind.optional:
+        has_calendar = given(trades.table["calendar"])
+        trades.refuse_where(~has_calendar, "calendar", "is blank, and the currency has no default")
+        trades = trades.where(has_calendar)
+    return [*claims, *kind.decompose(trades)]
 
 
 def explode(problems: Problems, context: Context) -> pa.Table:
@@ -61,15 +77,12 @@ def explode(problems: Problems, context: Context) -> pa.Table:
         with_columns(problems.rows, type=check_terms(problems, context), row=np.arange(count)),
         context,
     )
+    warn_of_idle_terms(Trades(book, context, problems))
     parts = []
     for (name,), table in split(book, "type"):
-        trades = Trades(with_defaults(table, TYPES[name], context), context, problems)
-        if "calendar" in TYPES[name].optional:
-            trades.refuse_where(
-                ~given(trades.table["calendar"]), "calendar", "is blank, and the currency has no default"
-            )
-            trades = trades.where(given(trades.table["calendar"]))
-        parts += TYPES[name].decompose(trades)
+        parts += _decomposed(
+            Trades(with_defaults(table, TYPES[name], context), context, problems), TYPES[name]
+        )
     legs = stacked(LEGS, parts)
     # Protection and a caplet are dated before they pay, so they can be live on the run date.
     legs = legs.filter(

@@ -1,5 +1,7 @@
 """Interest-rate and inflation derivatives. Numbers are paragraphs of BCBS 265."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -18,12 +20,12 @@ def _floating_schedule(trades: Trades) -> Schedule:
     return Schedule(trades.table, "float_frequency", "float_day_count")
 
 
-def _fixed_against_floating(trades: Trades, floating: Schedule) -> list[pa.Table]:
+def _fixed_against_floating(trades: Trades, floating: Schedule, **columns: Any) -> list[pa.Table]:
     """No principal changes hands, so there is no leg for it."""
     notional = trades.number("notional")
     return [
-        *fixed_coupons(trades, Schedule(trades.table), notional).legs,
-        *floating_coupons(trades, floating, -notional).legs,
+        *fixed_coupons(trades, Schedule(trades.table), notional, **columns).legs,
+        *floating_coupons(trades, floating, -notional, **columns).legs,
     ]
 
 
@@ -51,7 +53,8 @@ def rate_future(trades: Trades) -> list[pa.Table]:
     """74. Margin is paid daily, so nothing is discounted. An overnight future lives until its period ends."""
     is_live = (trades.date("start_date") > trades.today) | among(trades.table["fixing_type"], "overnight")
     trades = trades.where(is_live).having(margin=0.0, accrual_dates="adjusted", discount_curve=None)
-    return _fixed_against_floating(trades, Schedule(trades.table))
+    contract = trades.instrument_without("coupon")
+    return _fixed_against_floating(trades, Schedule(trades.table), instrument=contract)
 
 
 def _other_leg(trades: Trades, **columns: object) -> Trades:
@@ -64,7 +67,13 @@ def _other_leg(trades: Trades, **columns: object) -> Trades:
 def basis_swap(trades: Trades) -> list[pa.Table]:
     """59, 76."""
     notional = trades.number("notional")
-    return [*fixed_or_floating(trades, notional), *fixed_or_floating(_other_leg(trades), -notional)]
+    other = _other_leg(trades)
+    trades.warn_where(
+        np.asarray(pc.equal(trades.table["projection_curve"], other.table["projection_curve"])),
+        "trade_id",
+        "has one curve for both legs, so its basis risk is not charged: name each leg's projection_curve",
+    )
+    return [*fixed_or_floating(trades, notional), *fixed_or_floating(other, -notional)]
 
 
 def _with_exchanges(trades: Trades, notional: Floats) -> list[pa.Table]:
@@ -99,9 +108,7 @@ def inflation_swap(trades: Trades) -> list[pa.Table]:
     schedule, notional = Schedule(trades.table), trades.number("notional")
     years = schedule.fraction(trades.every, trades.date("start_date"), trades.date("maturity"))
     trades.refuse_where(
-        trades.date("start_date") > trades.today,
-        "start_date",
-        "is after the run date, so the base index is unknown",
+        trades.is_deferred, "start_date", "is over a week after the run date, so the base index is unknown"
     )
     day = schedule.days.adjust(trades.every, trades.date("maturity"))
     index = {"projection_curve": trades.table["underlying"], "floating_rate": True}

@@ -17,6 +17,7 @@ from frtb_spark.common.arrays import (
     floats,
     group_sum,
     map_text,
+    map_values,
     row_hashes,
     shaped,
     with_columns,
@@ -24,10 +25,13 @@ from frtb_spark.common.arrays import (
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
+from frtb_spark.rules.ratings import DEFAULTED
 
 # `row` is the trade's place in the batch, through which a leg's fault finds its file and line.
 LEGS = schema_of("legs").append(pa.field("row", pa.int64()))
 SCHEDULE = "cash_flows"  # a trade's rows of that table, by date, as a list column
+# A start this near is the usual wait between dealing and settling, and no deferral.
+SETTLEMENT_DAYS = 7
 _INHERITED = [
     "row",
     "trade_id",
@@ -98,6 +102,28 @@ class Trades:
             row_hashes(kind, *(self.table[name] for name in _IDENTITY.split()), start, pa.array(shape))
         )
 
+    def instrument_without(self, dealt_price: str) -> Column:
+        """Give the `instrument` that trades share whatever their column `dealt_price` holds."""
+        return self.having(**{dealt_price: None}).instrument
+
+    @cached_property
+    def is_deferred(self) -> Bools:
+        """Say which trades start later than a trade dealt today for spot would."""
+        return self.date("start_date") > self.today + SETTLEMENT_DAYS
+
+    @cached_property
+    def is_defaulted(self) -> Bools:
+        """Say which trades are on debt, or a tranche, that is rated as in default."""
+        reference = self.context.reference
+
+        def in_default(issuer: str | None, seniority: str | None, tranche: str | None) -> bool:
+            if tranche:
+                return reference.tranches[tranche].rating == DEFAULTED
+            return issuer is not None and reference.issuers[issuer].rating_of(seniority) == DEFAULTED
+
+        terms = (self.table[name] for name in ("issuer", "seniority", "tranche"))
+        return map_values(in_default, *terms, dtype=bool)
+
     def risk_free_curve(self, currency: str) -> Column:
         """Of the currency in that column."""
         return map_text(self.context.catalogue.risk_free_curve, self.table[currency])
@@ -109,6 +135,12 @@ class Trades:
 
     def refuse_where(self, mask: Bools, column: str | None, reason: str) -> None:
         self.refuse(np.flatnonzero(mask), column, reason)
+
+    def warn_where(self, mask: Bools, column: str, reason: str) -> None:
+        """Note a doubt on those trades, which are used all the same."""
+        if mask.any():
+            row = np.asarray(self.table["row"])[mask]
+            self._problems.blame(row, column, pa.repeat(reason, len(row)), warning=True)
 
     def legs(self, kind: str, row: Ints, **columns: Any) -> pa.Table:
         """A leg for each entry of `row`. NumPy columns run along `row`; Arrow columns along the trades."""
@@ -134,6 +166,10 @@ class Trades:
         """`quoted_value`, blank where there is no price."""
         face = self.number("notional") if notional is None else notional
         return pa.array(face * self.number("price") + accrued, from_pandas=True)
+
+    def paid_by_buyer(self, accrued: Floats | float) -> Floats:
+        """Give the accrued interest that a buyer pays on top of the price: none on defaulted debt."""
+        return np.where(self.is_defaulted, 0.0, accrued)
 
 
 def by_row(row: Ints, values: Any, size: int) -> Column:

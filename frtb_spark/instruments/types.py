@@ -32,6 +32,12 @@ class InstrumentType:
     is_cash: bool = False  # so that a short position presumes the trading book
     is_option: bool = False
 
+    @property
+    def holds_debt(self) -> bool:
+        """Say whether the trade is itself a debt that has a market price, and no contract on one."""
+        columns = {*self.needs.split(), *self.optional}
+        return "price" in columns and "underlying_maturity" not in columns
+
 
 def _may(columns: str) -> dict[str, Any]:
     return dict.fromkeys(columns.split())
@@ -118,7 +124,7 @@ TYPES = {
     "repo": _repo(1),
     "reverse_repo": _repo(-1),
     "bond_forward": InstrumentType(bond_contracts.bond_forward, _ON_BOND, _PRICED_BOND),
-    "bond_future": InstrumentType(bond_contracts.bond_forward, f"{_ON_BOND} conversion_factor", _PRICED_BOND),
+    "bond_future": InstrumentType(bond_contracts.bond_future, f"{_ON_BOND} conversion_factor", _PRICED_BOND),
     "bond_option": InstrumentType(
         bond_contracts.bond_option, f"{_ON_BOND} option_type", _BOND, is_option=True
     ),
@@ -162,8 +168,8 @@ TYPES = {
     "equity_basket": InstrumentType(
         underlyings.equity_basket, "notional underlying", {}, "equity", is_cash=True
     ),
-    "equity_forward": _on("equity", underlyings.forward, _FORWARD),
-    "equity_future": _on("equity", underlyings.forward, _FORWARD),
+    "equity_forward": InstrumentType(underlyings.equity_forward, _FORWARD, _CURVE, "equity"),
+    "equity_future": _on("equity", underlyings.future, _FORWARD),
     "equity_cfd": InstrumentType(underlyings.equity_cfd, "quantity underlying strike", {}, "equity"),
     "equity_swap": InstrumentType(
         underlyings.equity_swap,
@@ -177,7 +183,7 @@ TYPES = {
     "fx_swap": InstrumentType(underlyings.fx_swap, f"{_FORWARD} start_date start_price", _CURVE, "fx"),
     "fx_option": _option("fx"),
     "commodity_spot": _on("commodity", underlyings.spot, "quantity underlying"),
-    "commodity_future": _on("commodity", underlyings.forward, _FORWARD),
+    "commodity_future": _on("commodity", underlyings.future, _FORWARD),
     "commodity_swap": InstrumentType(
         underlyings.commodity_swap, f"{_FORWARD} start_date frequency", _ROLLS, "commodity"
     ),

@@ -31,10 +31,22 @@ def spot(trades: Trades, asset_class: str) -> list[pa.Table]:
     return [_exposure(trades, "holding", asset_class, discount_curve=None)]
 
 
-def forward(trades: Trades, asset_class: str) -> list[pa.Table]:
-    """56, 66, 82, 88: the underlying at delivery, against the contract price."""
-    holding = _exposure(trades, "holding", asset_class, pay_date=trades.table["maturity"])
+def equity_forward(trades: Trades) -> list[pa.Table]:
+    """Give the shares at delivery, against the contract price (56, 66, 82)."""
+    # The shares are the same whatever is paid for them, so those of a closed-out forward offset (148).
+    shares = trades.instrument_without("strike")
+    holding = _exposure(trades, "holding", "equity", pay_date=trades.table["maturity"], instrument=shares)
     return [holding, trades.payment(-_contract_price(trades), trades.date("maturity"))]
+
+
+def future(trades: Trades, asset_class: str) -> list[pa.Table]:
+    """Give the legs of a forward that is settled daily (82, 88). The price dealt is no term of it."""
+    delivery = trades.table["maturity"]
+    contract = {"instrument": trades.instrument_without("strike"), "futures_delivery": delivery}
+    return [
+        _exposure(trades, "holding", asset_class, pay_date=delivery, **contract),
+        trades.payment(-_contract_price(trades), trades.date("maturity"), **contract),
+    ]
 
 
 def option(trades: Trades, asset_class: str) -> list[pa.Table]:
@@ -50,9 +62,10 @@ def option(trades: Trades, asset_class: str) -> list[pa.Table]:
 
 def equity_cfd(trades: Trades) -> list[pa.Table]:
     """67: a forward that can be closed today."""
+    contract = trades.having(strike=None)
     return [
-        *spot(trades, "equity"),
-        trades.legs("fixed", trades.every, amount=-_contract_price(trades), discount_curve=None),
+        *spot(contract, "equity"),
+        contract.legs("fixed", trades.every, amount=-_contract_price(trades), discount_curve=None),
     ]
 
 
@@ -60,14 +73,23 @@ def equity_swap(trades: Trades) -> list[pa.Table]:
     """83. The total return is that of holding the shares, and of paying their starting price at the end."""
     trades = trades.where(trades.date("maturity") > trades.today)
     trades.refuse_where(
-        trades.date("start_date") > trades.today,
+        trades.is_deferred,
         "start_date",
-        "is after the run date, so the starting price is unknown",
+        "is over a week after the run date, so the starting price is unknown",
     )
     end = BusinessDays(trades.table).adjust(trades.every, trades.date("maturity"))
+    # With no discount curve the shares keep their dividends. Their date gives them repo risk (MAR21.12).
+    shares = _exposure(
+        trades,
+        "holding",
+        "equity",
+        pay_date=end,
+        discount_curve=None,
+        instrument=trades.instrument_without("strike"),
+    )
     return [
-        *spot(trades, "equity"),
-        trades.payment(-_contract_price(trades), end),
+        shares,
+        trades.payment(-_contract_price(trades), end, notional_only=True),
         *fixed_or_floating(trades, -_contract_price(trades)),
     ]
 

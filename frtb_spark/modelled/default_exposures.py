@@ -53,7 +53,8 @@ def _on_debt(book: Book, names: Names) -> pa.Table:
     legs, face = book.legs, floats(book.table["face"], 0.0)
     # Recovery is below any strike, so a call on the bond is worthless and a put pays the difference.
     puts = np.where(book.where("kind", "bond_option") & (legs.call_sign < 0), legs.amount, 0.0)
-    loss = book.value + (face * book.where("kind", "protection") - puts * legs.strike) * book.fx_rate
+    payouts = (face * book.where("kind", "protection") - puts * legs.strike) * book.fx_rate
+    loss = book.discounted_value + payouts
     return _rows(
         book, names, loss[names.at] * names.weight, ((face - puts) * book.fx_rate)[names.at] * names.weight
     )

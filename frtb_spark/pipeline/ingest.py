@@ -25,6 +25,7 @@ from frtb_spark.inputs.reference import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, source_at
 from frtb_spark.inputs.tables import read_table
+from frtb_spark.instruments import shared_curves
 from frtb_spark.pipeline.explode import legs_and_faults, with_schedules
 from frtb_spark.pipeline.frames import from_arrow, map_batches, map_shards, parallelism, shard_count
 from frtb_spark.pipeline.gate import Gate, faults_of
@@ -260,6 +261,9 @@ class Ingest:
         rows = {name: checked.rows.drop("readable") for name, checked in read.items()}
         admitted = self.gate.admit(rows, faults, go_on=self.settings.on_bad_rows == "continue")
         self.legs = None if self.gate.rejected_rows else self.legs
+        if "trades" in admitted:
+            counts = admitted["trades"].groupBy(*shared_curves.TERMS).count().toArrow()
+            self.gate.warnings += shared_curves.shared_curve_warnings(counts, context)
         return admitted
 
     def run(self) -> tuple[dict[str, DataFrame], Context]:

@@ -82,7 +82,7 @@ def _implied_spreads(legs: Legs, levels: Levels, trade: Ints, target: Floats, fa
 
 def _matched_spreads(table: pa.Table, legs: Legs, levels: Levels, priced: Bools) -> Floats:
     """BCBS 265, 92: a priced bond is discounted at one spread, on which its curve's moves come on top."""
-    row, own = np.asarray(table["row"]), legs.take(priced)
+    row, own = np.asarray(table["row"]), legs.take(priced).as_forwards()
     trades, trade = np.unique(row[priced], return_inverse=True)
     # A convertible's price pays for its option too.
     option = np.flatnonzero(flags(table["convertible"]) & among(table["kind"], "option"))

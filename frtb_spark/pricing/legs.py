@@ -38,7 +38,7 @@ KINDS = (
 PRICING_TERMS = (
     "kind", "currency", "pay_date", "start_date", "end_date", "discount_curve", "basis_curve",
     "projection_curve", "spread_curve", "spread", "recovery", "asset_class", "underlying", "strike",
-    "option_type", "flow_dates", "flow_amounts", "reset_dates", "banking_book",
+    "option_type", "flow_dates", "flow_amounts", "reset_dates", "banking_book", "futures_delivery",
 )  # fmt: skip
 
 
@@ -75,6 +75,7 @@ class Legs:
     time: Floats
     start: Floats
     end: Floats
+    futures_delivery: Floats  # zero unless the leg is a future's
     spread: Floats
     loss_rate: Floats  # turns a spread into a hazard rate; 1 for bonds
     grows: Bools  # whether the forward is spot grown at the rates, or read off a forward curve
@@ -97,6 +98,10 @@ class Legs:
     def scaled(self, scale: Floats) -> "Legs":
         return replace(self, scale=scale)
 
+    def as_forwards(self) -> "Legs":
+        """Give the same legs with no daily margin, so that a future's are discounted like any other."""
+        return replace(self, futures_delivery=np.zeros(len(self)))
+
 
 def bind(table: pa.Table, catalogue: Catalogue) -> tuple[Legs, Market]:
     curves = find_curves(table, catalogue)
@@ -118,6 +123,7 @@ def bind(table: pa.Table, catalogue: Catalogue) -> tuple[Legs, Market]:
         time=time,
         start=np.where(among(kind, "bond_option"), time, years(table["start_date"])),
         end=years(table["end_date"]),
+        futures_delivery=years(table["futures_delivery"]),
         spread=floats(table["spread"], 0.0),
         loss_rate=1 - floats(table["recovery"], 0.0),
         grows=among(table["asset_class"], "equity", "fx"),

@@ -10,7 +10,7 @@ import numpy as np
 from frtb_spark.common.arrays import Floats, Ints
 from frtb_spark.pricing.formulas import bachelier, bachelier_delta, black, black_delta
 from frtb_spark.pricing.legs import KINDS, Legs
-from frtb_spark.pricing.levels import Levels
+from frtb_spark.pricing.levels import Levels, Term
 
 _BLOCK_CELLS = 1 << 19  # legs times scenarios: a block's few arrays stay in the processor's cache
 _SMALLEST_DEVIATION = 1e-14  # of a caplet that fixes on the run date
@@ -25,14 +25,18 @@ def _exp(exponent: Floats) -> Floats:
     return np.exp(exponent, out=exponent)
 
 
-def _survival(legs: Legs, levels: Levels, time: Floats, *rates: str) -> Floats:
-    """Discounted at `rates` too. For a bond the hazard rate is simply the spread."""
-    terms = [("spread", time, -time / legs.loss_rate), *((role, time, -time) for role in rates)]
+def _survival(legs: Legs, levels: Levels, time: Floats, *discounting: Term) -> Floats:
+    """Give the chance of surviving to `time`, discounted. For a bond the hazard rate is simply the spread."""
+    terms = [("spread", time, -time / legs.loss_rate), *discounting]
     return _exp(levels.combined(legs, terms, -time * legs.spread))
 
 
 def _discount(legs: Legs, levels: Levels, time: Floats) -> Floats:
-    return _survival(legs, levels, time, "discount", "basis")
+    terms: list[Term] = [("discount", time, -time), ("basis", time, -time)]
+    if legs.futures_delivery.any():
+        # Margin pays a future's gain at once, so it is worth what a forward would be worth at delivery.
+        terms.append(("discount", legs.futures_delivery, legs.futures_delivery))
+    return _survival(legs, levels, time, *terms)
 
 
 def _risk_free(legs: Legs, levels: Levels) -> Floats:
@@ -153,8 +157,10 @@ def valued_blocks(legs: Legs, levels: Levels) -> Iterator[tuple[Ints, Legs, Floa
     """Blocks of legs of one kind, in order within it: their places, the legs, and values in leg currency."""
     size = max(_BLOCK_CELLS // levels.scenarios, 1)
     rows = np.maximum(legs.flow_times.count + legs.reset_times.count, 1)
-    for kind in np.unique(legs.kind):
-        of_kind = np.flatnonzero(legs.kind == kind)
+    # Futures get blocks of their own, so that no other leg pays for their further look at the curve.
+    family = 2 * legs.kind + (legs.futures_delivery > 0)
+    for code in np.unique(family):
+        of_kind, kind = np.flatnonzero(family == code), code // 2
         for at in np.split(of_kind, np.flatnonzero(np.diff(np.cumsum(rows[of_kind]) // size)) + 1):
             block = legs.take(at)
             yield at, block, _PRICERS[KINDS[kind]](block, levels)

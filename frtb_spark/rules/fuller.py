@@ -27,6 +27,7 @@ class FullerRules(Model):
     industries: dict[str, str]
     combustibles: list[str]
     cash_types: list[str]
+    hedge_years: tuple[Positive, Positive] = (0.25, 5.0)  # a default, for the rulebooks that lakes hold
 
     @model_validator(mode="after")
     def _prices_stay_positive(self) -> Self:

@@ -33,8 +33,10 @@ from frtb_spark.common.arrays import (
     stacked,
     with_columns,
 )
+from frtb_spark.conventions.countries import domestic_currencies
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.indices import foreign_shares
 from frtb_spark.inputs.reference import Issuer
 from frtb_spark.pricing.legs import bind
 from frtb_spark.pricing.levels import Bump, Levels, parallel
@@ -51,6 +53,11 @@ class Names:
     at: Ints
     name: Column
     weight: Floats
+
+
+def as_forwards(legs: pa.Table) -> pa.Table:
+    """Give the legs with no daily margin, for rules that discount a future's flows (BCBS 265, 88 and 92)."""
+    return with_columns(legs, futures_delivery=None)
 
 
 class Book:
@@ -77,6 +84,18 @@ class Book:
     def is_debt(self) -> Bools:
         """Carries an issuer's credit spread. Tranches have no issuer."""
         return self.has("issuer") & ~self.where("seniority", "equity")
+
+    @cached_property
+    def is_deferral(self) -> Bools:
+        """Say which legs stand opposite protection until its deferred start."""
+        return self.where("kind", "protection") & flags(self.table["notional_only"])
+
+    @cached_property
+    def discounted_value(self) -> Floats:
+        """Give `value` with no daily margin, so that the bond behind a future is at its market value."""
+        futures, values = np.flatnonzero(self.legs.futures_delivery), self.value.copy()
+        values[futures] = value(self.legs.take(futures).as_forwards(), self.levels)[:, 0]
+        return values
 
     def has(self, column: str) -> Bools:
         return given(self.table[column])
@@ -111,9 +130,10 @@ class Book:
         """The derivative with respect to a curve's level, times that level."""
         return self.derivative(at, lambda *sizes: Bump(role, parallel(*sizes), relative=True))
 
-    def names(self, at: Ints, members: Callable[[str], Mapping[str, float]], column: str = "issuer") -> Names:
-        issuers, codes = distinct(self.column(column, at))
-        found = [members(issuer) for (issuer,) in issuers]
+    def names(self, at: Ints, members: Callable[..., Mapping[str, float]], *columns: str) -> Names:
+        """Give each leg once for each of the `members` of its `columns`, by default of its issuer."""
+        keys, codes = distinct(*(self.column(name, at) for name in columns or ["issuer"]))
+        found = [members(*key) for key in keys]
         sizes = np.array([len(names) for names in found], dtype=np.int64)
         row, place = expand_rows(sizes, codes)
         names = pa.array([name for names in found for name in names], pa.string())
@@ -130,14 +150,36 @@ class Book:
             ),
         )
 
+    def index_currencies(self, mask: Bools | bool = True) -> Names:
+        """Give the foreign currencies that move the price of each leg's equity index (MAR21.34).
+
+        A weight is how far the index moves when that currency rises by one. The currency that it is quoted
+        in has a weight below zero: its rise lowers the quote by the share of all the others.
+        """
+        at = np.flatnonzero(self.where("asset_class", "equity") & mask)
+
+        def weights(index: str, quoted_in: str) -> dict[str, float]:
+            shares = foreign_shares(index, quoted_in, self.context)
+            if shares:
+                shares[quoted_in] = -sum(shares.values())
+            return {code: share for code, share in shares.items() if code != self.context.reporting_currency}
+
+        return self.names(at, weights, "underlying", "currency")
+
     def jumps(self, at: Ints, lgd: Floats | float) -> tuple[Ints, Floats]:
-        """One leg of each trade, and its jump to default: LGD x notional + P&L (MAR22.11; BCBS 265, 147)."""
-        face = floats(self.column("face", at), 0.0) * self.fx_rate[at]
+        """Give a leg of each trade, and its jump to default: LGD x notional + P&L (MAR22.11; BCBS 265, 147).
+
+        Protection that starts later has a second leg, with the opposite jump until then. `at` rises.
+        """
+        is_deferral = self.is_deferral[at]
+        face = floats(self.column("face", at), 0.0) * self.fx_rate[at] * ~is_deferral
         # A bond's value includes its principal; a CDS's value is all P&L.
         loss = lgd - 1.0 * ~self.where("kind", "protection")[at]
         trade = group_codes(self.column("trade_id", at))
-        jtd, notional = group_sum(trade, self.value[at] + loss * face), group_sum(trade, face)
-        return at[first_rows(trade)], np.where(jtd * notional < 0, 0, jtd)
+        jtd, notional = group_sum(trade, self.discounted_value[at] + loss * face), group_sum(trade, face)
+        jtd = np.where(jtd * notional < 0, 0, jtd)
+        heads = first_rows(group_codes(trade, is_deferral.astype(np.int64)))
+        return at[heads], np.where(is_deferral[heads], -1, 1) * jtd[trade[heads]]
 
     def fx_pairs(self, at: Ints) -> tuple[Column, Bools]:
         """For FX options: the pair, with the reporting currency last; and whether it was dealt so."""
@@ -187,3 +229,12 @@ def single_name_bucket(issuer: Issuer, rules: EquityBuckets, small_in_any_sector
     ):
         return rules.small[advanced]
     return rules.sectors[issuer.sector][advanced] if issuer.sector in rules.sectors else None
+
+
+def is_domestic(issuer: Issuer, currency: str) -> bool:
+    """Say whether paper is in its issuer's own currency, as relief needs (BCBS 265, 153; MAR40.7).
+
+    A supranational has no currency of its own, and none is foreign to it.
+    """
+    own = domestic_currencies(issuer.country)
+    return not own or currency in own

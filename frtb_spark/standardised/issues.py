@@ -22,7 +22,7 @@ from frtb_spark.common.arrays import (
 from frtb_spark.inputs.context import Context
 from frtb_spark.pricing.valuation import value
 from frtb_spark.rules.ratings import by_rating
-from frtb_spark.standardised.exposures import Book
+from frtb_spark.standardised.exposures import Book, is_domestic
 from frtb_spark.standardised.securitisation import banking_book_weight
 
 _SIZES = ("amount", "face", "gain_if_riskless")
@@ -33,16 +33,22 @@ def issues(book: Book, *, always_look_through: bool = False) -> pa.Table:
 
     `amount` is the market value, and for a swap that of its underlying (interpretive issues, 3.2 and 3.3).
     `years` runs to the last payment, and `mean_years` is weighted by the payments (CRE40.22).
+    `deferred` marks protection that has not begun.
     """
-    at = np.flatnonzero((book.is_debt | book.has("tranche")) & ~book.where("kind", "bond_option"))
-    table, legs, is_protection = book.table.take(at), book.legs.take(at), book.where("kind", "protection")[at]
+    has_credit = (book.is_debt | book.has("tranche")) & ~book.where("kind", "bond_option")
+    at = np.flatnonzero(has_credit & ~book.is_deferral)
+    table, legs, worth = book.table.take(at), book.legs.take(at).as_forwards(), book.discounted_value[at]
+    is_protection, deferred = (
+        book.where("kind", "protection")[at],
+        book.table["trade_id"].filter(book.is_deferral),
+    )
     trade = group_codes(table["trade_id"])
     first, face = first_rows(trade), floats(table["face"], 0.0) * book.fx_rate[at]
     day = np.where(is_protection, dates(table["end_date"]), dates(table["pay_date"]))
     last = group_max(trade, day)
     cash = np.abs(np.where(is_protection, face, legs.amount * book.fx_rate[at]))
     riskless = replace(legs, spread=np.zeros(len(at)), curves=legs.curves | {"spread": np.zeros_like(at)})
-    sizes = (book.value[at] + face * is_protection, face, value(riskless, book.levels)[:, 0] - book.value[at])
+    sizes = (worth + face * is_protection, face, value(riskless, book.levels)[:, 0] - worth)
     found = with_columns(
         table.select(["trade_id", "desk", "tranche", "seniority", "security_id"]).take(first),
         instrument=book.identity(at[first]),
@@ -52,6 +58,7 @@ def issues(book: Book, *, always_look_through: bool = False) -> pa.Table:
         years=book.tenors(last),
         mean_years=group_sum(trade, cash * book.tenors(day)) / np.maximum(group_sum(trade, cash), 1e-300),
         is_derivative=given(table["recovery"])[first],
+        deferred=pc.is_in(table["trade_id"].take(first), deferred.combine_chunks()),
         is_correlation_hedge=given(table["correlation_hedge"])[first],
         **{name: group_sum(trade, size) for name, size in zip(_SIZES, sizes, strict=True)},
     )
@@ -93,13 +100,15 @@ def with_credit_weights(rows: pa.Table, context: Context) -> pa.Table:
     def exposure_class(name: str, tranche: str | None) -> str:
         return "securitisation" if tranche else rules.sectors.get(issuers[name].sector, "corporate")
 
-    def weight(name: str, bucket: str, seniority: str | None) -> float:
-        if bucket == "securitisation" or issuers[name].zero_default_weight:
+    def weight(name: str, bucket: str, seniority: str | None, currency: str) -> float:
+        if bucket == "securitisation":
+            return 0.0
+        if issuers[name].zero_default_weight and is_domestic(issuers[name], currency):
             return 0.0
         return by_rating(rules.weights[bucket], issuers[name].rating_of(seniority)) or 0.0
 
     bucket, is_tranche = map_text(exposure_class, rows["name"], rows["tranche"]), given(rows["tranche"])
-    charges = map_values(weight, rows["name"], bucket, rows["seniority"])
+    charges = map_values(weight, rows["name"], bucket, rows["seniority"], rows["denomination"])
     charges *= context.rulebook.securitisation.capital_ratio
     charges[is_tranche] = tranche_charges(rows.filter(is_tranche), context)
     return with_columns(

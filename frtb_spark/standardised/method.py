@@ -13,6 +13,7 @@ from frtb_spark.inputs.problems import SHOWN, Problems
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised import banking_book
+from frtb_spark.standardised.approximations import warn_of_approximations
 from frtb_spark.standardised.fuller import positions as fuller_positions
 from frtb_spark.standardised.fuller import variance
 from frtb_spark.standardised.results import capital, in_order, netted_by_node
@@ -129,6 +130,7 @@ def check_trades(legs: pa.Table, problems: Problems, context: Context) -> None:
                 simplified_positions.check_trades(legs, problems, context, simplified)
             elif approach == "sa" and rulebook.sbm:
                 _check_buckets(legs, problems, context, rulebook.sbm)
+    warn_of_approximations(legs, problems, context)
 
 
 def cautions(rulebook: Rulebook) -> list[str]:

@@ -50,7 +50,7 @@ def bank():
         (
             "fixed_bond",
             FIXED | {"start_date": "2024-06-01"},
-            "not issued yet: enter its purchase as a bond_forward",
+            "is taken as paid for: if it is not, enter a bond_forward",
         ),
         ("fixed_bond", FIXED | {"calendar": "MARS"}, "'MARS' is not a calendar"),
         ("floating_bond", BOND, "needs the fixing of 'USD' on 2023-08-30"),

@@ -341,7 +341,9 @@ def test_bond_forward_and_future(bank):
         usd,
         usd,
     )
-    assert [bank.value("T1"), bank.value("T2")] == [close(N / 100 * forward.NPV())] * 2
+    assert bank.value("T1") == close(N / 100 * forward.NPV())
+    futures_price = (forward.forwardValue() - theirs.accruedAmount(delivery)) / 100 / 0.8
+    assert bank.value("T2") == close(N * (futures_price - 0.95 / 0.8))
 
 
 def test_repos(bank):
@@ -354,7 +356,7 @@ def test_repos(bank):
         N / 100 * bond(curve(USD_RATES, SPREADS)).NPV() - 9e5 * discount(day("2024-10-15"))
     )
     assert bank.value("T2") == close(9e5 * discount(day("2024-10-15")))
-    assert bank.value("T3") == close(8.8e5 * discount(day("2024-04-15")) - 9e5 * discount(day("2024-10-15")))
+    assert bank.value("T3") == close(bank.value("T1") + 8.8e5 * discount(day("2024-04-15")))
 
 
 def volatility(level):
@@ -472,7 +474,8 @@ def test_equity_contracts(bank):
         quantlib.option(kind, 96, "2025-07-17", 100, usd, curve({1: 0.02}), 0.2).NPV()
         for kind in ("call", "put")
     )
-    assert [bank.value("T1"), bank.value("T2")] == [close(N / 100 * (call - put))] * 2
+    assert bank.value("T1") == close(N / 100 * (call - put))
+    assert bank.value("T2") == close(N / 100 * (call - put) / usd.discount(end))
     assert bank.value("T3") == close(0.04 * N)
     assert bank.value("T4") == close(
         N - 0.96 * N * usd.discount(end) - npv(floating_leg("3M", usd, 0.96 * N, 0.003, dates), usd)

@@ -201,7 +201,7 @@ def test_commodity_spot_future_and_option_on_a_forward_curve(bank):
     bank.trade("commodity_option", option_type="call", **terms)
     discount = curve(USD_RATES).discount(day("2025-01-15"))
     assert bank.value("T1") == close(N)
-    assert bank.value("T2") == close(N / 80 * (75 - 78) * discount)
+    assert bank.value("T2") == close(N / 80 * (75 - 78))  # margin pays it at once
     assert bank.value("T3") == close(N / 80 * ql.blackFormula(ql.Option.Call, 78, 75, 0.35, discount))
 
 

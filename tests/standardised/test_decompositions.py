@@ -130,7 +130,7 @@ CASES = {
     "79 future": (
         "bond_future",
         ON_BOND | {"strike": 1.25, "conversion_factor": 0.8},
-        usd(BOND_AT_VERTICES | {0.5: -100}) | {"csr_ns": 120, "drc": 95},
+        usd(BOND_AT_VERTICES | {0.5: -100}, 1 / 0.8) | {"csr_ns": 120 / 0.8, "drc": 95 / 0.8},
     ),
     "82 forward": (
         "equity_forward",
@@ -146,7 +146,7 @@ CASES = {
     "83 swap": (
         "equity_swap",
         SHARES | PLAIN | {"start_date": "2023-07-16", "maturity": "2026-01-16", "frequency": "6M"},
-        usd({0.5: -3.6, 2: -180}) | {"equity": 200, "drc": 200},
+        usd({0.5: -3.6}) | {"equity": 200, "drc": 200},
     ),
     "89 swap": (
         "commodity_swap",

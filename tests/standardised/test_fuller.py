@@ -184,7 +184,7 @@ def test_default_risk_is_of_net_longs_name_by_name_and_own_credit_is_ignored():
     bank = new_bank(own_issuers=["OWN"]).curve("USD", 0.0)
     for name in ("A", "B", "OWN"):
         bank.issuer(name, rating="BBB")
-    for name, notional, maturity in (("A", 100, 900), ("A", -30, 700), ("B", -500, 900), ("OWN", 80, 900)):
+    for name, notional, maturity in (("A", 100, 900), ("A", -30, 1000), ("B", -500, 900), ("OWN", 80, 900)):
         bank.trade(
             "zero_coupon_bond",
             issuer=name,

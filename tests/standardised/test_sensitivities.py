@@ -223,11 +223,10 @@ def test_commodities_go_to_their_own_tenor(bank):
     bank.trade(
         "commodity_future", underlying="WTI", quantity=10, strike=70, maturity="2025-03-29"
     )  # 1.2 years
-    value = 800 * curve(USD_RATES).discount(1.2)
     check(
         bank.risk(),
         "COMM_DELTA",
-        {"0": 800, "1": 0.8 * value, "2": 0.2 * value},
+        {"0": 800, "1": 0.8 * 800, "2": 0.2 * 800},
         bucket="2",
         label2="Cushing",
     )

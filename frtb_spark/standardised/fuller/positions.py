@@ -30,7 +30,17 @@ from frtb_spark.standardised.fuller.variance import SIZES, intervals_of
 from frtb_spark.standardised.issues import issues, with_credit_weights
 
 POSITIONS = schema_of("factor_positions")
-KEYS = ("component", "risk_class", "measure", "bucket", "name", "instrument", "seniority")
+KEYS = (
+    "component",
+    "risk_class",
+    "measure",
+    "bucket",
+    "name",
+    "instrument",
+    "seniority",
+    "years",
+    "deferred",
+)
 AMOUNTS = ("amount", "weighted", *SIZES)
 WORLD = "world"
 _STEP = 1e-5
@@ -171,6 +181,13 @@ class _Positions:
             names = self._whole(at := np.flatnonzero(mask), book.column(column, at))
             yield self._sized("fx", "II", names, _relative(role))
             yield self._sized("fx", NON_HEDGEABLE, self._only_derivatives(names), _relative(role))
+        in_index = book.index_currencies()
+        for level, names in (
+            ("I", replace(in_index, name=pa.repeat(WORLD, len(in_index.at)))),
+            ("II", in_index),
+            (NON_HEDGEABLE, self._only_derivatives(in_index)),
+        ):
+            yield self._sized("fx", level, names, _relative("price"))
 
     def rates(self) -> Iterator[pa.Table]:
         """Annex 1, formulas (8) to (11)."""
@@ -246,7 +263,7 @@ class _Positions:
         for book in (self.book, delta_equivalents(self.book)):
             rows = with_credit_weights(issues(book, always_look_through=True), book.context)
             rows = rows.filter(~among(rows["name"], *self.rules.own_issuers))
-            yield shaped(POSITIONS, rows, component="drc", instrument=None)
+            yield shaped(POSITIONS, rows, component="drc")
 
 
 def positions(legs: pa.Table, context: Context) -> pa.Table:

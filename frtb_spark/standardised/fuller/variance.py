@@ -9,7 +9,7 @@ import pyarrow as pa
 from frtb_spark.common.arrays import Floats, among, floats, group_sum, shaped, split, stacked
 from frtb_spark.pricing.formulas import ndtr
 from frtb_spark.rules.fuller import FullerRules
-from frtb_spark.standardised.default_risk import debt_ranks, net_by_seniority
+from frtb_spark.standardised.fuller.default_hedges import unhedged_longs
 from frtb_spark.standardised.results import BUCKETS, CHARGES, groups_of, root
 
 SIZES = tuple(f"size_{number}" for number in range(1, 7))
@@ -54,19 +54,10 @@ def variances(sizes: Floats, shocks: Intervals) -> Floats:
     )
 
 
-def _default(rows: pa.Table) -> pa.Table:
-    """4.1: net longs, name by name. Protection counts against claims of its own rank or a higher one."""
-    obligor, obligors = groups_of(rows, "bucket", "name")
-    rank = debt_ranks(rows["seniority"])
-    group, heads = groups_of(obligors, "bucket")
-    long, charge = (net_by_seniority(obligor, rank, floats(rows[name]))[0] for name in ("amount", "weighted"))
-    return shaped(BUCKETS, heads, k_b=group_sum(group, charge), net_long=group_sum(group, long))
-
-
 def within_buckets(netted: pa.Table, rules: FullerRules) -> pa.Table:
     """A bucket is a level of the hierarchy, and its K_b the deviation that its factors cause together."""
     is_default = among(netted["component"], "drc")
-    parts = [_default(rows) for _, rows in split(netted.filter(is_default), "risk_class")]
+    parts = [unhedged_longs(rows, rules) for _, rows in split(netted.filter(is_default), "risk_class")]
     for key, rows in split(netted.filter(~is_default), "risk_class", "measure", "bucket"):
         group, heads = groups_of(rows)
         own = variances(np.column_stack([floats(rows[name]) for name in SIZES]), intervals_of(rules, *key))

@@ -194,6 +194,9 @@ class Factors:
             at = np.flatnonzero(mask & ~book.where(column, book.context.reporting_currency))
             currency = book.column(column, at)
             yield self._whole("fx", role, at, currency, currency, relative=True)
+        names = book.index_currencies()
+        currencies = factor_rows(book, names.at, names.name, names.name)
+        yield Exposure("fx", "price", names.at, currencies, names.weight, relative=True)
 
     def of_delta(self) -> Iterator[Exposure]:
         return iter([*self._rates(), *self._credit(), *self._prices()])

@@ -74,9 +74,8 @@ def _curvature(book: Book, exposure: Exposure, rules: SbmRules) -> Iterator[pa.T
     """MAR21.5(2), on instruments with optionality. They are linear in a currency they are only valued in."""
     risk_class, reporting = exposure.risk_class, book.context.reporting_currency
     optional = book.where("kind", "option", "rate_option", "bond_option") | flags(book.table["convertible"])
-    options = exposure.where(
-        (optional & (book.where("asset_class", "fx") | (risk_class != "fx")))[exposure.at]
-    )
+    is_curved = book.where("asset_class", "fx") | (exposure.role != "fx")
+    options = exposure.where((optional & is_curved)[exposure.at])
     at, factor = options.at, options.factor
     shock = map_values(
         lambda bucket, quality: delta_weight(rules, reporting, risk_class, bucket, quality=quality),

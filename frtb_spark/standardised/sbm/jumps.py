@@ -21,6 +21,14 @@ def _dated(book: Book, at: Ints, rows: pa.Table, risk_type: Any, amount: Floats,
     )
 
 
+def _bond_option_jumps(book: Book, at: Ints, rules: DrcRules) -> Floats:
+    """Follow the table of MAR22.14: a call loses its value, and a put pays its strike less the recovery."""
+    legs, recovery = book.legs.take(at), 1 - map_values(rules.lgd.__getitem__, book.column("seniority", at))
+    put_pays = np.where(legs.call_sign < 0, legs.amount * (legs.strike - recovery) * book.fx_rate[at], 0.0)
+    jtd, is_long = book.value[at] - put_pays, legs.amount * legs.call_sign > 0
+    return np.where(is_long, np.maximum(jtd, 0), np.minimum(jtd, 0))  # MAR22.11
+
+
 def _obligor_jumps(book: Book, rules: DrcRules) -> Iterator[tuple[Names, Floats]]:
     yield book.debt_jumps(~book.has("correlation_hedge"), rules.lgd)
 
@@ -33,14 +41,8 @@ def _obligor_jumps(book: Book, rules: DrcRules) -> Iterator[tuple[Names, Floats]
         )[:, 0],
     )
 
-    # MAR22.14: an option on a bond falls to its payoff on the recovery.
     at = np.flatnonzero(book.where("kind", "bond_option"))
-    legs, recovery = book.legs.take(at), 1 - map_values(rules.lgd.__getitem__, book.column("seniority", at))
-    yield book.by_obligor(
-        at,
-        book.value[at]
-        - legs.amount * np.maximum(legs.call_sign * (recovery - legs.strike), 0) * book.fx_rate[at],
-    )
+    yield book.by_obligor(at, _bond_option_jumps(book, at, rules))
 
 
 def _securitisations(book: Book) -> Iterator[pa.Table]:

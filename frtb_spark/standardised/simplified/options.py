@@ -155,9 +155,8 @@ def _bought_on_rates(book: Book, found: _Underlyings, rules: SimplifiedRules) ->
         legs, weight = book.legs.take(own.at), _band_weights(book, own.at, rules)
         size = legs.amount * book.fx_rate[own.at]
         if is_bond:
-            terms = (
-                book.table.select(["issuer", "seniority"]).take(own.at).rename_columns(["name", "seniority"])
-            )
+            terms = book.table.select(["issuer", "seniority", "currency"]).take(own.at)
+            terms = terms.rename_columns(["name", "seniority", "denomination"])
             years = book.tenors(dates(book.column("end_date", own.at)))
             weight = weight + debt_weights(with_columns(terms, years=years), book.context, rules.specific)
             size = size * forward_and_delta(legs, book.levels)[0]

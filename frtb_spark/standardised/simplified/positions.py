@@ -22,7 +22,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.rules.simplified import SimplifiedRules
 from frtb_spark.standardised.equivalents import delta_equivalents
-from frtb_spark.standardised.exposures import Book
+from frtb_spark.standardised.exposures import Book, as_forwards
 from frtb_spark.standardised.issues import issues
 from frtb_spark.standardised.simplified.options import OPTION_KINDS, hedged_risks, is_gold, option_positions
 from frtb_spark.standardised.simplified.rates import ladder_positions
@@ -117,27 +117,27 @@ class _Prices:
             swapped = np.zeros(len(own), dtype=bool)
             swapped[at] = ~book.fx_pairs(at)[1]
             currency = choose(swapped, book.table["underlying"], currency)
+        in_index = book.index_currencies(self.has_delta & ~self.hedges["equity"])
+        positions = [(in_index.at, in_index.name, self.size[in_index.at] * in_index.weight)]
         for bucket, amount in ((currency, own), (choose(self.gold, GOLD, book.table["underlying"]), foreign)):
             at = np.flatnonzero((amount != 0) & ~among(bucket, reporting))
+            positions.append((at, bucket.take(at), amount[at]))
+        for at, bucket, amount in positions:
             yield rows_of(
-                book,
-                at,
-                "general",
-                "fx",
-                bucket=bucket.take(at),
-                amount=amount[at],
-                weighted=self.rules.fx * amount[at],
+                book, at, "general", "fx", bucket=bucket, amount=amount, weighted=self.rules.fx * amount
             )
 
 
 def positions(legs: pa.Table, context: Context, rules: SimplifiedRules) -> pa.Table:
-    book, method = Book(legs, context), rules.options.method
+    book, method = Book(as_forwards(legs), context), rules.options.method
+    # The ladders discount a future's flows (40.33). The scenario method revalues it as it is margined.
+    revalued = Book(legs, context) if method == "scenario" else book
     prices, equivalents = _Prices(book, rules), delta_equivalents(book, with_principal=True)
     parts = [
         *prices.equity(),
         *prices.commodity(),
         *prices.fx(),
-        *option_positions(book, rules),
+        *option_positions(revalued, rules),
         *specific_positions(issues(book), context, rules.specific),
         ladder_positions(book, ~prices.hedges["rates"], rules.general),
     ]

@@ -24,15 +24,16 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference import Issuer
 from frtb_spark.rules.ratings import UNRATED, by_rating, is_investment_grade
 from frtb_spark.rules.simplified import Category, SpecificRisk
+from frtb_spark.standardised.exposures import is_domestic
 from frtb_spark.standardised.issues import tranche_charges
 from frtb_spark.standardised.simplified.rows import POSITIONS, band_of
 
 CORRELATION = "correlation"
 
 
-def category(issuer: Issuer, seniority: str | None, rules: SpecificRisk) -> Category:
-    """40.7-40.12."""
-    if issuer.specific_risk:
+def category(issuer: Issuer, seniority: str | None, currency: str, rules: SpecificRisk) -> Category:
+    """40.7-40.12. An exemption covers only paper in the issuer's own currency."""
+    if issuer.specific_risk and (issuer.specific_risk != "exempt" or is_domestic(issuer, currency)):
         return issuer.specific_risk  # type: ignore[return-value]
     if issuer.sector in rules.government_sectors:
         return "government"
@@ -40,8 +41,11 @@ def category(issuer: Issuer, seniority: str | None, rules: SpecificRisk) -> Cate
     return "qualifying" if qualifies else "other"
 
 
-def debt_weight(issuer: Issuer, seniority: str | None, band: int, rules: SpecificRisk) -> float:
-    weights = by_rating(rules.weights[category(issuer, seniority, rules)], issuer.rating_of(seniority))
+def debt_weight(
+    issuer: Issuer, seniority: str | None, currency: str, band: int, rules: SpecificRisk
+) -> float:
+    by_grade = rules.weights[category(issuer, seniority, currency, rules)]
+    weights = by_rating(by_grade, issuer.rating_of(seniority))
     assert weights
     return weights[band]
 
@@ -52,9 +56,10 @@ def _bands(issues: pa.Table, rules: SpecificRisk) -> Column:
 
 def debt_weights(issues: pa.Table, context: Context, rules: SpecificRisk) -> Floats:
     return map_values(
-        lambda name, rank, band: debt_weight(context.reference.issuers[name], rank, band, rules),
+        lambda name, rank, code, band: debt_weight(context.reference.issuers[name], rank, code, band, rules),
         issues["name"],
         issues["seniority"],
+        issues["denomination"],
         _bands(issues, rules),
     )
 
@@ -68,6 +73,8 @@ def _capped(issues: pa.Table, charge: Floats, is_capped: Bools | bool, is_long: 
 
 def _rows(issues: pa.Table, in_portfolio: Bools, risk_class: str, bucket: Any, **columns: Any) -> pa.Table:
     label = choose(flags(issues["is_derivative"]), "derivative", "cash")
+    # Protection that has not begun hedges nothing, so it is no "derivative" for the offsets.
+    label = choose(flags(issues["deferred"]), "deferred", label)
     return shaped(
         POSITIONS,
         issues,
@@ -90,14 +97,17 @@ def _baskets(
     issues: pa.Table, in_portfolio: Bools, context: Context, rules: SpecificRisk
 ) -> Iterator[pa.Table]:
     """40.21. A range of defaults is one contract for each (interpretive issues, 2.2.7)."""
-    reference, (keys, codes) = context.reference, distinct(issues["tranche"], _bands(issues, rules))
+    reference = context.reference
+    keys, codes = distinct(issues["tranche"], issues["denomination"], _bands(issues, rules))
 
-    def terms(name: str, band: int) -> tuple[float, float, str, bool]:
+    def terms(name: str, currency: str, band: int) -> tuple[float, float, str, bool]:
         """For one of notional: the charge, and a first-to-default's part of it for its cheapest name."""
         basket = reference.tranches[name]
         assert basket.nth and basket.last_nth
         members = reference.members(basket.pool_id)
-        ranked = sorted((debt_weight(reference.issuers[one], None, band, rules), one) for one in members)
+        ranked = sorted(
+            (debt_weight(reference.issuers[one], None, currency, band, rules), one) for one in members
+        )
         sums = [sum(weight for weight, _ in ranked[n - 1 :]) for n in range(basket.nth, basket.last_nth + 1)]
         share = ranked[0][0] / sums[0] if basket.last_nth == 1 and sums[0] and rules.hedge_offsets else 0.0
         return float(np.minimum(sums, 1).mean()), share, ranked[0][1], basket.rating != UNRATED
@@ -125,7 +135,11 @@ def _baskets(
         with_columns(issues, name=cheapest, seniority="senior", security_id=None, amount=0.0),
         in_portfolio,
         "csr_ns",
-        map_text(lambda name: category(reference.issuers[name], None, rules), cheapest),
+        map_text(
+            lambda name, code: category(reference.issuers[name], None, code, rules),
+            cheapest,
+            issues["denomination"],
+        ),
         label="derivative",
         weighted=0.0,
         weighted_if_short=bought * share,
@@ -140,7 +154,8 @@ def specific_positions(issues: pa.Table, context: Context, rules: SpecificRisk) 
         flags(debt["is_correlation_hedge"]),
         "csr_ns",
         map_text(
-            lambda name, rank: category(reference.issuers[name], rank, rules), debt["name"], debt["seniority"]
+            lambda name, rank, code: category(reference.issuers[name], rank, code, rules),
+            *(debt[column] for column in ("name", "seniority", "denomination")),
         ),
         **_weighted(
             debt, debt_weights(debt, context, rules), flags(debt["is_derivative"]) & rules.maximum_loss

@@ -34,10 +34,12 @@ def equity_bucket(name: str, reference: Reference, rules: VertexRules) -> str:
 
 
 def default_category(name: str, reference: Reference, rules: VertexRules) -> str:
+    """Give the category within which shorts hedge longs (section 3.4(vii); 155)."""
     issuer = reference.issuers[name]
-    return (
-        f"Government {issuer.country}" if issuer.sector in rules.default.government_sectors else "Corporate"
-    )
+    if issuer.sector not in rules.default.government_sectors:
+        return "Corporate"
+    level = "Local government" if issuer.sector == "local_government" else "Government"
+    return f"{level} {issuer.country}"
 
 
 def credit_weights(bucket: Column, tenor: Floats, rules: VertexRules) -> Floats:

@@ -27,7 +27,7 @@ from frtb_spark.pricing.valuation import value
 from frtb_spark.rules.ratings import letter_grade
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
 from frtb_spark.standardised.equivalents import delta_equivalents
-from frtb_spark.standardised.exposures import Book, Names
+from frtb_spark.standardised.exposures import Book, Names, as_forwards, is_domestic
 from frtb_spark.standardised.securitisation import default_risk_weight
 from frtb_spark.standardised.vertex import tranches
 from frtb_spark.standardised.vertex.buckets import (
@@ -93,7 +93,8 @@ class _Positions:
         is_fixed = book.where("kind", "fixed") | (
             book.where("kind", "indexed") & ~flags(book.table["floating_rate"])
         )
-        known = np.flatnonzero(is_fixed & book.has("pay_date") & ~self.convertible)
+        is_paid = book.has("pay_date") & ~flags(book.table["notional_only"])  # 83
+        known = np.flatnonzero(is_fixed & is_paid & ~self.convertible)
         row, vertex, share = spread_on_grid(self.flow_tenor[known], rules.vertices)
         at, amount = known[row], self.flow[known][row] * share
         yield self._rows(
@@ -136,7 +137,7 @@ class _Positions:
         )
 
     def commodity(self) -> Iterator[pa.Table]:
-        """132, 133. Futures for one delivery are one instrument, whatever price each was dealt at."""
+        """132, 133. Only identical instruments offset."""
         book, rules, facts = self.book, self.rules.commodity, self.context.catalogue.commodities
         at = np.flatnonzero(book.where("asset_class", "commodity"))
         name = book.column("underlying", at)
@@ -147,7 +148,7 @@ class _Positions:
             bucket=bucket,
             name=map_text(lambda name: facts[name].grade, name),
             location=map_text(lambda name: facts[name].location, name),
-            instrument=pa.array(np.asarray(book.column("instrument", at)), mask=~book.is_option[at]),
+            instrument=book.column("instrument", at),
             tenor=self.flow_tenor[at],
             risk_weight=map_values(rules.risk_weights.__getitem__, bucket),
             amount=self.notional[at],
@@ -159,25 +160,26 @@ class _Positions:
         tenor = np.where(flags(book.table["floating_rate"]), self.remaining, self.flow_tenor)
         term = 1 + (tenor >= rules.term_edges[0]) + (tenor > rules.term_edges[1])
         foreign = np.where(book.where("asset_class", "fx"), self.notional, 0.0)
+        in_index = book.index_currencies()
+        positions = [(in_index.at, in_index.name, self.notional[in_index.at] * in_index.weight)]
         for column, amount in (("currency", book.value - foreign), ("underlying", foreign)):
             at = np.flatnonzero((amount != 0) & ~book.where(column, self.context.reporting_currency))
+            positions.append((at, book.column(column, at), amount[at]))
+        for at, currency, amount in positions:
             label = pa.array(term[at]).cast(pa.string())
             yield self._rows(
-                at,
-                "fx",
-                bucket=book.column(column, at),
-                label=label,
-                risk_weight=rules.risk_weight,
-                amount=amount[at],
+                at, "fx", bucket=currency, label=label, risk_weight=rules.risk_weight, amount=amount
             )
 
     def default(self) -> Iterator[pa.Table]:
         """147, 152, 153."""
         book, rules, reference = self.book, self.rules.default, self.context.reference
 
-        def weight(name: str) -> float:
+        def weight(name: str, currency: str) -> float:
             issuer = reference.issuers[name]
-            return 0.0 if issuer.zero_default_weight else rules.risk_weights[letter_grade(issuer.rating)]
+            if issuer.zero_default_weight and is_domestic(issuer, currency):
+                return 0.0
+            return rules.risk_weights[letter_grade(issuer.rating)]
 
         shares = book.names(np.flatnonzero(book.where("asset_class", "equity")), reference.members)
         for names, jtd in (
@@ -193,7 +195,7 @@ class _Positions:
                 instrument=book.column("instrument", names.at),
                 tenor=pa.array(self.remaining[names.at], mask=~given(book.column("maturity", names.at))),
                 label=book.column("seniority", names.at),
-                risk_weight=map_values(weight, names.name),
+                risk_weight=map_values(weight, names.name, book.column("currency", names.at)),
                 amount=jtd,
             )
 
@@ -259,7 +261,7 @@ def positions(legs: pa.Table, context: Context) -> pa.Table:
     """`legs` holds whole trades."""
     rules = context.rulebook.vertex
     assert rules is not None
-    book = Book(legs, context)
+    book = Book(as_forwards(legs), context)
     own, equivalent = _Positions(book, rules), _Positions(delta_equivalents(book), rules)
     steps = [own.equity, own.commodity, own.fx, own.securitisations, own.others]
     steps += [step for one in (own, equivalent) for step in (one.girr, one.csr, one.default)]

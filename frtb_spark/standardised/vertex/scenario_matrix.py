@@ -35,6 +35,7 @@ _MOVES = {"unchanged": 0, "up": 1, "down": -1}
 # 165: (underlying, volatility). The first is the central scenario, which wins when nothing loses (174).
 SCENARIOS = [("unchanged", "unchanged"), *product(_MOVES, ("up", "down"))]
 _LABELS = ["/".join(scenario) for scenario in SCENARIOS]
+_LEAST_VEGA = 1e-9  # of an option's value: well above the rounding of a difference, and far below any charge
 
 
 class _Underlyings(NamedTuple):
@@ -100,6 +101,13 @@ def _rates_and_spreads(book: Book, rules: VertexRules) -> Iterator[_Underlyings]
     yield _Underlyings("csr_ns", at, issuer, bucket, shift, "spread", np.ones_like)
 
 
+def _signed_vega(book: Book, at: Ints) -> Floats:
+    """Give vega times volatility. Far from the strike it is lost in rounding, but keeps its sign (168)."""
+    amount = book.legs.amount[at]
+    least = _LEAST_VEGA * (np.abs(book.value[at]) + _LEAST_VEGA * np.abs(amount))
+    return np.sign(amount) * np.maximum(np.abs(book.elasticity(at, "volatility")), least)
+
+
 def _scenario_rows(book: Book, rules: VertexRules, found: _Underlyings) -> Iterator[pa.Table]:
     """168-170. The volatility shift depends on the sign of a node's net vega, so both are kept."""
     at, table = found.at, rules.options.volatility_shifts[found.risk_class]
@@ -117,7 +125,7 @@ def _scenario_rows(book: Book, rules: VertexRules, found: _Underlyings) -> Itera
         name=found.name,
         bucket=found.bucket,
         instrument=book.column("instrument", at),
-        vega=book.elasticity(at, "volatility"),
+        vega=_signed_vega(book, at),
     )
     for scenario, if_long, if_short in zip(scenarios, pnl(0).T, pnl(1).T, strict=True):
         yield shaped(

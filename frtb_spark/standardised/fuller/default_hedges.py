@@ -1,0 +1,83 @@
+"""Default risk of section 4.1: longs, less the hedges on the same name that the banking book recognises."""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import Bools, Floats, Ints, flags, floats, group_sum, ratio, shaped
+from frtb_spark.rules.fuller import FullerRules
+from frtb_spark.standardised.default_risk import DEBT_RANKS, debt_ranks
+from frtb_spark.standardised.results import BUCKETS, groups_of
+
+# A claim's rank, and that of a hedge which may cover it: the same, or else the nearest below.
+_RANK_PAIRS = sorted(combinations_with_replacement(range(len(DEBT_RANKS)), 2), key=np.ptp)
+
+
+def _running_sums(obligor: Ints, amounts: Floats) -> Floats:
+    """Give each obligor's running sum, for rows in the order of `obligor`."""
+    gross = group_sum(obligor, np.abs(amounts))[obligor]
+    # Shares are accumulated, so that a large obligor's rounding cannot reach a small one.
+    shares = ratio(amounts, gross)
+    totals = np.cumsum(shares)
+    return gross * (totals - (totals - shares)[np.searchsorted(obligor, obligor)])
+
+
+def _unmatched(obligor: Ints, amounts: Floats) -> Floats:
+    """Give what is left of each amount above zero, after those below zero that stand before it."""
+    gross = group_sum(obligor, np.abs(amounts))[obligor]
+    share = np.maximum(ratio(_running_sums(obligor, amounts), gross), 0)
+    # A share is at most one, so steps of two keep each obligor's running maximum its own.
+    highest = np.maximum.accumulate(share + 2 * obligor) - 2 * obligor
+    is_first = np.diff(obligor, prepend=-1) != 0
+    return np.clip(gross * (highest - np.where(is_first, 0, np.roll(highest, 1))), 0, np.maximum(amounts, 0))
+
+
+class _Claims:
+    """Longs and hedges by obligor, from the shortest to the longest. `left` is what is still unmatched."""
+
+    def __init__(self, obligor: Ints, years: Floats, amount: Floats) -> None:
+        self.obligor, self.years, self.left = obligor, years, amount.copy()
+
+    def cover_in_full(self, chosen: Bools) -> None:
+        """Set each hedge against the longest claims that it outlasts (Basel II, 202)."""
+        at = np.flatnonzero(chosen)
+        obligor, amount = self.obligor[at], self.left[at]
+        longs = _unmatched(obligor.max(initial=0) - obligor[::-1], amount[::-1])[::-1]
+        self.left[at] = longs - _unmatched(obligor, -amount)
+
+    def cover_in_part(self, chosen: Bools, worthless_years: float) -> None:
+        """Set the hedges that end first against the claims, for (t - 0.25) / (T - 0.25) of each (205)."""
+        at = np.flatnonzero(chosen & (self.years > worthless_years))
+        obligor, term = self.obligor[at], self.years[at] - worthless_years
+        need, supply = (np.maximum(side * self.left[at], 0) * term for side in (1, -1))
+
+        def unmet(own: Floats, other: Floats) -> Floats:
+            return np.clip(_running_sums(obligor, own) - group_sum(obligor, other)[obligor], 0, own)
+
+        self.left[at] = (unmet(need, supply) - unmet(supply, need)) / term
+
+
+def unhedged_longs(rows: pa.Table, rules: FullerRules) -> pa.Table:
+    """Give `buckets` for `factor_positions` of default risk in which identical instruments have netted."""
+    worthless_years, whole_years = rules.hedge_years
+    amount = floats(rows["amount"])
+    weight = ratio(floats(rows["weighted"]), amount)
+    # Protection that has not begun pays nothing on a default now.
+    amount = np.where(flags(rows["deferred"]), np.maximum(amount, 0), amount)
+    years = np.minimum(floats(rows["years"], whole_years), whole_years)
+    obligor = groups_of(rows, "bucket", "name")[0]
+    order = np.lexsort((-amount, years, obligor))
+    claims, rank = _Claims(obligor[order], years[order], amount[order]), debt_ranks(rows["seniority"])[order]
+    rounds = [np.where(amount[order] > 0, rank == claim, rank == hedge) for claim, hedge in _RANK_PAIRS]
+    for chosen in rounds:
+        claims.cover_in_full(chosen)
+    for chosen in rounds:
+        claims.cover_in_part(chosen, worthless_years)
+    (group, heads), long = groups_of(rows, "bucket"), np.maximum(claims.left, 0)
+    return shaped(
+        BUCKETS,
+        heads,
+        k_b=group_sum(group[order], weight[order] * long),
+        net_long=group_sum(group[order], long),
+    )

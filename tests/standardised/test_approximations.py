@@ -1,0 +1,92 @@
+"""An approximation that changes capital is said, for each trade that it touches and for no other."""
+
+import pyarrow as pa
+import pytest
+
+from frtb_spark.inputs.problems import summarised
+from frtb_spark.instruments.shared_curves import TERMS, shared_curve_warnings
+from frtb_spark.instruments.types import TYPES
+from tests.instruments.every_type import METHODS, deal, new_bank, usual_terms
+from tests.support import typed
+
+ALWAYS = {"bond_future": "delivery option", "inflation_linked_bond": "deflation floor"}
+CONVERTIBLES = {"convertible_bond": "early conversion"}
+BEFORE_ITS_START = {"reverse_repo": "collateral"}
+NOT_IN_BAFIN = [
+    *("inflation_linked_bond", "inflation_swap", "basis_swap", "cross_currency_swap", "fx_forward"),
+    *("fx_swap", "convertible_bond", "equity_forward", "equity_future", "equity_option"),
+]
+TRANCHES = {"securitisation": "curvature", "nth_to_default": "curvature"}
+EXPECTED = {
+    "2019": CONVERTIBLES | TRANCHES | {"fx_option": "basis"},
+    "2013": {},
+    "ssa": CONVERTIBLES,
+    "bafin": CONVERTIBLES | dict.fromkeys(NOT_IN_BAFIN, "no factor"),
+}
+
+
+@pytest.mark.parametrize("method", EXPECTED)
+def test_which_types_are_warned_of(method):
+    bank = new_bank(METHODS[method])
+    for kind in TYPES:
+        deal(bank, kind, usual_terms(kind) | {"trade_id": kind})
+    said = {}
+    for row in bank.checked()[1].table().to_pylist():
+        if row["column"] == "trade_id":
+            said[row["value"]] = f"{said.get(row['value'], '')} {row['reason']}"
+    expected = ALWAYS | BEFORE_ITS_START | EXPECTED[method]
+    assert said.keys() == expected.keys()
+    assert all(words in said[kind] for kind, words in expected.items())
+
+
+@pytest.mark.parametrize(
+    ("settings", "kind", "terms", "words"),
+    [
+        (
+            {},
+            "basis_swap",
+            {"projection_curve": None, "other_projection_curve": None},
+            "one curve for both legs",
+        ),
+        ({}, "fx_forward", {"underlying": "JPY", "strike": 0.007}, "has no basis_spread"),
+        ({}, "equity", {"designation": "fund"}, "is a fund"),
+        ({}, "equity", {"underlying": "WIDE"}, "their currencies bear no FX charge"),
+        ({"rulebook": "basel-2013"}, "equity", {"underlying": "BARE"}, "one obligor"),
+        ({"rulebook": "bafin-2012"}, "cds", {"notional": -1, "maturity": "2024-09-20"}, "original maturity"),
+        (
+            {"rulebook": "basel-2.5"},
+            "securitisation",
+            {"tranche": "AGAIN", "leverage": None},
+            "re-securitisation",
+        ),
+        ({"approach": "ima"}, "commodity_future", {"underlying": "TIN"}, "one price"),
+        ({"approach": "ima"}, "bond_option", {}, "above any recovery"),
+    ],
+)
+def test_the_warning_has_the_count_of_trades(settings, kind, terms, words):
+    bank = new_bank(settings).fx("JPY", 0.007).curve("JPY", 0.01).tranche("AGAIN", resecuritisation=True)
+    bank.issuer("FAR", country="JP").index("WIDE", {"ACME": 0.5, "FAR": 0.5}).index("BARE", {})
+    bank.factor("commodity_price", "TIN", 100, currency="USD", commodity_group="crude_oil")
+    for index in ("WIDE", "BARE"):
+        bank.factor("equity_price", index, 100, currency="USD")
+    deal(bank, "fx_cash", usual_terms("fx_cash"))
+    for _ in range(3):
+        deal(bank, kind, usual_terms(kind) | terms)
+    (warning,) = summarised(bank.checked()[1].table())
+    assert warning.startswith("trades.csv, line 3: trade_id 'T2' ")
+    assert words in warning and warning.endswith("3 trades)")
+
+
+def test_indices_that_share_a_curve_across_trades_are_named():
+    bank = new_bank()
+    for kind, terms in (
+        ("interest_rate_swap", {"float_frequency": "3M", "projection_curve": None}),
+        ("interest_rate_swap", {"float_frequency": "6M", "projection_curve": "USD"}),
+        ("overnight_index_swap", {"projection_curve": None}),
+        ("cap", {"frequency": "1Y"}),
+        ("floating_bond", {"frequency": "12M"}),
+    ):
+        deal(bank, kind, usual_terms(kind) | terms)
+    counts = typed("trades", bank.rows["trades"]).select(TERMS).append_column("count", pa.array([2] * 5))
+    (warning,) = shared_curve_warnings(counts, bank.context())
+    assert warning.startswith("6 trades project 3M and 6M and overnight rates on one curve, 'USD'")
