@@ -18,16 +18,16 @@ columns:
   maturity: {type: date, doc: "Final payment, delivery or expiry, unadjusted."}
   coupon: {type: number, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: "Fixed rate or CDS premium a year, as a fraction."}
   margin: {type: number, min: -1, max: 1, usual_max: 0.1, hint: "write 25 basis points as 0.0025", doc: "Added to the floating rate, as a fraction."}
-  frequency: {type: text, values: [1M, 2M, 3M, 4M, 6M, 12M, 1Y], doc: "Length of a coupon period; for a swap, of the fixed leg."}
-  day_count: {type: text, values: &day_counts [ACT/360, ACT/365F, ACT/ACT-ISDA, ACT/ACT-ICMA, 30/360, 30E/360], doc: "Of the coupon; for a swap, of the fixed leg. `30/360` is the bond basis."}
-  float_frequency: {type: text, values: [1M, 2M, 3M, 4M, 6M, 12M, 1Y], doc: Length of a period of a swap's floating leg.}
-  float_day_count: {type: text, values: *day_counts, doc: Of a swap's floating leg.}
-  business_day: {type: text, values: [unadjusted, following, modified_following, preceding, modified_preceding], doc: Where a date that is no business day moves.}
+  frequency: {type: period, doc: "Length of a coupon period; for a swap, of the fixed leg. [Up to a year](conventions.md#periods), as in `6M`, `28D`, `4W` or `Quarterly`."}
+  day_count: {type: day_count, doc: "Of the coupon; for a swap, of the fixed leg. `ACT/360`, `ACT/365F`, `ACT/ACT-ISDA`, `ACT/ACT-ICMA`, `30/360` (the bond basis), `30E/360`, or [another name](conventions.md#day-counts)."}
+  float_frequency: {type: period, doc: Length of a period of a swap's floating leg.}
+  float_day_count: {type: day_count, doc: Of a swap's floating leg.}
+  business_day: {type: business_day, doc: "Where a date that is no business day moves: `unadjusted`, `following`, `modified_following`, `preceding` or `modified_preceding`, or a [usual name](conventions.md#business-day-rules) such as `MF`."}
   accrual_dates: {type: text, values: [adjusted, unadjusted], doc: "Whether interest accrues between the moved dates. Payments always move."}
-  calendar: {type: code, doc: "A country or market of the `holidays` package, several joined by `+`, or `WEEKENDS`. Blank: the currency's."}
+  calendar: {type: code, doc: "Of payments: a [business centre, currency, country or market](conventions.md#calendars), several joined by `+`, or `WEEKENDS`. Blank: the currency's."}
   stub: {type: text, values: [short_front, long_front, short_back, long_back], doc: Where an odd period goes.}
-  end_of_month: {type: boolean, doc: Whether a schedule that rolls from a month's last day keeps to last days.}
-  fixing_lag: {type: integer, min: 0, max: 10, doc: Business days from a fixing to the start of its period.}
+  end_of_month: {type: boolean, doc: Whether a schedule in months that rolls from a month's last day keeps to last days.}
+  fixing_lag: {type: integer, min: 0, max: 10, doc: "Days from a fixing to the start of its period, on the rate's own calendar."}
   discount_curve: {type: text, doc: "A rate curve's `name`. Blank: the currency's risk-free curve."}
   projection_curve: {type: text, doc: "The rate curve, and the fixings, of the floating rate. Blank: the discount curve."}
   price: {type: number, min: 0.0001, max: 10, usual_max: 2.5, hint: "write 99.5% of par as 0.995", doc: "A bond's clean price for settlement on the run date, as a fraction of par. With a supplied schedule, the full price."}
@@ -39,8 +39,8 @@ columns:
   other_notional: {type: number, min: 0, max: 1.0e+18, hint: the other leg always goes the opposite way, doc: "The other leg's notional, with no sign."}
   other_coupon: {type: number, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: "The other leg's fixed rate. Blank: it floats."}
   other_margin: {type: number, min: -1, max: 1, usual_max: 0.1, hint: "write 25 basis points as 0.0025", doc: The other leg's margin.}
-  other_frequency: {type: text, values: [1M, 2M, 3M, 4M, 6M, 12M, 1Y], doc: The other leg's period.}
-  other_day_count: {type: text, values: *day_counts, doc: The other leg's day count.}
+  other_frequency: {type: period, doc: The other leg's period.}
+  other_day_count: {type: day_count, doc: The other leg's day count.}
   other_fixing_type: {type: text, values: [term, overnight], doc: The other leg's.}
   other_discount_curve: {type: text, doc: "The other leg's. Blank: its currency's risk-free curve."}
   other_projection_curve: {type: text, doc: "The other leg's. Blank: its discount curve."}

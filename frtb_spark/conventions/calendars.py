@@ -1,48 +1,154 @@
-"""Business-day calendars, from the holidays package."""
+"""Business-day calendars: the holidays package, with the banking days of conf/calendars.yaml."""
 
+import re
+import warnings
+from datetime import date, timedelta
 from functools import cache
+from typing import NamedTuple
 
 import holidays
 import numpy as np
 
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.resources import CONF, read_yaml
+from frtb_spark.common.resources import CONF, Model, read_yaml, validated
+from frtb_spark.conventions.spellings import name_key
 
 _YEARS = range(1985, 2101)  # the package knows no holidays after 2100
+_SATURDAY, _SUNDAY = 5, 6
+_WEEKEND = frozenset({_SATURDAY, _SUNDAY})
+
+
+class _Holidays(Model):
+    place: str
+    categories: tuple[str, ...] = ("public",)
+    only: tuple[str, ...] = ()
+    shift: int = 0
+
+
+class _Definition(Model):
+    holidays: tuple[str | _Holidays, ...] = ()
+    closed: tuple[str, ...] = ()
+    weekend: frozenset[int] | None = None
+    working_weekends: bool = False
+    names: tuple[str, ...] = ()
+
+
+class _Calendars(Model):
+    payments: dict[str, str]
+    fixings: dict[str, str]
+    fixings_by_word: dict[str, str]
+    scenarios: dict[str, str]
+    calendars: dict[str, _Definition]
+
+
+class _Closures(NamedTuple):
+    weekend: frozenset[int]
+    holidays: set[date]
+    working_weekend_days: set[date]
 
 
 @cache
-def _defaults() -> dict[str, dict[str, str]]:
-    return read_yaml(CONF / "calendars.yaml")
+def _conf() -> _Calendars:
+    return validated(_Calendars, read_yaml(CONF / "calendars.yaml"), "conf/calendars.yaml")
+
+
+def _key(name: str) -> str:
+    # A hyphen counts: IT-RO is the province of Rovigo, and ITRO is Rome.
+    return "-".join(map(name_key, name.split("-")))
+
+
+@cache
+def _definitions() -> dict[str, _Definition]:
+    return {_key(name): one for code, one in _conf().calendars.items() for name in (code, *one.names)}
 
 
 def payment_calendar_name(currency: str) -> str:
-    return _defaults()["payments"].get(currency, currency[:2])
+    """Name the calendar on which `currency` settles. For a rare currency there may be none of that name."""
+    return _conf().payments.get(currency, currency[:2])
 
 
 def scenario_calendar_name(currency: str) -> str:
-    return _defaults()["scenarios"].get(currency, payment_calendar_name(currency))
+    """Name the calendar of scenario dates for a bank that reports in `currency`."""
+    return _conf().scenarios.get(currency, payment_calendar_name(currency))
 
 
-def _holidays(name: str) -> holidays.HolidayBase:
-    country, _, subdivision = name.partition("-")
+def fixing_calendar_name(currency: str, curve: str | None, otherwise: str) -> str:
+    """Name the calendar on which a curve's rate is published; `otherwise` if its currency has none."""
+    for word, name in _conf().fixings_by_word.items():
+        if word in name_key(curve or ""):
+            return name
+    name = _conf().fixings.get(currency, payment_calendar_name(currency))
     try:
-        if name in holidays.list_supported_financial():
-            return holidays.financial_holidays(name, years=_YEARS)
+        business_days(name)
+    except InputError:
+        return otherwise
+    return name
+
+
+def _from_package(source: _Holidays) -> holidays.HolidayBase:
+    country, _, subdivision = source.place.partition("-")
+    # Without a language, the names that `only` looks for would follow the machine's locale.
+    options = {"years": _YEARS, "categories": source.categories, "language": "en_US"}
+    try:
+        if source.place in holidays.list_supported_financial():
+            return holidays.financial_holidays(source.place, **options)  # type: ignore[arg-type]
         if country.isalpha() and len(country) == 2:
-            return holidays.country_holidays(country, subdiv=subdivision or None, years=_YEARS)
+            return holidays.country_holidays(country, subdivision or None, **options)  # type: ignore[arg-type]
     except NotImplementedError:
         pass
     raise InputError(
-        f"'{name}' is not a calendar: use a market (NYSE, ECB), a country (US, GB-ENG) or WEEKENDS"
+        f"'{source.place}' is not a calendar: use a business centre (EUTA, GBLO), a currency (CHF), "
+        "a market (NYSE, ECB), a country (US, GB-ENG) or WEEKENDS"
     )
+
+
+def _chosen_days(source: _Holidays, found: holidays.HolidayBase) -> set[date]:
+    def is_chosen(day: date) -> bool:
+        # A note such as "(observed)" follows the name.
+        return any(name.partition(" (")[0] in source.only for name in found.get_list(day))
+
+    return {day + timedelta(source.shift) for day in list(found) if not source.only or is_chosen(day)}
+
+
+@cache
+def _closures(name: str) -> _Closures:
+    definition = _definitions().get(_key(name)) or _Definition(holidays=(name,))
+    sources = [_Holidays(place=one) if isinstance(one, str) else one for one in definition.holidays]
+    with warnings.catch_warnings():
+        # Some lunar holidays are known for fewer years, as docs/conventions.md says.
+        warnings.filterwarnings("ignore", "Requested Holidays are available only")
+        found = [_from_package(source) for source in sources]
+    closed = {date.fromisoformat(f"{year}-{day}") for day in definition.closed for year in _YEARS}
+    closed.update(*map(_chosen_days, sources, found))
+    weekend = definition.weekend
+    if weekend is None:
+        # Where the law rests on Sunday, banks settle nothing on Saturday either.
+        weekend = frozenset(found[0].weekend) if found and _SUNDAY not in found[0].weekend else _WEEKEND
+    return _Closures(weekend, closed, found[0].weekend_workdays if definition.working_weekends else set())
+
+
+def _parts(name: str) -> list[str]:
+    joined = re.sub(r"^JOINHOLIDAYS\((.*)\)$", r"\1", name.strip().upper())
+    parts = [part.strip() for part in re.split(r"[+,;&|]", joined)]
+    return [place for part in parts for place in _conf().payments.get(part, part).split("+")]
+
+
+@cache
+def weekend_of(name: str) -> frozenset[int]:
+    """Give the days of the week on which calendar `name` is usually closed. Monday is 0."""
+    return frozenset().union(*(_closures(part).weekend for part in _parts(name)))
 
 
 @cache
 def business_days(name: str) -> np.busdaycalendar:
-    """The days on which every calendar of `name` is open, as in "US+GB-ENG"."""
-    parts = [_holidays(part.strip()) for part in name.upper().split("+") if part.strip() != "WEEKENDS"]
-    weekend = set().union(*(part.weekend for part in parts)) or {5, 6}
-    return np.busdaycalendar(
-        [day not in weekend for day in range(7)], [day for part in parts for day in part]
-    )
+    """Give the days on which every calendar of `name` is open, as in "USNY+GBLO"."""
+    parts = [_closures(part) for part in _parts(name)]
+    closed = np.array(list(set().union(*(part.holidays for part in parts))), dtype="datetime64[D]")
+    weekmask = [day not in weekend_of(name) for day in range(7)]
+    worked = set.intersection(*(part.working_weekend_days for part in parts))
+    if not worked:
+        return np.busdaycalendar(weekmask, closed)
+    # NumPy cannot open one weekend day, so every other becomes a holiday of a seven-day week.
+    days = np.arange(np.datetime64(f"{_YEARS.start}-01-01"), np.datetime64(f"{_YEARS.stop + 100}-01-01"))
+    rests = ~np.is_busday(days, weekmask) & ~np.isin(days, np.array(list(worked), dtype="datetime64[D]"))
+    return np.busdaycalendar([True] * 7, np.concatenate([closed, days[rests]]))
