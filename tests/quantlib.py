@@ -15,6 +15,10 @@ DAY_COUNTS = {
     "ACT/ACT-ICMA": ql.ActualActual(ql.ActualActual.ISMA),
     "30/360": ql.Thirty360(ql.Thirty360.BondBasis),
     "30E/360": ql.Thirty360(ql.Thirty360.European),
+    "30/360-US": ql.Thirty360(ql.Thirty360.USA),
+    "30E/360-ISDA": ql.Thirty360(ql.Thirty360.ISDA),
+    "ACT/364": ql.Actual364(),
+    "NL/365": ql.Actual365Fixed(ql.Actual365Fixed.NoLeap),
 }
 RULES = {
     "unadjusted": ql.Unadjusted,
@@ -24,6 +28,7 @@ RULES = {
     "modified_preceding": ql.ModifiedPreceding,
 }
 TARGET = ql.TARGET()
+SOFR = ql.UnitedStates(ql.UnitedStates.SOFR)
 USD_RATES = {0.2: 0.052, 1: 0.048, 2: 0.043, 5: 0.039, 10: 0.04, 30: 0.042}
 EUR_RATES = {0.2: -0.006, 1: -0.005, 5: -0.002, 10: 0.001, 30: 0.004}
 SPREADS = {1: 0.008, 5: 0.014, 10: 0.017}
@@ -57,14 +62,16 @@ def hazard(spreads, recovery, bump=lambda years: 0):
     )
 
 
-def schedule(start, maturity, frequency, rule="unadjusted", stub="short_front", end_of_month=False):
+def schedule(
+    start, maturity, frequency, rule="unadjusted", stub="short_front", end_of_month=False, calendar=TARGET
+):
     start, maturity, tenor = day(start), day(maturity), ql.Period(frequency)
     direction = ql.DateGeneration.Forward if stub.endswith("back") else ql.DateGeneration.Backward
 
     def build(convention, first=None, next_to_last=None):
         edges = first or ql.Date(), next_to_last or ql.Date()
         return ql.Schedule(
-            start, maturity, tenor, TARGET, convention, convention, direction, end_of_month, *edges
+            start, maturity, tenor, calendar, convention, convention, direction, end_of_month, *edges
         )
 
     plain = build(ql.Unadjusted)
@@ -75,13 +82,13 @@ def schedule(start, maturity, frequency, rule="unadjusted", stub="short_front", 
     return build(RULES[rule])
 
 
-def ibor(frequency, projection, fixings):
+def ibor(frequency, projection, fixings, calendar=TARGET):
     index = ql.IborIndex(
         "Test",
         ql.Period(frequency),
         2,
         ql.USDCurrency(),
-        TARGET,
+        calendar,
         ql.ModifiedFollowing,
         False,
         ql.Actual360(),
@@ -106,7 +113,7 @@ def option(kind, strike, expiry, spot, rates, carry, volatility):
 def swap(notional, start, maturity, coupon, margin, index, discount):
     """Annual 30/360 against the index; a positive notional receives fixed."""
     legs = [
-        schedule(start, maturity, frequency, "modified_following")
+        schedule(start, maturity, frequency, "modified_following", calendar=index.fixingCalendar())
         for frequency in ("12M", str(index.tenor()))
     ]
     side = ql.Swap.Receiver if notional > 0 else ql.Swap.Payer

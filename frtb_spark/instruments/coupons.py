@@ -22,11 +22,10 @@ def accrued_on(day: Dates, schedule: Schedule, periods: Periods, yearly: Floats)
     """(trades,): interest at `yearly` (by period) that is earned and unpaid on each trade's `day`."""
     at = (periods.start < day[periods.row]) & (periods.pay > day[periods.row])
     row = periods.row[at]
-    return group_sum(
-        row,
-        yearly[at] * schedule.fraction(row, periods.start[at], np.minimum(periods.end[at], day[row])),
-        len(day),
-    )
+    # A period that has ended, and waits for a business day to pay, has earned its whole coupon.
+    so_far = schedule.fraction(row, periods.start[at], day[row])
+    years = np.where(day[row] >= periods.end[at], periods.fraction[at], so_far)
+    return group_sum(row, yearly[at] * years, len(day))
 
 
 def _accrued(trades: Trades, schedule: Schedule, periods: Periods, yearly: Floats) -> Floats:
@@ -62,7 +61,8 @@ def floating_coupons(trades: Trades, schedule: Schedule, notional: Floats, **col
     overnight = among(trades.table["fixing_type"], "overnight")[row]
     fixing, growth, start = np.full(len(row), np.nan), np.ones(len(row)), periods.start.copy()
     fixing[~overnight] = term_fixings(trades, schedule, periods.take(~overnight))[1]
-    growth[overnight], start[overnight] = compounded(
+    growth_to_date = np.ones(len(row))
+    growth[overnight], start[overnight], growth_to_date[overnight] = compounded(
         trades, schedule.day_count_column, periods.take(overnight)
     )
 
@@ -91,7 +91,8 @@ def floating_coupons(trades: Trades, schedule: Schedule, notional: Floats, **col
     )
     return Stream(
         [known, projected],
-        _accrued(trades, schedule, periods, yearly) + group_sum(row, earned, len(notional)),
+        _accrued(trades, schedule, periods, yearly)
+        + group_sum(row, size * (growth_to_date - 1), len(notional)),
     )
 
 

@@ -1,5 +1,6 @@
-"""Cash flows of random bonds against QuantLib's."""
+"""Cash flows of random bonds and swaps against QuantLib's."""
 
+from collections import defaultdict
 from datetime import timedelta
 
 import numpy as np
@@ -22,10 +23,12 @@ def random_terms(rng, day_count):
         # QuantLib counts a stub's notional period from a clipped date, not from the coupon day.
         start, maturity = (when.replace(day=min(when.day, 28)) for when in (start, maturity))
     adjusted = day_count != "ACT/ACT-ICMA" and not end_of_month and rng.random() < 0.5
+    # QuantLib's ICMA rounds a period to months, and it keeps no month ends in days.
+    in_days = [] if day_count == "ACT/ACT-ICMA" or end_of_month else ["4W", "182D"]
     return {
         "start_date": start,
         "maturity": maturity,
-        "frequency": str(rng.choice(["1M", "3M", "6M", "12M"])),
+        "frequency": str(rng.choice(["1M", "3M", "6M", "12M", *in_days])),
         "day_count": day_count,
         "business_day": str(rng.choice(list(quantlib.RULES))),
         "accrual_dates": "adjusted" if adjusted else "unadjusted",
@@ -34,7 +37,7 @@ def random_terms(rng, day_count):
     }
 
 
-def quantlib_flows(terms):
+def quantlib_flows(terms, is_bond):
     rule = terms["business_day"] if terms["accrual_dates"] == "adjusted" else "unadjusted"
     dates = quantlib.schedule(
         terms["start_date"], terms["maturity"], terms["frequency"], rule, terms["stub"], terms["end_of_month"]
@@ -54,32 +57,39 @@ def quantlib_flows(terms):
             regular,
         )
         day_count = ql.ActualActual(ql.ActualActual.ISMA, plain)
+    if terms["day_count"] == "30E/360-ISDA":
+        day_count = ql.Thirty360(ql.Thirty360.ISDA, dates[len(dates) - 1])
     coupons = ql.FixedRateLeg(dates, day_count, [NOTIONAL], [0.05], quantlib.RULES[terms["business_day"]])
+    tenor = ql.Period(terms["frequency"])
+    is_level = is_bond and terms["accrual_dates"] == "unadjusted" and terms["frequency"].endswith("M")
     return [
-        (flow.date().to_date(), flow.amount())
-        for flow in coupons
+        (
+            flow.date().to_date(),
+            NOTIONAL * 0.05 / tenor.frequency() if is_level and dates.isRegular(number) else flow.amount(),
+        )
+        for number, flow in enumerate(coupons, start=1)
         if flow.date().to_date() > TODAY and flow.amount()
     ]
 
 
 @pytest.mark.parametrize("day_count", quantlib.DAY_COUNTS)
-def test_coupons_agree_with_quantlib(day_count):
+@pytest.mark.parametrize("kind", ["fixed_bond", "interest_rate_swap"])
+def test_coupons_agree_with_quantlib(kind, day_count):
     rng, bank = np.random.default_rng(1), Bank().curve("USD", 0.0).issuer("GOV", spread_curve="none")
-    bonds = [random_terms(rng, day_count) for _ in range(150)]
-    for terms in bonds:
-        bank.trade(
-            "fixed_bond",
-            notional=NOTIONAL,
-            coupon=0.05,
-            issuer="GOV",
-            seniority="senior",
-            calendar="ECB",
-            **terms,
-        )
-    coupons = select(bank.legs(), face=None)
-    for number, terms in enumerate(bonds, start=1):
-        ours = [(leg["pay_date"], leg["amount"]) for leg in coupons if leg["trade_id"] == f"T{number}"]
-        theirs = quantlib_flows(terms)
+    bank.factor("fixing", "USD", {TODAY - timedelta(n): 0.0 for n in range(1, 790)})
+    trades = [random_terms(rng, day_count) for _ in range(150)]
+    own = {
+        "fixed_bond": {"issuer": "GOV", "seniority": "senior"},
+        "interest_rate_swap": {"float_frequency": "1Y", "float_day_count": "ACT/360"},
+    }
+    for terms in trades:
+        bank.trade(kind, notional=NOTIONAL, coupon=0.05, calendar="ECB", **own[kind], **terms)
+    flows = defaultdict(list)
+    columns = ["trade_id", "pay_date", "amount", "face", "floating_rate"]
+    for leg in select(bank.legs().select(columns), face=None, floating_rate=False):
+        flows[leg["trade_id"]].append((leg["pay_date"], leg["amount"]))
+    for number, terms in enumerate(trades, start=1):
+        ours, theirs = flows[f"T{number}"], quantlib_flows(terms, is_bond=kind == "fixed_bond")
         assert [when for when, _ in ours] == [when for when, _ in theirs], terms
         assert [amount for _, amount in ours] == pytest.approx(
             [amount for _, amount in theirs], abs=1e-8 * NOTIONAL

@@ -29,6 +29,7 @@ ON_BOND = COUPONS | {
     "notional": N,
 }
 QUARTERLY = {"frequency": "3M", "day_count": "ACT/360", "calendar": "ECB"}
+ON_SOFR_DAYS = QUARTERLY | {"calendar": "SOFR"}
 
 
 def close(expected):
@@ -62,15 +63,20 @@ def bond(discount):
     return found
 
 
-def floating_leg(frequency, projection, notional=N, margin=0.0, dates=DATES):
-    schedule = quantlib.schedule(*dates.values(), frequency, "modified_following")
+def floating_leg(frequency, projection, notional=N, margin=0.0, dates=DATES, calendar=TARGET):
+    schedule = quantlib.schedule(*dates.values(), frequency, "modified_following", calendar=calendar)
     return ql.IborLeg(
-        [notional], schedule, quantlib.ibor(frequency, projection, FIXINGS), ACT360, spreads=[margin]
+        [notional],
+        schedule,
+        quantlib.ibor(frequency, projection, FIXINGS, calendar),
+        ACT360,
+        spreads=[margin],
     )
 
 
 def overnight_index():
-    index = ql.OvernightIndex("Overnight", 0, ql.USDCurrency(), TARGET, ACT360, curve(USD_RATES))
+    # FIXINGS has a new rate on every weekday, so each counts as published.
+    index = ql.OvernightIndex("Overnight", 0, ql.USDCurrency(), ql.WeekendsOnly(), ACT360, curve(USD_RATES))
     index.clearFixings()
     for when in filter(index.isValidFixingDate, map(day, FIXINGS)):
         index.addFixing(when, FIXINGS[when.to_date()])
@@ -367,8 +373,10 @@ def volatility(level):
 @pytest.mark.parametrize("kind", ["cap", "floor"])
 def test_cap_and_floor(bank, kind, model, level):
     bank.factor("rate_volatility", "USD-6M", level, model=model)
-    bank.trade(kind, notional=N, strike=0.045, projection_curve="USD-6M", **DATES, **QUARTERLY)
-    theirs = (ql.Cap if kind == "cap" else ql.Floor)(floating_leg("3M", curve(LIBOR)), [0.045])
+    bank.trade(kind, notional=N, strike=0.045, projection_curve="USD-6M", **DATES, **ON_SOFR_DAYS)
+    theirs = (ql.Cap if kind == "cap" else ql.Floor)(
+        floating_leg("3M", curve(LIBOR), calendar=quantlib.SOFR), [0.045]
+    )
     theirs.setPricingEngine(
         (ql.BlackCapFloorEngine if model == "lognormal" else ql.BachelierCapFloorEngine)(
             curve(USD_RATES), volatility(level)
@@ -468,7 +476,7 @@ def test_equity_contracts(bank):
     for kind in ("equity_forward", "equity_future"):
         bank.trade(kind, maturity="2025-07-17", **terms)
     bank.trade("equity_cfd", **terms)
-    bank.trade("equity_swap", margin=0.003, **terms, **dates, **QUARTERLY)
+    bank.trade("equity_swap", margin=0.003, **terms, **dates, **ON_SOFR_DAYS)
     usd, end = curve(USD_RATES), day("2025-07-17")
     call, put = (
         quantlib.option(kind, 96, "2025-07-17", 100, usd, curve({1: 0.02}), 0.2).NPV()
@@ -478,7 +486,9 @@ def test_equity_contracts(bank):
     assert bank.value("T2") == close(N / 100 * (call - put) / usd.discount(end))
     assert bank.value("T3") == close(0.04 * N)
     assert bank.value("T4") == close(
-        N - 0.96 * N * usd.discount(end) - npv(floating_leg("3M", usd, 0.96 * N, 0.003, dates), usd)
+        N
+        - 0.96 * N * usd.discount(end)
+        - npv(floating_leg("3M", usd, 0.96 * N, 0.003, dates, quantlib.SOFR), usd)
     )
 
 

@@ -118,9 +118,9 @@ def test_swap_with_separate_projection_curve(bank, notional, start, maturity):
         coupon=0.04,
         margin=0.001,
         projection_curve="USD-6M",
-        **SWAP_TERMS,
+        **SWAP_TERMS | {"calendar": "SOFR"},
     )
-    index = quantlib.ibor("6M", curve(LIBOR), FIXINGS)
+    index = quantlib.ibor("6M", curve(LIBOR), FIXINGS, quantlib.SOFR)
     assert bank.value() == close(
         quantlib.swap(notional, start, maturity, 0.04, 0.001, index, curve(USD_RATES)).NPV()
     )
