@@ -14,6 +14,8 @@ usual_most: {zero_rate: 0.25, par_yield: 0.25, fixing: 0.25, inflation_rate: 0.2
 usual_least: {equity_volatility: 0.01, commodity_volatility: 0.01}
 # A strike over the price of its underlying, or the reverse:
 strike_ratio: 20
+# A listed company's capitalisation. The largest companies, written in millions, fall below the first figure.
+market_cap_usd: [1.0e+7, 2.0e+13]
 # Wide bounds, to tell a quote from its inverse. Currencies near the dollar cannot be told so.
 units_per_usd: {USD: [1, 1], EUR: [0.55, 1.3], GBP: [0.42, 1.05], CHF: [0.6, 1.9], CAD: [0.88, 1.7], AUD: [0.88, 2.2],
   NZD: [1.05, 2.7], SGD: [1.1, 1.9], JPY: [60, 250], CNY: [5, 10], HKD: [7, 9], SEK: [5, 15], NOK: [4, 15], DKK: [4, 10],

@@ -13,7 +13,7 @@ columns:
              industrials, agriculture, consumer, transport, technology, telecoms, health_care, utilities,
              professional, other, index]
     doc: "The most material activity. `government_backed` is for non-financials."
-  country: {type: code, required: true, pattern: "^[A-Z]{2}$", hint: use an ISO 3166 two-letter code, doc: The most material country.}
+  country: {type: country, required: true, doc: "The most material country, as an ISO 3166 code. `XS` or `EU` for a supranational."}
   rating: {type: rating, required: true, doc: "Long-term, in S&P, Fitch, Moody's or DBRS notation, or `UNRATED` or `DEFAULTED`. Of several joined by `/` or `;`, the second best counts."}
   covered_bond_rating: {type: rating, doc: "The rating of its covered bonds. Blank: `rating`."}
   market_cap_usd: {type: number, min: 0, doc: "Market capitalisation in US dollars; needed for equity positions. For an index, the total."}

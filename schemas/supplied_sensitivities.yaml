@@ -10,7 +10,7 @@ columns:
              CSR_SNC_CURV, CSR_SC_DELTA, CSR_SC_VEGA, CSR_SC_CURV, EQ_DELTA, EQ_VEGA, EQ_CURV, COMM_DELTA, COMM_VEGA,
              COMM_CURV, FX_DELTA, FX_VEGA, FX_CURV, DRC_NS, DRC_SNC, DRC_SC, RRAO_1_PERCENT, RRAO_01_PERCENT]
     doc: What the amount is.
-  amount: {type: number, required: true, min: -1.0e+21, max: 1.0e+21, doc: "The sensitivity, curvature, jump to default or notional."}
+  amount: {type: number, required: true, min: -1.0e+21, max: 1.0e+21, doc: "The sensitivity, curvature, jump to default or notional. A file may give `amount_usd` instead."}
   portfolio_id: {type: text, doc: "The desk. Blank: the row counts for the firm alone."}
   trade_id: {type: text, doc: It may not be in `trades` too.}
   qualifier: {type: text, doc: "The currency, issuer, tranche or commodity."}
@@ -18,14 +18,14 @@ columns:
   label1: {type: text, doc: "The tenor, option maturity or curvature direction."}
   label2: {type: text, doc: "The curve, location, underlying maturity or seniority."}
   label3: {type: text, doc: Kept and not used.}
-  amount_currency: {type: code, pattern: "^[A-Z]{3}$", hint: use an ISO 4217 code, doc: "Blank: the reporting currency."}
-  amount_usd: {type: number, min: -1.0e+21, max: 1.0e+21, doc: Used by a USD reporter that has no FX rate for `amount_currency`.}
+  amount_currency: {type: currency, doc: "Blank: the reporting currency."}
+  amount_usd: {type: number, min: -1.0e+21, max: 1.0e+21, doc: "The amount in US dollars. Used where `amount` is blank, or `amount_currency` has no FX rate."}
   end_date: {type: date, doc: Maturity of a default exposure.}
   credit_quality: {type: text, doc: "A rating, `UNRATED`, `DEFAULTED` or `ZERO_RW`; or a tranche's weight as a fraction."}
-  variant: {type: text, doc: "Must be blank: no variant is implemented."}
+  variant: {type: text, doc: "Blank, or `1` for vega, `1a` for curvature and `2` for default risk."}
   sensitivity_id: {type: text, doc: Kept and not used.}
-  long_short_ind: {type: code, pattern: "^(L|S|LONG|SHORT)$", hint: write L or S, doc: Checked against the sign of a default exposure.}
-  covered_bond_ind: {type: boolean, doc: Checked against the bucket or seniority.}
+  long_short_ind: {type: code, pattern: "^(L|S|LONG|SHORT)$", hint: write L or S, doc: Checked against the sign of the amount.}
+  covered_bond_ind: {type: boolean, doc: "True makes a senior default exposure covered. Checked against a credit-spread bucket."}
   tranche_thickness: &share {type: number, min: 0, max: 1, hint: "write 10% as 0.1", doc: Detachment less attachment.}
   attachment: {<<: *share, doc: As a fraction of the pool.}
   detachment: {<<: *share, doc: As a fraction of the pool.}

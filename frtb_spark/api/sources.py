@@ -39,7 +39,7 @@ def read_rows(raws: Iterable[RawRows], table: str, settings: Settings) -> tuple[
     parts, faults = [], []
     for raw in raws:
         try:
-            rows, problems = read_table(raw, table, settings.text)
+            rows, problems = read_table(raw, table, settings.text, settings.reporting_currency)
         except UnreadableFile as error:
             raise InputError(f"{raw.file}: {error}") from None
         if not len(rows) and flags(raw.problems["warning"]).all():

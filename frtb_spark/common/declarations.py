@@ -10,6 +10,8 @@ from frtb_spark.common.resources import SCHEMAS, Model, read_yaml, validated, ya
 ARROW_TYPES = {
     "text": pa.string(),
     "code": pa.string(),  # text whose letter case does not matter; stored in capitals
+    "currency": pa.string(),  # in capitals, but for the small last letter of a minor unit, as in GBp
+    "country": pa.string(),
     "rating": pa.string(),
     "period": pa.string(),
     "day_count": pa.string(),

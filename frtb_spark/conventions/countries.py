@@ -1,51 +1,54 @@
 """Country codes: ISO 3166 as Unicode's CLDR keeps it, and the codes that markets add."""
 
+import re
 from functools import cache
 
-# Issuers that belong to no one country: the European Union, the prefix of international ISINs, and the
-# user-assigned codes that reporting frameworks and data vendors give to international organisations.
-SUPRANATIONAL = frozenset({"EU", "EZ", "UN", "XS", "XA", "XB", "XC", "XD", "XF", "XX", "QS", "ZZ"})
-_MARKET_ALIASES = {"EL": "GR", "XKX": "XK", "SNAT": "XS", "SUPRA": "XS", "SUPRANATIONAL": "XS"}
-_OFFSHORE = {"CN": "CNH"}
+from babel.core import get_global
+
+from frtb_spark.conventions.currencies import OFFSHORE
+
+# The European Union, the euro area, the United Nations, and the prefix of international ISINs.
+SUPRANATIONAL = frozenset({"EU", "EZ", "UN", "XS"})
+_MARKET_ALIASES = {"UK": "GB", "EL": "GR", "XKX": "XK", "SNAT": "XS", "SUPRA": "XS"}
+_UNKNOWN_REGION = "ZZ"
 
 
 @cache
 def _countries() -> frozenset[str]:
-    from babel.core import get_global  # calc reads no countries, and should not wait for the import
-
-    return frozenset(get_global("territory_currencies")) | SUPRANATIONAL
+    former = get_global("territory_aliases")
+    return frozenset(get_global("territory_currencies")).difference(former, [_UNKNOWN_REGION]) | SUPRANATIONAL
 
 
 @cache
 def _aliases() -> dict[str, str]:
-    """Three-letter codes, and former codes that have one successor."""
-    from babel.core import get_global
-
-    former = {
+    """CLDR's former two-letter codes are left out: they are so long out of use that one is likely a slip."""
+    three_letters = {
         code: successors[0]
         for code, successors in get_global("territory_aliases").items()
-        if len(successors) == 1 and successors[0] in _countries()
+        if re.fullmatch("[A-Z]{3}", code) and len(successors) == 1 and successors[0] in _countries()
     }
-    # The other former two-letter codes are long out of use, so one of them is more likely a slip.
-    return {code: new for code, new in former.items() if len(code) == 3 or code == "UK"} | _MARKET_ALIASES
+    return three_letters | _MARKET_ALIASES
 
 
 def parse_country(text: str) -> str:
     """Return the two-letter code that `text` stands for, or raise ValueError with the reason."""
     code = _aliases().get(text.upper(), text.upper())
-    if code not in _countries():
-        raise ValueError("is not a country of ISO 3166: write its two-letter code, or XS for a supranational")
+    if not re.fullmatch("[A-Z]{2}", code):
+        raise ValueError("has the wrong form: use an ISO 3166 two-letter code")
     return code
+
+
+def is_country(code: str) -> bool:
+    """Return whether a two-letter code is that of a country today, or one of `SUPRANATIONAL`."""
+    return code in _countries()
 
 
 @cache
 def domestic_currencies(country: str) -> frozenset[str]:
     """Return the country's legal tender today, with its offshore code. A supranational has none."""
-    from babel.core import get_global
-
-    code = _aliases().get(country, country)  # an older lake may hold UK
+    code = _aliases().get(country, country)  # An older lake may hold UK.
     if code in SUPRANATIONAL:
         return frozenset()
     history = get_global("territory_currencies").get(code, ())
     tender = {currency for currency, _, end, is_tender in history if is_tender and end is None}
-    return frozenset(tender | {_OFFSHORE[code]} if code in _OFFSHORE else tender)
+    return frozenset(tender | {offshore for offshore, onshore in OFFSHORE.items() if onshore in tender})

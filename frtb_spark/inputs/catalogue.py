@@ -9,7 +9,9 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Dates, Floats, dates, floats, split
+from frtb_spark.conventions.currencies import METALS, unit_of
 from frtb_spark.inputs.factor_checks import KINDS, UNITS, Row, curve_key, is_relative
+from frtb_spark.inputs.series_codes import restated_series
 from frtb_spark.inputs.settings import Settings
 
 # Past these, a rate or a volatility is far more likely in the wrong unit than true.
@@ -100,18 +102,23 @@ class Catalogue:
         return self.risk_free.get(currency, currency)
 
     def fx_rates(self) -> dict[str, float]:
-        return {
+        """Return the worth in the reporting currency of one of each currency, and an ounce of each metal."""
+        rates = {
             name: curve.factors[0].level if curve.factors else 1.0
             for (f, name), curve in self.curves.items()
             if f == "fx"
         }
+        for metal in METALS:
+            if (price := self.curves.get(("commodity", metal))) and price.currency in rates:
+                rates.setdefault(metal, price.factors[0].level * rates[price.currency])
+        return rates
 
 
 def _series(row: Row, proxy: Row | None = None) -> Series:
     place = f"{row['source_file']}, line {row['source_line']}"
     return Series(
         row["factor_id"],
-        UNITS[row["unit"]],
+        UNITS[row["unit"]] * row["scale"],
         row["quote"] == "indirect",
         _series(proxy) if proxy else None,
         place,
@@ -167,14 +174,21 @@ def _risk_free_curves(rows: list[Row], chosen: dict[str, str]) -> dict[str, str]
         if KINDS[row["kind"]].family == "rate":
             names[row["currency"]].add(row["name"])
     only = {currency: min(found) for currency, found in names.items() if len(found) == 1}
-    return only | {currency: currency for currency, found in names.items() if currency in found} | chosen
+    by_alias = {
+        currency: name
+        for currency, found in names.items()
+        for name in sorted(found)
+        if unit_of(name) == (currency, 1.0)
+    }
+    namesakes = {currency: currency for currency, found in names.items() if currency in found}
+    return only | by_alias | namesakes | chosen
 
 
 def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settings: Settings) -> Catalogue:
     """`rows` is a faultless catalogue. `latest` has each series' last observation, `fixings` recent ones."""
     catalogue = Catalogue(settings.run_date, settings.reporting_currency)
     rows = sorted(
-        rows,
+        restated_series(rows),
         key=lambda row: (
             *(row[axis] or 0.0 for axis in ("underlying_tenor", "strike", "tenor")),
             row["factor_id"],

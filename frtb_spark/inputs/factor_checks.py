@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import stacked
 from frtb_spark.inputs.problems import PROBLEMS, problem
+from frtb_spark.inputs.series_codes import code_faults, why_doubtful_name
 
 Row = dict[str, Any]
 UNITS = {"decimal": 1.0, "percent": 1e-2, "basis_points": 1e-4}
@@ -86,7 +87,7 @@ def _own_faults(row: Row, horizons: dict[str, dict[str, int]]) -> Iterator[tuple
     if row["kind"] == "par_yield" and row["tenor"] == 0:
         yield "tenor", "must be above zero for a par yield"
     if row["kind"] == "fx_rate" and (
-        not re.fullmatch("[A-Z]{3}", row["name"]) or row["name"] == row["currency"]
+        not re.fullmatch("[A-Z]{2}[A-Za-z]", row["name"]) or row["name"] == row["currency"]
     ):
         yield "name", "must be the ISO code of a currency other than the one in the currency column"
     if row["kind"] == "basis_spread" and (
@@ -124,7 +125,12 @@ def catalogue_faults(rows: list[Row], horizons: dict[str, dict[str, int]]) -> pa
     found = []
     for row in rows:
         first = curves.setdefault(curve_key(row), row)
-        faults = [*_own_faults(row, horizons), *_proxy_faults(row, by_id), *_curve_faults(row, first)]
+        faults = [
+            *_own_faults(row, horizons),
+            *code_faults(row),
+            *_proxy_faults(row, by_id),
+            *_curve_faults(row, first),
+        ]
         twin = points.setdefault(
             (curve_key(row), row["tenor"] or 0.0, row["strike"], row["underlying_tenor"]), row
         )
@@ -134,4 +140,8 @@ def catalogue_faults(rows: list[Row], horizons: dict[str, dict[str, int]]) -> pa
             problem(row["source_file"], row["source_line"], why, column, row[column])
             for column, why in faults
         ]
+        if doubt := why_doubtful_name(row):
+            found.append(
+                problem(row["source_file"], row["source_line"], doubt, "name", row["name"], warning=True)
+            )
     return stacked(PROBLEMS, found)

@@ -1,4 +1,4 @@
-"""Market history that can be read, and is probably wrong: stale, jumping, inverted or in another unit."""
+"""History and issuer data that can be read, and are probably wrong: stale, inverted or in another unit."""
 
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -8,10 +8,21 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Floats, floats, group_codes, joined, map_values, shaped, stacked
+from frtb_spark.common.arrays import (
+    Bools,
+    Floats,
+    among,
+    floats,
+    group_codes,
+    joined,
+    map_values,
+    shaped,
+    stacked,
+)
 from frtb_spark.common.resources import CONF, read_yaml
+from frtb_spark.conventions.countries import SUPRANATIONAL, is_country
 from frtb_spark.inputs.factor_checks import UNITS, Row
-from frtb_spark.inputs.problems import PROBLEMS
+from frtb_spark.inputs.problems import PROBLEMS, Problems
 
 
 @cache
@@ -70,3 +81,35 @@ def history_warnings(market: pa.Table, factors: Mapping[str, Row]) -> pa.Table:
         shown = joined(own["factor_id"], *(own[name].cast(pa.string()) for name in ("date", "value")))
         parts.append(shaped(PROBLEMS, own, column="value", value=shown, reason=reason, warning=True))
     return stacked(PROBLEMS, parts)
+
+
+def issuer_warnings(issuers: pa.Table) -> pa.Table:
+    """Return warnings on the countries and capitalisations that would put shares in the wrong bucket."""
+
+    def why_no_country(code: str) -> str | None:
+        if is_country(code):
+            return None
+        return f"is not in ISO 3166, so {code} counts as an emerging market of its own: check it"
+
+    problems, size = Problems(issuers), floats(issuers["market_cap_usd"])
+    least, most = bounds()["market_cap_usd"]
+    problems.check("country", why_no_country, issuers["country"], warning=True)
+    problems.add(
+        among(issuers["country"], *SUPRANATIONAL) & (size > 0),
+        "country",
+        "is no one country, so the issuer's shares count as those of an emerging market",
+        warning=True,
+    )
+    problems.add(
+        (size > 0) & (size < least),
+        "market_cap_usd",
+        "is very small for a listed company: write it in dollars, not in thousands or millions",
+        warning=True,
+    )
+    problems.add(
+        (size > most) & ~among(issuers["sector"], "index"),
+        "market_cap_usd",
+        "is more than any company is worth: write it in US dollars",
+        warning=True,
+    )
+    return problems.table()

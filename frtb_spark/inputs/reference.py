@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from frtb_spark.inputs.plausibility import issuer_warnings
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.inputs.tranches import Tranche, build_tranches
 
@@ -95,6 +96,7 @@ def build_reference(tables: Mapping[str, pa.Table]) -> tuple[Reference, pa.Table
     pools = {name: len(scaled.get(name, ())) for name, issuer in known.items() if issuer.is_index}
     tranches, faults = build_tranches(tables["tranches"], pools)
     problems.include(faults)
+    problems.include(issuer_warnings(issuers))
     nominated = sorted(row["desk"] for row in desks.to_pylist() if row["nominated"] is not False)
     exposures = {row["desk"]: row["exposure_measure"] for row in desks.to_pylist() if row["exposure_measure"]}
     return Reference(known, scaled, entities, tranches, nominated, exposures), problems.table()

@@ -12,12 +12,13 @@ from frtb_spark.common.arrays import Dates
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import Model, merged, read_yaml, validated
 from frtb_spark.conventions.calendars import business_days, scenario_calendar_name
+from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown
 from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, StressTests
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
 
 SETTINGS_FILE = "frtb.yaml"
 CATALOG = "catalog:"  # before the name of an input table, or of a lake's schema
-Currency = Annotated[str, BeforeValidator(lambda text: str(text).upper()), Field(pattern="^[A-Z]{3}$")]
+Currency = Annotated[str, BeforeValidator(lambda text: parse_currency(str(text)))]
 InputName = Literal[
     "trades",
     "cash_flows",
@@ -41,6 +42,14 @@ def _known_encoding(name: str) -> str:
         raise ValueError(f"'{name}' is not a text encoding") from error
 
 
+def _whole_currency(code: str) -> str:
+    if code in METALS:
+        raise ValueError(f"{code} is a metal, which is a commodity and no currency (MAR21.82)")
+    if (unit := unit_of(code)).size != 1:
+        raise ValueError(f"{code} is a minor unit: write {unit.currency}")
+    return code
+
+
 class TextFormat(Model):
     """What a text file cannot say about itself."""
 
@@ -56,7 +65,7 @@ class Settings(Model):
     )
     label: str | None = None
     rulebook: str = "basel-2019"
-    reporting_currency: Currency = "USD"
+    reporting_currency: Annotated[Currency, AfterValidator(_whole_currency)] = "USD"
     approach: Annotated[
         tuple[Literal["sa", "ssa", "ima"], ...],
         BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
@@ -105,9 +114,15 @@ class Settings(Model):
 
     @property
     def warnings(self) -> list[str]:
-        if "reporting_currency" in self.model_fields_set:
-            return []
-        return [f"no reporting currency was given, so it is {self.reporting_currency}"]
+        codes = {
+            "reporting_currency": [self.reporting_currency],
+            "fx_rates": list(self.fx_rates),
+            "risk_free_curves": list(self.risk_free_curves),
+        }
+        found = [f"the setting {name} {why}" for name, own in codes.items() if (why := why_unknown(*own))]
+        if "reporting_currency" not in self.model_fields_set:
+            found.append(f"no reporting currency was given, so it is {self.reporting_currency}")
+        return found
 
 
 def _from_file(path: Path) -> dict[str, Any]:

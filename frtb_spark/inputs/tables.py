@@ -5,9 +5,11 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Column, given, group_codes, joined, map_text, shaped
 from frtb_spark.common.declarations import declaration, schema_of
+from frtb_spark.inputs.crif import HARMLESS_COLUMNS, SUPPLIED, refuse_initial_margin, with_usd_amounts
 from frtb_spark.inputs.problems import PROBLEMS, Problems, problem
-from frtb_spark.inputs.raw import RawRows
+from frtb_spark.inputs.raw import RawRows, header_key
 from frtb_spark.inputs.settings import TextFormat
+from frtb_spark.inputs.unread import heed_unread_columns
 from frtb_spark.inputs.values import notation_of, typed_column
 
 _KEPT = "other_columns"  # a table that declares this keeps its unknown columns there
@@ -23,10 +25,16 @@ def _as_map(names: list[str], columns: list[Column], length: int) -> Column:
     return pa.MapArray.from_arrays(offsets, keys, items.take(by_row.ravel()).combine_chunks())
 
 
-def read_table(raw: RawRows, name: str, text_format: TextFormat) -> tuple[pa.Table, Problems]:
-    """Every row in its declared types, the faulty ones too, and their faults."""
+def read_table(
+    raw: RawRows, name: str, text_format: TextFormat, reporting_currency: str | None = None
+) -> tuple[pa.Table, Problems]:
+    """Return every row in its declared types, the faulty ones too, and their faults."""
     declared = {key: column for key, column in declaration(name).columns.items() if key != _KEPT}
     places = {key: place for key in declared if (place := raw.find(key)) is not None}
+    if name == SUPPLIED:
+        refuse_initial_margin(raw, declared["risk_type"].values)
+    if "amount_usd" in places:
+        declared["amount"] = declared["amount"].model_copy(update={"required": False})
     if missing := [key for key, column in declared.items() if column.required and key not in places]:
         raise raw.lacks(missing)
     problems = Problems(raw.placed(**{key: raw.columns[place] for key, place in places.items()}))
@@ -47,10 +55,16 @@ def read_table(raw: RawRows, name: str, text_format: TextFormat) -> tuple[pa.Tab
     }
     if unknown and _KEPT in declaration(name).columns:
         columns[_KEPT] = _as_map(list(unknown), list(unknown.values()), len(raw.lines))
-    elif unknown:
-        reason = f"has columns that are no part of {name}, and were not read: {', '.join(unknown)}"
+    rows = shaped(schema_of(name), raw.placed(), **columns)
+    if "amount_usd" in places:
+        rows = with_usd_amounts(rows, problems)
+    rows, unused = heed_unread_columns(name, rows, unknown, problems, reporting_currency)
+    if name == SUPPLIED:
+        unused = [title for title in unused if header_key(title) not in HARMLESS_COLUMNS]
+    if unused:
+        reason = f"has columns that are no part of {name}, and were not read: {', '.join(unused)}"
         problems.include(problem(raw.file, None, reason, warning=True))
-    return shaped(schema_of(name), raw.placed(), **columns), problems
+    return rows, problems
 
 
 def duplicate_keys(name: str, rows: pa.Table) -> pa.Table:

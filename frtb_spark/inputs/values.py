@@ -11,6 +11,8 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, Floats, distinct, flags, floats, given
 from frtb_spark.common.declarations import ARROW_TYPES, ColumnDeclaration
+from frtb_spark.conventions.countries import parse_country
+from frtb_spark.conventions.currencies import parse_currency, why_unknown
 from frtb_spark.conventions.spellings import CONVENTION_PARSERS
 from frtb_spark.inputs.dates import is_day_first, parse_date
 from frtb_spark.inputs.numbers import PLAIN, decimal_mark, read_numbers
@@ -131,6 +133,8 @@ def _parser(declared: ColumnDeclaration, notation: Notation) -> Callable[[str], 
         "tenor": parse_tenor,
         "boolean": _parse_boolean,
         "rating": parse_rating,
+        "currency": parse_currency,
+        "country": parse_country,
     }
     return partial(parse_choice, values=declared.values) if declared.values else parsers.get(declared.type)
 
@@ -158,6 +162,9 @@ def typed_column(
     else:
         column = written.cast(pa.string())
         column = pc.utf8_upper(column) if declared.type == "code" else from_spreadsheet_text(column)
+    if declared.type == "currency":
+        # The code may be newer than the library's list, or the bank's own, so it is not refused.
+        problems.check(name, lambda code: code and why_unknown(code), column, warning=True)
     if declared.pattern:
         problems.add(
             flags(pc.invert(pc.match_substring_regex(column, declared.pattern))),

@@ -19,6 +19,7 @@ from frtb_spark.inputs.indices import foreign_shares
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.instruments.boundary import EXCLUDED, FX_AND_COMMODITY, placed
 from frtb_spark.instruments.defaulted import is_overdue, overdue_claims, warn_of_unpriced_defaults
+from frtb_spark.instruments.denomination import restate_trades
 from frtb_spark.instruments.idle_terms import warn_of_idle_terms
 from frtb_spark.instruments.terms import check_terms, with_defaults
 from frtb_spark.instruments.trades import LEGS, Trades
@@ -71,6 +72,7 @@ def _decomposed(trades: Trades, kind: InstrumentType) -> list[pa.Table]:
 
 def explode(problems: Problems, context: Context) -> pa.Table:
     """The legs of the trades in `problems.rows`, with `row`. A trade that gets a fault gets no legs."""
+    restate_trades(problems, context)
     count = len(problems.bad)
     book = _in_market_risk(
         problems,

@@ -131,7 +131,7 @@ def test_a_tenor_off_the_grid_is_split_with_a_warning(frtb):
         (RATE | {"Label1": "soon"}, "label1 'soon' is not a tenor"),
         (FX | {"Qualifier": "USD"}, "qualifier 'USD' is the reporting currency"),
         (DEFAULT | {"LongShortInd": "S"}, "long_short_ind 'S' contradicts the sign"),
-        (DEFAULT | {"CoveredBondInd": "Y"}, "contradicts the seniority SENIOR"),
+        (DEFAULT | {"Label2": "NON-SENIOR", "CoveredBondInd": "Y"}, "contradicts the seniority NON-SENIOR"),
         (DEFAULT | {"CreditQuality": ""}, "credit_quality is blank"),
         (DEFAULT | {"EndDate": "2024-03-01"}, "end_date '2024-03-01' is before the run date"),
         (DEFAULT | {"EndDate": "03/04/2030"}, "set text.date_format"),

@@ -1,6 +1,6 @@
 import pytest
 
-from frtb_spark.conventions.countries import domestic_currencies, parse_country
+from frtb_spark.conventions.countries import domestic_currencies, is_country, parse_country
 
 
 @pytest.mark.parametrize(
@@ -9,9 +9,15 @@ from frtb_spark.conventions.countries import domestic_currencies, parse_country
 )
 def test_a_country_is_read_as_its_two_letter_code(written, code):
     assert parse_country(written) == code
+    assert is_country(code)
 
 
-@pytest.mark.parametrize("written", ["GER", "SW", "JA", "FX", "Germany"])
+@pytest.mark.parametrize("code", ["SW", "JA", "YU", "ZZ"])
+def test_slips_and_former_countries_are_not_known(code):
+    assert not is_country(parse_country(code))
+
+
+@pytest.mark.parametrize("written", ["GER", "840", "Germany"])
 def test_what_is_no_country_is_refused(written):
     with pytest.raises(ValueError, match="ISO 3166"):
         parse_country(written)

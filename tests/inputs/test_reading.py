@@ -64,13 +64,13 @@ def test_ways_of_saving_one_file(content, text_format):
 def test_line_numbers_survive_blank_lines_quoted_breaks_and_misshapen_rows():
     content = (
         '\nissuer_id,name,sector,country,rating\nA,"two\nlines",energy,US,A\n\nB,"x\n'
-        'y",energy,US\nC,,energy,USA,A\n'
+        'y",energy,US\nC,,energy,U.S,A\n'
     )
     table, faults = issuers(content.encode())
     assert table["source_line"].to_pylist() == [3, 8]
     assert faults[0].startswith("f.csv, line 6: ")
     assert faults[0].endswith("has 4 fields, but the header has 5")
-    assert faults[1] == "f.csv, line 8: country 'USA' has the wrong form: use an ISO 3166 two-letter code"
+    assert faults[1] == "f.csv, line 8: country 'U.S' has the wrong form: use an ISO 3166 two-letter code"
 
 
 @pytest.mark.parametrize(

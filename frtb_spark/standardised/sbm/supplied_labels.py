@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from frtb_spark.common.grids import spread_on_grid
+from frtb_spark.conventions.currencies import METALS, curve_label, rate_bucket, unit_of, why_unknown
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.values import parse_choice, parse_number, parse_tenor
 from frtb_spark.rules.ratings import UNRATED, parse_rating
@@ -62,7 +63,21 @@ class Meaning:
     label1: Points = field(default_factory=lambda: [(None, 1.0)])
     label2: Points = field(default_factory=lambda: [(None, 1.0)])
     credit_quality: str | None = None
-    warning: tuple[str, str] | None = None  # column, reason
+    warnings: list[tuple[str, str]] = field(default_factory=list)  # column, reason
+
+
+def _currencies_in(qualifier: str) -> list[str]:
+    """The currencies of a code or a pair, or none if it is neither. A risk in pence is one in pounds."""
+    letters = re.sub(r"[/\s_-]", "", qualifier.upper())
+    if not re.fullmatch("([A-Z]{3}){1,2}", letters):
+        return []
+    codes = [unit_of(code).currency for code in re.findall("...", letters)]
+    if not METALS.keys().isdisjoint(codes):
+        raise ValueError(
+            "names a metal, which is a commodity and no currency (MAR21.82): supply it as COMM_DELTA, "
+            "COMM_VEGA or COMM_CURV, in the bucket of precious metals (7)"
+        )
+    return codes
 
 
 class Reader:
@@ -85,6 +100,9 @@ class Reader:
         except ValueError as error:
             raise Fault(column, str(error)) from None
 
+    def _warn(self, column: str, reason: str) -> None:
+        self.meaning.warnings.append((column, reason))
+
     def _choice(self, column: str, values: tuple[str, ...]) -> str:
         return self._read(column, lambda text: parse_choice(text, values))
 
@@ -96,21 +114,24 @@ class Reader:
             return [(text, 1.0)]
         years = self._read(column, parse_tenor)
         if years not in grid:
-            self.meaning.warning = column, "is off the regulatory grid, and was split linearly onto it"
+            self._warn(column, "is off the regulatory grid, and was split linearly onto it")
         _, points, shares = spread_on_grid(np.array([years]), grid)
         return [(tenor_label(grid[point]), share) for point, share in zip(points, shares, strict=True)]
 
     def _currency_bucket(self, risk_class: str, measure: str) -> str:
-        code = self._read("qualifier", lambda text: re.sub(r"[/\s_-]", "", text.upper()))
+        codes = self._read("qualifier", _currencies_in)
+        if doubt := why_unknown(*codes):
+            self._warn("qualifier", doubt)
         if (risk_class, measure) == ("fx", "vega"):
-            if not re.fullmatch("[A-Z]{6}", code) or code[:3] == code[3:]:
+            if len(codes) != 2 or codes[0] == codes[1]:
                 raise Fault("qualifier", "is not a pair of currencies, such as USDEUR")
-            return pair_label(code[:3], code[3:])
-        if not re.fullmatch("[A-Z]{3}", code):
+            return pair_label(*codes)
+        if len(codes) != 1:
             raise Fault("qualifier", "is not a currency code")
-        may_be_home = risk_class == "girr" or (
-            measure == "curvature" and self.rules.fx.divide_curvature == "all"
-        )
+        code = codes[0]
+        if risk_class == "girr":
+            return rate_bucket(code, self.settings.reporting_currency)
+        may_be_home = measure == "curvature" and self.rules.fx.divide_curvature == "all"
         if code == self.settings.reporting_currency and not may_be_home:
             raise Fault(
                 "qualifier", "is the reporting currency, which carries no FX risk: check --reporting-currency"
@@ -125,6 +146,11 @@ class Reader:
             if self.row.covered_bond_ind is False:
                 raise Fault("covered_bond_ind", "contradicts the covered-bond bucket")
             self.meaning.credit_quality = self._quality() if self.row.credit_quality else None
+        elif risk_class == "csr_ns" and self.row.covered_bond_ind:
+            # A covered bond below investment grade belongs in its sector's bucket (MAR21.51).
+            covered, sectors = self.rules.csr_ns.covered_bucket, self.rules.csr_ns.sectors
+            if bucket not in (high_yield for _, high_yield in sectors.values()):
+                self._warn("covered_bond_ind", f"does not move the row: covered bonds are bucket {covered}")
         return bucket
 
     def _quality(self) -> str:
@@ -138,7 +164,10 @@ class Reader:
             meaning.label1 = self._on_grid("label1", self.rules.girr.tenors, INFLATION, BASIS)
         elif risk_class not in ("equity", "fx"):
             meaning.label1 = self._on_grid("label1", self.rules.named(risk_class).tenors)
-        if risk_class in ("girr", "commodity"):
+        if risk_class == "girr" and meaning.label1[0][0] not in (INFLATION, BASIS):
+            (currency,) = self._read("qualifier", _currencies_in)
+            meaning.label2 = [(curve_label(currency, self.row.label2), 1.0)]
+        elif risk_class in ("girr", "commodity"):
             meaning.label2 = [(self.row.label2, 1.0)]
         elif risk_class != "fx":
             meaning.label2 = [
@@ -205,10 +234,7 @@ class Reader:
                 raise Fault("tranche_thickness", "is blank, and a rated non-senior tranche needs it")
             return sec_erba(self.tranches, rating, 1.0, thickness or 0.0, senior=senior, stc=bool(row.stc))
         if row.pool_capital is None:
-            self.meaning.warning = (
-                "pool_capital",
-                "is blank, so a tranche with no usable rating takes the full weight",
-            )
+            self._warn("pool_capital", "is blank, so a tranche with no usable rating takes the full weight")
             return self.tranches.max_weight
         pool = [
             self._read(name, float)
@@ -227,12 +253,21 @@ class Reader:
             resecuritisation=bool(row.resecuritisation),
         )
 
+    def _seniority(self) -> str:
+        is_covered = self.row.covered_bond_ind
+        if is_covered and self.row.label2 is None:
+            return "COVERED"
+        seniority = self._choice("label2", SENIORITIES)
+        if is_covered and seniority == "SENIOR":
+            return "COVERED"
+        if is_covered not in (None, seniority == "COVERED"):
+            raise Fault("covered_bond_ind", f"contradicts the seniority {seniority}")
+        return seniority
+
     def _default(self, risk_class: str) -> None:
         meaning, row = self.meaning, self.row
         if risk_class == "csr_ns":
-            seniority = self._choice("label2", SENIORITIES)
-            if row.covered_bond_ind not in (None, seniority == "COVERED"):
-                raise Fault("covered_bond_ind", f"contradicts the seniority {seniority}")
+            seniority = self._seniority()
             meaning.bucket, meaning.label2 = self._choice("bucket", DEFAULT_BUCKETS), [(seniority, 1.0)]
             meaning.credit_quality = self._quality()
             return

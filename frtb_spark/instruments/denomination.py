@@ -1,0 +1,138 @@
+"""Trades restated in whole currencies, with a balance in a metal as a holding of that commodity."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import (
+    Bools,
+    Column,
+    Floats,
+    among,
+    choose,
+    distinct,
+    floats,
+    given,
+    map_text,
+    map_values,
+    with_columns,
+)
+from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown
+from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.plausibility import bounds
+from frtb_spark.inputs.problems import Problems
+from frtb_spark.inputs.values import parsed
+from frtb_spark.instruments.terms import type_names
+from frtb_spark.instruments.trades import SCHEDULE
+from frtb_spark.instruments.types import TYPES
+
+_AMOUNTS = ("notional", "purchase_amount", "repurchase_amount")  # in `currency`
+_PRICES = ("strike", "start_price")  # in `currency` for one unit, where the type has an underlying asset
+_HOW_TO_ENTER_A_METAL = (
+    "is a metal, which is a commodity and no currency (MAR21.82): enter the trade as a commodity_spot, "
+    "commodity_future, commodity_swap or commodity_option, with a commodity_price in the catalogue"
+)
+
+
+def _on(types: Column, *asset_classes: str) -> Bools:
+    return among(types, *(name for name, kind in TYPES.items() if kind.asset_class in asset_classes))
+
+
+def _whole(codes: Column) -> tuple[Column, Floats]:
+    """Each code's currency, and its size in that currency."""
+    keys, places = distinct(codes)
+    units = [unit_of(code) if code else (None, 1.0) for (code,) in keys]
+    currencies = pa.array([currency for currency, _ in units], pa.string())
+    return currencies.take(places), np.array([size for _, size in units], dtype=float)[places]
+
+
+def _scaled_schedules(schedules: Column, size: Floats) -> Column:
+    lists = schedules.combine_chunks()
+    flows, factor = pc.list_flatten(lists), size[np.asarray(pc.list_parent_indices(lists))]
+    fields = [
+        flows.field(field.name) if field.name == "date" else pc.multiply(flows.field(field.name), factor)
+        for field in flows.type
+    ]
+    offsets = np.append(0, np.cumsum(floats(pc.list_value_length(lists), 0.0))).astype(np.int32)
+    scaled = pa.StructArray.from_arrays(fields, fields=list(flows.type))
+    return pa.ListArray.from_arrays(offsets, scaled, lists.type, mask=lists.is_null())
+
+
+def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
+    rows, is_fx = problems.rows, _on(types, "fx")
+    written = choose(is_fx, rows["underlying"], None)
+    foreign = parsed(problems, "underlying", lambda text: text and parse_currency(text), pa.string(), written)
+    problems.check("underlying", lambda code: code and why_unknown(code), foreign, warning=True)
+
+    currency, size = _whole(rows["currency"])
+    other_currency, other_size = _whole(rows["other_currency"])
+    foreign, foreign_size = _whole(foreign)
+    price_size = np.where(_on(types, "equity", "fx", "commodity"), size / foreign_size, 1.0)
+    sizes = (
+        dict.fromkeys(_AMOUNTS, size)
+        | dict.fromkeys(_PRICES, price_size)
+        | {"other_notional": other_size, "quantity": foreign_size}
+    )
+    scaled = {name: pc.multiply(rows[name], factor) for name, factor in sizes.items() if (factor != 1).any()}
+    if (size != 1).any():
+        scaled[SCHEDULE] = _scaled_schedules(rows[SCHEDULE], size)
+    underlying = pc.coalesce(foreign, rows["underlying"])
+    return with_columns(
+        rows, currency=currency, other_currency=other_currency, underlying=underlying, **scaled
+    )
+
+
+def _with_metal_holdings(rows: pa.Table, types: Column, context: Context) -> pa.Table:
+    """A balance in a metal is so many ounces, held in the currency of the metal's price."""
+    curves = context.catalogue.curves
+    priced_in = {
+        metal: curves["commodity", metal].currency for metal in METALS if ("commodity", metal) in curves
+    }
+    is_plain_balance = among(types, "fx_cash") & ~given(rows["quantity"]) & ~given(rows["underlying"])
+    is_held = is_plain_balance & among(rows["currency"], *priced_in)
+    if not is_held.any():
+        return rows
+    return with_columns(
+        rows,
+        type=choose(is_held, "commodity_spot", rows["type"]),
+        underlying=choose(is_held, rows["currency"], rows["underlying"]),
+        currency=choose(is_held, map_text(priced_in.get, rows["currency"]), rows["currency"]),
+        quantity=pc.if_else(is_held, rows["notional"], rows["quantity"]),
+        notional=pc.if_else(is_held, None, rows["notional"]),
+    )
+
+
+def _check_holdings(problems: Problems, types: Column, context: Context) -> None:
+    """Shares worth more than their whole company show that one of the two figures is in another unit."""
+    rows, rates = problems.rows, context.catalogue.fx_rates()
+
+    def shares_outstanding(name: str | None) -> float:
+        issuer, curve = (
+            context.reference.issuers.get(str(name)),
+            context.catalogue.curves.get(("equity", str(name))),
+        )
+        if not issuer or not curve or issuer.market_cap_usd is None:
+            return np.inf
+        # With no dollar rate, the top of the currency's usual range gives the benefit of the doubt.
+        per_usd = bounds()["units_per_usd"].get(curve.currency, [np.inf])[-1]
+        if "USD" in rates and curve.currency in rates:
+            per_usd = rates["USD"] / rates[curve.currency]
+        return issuer.market_cap_usd * per_usd / curve.factors[0].level
+
+    outstanding = map_values(shares_outstanding, choose(_on(types, "equity"), rows["underlying"], None))
+    problems.add(
+        np.abs(floats(rows["quantity"], 0.0)) > outstanding,
+        "underlying",
+        "has a market_cap_usd below the worth of this trade's shares: check the unit of each",
+        warning=True,
+    )
+
+
+def restate_trades(problems: Problems, context: Context) -> None:
+    """Replace `problems.rows`, which are trades, by the same trades with no minor unit, alias or metal."""
+    types = type_names(problems.rows)
+    problems.rows = rows = _with_metal_holdings(_in_whole_currencies(problems, types), types, context)
+    for column in ("currency", "other_currency"):
+        problems.add(among(rows[column], *METALS), column, _HOW_TO_ENTER_A_METAL)
+    problems.add(_on(types, "fx") & among(rows["underlying"], *METALS), "underlying", _HOW_TO_ENTER_A_METAL)
+    _check_holdings(problems, types, context)
