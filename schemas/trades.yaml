@@ -7,7 +7,7 @@ columns:
   trade_id: {type: text, required: true, doc: Unique in the book.}
   desk: {type: text, required: true, doc: A desk of `desks`.}
   type: {type: text, required: true, doc: The instrument type.}
-  currency: {type: code, required: true, pattern: "^[A-Z]{3}$", hint: use an ISO 4217 code, doc: "The currency of notional, strike and payments."}
+  currency: {type: currency, required: true, doc: "The currency of notional, strike and payments. It may be a minor unit, such as `GBp`."}
   notional: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Face amount. Positive is long: holds the bond, lends, receives fixed, sells protection, has bought the option."}
   quantity: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Units of the underlying (shares, barrels, foreign currency), not contracts. Positive is bought."}
   issuer: {type: text, doc: "The issuer or reference name, in `issuers`."}
@@ -35,7 +35,7 @@ columns:
   strike: {type: number, doc: "Strike or contract price: `currency` for one unit of the underlying, a rate, or a clean price as a fraction of par."}
   option_type: {type: text, values: [call, put], doc: "On the underlying. A payer swaption is a call on the rate."}
   fixing_type: {type: text, values: [term, overnight], doc: "A floating rate is set in advance for its period, or compounded daily in arrears."}
-  other_currency: {type: code, pattern: "^[A-Z]{3}$", hint: use an ISO 4217 code, doc: Of a cross-currency swap's other leg.}
+  other_currency: {type: currency, doc: Of a cross-currency swap's other leg.}
   other_notional: {type: number, min: 0, max: 1.0e+18, hint: the other leg always goes the opposite way, doc: "The other leg's notional, with no sign."}
   other_coupon: {type: number, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: "The other leg's fixed rate. Blank: it floats."}
   other_margin: {type: number, min: -1, max: 1, usual_max: 0.1, hint: "write 25 basis points as 0.0025", doc: The other leg's margin.}
