@@ -28,9 +28,15 @@ columns:
     doc: "Sets a commodity's bucket. `gold` is a precious metal, which the simplified approach charges as FX."
   grade: {type: text, doc: "The commodity itself, where `name` also stands for a place. Blank: `name`."}
   location: {type: text, doc: "The delivery location. Blank: `name`, a place of its own."}
-  source: {type: text, doc: "A file with one column for each series, relative to `market_folder`. Blank: the `market` input."}
-  source_column: {type: text, doc: "The header of the series in `source`, or its place, as `#3`. Blank: `factor_id`."}
+  source: {type: text, doc: "A file with the series' history, relative to `market_folder`. Blank: the `market` input."}
+  source_column: {type: text, doc: "The header of the series in `source`, or its place, as `#3`. Under several header rows, two names may be given, as `Close AAPL`. Blank: `factor_id`."}
   date_column: {type: text, doc: "The same for the dates. Blank: the column named `date`, or else the first."}
+  rows:
+    type: text
+    pattern: "^[^=;]+=[^;]*(;[^=;]+=[^;]*)*;?$"
+    hint: write HEADER=value, and join several with semicolons
+    doc: "Picks the series' rows in a long `source`: `KEY=YC.SR_1Y`, or several such joined by `;`. Blank: every row."
+  date_format: {type: text, pattern: "%[yY]", hint: "write it as in %d/%m/%y", doc: "The form of this series' dates, such as `%d/%m/%y`. Blank: `text.date_format`."}
   shock: {type: text, values: [absolute, relative], doc: "Blank: absolute for rates, spreads and yields; relative for prices and volatilities."}
   horizon_category: {type: text, doc: The liquidity-horizon category. Needed for `ima`.}
   reduced_set: {type: boolean, doc: Whether the factor is in the reduced set. Needed for `ima`.}

@@ -13,9 +13,9 @@ from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.local import source_rows, table_rows
 from frtb_spark.inputs.raw import RawRows, UnreadableFile
+from frtb_spark.inputs.screening import read_input
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import source_at
-from frtb_spark.inputs.tables import read_table
 
 Place: TypeAlias = str | PathLike[str]
 Given: TypeAlias = Place | pa.Table
@@ -39,10 +39,10 @@ def read_rows(raws: Iterable[RawRows], table: str, settings: Settings) -> tuple[
     parts, faults = [], []
     for raw in raws:
         try:
-            rows, problems = read_table(raw, table, settings.text, settings.reporting_currency)
+            rows, problems = read_input(raw, table, settings)
         except UnreadableFile as error:
             raise InputError(f"{raw.file}: {error}") from None
-        if not len(rows) and flags(raw.problems["warning"]).all():
+        if not len(rows) and flags(problems.table()["warning"]).all():
             raise InputError(f"{raw.file}: has no rows")
         parts.append(rows.filter(~problems.bad) if problems.bad.any() else rows)
         faults.append(problems.table())

@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import Any
 
@@ -15,8 +15,10 @@ import pyarrow.csv
 
 from frtb_spark.common.arrays import Ints, flags, stacked
 from frtb_spark.inputs import limits
+from frtb_spark.inputs.cells import TOTAL, is_like
+from frtb_spark.inputs.headings import Heading, history_heading, is_observation, table_heading
 from frtb_spark.inputs.problems import PROBLEMS, problem
-from frtb_spark.inputs.raw import TITLE_ROWS, RawRows, UnreadableFile, header_place
+from frtb_spark.inputs.raw import IS_A_TOTAL, Line, RawRows, UnreadableFile
 from frtb_spark.inputs.settings import TextFormat
 
 _MARKS = (
@@ -27,6 +29,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _BLOCK_BYTES = 1 << 24
+_OPEN_QUOTE = re.compile(rb'(^|[,;\t|])"[^"]*$')
+_TALLEST_CELL = 40  # lines, in a header or a description
 
 
 def _encoding(content: bytes, given: str | None) -> str:
@@ -38,7 +42,7 @@ def _encoding(content: bytes, given: str | None) -> str:
     return next(marked, given or unmarked or "utf-8")
 
 
-def _as_utf8(content: bytes, file: str, given: str | None) -> tuple[bytes, list[pa.Table]]:
+def _as_utf8(content: bytes, file: str, given: str | None, is_history: bool) -> tuple[bytes, list[pa.Table]]:
     encoding, warnings = _encoding(content, given), []
     if encoding != "utf-8" or not content.isascii():
         try:
@@ -48,8 +52,11 @@ def _as_utf8(content: bytes, file: str, given: str | None) -> tuple[bytes, list[
             # Part of a file in UTF-8 means damage, or two files joined: one name would be read two ways.
             is_legacy = encoding == "utf-8" and not given and content.decode(errors="ignore").isascii()
             text = content.decode("cp1252", errors="replace")
+            # What follows a history's last digit is a footnote, whose script does not matter.
+            has_foreign_footnote = is_history and not re.search(rb"\d", content[error.start :])
             # No Western word has four accented letters in a row, and other scripts do.
-            if not is_legacy or re.search("\ufffd|[^\x00-\x7f]{4}", text):
+            is_foreign = not is_legacy or re.search("\ufffd|[^\x00-\x7f]{4}", text)
+            if is_foreign and not (has_foreign_footnote and encoding == "utf-8"):
                 raise UnreadableFile(
                     f"is not {encoding} text: set text.encoding, such as cp1250", line
                 ) from error
@@ -62,10 +69,28 @@ def _as_utf8(content: bytes, file: str, given: str | None) -> tuple[bytes, list[
     return content.removesuffix(b"\x1a"), warnings
 
 
-def _cells(line: bytes, number: int) -> tuple[list[str], str]:
-    """A line's fields, by the delimiter that it has most of."""
-    text = line.decode().rstrip("\n")
-    delimiter = max(",;\t|", key="".join(text.split('"')[::2]).count)
+def _top_rows(content: bytes) -> Iterator[tuple[int, bytes]]:
+    """The first rows, each with its line's number. A quoted cell may span a few lines."""
+    stream, number = io.BytesIO(content), 1
+    for _ in range(limits.HEADING_ROWS):
+        if not (row := stream.readline()):
+            return
+        if row.count(b'"') % 2 and _OPEN_QUOTE.search(row):
+            start, below = stream.tell(), list(islice(stream, _TALLEST_CELL))
+            height = next((n for n, line in enumerate(below, start=1) if line.count(b'"') % 2), 0)
+            rest = b"".join(below[:height])
+            stream.seek(start + len(rest))
+            row += rest
+        yield number, row
+        number += row.count(b"\n")
+
+
+def _commonest_delimiter(row: bytes) -> str:
+    return max(",;\t|", key="".join(row.decode().split('"')[::2]).count)
+
+
+def _split(number: int, row: bytes, delimiter: str) -> Line:
+    text = row.decode().rstrip("\n")
     if text.count(delimiter) > limits.COLUMNS:
         raise UnreadableFile(f"has more than {limits.COLUMNS:,} columns", number)
     try:
@@ -78,7 +103,33 @@ def _cells(line: bytes, number: int) -> tuple[list[str], str]:
         raise UnreadableFile(
             f"has more than {limits.FIELD_CHARACTERS:,} characters in one field", number
         ) from None
-    return cells, delimiter
+    return Line(number, [cell.strip() for cell in cells])
+
+
+def _delimiter_of_observations(content: bytes) -> str | None:
+    """A decimal comma can outnumber the delimiter, so it is the one that leaves a date beside a number."""
+    for number, row in _top_rows(content):
+        for delimiter in "\t;|,":
+            if delimiter.encode() in row and is_observation(_split(number, row, delimiter).cells):
+                return delimiter
+    return None
+
+
+def _heading(content: bytes, file: str, expected: Collection[str], is_history: bool) -> tuple[Heading, str]:
+    if is_history and (delimiter := _delimiter_of_observations(content)):
+        rows = (_split(number, row, delimiter) for number, row in _top_rows(content))
+        if heading := history_heading(rows, expected, file):
+            return heading, delimiter
+    rows = (_split(number, row, _commonest_delimiter(row)) for number, row in _top_rows(content))
+    heading = table_heading(rows, expected, file)
+    header = next(row for number, row in _top_rows(content) if number == heading.header.number)
+    return heading, _commonest_delimiter(header)
+
+
+def _why_misshapen(row: Line, fields: int, width: int) -> str:
+    if fields < width and row.filled and is_like(TOTAL, row.filled[0]):
+        return IS_A_TOTAL
+    return f"has {fields} fields, but the header has {width}"
 
 
 def _parse(
@@ -127,14 +178,17 @@ def _refuse_open_quote(cells: pa.Table, lines: Ints, delimiter: str) -> None:
 
 
 def read_delimited(
-    content: bytes, file: str, text_format: TextFormat, expected: Collection[str] = ()
+    content: bytes,
+    file: str,
+    text_format: TextFormat,
+    expected: Collection[str] = (),
+    is_history: bool = False,
 ) -> RawRows:
-    content, warnings = _as_utf8(content, file, text_format.encoding)
-    top = list(islice(io.BytesIO(content), TITLE_ROWS))
-    rows = [_cells(line, number) for number, line in enumerate(top, start=1)]
-    place, titles = header_place([cells for cells, _ in rows], expected, file)
-    header, delimiter = [name.strip() for name in rows[place][0]], rows[place][1]
-    header_line, offset = place + 1, sum(map(len, top[: place + 1]))
+    """Give the rows below a text file's header."""
+    content, warnings = _as_utf8(content, file, text_format.encoding, is_history)
+    heading, delimiter = _heading(content, file, expected, is_history)
+    header = heading.header.cells
+    offset = sum(len(row) for _, row in islice(_top_rows(content), heading.height))
     body, has_quotes = pa.py_buffer(content)[offset:], content.find(b'"', offset) >= 0
     misshapen: list[Any] = []
     try:
@@ -147,26 +201,23 @@ def read_delimited(
             raise UnreadableFile(
                 too_long if "straddl" in str(error) else f"is not readable as CSV: {error}"
             ) from error
-    lines, misshapen_lines = _line_numbers(cells, misshapen, has_quotes, header_line + 1)
+    lines, misshapen_lines = _line_numbers(cells, misshapen, has_quotes, content.count(b"\n", 0, offset) + 1)
     if has_quotes:
         _refuse_open_quote(cells, lines, delimiter)
-    problems = (
-        problem(
-            file,
-            int(line),
-            f"has {row.actual_columns} fields, but the header has {len(header)}",
-            None,
-            row.text,
-        )
-        for row, line in zip(misshapen, misshapen_lines, strict=True)
-        if row.text.strip(" \t\x1a" + delimiter)
-    )
+    odd_rows, problems = [], [*warnings, heading.problems]
+    for row, line in zip(misshapen, misshapen_lines.tolist(), strict=True):
+        if row.text.strip(" \t\x1a" + delimiter):
+            odd_rows.append(_split(line, row.text.replace("\n", " ").encode(), delimiter))
+            reason = _why_misshapen(odd_rows[-1], row.actual_columns, len(header))
+            problems.append(problem(file, line, reason, None, row.text))
     return RawRows(
         file,
         header,
-        header_line,
+        heading.header.number or 1,
         cells.columns,
         lines,
-        stacked(PROBLEMS, [*warnings, titles, *problems]),
+        stacked(PROBLEMS, problems),
         delimiter == ",",
+        heading.other_headers,
+        odd_rows,
     )

@@ -28,11 +28,17 @@ def _unpacked(content: bytes) -> bytes:
     return parts.getvalue()
 
 
-def read_file(content: bytes, file: str, text_format: TextFormat, expected: Collection[str] = ()) -> RawRows:
-    """`expected` has column names by which to tell the header from title rows."""
+def read_file(
+    content: bytes,
+    file: str,
+    text_format: TextFormat,
+    expected: Collection[str] = (),
+    is_history: bool = False,
+) -> RawRows:
+    """Give a file's rows. `expected` names tell the header from titles. A history may have several."""
     if content.startswith(b"\x1f\x8b"):
         content = _unpacked(content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise UnreadableFile("is an .xls workbook, or has a password: save it as .xlsx or CSV")
     read = read_workbook if content.startswith(b"PK\x03\x04") else read_delimited
-    return read(content, file, text_format, expected)
+    return read(content, file, text_format, expected, is_history)

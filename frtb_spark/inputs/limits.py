@@ -2,6 +2,7 @@
 
 FIELD_CHARACTERS = 10_000
 COLUMNS = 50_000
+HEADING_ROWS = 2_000  # the header is among these
 FLOWS_PER_TRADE = 20_000  # supplied ones: daily for 75 years
 TEXT_BYTES = 2**31 - 1  # of one file, packed or not: Spark hands it to a task as one array
 WORKBOOK_BYTES = 2**29  # unpacked

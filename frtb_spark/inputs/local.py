@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterator
 
-import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.files import read_file
+from frtb_spark.inputs.parquet import arrow_rows, read_parquet
 from frtb_spark.inputs.raw import RawRows, UnreadableFile
 from frtb_spark.inputs.settings import TextFormat
 from frtb_spark.inputs.sources import Source
@@ -14,7 +14,7 @@ from frtb_spark.inputs.sources import Source
 
 def table_rows(name: str, table: pa.Table) -> RawRows:
     try:
-        return RawRows(name, table.column_names, None, table.columns, np.arange(1, len(table) + 1))
+        return arrow_rows(name, table)
     except UnreadableFile as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -22,10 +22,6 @@ def table_rows(name: str, table: pa.Table) -> RawRows:
 def _stored_table(source: Source, versions: dict[str, str]) -> pa.Table:
     if source.format == "catalog":
         raise UnreadableFile("is in a catalog, which only frtb run can read")
-    if source.format == "parquet":
-        import pyarrow.parquet
-
-        return pyarrow.parquet.read_table(source.path)
     from deltalake import DeltaTable, QueryBuilder  # slow to import, and seldom needed
     from deltalake.exceptions import DeltaError
 
@@ -43,7 +39,10 @@ def source_rows(
     name = str(source.path)
     versions |= {name: source.fingerprint()} if source.files else {}
     try:
-        if source.format != "text":
+        if source.format == "parquet":
+            parts = [read_parquet(str(source.path), name := str(file)) for file in source.files]
+            yield from [part for part in parts if len(part.lines)] or parts[:1]
+        elif source.format != "text":
             yield table_rows(name, _stored_table(source, versions))
         for file in source.files if source.format == "text" else ():
             yield read_file(file.read_bytes(), name := str(file), text_format, expected)

@@ -1,18 +1,24 @@
 """Rows as a file holds them, before any column has a meaning."""
 
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field
+from heapq import merge
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Column, Ints, given, stacked, with_columns
+from frtb_spark.common.arrays import Bools, Column, Ints, among, flags, given, stacked, with_columns
 from frtb_spark.inputs import limits
-from frtb_spark.inputs.problems import PROBLEMS, problem
+from frtb_spark.inputs.cells import header_key
+from frtb_spark.inputs.problems import PROBLEMS
 
-TITLE_ROWS = 30  # the header is among these
+__all__ = ["IS_AN_ERROR", "IS_A_TOTAL", "Line", "RawRows", "UnreadableFile", "header_key"]
+
+IS_A_TOTAL = "looks like a total row, which would count other rows twice: remove it"
+IS_AN_ERROR = "is a spreadsheet's error, and no name or value: repair its formula"
 
 
 class UnreadableFile(Exception):
@@ -22,49 +28,41 @@ class UnreadableFile(Exception):
         super().__init__(reason if line is None else f"{reason} (line {line})")
 
 
-def header_key(name: str) -> str:
-    return re.sub(r"[\s_\-\ufeff\u200b]", "", name).lower()
+class Line(NamedTuple):
+    """One row of a file, as trimmed texts."""
+
+    number: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        """Give the cells that are not blank."""
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def text(self) -> str:
+        """Give the row as a message shows it."""
+        return " ".join(self.filled)
 
 
-def matches(row: Sequence[str], expected: Collection[str]) -> int:
-    return len(set(map(header_key, row)) & set(map(header_key, expected)))
-
-
-def header_place(rows: Sequence[Sequence[str]], expected: Collection[str], file: str) -> tuple[int, pa.Table]:
-    """The first of a file's first lines with the most `expected` names; and a word on each above it."""
-    filled = {
-        place: cells
-        for place, row in enumerate(rows)
-        if (cells := [cell.strip() for cell in row if cell.strip()])
-    }
-    if not filled:
-        raise UnreadableFile("is empty")
-    header = max(filled, key=lambda place: matches(filled[place], expected))
-    found = [
-        problem(file, place + 1, "stands above the header, and looks like a row", None, " ".join(cells))
-        if len(cells) > max(len(filled[header]) / 2, 2)
-        else problem(
-            file,
-            place + 1,
-            "stands above the header, and was taken for a title",
-            None,
-            " ".join(cells),
-            warning=True,
-        )
-        for place, cells in filled.items()
-        if place < header
-    ]
-    return header, stacked(PROBLEMS, found)
+def _blank_for_nan(column: Column) -> Column:
+    """NaN is how pandas says that a cell is blank."""
+    is_nan = pc.is_nan(column)
+    return pc.if_else(is_nan, None, column) if pc.any(is_nan).as_py() else column
 
 
 def _tidy(column: Column) -> Column:
     """Numbers and dates stay as they are. The rest becomes trimmed text, and blank text becomes null."""
-    if pa.types.is_float64(column.type) or pa.types.is_date32(column.type):
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if pa.types.is_float64(column.type):
+        return _blank_for_nan(column)
+    if pa.types.is_date32(column.type):
         return column
     try:
         text = column.cast(pa.string())
         if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
-            return text.cast(pa.float64())  # by way of text, so that 0.1 stays 0.1
+            return _blank_for_nan(text.cast(pa.float64()))  # by way of text, so that 0.1 stays 0.1
         text = pc.utf8_trim_whitespace(text)
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid) as error:
         raise UnreadableFile(
@@ -84,6 +82,8 @@ class RawRows:
     problems: pa.Table = field(default_factory=PROBLEMS.empty_table)
 
     point_is_plain: bool = True  # whether 1.234 needs no other number to show that it is no thousands
+    other_headers: Sequence[Sequence[str]] = ()  # further rows that name the columns
+    misshapen: Sequence[Line] = ()  # rows of another width than the header; each is in `problems` too
 
     def __post_init__(self) -> None:
         self.columns = [_tidy(column) for column in self.columns]
@@ -116,6 +116,39 @@ class RawRows:
             f"lacks the column {', '.join(names)}; its header has {', '.join(self.header)[:300]}",
             self.header_line,
         )
+
+    def row(self, place: int) -> Line:
+        """Give one row as texts."""
+        values = (column[place].as_py() for column in self.columns)
+        return Line(int(self.lines[place]), ["" if value is None else str(value) for value in values])
+
+    def rows_from_the_end(self) -> Iterator[Line]:
+        """Give the rows from the last one up, misshapen ones too."""
+        whole = map(self.row, reversed(range(len(self.lines))))
+        return merge(whole, reversed(self.misshapen), key=lambda row: row.number, reverse=True)
+
+    def with_cells(self, columns: list[Column], problems: pa.Table) -> "RawRows":
+        """Give a copy with other cells, which are tidy already, and other problems."""
+        changed = copy(self)
+        changed.columns, changed.problems = columns, problems
+        return changed
+
+    def keeping(self, mask: Bools) -> "RawRows":
+        """Give the rows that `mask` picks."""
+        if mask.all():
+            return self
+        kept = self.with_cells([column.filter(mask) for column in self.columns], self.problems)
+        kept.lines = self.lines[mask]
+        return kept
+
+    def without(self, rows: Sequence[Line], remarks: Sequence[pa.Table]) -> "RawRows":
+        """Give all but `rows`, with `remarks` in place of their faults."""
+        if not rows:
+            return self
+        numbers = [row.number for row in rows]
+        is_void = among(self.problems["source_line"], *numbers) & ~flags(self.problems["warning"])
+        problems = stacked(PROBLEMS, [self.problems.filter(~is_void), *remarks])
+        return self.with_cells(self.columns, problems).keeping(~np.isin(self.lines, numbers))
 
     def placed(self, **columns: Column) -> pa.Table:
         """`columns`, with where each row came from."""

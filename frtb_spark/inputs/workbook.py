@@ -13,7 +13,9 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.inputs import limits
-from frtb_spark.inputs.raw import TITLE_ROWS, RawRows, UnreadableFile, header_place, matches
+from frtb_spark.inputs.headings import TITLE_ROWS, history_heading, matches, table_heading
+from frtb_spark.inputs.number_formats import shown_percentage
+from frtb_spark.inputs.raw import Line, RawRows, UnreadableFile
 from frtb_spark.inputs.settings import TextFormat
 
 _OPEN_FORMULA = re.compile(rb"(</f>|<f[^>]*/>)(<v */>|<v></v>)?</c>")
@@ -26,8 +28,8 @@ def _text(cell: Any, decimal: str) -> str:
     if isinstance(value, int | float):
         if re.fullmatch("00+", cell.number_format or "") and value % 1 == 0:
             return str(int(value)).zfill(len(cell.number_format))  # an id such as 007, as the sheet shows it
-        percent = cell.number_format.endswith("%") and "e" not in (shown := f"{100 * value:.15g}")
-        return (f"{shown}%" if percent else repr(value).removesuffix(".0")).replace(".", decimal)
+        shown = shown_percentage(value, cell.number_format or "")
+        return (f"{shown}%" if shown else repr(value).removesuffix(".0")).replace(".", decimal)
     return value.isoformat() if isinstance(value, date) else str(value)
 
 
@@ -60,9 +62,13 @@ def _sheet(book: Any, wanted: str | None, expected: Collection[str]) -> Any:
         if wanted not in sheets:
             raise UnreadableFile(f"has no sheet '{wanted}' (text.sheet); it has {', '.join(sheets)}")
         return sheets[wanted]
-    tops = {name: list(islice(_rows(sheet, None, "."), TITLE_ROWS)) for name, sheet in sheets.items()}
-    filled = [name for name, rows in tops.items() if any(map(any, rows))]
-    fitting = [name for name in filled if any(matches(row, expected) > 1 for row in tops[name])] or filled
+    for height in (TITLE_ROWS, limits.HEADING_ROWS):
+        tops = {name: list(islice(_rows(sheet, None, "."), height)) for name, sheet in sheets.items()}
+        filled = [name for name, rows in tops.items() if any(map(any, rows))]
+        fitting = [name for name in filled if any(matches(row, expected) > 1 for row in tops[name])]
+        if fitting or len(filled) == 1:
+            break
+    fitting = fitting or filled
     if len(fitting) != 1:
         raise UnreadableFile(
             f"has several sheets that could be meant: set text.sheet to one of {', '.join(fitting)}"
@@ -85,14 +91,30 @@ def _read(content: bytes, text_format: TextFormat, expected: Collection[str]) ->
     return list(_rows(sheet, formulas, text_format.decimal or "."))
 
 
-def read_workbook(content: bytes, file: str, text_format: TextFormat, expected: Collection[str]) -> RawRows:
+def read_workbook(
+    content: bytes, file: str, text_format: TextFormat, expected: Collection[str], is_history: bool = False
+) -> RawRows:
+    """Give the rows below the header of the sheet that holds the input."""
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of styles that it cannot keep
             rows = _read(content, text_format, expected)
     except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
         raise UnreadableFile(f"is no readable .xlsx workbook ({error}): save it as .xlsx or CSV") from error
-    place, titles = header_place(rows[:TITLE_ROWS], expected, file)
-    columns = list(zip_longest(*rows[place:], fillvalue=""))
-    cells = [pa.array(column[1:], pa.string()) for column in columns]
-    lines = np.arange(place + 2, len(rows) + 1)
-    return RawRows(file, [column[0].strip() for column in columns], place + 1, cells, lines, titles)
+    width = max(map(len, rows), default=0)
+
+    def top() -> Iterator[Line]:
+        for number, row in enumerate(rows, start=1):
+            yield Line(number, [cell.strip() for cell in row] + [""] * (width - len(row)))
+
+    heading = history_heading(top(), expected, file) if is_history else None
+    heading = heading or table_heading(top(), expected, file)
+    columns = zip_longest(heading.header.cells, *rows[heading.height :], fillvalue="")
+    return RawRows(
+        file,
+        heading.header.cells,
+        heading.header.number or 1,
+        [pa.array(column[1:], pa.string()) for column in columns],
+        np.arange(heading.height + 1, len(rows) + 1),
+        heading.problems,
+        other_headers=heading.other_headers,
+    )

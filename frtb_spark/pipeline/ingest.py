@@ -1,6 +1,5 @@
 """Stage 1: files into checked input tables. A trade passes only if it decomposes and has a value."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
@@ -12,23 +11,23 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import flags, stacked, with_columns
 from frtb_spark.common.declarations import declaration, schema_of
-from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE, Context, build_context
 from frtb_spark.inputs.factor_checks import Row, catalogue_faults
-from frtb_spark.inputs.history import SeriesColumn, expected_columns, read_history
+from frtb_spark.inputs.files import read_file
 from frtb_spark.inputs.local import source_rows, table_rows
 from frtb_spark.inputs.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.inputs.plausibility import history_warnings
 from frtb_spark.inputs.problems import PROBLEMS, Problems, problem
 from frtb_spark.inputs.raw import RawRows, UnreadableFile
 from frtb_spark.inputs.reference import build_reference
+from frtb_spark.inputs.screening import read_input
 from frtb_spark.inputs.settings import Settings
-from frtb_spark.inputs.sources import Source, source_at
-from frtb_spark.inputs.tables import read_table
+from frtb_spark.inputs.sources import Source
 from frtb_spark.instruments import shared_curves
 from frtb_spark.pipeline.explode import legs_and_faults, with_schedules
 from frtb_spark.pipeline.frames import from_arrow, map_batches, map_shards, parallelism, shard_count
 from frtb_spark.pipeline.gate import Gate, faults_of
+from frtb_spark.pipeline.market import history_sources, read_market, unmatched_series
 from frtb_spark.pipeline.reading import Checked, checked_schema, checked_table, delta_input, read_sources
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.sbm.conflicts import conflicts, conflicts_with_reference
@@ -62,7 +61,7 @@ def load_context(
 
 def _table_reader(name: str, settings: Settings) -> Callable[[str, RawRows], tuple[pa.Table, pa.Table]]:
     def interpret(_: str, raw: RawRows) -> tuple[pa.Table, pa.Table]:
-        rows, problems = read_table(raw, name, settings.text)
+        rows, problems = read_input(raw, name, settings)
         return with_columns(rows, readable=~problems.bad), problems.table()
 
     return interpret
@@ -81,13 +80,13 @@ class Ingest:
 
     def _read(self, name: str, source: Source) -> DataFrame:
         schema = schema_of(name).append(pa.field("readable", pa.bool_()))
+        text, expected = self.settings.text, list(declaration(name).columns)
         return read_sources(
             self.gate.spark,
             [source],
             _table_reader(name, self.settings),
             schema,
-            self.settings.text,
-            list(declaration(name).columns),
+            lambda _, file, content: read_file(content, file, text, expected),
             self.input_versions,
         )
 
@@ -103,7 +102,7 @@ class Ingest:
             raws = source_rows(source, text, list(declaration(name).columns), self.input_versions)
         for raw in raws:
             try:
-                rows, problems = read_table(raw, name, text)
+                rows, problems = read_input(raw, name, self.settings)
                 yield rows, problems.table()
             except UnreadableFile as error:
                 yield schema_of(name).empty_table(), problem(raw.file, None, str(error))
@@ -127,43 +126,10 @@ class Ingest:
 
     def _market(self, factors: list[Row]) -> DataFrame:
         settings = self.settings
-        sources: dict[str, Source] = {}
-        series: dict[str, list[SeriesColumn]] = defaultdict(list)
-        for row in factors:
-            if row["source"]:
-                path = (settings.market_folder or self.folder) / row["source"]
-                source = sources.get(str(path)) or source_at(path)
-            elif "market" in self.sources:
-                source = self.sources["market"]
-            else:
-                raise InputError(
-                    f"{row['source_file']}, line {row['source_line']}: there is no source, "
-                    "and no market input"
-                )
-            sources[str(source.path)] = source
-            series[str(source.path)].append(
-                SeriesColumn(
-                    row["factor_id"],
-                    row["source_column"] or row["factor_id"],
-                    row["date_column"],
-                    row["unit"],
-                )
-            )
-        if not sources:
+        series = history_sources(factors, settings.market_folder or self.folder, self.sources.get("market"))
+        if not series:
             return from_arrow(self.gate.spark, schema_of("market").empty_table())
-
-        def interpret(source: str, raw: RawRows) -> tuple[pa.Table, pa.Table]:
-            return read_history(raw, series[source], settings.text, settings.run_date)
-
-        frame = read_sources(
-            self.gate.spark,
-            list(sources.values()),
-            interpret,
-            schema_of("market"),
-            settings.text,
-            expected_columns([one for own in series.values() for one in own]),
-            self.input_versions,
-        )
+        frame = read_market(self.gate.spark, series, settings, self.input_versions)
         read, known = (
             Checked(self.gate.cache.keep(frame, large=True)),
             {row["factor_id"]: row for row in factors},
@@ -177,7 +143,8 @@ class Ingest:
         doubts = map_shards(
             recent, ["factor_id"], shards, lambda rows: history_warnings(rows, known), PROBLEMS
         )
-        return self.gate.admit({"market": read.rows}, [read.problems, doubts])["market"]
+        faults = [read.problems, doubts, *unmatched_series(read.rows, series)]
+        return self.gate.admit({"market": read.rows}, faults)["market"]
 
     def _supplied_faults(self, rows: DataFrame, context: Context) -> list[DataFrame]:
         rules = self.rulebook.sbm

@@ -1,7 +1,7 @@
 """Input files into frames. The executors run the same readers as `frtb calc`."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -15,16 +15,17 @@ from pyspark.sql import functions as F
 from frtb_spark.common.arrays import shaped, split, stacked
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs import limits
-from frtb_spark.inputs.files import read_file
+from frtb_spark.inputs.parquet import Piece, needs_arrow, pieces, read_parquet
 from frtb_spark.inputs.problems import PROBLEMS, problem
 from frtb_spark.inputs.raw import RawRows, UnreadableFile
-from frtb_spark.inputs.settings import TextFormat
 from frtb_spark.inputs.sources import Source
 from frtb_spark.lake.tables import history, read_delta, spark_schema
-from frtb_spark.pipeline.frames import parallelism, to_batches
+from frtb_spark.pipeline.frames import from_arrow, parallelism, to_batches
 
 # Takes the rows of a source, named by its path; gives rows and their faults.
 Interpreter = Callable[[str, RawRows], tuple[pa.Table, pa.Table]]
+# Takes a source's path, and the name and bytes of one of its files.
+TextReader = Callable[[str, str, bytes], RawRows]
 
 
 @dataclass(frozen=True)
@@ -102,13 +103,26 @@ def _table_rows(spark: SparkSession, source: Source, versions: dict[str, str]) -
     )
 
 
+def _pieces_for_arrow(source: Source) -> list[Piece]:
+    """Spark refuses timestamps in nanoseconds, and loses zones and indexes. Arrow reads such a source."""
+    if source.format != "parquet":
+        return []
+    found, is_needed = [], False
+    for file in source.files:
+        try:
+            is_needed = is_needed or needs_arrow(file)
+            found += list(pieces(source, file))
+        except UnreadableFile as error:
+            raise InputError(f"{file}: {error}") from None
+    return found if is_needed else []
+
+
 def read_sources(
     spark: SparkSession,
     sources: list[Source],
     interpret: Interpreter,
     schema: pa.Schema,
-    text_format: TextFormat,
-    expected: Collection[str],
+    read_text: TextReader,
     versions: dict[str, str],
 ) -> DataFrame:
     """A `Checked` frame of `schema`. Each source's version goes into `versions`."""
@@ -125,15 +139,13 @@ def read_sources(
     def from_text(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
             for source, file, content in zip(*batch.columns, strict=True):
-                yield from attempt(
-                    source.as_py(),
-                    file.as_py(),
-                    read_file,
-                    content.as_py(),
-                    file.as_py(),
-                    text_format,
-                    expected,
-                )
+                place = source.as_py(), file.as_py()
+                yield from attempt(*place, read_text, *place, content.as_py())
+
+    def from_pieces(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for batch in batches:
+            for piece in (Piece(**row) for row in batch.to_pylist()):
+                yield from attempt(piece.source, piece.file, read_parquet, *piece)
 
     def from_table(source: str) -> Callable[[Iterable[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
         def read(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -154,11 +166,15 @@ def read_sources(
 
     versions |= {str(source.path): source.fingerprint() for source in sources if source.files}
     output = spark_schema(checked_schema(schema))
+    by_arrow = {source: _pieces_for_arrow(source) for source in sources}
     frames = [
         _table_rows(spark, s, versions).mapInArrow(from_table(str(s.path)), output)
         for s in sources
-        if s.format != "text"
+        if s.format != "text" and not by_arrow[s]
     ]
+    if listed := [piece._asdict() for own in by_arrow.values() for piece in own]:
+        tasks = from_arrow(spark, pa.Table.from_pylist(listed))
+        frames.append(tasks.repartition(min(len(listed), parallelism(spark))).mapInArrow(from_pieces, output))
     if text := [source for source in sources if source.format == "text"]:
         frames.append(_text_files(spark, text).mapInArrow(from_text, output))
     return reduce(DataFrame.union, frames)
