@@ -68,9 +68,16 @@ def _characters(column: Column) -> Iterator[bytes]:
             yield bytes(chunk.buffers()[2] or b"")
 
 
+def _has_letters(text: bytes, word: bytes) -> bool:
+    """One byte is found many times faster than a word is."""
+    return all(small in text or capital in text for small, capital in zip(word, word.upper(), strict=True))
+
+
 def may_hold(column: Column, *words: bytes) -> bool:
     """Say whether any cell may hold one of the lower-case `words`. It is far quicker than a pattern."""
-    return any(word in text for text in map(bytes.lower, _characters(column)) for word in words)
+    return any(
+        _has_letters(text, word) and word in text.lower() for text in _characters(column) for word in words
+    )
 
 
 def is_all_plain(column: Column) -> bool:

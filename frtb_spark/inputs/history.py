@@ -30,10 +30,10 @@ from frtb_spark.inputs.problems import PROBLEMS, Problems, problem
 from frtb_spark.inputs.raw import IS_A_TOTAL, IS_AN_ERROR, RawRows
 from frtb_spark.inputs.series_columns import (
     SeriesColumn,
+    date_place,
     expected_columns,
     picked_rows,
     place_of,
-    usual_date_place,
     value_place,
     why_no_rows,
 )
@@ -141,12 +141,12 @@ def _own_rows(
 ) -> tuple[list[pa.Table], list[pa.Table]]:
     """The rows of series that have their own columns or their own `rows`; and those that pick nothing."""
     parts, faults = [], []
-    for one, date_place in zip(series, date_places, strict=True):
+    for one, days in zip(series, date_places, strict=True):
         own = raw.keeping(picked_rows(raw, one)) if one.rows else raw
         if one.rows and is_whole and not len(own.lines):
             faults.append(problem(raw.file, None, why_no_rows(raw, one), "rows", one.rows))
         value = own.columns[value_place(raw, one)]
-        parts.append(own.placed(factor_id=one.factor_id, date=own.columns[date_place], value=value))
+        parts.append(own.placed(factor_id=one.factor_id, date=own.columns[days], value=value))
     if parts and all(part.schema == parts[0].schema for part in parts):
         parts = [pa.concat_tables(parts)]  # so that each date is parsed once
     return parts, faults
@@ -159,10 +159,11 @@ def read_history(
 
     Unless `is_whole`, these rows are only part of their source, and a series' `rows` may match elsewhere.
     """
-    is_long, usual = raw.find("factor_id") is not None, usual_date_place(raw)
+    is_long = raw.find("factor_id") is not None
     placed = [one for one in series if one.rows or not is_long]
-    date_places = [place_of(raw, one.date_column) if one.date_column else usual for one in placed]
-    raw = _without_notes(raw, set(date_places) or {usual})
+    named = {name: date_place(raw, name) for name in {one.date_column for one in placed} or {None}}
+    date_places = [named[one.date_column] for one in placed]
+    raw = _without_notes(raw, set(named.values()))
     parts, faults = _own_rows(raw, placed, date_places, is_whole)
     own_parts = len(parts)
     if is_long and (len(placed) < len(series) or not series):

@@ -103,8 +103,10 @@ def value_place(raw: RawRows, one: SeriesColumn) -> int:
     return place_of(raw, one.column, (one.factor_id, one.name))
 
 
-def usual_date_place(raw: RawRows) -> int:
-    """Give the place of the dates of a series that names no `date_column`."""
+def date_place(raw: RawRows, date_column: str | None) -> int:
+    """Give the place of a series' dates."""
+    if date_column:
+        return place_of(raw, date_column)
     if (place := raw.find("date")) is not None:
         return place
     if len(raw.lines) and looks_like_date(str(raw.columns[0][0].as_py())):

@@ -29,8 +29,10 @@ def read(content, column="Close", setting=None, **more):
     return values, messages(found.filter(~is_warning)), messages(found.filter(is_warning))
 
 
-TICKERS = "Price,Close,Close,Open,Open\nTicker,7203,B,7203,B\nDate,,,,\n"
+TICKERS = (
+    "Price,Close,Close,Open,Open\nTicker,7203,B,7203,B\nDate,,,,\n"
     "2024-01-15,9,1.5,8,7\n2024-01-16,9,2.5,8,7\n"
+)
 LEGEND = "".join(f'"V{n}","Label {n}","Rate, in percent"\n' for n in range(1, 60))
 VALET = (
     f'\ufeff"TERMS AND CONDITIONS"\n"See the site"\n\n"SERIES"\n"id","label","description"\n{LEGEND}\n'
