@@ -70,12 +70,16 @@ def explain(
     factor: str | None = None,
     by: str | None = None,
     top: int | None = None,
+    run_id: str | None = None,
 ) -> Answer:
-    """A node's capital, down to trades; or with `by`, the desks, factors or trades that contribute most."""
+    """A node's capital, down to trades; or with `by`, the desks, factors or trades that contribute most.
+
+    With `run_id` it is that run's capital, even if a later run has restated it.
+    """
     from frtb_spark.reporting.explain import ranking, standardised_lines
     from frtb_spark.reporting.explain_models import modelled_lines
 
-    run = _standardised(Published(lake), _date(as_of), rulebook, approach)
+    run = _standardised(Published(lake, run_id), _date(as_of), rulebook, approach)
     top = _count((5 if by else 3) if top is None else top)
     question = Question(*node_asked(desk, entity, run), top, risk_class, bucket, factor)
     if by not in (None, "desk", "factor", "trade") or (by and (bucket or factor)):

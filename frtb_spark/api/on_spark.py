@@ -216,13 +216,13 @@ def maintain(lake: Place, settings: Settings, names: Sequence[str], retain_days:
     if unknown := [name for name in names if name not in table_names()]:
         raise InputError(f"a lake has no table '{unknown[0]}'")
     with _lake(lake, None, settings) as tables:
+        from frtb_spark.lake.maintenance import maintain_tables
         from frtb_spark.pipeline.past import read_log
 
         if not (log := read_log(tables)):
             raise InputError(f"{lake}: has no runs table; is it a lake that frtb run wrote?")
-        written = {"runs", *(name for row in log for name, _ in row["table_versions"])}
-        for name in sorted(written & set(names or written)):
-            tables.maintain(name, retain_days)
+        for name, deleted in maintain_tables(tables, log, names, retain_days):
+            logging.getLogger("frtb").info("%s: %s file(s) deleted", name, f"{deleted:,}")
             yield name
 
 

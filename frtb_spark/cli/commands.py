@@ -98,7 +98,7 @@ def maintain(arguments: Namespace) -> None:
     for name in maintain(
         arguments.lake, _spark_settings(arguments), arguments.table or (), arguments.retain_days
     ):
-        print(f"{name}: compacted, and vacuumed to {arguments.retain_days} day(s)", flush=True)
+        print(f"{name}: vacuumed to {arguments.retain_days} day(s)", flush=True)
 
 
 def bundle(arguments: Namespace) -> None:

@@ -136,6 +136,7 @@ def _asking(commands: Any) -> None:
     explain = _command(
         commands, "explain", "why capital is what it is, down to trades", *asked, approach, node
     )
+    explain.add_argument("--run-id", metavar="RUN_ID", help="of this run, even if it has been restated")
     explain.add_argument("--by", choices=("desk", "factor", "trade"), help="rank these, in place of the tree")
     explain.add_argument("--risk-class", choices=_CLASSES, help="open only this class")
     explain.add_argument("--bucket", help="open only this bucket")
@@ -187,9 +188,9 @@ def _operating(commands: Any) -> None:
     rerun = _command(commands, "rerun", "reproduce a run from what the lake recorded", _LAKE, spark, _OUTPUT)
     rerun.add_argument("run_id")
     rerun.add_argument("--publish", action="store_true", help="make the results the date's current ones")
-    maintain = _command(commands, "maintain", "compact and vacuum the lake's tables", _LAKE, spark)
+    maintain = _command(commands, "maintain", "delete the runs that were restated long ago", _LAKE, spark)
     maintain.add_argument(
-        "--retain-days", type=_days, required=True, metavar="N", help="of replaced rows; 7 or more"
+        "--retain-days", type=_days, required=True, metavar="N", help="since a run was restated; 7 or more"
     )
     maintain.add_argument("--table", action="append", metavar="NAME", help="repeatable; all by default")
     _command(commands, "bundle", "write this package as a zip file for --py-files").add_argument(

@@ -57,6 +57,19 @@ def rows_written(run: Row, table: str, approach: str | None) -> int:
     )
 
 
+def later_versions(run: Row, commits: Iterable[Row]) -> list[int | None]:
+    """Gives the versions that may hold a run's rows when its recorded one does not; None is the latest.
+
+    A compaction moves rows to other files, where they stay until their date is written again. `commits` is
+    the table's history.
+    """
+    predicates = {one["version"]: (one.get("operationParameters") or {}).get("predicate") for one in commits}
+    writes = [
+        version for version, text in predicates.items() if version and str(run["as_of"]) in (text or "")
+    ]
+    return [None, *(version - 1 for version in sorted(writes))]
+
+
 def out_of_reach(root: str, run: Row, table: str) -> InputError:
     return InputError(
         f"{root}: a later run has replaced the {table} of run {run['run_id']}, and its version "

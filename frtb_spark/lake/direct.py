@@ -1,38 +1,45 @@
 """Committing a small table from the driver: Spark takes most of a second, however few the rows."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 from deltalake import CommitProperties, DeltaTable, Transaction, write_deltalake
+from deltalake.exceptions import TableNotFoundError
 
 from frtb_spark.common.declarations import arrow_schema, declaration
+from frtb_spark.common.errors import RunError
+from frtb_spark.lake.commits import PROPERTIES, RETENTION, Fence, lacks_retention
 
 
-class Fence(NamedTuple):
-    """Delta records the highest `number` written under `name`, and passes over a write with no higher."""
+def _opened(path: str) -> DeltaTable | None:
+    """A rival that is creating the table may have made its folders, and no commit yet."""
+    try:
+        return DeltaTable(path) if DeltaTable.is_deltatable(path) else None
+    except TableNotFoundError:
+        return None
 
-    name: str
-    number: int
+
+def repair_directly(path: str) -> None:
+    """Gives the table, if it exists, the properties that keep its old versions."""
+    if (table := _opened(path)) and lacks_retention(table.metadata().configuration):
+        table.alter.set_table_properties(RETENTION)
 
 
 def commit_directly(
-    path: str,
-    name: str,
-    rows: pa.Table,
-    predicate: str | None,
-    mark: str,
-    fence: Fence | None,
-    properties: Mapping[str, str],
+    path: str, name: str, rows: pa.Table, predicate: str | None, mark: str, fence: Fence | None
 ) -> int | None:
-    """The new version; None if the fence forbids it. The caller holds the table's lock."""
+    """Gives the version of the commit, which `mark` alone must name; or None if the fence forbids it.
+
+    It raises if any other commit comes between its reading of the table and its own.
+    """
     stored = declaration(name).stored_columns
     schema = pa.schema([f.with_metadata({"comment": stored[f.name].doc}) for f in arrow_schema(stored)])
-    # Written through this handle, the commit conflicts with any made since the fence was read.
-    table = DeltaTable(path) if DeltaTable.is_deltatable(path) else None
+    table = _opened(path)
     if fence and table and (table.transaction_version(fence.name) or 0) >= fence.number:
         return None
-    options: dict[str, Any] = {"mode": "error", "configuration": properties}
+    version = table.version() + 1 if table else 0
+    options: dict[str, Any] = {"mode": "error", "configuration": PROPERTIES}
     if table:
         options = {"mode": "overwrite" if predicate else "append", "predicate": predicate}
     write_deltalake(
@@ -40,8 +47,13 @@ def commit_directly(
         rows.cast(schema),
         partition_by=list(declaration(name).partition) or None,
         commit_properties=CommitProperties(
-            custom_metadata={"userMetadata": mark}, app_transactions=[Transaction(*fence)] if fence else None
+            custom_metadata={"userMetadata": mark},
+            app_transactions=[Transaction(*fence)] if fence else None,
+            # Left to try again by itself, delta-rs would take a later version, and not look at the fence.
+            max_commit_retries=0,
         ),
         **options,
     )
-    return (table or DeltaTable(path, version=0)).version()
+    if mark not in Path(path, "_delta_log", f"{version:020}.json").read_text(encoding="utf-8"):
+        raise RunError(f"{path}: another writer took version {version}, so nothing was published: run again")
+    return version

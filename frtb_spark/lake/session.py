@@ -17,7 +17,13 @@ from frtb_spark.common.resources import CONF, read_yaml
 from frtb_spark.lake.bundle import write_bundle
 
 JARS = "FRTB_DELTA_JARS"  # names a folder with Delta's two jars, for a machine that cannot reach Maven
-_BATCH_BYTES = "spark.sql.execution.arrow.maxBytesPerBatch"
+_WHILE_WORKING = {
+    # Under any lower limit, Spark measures a batch after every row. A list column of blanks, as legs have,
+    # makes that quadratic. The limit on rows still holds.
+    "spark.sql.execution.arrow.maxBytesPerBatch": str(2**31 - 1),
+    # A table whose retention is not yet repaired would refuse a version of over 7 days, though it is whole.
+    "spark.databricks.delta.vacuum.enforceTimeTravelWithinDeletedFileRetentionDuration": "false",
+}
 
 
 def delta_package() -> str:
@@ -131,17 +137,27 @@ def _session(given: SparkSession | None, overrides: Mapping[str, object]) -> Ite
 
 
 @contextmanager
-def spark_session(given: SparkSession | None, overrides: Mapping[str, object]) -> Iterator[SparkSession]:
-    """The one that exists, or that spark-submit or Spark Connect describes; else a new one with `overrides`.
+def options_set(spark: SparkSession, options: Mapping[str, str]) -> Iterator[None]:
+    """Gives the session these options for a while, and then those that it had."""
+    before = {name: spark.conf.get(name, None) for name in options}
+    for name, value in options.items():
+        spark.conf.set(name, value)
+    try:
+        yield
+    finally:
+        with suppress(Exception):  # a session that has died must not hide the reason
+            for name, earlier in before.items():
+                if earlier is None:
+                    spark.conf.unset(name)
+                else:
+                    spark.conf.set(name, earlier)
 
-    Under any other limit on a batch's bytes, Spark measures the batch after every row. A list column of
-    blanks, as legs have, makes that quadratic. The limit on rows still holds.
+
+@contextmanager
+def spark_session(given: SparkSession | None, overrides: Mapping[str, object]) -> Iterator[SparkSession]:
+    """Gives the session that exists, or that spark-submit or Spark Connect describes; else a new one.
+
+    Only a new one takes `overrides`.
     """
-    with _session(given, overrides) as spark:
-        before = spark.conf.get(_BATCH_BYTES)
-        spark.conf.set(_BATCH_BYTES, str(2**31 - 1))
-        try:
-            yield spark
-        finally:
-            with suppress(Exception):  # a session that has died must not hide the reason
-                spark.conf.set(_BATCH_BYTES, str(before))
+    with _session(given, overrides) as spark, options_set(spark, _WHILE_WORKING):
+        yield spark

@@ -2,13 +2,9 @@
 
 import getpass
 import hashlib
-import logging
 import os
-import random
-import re
 import tempfile
-import threading
-import time
+import uuid
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -25,29 +21,18 @@ from pyspark.sql.types import StructType
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import InputError, RunError
 from frtb_spark.inputs.settings import CATALOG
-from frtb_spark.lake.direct import Fence, commit_directly
+from frtb_spark.lake.commits import PROPERTIES, RETENTION, Fence, lacks_retention, retried
+from frtb_spark.lake.direct import commit_directly, repair_directly
 
-_PROPERTIES = {
-    # Features that would lock out delta-rs and DuckDB, whatever the session's defaults are.
-    "delta.enableDeletionVectors": "false",
-    "delta.columnMapping.mode": "none",
-    "delta.logRetentionDuration": "interval 400 days",  # so that `frtb maintain` alone limits time travel
-}
 _NO_TABLE = (
     "PATH_NOT_FOUND",
     "DELTA_PATH_DOES_NOT_EXIST",
     "DELTA_TABLE_NOT_FOUND",
     "TABLE_OR_VIEW_NOT_FOUND",
 )
-_COLLISION = re.compile(
-    "DELTA_CONCURRENT_|DELTA_(PROTOCOL|METADATA)_CHANGED|TABLE_OR_VIEW_ALREADY_EXISTS|WITH_NON_EMPTY_LOCATION"
-    "|Failed to commit transaction|table already exists"
-)
-_ATTEMPTS = 6
 _SPREAD = ("trades", "legs", "market")  # these never gather on the driver
 _DIRECT = "spark.frtb.directCommitRows"  # see conf/spark/local.yaml
-_LAST_COMMIT = "spark.databricks.delta.lastCommitVersionInSession"
-_ONE_WRITE = threading.Lock()  # that setting is shared by a session's threads
+_RECENT_COMMITS = 4  # a writer looks for its own among these first
 
 
 def _quoted(name: str) -> str:
@@ -61,12 +46,11 @@ def sql_name(place: str) -> str:
     return f"delta.{_quoted(place)}"
 
 
-def history(spark: SparkSession, place: str, commits: int = 1) -> list[Any]:
-    return (
-        spark.sql(f"DESCRIBE HISTORY {sql_name(place)} LIMIT {commits}")
-        .select("version", "userMetadata")
-        .collect()
-    )
+def history(spark: SparkSession, place: str, commits: int | None = 1) -> list[Any]:
+    """Gives the table's last `commits`, or with None all of them, newest first."""
+    limit = f"LIMIT {commits}" if commits else ""
+    described = spark.sql(f"DESCRIBE HISTORY {sql_name(place)} {limit}")
+    return described.select("version", "userMetadata", "operationParameters").collect()
 
 
 def read_delta(spark: SparkSession, place: str, version: int | None = None) -> DataFrame:
@@ -122,38 +106,63 @@ class Lake:
         folder.mkdir(exist_ok=True)
         return FileLock(folder / hashlib.sha256(f"{self.root} {what}".encode()).hexdigest()[:32])
 
-    def _commit(self, name: str, writer: Any) -> str | None:
-        # A local disk has no rename that refuses an existing file, so two commits could take one version.
-        with _ONE_WRITE, self.lock(name):
-            self.spark.conf.unset(_LAST_COMMIT)
-            if self.in_catalog:
-                writer.saveAsTable(sql_name(self.place(name)))
+    def _direct_limit(self, name: str) -> int:
+        """The driver commits fewer rows than this by itself."""
+        return int(self.spark.conf.get(_DIRECT, "0") or 0) if self.is_local and name not in _SPREAD else 0
+
+    def _repair_by_spark(self, name: str) -> None:
+        if self.read(name) is None:
+            return
+        table = sql_name(self.place(name))
+        properties = {row[0]: row[1] for row in self.spark.sql(f"SHOW TBLPROPERTIES {table}").collect()}
+        if lacks_retention(properties):
+            pairs = ", ".join(f"'{key}' = '{value}'" for key, value in RETENTION.items())
+            self.spark.sql(f"ALTER TABLE {table} SET TBLPROPERTIES ({pairs})").collect()
+
+    def repair_retention(self, name: str) -> None:
+        """Gives the table, if it exists and lacks them, the properties that keep its old versions."""
+        with self.lock(name):
+            if self._direct_limit(name):
+                retried(lambda: repair_directly(self.place(name)), name)
             else:
-                writer.save(self.place(name))
-            return self.spark.conf.get(_LAST_COMMIT, None)
+                retried(lambda: self._repair_by_spark(name), name)
+
+    def _version_marked(self, name: str, mark: str) -> int | None:
+        """The session's note of its last commit will not do: any thread's commit to any table moves it."""
+        for commits in (_RECENT_COMMITS, None):
+            for commit in reversed(history(self.spark, self.place(name), commits)):
+                if commit["userMetadata"] == mark:
+                    return int(commit["version"])
+        return None
 
     def _write_by_spark(
         self, name: str, frame: DataFrame, predicate: str | None, mark: str, fence: Fence | None
     ) -> int | None:
-        writer = frame.write.format("delta").mode("append").options(userMetadata=mark, **_PROPERTIES)
+        writer = frame.write.format("delta").mode("append").options(userMetadata=mark, **PROPERTIES)
         if predicate:
             writer = writer.mode("overwrite").partitionBy(*declaration(name).partition)
             writer = writer.options(replaceWhere=predicate, partitionOverwriteMode="static")
         if fence:
             writer = writer.options(txnAppId=fence.name, txnVersion=fence.number)
-        if committed := self._commit(name, writer):
-            return int(committed)
-        commits = history(self.spark, self.place(name), 50)
-        own = [row["version"] for row in commits if row["userMetadata"] == mark]
+        # A local disk has no rename that refuses an existing file, so two commits could take one version.
+        with self.lock(name):
+            if self.in_catalog:
+                writer.saveAsTable(sql_name(self.place(name)))
+            else:
+                writer.save(self.place(name))
+        if (version := self._version_marked(name, mark)) is not None or fence:
+            return version
+        if not frame.isEmpty():
+            raise RunError(f"{self.place(name)}: another writer has overwritten this run's commit: run again")
         # With no fence to record, no rows over no rows commit nothing.
-        return next(iter(own), None if fence else commits[0]["version"])
+        return self.latest_version(name)
 
     def _write_directly(
         self, name: str, frame: DataFrame, predicate: str | None, mark: str, fence: Fence | None
     ) -> int | None:
         rows = frame.toArrow()
         with self.lock(name):
-            return commit_directly(self.place(name), name, rows, predicate, mark, fence, _PROPERTIES)
+            return commit_directly(self.place(name), name, rows, predicate, mark, fence)
 
     def write(
         self,
@@ -164,24 +173,16 @@ class Lake:
         fence: Fence | None = None,
         rows: int | None = None,
     ) -> int:
-        """Replace the partitions with the `replaced` values, or add to a log. Returns the table's version.
+        """Replace the partitions with the `replaced` values, or add to a log. Returns that commit's version.
 
         `rows` is the frame's length, where that is known.
         """
-        partition, mark = declaration(name).partition, f"{run_id} {fence.number}" if fence else run_id
+        partition, mark = declaration(name).partition, f"{run_id} {uuid.uuid4().hex}"
         predicate = _predicate(partition, replaced) if partition else None
-        most = int(self.spark.conf.get(_DIRECT, "0") or 0) if self.is_local and name not in _SPREAD else 0
-        is_small = rows is not None and rows < most
+        is_small = rows is not None and rows < self._direct_limit(name)
         commit = self._write_directly if is_small else self._write_by_spark
-        for attempt in range(1, _ATTEMPTS + 1):
-            try:
-                version = commit(name, frame, predicate, mark, fence)
-                break
-            except Exception as error:
-                if attempt == _ATTEMPTS or not _COLLISION.search(str(error)):
-                    raise
-                logging.getLogger("frtb").info("another run wrote %s at the same moment: trying again", name)
-                time.sleep(random.uniform(0, attempt))
+        self.repair_retention(name)  # first, since any commit may set off Delta's clean-up of the log
+        version = retried(lambda: commit(name, frame, predicate, mark, fence), name)
         if version is None:
             raise RunError(
                 f"a run that began publishing later has written {name} for this date, so this one "
@@ -200,18 +201,3 @@ class Lake:
 
     def latest_version(self, name: str) -> int:
         return int(history(self.spark, self.place(name))[0]["version"])
-
-    def maintain(self, name: str, retain_days: int) -> None:
-        """Compact the table, and delete the files that no version of the last `retain_days` needs."""
-        table = sql_name(self.place(name))
-        with self.lock(name):
-            self.spark.sql(f"OPTIMIZE {table}").collect()
-            try:
-                self.spark.sql(f"VACUUM {table} RETAIN {24 * retain_days} HOURS").collect()
-            except Exception as error:
-                if "retentionDurationCheck" not in str(error):
-                    raise
-                raise InputError(
-                    f"Delta refuses to keep only {retain_days} day(s), since a running job could "
-                    "lose files: keep 7 or more"
-                ) from error

@@ -1,6 +1,6 @@
 """What earlier runs have published, and what a backfill's runs are about to."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import reduce
@@ -11,10 +11,18 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.run_log import Row, check_format, out_of_reach, published_runs, rows_written
-from frtb_spark.lake.tables import Lake
+from frtb_spark.common.run_log import (
+    Row,
+    check_format,
+    later_versions,
+    out_of_reach,
+    published_runs,
+    rows_written,
+)
+from frtb_spark.lake.tables import Lake, history
 
 _BULKY = ("settings", "rulebook_content", "input_versions", "error")
+_EXPIRED = ("FILE_NOT_EXIST", "DELTA_VERSION_NOT_FOUND", "DELTA_TRUNCATED_TRANSACTION_LOG")
 
 
 def read_log(lake: Lake, run_id: str | None = None) -> list[Row]:
@@ -30,20 +38,31 @@ def read_log(lake: Lake, run_id: str | None = None) -> list[Row]:
     return rows
 
 
+def is_expired(error: Exception) -> bool:
+    """Tells whether a read failed because a version's files, or its part of the log, have been deleted."""
+    return any(sign in str(error) for sign in _EXPIRED)
+
+
+def _versions_to_try(lake: Lake, run: Row, name: str) -> Iterator[int | None]:
+    yield run["table_versions"][name]
+    if lake.read(name) is not None:
+        yield from later_versions(run, (one.asDict() for one in history(lake.spark, lake.place(name), None)))
+
+
 def rows_of_run(lake: Lake, run: Row, name: str, approach: str | None = None) -> DataFrame:
-    """At the recorded version, or past its retention from the table as it is, if they are all still there."""
+    """Gives the run's rows of a table: at the recorded version, or else at one that still has them all."""
     own = {key: run[key] for key in ("as_of", "run_id", "rulebook")} | (
         {"approach": approach} if approach else {}
     )
     conditions = [F.col(key) == own[key] for key in declaration(name).stamps if key in own]
-    for version in (run["table_versions"][name], None):
+    for version in _versions_to_try(lake, run, name):
         try:
             if (table := lake.read(name, version)) is not None:
                 rows = reduce(DataFrame.filter, conditions, table)
                 if rows.count() == rows_written(run, name, approach):
                     return rows
         except Exception as error:
-            if not (isinstance(error, InputError) or "FILE_NOT_EXIST" in str(error)):
+            if not (isinstance(error, InputError) or is_expired(error)):
                 raise
     raise out_of_reach(lake.root, run, name)
 

@@ -1,5 +1,6 @@
 """A run taken up again from the lake: for its next stage job, or to reproduce it."""
 
+import uuid
 from collections.abc import Iterable
 from datetime import date
 
@@ -15,7 +16,7 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.ingest import INPUT_TABLES, load_context
 from frtb_spark.pipeline.outputs import Outputs
-from frtb_spark.pipeline.past import Past, read_log, rows_of_run
+from frtb_spark.pipeline.past import Past, is_expired, read_log, rows_of_run
 from frtb_spark.pipeline.runner import Run
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.method import method_of
@@ -23,6 +24,9 @@ from frtb_spark.standardised.results import CHARGES
 
 _CHARGE = [name for name in CHARGES.names if name not in ("amount", "binding")]
 _TOLERANCE = 1e-9  # of a node's largest charge: Spark adds in no fixed order
+_AS_THEY_STAND = (
+    "earlier dates as the run saw them are past the lake's retention, so they are read as they stand now"
+)
 
 
 def _reopened(past: Past, row: Row, names: Iterable[str]) -> Run:
@@ -88,6 +92,19 @@ def _difference(stored: pa.Table, again: pa.Table) -> str | None:
     )
 
 
+def _computed_again(past: Past, row: Row, run_id: str) -> Run:
+    run = _reopened(past, row, (*INPUT_TABLES, "rejects", "cautions", "validations"))
+    run.run_id, run.input_versions = run_id, {"rerun of": row["run_id"]}
+    run.settings = run.settings.model_copy(update={"approach": tuple(row["approaches"])})
+    run.seconds["ingest"] = 0.0
+    try:
+        run.compute_all()
+    except Exception:
+        run.cache.release()
+        raise
+    return run
+
+
 def reproduce(lake: Lake, run_id: str, *, must_agree: bool) -> list[Run]:
     """The run again under each of its rulebooks, from its inputs and the earlier dates as it saw them."""
     rows, log = [row for row in published_runs(read_log(lake, run_id)) if row["approaches"]], read_log(lake)
@@ -96,17 +113,21 @@ def reproduce(lake: Lake, run_id: str, *, must_agree: bool) -> list[Run]:
             f"{lake.root}: no run '{run_id}' has published capital; see run_id in its runs table"
         )
     runs: list[Run] = []
+    new_id = str(uuid.uuid4())
     for row in rows:
         past = Past(
             lake,
             [one for one in log if one["published_at"] <= row["published_at"]],
             versions=dict(row["table_versions"]),
         )
-        runs.append(run := _reopened(past, row, (*INPUT_TABLES, "rejects", "cautions", "validations")))
-        run.run_id, run.input_versions = runs[0].run_id, {"rerun of": run_id}
-        run.settings = run.settings.model_copy(update={"approach": tuple(row["approaches"])})
-        run.seconds["ingest"] = 0.0
-        run.compute_all()
+        try:
+            run = _computed_again(past, row, new_id)
+        except Exception as error:
+            if not is_expired(error):
+                raise
+            run = _computed_again(Past(lake, log), row, new_id)
+            run.warnings.append(_AS_THEY_STAND)
+        runs.append(run)
         for approach, found in run.results.items():
             if difference := _difference(
                 rows_of_run(lake, row, "charges", approach).toArrow(), found.summaries["charges"]
@@ -115,6 +136,8 @@ def reproduce(lake: Lake, run_id: str, *, must_agree: bool) -> list[Run]:
                     f"run {run_id} is not reproduced under {row['rulebook']} {approach}: "
                     f"{difference}. It was made by frtb-spark {row['engine_version']}"
                 )
+                if _AS_THEY_STAND in run.warnings:
+                    message += f", and {_AS_THEY_STAND}"
                 if must_agree:
                     raise RunError(message)
                 run.warnings.append(message)

@@ -13,7 +13,7 @@ from deltalake.exceptions import DeltaError
 
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.run_log import check_format, out_of_reach, published_runs, rows_written
+from frtb_spark.common.run_log import check_format, later_versions, out_of_reach, published_runs, rows_written
 from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE, Context, build_context
 from frtb_spark.inputs.settings import CATALOG, Settings
 from frtb_spark.rules.rulebook import Rulebook
@@ -101,20 +101,33 @@ class PublishedRun:
         where = matching(**{key: own.get(key) for key in declaration(name).stamps})
         return f"{name} AS (SELECT * FROM _{name} WHERE {where})"
 
+    def _is_whole(self, name: str, version: int | None) -> bool:
+        sql = f"WITH {self._own_rows(name)} SELECT count(run_id), min(run_id) FROM {name}"
+        try:
+            count = _query(self.root, sql, {name: version})[0][0].as_py()
+        except _UNREADABLE:
+            return False
+        return bool(count == rows_written(self.row, name, self.approach))
+
+    def _whole_version(self, name: str) -> int | None:
+        """A version that has all of the run's rows: the recorded one if it does."""
+        if self._is_whole(name, recorded := int(self.row["table_versions"][name])):
+            return recorded
+        for version in later_versions(self.row, DeltaTable(f"{self.root}/{name}").history()):
+            if self._is_whole(name, version):
+                return version
+        raise out_of_reach(self.root, self.row, name)
+
     def query(self, sql: str, *names: str) -> pa.Table:
         """`sql` sees the run's own rows of the tables `names`."""
         sql = f"WITH {', '.join(map(self._own_rows, names))} {sql}"
+        recorded = {name: self.row["table_versions"][name] for name in names}
+        # In frtb-spark 0.1.0, the loser of a race to create a table recorded the winner's version 0.
+        checked = {name: self._whole_version(name) for name in names if recorded[name] == 0}
         try:
-            return _query(self.root, sql, {name: self.row["table_versions"][name] for name in names})
+            return _query(self.root, sql, recorded | checked)
         except _UNREADABLE:
-            # That version is past retention. Unless the date was restated, the table still has the rows.
-            for name in names:
-                count = _query(
-                    self.root, f"WITH {self._own_rows(name)} SELECT count(*) FROM {name}", {name: None}
-                )
-                if count[0][0].as_py() != rows_written(self.row, name, self.approach):
-                    raise out_of_reach(self.root, self.row, name) from None
-            return _query(self.root, sql, dict.fromkeys(names))
+            return _query(self.root, sql, {name: self._whole_version(name) for name in names})
 
     def table(self, name: str, **equal: object) -> pa.Table:
         """Empty if the run did not write it."""
@@ -124,7 +137,9 @@ class PublishedRun:
 
 
 class Published:
-    def __init__(self, lake: str | PathLike[str]) -> None:
+    """A lake's published runs; or with `run_id`, that one alone."""
+
+    def __init__(self, lake: str | PathLike[str], run_id: str | None = None) -> None:
         self.root = str(lake).rstrip("/") if ":/" in str(lake) else str(Path(lake).expanduser().resolve())
         if str(lake).startswith(CATALOG):
             raise InputError(f"{lake}: this command reads a lake at a path or URI; query a catalog with SQL")
@@ -138,8 +153,15 @@ class Published:
         check_format(self.root, (row.get("format_version") for row in log))
         self._log, self.runs = (
             sorted(log, key=lambda row: (row["as_of"], row["published_at"])),
-            published_runs(log),
+            published_runs(row for row in log if run_id in (None, row["run_id"])),
         )
+        if run_id and not self.runs:
+            raise InputError(f"{lake}: no run '{run_id}' is published; see run_id in its runs table")
+        self._current = {
+            (run["as_of"], run["rulebook"], approach): run["run_id"]
+            for run in published_runs(log)
+            for approach in run["approaches"]
+        }
 
     def _opened(self, run: dict[str, Any], as_of: date | None, approach: str | None) -> PublishedRun:
         cautions = [
@@ -150,6 +172,9 @@ class Published:
         ][-1]
         if last["status"] == "failed":
             cautions.append(f"a later run, of {last['as_of']}, failed: these are the results before it")
+        current = self._current.get((run["as_of"], run["rulebook"], approach), run["run_id"])
+        if current != run["run_id"]:
+            cautions.append(f"this run has been restated: the current figures are those of run {current}")
         return PublishedRun(self.root, run, tuple(cautions), approach)
 
     def matching(

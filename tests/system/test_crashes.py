@@ -11,7 +11,7 @@ from deltalake import DeltaTable
 
 from frtb_spark import explain
 from frtb_spark.common.errors import RunError
-from frtb_spark.lake.direct import Fence
+from frtb_spark.lake.commits import Fence
 from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.past import Past, read_log
 from frtb_spark.pipeline.publishing import publish
