@@ -62,7 +62,7 @@ class Retention:
                 if (other := _restating_run(run, runs[place + 1 :])) is None:
                     standing.append(run)
                 elif run["approaches"]:
-                    moment = replaced_at.get(other["table_versions"]["capital"], other["published_at"])
+                    moment = replaced_at.get(other["table_versions"]["capital"]) or other["published_at"]
                     if moment >= cutoff:
                         restated.append(run)
         return cls(cutoff, log, standing, restated)

@@ -1,5 +1,6 @@
 """Published runs' tables, read with no JVM. Going through `runs` never shows a half-written run."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -36,7 +37,13 @@ def _query(root: str, sql: str, versions: dict[str, int | None]) -> pa.Table:
     builder = QueryBuilder()
     for name, version in versions.items():
         builder.register(f"_{name}", DeltaTable(f"{root}/{name}", version=version))
-    rows = pa.table(builder.execute(sql).read_all())
+    try:
+        rows = pa.table(builder.execute(sql).read_all())
+    except Exception as error:
+        # A deleted file has no exception class of its own.
+        if re.search("Object at location .* not found", str(error)):
+            raise FileNotFoundError(str(error)) from error
+        raise
     return rows.cast(
         pa.schema([(f.name, pa.string() if f.type == pa.string_view() else f.type) for f in rows.schema])
     )
@@ -102,12 +109,13 @@ class PublishedRun:
         return f"{name} AS (SELECT * FROM _{name} WHERE {where})"
 
     def _is_whole(self, name: str, version: int | None) -> bool:
-        sql = f"WITH {self._own_rows(name)} SELECT count(run_id), min(run_id) FROM {name}"
+        # A plain count would be answered from the log's statistics, though the files were gone.
+        sql = f"WITH {self._own_rows(name)} SELECT count(*) FROM {name} GROUP BY run_id"
         try:
-            count = _query(self.root, sql, {name: version})[0][0].as_py()
+            counts = _query(self.root, sql, {name: version})[0].to_pylist()
         except _UNREADABLE:
             return False
-        return bool(count == rows_written(self.row, name, self.approach))
+        return bool(sum(counts) == rows_written(self.row, name, self.approach))
 
     def _whole_version(self, name: str) -> int | None:
         """A version that has all of the run's rows: the recorded one if it does."""
