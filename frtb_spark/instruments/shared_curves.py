@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 
 import pyarrow as pa
 
+from frtb_spark.conventions.periods import canonical_period
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.terms import type_names
 
@@ -42,7 +43,7 @@ def shared_curve_warnings(counts: pa.Table, context: Context) -> list[str]:
         if kind == "overnight_index_swap" or (kind in _PERIOD_COLUMNS and row["fixing_type"] == _OVERNIGHT):
             indices[curve][_OVERNIGHT] += row["count"]
         elif kind in _PERIOD_COLUMNS:
-            indices[curve][row[_PERIOD_COLUMNS[kind]].replace("1Y", "12M")] += row["count"]
+            indices[curve][str(canonical_period(row[_PERIOD_COLUMNS[kind]]))] += row["count"]
     return [
         f"{periods.total():,} trades project {' and '.join(sorted(periods))} rates on one curve, '{curve}', "
         "so the basis between them is not charged: give each index its own projection_curve"

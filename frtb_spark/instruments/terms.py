@@ -14,6 +14,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.plausibility import bounds
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.inputs.raw import header_key
+from frtb_spark.instruments.schedule import check_period_counts
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import ALLOWED, REQUIRED, TYPES, InstrumentType
 
@@ -113,6 +114,7 @@ def check_terms(problems: Problems, context: Context) -> pa.Array:
     _check_fields(problems, types)
     _check_names(problems, types, context)
     _check_strikes(problems, types, context)
+    check_period_counts(problems)
     flows = floats(pc.list_value_length(rows[SCHEDULE]), 0.0)
     problems.add(
         flows > limits.FLOWS_PER_TRADE,

@@ -23,6 +23,7 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.common.declarations import schema_of
+from frtb_spark.conventions.periods import canonical_period
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.problems import Problems
 from frtb_spark.rules.ratings import DEFAULTED
@@ -98,8 +99,9 @@ class Trades:
         shape = np.divide(shape, size, out=np.zeros(len(size)), where=size > 0).round(6)
         start = pc.if_else(self.date("start_date") > self.today, self.table["start_date"], None)
         kind = map_text(lambda name: name.removeprefix("reverse_"), self.table["type"])  # a repo's other side
+        terms = with_columns(self.table, frequency=map_text(canonical_period, self.table["frequency"]))
         return pa.array(
-            row_hashes(kind, *(self.table[name] for name in _IDENTITY.split()), start, pa.array(shape))
+            row_hashes(kind, *(terms[name] for name in _IDENTITY.split()), start, pa.array(shape))
         )
 
     def instrument_without(self, dealt_price: str) -> Column:
