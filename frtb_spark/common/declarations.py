@@ -1,5 +1,6 @@
 """Table declarations from schemas/: the one source of schemas, checks, comments and the reference page."""
 
+from collections.abc import Collection
 from functools import cache
 from typing import Literal
 
@@ -98,6 +99,12 @@ def declaration(name: str) -> TableDeclaration:
 @cache
 def schema_of(name: str) -> pa.Schema:
     return arrow_schema(declaration(name).computed_columns)
+
+
+def columns_lacking(name: str, present: Collection[str]) -> pa.Schema:
+    """Give the table's declared columns that are not `present`, because an earlier release wrote it."""
+    stored = declaration(name).stored_columns
+    return arrow_schema({key: column for key, column in stored.items() if key not in present})
 
 
 def table_names() -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 from frtb_spark.common.errors import InputError
 
 # Raise it when a lake that this version writes would mislead an older one, and see docs/development.md.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Row = dict[str, Any]
 

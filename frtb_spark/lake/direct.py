@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-from deltalake import CommitProperties, DeltaTable, Transaction, write_deltalake
+from deltalake import CommitProperties, DeltaTable, Schema, Transaction, write_deltalake
 from deltalake.exceptions import TableNotFoundError
 
 from frtb_spark.common.declarations import arrow_schema, declaration
@@ -26,6 +26,13 @@ def repair_directly(path: str) -> None:
         table.alter.set_table_properties(RETENTION)
 
 
+def _add_new_columns(table: DeltaTable, schema: pa.Schema) -> None:
+    """Give a table that an earlier release made the columns that have been declared since."""
+    present = {field.name for field in table.schema().fields}
+    if lacking := [field for field in schema if field.name not in present]:
+        table.alter.add_columns(Schema.from_arrow(pa.schema(lacking)).fields)
+
+
 def commit_directly(
     path: str, name: str, rows: pa.Table, predicate: str | None, mark: str, fence: Fence | None
 ) -> int | None:
@@ -35,13 +42,16 @@ def commit_directly(
     """
     stored = declaration(name).stored_columns
     schema = pa.schema([f.with_metadata({"comment": stored[f.name].doc}) for f in arrow_schema(stored)])
-    table = _opened(path)
+    if table := _opened(path):
+        _add_new_columns(table, schema)
     if fence and table and (table.transaction_version(fence.name) or 0) >= fence.number:
         return None
     version = table.version() + 1 if table else 0
     options: dict[str, Any] = {"mode": "error", "configuration": PROPERTIES}
     if table:
         options = {"mode": "overwrite" if predicate else "append", "predicate": predicate}
+        # The table keeps its own comments: delta-rs refuses rows whose comments have been reworded.
+        schema = arrow_schema(stored)
     write_deltalake(
         table or path,
         rows.cast(schema),

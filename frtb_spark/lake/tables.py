@@ -18,7 +18,7 @@ from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import StructType
 
-from frtb_spark.common.declarations import arrow_schema, declaration
+from frtb_spark.common.declarations import arrow_schema, columns_lacking, declaration
 from frtb_spark.common.errors import InputError, RunError
 from frtb_spark.inputs.settings import CATALOG
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Fence, lacks_retention, retried
@@ -138,7 +138,9 @@ class Lake:
     def _write_by_spark(
         self, name: str, frame: DataFrame, predicate: str | None, mark: str, fence: Fence | None
     ) -> int | None:
-        writer = frame.write.format("delta").mode("append").options(userMetadata=mark, **PROPERTIES)
+        # A table that an earlier release made gains the columns that have been declared since.
+        writer = frame.write.format("delta").mode("append").options(userMetadata=mark, mergeSchema=True)
+        writer = writer.options(**PROPERTIES)
         if predicate:
             writer = writer.mode("overwrite").partitionBy(*declaration(name).partition)
             writer = writer.options(replaceWhere=predicate, partitionOverwriteMode="static")
@@ -191,13 +193,15 @@ class Lake:
         return version
 
     def read(self, name: str, version: int | None = None) -> DataFrame | None:
-        """None if there is no such table."""
+        """Gives the table, with blanks for the columns that it is too old to have; None if it is absent."""
         try:
-            return read_delta(self.spark, self.place(name), version)
+            table = read_delta(self.spark, self.place(name), version)
         except AnalysisException as error:
             if error.getCondition() in _NO_TABLE:
                 return None
             raise InputError(f"{self.place(name)} cannot be read: {str(error).splitlines()[0]}") from error
+        lacking = spark_schema(columns_lacking(name, table.columns))
+        return table.withColumns({field.name: F.lit(None).cast(field.dataType) for field in lacking})
 
     def latest_version(self, name: str) -> int:
         return int(history(self.spark, self.place(name))[0]["version"])

@@ -29,8 +29,6 @@ def read_log(lake: Lake, run_id: str | None = None) -> list[Row]:
     """The rows of `runs`, without their bulky columns; or one run's, whole. It refuses a newer format."""
     if (runs := lake.read("runs")) is None:
         return []
-    if "format_version" not in runs.columns:
-        check_format(lake.root, [None])
     rows: list[Row] = (
         (runs.filter(F.col("run_id") == run_id) if run_id else runs.drop(*_BULKY)).toArrow().to_pylist()
     )

@@ -1,6 +1,7 @@
 """Published runs' tables, read with no JVM. Going through `runs` never shows a half-written run."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -12,7 +13,7 @@ import pyarrow as pa
 from deltalake import DeltaTable, QueryBuilder
 from deltalake.exceptions import DeltaError
 
-from frtb_spark.common.declarations import arrow_schema, declaration
+from frtb_spark.common.declarations import arrow_schema, columns_lacking, declaration
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.run_log import check_format, later_versions, out_of_reach, published_runs, rows_written
 from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE, Context, build_context
@@ -32,11 +33,19 @@ def matching(**equal: object) -> str:
     return " AND ".join([*(f'"{name}" = {literal(x)}' for name, x in equal.items() if x is not None), "true"])
 
 
-def _query(root: str, sql: str, versions: dict[str, int | None]) -> pa.Table:
-    """`sql` calls each table by its name, after an underscore."""
-    builder = QueryBuilder()
+def _query(root: str, sql: str, versions: dict[str, int | None], views: Sequence[str] = ()) -> pa.Table:
+    """Give the rows of `sql`, which may use `views`. Both call each table by its name, after an underscore.
+
+    A table has blanks for the columns that it is too old to have.
+    """
+    builder, tables = QueryBuilder(), []
     for name, version in versions.items():
-        builder.register(f"_{name}", DeltaTable(f"{root}/{name}", version=version))
+        table = DeltaTable(f"{root}/{name}", version=version)
+        builder.register(f"stored_{name}", table)
+        lacking = columns_lacking(name, [field.name for field in table.schema().fields])
+        blanks = "".join(f', NULL AS "{column}"' for column in lacking.names)
+        tables.append(f"_{name} AS (SELECT *{blanks} FROM stored_{name})")
+    sql = f"WITH {', '.join([*tables, *views])} {sql}"
     try:
         rows = pa.table(builder.execute(sql).read_all())
     except Exception as error:
@@ -110,9 +119,9 @@ class PublishedRun:
 
     def _is_whole(self, name: str, version: int | None) -> bool:
         # A plain count would be answered from the log's statistics, though the files were gone.
-        sql = f"WITH {self._own_rows(name)} SELECT count(*) FROM {name} GROUP BY run_id"
+        sql = f"SELECT count(*) FROM {name} GROUP BY run_id"
         try:
-            counts = _query(self.root, sql, {name: version})[0].to_pylist()
+            counts = _query(self.root, sql, {name: version}, [self._own_rows(name)])[0].to_pylist()
         except _UNREADABLE:
             return False
         return bool(sum(counts) == rows_written(self.row, name, self.approach))
@@ -128,14 +137,14 @@ class PublishedRun:
 
     def query(self, sql: str, *names: str) -> pa.Table:
         """`sql` sees the run's own rows of the tables `names`."""
-        sql = f"WITH {', '.join(map(self._own_rows, names))} {sql}"
+        views = [self._own_rows(name) for name in names]
         recorded = {name: self.row["table_versions"][name] for name in names}
         # In frtb-spark 0.1.0, the loser of a race to create a table recorded the winner's version 0.
         checked = {name: self._whole_version(name) for name in names if recorded[name] == 0}
         try:
-            return _query(self.root, sql, recorded | checked)
+            return _query(self.root, sql, recorded | checked, views)
         except _UNREADABLE:
-            return _query(self.root, sql, {name: self._whole_version(name) for name in names})
+            return _query(self.root, sql, {name: self._whole_version(name) for name in names}, views)
 
     def table(self, name: str, **equal: object) -> pa.Table:
         """Empty if the run did not write it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
 
 import numpy as np
 import pyarrow as pa
@@ -47,6 +48,17 @@ def _netted_book(run: PublishedRun, method: Method, removed: Sequence[str]) -> p
     return run.query(f"{sql} GROUP BY {keys}, is_removed", method.table)
 
 
+def _release_warnings(run: PublishedRun) -> list[str]:
+    """Warn if the stored positions and the proposed ones come from different releases."""
+    made_by, running = run.row["engine_version"], version("frtb-spark")
+    if made_by == running:
+        return []
+    return [
+        f"the run was made by frtb-spark {made_by}, and this is {running}, so part of the change may come "
+        "from corrections between them: restate the date first"
+    ]
+
+
 def what_if(run: PublishedRun, method: Method, context: Context, proposal: Proposal) -> Answer:
     schema, book = schema_of(method.table), _netted_book(run, method, proposal.removed)
     kept = shaped(schema, book.filter(~flags(book["is_removed"])))
@@ -89,4 +101,5 @@ def what_if(run: PublishedRun, method: Method, context: Context, proposal: Propo
         f"{title(f'What if, {run.approach}', run.row)}\n"
         f"{format_table(['', 'Before', 'After', 'Change'], lines)}"
     )
-    return Answer(rows, (*run.cautions, *proposal.warnings, *floor_warnings(found["buckets"])), text)
+    warnings = (*run.cautions, *_release_warnings(run), *proposal.warnings, *floor_warnings(found["buckets"]))
+    return Answer(rows, warnings, text)

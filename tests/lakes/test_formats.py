@@ -70,3 +70,10 @@ def test_a_newer_format_is_not_written(spark, newer):
     sensitivities = Path(__file__).parents[2] / "examples/sensitivities.csv"
     status, _, error = frtb("run", sensitivities, "--lake", newer, "--as-of", "2025-12-31")
     assert (status, "upgrade it" in error, set(newer.rglob("*"))) == (2, True, files)
+
+
+@pytest.mark.parametrize("rulebook", ["basel-2019", "basel-2013", "bafin-2012", "basel-2.5"])
+def test_a_what_if_on_the_first_release_warns_that_it_has_been_corrected_since(rulebook, tmp_path):
+    lake = unpacked(1, tmp_path)
+    status, _, error = frtb("whatif", "--remove", "T1", "--lake", lake, "--rulebook", rulebook)
+    assert (status, "made by frtb-spark 0.1.0" in error) == (0, True), error
