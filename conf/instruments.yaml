@@ -1,7 +1,9 @@
 # Each instrument type's model and that model's limits, for docs/instruments.md.
 fixed_bond: >-
   Discounted at the risk-free curve plus the constant spread that gives `price`, or with no price, plus the
-  issuer's spread curve. No calls, puts or ex-coupon period. Enter one not yet issued as a `bond_forward`.
+  issuer's spread curve. No calls, puts or ex-coupon period. A new issue bears risk from the day that it is
+  dealt, and is taken as paid for. Debt rated as in default trades without accrued interest, and past its
+  maturity it is a claim worth its `price`.
 floating_bond: >-
   Discounted as a `fixed_bond`. A term rate is projected over its own accrual period and day count. No caps,
   floors, lookback or payment lag.
@@ -21,16 +23,17 @@ cash_flow_schedule: >-
 deposit: Simple interest at maturity, with no credit risk. A negative notional is a borrowing.
 repo: >-
   The cash to be repaid. With `issuer` and the other terms of a fixed bond, also a long position in that
-  collateral (BCBS 265, 68): leave it out of your holdings then, or it counts twice. No haircut calls.
+  collateral (BCBS 265, 68): leave it out of your holdings then, or it counts twice. That holds before a
+  forward start too. No haircut calls.
 reverse_repo: >-
   The cash to be received. With the collateral's terms, also a short position in it (69), which offsets the
-  bond received: enter that bond as a holding then.
+  bond received: enter that bond as a holding then, before a forward start too.
 bond_forward: >-
   The fixed bond, less its coupons before delivery, against `strike` plus accrued interest at `maturity`.
   `price` is the bond's spot price. It is financed at the risk-free curve.
 bond_future: >-
-  A `bond_forward` on the bond that is cheapest to deliver, with `strike` the futures price dealt. No delivery
-  option or convexity adjustment.
+  A margined `bond_forward` on `notional` over `conversion_factor` of the bond that is cheapest to deliver, with
+  `strike` the futures price dealt. No delivery option or convexity adjustment.
 bond_option: >-
   European, on the forward price of a fixed bond, at the clean `strike`. Its `bond_volatility` is a price
   volatility, lognormal or normal, named after the issuer. That one volatility counts for both rates and credit.
@@ -45,7 +48,7 @@ interest_rate_swap: >-
   projected over its own accrual period, so a stub's rate is not interpolated between indices.
 overnight_index_swap: >-
   Fixed against an overnight rate compounded daily, with one schedule for both legs. The running period needs
-  every business day's fixing. No lookback, lockout or payment lag.
+  a fixing for every day on which the rate is published. No lookback, lockout or payment lag.
 basis_swap: Two floating legs in one currency. A positive notional receives the first and pays the `other_` one.
 cross_currency_swap: >-
   Two legs, each fixed if it has a coupon and else floating, with notionals exchanged at both ends. A positive
@@ -53,7 +56,7 @@ cross_currency_swap: >-
   to its discount curve. Notionals do not reset.
 inflation_swap: >-
   Zero-coupon; a positive notional receives the compounded `coupon` and pays the growth of the `underlying`
-  index. No seasonality, and no year-on-year swaps.
+  index. It must have started, or start within a week. No seasonality, and no year-on-year swaps.
 cap: >-
   A European option on each period's term rate, including the first. Its `rate_volatility`, lognormal or normal,
   is named after the projection curve and holds caplet volatilities, not flat cap volatilities.
@@ -63,7 +66,9 @@ swaption: >-
   the forward swap rate, as its `rate_volatility` is quoted. No shifted lognormal model.
 cds: >-
   A positive notional sells protection. The average hazard rate to a date is the issuer's spread there over one
-  less recovery, and default falls in the middle of a period. This is not the ISDA standard model.
+  less recovery, and default falls in the middle of a period. The last period ends on the unmoved `maturity`,
+  and under ACT/360 or ACT/365F accrues on that day too. Protection that starts over a week ahead hedges no
+  default until then. This is not the ISDA standard model.
 cds_index: A `cds` on the index's own spread curve. Give the notional net of names that have defaulted.
 securitisation: >-
   There is no tranche model. The payments of `cash_flows` are discounted at the constant spread that gives
@@ -76,11 +81,12 @@ equity_basket: >-
   A holding of each constituent of `underlying`, at its own price and in its own currency. `notional` is the
   basket's market value, so it needs no price series.
 equity_forward: The forward on a share or index, with a continuous dividend yield, against `strike`.
-equity_future: As an `equity_forward`, with no convexity adjustment.
+equity_future: A margined `equity_forward`, so it is not discounted. No convexity adjustment.
 equity_cfd: The shares, against their opening price `strike`. Financing charges are not valued.
 equity_swap: >-
   Receives the total return of `quantity` shares from the price `strike`, and pays `coupon`, or else a floating
-  rate, on their product. The price does not reset: after a reset, give the new one.
+  rate, on their product. The price does not reset: after a reset, give the new one. It must have started, or
+  start within a week.
 equity_option: European. Black-Scholes with a continuous dividend yield, zero if the catalogue has none.
 fx_cash: A balance in `currency`, at the spot rate.
 fx_forward: >-
@@ -90,7 +96,9 @@ fx_swap: An `fx_forward`, and the opposite exchange at `start_price` on `start_d
 fx_option: >-
   European. Garman-Kohlhagen on `quantity` of the `underlying` currency. Its forward has no cross-currency basis.
 commodity_spot: Quantity times the nearest price.
-commodity_future: Valued as a forward at the price dealt, `strike`. A commodity with one price has a flat curve.
+commodity_future: >-
+  The price for its delivery date less the price dealt, `strike`. It is margined, so it is not discounted. A
+  commodity with one price has a flat curve.
 commodity_swap: >-
   Receives the price of `quantity` at the end of each period, and pays `strike`. The price is not averaged.
 commodity_option: European. Black's formula on the forward price at expiry.
