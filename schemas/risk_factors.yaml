@@ -13,7 +13,7 @@ columns:
              bond_volatility]
     doc: What the series is. It sets the risk class.
   name: {type: text, required: true, doc: "The curve, issuer, commodity, currency or pair (`EURUSD`). Series of one kind and name form a curve."}
-  currency: {type: code, pattern: "^[A-Z]{3}$", hint: use an ISO 4217 code, doc: "Of a rate curve or a price. For an FX rate, the other currency."}
+  currency: {type: currency, doc: "Of a rate curve or a price. For an FX rate, the other currency. A price's may be a minor unit, such as `GBp`."}
   tenor: {type: tenor, min: 0, max: 100, doc: "Years (`0.5`) or a label (`6M`): a curve's point or a volatility's expiry. Blank: spot, or a flat curve."}
   strike: {type: number, doc: "A volatility's strike. Blank: the same at every strike."}
   underlying_tenor: {type: tenor, min: 0, max: 100, doc: "The length of the swap or bond behind a rate or bond volatility. Blank: the same for all."}

@@ -38,6 +38,7 @@ from frtb_spark.inputs.series_columns import (
     why_no_rows,
 )
 from frtb_spark.inputs.settings import TextFormat
+from frtb_spark.inputs.unread import unread_history_warning
 from frtb_spark.inputs.values import Notation, notation_of, parsed, typed_column
 
 __all__ = ["SeriesColumn", "expected_columns", "read_history"]
@@ -179,5 +180,8 @@ def read_history(
     faults += [_advice_on_repeats(rows) for rows, _ in results[:own_parts]]
     return (
         stacked(schema_of("market"), (rows for rows, _ in results)),
-        stacked(PROBLEMS, [raw.problems, *faults, *(problems for _, problems in results)]),
+        stacked(
+            PROBLEMS,
+            [raw.problems, unread_history_warning(raw), *faults, *(problems for _, problems in results)],
+        ),
     )

@@ -63,6 +63,9 @@ def _describes_columns(row: Line, header: list[str], declared: Mapping[int, Colu
             return False
         if column.required and column.pattern and cell.isupper() and re.match(column.pattern, cell):
             return False
+        is_code = cell.isupper() and len(cell) == {"currency": 3, "country": 2}.get(column.type)
+        if column.required and is_code:
+            return False
         if column.type in _FIGURES:
             if cells.is_like(f"{cells.NO_VALUE}|{cells.SHEET_ERROR}", cell):
                 return False

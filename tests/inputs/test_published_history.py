@@ -272,3 +272,10 @@ def test_a_percentage_is_read_as_the_sheet_shows_it(value, number_format, percen
     book.save(content := io.BytesIO())
     values, faults, _ = read(content.getvalue(), unit="percent")
     assert (values, faults) == ({date(2024, 1, 15): pytest.approx(percent, rel=1e-14)}, [])
+
+
+def test_a_long_files_own_currency_column_is_named():
+    content = b"date,factor_id,value,Currency\n2024-01-16,A,2700,GBp\n"
+    rows, found = read_history(read_file(content, "m.csv", TextFormat()), [], TextFormat(), date(2024, 1, 16))
+    assert rows["value"].to_pylist() == [2700]
+    assert "were not read: Currency" in messages(found)[0]

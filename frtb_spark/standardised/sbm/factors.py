@@ -20,6 +20,7 @@ from frtb_spark.common.arrays import (
     shaped,
     with_columns,
 )
+from frtb_spark.conventions.currencies import curve_label, rate_bucket
 from frtb_spark.inputs.factor_checks import BASIS_OVER
 from frtb_spark.standardised.exposures import Book, Names
 from frtb_spark.standardised.sbm import buckets
@@ -71,6 +72,12 @@ class Factors:
     def _whole(self, risk_class: str, role: str, at: Ints, *labels: Any, **how: Any) -> Exposure:
         return Exposure(risk_class, role, at, factor_rows(self.book, at, *labels), np.ones(len(at)), **how)
 
+    def _rate_buckets(self, currency: Column) -> tuple[Column, Column]:
+        """Give the qualifier and the bucket, which an offshore currency shares with its onshore one."""
+        reporting = self.book.context.reporting_currency
+        bucket = map_text(lambda code: rate_bucket(code, reporting), currency)
+        return bucket, bucket
+
     def _equity_buckets(self, name: Column) -> Column:
         return map_text(lambda name: buckets.equity_bucket(name, self.reference, self.rules), name)
 
@@ -106,9 +113,8 @@ class Factors:
                 "girr",
                 role,
                 at,
-                currency,
-                currency,
-                name,
+                *self._rate_buckets(currency),
+                map_text(curve_label, currency, name),
                 grid=self.rules.girr.tenors,
                 has_curvature=role != "projection",
             )
@@ -122,7 +128,7 @@ class Factors:
                 BASIS_OVER if label == BASIS else book.column("projection_curve", at),
             )
             yield self._whole(
-                "girr", role, at, currency, currency, curve, flat_label=label, has_curvature=False
+                "girr", role, at, *self._rate_buckets(currency), curve, flat_label=label, has_curvature=False
             )
 
     def _spreads(
@@ -217,7 +223,7 @@ class Factors:
         pair = map_text(pair_label, name, book.column("currency", at))
         yield self._whole("fx", "volatility", at, pair, pair)
         at = np.flatnonzero(book.where("kind", "rate_option", "bond_option"))
-        yield self._whole("girr", "volatility", at, *[book.column("currency", at)] * 2)
+        yield self._whole("girr", "volatility", at, *self._rate_buckets(book.column("currency", at)))
         at = np.flatnonzero(book.where("kind", "bond_option"))
         name = book.column("issuer", at)
         yield self._whole("csr_ns", "volatility", at, name, self._credit_buckets(name, at))
