@@ -141,9 +141,6 @@ def with_defaults(trades: pa.Table, kind: InstrumentType, context: Context) -> p
     }
     if "calendar" in kind.optional:
         defaults["calendar"] = pc.coalesce(trades["calendar"], map_text(calendar_of, trades["currency"]))
-    return with_columns(
-        trades,
-        discount_curve=discount,
-        projection_curve=pc.coalesce(trades["projection_curve"], discount),
-        **defaults,
-    )
+    if "projection_curve" in kind.optional:
+        defaults["projection_curve"] = pc.coalesce(trades["projection_curve"], discount)
+    return with_columns(trades, discount_curve=discount, **defaults)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Dates, among, dates, flags, floats, given, map_values
+from frtb_spark.common.arrays import Bools, Dates, among, dates, flags, floats, given, group_sum, map_values
 from frtb_spark.conventions.day_count import add_months
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.factor_checks import BASIS_OVER
@@ -15,6 +15,7 @@ from frtb_spark.inputs.reference import Issuer
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.exposures import is_domestic
 
+_GAIN = 0.005  # of both sides of a future, and so about 1% of its price
 Finding = tuple[Bools, str]  # the legs that an approximation touches, and what it means for their trades
 
 
@@ -46,7 +47,26 @@ class _Legs:
         return self.test(is_foreign, "issuer", "currency") & self.in_trading_book
 
 
+def _has_foreign_gain(legs: _Legs) -> Bools:
+    """Say which legs are of a future in a foreign currency that has moved from the price dealt."""
+    values = floats(legs.table["present_value"])
+    gain, size = (group_sum(legs.row, part)[legs.row] for part in (values, np.abs(values)))
+    is_future = given(legs.table["futures_delivery"]) | legs.where("type", "rate_future")
+    return (
+        is_future & ~legs.where("currency", legs.context.reporting_currency) & (np.abs(gain) > _GAIN * size)
+    )
+
+
 def _under_any_rulebook(legs: _Legs) -> Iterator[Finding]:
+    yield (
+        _has_foreign_gain(legs),
+        "has a gain or loss since the price dealt, which bears FX risk: if its margin is among the cash "
+        "balances already, give the last settlement price instead",
+    )
+    yield (
+        legs.where("type", "commodity_swap"),
+        "is valued at the price at each period's end, so if it averages, what has fixed is charged too",
+    )
     yield (
         legs.where("type", "bond_future") & legs.in_trading_book,
         "is valued on its cheapest bond alone, so its delivery option is not charged",

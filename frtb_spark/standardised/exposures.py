@@ -17,6 +17,7 @@ from frtb_spark.common.arrays import (
     Floats,
     Ints,
     among,
+    dates,
     distinct,
     expand_rows,
     first_rows,
@@ -89,6 +90,12 @@ class Book:
     def is_deferral(self) -> Bools:
         """Say which legs stand opposite protection until its deferred start."""
         return self.where("kind", "protection") & flags(self.table["notional_only"])
+
+    @cached_property
+    def protection_start(self) -> Dates:
+        """Give the day from which each leg's trade bears default risk: today, unless it is deferred."""
+        starts = np.where(self.is_deferral, dates(self.table["end_date"]), self.context.today)
+        return self.largest_in_trade(np.arange(len(starts)), starts) if self.is_deferral.any() else starts
 
     @cached_property
     def discounted_value(self) -> Floats:
@@ -169,17 +176,16 @@ class Book:
     def jumps(self, at: Ints, lgd: Floats | float) -> tuple[Ints, Floats]:
         """Give a leg of each trade, and its jump to default: LGD x notional + P&L (MAR22.11; BCBS 265, 147).
 
-        Protection that starts later has a second leg, with the opposite jump until then. `at` rises.
+        It is the jump once any deferred protection has begun: see `protection_start`. `at` rises.
         """
-        is_deferral = self.is_deferral[at]
-        face = floats(self.column("face", at), 0.0) * self.fx_rate[at] * ~is_deferral
+        is_real = ~self.is_deferral[at]
+        at, lgd = at[is_real], np.broadcast_to(lgd, len(at))[is_real]
+        face = floats(self.column("face", at), 0.0) * self.fx_rate[at]
         # A bond's value includes its principal; a CDS's value is all P&L.
         loss = lgd - 1.0 * ~self.where("kind", "protection")[at]
         trade = group_codes(self.column("trade_id", at))
         jtd, notional = group_sum(trade, self.discounted_value[at] + loss * face), group_sum(trade, face)
-        jtd = np.where(jtd * notional < 0, 0, jtd)
-        heads = first_rows(group_codes(trade, is_deferral.astype(np.int64)))
-        return at[heads], np.where(is_deferral[heads], -1, 1) * jtd[trade[heads]]
+        return at[first_rows(trade)], np.where(jtd * notional < 0, 0, jtd)
 
     def fx_pairs(self, at: Ints) -> tuple[Column, Bools]:
         """For FX options: the pair, with the reporting currency last; and whether it was dealt so."""

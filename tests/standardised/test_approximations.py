@@ -7,9 +7,13 @@ from frtb_spark.inputs.problems import summarised
 from frtb_spark.instruments.shared_curves import TERMS, shared_curve_warnings
 from frtb_spark.instruments.types import TYPES
 from tests.instruments.every_type import METHODS, deal, new_bank, usual_terms
-from tests.support import typed
+from tests.support import Bank, typed
 
-ALWAYS = {"bond_future": "delivery option", "inflation_linked_bond": "deflation floor"}
+ALWAYS = {
+    "bond_future": "delivery option",
+    "inflation_linked_bond": "deflation floor",
+    "commodity_swap": "averages",
+}
 CONVERTIBLES = {"convertible_bond": "early conversion"}
 BEFORE_ITS_START = {"reverse_repo": "collateral"}
 NOT_IN_BAFIN = [
@@ -90,3 +94,18 @@ def test_indices_that_share_a_curve_across_trades_are_named():
     counts = typed("trades", bank.rows["trades"]).select(TERMS).append_column("count", pa.array([2] * 5))
     (warning,) = shared_curve_warnings(counts, bank.context())
     assert warning.startswith("6 trades project 3M and 6M and overnight rates on one curve, 'USD'")
+
+
+@pytest.mark.parametrize(("currency", "dealt", "warnings"), [("EUR", 20, 1), ("EUR", 30, 0), ("USD", 20, 0)])
+def test_a_foreign_futures_gain_is_named(currency, dealt, warnings):
+    bank = Bank().curve(currency, 0.03).fx("EUR", 1.2)
+    bank.factor("commodity_price", "GAS", 30, currency=currency, commodity_group="natural_gas")
+    bank.trade(
+        "commodity_future",
+        currency=currency,
+        underlying="GAS",
+        quantity=1e6,
+        strike=dealt,
+        maturity="2025-01-16",
+    )
+    assert ["settlement price" in text for text in bank.faults()] == [True] * warnings

@@ -54,6 +54,32 @@ def test_protection_that_starts_within_the_year_counts_for_the_rest_of_it():
     assert firm(hedged_bond(new_bank(), "2024-07-16"), "drc") == approx(0.15 * 0.75 * N * 182 / 365)
 
 
+@pytest.mark.parametrize(
+    ("start", "end", "weight"),
+    [
+        ("2024-01-31", "2024-04-10", 0.25),
+        ("2024-01-24", "2029-01-16", 357 / 365),
+        ("2024-12-16", "2029-01-16", 30 / 365),
+        ("2025-02-16", "2029-01-16", 0),
+    ],
+)
+def test_sold_protection_counts_for_its_time_in_force_with_the_floor_from_its_start(start, end, weight):
+    bank = new_bank()
+    bank.trade("cds", notional=N, start_date=start, maturity=end, **CDS)
+    assert firm(bank, "drc") == approx(0.15 * 0.75 * N * weight)
+
+
+def test_in_2013_deferred_protection_is_a_short_for_its_time_in_force():
+    alone = new_bank("basel-2013")
+    alone.trade("cds", notional=-N, start_date="2024-01-31", maturity="2024-04-10", **CDS)
+    assert firm(alone, "drc") == 0
+    half_a_year = hedged_bond(new_bank("basel-2013"), "2024-04-16", "2024-10-16")
+    assert firm(half_a_year, "drc") == approx(0.15 * 0.75 * N / 2)
+    chain = hedged_bond(new_bank("basel-2013"), end="2024-09-16")
+    chain.trade("cds", notional=-N, start_date="2024-09-16", maturity="2029-01-16", **CDS)
+    assert firm(chain, "drc") == approx(0, abs=1e-3)
+
+
 def test_a_deferred_start_is_an_opposite_position_in_credit_spreads():
     bank = new_bank("basel-2013")
     bank.trade("cds", notional=N, start_date="2026-01-16", maturity="2029-01-16", **CDS)

@@ -185,3 +185,23 @@ def test_a_forward_and_its_replication_have_the_same_value_and_hedgeable_factors
         row for row in bank.results()["buckets"].to_pylist() if row["bucket"] in ("I", "II", "III", "IV")
     ]
     assert max(row["k_b"] for row in hedgeable if row["component"] == "fuller") < 1e-3
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_reverse_repo_and_the_bond_received_leave_only_the_cash(method):
+    bank, terms = new_bank(METHODS[method]), usual_terms("reverse_repo") | {"start_date": "2024-01-02"}
+    deal(bank, "reverse_repo", terms, "both")
+    deal(bank, "fixed_bond", usual_terms("fixed_bond"), "both")
+    deal(bank, *zero_coupon("USD", terms["repurchase_amount"], terms["maturity"]), "cash")
+    both, cash = (of_desk(charges(bank), desk) for desk in ("both", "cash"))
+    for found in (both, cash):
+        found.pop(("vertex", "girr"), None)
+    assert both == pytest.approx(cash)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_bonds_discount_curve_is_no_part_of_its_identity(method):
+    bank, terms = new_bank(METHODS[method]), usual_terms("fixed_bond") | {"price": 1}
+    deal(bank, "fixed_bond", terms)
+    deal(bank.curve("USD-SOFR", 0.01), *reverse("fixed_bond", terms | {"discount_curve": "USD-SOFR"}))
+    assert len(set(bank.legs()["instrument"].to_pylist())) == 1

@@ -76,7 +76,9 @@ class _Positions:
         # A trade is one instrument, though its legs may stand for several.
         first, whole = first_rows(group_codes(trade, own)), np.zeros(group_count(trade), dtype=np.int64)
         np.bitwise_xor.at(whole, trade[first], own[first])
-        self.instrument = whole[trade]
+        # A repo's collateral is the bond itself, which nets with a holding of it (BCBS 265, 68 and 69).
+        is_repo = book.largest_in_trade(np.arange(len(trade)), book.where("type", "repo", "reverse_repo"))
+        self.instrument = np.where(is_repo, own, whole[trade])
         is_derivative = ~book.where("type", *rules.cash_types) | book.has("recovery")
         self.is_derivative = book.largest_in_trade(np.arange(len(trade)), is_derivative)
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints, choose, map_text, map_values, with_columns
+from frtb_spark.common.arrays import Floats, Ints, choose, dates, map_text, map_values, ratio, with_columns
+from frtb_spark.conventions.day_count import years_from
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.rules.sbm import DrcRules
 from frtb_spark.standardised.exposures import Book, Names
@@ -15,7 +16,22 @@ from frtb_spark.standardised.sbm.factors import factor_rows
 from frtb_spark.standardised.securitisation import default_risk_weight
 
 
-def _dated(book: Book, at: Ints, rows: pa.Table, risk_type: Any, amount: Floats, **columns: Any) -> pa.Table:
+def _share_in_force(book: Book, at: Ints) -> Floats:
+    """Give the part of each jump's maturity weight that is left once a deferred start is taken off.
+
+    The floor of MAR22.18 runs from that start, and nothing counts beyond the year (MAR22.15).
+    """
+    assert book.context.rulebook.drc
+    floor, today = book.context.rulebook.drc.min_maturity, book.context.today
+    start, end = (
+        years_from(today, days) for days in (book.protection_start[at], dates(book.column("maturity", at)))
+    )
+    in_force = np.maximum(np.minimum(np.maximum(end, start + floor), 1) - start, 0)
+    return np.where(start > 0, ratio(in_force, np.clip(end, floor, 1)), 1.0)
+
+
+def _dated(book: Book, at: Ints, rows: pa.Table, risk_type: Any, jtd: Floats, **columns: Any) -> pa.Table:
+    amount = jtd * _share_in_force(book, at)
     return with_columns(
         rows, risk_type=risk_type, amount=amount, end_date=book.column("maturity", at), **columns
     )

@@ -181,9 +181,14 @@ class _Positions:
                 return 0.0
             return rules.risk_weights[letter_grade(issuer.rating)]
 
+        # Deferred protection counts from its start, so a short is scaled by its time in force (150).
+        start = book.tenors(book.protection_start)
+        in_force = np.where(
+            start > 0, np.minimum(self.remaining, rules.horizon_years) - start, self.remaining
+        )
         shares = book.names(np.flatnonzero(book.where("asset_class", "equity")), reference.members)
         for names, jtd in (
-            book.debt_jumps(self.is_debt, rules.lgd),
+            book.debt_jumps(self.is_debt & (start < rules.horizon_years), rules.lgd),
             (shares, rules.lgd["equity"] * self.notional[shares.at] * shares.weight),
         ):
             yield self._rows(
@@ -193,7 +198,7 @@ class _Positions:
                 bucket=self._buckets(names, default_category),
                 name=names.name,
                 instrument=book.column("instrument", names.at),
-                tenor=pa.array(self.remaining[names.at], mask=~given(book.column("maturity", names.at))),
+                tenor=pa.array(in_force[names.at], mask=~given(book.column("maturity", names.at))),
                 label=book.column("seniority", names.at),
                 risk_weight=map_values(weight, names.name, book.column("currency", names.at)),
                 amount=jtd,
