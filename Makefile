@@ -46,7 +46,7 @@ study: $(READY)
 	$(BIN)/python -m benchmarks.best_study docs/best-study.md
 
 docs: $(READY)
-	$(BIN)/python -m frtb_spark.reporting.reference docs
+	$(BIN)/python -m frtb_spark.reports.reference docs
 
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \

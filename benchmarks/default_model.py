@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import shaped
-from frtb_spark.inputs.reference import Issuer
-from frtb_spark.lake.session import spark_session
-from frtb_spark.modelled.default_exposures import EXPOSURES
-from frtb_spark.modelled.default_model import Defaults, Paths
-from frtb_spark.modelled.obligors import obligors_of
-from frtb_spark.pipeline.defaults import simulated_quantiles
-from frtb_spark.pipeline.frames import parallelism
+from frtb_spark.engine.frames import parallelism
+from frtb_spark.engine.session import spark_session
+from frtb_spark.inputs.reference.records import Issuer
+from frtb_spark.modelled.default_risk.exposures import EXPOSURES
+from frtb_spark.modelled.default_risk.obligors import obligors_of
+from frtb_spark.modelled.default_risk.simulation import Defaults, Paths
+from frtb_spark.pipeline.modelled.defaults import simulated_quantiles
 from frtb_spark.rules.rulebook import load_rulebook
 
 OBLIGORS, COUNTRIES, SECTORS = 5000, 20, 12

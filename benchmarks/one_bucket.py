@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import shaped
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.reporting.layout import format_table
+from frtb_spark.reports.layout import format_table
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.method import method_of
 

@@ -7,19 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from frtb_spark.analysis.answer import Answer
+    from frtb_spark.analysis.result import Result
     from frtb_spark.api.analysis import compare, diff, explain, report, whatif
     from frtb_spark.api.in_process import calc
     from frtb_spark.api.on_spark import run
     from frtb_spark.common.errors import InputError
-    from frtb_spark.reporting.answer import Answer
-    from frtb_spark.reporting.result import Result
 
 __all__ = ["Answer", "InputError", "Result", "calc", "compare", "diff", "explain", "report", "run", "whatif"]
 
 _HOMES = {
-    "Answer": "reporting.answer",
+    "Answer": "analysis.answer",
     "InputError": "common.errors",
-    "Result": "reporting.result",
+    "Result": "analysis.result",
     "calc": "api.in_process",
     "run": "api.on_spark",
 }

@@ -29,7 +29,7 @@ def demo_rows(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def spark():
-    from frtb_spark.lake.session import small_profile, spark_session
+    from frtb_spark.engine.session import small_profile, spark_session
 
     with spark_session(None, small_profile()) as session:
         yield session
@@ -40,8 +40,8 @@ def compute(spark, tmp_path_factory):
     """The stages of `frtb run`, chained on frames: everything but the commits, which cost seconds each."""
     from frtb_spark.api.on_spark import settings_for
     from frtb_spark.inputs.sources import find_sources
+    from frtb_spark.lake.earlier_runs import Past, read_log
     from frtb_spark.lake.tables import Lake
-    from frtb_spark.pipeline.past import Past, read_log
     from frtb_spark.pipeline.runner import Run
     from frtb_spark.rules.rulebook import load_rulebook
 

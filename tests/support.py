@@ -15,14 +15,15 @@ from deltalake import DeltaTable, QueryBuilder
 
 from frtb_spark.cli import main
 from frtb_spark.common.declarations import declaration, schema_of, table_names
-from frtb_spark.inputs.catalogue import build_catalogue
+from frtb_spark.common.problems import Problems, describe
+from frtb_spark.files.delimited import read_delimited
+from frtb_spark.files.text_format import TextFormat
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.delimited import read_delimited
-from frtb_spark.inputs.factor_checks import catalogue_faults
-from frtb_spark.inputs.problems import Problems, describe
-from frtb_spark.inputs.reference import build_reference
-from frtb_spark.inputs.settings import Settings, TextFormat
-from frtb_spark.inputs.tables import read_table
+from frtb_spark.inputs.market.catalogue import build_catalogue
+from frtb_spark.inputs.market.factor_checks import catalogue_faults
+from frtb_spark.inputs.reference.records import build_reference
+from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.tables.declared import read_table
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.method import aggregate, check_trades, method_of

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from benchmarks.best_study.engine import Portfolios, end_dates
 from frtb_spark.common.arrays import Floats, Ints
-from frtb_spark.inputs.reference import Issuer
-from frtb_spark.rules.ratings import by_rating
+from frtb_spark.conventions.ratings import by_rating
+from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.securitisation import sec_erba
 from frtb_spark.standardised.simplified.rows import band_of

@@ -7,7 +7,7 @@ import sys
 
 from pyspark.sql import functions as F
 
-from frtb_spark.lake.session import small_profile, spark_session
+from frtb_spark.engine.session import small_profile, spark_session
 
 
 def main(table: str, rows: int, files: list[str]) -> None:

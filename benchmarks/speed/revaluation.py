@@ -11,11 +11,11 @@ import QuantLib as ql
 
 from benchmarks.speed.timing import Finding, Setup, Timing, medians, timed_call
 from frtb_spark.common.arrays import Floats, net, with_columns
-from frtb_spark.inputs.catalogue import Catalogue
-from frtb_spark.modelled.plan import RunType
-from frtb_spark.modelled.revaluation import Simulation, simulate
-from frtb_spark.modelled.vectors import as_matrix
-from frtb_spark.pricing.legs import PRICING_TERMS
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.modelled.scenarios.plan import RunType
+from frtb_spark.modelled.scenarios.revaluation import Simulation, simulate
+from frtb_spark.modelled.scenarios.vectors import as_matrix
+from frtb_spark.pricing.legs.arrays import PRICING_TERMS
 from tests.support import TODAY, Bank
 
 SCENARIOS = 250

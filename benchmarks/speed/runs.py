@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.speed.timing import FRTB, Timing, timed_process
-from frtb_spark.reporting.published import Published, PublishedRun
+from frtb_spark.lake.published import Published, PublishedRun
 
 _POLL = 0.5
 

@@ -12,9 +12,9 @@ from benchmarks.speed.revaluation import netted
 from benchmarks.speed.runs import last_run, timed_run
 from benchmarks.speed.timing import Finding, Setup, Timing, medians, timed_call
 from frtb_spark.common.arrays import among
-from frtb_spark.modelled.plan import make_plan
-from frtb_spark.modelled.revaluation import revalue
-from frtb_spark.modelled.vectors import as_matrix
+from frtb_spark.modelled.scenarios.plan import make_plan
+from frtb_spark.modelled.scenarios.revaluation import revalue
+from frtb_spark.modelled.scenarios.vectors import as_matrix
 
 
 def _kernel(inputs: Path) -> Timing:

@@ -22,7 +22,7 @@ spark.hadoop.fs.file.impl: org.apache.hadoop.fs.RawLocalFileSystem
 spark.databricks.delta.writeChecksumFile.enabled: false
 spark.databricks.delta.incremental.commit.enabled: false
 # Python workers fork from a process that has already imported what they need.
-spark.python.daemon.module: frtb_spark.lake.daemon
+spark.python.daemon.module: frtb_spark.engine.daemon
 # Generated code is compiled once. Isolation would give each cached frame a class loader, and a cache, of its own.
 spark.sql.artifact.isolation.enabled: false
 spark.sql.codegen.cache.maxEntries: 5000

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from frtb_spark.analysis.answer import Answer
+from frtb_spark.analysis.compare import comparison
+from frtb_spark.analysis.lines import Question, explanation, node_asked
 from frtb_spark.api.sources import Given, Place
 from frtb_spark.common.errors import InputError
-from frtb_spark.reporting.answer import Answer
-from frtb_spark.reporting.compare import comparison
-from frtb_spark.reporting.lines import Question, explanation, node_asked
-from frtb_spark.reporting.published import Published, PublishedRun
+from frtb_spark.lake.published import Published, PublishedRun
 
 Day = date | str | None
 
@@ -76,8 +76,8 @@ def explain(
 
     With `run_id` it is that run's capital, even if a later run has restated it.
     """
-    from frtb_spark.reporting.explain import ranking, standardised_lines
-    from frtb_spark.reporting.explain_models import modelled_lines
+    from frtb_spark.analysis.explain import ranking, standardised_lines
+    from frtb_spark.analysis.explain_models import modelled_lines
 
     run = _standardised(Published(lake, run_id), _date(as_of), rulebook, approach)
     top = _count((5 if by else 3) if top is None else top)
@@ -116,7 +116,7 @@ def diff(
     top: int = 5,
 ) -> Answer:
     """The change in a node's capital from another run: by default, from the latest earlier date's."""
-    from frtb_spark.reporting.diff import difference
+    from frtb_spark.analysis.diff import difference
 
     published = Published(lake)
     after = _standardised(published, _date(as_of), rulebook, approach)
@@ -163,8 +163,8 @@ def whatif(
     `add` and `subtract` are files or Arrow tables of trades, their cash flows, or sensitivities.
     `remove` has trade ids.
     """
+    from frtb_spark.analysis.whatif import what_if
     from frtb_spark.api.proposals import proposal
-    from frtb_spark.reporting.whatif import what_if
     from frtb_spark.standardised.method import method_of
 
     changes = _listed(add), _listed(subtract), list(map(str, _listed(remove)))
@@ -197,11 +197,11 @@ def report(lake: Place, output: Place, *, as_of: Day = None, rulebook: str | Non
             "the standardised and the modelled figures are of different runs, whose books may differ"
         )
     if suffix == ".xlsx":
-        from frtb_spark.reporting.workbook import workbook
+        from frtb_spark.reports.workbook import workbook
 
         Path(output).write_bytes(workbook(*pair, cautions))
     else:
-        from frtb_spark.reporting.page import page
+        from frtb_spark.reports.page import page
 
         Path(output).write_text(page(*pair, cautions), encoding="utf-8")
     capital, charges = (pa.concat_tables(run.table(name) for run in runs) for name in ("capital", "charges"))

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from frtb_spark.analysis.result import Result, result_of
 from frtb_spark.api.sources import Place, raw_rows, read_rows
 from frtb_spark.common.arrays import among, distinct, flags, stacked
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.lookalikes import NAME_COLUMNS, lookalike_warnings
-from frtb_spark.inputs.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
+from frtb_spark.common.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
 from frtb_spark.inputs.settings import load_settings
-from frtb_spark.reporting.result import Result, result_of
+from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.method import aggregate, floor_warnings
-from frtb_spark.standardised.sbm.conflicts import conflicts
-from frtb_spark.standardised.sbm.supplied import normalise
+from frtb_spark.standardised.sbm.supplied.conflicts import conflicts
+from frtb_spark.standardised.sbm.supplied.rows import normalise
 
 _SUPPLIED = "supplied_sensitivities"
 

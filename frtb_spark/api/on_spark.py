@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from frtb_spark.analysis.result import Result, result_of
 from frtb_spark.common.declarations import table_names
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.settings import CATALOG, Settings, load_settings
 from frtb_spark.inputs.sources import DATE_MARK, find_sources
-from frtb_spark.reporting.result import Result, result_of
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks, load_rulebook
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
+    from frtb_spark.lake.earlier_runs import Past
     from frtb_spark.lake.tables import Lake
-    from frtb_spark.pipeline.past import Past
-    from frtb_spark.pipeline.reduced_set import Proposal
+    from frtb_spark.pipeline.modelled.reduced_set import Proposal
     from frtb_spark.pipeline.runner import Run
 
 Place = str | PathLike[str]
@@ -43,7 +43,7 @@ def _is_small(inputs: Place, settings: Settings) -> bool:
 def _lake(
     root: Place, spark: "SparkSession | None", settings: Settings, *, small: bool = False
 ) -> Iterator["Lake"]:
-    from frtb_spark.lake.session import is_provided, small_profile, spark_session
+    from frtb_spark.engine.session import is_provided, small_profile, spark_session
     from frtb_spark.lake.tables import Lake
 
     if Path(root).is_file():
@@ -67,10 +67,10 @@ def _past(
     inputs: Place, lake: Place | None, settings: Settings, spark: "SparkSession | None" = None
 ) -> Iterator["Past"]:
     """With no `lake` it is empty, for a command that writes nothing."""
-    from frtb_spark.pipeline.expectations import library
+    from frtb_spark.pipeline.ingest.expectations import library
 
     with ThreadPoolExecutor(1) as beside:
-        from frtb_spark.pipeline.past import Past, read_log
+        from frtb_spark.lake.earlier_runs import Past, read_log
 
         beside.submit(library)  # while the JVM starts
         with _lake(lake or "", spark, settings, small=_is_small(inputs, settings)) as tables:
@@ -169,7 +169,7 @@ def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: in
     if not (rulebook := _checked_rulebook(inputs, settings)).fuller:
         raise InputError(f"{rulebook.name} has no deviations to calibrate: use bafin-2012")
     with _past(inputs, None, settings) as past:
-        from frtb_spark.pipeline.calibration import calibrated_rulebook
+        from frtb_spark.pipeline.modelled.calibration import calibrated_rulebook
         from frtb_spark.pipeline.runner import Run
 
         state = Run(past, settings, rulebook)
@@ -216,8 +216,8 @@ def maintain(lake: Place, settings: Settings, names: Sequence[str], retain_days:
     if unknown := [name for name in names if name not in table_names()]:
         raise InputError(f"a lake has no table '{unknown[0]}'")
     with _lake(lake, None, settings) as tables:
+        from frtb_spark.lake.earlier_runs import read_log
         from frtb_spark.lake.maintenance import maintain_tables
-        from frtb_spark.pipeline.past import read_log
 
         if not (log := read_log(tables)):
             raise InputError(f"{lake}: has no runs table; is it a lake that frtb run wrote?")
@@ -266,7 +266,7 @@ def propose_reduced_set(inputs: Place, settings: Settings) -> "Proposal":
     settings = settings.model_copy(update={"approach": ("ima",)})
     rulebook = _checked_rulebook(inputs, settings)
     with _past(inputs, None, settings) as past:
-        from frtb_spark.pipeline.reduced_set import propose
+        from frtb_spark.pipeline.modelled.reduced_set import propose
         from frtb_spark.pipeline.runner import Run
 
         state = Run(past, settings, rulebook)

@@ -7,21 +7,21 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from frtb_spark.analysis.whatif import Proposal, known_trades
 from frtb_spark.api.sources import Given, raw_rows, read_rows
 from frtb_spark.common.arrays import among, flags, floats, shaped, stacked, with_columns
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
+from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
-from frtb_spark.inputs.raw import RawRows
-from frtb_spark.inputs.tables import duplicate_keys
+from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.instruments.trades import SCHEDULE, by_row
+from frtb_spark.lake.published import PublishedRun, literal
 from frtb_spark.pricing.book import priced_legs
-from frtb_spark.reporting.published import PublishedRun, literal
-from frtb_spark.reporting.whatif import Proposal, known_trades
 from frtb_spark.standardised.method import Method, check_trades
-from frtb_spark.standardised.sbm.conflicts import conflicts, conflicts_with_reference
-from frtb_spark.standardised.sbm.supplied import normalise
+from frtb_spark.standardised.sbm.supplied.conflicts import conflicts, conflicts_with_reference
+from frtb_spark.standardised.sbm.supplied.rows import normalise
 
 _TABLES = ("trades", "cash_flows", "supplied_sensitivities")
 

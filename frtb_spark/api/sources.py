@@ -11,11 +11,11 @@ import pyarrow as pa
 from frtb_spark.common.arrays import flags, stacked
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
+from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.inputs.local import source_rows, table_rows
-from frtb_spark.inputs.raw import RawRows, UnreadableFile
-from frtb_spark.inputs.screening import read_input
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import source_at
+from frtb_spark.inputs.tables.screening import read_input
 
 Place: TypeAlias = str | PathLike[str]
 Given: TypeAlias = Place | pa.Table

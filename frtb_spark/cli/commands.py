@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from frtb_spark.analysis.answer import Answer, as_json
 from frtb_spark.cli.logs import log
-from frtb_spark.reporting.answer import Answer, as_json
-from frtb_spark.reporting.export import (
+from frtb_spark.reports.export import (
     write_csv,
     write_reduced_set,
     write_sensitivities,
@@ -22,8 +22,8 @@ from frtb_spark.reporting.export import (
 )
 
 if TYPE_CHECKING:
+    from frtb_spark.analysis.result import Result
     from frtb_spark.inputs.settings import Settings
-    from frtb_spark.reporting.result import Result
 
 
 def _warn(warnings: Iterable[str]) -> None:
@@ -32,7 +32,7 @@ def _warn(warnings: Iterable[str]) -> None:
 
 
 def _show(result: "Result", output_format: str = "table", label: str | None = None) -> None:
-    from frtb_spark.reporting.text import format_result
+    from frtb_spark.reports.text import format_result
 
     _warn(result.warnings)
     if output_format == "json":
@@ -102,7 +102,7 @@ def maintain(arguments: Namespace) -> None:
 
 
 def bundle(arguments: Namespace) -> None:
-    from frtb_spark.lake.bundle import write_bundle
+    from frtb_spark.engine.bundle import write_bundle
 
     print(write_bundle(arguments.file))
 
@@ -127,9 +127,9 @@ def demo(arguments: Namespace) -> None:
 
 
 def compare(arguments: Namespace) -> None:
+    from frtb_spark.analysis.compare import comparison
     from frtb_spark.api.analysis import compare
     from frtb_spark.api.on_spark import run_every_rulebook
-    from frtb_spark.reporting.compare import comparison
 
     if arguments.input is None:
         return _answer(compare(arguments.lake, as_of=arguments.as_of), arguments.format)
@@ -172,7 +172,7 @@ def calibrate(arguments: Namespace) -> None:
 
 
 def _published(arguments: Namespace, table: str) -> pa.Table:
-    from frtb_spark.reporting.published import Published
+    from frtb_spark.lake.published import Published
 
     found = Published(arguments.lake).latest(arguments.as_of, arguments.rulebook, table=table)
     _warn(found.cautions)
@@ -180,7 +180,7 @@ def _published(arguments: Namespace, table: str) -> pa.Table:
 
 
 def stress_search(arguments: Namespace) -> None:
-    from frtb_spark.reporting.stress_search import format_windows, worst_windows
+    from frtb_spark.analysis.stress_search import format_windows, worst_windows
 
     worst = worst_windows(_published(arguments, "es_windows"), arguments.top)
     print(as_json({"es_windows": worst.to_pylist()}) if arguments.format == "json" else format_windows(worst))
@@ -193,7 +193,7 @@ def export(arguments: Namespace) -> None:
 
 def backfill(arguments: Namespace) -> None:
     from frtb_spark.api.on_spark import run_dates
-    from frtb_spark.reporting.models_text import format_backtest
+    from frtb_spark.reports.models_text import format_backtest
 
     settings = _settings(arguments)
     span = arguments.first, arguments.last or settings.run_date

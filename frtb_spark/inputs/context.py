@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.inputs.catalogue import Catalogue, build_catalogue
-from frtb_spark.inputs.reference import Reference, build_reference
+from frtb_spark.inputs.market.catalogue import Catalogue, build_catalogue
+from frtb_spark.inputs.reference.records import Reference, build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
 

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator
 import pyarrow as pa
 
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.files import read_file
-from frtb_spark.inputs.parquet import arrow_rows, read_parquet
-from frtb_spark.inputs.raw import RawRows, UnreadableFile
-from frtb_spark.inputs.settings import TextFormat
+from frtb_spark.files.parquet import arrow_rows, read_parquet
+from frtb_spark.files.raw import RawRows, UnreadableFile
+from frtb_spark.files.reader import read_file
+from frtb_spark.files.text_format import TextFormat
 from frtb_spark.inputs.sources import Source
 
 

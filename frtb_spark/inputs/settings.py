@@ -1,6 +1,5 @@
 """Run settings: frtb.yaml, then --config, then flags."""
 
-import codecs
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -13,6 +12,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import Model, merged, read_yaml, validated
 from frtb_spark.conventions.calendars import business_days, scenario_calendar_name
 from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown
+from frtb_spark.files.text_format import TextFormat
 from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, StressTests
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
 
@@ -35,28 +35,12 @@ InputName = Literal[
 ]
 
 
-def _known_encoding(name: str) -> str:
-    try:
-        return codecs.lookup(name).name
-    except LookupError as error:
-        raise ValueError(f"'{name}' is not a text encoding") from error
-
-
 def _whole_currency(code: str) -> str:
     if code in METALS:
         raise ValueError(f"{code} is a metal, which is a commodity and no currency (MAR21.82)")
     if (unit := unit_of(code)).size != 1:
         raise ValueError(f"{code} is a minor unit: write {unit.currency}")
     return code
-
-
-class TextFormat(Model):
-    """What a text file cannot say about itself."""
-
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
-    decimal: Literal[".", ","] | None = None
-    sheet: str | None = None
-    date_format: str | None = None
 
 
 class Settings(Model):

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, among, choose, floats, given, map_text, shaped
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.instruments.terms import type_names
+from frtb_spark.instruments.checks.terms import type_names
 from frtb_spark.instruments.types import TYPES
 
 TRADING, BANKING = "trading", "banking"

@@ -17,12 +17,12 @@ from frtb_spark.common.arrays import (
     map_values,
     with_columns,
 )
+from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.plausibility import bounds
-from frtb_spark.inputs.problems import Problems
-from frtb_spark.inputs.values import parsed
-from frtb_spark.instruments.terms import type_names
+from frtb_spark.inputs.market.plausibility import bounds
+from frtb_spark.inputs.tables.values import parsed
+from frtb_spark.instruments.checks.terms import type_names
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import TYPES
 

@@ -14,14 +14,14 @@ from frtb_spark.common.arrays import (
     stacked,
     with_columns,
 )
+from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.indices import foreign_shares
-from frtb_spark.inputs.problems import Problems
+from frtb_spark.inputs.reference.indices import foreign_shares
 from frtb_spark.instruments.boundary import EXCLUDED, FX_AND_COMMODITY, placed
+from frtb_spark.instruments.checks.idle_terms import warn_of_idle_terms
+from frtb_spark.instruments.checks.terms import check_terms, with_defaults
 from frtb_spark.instruments.defaulted import is_overdue, overdue_claims, warn_of_unpriced_defaults
 from frtb_spark.instruments.denomination import restate_trades
-from frtb_spark.instruments.idle_terms import warn_of_idle_terms
-from frtb_spark.instruments.terms import check_terms, with_defaults
 from frtb_spark.instruments.trades import LEGS, Trades
 from frtb_spark.instruments.types import TYPES, InstrumentType
 

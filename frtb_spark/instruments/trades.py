@@ -23,10 +23,10 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.periods import canonical_period
+from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.problems import Problems
-from frtb_spark.rules.ratings import DEFAULTED
 
 # `row` is the trade's place in the batch, through which a leg's fault finds its file and line.
 LEGS = schema_of("legs").append(pa.field("row", pa.int64()))

@@ -7,7 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from frtb_spark.instruments import bond_contracts, credit, debt, rates, underlyings
+from frtb_spark.instruments.asset_classes import bond_contracts, credit, debt, rates, underlyings
 from frtb_spark.instruments.trades import SCHEDULE, Trades
 
 REQUIRED = ("trade_id", "desk", "type", "currency")

@@ -1,17 +1,6 @@
-"""Spark's parent of Python workers, with their imports done once instead of in every one of them."""
+"""The name by which a copy of release 0.1.0's conf/spark/local.yaml starts `engine.daemon`."""
 
-import gc
-import importlib
-import sys
-import zipimport
+import runpy
 
 if __name__ == "__main__":
-    # Spark puts its zipped sources first. This is the driver's interpreter, which has them with bytecode.
-    sys.path.sort(key=lambda entry: entry.endswith((".zip", ".jar")))
-    # Every task would list each archive's files again, though none changes while Spark runs.
-    zipimport.zipimporter.invalidate_caches = lambda _: None  # type: ignore[method-assign, assignment]
-    for name in ("pandas", "scipy.special", "scipy.sparse", "frtb_spark.pipeline.runner"):
-        importlib.import_module(name)
-    daemon = importlib.import_module("pyspark.daemon")
-    gc.freeze()  # a worker collects after every task, and need not walk these
-    daemon.manager()
+    runpy.run_module("frtb_spark.engine.daemon", run_name="__main__")

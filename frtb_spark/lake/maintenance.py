@@ -11,10 +11,10 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError, RunError
-from frtb_spark.common.run_log import Row
+from frtb_spark.engine.session import options_set
 from frtb_spark.lake.commits import retried
 from frtb_spark.lake.retention import ReplacedFile, Retention
-from frtb_spark.lake.session import options_set
+from frtb_spark.lake.run_log import Row
 from frtb_spark.lake.tables import Lake, read_delta, sql_name
 
 _SAFETY_CHECK = "spark.databricks.delta.retentionDurationCheck.enabled"

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from frtb_spark.common.run_log import Row, published_runs
+from frtb_spark.lake.run_log import Row, published_runs
 
 
 class ReplacedFile(NamedTuple):

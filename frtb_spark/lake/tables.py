@@ -10,16 +10,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
 from filelock import FileLock
 from pyspark.errors import AnalysisException
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
-from pyspark.sql.pandas.types import from_arrow_schema
-from pyspark.sql.types import StructType
 
 from frtb_spark.common.declarations import arrow_schema, columns_lacking, declaration
 from frtb_spark.common.errors import InputError, RunError
+from frtb_spark.engine.frames import spark_schema
 from frtb_spark.inputs.settings import CATALOG
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Fence, lacks_retention, retried
 from frtb_spark.lake.direct import commit_directly, repair_directly
@@ -58,10 +56,6 @@ def read_delta(spark: SparkSession, place: str, version: int | None = None) -> D
     frame = reader.table(sql_name(place)) if place.startswith(CATALOG) else reader.load(place)
     _ = frame.schema  # Spark Connect would otherwise find a missing table only at the first action
     return frame
-
-
-def spark_schema(schema: pa.Schema) -> StructType:
-    return from_arrow_schema(schema)
 
 
 def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame:

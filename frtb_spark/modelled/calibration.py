@@ -8,11 +8,11 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Dates, Floats, Ints, group_codes, group_count, split
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.grids import grid_weights
-from frtb_spark.inputs.catalogue import CurveKey, RiskFactor
+from frtb_spark.conventions.tenors import grid_weights
 from frtb_spark.inputs.context import Context
-from frtb_spark.modelled.shocks import shocks_between
-from frtb_spark.modelled.vectors import as_matrix, list_column
+from frtb_spark.inputs.market.catalogue import CurveKey, RiskFactor
+from frtb_spark.modelled.scenarios.shocks import shocks_between
+from frtb_spark.modelled.scenarios.vectors import as_matrix, list_column
 from frtb_spark.pricing.curves import Market
 from frtb_spark.rules.fuller import NON_HEDGEABLE
 

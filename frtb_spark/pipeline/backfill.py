@@ -7,10 +7,10 @@ from datetime import date
 import pyarrow as pa
 
 from frtb_spark.common.arrays import with_columns
-from frtb_spark.common.run_log import count_key
+from frtb_spark.engine.frames import from_arrow
+from frtb_spark.lake.run_log import count_key
 from frtb_spark.lake.tables import stamped
-from frtb_spark.pipeline import daily
-from frtb_spark.pipeline.frames import from_arrow
+from frtb_spark.pipeline.modelled import daily
 from frtb_spark.pipeline.publishing import failure_recorded, log_runs, publish, turn_to_publish
 from frtb_spark.pipeline.runner import Run
 

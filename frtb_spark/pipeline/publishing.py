@@ -10,10 +10,10 @@ from pyspark.sql import DataFrame
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.run_log import rows_written
+from frtb_spark.engine.frames import from_arrow
 from frtb_spark.lake.commits import Fence
+from frtb_spark.lake.run_log import rows_written
 from frtb_spark.lake.tables import stamped
-from frtb_spark.pipeline.frames import from_arrow
 from frtb_spark.pipeline.runner import Run
 
 _OF_A_FAILURE = ("rejects", "cautions", "validations")

@@ -10,13 +10,13 @@ import pyarrow as pa
 from frtb_spark.common.arrays import floats, net, shaped, stacked
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError, RunError
-from frtb_spark.common.run_log import Row, published_runs
 from frtb_spark.inputs.context import REFERENCE
 from frtb_spark.inputs.settings import Settings
+from frtb_spark.lake.earlier_runs import Past, is_expired, read_log, rows_of_run
+from frtb_spark.lake.run_log import Row, published_runs
 from frtb_spark.lake.tables import Lake
-from frtb_spark.pipeline.ingest import INPUT_TABLES, load_context
+from frtb_spark.pipeline.ingest.stage import INPUT_TABLES, load_context
 from frtb_spark.pipeline.outputs import Outputs
-from frtb_spark.pipeline.past import Past, is_expired, read_log, rows_of_run
 from frtb_spark.pipeline.runner import Run
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.method import method_of

@@ -16,20 +16,20 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import declaration
-from frtb_spark.common.run_log import FORMAT_VERSION, count_key
+from frtb_spark.engine.frames import Cache, from_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
+from frtb_spark.lake.earlier_runs import Past
+from frtb_spark.lake.run_log import FORMAT_VERSION, count_key
 from frtb_spark.lake.tables import Lake, stamped
-from frtb_spark.pipeline.explode import boundary, explode
-from frtb_spark.pipeline.frames import Cache, from_arrow
-from frtb_spark.pipeline.gate import Gate
-from frtb_spark.pipeline.ingest import Ingest
-from frtb_spark.pipeline.modelled import InternalModels
+from frtb_spark.pipeline.explode.stage import boundary, explode
+from frtb_spark.pipeline.ingest.admission import Gate
+from frtb_spark.pipeline.ingest.stage import Ingest
+from frtb_spark.pipeline.modelled.stage import InternalModels
 from frtb_spark.pipeline.outputs import Outputs
-from frtb_spark.pipeline.past import Past
-from frtb_spark.pipeline.standardised import standardised
-from frtb_spark.pipeline.switches import previous_date
+from frtb_spark.pipeline.standardised.stage import standardised
+from frtb_spark.pipeline.standardised.switches import previous_date
 from frtb_spark.rules.rulebook import Rulebook
 
 log = logging.getLogger("frtb")

@@ -19,12 +19,12 @@ from frtb_spark.common.arrays import (
     map_values,
     with_columns,
 )
-from frtb_spark.inputs.catalogue import Catalogue
+from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.problems import Problems
+from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.instruments.explode import explode
 from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.legs import KINDS, Legs, bind
+from frtb_spark.pricing.legs.arrays import KINDS, Legs, bind
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.roles import CurveFinder, curve_finders
 from frtb_spark.pricing.valuation import forward_and_delta, value

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frtb_spark.common.arrays import Floats, Ints
-from frtb_spark.inputs.catalogue import Catalogue, Curve, CurveKey, RiskFactor
+from frtb_spark.inputs.market.catalogue import Catalogue, Curve, CurveKey, RiskFactor
 
 # Two constant curves, for the roles that a leg does not use.
 ZERO: CurveKey = ("constant", "0")

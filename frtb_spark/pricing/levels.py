@@ -7,7 +7,7 @@ import numpy as np
 
 from frtb_spark.common.arrays import Bools, Floats, Ints
 from frtb_spark.pricing.curves import Market
-from frtb_spark.pricing.legs import Legs
+from frtb_spark.pricing.legs.arrays import Legs
 
 Term = tuple[str, Floats, Floats | float]  # a role, tenors (legs,), and a multiple for each leg
 

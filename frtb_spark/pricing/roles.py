@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Ints, distinct
-from frtb_spark.inputs.catalogue import Catalogue, CurveKey
+from frtb_spark.inputs.market.catalogue import Catalogue, CurveKey
 from frtb_spark.pricing.curves import ONE, ZERO
 
 CurveFinder = Callable[..., CurveKey]

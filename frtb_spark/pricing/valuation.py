@@ -9,7 +9,7 @@ import numpy as np
 
 from frtb_spark.common.arrays import Floats, Ints
 from frtb_spark.pricing.formulas import bachelier, bachelier_delta, black, black_delta
-from frtb_spark.pricing.legs import KINDS, Legs
+from frtb_spark.pricing.legs.arrays import KINDS, Legs
 from frtb_spark.pricing.levels import Levels, Term
 
 _BLOCK_CELLS = 1 << 19  # legs times scenarios: a block's few arrays stay in the processor's cache

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, NonNegativeFloat, model_validator
 
 from frtb_spark.common.resources import Model
+from frtb_spark.conventions.ratings import DEFAULTED, SCALE, UNRATED
 from frtb_spark.rules.fields import Fraction, Grid, Positive, require
-from frtb_spark.rules.ratings import DEFAULTED, SCALE, UNRATED
 
 Category = Literal["government", "qualifying", "other", "exempt"]
 

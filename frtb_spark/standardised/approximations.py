@@ -6,12 +6,12 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, Dates, among, dates, flags, floats, given, group_sum, map_values
+from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.day_count import add_months
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.factor_checks import BASIS_OVER
-from frtb_spark.inputs.indices import has_names_of_unknown_currency
-from frtb_spark.inputs.problems import Problems
-from frtb_spark.inputs.reference import Issuer
+from frtb_spark.inputs.market.factor_checks import BASIS_OVER
+from frtb_spark.inputs.reference.indices import has_names_of_unknown_currency
+from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.exposures import is_domestic
 

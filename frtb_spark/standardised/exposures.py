@@ -37,9 +37,9 @@ from frtb_spark.common.arrays import (
 from frtb_spark.conventions.countries import domestic_currencies
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.indices import foreign_shares
-from frtb_spark.inputs.reference import Issuer
-from frtb_spark.pricing.legs import bind
+from frtb_spark.inputs.reference.indices import foreign_shares
+from frtb_spark.inputs.reference.records import Issuer
+from frtb_spark.pricing.legs.arrays import bind
 from frtb_spark.pricing.levels import Bump, Levels, parallel
 from frtb_spark.pricing.valuation import value
 from frtb_spark.rules.fields import EquityBuckets

@@ -19,9 +19,9 @@ from frtb_spark.common.arrays import (
     map_values,
     with_columns,
 )
+from frtb_spark.conventions.ratings import by_rating
 from frtb_spark.inputs.context import Context
 from frtb_spark.pricing.valuation import value
-from frtb_spark.rules.ratings import by_rating
 from frtb_spark.standardised.exposures import Book, is_domestic
 from frtb_spark.standardised.securitisation import banking_book_weight
 

@@ -8,25 +8,27 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import among, choose, distinct, flags, given, map_text, net
+from frtb_spark.common.problems import SHOWN, Problems
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.problems import SHOWN, Problems
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.sbm import SbmRules
-from frtb_spark.standardised import banking_book
 from frtb_spark.standardised.approximations import warn_of_approximations
+from frtb_spark.standardised.banking_book import charges as banking_book
 from frtb_spark.standardised.fuller import positions as fuller_positions
 from frtb_spark.standardised.fuller import variance
 from frtb_spark.standardised.results import capital, in_order, netted_by_node
-from frtb_spark.standardised.sbm import across, slopes, within
+from frtb_spark.standardised.sbm import across_buckets as across
+from frtb_spark.standardised.sbm import gradient as slopes
+from frtb_spark.standardised.sbm import within_buckets as within
 from frtb_spark.standardised.sbm.buckets import index_caution, why_no_bucket
 from frtb_spark.standardised.sbm.from_legs import sensitivities
 from frtb_spark.standardised.simplified import charges as simplified_charges
 from frtb_spark.standardised.simplified import positions as simplified_positions
 from frtb_spark.standardised.simplified import rows as simplified_rows
-from frtb_spark.standardised.vertex import across as vertex_across
+from frtb_spark.standardised.vertex import across_buckets as vertex_across
+from frtb_spark.standardised.vertex import gradient as vertex_slopes
 from frtb_spark.standardised.vertex import positions
-from frtb_spark.standardised.vertex import slopes as vertex_slopes
-from frtb_spark.standardised.vertex import within as vertex_within
+from frtb_spark.standardised.vertex import within_buckets as vertex_within
 
 _BY_BUCKET = ("component", "risk_class", "bucket")
 

@@ -2,8 +2,8 @@
 
 from math import exp, expm1
 
-from frtb_spark.inputs.tranches import Tranche
-from frtb_spark.rules.ratings import UNRATED, by_rating
+from frtb_spark.conventions.ratings import UNRATED, by_rating
+from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.rules.sbm import SecuritisationRules
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from frtb_spark.instruments.boundary import listed
-from frtb_spark.modelled.plan import make_plan
-from frtb_spark.modelled.revaluation import revalue
+from frtb_spark.modelled.scenarios.plan import make_plan
+from frtb_spark.modelled.scenarios.revaluation import revalue
 from tests.support import Bank, select, total, typed
 
 BOND = {"notional": 100, "maturity": "2029-01-16", "issuer": "ACME", "seniority": "senior"}

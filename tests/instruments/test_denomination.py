@@ -4,7 +4,7 @@ from math import sqrt
 
 import pytest
 
-from frtb_spark.inputs.factor_checks import catalogue_faults
+from frtb_spark.inputs.market.factor_checks import catalogue_faults
 from tests.support import Bank, messages, select, total, typed
 
 EXPIRY = "2025-01-15"

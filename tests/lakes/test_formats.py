@@ -9,8 +9,8 @@ import pytest
 from deltalake import write_deltalake
 
 from frtb_spark import explain
-from frtb_spark.common.run_log import FORMAT_VERSION, rows_written
-from frtb_spark.reporting.published import Published, PublishedRun
+from frtb_spark.lake.published import Published, PublishedRun
+from frtb_spark.lake.run_log import FORMAT_VERSION, rows_written
 from tests.support import frtb, lake_table
 
 FORMATS = range(1, FORMAT_VERSION + 1)

@@ -5,8 +5,8 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from frtb_spark.common.run_log import FORMAT_VERSION
-from frtb_spark.lake.session import small_profile, spark_session
+from frtb_spark.engine.session import small_profile, spark_session
+from frtb_spark.lake.run_log import FORMAT_VERSION
 from tests.support import frtb
 from tests.system.test_internal_models import new_bank
 

@@ -228,7 +228,7 @@ def test_row_order_partitioning_and_file_format_change_nothing(
     spark, compute, inputs, lake, tmp_path, monkeypatch
 ):
     # The join of a book with many factors.
-    monkeypatch.setattr("frtb_spark.pipeline.contributions._BROADCAST_ROWS", 0)
+    monkeypatch.setattr("frtb_spark.pipeline.standardised.contributions._BROADCAST_ROWS", 0)
     shutil.copytree(inputs, tmp_path, dirs_exist_ok=True)
     rng = np.random.default_rng(0)
 

@@ -1,7 +1,7 @@
 import pytest
 
 from frtb_spark import InputError
-from frtb_spark.rules.ratings import parse_rating
+from frtb_spark.conventions.ratings import parse_rating
 from frtb_spark.rules.rulebook import load_rulebook
 
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from frtb_spark.common.arrays import among, floats, net, with_columns
+from frtb_spark.common.problems import Problems
 from frtb_spark.demo import world
-from frtb_spark.inputs.problems import Problems
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.allocation import allocated
 from frtb_spark.standardised.method import aggregate, method_of
 from frtb_spark.standardised.results import NODE, with_nodes
-from frtb_spark.standardised.sbm.supplied import normalise
+from frtb_spark.standardised.sbm.supplied.rows import normalise
 from tests.support import EXTENDED, Bank, figures, typed
 
 STEP = 1e-6

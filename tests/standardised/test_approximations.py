@@ -3,8 +3,8 @@
 import pyarrow as pa
 import pytest
 
-from frtb_spark.inputs.problems import summarised
-from frtb_spark.instruments.shared_curves import TERMS, shared_curve_warnings
+from frtb_spark.common.problems import summarised
+from frtb_spark.instruments.checks.shared_curves import TERMS, shared_curve_warnings
 from frtb_spark.instruments.types import TYPES
 from tests.instruments.every_type import METHODS, deal, new_bank, usual_terms
 from tests.support import Bank, typed

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from frtb_spark.modelled.default_exposures import default_exposures
+from frtb_spark.modelled.default_risk.exposures import default_exposures
 from tests.support import Bank, select, total
 
 approx = pytest.approx

@@ -7,8 +7,8 @@ import pytest
 from frtb_spark.common.arrays import among, floats
 from frtb_spark.demo import world
 from frtb_spark.instruments.types import TYPES
-from frtb_spark.modelled.plan import make_plan
-from frtb_spark.modelled.revaluation import revalue
+from frtb_spark.modelled.scenarios.plan import make_plan
+from frtb_spark.modelled.scenarios.revaluation import revalue
 from frtb_spark.standardised.method import aggregate
 from tests.support import EXTENDED, Bank, select
 

@@ -6,7 +6,7 @@ from urllib.parse import urlparse
 
 import pytest
 
-from frtb_spark.lake.session import JARS
+from frtb_spark.engine.session import JARS
 from tests.support import ROOT
 from tests.system.processes import BIN, finish
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from frtb_spark.common.resources import CONF, read_yaml
-from frtb_spark.lake.session import small_profile
+from frtb_spark.engine.session import small_profile
 from tests.support import ROOT, figures, frtb, lake_table
 from tests.system.processes import SPARK, finish, free_port, started, wait_for, wait_for_text
 

@@ -12,8 +12,8 @@ from deltalake import DeltaTable
 from frtb_spark import explain
 from frtb_spark.common.errors import RunError
 from frtb_spark.lake.commits import Fence
+from frtb_spark.lake.earlier_runs import Past, read_log
 from frtb_spark.lake.tables import Lake
-from frtb_spark.pipeline.past import Past, read_log
 from frtb_spark.pipeline.publishing import publish
 from tests.support import TODAY, Bank, frtb, lake_table, select, total
 from tests.system.processes import BIN, started, wait_for, wait_for_text

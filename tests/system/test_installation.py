@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from frtb_spark.lake.session import JARS
+from frtb_spark.engine.session import JARS
 from tests.support import ROOT, Bank, lake_table, total
 from tests.system.processes import BIN, finish
 

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from frtb_spark.lake.session import options_set
-from frtb_spark.reporting.published import Published
+from frtb_spark.engine.session import options_set
+from frtb_spark.lake.published import Published
 from tests.lakes.ageing import aged
 from tests.lakes.test_formats import FORMATS, unpacked
 from tests.support import TODAY, Bank, frtb, lake_table, select

@@ -12,8 +12,8 @@ from deltalake import DeltaTable
 
 from frtb_spark.lake.commits import RETENTION, Fence
 from frtb_spark.lake.tables import Lake, history
+from tests.lake.test_racing import row_of, writers_at
 from tests.lakes.ageing import aged, checkpoint, with_first_properties
-from tests.lakes.test_racing import row_of, writers_at
 from tests.support import TODAY, frtb, lake_table, select
 from tests.system.test_crashes import EARLIER, PER_SHARE, book, run, shares_seen
 

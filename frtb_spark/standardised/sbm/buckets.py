@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from math import ceil
 
-from frtb_spark.inputs.reference import Issuer, Reference
-from frtb_spark.inputs.tranches import Tranche
-from frtb_spark.rules.ratings import is_investment_grade
+from frtb_spark.conventions.ratings import is_investment_grade
+from frtb_spark.inputs.reference.records import Issuer, Reference
+from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.rules.sbm import DrcRules, IndexTests, SbmRules
 from frtb_spark.standardised.exposures import single_name_bucket
 from frtb_spark.standardised.sbm.labels import ZERO_WEIGHT

@@ -17,7 +17,7 @@ from frtb_spark.common.arrays import (
     stacked,
     with_columns,
 )
-from frtb_spark.common.grids import grid_weights, spread_on_grid
+from frtb_spark.conventions.tenors import grid_weights, spread_on_grid
 from frtb_spark.inputs.context import Context
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.rules.sbm import SbmRules

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import among, dates, floats, map_values, with_columns
-from frtb_spark.rules.ratings import at_least, letter_grade
+from frtb_spark.conventions.ratings import at_least, letter_grade
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.sbm import DrcRules, SbmRules, for_bucket
 from frtb_spark.standardised.sbm.labels import BASIS, CROSS, INFLATION, RISK_TYPES, ZERO_WEIGHT, tenor_label

@@ -18,8 +18,8 @@ from frtb_spark.common.arrays import (
     map_text,
     map_values,
 )
+from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.problems import Problems
 from frtb_spark.rules.simplified import SimplifiedRules
 from frtb_spark.standardised.equivalents import delta_equivalents
 from frtb_spark.standardised.exposures import Book, as_forwards

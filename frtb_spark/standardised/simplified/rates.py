@@ -21,7 +21,7 @@ from frtb_spark.common.arrays import (
     ratio,
 )
 from frtb_spark.conventions.day_count import years_from
-from frtb_spark.pricing.legs import KINDS
+from frtb_spark.pricing.legs.arrays import KINDS
 from frtb_spark.pricing.valuation import value
 from frtb_spark.rules.simplified import GeneralRisk
 from frtb_spark.standardised.exposures import Book

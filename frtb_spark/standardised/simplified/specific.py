@@ -20,9 +20,9 @@ from frtb_spark.common.arrays import (
     shaped,
     with_columns,
 )
+from frtb_spark.conventions.ratings import UNRATED, by_rating, is_investment_grade
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.reference import Issuer
-from frtb_spark.rules.ratings import UNRATED, by_rating, is_investment_grade
+from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.simplified import Category, SpecificRisk
 from frtb_spark.standardised.exposures import is_domestic
 from frtb_spark.standardised.issues import tranche_charges

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Column, Floats, map_values
-from frtb_spark.inputs.reference import Issuer, Reference
-from frtb_spark.rules.ratings import is_investment_grade
+from frtb_spark.conventions.ratings import is_investment_grade
+from frtb_spark.inputs.reference.records import Issuer, Reference
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
 from frtb_spark.standardised.exposures import single_name_bucket
 

@@ -20,11 +20,11 @@ from frtb_spark.common.arrays import (
     shaped,
 )
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.common.grids import spread_on_grid
+from frtb_spark.conventions.ratings import letter_grade
+from frtb_spark.conventions.tenors import spread_on_grid
 from frtb_spark.inputs.context import Context
-from frtb_spark.pricing.legs import KINDS
+from frtb_spark.pricing.legs.arrays import KINDS
 from frtb_spark.pricing.valuation import value
-from frtb_spark.rules.ratings import letter_grade
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
 from frtb_spark.standardised.equivalents import delta_equivalents
 from frtb_spark.standardised.exposures import Book, Names, as_forwards, is_domestic

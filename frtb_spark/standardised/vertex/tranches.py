@@ -3,9 +3,9 @@
 import numpy as np
 
 from frtb_spark.common.arrays import Column, Floats, map_values
-from frtb_spark.inputs.reference import Reference
-from frtb_spark.inputs.tranches import Tranche
-from frtb_spark.rules.ratings import UNRATED, at_least, is_investment_grade, letter_grade
+from frtb_spark.conventions.ratings import UNRATED, at_least, is_investment_grade, letter_grade
+from frtb_spark.inputs.reference.records import Reference
+from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
 
 

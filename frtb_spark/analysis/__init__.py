@@ -1,0 +1,1 @@
+"""Questions to a lake, each answered with a table."""

@@ -1,0 +1,1 @@
+"""Spark sessions, and running an Arrow kernel on a frame."""

@@ -1,0 +1,155 @@
+"""Rows as a file holds them, before any column has a meaning."""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from heapq import merge
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import Bools, Column, Ints, among, flags, given, stacked, with_columns
+from frtb_spark.common.problems import PROBLEMS
+from frtb_spark.files import limits
+from frtb_spark.files.cells import header_key
+
+__all__ = ["IS_AN_ERROR", "IS_A_TOTAL", "Line", "RawRows", "UnreadableFile", "header_key"]
+
+IS_A_TOTAL = "looks like a total row, which would count other rows twice: remove it"
+IS_AN_ERROR = "is a spreadsheet's error, and no name or value: repair its formula"
+
+
+class UnreadableFile(Exception):
+    """A fault of a whole file. It has no rows that a run could go on without."""
+
+    def __init__(self, reason: str, line: int | None = None) -> None:
+        super().__init__(reason if line is None else f"{reason} (line {line})")
+
+
+class Line(NamedTuple):
+    """One row of a file, as trimmed texts."""
+
+    number: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        """Give the cells that are not blank."""
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def text(self) -> str:
+        """Give the row as a message shows it."""
+        return " ".join(self.filled)
+
+
+def _blank_for_nan(column: Column) -> Column:
+    """NaN is how pandas says that a cell is blank."""
+    is_nan = pc.is_nan(column)
+    return pc.if_else(is_nan, None, column) if pc.any(is_nan).as_py() else column
+
+
+def _tidy(column: Column) -> Column:
+    """Numbers and dates stay as they are. The rest becomes trimmed text, and blank text becomes null."""
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if pa.types.is_float64(column.type):
+        return _blank_for_nan(column)
+    if pa.types.is_date32(column.type):
+        return column
+    try:
+        text = column.cast(pa.string())
+        if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+            return _blank_for_nan(text.cast(pa.float64()))  # by way of text, so that 0.1 stays 0.1
+        text = pc.utf8_trim_whitespace(text)
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid) as error:
+        raise UnreadableFile(
+            f"has a column of type {column.type}, which is no text, number or date"
+        ) from error
+    is_blank = pc.equal(text, "")
+    return pc.if_else(is_blank, pa.scalar(None, pa.string()), text) if pc.any(is_blank).as_py() else text
+
+
+@dataclass
+class RawRows:
+    file: str
+    header: list[str]
+    header_line: int | None
+    columns: list[Column]
+    lines: Ints
+    problems: pa.Table = field(default_factory=PROBLEMS.empty_table)
+
+    point_is_plain: bool = True  # whether 1.234 needs no other number to show that it is no thousands
+    other_headers: Sequence[Sequence[str]] = ()  # further rows that name the columns
+    misshapen: Sequence[Line] = ()  # rows of another width than the header; each is in `problems` too
+
+    def __post_init__(self) -> None:
+        self.columns = [_tidy(column) for column in self.columns]
+        for title, column in zip(self.header, self.columns, strict=True):
+            if (
+                not pa.types.is_string(column.type)
+                or (pc.max(pc.binary_length(column)).as_py() or 0) <= limits.FIELD_CHARACTERS
+            ):
+                continue
+            too_long = pc.greater(pc.utf8_length(column), limits.FIELD_CHARACTERS)
+            if (at := pc.index(too_long, True).as_py()) >= 0:
+                raise UnreadableFile(
+                    f"has more than {limits.FIELD_CHARACTERS:,} characters in one {title[:60]} field",
+                    int(self.lines[at]),
+                )
+        filled: Bools = np.logical_or.reduce([given(column) for column in self.columns])
+        if not filled.all():
+            self.columns = [column.filter(filled) for column in self.columns]
+            self.lines = self.lines[filled]
+
+    def find(self, name: str) -> int | None:
+        """The place of a column, whatever its letter case, spaces and underscores."""
+        places = [place for place, title in enumerate(self.header) if header_key(title) == header_key(name)]
+        if len(places) > 1:
+            raise UnreadableFile(f"has two columns named '{name}'", self.header_line)
+        return places[0] if places else None
+
+    def lacks(self, names: list[str]) -> UnreadableFile:
+        return UnreadableFile(
+            f"lacks the column {', '.join(names)}; its header has {', '.join(self.header)[:300]}",
+            self.header_line,
+        )
+
+    def row(self, place: int) -> Line:
+        """Give one row as texts."""
+        values = (column[place].as_py() for column in self.columns)
+        return Line(int(self.lines[place]), ["" if value is None else str(value) for value in values])
+
+    def rows_from_the_end(self) -> Iterator[Line]:
+        """Give the rows from the last one up, misshapen ones too."""
+        whole = map(self.row, reversed(range(len(self.lines))))
+        return merge(whole, reversed(self.misshapen), key=lambda row: row.number, reverse=True)
+
+    def with_cells(self, columns: list[Column], problems: pa.Table) -> "RawRows":
+        """Give a copy with other cells, which are tidy already, and other problems."""
+        changed = copy(self)
+        changed.columns, changed.problems = columns, problems
+        return changed
+
+    def keeping(self, mask: Bools) -> "RawRows":
+        """Give the rows that `mask` picks."""
+        if mask.all():
+            return self
+        kept = self.with_cells([column.filter(mask) for column in self.columns], self.problems)
+        kept.lines = self.lines[mask]
+        return kept
+
+    def without(self, rows: Sequence[Line], remarks: Sequence[pa.Table]) -> "RawRows":
+        """Give all but `rows`, with `remarks` in place of their faults."""
+        if not rows:
+            return self
+        numbers = [row.number for row in rows]
+        is_void = among(self.problems["source_line"], *numbers) & ~flags(self.problems["warning"])
+        problems = stacked(PROBLEMS, [self.problems.filter(~is_void), *remarks])
+        return self.with_cells(self.columns, problems).keeping(~np.isin(self.lines, numbers))
+
+    def placed(self, **columns: Column) -> pa.Table:
+        """`columns`, with where each row came from."""
+        return with_columns(pa.table({"source_line": self.lines}), source_file=self.file, **columns)

@@ -1,0 +1,24 @@
+"""The settings that say how to read a text file."""
+
+import codecs
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
+
+from frtb_spark.common.resources import Model
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        return codecs.lookup(name).name
+    except LookupError as error:
+        raise ValueError(f"'{name}' is not a text encoding") from error
+
+
+class TextFormat(Model):
+    """What a text file cannot say about itself."""
+
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+    date_format: str | None = None

@@ -1,0 +1,132 @@
+"""Where a history file holds one series of the catalogue: in which columns, and in which rows."""
+
+from collections.abc import Sequence
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import Bools, among
+from frtb_spark.common.declarations import declaration
+from frtb_spark.files.cells import as_names, header_key, looks_like_date
+from frtb_spark.files.raw import RawRows, UnreadableFile
+from frtb_spark.inputs.market.factor_checks import Row
+
+_VALUE_COLUMNS = ("value", "obs_value")  # of a long file; the second is SDMX's
+_SDMX_DATE = "time_period"
+_SHOWN = 8
+
+
+class SeriesColumn(NamedTuple):
+    """What the catalogue says of how to read one series."""
+
+    factor_id: str
+    column: str
+    date_column: str | None
+    unit: str = "decimal"
+    rows: str | None = None
+    date_format: str | None = None
+    currency: str | None = None  # of its values, if they are prices
+    name: str | None = None
+
+    @property
+    def conditions(self) -> list[tuple[str, str]]:
+        """Give each header and value of `rows`."""
+        pairs = (part.partition("=") for part in (self.rows or "").split(";") if part.strip())
+        return [(title.strip(), value.strip()) for title, _, value in pairs]
+
+
+def series_column(row: Row) -> SeriesColumn:
+    """Give the reading instructions in a row of the catalogue."""
+    is_price = row["kind"] in ("equity_price", "commodity_price", "fx_rate")
+    currency = row["name"] if row["quote"] == "indirect" else row["currency"]
+    return SeriesColumn(
+        row["factor_id"],
+        row["source_column"] or row["factor_id"],
+        row["date_column"],
+        row["unit"],
+        row["rows"],
+        row["date_format"],
+        currency if is_price else None,
+        row["name"],
+    )
+
+
+def expected_columns(series: Sequence[SeriesColumn]) -> list[str]:
+    """List the names that the header of a file with these series may have."""
+    return [
+        *declaration("market").columns,
+        *(name for one in series for name in (one.column, one.date_column) if name),
+        *(title for one in series for title, _ in one.conditions),
+    ]
+
+
+def _labels(raw: RawRows, place: int) -> list[str]:
+    return [row[place] for row in (raw.header, *raw.other_headers) if row[place]]
+
+
+def _places(raw: RawRows, name: str) -> list[int]:
+    """The header comes first. Then a name in any header row will do, or two of them, as in `Close AAPL`."""
+    if name.startswith("#") and name[1:].isdigit() and 0 < int(name[1:]) <= len(raw.header):
+        return [int(name[1:]) - 1]
+    if raw.header.count(name) == 1:
+        return [raw.header.index(name)]
+    key, every = header_key(name), range(len(raw.header))
+
+    def is_named(place: int) -> bool:
+        labels = [label for label in map(header_key, _labels(raw, place)) if label in key]
+        return key in labels or key in map("".join, permutations(labels, 2))
+
+    return [at for at in every if header_key(raw.header[at]) == key] or [at for at in every if is_named(at)]
+
+
+def place_of(raw: RawRows, name: str, own_names: Sequence[str | None] = ()) -> int:
+    """Give the place of a column. Of several, it is the one that also has one of a series' `own_names`."""
+    if not (places := _places(raw, name)):
+        raise raw.lacks([name])
+    if len(places) == 1:
+        return places[0]
+    own = {header_key(one) for one in own_names if one} - {header_key(name)}
+    if len(named := [at for at in places if own & set(map(header_key, _labels(raw, at)))]) == 1:
+        return named[0]
+    choices = ", ".join(f"'{' '.join(_labels(raw, at)[:2])}' (#{at + 1})" for at in places[:_SHOWN])
+    raise UnreadableFile(f"has two columns named '{name}', or more: name one of {choices}", raw.header_line)
+
+
+def value_place(raw: RawRows, one: SeriesColumn) -> int:
+    """Give the place of a series' values."""
+    if one.rows and one.column == one.factor_id and not _places(raw, one.column):
+        for name in _VALUE_COLUMNS:
+            if (place := raw.find(name)) is not None:
+                return place
+    return place_of(raw, one.column, (one.factor_id, one.name))
+
+
+def date_place(raw: RawRows, date_column: str | None) -> int:
+    """Give the place of a series' dates."""
+    if date_column:
+        return place_of(raw, date_column)
+    if (place := raw.find("date")) is not None:
+        return place
+    if len(raw.lines) and looks_like_date(str(raw.columns[0][0].as_py())):
+        return 0
+    return raw.find(_SDMX_DATE) or 0
+
+
+def picked_rows(raw: RawRows, one: SeriesColumn) -> Bools:
+    """Say which rows meet every condition of a series' `rows`."""
+    picked = np.ones(len(raw.lines), dtype=bool)
+    for title, value in one.conditions:
+        picked &= among(as_names(raw.columns[place_of(raw, title)]), value or None)
+    return picked
+
+
+def why_no_rows(raw: RawRows, one: SeriesColumn) -> str:
+    """Say that a series' `rows` picks nothing, and what its columns hold."""
+    held = []
+    for title, _ in one.conditions:
+        values = pc.unique(as_names(raw.columns[place_of(raw, title)])).drop_null()
+        more = ", ..." if len(values) > _SHOWN else ""
+        held.append(f"{title} has {', '.join(values[:_SHOWN].to_pylist())}{more}")
+    return f"matches no row, so {one.factor_id} has no history: {'; '.join(held)}"

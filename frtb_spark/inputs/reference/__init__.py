@@ -1,0 +1,1 @@
+"""Issuers, indices, tranches and desks."""

@@ -1,0 +1,1 @@
+"""A file's rows into one of the declared input tables."""

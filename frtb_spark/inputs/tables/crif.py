@@ -1,0 +1,45 @@
+"""What CRIF-style files do that no other input does."""
+
+import re
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import choose, given, with_columns
+from frtb_spark.common.problems import Problems
+from frtb_spark.files.raw import RawRows, UnreadableFile, header_key
+
+SUPPLIED = "supplied_sensitivities"
+# Usual columns that say nothing of an amount, as `header_key` spells them.
+HARMLESS_COLUMNS = frozenset(
+    {"valuationdate", "tradetype", "productclass", "immodel", "collectregulations", "postregulations"}
+    | {"partyid", "cpid", "counterparty", "counterpartyid", "legalentity", "legalentityid"}
+)
+_MARGIN_RISK_TYPE = re.compile(r"(risk|param)_\w+|notional|pv", re.IGNORECASE)
+
+
+def refuse_initial_margin(raw: RawRows, own_types: tuple[str, ...]) -> None:
+    """Raise UnreadableFile for a file that has the risk types of initial margin, and none of `own_types`."""
+    if (place := raw.find("risk_type")) is None:
+        return
+    written = pc.unique(raw.columns[place]).drop_null().cast(pa.string()).to_pylist()
+    of_margin = [name for name in written if _MARGIN_RISK_TYPE.fullmatch(name)]
+    if of_margin and set(map(header_key, written)).isdisjoint(map(header_key, own_types)):
+        raise UnreadableFile(
+            f"is a CRIF for initial margin (ISDA SIMM), with risk types such as {of_margin[0]}. Its buckets "
+            "and amounts are not those of FRTB: supply FRTB sensitivities, with types such as GIRR_DELTA"
+        )
+
+
+def with_usd_amounts(rows: pa.Table, problems: Problems) -> pa.Table:
+    """Return `rows` with AmountUSD, in dollars, standing for each Amount that the file leaves blank."""
+    written = problems.rows
+    is_blank = ~given(written["amount"] if "amount" in written.column_names else rows["amount"])
+    problems.add(is_blank & ~given(written["amount_usd"]), "amount", "is blank, and so is AmountUSD")
+    if not is_blank.any():
+        return rows
+    return with_columns(
+        rows,
+        amount=pc.if_else(is_blank, rows["amount_usd"], rows["amount"]),
+        amount_currency=choose(is_blank, "USD", rows["amount_currency"]),
+    )

@@ -1,0 +1,185 @@
+"""Text into typed values. Nothing ambiguous is guessed: it is refused, and the reason names the setting."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import Column, Floats, distinct, flags, floats, given
+from frtb_spark.common.declarations import ARROW_TYPES, ColumnDeclaration
+from frtb_spark.common.problems import Problems
+from frtb_spark.conventions.countries import parse_country
+from frtb_spark.conventions.currencies import parse_currency, why_unknown
+from frtb_spark.conventions.ratings import parse_rating
+from frtb_spark.conventions.spellings import CONVENTION_PARSERS
+from frtb_spark.files.dates import is_day_first, parse_date
+from frtb_spark.files.numbers import PLAIN, decimal_mark, read_numbers
+from frtb_spark.files.raw import RawRows, header_key
+from frtb_spark.files.text_format import TextFormat
+
+_FORMULA = r"(?:[=+@\t\r]|-.*[^0-9.])"
+_PER_YEAR = {"": 1, "Y": 1, "M": 12, "W": 365 / 7, "D": 365}
+_BOOLEANS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+
+
+class Notation(NamedTuple):
+    """How one file writes numbers and dates. None is what neither the settings nor the file settle."""
+
+    decimal: str | None
+    date_format: str | None
+    day_first: bool | None
+
+
+def notation_of(
+    raw: RawRows, numbers: Sequence[Column], days: Sequence[Column], text_format: TextFormat
+) -> Notation:
+    return Notation(
+        text_format.decimal or decimal_mark(numbers, raw.point_is_plain),
+        text_format.date_format,
+        is_day_first(days),
+    )
+
+
+def parse_tenor(text: str) -> float:
+    """Years, from a number or a label such as 6M. It has no thousands, so either mark is its decimal one."""
+    match = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:E[+-]?\d\d?)?)\s*([YMWD]?)", text.upper().replace(",", "."))
+    if not match:
+        raise ValueError("is not a tenor: write years (0.5) or a label (6M, 1Y)")
+    return float(match[1]) / _PER_YEAR[match[2]]
+
+
+def parse_number(text: str) -> float:
+    """A bucket, direction or weight, which has no thousands either."""
+    plain = re.sub(r"^\((.*)\)$", r"-\1", text).replace("\N{MINUS SIGN}", "-").replace(",", ".")
+    if not re.match(PLAIN, plain := re.sub(r"\s*%$", "e-2", plain)):
+        raise ValueError("is not a number")
+    return float(plain)
+
+
+def _parse_boolean(text: str) -> bool:
+    if text.lower() not in _BOOLEANS:
+        raise ValueError("is neither true nor false")
+    return _BOOLEANS[text.lower()]
+
+
+def parse_choice(text: str, values: tuple[str, ...]) -> str:
+    for value in values:
+        if header_key(value) == header_key(text):
+            return value
+    raise ValueError(f"is not one of {', '.join(values)}")
+
+
+def parsed(
+    problems: Problems, name: str, parse: Callable[..., Any], kind: pa.DataType, *columns: Column
+) -> Column:
+    """Call `parse` once for each distinct row of `columns`. Its ValueError is a fault of column `name`."""
+    keys, codes = distinct(*columns)
+    values: list[Any] = [None] * len(keys)
+    reasons: list[str | None] = [None] * len(keys)
+    for place, key in enumerate(keys):
+        try:
+            values[place] = parse(*key)
+        except ValueError as error:
+            reasons[place] = str(error)
+    if any(reasons):
+        reason = pa.array(reasons, pa.string()).take(codes)
+        problems.add(given(reason), name, reason)
+    return pa.array(values, kind).take(codes)
+
+
+def _numbers(problems: Problems, name: str, decimal: str | None, percent: Floats | None) -> Column:
+    column = written = problems.rows[name]
+    is_ambiguous = np.zeros(len(written), dtype=bool)
+    if not pa.types.is_float64(column.type):
+        column, is_percent, is_ambiguous = read_numbers(column.cast(pa.string()), decimal)
+        if percent is not None and is_percent.any():
+            column = pc.multiply(column, np.where(is_percent, percent, 1))
+    finite = np.isfinite(floats(column))
+    problems.add(
+        is_ambiguous,
+        name,
+        "could have a decimal mark or a thousands separator, and the file's numbers do not "
+        "settle it: set text.decimal",
+    )
+    mark = (
+        f"with '{decimal}' as its decimal mark" if decimal else "with the decimal mark of the file's others"
+    )
+    problems.add(
+        given(written) & ~finite & ~is_ambiguous, name, f"is not a number {mark} (the text.decimal setting)"
+    )
+    return pc.if_else(finite, column, None)
+
+
+def as_spreadsheet_text(column: Column) -> Column:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return pc.replace_substring_regex(column, f"^('*{_FORMULA})", r"'\1")
+
+
+def from_spreadsheet_text(column: Column) -> Column:
+    if not pc.any(pc.starts_with(column, "'")).as_py():
+        return column
+    return pc.replace_substring_regex(column, f"^'('*{_FORMULA})", r"\1")
+
+
+def _parser(declared: ColumnDeclaration, notation: Notation) -> Callable[[str], Any] | None:
+    if declared.type in CONVENTION_PARSERS:
+        return CONVENTION_PARSERS[declared.type]
+    parsers: dict[str, Callable[[str], Any]] = {
+        "date": partial(parse_date, date_format=notation.date_format, day_first=notation.day_first),
+        "tenor": parse_tenor,
+        "boolean": _parse_boolean,
+        "rating": parse_rating,
+        "currency": parse_currency,
+        "country": parse_country,
+    }
+    return partial(parse_choice, values=declared.values) if declared.values else parsers.get(declared.type)
+
+
+def typed_column(
+    problems: Problems,
+    name: str,
+    declared: ColumnDeclaration,
+    notation: Notation,
+    percent: Floats | None = None,
+) -> Column:
+    """Column `name` of `problems.rows` in its declared type; a value that cannot be read becomes null.
+
+    `percent` has, for each row, what a whole (100%) is in its unit.
+    """
+    written = problems.rows[name]
+    hint = f": {declared.hint}" if declared.hint else ""
+    if declared.required:
+        problems.add(~given(written), name, "is blank")
+    if declared.type in ("number", "integer"):
+        column = _numbers(problems, name, notation.decimal, percent)
+    elif parse := _parser(declared, notation):
+        kind = ARROW_TYPES[declared.type]
+        column = parsed(problems, name, lambda text: text and parse(text), kind, written.cast(pa.string()))
+    else:
+        column = written.cast(pa.string())
+        column = pc.utf8_upper(column) if declared.type == "code" else from_spreadsheet_text(column)
+    if declared.type == "currency":
+        # The code may be newer than the library's list, or the bank's own, so it is not refused.
+        problems.check(name, lambda code: code and why_unknown(code), column, warning=True)
+    if declared.pattern:
+        problems.add(
+            flags(pc.invert(pc.match_substring_regex(column, declared.pattern))),
+            name,
+            f"has the wrong form{hint}",
+        )
+    if declared.min is not None:
+        problems.add(floats(column) < declared.min, name, f"is below {declared.min:g}{hint}")
+    if declared.max is not None:
+        problems.add(floats(column) > declared.max, name, f"is above {declared.max:g}{hint}")
+    if declared.usual_max is not None:
+        is_odd = (np.abs(floats(column)) > declared.usual_max) & ~problems.bad
+        problems.add(is_odd, name, f"is unusually large{hint}", warning=True)
+    if declared.type == "integer":
+        whole = (floats(column, 0.0) % 1 == 0) & (np.abs(floats(column, 0.0)) < 2**53)
+        problems.add(~whole, name, "is not a whole number")
+        column = pc.if_else(whole, column, None).cast(pa.int64())
+    return column

@@ -1,0 +1,1 @@
+"""The instrument types and their legs, with a module for each asset class."""

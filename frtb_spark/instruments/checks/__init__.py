@@ -1,0 +1,1 @@
+"""Faults and doubts in trades' terms."""

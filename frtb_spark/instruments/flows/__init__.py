@@ -1,0 +1,1 @@
+"""Schedules, coupons and fixings, for many trades at once."""

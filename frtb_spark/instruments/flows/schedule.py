@@ -1,0 +1,192 @@
+"""Coupon schedules for many trades at once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import (
+    Bools,
+    Dates,
+    Floats,
+    Ints,
+    among,
+    dates,
+    distinct,
+    flags,
+    group_sum,
+    map_values,
+    repeat_rows,
+)
+from frtb_spark.common.problems import Problems
+from frtb_spark.conventions.calendars import business_days
+from frtb_spark.conventions.day_count import (
+    DAY_COUNTS,
+    actual_days,
+    add_months,
+    is_month_end,
+    month_number,
+    thirty_e_360_isda,
+)
+from frtb_spark.conventions.periods import period_of
+from frtb_spark.files import limits
+
+ICMA = "ACT/ACT-ICMA"
+_THIRTY_E_ISDA = "30E/360-ISDA"
+# The bond under a forward, future, repo or option has the first of these types.
+_FIXED_BONDS = ("fixed_bond", "amortising_bond", "inflation_linked_bond", "convertible_bond")
+
+
+def check_period_counts(problems: Problems) -> None:
+    """Refuse the trades of `problems.rows` whose periods are so short that they have too many."""
+    rows = problems.rows
+    life = np.fmax(
+        actual_days(dates(rows["start_date"]), dates(rows["maturity"])),
+        actual_days(dates(rows["underlying_start"]), dates(rows["underlying_maturity"])),
+    )
+    for column in ("frequency", "float_frequency", "other_frequency"):
+        days = map_values(lambda label: period_of(label).days if label else 0, rows[column])
+        problems.add(
+            (days > 0) & (life > days * limits.FLOWS_PER_TRADE),
+            column,
+            f"gives more than {limits.FLOWS_PER_TRADE:,} periods",
+        )
+
+
+class BusinessDays:
+    """Each trade's calendar and business-day rule. `row` says whose each date is."""
+
+    def __init__(self, trades: pa.Table) -> None:
+        self._conventions, self._codes = distinct(trades["calendar"], trades["business_day"])
+
+    def offset(self, row: Ints, days: Dates, count: Ints | int, roll: str | None = None) -> Dates:
+        """Roll to a business day, by `roll` or else the trade's rule, then go `count` business days on."""
+        moved, count, codes = days.copy(), np.broadcast_to(count, days.shape), self._codes[row]
+        for code, (calendar, own_rule) in enumerate(self._conventions):
+            rule: Any = (roll or own_rule or "unadjusted").replace("_", "")
+            if rule != "unadjusted":
+                at = codes == code
+                moved[at] = np.busday_offset(days[at], count[at], rule, busdaycal=business_days(calendar))
+        return moved
+
+    def adjust(self, row: Ints, days: Dates) -> Dates:
+        return self.offset(row, days, 0)
+
+    def before(self, row: Ints, days: Dates, lag: Ints) -> Dates:
+        """`lag` business days earlier; with no lag, the last business day on or before."""
+        return np.where(
+            lag == 0, self.offset(row, days, 0, "preceding"), self.offset(row, days, -lag, "following")
+        )
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Accrual periods, in order within each trade."""
+
+    row: Ints
+    start: Dates
+    end: Dates
+    pay: Dates
+    fraction: Floats
+    last: Bools
+
+    def still_to_come(self, amounts: Floats) -> Floats:
+        """For each period, the sum of its trade's `amounts` from that period on."""
+        totals = group_sum(self.row, amounts)[self.row]
+        # Shares are accumulated, so that a large trade's rounding cannot reach a small one.
+        shares = np.divide(amounts, totals, out=np.zeros(len(totals)), where=totals != 0)
+        before = np.cumsum(shares) - shares
+        return totals * (1 - before + before[np.searchsorted(self.row, self.row)])
+
+    def final_payment(self) -> Dates:
+        """For each period, the last payment date of its trade."""
+        return self.pay[np.searchsorted(self.row, self.row, side="right") - 1]
+
+    def take(self, at: Bools) -> "Periods":
+        return Periods(**{name: values[at] for name, values in vars(self).items()})
+
+
+class Schedule:
+    """The schedule of one leg of each trade. A trade with no frequency has a single period."""
+
+    def __init__(self, trades: pa.Table, frequency: str = "frequency", day_count: str = "day_count") -> None:
+        self.days, self.day_count_column = BusinessDays(trades), day_count
+        self._start, self._maturity = dates(trades["start_date"]), dates(trades["maturity"])
+        self._periodic = flags(trades[frequency].is_valid())
+        labels, codes = distinct(trades[frequency])
+        lengths = [period_of(label or "1Y") for (label,) in labels]
+        self._months = np.array([length.months for length in lengths], dtype=np.int64)[codes]
+        self._days = np.array([length.days for length in lengths], dtype=np.int64)[codes]
+        self._regular_years = np.array([length.years for length in lengths])[codes]
+        self._day_counts, self._day_count = distinct(trades[day_count])
+        # ICMA counts regular periods as exact, which holds only between unadjusted dates.
+        self._adjusted = among(trades["accrual_dates"], "adjusted") & ~among(trades[day_count], ICMA)
+        self._forward = among(trades["stub"], "short_back", "long_back")
+        self._long_stub = among(trades["stub"], "long_front", "long_back")
+        self._anchor = np.where(self._forward, self._start, self._maturity)
+        self._month_end = flags(trades["end_of_month"]) & is_month_end(self._anchor) & (self._months > 0)
+        # Interest that accrues between moved dates is meant to vary with them.
+        self._level_coupons = among(trades["type"], *_FIXED_BONDS) & (self._months > 0) & ~self._adjusted
+
+    def _regular_date(self, row: Ints, step: Ints) -> Dates:
+        by_months = add_months(self._anchor[row], step * self._months[row], self._month_end[row])
+        return by_months + step * self._days[row]
+
+    def _steps_between(self, row: Ints, start: Dates, end: Dates) -> Ints:
+        """Whole periods. Those in months take no heed of the day of the month, so may be one too many."""
+        months, days = self._months[row], self._days[row]
+        span = np.where(months > 0, month_number(end) - month_number(start), (end - start).astype(np.int64))
+        return span // (months + days)
+
+    def _period_counts(self) -> Ints:
+        row = np.arange(len(self._start))
+        steps = self._steps_between(row, self._start, self._maturity)
+        furthest = self._regular_date(row, np.where(self._forward, steps, -steps))
+        inside = np.where(self._forward, furthest < self._maturity, furthest > self._start)
+        has_stub = furthest != np.where(self._forward, self._maturity, self._start)
+        return np.where(self._periodic, np.maximum(steps + inside - (has_stub & self._long_stub), 1), 1)
+
+    def _coupon_position(self, row: Ints, days: Dates) -> Floats:
+        """Regular periods from the anchor date, with the part of the period that `days` falls in."""
+        step = self._steps_between(row, self._anchor[row], days)
+        step -= self._regular_date(row, step) > days
+        before, after = self._regular_date(row, step), self._regular_date(row, step + 1)
+        return step + actual_days(before, days) / actual_days(before, after)
+
+    def _accrual_end(self, row: Ints) -> Dates:
+        maturity = self._maturity[row]
+        return np.where(self._adjusted[row], self.days.adjust(row, maturity), maturity)
+
+    def fraction(self, row: Ints, start: Dates, end: Dates) -> Floats:
+        """Years of accrual under each trade's day count."""
+        years, codes = np.zeros(len(row)), self._day_count[row]
+        for code, (name,) in enumerate(self._day_counts):
+            at = codes == code
+            if name == ICMA:
+                periods = self._coupon_position(row[at], end[at]) - self._coupon_position(row[at], start[at])
+                years[at] = periods * self._regular_years[row[at]]
+            elif name == _THIRTY_E_ISDA:
+                years[at] = thirty_e_360_isda(start[at], end[at], self._accrual_end(row[at]))
+            elif name:
+                years[at] = DAY_COUNTS[name](start[at], end[at])
+        return years
+
+    def periods(self, today: np.datetime64) -> Periods:
+        """Give the periods that pay after `today`. A fixed bond's regular ones have equal fractions."""
+        counts = self._period_counts()
+        row, number = repeat_rows(counts)
+        last = number == counts[row] - 1
+        step = np.where(self._forward[row], number, number - counts[row])
+        regular_start, regular_end = self._regular_date(row, step), self._regular_date(row, step + 1)
+        start = np.where(number == 0, self._start[row], regular_start)
+        end = np.where(last, self._maturity[row], regular_end)
+        is_level = self._level_coupons[row] & (start == regular_start) & (end == regular_end)
+        pay = self.days.adjust(row, end)
+        due = pay > today
+        row, start, end, pay, last = row[due], start[due], end[due], pay[due], last[due]
+        start = np.where(self._adjusted[row], self.days.adjust(row, start), start)
+        end = np.where(self._adjusted[row], pay, end)
+        fraction = np.where(is_level[due], self._regular_years[row], self.fraction(row, start, end))
+        # Moving dates can close up a stub of a day or two.
+        return Periods(row, start, end, pay, fraction, last).take((start < end) | last)

@@ -1,0 +1,137 @@
+"""What earlier runs have published, and what a backfill's runs are about to."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import reduce
+
+import pyarrow as pa
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from frtb_spark.common.declarations import arrow_schema, declaration
+from frtb_spark.common.errors import InputError
+from frtb_spark.lake.run_log import (
+    Row,
+    check_format,
+    later_versions,
+    out_of_reach,
+    published_runs,
+    rows_written,
+)
+from frtb_spark.lake.tables import Lake, history
+
+_BULKY = ("settings", "rulebook_content", "input_versions", "error")
+_EXPIRED = ("FILE_NOT_EXIST", "DELTA_VERSION_NOT_FOUND", "DELTA_TRUNCATED_TRANSACTION_LOG")
+
+
+def read_log(lake: Lake, run_id: str | None = None) -> list[Row]:
+    """The rows of `runs`, without their bulky columns; or one run's, whole. It refuses a newer format."""
+    if (runs := lake.read("runs")) is None:
+        return []
+    rows: list[Row] = (
+        (runs.filter(F.col("run_id") == run_id) if run_id else runs.drop(*_BULKY)).toArrow().to_pylist()
+    )
+    check_format(lake.root, (row["format_version"] for row in rows))
+    return rows
+
+
+def is_expired(error: Exception) -> bool:
+    """Tells whether a read failed because a version's files, or its part of the log, have been deleted."""
+    return any(sign in str(error) for sign in _EXPIRED)
+
+
+def _versions_to_try(lake: Lake, run: Row, name: str) -> Iterator[int | None]:
+    yield run["table_versions"][name]
+    if lake.read(name) is not None:
+        yield from later_versions(run, (one.asDict() for one in history(lake.spark, lake.place(name), None)))
+
+
+def rows_of_run(lake: Lake, run: Row, name: str, approach: str | None = None) -> DataFrame:
+    """Gives the run's rows of a table: at the recorded version, or else at one that still has them all."""
+    own = {key: run[key] for key in ("as_of", "run_id", "rulebook")} | (
+        {"approach": approach} if approach else {}
+    )
+    conditions = [F.col(key) == own[key] for key in declaration(name).stamps if key in own]
+    for version in _versions_to_try(lake, run, name):
+        try:
+            if (table := lake.read(name, version)) is not None:
+                rows = reduce(DataFrame.filter, conditions, table)
+                if rows.count() == rows_written(run, name, approach):
+                    return rows
+        except Exception as error:
+            if not (isinstance(error, InputError) or is_expired(error)):
+                raise
+    raise out_of_reach(lake.root, run, name)
+
+
+@dataclass
+class Past:
+    lake: Lake
+    log: Sequence[Row]  # of `runs`
+    pending: dict[date, Mapping[str, DataFrame]] = field(default_factory=dict)  # stamped frames
+    versions: dict[str, int] = field(default_factory=dict)  # one a table, however long the run takes
+    _unfinished: set[date] = field(default_factory=set)
+
+    def runs(self, rulebook: str, name: str) -> list[Row]:
+        """Those that have published the table. Inputs and legs belong to every rulebook."""
+        is_shared = declaration(name).kept_by == "date"
+        return [
+            run
+            for run in published_runs(self.log)
+            if name in run["table_versions"] and (is_shared or run["rulebook"] == rulebook)
+        ]
+
+    def _read(self, name: str, version: int, rulebook: str, first: date, last: date) -> DataFrame:
+        if (rows := self.lake.read(name, version)) is None:
+            raise InputError(f"{self.lake.place(name)} is gone, though runs lists it")
+        rows = rows.filter(F.col("as_of").between(first, last) & ~F.col("as_of").isin(list(self.pending)))
+        return rows.filter(F.col("rulebook") == rulebook) if "rulebook" in rows.columns else rows
+
+    def _stored(self, name: str, rulebook: str, first: date, last: date) -> list[DataFrame]:
+        """Where a run has died part-way, or is still publishing, its date is read as it stood before."""
+        runs = self.runs(rulebook, name)
+        if not (
+            runs := [run for run in runs if first <= run["as_of"] <= last or "backtest" in run["stages"]]
+        ):
+            return []
+        if name not in self.versions:
+            self.versions[name] = self.lake.latest_version(name)
+        rows, known = (
+            self._read(name, self.versions[name], rulebook, first, last),
+            {run["run_id"] for run in runs},
+        )
+        self._unfinished |= {
+            day for day, run_id in rows.select("as_of", "run_id").distinct().collect() if run_id not in known
+        }
+        parts = [rows.filter(~F.col("as_of").isin(list(self._unfinished)))]
+        for day in (day for day in self._unfinished if first <= day <= last):
+            if versions := [
+                run["table_versions"][name]
+                for run in runs
+                if run["as_of"] == day or "backtest" in run["stages"]
+            ]:
+                parts.append(
+                    self._read(name, max(versions), rulebook, day, day).filter(
+                        F.col("run_id").isin(list(known))
+                    )
+                )
+        return parts
+
+    def frame(self, name: str, rulebook: str, first: date, last: date | None = None) -> DataFrame | None:
+        """Of one date, or from `first` to `last`. None if no run of those has written the table."""
+        last = last or first
+        parts = [
+            tables[name] for day, tables in self.pending.items() if name in tables and first <= day <= last
+        ]
+        parts += self._stored(name, rulebook, first, last)
+        return reduce(DataFrame.unionByName, parts) if parts else None
+
+    def table(self, name: str, rulebook: str, first: date, last: date | None = None) -> pa.Table:
+        """For the tables that have a few rows a date."""
+        schema, rows = arrow_schema(declaration(name).stored_columns), self.frame(name, rulebook, first, last)
+        return schema.empty_table() if rows is None else rows.toArrow().cast(schema)
+
+    def latest_before(self, day: date, rulebook: str, approach: str) -> date | None:
+        days = [run["as_of"] for run in self.runs(rulebook, "capital") if approach in run["approaches"]]
+        return max((one for one in (*days, *self.pending) if one < day), default=None)

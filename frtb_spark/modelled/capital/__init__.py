@@ -1,0 +1,1 @@
+"""The firm's capital under internal models, and its disclosure."""

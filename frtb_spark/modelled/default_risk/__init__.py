@@ -1,0 +1,1 @@
+"""The simulation of default and migration."""

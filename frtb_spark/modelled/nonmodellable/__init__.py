@@ -1,0 +1,1 @@
+"""The real-price test, and capital for the risk factors that fail it."""

@@ -1,0 +1,1 @@
+"""Historical scenarios, and the book's full revaluation under them."""

@@ -1,0 +1,1 @@
+"""Expected shortfall, the stress period and IMCC."""

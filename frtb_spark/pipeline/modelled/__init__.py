@@ -1,0 +1,1 @@
+"""Stage 4: legs and history into internal-models capital."""

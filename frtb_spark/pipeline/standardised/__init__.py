@@ -1,0 +1,1 @@
+"""Stage 3: legs and supplied sensitivities into standardised capital."""

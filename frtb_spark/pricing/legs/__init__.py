@@ -1,0 +1,1 @@
+"""The kinds of leg, with a module for each."""

@@ -1,1 +1,0 @@
-"""Reading results back, and showing them."""

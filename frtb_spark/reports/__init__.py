@@ -1,0 +1,1 @@
+"""Tables into documents: terminal text, the page and workbooks."""

@@ -1,0 +1,1 @@
+"""The banking-book comparator of Best (2021)."""

@@ -1,0 +1,1 @@
+"""Sensitivities that the bank supplies in a CRIF-style file."""

@@ -1,0 +1,170 @@
+"""Supplied rows into `sensitivities`: checked, converted, put on the grid and weighted."""
+
+import re
+from collections import defaultdict
+from itertools import product
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    among,
+    choose,
+    dates,
+    distinct,
+    expand_rows,
+    floats,
+    given,
+    map_values,
+    shaped,
+)
+from frtb_spark.common.problems import Problems
+from frtb_spark.conventions.currencies import rate_of
+from frtb_spark.inputs.settings import Settings
+from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.standardised.sbm.labels import RISK_TYPES, SENSITIVITIES, types_of
+from frtb_spark.standardised.sbm.supplied.labels import Fault, Labels, Meaning, Reader
+from frtb_spark.standardised.sbm.weights import weigh
+
+# The variants whose Amount is the one that the layout defines, by measure or else by component.
+_VARIANTS = {"vega": "1", "curvature": "1a", "drc": "2"}
+_USD_TOLERANCE = 0.25  # wider than two sources of one day's FX rate can differ
+
+
+def _of_type(rows: pa.Table, *parts: str) -> Bools:
+    return among(rows["risk_type"], *types_of(*parts))
+
+
+def _amounts(problems: Problems, settings: Settings, fx_rates: dict[str, float]) -> Floats:
+    rows, reporting = problems.rows, settings.reporting_currency
+    rates = fx_rates | settings.fx_rates | {reporting: 1.0}
+    amount = floats(rows["amount"]) * map_values(
+        lambda code: rate_of(code or reporting, rates), rows["amount_currency"]
+    )
+    usd_rate = rate_of("USD", rates)
+    if given(rows["amount_usd"]).any():
+        by_usd = floats(rows["amount_usd"]) * usd_rate
+        # AmountUSD is often rounded to a dollar, or left at zero.
+        is_apart = (np.abs(amount - by_usd) > _USD_TOLERANCE * np.abs(amount) + usd_rate) & (by_usd != 0)
+        problems.add(
+            is_apart, "amount_usd", "is far from Amount, which was used: check AmountCurrency", warning=True
+        )
+        amount = np.where(np.isnan(amount), by_usd, amount)
+    remedy = "set fx_rates" + ("" if np.isnan(usd_rate) else ", or fill AmountUSD")
+    problems.add(np.isnan(amount), "amount_currency", f"has no FX rate into {reporting}: {remedy}")
+    return np.where(_of_type(rows, "rrao"), np.abs(amount), amount)  # MAR23.8: gross notional
+
+
+def _why_other_variant(risk_type: str, written: str | None) -> str | None:
+    component, _, measure = RISK_TYPES[risk_type]
+    own = _VARIANTS.get(measure or component)
+    if written is None or re.sub(r"^v(ar(iant)?)?|[\s_()-]|\.0$", "", written.lower()) == own:
+        return None
+    accepted = f"blank or {own}" if own else "blank"
+    return (
+        f"is not implemented for {risk_type}: supply Amount as the layout defines it, with Variant {accepted}"
+    )
+
+
+def _check_rows(problems: Problems, settings: Settings) -> None:
+    rows = problems.rows
+    is_default, amount = _of_type(rows, "drc"), floats(rows["amount"])
+    if given(rows["variant"]).any():
+        problems.check("variant", _why_other_variant, rows["risk_type"], rows["variant"])
+    problems.add(~given(rows["qualifier"]) & ~_of_type(rows, "rrao", "girr", "fx"), "qualifier", "is blank")
+    if given(side := rows["long_short_ind"]).any():
+        is_short, is_long = among(side, "S", "SHORT") & (amount > 0), among(side, "L", "LONG") & (amount < 0)
+        problems.add(
+            is_default & (is_short | is_long),
+            "long_short_ind",
+            "contradicts the sign of Amount: a long is positive",
+        )
+        problems.add(
+            _of_type(rows, "delta", "vega") & is_short,
+            "long_short_ind",
+            "does not turn a sensitivity, which keeps the positive sign of Amount",
+            warning=True,
+        )
+    if not is_default.any():
+        return
+    dated = is_default & given(rows["end_date"])
+    if settings.as_of is None:
+        problems.add(dated, "end_date", "needs a run date: pass --as-of")
+    else:
+        problems.add(
+            dated & (dates(rows["end_date"]) < np.datetime64(settings.as_of)),
+            "end_date",
+            "is before the run date",
+        )
+    undated = (
+        is_default
+        & ~dated
+        & ~map_values(lambda text: (text or "").upper() == "EQUITY", rows["label2"], dtype=bool)
+    )
+    problems.add(undated, "end_date", "is blank, so the exposure counts as a year or longer", warning=True)
+
+
+def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tuple[list[Meaning], Ints]:
+    rows = problems.rows
+    currency = choose(_of_type(rows, "girr", "fx"), rows["qualifier"], None)
+    columns = [currency if name == "currency" else rows[name] for name in Labels._fields]
+    used = {
+        name: column
+        for name, column in zip(Labels._fields, columns, strict=True)
+        if column.null_count < len(rows) or name == "risk_type"
+    }
+    keys, codes = distinct(*used.values())
+    meanings = []
+    findings: dict[tuple[str, str, bool], list[int]] = defaultdict(list)  # column, reason, whether a warning
+    for code, key in enumerate(keys):
+        labels = Labels(**dict.fromkeys(Labels._fields) | dict(zip(used, key, strict=True)))  # type: ignore[arg-type]
+        try:
+            meanings.append(Reader(labels, rulebook, settings).read())
+            for column, reason in meanings[-1].warnings:
+                findings[column, reason, True].append(code)
+        except Fault as fault:
+            meanings.append(Meaning())
+            findings[fault.column, fault.reason, False].append(code)
+    for (column, reason, is_warning), found in findings.items():
+        problems.add(np.isin(codes, found), column, reason, warning=is_warning)
+    return meanings, codes
+
+
+def normalise(
+    problems: Problems, rulebook: Rulebook, settings: Settings, fx_rates: dict[str, float]
+) -> pa.Table:
+    """`problems.rows` are readable rows of `supplied_sensitivities`. Faulty ones yield nothing."""
+    _check_rows(problems, settings)
+    amount = _amounts(problems, settings, fx_rates)
+    meanings, codes = _meanings(problems, rulebook, settings)
+
+    points = [
+        (m.bucket, m.credit_quality, *first, *second)
+        for m in meanings
+        for first, second in product(m.label1, m.label2)
+    ]
+    sizes = np.array([len(m.label1) * len(m.label2) for m in meanings], dtype=np.int64)
+    row, place = expand_rows(sizes, codes, ~problems.bad)
+    bucket, quality, label1, label2 = (
+        pa.array([p[i] for p in points], pa.string()).take(place) for i in (0, 1, 2, 4)
+    )
+    rows = problems.rows.select(
+        ["trade_id", "portfolio_id", "risk_type", "qualifier", "end_date", "source_file", "source_line"]
+    )
+    if not np.array_equal(row, np.arange(len(rows))):
+        rows = rows.take(row)
+    table = shaped(
+        SENSITIVITIES,
+        rows,
+        desk=rows["portfolio_id"],
+        qualifier=choose(_of_type(rows, "girr", "fx"), bucket, rows["qualifier"]),
+        bucket=bucket,
+        label1=label1,
+        label2=label2,
+        credit_quality=quality,
+        amount=amount[row] * np.array([p[3] * p[5] for p in points])[place],
+    )
+    return weigh(table, rulebook, settings.reporting_currency, settings.as_of)

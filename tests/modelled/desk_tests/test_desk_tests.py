@@ -1,0 +1,157 @@
+"""Backtesting and P&L attribution, with every threshold tried on both sides."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from frtb_spark.modelled.desk_tests import attribution
+from frtb_spark.modelled.desk_tests.desk_status import Record, desk_row, firm_row
+from frtb_spark.modelled.shortfall.windows import tail_quantile
+from frtb_spark.rules.rulebook import load_rulebook
+
+RULES = {name: load_rulebook(f"basel-{name}").models for name in ("2019", "2013", "2.5")}
+DAYS = np.busday_offset("2023-12-29", np.arange(-299, 1))
+NEXT = np.datetime64("2024-01-02")
+
+
+def record(days=300, losses_99=0, losses_97_5=0, **changes):
+    """P&L within a VaR of 10 and 5, but for the losses asked for."""
+    pnl = np.random.default_rng(0).uniform(-4, 4, days)
+    pnl[days - losses_97_5 :], pnl[days - losses_99 :] = -7, -11
+    series = {
+        "var_99": np.full(days, 10.0),
+        "var_97_5": np.full(days, 5.0),
+        "hypothetical": pnl,
+        "risk_theoretical": pnl.copy(),
+        "actual": None,
+    }
+    return Record(DAYS[-days:], **series | changes)
+
+
+def zone(of, rulebook="2019", previous=None):
+    return desk_row(of, previous, RULES[rulebook], NEXT)["zone"]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_spearman_and_ks_agree_with_scipy_with_ties(seed):
+    rng = np.random.default_rng(seed)
+    first = rng.normal(size=250).round(seed % 3)
+    second = (first + rng.normal(0, 0.7, 250)).round(seed % 3)
+    assert attribution.spearman(first, second) == pytest.approx(
+        stats.spearmanr(first, second).statistic, abs=1e-12
+    )
+    assert attribution.kolmogorov_smirnov(first, second) == pytest.approx(
+        stats.ks_2samp(first, second, method="asymp").statistic, abs=1e-12
+    )
+
+
+def test_var_lies_between_the_order_statistics():
+    pnl = -np.random.default_rng(0).permutation(250).astype(float)
+    assert (tail_quantile(pnl, 0.99), tail_quantile(pnl, 0.975)) == (247.5, 243.75)
+
+
+@pytest.mark.parametrize(("count", "percent"), [(5, 95.88), (10, 99.99)])
+def test_appendix_b_cumulative_probabilities(count, percent):
+    assert 100 * attribution.cumulative_probability(count, 250) == pytest.approx(percent, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("count", "colour", "new", "old"),
+    [
+        (4, "green", 1.5, 3),
+        (5, "amber", 1.7, 3.4),
+        (6, "amber", 1.76, 3.5),
+        (7, "amber", 1.83, 3.65),
+        (8, "amber", 1.88, 3.75),
+        (9, "amber", 1.92, 3.85),
+        (10, "red", 2, 4),
+        (40, "red", 2, 4),
+    ],
+)
+def test_the_firms_zone_and_multiplier(count, colour, new, old):
+    rows = [firm_row(record(losses_99=count), rules) for rules in RULES.values()]
+    assert [(row["zone"], row["multiplier"]) for row in rows] == [(colour, new), (colour, old), (colour, old)]
+
+
+def test_an_exception_is_a_loss_strictly_above_var_or_a_missing_figure():
+    assert attribution.exceptions(np.array([-10, -10.01, np.nan, 0]), np.array([10, 10, 10, np.nan])) == 3
+
+
+def test_the_larger_count_binds_and_only_within_250_days():
+    actual = np.zeros(300)
+    actual[:56] = -11
+    found = record(losses_99=4, actual=actual)
+    assert [firm_row(found, RULES[name])["exceptions_99"] for name in ("2019", "2013")] == [
+        6,
+        4,
+    ]  # 2013 multiplies on hypothetical
+
+
+@pytest.mark.parametrize("rulebook", ["2019", "2013"])
+@pytest.mark.parametrize(
+    ("at_99", "at_97_5", "expected"), [(12, 30, "green"), (13, 13, "red"), (0, 31, "red")]
+)
+def test_a_desks_exceptions(rulebook, at_99, at_97_5, expected):
+    assert zone(record(losses_99=at_99, losses_97_5=at_97_5), rulebook) == expected
+
+
+@pytest.mark.parametrize(
+    ("spearman", "expected"), [(0.8001, "green"), (0.8, "amber"), (0.7, "amber"), (0.6999, "red")]
+)
+def test_spearman_thresholds(spearman, expected):
+    assert attribution.rank_zone(spearman, 0, RULES["2019"].ranks) == expected
+
+
+def shifted(by):
+    pnl = np.arange(250) / 100
+    return record(250, hypothetical=pnl, risk_theoretical=(np.arange(250) + by) / 100)
+
+
+@pytest.mark.parametrize(("gap", "expected"), [(22, "green"), (23, "amber"), (30, "amber"), (31, "red")])
+def test_ks_thresholds_in_whole_counts(gap, expected):
+    assert zone(shifted(gap)) == expected
+
+
+@pytest.mark.parametrize(
+    ("previous", "gap", "expected"),
+    [("red", 25, "red"), ("red", 0, "green"), ("amber", 25, "amber"), ("amber", 0, "green")],
+)
+def test_only_a_green_result_brings_a_red_desk_back(previous, gap, expected):
+    assert zone(shifted(gap), previous=previous) == expected
+
+
+def test_a_short_record_is_untested_unless_it_has_already_failed():
+    assert [zone(record(249)), zone(record(250)), zone(record(20, losses_99=13))] == [
+        "untested",
+        "green",
+        "red",
+    ]
+    assert [firm_row(record(20, losses_99=n), RULES["2019"])["zone"] for n in (4, 5)] == ["untested", "amber"]
+
+
+def unexplained(months, mean=0.0, variance=0.0):
+    found = record()
+    for month in months:
+        at = DAYS.astype("datetime64[M]") == np.datetime64(f"2023-{month:02}")
+        own = found.hypothetical[at]
+        found.risk_theoretical[at] += mean * own.std(ddof=1) + np.sqrt(variance) * (own - own.mean())
+    return found
+
+
+@pytest.mark.parametrize(
+    ("months", "ratios", "expected"),
+    [
+        (range(1, 13), (0.0999, 0.1999), "green"),
+        (range(1, 13), (-0.0999, 0), "green"),
+        ([1, 2, 3], (0.5, 0.5), "green"),
+        ([1, 2, 3, 4], (0.1001, 0), "red"),
+        ([1, 2, 3, 4], (-0.1001, 0), "red"),
+        ([1, 2, 3, 4], (0, 0.2001), "red"),
+    ],
+)
+def test_the_2013_ratios(months, ratios, expected):
+    assert zone(unexplained(months, *ratios), "2013") == expected
+
+
+def test_a_2013_desk_returns_once_its_last_month_passes():
+    assert [zone(unexplained([month], 0.5), "2013", "red") for month in (12, 11)] == ["red", "green"]
