@@ -6,7 +6,7 @@ import tracemalloc
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import shaped
+from frtb_spark.common.arrays import build_table
 from frtb_spark.engine.frames import parallelism
 from frtb_spark.engine.session import spark_session
 from frtb_spark.inputs.reference.records import Issuer
@@ -40,7 +40,7 @@ def book() -> Paths:
         for n in range(OBLIGORS)
     ]
     face = rng.normal(1, 1, OBLIGORS)
-    exposures = shaped(
+    exposures = build_table(
         EXPOSURES,
         pa.table({"obligor": [one.issuer_id for one in issuers]}),
         seniority="senior",

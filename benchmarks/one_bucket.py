@@ -12,7 +12,7 @@ from multiprocessing import get_context
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import shaped
+from frtb_spark.common.arrays import build_table
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.reports.layout import format_table
 from frtb_spark.rules.rulebook import load_rulebook
@@ -26,7 +26,7 @@ def credit_factors(size: int) -> pa.Table:
     """Issuers with five tenors on two curves each, long and short."""
     number = np.arange(size)
     names = pa.table({"qualifier": pa.array(number // 10).cast(pa.string())})
-    return shaped(
+    return build_table(
         schema_of("weighted_factors"),
         names,
         scope="firm",

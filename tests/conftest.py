@@ -40,7 +40,7 @@ def compute(spark, tmp_path_factory):
     """The stages of `frtb run`, chained on frames: everything but the commits, which cost seconds each."""
     from frtb_spark.api.on_spark import settings_for
     from frtb_spark.inputs.sources import find_sources
-    from frtb_spark.lake.earlier_runs import Past, read_log
+    from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
     from frtb_spark.lake.tables import Lake
     from frtb_spark.pipeline.runner import Run
     from frtb_spark.rules.rulebook import load_rulebook
@@ -48,7 +48,7 @@ def compute(spark, tmp_path_factory):
     def chain(folder, lake=None, **flags):
         settings = settings_for(folder, None, **flags)
         run = Run(
-            Past(
+            EarlierRuns(
                 tables := Lake(spark, str(lake or tmp_path_factory.mktemp("unused"))),
                 read_log(tables) if lake else [],
             ),

@@ -13,7 +13,16 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from frtb_spark import calc
-from frtb_spark.common.arrays import Floats, among, flags, floats, group_sum, map_values, shaped, with_columns
+from frtb_spark.common.arrays import (
+    Floats,
+    as_flags,
+    as_floats,
+    build_table,
+    group_sum,
+    is_one_of,
+    map_values,
+    with_columns,
+)
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.method import aggregate
 from frtb_spark.standardised.simplified.rows import POSITIONS
@@ -50,9 +59,11 @@ class Portfolios:
         return pa.table({name: self.flat(column) for name, column in (columns | {"desk": desks}).items()})
 
     def _per_cent(self, charges: pa.Table, scenario: str | None = None) -> Floats:
-        counts = among(charges["scenario"], scenario) if scenario else flags(charges["binding"])
-        own = charges.filter(among(charges["scope"], "desk") & counts)
-        totals = group_sum(np.asarray(own["node"].cast(pa.int64())), floats(own["amount"]), len(self.values))
+        counts = is_one_of(charges["scenario"], scenario) if scenario else as_flags(charges["binding"])
+        own = charges.filter(is_one_of(charges["scope"], "desk") & counts)
+        totals = group_sum(
+            np.asarray(own["node"].cast(pa.int64())), as_floats(own["amount"]), len(self.values)
+        )
         return 100 * totals / np.abs(self.values).sum(axis=1)
 
     def standardised(self, scenario: str | None = None, **columns: Any) -> Floats:
@@ -71,7 +82,7 @@ class Portfolios:
             rows = self._rows(
                 **part, amount=self.values, face=self.values, weighted=weighted, weighted_if_short=weighted
             )
-            tables.append(shaped(POSITIONS, with_columns(rows, instrument=np.arange(len(rows)))))
+            tables.append(build_table(POSITIONS, with_columns(rows, instrument=np.arange(len(rows)))))
         book = load_rulebook(rulebook, {"simplified": rules} if rules else {})
         return self._per_cent(
             aggregate(pa.concat_tables(tables), book, {}, "ssa" if book.simplified else "sa")["charges"]

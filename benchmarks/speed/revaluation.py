@@ -10,7 +10,7 @@ import pyarrow as pa
 import QuantLib as ql
 
 from benchmarks.speed.timing import Finding, Setup, Timing, medians, timed_call
-from frtb_spark.common.arrays import Floats, net, with_columns
+from frtb_spark.common.arrays import Floats, net_rows, with_columns
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.modelled.scenarios.plan import RunType
 from frtb_spark.modelled.scenarios.revaluation import Simulation, simulate
@@ -133,7 +133,9 @@ def _schedule(start: date, end: date, period: str) -> Any:
 def netted(legs: pa.Table) -> pa.Table:
     """As a run nets them before it revalues, for legs with no lists."""
     blank = {name: legs[name] for name in PRICING_TERMS if legs[name].null_count == len(legs)}
-    rows = net(legs, ("desk", *(name for name in PRICING_TERMS if name not in blank)), ("amount", "margin"))
+    rows = net_rows(
+        legs, ("desk", *(name for name in PRICING_TERMS if name not in blank)), ("amount", "margin")
+    )
     return with_columns(rows, **{name: column[: len(rows)] for name, column in blank.items()})
 
 

@@ -11,7 +11,7 @@ from benchmarks.speed.books import write_book
 from benchmarks.speed.revaluation import netted
 from benchmarks.speed.runs import last_run, timed_run
 from benchmarks.speed.timing import Finding, Setup, Timing, medians, timed_call
-from frtb_spark.common.arrays import among
+from frtb_spark.common.arrays import is_one_of
 from frtb_spark.modelled.scenarios.plan import make_plan
 from frtb_spark.modelled.scenarios.revaluation import revalue
 from frtb_spark.modelled.scenarios.vectors import as_matrix
@@ -25,7 +25,7 @@ def _kernel(inputs: Path) -> Timing:
     plan, found = make_plan(context.catalogue.curves, context), []
     timing = timed_call(lambda: found.append(revalue(legs, shocks, plan, context.catalogue)))
     ours, theirs = (
-        as_matrix(rows.filter(among(rows["factor_set"], "reduced"))["pnl"]).sum(axis=0)
+        as_matrix(rows.filter(is_one_of(rows["factor_set"], "reduced"))["pnl"]).sum(axis=0)
         for rows in (found[0], run.table("pnl_vectors"))
     )
     np.testing.assert_allclose(ours, theirs, atol=1e-9 * np.abs(theirs).max(), rtol=0)

@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import flags, map_text, net, with_columns
+from frtb_spark.common.arrays import as_flags, map_text, net_rows, with_columns
 from frtb_spark.standardised.results import in_order
 
 CLASSES = {
@@ -39,7 +39,9 @@ def with_class(rows: pa.Table) -> pa.Table:
 
 def by_class(charges: pa.Table, *keys: str) -> pa.Table:
     """Binding charges summed by `keys` and `broad_class`."""
-    return net(with_class(charges.filter(flags(charges["binding"]))), (*keys, "broad_class"), ["amount"])
+    return net_rows(
+        with_class(charges.filter(as_flags(charges["binding"]))), (*keys, "broad_class"), ["amount"]
+    )
 
 
 def in_class_order(rows: pa.Table, *columns: str) -> pa.Table:

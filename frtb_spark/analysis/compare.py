@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from frtb_spark.analysis.answer import Answer
 from frtb_spark.analysis.classes import CLASSES, TOTAL, by_class, in_class_order
-from frtb_spark.common.arrays import shaped, stacked
+from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.reports.layout import format_table, node_label
 from frtb_spark.standardised.results import NODE
 
@@ -36,6 +36,6 @@ def _text(rows: list[dict[str, Any]]) -> str:
 def comparison(capital: pa.Table, charges: pa.Table, warnings: Iterable[str]) -> Answer:
     """From those tables' rows of one date. A node's classes add up to its total."""
     classes = by_class(charges, *_KEYS)
-    totals = shaped(classes.schema, capital, broad_class=TOTAL, amount=capital["capital"])
-    rows = in_class_order(stacked(classes.schema, [totals, classes]), "rulebook", "approach")
+    totals = build_table(classes.schema, capital, broad_class=TOTAL, amount=capital["capital"])
+    rows = in_class_order(stack_tables(classes.schema, [totals, classes]), "rulebook", "approach")
     return Answer(rows, tuple(dict.fromkeys(warnings)), _text(rows.to_pylist()))

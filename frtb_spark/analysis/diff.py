@@ -13,14 +13,14 @@ from frtb_spark.analysis.lines import Line, Question
 from frtb_spark.common.arrays import (
     Bools,
     Column,
-    among,
-    choose,
-    flags,
-    floats,
-    given,
-    joined,
-    net,
-    stacked,
+    as_flags,
+    as_floats,
+    choose_text,
+    is_filled,
+    is_one_of,
+    join_texts,
+    net_rows,
+    stack_tables,
     with_columns,
 )
 from frtb_spark.common.declarations import declaration
@@ -51,18 +51,18 @@ def _sides(tables: list[pa.Table], amount: str) -> pa.Table:
     schema = pa.schema([("name", pa.string()), ("before", pa.float64()), ("after", pa.float64())])
     parts = (
         pa.table(
-            [table["name"], floats(table[amount]) * (side == 0), floats(table[amount]) * (side == 1)],
+            [table["name"], as_floats(table[amount]) * (side == 0), as_floats(table[amount]) * (side == 1)],
             schema=schema,
         )
         for side, table in enumerate(tables)
     )
-    found = net(stacked(schema, parts), ["name"], ["before", "after"]).sort_by("name")
-    change = floats(found["after"]) - floats(found["before"])
+    found = net_rows(stack_tables(schema, parts), ["name"], ["before", "after"]).sort_by("name")
+    change = as_floats(found["after"]) - as_floats(found["before"])
     return with_columns(found, change=change).take(np.argsort(-np.abs(change), kind="stable"))
 
 
 def _differs(before: Column, after: Column) -> Bools:
-    return flags(pc.not_equal(before, after)) | (given(before) != given(after))
+    return as_flags(pc.not_equal(before, after)) | (is_filled(before) != is_filled(after))
 
 
 def _changed_terms(runs: Pair, names: Column) -> Column:
@@ -79,9 +79,9 @@ def _changed_terms(runs: Pair, names: Column) -> Column:
     before, after = (table.take(pc.index_in(names, table["trade_id"])) for table in tables)
     terms = [name for name in (*declaration("trades").columns, "cash_flows") if name not in _QUOTES]
     masks = {name: mask for name in terms if (mask := _differs(before[name], after[name])).any()}
-    return joined(
+    return join_texts(
         pa.repeat(pa.scalar(None, pa.string()), len(names)),
-        *(choose(mask, name, None) for name, mask in masks.items()),
+        *(choose_text(mask, name, None) for name, mask in masks.items()),
     )
 
 
@@ -100,18 +100,20 @@ def _trades(runs: Pair, question: Question, is_allocated: bool) -> Iterator[Line
 
     tables = [held(run) for run in runs]
     rows = _sides(tables, "contribution")
-    was, is_now = (flags(pc.is_in(rows["name"], pc.unique(table["name"]))) for table in tables)
+    was, is_now = (as_flags(pc.is_in(rows["name"], pc.unique(table["name"]))) for table in tables)
     terms = _changed_terms(runs, rows["name"])
-    status = choose(was, choose(is_now, choose(among(terms, ""), "unchanged", "changed"), "gone"), "new")
+    status = choose_text(
+        was, choose_text(is_now, choose_text(is_one_of(terms, ""), "unchanged", "changed"), "gone"), "new"
+    )
     rows = with_columns(rows, status=status, terms=terms, count=1.0)
     blank = {} if is_allocated else dict.fromkeys(("before", "after", "change"))
-    totals = net(rows, ["status"], ["count", "before", "after", "change"]).to_pylist()
+    totals = net_rows(rows, ["status"], ["count", "before", "after", "change"]).to_pylist()
     for row in sorted(totals, key=lambda row: _STATUSES.index(row["status"])):
         yield row | {"level": "status", "name": row["status"], "count": int(row["count"])} | blank
     shown = [
         row
         for name in _STATUSES[: 3 + is_allocated]
-        for row in rows.filter(among(rows["status"], name)).slice(0, question.top).to_pylist()
+        for row in rows.filter(is_one_of(rows["status"], name)).slice(0, question.top).to_pylist()
     ]
     facts = [trade_facts(run, [row["name"] for row in shown]) for run in runs]
     for row in shown:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from frtb_spark.common.arrays import shaped, stacked
+from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.inputs.settings import Settings
 
@@ -45,10 +45,10 @@ def result_of(
 
     def stamped(name: str) -> pa.Table:
         schema = arrow_schema(declaration(name).stored_columns)
-        return stacked(
+        return stack_tables(
             schema,
             (
-                shaped(schema, own[name], approach=approach, **stamps)
+                build_table(schema, own[name], approach=approach, **stamps)
                 for approach, own in tables.items()
                 if name in own
             ),

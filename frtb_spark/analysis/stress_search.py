@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import among, dates, split
+from frtb_spark.common.arrays import as_dates, is_one_of, split_by
 from frtb_spark.modelled.scenarios.plan import FACTOR_CLASSES
 from frtb_spark.reports.layout import format_table, node_label, title
 from frtb_spark.standardised.results import FIRM, NODE, in_order
@@ -12,7 +12,7 @@ from frtb_spark.standardised.results import FIRM, NODE, in_order
 def _episodes(windows: pa.Table, top: int) -> pa.Table:
     """The worst window, then the worst that does not overlap it, and so on. Neighbours share a tail."""
     windows = windows.sort_by("rank")
-    start, end = dates(windows["window_start"]), dates(windows["window_end"])
+    start, end = as_dates(windows["window_start"]), as_dates(windows["window_end"])
     chosen: list[int] = []
     free = np.ones(len(windows), dtype=bool)
     while free.any() and len(chosen) < top:
@@ -22,7 +22,7 @@ def _episodes(windows: pa.Table, top: int) -> pa.Table:
 
 
 def worst_windows(windows: pa.Table, top: int) -> pa.Table:
-    nodes = split(windows.filter(among(windows["scope"], FIRM, "desk")), *NODE)
+    nodes = split_by(windows.filter(is_one_of(windows["scope"], FIRM, "desk")), *NODE)
     return in_order(pa.concat_tables(_episodes(rows, top) for _, rows in nodes), "rank")
 
 

@@ -9,7 +9,15 @@ import pyarrow as pa
 
 from frtb_spark.analysis.answer import Answer
 from frtb_spark.analysis.classes import CLASSES, TOTAL, by_class, in_class_order
-from frtb_spark.common.arrays import among, flags, floats, net, shaped, stacked, with_columns
+from frtb_spark.common.arrays import (
+    as_flags,
+    as_floats,
+    build_table,
+    is_one_of,
+    net_rows,
+    stack_tables,
+    with_columns,
+)
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
@@ -61,32 +69,36 @@ def _release_warnings(run: PublishedRun) -> list[str]:
 
 def what_if(run: PublishedRun, method: Method, context: Context, proposal: Proposal) -> Answer:
     schema, book = schema_of(method.table), _netted_book(run, method, proposal.removed)
-    kept = shaped(schema, book.filter(~flags(book["is_removed"])))
+    kept = build_table(schema, book.filter(~as_flags(book["is_removed"])))
     found = aggregate(
-        stacked(schema, [kept, proposal.rows]),
+        stack_tables(schema, [kept, proposal.rows]),
         context.rulebook,
         context.reference.entities,
         str(run.approach),
     )
     before = run.table("charges")
-    carried = before.filter(among(before["component"], "switching_surcharge"))
-    after = stacked(found["charges"].schema, [found["charges"], shaped(found["charges"].schema, carried)])
+    carried = before.filter(is_one_of(before["component"], "switching_surcharge"))
+    after = stack_tables(
+        found["charges"].schema, [found["charges"], build_table(found["charges"].schema, carried)]
+    )
     classes = pa.concat_tables(
         with_columns(
             rows := by_class(charges, *NODE),
-            before=floats(rows["amount"]) * (side == 0),
-            after=floats(rows["amount"]) * side,
+            before=as_floats(rows["amount"]) * (side == 0),
+            after=as_floats(rows["amount"]) * side,
         )
         for side, charges in enumerate((before, after))
     )
-    rows = net(
+    rows = net_rows(
         pa.concat_tables([with_columns(classes, broad_class=TOTAL), classes]), _KEYS, ["before", "after"]
     )
-    change = floats(rows["after"]) - floats(rows["before"])
-    is_firm = among(rows["scope"], "firm") & among(rows["broad_class"], TOTAL)
+    change = as_floats(rows["after"]) - as_floats(rows["before"])
+    is_firm = is_one_of(rows["scope"], "firm") & is_one_of(rows["broad_class"], TOTAL)
     # The sums are taken in another order than the run's, so a charge that nothing touched moves in its last
     # digits.
-    moved = np.abs(change) > 1e-11 * np.maximum(np.abs(floats(rows["before"])), np.abs(floats(rows["after"])))
+    moved = np.abs(change) > 1e-11 * np.maximum(
+        np.abs(as_floats(rows["before"])), np.abs(as_floats(rows["after"]))
+    )
     rows = in_class_order(with_columns(rows, change=change * moved + 0.0).filter(moved | is_firm))
     lines = [
         [

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from frtb_spark.analysis.result import Result, result_of
 from frtb_spark.api.sources import Place, raw_rows, read_rows
-from frtb_spark.common.arrays import among, distinct, flags, stacked
+from frtb_spark.common.arrays import as_flags, distinct_rows, is_one_of, stack_tables
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
 from frtb_spark.inputs.settings import load_settings
@@ -48,19 +48,19 @@ def calc(
     problems = Problems(supplied)
     rows = normalise(problems, rules, settings, {})
     disputes = conflicts(rows, rules.sbm)
-    every = stacked(PROBLEMS, [*found, problems.table(), disputes]).sort_by(
+    every = stack_tables(PROBLEMS, [*found, problems.table(), disputes]).sort_by(
         [("source_file", "ascending"), ("source_line", "ascending")]
     )
-    faults = every.filter(~flags(every["warning"]))
+    faults = every.filter(~as_flags(every["warning"]))
     if len(faults) and settings.on_bad_rows == "fail":
         raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults))
 
-    refused = distinct(faults["source_file"], faults["source_line"])[0]
+    refused = distinct_rows(faults["source_file"], faults["source_line"])[0]
     for file in {file for file, _ in refused}:
         rows = rows.filter(
             ~(
-                among(rows["source_file"], file)
-                & among(rows["source_line"], *(n for f, n in refused if f == file))
+                is_one_of(rows["source_file"], file)
+                & is_one_of(rows["source_line"], *(n for f, n in refused if f == file))
             )
         )
     if not len(rows):

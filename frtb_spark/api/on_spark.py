@@ -21,7 +21,7 @@ from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks, load_ruleboo
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
-    from frtb_spark.lake.earlier_runs import Past
+    from frtb_spark.lake.earlier_runs import EarlierRuns
     from frtb_spark.lake.tables import Lake
     from frtb_spark.pipeline.modelled.reduced_set import Proposal
     from frtb_spark.pipeline.runner import Run
@@ -65,16 +65,16 @@ def _lake(
 @contextmanager
 def _past(
     inputs: Place, lake: Place | None, settings: Settings, spark: "SparkSession | None" = None
-) -> Iterator["Past"]:
+) -> Iterator["EarlierRuns"]:
     """With no `lake` it is empty, for a command that writes nothing."""
     from frtb_spark.pipeline.ingest.expectations import library
 
     with ThreadPoolExecutor(1) as beside:
-        from frtb_spark.lake.earlier_runs import Past, read_log
+        from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
 
         beside.submit(library)  # while the JVM starts
         with _lake(lake or "", spark, settings, small=_is_small(inputs, settings)) as tables:
-            yield Past(tables, read_log(tables) if lake else [])
+            yield EarlierRuns(tables, read_log(tables) if lake else [])
 
 
 def _result(state: "Run") -> Result:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.analysis.whatif import Proposal, known_trades
 from frtb_spark.api.sources import Given, raw_rows, read_rows
-from frtb_spark.common.arrays import among, flags, floats, shaped, stacked, with_columns
+from frtb_spark.common.arrays import as_flags, as_floats, build_table, is_one_of, stack_tables, with_columns
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
@@ -87,11 +87,13 @@ class _Reader:
             f"SELECT * FROM sensitivities WHERE source_file IS NOT NULL AND qualifier IN ({names})",
             "sensitivities",
         )
-        disputes = conflicts(stacked(rows.schema, [rows, shaped(rows.schema, held, source_file="")]), rules)
+        disputes = conflicts(
+            stack_tables(rows.schema, [rows, build_table(rows.schema, held, source_file="")]), rules
+        )
         self.faults += [
             problems.table(),
             conflicts_with_reference(rows, context),
-            disputes.filter(~among(disputes["source_file"], "")),
+            disputes.filter(~is_one_of(disputes["source_file"], "")),
         ]
         return rows
 
@@ -104,7 +106,7 @@ class _Reader:
                 self.run, self.method, pc.unique(own["trade_id"]).drop_null().to_pylist()
             ) - set(replaced or ())
             (problems := Problems(own)).add(
-                among(own["trade_id"], *taken),
+                is_one_of(own["trade_id"], *taken),
                 "trade_id",
                 "is in the book already: remove it too, to replace it",
             )
@@ -114,7 +116,7 @@ class _Reader:
             if len(trades) or len(tables["cash_flows"])
             else []
         )
-        return stacked(
+        return stack_tables(
             schema_of(self.method.table),
             parts + ([self._of_sensitivities(supplied)] if len(supplied) else []),
         )
@@ -130,10 +132,10 @@ def proposal(
 ) -> Proposal:
     reader = _Reader(run, method, context)
     added, taken = reader.rows(add, remove), reader.rows(subtract, None)
-    every = stacked(PROBLEMS, reader.faults).sort_by(
+    every = stack_tables(PROBLEMS, reader.faults).sort_by(
         [("source_file", "ascending"), ("source_line", "ascending")]
     )
-    if len(faults := every.filter(~flags(every["warning"]))):
+    if len(faults := every.filter(~as_flags(every["warning"]))):
         raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults))
-    taken = with_columns(taken, **{name: -floats(taken[name], 0.0) for name in method.amounts})
+    taken = with_columns(taken, **{name: -as_floats(taken[name], 0.0) for name in method.amounts})
     return Proposal(pa.concat_tables([added, taken]), remove, summarised(every))

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
-from frtb_spark.common.arrays import flags, stacked
+from frtb_spark.common.arrays import as_flags, stack_tables
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.files.raw import RawRows, UnreadableFile
@@ -42,8 +42,8 @@ def read_rows(raws: Iterable[RawRows], table: str, settings: Settings) -> tuple[
             rows, problems = read_input(raw, table, settings)
         except UnreadableFile as error:
             raise InputError(f"{raw.file}: {error}") from None
-        if not len(rows) and flags(problems.table()["warning"]).all():
+        if not len(rows) and as_flags(problems.table()["warning"]).all():
             raise InputError(f"{raw.file}: has no rows")
         parts.append(rows.filter(~problems.bad) if problems.bad.any() else rows)
         faults.append(problems.table())
-    return stacked(schema_of(table), parts), faults
+    return stack_tables(schema_of(table), parts), faults

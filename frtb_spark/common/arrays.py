@@ -16,39 +16,39 @@ Dates: TypeAlias = NDArray[np.datetime64]
 Column: TypeAlias = Any  # an Arrow array, chunked or not
 
 
-def floats(column: Column, blank: float = np.nan) -> Floats:
+def as_floats(column: Column, blank: float = np.nan) -> Floats:
     return np.asarray(pc.fill_null(column.cast(pa.float64()), blank))
 
 
-def dates(column: Column) -> Dates:
+def as_dates(column: Column) -> Dates:
     """Blanks become NaT."""
     return np.asarray(column.to_numpy(zero_copy_only=False), dtype="datetime64[D]")
 
 
-def flags(column: Column) -> Bools:
+def as_flags(column: Column) -> Bools:
     """Blanks become False."""
     return np.asarray(pc.fill_null(column, False) if column.null_count else column, dtype=bool)
 
 
-def given(column: Column) -> Bools:
+def is_filled(column: Column) -> Bools:
     if column.null_count in (0, len(column)):
         return np.full(len(column), column.null_count == 0)
-    return flags(pc.is_valid(column))
+    return as_flags(pc.is_valid(column))
 
 
-def among(column: Column, *values: Any) -> Bools:
+def is_one_of(column: Column, *values: Any) -> Bools:
     if column.null_count == len(column):
         return np.full(len(column), None in values)
-    return flags(pc.is_in(column, value_set=pa.array(values, column.type)))
+    return as_flags(pc.is_in(column, value_set=pa.array(values, column.type)))
 
 
-def choose(mask: Bools, chosen: Column | str | None, otherwise: Column | str | None) -> Column:
+def choose_text(mask: Bools, chosen: Column | str | None, otherwise: Column | str | None) -> Column:
     """`np.where` for text."""
     sides = [pa.scalar(x, pa.string()) if isinstance(x, str | None) else x for x in (chosen, otherwise)]
     return pc.if_else(pa.array(mask), *sides)
 
 
-def joined(*columns: Column) -> Column:
+def join_texts(*columns: Column) -> Column:
     """Each row's texts that are not blank, with spaces between."""
     parts = [pc.fill_null(pc.binary_join_element_wise(column, "", " "), "") for column in columns]
     return pc.utf8_rtrim(pc.binary_join_element_wise(*parts, ""), " ")
@@ -112,14 +112,14 @@ def group_sum(codes: Ints, values: Floats, size: int = 0) -> Floats:
     return np.bincount(codes, values, size).astype(np.float64, copy=False)
 
 
-def ratio(top: Floats, bottom: Floats) -> Floats:
+def ratio_or_zero(top: Floats, bottom: Floats) -> Floats:
     """Zero where `bottom` is."""
     return np.divide(
         top, bottom, out=np.zeros(np.broadcast_shapes(top.shape, bottom.shape)), where=bottom != 0
     )
 
 
-def places_in(table: pa.Table, rows: pa.Table, keys: Sequence[str]) -> Ints:
+def matching_rows(table: pa.Table, rows: pa.Table, keys: Sequence[str]) -> Ints:
     """For each of `rows`, the row of `table` with the same `keys`, or -1."""
     codes = group_codes(
         *(pa.chunked_array([*table[key].chunks, *rows[key].chunks], table[key].type) for key in keys)
@@ -136,7 +136,7 @@ def group_max(codes: Ints, values: NDArray[Any]) -> NDArray[Any]:
     return largest
 
 
-def distinct(*columns: Column) -> tuple[list[tuple[Any, ...]], Ints]:
+def distinct_rows(*columns: Column) -> tuple[list[tuple[Any, ...]], Ints]:
     """The distinct rows as Python tuples, and each row's place among them."""
     codes = group_codes(*columns)
     first = first_rows(codes)
@@ -145,13 +145,13 @@ def distinct(*columns: Column) -> tuple[list[tuple[Any, ...]], Ints]:
 
 def map_text(function: Callable[..., str | None], *columns: Column) -> Column:
     """Call `function` once for each distinct row, and spread the answers over all rows."""
-    keys, codes = distinct(*columns)
+    keys, codes = distinct_rows(*columns)
     return pa.array([function(*key) for key in keys], pa.string()).take(codes)
 
 
 def map_values(function: Callable[..., Any], *columns: Column, dtype: Any = np.float64) -> NDArray[Any]:
     """As `map_text`, into a NumPy array."""
-    keys, codes = distinct(*columns)
+    keys, codes = distinct_rows(*columns)
     return np.array([function(*key) for key in keys], dtype=dtype)[codes]
 
 
@@ -167,7 +167,7 @@ def row_hashes(*columns: Column) -> Ints:
             mixed ^= map_values(of_text, column, dtype=np.uint64)
         else:
             numbers = column.cast(pa.int32()) if pa.types.is_date(column.type) else column
-            mixed ^= (floats(numbers, np.inf) + 0.0).view(np.uint64)
+            mixed ^= (as_floats(numbers, np.inf) + 0.0).view(np.uint64)
         for shift, factor in (
             (30, 0xBF58476D1CE4E5B9),
             (27, 0x94D049BB133111EB),
@@ -178,19 +178,19 @@ def row_hashes(*columns: Column) -> Ints:
     return mixed.view(np.int64)
 
 
-def split(table: pa.Table, *keys: str) -> Iterator[tuple[tuple[Any, ...], pa.Table]]:
+def split_by(table: pa.Table, *keys: str) -> Iterator[tuple[tuple[Any, ...], pa.Table]]:
     """Each distinct key with its rows. For keys with few values, such as types and buckets."""
-    values, codes = distinct(*(table[key] for key in keys))
+    values, codes = distinct_rows(*(table[key] for key in keys))
     ordered = table.take(np.argsort(codes, kind="stable"))
     counts = np.bincount(codes)
     for value, stop, count in zip(values, np.cumsum(counts), counts, strict=True):
         yield value, ordered.slice(stop - count, count)
 
 
-def net(table: pa.Table, keys: Sequence[str], amounts: Sequence[str]) -> pa.Table:
+def net_rows(table: pa.Table, keys: Sequence[str], amounts: Sequence[str]) -> pa.Table:
     """One row for each distinct key, with `amounts` summed; a blank amount counts as zero."""
     codes = group_codes(*(table[key] for key in keys))
-    sums = {name: group_sum(codes, floats(table[name], 0.0)) for name in amounts}
+    sums = {name: group_sum(codes, as_floats(table[name], 0.0)) for name in amounts}
     return with_columns(table.select(keys).take(first_rows(codes)), **sums)
 
 
@@ -222,7 +222,7 @@ def with_columns(table: pa.Table, **columns: Any) -> pa.Table:
     return pa.table(result)
 
 
-def shaped(schema: pa.Schema, base: pa.Table, **columns: Any) -> pa.Table:
+def build_table(schema: pa.Schema, base: pa.Table, **columns: Any) -> pa.Table:
     """A table of `schema`: the named `columns`, then those that `base` has, then blanks."""
     if unknown := columns.keys() - set(schema.names):
         raise KeyError(f"not in the schema: {sorted(unknown)}")
@@ -230,5 +230,5 @@ def shaped(schema: pa.Schema, base: pa.Table, **columns: Any) -> pa.Table:
     return pa.table([_column(values.get(f.name), len(base), f.type) for f in schema], schema=schema)
 
 
-def stacked(schema: pa.Schema, tables: Iterable[pa.Table]) -> pa.Table:
+def stack_tables(schema: pa.Schema, tables: Iterable[pa.Table]) -> pa.Table:
     return pa.concat_tables([schema.empty_table(), *tables])

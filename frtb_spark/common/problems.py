@@ -10,12 +10,12 @@ from frtb_spark.common.arrays import (
     Bools,
     Column,
     Ints,
+    build_table,
     first_rows,
-    given,
     group_codes,
+    is_filled,
     map_text,
-    shaped,
-    stacked,
+    stack_tables,
 )
 from frtb_spark.common.errors import InputError
 
@@ -49,7 +49,9 @@ class Problems:
         is_shown = column in rows.column_names and not pa.types.is_nested(rows[column].type)
         value = rows[column].cast(pa.string()) if is_shown else None
         reason = reason if isinstance(reason, str) else reason.filter(mask)
-        self._found.append(shaped(PROBLEMS, rows, column=column, value=value, reason=reason, warning=warning))
+        self._found.append(
+            build_table(PROBLEMS, rows, column=column, value=value, reason=reason, warning=warning)
+        )
         self.bad |= mask & (not warning)
 
     def check(
@@ -57,7 +59,7 @@ class Problems:
     ) -> None:
         """Ask `why` once for each distinct row of `columns`; an answer is a fault of rows still good."""
         reason = map_text(why, *columns)
-        self.add(given(reason) & ~self.bad, column, reason, warning=warning)
+        self.add(is_filled(reason) & ~self.bad, column, reason, warning=warning)
 
     def blame(self, row: Ints, column: str | None, reason: Column, *, warning: bool = False) -> None:
         """`reason` runs along `row`, where a row may stand many times. Rows still good get their first."""
@@ -70,7 +72,7 @@ class Problems:
         self._found.append(problems)
 
     def table(self) -> pa.Table:
-        return stacked(PROBLEMS, self._found)
+        return stack_tables(PROBLEMS, self._found)
 
     def first_fault(self) -> str:
         return describe(next(row for row in self.table().to_pylist() if not row["warning"]))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Dates, Floats, shaped
+from frtb_spark.common.arrays import Dates, Floats, build_table
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.conventions.day_count import add_months
 from frtb_spark.demo.world import AS_OF, CURRENCIES
@@ -56,7 +56,7 @@ class Dealer:
             columns["trade_date"] = pa.array(
                 columns["start_date"], mask=columns["start_date"] > np.datetime64(AS_OF)
             )
-        return shaped(
+        return build_table(
             TRADES, pa.table({"deal": np.arange(self.size)}), type=kind, desk=desk, **columns | sizes
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from scipy.signal import lfilter
 
-from frtb_spark.common.arrays import dates, floats, with_columns
+from frtb_spark.common.arrays import as_dates, as_floats, with_columns
 from frtb_spark.conventions.calendars import business_days
 from frtb_spark.demo.world import AS_OF, THINLY_TRADED, UNEXPLAINED, Series, unexplained_holdings
 
@@ -65,10 +65,10 @@ def observations(series: list[Series]) -> pa.Table:
 
 def desk_pnl(market: pa.Table) -> pa.Table:
     """The bank's own P&L of the desks that only hold shares: price moves, and in actual some dealing."""
-    market = market.filter(np.is_busday(dates(market["date"]), busdaycal=business_days("NYSE")))[-300:]
+    market = market.filter(np.is_busday(as_dates(market["date"]), busdaycal=business_days("NYSE")))[-300:]
     pnl = {desk: np.zeros(len(market) - 1) for desk in UNEXPLAINED}
     for desk, name, quantity in unexplained_holdings():
-        pnl[desk] += quantity * np.diff(floats(market[f"{name}-EQUITY_PRICE"]))
+        pnl[desk] += quantity * np.diff(as_floats(market[f"{name}-EQUITY_PRICE"]))
     rng = np.random.default_rng(2005)
     return pa.concat_tables(
         with_columns(

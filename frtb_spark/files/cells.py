@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Column, among, choose, flags, floats
+from frtb_spark.common.arrays import Bools, Column, as_flags, as_floats, choose_text, is_one_of
 
 # These three patterns match whole cells in any letter case, in Python and in Arrow alike.
 NO_VALUE = (
@@ -59,7 +59,7 @@ def are_like(pattern: str, column: Column) -> Bools:
     """Say the same of each cell of a column. One of numbers or dates has no such cell."""
     if not pa.types.is_string(column.type):
         return np.zeros(len(column), dtype=bool)
-    return flags(pc.match_substring_regex(column, f"^({pattern})$", ignore_case=True))
+    return as_flags(pc.match_substring_regex(column, f"^({pattern})$", ignore_case=True))
 
 
 def _characters(column: Column) -> Iterator[bytes]:
@@ -84,14 +84,16 @@ def is_all_plain(column: Column) -> bool:
     """Say whether a column has only numbers with no sign of a currency, and no mark for no value."""
     if any(text.translate(None, b"0123456789.,+-eE") for text in _characters(column)):
         return False
-    return not pa.types.is_string(column.type) or not among(column, "-", "--", "---", ".", "..", "...").any()
+    return (
+        not pa.types.is_string(column.type) or not is_one_of(column, "-", "--", "---", ".", "..", "...").any()
+    )
 
 
 def has_lost_digits(column: Column) -> Bools:
     """Say which ids, in a column of floats, are too long for a float to have kept."""
     if not pa.types.is_float64(column.type):
         return np.zeros(len(column), dtype=bool)
-    return np.abs(floats(column, 0.0)) > _LARGEST_EXACT
+    return np.abs(as_floats(column, 0.0)) > _LARGEST_EXACT
 
 
 def as_names(column: Column) -> Column:
@@ -99,6 +101,8 @@ def as_names(column: Column) -> Column:
     text = column.cast(pa.string())
     if not pa.types.is_float64(column.type):
         return text
-    numbers = floats(column)
+    numbers = as_floats(column)
     is_whole = (np.floor(numbers) == numbers) & ~has_lost_digits(column)
-    return choose(is_whole, pa.array(np.where(is_whole, numbers, 0).astype(np.int64)).cast(pa.string()), text)
+    return choose_text(
+        is_whole, pa.array(np.where(is_whole, numbers, 0).astype(np.int64)).cast(pa.string()), text
+    )

@@ -5,7 +5,7 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, choose, flags, given
+from frtb_spark.common.arrays import Column, as_flags, choose_text, is_filled
 
 _CURRENCIES = {
     "$": "USD CAD AUD NZD HKD SGD TWD MXN ARS CLP COP UYU BRL BMD BSD BBD BND FJD JMD KYD NAD TTD XCD",
@@ -43,9 +43,9 @@ def split_signs(written: Column) -> tuple[Column, Column]:
     """Give each number without its currency sign, and the sign, blank where it has none."""
     numbers, signs = written, pa.nulls(len(written), pa.string())
     for pattern in (_BEFORE, _AFTER):
-        if (found := flags(pc.match_substring_regex(written, pattern)) & ~given(signs)).any():
-            numbers = choose(found, pc.replace_substring_regex(written, pattern, r"\1\3"), numbers)
-            signs = choose(found, pc.replace_substring_regex(written, pattern, r"\2"), signs)
+        if (found := as_flags(pc.match_substring_regex(written, pattern)) & ~is_filled(signs)).any():
+            numbers = choose_text(found, pc.replace_substring_regex(written, pattern, r"\1\3"), numbers)
+            signs = choose_text(found, pc.replace_substring_regex(written, pattern, r"\2"), signs)
     return numbers, signs
 
 

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from frtb_spark.common.arrays import Ints, flags, stacked
+from frtb_spark.common.arrays import Ints, as_flags, stack_tables
 from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.files import limits
 from frtb_spark.files.cells import TOTAL, is_like
@@ -173,7 +173,7 @@ def _refuse_open_quote(cells: pa.Table, lines: Ints, delimiter: str) -> None:
     """A stray quote turns the rows below it into one value. Refuse that, or they would be lost."""
     swallowed_row = "\n" + f"[^\n]*[{delimiter}]" * (cells.num_columns - 1)
     for column in cells.columns:
-        if (hit := flags(pc.match_substring_regex(column, swallowed_row))).any():
+        if (hit := as_flags(pc.match_substring_regex(column, swallowed_row))).any():
             raise UnreadableFile("has a quote that is not closed before the next row", int(lines[hit][0]))
 
 
@@ -216,7 +216,7 @@ def read_delimited(
         heading.header.number or 1,
         cells.columns,
         lines,
-        stacked(PROBLEMS, problems),
+        stack_tables(PROBLEMS, problems),
         delimiter == ",",
         heading.other_headers,
         odd_rows,

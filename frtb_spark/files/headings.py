@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from frtb_spark.common.arrays import stacked
+from frtb_spark.common.arrays import stack_tables
 from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.files import limits
 from frtb_spark.files.cells import NO_VALUE, header_key, is_like, looks_like_date, looks_like_number
@@ -65,7 +65,9 @@ def table_heading(rows: Iterable[Line], expected: Collection[str], file: str) ->
         reason = "stands above the header, and was taken for a title"
         return problem(file, row.number, reason, None, row.text, warning=True)
 
-    return Heading(header, place + 1, stacked(PROBLEMS, (remark(row) for row in top[:place] if row.filled)))
+    return Heading(
+        header, place + 1, stack_tables(PROBLEMS, (remark(row) for row in top[:place] if row.filled))
+    )
 
 
 def is_observation(cells: Sequence[str]) -> bool:
@@ -173,4 +175,4 @@ def history_heading(rows: Iterable[Line], expected: Collection[str], file: str) 
         and row.number < top[height].number
         and (row.number > header.number or all(row.cells[1 : len(header.filled)]))
     ]
-    return Heading(header, height, stacked(PROBLEMS, remarks), others)
+    return Heading(header, height, stack_tables(PROBLEMS, remarks), others)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Column, choose, flags
+from frtb_spark.common.arrays import Bools, Column, as_flags, choose_text
 
 PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _SPACES = "[ '\u00a0\u202f\u2009\u2019]"
@@ -16,7 +16,7 @@ _EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
 def _matches(column: Column, pattern: str) -> Bools:
-    return flags(pc.match_substring_regex(column, pattern))
+    return as_flags(pc.match_substring_regex(column, pattern))
 
 
 def _signed(column: Column) -> Column:
@@ -52,7 +52,7 @@ def decimal_mark(columns: Sequence[Column], point_is_plain: bool) -> str | None:
 
 def read_numbers(written: Column, decimal: str | None) -> tuple[Column, Bools, Bools]:
     """From text: the numbers, blank where unreadable; which had a percent sign; and which read two ways."""
-    none = flags(pa.nulls(len(written), pa.bool_()))
+    none = as_flags(pa.nulls(len(written), pa.bool_()))
     if decimal == ".":
         try:
             return written.cast(pa.float64()), none, none
@@ -60,9 +60,9 @@ def read_numbers(written: Column, decimal: str | None) -> tuple[Column, Bools, B
             pass
     text, is_percent = _signed(written), _matches(written, r"%\)?$")
     is_ambiguous = _matches(text, _EITHER_WAY) if decimal is None else none
-    text = choose(_matches(text, _form(decimal or ".")) & ~is_ambiguous, text, None)
+    text = choose_text(_matches(text, _form(decimal or ".")) & ~is_ambiguous, text, None)
     text = pc.replace_substring_regex(text, f"{_SPACES}|{'[.]' if decimal == ',' else ','}", "")
     text = pc.replace_substring(text, ",", ".")
     # The exponent divides by a hundred with one rounding, so that 5.1% is the very number that 0.051 is.
-    text = choose(is_percent, pc.binary_join_element_wise(text, "e-2", ""), text)
-    return choose(_matches(text, PLAIN), text, None).cast(pa.float64()), is_percent, is_ambiguous
+    text = choose_text(is_percent, pc.binary_join_element_wise(text, "e-2", ""), text)
+    return choose_text(_matches(text, PLAIN), text, None).cast(pa.float64()), is_percent, is_ambiguous

@@ -10,7 +10,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Column, Ints, among, flags, given, stacked, with_columns
+from frtb_spark.common.arrays import (
+    Bools,
+    Column,
+    Ints,
+    as_flags,
+    is_filled,
+    is_one_of,
+    stack_tables,
+    with_columns,
+)
 from frtb_spark.common.problems import PROBLEMS
 from frtb_spark.files import limits
 from frtb_spark.files.cells import header_key
@@ -99,7 +108,7 @@ class RawRows:
                     f"has more than {limits.FIELD_CHARACTERS:,} characters in one {title[:60]} field",
                     int(self.lines[at]),
                 )
-        filled: Bools = np.logical_or.reduce([given(column) for column in self.columns])
+        filled: Bools = np.logical_or.reduce([is_filled(column) for column in self.columns])
         if not filled.all():
             self.columns = [column.filter(filled) for column in self.columns]
             self.lines = self.lines[filled]
@@ -146,8 +155,8 @@ class RawRows:
         if not rows:
             return self
         numbers = [row.number for row in rows]
-        is_void = among(self.problems["source_line"], *numbers) & ~flags(self.problems["warning"])
-        problems = stacked(PROBLEMS, [self.problems.filter(~is_void), *remarks])
+        is_void = is_one_of(self.problems["source_line"], *numbers) & ~as_flags(self.problems["warning"])
+        problems = stack_tables(PROBLEMS, [self.problems.filter(~is_void), *remarks])
         return self.with_cells(self.columns, problems).keeping(~np.isin(self.lines, numbers))
 
     def placed(self, **columns: Column) -> pa.Table:

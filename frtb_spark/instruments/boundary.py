@@ -4,7 +4,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, among, choose, floats, given, map_text, shaped
+from frtb_spark.common.arrays import (
+    Column,
+    as_floats,
+    build_table,
+    choose_text,
+    is_filled,
+    is_one_of,
+    map_text,
+)
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.instruments.checks.terms import type_names
 from frtb_spark.instruments.types import TYPES
@@ -44,22 +52,26 @@ def _deviation(book: str, designation: str | None, type_name: str | None, is_sho
 def placed(trades: pa.Table) -> pa.Table:
     """A row of `boundary` for every trade."""
     declared: Column = pc.fill_null(trades["book"], TRADING)
-    is_short = pa.array(np.fmin(floats(trades["notional"]), floats(trades["quantity"])) < 0)
+    is_short = pa.array(np.fmin(as_floats(trades["notional"]), as_floats(trades["quantity"])) < 0)
     deviation = map_text(_deviation, declared, trades["designation"], type_names(trades), is_short)
-    is_excluded = given(trades["exclusion"])
+    is_excluded = is_filled(trades["exclusion"])
     # 12: with no approval, the instrument must be in the trading book.
-    book = choose(given(deviation) & ~given(trades["approval"]) & ~is_excluded, TRADING, declared)
-    treatment = choose(is_excluded, EXCLUDED, choose(among(book, BANKING), FX_AND_COMMODITY, FULL))
-    return shaped(
+    book = choose_text(
+        is_filled(deviation) & ~is_filled(trades["approval"]) & ~is_excluded, TRADING, declared
+    )
+    treatment = choose_text(
+        is_excluded, EXCLUDED, choose_text(is_one_of(book, BANKING), FX_AND_COMMODITY, FULL)
+    )
+    return build_table(
         schema_of("boundary"),
         trades,
         declared_book=declared,
         book=book,
         treatment=treatment,
-        deviation=choose(is_excluded, None, deviation),
+        deviation=choose_text(is_excluded, None, deviation),
     )
 
 
 def listed(trades: pa.Table) -> pa.Table:
     rows = placed(trades)
-    return rows.filter(~among(rows["treatment"], FULL) | given(rows["deviation"]))
+    return rows.filter(~is_one_of(rows["treatment"], FULL) | is_filled(rows["deviation"]))

@@ -8,11 +8,11 @@ from frtb_spark.common.arrays import (
     Bools,
     Column,
     Floats,
-    among,
-    choose,
-    distinct,
-    floats,
-    given,
+    as_floats,
+    choose_text,
+    distinct_rows,
+    is_filled,
+    is_one_of,
     map_text,
     map_values,
     with_columns,
@@ -35,12 +35,12 @@ _HOW_TO_ENTER_A_METAL = (
 
 
 def _on(types: Column, *asset_classes: str) -> Bools:
-    return among(types, *(name for name, kind in TYPES.items() if kind.asset_class in asset_classes))
+    return is_one_of(types, *(name for name, kind in TYPES.items() if kind.asset_class in asset_classes))
 
 
 def _whole(codes: Column) -> tuple[Column, Floats]:
     """Each code's currency, and its size in that currency."""
-    keys, places = distinct(codes)
+    keys, places = distinct_rows(codes)
     units = [unit_of(code) if code else (None, 1.0) for (code,) in keys]
     currencies = pa.array([currency for currency, _ in units], pa.string())
     return currencies.take(places), np.array([size for _, size in units], dtype=float)[places]
@@ -53,14 +53,14 @@ def _scaled_schedules(schedules: Column, size: Floats) -> Column:
         flows.field(field.name) if field.name == "date" else pc.multiply(flows.field(field.name), factor)
         for field in flows.type
     ]
-    offsets = np.append(0, np.cumsum(floats(pc.list_value_length(lists), 0.0))).astype(np.int32)
+    offsets = np.append(0, np.cumsum(as_floats(pc.list_value_length(lists), 0.0))).astype(np.int32)
     scaled = pa.StructArray.from_arrays(fields, fields=list(flows.type))
     return pa.ListArray.from_arrays(offsets, scaled, lists.type, mask=lists.is_null())
 
 
 def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
     rows, is_fx = problems.rows, _on(types, "fx")
-    written = choose(is_fx, rows["underlying"], None)
+    written = choose_text(is_fx, rows["underlying"], None)
     foreign = parsed(problems, "underlying", lambda text: text and parse_currency(text), pa.string(), written)
     problems.check("underlying", lambda code: code and why_unknown(code), foreign, warning=True)
 
@@ -88,15 +88,17 @@ def _with_metal_holdings(rows: pa.Table, types: Column, context: Context) -> pa.
     priced_in = {
         metal: curves["commodity", metal].currency for metal in METALS if ("commodity", metal) in curves
     }
-    is_plain_balance = among(types, "fx_cash") & ~given(rows["quantity"]) & ~given(rows["underlying"])
-    is_held = is_plain_balance & among(rows["currency"], *priced_in)
+    is_plain_balance = (
+        is_one_of(types, "fx_cash") & ~is_filled(rows["quantity"]) & ~is_filled(rows["underlying"])
+    )
+    is_held = is_plain_balance & is_one_of(rows["currency"], *priced_in)
     if not is_held.any():
         return rows
     return with_columns(
         rows,
-        type=choose(is_held, "commodity_spot", rows["type"]),
-        underlying=choose(is_held, rows["currency"], rows["underlying"]),
-        currency=choose(is_held, map_text(priced_in.get, rows["currency"]), rows["currency"]),
+        type=choose_text(is_held, "commodity_spot", rows["type"]),
+        underlying=choose_text(is_held, rows["currency"], rows["underlying"]),
+        currency=choose_text(is_held, map_text(priced_in.get, rows["currency"]), rows["currency"]),
         quantity=pc.if_else(is_held, rows["notional"], rows["quantity"]),
         notional=pc.if_else(is_held, None, rows["notional"]),
     )
@@ -119,9 +121,9 @@ def _check_holdings(problems: Problems, types: Column, context: Context) -> None
             per_usd = rates["USD"] / rates[curve.currency]
         return issuer.market_cap_usd * per_usd / curve.factors[0].level
 
-    outstanding = map_values(shares_outstanding, choose(_on(types, "equity"), rows["underlying"], None))
+    outstanding = map_values(shares_outstanding, choose_text(_on(types, "equity"), rows["underlying"], None))
     problems.add(
-        np.abs(floats(rows["quantity"], 0.0)) > outstanding,
+        np.abs(as_floats(rows["quantity"], 0.0)) > outstanding,
         "underlying",
         "has a market_cap_usd below the worth of this trade's shares: check the unit of each",
         warning=True,
@@ -133,6 +135,8 @@ def restate_trades(problems: Problems, context: Context) -> None:
     types = type_names(problems.rows)
     problems.rows = rows = _with_metal_holdings(_in_whole_currencies(problems, types), types, context)
     for column in ("currency", "other_currency"):
-        problems.add(among(rows[column], *METALS), column, _HOW_TO_ENTER_A_METAL)
-    problems.add(_on(types, "fx") & among(rows["underlying"], *METALS), "underlying", _HOW_TO_ENTER_A_METAL)
+        problems.add(is_one_of(rows[column], *METALS), column, _HOW_TO_ENTER_A_METAL)
+    problems.add(
+        _on(types, "fx") & is_one_of(rows["underlying"], *METALS), "underlying", _HOW_TO_ENTER_A_METAL
+    )
     _check_holdings(problems, types, context)

@@ -5,13 +5,13 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import (
     Bools,
-    among,
-    dates,
-    floats,
-    given,
+    as_dates,
+    as_floats,
+    is_filled,
+    is_one_of,
     map_values,
-    split,
-    stacked,
+    split_by,
+    stack_tables,
     with_columns,
 )
 from frtb_spark.common.problems import Problems
@@ -45,14 +45,16 @@ def _in_market_risk(problems: Problems, trades: pa.Table, context: Context) -> p
     """The good trades that bear a charge, with `banking_book`. The rest need no market data."""
     places = placed(trades)
     problems.add(
-        given(places["deviation"]) & ~given(places["approval"]),
+        is_filled(places["deviation"]) & ~is_filled(places["approval"]),
         "trade_id",
         "deviates from the presumptive lists with no approval, and is capitalised in the trading book",
         warning=True,
     )
-    banking = among(places["treatment"], FX_AND_COMMODITY)
-    counts = ~among(places["treatment"], EXCLUDED) & (~banking | _has_fx_or_commodity_risk(trades, context))
-    is_future = dates(trades["trade_date"]) > context.today
+    banking = is_one_of(places["treatment"], FX_AND_COMMODITY)
+    counts = ~is_one_of(places["treatment"], EXCLUDED) & (
+        ~banking | _has_fx_or_commodity_risk(trades, context)
+    )
+    is_future = as_dates(trades["trade_date"]) > context.today
     problems.add(is_future, "trade_date", "is after the run date, so the trade is left out", warning=True)
     return with_columns(trades, banking_book=banking).filter(counts & ~is_future & ~problems.bad)
 
@@ -64,7 +66,7 @@ def _decomposed(trades: Trades, kind: InstrumentType) -> list[pa.Table]:
     if kind.holds_debt and (overdue := is_overdue(trades)).any():
         claims, trades = [overdue_claims(trades.where(overdue))], trades.where(~overdue)
     if "calendar" in kind.optional:
-        has_calendar = given(trades.table["calendar"])
+        has_calendar = is_filled(trades.table["calendar"])
         trades.refuse_where(~has_calendar, "calendar", "is blank, and the currency has no default")
         trades = trades.where(has_calendar)
     return [*claims, *kind.decompose(trades)]
@@ -81,14 +83,14 @@ def explode(problems: Problems, context: Context) -> pa.Table:
     )
     warn_of_idle_terms(Trades(book, context, problems))
     parts = []
-    for (name,), table in split(book, "type"):
+    for (name,), table in split_by(book, "type"):
         parts += _decomposed(
             Trades(with_defaults(table, TYPES[name], context), context, problems), TYPES[name]
         )
-    legs = stacked(LEGS, parts)
+    legs = stack_tables(LEGS, parts)
     # Protection and a caplet are dated before they pay, so they can be live on the run date.
     legs = legs.filter(
-        ~(dates(legs["pay_date"]) <= context.today) | among(legs["kind"], "protection", "rate_option")
+        ~(as_dates(legs["pay_date"]) <= context.today) | is_one_of(legs["kind"], "protection", "rate_option")
     )
 
     expired = np.zeros(count, dtype=bool)
@@ -96,5 +98,5 @@ def explode(problems: Problems, context: Context) -> pa.Table:
     problems.add(
         expired & ~problems.bad, "trade_id", "has matured or settled, so it has no risk", warning=True
     )
-    is_void = np.all([floats(legs[name], 0.0) == 0 for name in ("amount", "face", "margin")], axis=0)
+    is_void = np.all([as_floats(legs[name], 0.0) == 0 for name in ("amount", "face", "margin")], axis=0)
     return legs.filter(~problems.bad[np.asarray(legs["row"])] & ~is_void)

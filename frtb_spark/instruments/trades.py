@@ -13,13 +13,13 @@ from frtb_spark.common.arrays import (
     Dates,
     Floats,
     Ints,
-    dates,
-    floats,
+    as_dates,
+    as_floats,
+    build_table,
     group_sum,
     map_text,
     map_values,
     row_hashes,
-    shaped,
     with_columns,
 )
 from frtb_spark.common.declarations import schema_of
@@ -69,10 +69,10 @@ class Trades:
         self._problems = problems
 
     def number(self, name: str) -> Floats:
-        return floats(self.table[name])
+        return as_floats(self.table[name])
 
     def date(self, name: str) -> Dates:
-        return dates(self.table[name])
+        return as_dates(self.table[name])
 
     def having(self, **columns: Any) -> "Trades":
         """The same trades with other terms, such as those of their second leg or underlying bond."""
@@ -85,14 +85,14 @@ class Trades:
     def supplied(self) -> Flows:
         lists = self.table[SCHEDULE].combine_chunks()
         row, flows = np.asarray(pc.list_parent_indices(lists)), pc.list_flatten(lists)
-        due = dates(flows.field("date")) > self.today
-        amounts = (floats(flows.field(name), 0.0)[due] for name in ("principal", "interest"))
-        return Flows(row[due], dates(flows.field("date"))[due], *amounts)
+        due = as_dates(flows.field("date")) > self.today
+        amounts = (as_floats(flows.field(name), 0.0)[due] for name in ("principal", "interest"))
+        return Flows(row[due], as_dates(flows.field("date"))[due], *amounts)
 
     @cached_property
     def instrument(self) -> Column:
         """A hash of the terms. A start that has passed, a size and a dealt price are none of them."""
-        flows, size = self.supplied, np.abs(floats(self.table["notional"], 0.0))
+        flows, size = self.supplied, np.abs(as_floats(self.table["notional"], 0.0))
         shape = group_sum(
             flows.row, flows.date.astype(np.int64) * (flows.principal + np.pi * flows.interest), len(size)
         )
@@ -150,7 +150,7 @@ class Trades:
             name: value.take(row) if isinstance(value, pa.Array | pa.ChunkedArray) else value
             for name, value in ({"floating_rate": False, "instrument": self.instrument} | columns).items()
         }
-        return shaped(LEGS, self.table.select(_INHERITED).take(row), kind=kind, **spread)
+        return build_table(LEGS, self.table.select(_INHERITED).take(row), kind=kind, **spread)
 
     def payment(self, amount: Floats, day: Dates, kind: str = "fixed", **columns: Any) -> pa.Table:
         """One amount for each trade, unless it has been paid."""

@@ -66,7 +66,7 @@ def rows_of_run(lake: Lake, run: Row, name: str, approach: str | None = None) ->
 
 
 @dataclass
-class Past:
+class EarlierRuns:
     lake: Lake
     log: Sequence[Row]  # of `runs`
     pending: dict[date, Mapping[str, DataFrame]] = field(default_factory=dict)  # stamped frames

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Dates, Floats, Ints, group_codes, group_count, split
+from frtb_spark.common.arrays import Dates, Floats, Ints, group_codes, group_count, split_by
 from frtb_spark.common.errors import InputError
 from frtb_spark.conventions.tenors import grid_weights
 from frtb_spark.inputs.context import Context
@@ -138,7 +138,7 @@ def deviations(moves: pa.Table) -> list[tuple[str, str, str, float]]:
     factors, which take the lowest level's figure.
     """
     found = []
-    for (risk_class, measure), rows in split(moves, "risk_class", "measure"):
+    for (risk_class, measure), rows in split_by(moves, "risk_class", "measure"):
         own = {level: float(np.sqrt(values.var(axis=1, ddof=1).mean())) for level, values in _factors(rows)}
         own[NON_HEDGEABLE] = own[list(own)[-1]]
         found += [(risk_class, measure, level, size) for level, size in own.items() if size > 1e-9]

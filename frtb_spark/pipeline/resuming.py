@@ -7,12 +7,12 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import floats, net, shaped, stacked
+from frtb_spark.common.arrays import as_floats, build_table, net_rows, stack_tables
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError, RunError
 from frtb_spark.inputs.context import REFERENCE
 from frtb_spark.inputs.settings import Settings
-from frtb_spark.lake.earlier_runs import Past, is_expired, read_log, rows_of_run
+from frtb_spark.lake.earlier_runs import EarlierRuns, is_expired, read_log, rows_of_run
 from frtb_spark.lake.run_log import Row, published_runs
 from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.ingest.stage import INPUT_TABLES, load_context
@@ -29,7 +29,7 @@ _AS_THEY_STAND = (
 )
 
 
-def _reopened(past: Past, row: Row, names: Iterable[str]) -> Run:
+def _reopened(past: EarlierRuns, row: Row, names: Iterable[str]) -> Run:
     """With its own settings and rulebook, and the tables `names` as it wrote them."""
     settings, rulebook = (
         Settings.model_validate_json(row["settings"]),
@@ -59,7 +59,9 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
     stages = [
         "ingest",
         "explode",
-        *Run(Past(lake, log), settings, Rulebook.model_validate_json(row["rulebook_content"])).later_stages,
+        *Run(
+            EarlierRuns(lake, log), settings, Rulebook.model_validate_json(row["rulebook_content"])
+        ).later_stages,
     ]
     if stage not in stages:
         raise InputError(
@@ -67,7 +69,9 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
         )
     if (needs := stages[stages.index(stage) - 1]) not in row["stages"]:
         raise InputError(f"the {needs} stage has not run since the latest ingest of {as_of}")
-    run = _reopened(Past(lake, log), row, INPUT_TABLES + (("legs", "boundary") if needs != "ingest" else ()))
+    run = _reopened(
+        EarlierRuns(lake, log), row, INPUT_TABLES + (("legs", "boundary") if needs != "ingest" else ())
+    )
     run.run_id, run.table_versions = row["run_id"], {name: row["table_versions"][name] for name in run.frames}
     if needs == "standardised":
         table, charges = (
@@ -79,12 +83,13 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
 
 
 def _difference(stored: pa.Table, again: pa.Table) -> str | None:
-    both = stacked(
-        CHARGES, [shaped(CHARGES, stored), shaped(CHARGES, again, amount=-floats(again["amount"]))]
+    both = stack_tables(
+        CHARGES,
+        [build_table(CHARGES, stored), build_table(CHARGES, again, amount=-as_floats(again["amount"]))],
     )
-    changes = net(both, _CHARGE, ["amount"])
-    sizes = np.abs(floats(changes["amount"]))
-    if sizes.max(initial=0) <= _TOLERANCE * np.abs(floats(stored["amount"])).max(initial=0):
+    changes = net_rows(both, _CHARGE, ["amount"])
+    sizes = np.abs(as_floats(changes["amount"]))
+    if sizes.max(initial=0) <= _TOLERANCE * np.abs(as_floats(stored["amount"])).max(initial=0):
         return None
     worst = changes.take([sizes.argmax()]).to_pylist()[0]
     return (
@@ -92,7 +97,7 @@ def _difference(stored: pa.Table, again: pa.Table) -> str | None:
     )
 
 
-def _computed_again(past: Past, row: Row, run_id: str) -> Run:
+def _computed_again(past: EarlierRuns, row: Row, run_id: str) -> Run:
     run = _reopened(past, row, (*INPUT_TABLES, "rejects", "cautions", "validations"))
     run.run_id, run.input_versions = run_id, {"rerun of": row["run_id"]}
     run.settings = run.settings.model_copy(update={"approach": tuple(row["approaches"])})
@@ -115,7 +120,7 @@ def reproduce(lake: Lake, run_id: str, *, must_agree: bool) -> list[Run]:
     runs: list[Run] = []
     new_id = str(uuid.uuid4())
     for row in rows:
-        past = Past(
+        past = EarlierRuns(
             lake,
             [one for one in log if one["published_at"] <= row["published_at"]],
             versions=dict(row["table_versions"]),
@@ -125,7 +130,7 @@ def reproduce(lake: Lake, run_id: str, *, must_agree: bool) -> list[Run]:
         except Exception as error:
             if not is_expired(error):
                 raise
-            run = _computed_again(Past(lake, log), row, new_id)
+            run = _computed_again(EarlierRuns(lake, log), row, new_id)
             run.warnings.append(_AS_THEY_STAND)
         runs.append(run)
         for approach, found in run.results.items():

@@ -20,11 +20,11 @@ from frtb_spark.engine.frames import Cache, from_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
-from frtb_spark.lake.earlier_runs import Past
+from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.lake.run_log import FORMAT_VERSION, count_key
 from frtb_spark.lake.tables import Lake, stamped
 from frtb_spark.pipeline.explode.stage import boundary, explode
-from frtb_spark.pipeline.ingest.admission import Gate
+from frtb_spark.pipeline.ingest.admission import Admission
 from frtb_spark.pipeline.ingest.stage import Ingest
 from frtb_spark.pipeline.modelled.stage import InternalModels
 from frtb_spark.pipeline.outputs import Outputs
@@ -40,7 +40,7 @@ STAGE_OF = {"sa": "standardised", "ssa": "standardised", "ima": "modelled"}
 class Run:
     """One run's state. Stages add frames; nothing reaches the lake before `publish`."""
 
-    past: Past
+    past: EarlierRuns
     settings: Settings
     rulebook: Rulebook
     run_id: str = field(default_factory=lambda: str(uuid.uuid4()))
@@ -76,7 +76,7 @@ class Run:
         log.info("%s took %.1f s", name, self.seconds[name], extra=about | {"seconds": self.seconds[name]})
 
     def ingest(self, folder: Path, sources: dict[str, Source], compared: tuple[Rulebook, ...] = ()) -> None:
-        gate = Gate(self.lake.spark, self.cache, self.warnings)
+        gate = Admission(self.lake.spark, self.cache, self.warnings)
         try:
             with self.stage("ingest"):
                 job = Ingest(

@@ -9,12 +9,12 @@ from frtb_spark.common.arrays import (
     Bools,
     Floats,
     Ints,
-    among,
-    choose,
-    flags,
-    floats,
-    given,
+    as_flags,
+    as_floats,
+    choose_text,
     group_sum,
+    is_filled,
+    is_one_of,
     map_text,
     map_values,
     with_columns,
@@ -55,14 +55,16 @@ def _check_curves(legs: pa.Table, problems: Problems, catalogue: Catalogue) -> N
             lambda *row, find=find, role=role: _why_unusable(catalogue, find, role, *row),
             *(legs[name] for name in ("currency", *columns)),
         )
-        problems.blame(np.asarray(legs["row"])[given(reason)], "trade_id", reason.drop_null())
+        problems.blame(np.asarray(legs["row"])[is_filled(reason)], "trade_id", reason.drop_null())
 
 
 def _is_priced(legs: pa.Table) -> Bools:
     """The legs that carry the credit of a trade with a market price."""
     row = np.asarray(legs["row"])
-    has_credit = given(legs["tranche"]) | (given(legs["issuer"]) & ~among(legs["seniority"], "equity"))
-    return has_credit & np.isin(row, row[given(legs["quoted_value"])])
+    has_credit = is_filled(legs["tranche"]) | (
+        is_filled(legs["issuer"]) & ~is_one_of(legs["seniority"], "equity")
+    )
+    return has_credit & np.isin(row, row[is_filled(legs["quoted_value"])])
 
 
 def _implied_spreads(legs: Legs, levels: Levels, trade: Ints, target: Floats, face: Floats) -> Floats:
@@ -85,11 +87,11 @@ def _matched_spreads(table: pa.Table, legs: Legs, levels: Levels, priced: Bools)
     row, own = np.asarray(table["row"]), legs.take(priced).as_forwards()
     trades, trade = np.unique(row[priced], return_inverse=True)
     # A convertible's price pays for its option too.
-    option = np.flatnonzero(flags(table["convertible"]) & among(table["kind"], "option"))
-    target = floats(table["quoted_value"], 0.0).copy()
+    option = np.flatnonzero(as_flags(table["convertible"]) & is_one_of(table["kind"], "option"))
+    target = as_floats(table["quoted_value"], 0.0).copy()
     target[option] -= value(legs.take(option), levels, converted=False)[:, 0]
-    flat = -levels.at(own, "spread", own.time)[:, 0] * ~given(table["recovery"])[priced]
-    face = np.abs(group_sum(row, floats(table["face"], 0.0))[trades])
+    flat = -levels.at(own, "spread", own.time)[:, 0] * ~is_filled(table["recovery"])[priced]
+    face = np.abs(group_sum(row, as_floats(table["face"], 0.0))[trades])
     return (
         flat
         + _implied_spreads(replace(own, spread=flat), levels, trade, group_sum(row, target)[trades], face)[
@@ -126,7 +128,7 @@ def _with_values(table: pa.Table, problems: Problems, catalogue: Catalogue) -> p
 
 def is_modelled(legs: pa.Table) -> Bools:
     """Securitisations are always standardised (MAR11.9; BCBS 265, 185(f)), and so is what has no price."""
-    return ~np.any([given(legs[name]) for name in STANDARDISED_ONLY], axis=0)
+    return ~np.any([is_filled(legs[name]) for name in STANDARDISED_ONLY], axis=0)
 
 
 def priced_legs(problems: Problems, context: Context) -> pa.Table:
@@ -134,12 +136,12 @@ def priced_legs(problems: Problems, context: Context) -> pa.Table:
     catalogue = context.catalogue
     legs = explode(problems, context)
     # A price gives the spread, so then only history needs a curve, to move it.
-    is_moved = is_modelled(legs) & ~flags(legs["banking_book"]) & ("ima" in context.settings.approach)
+    is_moved = is_modelled(legs) & ~as_flags(legs["banking_book"]) & ("ima" in context.settings.approach)
     absent = map_values(
         lambda name: ("spread", name) not in catalogue.curves, legs["spread_curve"], dtype=bool
     )
     legs = with_columns(
-        legs, spread_curve=choose(absent & _is_priced(legs) & ~is_moved, None, legs["spread_curve"])
+        legs, spread_curve=choose_text(absent & _is_priced(legs) & ~is_moved, None, legs["spread_curve"])
     )
     _check_curves(legs, problems, catalogue)
     legs = _with_values(legs.filter(~problems.bad[np.asarray(legs["row"])]), problems, catalogue)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Ints, distinct
+from frtb_spark.common.arrays import Ints, distinct_rows
 from frtb_spark.inputs.market.catalogue import Catalogue, CurveKey
 from frtb_spark.pricing.curves import ONE, ZERO
 
@@ -80,6 +80,6 @@ def find_curves(table: pa.Table, catalogue: Catalogue) -> Curves:
 
     roles = {}
     for role, (columns, find) in curve_finders(catalogue).items():
-        rows, codes = distinct(*(table[name] for name in ("banking_book", *columns)))
+        rows, codes = distinct_rows(*(table[name] for name in ("banking_book", *columns)))
         roles[role] = np.array([number(find(*row[1:]), row[0]) for row in rows], dtype=np.int64)[codes]
     return Curves([key for key, _ in numbers], [held for _, held in numbers], roles)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.analysis.result import Result
-from frtb_spark.common.arrays import among, floats, given, net, with_columns
+from frtb_spark.common.arrays import as_floats, is_filled, is_one_of, net_rows, with_columns
 from frtb_spark.reports.layout import format_table, node_label, shortened, title
 from frtb_spark.standardised.results import NODE, in_order
 
@@ -29,7 +29,7 @@ PARTS = {
 def _by_node(result: Result, charges: pa.Table) -> str:
     amounts = {(row["scope"], row["node"], row["component"]): row["amount"] for row in charges.to_pylist()}
     status = {(row["scope"], row["node"]): row for row in result.desk_status.to_pylist()}
-    nodes = result.shortfall.filter(among(result.shortfall["factor_class"], "all")).to_pylist()
+    nodes = result.shortfall.filter(is_one_of(result.shortfall["factor_class"], "all")).to_pylist()
     firm, is_var = nodes[0], ("firm", "firm", "imcc") not in amounts
     rows = [
         [
@@ -57,7 +57,7 @@ def _by_node(result: Result, charges: pa.Table) -> str:
 
 def _stress_tests(tests: pa.Table) -> str:
     by_node: dict[str, dict[str, float]] = defaultdict(dict)
-    for row in tests.filter(~among(tests["scope"], "entity")).to_pylist():
+    for row in tests.filter(~is_one_of(tests["scope"], "entity")).to_pylist():
         by_node[node_label(row)][row["stress_test"]] = row["pnl"]
     return "P&L under stress\n" + shortened(
         ["", *next(iter(by_node.values()))], [[node, *pnl.values()] for node, pnl in by_node.items()]
@@ -80,21 +80,21 @@ def _capital(steps: dict[str, float], charges: pa.Table) -> str:
 
 
 def model_sections(result: Result) -> Iterator[str]:
-    charges = result.charges.filter(among(result.charges["approach"], "ima"))
+    charges = result.charges.filter(is_one_of(result.charges["approach"], "ima"))
     if len(result.shortfall):
         yield _by_node(result, charges)
     if len(result.stress_tests):
         yield _stress_tests(result.stress_tests)
-    if among(result.capital["approach"], "ima").any():
+    if is_one_of(result.capital["approach"], "ima").any():
         yield _capital(result.model_capital.to_pylist()[0], charges)
 
 
 def format_backtest(daily: pa.Table) -> str:
     """Exceptions on the engine's hypothetical P&L, by calendar year."""
-    daily = daily.filter(given(daily["var_99"]))
-    loss = -floats(daily["hypothetical"])
-    counts = {name: (loss > floats(daily[name])).astype(float) for name in ("var_99", "var_97_5")}
+    daily = daily.filter(is_filled(daily["var_99"]))
+    loss = -as_floats(daily["hypothetical"])
+    counts = {name: (loss > as_floats(daily[name])).astype(float) for name in ("var_99", "var_97_5")}
     years = with_columns(daily.select(NODE), year=pc.year(daily["as_of"]), days=1.0, **counts)
-    totals = in_order(net(years, (*NODE, "year"), ["days", *counts]), "year").to_pylist()
+    totals = in_order(net_rows(years, (*NODE, "year"), ["days", *counts]), "year").to_pylist()
     rows = [[node_label(row), row["year"], *(int(row[name]) for name in ("days", *counts))] for row in totals]
     return "Exceptions on hypothetical P&L\n" + shortened(["", "Year", "Days", "At 99%", "At 97.5%"], rows)

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from frtb_spark.analysis.classes import CLASSES, by_class
 from frtb_spark.analysis.explain import ranking
 from frtb_spark.analysis.lines import Question
-from frtb_spark.common.arrays import among
+from frtb_spark.common.arrays import is_one_of
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.modelled.desk_tests.desk_status import MODELLED_ZONES, records
 from frtb_spark.modelled.scenarios.plan import ALL, REDUCED
@@ -66,7 +66,7 @@ def _stressed_pnl(run: PublishedRun, status: list[dict[str, Any]], firm: dict[st
             horizon=next(iter(run.rulebook.shortfall.cascade), None),
         ),
     )
-    modelled = among(
+    modelled = is_one_of(
         vectors["desk"],
         *(row["node"] for row in status if row["scope"] == "desk" and row["zone"] in MODELLED_ZONES),
     )
@@ -135,7 +135,7 @@ def _quality(runs: list[PublishedRun]) -> dict[str, Any]:
         "rejects": first.query(
             "SELECT * FROM rejects ORDER BY source_file, source_line LIMIT 20", "rejects"
         ).to_pylist(),
-        "passed": int(np.sum(among(validations["success"], True))),
+        "passed": int(np.sum(is_one_of(validations["success"], True))),
         "expectations": len(validations),
         "warnings": list(dict.fromkeys(text for run in runs for text in run.row["warnings"])),
     }

@@ -5,7 +5,7 @@ from collections import defaultdict
 import pyarrow as pa
 
 from frtb_spark.analysis.result import Result
-from frtb_spark.common.arrays import among
+from frtb_spark.common.arrays import is_one_of
 from frtb_spark.reports.layout import node_label, shortened, title
 from frtb_spark.reports.models_text import model_sections
 
@@ -49,10 +49,13 @@ def format_result(result: Result, label: str | None = None) -> str:
     standardised = [
         _standardised(
             what,
-            *(table.filter(among(table["approach"], approach)) for table in (result.capital, result.charges)),
+            *(
+                table.filter(is_one_of(table["approach"], approach))
+                for table in (result.capital, result.charges)
+            ),
         )
         for approach, what in (("sa", "Standardised capital"), ("ssa", "Simplified standardised capital"))
-        if among(result.capital["approach"], approach).any()
+        if is_one_of(result.capital["approach"], approach).any()
     ]
     sections = [
         label,

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import first_rows, floats, group_codes, group_sum, with_columns
+from frtb_spark.common.arrays import as_floats, first_rows, group_codes, group_sum, with_columns
 from frtb_spark.standardised.method import Method
 from frtb_spark.standardised.results import NODE
 
@@ -20,13 +20,13 @@ def allocated(rows: pa.Table, buckets: pa.Table, method: Method) -> pa.Table:
     assert method.slopes
     keys = (*NODE, *method.keys)
     codes = group_codes(*(rows[name] for name in keys))
-    amounts = {name: floats(rows[name], 0.0) for name in method.amounts}
+    amounts = {name: as_floats(rows[name], 0.0) for name in method.amounts}
     netted = with_columns(
         rows.select(keys).take(first_rows(codes)),
         **{name: group_sum(codes, x) for name, x in amounts.items()},
     )
     found = method.slopes(netted, buckets).take(codes)
-    contribution = np.sum([floats(found[f"per_{name}"]) * x for name, x in amounts.items()], axis=0)
+    contribution = np.sum([as_floats(found[f"per_{name}"]) * x for name, x in amounts.items()], axis=0)
     added = {
         name: found[name] for name in ("charge", "risk_class", "measure", "risk_factor", *slope_names(method))
     }

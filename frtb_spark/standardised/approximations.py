@@ -5,7 +5,17 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Dates, among, dates, flags, floats, given, group_sum, map_values
+from frtb_spark.common.arrays import (
+    Bools,
+    Dates,
+    as_dates,
+    as_flags,
+    as_floats,
+    group_sum,
+    is_filled,
+    is_one_of,
+    map_values,
+)
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.day_count import add_months
 from frtb_spark.inputs.context import Context
@@ -25,10 +35,10 @@ class _Legs:
     def __init__(self, legs: pa.Table, trades: pa.Table, context: Context) -> None:
         self.table, self.context, self._trades = legs, context, trades
         self.row = np.asarray(legs["row"])
-        self.in_trading_book = ~flags(legs["banking_book"])
+        self.in_trading_book = ~as_flags(legs["banking_book"])
 
     def where(self, column: str, *values: str) -> Bools:
-        return among(self.table[column], *values)
+        return is_one_of(self.table[column], *values)
 
     def of_trade(self, mask: Callable[[pa.Table], Bools]) -> Bools:
         return mask(self._trades)[self.row]
@@ -49,9 +59,9 @@ class _Legs:
 
 def _has_foreign_gain(legs: _Legs) -> Bools:
     """Say which legs are of a future in a foreign currency that has moved from the price dealt."""
-    values = floats(legs.table["present_value"])
+    values = as_floats(legs.table["present_value"])
     gain, size = (group_sum(legs.row, part)[legs.row] for part in (values, np.abs(values)))
-    is_future = given(legs.table["futures_delivery"]) | legs.where("type", "rate_future")
+    is_future = is_filled(legs.table["futures_delivery"]) | legs.where("type", "rate_future")
     return (
         is_future & ~legs.where("currency", legs.context.reporting_currency) & (np.abs(gain) > _GAIN * size)
     )
@@ -88,7 +98,7 @@ def _under_any_rulebook(legs: _Legs) -> Iterator[Finding]:
 
 def _convertibles(legs: _Legs) -> Finding:
     return (
-        flags(legs.table["convertible"]) & legs.in_trading_book,
+        as_flags(legs.table["convertible"]) & legs.in_trading_book,
         "is valued as a bond and a European call, so early conversion, calls and puts are not charged",
     )
 
@@ -97,11 +107,11 @@ def _under_sensitivities(legs: _Legs, rulebook: Rulebook) -> Iterator[Finding]:
     assert rulebook.drc
     yield _convertibles(legs)
     yield (
-        given(legs.table["tranche"]) & legs.in_trading_book,
+        is_filled(legs.table["tranche"]) & legs.in_trading_book,
         "has no tranche model, so its curvature, vega and any prepayment risk are not charged (MAR21.2, "
         "21.26): supply its sensitivities instead",
     )
-    is_exchange = legs.where("type", "fx_forward", "fx_swap") & ~given(legs.table["basis_curve"])
+    is_exchange = legs.where("type", "fx_forward", "fx_swap") & ~is_filled(legs.table["basis_curve"])
     yield (
         is_exchange & ~legs.where("currency", BASIS_OVER) & legs.in_trading_book,
         "has no basis_spread in the catalogue, so its cross-currency basis is not charged (MAR21.8)",
@@ -111,7 +121,7 @@ def _under_sensitivities(legs: _Legs, rulebook: Rulebook) -> Iterator[Finding]:
         "has a forward with no cross-currency basis, so that basis is not charged (MAR21.8)",
     )
     yield (
-        legs.of_trade(lambda trades: among(trades["designation"], "fund", "opaque_fund"))
+        legs.of_trade(lambda trades: is_one_of(trades["designation"], "fund", "opaque_fund"))
         & legs.in_trading_book,
         "is a fund, and is charged as its issuer's own paper: the treatments of MAR21.35-36 are not applied",
     )
@@ -132,23 +142,25 @@ def _under_fuller(legs: _Legs) -> Iterator[Finding]:
     yield _convertibles(legs)
     catalogue = legs.context.catalogue
     pays_dividends = legs.test(lambda name: ("dividend", name) in catalogue.curves, "underlying")
-    has_dividends = pays_dividends & legs.where("asset_class", "equity") & given(legs.table["discount_curve"])
-    has_no_factor = legs.where("kind", "indexed") | given(legs.table["basis_curve"]) | has_dividends
+    has_dividends = (
+        pays_dividends & legs.where("asset_class", "equity") & is_filled(legs.table["discount_curve"])
+    )
+    has_no_factor = legs.where("kind", "indexed") | is_filled(legs.table["basis_curve"]) | has_dividends
     yield (
         (has_no_factor | legs.where("type", "basis_swap")) & legs.in_trading_book,
         "has inflation, basis or dividend risk, for which BaFin's paper has no factor and no charge",
     )
-    is_brief = legs.of_trade(lambda trades: dates(trades["maturity"]) < _year_after_start(trades))
-    is_bought = legs.where("kind", "protection") & (floats(legs.table["face"], 0.0) < 0)
+    is_brief = legs.of_trade(lambda trades: as_dates(trades["maturity"]) < _year_after_start(trades))
+    is_bought = legs.where("kind", "protection") & (as_floats(legs.table["face"], 0.0) < 0)
     yield (
-        is_bought & is_brief & ~flags(legs.table["notional_only"]) & legs.in_trading_book,
+        is_bought & is_brief & ~as_flags(legs.table["notional_only"]) & legs.in_trading_book,
         "hedges longer debt by its remaining maturity: the test of an original maturity of one year "
         "(Basel II, 204) is not applied",
     )
 
 
 def _year_after_start(trades: pa.Table) -> Dates:
-    start, maturity = dates(trades["start_date"]), dates(trades["maturity"])
+    start, maturity = as_dates(trades["start_date"]), as_dates(trades["maturity"])
     has_start = ~np.isnat(start)
     later = maturity.copy()
     later[has_start] = add_months(start[has_start], 12)
@@ -162,7 +174,7 @@ def _under_internal_models(legs: _Legs) -> Iterator[Finding]:
         "underlying",
     )
     yield (
-        has_one_price & legs.where("asset_class", "commodity") & given(legs.table["pay_date"]),
+        has_one_price & legs.where("asset_class", "commodity") & is_filled(legs.table["pay_date"]),
         "is on a commodity with one price, so internal models see no risk between its delivery dates",
     )
     yield (

@@ -7,13 +7,13 @@ from frtb_spark.common.arrays import (
     Column,
     Floats,
     Ints,
+    as_floats,
+    build_table,
     first_rows,
-    floats,
     group_count,
     group_sum,
     map_values,
-    ratio,
-    shaped,
+    ratio_or_zero,
     with_columns,
 )
 from frtb_spark.standardised.results import BUCKETS, CHARGES, groups_of
@@ -52,9 +52,9 @@ def default_slopes(rows: pa.Table, obligor: Ints, rank: Ints, jtd: Floats, bucke
     # A jump reaches the net only if no floor at zero lies on its way.
     is_long = np.logical_and.accumulate(long[:, ::-1] > 0, axis=1)[:, ::-1][obligor, rank]
     is_short = np.logical_and.accumulate(short > 0, axis=1)[obligor, rank]
-    weight = floats(rows["risk_weight"]) * floats(buckets["per_k_b"])
-    as_short = weight * floats(buckets["hedge_benefit"]) - floats(buckets["per_net_short"])
-    return np.asarray(is_long * (weight + floats(buckets["per_net_long"])) + is_short * as_short)
+    weight = as_floats(rows["risk_weight"]) * as_floats(buckets["per_k_b"])
+    as_short = weight * as_floats(buckets["hedge_benefit"]) - as_floats(buckets["per_net_short"])
+    return np.asarray(is_long * (weight + as_floats(buckets["per_net_long"])) + is_short * as_short)
 
 
 def default_buckets(rows: pa.Table, obligor: Ints, rank: Ints, jtd: Floats, risk_class: str) -> pa.Table:
@@ -62,14 +62,14 @@ def default_buckets(rows: pa.Table, obligor: Ints, rank: Ints, jtd: Floats, risk
     long, short = net_by_seniority(obligor, rank, jtd)
     obligors = rows.take(first_rows(obligor))
     group, heads = groups_of(obligors, "bucket")
-    weight = floats(obligors["risk_weight"])
+    weight = as_floats(obligors["risk_weight"])
     sums = {
         "net_long": long,
         "net_short": short,
         "weighted_long": weight * long,
         "weighted_short": weight * short,
     }
-    return shaped(
+    return build_table(
         BUCKETS,
         heads,
         component="drc",
@@ -81,16 +81,18 @@ def default_buckets(rows: pa.Table, obligor: Ints, rank: Ints, jtd: Floats, risk
 def default_charges(buckets: pa.Table, short_credit: float | None = None) -> tuple[pa.Table, pa.Table]:
     """Buckets of one risk class. With `short_credit` they are a correlation portfolio's (MAR22.44-45)."""
     group, heads = groups_of(buckets)
-    long, short = floats(buckets["net_long"]), floats(buckets["net_short"])
+    long, short = as_floats(buckets["net_long"]), as_floats(buckets["net_short"])
     if short_credit is not None:
         long, short = group_sum(group, long)[group], group_sum(group, short)[group]
-    hedge_benefit = ratio(long, long + short)
-    k_b = floats(buckets["weighted_long"]) - hedge_benefit * floats(buckets["weighted_short"])
+    hedge_benefit = ratio_or_zero(long, long + short)
+    k_b = as_floats(buckets["weighted_long"]) - hedge_benefit * as_floats(buckets["weighted_short"])
     total = group_sum(group, np.maximum(k_b, 0) + (short_credit or 0) * np.minimum(k_b, 0))
     floored = (k_b < 0) & (short_credit is None)
     per_k_b = np.where(k_b > 0, 1.0, short_credit or 0) * (total[group] > 0)
-    offset = per_k_b * floats(buckets["weighted_short"])
-    offset = ratio(offset if short_credit is None else group_sum(group, offset)[group], (long + short) ** 2)
+    offset = per_k_b * as_floats(buckets["weighted_short"])
+    offset = ratio_or_zero(
+        offset if short_credit is None else group_sum(group, offset)[group], (long + short) ** 2
+    )
     slopes = {"per_k_b": per_k_b, "per_net_long": -offset * short, "per_net_short": offset * long}
     return (
         with_columns(
@@ -101,5 +103,5 @@ def default_charges(buckets: pa.Table, short_credit: float | None = None) -> tup
             hedge_benefit=hedge_benefit,
             **slopes,
         ),
-        shaped(CHARGES, heads, amount=np.maximum(total, 0), binding=True),
+        build_table(CHARGES, heads, amount=np.maximum(total, 0), binding=True),
     )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pyarrow as pa
 
-from frtb_spark.common.arrays import among, flags
+from frtb_spark.common.arrays import as_flags, is_one_of
 from frtb_spark.common.declarations import schema_of
 
 _SCHEMA = schema_of("disclosure_standardised")
@@ -21,7 +21,7 @@ def _column(component: str, risk_class: str | None) -> str:
 
 def table_10(capital: pa.Table, charges: pa.Table, exposures: Mapping[str, float]) -> pa.Table:
     parts: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: dict.fromkeys(_PARTS, 0.0))
-    for row in charges.filter(flags(charges["binding"])).to_pylist():
+    for row in charges.filter(as_flags(charges["binding"])).to_pylist():
         parts[row["scope"], row["node"]][_column(row["component"], row["risk_class"])] += row["amount"]
     rows = [
         row
@@ -30,6 +30,6 @@ def table_10(capital: pa.Table, charges: pa.Table, exposures: Mapping[str, float
             "total": row["capital"],
             "exposure_measure": exposures.get(row["node"]) if row["scope"] == "desk" else None,
         }
-        for row in capital.filter(~among(capital["scope"], "entity")).to_pylist()
+        for row in capital.filter(~is_one_of(capital["scope"], "entity")).to_pylist()
     ]
     return pa.Table.from_pylist(rows, _SCHEMA)

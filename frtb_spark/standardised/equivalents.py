@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import floats, shaped, stacked
+from frtb_spark.common.arrays import as_floats, build_table, stack_tables
 from frtb_spark.pricing.valuation import forward_and_delta
 from frtb_spark.standardised.exposures import Book
 
@@ -27,19 +27,21 @@ def _flows(book: Book, kind: str, with_principal: bool) -> Iterator[pa.Table]:
     flows = {"kind": "fixed", "pay_date": days, "repricing_date": days.filter(is_last).take(row)}
     if kind == "bond_option":
         bond = options.select(_KEPT + _CREDIT).take(row)
-        yield shaped(schema, bond, amount=size[row] * amount, face=size[row] * is_last, **flows)
-        strike = -size * floats(options["strike"])
-        yield shaped(schema, options.select([*_KEPT, "pay_date"]), kind="fixed", amount=strike)
+        yield build_table(schema, bond, amount=size[row] * amount, face=size[row] * is_last, **flows)
+        strike = -size * as_floats(options["strike"])
+        yield build_table(schema, options.select([*_KEPT, "pay_date"]), kind="fixed", amount=strike)
         return
     # A call on the rate pays fixed. A caplet's one period has no coupon before its end.
     paid = size[row] * (legs.strike[row] * amount + is_last * with_principal)
     coupon = (legs.strike * (legs.flow_amounts.count > 1))[row]
-    yield shaped(schema, options.select(_KEPT).take(row), amount=-paid, coupon=coupon, **flows)
+    yield build_table(schema, options.select(_KEPT).take(row), amount=-paid, coupon=coupon, **flows)
     if with_principal:
-        yield shaped(schema, options.select(_KEPT), kind="fixed", amount=size, pay_date=options["start_date"])
+        yield build_table(
+            schema, options.select(_KEPT), kind="fixed", amount=size, pay_date=options["start_date"]
+        )
 
 
 def delta_equivalents(book: Book, *, with_principal: bool = False) -> Book:
     """`with_principal` makes a swap two bonds: its notional at the start, against the fixed leg with it."""
     parts = [part for kind in ("rate_option", "bond_option") for part in _flows(book, kind, with_principal)]
-    return Book(stacked(book.table.schema, parts), book.context)
+    return Book(stack_tables(book.table.schema, parts), book.context)

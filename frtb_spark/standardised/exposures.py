@@ -16,22 +16,22 @@ from frtb_spark.common.arrays import (
     Dates,
     Floats,
     Ints,
-    among,
-    dates,
-    distinct,
+    as_dates,
+    as_flags,
+    as_floats,
+    build_table,
+    distinct_rows,
     expand_rows,
     first_rows,
-    flags,
-    floats,
-    given,
     group_codes,
     group_max,
     group_sum,
+    is_filled,
+    is_one_of,
     map_text,
     map_values,
-    net,
-    shaped,
-    stacked,
+    net_rows,
+    stack_tables,
     with_columns,
 )
 from frtb_spark.conventions.countries import domestic_currencies
@@ -72,7 +72,7 @@ class Book:
         self.fx_rate = self.levels.at(self.legs, "fx", self.legs.time)[:, 0]
 
     def where(self, column: str, *values: str) -> Bools:
-        return among(self.table[column], *values)
+        return is_one_of(self.table[column], *values)
 
     def column(self, name: str, at: Ints) -> Column:
         return self.table[name].take(at)
@@ -89,12 +89,12 @@ class Book:
     @cached_property
     def is_deferral(self) -> Bools:
         """Say which legs stand opposite protection until its deferred start."""
-        return self.where("kind", "protection") & flags(self.table["notional_only"])
+        return self.where("kind", "protection") & as_flags(self.table["notional_only"])
 
     @cached_property
     def protection_start(self) -> Dates:
         """Give the day from which each leg's trade bears default risk: today, unless it is deferred."""
-        starts = np.where(self.is_deferral, dates(self.table["end_date"]), self.context.today)
+        starts = np.where(self.is_deferral, as_dates(self.table["end_date"]), self.context.today)
         return self.largest_in_trade(np.arange(len(starts)), starts) if self.is_deferral.any() else starts
 
     @cached_property
@@ -105,7 +105,7 @@ class Book:
         return values
 
     def has(self, column: str) -> Bools:
-        return given(self.table[column])
+        return is_filled(self.table[column])
 
     def identity(self, at: Ints) -> Column:
         """The instrument that each leg is a position in: for the delta equivalent of a bond, that bond."""
@@ -139,7 +139,7 @@ class Book:
 
     def names(self, at: Ints, members: Callable[..., Mapping[str, float]], *columns: str) -> Names:
         """Give each leg once for each of the `members` of its `columns`, by default of its issuer."""
-        keys, codes = distinct(*(self.column(name, at) for name in columns or ["issuer"]))
+        keys, codes = distinct_rows(*(self.column(name, at) for name in columns or ["issuer"]))
         found = [members(*key) for key in keys]
         sizes = np.array([len(names) for names in found], dtype=np.int64)
         row, place = expand_rows(sizes, codes)
@@ -180,7 +180,7 @@ class Book:
         """
         is_real = ~self.is_deferral[at]
         at, lgd = at[is_real], np.broadcast_to(lgd, len(at))[is_real]
-        face = floats(self.column("face", at), 0.0) * self.fx_rate[at]
+        face = as_floats(self.column("face", at), 0.0) * self.fx_rate[at]
         # A bond's value includes its principal; a CDS's value is all P&L.
         loss = lgd - 1.0 * ~self.where("kind", "protection")[at]
         trade = group_codes(self.column("trade_id", at))
@@ -208,15 +208,15 @@ class Book:
     def finished(self, parts: Iterable[pa.Table], schema: pa.Schema, amounts: Sequence[str]) -> pa.Table:
         """Rows with a `risk_class`, netted within each trade, less those that are zero or do not count."""
         keys = [name for name in schema.names if name not in amounts]
-        rows = shaped(schema, net(stacked(schema, parts), keys, amounts))
-        rows = rows.filter(np.any([floats(rows[name]) != 0 for name in amounts], axis=0))
-        return self.counted(rows, among(rows["risk_class"], "fx", "commodity"))
+        rows = build_table(schema, net_rows(stack_tables(schema, parts), keys, amounts))
+        rows = rows.filter(np.any([as_floats(rows[name]) != 0 for name in amounts], axis=0))
+        return self.counted(rows, is_one_of(rows["risk_class"], "fx", "commodity"))
 
     def counted(self, rows: pa.Table, is_fx_or_commodity: Bools) -> pa.Table:
         """Of a banking-book trade's rows, only FX and commodity risk counts (BCBS 265, 24; MAR11.1)."""
-        banking = pc.unique(self.table["trade_id"].filter(flags(self.table["banking_book"])))
+        banking = pc.unique(self.table["trade_id"].filter(as_flags(self.table["banking_book"])))
         return (
-            rows.filter(is_fx_or_commodity | ~flags(pc.is_in(rows["trade_id"], banking)))
+            rows.filter(is_fx_or_commodity | ~as_flags(pc.is_in(rows["trade_id"], banking)))
             if len(banking)
             else rows
         )

@@ -8,13 +8,13 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Floats,
-    dates,
+    as_dates,
+    as_floats,
     first_rows,
-    floats,
-    given,
     group_codes,
     group_max,
     group_sum,
+    is_filled,
     map_text,
     map_values,
     with_columns,
@@ -43,8 +43,8 @@ def issues(book: Book, *, always_look_through: bool = False) -> pa.Table:
         book.table["trade_id"].filter(book.is_deferral),
     )
     trade = group_codes(table["trade_id"])
-    first, face = first_rows(trade), floats(table["face"], 0.0) * book.fx_rate[at]
-    day = np.where(is_protection, dates(table["end_date"]), dates(table["pay_date"]))
+    first, face = first_rows(trade), as_floats(table["face"], 0.0) * book.fx_rate[at]
+    day = np.where(is_protection, as_dates(table["end_date"]), as_dates(table["pay_date"]))
     last = group_max(trade, day)
     cash = np.abs(np.where(is_protection, face, legs.amount * book.fx_rate[at]))
     riskless = replace(legs, spread=np.zeros(len(at)), curves=legs.curves | {"spread": np.zeros_like(at)})
@@ -57,12 +57,12 @@ def issues(book: Book, *, always_look_through: bool = False) -> pa.Table:
         maturity=last,
         years=book.tenors(last),
         mean_years=group_sum(trade, cash * book.tenors(day)) / np.maximum(group_sum(trade, cash), 1e-300),
-        is_derivative=given(table["recovery"])[first],
+        is_derivative=is_filled(table["recovery"])[first],
         deferred=pc.is_in(table["trade_id"].take(first), deferred.combine_chunks()),
-        is_correlation_hedge=given(table["correlation_hedge"])[first],
+        is_correlation_hedge=is_filled(table["correlation_hedge"])[first],
         **{name: group_sum(trade, size) for name, size in zip(_SIZES, sizes, strict=True)},
     )
-    is_tranche = given(found["tranche"])
+    is_tranche = is_filled(found["tranche"])
     heads = at[first][~is_tranche]
     names = (
         book.names(heads, book.context.reference.members)
@@ -70,7 +70,7 @@ def issues(book: Book, *, always_look_through: bool = False) -> pa.Table:
         else book.looked_through(np.isin(np.arange(len(book.legs)), heads))
     )
     single = found.filter(~is_tranche).take(np.searchsorted(heads, names.at))
-    shares = {name: floats(single[name]) * names.weight for name in _SIZES}
+    shares = {name: as_floats(single[name]) * names.weight for name in _SIZES}
     return pa.concat_tables([with_columns(single, name=names.name, **shares), found.filter(is_tranche)])
 
 
@@ -87,7 +87,7 @@ def tranche_charges(rows: pa.Table, context: Context) -> Floats:
     weights[varies] = map_values(
         lambda name, years: banking_book_weight(tranches[name], rules, years),
         rows["tranche"].filter(varies),
-        pa.array(np.clip(floats(rows["mean_years"])[varies], 1, 5).round(9)),
+        pa.array(np.clip(as_floats(rows["mean_years"])[varies], 1, 5).round(9)),
     )
     return weights * rules.capital_ratio
 
@@ -107,7 +107,7 @@ def with_credit_weights(rows: pa.Table, context: Context) -> pa.Table:
             return 0.0
         return by_rating(rules.weights[bucket], issuers[name].rating_of(seniority)) or 0.0
 
-    bucket, is_tranche = map_text(exposure_class, rows["name"], rows["tranche"]), given(rows["tranche"])
+    bucket, is_tranche = map_text(exposure_class, rows["name"], rows["tranche"]), is_filled(rows["tranche"])
     charges = map_values(weight, rows["name"], bucket, rows["seniority"], rows["denomination"])
     charges *= context.rulebook.securitisation.capital_ratio
     charges[is_tranche] = tranche_charges(rows.filter(is_tranche), context)
@@ -115,5 +115,5 @@ def with_credit_weights(rows: pa.Table, context: Context) -> pa.Table:
         rows,
         bucket=bucket,
         risk_class=pa.array(["csr_ns", "csr_snc"]).take(is_tranche.astype(np.int64)),
-        weighted=charges * floats(rows["amount"]),
+        weighted=charges * as_floats(rows["amount"]),
     )

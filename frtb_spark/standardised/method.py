@@ -7,7 +7,15 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import among, choose, distinct, flags, given, map_text, net
+from frtb_spark.common.arrays import (
+    as_flags,
+    choose_text,
+    distinct_rows,
+    is_filled,
+    is_one_of,
+    map_text,
+    net_rows,
+)
 from frtb_spark.common.problems import SHOWN, Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.rules.rulebook import Rulebook
@@ -113,13 +121,15 @@ def method_of(rulebook: Rulebook, approach: str = "sa") -> Method:
 def _check_buckets(legs: pa.Table, problems: Problems, context: Context, rules: SbmRules) -> None:
     """Refuse the trades whose issuers lack what a bucket needs. 2013 has a residual bucket for them."""
     reference, row = context.reference, np.asarray(legs["row"])
-    issuer = choose(flags(legs["banking_book"]) | given(legs["correlation_hedge"]), None, legs["issuer"])
+    issuer = choose_text(
+        as_flags(legs["banking_book"]) | is_filled(legs["correlation_hedge"]), None, legs["issuer"]
+    )
     reason = map_text(
         lambda name, rank: why_no_bucket(name, rank, reference, rules), issuer, legs["seniority"]
     )
-    problems.blame(row[given(reason)], "trade_id", reason.drop_null())
+    problems.blame(row[is_filled(reason)], "trade_id", reason.drop_null())
     caution = map_text(lambda name: index_caution(name, reference), issuer)
-    problems.blame(row[given(caution)], "trade_id", caution.drop_null(), warning=True)
+    problems.blame(row[is_filled(caution)], "trade_id", caution.drop_null(), warning=True)
 
 
 def check_trades(legs: pa.Table, problems: Problems, context: Context) -> None:
@@ -153,10 +163,10 @@ def in_order_of_charges(charges: pa.Table) -> pa.Table:
 
 def floor_warnings(buckets: pa.Table) -> list[str]:
     """The rules put no floor under a risk class's delta or vega root, nor in 2013 under any root."""
-    unforeseen = (flags(buckets["floored"]) & among(buckets["component"], "vertex")) | (
-        flags(buckets["class_floored"]) & among(buckets["measure"], "delta", "vega")
+    unforeseen = (as_flags(buckets["floored"]) & is_one_of(buckets["component"], "vertex")) | (
+        as_flags(buckets["class_floored"]) & is_one_of(buckets["measure"], "delta", "vega")
     )
-    places = distinct(*(buckets[name].filter(unforeseen) for name in ("node", "risk_class")))[0]
+    places = distinct_rows(*(buckets[name].filter(unforeseen) for name in ("node", "risk_class")))[0]
     shown = ", ".join(f"{risk_class} of {node}" for node, risk_class in sorted(places)[:SHOWN])
     return [f"a negative sum under a root was taken as zero in {len(places)} place(s): {shown}"] * bool(
         places
@@ -168,7 +178,7 @@ def aggregate(
 ) -> dict[str, pa.Table]:
     """In one process: rows of `Method.table` into `buckets`, `charges` and `capital`."""
     method = method_of(rulebook, approach)
-    by_desk = net(rows, ("desk", *method.keys), method.amounts)
+    by_desk = net_rows(rows, ("desk", *method.keys), method.amounts)
     netted = netted_by_node(by_desk, entities, method.keys, method.amounts)
     buckets, charges = method.across(method.within(netted))
     return {

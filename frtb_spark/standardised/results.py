@@ -11,14 +11,14 @@ from frtb_spark.common.arrays import (
     Bools,
     Floats,
     Ints,
+    as_flags,
+    as_floats,
+    build_table,
     first_rows,
-    flags,
-    floats,
     group_codes,
-    net,
-    ratio,
-    shaped,
-    stacked,
+    net_rows,
+    ratio_or_zero,
+    stack_tables,
     with_columns,
 )
 from frtb_spark.common.declarations import schema_of
@@ -45,22 +45,22 @@ def root_slopes(total: Floats, k_b: Floats, others: Floats, inside: Bools, tied:
     `others` is each one's sum of gamma x S_c. `tied` is 1 or -1 where S_b is that multiple of K_b,
     and else 0.
     """
-    per_s_b = ratio(others, total)
+    per_s_b = ratio_or_zero(others, total)
     return {
-        "per_k_b": np.where(inside, ratio(k_b, total) + tied * per_s_b, 1),
+        "per_k_b": np.where(inside, ratio_or_zero(k_b, total) + tied * per_s_b, 1),
         "per_s_b": per_s_b * (tied == 0),
     }
 
 
 def bucket_slopes(buckets: pa.Table, products: Floats) -> Floats:
     """Of capital in each weighted position. `buckets` has its bucket, and `products` its sum of rho x WS."""
-    return floats(buckets["per_k_b"]) * ratio(products, floats(buckets["k_b"])) + floats(
+    return as_floats(buckets["per_k_b"]) * ratio_or_zero(products, as_floats(buckets["k_b"])) + as_floats(
         buckets["per_s_b"], 0.0
     )
 
 
 def bucket_rows(heads: pa.Table, squares: Floats, **columns: Any) -> pa.Table:
-    return shaped(BUCKETS, heads, k_b=root(squares), floored=squares < 0, **columns)
+    return build_table(BUCKETS, heads, k_b=root(squares), floored=squares < 0, **columns)
 
 
 def bucket_numbers(table: pa.Table) -> Ints:
@@ -89,7 +89,9 @@ def netted_by_node(
     """`by_desk` is netted already, so only the firm's and the entities' rows need netting again."""
     columns = [*NODE, *keys, *amounts]
     *wider, desks = _by_scope(by_desk, entities)
-    return pa.concat_tables([*(net(rows, (*NODE, *keys), amounts) for rows in wider), desks.select(columns)])
+    return pa.concat_tables(
+        [*(net_rows(rows, (*NODE, *keys), amounts) for rows in wider), desks.select(columns)]
+    )
 
 
 def in_order(table: pa.Table, *columns: str) -> pa.Table:
@@ -107,8 +109,8 @@ def capital(charges: pa.Table, entities: dict[str, str], rwa_factor: float) -> p
     schema = schema_of("capital")
     desks = with_nodes(pa.table({"desk": pa.array([None, *entities], pa.string())}), entities)
     amounts = [
-        shaped(schema, desks),
-        shaped(schema, charges, capital=floats(charges["amount"]) * flags(charges["binding"])),
+        build_table(schema, desks),
+        build_table(schema, charges, capital=as_floats(charges["amount"]) * as_flags(charges["binding"])),
     ]
-    totals = net(stacked(schema, amounts), NODE, ["capital"])
-    return in_order(shaped(schema, totals, rwa=rwa_factor * floats(totals["capital"])))
+    totals = net_rows(stack_tables(schema, amounts), NODE, ["capital"])
+    return in_order(build_table(schema, totals, rwa=rwa_factor * as_floats(totals["capital"])))

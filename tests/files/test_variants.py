@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from frtb_spark import calc
-from frtb_spark.common.arrays import flags
+from frtb_spark.common.arrays import as_flags
 from frtb_spark.common.declarations import declaration
 from frtb_spark.demo.folder import write_demo
 from frtb_spark.files.reader import read_file
@@ -72,7 +72,7 @@ def read(name, content, titles):
     else:
         table, problems = read_table(read_file(content, "f", form, declaration(name).columns), name, form)
         found = problems.table()
-    assert messages(found.filter(~flags(found["warning"]))) == []
+    assert messages(found.filter(~as_flags(found["warning"]))) == []
     return table.drop_columns("source_line")
 
 

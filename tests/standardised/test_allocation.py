@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from frtb_spark.common.arrays import among, floats, net, with_columns
+from frtb_spark.common.arrays import as_floats, is_one_of, net_rows, with_columns
 from frtb_spark.common.problems import Problems
 from frtb_spark.demo import world
 from frtb_spark.inputs.settings import Settings
@@ -23,7 +23,7 @@ def contributions(rows, rulebook):
 
 
 def capital(rows, rulebook, scale=1.0):
-    scaled = {name: floats(rows[name], 0.0) * scale for name in method_of(rulebook).amounts}
+    scaled = {name: as_floats(rows[name], 0.0) * scale for name in method_of(rulebook).amounts}
     return figures(aggregate(with_columns(rows, **scaled), rulebook, {})["capital"], "capital")
 
 
@@ -35,9 +35,9 @@ def check(rows, rulebook, directions):
 
     def summed(weights):
         own = with_columns(
-            found, contribution=floats(found["contribution"]) * weights[np.asarray(found["row"])]
+            found, contribution=as_floats(found["contribution"]) * weights[np.asarray(found["row"])]
         )
-        return figures(net(own, NODE, ["contribution"]), "contribution")
+        return figures(net_rows(own, NODE, ["contribution"]), "contribution")
 
     assert summed(np.ones(len(rows))) == pytest.approx(whole, rel=1e-9, abs=1e-12 * size)
     for weights in directions:
@@ -55,7 +55,7 @@ def test_every_trade_type_of_the_demo(demo_rows, settings):
     rows, rng = bank.risk(), np.random.default_rng(0)
     # The demo's hedges are exact, and the 2013 charge jumps where a vertex's longs equal its shorts.
     away = rng.uniform(0.99, 1.01, len(rows))
-    rows = with_columns(rows, amount=floats(rows["amount"]) * away)
+    rows = with_columns(rows, amount=as_floats(rows["amount"]) * away)
     trade = np.unique(np.asarray(rows["trade_id"]), return_inverse=True)[1]
     # Each trade is scaled by its own random amount, so that an error in any one shows.
     check(rows, bank.context().rulebook, [rng.normal(size=trade.max() + 1)[trade] for _ in range(3)])
@@ -101,7 +101,7 @@ def test_random_sensitivities_with_clamped_and_floored_buckets():
     rng = np.random.default_rng(3)
     rows, rulebook = normalised([row for desk in "ABCDEFGH" for row in random_rows(rng, desk)])
     buckets = aggregate(rows, rulebook, {})["buckets"]
-    assert among(buckets["clamped"], True).any() and among(buckets["floored"], True).any()
+    assert is_one_of(buckets["clamped"], True).any() and is_one_of(buckets["floored"], True).any()
     check(rows, rulebook, rng.normal(size=(3, len(rows))))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from frtb_spark.common.arrays import among, floats
+from frtb_spark.common.arrays import as_floats, is_one_of
 from frtb_spark.demo import world
 from frtb_spark.instruments.types import TYPES
 from frtb_spark.modelled.scenarios.plan import make_plan
@@ -62,7 +62,7 @@ def test_standardised_charges_vanish_wherever_full_offset_is_allowed(hedged, set
         (row["component"], row["risk_class"]) for row in left.to_pylist() if abs(row["amount"]) > 1e-4
     } == no_offset
     alone = aggregate(
-        risk.filter(among(risk["trade_id"], *(row["trade_id"] for row in hedged["trades"][:110]))),
+        risk.filter(is_one_of(risk["trade_id"], *(row["trade_id"] for row in hedged["trades"][:110]))),
         context.rulebook,
         {},
         context.approaches[0],
@@ -94,5 +94,5 @@ def test_historical_pnl_vanishes(hedged):
         }
 
     assert max(largest(legs).values()) < 1e-6
-    alone = largest(legs.filter(pa.array(floats(legs["row"]) < 110)))
+    alone = largest(legs.filter(pa.array(as_floats(legs["row"]) < 110)))
     assert {desk for desk, size in alone.items() if not size > 1} == {"untraded_derivative"}

@@ -12,7 +12,7 @@ from deltalake import DeltaTable
 from frtb_spark import explain
 from frtb_spark.common.errors import RunError
 from frtb_spark.lake.commits import Fence
-from frtb_spark.lake.earlier_runs import Past, read_log
+from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
 from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.publishing import publish
 from tests.support import TODAY, Bank, frtb, lake_table, select, total
@@ -48,7 +48,7 @@ def shares_seen(lake, day=TODAY):
 
 
 def shares_seen_by_a_later_run(spark, lake):
-    past = Past(tables := Lake(spark, str(lake)), read_log(tables))
+    past = EarlierRuns(tables := Lake(spark, str(lake)), read_log(tables))
     (shares,) = past.table("trades", "basel-2019", TODAY)["quantity"].to_pylist()
     capital = total(past.table("capital", "basel-2019", TODAY), "capital", scope="firm")
     assert capital == pytest.approx(PER_SHARE * shares)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Dates, Floats, dates, floats, split
+from frtb_spark.common.arrays import Dates, Floats, as_dates, as_floats, split_by
 from frtb_spark.conventions.currencies import METALS, unit_of
 from frtb_spark.inputs.market.factor_checks import KINDS, UNITS, Row, curve_key, is_relative
 from frtb_spark.inputs.market.series_codes import restated_series
@@ -247,9 +247,12 @@ def build_catalogue(rows: list[Row], latest: pa.Table, fixings: pa.Table, settin
         if key[0] != "fx"
     } | _fx_curves([found[0] for key, found in usable.items() if key[0] == "fx"], settings.reporting_currency)
     catalogue.risk_free = _risk_free_curves(rows, settings.risk_free_curves)
-    for (factor_id,), history in split(fixings.sort_by("date"), "factor_id"):
+    for (factor_id,), history in split_by(fixings.sort_by("date"), "factor_id"):
         row = by_id[factor_id]
-        catalogue.fixings[row["name"]] = dates(history["date"]), _series(row).levels(floats(history["value"]))
+        catalogue.fixings[row["name"]] = (
+            as_dates(history["date"]),
+            _series(row).levels(as_floats(history["value"])),
+        )
     if filled:
         catalogue.warnings.append(
             f"{len(filled)} series have no value on the run date and take their last one: "

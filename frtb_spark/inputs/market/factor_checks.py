@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from frtb_spark.common.arrays import stacked
+from frtb_spark.common.arrays import stack_tables
 from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.inputs.market.series_codes import code_faults, why_doubtful_name
 
@@ -144,4 +144,4 @@ def catalogue_faults(rows: list[Row], horizons: dict[str, dict[str, int]]) -> pa
             found.append(
                 problem(row["source_file"], row["source_line"], doubt, "name", row["name"], warning=True)
             )
-    return stacked(PROBLEMS, found)
+    return stack_tables(PROBLEMS, found)

@@ -10,15 +10,15 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Column,
-    among,
-    distinct,
+    build_table,
+    distinct_rows,
     first_rows,
-    given,
     group_codes,
+    is_filled,
+    is_one_of,
     map_text,
     map_values,
-    shaped,
-    stacked,
+    stack_tables,
 )
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.problems import PROBLEMS, Problems, problem
@@ -66,8 +66,8 @@ def _observed(rows: pa.Table) -> pa.Table:
     """The rows that have a value, with any currency sign moved to the column `sign`."""
     value = rows["value"]
     if cells.is_all_plain(value):
-        return rows.filter(given(value))
-    rows = rows.filter(given(value) & ~cells.are_like(cells.NO_VALUE, value))
+        return rows.filter(is_filled(value))
+    rows = rows.filter(is_filled(value) & ~cells.are_like(cells.NO_VALUE, value))
     if cells.is_all_plain(value := rows["value"].combine_chunks()):
         return rows
     numbers, signs = split_signs(value)
@@ -82,7 +82,7 @@ def _check_signs(problems: Problems, series: Mapping[str, SeriesColumn]) -> None
 
     problems.check("value", why, ids, signs)
     first: dict[str, str] = {}
-    for name, sign in distinct(ids.filter(~problems.bad), signs.filter(~problems.bad))[0]:
+    for name, sign in distinct_rows(ids.filter(~problems.bad), signs.filter(~problems.bad))[0]:
         if sign is not None:
             first.setdefault(name, sign)
 
@@ -116,7 +116,7 @@ def _observations(
         _check_signs(problems, series)
     # 4.5% is 4.5 in a series whose unit is percent.
     whole = map_values(lambda name: 1 / UNITS[series.get(name, _UNLISTED).unit], rows["factor_id"])
-    table = shaped(
+    table = build_table(
         schema_of("market"),
         rows,
         factor_id=typed_column(problems, "factor_id", declared["factor_id"], notation),
@@ -128,7 +128,7 @@ def _observations(
 
 def _advice_on_repeats(observations: pa.Table) -> pa.Table:
     """Every copy is refused later, across files. This says, once for each series, what to do about it."""
-    dated = observations.filter(given(observations["date"]))
+    dated = observations.filter(is_filled(observations["date"]))
     is_repeat = np.ones(len(dated), dtype=bool)
     is_repeat[first_rows(group_codes(dated["factor_id"], dated["date"]))] = False
     repeats = dated.filter(is_repeat)
@@ -170,7 +170,7 @@ def read_history(
     if is_long and (len(placed) < len(series) or not series):
         ids, days, values = (raw.columns[place_of(raw, name)] for name in ("factor_id", "date", "value"))
         rows = raw.placed(factor_id=cells.as_names(ids), date=days, value=values)
-        parts.append(rows.filter(~among(rows["factor_id"], *(one.factor_id for one in placed))))
+        parts.append(rows.filter(~is_one_of(rows["factor_id"], *(one.factor_id for one in placed))))
     days = [part["date"] for part in parts]
     parts = [_observed(part) for part in parts]
     notation = notation_of(raw, [part["value"] for part in parts], days, text_format)
@@ -179,8 +179,8 @@ def read_history(
     results = [_observations(part, notation, {one.factor_id: one for one in series}, as_of) for part in parts]
     faults += [_advice_on_repeats(rows) for rows, _ in results[:own_parts]]
     return (
-        stacked(schema_of("market"), (rows for rows, _ in results)),
-        stacked(
+        stack_tables(schema_of("market"), (rows for rows, _ in results)),
+        stack_tables(
             PROBLEMS,
             [raw.problems, unread_history_warning(raw), *faults, *(problems for _, problems in results)],
         ),

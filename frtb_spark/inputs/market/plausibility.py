@@ -11,13 +11,13 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import (
     Bools,
     Floats,
-    among,
-    floats,
+    as_floats,
+    build_table,
     group_codes,
-    joined,
+    is_one_of,
+    join_texts,
     map_values,
-    shaped,
-    stacked,
+    stack_tables,
 )
 from frtb_spark.common.problems import PROBLEMS, Problems
 from frtb_spark.common.resources import CONF, read_yaml
@@ -46,7 +46,7 @@ def _findings(rows: pa.Table, factors: Mapping[str, Row]) -> Iterator[tuple[Bool
     def of_kind(table: str, blank: float) -> Floats:
         return map_values(lambda name: bounds()[table].get(factors[name]["kind"], blank), rows["factor_id"])
 
-    series, published = group_codes(rows["factor_id"]), floats(rows["value"])
+    series, published = group_codes(rows["factor_id"]), as_floats(rows["value"])
     level = published * map_values(lambda name: UNITS[factors[name]["unit"]], rows["factor_id"])
     follows, is_last = np.diff(series, prepend=-1) == 0, np.diff(series, append=-1) != 0
     before, ratio = np.roll(level, 1), of_kind("jump_ratio", 1e100)
@@ -78,9 +78,9 @@ def history_warnings(market: pa.Table, factors: Mapping[str, Row]) -> pa.Table:
     rows, parts = rows.sort_by([("factor_id", "ascending"), ("date", "ascending")]), []
     for mask, reason in _findings(rows, factors):
         own = rows.filter(mask)
-        shown = joined(own["factor_id"], *(own[name].cast(pa.string()) for name in ("date", "value")))
-        parts.append(shaped(PROBLEMS, own, column="value", value=shown, reason=reason, warning=True))
-    return stacked(PROBLEMS, parts)
+        shown = join_texts(own["factor_id"], *(own[name].cast(pa.string()) for name in ("date", "value")))
+        parts.append(build_table(PROBLEMS, own, column="value", value=shown, reason=reason, warning=True))
+    return stack_tables(PROBLEMS, parts)
 
 
 def issuer_warnings(issuers: pa.Table) -> pa.Table:
@@ -91,11 +91,11 @@ def issuer_warnings(issuers: pa.Table) -> pa.Table:
             return None
         return f"is not in ISO 3166, so {code} counts as an emerging market of its own: check it"
 
-    problems, size = Problems(issuers), floats(issuers["market_cap_usd"])
+    problems, size = Problems(issuers), as_floats(issuers["market_cap_usd"])
     least, most = bounds()["market_cap_usd"]
     problems.check("country", why_no_country, issuers["country"], warning=True)
     problems.add(
-        among(issuers["country"], *SUPRANATIONAL) & (size > 0),
+        is_one_of(issuers["country"], *SUPRANATIONAL) & (size > 0),
         "country",
         "is no one country, so the issuer's shares count as those of an emerging market",
         warning=True,
@@ -107,7 +107,7 @@ def issuer_warnings(issuers: pa.Table) -> pa.Table:
         warning=True,
     )
     problems.add(
-        (size > most) & ~among(issuers["sector"], "index"),
+        (size > most) & ~is_one_of(issuers["sector"], "index"),
         "market_cap_usd",
         "is more than any company is worth: write it in US dollars",
         warning=True,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, among
+from frtb_spark.common.arrays import Bools, is_one_of
 from frtb_spark.common.declarations import declaration
 from frtb_spark.files.cells import as_names, header_key, looks_like_date
 from frtb_spark.files.raw import RawRows, UnreadableFile
@@ -118,7 +118,7 @@ def picked_rows(raw: RawRows, one: SeriesColumn) -> Bools:
     """Say which rows meet every condition of a series' `rows`."""
     picked = np.ones(len(raw.lines), dtype=bool)
     for title, value in one.conditions:
-        picked &= among(as_names(raw.columns[place_of(raw, title)]), value or None)
+        picked &= is_one_of(as_names(raw.columns[place_of(raw, title)]), value or None)
     return picked
 
 

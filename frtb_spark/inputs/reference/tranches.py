@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from frtb_spark.common.arrays import stacked
+from frtb_spark.common.arrays import stack_tables
 from frtb_spark.common.problems import PROBLEMS, problem
 
 _GRANULAR_NAMES = 6
@@ -86,4 +86,4 @@ def build_tranches(table: pa.Table, pools: dict[str, int]) -> tuple[dict[str, Tr
         if row["granular"] is None:
             row["granular"] = not 0 < pools.get(row["pool_id"], 0) < _GRANULAR_NAMES
         tranches[row["tranche_id"]] = Tranche(*(row[name] for name in Tranche._fields))
-    return tranches, stacked(PROBLEMS, found)
+    return tranches, stack_tables(PROBLEMS, found)

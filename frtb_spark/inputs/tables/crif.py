@@ -5,7 +5,7 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import choose, given, with_columns
+from frtb_spark.common.arrays import choose_text, is_filled, with_columns
 from frtb_spark.common.problems import Problems
 from frtb_spark.files.raw import RawRows, UnreadableFile, header_key
 
@@ -34,12 +34,12 @@ def refuse_initial_margin(raw: RawRows, own_types: tuple[str, ...]) -> None:
 def with_usd_amounts(rows: pa.Table, problems: Problems) -> pa.Table:
     """Return `rows` with AmountUSD, in dollars, standing for each Amount that the file leaves blank."""
     written = problems.rows
-    is_blank = ~given(written["amount"] if "amount" in written.column_names else rows["amount"])
-    problems.add(is_blank & ~given(written["amount_usd"]), "amount", "is blank, and so is AmountUSD")
+    is_blank = ~is_filled(written["amount"] if "amount" in written.column_names else rows["amount"])
+    problems.add(is_blank & ~is_filled(written["amount_usd"]), "amount", "is blank, and so is AmountUSD")
     if not is_blank.any():
         return rows
     return with_columns(
         rows,
         amount=pc.if_else(is_blank, rows["amount_usd"], rows["amount"]),
-        amount_currency=choose(is_blank, "USD", rows["amount_currency"]),
+        amount_currency=choose_text(is_blank, "USD", rows["amount_currency"]),
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Column, given, group_codes, joined, map_text, shaped
+from frtb_spark.common.arrays import Column, build_table, group_codes, is_filled, join_texts, map_text
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.problems import PROBLEMS, Problems, problem
 from frtb_spark.files.raw import RawRows, header_key
@@ -51,11 +51,11 @@ def read_table(
         for place, (title, column) in enumerate(zip(raw.header, raw.columns, strict=True))
         if place not in places.values()
         and title not in declaration(name).stored_columns
-        and given(column).any()
+        and is_filled(column).any()
     }
     if unknown and _KEPT in declaration(name).columns:
         columns[_KEPT] = _as_map(list(unknown), list(unknown.values()), len(raw.lines))
-    rows = shaped(schema_of(name), raw.placed(), **columns)
+    rows = build_table(schema_of(name), raw.placed(), **columns)
     if "amount_usd" in places:
         rows = with_usd_amounts(rows, problems)
     rows, unused = heed_unread_columns(name, rows, unknown, problems, reporting_currency)
@@ -72,9 +72,9 @@ def duplicate_keys(name: str, rows: pa.Table) -> pa.Table:
     key = declaration(name).key
     codes, shown = (
         group_codes(*(rows[column] for column in key)),
-        joined(*(rows[column].cast(pa.string()) for column in key)),
+        join_texts(*(rows[column].cast(pa.string()) for column in key)),
     )
     copies = np.bincount(codes)[codes]
     reason = map_text("is a duplicate: it appears {} times".format, pa.array(copies))
-    faults = shaped(PROBLEMS, rows, column=", ".join(key), value=shown, reason=reason, warning=False)
-    return faults.filter((copies > 1) & given(rows[key[0]]))
+    faults = build_table(PROBLEMS, rows, column=", ".join(key), value=shown, reason=reason, warning=False)
+    return faults.filter((copies > 1) & is_filled(rows[key[0]]))

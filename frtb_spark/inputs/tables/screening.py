@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, among, choose, given, map_text, stacked
+from frtb_spark.common.arrays import Column, choose_text, is_filled, is_one_of, map_text, stack_tables
 from frtb_spark.common.declarations import ColumnDeclaration, declaration
 from frtb_spark.common.problems import PROBLEMS, Problems
 from frtb_spark.files import cells
@@ -112,11 +112,11 @@ def _currencies(rows: pa.Table, source: str | None, settings: Settings) -> Colum
 def _without_signs(problems: Problems, name: str, source: str | None, settings: Settings) -> Column:
     numbers, signs = split_signs(problems.rows[name])
     if source == _OF_THE_TRADE:
-        is_minor = among(signs, "p", "c", "¢", "GBp", "GBX")
+        is_minor = is_one_of(signs, "p", "c", "¢", "GBp", "GBX")
         problems.add(is_minor, name, "is in a minor unit: write it in the trade's currency")
         reason = map_text("is marked {}, and was taken to be in its trade's currency".format, signs)
-        problems.add(given(signs) & ~is_minor, name, reason, warning=True)
-    elif given(signs).any():
+        problems.add(is_filled(signs) & ~is_minor, name, reason, warning=True)
+    elif is_filled(signs).any():
         problems.check(name, why_sign_is_wrong, signs, _currencies(problems.rows, source, settings))
     return numbers
 
@@ -144,7 +144,7 @@ def _plain_column(problems: Problems, table: str, name: str, settings: Settings)
     if not declared.required:
         is_mark = cells.are_like(cells.NO_VALUE, column) & ~problems.bad
         problems.add(is_mark, name, "marks a missing value, and was read as a blank", warning=True)
-        column = choose(is_mark, None, column)
+        column = choose_text(is_mark, None, column)
     return column
 
 
@@ -158,6 +158,6 @@ def read_input(raw: RawRows, table: str, settings: Settings) -> tuple[pa.Table, 
     check_totals(problems, declared, [one for at, one in enumerate(columns) if at not in places.values()])
     for name, place in places.items():
         columns[place] = _plain_column(problems, table, name, settings)
-    found = stacked(PROBLEMS, [raw.problems, problems.table()])
+    found = stack_tables(PROBLEMS, [raw.problems, problems.table()])
     plain = raw.with_cells(columns, found).keeping(~problems.bad)
     return read_table(plain, table, settings.text, settings.reporting_currency)

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, floats, map_values, with_columns
+from frtb_spark.common.arrays import Column, as_floats, map_values, with_columns
 from frtb_spark.common.problems import Problems
 from frtb_spark.files.raw import header_key
 
@@ -47,7 +47,7 @@ def _trade_sign(type_name: str | None, side: str | None) -> tuple[int, bool]:
 
 def with_trade_sides(trades: pa.Table, problems: Problems, title: str, sides: Column) -> pa.Table:
     """Return `trades` with sizes that have no sign turned as `sides` says. What stays in doubt is a fault."""
-    size = floats(pc.coalesce(trades["notional"], trades["quantity"]), 0.0)
+    size = as_floats(pc.coalesce(trades["notional"], trades["quantity"]), 0.0)
     sign, is_certain = map_values(_trade_sign, trades["type"], sides, dtype=np.int64).reshape(-1, 2).T
     disagrees, has_signs = sign * size < 0, bool((size < 0).any())
     if has_signs:
@@ -72,7 +72,7 @@ def refuse_unsigned_amounts(amounts: Column, problems: Problems, title: str, sid
 
     The side alone does not give the sign: a written put has a positive delta, a bought bond a negative one.
     """
-    size = floats(amounts, 0.0)
+    size = as_floats(amounts, 0.0)
     if (size < 0).any():
         return
     problems.add(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Column, Floats, floats, given, group_codes
+from frtb_spark.common.arrays import Bools, Column, Floats, as_floats, group_codes, is_filled
 from frtb_spark.common.declarations import ColumnDeclaration
 from frtb_spark.common.problems import Problems
 from frtb_spark.files.cells import TOTAL, are_like, may_hold
@@ -26,7 +26,7 @@ def _amounts(column: Column) -> Floats:
     if pa.types.is_string(column.type):
         text = split_signs(column)[0]
         column = read_numbers(text, decimal_mark([text], True) or ".")[0]
-    return floats(column, 0.0)
+    return as_floats(column, 0.0)
 
 
 def _adds_up(rows: pa.Table, is_labelled: Bools) -> Bools:
@@ -56,9 +56,9 @@ def check_totals(problems: Problems, declared: Mapping[str, ColumnDeclaration], 
         return np.asarray(np.logical_or.reduce([nothing, *masks]))
 
     figures = [name for name in own if declared[name].type == "number"]
-    has_figure = any_of([given(rows[name]) for name in figures])
-    has_words = any_of([given(rows[name]) for name in own if name not in figures])
-    blanks = np.sum([nothing, *(~given(rows[name]) for name in own if declared[name].required)], axis=0)
+    has_figure = any_of([is_filled(rows[name]) for name in figures])
+    has_words = any_of([is_filled(rows[name]) for name in own if name not in figures])
+    blanks = np.sum([nothing, *(~is_filled(rows[name]) for name in own if declared[name].required)], axis=0)
     if not has_figure.any():
         return
     labels = {name: found for name in own if (found := labelled(rows[name])).any()}
@@ -69,7 +69,7 @@ def check_totals(problems: Problems, declared: Mapping[str, ColumnDeclaration], 
         elif name in _NAMES:
             is_total |= _adds_up(rows, is_labelled)
             if "bucket" in own and name == "qualifier":
-                is_total |= ~given(rows["bucket"]) & are_like("totals?:?", rows[name])
+                is_total |= ~is_filled(rows["bucket"]) & are_like("totals?:?", rows[name])
         problems.add(is_labelled & is_total & has_figure & ~problems.bad, name, IS_A_TOTAL)
     for name in (name for name in labels if name in _NAMES):
         reason = "reads like a total, and was counted as any other row: if it is a total, remove it"

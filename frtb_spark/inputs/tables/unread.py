@@ -11,7 +11,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Column, choose, flags, given, map_text, map_values, with_columns
+from frtb_spark.common.arrays import (
+    Bools,
+    Column,
+    as_flags,
+    choose_text,
+    is_filled,
+    map_text,
+    map_values,
+    with_columns,
+)
 from frtb_spark.common.problems import PROBLEMS, Problems, problem
 from frtb_spark.conventions.currencies import parse_currency
 from frtb_spark.files.raw import RawRows
@@ -69,16 +78,16 @@ def _code(text: str | None) -> str | None:
 
 
 def _differs(codes: Column, other: Column | str) -> Bools:
-    return given(codes) & ~flags(pc.equal(codes, other))
+    return is_filled(codes) & ~as_flags(pc.equal(codes, other))
 
 
 def _with_amount_currency(
     rows: pa.Table, problems: Problems, title: str, codes: Column, reporting: str | None
 ) -> pa.Table:
     """The column stands for a blank AmountCurrency, unless it may just repeat the risk factor's currency."""
-    used = given(codes) & ~given(rows["amount_currency"])
+    used = is_filled(codes) & ~is_filled(rows["amount_currency"])
     is_foreign = used & _differs(codes, reporting or "")
-    is_code = flags(pc.match_substring_regex(codes, "^[A-Za-z]{3}$"))
+    is_code = as_flags(pc.match_substring_regex(codes, "^[A-Za-z]{3}$"))
     problems.add(used & ~is_code, title, "has the wrong form: use an ISO 4217 code")
     is_of_risk = map_values(
         lambda kind, qualifier, code: (
@@ -96,7 +105,7 @@ def _with_amount_currency(
         "may be the currency of Amount, or only of the risk: name the column AmountCurrency, or remove it",
     )
     problems.add(is_foreign & is_code & ~in_doubt, title, "was read as the currency of Amount", warning=True)
-    return with_columns(rows, amount_currency=choose(used & is_code, codes, rows["amount_currency"]))
+    return with_columns(rows, amount_currency=choose_text(used & is_code, codes, rows["amount_currency"]))
 
 
 def _with_currency(
@@ -112,7 +121,7 @@ def _with_currency(
             key for key in ("currency", "other_currency", "underlying", "name") if key in rows.column_names
         ]
         problems.add(
-            np.all([_differs(codes, rows[key]) for key in own], axis=0) & given(rows["currency"]),
+            np.all([_differs(codes, rows[key]) for key in own], axis=0) & is_filled(rows["currency"]),
             title,
             "disagrees with the currency column, in which amounts and prices are read",
         )
@@ -124,8 +133,8 @@ def _with_sides(name: str, rows: pa.Table, problems: Problems, title: str, sides
         return with_trade_sides(rows, problems, title, sides)
     if name == SUPPLIED:
         # Residual risk counts gross, and a written option's curvature is positive.
-        is_exempt = flags(pc.match_substring_regex(rows["risk_type"], "^RRAO|_CURV$"))
-        refuse_unsigned_amounts(rows["amount"], problems, title, choose(is_exempt, None, sides))
+        is_exempt = as_flags(pc.match_substring_regex(rows["risk_type"], "^RRAO|_CURV$"))
+        refuse_unsigned_amounts(rows["amount"], problems, title, choose_text(is_exempt, None, sides))
     elif name in _PNL:
         refuse_unsigned_amounts(pc.coalesce(*(rows[key] for key in _AMOUNTS[name])), problems, title, sides)
     return rows
@@ -140,7 +149,7 @@ def heed_unread_columns(
     """
     if name not in _AMOUNTS or not unread:
         return rows, list(unread)
-    has_amount = np.any([given(rows[key]) for key in _AMOUNTS[name]], axis=0)
+    has_amount = np.any([is_filled(rows[key]) for key in _AMOUNTS[name]], axis=0)
     unused = []
     for title, column in unread.items():
         key, written = _letters(title), column.cast(pa.string())
@@ -168,7 +177,8 @@ def unread_history_warning(raw: RawRows) -> pa.Table:
     titles = [
         title
         for title, column in zip(raw.header, raw.columns, strict=True)
-        if any(kind.fullmatch(_letters(title)) for kind in (_SIDE, _SCALE, _CURRENCY)) and given(column).any()
+        if any(kind.fullmatch(_letters(title)) for kind in (_SIDE, _SCALE, _CURRENCY))
+        and is_filled(column).any()
     ]
     if not titles or raw.find("factor_id") is None:
         return PROBLEMS.empty_table()

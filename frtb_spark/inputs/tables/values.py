@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, Floats, distinct, flags, floats, given
+from frtb_spark.common.arrays import Column, Floats, as_flags, as_floats, distinct_rows, is_filled
 from frtb_spark.common.declarations import ARROW_TYPES, ColumnDeclaration
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.countries import parse_country
@@ -77,7 +77,7 @@ def parsed(
     problems: Problems, name: str, parse: Callable[..., Any], kind: pa.DataType, *columns: Column
 ) -> Column:
     """Call `parse` once for each distinct row of `columns`. Its ValueError is a fault of column `name`."""
-    keys, codes = distinct(*columns)
+    keys, codes = distinct_rows(*columns)
     values: list[Any] = [None] * len(keys)
     reasons: list[str | None] = [None] * len(keys)
     for place, key in enumerate(keys):
@@ -87,7 +87,7 @@ def parsed(
             reasons[place] = str(error)
     if any(reasons):
         reason = pa.array(reasons, pa.string()).take(codes)
-        problems.add(given(reason), name, reason)
+        problems.add(is_filled(reason), name, reason)
     return pa.array(values, kind).take(codes)
 
 
@@ -98,7 +98,7 @@ def _numbers(problems: Problems, name: str, decimal: str | None, percent: Floats
         column, is_percent, is_ambiguous = read_numbers(column.cast(pa.string()), decimal)
         if percent is not None and is_percent.any():
             column = pc.multiply(column, np.where(is_percent, percent, 1))
-    finite = np.isfinite(floats(column))
+    finite = np.isfinite(as_floats(column))
     problems.add(
         is_ambiguous,
         name,
@@ -109,7 +109,9 @@ def _numbers(problems: Problems, name: str, decimal: str | None, percent: Floats
         f"with '{decimal}' as its decimal mark" if decimal else "with the decimal mark of the file's others"
     )
     problems.add(
-        given(written) & ~finite & ~is_ambiguous, name, f"is not a number {mark} (the text.decimal setting)"
+        is_filled(written) & ~finite & ~is_ambiguous,
+        name,
+        f"is not a number {mark} (the text.decimal setting)",
     )
     return pc.if_else(finite, column, None)
 
@@ -153,7 +155,7 @@ def typed_column(
     written = problems.rows[name]
     hint = f": {declared.hint}" if declared.hint else ""
     if declared.required:
-        problems.add(~given(written), name, "is blank")
+        problems.add(~is_filled(written), name, "is blank")
     if declared.type in ("number", "integer"):
         column = _numbers(problems, name, notation.decimal, percent)
     elif parse := _parser(declared, notation):
@@ -167,19 +169,19 @@ def typed_column(
         problems.check(name, lambda code: code and why_unknown(code), column, warning=True)
     if declared.pattern:
         problems.add(
-            flags(pc.invert(pc.match_substring_regex(column, declared.pattern))),
+            as_flags(pc.invert(pc.match_substring_regex(column, declared.pattern))),
             name,
             f"has the wrong form{hint}",
         )
     if declared.min is not None:
-        problems.add(floats(column) < declared.min, name, f"is below {declared.min:g}{hint}")
+        problems.add(as_floats(column) < declared.min, name, f"is below {declared.min:g}{hint}")
     if declared.max is not None:
-        problems.add(floats(column) > declared.max, name, f"is above {declared.max:g}{hint}")
+        problems.add(as_floats(column) > declared.max, name, f"is above {declared.max:g}{hint}")
     if declared.usual_max is not None:
-        is_odd = (np.abs(floats(column)) > declared.usual_max) & ~problems.bad
+        is_odd = (np.abs(as_floats(column)) > declared.usual_max) & ~problems.bad
         problems.add(is_odd, name, f"is unusually large{hint}", warning=True)
     if declared.type == "integer":
-        whole = (floats(column, 0.0) % 1 == 0) & (np.abs(floats(column, 0.0)) < 2**53)
+        whole = (as_floats(column, 0.0) % 1 == 0) & (np.abs(as_floats(column, 0.0)) < 2**53)
         problems.add(~whole, name, "is not a whole number")
         column = pc.if_else(whole, column, None).cast(pa.int64())
     return column

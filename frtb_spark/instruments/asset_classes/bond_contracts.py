@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, given, with_columns
+from frtb_spark.common.arrays import Floats, is_filled, with_columns
 from frtb_spark.instruments.asset_classes.debt import coupons_and_principal
 from frtb_spark.instruments.flows.coupons import accrued_on
 from frtb_spark.instruments.flows.schedule import Schedule
@@ -100,10 +100,10 @@ def bond_future(trades: Trades) -> list[pa.Table]:
 def repo(trades: Trades, sign: int) -> list[pa.Table]:
     """68, 69: the cash to come, and the asset. `sign` is 1 for a repo and -1 for a reverse."""
     trades = _live(trades)
-    has_asset, starts_later = given(trades.table["issuer"]), trades.date("start_date") > trades.today
+    has_asset, starts_later = is_filled(trades.table["issuer"]), trades.date("start_date") > trades.today
     incomplete = np.zeros(len(has_asset), dtype=bool)
     for name in _BOND_TERMS:
-        mismatch = given(trades.table[name]) != has_asset
+        mismatch = is_filled(trades.table[name]) != has_asset
         trades.refuse_where(
             mismatch, name, "describes the collateral: give it with issuer, or leave both blank"
         )
@@ -112,7 +112,7 @@ def repo(trades: Trades, sign: int) -> list[pa.Table]:
         trades.number("notional") <= 0, "notional", "must be above zero: the type gives the side"
     )
     trades.refuse_where(
-        starts_later & ~given(trades.table["purchase_amount"]),
+        starts_later & ~is_filled(trades.table["purchase_amount"]),
         "purchase_amount",
         "is blank, and the start is still to come",
     )

@@ -10,9 +10,9 @@ from frtb_spark.common.arrays import (
     Dates,
     Floats,
     Ints,
-    flags,
-    given,
+    as_flags,
     group_sum,
+    is_filled,
     map_values,
     with_columns,
 )
@@ -75,7 +75,9 @@ def cds(trades: Trades, on_index: bool) -> list[pa.Table]:
         trades.number("recovery"),
     )
     credit = trades.credit_of() | {"recovery": trades.table["recovery"]}
-    trades.refuse_where(~given(credit["spread_curve"]), "issuer", "has no spread curve, and a CDS needs one")
+    trades.refuse_where(
+        ~is_filled(credit["spread_curve"]), "issuer", "has no spread curve, and a CDS needs one"
+    )
     periods, last_day = _premium_periods(trades, schedule)
     row, start = periods.row, np.maximum(periods.start, trades.today)
     end, coupon = np.maximum(periods.end, start), trades.number("coupon")[row]
@@ -159,12 +161,14 @@ def _unfunded(trades: Trades, **credit: Any) -> list[pa.Table]:
 
 def cash_flow_schedule(trades: Trades) -> list[pa.Table]:
     """51, or with no issuer 71."""
-    has_issuer = given(trades.table["issuer"])
+    has_issuer = is_filled(trades.table["issuer"])
     trades.refuse_where(
-        has_issuer != given(trades.table["seniority"]), "seniority", "goes with issuer: give both or neither"
+        has_issuer != is_filled(trades.table["seniority"]),
+        "seniority",
+        "goes with issuer: give both or neither",
     )
     trades.refuse_where(
-        ~has_issuer & given(trades.table["price"]), "price", "needs an issuer, whose spread it implies"
+        ~has_issuer & is_filled(trades.table["price"]), "price", "needs an issuer, whose spread it implies"
     )
     return _funded(trades, **trades.credit_of())
 
@@ -180,14 +184,14 @@ def securitisation(trades: Trades, is_basket: bool) -> list[pa.Table]:
     )
     in_ctp = map_values(lambda name: bool(tranches[name].correlation_trading), name, dtype=bool)
     trades.refuse_where(
-        in_ctp != given(trades.table["leverage"]),
+        in_ctp != is_filled(trades.table["leverage"]),
         "leverage",
         "is needed in the correlation portfolio, and only there",
     )
     legs = []
     for chosen, decompose in (
-        (flags(trades.table["funded"]), _funded),
-        (~flags(trades.table["funded"]), _unfunded),
+        (as_flags(trades.table["funded"]), _funded),
+        (~as_flags(trades.table["funded"]), _unfunded),
     ):
         some = trades.where(chosen)
         legs += decompose(some, tranche=some.table["tranche"], leverage=some.table["leverage"])

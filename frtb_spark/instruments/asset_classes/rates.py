@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Floats, among, choose, with_columns
+from frtb_spark.common.arrays import Floats, choose_text, is_one_of, with_columns
 from frtb_spark.inputs.market.factor_checks import BASIS_OVER
 from frtb_spark.instruments.flows.coupons import fixed_coupons, fixed_or_floating, floating_coupons
 from frtb_spark.instruments.flows.fixings import term_fixings
@@ -51,7 +51,7 @@ def fra(trades: Trades) -> list[pa.Table]:
 
 def rate_future(trades: Trades) -> list[pa.Table]:
     """74. Margin is paid daily, so nothing is discounted. An overnight future lives until its period ends."""
-    is_live = (trades.date("start_date") > trades.today) | among(trades.table["fixing_type"], "overnight")
+    is_live = (trades.date("start_date") > trades.today) | is_one_of(trades.table["fixing_type"], "overnight")
     trades = trades.where(is_live).having(margin=0.0, accrual_dates="adjusted", discount_curve=None)
     contract = trades.instrument_without("coupon")
     return _fixed_against_floating(trades, Schedule(trades.table), instrument=contract)
@@ -78,7 +78,7 @@ def basis_swap(trades: Trades) -> list[pa.Table]:
 
 def _with_exchanges(trades: Trades, notional: Floats) -> list[pa.Table]:
     currency, days = trades.table["currency"], BusinessDays(trades.table)
-    basis = choose(among(currency, BASIS_OVER), None, currency)
+    basis = choose_text(is_one_of(currency, BASIS_OVER), None, currency)
     start, end = (days.adjust(trades.every, trades.date(name)) for name in ("start_date", "maturity"))
     return [
         *fixed_or_floating(trades, notional, basis_curve=basis),

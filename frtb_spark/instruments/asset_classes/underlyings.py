@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Column, Floats, Ints, distinct, expand_rows, map_text, with_columns
+from frtb_spark.common.arrays import Column, Floats, Ints, distinct_rows, expand_rows, map_text, with_columns
 from frtb_spark.instruments.flows.coupons import fixed_or_floating
 from frtb_spark.instruments.flows.schedule import BusinessDays, Schedule
 from frtb_spark.instruments.trades import Trades
@@ -99,7 +99,7 @@ def equity_basket(trades: Trades) -> list[pa.Table]:
     catalogue, reference = trades.context.catalogue, trades.context.reference
     rates, (baskets, codes) = (
         catalogue.fx_rates(),
-        distinct(trades.table["underlying"], trades.table["currency"]),
+        distinct_rows(trades.table["underlying"], trades.table["currency"]),
     )
     parts, sizes = [], np.zeros(len(baskets), dtype=np.int64)
     for code, (basket, currency) in enumerate(baskets):

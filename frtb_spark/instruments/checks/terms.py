@@ -4,7 +4,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import among, dates, floats, given, map_text, map_values, with_columns
+from frtb_spark.common.arrays import (
+    as_dates,
+    as_floats,
+    is_filled,
+    is_one_of,
+    map_text,
+    map_values,
+    with_columns,
+)
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import Problems
@@ -24,12 +32,12 @@ _WAY_OUT = "the engine cannot price it. Price it elsewhere, and supply its sensi
 
 
 def _check_fields(problems: Problems, types: pa.Array) -> None:
-    is_filled = {
-        column: given(problems.rows[column]) for column in (*declaration("trades").columns, SCHEDULE)
+    filled_columns = {
+        column: is_filled(problems.rows[column]) for column in (*declaration("trades").columns, SCHEDULE)
     }
     for name in pc.unique(types).drop_null().to_pylist():
-        of_type, needs = among(types, name), TYPES[name].needs.split()
-        for column, filled in is_filled.items():
+        of_type, needs = is_one_of(types, name), TYPES[name].needs.split()
+        for column, filled in filled_columns.items():
             if column in needs:
                 problems.add(of_type & ~filled, column, f"is blank, and the type {name} needs it")
             elif column not in (*REQUIRED, *ALLOWED, *TYPES[name].optional):
@@ -87,9 +95,9 @@ def _check_strikes(problems: Problems, types: pa.Array, context: Context) -> Non
         curve = context.catalogue.curves.get((str(asset_class), str(underlying)))
         return curve.factors[0].level if curve else np.nan
 
-    spot, strike = map_values(price, types, rows["underlying"], rows["currency"]), floats(rows["strike"])
+    spot, strike = map_values(price, types, rows["underlying"], rows["currency"]), as_floats(rows["strike"])
     spot, strike = (np.log(np.where(x > 0, x, np.nan)) for x in (spot, strike))
-    is_fx = among(types, *(name for name, kind in TYPES.items() if kind.asset_class == "fx"))
+    is_fx = is_one_of(types, *(name for name, kind in TYPES.items() if kind.asset_class == "fx"))
     inverted = is_fx & (np.abs(strike - spot) > np.maximum(4 * np.abs(strike + spot), 0.1))
     problems.add(
         inverted,
@@ -110,19 +118,19 @@ def check_terms(problems: Problems, context: Context) -> pa.Array:
     """Find the faults of `problems.rows`, which are trades. Returns their `type_names`."""
     rows = problems.rows
     types = type_names(rows)
-    problems.add(~given(types), "type", f"is not an instrument type: {_WAY_OUT}")
+    problems.add(~is_filled(types), "type", f"is not an instrument type: {_WAY_OUT}")
     _check_fields(problems, types)
     _check_names(problems, types, context)
     _check_strikes(problems, types, context)
     check_period_counts(problems)
-    flows = floats(pc.list_value_length(rows[SCHEDULE]), 0.0)
+    flows = as_floats(pc.list_value_length(rows[SCHEDULE]), 0.0)
     problems.add(
         flows > limits.FLOWS_PER_TRADE,
         "trade_id",
         f"has more than {limits.FLOWS_PER_TRADE:,} rows in cash_flows",
     )
     for first, last in (("start_date", "maturity"), ("underlying_start", "underlying_maturity")):
-        start, end = dates(rows[first]), dates(rows[last])
+        start, end = as_dates(rows[first]), as_dates(rows[last])
         problems.add(start >= end, last, f"is not after {first}")
         too_long = actual_days(np.fmin(start, context.today), end) > _LONGEST_DAYS
         problems.add(too_long, last, "is more than 100 years after the start")

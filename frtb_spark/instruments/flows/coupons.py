@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Dates, Floats, among, given, group_max, group_sum
+from frtb_spark.common.arrays import Bools, Dates, Floats, group_max, group_sum, is_filled, is_one_of
 from frtb_spark.instruments.flows.fixings import compounded, term_fixings
 from frtb_spark.instruments.flows.schedule import Periods, Schedule
 from frtb_spark.instruments.trades import Trades
@@ -45,7 +45,7 @@ def fixed_coupons(
     yearly = (notional * trades.number("coupon"))[periods.row] * outstanding
     stream: dict[str, Any] = {
         "repricing_date": periods.final_payment(),
-        "coupon": trades.number("coupon")[periods.row] * given(trades.table["frequency"])[periods.row],
+        "coupon": trades.number("coupon")[periods.row] * is_filled(trades.table["frequency"])[periods.row],
         "principal": notional[periods.row],
     }
     legs = trades.legs(
@@ -58,7 +58,7 @@ def floating_coupons(trades: Trades, schedule: Schedule, notional: Floats, **col
     """What has fixed, or compounded so far, is a known amount (BCBS 265, 95); the rest is projected."""
     periods = schedule.periods(trades.today)
     row, size = periods.row, notional[periods.row]
-    overnight = among(trades.table["fixing_type"], "overnight")[row]
+    overnight = is_one_of(trades.table["fixing_type"], "overnight")[row]
     fixing, growth, start = np.full(len(row), np.nan), np.ones(len(row)), periods.start.copy()
     fixing[~overnight] = term_fixings(trades, schedule, periods.take(~overnight))[1]
     growth_to_date = np.ones(len(row))
@@ -98,7 +98,7 @@ def floating_coupons(trades: Trades, schedule: Schedule, notional: Floats, **col
 
 def fixed_or_floating(trades: Trades, notional: Floats, **columns: Any) -> list[pa.Table]:
     """Fixed where the trade has a `coupon`."""
-    is_fixed = given(trades.table["coupon"])
+    is_fixed = is_filled(trades.table["coupon"])
     trades.refuse_where(is_fixed & (trades.number("margin") != 0), None, "has a margin on a fixed leg")
     legs = []
     for chosen, coupons in ((is_fixed, fixed_coupons), (~is_fixed, floating_coupons)):

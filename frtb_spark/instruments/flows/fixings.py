@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frtb_spark.common.arrays import Column, Dates, Floats, Ints, distinct, map_text, with_columns
+from frtb_spark.common.arrays import Column, Dates, Floats, Ints, distinct_rows, map_text, with_columns
 from frtb_spark.conventions.calendars import business_days, fixing_calendar_name, weekend_of
 from frtb_spark.conventions.day_count import actual_days
 from frtb_spark.instruments.flows.schedule import BusinessDays, Periods, Schedule
@@ -72,7 +72,7 @@ def term_fixings(trades: Trades, schedule: Schedule, periods: Periods) -> tuple[
     fixing_days = BusinessDays(with_columns(trades.table, calendar=_fixing_calendars(trades)))
     day = fixing_days.before(row, periods.start, trades.number("fixing_lag").astype(np.int64)[row])
     rates = np.full(len(row), np.nan)
-    names, codes = distinct(trades.table["projection_curve"])
+    names, codes = distinct_rows(trades.table["projection_curve"])
     for code, (name,) in enumerate(names):
         at = np.flatnonzero((codes[row] == code) & (day <= trades.today))
         rates[at] = _published(trades, name, day[at])
@@ -100,7 +100,7 @@ def compounded(trades: Trades, day_count: str, periods: Periods) -> Compounded:
     """Compound each period's overnight rate over the days of its publication. A gap refuses the trade."""
     count = len(periods.row)
     result = Compounded(np.ones(count), periods.start.copy(), np.ones(count))
-    conventions, codes = distinct(
+    conventions, codes = distinct_rows(
         trades.table["projection_curve"], _fixing_calendars(trades), trades.table[day_count]
     )
     for code, (name, calendar, basis) in enumerate(conventions):

@@ -11,11 +11,11 @@ from frtb_spark.common.arrays import (
     Dates,
     Floats,
     Ints,
-    among,
-    dates,
-    distinct,
-    flags,
+    as_dates,
+    as_flags,
+    distinct_rows,
     group_sum,
+    is_one_of,
     map_values,
     repeat_rows,
 )
@@ -42,8 +42,8 @@ def check_period_counts(problems: Problems) -> None:
     """Refuse the trades of `problems.rows` whose periods are so short that they have too many."""
     rows = problems.rows
     life = np.fmax(
-        actual_days(dates(rows["start_date"]), dates(rows["maturity"])),
-        actual_days(dates(rows["underlying_start"]), dates(rows["underlying_maturity"])),
+        actual_days(as_dates(rows["start_date"]), as_dates(rows["maturity"])),
+        actual_days(as_dates(rows["underlying_start"]), as_dates(rows["underlying_maturity"])),
     )
     for column in ("frequency", "float_frequency", "other_frequency"):
         days = map_values(lambda label: period_of(label).days if label else 0, rows[column])
@@ -58,7 +58,7 @@ class BusinessDays:
     """Each trade's calendar and business-day rule. `row` says whose each date is."""
 
     def __init__(self, trades: pa.Table) -> None:
-        self._conventions, self._codes = distinct(trades["calendar"], trades["business_day"])
+        self._conventions, self._codes = distinct_rows(trades["calendar"], trades["business_day"])
 
     def offset(self, row: Ints, days: Dates, count: Ints | int, roll: str | None = None) -> Dates:
         """Roll to a business day, by `roll` or else the trade's rule, then go `count` business days on."""
@@ -112,22 +112,22 @@ class Schedule:
 
     def __init__(self, trades: pa.Table, frequency: str = "frequency", day_count: str = "day_count") -> None:
         self.days, self.day_count_column = BusinessDays(trades), day_count
-        self._start, self._maturity = dates(trades["start_date"]), dates(trades["maturity"])
-        self._periodic = flags(trades[frequency].is_valid())
-        labels, codes = distinct(trades[frequency])
+        self._start, self._maturity = as_dates(trades["start_date"]), as_dates(trades["maturity"])
+        self._periodic = as_flags(trades[frequency].is_valid())
+        labels, codes = distinct_rows(trades[frequency])
         lengths = [period_of(label or "1Y") for (label,) in labels]
         self._months = np.array([length.months for length in lengths], dtype=np.int64)[codes]
         self._days = np.array([length.days for length in lengths], dtype=np.int64)[codes]
         self._regular_years = np.array([length.years for length in lengths])[codes]
-        self._day_counts, self._day_count = distinct(trades[day_count])
+        self._day_counts, self._day_count = distinct_rows(trades[day_count])
         # ICMA counts regular periods as exact, which holds only between unadjusted dates.
-        self._adjusted = among(trades["accrual_dates"], "adjusted") & ~among(trades[day_count], ICMA)
-        self._forward = among(trades["stub"], "short_back", "long_back")
-        self._long_stub = among(trades["stub"], "long_front", "long_back")
+        self._adjusted = is_one_of(trades["accrual_dates"], "adjusted") & ~is_one_of(trades[day_count], ICMA)
+        self._forward = is_one_of(trades["stub"], "short_back", "long_back")
+        self._long_stub = is_one_of(trades["stub"], "long_front", "long_back")
         self._anchor = np.where(self._forward, self._start, self._maturity)
-        self._month_end = flags(trades["end_of_month"]) & is_month_end(self._anchor) & (self._months > 0)
+        self._month_end = as_flags(trades["end_of_month"]) & is_month_end(self._anchor) & (self._months > 0)
         # Interest that accrues between moved dates is meant to vary with them.
-        self._level_coupons = among(trades["type"], *_FIXED_BONDS) & (self._months > 0) & ~self._adjusted
+        self._level_coupons = is_one_of(trades["type"], *_FIXED_BONDS) & (self._months > 0) & ~self._adjusted
 
     def _regular_date(self, row: Ints, step: Ints) -> Dates:
         by_months = add_months(self._anchor[row], step * self._months[row], self._month_end[row])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import dates, floats
+from frtb_spark.common.arrays import as_dates, as_floats
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import ComprehensiveRisk
 from frtb_spark.rules.models import ModelRules
@@ -27,7 +27,7 @@ class Standardised:
 
 def averages(today: Mapping[str, float | None], earlier: pa.Table, context: Context) -> Figures:
     """Over the run date and the earlier rows of `model_capital` that lie in each average's span."""
-    rules, day = context.rulebook.models, dates(earlier["as_of"])
+    rules, day = context.rulebook.models, as_dates(earlier["as_of"])
     in_days = day > np.busday_offset(
         context.today, -rules.average_days, "preceding", busdaycal=context.settings.business_days()
     )
@@ -37,7 +37,7 @@ def averages(today: Mapping[str, float | None], earlier: pa.Table, context: Cont
     )
     found = {"days_averaged": int(in_days.sum()) + 1}
     series = {
-        name: np.append(floats(earlier[name])[span], np.array(today.get(name), dtype=float))
+        name: np.append(as_floats(earlier[name])[span], np.array(today.get(name), dtype=float))
         for name, span in spans.items()
     }
     means = {
@@ -45,7 +45,7 @@ def averages(today: Mapping[str, float | None], earlier: pa.Table, context: Cont
         for name, values in series.items()
         if not np.isnan(values).all()
     }
-    totals = floats(earlier["aggregate"])[in_days]
+    totals = as_floats(earlier["aggregate"])[in_days]
     return (
         found
         | means

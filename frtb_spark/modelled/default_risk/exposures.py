@@ -5,7 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, choose, dates, flags, floats, map_values, net, shaped, stacked
+from frtb_spark.common.arrays import (
+    Floats,
+    as_dates,
+    as_flags,
+    as_floats,
+    build_table,
+    choose_text,
+    map_values,
+    net_rows,
+    stack_tables,
+)
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.conventions.ratings import letter_grade
 from frtb_spark.inputs.context import Context
@@ -31,14 +41,16 @@ KEYS, AMOUNTS = EXPOSURES.names[:4], EXPOSURES.names[4:]
 def _rows(
     book: Book, names: Names, loss: Floats, face: Floats | float = 0.0, grade: str | None = None
 ) -> pa.Table:
-    maturity = dates(book.column("maturity", names.at))
+    maturity = as_dates(book.column("maturity", names.at))
     months = np.where(
         np.isnat(maturity),
         MONTHS,
         np.clip(np.rint(MONTHS * years_from(book.context.today, maturity)), 1, MONTHS),
     )
-    seniority = choose(book.where("seniority", "equity")[names.at], None, book.column("seniority", names.at))
-    return shaped(
+    seniority = choose_text(
+        book.where("seniority", "equity")[names.at], None, book.column("seniority", names.at)
+    )
+    return build_table(
         EXPOSURES,
         pa.table({"obligor": names.name}),
         seniority=seniority,
@@ -50,7 +62,7 @@ def _rows(
 
 
 def _on_debt(book: Book, names: Names) -> pa.Table:
-    legs, face = book.legs, floats(book.table["face"], 0.0)
+    legs, face = book.legs, as_floats(book.table["face"], 0.0)
     # Recovery is below any strike, so a call on the bond is worthless and a put pays the difference.
     puts = np.where(book.where("kind", "bond_option") & (legs.call_sign < 0), legs.amount, 0.0)
     payouts = (face * book.where("kind", "protection") - puts * legs.strike) * book.fx_rate
@@ -78,7 +90,7 @@ def _on_migration(book: Book, names: Names, rules: IncrementalRisk) -> Sequence[
 
 def default_exposures(legs: pa.Table, context: Context) -> pa.Table:
     """Linear in the legs. Options are revalued. The incremental risk charge has migration, and no equity."""
-    book = Book(legs.filter(~flags(legs["banking_book"])), context)
+    book = Book(legs.filter(~as_flags(legs["banking_book"])), context)
     debt = book.names(np.flatnonzero(book.is_debt), context.reference.members)
     parts = [_on_debt(book, debt)]
     if context.rulebook.models.formula != "basel-2.5":
@@ -94,4 +106,4 @@ def default_exposures(legs: pa.Table, context: Context) -> pa.Table:
         )
     elif context.settings.incremental_risk:
         parts += _on_migration(book, debt, context.settings.incremental_risk)
-    return net(stacked(EXPOSURES, parts), KEYS, AMOUNTS)
+    return net_rows(stack_tables(EXPOSURES, parts), KEYS, AMOUNTS)

@@ -16,12 +16,12 @@ from scipy.special import ndtr, ndtri, stdtrit
 from frtb_spark.common.arrays import (
     Floats,
     Ints,
-    among,
-    floats,
-    given,
+    as_floats,
     group_codes,
     group_count,
     group_sum,
+    is_filled,
+    is_one_of,
     map_values,
 )
 from frtb_spark.common.errors import InputError
@@ -89,9 +89,9 @@ class Defaults:
                 .cumsum(axis=1)[:, ::-1]
             )
 
-        self._loss = held(floats(exposures["loss"]))
+        self._loss = held(as_floats(exposures["loss"]))
         faces = {
-            rank: held(floats(exposures["face"]) * among(exposures["seniority"], rank))
+            rank: held(as_floats(exposures["face"]) * is_one_of(exposures["seniority"], rank))
             for rank in rules.mean_recovery
         }
         # This intercept gives recovery its mean over all states of the factors.
@@ -168,7 +168,9 @@ class Migrations:
             lambda grade: grades.index(grade) if grade else len(grades), exposures["grade"], dtype=np.int64
         )
         recovery = map_values(lambda rank: rules.mean_recovery.get(rank, 0.0), exposures["seniority"])
-        loss = floats(exposures["loss"]) - recovery * floats(exposures["face"]) * ~given(exposures["grade"])
+        loss = as_floats(exposures["loss"]) - recovery * as_floats(exposures["face"]) * ~is_filled(
+            exposures["grade"]
+        )
         states = len(grades) + 1
         self._loss = group_sum(
             _places(exposures, issuers) * states + state, loss, len(issuers) * states

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints, among, dates, shaped, split, stacked
+from frtb_spark.common.arrays import Floats, Ints, as_dates, build_table, is_one_of, split_by, stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
@@ -39,11 +39,11 @@ class DailyHistory:
         calendar = settings.business_days()
         start, end = np.busday_offset([first, last], [-self._window, 1], busdaycal=calendar)
         self.days = settings.days_between(start, min(end, context.today))
-        self._series = {name: table for (name,), table in split(self._history, "factor_id")}
-        self._seen = [dates(table["date"]) for table in self._series.values()]
+        self._series = {name: table for (name,), table in split_by(self._history, "factor_id")}
+        self._seen = [as_dates(table["date"]) for table in self._series.values()]
         self._stacked = pa.concat_tables([history.slice(0, 0), *self._series.values()]).combine_chunks()
         self._fixings = self._history.filter(
-            among(self._history["factor_id"], *(r["factor_id"] for r in rows if r["kind"] == "fixing"))
+            is_one_of(self._history["factor_id"], *(r["factor_id"] for r in rows if r["kind"] == "fixing"))
         )
         self._shocks: dict[str, Floats] = {}
 
@@ -55,7 +55,7 @@ class DailyHistory:
         first = np.cumsum([0, *map(len, self._seen)])[:-1]
         latest = self._stacked.take((first + known - 1)[known > 0])
         catalogue = build_catalogue(
-            self._rows, latest, self._fixings.filter(dates(self._fixings["date"]) <= until), settings
+            self._rows, latest, self._fixings.filter(as_dates(self._fixings["date"]) <= until), settings
         )
         return replace(self._context, settings=settings, catalogue=catalogue)
 
@@ -105,7 +105,7 @@ def _vectors(legs: pa.Table, history: DailyHistory, context: Context) -> pa.Tabl
         raise InputError(
             "the book has no finite value in some scenario: check the history of the year before"
         )
-    return shaped(DAILY_VECTORS, vectors, day=day)
+    return build_table(DAILY_VECTORS, vectors, day=day)
 
 
 def daily_vectors(books: Mapping[date, LegsOn], history: DailyHistory) -> pa.Table:
@@ -116,8 +116,8 @@ def daily_vectors(books: Mapping[date, LegsOn], history: DailyHistory) -> pa.Tab
             context = history.context_on(day)
             parts.append(_vectors(legs_on(context), history, context))
         except InputError as error:
-            parts.append(shaped(DAILY_VECTORS, pa.table({"day": [day]}), error=f"on {day}: {error}"))
-    return stacked(DAILY_VECTORS, parts)
+            parts.append(build_table(DAILY_VECTORS, pa.table({"day": [day]}), error=f"on {day}: {error}"))
+    return stack_tables(DAILY_VECTORS, parts)
 
 
 FIGURES = pa.schema(
@@ -138,4 +138,4 @@ def daily_figures(vectors: pa.Table) -> pa.Table:
     pnl = np.zeros((len(heads), parts.shape[1]))
     np.add.at(pnl, group, parts)
     var = {name: tail_quantile(pnl[:, :-2], level) for name, level in (("var_99", 0.99), ("var_97_5", 0.975))}
-    return shaped(FIGURES, heads, hypothetical=pnl[:, -1], risk_theoretical=pnl[:, -2], **var)
+    return build_table(FIGURES, heads, hypothetical=pnl[:, -1], risk_theoretical=pnl[:, -2], **var)

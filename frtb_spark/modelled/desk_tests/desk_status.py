@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Dates, Floats, among, dates, floats, given
+from frtb_spark.common.arrays import Dates, Floats, as_dates, as_floats, is_filled, is_one_of
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.conventions.day_count import add_months
 from frtb_spark.inputs.context import Context
@@ -46,9 +46,9 @@ class Record:
 
 
 def _on(days: Dates, rows: pa.Table, day_column: str, column: str) -> Floats:
-    series, when = np.full(len(days), np.nan), dates(rows[day_column])
+    series, when = np.full(len(days), np.nan), as_dates(rows[day_column])
     found = np.isin(when, days)
-    series[np.searchsorted(days, when[found])] = floats(rows[column])[found]
+    series[np.searchsorted(days, when[found])] = as_floats(rows[column])[found]
     return series
 
 
@@ -56,8 +56,8 @@ def records(daily: pa.Table, supplied: pa.Table, context: Context) -> dict[tuple
     """`daily` has rows of `daily_pnl` with `as_of`, up to the run date; `supplied` has rows of `desk_pnl`."""
     found, desks = {}, context.reference.nominated
     for scope, node in [("firm", "firm"), *(("desk", desk) for desk in desks)]:
-        own = daily.filter(among(daily["scope"], scope) & among(daily["node"], node))
-        forecasts = dates(own["as_of"])[given(own["var_99"])]
+        own = daily.filter(is_one_of(daily["scope"], scope) & is_one_of(daily["node"], node))
+        forecasts = as_dates(own["as_of"])[is_filled(own["var_99"])]
         days = context.settings.days_between(min(forecasts, default=context.today + 1), context.today)
         engine = {
             name: _on(days, own, "as_of", name)
@@ -65,7 +65,7 @@ def records(daily: pa.Table, supplied: pa.Table, context: Context) -> dict[tuple
         }
 
         def bank(desk: str, column: str, days: Dates = days) -> Floats | None:
-            rows = supplied.filter(among(supplied["desk"], desk) & given(supplied[column]))
+            rows = supplied.filter(is_one_of(supplied["desk"], desk) & is_filled(supplied[column]))
             return _on(days, rows, "date", column) if len(rows) else None
 
         members = desks if scope == "firm" else [node]

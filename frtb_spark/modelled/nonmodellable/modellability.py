@@ -7,7 +7,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Floats, among, dates, flags, floats, shaped, split, stacked
+from frtb_spark.common.arrays import (
+    Floats,
+    as_dates,
+    as_flags,
+    as_floats,
+    build_table,
+    is_one_of,
+    split_by,
+    stack_tables,
+)
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.conventions.day_count import add_months
 from frtb_spark.modelled.scenarios.plan import NON_MODELLABLE, Plan
@@ -27,9 +36,9 @@ def real_price_test(
     before = add_months(last, -12)
     length, day = (
         int((last - before).astype(int)[0]),
-        (dates(observations["date"]) - before).astype(np.int64) - 1,
+        (as_dates(observations["date"]) - before).astype(np.int64) - 1,
     )
-    place = floats(pc.index_in(observations["factor_id"], pa.array(factors, pa.string())), -1).astype(
+    place = as_floats(pc.index_in(observations["factor_id"], pa.array(factors, pa.string())), -1).astype(
         np.int64
     )
     counted = (day >= 0) & (day < length) & (place >= 0)
@@ -54,7 +63,7 @@ def real_price_test(
 
 def failed_gaps(tested: pa.Table) -> dict[str, int]:
     """The series that fail, with the longest gap in business days."""
-    failed = tested.filter(~flags(tested["modellable"]))
+    failed = tested.filter(~as_flags(tested["modellable"]))
     return {row["factor_id"]: -(-row["longest_gap"] * 5 // 7) for row in failed.to_pylist()}
 
 
@@ -62,7 +71,7 @@ def stress_losses(vectors: pa.Table, plan: Plan) -> pa.Table:
     """MAR33.16: one node's non-modellable factors, each class in the twelve months of its largest total."""
     summed, days = add_vectors(vectors), plan.dates(NON_MODELLABLE)
     factors = [plan.factors[name] for name in summed["factor_class"].to_pylist()]
-    rows = shaped(
+    rows = build_table(
         STRESS_CAPITAL,
         vectors.select(["scope", "node"]).take([0] * len(factors)),
         factor_id=summed["factor_class"],
@@ -71,7 +80,7 @@ def stress_losses(vectors: pa.Table, plan: Plan) -> pa.Table:
         idiosyncratic=[factor.idiosyncratic for factor in factors],
     )
     parts = []
-    for _, own in split(rows.append_column("pnl", summed["pnl"]), "factor_class"):
+    for _, own in split_by(rows.append_column("pnl", summed["pnl"]), "factor_class"):
         losses = np.array(
             [
                 sliding_shortfall(pnl, plan.rules.window, plan.rules.confidence)
@@ -79,15 +88,15 @@ def stress_losses(vectors: pa.Table, plan: Plan) -> pa.Table:
             ]
         )
         worst = int(losses.sum(axis=0).argmax())
-        parts.append(shaped(STRESS_CAPITAL, own, window_start=days[worst].item(), ses=losses[:, worst]))
-    return stacked(STRESS_CAPITAL, parts)
+        parts.append(build_table(STRESS_CAPITAL, own, window_start=days[worst].item(), ses=losses[:, worst]))
+    return stack_tables(STRESS_CAPITAL, parts)
 
 
 def aggregate_ses(losses: pa.Table, rules: StressCapital) -> float:
     """MAR33.17; with a rho of 1, the plain sum of BCBS 265, 190."""
-    ses: Floats = floats(losses["ses"])
+    ses: Floats = as_floats(losses["ses"])
     alone = [
-        flags(losses["idiosyncratic"]) & among(losses["factor_class"], name) & (rules.rho < 1)
+        as_flags(losses["idiosyncratic"]) & is_one_of(losses["factor_class"], name) & (rules.rho < 1)
         for name in ("credit", "equity")
     ]
     rest = ses[~(alone[0] | alone[1])]

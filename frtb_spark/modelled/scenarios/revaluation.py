@@ -7,7 +7,16 @@ import numpy as np
 import pyarrow as pa
 from scipy.sparse import csr_array
 
-from frtb_spark.common.arrays import Floats, Ints, distinct, floats, group_codes, group_count, net, split
+from frtb_spark.common.arrays import (
+    Floats,
+    Ints,
+    as_floats,
+    distinct_rows,
+    group_codes,
+    group_count,
+    net_rows,
+    split_by,
+)
 from frtb_spark.inputs.market.catalogue import Catalogue, RiskFactor
 from frtb_spark.modelled.scenarios.plan import ANTITHETIC, REDUCED, Plan, RunType
 from frtb_spark.modelled.scenarios.vectors import as_matrix, list_column
@@ -117,7 +126,7 @@ def _groups(legs: Legs, desk: Ints, base: Floats, longest: Floats, states: Ints)
 
 def longest_horizons(legs: pa.Table) -> Floats:
     has_caps = "longest_horizon" in legs.column_names
-    return floats(legs["longest_horizon"], np.inf) if has_caps else np.full(len(legs), np.inf)
+    return as_floats(legs["longest_horizon"], np.inf) if has_caps else np.full(len(legs), np.inf)
 
 
 def simulate(table: pa.Table, simulations: Iterable[Simulation], catalogue: Catalogue) -> pa.Table:
@@ -127,7 +136,7 @@ def simulate(table: pa.Table, simulations: Iterable[Simulation], catalogue: Cata
     """
     longest = longest_horizons(table)
     legs, market = bind(table, catalogue)
-    desks, desk = distinct(table["desk"])
+    desks, desk = distinct_rows(table["desk"])
     base = value(legs, Levels(market), converted=False)[:, 0]
     rows: list[tuple[str, RunType, Floats]] = []
     for simulation in simulations:
@@ -175,5 +184,5 @@ def revalue(
 
 def add_vectors(table: pa.Table) -> pa.Table:
     """One row for each run type, with its vectors summed."""
-    sums = [as_matrix(rows["pnl"]).sum(axis=0) for _, rows in split(table, *RUN_KEYS)]
-    return net(table, RUN_KEYS, ()).append_column("pnl", list_column(sums))
+    sums = [as_matrix(rows["pnl"]).sum(axis=0) for _, rows in split_by(table, *RUN_KEYS)]
+    return net_rows(table, RUN_KEYS, ()).append_column("pnl", list_column(sums))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Dates, Floats, Ints, among, dates, floats
+from frtb_spark.common.arrays import Bools, Dates, Floats, Ints, as_dates, as_floats, is_one_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.market.catalogue import RiskFactor, Series
 from frtb_spark.inputs.settings import Settings
@@ -27,14 +27,14 @@ class Shocks(NamedTuple):
 
 def align(history: pa.Table, series: Series, days: Dates, settings: Settings) -> Aligned:
     calendar, max_fill_days = settings.business_days(), settings.max_fill_days
-    own = history.filter(among(history["factor_id"], series.factor_id)).sort_by("date")
+    own = history.filter(is_one_of(history["factor_id"], series.factor_id)).sort_by("date")
     if not len(own):
         return Aligned(np.full(len(days), np.nan), np.zeros(len(days), dtype=bool))
-    seen = dates(own["date"])
+    seen = as_dates(own["date"])
     last = np.searchsorted(seen, days, side="right") - 1
     age = np.busday_count(seen[last] + 1, days + 1, busdaycal=calendar)
     usable = (last >= 0) & (age <= max_fill_days)
-    return Aligned(np.where(usable, series.levels(floats(own["value"]))[last], np.nan), usable & (age > 0))
+    return Aligned(np.where(usable, series.levels(as_floats(own["value"]))[last], np.nan), usable & (age > 0))
 
 
 def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool, days: Dates) -> Floats:

@@ -11,18 +11,18 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import (
     Floats,
     Ints,
-    among,
-    dates,
-    distinct,
+    as_dates,
+    as_floats,
+    build_table,
+    distinct_rows,
     first_rows,
-    floats,
     group_codes,
     group_count,
     group_sum,
+    is_one_of,
     map_text,
-    shaped,
-    split,
-    stacked,
+    split_by,
+    stack_tables,
     with_columns,
 )
 from frtb_spark.common.declarations import schema_of
@@ -58,10 +58,12 @@ def node_tails(vectors: pa.Table, plan: Plan, stress_start: date) -> pa.Table:
         days = plan.dates(factor_set)
         first = int(np.searchsorted(days, np.datetime64(stress_start))) if factor_set == REDUCED else 0
         own, found = (
-            vectors.filter(among(vectors["factor_set"], factor_set) & among(vectors["factor_class"], ALL)),
+            vectors.filter(
+                is_one_of(vectors["factor_set"], factor_set) & is_one_of(vectors["factor_class"], ALL)
+            ),
             [],
         )
-        for (horizon,), rows in split(own, "horizon"):
+        for (horizon,), rows in split_by(own, "horizon"):
             pnl = as_matrix(rows["pnl"])[:, first : first + window]
             worst = np.argsort(pnl.sum(axis=0), kind="stable")[: len(in_tail)]
             if (shortfall := -pnl.sum(axis=0)[worst] @ in_tail) > 0:
@@ -72,7 +74,7 @@ def node_tails(vectors: pa.Table, plan: Plan, stress_start: date) -> pa.Table:
             weight = in_tail[place] * step * shortfall / total
             heads = rows.select(["scope", "node", "desk", "horizon"]).take(desk)
             parts.append(
-                shaped(
+                build_table(
                     TAILS,
                     heads,
                     component=component,
@@ -81,7 +83,7 @@ def node_tails(vectors: pa.Table, plan: Plan, stress_start: date) -> pa.Table:
                     pnl=pnl.ravel(),
                 )
             )
-    return stacked(TAILS, parts)
+    return stack_tables(TAILS, parts)
 
 
 def _changes(legs: Legs, base: Floats, levels: Levels, at: Ints) -> Iterator[tuple[Ints, Floats]]:
@@ -99,7 +101,7 @@ class _Block:
     def __init__(self, table: pa.Table, catalogue: Catalogue) -> None:
         self.table, (self.legs, self.market) = table, bind(table, catalogue)
         self.base, self.longest = value(self.legs, Levels(self.market))[:, 0], longest_horizons(table)
-        self.desks, self.desk = distinct(table["desk"])
+        self.desks, self.desk = distinct_rows(table["desk"])
 
     def _by_curve(self, levels: Levels, moving: Ints, whole: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
         """Desks, curves and their P&L with that curve alone moving. Curve -1 has what is left of `whole`."""
@@ -129,12 +131,12 @@ class _Block:
         tails, scenario, desk = tails.filter(desk >= 0), scenario[desk >= 0], desk[desk >= 0]
         is_moved = np.any([levels.moved[curves] for curves in self.legs.curves.values()], axis=0)
         moving = np.flatnonzero(is_moved & (self.longest >= (horizon or 0)) & np.isin(self.desk, desk))
-        scopes, scope = distinct(tails["scope"])
+        scopes, scope = distinct_rows(tails["scope"])
         weights, tail = (
             np.zeros((len(scopes), len(names), levels.scenarios)),
             np.full((len(scopes), len(names)), -1),
         )
-        weights[scope, desk, scenario], tail[scope, desk] = floats(tails["weight"]), np.arange(len(tails))
+        weights[scope, desk, scenario], tail[scope, desk] = as_floats(tails["weight"]), np.arange(len(tails))
         shares, whole = np.zeros((len(scopes), len(self.desk))), np.zeros((len(names), levels.scenarios))
         for at, change in _changes(self.legs, self.base, levels, moving):
             shares[:, at] = -np.einsum("ls,nls->nl", change, weights[:, self.desk[at]])
@@ -142,7 +144,7 @@ class _Block:
         trade = group_codes(self.table["trade_id"].take(moving))
         first = moving[first_rows(trade)]
         for heads, own in zip(tail[:, self.desk[first]], shares, strict=True):
-            yield shaped(
+            yield build_table(
                 PARTS,
                 tails.select(["scope", "node", "component", "desk"]).take(np.maximum(heads, 0)),
                 trade_id=self.table["trade_id"].take(first),
@@ -160,7 +162,9 @@ class _Block:
                 risk_class=risk_class,
                 pnl=pnl[row, scenario[place]],
             )
-            yield shaped(PARTS, rows).filter(np.abs(floats(rows["pnl"])) > 1e-13 * np.abs(self.base).sum())
+            yield build_table(PARTS, rows).filter(
+                np.abs(as_floats(rows["pnl"])) > 1e-13 * np.abs(self.base).sum()
+            )
 
 
 def tail_parts(
@@ -169,12 +173,12 @@ def tail_parts(
     """Legs revalued on the dates of `tails`: rows of each trade's contribution, and of each curve's P&L."""
     block = _Block(legs, catalogue)
     parts: list[pa.Table] = []
-    for (component, horizon), own in split(tails, "component", "horizon"):
+    for (component, horizon), own in split_by(tails, "component", "horizon"):
         run, days = RunType(FIGURES[component], ALL, horizon), plan.dates(FIGURES[component])
         from_end, scenario = np.unique(
-            np.searchsorted(days, dates(own["date"])) - len(days), return_inverse=True
+            np.searchsorted(days, as_dates(own["date"])) - len(days), return_inverse=True
         )
         moved = {name: x[from_end] for name, x in shocks.items() if plan.moves(plan.factors[name], run)}
         simulation = Simulation([run], len(from_end), plan.moves, moved)
         parts += block.parts(Runs(block.market, simulation).levels(0), own, scenario, horizon)
-    return stacked(PARTS, parts)
+    return stack_tables(PARTS, parts)

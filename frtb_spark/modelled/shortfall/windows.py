@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.lib.stride_tricks import sliding_window_view
 
-from frtb_spark.common.arrays import Floats, Ints, among, floats, shaped
+from frtb_spark.common.arrays import Floats, Ints, as_floats, build_table, is_one_of
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.modelled.scenarios.plan import (
     ALL,
@@ -112,7 +112,7 @@ def every_window(table: pa.Table, plan: Plan) -> pa.Table:
         plan.dates(REDUCED),
         plan.rules.window,
     )
-    return shaped(
+    return build_table(
         schema_of("es_windows"),
         table.select(["scope", "node"]).take(np.zeros(shortfalls.shape[1], dtype=np.int64)),
         window_start=days[: len(days) - window + 1],
@@ -136,7 +136,7 @@ def node_shortfall(table: pa.Table, plan: Plan, stress_start: date) -> pa.Table:
     tested = np.array(
         [name == ALL and table["scope"][0].as_py() == "firm" and rules.measure == "es" for name in CLASSES]
     )
-    return shaped(
+    return build_table(
         schema_of("shortfall"),
         table.select(["scope", "node"]).take([0] * len(CLASSES)),
         factor_class=list(CLASSES),
@@ -153,7 +153,7 @@ def node_shortfall(table: pa.Table, plan: Plan, stress_start: date) -> pa.Table:
 
 def reduced_set_warnings(shortfall: pa.Table, rules: ShortfallRules) -> list[str]:
     warnings = []
-    for row in shortfall.filter(among(shortfall["scope"], "firm")).to_pylist():
+    for row in shortfall.filter(is_one_of(shortfall["scope"], "firm")).to_pylist():
         if row["reduced_set_passes"] is False:
             warnings.append(
                 f"the reduced set explains {row['reduced_share']:.1%} of current ES, less than "
@@ -170,9 +170,9 @@ def reduced_set_warnings(shortfall: pa.Table, rules: ShortfallRules) -> list[str
 def imcc(shortfall: pa.Table, rules: ShortfallRules) -> pa.Table:
     """MAR33.15; BCBS 265, 189: as `charges` rows."""
     weight = np.where(np.asarray(shortfall["factor_class"]) == ALL, rules.rho, 1 - rules.rho)
-    weighted = shortfall.append_column("amount", pa.array(weight * floats(shortfall["scaled_es"])))
+    weighted = shortfall.append_column("amount", pa.array(weight * as_floats(shortfall["scaled_es"])))
     totals = weighted.group_by(["scope", "node"], use_threads=False).aggregate([("amount", "sum")])
-    return shaped(
+    return build_table(
         schema_of("charges"),
         totals,
         component="imcc" if rules.measure == "es" else "latest_stressed_var",

@@ -8,7 +8,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import flags, group_codes, group_count, stacked
+from frtb_spark.common.arrays import as_flags, group_codes, group_count, stack_tables
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import PLACE, PROBLEMS, SHOWN, refusal, summarise_warning, summarised
@@ -53,7 +53,7 @@ def _filled(name: str, rows: DataFrame | pa.Table) -> set[str]:
 
 
 @dataclass
-class Gate:
+class Admission:
     spark: SparkSession
     cache: Cache
     warnings: list[str] = field(default_factory=list)
@@ -67,7 +67,7 @@ class Gate:
         return {
             "rejects": reduce(DataFrame.union, self._rejects, none),
             "cautions": reduce(DataFrame.union, self._cautions, none),
-            "validations": from_arrow(self.spark, stacked(schema_of("validations"), self._validations)),
+            "validations": from_arrow(self.spark, stack_tables(schema_of("validations"), self._validations)),
         }
 
     def _failed_expectations(
@@ -77,7 +77,7 @@ class Gate:
         for name, frame in inputs.items():
             results = validate(name, frame, _filled(name, frame), may_be_empty)
             self._validations += [results] * record
-            for row in results.filter(~flags(results["success"])).to_pylist():
+            for row in results.filter(~as_flags(results["success"])).to_pylist():
                 failed.append(
                     f"{name} fails {row['expectation']} on {row['column']}"
                     if row["column"]
@@ -99,9 +99,13 @@ class Gate:
 
     def admit_reference(self, tables: dict[str, pa.Table], problems: pa.Table) -> None:
         """As `admit`, for tables on the driver. Any fault is an error."""
-        found = stacked(PROBLEMS, [problems, *(duplicate_keys(name, rows) for name, rows in tables.items())])
+        found = stack_tables(
+            PROBLEMS, [problems, *(duplicate_keys(name, rows) for name, rows in tables.items())]
+        )
         warnings, faults = (
-            found.filter(flags(found["warning"]) == wanted).sort_by([(name, "ascending") for name in _ORDER])
+            found.filter(as_flags(found["warning"]) == wanted).sort_by(
+                [(name, "ascending") for name in _ORDER]
+            )
             for wanted in (True, False)
         )
         failed = self._failed_expectations(tables, may_be_empty=True, record=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 
-from frtb_spark.common.arrays import stacked
+from frtb_spark.common.arrays import stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import PROBLEMS, problem
@@ -74,4 +74,4 @@ def unmatched_series(observations: DataFrame, series: SeriesBySource) -> list[Da
         for source, one in keyed
         if one.factor_id not in seen
     )
-    return [from_arrow(observations.sparkSession, stacked(PROBLEMS, faults))]
+    return [from_arrow(observations.sparkSession, stack_tables(PROBLEMS, faults))]

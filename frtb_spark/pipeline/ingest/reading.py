@@ -12,7 +12,7 @@ from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import shaped, split, stacked
+from frtb_spark.common.arrays import build_table, split_by, stack_tables
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.engine.frames import from_arrow, parallelism, spark_schema, to_batches
@@ -49,8 +49,8 @@ def checked_schema(schema: pa.Schema) -> pa.Schema:
 
 def checked_table(schema: pa.Schema, rows: pa.Table, problems: pa.Table) -> pa.Table:
     both = checked_schema(schema)
-    faults = [shaped(both, pa.table({"problem": problems.to_struct_array()}))] if len(problems) else []
-    return stacked(both, [shaped(both, rows), *faults])
+    faults = [build_table(both, pa.table({"problem": problems.to_struct_array()}))] if len(problems) else []
+    return stack_tables(both, [build_table(both, rows), *faults])
 
 
 def _literal(path: Path) -> str:
@@ -150,7 +150,7 @@ def read_sources(
     def from_table(source: str) -> Callable[[Iterable[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
         def read(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
             for batch in batches:
-                for (file,), rows in split(pa.Table.from_batches([batch]), "_file"):
+                for (file,), rows in split_by(pa.Table.from_batches([batch]), "_file"):
                     yield from attempt(
                         source,
                         file,

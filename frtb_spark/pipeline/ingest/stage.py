@@ -9,7 +9,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import flags, stacked, with_columns
+from frtb_spark.common.arrays import as_flags, stack_tables, with_columns
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.problems import PROBLEMS, Problems, problem
 from frtb_spark.engine.frames import from_arrow, map_batches, map_shards, parallelism, shard_count
@@ -26,7 +26,7 @@ from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.instruments.checks import shared_curves
 from frtb_spark.pipeline.explode.stage import legs_and_faults, with_schedules
-from frtb_spark.pipeline.ingest.admission import Gate, faults_of
+from frtb_spark.pipeline.ingest.admission import Admission, faults_of
 from frtb_spark.pipeline.ingest.market import history_sources, read_market, unmatched_series
 from frtb_spark.pipeline.ingest.reading import (
     Checked,
@@ -75,7 +75,7 @@ def _table_reader(name: str, settings: Settings) -> Callable[[str, RawRows], tup
 
 @dataclass
 class Ingest:
-    gate: Gate
+    gate: Admission
     folder: Path
     sources: dict[str, Source]
     settings: Settings
@@ -116,14 +116,16 @@ class Ingest:
     def _reference(self) -> dict[str, pa.Table]:
         """It is small, and every task needs it, so the driver reads it."""
         read = {name: list(self._on_driver(name)) if name in self.sources else [] for name in REFERENCE}
-        tables = {name: stacked(schema_of(name), (rows for rows, _ in parts)) for name, parts in read.items()}
-        faults = stacked(PROBLEMS, (found for parts in read.values() for _, found in parts))
-        if flags(faults["warning"]).all():
+        tables = {
+            name: stack_tables(schema_of(name), (rows for rows, _ in parts)) for name, parts in read.items()
+        }
+        faults = stack_tables(PROBLEMS, (found for parts in read.values() for _, found in parts))
+        if as_flags(faults["warning"]).all():
             between = (
                 build_reference(tables)[1],
                 catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.horizons),
             )
-            faults = stacked(PROBLEMS, [faults, *between])
+            faults = stack_tables(PROBLEMS, [faults, *between])
         self.gate.warnings += lookalike_warnings("legal_entity", tables["desks"]["legal_entity"])
         self.gate.admit_reference(
             {name: table for name, table in tables.items() if name in self.sources}, faults

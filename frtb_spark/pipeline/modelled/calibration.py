@@ -9,7 +9,7 @@ import yaml
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import shaped
+from frtb_spark.common.arrays import build_table
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import SHOWN
 from frtb_spark.engine.frames import from_arrow, map_groups
@@ -41,13 +41,13 @@ def _estimates(market: DataFrame, context: Context, days: Any, horizon: int) -> 
     def of_curve(table: pa.Table) -> pa.Table:
         key, place = curves[table["curve"][0].as_py()]
         try:
-            return shaped(with_error, curve_moves(key, place, table, days, horizon, context))
+            return build_table(with_error, curve_moves(key, place, table, days, horizon, context))
         except InputError as error:
-            return shaped(with_error, table.slice(0, 1), error=str(error))
+            return build_table(with_error, table.slice(0, 1), error=str(error))
 
     def of_class(table: pa.Table) -> pa.Table:
         if table["error"].null_count < len(table):
-            return shaped(_FOUND, table)
+            return build_table(_FOUND, table)
         rows = [
             dict(zip(("risk_class", "measure", "level", "deviation"), row, strict=True))
             for row in deviations(table)

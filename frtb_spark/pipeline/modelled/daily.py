@@ -23,7 +23,7 @@ from frtb_spark.engine.frames import (
     spark_schema,
 )
 from frtb_spark.inputs.context import Context
-from frtb_spark.lake.earlier_runs import Past
+from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.modelled.desk_tests.daily import (
     DAILY_VECTORS,
     FIGURES,
@@ -126,7 +126,7 @@ def previous_business_day(day: date, context: Context) -> date:
 
 
 def of_run_date(
-    frames: Mapping[str, DataFrame], past: Past, context: Context, cache: Cache
+    frames: Mapping[str, DataFrame], past: EarlierRuns, context: Context, cache: Cache
 ) -> tuple[pa.Table, list[str]]:
     """Rows of `daily_pnl`, and warnings. The forecast is on the legs that the lake has for the day before."""
     today, columns = context.settings.run_date, schema_of("legs").names

@@ -7,7 +7,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import among, floats, net, shaped, split, stacked
+from frtb_spark.common.arrays import as_floats, build_table, is_one_of, net_rows, split_by, stack_tables
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.frames import map_batches, map_groups, parallelism, summed
 from frtb_spark.inputs.context import Context
@@ -60,7 +60,7 @@ def simulated_quantiles(spark: SparkSession, portfolios: Sequence[Paths]) -> lis
         spark.range(portfolios[0].blocks, numPartitions=parallelism(spark)), kernel, _LOSSES
     ).toArrow()
     return [
-        paths.quantile(floats(found["loss"])[among(found["portfolio"], n)])
+        paths.quantile(as_floats(found["loss"])[is_one_of(found["portfolio"], n)])
         for n, paths in enumerate(portfolios)
     ]
 
@@ -81,10 +81,10 @@ def default_risk(
 
     def kernel(batch: pa.Table) -> pa.Table:
         parts = (
-            shaped(with_desk, default_exposures(rows, context), desk=desk)
-            for (desk,), rows in split(batch, "desk")
+            build_table(with_desk, default_exposures(rows, context), desk=desk)
+            for (desk,), rows in split_by(batch, "desk")
         )
-        return stacked(with_desk, parts)
+        return stack_tables(with_desk, parts)
 
     by_desk = summed(
         map_batches(legs.filter(F.col("desk").isin(list(modelled))), kernel, with_desk),
@@ -107,8 +107,8 @@ def default_risk(
             return Paths(Migrations(obligors, named, exposures, rules, migration), rules)
         return Paths(Defaults(obligors, named, exposures, rules), rules)
 
-    books = {None: net(by_desk, KEYS, AMOUNTS)} | {
-        desk: rows for (desk,), rows in split(by_desk, "desk") if desk in alone
+    books = {None: net_rows(by_desk, KEYS, AMOUNTS)} | {
+        desk: rows for (desk,), rows in split_by(by_desk, "desk") if desk in alone
     }
     return found | dict(
         zip(books, simulated_quantiles(legs.sparkSession, list(map(paths, books.values()))), strict=True)

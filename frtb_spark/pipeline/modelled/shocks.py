@@ -6,7 +6,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import shaped
+from frtb_spark.common.arrays import build_table
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import SHOWN
@@ -59,8 +59,8 @@ def _shocks(market: DataFrame, plan: Plan, context: Context) -> DataFrame:
                 STRESS_TESTS: stress_shocks(factor, table, written, settings),
             }
         except InputError as error:
-            return shaped(schema, row, error=str(error))
-        return shaped(
+            return build_table(schema, row, error=str(error))
+        return build_table(
             schema,
             row,
             horizon=plan.horizons[factor.factor_id],

@@ -7,7 +7,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import among, shaped, split
+from frtb_spark.common.arrays import build_table, is_one_of, split_by
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.frames import Cache, for_every_node, map_groups
@@ -30,9 +30,9 @@ class Shortfalls:
 
     def figure(self, scope: str, node: str, column: str) -> float | None:
         rows = self.shortfall.filter(
-            among(self.shortfall["scope"], scope)
-            & among(self.shortfall["node"], node)
-            & among(self.shortfall["factor_class"], ALL)
+            is_one_of(self.shortfall["scope"], scope)
+            & is_one_of(self.shortfall["node"], node)
+            & is_one_of(self.shortfall["factor_class"], ALL)
         )
         return rows[column][0].as_py() if len(rows) else None
 
@@ -92,12 +92,12 @@ def shortfalls(
         losses = map_groups(
             by_node.filter(is_stress), NODE, lambda table: stress_losses(table, plan), STRESS_CAPITAL
         ).toArrow()
-        losses = in_order(losses.filter(~among(losses["ses"], 0.0)), "factor_id")
+        losses = in_order(losses.filter(~is_one_of(losses["ses"], 0.0)), "factor_id")
         charges += [
-            shaped(
+            build_table(
                 CHARGES, rows.slice(0, 1), component="ses", amount=aggregate_ses(rows, rules), binding=False
             )
-            for _, rows in split(losses, *NODE)
+            for _, rows in split_by(losses, *NODE)
         ]
     return Shortfalls(
         by_node,

@@ -8,7 +8,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import net, with_columns
+from frtb_spark.common.arrays import net_rows, with_columns
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.frames import (
@@ -59,7 +59,8 @@ def _stress_tests(vectors: DataFrame, context: Context) -> pa.Table:
         rows, pa.schema([("desk", pa.string()), ("stress_test", pa.string()), ("pnl", pa.float64())])
     )
     return in_order(
-        net(with_nodes(by_desk, context.reference.entities), (*NODE, "stress_test"), ["pnl"]), "stress_test"
+        net_rows(with_nodes(by_desk, context.reference.entities), (*NODE, "stress_test"), ["pnl"]),
+        "stress_test",
     )
 
 

@@ -10,13 +10,13 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import among, dates, floats, shaped, stacked
+from frtb_spark.common.arrays import as_dates, as_floats, build_table, is_one_of, stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.frames import Cache
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import ComprehensiveRisk
-from frtb_spark.lake.earlier_runs import Past
+from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.modelled.capital.disclosure import Disclosure, quarter_start
 from frtb_spark.modelled.capital.formula import Standardised, averages, capital_parts
 from frtb_spark.modelled.default_risk.simulation import Quantile
@@ -43,7 +43,7 @@ _MODELLED, _REST = "modelled", "rest"
 class InternalModels:
     frames: Mapping[str, DataFrame]  # the run date's inputs and legs
     standardised: Outputs | None
-    past: Past
+    past: EarlierRuns
     context: Context
     cache: Cache
     warnings: list[str] = field(default_factory=list)
@@ -62,7 +62,7 @@ class InternalModels:
 
     def _desk_status(self, today: pa.Table) -> list[dict[str, Any]]:
         earlier, as_of = self._earlier("daily_pnl"), self.context.settings.run_date
-        record = pa.concat_tables([earlier, shaped(earlier.schema, today, as_of=as_of)])
+        record = pa.concat_tables([earlier, build_table(earlier.schema, today, as_of=as_of)])
         zones = {
             row["node"]: row["zone"]
             for row in self._earlier("desk_status").sort_by("as_of").to_pylist()
@@ -128,8 +128,8 @@ class InternalModels:
         if given.standardised_specific is not None:
             return given
         charges = self.standardised.summaries["charges"] if self.standardised else CHARGES.empty_table()
-        own = charges.filter(among(charges["scope"], FIRM) & among(charges["risk_class"], "csr_sc"))
-        return given.model_copy(update={"standardised_specific": float(floats(own["amount"]).sum())})
+        own = charges.filter(is_one_of(charges["scope"], FIRM) & is_one_of(charges["risk_class"], "csr_sc"))
+        return given.model_copy(update={"standardised_specific": float(as_floats(own["amount"]).sum())})
 
     def _standardised_parts(self, desks: Sequence[str], with_vectors: Sequence[str]) -> Standardised:
         """One aggregation, in which the two parts of the book stand as entities, and their desks as desks."""
@@ -223,7 +223,7 @@ class InternalModels:
         ]
         if parts and self.standardised:
             sa = self.standardised.summaries["charges"]
-            charges += sa.filter(among(sa["component"], "switching_surcharge")).to_pylist()
+            charges += sa.filter(is_one_of(sa["component"], "switching_surcharge")).to_pylist()
         return pa.Table.from_pylist([today], schema_of("model_capital")), pa.Table.from_pylist(
             charges, CHARGES
         )
@@ -245,7 +245,7 @@ class InternalModels:
         sa = table_10(capital(charges, reference.entities, 1.0), charges, reference.exposure_measures)
         return {
             "disclosure_models": found.table_11(
-                earlier.filter(dates(earlier["as_of"]) >= np.datetime64(first)), self._exceptions, first
+                earlier.filter(as_dates(earlier["as_of"]) >= np.datetime64(first)), self._exceptions, first
             ),
             "disclosure_desks": found.desk_report(sa, self.context.rulebook.shortfall.rho),
         }
@@ -279,7 +279,7 @@ class InternalModels:
             "stress_tests": found.stress_tests,
             "shortfall": result.shortfall,
             "model_capital": steps,
-            "charges": in_order_of_charges(stacked(CHARGES, [result.charges, binding])),
+            "charges": in_order_of_charges(stack_tables(CHARGES, [result.charges, binding])),
             "capital": totals,
         }
         if is_shortfall:

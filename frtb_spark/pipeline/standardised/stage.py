@@ -7,7 +7,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import shaped, stacked
+from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import Problems
 from frtb_spark.engine.frames import Cache, for_every_node, map_batches, map_shards, shard_count, summed
@@ -62,7 +62,7 @@ def aggregated(rows: DataFrame, method: Method, cache: Cache, entities: dict[str
     both = pa.unify_schemas([BUCKETS, CHARGES])
 
     def across(table: pa.Table) -> pa.Table:
-        return stacked(both, (shaped(both, part) for part in method.across(table)))
+        return stack_tables(both, (build_table(both, part) for part in method.across(table)))
 
     found, is_charge = (
         cache.keep(map_shards(within, NODE, shards, across, both)),
@@ -123,7 +123,7 @@ def standardised(
             "amount": surcharge,
             "binding": True,
         }
-        charges = stacked(CHARGES, [charges, pa.Table.from_pylist([row], CHARGES)])
+        charges = stack_tables(CHARGES, [charges, pa.Table.from_pylist([row], CHARGES)])
         warnings.append("trades have moved between the trading and banking books: see the switches table")
 
     netted = {method.netted_table: found.netted} if method.netted_table else {}

@@ -13,7 +13,7 @@ from frtb_spark.common.problems import SHOWN, refusal
 from frtb_spark.engine.frames import Cache, from_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.boundary import BANKING, TRADING
-from frtb_spark.lake.earlier_runs import Past
+from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.pipeline.ingest.admission import faults_of
 
 # Given the trades that moved, with their former books: the firm's capital had they stayed there.
@@ -29,7 +29,7 @@ class Previous:
     switches: DataFrame
 
 
-def previous_date(past: Past, context: Context, approach: str) -> Previous | None:
+def previous_date(past: EarlierRuns, context: Context, approach: str) -> Previous | None:
     if (day := past.latest_before(context.settings.run_date, context.rulebook.name, approach)) is None:
         return None
     trades, boundary, moves = (

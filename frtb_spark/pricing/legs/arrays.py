@@ -12,9 +12,9 @@ from frtb_spark.common.arrays import (
     Column,
     Floats,
     Ints,
-    among,
-    dates,
-    floats,
+    as_dates,
+    as_floats,
+    is_one_of,
     map_values,
     repeat_rows,
 )
@@ -108,9 +108,9 @@ def bind(table: pa.Table, catalogue: Catalogue) -> tuple[Legs, Market]:
     market = Market(catalogue, curves.keys, curves.held)
 
     def years(column: Column) -> Floats:
-        return years_from(np.datetime64(catalogue.as_of, "D"), dates(column))
+        return years_from(np.datetime64(catalogue.as_of, "D"), as_dates(column))
 
-    strike, time, kind = floats(table["strike"], 1.0), years(table["pay_date"]), table["kind"]
+    strike, time, kind = as_floats(table["strike"], 1.0), years(table["pay_date"]), table["kind"]
     pair = (table[name] for name in ("asset_class", "underlying", "currency"))
     inverted = map_values(
         lambda asset, *codes: asset == "fx" and is_inverted(catalogue, *codes), *pair, dtype=bool
@@ -118,21 +118,21 @@ def bind(table: pa.Table, catalogue: Catalogue) -> tuple[Legs, Market]:
     legs = Legs(
         curves=curves.roles,
         kind=map_values(KINDS.index, kind, dtype=np.int64),
-        amount=floats(table["amount"]),
-        margin=floats(table["margin"], 0.0),
+        amount=as_floats(table["amount"]),
+        margin=as_floats(table["margin"], 0.0),
         time=time,
-        start=np.where(among(kind, "bond_option"), time, years(table["start_date"])),
+        start=np.where(is_one_of(kind, "bond_option"), time, years(table["start_date"])),
         end=years(table["end_date"]),
         futures_delivery=years(table["futures_delivery"]),
-        spread=floats(table["spread"], 0.0),
-        loss_rate=1 - floats(table["recovery"], 0.0),
-        grows=among(table["asset_class"], "equity", "fx"),
+        spread=as_floats(table["spread"], 0.0),
+        loss_rate=1 - as_floats(table["recovery"], 0.0),
+        grows=is_one_of(table["asset_class"], "equity", "fx"),
         strike=strike,
         smile_strike=np.divide(1, strike, out=strike.copy(), where=inverted),
-        call_sign=np.where(among(table["option_type"], "put"), -1.0, 1.0),
+        call_sign=np.where(is_one_of(table["option_type"], "put"), -1.0, 1.0),
         is_normal=market.is_normal[curves.roles["volatility"]],
         flow_times=_ragged(table["flow_dates"], years(pc.list_flatten(table["flow_dates"]))),
-        flow_amounts=_ragged(table["flow_amounts"], floats(pc.list_flatten(table["flow_amounts"]))),
+        flow_amounts=_ragged(table["flow_amounts"], as_floats(pc.list_flatten(table["flow_amounts"]))),
         reset_times=_ragged(table["reset_dates"], years(pc.list_flatten(table["reset_dates"]))),
         scale=np.ones(len(table)),
     )

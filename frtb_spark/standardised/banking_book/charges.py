@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import floats, group_sum, shaped
+from frtb_spark.common.arrays import as_floats, build_table, group_sum
 from frtb_spark.inputs.context import Context
 from frtb_spark.standardised.equivalents import delta_equivalents
 from frtb_spark.standardised.exposures import Book
@@ -18,14 +18,18 @@ AMOUNTS = ("amount", "weighted")
 def positions(legs: pa.Table, context: Context) -> pa.Table:
     book = Book(legs, context)
     parts = (with_credit_weights(issues(one), context) for one in (book, delta_equivalents(book)))
-    return book.finished((shaped(POSITIONS, part, component="credit") for part in parts), POSITIONS, AMOUNTS)
+    return book.finished(
+        (build_table(POSITIONS, part, component="credit") for part in parts), POSITIONS, AMOUNTS
+    )
 
 
 def within_buckets(netted: pa.Table) -> pa.Table:
     group, heads = groups_of(netted, "risk_class", "bucket")
-    return shaped(BUCKETS, heads, k_b=group_sum(group, np.abs(floats(netted["weighted"]))))
+    return build_table(BUCKETS, heads, k_b=group_sum(group, np.abs(as_floats(netted["weighted"]))))
 
 
 def across_buckets(buckets: pa.Table) -> tuple[pa.Table, pa.Table]:
     group, heads = groups_of(buckets, "risk_class")
-    return buckets, shaped(CHARGES, heads, amount=group_sum(group, floats(buckets["k_b"])), binding=True)
+    return buckets, build_table(
+        CHARGES, heads, amount=group_sum(group, as_floats(buckets["k_b"])), binding=True
+    )

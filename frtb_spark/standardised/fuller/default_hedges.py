@@ -5,7 +5,16 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Floats, Ints, flags, floats, group_sum, ratio, shaped
+from frtb_spark.common.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    as_flags,
+    as_floats,
+    build_table,
+    group_sum,
+    ratio_or_zero,
+)
 from frtb_spark.rules.fuller import FullerRules
 from frtb_spark.standardised.default_risk import DEBT_RANKS, debt_ranks
 from frtb_spark.standardised.results import BUCKETS, groups_of
@@ -18,7 +27,7 @@ def _running_sums(obligor: Ints, amounts: Floats) -> Floats:
     """Give each obligor's running sum, for rows in the order of `obligor`."""
     gross = group_sum(obligor, np.abs(amounts))[obligor]
     # Shares are accumulated, so that a large obligor's rounding cannot reach a small one.
-    shares = ratio(amounts, gross)
+    shares = ratio_or_zero(amounts, gross)
     totals = np.cumsum(shares)
     return gross * (totals - (totals - shares)[np.searchsorted(obligor, obligor)])
 
@@ -26,7 +35,7 @@ def _running_sums(obligor: Ints, amounts: Floats) -> Floats:
 def _unmatched(obligor: Ints, amounts: Floats) -> Floats:
     """Give what is left of each amount above zero, after those below zero that stand before it."""
     gross = group_sum(obligor, np.abs(amounts))[obligor]
-    share = np.maximum(ratio(_running_sums(obligor, amounts), gross), 0)
+    share = np.maximum(ratio_or_zero(_running_sums(obligor, amounts), gross), 0)
     # A share is at most one, so steps of two keep each obligor's running maximum its own.
     highest = np.maximum.accumulate(share + 2 * obligor) - 2 * obligor
     is_first = np.diff(obligor, prepend=-1) != 0
@@ -61,11 +70,11 @@ class _Claims:
 def unhedged_longs(rows: pa.Table, rules: FullerRules) -> pa.Table:
     """Give `buckets` for `factor_positions` of default risk in which identical instruments have netted."""
     worthless_years, whole_years = rules.hedge_years
-    amount = floats(rows["amount"])
-    weight = ratio(floats(rows["weighted"]), amount)
+    amount = as_floats(rows["amount"])
+    weight = ratio_or_zero(as_floats(rows["weighted"]), amount)
     # Protection that has not begun pays nothing on a default now.
-    amount = np.where(flags(rows["deferred"]), np.maximum(amount, 0), amount)
-    years = np.minimum(floats(rows["years"], whole_years), whole_years)
+    amount = np.where(as_flags(rows["deferred"]), np.maximum(amount, 0), amount)
+    years = np.minimum(as_floats(rows["years"], whole_years), whole_years)
     obligor = groups_of(rows, "bucket", "name")[0]
     order = np.lexsort((-amount, years, obligor))
     claims, rank = _Claims(obligor[order], years[order], amount[order]), debt_ranks(rows["seniority"])[order]
@@ -75,7 +84,7 @@ def unhedged_longs(rows: pa.Table, rules: FullerRules) -> pa.Table:
     for chosen in rounds:
         claims.cover_in_part(chosen, worthless_years)
     (group, heads), long = groups_of(rows, "bucket"), np.maximum(claims.left, 0)
-    return shaped(
+    return build_table(
         BUCKETS,
         heads,
         k_b=group_sum(group[order], weight[order] * long),

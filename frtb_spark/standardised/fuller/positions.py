@@ -13,12 +13,12 @@ from frtb_spark.common.arrays import (
     Column,
     Floats,
     Ints,
-    among,
+    build_table,
     first_rows,
     group_codes,
     group_count,
+    is_one_of,
     map_text,
-    shaped,
 )
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
@@ -107,7 +107,7 @@ class _Positions:
     def _rows(
         self, risk_class: str, level: str, names: Names, slope: Floats, sizes: Floats, measure: str = "delta"
     ) -> pa.Table:
-        return shaped(
+        return build_table(
             POSITIONS,
             self.book.rows(names.at),
             component="fuller",
@@ -264,8 +264,8 @@ class _Positions:
     def default(self) -> Iterator[pa.Table]:
         for book in (self.book, delta_equivalents(self.book)):
             rows = with_credit_weights(issues(book, always_look_through=True), book.context)
-            rows = rows.filter(~among(rows["name"], *self.rules.own_issuers))
-            yield shaped(POSITIONS, rows, component="drc")
+            rows = rows.filter(~is_one_of(rows["name"], *self.rules.own_issuers))
+            yield build_table(POSITIONS, rows, component="drc")
 
 
 def positions(legs: pa.Table, context: Context) -> pa.Table:

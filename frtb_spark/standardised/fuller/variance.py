@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, among, floats, group_sum, shaped, split, stacked
+from frtb_spark.common.arrays import (
+    Floats,
+    as_floats,
+    build_table,
+    group_sum,
+    is_one_of,
+    split_by,
+    stack_tables,
+)
 from frtb_spark.pricing.formulas import ndtr
 from frtb_spark.rules.fuller import FullerRules
 from frtb_spark.standardised.fuller.default_hedges import unhedged_longs
@@ -56,30 +64,30 @@ def variances(sizes: Floats, shocks: Intervals) -> Floats:
 
 def within_buckets(netted: pa.Table, rules: FullerRules) -> pa.Table:
     """A bucket is a level of the hierarchy, and its K_b the deviation that its factors cause together."""
-    is_default = among(netted["component"], "drc")
-    parts = [unhedged_longs(rows, rules) for _, rows in split(netted.filter(is_default), "risk_class")]
-    for key, rows in split(netted.filter(~is_default), "risk_class", "measure", "bucket"):
+    is_default = is_one_of(netted["component"], "drc")
+    parts = [unhedged_longs(rows, rules) for _, rows in split_by(netted.filter(is_default), "risk_class")]
+    for key, rows in split_by(netted.filter(~is_default), "risk_class", "measure", "bucket"):
         group, heads = groups_of(rows)
-        own = variances(np.column_stack([floats(rows[name]) for name in SIZES]), intervals_of(rules, *key))
-        parts.append(shaped(BUCKETS, heads, k_b=root(group_sum(group, own))))
-    return stacked(BUCKETS, parts)
+        own = variances(np.column_stack([as_floats(rows[name]) for name in SIZES]), intervals_of(rules, *key))
+        parts.append(build_table(BUCKETS, heads, k_b=root(group_sum(group, own))))
+    return stack_tables(BUCKETS, parts)
 
 
 def across_buckets(buckets: pa.Table, rules: FullerRules) -> tuple[pa.Table, pa.Table]:
     group, heads = groups_of(buckets, "component", "risk_class")
-    k_b, is_default = floats(buckets["k_b"]), among(heads["component"], "drc")
+    k_b, is_default = as_floats(buckets["k_b"]), is_one_of(heads["component"], "drc")
     amount = np.where(is_default, group_sum(group, k_b), rules.scalar * root(group_sum(group, k_b**2)))
-    charges = [shaped(CHARGES, heads, measure=None, amount=amount, binding=True)]
+    charges = [build_table(CHARGES, heads, measure=None, amount=amount, binding=True)]
     if rules.class_correlation < 1:
         # Section 2: default risk is part of the credit class.
-        is_credit = among(heads["risk_class"], "csr_ns", "csr_snc")
+        is_credit = is_one_of(heads["risk_class"], "csr_ns", "csr_snc")
         name = pa.array(np.where(is_credit, "credit", np.asarray(heads["risk_class"])), pa.string())
         of_class, classes = groups_of(heads.append_column("class", name), "class")
         (node, nodes), by_class = groups_of(classes), group_sum(of_class, amount)
         total, rho = group_sum(node, by_class), rules.class_correlation
         saving = root(rho * total**2 + (1 - rho) * group_sum(node, by_class**2)) - total
         charges.append(
-            shaped(
+            build_table(
                 CHARGES,
                 nodes.select(["scope", "node"]),
                 component="diversification",
@@ -87,4 +95,4 @@ def across_buckets(buckets: pa.Table, rules: FullerRules) -> tuple[pa.Table, pa.
                 binding=True,
             )
         )
-    return buckets, stacked(CHARGES, charges)
+    return buckets, stack_tables(CHARGES, charges)

@@ -4,17 +4,17 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
-    among,
-    flags,
-    floats,
-    given,
+    as_flags,
+    as_floats,
+    build_table,
     group_count,
     group_sum,
+    is_filled,
+    is_one_of,
     map_values,
-    places_in,
-    shaped,
-    split,
-    stacked,
+    matching_rows,
+    split_by,
+    stack_tables,
     with_columns,
 )
 from frtb_spark.rules.rulebook import Rulebook
@@ -46,8 +46,8 @@ def _sbm_charges(
     ]
     number = bucket_numbers(buckets) if gamma.ndim else np.zeros(len(buckets), dtype=np.int64)
     group, heads = groups_of(buckets)
-    inside = ~among(buckets["bucket"], *getattr(own, "added_buckets", ()))
-    k_b, s_b = floats(buckets["k_b"]), floats(buckets["s_b"])
+    inside = ~is_one_of(buckets["bucket"], *getattr(own, "added_buckets", ()))
+    k_b, s_b = as_floats(buckets["k_b"]), as_floats(buckets["s_b"])
     diagonal = group_sum(group, k_b**2 * inside)
     clamped = np.zeros(len(buckets), dtype=bool)
     if measure == "curvature":
@@ -63,20 +63,20 @@ def _sbm_charges(
     slopes = root_slopes(root(squares)[group], k_b, others, inside, clamped * np.sign(s_b))
     return (
         with_columns(buckets, s_b=s_b, clamped=clamped, class_floored=squares[group] < 0, **slopes),
-        shaped(CHARGES, heads, amount=root(squares) + group_sum(group, k_b * ~inside)),
+        build_table(CHARGES, heads, amount=root(squares) + group_sum(group, k_b * ~inside)),
     )
 
 
 def _with_binding(charges: pa.Table) -> pa.Table:
     """MAR21.7: the scenario with the largest total binds in every risk class."""
     group, _ = groups_of(charges)
-    has_scenario = given(charges["scenario"])
+    has_scenario = is_filled(charges["scenario"])
     place = map_values(
         lambda name: _PREFERENCE.index(name) if name else 0, charges["scenario"], dtype=np.int64
     )
     size = len(_PREFERENCE)
     totals = group_sum(
-        group * size + place, floats(charges["amount"]) * has_scenario, group_count(group) * size
+        group * size + place, as_floats(charges["amount"]) * has_scenario, group_count(group) * size
     ).reshape(-1, size)
     worst = (totals >= totals.max(axis=1, keepdims=True) * (1 - _TIE)).argmax(axis=1)
     return with_columns(charges, binding=~has_scenario | (place == worst[group]))
@@ -86,7 +86,7 @@ def across_buckets(buckets: pa.Table, rulebook: Rulebook) -> tuple[pa.Table, pa.
     """Whole nodes' buckets, completed; and their charges."""
     assert rulebook.sbm and rulebook.drc
     parts = []
-    for (component, risk_class, measure, scenario), rows in split(
+    for (component, risk_class, measure, scenario), rows in split_by(
         buckets, "component", "risk_class", "measure", "scenario"
     ):
         if component == "sbm":
@@ -100,14 +100,14 @@ def across_buckets(buckets: pa.Table, rulebook: Rulebook) -> tuple[pa.Table, pa.
             parts.append(
                 (
                     with_columns(rows, per_k_b=1.0),
-                    shaped(CHARGES, heads, amount=group_sum(group, floats(rows["k_b"]))),
+                    build_table(CHARGES, heads, amount=group_sum(group, as_floats(rows["k_b"]))),
                 )
             )
     done, charges = (
-        stacked(BUCKETS, (part[0] for part in parts)),
-        _with_binding(stacked(CHARGES, (part[1] for part in parts))),
+        stack_tables(BUCKETS, (part[0] for part in parts)),
+        _with_binding(stack_tables(CHARGES, (part[1] for part in parts))),
     )
-    binds = flags(charges["binding"])[places_in(charges, done, (*NODE, "scenario"))]
+    binds = as_flags(charges["binding"])[matching_rows(charges, done, (*NODE, "scenario"))]
     return with_columns(
-        done, **{name: floats(done[name], 0.0) * binds for name in ("per_k_b", "per_s_b")}
+        done, **{name: as_floats(done[name], 0.0) * binds for name in ("per_k_b", "per_s_b")}
     ), charges

@@ -12,12 +12,12 @@ from frtb_spark.common.arrays import (
     Column,
     Floats,
     Ints,
-    among,
-    choose,
-    floats,
+    as_floats,
+    build_table,
+    choose_text,
+    is_one_of,
     map_text,
     map_values,
-    shaped,
     with_columns,
 )
 from frtb_spark.conventions.currencies import curve_label, rate_bucket
@@ -48,7 +48,7 @@ class Exposure:
 def factor_rows(
     book: Book, at: Ints, qualifier: Column, bucket: Any, label2: Any = None, quality: Any = None
 ) -> pa.Table:
-    return shaped(
+    return build_table(
         SENSITIVITIES,
         book.rows(at),
         qualifier=qualifier,
@@ -134,8 +134,8 @@ class Factors:
     def _spreads(
         self, risk_class: str, names: Names, bucket: Column, quality: Column | None = None
     ) -> Exposure:
-        curve = choose(self.book.has("recovery")[names.at], "CDS", "BOND")
-        weight = names.weight * floats(self.book.column("leverage", names.at), 1.0)
+        curve = choose_text(self.book.has("recovery")[names.at], "CDS", "BOND")
+        weight = names.weight * as_floats(self.book.column("leverage", names.at), 1.0)
         factor = factor_rows(self.book, names.at, names.name, bucket, curve, quality)
         return Exposure(risk_class, "spread", names.at, factor, weight, self.rules.named(risk_class).tenors)
 
@@ -149,7 +149,10 @@ class Factors:
             book.column("seniority", names.at),
         )
         yield self._spreads(
-            "csr_ns", names, bucket, choose(among(bucket, self.rules.csr_ns.covered_bucket), rating, None)
+            "csr_ns",
+            names,
+            bucket,
+            choose_text(is_one_of(bucket, self.rules.csr_ns.covered_bucket), rating, None),
         )
 
         in_ctp = map_values(

@@ -7,14 +7,14 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import (
     Floats,
-    among,
-    choose,
-    flags,
-    floats,
+    as_flags,
+    as_floats,
+    build_table,
+    choose_text,
+    is_one_of,
     map_values,
-    net,
-    shaped,
-    stacked,
+    net_rows,
+    stack_tables,
     with_columns,
 )
 from frtb_spark.conventions.tenors import grid_weights, spread_on_grid
@@ -53,7 +53,7 @@ def _melted(
 ) -> pa.Table:
     """(factors, labels) into a row for each."""
     row, place = np.nonzero((amounts != 0) | keep_zeros)
-    return shaped(
+    return build_table(
         SENSITIVITIES,
         factor.take(row),
         risk_type=type_name,
@@ -73,7 +73,9 @@ def _deltas(book: Book, exposure: Exposure, rules: SbmRules, whole_currency: boo
 def _curvature(book: Book, exposure: Exposure, rules: SbmRules) -> Iterator[pa.Table]:
     """MAR21.5(2), on instruments with optionality. They are linear in a currency they are only valued in."""
     risk_class, reporting = exposure.risk_class, book.context.reporting_currency
-    optional = book.where("kind", "option", "rate_option", "bond_option") | flags(book.table["convertible"])
+    optional = book.where("kind", "option", "rate_option", "bond_option") | as_flags(
+        book.table["convertible"]
+    )
     is_curved = book.where("asset_class", "fx") | (exposure.role != "fx")
     options = exposure.where((optional & is_curved)[exposure.at])
     at, factor = options.at, options.factor
@@ -86,7 +88,7 @@ def _curvature(book: Book, exposure: Exposure, rules: SbmRules) -> Iterator[pa.T
     delta = _deltas(book, options, rules, whole_currency=True).sum(axis=1)
     cvr = np.outer(shock * delta, [1, -1]) - book.change(at, bump, scale=shock * options.weight)
     is_cross = ~(book.where("currency", reporting) | book.where("underlying", reporting))[at]
-    factor = with_columns(factor, label2=choose(is_cross & (risk_class == "fx"), CROSS, None))
+    factor = with_columns(factor, label2=choose_text(is_cross & (risk_class == "fx"), CROSS, None))
     yield _melted(factor, risk_type(risk_class, "curvature"), cvr, [UP, DOWN], keep_zeros=True)
     if risk_class == "fx" and rules.fx.divide_curvature == "all":
         # MAR21.98: the reporting currency rises against all others when they all fall.
@@ -127,10 +129,12 @@ def sensitivities(legs: pa.Table, context: Context) -> pa.Table:
             parts += _curvature(book, exposure, rules)
     parts += [_vega(book, exposure, rules) for exposure in factors.of_vega()]
 
-    rows = net(stacked(SENSITIVITIES, parts), _FACTOR, ["amount"])
+    rows = net_rows(stack_tables(SENSITIVITIES, parts), _FACTOR, ["amount"])
     # Curvature needs both of its directions, even where one is zero.
-    rows = rows.filter((floats(rows["amount"]) != 0) | among(rows["risk_type"], *types_of("curvature")))
-    rows = book.counted(rows, among(rows["risk_type"], *types_of("fx", "commodity")))
+    rows = rows.filter(
+        (as_floats(rows["amount"]) != 0) | is_one_of(rows["risk_type"], *types_of("curvature"))
+    )
+    rows = book.counted(rows, is_one_of(rows["risk_type"], *types_of("fx", "commodity")))
     return weigh(
-        shaped(SENSITIVITIES, rows), context.rulebook, context.reporting_currency, context.settings.as_of
+        build_table(SENSITIVITIES, rows), context.rulebook, context.reporting_currency, context.settings.as_of
     )

@@ -5,15 +5,15 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import (
     Floats,
-    among,
-    floats,
+    as_floats,
     group_codes,
     group_sum,
-    joined,
+    is_one_of,
+    join_texts,
     map_text,
     map_values,
-    places_in,
-    split,
+    matching_rows,
+    split_by,
     with_columns,
 )
 from frtb_spark.rules.sbm import SbmRules
@@ -39,10 +39,10 @@ def with_charge(rows: pa.Table) -> pa.Table:
 def _delta_or_vega(
     rows: pa.Table, buckets: pa.Table, scenario: str, terms: tuple[str, str, str], rules: SbmRules
 ) -> Floats:
-    group, ws = groups_of(rows, "bucket")[0], floats(rows["weighted"])
+    group, ws = groups_of(rows, "bucket")[0], as_floats(rows["weighted"])
     if is_summed(terms[0], terms[2], rules):
         factor = group_codes(group, rows["qualifier"], rows["label1"], rows["label2"])
-        return bucket_slopes(buckets, np.sign(group_sum(factor, ws))[factor] * floats(buckets["k_b"]))
+        return bucket_slopes(buckets, np.sign(group_sum(factor, ws))[factor] * as_floats(buckets["k_b"]))
     cell, labels, rho = grid_terms(rows, *terms, rules)
     own = rho.take([SCENARIOS.index(scenario)], axis=-3)
     return bucket_slopes(buckets, grid_products(group, ws, cell, labels, own)[:, 0])
@@ -53,10 +53,10 @@ def _curvature(
 ) -> Floats:
     """Only the direction that the bucket took has a slope."""
     is_taken = np.where(
-        among(buckets["direction"], "up"), among(rows["label1"], UP), among(rows["label1"], DOWN)
+        is_one_of(buckets["direction"], "up"), is_one_of(rows["label1"], UP), is_one_of(rows["label1"], DOWN)
     )
     factor, factors = groups_of(rows, "bucket", "qualifier")
-    group, cvr = groups_of(factors, "bucket")[0], group_sum(factor, floats(rows["weighted"]) * is_taken)
+    group, cvr = groups_of(factors, "bucket")[0], group_sum(factor, as_floats(rows["weighted"]) * is_taken)
     losses, every = (group_sum(group, x)[group] for x in (np.maximum(cvr, 0), cvr))
     if is_summed(risk_class, bucket, rules):
         products = losses * (cvr > 0)
@@ -70,23 +70,23 @@ def slopes(netted: pa.Table, buckets: pa.Table, rules: SbmRules) -> pa.Table:
     rows = with_columns(with_charge(netted), row=np.arange(len(netted)))
     # Only the binding scenario's buckets have slopes.
     buckets = buckets.filter(
-        (floats(buckets["per_k_b"], 0.0) != 0)
-        | (floats(buckets["per_s_b"], 0.0) != 0)
-        | among(buckets["component"], "drc")
+        (as_floats(buckets["per_k_b"], 0.0) != 0)
+        | (as_floats(buckets["per_s_b"], 0.0) != 0)
+        | is_one_of(buckets["component"], "drc")
     )
     place, slope = (
-        places_in(buckets, rows, (*NODE, *CHARGE, "bucket")),
-        among(rows["component"], "rrao") * 1.0,
+        matching_rows(buckets, rows, (*NODE, *CHARGE, "bucket")),
+        is_one_of(rows["component"], "rrao") * 1.0,
     )
     found = rows.filter((place >= 0) & (slope == 0))
     found = with_columns(found, scenario=buckets["scenario"].take(place[np.asarray(found["row"])]))
-    for (component, risk_class, measure, scenario), of_charge in split(found, *CHARGE, "scenario"):
+    for (component, risk_class, measure, scenario), of_charge in split_by(found, *CHARGE, "scenario"):
         for bucket, own in alike(of_charge, risk_class) if component == "sbm" else [("", of_charge)]:
             at = np.asarray(own["row"])
             its = buckets.take(place[at])
             if component == "drc":
                 slope[at] = default_slopes(
-                    own, *obligors_and_ranks(own, risk_class), floats(own["weighted"]), its
+                    own, *obligors_and_ranks(own, risk_class), as_floats(own["weighted"]), its
                 )
             elif measure == "curvature":
                 slope[at] = _curvature(own, its, scenario, risk_class, bucket, rules)
@@ -101,7 +101,7 @@ def slopes(netted: pa.Table, buckets: pa.Table, rules: SbmRules) -> pa.Table:
     return with_columns(
         rows,
         charge=rows["component"],
-        risk_factor=joined(rows["qualifier"], label, rows["label2"]),
+        risk_factor=join_texts(rows["qualifier"], label, rows["label2"]),
         per_amount=0.0,
         per_weighted=slope,
     )

@@ -6,7 +6,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints, choose, dates, map_text, map_values, ratio, with_columns
+from frtb_spark.common.arrays import (
+    Floats,
+    Ints,
+    as_dates,
+    choose_text,
+    map_text,
+    map_values,
+    ratio_or_zero,
+    with_columns,
+)
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.rules.sbm import DrcRules
@@ -24,10 +33,10 @@ def _share_in_force(book: Book, at: Ints) -> Floats:
     assert book.context.rulebook.drc
     floor, today = book.context.rulebook.drc.min_maturity, book.context.today
     start, end = (
-        years_from(today, days) for days in (book.protection_start[at], dates(book.column("maturity", at)))
+        years_from(today, days) for days in (book.protection_start[at], as_dates(book.column("maturity", at)))
     )
     in_force = np.maximum(np.minimum(np.maximum(end, start + floor), 1) - start, 0)
-    return np.where(start > 0, ratio(in_force, np.clip(end, floor, 1)), 1.0)
+    return np.where(start > 0, ratio_or_zero(in_force, np.clip(end, floor, 1)), 1.0)
 
 
 def _dated(book: Book, at: Ints, rows: pa.Table, risk_type: Any, jtd: Floats, **columns: Any) -> pa.Table:
@@ -114,6 +123,6 @@ def default_and_residual_risk(book: Book, rules: DrcRules) -> Iterator[pa.Table]
     at = np.flatnonzero(book.where("kind", "residual"))
     yield with_columns(
         factor_rows(book, at, book.column("underlying", at), book.column("residual_risk", at)),
-        risk_type=choose(book.where("residual_risk", "exotic")[at], "RRAO_1_PERCENT", "RRAO_01_PERCENT"),
+        risk_type=choose_text(book.where("residual_risk", "exotic")[at], "RRAO_1_PERCENT", "RRAO_01_PERCENT"),
         amount=np.abs(book.legs.amount * book.fx_rate)[at],
     )

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import among, dates, floats, map_values, with_columns
+from frtb_spark.common.arrays import as_dates, as_floats, is_one_of, map_values, with_columns
 from frtb_spark.conventions.ratings import at_least, letter_grade
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.sbm import DrcRules, SbmRules, for_bucket
@@ -67,9 +67,9 @@ def weigh(rows: pa.Table, rulebook: Rulebook, reporting: str, as_of: date | None
     keys = (rows[name] for name in ("risk_type", "bucket", "label1", "label2", "credit_quality"))
     weight = map_values(lambda *key: _risk_weight(rulebook, reporting, *key), *keys)
     scaling = weight
-    if (is_default := among(rows["risk_type"], "DRC_NS", "DRC_SNC", "DRC_SC")).any():  # MAR22.15-18
-        years = (dates(rows["end_date"]) - np.datetime64(as_of, "D")) / np.timedelta64(365, "D")
-        undated = np.where(among(rows["label2"], "EQUITY"), rulebook.drc.equity_maturity, 1.0)
+    if (is_default := is_one_of(rows["risk_type"], "DRC_NS", "DRC_SNC", "DRC_SC")).any():  # MAR22.15-18
+        years = (as_dates(rows["end_date"]) - np.datetime64(as_of, "D")) / np.timedelta64(365, "D")
+        undated = np.where(is_one_of(rows["label2"], "EQUITY"), rulebook.drc.equity_maturity, 1.0)
         maturity = np.clip(np.where(np.isnan(years), undated, years), rulebook.drc.min_maturity, 1)
         scaling = np.where(is_default, maturity, weight)
-    return with_columns(rows, risk_weight=weight, weighted=floats(rows["amount"]) * scaling)
+    return with_columns(rows, risk_weight=weight, weighted=as_floats(rows["amount"]) * scaling)

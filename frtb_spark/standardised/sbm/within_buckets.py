@@ -8,16 +8,16 @@ import pyarrow as pa
 from frtb_spark.common.arrays import (
     Floats,
     Ints,
-    among,
-    choose,
+    as_floats,
+    build_table,
+    choose_text,
     first_rows,
-    floats,
     group_codes,
     group_sum,
+    is_one_of,
     map_values,
-    shaped,
-    split,
-    stacked,
+    split_by,
+    stack_tables,
 )
 from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised.default_risk import default_buckets
@@ -54,7 +54,7 @@ def alike(rows: pa.Table, risk_class: str) -> Iterator[tuple[str, pa.Table]]:
     if risk_class in ("girr", "fx"):
         yield "", rows
     else:
-        yield from ((bucket, own) for (bucket,), own in split(rows, "bucket"))
+        yield from ((bucket, own) for (bucket,), own in split_by(rows, "bucket"))
 
 
 def _delta_or_vega(
@@ -62,7 +62,7 @@ def _delta_or_vega(
 ) -> Iterator[pa.Table]:
     """MAR21.4(4)."""
     group, heads = groups_of(rows, "bucket")
-    ws = floats(rows["weighted"])
+    ws = as_floats(rows["weighted"])
     if is_summed(risk_class, bucket, rules):
         factor = group_codes(group, rows["qualifier"], rows["label1"], rows["label2"])
         squares = np.tile(
@@ -94,7 +94,7 @@ def _curvature(rows: pa.Table, risk_class: str, bucket: str, rules: SbmRules) ->
     factor, factors = groups_of(rows, "bucket", "qualifier")
     group, heads = groups_of(factors, "bucket")
     up, down = (
-        group_sum(factor, floats(rows["weighted"]) * among(rows["label1"], way)) for way in (UP, DOWN)
+        group_sum(factor, as_floats(rows["weighted"]) * is_one_of(rows["label1"], way)) for way in (UP, DOWN)
     )
     sum_up, sum_down = group_sum(group, up), group_sum(group, down)
     tie = _TIE * group_sum(group, np.abs(up) + np.abs(down))
@@ -117,7 +117,7 @@ def _curvature(rows: pa.Table, risk_class: str, bucket: str, rules: SbmRules) ->
             measure="curvature",
             scenario=scenario,
             s_b=np.where(goes_up, sum_up, sum_down),
-            direction=choose(goes_up, "up", "down"),
+            direction=choose_text(goes_up, "up", "down"),
         )
 
 
@@ -131,18 +131,20 @@ def obligors_and_ranks(rows: pa.Table, risk_class: str) -> tuple[Ints, Ints]:
 
 def within_buckets(netted: pa.Table, rules: SbmRules) -> pa.Table:
     parts: list[pa.Table] = []
-    for (risk_type,), rows in split(netted, "risk_type"):
+    for (risk_type,), rows in split_by(netted, "risk_type"):
         component, risk_class, measure = RISK_TYPES[risk_type]
         if component == "drc":
             parts.append(
                 default_buckets(
-                    rows, *obligors_and_ranks(rows, risk_class), floats(rows["weighted"]), risk_class
+                    rows, *obligors_and_ranks(rows, risk_class), as_floats(rows["weighted"]), risk_class
                 )
             )
         elif component == "rrao":
             group, heads = groups_of(rows)
             parts.append(
-                shaped(BUCKETS, heads, component="rrao", k_b=group_sum(group, floats(rows["weighted"])))
+                build_table(
+                    BUCKETS, heads, component="rrao", k_b=group_sum(group, as_floats(rows["weighted"]))
+                )
             )
         else:
             for bucket, own in alike(rows, risk_class):
@@ -150,4 +152,4 @@ def within_buckets(netted: pa.Table, rules: SbmRules) -> pa.Table:
                     parts += _curvature(own, risk_class, bucket, rules)
                 else:
                     parts += _delta_or_vega(own, risk_class, measure, bucket, rules)
-    return stacked(BUCKETS, parts)
+    return stack_tables(BUCKETS, parts)

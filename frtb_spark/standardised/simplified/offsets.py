@@ -9,12 +9,12 @@ from frtb_spark.common.arrays import (
     Bools,
     Floats,
     Ints,
-    among,
-    floats,
-    given,
+    as_floats,
     group_codes,
     group_sum,
-    ratio,
+    is_filled,
+    is_one_of,
+    ratio_or_zero,
 )
 from frtb_spark.rules.simplified import SpecificRisk
 from frtb_spark.standardised.default_risk import DEBT_RANKS, debt_ranks
@@ -33,7 +33,7 @@ class _Hedges:
         sides = eligible & (self.face > 0), eligible & (self.face < 0)
         faces = [group_sum(group, np.abs(self.face) * self.open * side) for side in sides]
         shares = [
-            self.open * side * ratio(np.minimum(*faces), own)[group]
+            self.open * side * ratio_or_zero(np.minimum(*faces), own)[group]
             for side, own in zip(sides, faces, strict=True)
         ]
         long, short = (group_sum(group, share * self.charge)[group] for share in shares)
@@ -43,18 +43,18 @@ class _Hedges:
 
 def charges_after_offsets(rows: pa.Table, rules: SpecificRisk) -> Floats:
     """Each row's charge, with the sign of its side. Identical instruments have netted (40.16)."""
-    face = floats(rows["face"])
+    face = as_floats(rows["face"])
     hedges = _Hedges(
-        face, np.abs(np.where(face > 0, floats(rows["weighted"]), floats(rows["weighted_if_short"])))
+        face, np.abs(np.where(face > 0, as_floats(rows["weighted"]), as_floats(rows["weighted_if_short"])))
     )
-    cash, derivative = among(rows["label"], "cash"), among(rows["label"], "derivative")
+    cash, derivative = is_one_of(rows["label"], "cash"), is_one_of(rows["label"], "derivative")
     if rules.hedge_offsets and cash.any() and derivative.any():
         # Long cash meets bought protection, and short cash meets sold protection.
         name = group_codes(groups_of(rows, "bucket", "name")[0], ((face > 0) == cash).astype(np.int64))
         terms = group_codes(
             name, *(rows[key] for key in ("security_id", "seniority", "maturity", "denomination"))
         )
-        hedges.match(terms, given(rows["security_id"]) & (cash | derivative), rules.exact_hedge)
+        hedges.match(terms, is_filled(rows["security_id"]) & (cash | derivative), rules.exact_hedge)
         # 40.18: the reference obligation ranks with the cash position, or below it. Equal ranks go first.
         rank = debt_ranks(rows["seniority"])
         for held, referenced in sorted(combinations_with_replacement(range(len(DEBT_RANKS)), 2), key=np.ptp):

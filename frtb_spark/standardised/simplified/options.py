@@ -8,7 +8,17 @@ from itertools import product
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Column, Floats, Ints, among, dates, floats, map_text, with_columns
+from frtb_spark.common.arrays import (
+    Bools,
+    Column,
+    Floats,
+    Ints,
+    as_dates,
+    as_floats,
+    is_one_of,
+    map_text,
+    with_columns,
+)
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.pricing.valuation import forward_and_delta, forward_price, value_at_forwards
 from frtb_spark.rules.simplified import SimplifiedRules
@@ -60,11 +70,11 @@ def _rate_bands(book: Book, at: Ints, rules: SimplifiedRules) -> Ints:
     is_option = book.where("kind", *OPTION_KINDS)[at]
     end = np.where(
         is_option,
-        dates(book.column("end_date", at)),
-        book.largest_in_trade(at, dates(book.column("pay_date", at))),
+        as_dates(book.column("end_date", at)),
+        book.largest_in_trade(at, as_dates(book.column("pay_date", at))),
     )
     has_coupons = book.where("kind", "rate_option")[at] & (book.legs.flow_amounts.count[at] > 1)
-    coupon = np.where(has_coupons, book.legs.strike[at], floats(book.column("coupon", at), 0.0))
+    coupon = np.where(has_coupons, book.legs.strike[at], as_floats(book.column("coupon", at), 0.0))
     return ladder_band(book.tenors(end), book.largest_in_trade(at, coupon), rules.general)
 
 
@@ -157,7 +167,7 @@ def _bought_on_rates(book: Book, found: _Underlyings, rules: SimplifiedRules) ->
         if is_bond:
             terms = book.table.select(["issuer", "seniority", "currency"]).take(own.at)
             terms = terms.rename_columns(["name", "seniority", "denomination"])
-            years = book.tenors(dates(book.column("end_date", own.at)))
+            years = book.tenors(as_dates(book.column("end_date", own.at)))
             weight = weight + debt_weights(with_columns(terms, years=years), book.context, rules.specific)
             size = size * forward_and_delta(legs, book.levels)[0]
         yield _rows(book, own, "alone", amount=size, weighted=np.minimum(weight * size, book.value[own.at]))
@@ -173,9 +183,9 @@ def _bought(book: Book, found: _Underlyings, rules: SimplifiedRules) -> Iterator
     spot = (book.levels.at(legs, "price", now) / book.levels.at(legs, "denominator", now))[:, 0]
     in_currency = (found.role == "fx") & ~is_option
     size = np.where(in_currency, book.value[found.at], legs.amount * spot * rate)
-    is_equity = among(book.column("asset_class", found.at), "equity") & (found.risk_class == "equity")
+    is_equity = is_one_of(book.column("asset_class", found.at), "equity") & (found.risk_class == "equity")
     weight = found.shift + rules.equity.specific * is_equity
-    is_near = book.tenors(dates(book.column("pay_date", found.at))) <= rules.options.spot_moneyness_years
+    is_near = book.tenors(as_dates(book.column("pay_date", found.at))) <= rules.options.spot_moneyness_years
     price = np.where(is_near, spot, forward_price(legs, book.levels)[:, 0])
     in_the_money = np.maximum(legs.call_sign * (price - legs.strike), 0) * legs.amount * rate
     # A call on the reporting currency is a put on the other.

@@ -9,12 +9,12 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
-    among,
-    choose,
-    dates,
-    flags,
-    floats,
-    given,
+    as_dates,
+    as_flags,
+    as_floats,
+    choose_text,
+    is_filled,
+    is_one_of,
     map_text,
     map_values,
 )
@@ -71,7 +71,7 @@ class _Prices:
             "equity",
             bucket=market,
             name=names.name,
-            label=choose(is_index, "index", "share"),
+            label=choose_text(is_index, "index", "share"),
             maturity=pc.if_else(is_index, book.column("pay_date", names.at), None),
             amount=amount,
             weighted=np.where(is_index, rules.index, rules.specific) * amount,
@@ -97,7 +97,7 @@ class _Prices:
             bucket=map_text(
                 lambda name: facts[name].grade if name in facts else name, book.column("underlying", at)
             ),
-            band=band_of(book.tenors(dates(day)), rules.edges) + 1,
+            band=band_of(book.tenors(as_dates(day)), rules.edges) + 1,
             maturity=day,
             amount=amount,
             weighted=rules.net * amount,
@@ -116,11 +116,14 @@ class _Prices:
             at = np.flatnonzero(on_currency)
             swapped = np.zeros(len(own), dtype=bool)
             swapped[at] = ~book.fx_pairs(at)[1]
-            currency = choose(swapped, book.table["underlying"], currency)
+            currency = choose_text(swapped, book.table["underlying"], currency)
         in_index = book.index_currencies(self.has_delta & ~self.hedges["equity"])
         positions = [(in_index.at, in_index.name, self.size[in_index.at] * in_index.weight)]
-        for bucket, amount in ((currency, own), (choose(self.gold, GOLD, book.table["underlying"]), foreign)):
-            at = np.flatnonzero((amount != 0) & ~among(bucket, reporting))
+        for bucket, amount in (
+            (currency, own),
+            (choose_text(self.gold, GOLD, book.table["underlying"]), foreign),
+        ):
+            at = np.flatnonzero((amount != 0) & ~is_one_of(bucket, reporting))
             positions.append((at, bucket.take(at), amount[at]))
         for at, bucket, amount in positions:
             yield rows_of(
@@ -155,9 +158,9 @@ def check_trades(legs: pa.Table, problems: Problems, context: Context, rules: Si
         problems.blame(row[mask], "trade_id", pa.repeat(reason, mask.sum()), warning=warning)
 
     if rules.options.method == "simplified":
-        counts = ~flags(legs["banking_book"]) | among(legs["asset_class"], "fx", "commodity")
+        counts = ~as_flags(legs["banking_book"]) | is_one_of(legs["asset_class"], "fx", "commodity")
         blame(
-            among(legs["kind"], *OPTION_KINDS) & (floats(legs["amount"]) < 0) & counts,
+            is_one_of(legs["kind"], *OPTION_KINDS) & (as_floats(legs["amount"]) < 0) & counts,
             "is a written option, and the simplified method is for banks that only buy (MAR40.74): set "
             "rules.simplified.options.method to delta_plus or scenario",
         )
@@ -167,7 +170,7 @@ def check_trades(legs: pa.Table, problems: Problems, context: Context, rules: Si
         if one.group == "precious_metals" and re.search("(?i)gold|xau", name)
     ]
     blame(
-        among(legs["underlying"], *doubtful) & given(legs["asset_class"]),
+        is_one_of(legs["underlying"], *doubtful) & is_filled(legs["asset_class"]),
         "looks like gold, which is FX in the simplified approach: give it the commodity_group gold",
         warning=True,
     )

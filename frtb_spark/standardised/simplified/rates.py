@@ -9,16 +9,16 @@ from frtb_spark.common.arrays import (
     Bools,
     Floats,
     Ints,
-    among,
-    choose,
-    dates,
+    as_dates,
+    as_flags,
+    as_floats,
+    choose_text,
     first_rows,
-    flags,
-    floats,
     group_codes,
     group_max,
     group_sum,
-    ratio,
+    is_one_of,
+    ratio_or_zero,
 )
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.pricing.legs.arrays import KINDS
@@ -47,11 +47,11 @@ def modified_durations(position: Ints, values: Floats, times: Floats, zero_rates
     for _ in range(_NEWTON_STEPS):
         discounted = cash * np.exp(-rate[position] * times)
         slope = group_sum(position, discounted * times)
-        step = ratio(group_sum(position, discounted) - worth, slope)
+        step = ratio_or_zero(group_sum(position, discounted) - worth, slope)
         rate += np.clip(step, -0.1, 0.1)
         if not (np.abs(step) > 1e-14).any():
             break
-    return np.abs(ratio(slope, worth)) * np.exp(-rate)
+    return np.abs(ratio_or_zero(slope, worth)) * np.exp(-rate)
 
 
 def ladder_positions(book: Book, counted: Bools, rules: GeneralRisk) -> pa.Table:
@@ -67,22 +67,24 @@ def ladder_positions(book: Book, counted: Bools, rules: GeneralRisk) -> pa.Table
     ends = np.flatnonzero(is_final & book.has("principal")[own])
     ends = own[ends[np.unique(stream[ends], return_index=True)[1]]]
     principal = book.fx_rate[ends] * _worth(
-        book, ends, floats(book.column("principal", ends)), book.where("kind", "indexed")[ends]
+        book, ends, as_floats(book.column("principal", ends)), book.where("kind", "indexed")[ends]
     )
     at, values = np.concatenate([own, ends, ends]), np.concatenate([book.value[own], principal, -principal])
     in_bond = book.has("repricing_date")[at] & (np.arange(len(at)) < len(own) + len(ends))
-    floats_now = in_bond & flags(book.column("floating_rate", at))
-    day = np.where(in_bond, dates(book.column("repricing_date", at)), dates(book.column("pay_date", at)))
+    floats_now = in_bond & as_flags(book.column("floating_rate", at))
+    day = np.where(
+        in_bond, as_dates(book.column("repricing_date", at)), as_dates(book.column("pay_date", at))
+    )
     position = group_codes(
         book.column("trade_id", at),
         book.column("currency", at),
         day.astype(np.int64),
-        pa.array(floats(book.column("principal", at), 0.0), mask=~in_bond),
+        pa.array(as_floats(book.column("principal", at), 0.0), mask=~in_bond),
     )
     amount, first = group_sum(position, values), first_rows(position)
     live = np.abs(amount) > _ROUNDING * group_sum(position, np.abs(values))
     if rules.method == "maturity":
-        coupon = floats(book.column("coupon", at), 0.0) * in_bond
+        coupon = as_floats(book.column("coupon", at), 0.0) * in_bond
         band = ladder_band(book.tenors(day[first]), coupon[first], rules)
         weight = np.array(rules.weights)[band]
     else:
@@ -93,15 +95,15 @@ def ladder_positions(book: Book, counted: Bools, rules: GeneralRisk) -> pa.Table
         band = band_of(duration, rules.low_coupon_edges)
         weight = duration * np.array(rules.yield_changes)[band]
     currency = book.column("currency", at[first])
-    is_minor = among(currency, *rules.minor_currencies)
+    is_minor = is_one_of(currency, *rules.minor_currencies)
     rows = rows_of(
         book,
         at[first],
         "general",
         "girr",
-        bucket=choose(is_minor, MINOR, currency),
-        name=choose(is_minor, currency, None),
-        label=choose(in_bond[first], choose(floats_now[first], "floating", "fixed"), "payment"),
+        bucket=choose_text(is_minor, MINOR, currency),
+        name=choose_text(is_minor, currency, None),
+        label=choose_text(in_bond[first], choose_text(floats_now[first], "floating", "fixed"), "payment"),
         instrument=book.identity(at[first]),
         band=band + 1,
         amount=amount,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints, shaped
+from frtb_spark.common.arrays import Floats, Ints, build_table
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.rules.simplified import GeneralRisk
 from frtb_spark.standardised.exposures import Book
@@ -18,7 +18,7 @@ GOLD = "gold"
 
 
 def rows_of(book: Book, at: Ints, component: str, risk_class: Any, **columns: Any) -> pa.Table:
-    return shaped(POSITIONS, book.rows(at, **columns), component=component, risk_class=risk_class)
+    return build_table(POSITIONS, book.rows(at, **columns), component=component, risk_class=risk_class)
 
 
 def band_of(years: Floats, edges: Sequence[float]) -> Ints:

@@ -10,14 +10,14 @@ from frtb_spark.common.arrays import (
     Bools,
     Column,
     Floats,
-    choose,
-    distinct,
-    flags,
-    floats,
-    given,
+    as_flags,
+    as_floats,
+    build_table,
+    choose_text,
+    distinct_rows,
+    is_filled,
     map_text,
     map_values,
-    shaped,
     with_columns,
 )
 from frtb_spark.conventions.ratings import UNRATED, by_rating, is_investment_grade
@@ -51,7 +51,7 @@ def debt_weight(
 
 
 def _bands(issues: pa.Table, rules: SpecificRisk) -> Column:
-    return pa.array(band_of(floats(issues["years"]), rules.maturity_edges))
+    return pa.array(band_of(as_floats(issues["years"]), rules.maturity_edges))
 
 
 def debt_weights(issues: pa.Table, context: Context, rules: SpecificRisk) -> Floats:
@@ -66,27 +66,27 @@ def debt_weights(issues: pa.Table, context: Context, rules: SpecificRisk) -> Flo
 
 def _capped(issues: pa.Table, charge: Floats, is_capped: Bools | bool, is_long: bool) -> Floats:
     """40.15: a long can lose its value, and a short what the names would gain on becoming risk-free."""
-    side = np.sign(floats(issues["face"]))
-    loss = np.maximum(side * floats(issues["amount" if is_long else "gain_if_riskless"]), 0)
+    side = np.sign(as_floats(issues["face"]))
+    loss = np.maximum(side * as_floats(issues["amount" if is_long else "gain_if_riskless"]), 0)
     return side * np.where(is_capped, np.minimum(charge, loss), charge)
 
 
 def _rows(issues: pa.Table, in_portfolio: Bools, risk_class: str, bucket: Any, **columns: Any) -> pa.Table:
-    label = choose(flags(issues["is_derivative"]), "derivative", "cash")
+    label = choose_text(as_flags(issues["is_derivative"]), "derivative", "cash")
     # Protection that has not begun hedges nothing, so it is no "derivative" for the offsets.
-    label = choose(flags(issues["deferred"]), "deferred", label)
-    return shaped(
+    label = choose_text(as_flags(issues["deferred"]), "deferred", label)
+    return build_table(
         POSITIONS,
         issues,
         component="specific",
-        risk_class=choose(in_portfolio, "csr_sc", risk_class),
-        bucket=choose(in_portfolio, CORRELATION, bucket),
+        risk_class=choose_text(in_portfolio, "csr_sc", risk_class),
+        bucket=choose_text(in_portfolio, CORRELATION, bucket),
         **{"label": label} | columns,
     )
 
 
 def _weighted(issues: pa.Table, weight: Floats, is_capped: Bools | bool) -> dict[str, Floats]:
-    charge = weight * np.abs(floats(issues["amount"]))
+    charge = weight * np.abs(as_floats(issues["amount"]))
     return {
         "weighted": _capped(issues, charge, is_capped, True),
         "weighted_if_short": _capped(issues, charge, is_capped, False),
@@ -98,7 +98,7 @@ def _baskets(
 ) -> Iterator[pa.Table]:
     """40.21. A range of defaults is one contract for each (interpretive issues, 2.2.7)."""
     reference = context.reference
-    keys, codes = distinct(issues["tranche"], issues["denomination"], _bands(issues, rules))
+    keys, codes = distinct_rows(issues["tranche"], issues["denomination"], _bands(issues, rules))
 
     def terms(name: str, currency: str, band: int) -> tuple[float, float, str, bool]:
         """For one of notional: the charge, and a first-to-default's part of it for its cheapest name."""
@@ -116,9 +116,9 @@ def _baskets(
     weight, share, is_rated = (np.array([one[i] for one in found], dtype=float)[codes] for i in (0, 1, 3))
     cheapest, size = (
         pa.array([one[2] for one in found], pa.string()).take(codes),
-        np.abs(floats(issues["face"])),
+        np.abs(as_floats(issues["face"])),
     )
-    as_tranche = tranche_charges(issues, context) * np.abs(floats(issues["amount"]))
+    as_tranche = tranche_charges(issues, context) * np.abs(as_floats(issues["amount"]))
     sold = _capped(issues, np.where(is_rated, as_tranche, weight * size), rules.maximum_loss, True)
     bought = _capped(issues, weight * size, rules.maximum_loss, False)
     yield _rows(
@@ -147,18 +147,18 @@ def _baskets(
 
 
 def specific_positions(issues: pa.Table, context: Context, rules: SpecificRisk) -> Iterator[pa.Table]:
-    reference, is_tranche = context.reference, given(issues["tranche"])
+    reference, is_tranche = context.reference, is_filled(issues["tranche"])
     debt, held = issues.filter(~is_tranche), issues.filter(is_tranche)
     yield _rows(
         debt,
-        flags(debt["is_correlation_hedge"]),
+        as_flags(debt["is_correlation_hedge"]),
         "csr_ns",
         map_text(
             lambda name, rank, code: category(reference.issuers[name], rank, code, rules),
             *(debt[column] for column in ("name", "seniority", "denomination")),
         ),
         **_weighted(
-            debt, debt_weights(debt, context, rules), flags(debt["is_derivative"]) & rules.maximum_loss
+            debt, debt_weights(debt, context, rules), as_flags(debt["is_derivative"]) & rules.maximum_loss
         ),
     )
     in_portfolio, is_basket = (

@@ -5,14 +5,14 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import (
     Floats,
-    among,
-    floats,
+    as_floats,
+    build_table,
     group_sum,
-    places_in,
-    ratio,
-    shaped,
-    split,
-    stacked,
+    is_one_of,
+    matching_rows,
+    ratio_or_zero,
+    split_by,
+    stack_tables,
     with_columns,
 )
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
@@ -44,9 +44,9 @@ def _tied(risk_class: str, k_b: Floats, s_b: Floats) -> Floats:
 def _class_charges(buckets: pa.Table, risk_class: str, rules: VertexRules) -> tuple[pa.Table, pa.Table]:
     """100, 110, 123, 130, 136, 144."""
     group, heads = groups_of(buckets)
-    k_b, inside = floats(buckets["k_b"]), ~among(buckets["bucket"], RESIDUAL)
-    tied = _tied(risk_class, k_b, floats(buckets["s_b"]))
-    s_b = np.where(tied == 0, floats(buckets["s_b"]), tied * k_b)
+    k_b, inside = as_floats(buckets["k_b"]), ~is_one_of(buckets["bucket"], RESIDUAL)
+    tied = _tied(risk_class, k_b, as_floats(buckets["s_b"]))
+    s_b = np.where(tied == 0, as_floats(buckets["s_b"]), tied * k_b)
     gamma = np.array(getattr(rules, _SECTIONS.get(risk_class, risk_class)).gamma)
     number = np.zeros(len(k_b), dtype=np.int64)
     if gamma.ndim:
@@ -55,7 +55,7 @@ def _class_charges(buckets: pa.Table, risk_class: str, rules: VertexRules) -> tu
     squares = group_sum(group, k_b**2 * inside + s_b * others)
     slopes = root_slopes(root(squares)[group], k_b, others, inside, tied)
     amount = root(squares) + group_sum(group, k_b * ~inside)
-    return with_columns(buckets, s_b=s_b, class_floored=squares[group] < 0, **slopes), shaped(
+    return with_columns(buckets, s_b=s_b, class_floored=squares[group] < 0, **slopes), build_table(
         CHARGES, heads, amount=amount, binding=True
     )
 
@@ -65,27 +65,28 @@ def _option_charges(buckets: pa.Table, rules: VertexRules) -> tuple[pa.Table, pa
         return buckets, CHARGES.empty_table()  # they are in the `vertex` charges
     group, heads = groups_of(buckets)
     products = option_products(group, buckets, rules.options)
-    amount = root(group_sum(group, floats(buckets["k_b"]) * products))
-    return with_columns(buckets, per_k_b=ratio(products, amount[group])), shaped(
+    amount = root(group_sum(group, as_floats(buckets["k_b"]) * products))
+    return with_columns(buckets, per_k_b=ratio_or_zero(products, amount[group])), build_table(
         CHARGES, heads, amount=amount, binding=True
     )
 
 
 def _with_bounded_deductions(buckets: pa.Table, charges: pa.Table) -> tuple[pa.Table, pa.Table]:
     """70 adjusts the equity charge, so a profit on conversion takes off no more than that charge."""
-    group, amount = groups_of(charges)[0], floats(charges["amount"])
+    group, amount = groups_of(charges)[0], as_floats(charges["amount"])
     equity = group_sum(
-        group, amount * (among(charges["component"], "vertex") & among(charges["risk_class"], "equity"))
+        group,
+        amount * (is_one_of(charges["component"], "vertex") & is_one_of(charges["risk_class"], "equity")),
     )
-    is_adjustment = among(charges["component"], "convertibles")
+    is_adjustment = is_one_of(charges["component"], "convertibles")
     is_bounded = is_adjustment & (amount < -equity[group])
     # The two then add up to nothing, whichever way a position moves.
-    is_void = (places_in(charges.filter(is_bounded), buckets, (*NODE, "risk_class")) >= 0) & among(
+    is_void = (matching_rows(charges.filter(is_bounded), buckets, (*NODE, "risk_class")) >= 0) & is_one_of(
         buckets["component"], "vertex", "convertibles"
     )
     return (
         with_columns(
-            buckets, **{name: floats(buckets[name], 0.0) * ~is_void for name in ("per_k_b", "per_s_b")}
+            buckets, **{name: as_floats(buckets[name], 0.0) * ~is_void for name in ("per_k_b", "per_s_b")}
         ),
         with_columns(charges, amount=np.where(is_bounded, 0.0 - equity[group], amount)),
     )
@@ -96,17 +97,20 @@ def across_buckets(buckets: pa.Table, rules: VertexRules) -> tuple[pa.Table, pa.
     if rules.options.method == "extended":
         buckets = with_options(buckets, rules.options.extended)
     parts = []
-    for (component, risk_class), rows in split(buckets, "component", "risk_class"):
+    for (component, risk_class), rows in split_by(buckets, "component", "risk_class"):
         if component == "drc":
             parts.append(default_charges(rows))
         elif component == "options":
             parts.append(_option_charges(rows, rules))
         elif component == "convertibles":
             parts.append(
-                (with_columns(rows, per_k_b=1.0), shaped(CHARGES, rows, amount=rows["k_b"], binding=True))
+                (
+                    with_columns(rows, per_k_b=1.0),
+                    build_table(CHARGES, rows, amount=rows["k_b"], binding=True),
+                )
             )
         else:
             parts.append(_class_charges(rows, risk_class, rules))
     return _with_bounded_deductions(
-        stacked(BUCKETS, (part[0] for part in parts)), stacked(CHARGES, (part[1] for part in parts))
+        stack_tables(BUCKETS, (part[0] for part in parts)), stack_tables(CHARGES, (part[1] for part in parts))
     )

@@ -10,14 +10,14 @@ import pyarrow as pa
 from frtb_spark.common.arrays import (
     Column,
     Ints,
-    choose,
-    dates,
-    flags,
-    floats,
-    given,
+    as_dates,
+    as_flags,
+    as_floats,
+    build_table,
+    choose_text,
+    is_filled,
     map_text,
     map_values,
-    shaped,
 )
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.conventions.ratings import letter_grade
@@ -60,29 +60,31 @@ class _Positions:
         # A CDS is long or short its notional at maturity, and its flows are discounted like a bond's (103).
         protection = book.where("kind", "protection")
         self.flow_tenor = book.tenors(
-            np.where(protection, dates(table["end_date"]), dates(table["pay_date"]))
+            np.where(protection, as_dates(table["end_date"]), as_dates(table["pay_date"]))
         )
         as_bond = replace(
             legs,
             kind=np.where(protection, KINDS.index("fixed"), legs.kind),
-            amount=np.where(protection, floats(table["face"], 0.0), legs.amount),
+            amount=np.where(protection, as_floats(table["face"], 0.0), legs.amount),
             time=np.where(protection, legs.end, legs.time),
             loss_rate=np.ones(len(legs)),
         )
         self.flow = book.value.copy()
-        cds = np.flatnonzero(given(table["recovery"]))
+        cds = np.flatnonzero(is_filled(table["recovery"]))
         self.flow[cds] = value(as_bond.take(cds), book.levels)[:, 0]
-        self.remaining = book.tenors(dates(table["maturity"]))
+        self.remaining = book.tenors(as_dates(table["maturity"]))
         # 49: units times today's price; 164: for an option, times delta.
         self.notional = legs.amount * book.levels.at(legs, "price", legs.time)[:, 0] * book.fx_rate
         # 70: a convertible is the shares that it converts into, and neither a bond nor an option.
-        self.convertible = flags(table["convertible"])
+        self.convertible = as_flags(table["convertible"])
         options = np.flatnonzero(book.is_option & ~self.convertible)
         self.notional[options] = book.elasticity(options, "price")
         self.is_debt = book.is_debt & ~self.convertible & ~book.where("kind", "bond_option")
 
     def _rows(self, at: Ints, risk_class: str, component: str = "vertex", **columns: Any) -> pa.Table:
-        return shaped(POSITIONS, self.book.rows(at, **columns), component=component, risk_class=risk_class)
+        return build_table(
+            POSITIONS, self.book.rows(at, **columns), component=component, risk_class=risk_class
+        )
 
     def _buckets(self, names: Names, bucket_of: Callable[..., str]) -> Column:
         return map_text(lambda name: bucket_of(name, self.context.reference, self.rules), names.name)
@@ -91,9 +93,9 @@ class _Positions:
         """94, 95; 60: an inflation-linked bond's flows count as fixed."""
         book, rules = self.book, self.rules.girr
         is_fixed = book.where("kind", "fixed") | (
-            book.where("kind", "indexed") & ~flags(book.table["floating_rate"])
+            book.where("kind", "indexed") & ~as_flags(book.table["floating_rate"])
         )
-        is_paid = book.has("pay_date") & ~flags(book.table["notional_only"])  # 83
+        is_paid = book.has("pay_date") & ~as_flags(book.table["notional_only"])  # 83
         known = np.flatnonzero(is_fixed & is_paid & ~self.convertible)
         row, vertex, share = spread_on_grid(self.flow_tenor[known], rules.vertices)
         at, amount = known[row], self.flow[known][row] * share
@@ -102,7 +104,7 @@ class _Positions:
             "girr",
             bucket=book.column("currency", at),
             tenor=np.array(rules.vertices)[vertex],
-            label=choose(amount > 0, "long", "short"),
+            label=choose_text(amount > 0, "long", "short"),
             risk_weight=np.array(rules.risk_weights)[vertex],
             amount=amount,
         )
@@ -157,7 +159,7 @@ class _Positions:
     def fx(self) -> Iterator[pa.Table]:
         """140, 141, 87. A floating-rate leg counts whole at its maturity."""
         book, rules = self.book, self.rules.fx
-        tenor = np.where(flags(book.table["floating_rate"]), self.remaining, self.flow_tenor)
+        tenor = np.where(as_flags(book.table["floating_rate"]), self.remaining, self.flow_tenor)
         term = 1 + (tenor >= rules.term_edges[0]) + (tenor > rules.term_edges[1])
         foreign = np.where(book.where("asset_class", "fx"), self.notional, 0.0)
         in_index = book.index_currencies()
@@ -198,7 +200,7 @@ class _Positions:
                 bucket=self._buckets(names, default_category),
                 name=names.name,
                 instrument=book.column("instrument", names.at),
-                tenor=pa.array(in_force[names.at], mask=~given(book.column("maturity", names.at))),
+                tenor=pa.array(in_force[names.at], mask=~is_filled(book.column("maturity", names.at))),
                 label=book.column("seniority", names.at),
                 risk_weight=map_values(weight, names.name, book.column("currency", names.at)),
                 amount=jtd,

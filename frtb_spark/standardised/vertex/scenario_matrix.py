@@ -12,15 +12,15 @@ from frtb_spark.common.arrays import (
     Column,
     Floats,
     Ints,
-    dates,
-    flags,
-    floats,
+    as_dates,
+    as_flags,
+    as_floats,
+    build_table,
     group_codes,
     group_count,
     group_sum,
     map_text,
     map_values,
-    shaped,
 )
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.pricing.levels import Bump, parallel
@@ -95,7 +95,7 @@ def _rates_and_spreads(book: Book, rules: VertexRules) -> Iterator[_Underlyings]
     )
 
     at = np.flatnonzero(book.where("kind", "bond_option"))
-    issuer, tenor = book.column("issuer", at), book.tenors(dates(book.column("end_date", at)))
+    issuer, tenor = book.column("issuer", at), book.tenors(as_dates(book.column("end_date", at)))
     bucket = map_text(lambda name: credit_bucket(name, book.context.reference, rules), issuer)
     shift = credit_weights(bucket, tenor, rules) / np.maximum(tenor, girr.vertices[0])
     yield _Underlyings("csr_ns", at, issuer, bucket, shift, "spread", np.ones_like)
@@ -128,7 +128,7 @@ def _scenario_rows(book: Book, rules: VertexRules, found: _Underlyings) -> Itera
         vega=_signed_vega(book, at),
     )
     for scenario, if_long, if_short in zip(scenarios, pnl(0).T, pnl(1).T, strict=True):
-        yield shaped(
+        yield build_table(
             schema_of("positions"),
             terms,
             component="options",
@@ -140,7 +140,7 @@ def _scenario_rows(book: Book, rules: VertexRules, found: _Underlyings) -> Itera
 
 
 def option_scenarios(book: Book, rules: VertexRules) -> Iterator[pa.Table]:
-    plain = book.is_option & ~flags(book.table["convertible"])
+    plain = book.is_option & ~as_flags(book.table["convertible"])
     for found in (*_prices(book, rules, plain), *_rates_and_spreads(book, rules)):
         yield from _scenario_rows(book, rules, found)
 
@@ -148,11 +148,11 @@ def option_scenarios(book: Book, rules: VertexRules) -> Iterator[pa.Table]:
 def worst_scenarios(rows: pa.Table) -> pa.Table:
     """172-174, from rows netted by contract."""
     group, heads = groups_of(rows, "name")
-    pnl = np.where(floats(rows["vega"]) > 0, floats(rows["amount"]), floats(rows["amount_if_short"]))
+    pnl = np.where(as_floats(rows["vega"]) > 0, as_floats(rows["amount"]), as_floats(rows["amount_if_short"]))
     cell = group * len(_LABELS) + map_values(_LABELS.index, rows["label"], dtype=np.int64)
     losses = -group_sum(cell, pnl, group_count(group) * len(_LABELS)).reshape(-1, len(_LABELS))
     k_b = losses.max(axis=1) + 0.0
-    return shaped(
+    return build_table(
         BUCKETS,
         heads,
         underlying=heads["name"],
@@ -167,6 +167,6 @@ def option_products(group: Ints, buckets: pa.Table, rules: VertexOptions) -> Flo
     """175: times K_b, these add up to the sum under the root."""
     agreeing = np.array([[(a[0] == b[0]) + (a[1] == b[1]) for b in SCENARIOS] for a in SCENARIOS])
     gamma = np.array([rules.different_buckets, rules.same_bucket])[:, agreeing]
-    k_b, cell = floats(buckets["k_b"]), map_values(_LABELS.index, buckets["direction"], dtype=np.int64)
+    k_b, cell = as_floats(buckets["k_b"]), map_values(_LABELS.index, buckets["direction"], dtype=np.int64)
     products = grid_products(group, k_b, cell, [group_codes(buckets["bucket"])], gamma[:, None])[:, 0]
     return products + (1 - rules.same_bucket[2]) * k_b

@@ -6,13 +6,13 @@ import pyarrow as pa
 from frtb_spark.common.arrays import (
     Floats,
     Ints,
-    floats,
+    as_floats,
+    build_table,
     group_codes,
     group_sum,
     map_values,
-    shaped,
-    split,
-    stacked,
+    split_by,
+    stack_tables,
     with_columns,
 )
 from frtb_spark.rules.vertex import RESIDUAL, VertexDefault, VertexFx, VertexGirr, VertexRules
@@ -36,11 +36,11 @@ def _signed_products(group: Ints, ws: Floats, point: Ints, rules: VertexGirr | V
 def _girr(rows: pa.Table, rules: VertexGirr) -> tuple[Floats, Floats]:
     """97-99: the smaller side of a vertex counts in part."""
     vertex, vertices = groups_of(rows, "bucket", "tenor")
-    amount = floats(rows["amount"])
+    amount = as_floats(rows["amount"])
     longs, shorts = group_sum(vertex, np.maximum(amount, 0)), group_sum(vertex, np.maximum(-amount, 0))
     is_larger = (longs >= shorts * (1 - ROUNDING))[vertex] == (amount > 0)
-    weight = np.where(is_larger, 1, rules.offset) * floats(rows["risk_weight"])
-    point = np.searchsorted(rules.vertices, floats(vertices["tenor"]))
+    weight = np.where(is_larger, 1, rules.offset) * as_floats(rows["risk_weight"])
+    point = np.searchsorted(rules.vertices, as_floats(vertices["tenor"]))
     products = _signed_products(
         groups_of(vertices, "bucket")[0], group_sum(vertex, weight * amount), point, rules
     )
@@ -80,12 +80,12 @@ def weights_and_products(rows: pa.Table, risk_class: str, rules: VertexRules) ->
     """What turns each row's amount into its WS; and the sum of rho x WS over its bucket."""
     if risk_class == "girr":
         return _girr(rows, rules.girr)
-    group, weight = groups_of(rows, "bucket")[0], floats(rows["risk_weight"])
-    ws = weight * floats(rows["amount"])
+    group, weight = groups_of(rows, "bucket")[0], as_floats(rows["risk_weight"])
+    ws = weight * as_floats(rows["amount"])
     if risk_class == "fx":  # 142, 143
         return weight, _signed_products(group, ws, np.asarray(rows["label"].cast(pa.int64())) - 1, rules.fx)
-    products, day = np.zeros(len(rows)), np.rint(360 * floats(rows["tenor"], 0.0)).astype(np.int64)
-    for (bucket,), own in split(with_columns(rows, row=np.arange(len(rows))), "bucket"):
+    products, day = np.zeros(len(rows)), np.rint(360 * as_floats(rows["tenor"], 0.0)).astype(np.int64)
+    for (bucket,), own in split_by(with_columns(rows, row=np.arange(len(rows))), "bucket"):
         (labels, gaps, rho), at = _correlations(risk_class, bucket, rules), np.asarray(own["row"])
         codes = [group_codes(own[name]) for name in labels]
         products[at] = gap_products(group_codes(group[at]), ws[at], day[at], codes, gaps, rho)
@@ -97,8 +97,8 @@ def default_terms(rows: pa.Table, risk_class: str, rules: VertexDefault) -> tupl
 
     What is short after identical instruments net is scaled.
     """
-    jtd = floats(rows["amount"])
-    scaling = np.minimum(floats(rows["tenor"], np.inf) / rules.horizon_years, 1)
+    jtd = as_floats(rows["amount"])
+    scaling = np.minimum(as_floats(rows["tenor"], np.inf) / rules.horizon_years, 1)
     # 157: a tranche has no rank, since it offsets only itself.
     rank = map_values(
         lambda label: rules.rank[label] if risk_class == "csr_ns" else 0, rows["label"], dtype=np.int64
@@ -109,7 +109,7 @@ def default_terms(rows: pa.Table, risk_class: str, rules: VertexDefault) -> tupl
 
 def within_buckets(netted: pa.Table, rules: VertexRules) -> pa.Table:
     parts = []
-    for (component, risk_class), rows in split(netted, "component", "risk_class"):
+    for (component, risk_class), rows in split_by(netted, "component", "risk_class"):
         if component == "options":
             is_extended = rules.options.method == "extended"
             parts.append(
@@ -117,17 +117,19 @@ def within_buckets(netted: pa.Table, rules: VertexRules) -> pa.Table:
             )
         elif component == "convertibles":
             group, heads = groups_of(rows)
-            parts.append(shaped(BUCKETS, heads, k_b=group_sum(group, floats(rows["amount"]))))
+            parts.append(build_table(BUCKETS, heads, k_b=group_sum(group, as_floats(rows["amount"]))))
         elif component == "drc":
             obligor, rank, scaling = default_terms(rows, risk_class, rules.default)
-            parts.append(default_buckets(rows, obligor, rank, scaling * floats(rows["amount"]), risk_class))
+            parts.append(
+                default_buckets(rows, obligor, rank, scaling * as_floats(rows["amount"]), risk_class)
+            )
         else:
             (weight, products), (group, heads) = (
                 weights_and_products(rows, risk_class, rules),
                 groups_of(rows, "bucket"),
             )
-            ws = weight * floats(rows["amount"])
+            ws = weight * as_floats(rows["amount"])
             parts.append(
                 bucket_rows(heads, group_sum(group, ws * products), s_b=group_sum(group, ws), measure="delta")
             )
-    return stacked(BUCKETS, parts)
+    return stack_tables(BUCKETS, parts)

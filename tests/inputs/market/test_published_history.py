@@ -6,7 +6,7 @@ from datetime import date
 import openpyxl
 import pytest
 
-from frtb_spark.common.arrays import flags
+from frtb_spark.common.arrays import as_flags
 from frtb_spark.files.dates import parse_date
 from frtb_spark.files.raw import UnreadableFile
 from frtb_spark.files.reader import read_file
@@ -24,7 +24,7 @@ def read(content, column="Close", setting=None, **more):
     content = content.encode() if isinstance(content, str) else content
     raw = read_file(content, "h", form, expected_columns(series), is_history=True)
     rows, found = read_history(raw, series, form, date(2024, 12, 31))
-    is_warning = flags(found["warning"])
+    is_warning = as_flags(found["warning"])
     values = dict(zip(rows["date"].to_pylist(), rows["value"].to_pylist(), strict=True))
     return values, messages(found.filter(~is_warning)), messages(found.filter(is_warning))
 

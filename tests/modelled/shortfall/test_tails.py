@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from frtb_spark.common.arrays import among, floats, given, with_columns
+from frtb_spark.common.arrays import as_floats, is_filled, is_one_of, with_columns
 from frtb_spark.demo import world
 from frtb_spark.modelled.scenarios.plan import REDUCED, make_plan
 from frtb_spark.modelled.scenarios.revaluation import revalue
@@ -26,10 +26,10 @@ class Simulated:
 
     def vectors(self, scale=1.0):
         legs = with_columns(
-            self.legs, **{name: floats(self.legs[name], 0.0) * scale for name in ("amount", "margin")}
+            self.legs, **{name: as_floats(self.legs[name], 0.0) * scale for name in ("amount", "margin")}
         )
         rows = with_nodes(revalue(legs, self.shocks, self.plan, self.context.catalogue), {})
-        return {node: rows.filter(among(rows["node"], node)) for node in ("firm", "Equity")}
+        return {node: rows.filter(is_one_of(rows["node"], node)) for node in ("firm", "Equity")}
 
     def shortfalls(self, scale=1.0):
         rows = {
@@ -61,7 +61,7 @@ def test_contributions_add_up_and_are_the_slopes(demo_rows, rulebook):
     along = np.array([way[name] for name in book.legs["trade_id"].to_pylist()])
     up, down = book.shortfalls(1 + 1e-6 * along), book.shortfalls(1 - 1e-6 * along)
     for (node, name), shortfall in whole.items():
-        trades = select(parts.filter(given(parts["trade_id"])), node=node, component=name)
+        trades = select(parts.filter(is_filled(parts["trade_id"])), node=node, component=name)
         losses = select(parts, node=node, component=name, trade_id=None)
         assert sum(row["contribution"] for row in trades) == pytest.approx(shortfall, rel=1e-9)
         assert -sum(row["pnl"] * row["weight"] for row in losses) == pytest.approx(shortfall, rel=1e-9)
@@ -79,7 +79,7 @@ def test_a_foreign_share_loses_on_its_price_on_its_currency_and_on_their_product
     book = Simulated(bank)
     price, rate = (book.shocks[name][-250:] for name in ("equity_price-A", "EUR/USD"))
     worst, weights = np.argsort((1 + price) * (1 + rate))[:7], np.array([1] * 6 + [0.25]) / 6.25
-    losses = with_columns(parts := book.parts(), loss=-floats(parts["pnl"]) * floats(parts["weight"]))
+    losses = with_columns(parts := book.parts(), loss=-as_floats(parts["pnl"]) * as_floats(parts["weight"]))
     found = {
         name: total(losses, "loss", node="firm", component="es_current", risk_factor=name)
         for name in ("equity A", "fx EUR", "cross effects")

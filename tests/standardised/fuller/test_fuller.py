@@ -11,7 +11,7 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from frtb_spark import InputError
-from frtb_spark.common.arrays import shaped
+from frtb_spark.common.arrays import build_table
 from frtb_spark.modelled.calibration import MOVES, curve_moves, deviations, places
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.fuller.positions import POSITIONS
@@ -83,7 +83,7 @@ def test_example_1a_from_the_printed_secant_slopes():
         for measure, sizes in (("delta", put), ("vega", [100.0] * 6))
         for level, name in factors
     ]
-    option = shaped(POSITIONS, pa.Table.from_pylist(rows), component="fuller", risk_class="equity")
+    option = build_table(POSITIONS, pa.Table.from_pylist(rows), component="fuller", risk_class="equity")
     charges = aggregate(pa.concat_tables([example_1().risk(), option]), load_rulebook("bafin-2012"), {})[
         "charges"
     ]

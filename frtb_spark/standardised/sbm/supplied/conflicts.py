@@ -7,10 +7,10 @@ from frtb_spark.common.arrays import (
     Bools,
     Column,
     Ints,
-    among,
     first_rows,
     group_codes,
     group_sum,
+    is_one_of,
     map_text,
     map_values,
 )
@@ -47,7 +47,7 @@ def conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
     """`rows` are normalised, and hold every row of each qualifier that they have."""
     # Delta and vega rows, which are most, dispute nothing but a bucket: one of each kind shows if they do.
     kind = group_codes(rows["risk_type"], rows["qualifier"], rows["bucket"])
-    looked_at = among(rows["risk_type"], *types_of("drc", "curvature"))
+    looked_at = is_one_of(rows["risk_type"], *types_of("drc", "curvature"))
     looked_at[first_rows(kind)] = True
     found = _conflicts(rows.filter(looked_at), rules)
     return _conflicts(rows, rules) if len(found) else found
@@ -58,20 +58,20 @@ def _conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
     family = map_text(lambda name: "/".join(RISK_TYPES[name][:2]), rows["risk_type"])
     # A bank's covered bonds have a bucket of their own, and an obligor of the correlation portfolio may
     # hedge several indices.
-    covered = among(family, "sbm/csr_ns") & among(rows["bucket"], rules.csr_ns.covered_bucket)
+    covered = is_one_of(family, "sbm/csr_ns") & is_one_of(rows["bucket"], rules.csr_ns.covered_bucket)
     name = group_codes(family, rows["qualifier"], covered.astype(np.int64))
     _refuse_disagreement(
-        problems, name, ~among(family, "rrao/", "drc/csr_sc"), rows["bucket"], "bucket", "buckets"
+        problems, name, ~is_one_of(family, "rrao/", "drc/csr_sc"), rows["bucket"], "bucket", "buckets"
     )
-    if (is_default := among(rows["risk_type"], *types_of("drc"))).any():
+    if (is_default := is_one_of(rows["risk_type"], *types_of("drc"))).any():
         obligor = group_codes(name, rows["bucket"], rows["label1"])
         _refuse_disagreement(
             problems, obligor, is_default, rows["risk_weight"], "credit_quality", "default risk weights"
         )
-    if (is_curvature := among(rows["risk_type"], *types_of("curvature"))).any():
+    if (is_curvature := is_one_of(rows["risk_type"], *types_of("curvature"))).any():
         factor = group_codes(name, rows["desk"], rows["risk_type"])
         ups, downs = (
-            group_sum(factor, among(rows["label1"], way).astype(float))[factor] for way in (UP, DOWN)
+            group_sum(factor, is_one_of(rows["label1"], way).astype(float))[factor] for way in (UP, DOWN)
         )
         lone = is_curvature & (np.minimum(ups, downs) == 0)
         problems.add(lone, "qualifier", "has curvature in one direction only on this desk: supply both")

@@ -11,15 +11,15 @@ from frtb_spark.common.arrays import (
     Bools,
     Floats,
     Ints,
-    among,
-    choose,
-    dates,
-    distinct,
+    as_dates,
+    as_floats,
+    build_table,
+    choose_text,
+    distinct_rows,
     expand_rows,
-    floats,
-    given,
+    is_filled,
+    is_one_of,
     map_values,
-    shaped,
 )
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currencies import rate_of
@@ -35,18 +35,18 @@ _USD_TOLERANCE = 0.25  # wider than two sources of one day's FX rate can differ
 
 
 def _of_type(rows: pa.Table, *parts: str) -> Bools:
-    return among(rows["risk_type"], *types_of(*parts))
+    return is_one_of(rows["risk_type"], *types_of(*parts))
 
 
 def _amounts(problems: Problems, settings: Settings, fx_rates: dict[str, float]) -> Floats:
     rows, reporting = problems.rows, settings.reporting_currency
     rates = fx_rates | settings.fx_rates | {reporting: 1.0}
-    amount = floats(rows["amount"]) * map_values(
+    amount = as_floats(rows["amount"]) * map_values(
         lambda code: rate_of(code or reporting, rates), rows["amount_currency"]
     )
     usd_rate = rate_of("USD", rates)
-    if given(rows["amount_usd"]).any():
-        by_usd = floats(rows["amount_usd"]) * usd_rate
+    if is_filled(rows["amount_usd"]).any():
+        by_usd = as_floats(rows["amount_usd"]) * usd_rate
         # AmountUSD is often rounded to a dollar, or left at zero.
         is_apart = (np.abs(amount - by_usd) > _USD_TOLERANCE * np.abs(amount) + usd_rate) & (by_usd != 0)
         problems.add(
@@ -71,12 +71,17 @@ def _why_other_variant(risk_type: str, written: str | None) -> str | None:
 
 def _check_rows(problems: Problems, settings: Settings) -> None:
     rows = problems.rows
-    is_default, amount = _of_type(rows, "drc"), floats(rows["amount"])
-    if given(rows["variant"]).any():
+    is_default, amount = _of_type(rows, "drc"), as_floats(rows["amount"])
+    if is_filled(rows["variant"]).any():
         problems.check("variant", _why_other_variant, rows["risk_type"], rows["variant"])
-    problems.add(~given(rows["qualifier"]) & ~_of_type(rows, "rrao", "girr", "fx"), "qualifier", "is blank")
-    if given(side := rows["long_short_ind"]).any():
-        is_short, is_long = among(side, "S", "SHORT") & (amount > 0), among(side, "L", "LONG") & (amount < 0)
+    problems.add(
+        ~is_filled(rows["qualifier"]) & ~_of_type(rows, "rrao", "girr", "fx"), "qualifier", "is blank"
+    )
+    if is_filled(side := rows["long_short_ind"]).any():
+        is_short, is_long = (
+            is_one_of(side, "S", "SHORT") & (amount > 0),
+            is_one_of(side, "L", "LONG") & (amount < 0),
+        )
         problems.add(
             is_default & (is_short | is_long),
             "long_short_ind",
@@ -90,12 +95,12 @@ def _check_rows(problems: Problems, settings: Settings) -> None:
         )
     if not is_default.any():
         return
-    dated = is_default & given(rows["end_date"])
+    dated = is_default & is_filled(rows["end_date"])
     if settings.as_of is None:
         problems.add(dated, "end_date", "needs a run date: pass --as-of")
     else:
         problems.add(
-            dated & (dates(rows["end_date"]) < np.datetime64(settings.as_of)),
+            dated & (as_dates(rows["end_date"]) < np.datetime64(settings.as_of)),
             "end_date",
             "is before the run date",
         )
@@ -109,14 +114,14 @@ def _check_rows(problems: Problems, settings: Settings) -> None:
 
 def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tuple[list[Meaning], Ints]:
     rows = problems.rows
-    currency = choose(_of_type(rows, "girr", "fx"), rows["qualifier"], None)
+    currency = choose_text(_of_type(rows, "girr", "fx"), rows["qualifier"], None)
     columns = [currency if name == "currency" else rows[name] for name in Labels._fields]
     used = {
         name: column
         for name, column in zip(Labels._fields, columns, strict=True)
         if column.null_count < len(rows) or name == "risk_type"
     }
-    keys, codes = distinct(*used.values())
+    keys, codes = distinct_rows(*used.values())
     meanings = []
     findings: dict[tuple[str, str, bool], list[int]] = defaultdict(list)  # column, reason, whether a warning
     for code, key in enumerate(keys):
@@ -156,11 +161,11 @@ def normalise(
     )
     if not np.array_equal(row, np.arange(len(rows))):
         rows = rows.take(row)
-    table = shaped(
+    table = build_table(
         SENSITIVITIES,
         rows,
         desk=rows["portfolio_id"],
-        qualifier=choose(_of_type(rows, "girr", "fx"), bucket, rows["qualifier"]),
+        qualifier=choose_text(_of_type(rows, "girr", "fx"), bucket, rows["qualifier"]),
         bucket=bucket,
         label1=label1,
         label2=label2,
