@@ -8,6 +8,7 @@ from frtb_spark.common.resources import CONF, SCHEMAS
 
 
 def write_bundle(target: Path) -> Path:
+    """Write the package, its conf/ and its schemas/ to the zip file `target`, and give that path."""
     package = Path(__file__).resolve().parents[1]
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as bundle:
         for file in sorted((*package.rglob("*.py"), *package.rglob("*.html"))):

@@ -5,7 +5,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -27,6 +27,7 @@ _WHILE_WORKING = {
 
 
 def delta_package() -> str:
+    """Give the Maven coordinates of the Delta jar that suits the installed pyspark and delta-spark."""
     spark_line = ".".join(version("pyspark").split(".")[:2])
     return f"io.delta:delta-spark_{spark_line}_2.13:{version('delta-spark')}"
 
@@ -47,17 +48,19 @@ def _delta_jars() -> dict[str, str]:
 
 
 def local_profile() -> dict[str, object]:
+    """Give the Spark options of a session that runs on this machine's cores."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return read_yaml(CONF / "spark" / "local.yaml") | _delta_jars() | {"spark.sql.shuffle.partitions": cores}
 
 
 def small_profile() -> dict[str, object]:
+    """Give the further Spark options that make a run on a small book quicker."""
     return read_yaml(CONF / "spark" / "small.yaml")
 
 
 @contextmanager
 def _output_to(log: Path) -> Iterator[None]:
-    """A JVM started in here keeps the file as its standard output and error, for good."""
+    """Send standard output and error to `log` for a while. A JVM started meanwhile keeps it for good."""
     sys.stdout.flush()
     sys.stderr.flush()
     saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
@@ -97,48 +100,62 @@ def _start_local(overrides: Mapping[str, object], log: Path) -> SparkSession:
         ) from error
 
 
-def is_provided(given: SparkSession | None) -> bool:
+def is_provided(callers_session: SparkSession | None) -> bool:
+    """Say whether the caller, spark-submit or Spark Connect supplies the session."""
     return bool(
-        given
+        callers_session
         or SparkSession.getActiveSession()
         or {"SPARK_REMOTE", "PYSPARK_GATEWAY_PORT"} & os.environ.keys()
     )
 
 
 @contextmanager
-def _session(given: SparkSession | None, overrides: Mapping[str, object]) -> Iterator[SparkSession]:
-    if existing := given or SparkSession.getActiveSession():
-        yield existing
-    elif "PYSPARK_GATEWAY_PORT" in os.environ:
-        yield SparkSession.builder.getOrCreate()
-    elif "SPARK_REMOTE" in os.environ:
-        remote = SparkSession.builder.getOrCreate()
-        try:
-            with tempfile.TemporaryDirectory() as folder:  # the server need not have this package
-                remote.addArtifacts(str(write_bundle(Path(folder, "frtb_spark.zip"))), pyfile=True)
-            yield remote
-        finally:
-            remote.stop()
-    else:
-        descriptor, name = tempfile.mkstemp(prefix="frtb-spark-", suffix=".log")
-        os.close(descriptor)
-        spark = _start_local(overrides, Path(name))
-        keep_log = False
-        try:
-            yield spark
-        except Exception as error:
-            if keep_log := not isinstance(error, InputError | RunError):
-                error.add_note(f"Spark's log is {name}")
-            raise
-        finally:
-            spark.stop()
-            if not keep_log:
-                Path(name).unlink()
+def _connect_session() -> Iterator[SparkSession]:
+    remote = SparkSession.builder.getOrCreate()
+    try:
+        # The server need not have this package.
+        with tempfile.TemporaryDirectory() as folder:
+            remote.addArtifacts(str(write_bundle(Path(folder, "frtb_spark.zip"))), pyfile=True)
+        yield remote
+    finally:
+        remote.stop()
+
+
+@contextmanager
+def _local_session(overrides: Mapping[str, object]) -> Iterator[SparkSession]:
+    """Start a session and stop it. Spark's log is kept only after a failure that it may explain."""
+    descriptor, log_file = tempfile.mkstemp(prefix="frtb-spark-", suffix=".log")
+    os.close(descriptor)
+    spark = _start_local(overrides, Path(log_file))
+    keep_log = False
+    try:
+        yield spark
+    except Exception as error:
+        keep_log = not isinstance(error, InputError | RunError)
+        if keep_log:
+            error.add_note(f"Spark's log is {log_file}")
+        raise
+    finally:
+        spark.stop()
+        if not keep_log:
+            Path(log_file).unlink()
+
+
+def _session(
+    callers_session: SparkSession | None, overrides: Mapping[str, object]
+) -> AbstractContextManager[SparkSession]:
+    if existing := callers_session or SparkSession.getActiveSession():
+        return nullcontext(existing)
+    if "PYSPARK_GATEWAY_PORT" in os.environ:
+        return nullcontext(SparkSession.builder.getOrCreate())
+    if "SPARK_REMOTE" in os.environ:
+        return _connect_session()
+    return _local_session(overrides)
 
 
 @contextmanager
 def options_set(spark: SparkSession, options: Mapping[str, str]) -> Iterator[None]:
-    """Gives the session these options for a while, and then those that it had."""
+    """Give the session these options for a while, and then those that it had."""
     before = {name: spark.conf.get(name, None) for name in options}
     for name, value in options.items():
         spark.conf.set(name, value)
@@ -154,10 +171,12 @@ def options_set(spark: SparkSession, options: Mapping[str, str]) -> Iterator[Non
 
 
 @contextmanager
-def spark_session(given: SparkSession | None, overrides: Mapping[str, object]) -> Iterator[SparkSession]:
-    """Gives the session that exists, or that spark-submit or Spark Connect describes; else a new one.
+def spark_session(
+    callers_session: SparkSession | None, overrides: Mapping[str, object]
+) -> Iterator[SparkSession]:
+    """Give the session that exists, or that spark-submit or Spark Connect describes; else a new one.
 
     Only a new one takes `overrides`.
     """
-    with _session(given, overrides) as spark, options_set(spark, _WHILE_WORKING):
+    with _session(callers_session, overrides) as spark, options_set(spark, _WHILE_WORKING):
         yield spark

@@ -36,12 +36,12 @@ class Fence(NamedTuple):
 
 
 def lacks_retention(properties: Mapping[str, str]) -> bool:
-    """Tells whether a table with these properties would let Delta expire its versions."""
+    """Say whether a table with these properties would let Delta expire its versions."""
     return any(properties.get(name) != value for name, value in RETENTION.items())
 
 
 def retried(commit: Callable[[], Outcome], table: str) -> Outcome:
-    """Gives the outcome of `commit`, which is tried again whenever it collides with another writer's."""
+    """Give the outcome of `commit`, which is tried again whenever it collides with another writer's."""
     for attempt in range(1, _ATTEMPTS):
         try:
             return commit()

@@ -1,5 +1,6 @@
 """Committing a small table from the driver: Spark takes most of a second, however few the rows."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,13 @@ from frtb_spark.common.errors import RunError
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Fence, lacks_retention
 
 
+def can_commit_directly(path: str) -> bool:
+    """Say whether delta-rs can write under a local path. It panics on some characters, and decodes others."""
+    return not re.search(r"[\[\]|\\%]", path)
+
+
 def _opened(path: str) -> DeltaTable | None:
-    """A rival that is creating the table may have made its folders, and no commit yet."""
+    """Give the table, or None: a rival that is creating it may have made its folders, and no commit yet."""
     try:
         return DeltaTable(path) if DeltaTable.is_deltatable(path) else None
     except TableNotFoundError:
@@ -21,7 +27,7 @@ def _opened(path: str) -> DeltaTable | None:
 
 
 def repair_directly(path: str) -> None:
-    """Gives the table, if it exists, the properties that keep its old versions."""
+    """Give the table, if it exists, the properties that keep its old versions."""
     if (table := _opened(path)) and lacks_retention(table.metadata().configuration):
         table.alter.set_table_properties(RETENTION)
 
@@ -36,7 +42,7 @@ def _add_new_columns(table: DeltaTable, schema: pa.Schema) -> None:
 def commit_directly(
     path: str, name: str, rows: pa.Table, predicate: str | None, mark: str, fence: Fence | None
 ) -> int | None:
-    """Gives the version of the commit, which `mark` alone must name; or None if the fence forbids it.
+    """Give the version of the commit, which `mark` alone must name; or None if the fence forbids it.
 
     It raises if any other commit comes between its reading of the table and its own.
     """

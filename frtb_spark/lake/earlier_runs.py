@@ -18,6 +18,7 @@ from frtb_spark.lake.run_log import (
     out_of_reach,
     published_runs,
     rows_written,
+    stamps_of,
 )
 from frtb_spark.lake.tables import Lake, history
 
@@ -26,7 +27,7 @@ _EXPIRED = ("FILE_NOT_EXIST", "DELTA_VERSION_NOT_FOUND", "DELTA_TRUNCATED_TRANSA
 
 
 def read_log(lake: Lake, run_id: str | None = None) -> list[Row]:
-    """The rows of `runs`, without their bulky columns; or one run's, whole. It refuses a newer format."""
+    """Give the rows of `runs` without their bulky columns, or one run's whole. Refuse a newer format."""
     if (runs := lake.read("runs")) is None:
         return []
     rows: list[Row] = (
@@ -37,7 +38,7 @@ def read_log(lake: Lake, run_id: str | None = None) -> list[Row]:
 
 
 def is_expired(error: Exception) -> bool:
-    """Tells whether a read failed because a version's files, or its part of the log, have been deleted."""
+    """Say whether a read failed because a version's files, or its part of the log, have been deleted."""
     return any(sign in str(error) for sign in _EXPIRED)
 
 
@@ -48,11 +49,8 @@ def _versions_to_try(lake: Lake, run: Row, name: str) -> Iterator[int | None]:
 
 
 def rows_of_run(lake: Lake, run: Row, name: str, approach: str | None = None) -> DataFrame:
-    """Gives the run's rows of a table: at the recorded version, or else at one that still has them all."""
-    own = {key: run[key] for key in ("as_of", "run_id", "rulebook")} | (
-        {"approach": approach} if approach else {}
-    )
-    conditions = [F.col(key) == own[key] for key in declaration(name).stamps if key in own]
+    """Give the run's rows of a table: at the recorded version, or else at one that still has them all."""
+    conditions = [F.col(key) == value for key, value in stamps_of(run, name, approach).items()]
     for version in _versions_to_try(lake, run, name):
         try:
             if (table := lake.read(name, version)) is not None:
@@ -65,8 +63,15 @@ def rows_of_run(lake: Lake, run: Row, name: str, approach: str | None = None) ->
     raise out_of_reach(lake.root, run, name)
 
 
+def _may_cover(run: Row, first: date, last: date) -> bool:
+    """Say whether a run may have written any of those dates. A backtest writes many under its last one."""
+    return bool(first <= run["as_of"] <= last or "backtest" in run["stages"])
+
+
 @dataclass
 class EarlierRuns:
+    """The tables of earlier dates, as one run sees them."""
+
     lake: Lake
     log: Sequence[Row]  # of `runs`
     pending: dict[date, Mapping[str, DataFrame]] = field(default_factory=dict)  # stamped frames
@@ -74,7 +79,7 @@ class EarlierRuns:
     _unfinished: set[date] = field(default_factory=set)
 
     def runs(self, rulebook: str, name: str) -> list[Row]:
-        """Those that have published the table. Inputs and legs belong to every rulebook."""
+        """Give the runs that have published the table. Inputs and legs belong to every rulebook."""
         is_shared = declaration(name).kept_by == "date"
         return [
             run
@@ -89,37 +94,26 @@ class EarlierRuns:
         return rows.filter(F.col("rulebook") == rulebook) if "rulebook" in rows.columns else rows
 
     def _stored(self, name: str, rulebook: str, first: date, last: date) -> list[DataFrame]:
-        """Where a run has died part-way, or is still publishing, its date is read as it stood before."""
-        runs = self.runs(rulebook, name)
-        if not (
-            runs := [run for run in runs if first <= run["as_of"] <= last or "backtest" in run["stages"]]
-        ):
+        """Give the published rows. A date whose run died, or is still publishing, is as it stood before."""
+        runs = [run for run in self.runs(rulebook, name) if _may_cover(run, first, last)]
+        if not runs:
             return []
         if name not in self.versions:
             self.versions[name] = self.lake.latest_version(name)
-        rows, known = (
-            self._read(name, self.versions[name], rulebook, first, last),
-            {run["run_id"] for run in runs},
-        )
-        self._unfinished |= {
-            day for day, run_id in rows.select("as_of", "run_id").distinct().collect() if run_id not in known
-        }
+        rows = self._read(name, self.versions[name], rulebook, first, last)
+        published_ids = {run["run_id"] for run in runs}
+        writers = rows.select("as_of", "run_id").distinct().collect()
+        self._unfinished |= {day for day, run_id in writers if run_id not in published_ids}
         parts = [rows.filter(~F.col("as_of").isin(list(self._unfinished)))]
-        for day in (day for day in self._unfinished if first <= day <= last):
-            if versions := [
-                run["table_versions"][name]
-                for run in runs
-                if run["as_of"] == day or "backtest" in run["stages"]
-            ]:
-                parts.append(
-                    self._read(name, max(versions), rulebook, day, day).filter(
-                        F.col("run_id").isin(list(known))
-                    )
-                )
+        for day in self._unfinished:
+            versions = [run["table_versions"][name] for run in runs if _may_cover(run, day, day)]
+            if versions and first <= day <= last:
+                as_it_stood = self._read(name, max(versions), rulebook, day, day)
+                parts.append(as_it_stood.filter(F.col("run_id").isin(list(published_ids))))
         return parts
 
     def frame(self, name: str, rulebook: str, first: date, last: date | None = None) -> DataFrame | None:
-        """Of one date, or from `first` to `last`. None if no run of those has written the table."""
+        """Give a table's rows of one date, or from `first` to `last`; None if no run of those wrote it."""
         last = last or first
         parts = [
             tables[name] for day, tables in self.pending.items() if name in tables and first <= day <= last
@@ -128,10 +122,12 @@ class EarlierRuns:
         return reduce(DataFrame.unionByName, parts) if parts else None
 
     def table(self, name: str, rulebook: str, first: date, last: date | None = None) -> pa.Table:
-        """For the tables that have a few rows a date."""
-        schema, rows = arrow_schema(declaration(name).stored_columns), self.frame(name, rulebook, first, last)
+        """Give what `frame` gives on the driver, for the tables that have a few rows a date."""
+        schema = arrow_schema(declaration(name).stored_columns)
+        rows = self.frame(name, rulebook, first, last)
         return schema.empty_table() if rows is None else rows.toArrow().cast(schema)
 
     def latest_before(self, day: date, rulebook: str, approach: str) -> date | None:
+        """Give the last date before `day` that has capital under the rulebook and approach."""
         days = [run["as_of"] for run in self.runs(rulebook, "capital") if approach in run["approaches"]]
         return max((one for one in (*days, *self.pending) if one < day), default=None)

@@ -24,18 +24,18 @@ _ACTIONS = """add struct<path: string, partitionValues: map<string, string>>,
 
 
 def _file_name(path: str) -> Column:
-    """Each has a UUID, so it names a file however its folders are spelt."""
+    """Give a file's name, whose UUID identifies it however its folders are spelt."""
     return F.substring_index(path, "/", -1).alias("name")
 
 
 def _folder(lake: Lake, name: str) -> str:
-    """As a pattern that matches nothing else."""
+    """Give the table's folder, as a pattern that matches nothing else."""
     detail = lake.spark.sql(f"DESCRIBE DETAIL {sql_name(lake.place(name))}").select("location")
     return re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", detail.collect()[0]["location"])
 
 
 def _replaced_files(lake: Lake, folder: str) -> list[ReplacedFile]:
-    """From the commits themselves, which keep every removal that a checkpoint has forgotten."""
+    """Read the removed files from the commits themselves, which keep what a checkpoint has forgotten."""
     commits = lake.spark.read.json(f"{folder}/_delta_log/{'[0-9]' * 20}.json", _ACTIONS, mode="FAILFAST")
     version = F.substring("_metadata.file_name", 1, 20).cast("long")
     added = commits.filter(F.col("add").isNotNull()).select(
@@ -82,7 +82,7 @@ def _expired_files(lake: Lake, name: str, folder: str, retention: Retention) -> 
 
 
 def _delete(lake: Lake, name: str, folder: str, files: Sequence[Row]) -> None:
-    """Given an inventory, VACUUM deletes nothing outside it, and still refuses to delete a current file."""
+    """Delete `files`. Given an inventory, VACUUM deletes nothing outside it, and never a current file."""
     view = f"frtb_expired_{uuid.uuid4().hex}"
     inventory = [
         {"path": file["path"], "length": file["length"], "isDir": False, "modificationTime": 0}
@@ -114,7 +114,7 @@ def _maintain(lake: Lake, name: str, retention: Retention) -> int:
 def maintain_tables(
     lake: Lake, log: Sequence[Row], names: Collection[str], retain_days: int
 ) -> Iterator[tuple[str, int]]:
-    """Gives each table's name as it is done, with the count of files deleted. With no `names`, it does all.
+    """Give each table's name as it is done, with the count of files deleted. With no `names`, it does all.
 
     The retention of every table is repaired before any file is deleted.
     """

@@ -17,19 +17,26 @@ from frtb_spark.common.declarations import arrow_schema, columns_lacking, declar
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE, Context, build_context
 from frtb_spark.inputs.settings import CATALOG, Settings
-from frtb_spark.lake.run_log import check_format, later_versions, out_of_reach, published_runs, rows_written
+from frtb_spark.lake.run_log import (
+    check_format,
+    later_versions,
+    out_of_reach,
+    published_runs,
+    rows_written,
+    stamps_of,
+)
 from frtb_spark.rules.rulebook import Rulebook
 
 _UNREADABLE = (DeltaError, OSError, pa.ArrowException)
 
 
 def literal(value: object) -> str:
-    """A value as SQL text, whatever it holds."""
+    """Give a value as SQL text, whatever it holds."""
     return str(value) if isinstance(value, bool) else "'" + str(value).replace("'", "''") + "'"
 
 
 def matching(**equal: object) -> str:
-    """A condition on the columns whose value is not None."""
+    """Give the SQL condition that each column equals its value. A value of None sets no condition."""
     return " AND ".join([*(f'"{name}" = {literal(x)}' for name, x in equal.items() if x is not None), "true"])
 
 
@@ -74,20 +81,22 @@ class PublishedRun:
 
     @cached_property
     def settings(self) -> Settings:
+        """The settings that the run had."""
         return Settings.model_validate_json(self.row["settings"])
 
     @cached_property
     def rulebook(self) -> Rulebook:
+        """The rulebook that the run had, with its overrides."""
         return Rulebook.model_validate_json(self.row["rulebook_content"])
 
     @cached_property
     def is_allocated(self) -> bool:
-        """Whether it has contributions under its approach."""
+        """Whether the run has contributions under its approach."""
         name = "desk_contributions"
         return self.has(name) and bool(len(self.query(f"SELECT desk FROM {name} LIMIT 1", name)))
 
     def context(self) -> Context:
-        """The reference data and market levels that the run had."""
+        """Give the reference data and market levels that the run had."""
         latest = (
             "SELECT factor_id, max(date) AS date, last_value(value ORDER BY date) AS value FROM "
             "market GROUP BY factor_id"
@@ -101,20 +110,20 @@ class PublishedRun:
         )
 
     def history(self, name: str) -> pa.Table:
-        """A result table's rows up to the run's date: as they stood then, or past retention as they stand."""
-        own = matching(rulebook=self.row["rulebook"], approach=self.approach)
-        sql = f"SELECT * FROM _{name} WHERE as_of <= '{self.row['as_of']}' AND {own}"
+        """Give a result table up to the run's date: as it stood then, or past retention as it stands."""
+        of_this_run = matching(rulebook=self.row["rulebook"], approach=self.approach)
+        sql = f"SELECT * FROM _{name} WHERE as_of <= '{self.row['as_of']}' AND {of_this_run}"
         try:
             return _as_declared(_query(self.root, sql, {name: self.row["table_versions"][name]}), name)
         except _UNREADABLE:
             return _as_declared(_query(self.root, sql, {name: None}), name)
 
     def has(self, name: str) -> bool:
+        """Say whether the run wrote the table."""
         return name in self.row["table_versions"]
 
     def _own_rows(self, name: str) -> str:
-        own = {key: self.row[key] for key in ("as_of", "run_id", "rulebook")} | {"approach": self.approach}
-        where = matching(**{key: own.get(key) for key in declaration(name).stamps})
+        where = matching(**stamps_of(self.row, name, self.approach))
         return f"{name} AS (SELECT * FROM _{name} WHERE {where})"
 
     def _is_whole(self, name: str, version: int | None) -> bool:
@@ -127,7 +136,7 @@ class PublishedRun:
         return bool(sum(counts) == rows_written(self.row, name, self.approach))
 
     def _whole_version(self, name: str) -> int | None:
-        """A version that has all of the run's rows: the recorded one if it does."""
+        """Find a version that has all of the run's rows: the recorded one if it does."""
         if self._is_whole(name, recorded := int(self.row["table_versions"][name])):
             return recorded
         for version in later_versions(self.row, DeltaTable(f"{self.root}/{name}").history()):
@@ -136,7 +145,7 @@ class PublishedRun:
         raise out_of_reach(self.root, self.row, name)
 
     def query(self, sql: str, *names: str) -> pa.Table:
-        """`sql` sees the run's own rows of the tables `names`."""
+        """Give the rows of `sql`, which sees only the run's own rows of the tables `names`."""
         views = [self._own_rows(name) for name in names]
         recorded = {name: self.row["table_versions"][name] for name in names}
         # In frtb-spark 0.1.0, the loser of a race to create a table recorded the winner's version 0.
@@ -147,7 +156,7 @@ class PublishedRun:
             return _query(self.root, sql, {name: self._whole_version(name) for name in names}, views)
 
     def table(self, name: str, **equal: object) -> pa.Table:
-        """Empty if the run did not write it."""
+        """Give the run's rows of a table that have the `equal` values; none if it did not write it."""
         if not self.has(name):
             return arrow_schema(declaration(name).stored_columns).empty_table()
         return _as_declared(self.query(f"SELECT * FROM {name} WHERE {matching(**equal)}", name), name)
@@ -168,10 +177,8 @@ class Published:
                 f"({str(error).splitlines()[0]})"
             ) from error
         check_format(self.root, (row.get("format_version") for row in log))
-        self._log, self.runs = (
-            sorted(log, key=lambda row: (row["as_of"], row["published_at"])),
-            published_runs(row for row in log if run_id in (None, row["run_id"])),
-        )
+        self._log = sorted(log, key=lambda row: (row["as_of"], row["published_at"]))
+        self.runs = published_runs(row for row in log if run_id in (None, row["run_id"]))
         if run_id and not self.runs:
             raise InputError(f"{lake}: no run '{run_id}' is published; see run_id in its runs table")
         self._current = {
@@ -181,9 +188,11 @@ class Published:
         }
 
     def _opened(self, run: dict[str, Any], as_of: date | None, approach: str | None) -> PublishedRun:
-        cautions = [
-            f"INCOMPLETE: the run of {run['as_of']} refused {run['rejected_rows']:,} input row(s)"
-        ] * (run["status"] == "incomplete")
+        cautions = []
+        if run["status"] == "incomplete":
+            cautions.append(
+                f"INCOMPLETE: the run of {run['as_of']} refused {run['rejected_rows']:,} input row(s)"
+            )
         last = [
             row for row in self._log if as_of in (None, row["as_of"]) and row["rulebook"] == run["rulebook"]
         ][-1]
@@ -197,6 +206,7 @@ class Published:
     def matching(
         self, as_of: date | None, rulebook: str | None, approach: str | None = None, table: str = "capital"
     ) -> list[dict[str, Any]]:
+        """Give the runs that wrote `table`, of that date, rulebook and approach. None means any."""
         return [
             run
             for run in self.runs
@@ -209,16 +219,17 @@ class Published:
     def latest(
         self, as_of: date | None, rulebook: str | None, approach: str | None = None, table: str = "capital"
     ) -> PublishedRun:
-        """Of the latest date unless one is given.
+        """Open the last run that matches, of the latest date unless one is given.
 
         Of the rulebooks of one `frtb compare`, its own comes first.
         """
-        if not (found := self.matching(as_of, rulebook, approach, table)):
-            which = " ".join(
-                f"{word} {x}" for word, x in (("of", as_of), ("under", rulebook), ("with", approach)) if x
-            )
-            raise InputError(" ".join(filter(None, [f"{self.root}: no run", which, f"has written {table}"])))
-        run = next(
-            run for run in found if (run["run_id"], run["as_of"]) == (found[-1]["run_id"], found[-1]["as_of"])
+        runs = self.matching(as_of, rulebook, approach, table)
+        if not runs:
+            asked = {"of": as_of, "under": rulebook, "with": approach}
+            which = "".join(f" {word} {value}" for word, value in asked.items() if value)
+            raise InputError(f"{self.root}: no run{which} has written {table}")
+        last = runs[-1]
+        first_of_last = next(
+            run for run in runs if (run["run_id"], run["as_of"]) == (last["run_id"], last["as_of"])
         )
-        return self._opened(run, as_of, approach)
+        return self._opened(first_of_last, as_of, approach)

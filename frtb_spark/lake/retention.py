@@ -23,7 +23,7 @@ class ReplacedFile(NamedTuple):
     removed_at: datetime
 
     def is_held_by(self, version: int) -> bool:
-        """Tells whether that version of the table reads the file."""
+        """Say whether that version of the table reads the file."""
         return (self.added_in or 0) <= version < self.removed_in
 
 
@@ -32,7 +32,7 @@ def _results_of(run: Row) -> set[tuple[str, str]]:
 
 
 def _restating_run(run: Row, later: Sequence[Row]) -> Row | None:
-    """The one that replaced the last of its capital figures, or its inputs if it has no figure."""
+    """Give the run that replaced the last of its capital figures, or its inputs if it has no figure."""
     if not (standing := _results_of(run)):
         return next((other for other in later if "ingest" in other["stages"]), None)
     for other in later:
@@ -52,7 +52,7 @@ class Retention:
 
     @classmethod
     def since(cls, cutoff: datetime, log: Sequence[Row], capital: Sequence[ReplacedFile]) -> "Retention":
-        """Gives the retention that begins at `cutoff`. A run was restated when its capital was replaced."""
+        """Give the retention that begins at `cutoff`. A run was restated when its capital was replaced."""
         replaced_at = {file.removed_in: file.removed_at for file in capital}
         of_date, standing, restated = defaultdict(list), [], []
         for run in published_runs(log):
@@ -68,7 +68,7 @@ class Retention:
         return cls(cutoff, log, standing, restated)
 
     def kept(self, table: str, files: Sequence[ReplacedFile]) -> set[str]:
-        """Gives the names of those `files` of the table that must not be deleted."""
+        """Give the names of those `files` of the table that must not be deleted."""
         standing = defaultdict(list)
         for day, version in _versions(self.standing, table):
             standing[day].append(version)
@@ -95,6 +95,6 @@ class Retention:
 
 
 def _versions(runs: Sequence[Row], table: str) -> list[tuple[str, int]]:
-    """The date and the recorded version of each run that wrote the table."""
+    """Give the date and the recorded version of each run that wrote the table."""
     recorded = ((str(run["as_of"]), dict(run["table_versions"])) for run in runs)
     return [(day, versions[table]) for day, versions in recorded if table in versions]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
 
 # Raise it when a lake that this version writes would mislead an older one, and see docs/development.md.
@@ -12,12 +13,14 @@ Row = dict[str, Any]
 
 
 def check_format(root: str, versions: Iterable[int | None]) -> None:
-    found = set(versions)
-    if None in found:
+    """Refuse a lake whose runs have no format version, or a newer one than this release knows."""
+    formats = set(versions)
+    if None in formats:
         raise InputError(
             f"{root}: its runs table has no format version, so no release of frtb-spark wrote it"
         )
-    if (newest := max(filter(None, found), default=0)) > FORMAT_VERSION:
+    newest = max(filter(None, formats), default=0)
+    if newest > FORMAT_VERSION:
         raise InputError(
             f"{root}: is a lake of format {newest}, and this frtb-spark knows up to "
             f"{FORMAT_VERSION}: upgrade it"
@@ -25,9 +28,9 @@ def check_format(root: str, versions: Iterable[int | None]) -> None:
 
 
 def published_runs(log: Iterable[Row]) -> list[Row]:
-    """One row for each run, date and rulebook, over all of its stage jobs.
+    """Give one row for each run, date and rulebook that did not fail, merged over its stage jobs.
 
-    By date, then in the order of publishing.
+    They are in order of date, and then of publishing.
     """
     runs: dict[tuple[Any, ...], Row] = {}
     for row in sorted(log, key=lambda row: (row["as_of"], row["published_at"], row["finished_at"])):
@@ -44,12 +47,24 @@ def published_runs(log: Iterable[Row]) -> list[Row]:
     return list(runs.values())
 
 
+def stamps_of(run: Row, table: str, approach: str | None) -> dict[str, Any]:
+    """Give the values that pick a run's rows of a table: under `approach`, or with None under all."""
+    stamps = {
+        "as_of": run["as_of"],
+        "run_id": run["run_id"],
+        "rulebook": run["rulebook"],
+        "approach": approach,
+    }
+    return {key: value for key, value in stamps.items() if value and key in declaration(table).stamps}
+
+
 def count_key(table: str, approach: str | None) -> str:
+    """Give the key in `runs.row_counts` of a table's rows, or of those under one approach."""
     return f"{table}/{approach}" if approach else table
 
 
 def rows_written(run: Row, table: str, approach: str | None) -> int:
-    """With no `approach`, under all of them."""
+    """Give the number of rows that a run wrote to a table: under `approach`, or with None under all."""
     return sum(
         count
         for key, count in run["row_counts"].items()
@@ -58,7 +73,7 @@ def rows_written(run: Row, table: str, approach: str | None) -> int:
 
 
 def later_versions(run: Row, commits: Iterable[Row]) -> list[int | None]:
-    """Gives the versions that may hold a run's rows when its recorded one does not; None is the latest.
+    """Give the versions that may hold a run's rows when its recorded one does not; None is the latest.
 
     A compaction moves rows to other files, where they stay until their date is written again. `commits` is
     the table's history.
@@ -71,6 +86,7 @@ def later_versions(run: Row, commits: Iterable[Row]) -> list[int | None]:
 
 
 def out_of_reach(root: str, run: Row, table: str) -> InputError:
+    """Give the error for a run whose rows of a table have been replaced and deleted."""
     return InputError(
         f"{root}: a later run has replaced the {table} of run {run['run_id']}, and its version "
         f"{run['table_versions'][table]} is past the lake's retention"

@@ -20,7 +20,7 @@ from frtb_spark.common.errors import InputError, RunError
 from frtb_spark.engine.frames import spark_schema
 from frtb_spark.inputs.settings import CATALOG
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Fence, lacks_retention, retried
-from frtb_spark.lake.direct import commit_directly, repair_directly
+from frtb_spark.lake.direct import can_commit_directly, commit_directly, repair_directly
 
 _NO_TABLE = (
     "PATH_NOT_FOUND",
@@ -38,20 +38,21 @@ def _quoted(name: str) -> str:
 
 
 def sql_name(place: str) -> str:
-    """Of the table at a path, or in a catalog."""
+    """Give the name by which SQL knows the table at a path, or in a catalog."""
     if place.startswith(CATALOG):
         return ".".join(map(_quoted, place.removeprefix(CATALOG).split(".")))
     return f"delta.{_quoted(place)}"
 
 
 def history(spark: SparkSession, place: str, commits: int | None = 1) -> list[Any]:
-    """Gives the table's last `commits`, or with None all of them, newest first."""
+    """Give the table's last `commits`, or with None all of them, newest first."""
     limit = f"LIMIT {commits}" if commits else ""
     described = spark.sql(f"DESCRIBE HISTORY {sql_name(place)} {limit}")
     return described.select("version", "userMetadata", "operationParameters").collect()
 
 
 def read_delta(spark: SparkSession, place: str, version: int | None = None) -> DataFrame:
+    """Give the Delta table at a path or in a catalog, at `version` or else at its latest."""
     reader = spark.read.format("delta").options(**{} if version is None else {"versionAsOf": version})
     frame = reader.table(sql_name(place)) if place.startswith(CATALOG) else reader.load(place)
     _ = frame.schema  # Spark Connect would otherwise find a missing table only at the first action
@@ -59,7 +60,7 @@ def read_delta(spark: SparkSession, place: str, version: int | None = None) -> D
 
 
 def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame:
-    """Exactly the declared columns, each with its comment."""
+    """Give exactly the table's stored columns, each with its comment, and the run's `stamps` filled in."""
     declared = declaration(name)
     columns: list[Column] = []
     for field in spark_schema(arrow_schema(stored := declared.stored_columns)):
@@ -72,7 +73,7 @@ def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame
 
 
 def _predicate(partition: Sequence[str], replaced: Sequence[Mapping[str, object]]) -> str:
-    """A date, a rulebook's name and an approach are all checked to hold no quote."""
+    """Give the SQL that picks those partitions. Dates, rulebooks' names and approaches hold no quote."""
     dates = defaultdict(list)
     for one in replaced:
         dates["".join(f" AND {key} = '{one[key]}'" for key in partition[1:])].append(f"'{one['as_of']}'")
@@ -80,6 +81,8 @@ def _predicate(partition: Sequence[str], replaced: Sequence[Mapping[str, object]
 
 
 class Lake:
+    """The Delta tables under one root, as a Spark session reads and writes them."""
+
     def __init__(self, spark: SparkSession, root: str) -> None:
         self.spark, self.in_catalog = spark, root.startswith(CATALOG)
         # An absolute path is left to Spark, whose default file system need not be this machine's.
@@ -89,10 +92,11 @@ class Lake:
         )
 
     def place(self, name: str) -> str:
+        """Give a table's path, or its name in the catalog."""
         return f"{self.root}{'.' if self.in_catalog else '/'}{name}"
 
     def lock(self, what: str) -> FileLock:
-        """Among one user's processes on this machine.
+        """Give a lock on a table or a date, among one user's processes on this machine.
 
         It ends with its process, so a crash leaves none behind.
         """
@@ -101,8 +105,10 @@ class Lake:
         return FileLock(folder / hashlib.sha256(f"{self.root} {what}".encode()).hexdigest()[:32])
 
     def _direct_limit(self, name: str) -> int:
-        """The driver commits fewer rows than this by itself."""
-        return int(self.spark.conf.get(_DIRECT, "0") or 0) if self.is_local and name not in _SPREAD else 0
+        """Give the number of rows below which the driver commits the table by itself."""
+        if name in _SPREAD or not (self.is_local and can_commit_directly(self.root)):
+            return 0
+        return int(self.spark.conf.get(_DIRECT, "0") or 0)
 
     def _repair_by_spark(self, name: str) -> None:
         if self.read(name) is None:
@@ -114,7 +120,7 @@ class Lake:
             self.spark.sql(f"ALTER TABLE {table} SET TBLPROPERTIES ({pairs})").collect()
 
     def repair_retention(self, name: str) -> None:
-        """Gives the table, if it exists and lacks them, the properties that keep its old versions."""
+        """Give the table, if it exists and lacks them, the properties that keep its old versions."""
         with self.lock(name):
             if self._direct_limit(name):
                 retried(lambda: repair_directly(self.place(name)), name)
@@ -122,7 +128,7 @@ class Lake:
                 retried(lambda: self._repair_by_spark(name), name)
 
     def _version_marked(self, name: str, mark: str) -> int | None:
-        """The session's note of its last commit will not do: any thread's commit to any table moves it."""
+        """Find the commit with `mark`. The session's own note will not do, since any thread moves it."""
         for commits in (_RECENT_COMMITS, None):
             for commit in reversed(history(self.spark, self.place(name), commits)):
                 if commit["userMetadata"] == mark:
@@ -169,7 +175,7 @@ class Lake:
         fence: Fence | None = None,
         rows: int | None = None,
     ) -> int:
-        """Replace the partitions with the `replaced` values, or add to a log. Returns that commit's version.
+        """Replace the partitions with the `replaced` values, or add to a log, and give the commit's version.
 
         `rows` is the frame's length, where that is known.
         """
@@ -187,7 +193,7 @@ class Lake:
         return version
 
     def read(self, name: str, version: int | None = None) -> DataFrame | None:
-        """Gives the table, with blanks for the columns that it is too old to have; None if it is absent."""
+        """Give the table, with blanks for the columns that it is too old to have; None if it is absent."""
         try:
             table = read_delta(self.spark, self.place(name), version)
         except AnalysisException as error:
@@ -198,4 +204,5 @@ class Lake:
         return table.withColumns({field.name: F.lit(None).cast(field.dataType) for field in lacking})
 
     def latest_version(self, name: str) -> int:
+        """Give the number of the table's last commit."""
         return int(history(self.spark, self.place(name))[0]["version"])
