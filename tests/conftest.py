@@ -38,7 +38,7 @@ def spark():
 @pytest.fixture(scope="session")
 def compute(spark, tmp_path_factory):
     """The stages of `frtb run`, chained on frames: everything but the commits, which cost seconds each."""
-    from frtb_spark.api.on_spark import settings_for
+    from frtb_spark.api.starting import settings_for
     from frtb_spark.inputs.sources import find_sources
     from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
     from frtb_spark.lake.tables import Lake
@@ -47,14 +47,9 @@ def compute(spark, tmp_path_factory):
 
     def chain(folder, lake=None, **flags):
         settings = settings_for(folder, None, **flags)
-        run = Run(
-            EarlierRuns(
-                tables := Lake(spark, str(lake or tmp_path_factory.mktemp("unused"))),
-                read_log(tables) if lake else [],
-            ),
-            settings,
-            load_rulebook(settings.rulebook, settings.rules),
-        )
+        tables = Lake(spark, str(lake or tmp_path_factory.mktemp("unused")))
+        earlier_runs = EarlierRuns(tables, read_log(tables) if lake else [])
+        run = Run(earlier_runs, settings, load_rulebook(settings.rulebook, settings.rules))
         try:
             run.ingest(folder, find_sources(folder, settings)[0])
             run.compute_all()

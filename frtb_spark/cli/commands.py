@@ -54,7 +54,7 @@ def _named(arguments: Namespace, names: str) -> dict[str, Any]:
 
 
 def _settings(arguments: Namespace) -> "Settings":
-    from frtb_spark.api.on_spark import settings_for
+    from frtb_spark.api.starting import settings_for
 
     return settings_for(
         arguments.input, **_named(arguments, "as_of rulebook reporting_currency config approach")
@@ -82,7 +82,7 @@ def _spark_settings(arguments: Namespace) -> "Settings":
 
 
 def rerun(arguments: Namespace) -> None:
-    from frtb_spark.api.on_spark import rerun
+    from frtb_spark.api.upkeep import rerun
 
     results = rerun(arguments.run_id, arguments.lake, _spark_settings(arguments), restate=arguments.publish)
     for result in results:
@@ -93,7 +93,7 @@ def rerun(arguments: Namespace) -> None:
 
 
 def maintain(arguments: Namespace) -> None:
-    from frtb_spark.api.on_spark import maintain
+    from frtb_spark.api.upkeep import maintain
 
     for name in maintain(
         arguments.lake, _spark_settings(arguments), arguments.table or (), arguments.retain_days
@@ -164,7 +164,7 @@ explain = diff = whatif = report = _asked
 
 
 def calibrate(arguments: Namespace) -> None:
-    from frtb_spark.api.on_spark import calibrate
+    from frtb_spark.api.studies import calibrate
 
     text, warnings = calibrate(arguments.input, _settings(arguments), arguments.first, arguments.horizon)
     _warn(warnings)
@@ -192,13 +192,16 @@ def export(arguments: Namespace) -> None:
 
 
 def backfill(arguments: Namespace) -> None:
-    from frtb_spark.api.on_spark import run_dates
+    from frtb_spark.api.upkeep import BackfillRequest, run_dates
     from frtb_spark.reports.models_text import format_backtest
 
     settings = _settings(arguments)
     span = arguments.first, arguments.last or settings.run_date
     results, record = run_dates(
-        arguments.input, arguments.lake, settings, *span, **_named(arguments, "batch redo backtest_only")
+        arguments.input,
+        arguments.lake,
+        settings,
+        BackfillRequest(*span, **_named(arguments, "batch redo backtest_only")),
     )
     if record is not None:
         _warn(warning for result in results for warning in result.warnings)
@@ -210,7 +213,7 @@ def backfill(arguments: Namespace) -> None:
 
 
 def reduced_set(arguments: Namespace) -> None:
-    from frtb_spark.api.on_spark import propose_reduced_set
+    from frtb_spark.api.studies import propose_reduced_set
 
     proposal = propose_reduced_set(arguments.input, _settings(arguments))
     chosen = sum(proposal.series.values())

@@ -1,7 +1,8 @@
 """A range of dates in one session, committed in batches. A date that the lake has is not run again."""
 
 import logging
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import pyarrow as pa
@@ -15,74 +16,84 @@ from frtb_spark.pipeline.publishing import failure_recorded, log_runs, publish, 
 from frtb_spark.pipeline.runner import Run
 
 log = logging.getLogger("frtb")
-Begin = Callable[[Run], None]  # ingests the run's date
 
 
-def _batches(days: Sequence[date], done: Collection[date], size: int) -> list[list[date]]:
-    to_do = [day for day in days if day not in done]
-    log.info("%d of %d date(s) are to be run", len(to_do), len(days))
-    return [to_do[first : first + size] for first in range(0, len(to_do), size)]
+@dataclass(frozen=True)
+class Backfill:
+    """The dates to fill, and the means to make each one's run."""
+
+    days: Sequence[date]
+    run_on: Callable[[date], Run]  # The runs that it gives share their `earlier_runs`.
+    ingest: Callable[[Run], None]
+    batch_size: int  # the number of dates in one commit
+    redo: bool  # whether a date that the lake has is run again
+
+    def batches(self, published: Collection[date]) -> list[list[date]]:
+        """Give the dates that are to be run, cut into commits."""
+        to_do = [day for day in self.days if self.redo or day not in published]
+        log.info("%d of %d date(s) are to be run", len(to_do), len(self.days))
+        return [to_do[first : first + self.batch_size] for first in range(0, len(to_do), self.batch_size)]
 
 
-def backfill(
-    days: Sequence[date], run_on: Callable[[date], Run], begin: Begin, size: int, redo: bool
-) -> list[Run]:
-    """Whole runs, which share their `past`. If one fails, those before it are still published."""
-    first, finished = run_on(days[0]), []
-    published = first.past.runs(first.rulebook.name, "capital")
-    done = {run["as_of"] for run in published if set(first.approaches) <= set(run["approaches"]) and not redo}
-    for batch in _batches(days, done, size):
+def fill_capital(backfill: Backfill) -> list[Run]:
+    """Publish a whole run for each date, and give them. If one fails, those before it are still published."""
+    first = backfill.run_on(backfill.days[0])
+    earlier_runs = first.earlier_runs
+    published = {
+        row["as_of"]
+        for row in earlier_runs.runs(first.rulebook.name, "capital")
+        if set(first.approaches) <= set(row["approaches"])
+    }
+    finished = []
+    for batch in backfill.batches(published):
         pending: list[Run] = []
         try:
-            for run in map(run_on, batch):
+            for run in map(backfill.run_on, batch):
                 log.info("%s:", run.settings.run_date)
                 with failure_recorded(run):
-                    begin(run)
+                    backfill.ingest(run)
                     run.compute_all()
                 pending.append(run)
-                run.past.pending[run.settings.run_date] = run.tables()
+                earlier_runs.pending[run.settings.run_date] = run.tables()
         finally:
-            first.past.pending.clear()
+            earlier_runs.pending.clear()
             publish(pending)
         finished += pending
     return finished
 
 
 def daily_record(last: Run, first: date) -> pa.Table:
-    return last.past.table("daily_pnl", last.rulebook.name, first, last.settings.run_date)
+    """Give the lake's `daily_pnl` from `first` to the date of the run `last`, under its rulebook."""
+    return last.earlier_runs.table("daily_pnl", last.rulebook.name, first, last.settings.run_date)
 
 
-def backfill_backtest(
-    days: Sequence[date], run_on: Callable[[date], Run], begin: Begin, size: int, redo: bool
-) -> list[Run]:
-    """Only `daily_pnl`, from one ingest at the last date. It takes a small part of the time of whole runs."""
-    run = run_on(days[-1])
-    stored = daily_record(run, days[0])
-    if not (
-        batches := _batches(
-            days, () if redo else set(stored["as_of"].filter(stored["var_99"].is_valid()).to_pylist()), size
-        )
-    ):
+def _publish_backtest(backfill: Backfill, run: Run, daily_pnl: Mapping[date, pa.Table]) -> None:
+    stamps = {key: value for key, value in run.stamps.items() if key != "as_of"} | {"approach": "ima"}
+    rows = pa.concat_tables(with_columns(table, as_of=day) for day, table in daily_pnl.items())
+    frame = stamped(from_arrow(run.lake.spark, rows), "daily_pnl", stamps)
+    partitions = [{"as_of": day, "rulebook": run.rulebook.name, "approach": "ima"} for day in daily_pnl]
+    dated_runs = [backfill.run_on(day) for day in daily_pnl]
+    with turn_to_publish(dated_runs) as fence:
+        run.table_versions = {"daily_pnl": run.lake.write("daily_pnl", frame, partitions, run.run_id, fence)}
+        run.published_at = dated_runs[-1].published_at
+        run.row_counts = {count_key("daily_pnl", "ima"): len(rows)}
+        log_runs([run])
+
+
+def fill_backtest(backfill: Backfill) -> list[Run]:
+    """Publish only `daily_pnl`, from one ingest at the last date. It is far quicker than whole runs."""
+    run = backfill.run_on(backfill.days[-1])
+    stored = daily_record(run, backfill.days[0])
+    batches = backfill.batches(set(stored["as_of"].filter(stored["var_99"].is_valid()).to_pylist()))
+    if not batches:
         return []
     with failure_recorded(run):
-        begin(run)
-        run.seconds.clear()  # the ingest is not published
+        backfill.ingest(run)
+        run.seconds.clear()  # The ingest is not published.
         for batch in batches:
             with run.stage("backtest"):
-                found = daily.of_past_dates(batch, run.frames, run.context, run.cache)
-            stamps = {key: value for key, value in run.stamps.items() if key != "as_of"} | {"approach": "ima"}
-            rows = pa.concat_tables(with_columns(table, as_of=day) for day, table in found.items())
-            partitions = [{"as_of": day, "rulebook": run.rulebook.name, "approach": "ima"} for day in batch]
-            frame = stamped(from_arrow(run.lake.spark, rows), "daily_pnl", stamps)
-            with turn_to_publish([run_on(day) for day in batch[:-1]] + [last := run_on(batch[-1])]) as fence:
-                run.table_versions = {
-                    "daily_pnl": run.lake.write("daily_pnl", frame, partitions, run.run_id, fence)
-                }
-                run.published_at, run.row_counts = (
-                    last.published_at,
-                    {count_key("daily_pnl", "ima"): len(rows)},
-                )
-                log_runs([run])
+                daily_pnl = daily.of_past_dates(batch, run.frames, run.context, run.cache)
+            _publish_backtest(backfill, run, {day: daily_pnl[day] for day in batch})
             log.info("committed %s to %s", batch[0], batch[-1])
     run.cache.release()
     return [run]

@@ -8,7 +8,7 @@ from pyspark.sql import DataFrame
 
 @dataclass(frozen=True)
 class Outputs:
-    """By table name, in the order of writing: details first. Every frame has been computed and persisted."""
+    """One approach's tables by name, in the order of writing. Every frame has been computed and kept."""
 
     frames: dict[str, DataFrame]
     summaries: dict[str, pa.Table] = field(default_factory=dict)  # a few rows for each node

@@ -21,11 +21,12 @@ _OF_A_FAILURE = ("rejects", "cautions", "validations")
 
 @contextmanager
 def turn_to_publish(runs: Sequence[Run]) -> Iterator[Fence]:
-    """On one machine, runs of one date wait for each other.
+    """Wait until these runs may publish their dates, and give the fence of their commits.
 
-    Across machines, the fence makes the later one win.
+    On one machine, runs of one date wait for each other. Across machines, the fence makes the later one win.
     """
-    lake, days = runs[0].lake, sorted({run.settings.run_date for run in runs})
+    lake = runs[0].lake
+    days = sorted({run.settings.run_date for run in runs})
     with ExitStack() as locks:
         for day in days:
             locks.enter_context(lake.lock(str(day)))
@@ -36,18 +37,19 @@ def turn_to_publish(runs: Sequence[Run]) -> Iterator[Fence]:
 
 
 def log_runs(runs: Sequence[Run], error: str | None = None) -> None:
-    lake, rows = runs[0].lake, [run.row(error) for run in runs]
+    """Add the runs to `runs`, which publishes them; or with an `error`, record that they failed."""
+    lake = runs[0].lake
+    rows = [run.row(error) for run in runs]
     frame = from_arrow(lake.spark, pa.Table.from_pylist(rows, schema_of("runs")))
     lake.write("runs", stamped(frame, "runs", {}), [], runs[-1].run_id, None, len(rows))
-    runs[-1].past.log = [*runs[-1].past.log, *rows]
-    runs[-1].past.versions.clear()
+    runs[-1].earlier_runs.log = [*runs[-1].earlier_runs.log, *rows]
+    runs[-1].earlier_runs.versions.clear()
 
 
 def _write(runs: Sequence[Run], name: str, fence: Fence) -> None:
     writers = [run for run in runs if name in run.tables()]
-    parts = {
-        str(run.partitions(name)): run for run in writers
-    }.values()  # rulebooks of one date share its inputs
+    # The rulebooks of one date share its inputs, which are written once.
+    parts = {str(run.partitions(name)): run for run in writers}.values()
     frame = reduce(DataFrame.union, (run.tables()[name] for run in parts))
     partitions = [partition for run in parts for partition in run.partitions(name)]
     rows = sum(rows_written({"row_counts": run.row_counts}, name, None) for run in parts)
@@ -57,13 +59,12 @@ def _write(runs: Sequence[Run], name: str, fence: Fence) -> None:
 
 
 def publish(runs: Sequence[Run]) -> None:
-    """Runs of several dates or rulebooks, in one commit a table."""
+    """Write the tables of runs of several dates or rulebooks, in one commit a table, and then log them."""
     if not runs:
         return
     try:
-        names = sorted(
-            dict.fromkeys(name for run in runs for name in run.tables()), key=lambda name: name == "capital"
-        )
+        names = list(dict.fromkeys(name for run in runs for name in run.tables()))
+        names.sort(key=lambda name: name == "capital")  # It comes after its details.
         with ExitStack() as turn:
             with runs[-1].stage("publish"):
                 for run in runs:
@@ -77,19 +78,22 @@ def publish(runs: Sequence[Run]) -> None:
             run.cache.release()
 
 
+def _record_failure(run: Run, error: InputError) -> None:
+    with turn_to_publish([run]):
+        for name in _OF_A_FAILURE:
+            if name in run.frames and name not in run.table_versions:
+                frame = stamped(run.frames[name], name, run.stamps)
+                run.table_versions[name] = run.lake.write(name, frame, run.partitions(name), run.run_id)
+        log_runs([run], str(error))
+
+
 @contextmanager
 def failure_recorded(run: Run) -> Iterator[None]:
-    """Bad input is recorded, and leaves earlier inputs and results as they were."""
+    """Record a run that fails on bad input, and leave earlier inputs and results as they were."""
     try:
         yield
     except BaseException as error:
         if isinstance(error, InputError):
-            with turn_to_publish([run]):
-                for name in [
-                    name for name in _OF_A_FAILURE if name in run.frames and name not in run.table_versions
-                ]:
-                    frame = stamped(run.frames[name], name, run.stamps)
-                    run.table_versions[name] = run.lake.write(name, frame, run.partitions(name), run.run_id)
-                log_runs([run], str(error))
+            _record_failure(run, error)
         run.cache.release()
         raise

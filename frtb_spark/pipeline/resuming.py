@@ -1,11 +1,12 @@
 """A run taken up again from the lake: for its next stage job, or to reproduce it."""
 
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 import numpy as np
 import pyarrow as pa
+from pyspark.sql import DataFrame
 
 from frtb_spark.common.arrays import as_floats, build_table, net_rows, stack_tables
 from frtb_spark.common.declarations import declaration
@@ -15,7 +16,8 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.lake.earlier_runs import EarlierRuns, is_expired, read_log, rows_of_run
 from frtb_spark.lake.run_log import Row, published_runs
 from frtb_spark.lake.tables import Lake
-from frtb_spark.pipeline.ingest.stage import INPUT_TABLES, load_context
+from frtb_spark.pipeline.ingest.context import load_context
+from frtb_spark.pipeline.ingest.stage import INPUT_TABLES
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.runner import Run
 from frtb_spark.rules.rulebook import Rulebook
@@ -29,60 +31,66 @@ _AS_THEY_STAND = (
 )
 
 
-def _reopened(past: EarlierRuns, row: Row, names: Iterable[str]) -> Run:
-    """With its own settings and rulebook, and the tables `names` as it wrote them."""
-    settings, rulebook = (
-        Settings.model_validate_json(row["settings"]),
-        Rulebook.model_validate_json(row["rulebook_content"]),
-    )
-    run = Run(past, settings, rulebook, rejected_rows=row["rejected_rows"])
+def _as_logged(earlier_runs: EarlierRuns, row: Row) -> Run:
+    settings = Settings.model_validate_json(row["settings"])
+    rulebook = Rulebook.model_validate_json(row["rulebook_content"])
+    return Run(earlier_runs, settings, rulebook, rejected_rows=row["rejected_rows"])
+
+
+def _reopened(earlier_runs: EarlierRuns, row: Row, names: Iterable[str]) -> Run:
+    """Give the logged run with its own settings and rulebook, and the tables `names` as it wrote them."""
+    run = _as_logged(earlier_runs, row)
     for name in names:
-        run.frames[name] = rows_of_run(past.lake, row, name).select(*declaration(name).computed_columns)
+        run.frames[name] = rows_of_run(earlier_runs.lake, row, name).select(
+            *declaration(name).computed_columns
+        )
     reference = {name: run.frames[name].toArrow() for name in REFERENCE}
-    run.context = load_context(reference, run.frames["market"], settings, rulebook)
+    run.context = load_context(reference, run.frames["market"], run.settings, run.rulebook)
     return run
 
 
-def resume(lake: Lake, as_of: date, stage: str) -> Run:
-    """The date's latest ingest, for a later stage's job."""
-    log = read_log(lake)
-    ingests = sorted(
-        (row for row in log if row["as_of"] == as_of and "ingest" in row["stages"]),
-        key=lambda row: row["published_at"],
-    )
+def _latest_ingest(earlier_runs: EarlierRuns, as_of: date) -> Row:
+    """Give the whole row of the run that last ingested the date, merged over its stage jobs."""
+    lake = earlier_runs.lake
+    ingests = [row for row in earlier_runs.log if row["as_of"] == as_of and "ingest" in row["stages"]]
+    ingests.sort(key=lambda row: row["published_at"])
     if not ingests or ingests[-1]["status"] == "failed":
         raise InputError(f"the latest ingest of {as_of} in {lake.root} is missing or has failed")
-    row = next(
-        row for row in published_runs(read_log(lake, ingests[-1]["run_id"])) if "ingest" in row["stages"]
-    )
-    settings = Settings.model_validate_json(row["settings"])
-    stages = [
-        "ingest",
-        "explode",
-        *Run(
-            EarlierRuns(lake, log), settings, Rulebook.model_validate_json(row["rulebook_content"])
-        ).later_stages,
-    ]
+    rows = published_runs(read_log(lake, ingests[-1]["run_id"]))
+    return next(row for row in rows if "ingest" in row["stages"])
+
+
+def _standardised_outputs(run: Run, row: Row) -> Outputs:
+    def stored(name: str) -> DataFrame:
+        return rows_of_run(run.lake, row, name, "sa").select(*declaration(name).computed_columns)
+
+    table = method_of(run.rulebook).table
+    return Outputs({table: stored(table)}, {"charges": stored("charges").toArrow()})
+
+
+def resume(lake: Lake, as_of: date, stage: str) -> Run:
+    """Give the run of the date's latest ingest, ready for `stage`. The stage before must have run."""
+    earlier_runs = EarlierRuns(lake, read_log(lake))
+    row = _latest_ingest(earlier_runs, as_of)
+    stages = ["ingest", "explode", *_as_logged(earlier_runs, row).later_stages]
     if stage not in stages:
         raise InputError(
             f"the ingest of {as_of} was not for the {stage} stage: check its --approach and --rulebook"
         )
-    if (needs := stages[stages.index(stage) - 1]) not in row["stages"]:
-        raise InputError(f"the {needs} stage has not run since the latest ingest of {as_of}")
-    run = _reopened(
-        EarlierRuns(lake, log), row, INPUT_TABLES + (("legs", "boundary") if needs != "ingest" else ())
-    )
-    run.run_id, run.table_versions = row["run_id"], {name: row["table_versions"][name] for name in run.frames}
-    if needs == "standardised":
-        table, charges = (
-            rows_of_run(lake, row, name, "sa").select(*declaration(name).computed_columns)
-            for name in (method_of(run.rulebook).table, "charges")
-        )
-        run.earlier_stage = Outputs({method_of(run.rulebook).table: table}, {"charges": charges.toArrow()})
+    stage_before = stages[stages.index(stage) - 1]
+    if stage_before not in row["stages"]:
+        raise InputError(f"the {stage_before} stage has not run since the latest ingest of {as_of}")
+    tables = INPUT_TABLES if stage_before == "ingest" else (*INPUT_TABLES, "legs", "boundary")
+    run = _reopened(earlier_runs, row, tables)
+    run.run_id = row["run_id"]
+    run.table_versions = {name: row["table_versions"][name] for name in tables}
+    if stage_before == "standardised":
+        run.earlier_stage = _standardised_outputs(run, row)
     return run
 
 
 def _difference(stored: pa.Table, again: pa.Table) -> str | None:
+    """Name the charge that differs most between two tables of `charges`; None if they agree."""
     both = stack_tables(
         CHARGES,
         [build_table(CHARGES, stored), build_table(CHARGES, again, amount=-as_floats(again["amount"]))],
@@ -97,9 +105,10 @@ def _difference(stored: pa.Table, again: pa.Table) -> str | None:
     )
 
 
-def _computed_again(past: EarlierRuns, row: Row, run_id: str) -> Run:
-    run = _reopened(past, row, (*INPUT_TABLES, "rejects", "cautions", "validations"))
-    run.run_id, run.input_versions = run_id, {"rerun of": row["run_id"]}
+def _computed_again(earlier_runs: EarlierRuns, row: Row, run_id: str) -> Run:
+    run = _reopened(earlier_runs, row, (*INPUT_TABLES, "rejects", "cautions", "validations"))
+    run.run_id = run_id
+    run.input_versions = {"rerun of": row["run_id"]}
     run.settings = run.settings.model_copy(update={"approach": tuple(row["approaches"])})
     run.seconds["ingest"] = 0.0
     try:
@@ -110,40 +119,48 @@ def _computed_again(past: EarlierRuns, row: Row, run_id: str) -> Run:
     return run
 
 
+def _as_it_saw_earlier_dates(lake: Lake, log: Sequence[Row], row: Row, run_id: str) -> Run:
+    """Compute a run again. Where the earlier dates that it saw are gone, take them as they stand."""
+    log_then = [other for other in log if other["published_at"] <= row["published_at"]]
+    try:
+        return _computed_again(EarlierRuns(lake, log_then, versions=dict(row["table_versions"])), row, run_id)
+    except Exception as error:
+        if not is_expired(error):
+            raise
+    run = _computed_again(EarlierRuns(lake, log), row, run_id)
+    run.warnings.append(_AS_THEY_STAND)
+    return run
+
+
+def _disagreements(run: Run, row: Row) -> Iterator[str]:
+    for approach, outputs in run.results.items():
+        stored = rows_of_run(run.lake, row, "charges", approach).toArrow()
+        if difference := _difference(stored, outputs.summaries["charges"]):
+            excuse = f", and {_AS_THEY_STAND}" if _AS_THEY_STAND in run.warnings else ""
+            yield (
+                f"run {row['run_id']} is not reproduced under {row['rulebook']} {approach}: "
+                f"{difference}. It was made by frtb-spark {row['engine_version']}{excuse}"
+            )
+
+
 def reproduce(lake: Lake, run_id: str, *, must_agree: bool) -> list[Run]:
-    """The run again under each of its rulebooks, from its inputs and the earlier dates as it saw them."""
-    rows, log = [row for row in published_runs(read_log(lake, run_id)) if row["approaches"]], read_log(lake)
+    """Compute a run again under each of its rulebooks, from its inputs and the earlier dates that it saw.
+
+    A charge that differs is an error if `must_agree`, and else a warning.
+    """
+    rows = [row for row in published_runs(read_log(lake, run_id)) if row["approaches"]]
     if not rows:
         raise InputError(
             f"{lake.root}: no run '{run_id}' has published capital; see run_id in its runs table"
         )
-    runs: list[Run] = []
+    log = read_log(lake)
     new_id = str(uuid.uuid4())
+    runs = []
     for row in rows:
-        past = EarlierRuns(
-            lake,
-            [one for one in log if one["published_at"] <= row["published_at"]],
-            versions=dict(row["table_versions"]),
-        )
-        try:
-            run = _computed_again(past, row, new_id)
-        except Exception as error:
-            if not is_expired(error):
-                raise
-            run = _computed_again(EarlierRuns(lake, log), row, new_id)
-            run.warnings.append(_AS_THEY_STAND)
+        run = _as_it_saw_earlier_dates(lake, log, row, new_id)
+        for message in _disagreements(run, row):
+            if must_agree:
+                raise RunError(message)
+            run.warnings.append(message)
         runs.append(run)
-        for approach, found in run.results.items():
-            if difference := _difference(
-                rows_of_run(lake, row, "charges", approach).toArrow(), found.summaries["charges"]
-            ):
-                message = (
-                    f"run {run_id} is not reproduced under {row['rulebook']} {approach}: "
-                    f"{difference}. It was made by frtb-spark {row['engine_version']}"
-                )
-                if _AS_THEY_STAND in run.warnings:
-                    message += f", and {_AS_THEY_STAND}"
-                if must_agree:
-                    raise RunError(message)
-                run.warnings.append(message)
     return runs

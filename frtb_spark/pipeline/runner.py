@@ -1,4 +1,4 @@
-"""Chaining stages."""
+"""One run: its stages in order, and the tables and the row of `runs` that it is to publish."""
 
 import logging
 import time
@@ -40,7 +40,7 @@ STAGE_OF = {"sa": "standardised", "ssa": "standardised", "ima": "modelled"}
 class Run:
     """One run's state. Stages add frames; nothing reaches the lake before `publish`."""
 
-    past: EarlierRuns
+    earlier_runs: EarlierRuns
     settings: Settings
     rulebook: Rulebook
     run_id: str = field(default_factory=lambda: str(uuid.uuid4()))
@@ -62,10 +62,12 @@ class Run:
 
     @property
     def lake(self) -> Lake:
-        return self.past.lake
+        """The lake that the run reads and publishes to."""
+        return self.earlier_runs.lake
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
+        """Log the start and the end of a stage, and add its time to `seconds`."""
         about = {"run_id": self.run_id, "as_of": self.settings.run_date, "stage": name}
         log.info("%s ...", name, extra=about)
         start = time.perf_counter()
@@ -76,19 +78,21 @@ class Run:
         log.info("%s took %.1f s", name, self.seconds[name], extra=about | {"seconds": self.seconds[name]})
 
     def ingest(self, folder: Path, sources: dict[str, Source], compared: tuple[Rulebook, ...] = ()) -> None:
-        gate = Admission(self.lake.spark, self.cache, self.warnings)
+        """Read and check the inputs. Each trade is checked for the `compared` rulebooks too."""
+        admission = Admission(self.lake.spark, self.cache, self.warnings)
         try:
             with self.stage("ingest"):
-                job = Ingest(
-                    gate, folder, sources, self.settings, self.rulebook, self.input_versions, compared
+                ingest = Ingest(
+                    admission, folder, sources, self.settings, self.rulebook, self.input_versions, compared
                 )
-                self.frames, self.context = job.run()
-                self._legs = job.legs
+                self.frames, self.context = ingest.run()
+                self._legs = ingest.legs
         finally:
-            self.frames |= gate.tables()
-            self.rejected_rows = gate.rejected_rows
+            self.frames |= admission.tables()
+            self.rejected_rows = admission.rejected_rows
 
     def explode(self) -> None:
+        """Decompose the trades into `legs`, and list in `boundary` those not simply in the trading book."""
         with self.stage("explode"):
             self.frames["legs"] = self._legs or self.cache.keep(
                 explode(self.frames["trades"], self.frames["cash_flows"], self.context), large=True
@@ -102,34 +106,44 @@ class Run:
 
     @property
     def approaches(self) -> list[str]:
+        """The approaches that the settings ask for and the rulebook has."""
         return self.settings.approaches_under(self.rulebook)
 
     def compute(self, stage: str) -> None:
+        """Compute every approach that belongs to the stage `standardised` or `modelled`."""
         # The rule on moves between books came with 2013.
         has_boundary_rule = self.rulebook.sbm or self.rulebook.vertex
         with self.stage(stage):
             for approach in (name for name in self.approaches if STAGE_OF[name] == stage):
                 if approach == "ima":
                     earlier = self.results.get("sa", self.earlier_stage)
-                    found = InternalModels(self.frames, earlier, self.past, self.context, self.cache).run()
+                    outputs = InternalModels(
+                        self.frames, earlier, self.earlier_runs, self.context, self.cache
+                    ).run()
                 else:
-                    previous = previous_date(self.past, self.context, approach) if has_boundary_rule else None
-                    found = standardised(self.frames, approach, previous, self.context, self.cache)
-                self.results[approach] = found
-                self.warnings += [text for text in found.warnings if text not in self.warnings]
+                    previous = (
+                        previous_date(self.earlier_runs, self.context, approach)
+                        if has_boundary_rule
+                        else None
+                    )
+                    outputs = standardised(self.frames, approach, previous, self.context, self.cache)
+                self.results[approach] = outputs
+                self.warnings += [text for text in outputs.warnings if text not in self.warnings]
 
     @property
     def later_stages(self) -> list[str]:
+        """The stages that this run's approaches need after `explode`."""
         return list(dict.fromkeys(STAGE_OF[approach] for approach in self.approaches))
 
     def compute_all(self) -> None:
+        """Run every stage that follows the ingest."""
         if "legs" not in self.frames:
             self.explode()
         for stage in self.later_stages:
             self.compute(stage)
 
     def under(self, rulebook: Rulebook) -> "Run":
-        """The same run, on the same legs, under another rulebook."""
+        """Give the same run, on the same legs, under another rulebook."""
         settings = self.settings.model_copy(update={"rulebook": rulebook.name, "rules": {}})
         other = replace(
             self,
@@ -147,6 +161,7 @@ class Run:
 
     @property
     def stamps(self) -> dict[str, Any]:
+        """The values of the columns that say which run a row belongs to."""
         return {
             "as_of": self.settings.run_date,
             "rulebook": self.rulebook.name,
@@ -155,41 +170,39 @@ class Run:
         }
 
     def partitions(self, name: str) -> list[dict[str, object]]:
-        """Those of a table that the run replaces."""
+        """Give the partitions of a table that the run replaces."""
         if declaration(name).kept_by == "date":
             return [{"as_of": self.settings.run_date}]
         return [
             {"as_of": self.settings.run_date, "rulebook": self.rulebook.name, "approach": approach}
-            for approach, found in self.results.items()
-            if name in found.frames or name in found.summaries
+            for approach, outputs in self.results.items()
+            if name in outputs.frames or name in outputs.summaries
         ]
 
     def tables(self) -> dict[str, DataFrame]:
-        """What is still to be written, with the stored columns. Details come first, and `capital` last."""
+        """Give the tables that are still to be written, with their stored columns. Details come first."""
         if not self._tables:
             self._tables = {
                 name: stamped(frame, name, self.stamps)
                 for name, frame in self.frames.items()
                 if name not in self.table_versions
             }
-            for approach, found in self.results.items():
-                for name, frame in (
-                    found.frames
-                    | {name: from_arrow(self.lake.spark, table) for name, table in found.summaries.items()}
-                ).items():
-                    frame = stamped(frame, name, self.stamps | {"approach": approach})
-                    self._tables[name] = (
-                        self._tables.pop(name).union(frame) if name in self._tables else frame
-                    )
+            for approach, outputs in self.results.items():
+                summaries = {
+                    name: from_arrow(self.lake.spark, table) for name, table in outputs.summaries.items()
+                }
+                for name, frame in (outputs.frames | summaries).items():
+                    rows = stamped(frame, name, self.stamps | {"approach": approach})
+                    self._tables[name] = self._tables.pop(name).union(rows) if name in self._tables else rows
         return self._tables
 
     def count_rows(self) -> None:
-        """Of what is still to be written: in one job, since each costs more to start than to count."""
+        """Count the rows still to be written: in one job, since each costs more to start than to count."""
         frames = {name: frame for name, frame in self.frames.items() if name not in self.table_versions}
-        for approach, found in self.results.items():
-            frames |= {count_key(name, approach): frame for name, frame in found.frames.items()}
+        for approach, outputs in self.results.items():
+            frames |= {count_key(name, approach): frame for name, frame in outputs.frames.items()}
             self.row_counts |= {
-                count_key(name, approach): len(table) for name, table in found.summaries.items()
+                count_key(name, approach): len(table) for name, table in outputs.summaries.items()
             }
         rows = reduce(
             DataFrame.union, (frame.select(F.lit(key).alias("key")) for key, frame in frames.items())
@@ -197,6 +210,8 @@ class Run:
         self.row_counts |= dict.fromkeys(frames, 0) | dict(rows.groupBy("key").count().collect())
 
     def row(self, error: str | None = None) -> dict[str, Any]:
+        """Give the run's row of `runs`: as published, or with an `error` as failed."""
+        status = "incomplete" if self.rejected_rows else "complete"
         return {
             "run_id": self.run_id,
             "as_of": self.settings.run_date,
@@ -204,7 +219,7 @@ class Run:
             "currency": self.settings.reporting_currency,
             "approaches": [] if error else list(self.results),
             "stages": [name for name in self.seconds if name != "publish"],
-            "status": "failed" if error else "incomplete" if self.rejected_rows else "complete",
+            "status": "failed" if error else status,
             "rejected_rows": self.rejected_rows,
             "warnings": self.warnings,
             "error": error,

@@ -1,11 +1,11 @@
-"""The gate between input and computation: faults are counted, kept, and by default end the run."""
+"""Admitting inputs to a run: their faults are counted, kept, and by default end it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 
 import pyarrow as pa
-from pyspark.sql import DataFrame, SparkSession, Window
+from pyspark.sql import Column, DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import as_flags, group_codes, group_count, stack_tables
@@ -20,7 +20,8 @@ _LISTED = ", listed in the lake's rejects table"
 _ORDER = ("source_file", "source_line", "column", "reason")
 
 
-def faults_of(rows: DataFrame, column: str, value: F.Column, reason: F.Column) -> DataFrame:
+def faults_of(rows: DataFrame, column: str, value: Column, reason: Column) -> DataFrame:
+    """Give a fault, in the schema `PROBLEMS`, for each of `rows`."""
     return rows.select(
         *PLACE.names,
         F.lit(column).alias("column"),
@@ -31,7 +32,7 @@ def faults_of(rows: DataFrame, column: str, value: F.Column, reason: F.Column) -
 
 
 def duplicates(name: str, rows: DataFrame) -> DataFrame:
-    """Every copy is refused, since nothing says which is right."""
+    """Give a fault for every copy of a repeated key, since nothing says which is right."""
     declared = declaration(name)
     key = list(declared.key)
     # A blank in an optional column is part of the key. In a required one it is a fault already.
@@ -42,7 +43,7 @@ def duplicates(name: str, rows: DataFrame) -> DataFrame:
 
 
 def _filled(name: str, rows: DataFrame | pa.Table) -> set[str]:
-    """The columns that hold any value, or must."""
+    """Give the columns that hold any value, or must."""
     columns = declaration(name).columns
     if isinstance(rows, pa.Table):
         return {column for column in columns if rows[column].null_count < len(rows)}
@@ -52,8 +53,16 @@ def _filled(name: str, rows: DataFrame | pa.Table) -> set[str]:
     return {column for column, count in zip(columns, counts, strict=True) if count}
 
 
+def _describe_failure(validation: Mapping[str, object]) -> str:
+    if validation["column"]:
+        return f"{validation['input']} fails {validation['expectation']} on {validation['column']}"
+    return f"{validation['input']} has no usable rows"
+
+
 @dataclass
 class Admission:
+    """The faults, warnings and expectations' results of one run's inputs, as each is checked."""
+
     spark: SparkSession
     cache: Cache
     warnings: list[str] = field(default_factory=list)
@@ -63,6 +72,7 @@ class Admission:
     _validations: list[pa.Table] = field(default_factory=list)
 
     def tables(self) -> dict[str, DataFrame]:
+        """Give the tables `rejects`, `cautions` and `validations`, as far as the checks have come."""
         none = from_arrow(self.spark, PROBLEMS.empty_table())
         return {
             "rejects": reduce(DataFrame.union, self._rejects, none),
@@ -73,44 +83,39 @@ class Admission:
     def _failed_expectations(
         self, inputs: Mapping[str, DataFrame | pa.Table], may_be_empty: bool, *, record: bool
     ) -> list[str]:
-        failed = []
+        failed: list[str] = []
         for name, frame in inputs.items():
             results = validate(name, frame, _filled(name, frame), may_be_empty)
-            self._validations += [results] * record
-            for row in results.filter(~as_flags(results["success"])).to_pylist():
-                failed.append(
-                    f"{name} fails {row['expectation']} on {row['column']}"
-                    if row["column"]
-                    else f"{name} has no usable rows"
-                )
+            if record:
+                self._validations.append(results)
+            failed += map(_describe_failure, results.filter(~as_flags(results["success"])).to_pylist())
         return failed
 
     def _count_faults(self, problems: DataFrame) -> int:
+        """Give the number of faults, and keep the warnings among `problems`."""
         kinds = problems.groupBy(
             "warning", *(F.when(F.col("warning"), F.col(name)) for name in ("column", "reason"))
         )
-        found = kinds.agg(F.count("*").alias("n"), F.min(F.struct(*PROBLEMS.names)).alias("first")).collect()
+        counts = kinds.agg(F.count("*").alias("n"), F.min(F.struct(*PROBLEMS.names)).alias("first")).collect()
         self.warnings += sorted(
-            summarise_warning(row["first"].asDict(), row["n"]) for row in found if row["warning"]
+            summarise_warning(row["first"].asDict(), row["n"]) for row in counts if row["warning"]
         )
-        if any(row["warning"] for row in found):
+        if any(row["warning"] for row in counts):
             self._cautions.append(problems.filter("warning"))
-        return sum(row["n"] for row in found if not row["warning"])
+        return sum(row["n"] for row in counts if not row["warning"])
 
     def admit_reference(self, tables: dict[str, pa.Table], problems: pa.Table) -> None:
-        """As `admit`, for tables on the driver. Any fault is an error."""
-        found = stack_tables(
-            PROBLEMS, [problems, *(duplicate_keys(name, rows) for name, rows in tables.items())]
+        """Check reference tables, which are on the driver. Any fault is an error."""
+        repeats = (duplicate_keys(name, rows) for name, rows in tables.items())
+        problems = stack_tables(PROBLEMS, [problems, *repeats]).sort_by(
+            [(name, "ascending") for name in _ORDER]
         )
-        warnings, faults = (
-            found.filter(as_flags(found["warning"]) == wanted).sort_by(
-                [(name, "ascending") for name in _ORDER]
-            )
-            for wanted in (True, False)
-        )
+        is_warning = as_flags(problems["warning"])
+        warnings, faults = problems.filter(is_warning), problems.filter(~is_warning)
         failed = self._failed_expectations(tables, may_be_empty=True, record=True)
         self.warnings += summarised(warnings)
-        self._cautions += [from_arrow(self.spark, warnings)] if len(warnings) else []
+        if len(warnings):
+            self._cautions.append(from_arrow(self.spark, warnings))
         if len(faults):
             self._rejects.append(from_arrow(self.spark, faults))
             self.rejected_rows += group_count(group_codes(*(faults[name] for name in PLACE.names)))
@@ -126,16 +131,19 @@ class Admission:
         go_on: bool = False,
         may_be_empty: bool = False,
     ) -> dict[str, DataFrame]:
-        """`inputs` without their faulty rows. Unless `go_on`, any fault or failed expectation is an error."""
+        """Give `inputs` without their faulty rows. Unless `go_on`, any fault is an error.
+
+        So is an expectation that the remaining rows fail.
+        """
         failed = self._failed_expectations(inputs, may_be_empty, record=True)
         # An expectation says whether a key repeats. Only then is it worth a shuffle to say where.
         repeats = [
             duplicates(name, rows) for name, rows in inputs.items() if failed and declaration(name).key
         ]
-        found = self.cache.keep(reduce(DataFrame.union, [*problems, *repeats]))
-        count = self._count_faults(found)
+        every_problem = self.cache.keep(reduce(DataFrame.union, [*problems, *repeats]))
+        count = self._count_faults(every_problem)
         if count:
-            faults = found.filter(~F.col("warning"))
+            faults = every_problem.filter(~F.col("warning"))
             self._rejects.append(faults.distinct())
             places = faults.select(PLACE.names).distinct()
             self.rejected_rows += places.count()

@@ -10,8 +10,8 @@ from pyspark.sql import DataFrame
 from frtb_spark.common.declarations import declaration, schema_of
 
 
-def library() -> Any:
-    """It takes seconds to import, and executors never need it."""
+def import_expectations() -> Any:
+    """Import Great Expectations, which takes seconds, and which executors never need."""
     os.environ["GX_ANALYTICS_ENABLED"] = "false"  # read on import
     import great_expectations
 
@@ -19,8 +19,9 @@ def library() -> Any:
 
 
 def suite_for(name: str, filled: set[str], may_be_empty: bool) -> list[Any]:
-    """The table's expectations. Those on values are left out for columns that are not in `filled`."""
-    declared, gxe = declaration(name), library().expectations
+    """Give the table's expectations. Those on values are left out for columns that are not in `filled`."""
+    declared = declaration(name)
+    gxe = import_expectations().expectations
     # An empty table would pass everything else.
     suite: list[Any] = [] if may_be_empty else [gxe.ExpectTableRowCountToBeBetween(min_value=1)]
     for column, rule in declared.columns.items():
@@ -44,11 +45,14 @@ def suite_for(name: str, filled: set[str], may_be_empty: bool) -> list[Any]:
 
 
 def validate(name: str, frame: DataFrame | pa.Table, filled: set[str], may_be_empty: bool) -> pa.Table:
-    """Rows of `validations`."""
-    context = (gx := library()).get_context(mode="ephemeral")
+    """Test an input against its suite, and give a row of `validations` for each expectation."""
+    gx = import_expectations()
+    context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = gx.data_context.types.base.ProgressBarsConfig(globally=False)
-    if isinstance(frame, pa.Table):  # it is on the driver already, where no job need be started
-        source, frame = context.data_sources.add_pandas(name), frame.to_pandas()
+    if isinstance(frame, pa.Table):
+        # It is on the driver already, where no job need be started.
+        source = context.data_sources.add_pandas(name)
+        frame = frame.to_pandas()
     else:
         source = context.data_sources.add_spark(name, persist=False)
     asset = source.add_dataframe_asset(name)

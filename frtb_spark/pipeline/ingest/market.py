@@ -19,7 +19,7 @@ from frtb_spark.inputs.market.history import read_history
 from frtb_spark.inputs.market.series_columns import SeriesColumn, expected_columns, series_column
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, source_at
-from frtb_spark.pipeline.ingest.reading import read_sources
+from frtb_spark.pipeline.ingest.reading import SourceReader, read_sources
 
 SeriesBySource = dict[Source, list[SeriesColumn]]
 
@@ -27,9 +27,10 @@ SeriesBySource = dict[Source, list[SeriesColumn]]
 def history_sources(factors: list[Row], folder: Path, market: Source | None) -> SeriesBySource:
     """Give each source of history with the series that it holds."""
     series: SeriesBySource = defaultdict(list)
-    find = cache(source_at)
+    find_source = cache(source_at)
     for row in factors:
-        if (source := find(folder / row["source"]) if row["source"] else market) is None:
+        source = find_source(folder / row["source"]) if row["source"] else market
+        if source is None:
             raise InputError(
                 f"{row['source_file']}, line {row['source_line']}: there is no source, and no market input"
             )
@@ -45,7 +46,7 @@ def read_market(
     spark: SparkSession, series: SeriesBySource, settings: Settings, versions: dict[str, str]
 ) -> DataFrame:
     """Give a `Checked` frame of the observations up to the run date."""
-    by_path = {str(source.path): own for source, own in series.items()}
+    by_path = {str(source.path): columns for source, columns in series.items()}
     whole = {str(source.path) for source in series if _is_read_whole(source)}
 
     def read_text(source: str, file: str, content: bytes) -> RawRows:
@@ -54,24 +55,26 @@ def read_market(
     def interpret(source: str, raw: RawRows) -> tuple[pa.Table, pa.Table]:
         return read_history(raw, by_path[source], settings.text, settings.run_date, source in whole)
 
-    return read_sources(spark, list(series), interpret, schema_of("market"), read_text, versions)
+    return read_sources(
+        spark, list(series), SourceReader(schema_of("market"), read_text, interpret), versions
+    )
 
 
 def unmatched_series(observations: DataFrame, series: SeriesBySource) -> list[DataFrame]:
     """Give the faults of series whose `rows` picks nothing, in sources that no one task sees whole."""
     keyed = [
-        (source, one)
-        for source, own in series.items()
-        for one in own
-        if one.rows and not _is_read_whole(source)
+        (source, column)
+        for source, columns in series.items()
+        for column in columns
+        if column.rows and not _is_read_whole(source)
     ]
     if not keyed:
         return []
     seen = {row["factor_id"] for row in observations.select("factor_id").distinct().collect()}
     reason = "matches no row with a value up to the run date, so {} has no history"
     faults = (
-        problem(str(source.path), None, reason.format(one.factor_id), "rows", one.rows)
-        for source, one in keyed
-        if one.factor_id not in seen
+        problem(str(source.path), None, reason.format(column.factor_id), "rows", column.rows)
+        for source, column in keyed
+        if column.factor_id not in seen
     )
     return [from_arrow(observations.sparkSession, stack_tables(PROBLEMS, faults))]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
 
 import numpy as np
@@ -30,36 +30,40 @@ TextReader = Callable[[str, str, bytes], RawRows]
 
 @dataclass(frozen=True)
 class Checked:
-    """Rows and faults share one frame, so that one pass yields both."""
+    """Rows and their faults in one frame, so that one pass yields both."""
 
     frame: DataFrame
 
     @property
     def rows(self) -> DataFrame:
+        """The rows, in their own schema."""
         return self.frame.filter(F.col("problem").isNull()).drop("problem")
 
     @property
     def problems(self) -> DataFrame:
+        """The faults and warnings, in the schema `PROBLEMS`."""
         return self.frame.filter(F.col("problem").isNotNull()).select("problem.*")
 
 
 def checked_schema(schema: pa.Schema) -> pa.Schema:
+    """Give the schema of a `Checked` frame whose rows have `schema`."""
     return schema.append(pa.field("problem", pa.struct(PROBLEMS)))
 
 
 def checked_table(schema: pa.Schema, rows: pa.Table, problems: pa.Table) -> pa.Table:
+    """Give rows of `schema` and their `PROBLEMS` as one table of the `checked_schema`."""
     both = checked_schema(schema)
     faults = [build_table(both, pa.table({"problem": problems.to_struct_array()}))] if len(problems) else []
     return stack_tables(both, [build_table(both, rows), *faults])
 
 
 def _literal(path: Path) -> str:
-    """Spark reads a path as a pattern, and with no scheme on its default file system."""
+    """Give a path as Spark must see it: it reads a pattern, and with no scheme on its default file system."""
     return "file:" + re.sub(r"([\\*?\[\]{}])", r"\\\1", str(path.resolve()))
 
 
 def _text_files(spark: SparkSession, sources: list[Source]) -> DataFrame:
-    """A row for each file, with its source and its bytes."""
+    """Give a row for each file, with its source and its bytes."""
     frames = []
     for source in sources:
         for file in source.files:
@@ -78,7 +82,7 @@ def _text_files(spark: SparkSession, sources: list[Source]) -> DataFrame:
 
 
 def delta_input(spark: SparkSession, source: Source, versions: dict[str, str]) -> DataFrame:
-    """At its latest version, which goes into `versions`."""
+    """Give a Delta input at its latest version, and note that version in `versions`."""
     place = str(source.path) if source.format == "catalog" else f"file:{source.path.resolve()}"
     try:
         version = history(spark, place)[0]["version"]
@@ -104,77 +108,76 @@ def _table_rows(spark: SparkSession, source: Source, versions: dict[str, str]) -
 
 
 def _pieces_for_arrow(source: Source) -> list[Piece]:
-    """Spark refuses timestamps in nanoseconds, and loses zones and indexes. Arrow reads such a source."""
+    """List the row groups of a source that Arrow must read: Spark loses its zones, index or nanoseconds."""
     if source.format != "parquet":
         return []
-    found, is_needed = [], False
+    row_groups: list[Piece] = []
+    is_needed = False
     for file in source.files:
         try:
             is_needed = is_needed or needs_arrow(file)
-            found += list(pieces(source.path, file))
+            row_groups += pieces(source.path, file)
         except UnreadableFile as error:
             raise InputError(f"{file}: {error}") from None
-    return found if is_needed else []
+    return row_groups if is_needed else []
+
+
+@dataclass(frozen=True)
+class SourceReader:
+    """How executors turn one input's sources into batches of the `checked_schema` of `schema`."""
+
+    schema: pa.Schema
+    read_text: TextReader
+    interpret: Interpreter
+
+    def _checked(self, source: str, file: str, read: Callable[[], RawRows]) -> list[pa.RecordBatch]:
+        try:
+            rows, problems = self.interpret(source, read())
+        except UnreadableFile as error:
+            rows, problems = self.schema.empty_table(), problem(file, None, str(error))
+        return to_batches(checked_table(self.schema, rows, problems), checked_schema(self.schema))
+
+    def from_text_files(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        """Read batches that have a row for each file: its source, its name and its bytes."""
+        for batch in batches:
+            for cells in zip(*batch.columns, strict=True):
+                source, file, content = (cell.as_py() for cell in cells)
+                yield from self._checked(source, file, partial(self.read_text, source, file, content))
+
+    def from_row_groups(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        """Read batches that have a row for each `Piece` of a Parquet file."""
+        for batch in batches:
+            for piece in (Piece(**row) for row in batch.to_pylist()):
+                yield from self._checked(piece.source, piece.file, partial(read_parquet, *piece))
+
+    def from_table_rows(self, source: str, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        """Read batches of a table's own rows, each with its `_file` and `_line` in the last two columns."""
+        for batch in batches:
+            for (file,), rows in split_by(pa.Table.from_batches([batch]), "_file"):
+                header, columns = rows.column_names[:-2], rows.columns[:-2]
+                as_raw = partial(RawRows, file, header, None, columns, np.asarray(rows["_line"]))
+                yield from self._checked(source, file, as_raw)
 
 
 def read_sources(
-    spark: SparkSession,
-    sources: list[Source],
-    interpret: Interpreter,
-    schema: pa.Schema,
-    read_text: TextReader,
-    versions: dict[str, str],
+    spark: SparkSession, sources: list[Source], reader: SourceReader, versions: dict[str, str]
 ) -> DataFrame:
-    """A `Checked` frame of `schema`. Each source's version goes into `versions`."""
-
-    def attempt(
-        source: str, file: str, read: Callable[..., RawRows], *arguments: object
-    ) -> list[pa.RecordBatch]:
-        try:
-            rows, problems = interpret(source, read(*arguments))
-        except UnreadableFile as error:
-            rows, problems = schema.empty_table(), problem(file, None, str(error))
-        return to_batches(checked_table(schema, rows, problems), checked_schema(schema))
-
-    def from_text(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for batch in batches:
-            for source, file, content in zip(*batch.columns, strict=True):
-                place = source.as_py(), file.as_py()
-                yield from attempt(*place, read_text, *place, content.as_py())
-
-    def from_pieces(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for batch in batches:
-            for piece in (Piece(**row) for row in batch.to_pylist()):
-                yield from attempt(piece.source, piece.file, read_parquet, *piece)
-
-    def from_table(source: str) -> Callable[[Iterable[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
-        def read(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-            for batch in batches:
-                for (file,), rows in split_by(pa.Table.from_batches([batch]), "_file"):
-                    yield from attempt(
-                        source,
-                        file,
-                        RawRows,
-                        file,
-                        rows.column_names[:-2],
-                        None,
-                        rows.columns[:-2],
-                        np.asarray(rows["_line"]),
-                    )
-
-        return read
-
+    """Give the sources' rows as one `Checked` frame, and note each source's version in `versions`."""
     versions |= {str(source.path): source.fingerprint() for source in sources if source.files}
-    output = spark_schema(checked_schema(schema))
-    by_arrow = {source: _pieces_for_arrow(source) for source in sources}
+    output = spark_schema(checked_schema(reader.schema))
+    row_groups = {source: _pieces_for_arrow(source) for source in sources}
     frames = [
-        _table_rows(spark, s, versions).mapInArrow(from_table(str(s.path)), output)
-        for s in sources
-        if s.format != "text" and not by_arrow[s]
+        _table_rows(spark, source, versions).mapInArrow(
+            partial(reader.from_table_rows, str(source.path)), output
+        )
+        for source in sources
+        if source.format != "text" and not row_groups[source]
     ]
-    if listed := [piece._asdict() for own in by_arrow.values() for piece in own]:
-        tasks = from_arrow(spark, pa.Table.from_pylist(listed))
-        frames.append(tasks.repartition(min(len(listed), parallelism(spark))).mapInArrow(from_pieces, output))
+    if listed := [piece._asdict() for of_source in row_groups.values() for piece in of_source]:
+        tasks = from_arrow(spark, pa.Table.from_pylist(listed)).repartition(
+            min(len(listed), parallelism(spark))
+        )
+        frames.append(tasks.mapInArrow(reader.from_row_groups, output))
     if text := [source for source in sources if source.format == "text"]:
-        frames.append(_text_files(spark, text).mapInArrow(from_text, output))
+        frames.append(_text_files(spark, text).mapInArrow(reader.from_text_files, output))
     return reduce(DataFrame.union, frames)

@@ -32,7 +32,7 @@ from frtb_spark.modelled.desk_tests.daily import (
     daily_vectors,
 )
 from frtb_spark.pipeline.explode.stage import with_schedules
-from frtb_spark.pipeline.ingest.stage import FIXING_DAYS
+from frtb_spark.inputs.context import FIXING_DAYS
 from frtb_spark.pricing.book import priced_legs
 
 _LEGS_PER_TASK = 200_000

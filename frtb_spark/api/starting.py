@@ -1,0 +1,111 @@
+"""What every command on Spark does first. Spark is imported only when a session is wanted."""
+
+import logging
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from frtb_spark.analysis.result import Result, result_of
+from frtb_spark.common.errors import InputError
+from frtb_spark.inputs.settings import CATALOG, Settings, load_settings
+from frtb_spark.inputs.sources import find_sources
+from frtb_spark.rules.rulebook import Rulebook, load_rulebook
+
+if TYPE_CHECKING:
+    from pyspark.sql import SparkSession
+
+    from frtb_spark.lake.earlier_runs import EarlierRuns
+    from frtb_spark.lake.tables import Lake
+    from frtb_spark.pipeline.runner import Run
+
+Place = str | PathLike[str]
+
+
+_SMALL_BYTES = 2**23
+_PARQUET_PACKING = 8  # about how much larger its rows are as text
+
+
+def _is_small(inputs: Place, settings: Settings) -> bool:
+    sources = find_sources(Path(inputs), settings)[0].values()
+    size = sum(source.size * (_PARQUET_PACKING if source.format == "parquet" else 1) for source in sources)
+    return all(source.files for source in sources) and size < _SMALL_BYTES
+
+
+@contextmanager
+def opened_lake(
+    root: Place, spark: "SparkSession | None", settings: Settings, *, small: bool = False
+) -> Iterator["Lake"]:
+    """Give the lake on a Spark session, which is tuned for a `small` book if one has to be started."""
+    from frtb_spark.engine.session import is_provided, small_profile, spark_session
+    from frtb_spark.lake.tables import Lake
+
+    if Path(root).is_file():
+        raise InputError(f"{root}: is a file, and a lake is a folder")
+    if (
+        str(root).startswith(CATALOG)
+        and not is_provided(spark)
+        and not any("catalog" in name for name in settings.spark)
+    ):
+        raise InputError(
+            f"{root}: a local session forgets its catalog when it ends: use spark-submit or "
+            "Spark Connect, or a path"
+        )
+    logging.getLogger("frtb").info("starting Spark ...")
+    with spark_session(spark, (small_profile() if small else {}) | settings.spark) as session:
+        yield Lake(session, str(root))
+
+
+@contextmanager
+def earlier_runs_in(
+    inputs: Place, lake: Place | None, settings: Settings, spark: "SparkSession | None" = None
+) -> Iterator["EarlierRuns"]:
+    """Start a session to suit the inputs, and give the lake's earlier runs; with no `lake`, none."""
+    from frtb_spark.pipeline.ingest.expectations import import_expectations
+
+    with ThreadPoolExecutor(1) as beside:
+        from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
+
+        beside.submit(import_expectations)  # while the JVM starts
+        with opened_lake(lake or "", spark, settings, small=_is_small(inputs, settings)) as tables:
+            yield EarlierRuns(tables, read_log(tables) if lake else [])
+
+
+def result_of_run(run: "Run") -> Result:
+    """Give what a caller sees of a finished run."""
+    tables = {approach: outputs.summaries for approach, outputs in run.results.items()}
+    return result_of(tables, run.settings, run.rulebook.name, run.run_id, run.warnings, run.rejected_rows)
+
+
+def settings_for(inputs: Place, config: Place | None, **flags: Any) -> Settings:
+    """Give the settings of an input folder's frtb.yaml, then of `config`, then of the flags."""
+    return load_settings(
+        Path(inputs) if Path(inputs).is_dir() else None, Path(config) if config else None, **flags
+    )
+
+
+def checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:
+    """Give the run's rulebook, having checked all that can be checked before Spark starts."""
+    sources, _ = find_sources(Path(inputs), settings)
+    rulebook = load_rulebook(settings.rulebook, settings.rules)
+    _ = settings.run_date  # This raises if there is none.
+    if lacking := [name for name in settings.approach if name not in rulebook.approaches]:
+        raise InputError(
+            f"{rulebook.name} has no {lacking[0]}: use --approach {' or '.join(rulebook.approaches)}"
+        )
+    if "sensitivities" in sources and (not rulebook.sbm or "ssa" in settings.approach):
+        method = "ssa" if rulebook.sbm else rulebook.name
+        raise InputError(
+            f"{sources['sensitivities'].path}: {method} is computed from trades, not sensitivities"
+        )
+    return rulebook
+
+
+def ingest_files(inputs: Place, run: "Run", compared: tuple[Rulebook, ...] = ()) -> None:
+    """Find the inputs of the run's date, and ingest them."""
+    place = Path(inputs)
+    sources, warnings = find_sources(place, run.settings)
+    run.warnings += run.settings.warnings + warnings
+    run.ingest(place if place.is_dir() else place.parent, sources, compared)

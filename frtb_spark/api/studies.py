@@ -1,0 +1,47 @@
+"""Commands that study a book and its history, and write nothing."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from frtb_spark.api.starting import Place, checked_rulebook, earlier_runs_in, ingest_files
+from frtb_spark.common.errors import InputError
+from frtb_spark.inputs.settings import Settings
+
+if TYPE_CHECKING:
+    from frtb_spark.pipeline.modelled.reduced_set import Proposal
+
+
+def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: int) -> tuple[str, list[str]]:
+    """Give the text of a `bafin-2012` rulebook calibrated on history from `first`, and warnings."""
+    if settings.rulebook == Settings().rulebook:
+        settings = settings.model_copy(update={"rulebook": "bafin-2012"})
+    settings = settings.model_copy(update={"approach": ("sa",)})
+    if not (rulebook := checked_rulebook(inputs, settings)).fuller:
+        raise InputError(f"{rulebook.name} has no deviations to calibrate: use bafin-2012")
+    with earlier_runs_in(inputs, None, settings) as earlier_runs:
+        from frtb_spark.pipeline.modelled.calibration import calibrated_rulebook
+        from frtb_spark.pipeline.runner import Run
+
+        run = Run(earlier_runs, settings, rulebook)
+        try:
+            ingest_files(inputs, run)
+            return calibrated_rulebook(run.frames["market"], run.context, first, horizon)
+        finally:
+            run.cache.release()
+
+
+def propose_reduced_set(inputs: Place, settings: Settings) -> "Proposal":
+    """Give a small set of curves that passes the reduced set's test on this book."""
+    settings = settings.model_copy(update={"approach": ("ima",)})
+    rulebook = checked_rulebook(inputs, settings)
+    with earlier_runs_in(inputs, None, settings) as earlier_runs:
+        from frtb_spark.pipeline.modelled.reduced_set import propose
+        from frtb_spark.pipeline.runner import Run
+
+        run = Run(earlier_runs, settings, rulebook)
+        try:
+            ingest_files(inputs, run)
+            run.explode()
+            return propose(run.frames, run.context, run.cache)
+        finally:
+            run.cache.release()
