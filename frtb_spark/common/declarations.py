@@ -109,3 +109,12 @@ def columns_lacking(name: str, present: Collection[str]) -> pa.Schema:
 
 def table_names() -> list[str]:
     return yaml_names(SCHEMAS)
+
+
+@cache
+def number_column_names() -> frozenset[str]:
+    """Name the columns that some input declares as numbers, unlike ids and codes that only look so."""
+    inputs = [table for table in map(declaration, table_names()) if table.is_input]
+    return frozenset(
+        name for table in inputs for name, column in table.columns.items() if column.type == "number"
+    )

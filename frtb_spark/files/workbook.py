@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.files import limits
+from frtb_spark.files import limits, merged_cells
 from frtb_spark.files.headings import TITLE_ROWS, history_heading, matches, table_heading
+from frtb_spark.files.merged_cells import Grid, MergedRange
 from frtb_spark.files.number_formats import shown_percentage
 from frtb_spark.files.raw import Line, RawRows, UnreadableFile
 from frtb_spark.files.text_format import TextFormat
@@ -53,7 +54,7 @@ def _rows(sheet: Any, formulas: Any, decimal: str) -> Iterator[list[str]]:
                     f"has a formula with no saved value in {twin.coordinate}: open it in a "
                     "spreadsheet, and save it"
                 )
-        yield [_text(cell, decimal) for cell in row]
+        yield [_text(cell, decimal).strip() for cell in row]
 
 
 def _sheet(book: Any, wanted: str | None, expected: Collection[str]) -> Any:
@@ -78,7 +79,9 @@ def _sheet(book: Any, wanted: str | None, expected: Collection[str]) -> Any:
     return sheets[fitting[0]]
 
 
-def _read(content: bytes, text_format: TextFormat, expected: Collection[str]) -> list[list[str]]:
+def _read(
+    content: bytes, text_format: TextFormat, expected: Collection[str]
+) -> tuple[Grid, list[MergedRange]]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > (
             most := limits.unpacked_bytes(len(content), limits.WORKBOOK_BYTES)
@@ -86,9 +89,14 @@ def _read(content: bytes, text_format: TextFormat, expected: Collection[str]) ->
             raise UnreadableFile(f"unpacks to more than {most:,} bytes, the limit for a workbook of its size")
         parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
         has_open_formula = any(_OPEN_FORMULA.search(archive.read(name)) for name in parts)
-    sheet = _sheet(_open(content, values=True), text_format.sheet, expected)
-    formulas = _open(content, values=False)[sheet.title] if has_open_formula else None
-    return list(_rows(sheet, formulas, text_format.decimal or "."))
+        sheet = _sheet(_open(content, values=True), text_format.sheet, expected)
+        formulas = _open(content, values=False)[sheet.title] if has_open_formula else None
+        grid = list(_rows(sheet, formulas, text_format.decimal or "."))
+        width = max(map(len, grid), default=0)
+        for row in grid:
+            row.extend([""] * (width - len(row)))
+        # A sheet that openpyxl streams does not list its merged cells, so they come from its XML.
+        return grid, merged_cells.merged_ranges(archive.read(sheet._worksheet_path), grid)
 
 
 def read_workbook(
@@ -97,24 +105,30 @@ def read_workbook(
     """Give the rows below the header of the sheet that holds the input."""
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of styles that it cannot keep
-            rows = _read(content, text_format, expected)
+            grid, ranges = _read(content, text_format, expected)
     except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
         raise UnreadableFile(f"is no readable .xlsx workbook ({error}): save it as .xlsx or CSV") from error
-    width = max(map(len, rows), default=0)
 
-    def top() -> Iterator[Line]:
-        for number, row in enumerate(rows, start=1):
-            yield Line(number, [cell.strip() for cell in row] + [""] * (width - len(row)))
+    def lines() -> Iterator[Line]:
+        return (Line(number, row) for number, row in enumerate(grid, start=1))
 
-    heading = history_heading(top(), expected, file) if is_history else None
-    heading = heading or table_heading(top(), expected, file)
-    columns = zip_longest(heading.header.cells, *rows[heading.height :], fillvalue="")
+    heading = None
+    if is_history:
+        merged_cells.spread_group_names(grid, ranges)
+        heading = history_heading(lines(), expected, file)
+    heading = heading or table_heading(lines(), expected, file)
+    header = merged_cells.complete_header(heading, ranges)
+    ranges_in_data = [merged for merged in ranges if merged.rows[0] >= heading.height]
+    if is_history:
+        merged_cells.fill_history(grid, ranges_in_data)
+    else:
+        merged_cells.fill_table(grid, ranges_in_data, header, expected)
     return RawRows(
         file,
-        heading.header.cells,
+        header,
         heading.header.number or 1,
-        [pa.array(column[1:], pa.string()) for column in columns],
-        np.arange(heading.height + 1, len(rows) + 1),
+        [pa.array(column[1:], pa.string()) for column in zip(header, *grid[heading.height :], strict=True)],
+        np.arange(heading.height + 1, len(grid) + 1),
         heading.problems,
         other_headers=heading.other_headers,
     )
