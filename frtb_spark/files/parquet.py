@@ -1,5 +1,7 @@
 """Parquet files as pandas writes them: with an index, and timestamps in nanoseconds or in a time zone."""
 
+import ast
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column
+from frtb_spark.common.arrays import Column, Ints, is_filled
 from frtb_spark.files.raw import RawRows, UnreadableFile
 
 _UTC = ("UTC", "Etc/UTC", "GMT", "+00:00")
@@ -55,27 +57,70 @@ def pieces(source: Path, file: Path) -> Iterator[Piece]:
 
 
 def _on_local_clock(column: Column) -> Column:
-    """A named zone says which day was meant. UTC does not, since it may be only how the time was stored."""
+    """Drop a named zone, which says what day was meant. UTC stays: it may be only how the time was stored."""
     if pa.types.is_timestamp(column.type) and column.type.tz not in (None, *_UTC):
         return pc.local_timestamp(column)
     return column
 
 
+def _periods_as_text(column: Column, period_type: str) -> Column:
+    """Write pandas periods, which are saved as counts from 1970, as pandas does in a text file."""
+    import pandas as pd  # slow to import, and seldom needed
+
+    chunks = [getattr(chunk, "storage", chunk) for chunk in column.chunks]
+    counts = pa.chunked_array(chunks, pa.int64())
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # of business-day periods
+        frequency = pd.PeriodDtype(period_type).freq
+        periods = pd.PeriodIndex.from_ordinals(np.asarray(pc.fill_null(counts, 0)), freq=frequency)
+        return pa.array(periods.astype(str).to_numpy(), pa.string(), mask=~is_filled(counts))
+
+
+def _titled_columns(table: pa.Table, row_places: Ints) -> list[tuple[str, Column]]:
+    """List each column with its title. A pandas index comes first, unless it only counts the rows."""
+    metadata = table.schema.pandas_metadata or {}
+    index = metadata.get("index_columns", [])
+    pandas_types = {entry.get("field_name"): entry["numpy_type"] for entry in metadata.get("columns", [])}
+    columns = []
+    for title, column in zip(table.column_names, table.columns, strict=True):
+        if str(pandas_types.get(title)).startswith("period["):
+            columns.append((title, _periods_as_text(column, pandas_types[title])))
+        elif not (title.startswith("__index_level_") and pa.types.is_integer(column.type)):
+            columns.append((title, _on_local_clock(column)))
+    columns.sort(key=lambda titled: titled[0] not in index)
+    for level in index:
+        # Evenly spaced ids are saved as their start and step alone.
+        if isinstance(level, dict) and level["name"] and level["name"] not in table.column_names:
+            columns.append((str(level["name"]), pa.array(level["start"] + level["step"] * row_places)))
+    return columns
+
+
+def _names_by_level(title: str, levels: int) -> list[str]:
+    """Split a title such as `('Close', 'AA')`. Any other, such as an index's, is the name at every level."""
+    try:
+        names = ast.literal_eval(title) if title.startswith("(") else None
+    except (ValueError, SyntaxError):
+        names = None
+    if not isinstance(names, tuple) or len(names) != levels:
+        return [title] * levels
+    return [str(name or names[0] or "") for name in names]
+
+
+def _header_rows(titles: list[str], table: pa.Table) -> list[list[str]]:
+    """Give a row of names for each level of pandas' columns, the one with most distinct names first."""
+    levels = len((table.schema.pandas_metadata or {}).get("column_indexes", []))
+    if levels < 2 or not titles:
+        return [titles]
+    rows = zip(*(_names_by_level(title, levels) for title in titles), strict=True)
+    return sorted(map(list, rows), key=lambda names: len(set(names)), reverse=True)
+
+
 def arrow_rows(name: str, table: pa.Table, rows_before: int = 0) -> RawRows:
-    """Give the rows of an Arrow table. A pandas index comes first, unless it only counts the rows."""
-    places = np.arange(rows_before, rows_before + len(table))
-    index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    columns = sorted(zip(table.column_names, table.columns, strict=True), key=lambda one: one[0] not in index)
-    columns = [
-        (title, _on_local_clock(column))
-        for title, column in columns
-        if not (title.startswith("__index_level_") and pa.types.is_integer(column.type))
-    ]
-    for steps in index:  # evenly spaced ids are saved as their start and step alone
-        if isinstance(steps, dict) and steps["name"] and steps["name"] not in table.column_names:
-            columns.append((str(steps["name"]), pa.array(steps["start"] + steps["step"] * places)))
-    titles, cells = [title for title, _ in columns], [column for _, column in columns]
-    return RawRows(name, titles, None, cells, places + 1)
+    """Give the rows of an Arrow table, numbered from `rows_before` + 1."""
+    row_places = np.arange(rows_before, rows_before + len(table))
+    titled_columns = _titled_columns(table, row_places)
+    header, *other_headers = _header_rows([title for title, _ in titled_columns], table)
+    columns = [column for _, column in titled_columns]
+    return RawRows(name, header, None, columns, row_places + 1, other_headers=other_headers)
 
 
 def read_parquet(
