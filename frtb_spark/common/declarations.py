@@ -31,6 +31,8 @@ ARROW_TYPES = {
     "integer_map": pa.map_(pa.string(), pa.int64()),
 }
 
+_FOLDERS = ("inputs", "results", "log")
+
 # The columns that say which run a row belongs to, and so which rows a rerun replaces.
 _PARTITIONS = {"date": ("as_of",), "result": ("as_of", "rulebook", "approach"), "log": ()}
 _STAMPS = {
@@ -41,6 +43,8 @@ _STAMPS = {
 
 
 class ColumnDeclaration(Model):
+    """One column's type, meaning and allowed values."""
+
     type: str
     doc: str
     required: bool = False
@@ -53,6 +57,8 @@ class ColumnDeclaration(Model):
 
 
 class TableDeclaration(Model):
+    """One table's grain, key and columns, and which of its rows a rerun replaces."""
+
     name: str
     doc: str
     grain: str
@@ -63,41 +69,57 @@ class TableDeclaration(Model):
 
     @property
     def partition(self) -> tuple[str, ...]:
+        """Name the columns that pick the rows which a rerun replaces."""
         return _PARTITIONS[self.kept_by]
 
     @property
     def stamps(self) -> tuple[str, ...]:
+        """Name the columns that are added on writing, to say which run a row belongs to."""
         return _STAMPS[self.kept_by]
 
     @property
     def computed_columns(self) -> dict[str, ColumnDeclaration]:
-        """The columns of a stage's frame: all but the stamps."""
-        source = ("source_file", "source_line") if self.is_input else ()
-        return self.columns | {name: _shared()[name] for name in source}
+        """Give the columns of a stage's frame: all but the stamps."""
+        source_columns = ("source_file", "source_line") if self.is_input else ()
+        return self.columns | {name: _shared_columns()[name] for name in source_columns}
 
     @property
     def stored_columns(self) -> dict[str, ColumnDeclaration]:
-        return {name: _shared()[name] for name in self.stamps} | self.computed_columns
+        """Give the columns of the table in the lake: the stamps, then the computed ones."""
+        return {name: _shared_columns()[name] for name in self.stamps} | self.computed_columns
 
 
 def arrow_schema(columns: dict[str, ColumnDeclaration]) -> pa.Schema:
+    """Give the Arrow schema of declared columns, in their order."""
     return pa.schema([(name, ARROW_TYPES[column.type]) for name, column in columns.items()])
 
 
 @cache
-def _shared() -> dict[str, ColumnDeclaration]:
-    return {name: ColumnDeclaration(**c) for name, c in read_yaml(SCHEMAS / "_shared.yaml").items()}
+def _shared_columns() -> dict[str, ColumnDeclaration]:
+    return {name: ColumnDeclaration(**column) for name, column in read_yaml(SCHEMAS / "_shared.yaml").items()}
+
+
+@cache
+def _table_folders() -> dict[str, str]:
+    return {name: folder for folder in _FOLDERS for name in yaml_names(SCHEMAS / folder)}
 
 
 @cache
 def declaration(name: str) -> TableDeclaration:
-    content = read_yaml(SCHEMAS / f"{name}.yaml")
-    columns = {key: _shared()[key] if c == "shared" else c for key, c in content["columns"].items()}
-    return validated(TableDeclaration, content | {"name": name, "columns": columns}, f"schemas/{name}.yaml")
+    """Give the declaration of the table `name`, with its shared columns filled in."""
+    folder = _table_folders().get(name, "results")
+    content = read_yaml(SCHEMAS / folder / f"{name}.yaml")
+    columns = {
+        column_name: _shared_columns()[column_name] if column == "shared" else column
+        for column_name, column in content["columns"].items()
+    }
+    origin = f"schemas/{folder}/{name}.yaml"
+    return validated(TableDeclaration, content | {"name": name, "columns": columns}, origin)
 
 
 @cache
 def schema_of(name: str) -> pa.Schema:
+    """Give the Arrow schema of a table as a stage computes it, without the stamps."""
     return arrow_schema(declaration(name).computed_columns)
 
 
@@ -108,7 +130,8 @@ def columns_lacking(name: str, present: Collection[str]) -> pa.Schema:
 
 
 def table_names() -> list[str]:
-    return yaml_names(SCHEMAS)
+    """List every declared table, in alphabetical order."""
+    return sorted(_table_folders())
 
 
 @cache
