@@ -29,30 +29,37 @@ PROBLEMS = pa.schema(
         ("warning", pa.bool_()),
     ]
 )
-SHOWN = 10
+FAULTS_SHOWN = 10  # in one message
 _LONGEST_VALUE = 60
 
 
 class Problems:
-    """Collects the faults of `rows`, a table with `source_file` and `source_line`."""
+    """The faults and warnings of `rows`, a table with `source_file` and `source_line`.
+
+    `bad` says which rows have a fault so far.
+    """
 
     def __init__(self, rows: pa.Table) -> None:
         self.rows = rows
         self.bad = np.zeros(len(rows), dtype=bool)
-        self._found: list[pa.Table] = []
+        self._tables: list[pa.Table] = []
 
     def add(self, mask: Bools, column: str | None, reason: str | Column, *, warning: bool = False) -> None:
-        """`reason` is one text, or a column of them. A warning does not refuse its row."""
+        """Record a fault for each row that `mask` picks.
+
+        `reason` is one text, or a column with one for each row. A warning does not refuse its row.
+        """
         if not mask.any():
             return
         rows = self.rows.filter(mask)
         is_shown = column in rows.column_names and not pa.types.is_nested(rows[column].type)
         value = rows[column].cast(pa.string()) if is_shown else None
         reason = reason if isinstance(reason, str) else reason.filter(mask)
-        self._found.append(
+        self._tables.append(
             build_table(PROBLEMS, rows, column=column, value=value, reason=reason, warning=warning)
         )
-        self.bad |= mask & (not warning)
+        if not warning:
+            self.bad |= mask
 
     def check(
         self, column: str | None, why: Callable[..., str | None], *columns: Column, warning: bool = False
@@ -62,20 +69,27 @@ class Problems:
         self.add(is_filled(reason) & ~self.bad, column, reason, warning=warning)
 
     def blame(self, row: Ints, column: str | None, reason: Column, *, warning: bool = False) -> None:
-        """`reason` runs along `row`, where a row may stand many times. Rows still good get their first."""
-        place = np.full(len(self.bad), -1)
-        place[row[::-1]] = np.arange(len(row))[::-1]
-        found = place >= 0
-        self.add(found & ~self.bad, column, reason.take(pa.array(place, mask=~found)), warning=warning)
+        """Give each row that is still good the first of its reasons.
+
+        `reason` runs along `row`, which holds places in `rows` and may repeat them.
+        """
+        first_mention = np.full(len(self.bad), -1)
+        first_mention[row[::-1]] = np.arange(len(row))[::-1]
+        is_blamed = first_mention >= 0
+        first_reason = reason.take(pa.array(first_mention, mask=~is_blamed))
+        self.add(is_blamed & ~self.bad, column, first_reason, warning=warning)
 
     def include(self, problems: pa.Table) -> None:
-        self._found.append(problems)
+        """Record a `PROBLEMS` table as it stands, without marking any row as bad."""
+        self._tables.append(problems)
 
     def table(self) -> pa.Table:
-        return stack_tables(PROBLEMS, self._found)
+        """Give all that was recorded, as a `PROBLEMS` table."""
+        return stack_tables(PROBLEMS, self._tables)
 
     def first_fault(self) -> str:
-        return describe(next(row for row in self.table().to_pylist() if not row["warning"]))
+        """Describe the first fault that is no warning. There must be one."""
+        return describe_problem(next(row for row in self.table().to_pylist() if not row["warning"]))
 
 
 def problem(
@@ -87,11 +101,13 @@ def problem(
     *,
     warning: bool = False,
 ) -> pa.Table:
+    """Give a `PROBLEMS` table of one row. A fault of the whole file has no line."""
     values = [file, line, column, None if value is None else str(value), reason, warning]
     return pa.table([[value] for value in values], schema=PROBLEMS)
 
 
-def describe(row: Mapping[str, Any]) -> str:
+def describe_problem(row: Mapping[str, Any]) -> str:
+    """Give a row of `PROBLEMS` as one line: its file, line, column, value and reason."""
     place = row["source_file"] + (f", line {row['source_line']}" if row["source_line"] else "")
     value = row["value"]
     if value is not None:
@@ -100,25 +116,31 @@ def describe(row: Mapping[str, Any]) -> str:
 
 
 def refusal(first: Iterable[Mapping[str, Any]], count: int, advice: str = "") -> InputError:
-    lines = [f"  {describe(row)}" for row in first]
-    more = [f"  and {count - len(lines):,} more"] if count > len(lines) else []
-    return InputError(
-        "\n".join([f"the input has {count:,} fault{'s' * (count != 1)}{advice}", *lines, *more])
-    )
+    """Give the error for `count` faults, which lists the `first` of them. `advice` ends its first line."""
+    lines = [f"  {describe_problem(row)}" for row in first]
+    if count > len(lines):
+        lines.append(f"  and {count - len(lines):,} more")
+    noun = "fault" if count == 1 else "faults"
+    return InputError("\n".join([f"the input has {count:,} {noun}{advice}", *lines]))
 
 
 def summarise_warning(first: Mapping[str, Any], count: int) -> str:
     """Give one line for `count` warnings of one kind, which shows the first."""
     if count == 1:
-        return describe(first) + (" (1 trade)" if first["column"] == "trade_id" else "")
+        return describe_problem(first) + (" (1 trade)" if first["column"] == "trade_id" else "")
     in_all = f": {count:,} trades" if first["column"] == "trade_id" else ""
-    return f"{describe(first)} (and {count - 1:,} more like it{in_all})"
+    return f"{describe_problem(first)} (and {count - 1:,} more like it{in_all})"
 
 
-def summarised(found: pa.Table) -> list[str]:
-    """A line for each kind of problem."""
-    kind = group_codes(found["column"], found["reason"])
+def summarise_warnings(problems: pa.Table) -> list[str]:
+    """Give a line for each kind of problem, which is each distinct column and reason."""
+    kinds = group_codes(problems["column"], problems["reason"])
+    examples = problems.take(first_rows(kinds)).to_pylist()
     return [
-        summarise_warning(*pair)
-        for pair in zip(found.take(first_rows(kind)).to_pylist(), np.bincount(kind), strict=True)
+        summarise_warning(first, count) for first, count in zip(examples, np.bincount(kinds), strict=True)
     ]
+
+
+SHOWN = FAULTS_SHOWN  # HANDOVER
+describe = describe_problem  # HANDOVER
+summarised = summarise_warnings  # HANDOVER

@@ -27,6 +27,8 @@ M = TypeVar("M", bound=Model)
 
 
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """A safe loader that refuses a repeated key."""
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         # Plain YAML lets the last of two equal keys win in silence.
         keys = [key.value for key, _ in node.value]
@@ -36,6 +38,7 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
+    """Read a YAML file of names and values. Refuse one that is unreadable, or that repeats a key."""
     try:
         content = yaml.load(path.read_bytes(), Loader=_Loader)
     except OSError as error:
@@ -48,7 +51,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 
 def merged(base: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:
-    """Mappings merge key by key; any other value is replaced whole."""
+    """Lay `override` over `base`: mappings merge key by key, and any other value is replaced whole."""
     result = dict(base)
     for key, value in override.items():
         both_mappings = isinstance(value, dict) and isinstance(base.get(key), dict)
@@ -57,6 +60,7 @@ def merged(base: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:
 
 
 def validated(model: type[M], content: dict[str, Any], origin: str) -> M:
+    """Build `model` from `content`, or refuse it with every cause, under the name `origin`."""
     try:
         return model.model_validate(content)
     except ValidationError as error:
@@ -69,7 +73,7 @@ def validated(model: type[M], content: dict[str, Any], origin: str) -> M:
 
 
 def yaml_names(folder: Any) -> list[str]:
-    """Of a folder of the package's, which may be inside a zip file."""
+    """List the YAML files of one of the package's folders, which may be inside a zip file."""
     return sorted(
         file.name.removesuffix(".yaml")
         for file in folder.iterdir()

@@ -1,0 +1,67 @@
+"""Building, splitting, matching and netting Arrow tables."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays.columns import Column, Ints, as_floats
+from frtb_spark.common.arrays.groups import distinct_rows, first_rows, group_codes, group_count, group_sum
+
+
+def _as_column(value: Any, length: int, kind: pa.DataType | None = None) -> Column:
+    if isinstance(value, pa.Array | pa.ChunkedArray):
+        return value if kind is None else value.cast(kind)
+    if isinstance(value, np.ndarray | list):
+        return pa.array(value, kind)
+    return pa.nulls(length, kind) if value is None else pa.repeat(pa.scalar(value, kind), length)
+
+
+def with_columns(table: pa.Table, **columns: Any) -> pa.Table:
+    """Add or replace columns; a scalar fills its column."""
+    result = dict(zip(table.column_names, table.columns, strict=True))
+    for name, value in columns.items():
+        result[name] = _as_column(value, len(table), result[name].type if name in result else None)
+    return pa.table(result)
+
+
+def build_table(schema: pa.Schema, base: pa.Table, **columns: Any) -> pa.Table:
+    """Build a table of `schema` from the named `columns`, then those that `base` has, then blanks."""
+    if unknown := columns.keys() - set(schema.names):
+        raise KeyError(f"not in the schema: {sorted(unknown)}")
+    values: Mapping[str, Any] = dict(zip(base.column_names, base.columns, strict=True)) | columns
+    return pa.table(
+        [_as_column(values.get(field.name), len(base), field.type) for field in schema], schema=schema
+    )
+
+
+def stack_tables(schema: pa.Schema, tables: Iterable[pa.Table]) -> pa.Table:
+    """Stack tables of one schema. With none, give an empty table."""
+    return pa.concat_tables([schema.empty_table(), *tables])
+
+
+def split_by(table: pa.Table, *keys: str) -> Iterator[tuple[tuple[Any, ...], pa.Table]]:
+    """Give each distinct key with its rows. It is for keys with few values, such as types and buckets."""
+    values, codes = distinct_rows(*(table[key] for key in keys))
+    ordered = table.take(np.argsort(codes, kind="stable"))
+    counts = np.bincount(codes)
+    for value, stop, count in zip(values, np.cumsum(counts), counts, strict=True):
+        yield value, ordered.slice(stop - count, count)
+
+
+def matching_rows(table: pa.Table, rows: pa.Table, keys: Sequence[str]) -> Ints:
+    """Give, for each of `rows`, the row of `table` with the same `keys`, or -1."""
+    codes = group_codes(
+        *(pa.chunked_array([*table[key].chunks, *rows[key].chunks], table[key].type) for key in keys)
+    )
+    place = np.full(group_count(codes), -1)
+    place[codes[: len(table)]] = np.arange(len(table))
+    return place[codes[len(table) :]]
+
+
+def net_rows(table: pa.Table, keys: Sequence[str], amounts: Sequence[str]) -> pa.Table:
+    """Give one row for each distinct key, with `amounts` summed. A blank amount counts as zero."""
+    codes = group_codes(*(table[key] for key in keys))
+    sums = {name: group_sum(codes, as_floats(table[name], 0.0)) for name in amounts}
+    return with_columns(table.select(keys).take(first_rows(codes)), **sums)
