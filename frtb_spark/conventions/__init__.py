@@ -1,1 +1,1 @@
-"""Market conventions: currencies, countries, calendars, day counts and periods."""
+"""Market conventions: currencies, countries, ratings, calendars, day counts, periods and tenors."""

@@ -21,7 +21,10 @@ def _countries() -> frozenset[str]:
 
 @cache
 def _aliases() -> dict[str, str]:
-    """CLDR's former two-letter codes are left out: they are so long out of use that one is likely a slip."""
+    """Give the two-letter code for each three-letter code and market alias.
+
+    CLDR's former two-letter codes are left out: they are so long out of use that one is likely a slip.
+    """
     three_letters = {
         code: successors[0]
         for code, successors in get_global("territory_aliases").items()
@@ -31,7 +34,7 @@ def _aliases() -> dict[str, str]:
 
 
 def parse_country(text: str) -> str:
-    """Return the two-letter code that `text` stands for, or raise ValueError with the reason."""
+    """Give the two-letter code that `text` stands for, or raise ValueError with the reason."""
     code = _aliases().get(text.upper(), text.upper())
     if not re.fullmatch("[A-Z]{2}", code):
         raise ValueError("has the wrong form: use an ISO 3166 two-letter code")
@@ -39,13 +42,13 @@ def parse_country(text: str) -> str:
 
 
 def is_country(code: str) -> bool:
-    """Return whether a two-letter code is that of a country today, or one of `SUPRANATIONAL`."""
+    """Say whether a two-letter code is that of a country today, or one of `SUPRANATIONAL`."""
     return code in _countries()
 
 
 @cache
 def domestic_currencies(country: str) -> frozenset[str]:
-    """Return the country's legal tender today, with its offshore code. A supranational has none."""
+    """Give the country's legal tender today, with its offshore code. A supranational has none."""
     code = _aliases().get(country, country)  # An older lake may hold UK.
     if code in SUPRANATIONAL:
         return frozenset()

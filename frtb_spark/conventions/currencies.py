@@ -38,7 +38,7 @@ _MINOR_UNITS = {
 
 @cache
 def _currencies() -> frozenset[str]:
-    """Retired currencies and units of account are among them."""
+    """Give every known code, with retired currencies and units of account."""
     return frozenset(get_global("all_currencies")).union(OFFSHORE, _LOCAL_ISSUES) - _PLACEHOLDERS
 
 
@@ -47,15 +47,20 @@ def _decimal_places(currency: str) -> int:
     return int(fractions.get(currency, fractions["DEFAULT"])[0])
 
 
+def has_minor_unit_mark(code: str) -> bool:
+    """Say whether a code has the small last letter of a minor unit, as GBp has."""
+    return bool(re.fullmatch("[A-Z]{2}[a-z]", code))
+
+
 def parse_currency(text: str) -> str:
-    """Return the code as it is stored, or raise ValueError with the reason.
+    """Give the code as it is stored, or raise ValueError with the reason.
 
     That is in capitals, but for the small last letter with which price feeds mark a minor unit, as in GBp.
     """
     if not re.fullmatch("[A-Za-z]{3}", text):
         raise ValueError("has the wrong form: use an ISO 4217 code")
     code = text.upper()
-    if re.fullmatch("[A-Z]{2}[a-z]", text) and code in _currencies() and code not in METALS:
+    if has_minor_unit_mark(text) and code in _currencies() and code not in METALS:
         if not _decimal_places(code):
             raise ValueError(f"is written as a minor unit, and {code} has none: write {code}")
         return text
@@ -63,14 +68,14 @@ def parse_currency(text: str) -> str:
 
 
 def unit_of(code: str) -> Unit:
-    """Return the currency behind a stored code, and the code's size in it."""
-    if re.fullmatch("[A-Z]{2}[a-z]", code):
+    """Give the currency behind a stored code, and the code's size in it."""
+    if has_minor_unit_mark(code):
         return Unit(code.upper(), 10.0 ** -_decimal_places(code.upper()))
     return _MINOR_UNITS.get(code) or Unit(_ALIASES.get(code, code), 1.0)
 
 
-def why_unknown(*codes: str) -> str | None:
-    """Return a warning for those of the stored `codes` that are no currency, or None if all are."""
+def why_unknown_currency(*codes: str) -> str | None:
+    """Give a warning for those of the stored `codes` that are no currency, or None if all are."""
     unknown = [code for code in codes if unit_of(code).currency not in _currencies()]
     if not unknown:
         return None
@@ -78,7 +83,7 @@ def why_unknown(*codes: str) -> str | None:
 
 
 def rate_of(code: str, rates: Mapping[str, float]) -> float:
-    """Return the worth of one `code`, from the rate of any unit of its currency. It is NaN without one."""
+    """Give the worth of one `code`, from the rate of any unit of its currency. It is NaN without one."""
     unit = unit_of(code)
     for quoted in (code, unit.currency, *rates):
         if quoted in rates and unit_of(quoted).currency == unit.currency:
@@ -87,13 +92,16 @@ def rate_of(code: str, rates: Mapping[str, float]) -> float:
 
 
 def rate_bucket(currency: str, reporting: str) -> str:
-    """Return the currency's interest-rate bucket, which its onshore and offshore curves share (MAR21.8)."""
+    """Give the currency's interest-rate bucket, which its onshore and offshore curves share (MAR21.8)."""
     onshore = OFFSHORE.get(currency, currency)
     return reporting if onshore == OFFSHORE.get(reporting, reporting) else onshore
 
 
 def curve_label(currency: str, curve: str | None) -> str | None:
-    """Return a name for the curve that tells an offshore one from its onshore namesake (MAR21.8)."""
+    """Give a name for the curve that tells an offshore one from its onshore namesake (MAR21.8)."""
     if currency not in OFFSHORE or currency in (curve or ""):
         return curve
     return f"{currency} {curve}" if curve else currency
+
+
+why_unknown = why_unknown_currency  # HANDOVER

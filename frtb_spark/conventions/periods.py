@@ -3,12 +3,13 @@
 import re
 from typing import NamedTuple
 
+MOST_FLOWS_PER_TRADE = 20_000  # supplied or scheduled: daily for 75 years
 _MONTHS_AND_DAYS = {"Y": (12, 0), "M": (1, 0), "W": (0, 7), "D": (0, 1)}
 _SPARE_DAYS = 5  # a year of 360 or 364 days is still a year
 
 
 class Period(NamedTuple):
-    """One of the two is zero."""
+    """A length in months or in days. The other of the two is zero."""
 
     months: int
     days: int

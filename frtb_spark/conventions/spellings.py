@@ -49,13 +49,18 @@ def name_key(name: str) -> str:
     return re.sub(r"[^\w+]|_", "", name.upper())
 
 
-def _by_key(spellings: dict[str, str]) -> dict[str, str]:
-    return {name_key(name): own for own, others in spellings.items() for name in (own, *others.split(","))}
+def _engine_names(spellings: dict[str, str]) -> dict[str, str]:
+    """Give the engine's name for the `name_key` of each spelling."""
+    return {
+        name_key(spelling): engine_name
+        for engine_name, other_names in spellings.items()
+        for spelling in (engine_name, *other_names.split(","))
+    }
 
 
-_DAY_COUNT_NAMES = _by_key(_DAY_COUNTS)
-_BUSINESS_DAY_NAMES = _by_key(_BUSINESS_DAYS)
-_FREQUENCY_NAMES = _by_key(_FREQUENCIES)
+_DAY_COUNT_NAMES = _engine_names(_DAY_COUNTS)
+_BUSINESS_DAY_NAMES = _engine_names(_BUSINESS_DAYS)
+_FREQUENCY_NAMES = _engine_names(_FREQUENCIES)
 
 
 def parse_day_count(text: str) -> str:
@@ -81,7 +86,7 @@ def parse_period(text: str) -> str:
         return _FREQUENCY_NAMES[label]
     if match := re.fullmatch(r"P?0*([0-9]+)([YMWD]|YEARS?|MONTHS?|WEEKS?|DAYS?)", label):
         label = match[1] + match[2][0]
-    period_of(label)
+    period_of(label)  # It refuses what is no period.
     return label
 
 

@@ -8,12 +8,15 @@ from frtb_spark.common.arrays import Floats, Ints
 
 
 def grid_weights(tenor: Floats, grid: Sequence[float]) -> Floats:
-    """Linear weights, (tenors, grid points); each row sums to 1. Beyond an end, all goes to that end."""
+    """Give each tenor's linear weights on the grid, with shape (tenors, grid points).
+
+    Tenors and grid are in one unit. Each row sums to 1, and beyond an end all goes to that end.
+    """
     return np.column_stack([np.interp(tenor, grid, unit) for unit in np.eye(len(grid))])
 
 
 def spread_on_grid(tenor: Floats, grid: Sequence[float]) -> tuple[Ints, Ints, Floats]:
-    """The non-zero `grid_weights`, as (row, grid point, weight)."""
+    """Give the non-zero `grid_weights` as three arrays: the tenor's row, the grid point and the weight."""
     position = np.interp(tenor, grid, np.arange(len(grid)))
     lower = position.astype(np.int64)
     upper_weight = position - lower

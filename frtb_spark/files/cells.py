@@ -31,7 +31,7 @@ _DATE = re.compile(
     r")(,?[ t]\d\d?:\d\d.*)?",
     re.IGNORECASE,
 )
-_TENOR = re.compile(r"\d+ ?(d|w|m|y|mo|yr|wk|day|year)s?", re.IGNORECASE)
+_DURATION = re.compile(r"\d+ ?(d|w|m|y|mo|yr|wk|day|year)s?", re.IGNORECASE)
 _LARGEST_EXACT = 2.0**53
 
 
@@ -47,7 +47,7 @@ def looks_like_date(cell: str) -> bool:
 
 def looks_like_number(cell: str) -> bool:
     """Say whether a cell has the shape of a number, with any sign or unit beside it."""
-    return bool(_NUMBER.fullmatch(cell)) and not _TENOR.fullmatch(cell) and not looks_like_date(cell)
+    return bool(_NUMBER.fullmatch(cell)) and not _DURATION.fullmatch(cell) and not looks_like_date(cell)
 
 
 def is_like(pattern: str, cell: str) -> bool:
@@ -56,37 +56,38 @@ def is_like(pattern: str, cell: str) -> bool:
 
 
 def are_like(pattern: str, column: Column) -> Bools:
-    """Say the same of each cell of a column. One of numbers or dates has no such cell."""
+    """Say which cells wholly match one of this module's patterns. No number or date does."""
     if not pa.types.is_string(column.type):
         return np.zeros(len(column), dtype=bool)
     return as_flags(pc.match_substring_regex(column, f"^({pattern})$", ignore_case=True))
 
 
-def _characters(column: Column) -> Iterator[bytes]:
+def _text_buffers(column: Column) -> Iterator[bytes]:
+    """Give the bytes of a text column's cells, end to end, one chunk at a time."""
     if pa.types.is_string(column.type) and column.null_count < len(column):
         for chunk in pa.chunked_array(column).chunks:
             yield bytes(chunk.buffers()[2] or b"")
 
 
 def _has_letters(text: bytes, word: bytes) -> bool:
-    """One byte is found many times faster than a word is."""
+    """Say whether each letter of `word` is in `text`. One byte is found many times faster than a word."""
     return all(small in text or capital in text for small, capital in zip(word, word.upper(), strict=True))
 
 
 def may_hold(column: Column, *words: bytes) -> bool:
     """Say whether any cell may hold one of the lower-case `words`. It is far quicker than a pattern."""
     return any(
-        _has_letters(text, word) and word in text.lower() for text in _characters(column) for word in words
+        _has_letters(text, word) and word in text.lower() for text in _text_buffers(column) for word in words
     )
 
 
 def is_all_plain(column: Column) -> bool:
     """Say whether a column has only numbers with no sign of a currency, and no mark for no value."""
-    if any(text.translate(None, b"0123456789.,+-eE") for text in _characters(column)):
+    if any(text.translate(None, b"0123456789.,+-eE") for text in _text_buffers(column)):
         return False
-    return (
-        not pa.types.is_string(column.type) or not is_one_of(column, "-", "--", "---", ".", "..", "...").any()
-    )
+    if not pa.types.is_string(column.type):
+        return True
+    return not is_one_of(column, "-", "--", "---", ".", "..", "...").any()
 
 
 def has_lost_digits(column: Column) -> Bools:
@@ -103,6 +104,5 @@ def as_names(column: Column) -> Column:
         return text
     numbers = as_floats(column)
     is_whole = (np.floor(numbers) == numbers) & ~has_lost_digits(column)
-    return choose_text(
-        is_whole, pa.array(np.where(is_whole, numbers, 0).astype(np.int64)).cast(pa.string()), text
-    )
+    digits = pa.array(np.where(is_whole, numbers, 0).astype(np.int64)).cast(pa.string())
+    return choose_text(is_whole, digits, text)

@@ -1,9 +1,11 @@
 """Bounds on input, far above real use. They turn a runaway file into a quick refusal. See docs/inputs.md."""
 
+from frtb_spark.conventions.periods import MOST_FLOWS_PER_TRADE  # HANDOVER
+
+FLOWS_PER_TRADE = MOST_FLOWS_PER_TRADE  # HANDOVER
 FIELD_CHARACTERS = 10_000
 COLUMNS = 50_000
 HEADING_ROWS = 2_000  # the header is among these
-FLOWS_PER_TRADE = 20_000  # supplied ones: daily for 75 years
 TEXT_BYTES = 2**31 - 1  # of one file, packed or not: Spark hands it to a task as one array
 WORKBOOK_BYTES = 2**29  # unpacked
 WORKBOOK_CELLS = 50_000_000
@@ -12,4 +14,5 @@ ALWAYS_UNPACKED_BYTES = 2**26
 
 
 def unpacked_bytes(packed: int, most: int) -> int:
+    """Give the size to which a file of `packed` bytes may unpack. It is never above `most`."""
     return min(max(PACKING_RATIO * packed, ALWAYS_UNPACKED_BYTES), most)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Bools, Column, as_flags, choose_text
 
-PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _SPACES = "[ '\u00a0\u202f\u2009\u2019]"
 _EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
@@ -19,8 +19,8 @@ def _matches(column: Column, pattern: str) -> Bools:
     return as_flags(pc.match_substring_regex(column, pattern))
 
 
-def _signed(column: Column) -> Column:
-    """With the sign in front and no percent sign: (5), 5- and a typographic minus are all -5."""
+def _with_leading_sign(column: Column) -> Column:
+    """Put the sign in front and drop a percent sign: (5), 5- and a typographic minus are all -5."""
     for pattern, replacement in (
         (rf"{_SPACES}*%(\)?)$", r"\1"),
         ("^[-\u2212\u2013] *", "-"),
@@ -31,38 +31,54 @@ def _signed(column: Column) -> Column:
     return column
 
 
-def _form(decimal: str) -> str:
-    """Groups of three, or of two as in India, before the last three."""
+def _number_pattern(decimal: str) -> str:
+    """Give the pattern of a number in groups of three, or of two as in India before the last three."""
     point, group = (r"\.", ",") if decimal == "." else (",", r"\.")
     grouped = "|".join(rf"[1-9]\d{{0,2}}({mark}\d{{2,3}})*{mark}\d{{3}}" for mark in (group, _SPACES))
     return rf"^[+-]?(({grouped}|\d+)({point}\d*)?|{point}\d+)([eE][+-]?\d+)?$"
 
 
 def decimal_mark(columns: Sequence[Column], point_is_plain: bool) -> str | None:
-    """None if no number reads one way only, or if they disagree. Under `point_is_plain`, 1.234 does."""
+    """Give the decimal mark that the numbers show, or None if none settles it or they disagree.
+
+    Under `point_is_plain`, 1.234 settles it, as long as no number has a comma.
+    """
     texts = [column for column in columns if pa.types.is_string(column.type)]
     if point_is_plain and not any(pc.any(pc.match_substring(column, ",")).as_py() for column in texts):
         return "."
     shown = set()
-    for column in (_signed(pc.unique(column)) for column in texts):
-        point, comma = _matches(column, _form(".")), _matches(column, _form(","))
-        shown |= {mark for mark, alone in ((".", point & ~comma), (",", comma & ~point)) if alone.any()}
+    for column in texts:
+        distinct = _with_leading_sign(pc.unique(column))
+        fits_point = _matches(distinct, _number_pattern("."))
+        fits_comma = _matches(distinct, _number_pattern(","))
+        if (fits_point & ~fits_comma).any():
+            shown.add(".")
+        if (fits_comma & ~fits_point).any():
+            shown.add(",")
     return shown.pop() if len(shown) == 1 else None
 
 
 def read_numbers(written: Column, decimal: str | None) -> tuple[Column, Bools, Bools]:
-    """From text: the numbers, blank where unreadable; which had a percent sign; and which read two ways."""
-    none = as_flags(pa.nulls(len(written), pa.bool_()))
+    """Read texts as floats, and say which had a percent sign and which could be read two ways.
+
+    A text that is unreadable, or that reads two ways because `decimal` is None, gives a blank. 5% is 0.05.
+    """
+    no_rows = as_flags(pa.nulls(len(written), pa.bool_()))
     if decimal == ".":
         try:
-            return written.cast(pa.float64()), none, none
+            return written.cast(pa.float64()), no_rows, no_rows
         except pa.ArrowInvalid:
-            pass
-    text, is_percent = _signed(written), _matches(written, r"%\)?$")
-    is_ambiguous = _matches(text, _EITHER_WAY) if decimal is None else none
-    text = choose_text(_matches(text, _form(decimal or ".")) & ~is_ambiguous, text, None)
-    text = pc.replace_substring_regex(text, f"{_SPACES}|{'[.]' if decimal == ',' else ','}", "")
+            pass  # Some number is not plain, so all take the slower way.
+    text = _with_leading_sign(written)
+    is_percent = _matches(written, r"%\)?$")
+    is_ambiguous = _matches(text, _EITHER_WAY) if decimal is None else no_rows
+    text = choose_text(_matches(text, _number_pattern(decimal or ".")) & ~is_ambiguous, text, None)
+    thousands_mark = "[.]" if decimal == "," else ","
+    text = pc.replace_substring_regex(text, f"{_SPACES}|{thousands_mark}", "")
     text = pc.replace_substring(text, ",", ".")
     # The exponent divides by a hundred with one rounding, so that 5.1% is the very number that 0.051 is.
     text = choose_text(is_percent, pc.binary_join_element_wise(text, "e-2", ""), text)
-    return choose_text(_matches(text, PLAIN), text, None).cast(pa.float64()), is_percent, is_ambiguous
+    return choose_text(_matches(text, PLAIN_NUMBER), text, None).cast(pa.float64()), is_percent, is_ambiguous
+
+
+PLAIN = PLAIN_NUMBER  # HANDOVER

@@ -1,4 +1,4 @@
-"""Parquet files as pandas writes them: with an index, and timestamps in nanoseconds or in a time zone."""
+"""Parquet files as pandas writes them: with an index, levels of columns, periods and time zones."""
 
 import ast
 import warnings
@@ -19,7 +19,7 @@ _BLANK_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 
 class Piece(NamedTuple):
-    """One row group of a file."""
+    """One row group of a file, as the arguments of `read_parquet`."""
 
     source: str
     file: str
@@ -39,21 +39,21 @@ def _open(file: Path | str) -> Any:
 
 def needs_arrow(file: Path) -> bool:
     """Say whether a file has what Spark's reader refuses or loses: an index, timestamps, untyped blanks."""
-    with _open(file) as opened:
-        schema = opened.schema_arrow
-        has_timestamps = any(column.logical_type.type == "TIMESTAMP" for column in opened.schema)
+    with _open(file) as parquet_file:
+        schema = parquet_file.schema_arrow
+        has_timestamps = any(column.logical_type.type == "TIMESTAMP" for column in parquet_file.schema)
     return has_timestamps or schema.pandas_metadata is not None or pa.null() in schema.types
 
 
-def pieces(source: Path, file: Path) -> Iterator[Piece]:
+def list_pieces(source: Path, file: Path) -> Iterator[Piece]:
     """List the row groups of one of a source's files."""
-    with _open(file) as opened:
-        before = 0
-        if not opened.num_row_groups:
-            yield Piece(str(source), str(file), None, before, str(Path.cwd()))
-        for group in range(opened.num_row_groups):
-            yield Piece(str(source), str(file), group, before, str(Path.cwd()))
-            before += opened.metadata.row_group(group).num_rows
+    with _open(file) as parquet_file:
+        rows_before = 0
+        if not parquet_file.num_row_groups:
+            yield Piece(str(source), str(file), None, rows_before, str(Path.cwd()))
+        for group in range(parquet_file.num_row_groups):
+            yield Piece(str(source), str(file), group, rows_before, str(Path.cwd()))
+            rows_before += parquet_file.metadata.row_group(group).num_rows
 
 
 def _on_local_clock(column: Column) -> Column:
@@ -87,11 +87,13 @@ def _titled_columns(table: pa.Table, row_places: Ints) -> list[tuple[str, Column
         elif not (title.startswith("__index_level_") and pa.types.is_integer(column.type)):
             columns.append((title, _on_local_clock(column)))
     columns.sort(key=lambda titled: titled[0] not in index)
-    for level in index:
-        # Evenly spaced ids are saved as their start and step alone.
-        if isinstance(level, dict) and level["name"] and level["name"] not in table.column_names:
-            columns.append((str(level["name"]), pa.array(level["start"] + level["step"] * row_places)))
-    return columns
+    # Evenly spaced ids are saved as their start and step alone.
+    evenly_spaced = [
+        (str(level["name"]), pa.array(level["start"] + level["step"] * row_places))
+        for level in index
+        if isinstance(level, dict) and level["name"] and level["name"] not in table.column_names
+    ]
+    return columns + evenly_spaced
 
 
 def _names_by_level(title: str, levels: int) -> list[str]:
@@ -127,14 +129,17 @@ def read_parquet(
     source: str, file: str, row_group: int | None = None, rows_before: int = 0, working_folder: str = ""
 ) -> RawRows:
     """Give the rows of a file, or of one row group. Folders such as `desk=Rates` give columns too."""
-    with _open(Path(working_folder, file)) as opened:
+    with _open(Path(working_folder, file)) as parquet_file:
         try:
-            table = opened.read() if row_group is None else opened.read_row_group(row_group)
+            table = parquet_file.read() if row_group is None else parquet_file.read_row_group(row_group)
         except (OSError, pa.ArrowException) as error:
             raise UnreadableFile(f"is a damaged Parquet file: {error}") from error
     for folder in Path(file).relative_to(source).parts[:-1]:
-        title, is_partition, value = map(unquote, folder.partition("="))
-        if is_partition and title not in table.column_names:
+        title, equals_sign, value = map(unquote, folder.partition("="))
+        if equals_sign and title not in table.column_names:
             text = pa.scalar(None if value == _BLANK_PARTITION else value, pa.string())
             table = table.append_column(title, pa.repeat(text, len(table)))
     return arrow_rows(file, table, rows_before)
+
+
+pieces = list_pieces  # HANDOVER

@@ -22,9 +22,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.problems import PROBLEMS
 from frtb_spark.files import limits
-from frtb_spark.files.cells import header_key
-
-__all__ = ["IS_AN_ERROR", "IS_A_TOTAL", "Line", "RawRows", "UnreadableFile", "header_key"]
+from frtb_spark.files.cells import header_key as header_key  # HANDOVER: keep a plain import
 
 IS_A_TOTAL = "looks like a total row, which would count other rows twice: remove it"
 IS_AN_ERROR = "is a spreadsheet's error, and no name or value: repair its formula"
@@ -55,13 +53,13 @@ class Line(NamedTuple):
 
 
 def _blank_for_nan(column: Column) -> Column:
-    """NaN is how pandas says that a cell is blank."""
+    """Turn NaN into null, since it is how pandas says that a cell is blank."""
     is_nan = pc.is_nan(column)
     return pc.if_else(is_nan, None, column) if pc.any(is_nan).as_py() else column
 
 
 def _tidy(column: Column) -> Column:
-    """Numbers and dates stay as they are. The rest becomes trimmed text, and blank text becomes null."""
+    """Keep numbers and dates, and turn the rest into trimmed text, with null for a blank."""
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     if pa.types.is_float64(column.type):
@@ -81,13 +79,34 @@ def _tidy(column: Column) -> Column:
     return pc.if_else(is_blank, pa.scalar(None, pa.string()), text) if pc.any(is_blank).as_py() else text
 
 
+def _refuse_long_field(title: str, column: Column, lines: Ints) -> None:
+    if not pa.types.is_string(column.type):
+        return
+    # Bytes are quicker to count than characters, and are never fewer.
+    most_bytes = pc.max(pc.binary_length(column)).as_py() or 0
+    if most_bytes <= limits.FIELD_CHARACTERS:
+        return
+    is_too_long = pc.greater(pc.utf8_length(column), limits.FIELD_CHARACTERS)
+    first_row = pc.index(is_too_long, True).as_py()
+    if first_row >= 0:
+        raise UnreadableFile(
+            f"has more than {limits.FIELD_CHARACTERS:,} characters in one {title[:60]} field",
+            int(lines[first_row]),
+        )
+
+
 @dataclass
 class RawRows:
+    """A file's rows below its header, as columns of trimmed text, floats or dates.
+
+    Blank cells are null, and rows that are wholly blank are left out.
+    """
+
     file: str
     header: list[str]
-    header_line: int | None
+    header_line: int | None  # None where the format has no header row, as in Parquet
     columns: list[Column]
-    lines: Ints
+    lines: Ints  # each row's line in the file, from 1
     problems: pa.Table = field(default_factory=PROBLEMS.empty_table)
 
     point_is_plain: bool = True  # whether 1.234 needs no other number to show that it is no thousands
@@ -97,34 +116,27 @@ class RawRows:
     def __post_init__(self) -> None:
         self.columns = [_tidy(column) for column in self.columns]
         for title, column in zip(self.header, self.columns, strict=True):
-            if (
-                not pa.types.is_string(column.type)
-                or (pc.max(pc.binary_length(column)).as_py() or 0) <= limits.FIELD_CHARACTERS
-            ):
-                continue
-            too_long = pc.greater(pc.utf8_length(column), limits.FIELD_CHARACTERS)
-            if (at := pc.index(too_long, True).as_py()) >= 0:
-                raise UnreadableFile(
-                    f"has more than {limits.FIELD_CHARACTERS:,} characters in one {title[:60]} field",
-                    int(self.lines[at]),
-                )
+            _refuse_long_field(title, column, self.lines)
         filled: Bools = np.logical_or.reduce([is_filled(column) for column in self.columns])
         if not filled.all():
             self.columns = [column.filter(filled) for column in self.columns]
             self.lines = self.lines[filled]
 
     def find(self, name: str) -> int | None:
-        """The place of a column, whatever its letter case, spaces and underscores."""
+        """Give the place of a column, whatever its letter case, spaces and underscores, or None."""
         places = [place for place, title in enumerate(self.header) if header_key(title) == header_key(name)]
         if len(places) > 1:
             raise UnreadableFile(f"has two columns named '{name}'", self.header_line)
         return places[0] if places else None
 
-    def lacks(self, names: list[str]) -> UnreadableFile:
+    def missing_columns_error(self, names: list[str]) -> UnreadableFile:
+        """Give the error for a file that lacks these columns, which shows the header that it has."""
         return UnreadableFile(
             f"lacks the column {', '.join(names)}; its header has {', '.join(self.header)[:300]}",
             self.header_line,
         )
+
+    lacks = missing_columns_error  # HANDOVER
 
     def row(self, place: int) -> Line:
         """Give one row as texts."""
@@ -133,8 +145,8 @@ class RawRows:
 
     def rows_from_the_end(self) -> Iterator[Line]:
         """Give the rows from the last one up, misshapen ones too."""
-        whole = map(self.row, reversed(range(len(self.lines))))
-        return merge(whole, reversed(self.misshapen), key=lambda row: row.number, reverse=True)
+        whole_rows = map(self.row, reversed(range(len(self.lines))))
+        return merge(whole_rows, reversed(self.misshapen), key=lambda row: row.number, reverse=True)
 
     def with_cells(self, columns: list[Column], problems: pa.Table) -> "RawRows":
         """Give a copy with other cells, which are tidy already, and other problems."""
@@ -155,10 +167,12 @@ class RawRows:
         if not rows:
             return self
         numbers = [row.number for row in rows]
-        is_void = is_one_of(self.problems["source_line"], *numbers) & ~as_flags(self.problems["warning"])
-        problems = stack_tables(PROBLEMS, [self.problems.filter(~is_void), *remarks])
+        is_replaced = is_one_of(self.problems["source_line"], *numbers) & ~as_flags(self.problems["warning"])
+        problems = stack_tables(PROBLEMS, [self.problems.filter(~is_replaced), *remarks])
         return self.with_cells(self.columns, problems).keeping(~np.isin(self.lines, numbers))
 
-    def placed(self, **columns: Column) -> pa.Table:
-        """`columns`, with where each row came from."""
+    def with_source_lines(self, **columns: Column) -> pa.Table:
+        """Give a table of `columns`, with each row's `source_file` and `source_line`."""
         return with_columns(pa.table({"source_line": self.lines}), source_file=self.file, **columns)
+
+    placed = with_source_lines  # HANDOVER

@@ -9,23 +9,29 @@ from frtb_spark.files import limits
 from frtb_spark.files.delimited import read_delimited
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.files.workbook import read_workbook
+from frtb_spark.files.workbook.reader import read_workbook
 
 _STEP_BYTES = 1 << 24
+# Each kind of file opens with these bytes.
+_GZIP = b"\x1f\x8b"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
 
 
-def _unpacked(content: bytes) -> bytes:
-    most, parts = limits.unpacked_bytes(len(content), limits.TEXT_BYTES), io.BytesIO()
+def _gunzip(content: bytes) -> bytes:
+    most_bytes = limits.unpacked_bytes(len(content), limits.TEXT_BYTES)
+    unpacked = io.BytesIO()
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-            while parts.write(stream.read(_STEP_BYTES)):
-                if parts.tell() > most:
+            while unpacked.write(stream.read(_STEP_BYTES)):
+                if unpacked.tell() > most_bytes:
                     raise UnreadableFile(
-                        f"unpacks to more than {most:,} bytes, the limit for a file of its size: split it"
+                        f"unpacks to more than {most_bytes:,} bytes, "
+                        "the limit for a file of its size: split it"
                     )
     except (OSError, EOFError, zlib.error) as error:
         raise UnreadableFile(f"is a damaged gzip file: {error}") from error
-    return parts.getvalue()
+    return unpacked.getvalue()
 
 
 def read_file(
@@ -35,10 +41,14 @@ def read_file(
     expected: Collection[str] = (),
     is_history: bool = False,
 ) -> RawRows:
-    """Give a file's rows. `expected` names tell the header from titles. A history may have several."""
-    if content.startswith(b"\x1f\x8b"):
-        content = _unpacked(content)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    """Give the rows below a file's header, or raise `UnreadableFile`.
+
+    `file` is its name in messages. The `expected` column names tell the header from titles. A history is
+    a file of dated numbers, and may have several header rows.
+    """
+    if content.startswith(_GZIP):
+        content = _gunzip(content)
+    if content.startswith(_OLD_OFFICE):
         raise UnreadableFile("is an .xls workbook, or has a password: save it as .xlsx or CSV")
-    read = read_workbook if content.startswith(b"PK\x03\x04") else read_delimited
+    read = read_workbook if content.startswith(_ZIP) else read_delimited
     return read(content, file, text_format, expected, is_history)

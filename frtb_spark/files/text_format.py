@@ -16,7 +16,7 @@ def _known_encoding(name: str) -> str:
 
 
 class TextFormat(Model):
-    """What a text file cannot say about itself."""
+    """What a text file or a workbook cannot say about itself. A blank is settled by the file's content."""
 
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     decimal: Literal[".", ","] | None = None

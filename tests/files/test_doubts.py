@@ -9,6 +9,7 @@ from datetime import date, timedelta
 import openpyxl
 import pytest
 
+from frtb_spark.conventions.periods import MOST_FLOWS_PER_TRADE
 from frtb_spark.files import limits
 from frtb_spark.files.raw import UnreadableFile
 from frtb_spark.files.reader import read_file
@@ -143,7 +144,7 @@ def test_a_likely_slip_of_unit_is_named(column, value, advice, is_warning):
 
 
 def test_too_many_flows_are_refused():
-    days = (TODAY + timedelta(n) for n in range(1, limits.FLOWS_PER_TRADE + 2))
+    days = (TODAY + timedelta(n) for n in range(1, MOST_FLOWS_PER_TRADE + 2))
     bank = Bank().issuer("A").curve("USD", 0.03)
     bank.trade("fixed_bond", issuer="A", notional=1, flows=[(day, 1, 0) for day in days])
     assert any(re.search("line 2: .*20,000", fault) for fault in bank.faults()), bank.faults()
