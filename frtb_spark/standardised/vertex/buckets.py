@@ -13,21 +13,26 @@ from frtb_spark.standardised.exposures import single_name_bucket
 
 
 def _shared_bucket(name: str, reference: Reference, bucket_of: Callable[[Issuer], str | None]) -> str:
-    """58: an index that is kept whole takes its constituents' bucket only if they all have the same."""
+    """Give the bucket that all of a name's constituents share, or else the residual one (58)."""
     members = [reference.issuers[member] for member in reference.members(name)]
     buckets = {None if member.is_index else bucket_of(member) for member in members}
     return (buckets.pop() if len(buckets) == 1 else None) or RESIDUAL
 
 
 def credit_bucket(name: str, reference: Reference, rules: VertexRules) -> str:
+    """Give an issuer's credit spread bucket, by its sector and credit quality (105, 107)."""
+
     def bucket_of(issuer: Issuer) -> str | None:
-        pair = rules.csr.sectors.get(issuer.sector)
-        return pair[not is_investment_grade(issuer.rating)] if pair else None
+        if issuer.sector not in rules.csr.sectors:
+            return None
+        investment_grade, high_yield = rules.csr.sectors[issuer.sector]
+        return investment_grade if is_investment_grade(issuer.rating) else high_yield
 
     return _shared_bucket(name, reference, bucket_of)
 
 
 def equity_bucket(name: str, reference: Reference, rules: VertexRules) -> str:
+    """Give an issuer's equity bucket, by its size, region and sector (126, 127)."""
     return _shared_bucket(
         name, reference, lambda issuer: single_name_bucket(issuer, rules.equity, small_in_any_sector=True)
     )
@@ -43,6 +48,6 @@ def default_category(name: str, reference: Reference, rules: VertexRules) -> str
 
 
 def credit_weights(bucket: Column, tenor: Floats, rules: VertexRules) -> Floats:
-    """106, 107."""
+    """Give each cash flow's credit spread weight, by its bucket and its tenor in years (106, 107)."""
     band = pa.array(np.searchsorted(rules.csr.maturity_edges, tenor, side="right"))
-    return map_values(lambda name, place: rules.csr.risk_weights[name][place], bucket, band)
+    return map_values(lambda name, number: rules.csr.risk_weights[name][number], bucket, band)

@@ -1,4 +1,4 @@
-"""The slope of a node's capital in each of its netted positions, for Euler allocation."""
+"""The gradient of a node's capital in each of its netted positions, for Euler allocation."""
 
 import numpy as np
 import pyarrow as pa
@@ -17,103 +17,142 @@ from frtb_spark.common.arrays import (
     split_by,
     with_columns,
 )
-from frtb_spark.rules.vertex import VertexRules
+from frtb_spark.rules.vertex import ExtendedAggregation, VertexRules
 from frtb_spark.standardised.default_risk import default_slopes
 from frtb_spark.standardised.results import NODE, bucket_slopes, groups_of
-from frtb_spark.standardised.vertex.extended import CURVATURE_SCENARIOS
+from frtb_spark.standardised.vertex.option_aggregation import PRICE_UP
 from frtb_spark.standardised.vertex.within_buckets import default_terms, weights_and_products
 
 _BUCKET = (*NODE, "component", "risk_class", "bucket")
 
 
-def _of(buckets: pa.Table, rows: pa.Table, *more: str) -> pa.Table:
-    return buckets.take(matching_rows(buckets, rows, (*_BUCKET, *more)))
+def _bucket_of_each(rows: pa.Table, buckets: pa.Table, *more_keys: str) -> pa.Table:
+    """Give the row of `buckets` that each position falls in."""
+    return buckets.take(matching_rows(buckets, rows, (*_BUCKET, *more_keys)))
 
 
-def _vega_sums(buckets: pa.Table, rows: pa.Table) -> Floats:
-    """Under the extended approach: the signed vega shortfalls of each row's bucket, summed."""
+def _vega_sums(rows: pa.Table, buckets: pa.Table) -> Floats:
+    """Give the sum of the signed vega shortfalls in each row's bucket, under the extended approach."""
     options = buckets.filter(is_one_of(buckets["component"], "options"))
-    group, heads = groups_of(options, "risk_class", "bucket")
-    sums = np.append(group_sum(group, as_floats(options["s_b"])), 0.0)
+    bucket, heads = groups_of(options, "risk_class", "bucket")
+    # A bucket with no options matches row -1, which is the added zero.
+    sums = np.append(group_sum(bucket, as_floats(options["s_b"])), 0.0)
     return sums[matching_rows(heads, rows, (*NODE, "risk_class", "bucket"))]
 
 
-def _linear(rows: pa.Table, buckets: pa.Table, risk_class: str, rules: VertexRules) -> tuple[Floats, Floats]:
-    """The slopes, and the weighted positions."""
+def _linear_gradient(
+    rows: pa.Table, buckets: pa.Table, risk_class: str, rules: VertexRules
+) -> tuple[Floats, Floats]:
+    """Give the gradient in each notional position's `amount`, and the weighted positions."""
     weight, products = weights_and_products(rows, risk_class, rules)
     ws = weight * as_floats(rows["amount"])
     if rules.options.method == "extended":
-        group = groups_of(rows, "bucket")[0]
-        products = products * (group_sum(group, ws * products) > 0)[group]
-        products += (rules.options.extended.with_underlyings or 0) * _vega_sums(buckets, rows)
-    return weight * bucket_slopes(_of(buckets, rows), products), ws
+        bucket = groups_of(rows, "bucket")[0]
+        products = products * (group_sum(bucket, ws * products) > 0)[bucket]
+        products += (rules.options.extended.with_underlyings or 0) * _vega_sums(rows, buckets)
+    return weight * bucket_slopes(_bucket_of_each(rows, buckets), products), ws
 
 
-def _extended(rows: pa.Table, buckets: pa.Table, linear: Floats, rules: VertexRules) -> tuple[Floats, Floats]:
-    """Of options, in `amount` and in `vega`.
+def _default_gradient(rows: pa.Table, buckets: pa.Table, risk_class: str, rules: VertexRules) -> Floats:
+    """Give the gradient in each jump to default."""
+    obligor, rank, scaling = default_terms(rows, risk_class, rules.default)
+    scaled_jtd = scaling * as_floats(rows["amount"])
+    return scaling * default_slopes(rows, obligor, rank, scaled_jtd, _bucket_of_each(rows, buckets))
 
-    `linear` is the sum of the weighted positions in each one's bucket.
+
+def _scenario_gradient(rows: pa.Table, buckets: pa.Table) -> tuple[Floats, Floats]:
+    """Give the gradient in options' `amount` and `amount_if_short`: only the worst scenario has one."""
+    matrix = _bucket_of_each(rows, buckets, "underlying")
+    per_pnl = -as_floats(matrix["per_k_b"]) * as_flags(pc.equal(matrix["direction"], rows["label"]))
+    vega = as_floats(rows["vega"])
+    return per_pnl * (vega > 0), per_pnl * (vega <= 0)
+
+
+def _extended_gradient(
+    rows: pa.Table, buckets: pa.Table, linear_sum: Floats, rules: ExtendedAggregation
+) -> tuple[Floats, Floats]:
+    """Give the gradient in options' `amount` and `vega` under the extended approach.
+
+    `linear_sum` is the sum of the weighted positions in each row's bucket.
     """
-    box, own = rules.options.extended, _of(buckets, rows, "underlying")
-    assert box.volatility_weight and box.between_volatilities is not None and box.with_underlyings is not None
-    whole, name = _of(buckets, with_columns(rows, component="vertex")), groups_of(rows, "name")[0]
-    is_up, pnl = is_one_of(rows["label"], "/".join(CURVATURE_SCENARIOS[0])), as_floats(rows["amount"])
-    is_worst = is_up == (group_sum(name, pnl * is_up) <= group_sum(name, pnl * ~is_up))[name]
-    per_curvature = as_floats(whole["per_k_b"]) * ratio_or_zero(
-        as_floats(own["k_b"]), as_floats(whole["k_b"])
-    )
-    vega, size = as_floats(rows["vega"]) * is_up, as_floats(own["s_b"])
-    long, short = (group_sum(name, side(vega, 0))[name] for side in (np.maximum, np.minimum))
-    products = (
-        size + box.between_volatilities * (_vega_sums(buckets, rows) - size) + box.with_underlyings * linear
-    )
-    within = np.where(vega > 0, long + box.basis_correlation * short, short + box.basis_correlation * long)
-    per_vega = bucket_slopes(whole, products) * box.volatility_weight**2 * ratio_or_zero(within, size)
+    assert rules.volatility_weight
+    assert rules.between_volatilities is not None and rules.with_underlyings is not None
+    option_bucket = _bucket_of_each(rows, buckets, "underlying")
+    whole_bucket = _bucket_of_each(with_columns(rows, component="vertex"), buckets)
+    underlying = groups_of(rows, "name")[0]
+    is_up = is_one_of(rows["label"], PRICE_UP.label)
+
+    pnl = as_floats(rows["amount"])
+    up_is_worst = group_sum(underlying, pnl * is_up) <= group_sum(underlying, pnl * ~is_up)
+    is_worst = is_up == up_is_worst[underlying]
+    curvature_share = ratio_or_zero(as_floats(option_bucket["k_b"]), as_floats(whole_bucket["k_b"]))
+    per_curvature = as_floats(whole_bucket["per_k_b"]) * curvature_share
+
+    vega = as_floats(rows["vega"]) * is_up
+    long = group_sum(underlying, np.maximum(vega, 0))[underlying]
+    short = group_sum(underlying, np.minimum(vega, 0))[underlying]
+    basis = rules.basis_correlation
+    correlated_vega = np.where(vega > 0, long + basis * short, short + basis * long)
+    shortfall = as_floats(option_bucket["s_b"])
+    other_shortfalls = _vega_sums(rows, buckets) - shortfall
+    products = shortfall + rules.between_volatilities * other_shortfalls + rules.with_underlyings * linear_sum
+    per_shortfall = bucket_slopes(whole_bucket, products)
+    per_vega = per_shortfall * rules.volatility_weight**2 * ratio_or_zero(correlated_vega, shortfall)
     return -per_curvature * is_worst, per_vega * is_up
 
 
-def slopes(netted: pa.Table, buckets: pa.Table, rules: VertexRules) -> pa.Table:
-    rows = with_columns(netted, row=np.arange(len(netted)), underlying=netted["name"])
-    per_amount, per_short, per_vega, ws = np.zeros((4, len(rows)))
-    # Options come last, since the extended approach needs their buckets' linear positions.
-    for (component, risk_class), own in sorted(
-        split_by(rows, "component", "risk_class"), key=lambda part: part[0][0] == "options"
-    ):
-        at = np.asarray(own["row"])
-        if component == "vertex":
-            per_amount[at], ws[at] = _linear(own, buckets, risk_class, rules)
-        elif component == "drc":
-            obligor, rank, scaling = default_terms(own, risk_class, rules.default)
-            per_amount[at] = scaling * default_slopes(
-                own, obligor, rank, scaling * as_floats(own["amount"]), _of(buckets, own)
-            )
-        elif component == "convertibles":
-            per_amount[at] = as_floats(_of(buckets, own)["per_k_b"])
-        elif rules.options.method == "extended":
-            bucket = groups_of(rows, "risk_class", "bucket")[0]
-            per_amount[at], per_vega[at] = _extended(own, buckets, group_sum(bucket, ws)[bucket][at], rules)
-        else:
-            matrix = _of(buckets, own, "underlying")
-            slope = -as_floats(matrix["per_k_b"]) * as_flags(pc.equal(matrix["direction"], own["label"]))
-            per_amount[at], per_short[at] = (
-                slope * (as_floats(own["vega"]) > 0),
-                slope * (as_floats(own["vega"]) <= 0),
-            )
-    is_vertex = is_one_of(rows["component"], "vertex")
-    # The extended approach puts options in the `vertex` charges.
-    in_vertex = is_vertex | (is_one_of(rows["component"], "options") & (rules.options.method == "extended"))
-    vertex = map_text(
-        lambda years: years and f"{years:g}",
-        pc.if_else(is_one_of(rows["risk_class"], "girr"), rows["tenor"], None),
-    )
+def _with_charge_and_factor(rows: pa.Table, rules: VertexRules) -> pa.Table:
+    """Add the `charge` and `measure` that each position ends up in, and the name of its `risk_factor`."""
+    in_vertex = is_one_of(rows["component"], "vertex")
+    if rules.options.method == "extended":
+        in_vertex = in_vertex | is_one_of(rows["component"], "options")
+    girr_tenor = pc.if_else(is_one_of(rows["risk_class"], "girr"), rows["tenor"], None)
+    vertex = map_text(lambda years: years and f"{years:g}", girr_tenor)
+    name = pc.coalesce(rows["name"], rows["bucket"])
     return with_columns(
         rows,
         charge=pc.if_else(in_vertex, "vertex", rows["component"]),
         measure=pc.if_else(in_vertex, "delta", None),
-        risk_factor=join_texts(
-            pc.coalesce(rows["name"], rows["bucket"]), rows["location"], vertex, rows["label"]
-        ),
+        risk_factor=join_texts(name, rows["location"], vertex, rows["label"]),
+    )
+
+
+def capital_gradient(netted: pa.Table, buckets: pa.Table, rules: VertexRules) -> pa.Table:
+    """Give netted `positions` with the change in their node's capital for one more unit of each amount.
+
+    `buckets` are the completed ones of `across_buckets`. The rows gain `per_amount`, `per_amount_if_short`
+    and `per_vega`, with `charge`, `measure` and `risk_factor`.
+    """
+    rows = with_columns(netted, row=np.arange(len(netted)), underlying=netted["name"])
+    per_amount, per_short, per_vega, ws = np.zeros((4, len(rows)))
+    option_parts = []
+    for (component, risk_class), part in split_by(rows, "component", "risk_class"):
+        row = np.asarray(part["row"])
+        if component == "vertex":
+            per_amount[row], ws[row] = _linear_gradient(part, buckets, risk_class, rules)
+        elif component == "drc":
+            per_amount[row] = _default_gradient(part, buckets, risk_class, rules)
+        elif component == "convertibles":
+            per_amount[row] = as_floats(_bucket_of_each(part, buckets)["per_k_b"])
+        else:
+            option_parts.append(part)
+    # Options come last, since the extended approach needs their buckets' linear positions.
+    for part in option_parts:
+        row = np.asarray(part["row"])
+        if rules.options.method == "extended":
+            bucket = groups_of(rows, "risk_class", "bucket")[0]
+            linear_sum = group_sum(bucket, ws)[bucket][row]
+            per_amount[row], per_vega[row] = _extended_gradient(
+                part, buckets, linear_sum, rules.options.extended
+            )
+        else:
+            per_amount[row], per_short[row] = _scenario_gradient(part, buckets)
+    return with_columns(
+        _with_charge_and_factor(rows, rules),
         per_amount=per_amount,
         per_amount_if_short=per_short,
         per_vega=per_vega,
     )
+
+
+slopes = capital_gradient  # HANDOVER

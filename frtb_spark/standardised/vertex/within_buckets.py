@@ -1,5 +1,7 @@
 """Netted positions into K_b and S_b."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pyarrow as pa
 
@@ -19,117 +21,135 @@ from frtb_spark.rules.vertex import RESIDUAL, VertexDefault, VertexFx, VertexGir
 from frtb_spark.standardised.default_risk import default_buckets
 from frtb_spark.standardised.quadratic import gap_products, grid_products
 from frtb_spark.standardised.results import BUCKETS, bucket_rows, groups_of
-from frtb_spark.standardised.vertex.extended import vega_and_curvature
-from frtb_spark.standardised.vertex.scenario_matrix import worst_scenarios
+from frtb_spark.standardised.vertex.option_aggregation import vega_and_curvature, worst_scenarios
 
 # A net amount this small beside the gross is a rounding error. It counts as long, so that no result
 # depends on the order of a sum.
 ROUNDING = 1e-11
 
 
-def _signed_products(group: Ints, ws: Floats, point: Ints, rules: VertexGirr | VertexFx) -> Floats:
+class _Correlations(NamedTuple):
+    """A bucket's correlations, as `gap_products` takes them."""
+
+    labels: list[str]  # the columns whose match or difference decides a correlation
+    gaps: list[int]  # the largest maturity gap of each band but the last, in 30E/360 days
+    rho: Floats
+
+
+class DefaultTerms(NamedTuple):
+    """How rows of default risk offset each other. Each array is (rows,)."""
+
+    obligor: Ints
+    rank: Ints
+    scaling: Floats  # of the row's jump to default
+
+
+def _signed_products(bucket: Ints, ws: Floats, point: Ints, rules: VertexGirr | VertexFx) -> Floats:
+    """Give each row's sum of rho x WS, where rho depends on two points of a grid and on their signs."""
     same, different = np.array(rules.same_sign), np.array(rules.different_signs)
     rho = np.block([[same, different], [different, same]])
-    return grid_products(group, ws, point + len(same) * (ws < 0), (), rho[None])[:, 0]
+    return grid_products(bucket, ws, point + len(same) * (ws < 0), (), rho[None])[:, 0]
 
 
-def _girr(rows: pa.Table, rules: VertexGirr) -> tuple[Floats, Floats]:
-    """97-99: the smaller side of a vertex counts in part."""
+def _girr_weights_and_products(rows: pa.Table, rules: VertexGirr) -> tuple[Floats, Floats]:
+    """Weigh and correlate cash flows, of which the smaller side of a vertex counts in part (97-99)."""
     vertex, vertices = groups_of(rows, "bucket", "tenor")
     amount = as_floats(rows["amount"])
-    longs, shorts = group_sum(vertex, np.maximum(amount, 0)), group_sum(vertex, np.maximum(-amount, 0))
-    is_larger = (longs >= shorts * (1 - ROUNDING))[vertex] == (amount > 0)
-    weight = np.where(is_larger, 1, rules.offset) * as_floats(rows["risk_weight"])
+    longs = group_sum(vertex, np.maximum(amount, 0))
+    shorts = group_sum(vertex, np.maximum(-amount, 0))
+    is_larger_side = (longs >= shorts * (1 - ROUNDING))[vertex] == (amount > 0)
+    weight = np.where(is_larger_side, 1, rules.offset) * as_floats(rows["risk_weight"])
+    currency = groups_of(vertices, "bucket")[0]
     point = np.searchsorted(rules.vertices, as_floats(vertices["tenor"]))
-    products = _signed_products(
-        groups_of(vertices, "bucket")[0], group_sum(vertex, weight * amount), point, rules
-    )
+    products = _signed_products(currency, group_sum(vertex, weight * amount), point, rules)
     return weight, products[vertex]
 
 
-def _correlations(risk_class: str, bucket: str, rules: VertexRules) -> tuple[list[str], list[int], Floats]:
-    """The labels, maturity gaps in 30E/360 days, and correlations of `gap_products`."""
+def _correlations(risk_class: str, bucket: str, rules: VertexRules) -> _Correlations:
+    """Give the correlations in a bucket of credit spread (109, 122), equity (129) or commodity risk (135)."""
     if bucket == RESIDUAL:
-        return [], [], np.array([rules.residual])
-    if risk_class == "equity":  # 129
-        return [], [], np.array([rules.equity.correlations[bucket]])
-    if risk_class == "csr_snc":  # 122
-        return (
-            ["name"],
-            [],
-            np.array([[rules.csr_securitisation.different_pool], [rules.csr_securitisation.same_pool]]),
-        )
-    if risk_class == "csr_ns":  # 109
+        return _Correlations([], [], np.array([rules.residual]))
+    if risk_class == "equity":
+        return _Correlations([], [], np.array([rules.equity.correlations[bucket]]))
+    if risk_class == "csr_snc":
+        pools = rules.csr_securitisation
+        return _Correlations(["name"], [], np.array([[pools.different_pool], [pools.same_pool]]))
+    if risk_class == "csr_ns":
         csr = rules.csr
-        return (
-            ["name"],
-            [round(360 * csr.near_years)],
-            np.array([[csr.different_name] * 2, [csr.same_name_near, csr.same_name_far]]),
-        )
-    tables = rules.commodity  # 135: "less than" the first edge, then "to" the second
-    one = tables.same_grade_or_location
-    gaps = [round(360 * tables.gap_edges[0]) - 1, round(360 * tables.gap_edges[1])]
-    return (
-        ["name", "location"],
-        gaps,
-        np.array([[tables.different_grade_and_location, one], [one, tables.same_grade_and_location]]),
+        rho = np.array([[csr.different_name, csr.different_name], [csr.same_name_near, csr.same_name_far]])
+        return _Correlations(["name"], [round(360 * csr.near_years)], rho)
+    commodity = rules.commodity
+    # 135 says "less than" the first edge, then "to" the second.
+    gaps = [round(360 * commodity.gap_edges[0]) - 1, round(360 * commodity.gap_edges[1])]
+    rho = np.array(
+        [
+            [commodity.different_grade_and_location, commodity.same_grade_or_location],
+            [commodity.same_grade_or_location, commodity.same_grade_and_location],
+        ]
     )
+    return _Correlations(["name", "location"], gaps, rho)
 
 
 def weights_and_products(rows: pa.Table, risk_class: str, rules: VertexRules) -> tuple[Floats, Floats]:
-    """What turns each row's amount into its WS; and the sum of rho x WS over its bucket."""
+    """Give what turns each row's amount into its WS, and its sum of rho x WS over its bucket.
+
+    `rows` are netted `positions` of one risk class. Both arrays are (rows,).
+    """
     if risk_class == "girr":
-        return _girr(rows, rules.girr)
-    group, weight = groups_of(rows, "bucket")[0], as_floats(rows["risk_weight"])
+        return _girr_weights_and_products(rows, rules.girr)
+    node_bucket = groups_of(rows, "bucket")[0]
+    weight = as_floats(rows["risk_weight"])
     ws = weight * as_floats(rows["amount"])
     if risk_class == "fx":  # 142, 143
-        return weight, _signed_products(group, ws, np.asarray(rows["label"].cast(pa.int64())) - 1, rules.fx)
-    products, day = np.zeros(len(rows)), np.rint(360 * as_floats(rows["tenor"], 0.0)).astype(np.int64)
-    for (bucket,), own in split_by(with_columns(rows, row=np.arange(len(rows))), "bucket"):
-        (labels, gaps, rho), at = _correlations(risk_class, bucket, rules), np.asarray(own["row"])
-        codes = [group_codes(own[name]) for name in labels]
-        products[at] = gap_products(group_codes(group[at]), ws[at], day[at], codes, gaps, rho)
+        term_bucket = np.asarray(rows["label"].cast(pa.int64())) - 1
+        return weight, _signed_products(node_bucket, ws, term_bucket, rules.fx)
+    products = np.zeros(len(rows))
+    day = np.rint(360 * as_floats(rows["tenor"], 0.0)).astype(np.int64)
+    for (bucket,), members in split_by(with_columns(rows, row=np.arange(len(rows))), "bucket"):
+        labels, gaps, rho = _correlations(risk_class, bucket, rules)
+        row = np.asarray(members["row"])
+        codes = [group_codes(members[name]) for name in labels]
+        products[row] = gap_products(group_codes(node_bucket[row]), ws[row], day[row], codes, gaps, rho)
     return weight, products
 
 
-def default_terms(rows: pa.Table, risk_class: str, rules: VertexDefault) -> tuple[Ints, Ints, Floats]:
-    """148-151: each row's obligor, rank and scaling.
+def default_terms(rows: pa.Table, risk_class: str, rules: VertexDefault) -> DefaultTerms:
+    """Give the obligor, rank and scaling of netted `positions` of default risk (148-151).
 
     What is short after identical instruments net is scaled.
     """
     jtd = as_floats(rows["amount"])
     scaling = np.minimum(as_floats(rows["tenor"], np.inf) / rules.horizon_years, 1)
-    # 157: a tranche has no rank, since it offsets only itself.
+    # A tranche has no rank, since it offsets only itself (157).
     rank = map_values(
         lambda label: rules.rank[label] if risk_class == "csr_ns" else 0, rows["label"], dtype=np.int64
     )
     obligor, _ = groups_of(rows, "bucket", "name", "risk_weight")
-    return obligor, rank, np.where(jtd < 0, scaling, 1)
+    return DefaultTerms(obligor, rank, np.where(jtd < 0, scaling, 1))
+
+
+def _component_buckets(rows: pa.Table, component: str, risk_class: str, rules: VertexRules) -> pa.Table:
+    if component == "options":
+        if rules.options.method == "extended":
+            return vega_and_curvature(rows, rules.options.extended)
+        return worst_scenarios(rows)
+    amount = as_floats(rows["amount"])
+    if component == "convertibles":
+        node, heads = groups_of(rows)
+        return build_table(BUCKETS, heads, k_b=group_sum(node, amount))
+    if component == "drc":
+        obligor, rank, scaling = default_terms(rows, risk_class, rules.default)
+        return default_buckets(rows, obligor, rank, scaling * amount, risk_class)
+    weight, products = weights_and_products(rows, risk_class, rules)
+    bucket, heads = groups_of(rows, "bucket")
+    ws = weight * amount
+    return bucket_rows(heads, group_sum(bucket, ws * products), s_b=group_sum(bucket, ws), measure="delta")
 
 
 def within_buckets(netted: pa.Table, rules: VertexRules) -> pa.Table:
-    parts = []
-    for (component, risk_class), rows in split_by(netted, "component", "risk_class"):
-        if component == "options":
-            is_extended = rules.options.method == "extended"
-            parts.append(
-                vega_and_curvature(rows, rules.options.extended) if is_extended else worst_scenarios(rows)
-            )
-        elif component == "convertibles":
-            group, heads = groups_of(rows)
-            parts.append(build_table(BUCKETS, heads, k_b=group_sum(group, as_floats(rows["amount"]))))
-        elif component == "drc":
-            obligor, rank, scaling = default_terms(rows, risk_class, rules.default)
-            parts.append(
-                default_buckets(rows, obligor, rank, scaling * as_floats(rows["amount"]), risk_class)
-            )
-        else:
-            (weight, products), (group, heads) = (
-                weights_and_products(rows, risk_class, rules),
-                groups_of(rows, "bucket"),
-            )
-            ws = weight * as_floats(rows["amount"])
-            parts.append(
-                bucket_rows(heads, group_sum(group, ws * products), s_b=group_sum(group, ws), measure="delta")
-            )
+    """Turn `positions`, netted by node and holding whole buckets, into `buckets` with K_b and S_b."""
+    parts = [
+        _component_buckets(rows, component, risk_class, rules)
+        for (component, risk_class), rows in split_by(netted, "component", "risk_class")
+    ]
     return stack_tables(BUCKETS, parts)
