@@ -17,30 +17,38 @@ def _offset(first: Floats, second: Floats) -> Floats:
 
 
 def rate_ladder(longs: Floats, shorts: Floats, rules: GeneralRisk) -> dict[str, Floats]:
-    """40.27-40.29, from weighted positions."""
-    nets, in_zone = longs - shorts, np.equal.outer(rules.zones, (1, 2, 3))
-    zone_longs, zone_shorts = np.maximum(nets, 0) @ in_zone, np.maximum(-nets, 0) @ in_zone
-    one, two, three = (zone_longs - zone_shorts).T
-    adjacent = _offset(one, two) + _offset(two, three)
+    """Give the disallowances and the net charge of ladders of weighted positions (40.27-40.29)."""
+    nets = longs - shorts
+    in_zone = np.equal.outer(rules.zones, (1, 2, 3))
+    zone_longs = np.maximum(nets, 0) @ in_zone
+    zone_shorts = np.maximum(-nets, 0) @ in_zone
+    zone_1, zone_2, zone_3 = (zone_longs - zone_shorts).T
+    adjacent = _offset(zone_1, zone_2) + _offset(zone_2, zone_3)
     return {
         "vertical": rules.vertical[rules.method] * np.minimum(longs, shorts).sum(axis=1),
         "within_zones": np.minimum(zone_longs, zone_shorts) @ rules.within_zones,
-        "between_zones": rules.adjacent_zones * adjacent + rules.outer_zones * _offset(one, three),
+        "between_zones": rules.adjacent_zones * adjacent + rules.outer_zones * _offset(zone_1, zone_3),
         "net": np.abs(nets.sum(axis=1)),
     }
 
 
 def commodity_ladder(longs: Floats, shorts: Floats, rules: CommodityRisk) -> dict[str, Floats]:
-    """40.68-40.73. A net amount is carried outward only while an opposite one lies ahead."""
-    nets, gross = longs - shorts, (longs + shorts).sum(axis=1)
+    """Give the parts of each commodity's charge, from positions at spot prices (40.68-40.73).
+
+    A net amount is carried outward only while an opposite one lies ahead.
+    """
+    nets = longs - shorts
+    gross = (longs + shorts).sum(axis=1)
     outright = {"net": rules.net * np.abs(nets.sum(axis=1))}
     if rules.method == "simplified":
         return outright | {"gross": rules.gross * gross}
     nets[np.abs(nets) <= _ROUNDING * gross[:, None]] = 0
-    matched, running, carried = np.minimum(longs, shorts).sum(axis=1), *np.zeros((2, len(nets)))
+    matched = np.minimum(longs, shorts).sum(axis=1)
+    running = np.zeros(len(nets))
+    carried = np.zeros(len(nets))
     for band in range(nets.shape[1]):
-        own = nets[:, band].copy()
-        matched += _offset(running, own)
-        running += own
+        band_net = nets[:, band].copy()
+        matched += _offset(running, band_net)
+        running += band_net
         carried += np.abs(running) * (running[:, None] * nets[:, band + 1 :] < 0).any(axis=1)
     return {"spread": 2 * rules.spread * matched, "carry": rules.carry * carried} | outright

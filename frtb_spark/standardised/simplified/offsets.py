@@ -25,39 +25,48 @@ class _Hedges:
     """Matches longs with shorts by face amount, pro rata within a group, and in several rounds."""
 
     def __init__(self, face: Floats, charge: Floats) -> None:
-        self.face, self.charge = face, charge
-        self.open, self.kept = np.ones(len(face)), np.zeros(len(face))  # shares of each row
+        self.face = face
+        self.charge = charge
+        self.open_share = np.ones(len(face))  # of each row: not matched yet
+        self.charged_share = np.zeros(len(face))  # of each row: matched, but still charged
 
-    def match(self, group: Ints, eligible: Bools, charged: float) -> None:
-        """Of what is matched, the side with the larger charge pays `charged` of it, and the other nothing."""
-        sides = eligible & (self.face > 0), eligible & (self.face < 0)
-        faces = [group_sum(group, np.abs(self.face) * self.open * side) for side in sides]
-        shares = [
-            self.open * side * ratio_or_zero(np.minimum(*faces), own)[group]
-            for side, own in zip(sides, faces, strict=True)
-        ]
-        long, short = (group_sum(group, share * self.charge)[group] for share in shares)
-        self.kept += charged * np.where(long >= short * (1 - 1e-12), *shares)
-        self.open -= shares[0] + shares[1]
+    def match(self, group: Ints, is_eligible: Bools, residual: float) -> None:
+        """Match what is open. The side with the larger charge pays `residual` of it; the other, nothing."""
+        is_long, is_short = is_eligible & (self.face > 0), is_eligible & (self.face < 0)
+        open_face = np.abs(self.face) * self.open_share
+        long_face, short_face = group_sum(group, open_face * is_long), group_sum(group, open_face * is_short)
+        matched_face = np.minimum(long_face, short_face)
+        long_share = self.open_share * is_long * ratio_or_zero(matched_face, long_face)[group]
+        short_share = self.open_share * is_short * ratio_or_zero(matched_face, short_face)[group]
+        long_charge = group_sum(group, long_share * self.charge)[group]
+        short_charge = group_sum(group, short_share * self.charge)[group]
+        long_pays = long_charge >= short_charge * (1 - 1e-12)
+        self.charged_share += residual * np.where(long_pays, long_share, short_share)
+        self.open_share -= long_share + short_share
 
 
 def charges_after_offsets(rows: pa.Table, rules: SpecificRisk) -> Floats:
-    """Each row's charge, with the sign of its side. Identical instruments have netted (40.16)."""
+    """Give the charge of each row of netted `simplified_positions`, with the sign of its side.
+
+    Identical instruments have netted already (40.16).
+    """
     face = as_floats(rows["face"])
-    hedges = _Hedges(
-        face, np.abs(np.where(face > 0, as_floats(rows["weighted"]), as_floats(rows["weighted_if_short"])))
-    )
-    cash, derivative = is_one_of(rows["label"], "cash"), is_one_of(rows["label"], "derivative")
-    if rules.hedge_offsets and cash.any() and derivative.any():
+    charge = np.abs(np.where(face > 0, as_floats(rows["weighted"]), as_floats(rows["weighted_if_short"])))
+    hedges = _Hedges(face, charge)
+    is_cash, is_derivative = is_one_of(rows["label"], "cash"), is_one_of(rows["label"], "derivative")
+    if rules.hedge_offsets and is_cash.any() and is_derivative.any():
         # Long cash meets bought protection, and short cash meets sold protection.
-        name = group_codes(groups_of(rows, "bucket", "name")[0], ((face > 0) == cash).astype(np.int64))
-        terms = group_codes(
-            name, *(rows[key] for key in ("security_id", "seniority", "maturity", "denomination"))
+        direction = ((face > 0) == is_cash).astype(np.int64)
+        same_name = group_codes(groups_of(rows, "bucket", "name")[0], direction)
+        same_terms = group_codes(
+            same_name, *(rows[key] for key in ("security_id", "seniority", "maturity", "denomination"))
         )
-        hedges.match(terms, is_filled(rows["security_id"]) & (cash | derivative), rules.exact_hedge)
-        # 40.18: the reference obligation ranks with the cash position, or below it. Equal ranks go first.
+        hedges.match(
+            same_terms, is_filled(rows["security_id"]) & (is_cash | is_derivative), rules.exact_hedge
+        )
+        # The reference obligation ranks with the cash position, or below it (40.18). Equal ranks go first.
         rank = debt_ranks(rows["seniority"])
         for held, referenced in sorted(combinations_with_replacement(range(len(DEBT_RANKS)), 2), key=np.ptp):
-            fits = (cash & (rank == held)) | (derivative & (rank == referenced))
-            hedges.match(name, fits, 1.0)
-    return np.sign(face) * hedges.charge * np.maximum(hedges.open + hedges.kept, 0)
+            in_round = (is_cash & (rank == held)) | (is_derivative & (rank == referenced))
+            hedges.match(same_name, in_round, 1.0)
+    return np.sign(face) * charge * np.maximum(hedges.open_share + hedges.charged_share, 0)

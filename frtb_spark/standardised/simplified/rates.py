@@ -1,12 +1,14 @@
 """Legs into the positions of the interest-rate ladders (40.23-40.37)."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
     Bools,
+    Dates,
     Floats,
     Ints,
     as_dates,
@@ -25,88 +27,135 @@ from frtb_spark.pricing.legs.arrays import KINDS
 from frtb_spark.pricing.valuation import value
 from frtb_spark.rules.simplified import GeneralRisk
 from frtb_spark.standardised.exposures import Book
-from frtb_spark.standardised.simplified.rows import band_of, ladder_band, rows_of
+from frtb_spark.standardised.simplified.rows import band_of, ladder_band, position_rows
 
 MINOR = "minor currencies"
 _NEWTON_STEPS = 30
 _ROUNDING = 1e-12  # of a position's gross flows
 
 
-def _worth(book: Book, at: Ints, amount: Floats, indexed: Bools | bool = False) -> Floats:
-    """Of `amount`, paid and discounted as those legs are."""
-    kind = np.where(indexed, KINDS.index("indexed"), np.full(len(at), KINDS.index("fixed")))
-    legs = replace(book.legs.take(at), kind=kind, amount=amount, margin=np.zeros(len(at)))
+class _Flows(NamedTuple):
+    """Cash flows, each in one position on a ladder. Each array is (flows,)."""
+
+    leg_index: Ints
+    value: Floats  # in the reporting currency
+    in_bond: Bools  # part of a bond, and not a payment by itself
+    is_floating: Bools  # part of a bond that pays a floating rate now
+    slot_date: Dates  # a bond's repricing date, or a payment's own
+    position: Ints
+
+
+def _present_values(book: Book, leg_index: Ints, amount: Floats, indexed: Bools | bool = False) -> Floats:
+    """Value `amount` in its own currency, paid and discounted as those legs are."""
+    count = len(leg_index)
+    kind = np.where(indexed, KINDS.index("indexed"), np.full(count, KINDS.index("fixed")))
+    legs = replace(book.legs.take(leg_index), kind=kind, amount=amount, margin=np.zeros(count))
     return value(legs, book.levels, converted=False)[:, 0]
 
 
-def modified_durations(position: Ints, values: Floats, times: Floats, zero_rates: Floats) -> Floats:
-    """Of flows worth `values` at continuous `zero_rates`, at each position's own annual yield."""
-    worth, cash = group_sum(position, values), values * np.exp(zero_rates * times)
+def _modified_durations(position: Ints, values: Floats, times: Floats, zero_rates: Floats) -> Floats:
+    """Give each position's modified duration in years, at its own annual yield.
+
+    Its flows are worth `values` at continuous `zero_rates`. Newton's method finds the yield.
+    """
+    worth = group_sum(position, values)
+    cash = values * np.exp(zero_rates * times)
     weight = np.abs(values) * times + 1e-300
     rate = group_sum(position, weight * zero_rates) / group_sum(position, weight)
     for _ in range(_NEWTON_STEPS):
         discounted = cash * np.exp(-rate[position] * times)
-        slope = group_sum(position, discounted * times)
-        step = ratio_or_zero(group_sum(position, discounted) - worth, slope)
+        money_duration = group_sum(position, discounted * times)
+        step = ratio_or_zero(group_sum(position, discounted) - worth, money_duration)
         rate += np.clip(step, -0.1, 0.1)
         if not (np.abs(step) > 1e-14).any():
             break
-    return np.abs(ratio_or_zero(slope, worth)) * np.exp(-rate)
+    return np.abs(ratio_or_zero(money_duration, worth)) * np.exp(-rate)
 
 
-def ladder_positions(book: Book, counted: Bools, rules: GeneralRisk) -> pa.Table:
-    """A stream of coupons becomes a bond, with its principal; every other payment is a zero-coupon bond.
+def _last_coupons(book: Book, payments: Ints) -> Ints:
+    """Give one leg for each stream of coupons among `payments`: its last."""
+    stream = group_codes(
+        *(book.column(name, payments) for name in ("trade_id", "currency", "repricing_date", "principal"))
+    )
+    time = book.legs.time[payments]
+    last = np.flatnonzero((time == group_max(stream, time)[stream]) & book.has("principal")[payments])
+    return payments[last[np.unique(stream[last], return_index=True)[1]]]
+
+
+def _ladder_flows(book: Book, is_counted: Bools) -> _Flows:
+    """Make each stream of coupons a bond, with its principal, and every other payment a zero-coupon bond.
 
     The principal is taken back as a payment, which cancels a real one or the other leg's (40.33, 40.34).
     """
-    own = np.flatnonzero(counted & book.where("kind", "fixed", "floating", "indexed") & book.has("pay_date"))
-    stream = group_codes(
-        *(book.column(name, own) for name in ("trade_id", "currency", "repricing_date", "principal"))
-    )
-    is_final = book.legs.time[own] == group_max(stream, book.legs.time[own])[stream]
-    ends = np.flatnonzero(is_final & book.has("principal")[own])
-    ends = own[ends[np.unique(stream[ends], return_index=True)[1]]]
-    principal = book.fx_rate[ends] * _worth(
+    is_payment = book.where("kind", "fixed", "floating", "indexed") & book.has("pay_date")
+    payments = np.flatnonzero(is_counted & is_payment)
+    ends = _last_coupons(book, payments)
+    principal = book.fx_rate[ends] * _present_values(
         book, ends, as_floats(book.column("principal", ends)), book.where("kind", "indexed")[ends]
     )
-    at, values = np.concatenate([own, ends, ends]), np.concatenate([book.value[own], principal, -principal])
-    in_bond = book.has("repricing_date")[at] & (np.arange(len(at)) < len(own) + len(ends))
-    floats_now = in_bond & as_flags(book.column("floating_rate", at))
-    day = np.where(
-        in_bond, as_dates(book.column("repricing_date", at)), as_dates(book.column("pay_date", at))
+    leg_index = np.concatenate([payments, ends, ends])
+    values = np.concatenate([book.value[payments], principal, -principal])
+    is_taken_back = np.arange(len(leg_index)) >= len(payments) + len(ends)
+    in_bond = book.has("repricing_date")[leg_index] & ~is_taken_back
+    slot_date = np.where(
+        in_bond,
+        as_dates(book.column("repricing_date", leg_index)),
+        as_dates(book.column("pay_date", leg_index)),
     )
     position = group_codes(
-        book.column("trade_id", at),
-        book.column("currency", at),
-        day.astype(np.int64),
-        pa.array(as_floats(book.column("principal", at), 0.0), mask=~in_bond),
+        book.column("trade_id", leg_index),
+        book.column("currency", leg_index),
+        slot_date.astype(np.int64),
+        pa.array(as_floats(book.column("principal", leg_index), 0.0), mask=~in_bond),
     )
-    amount, first = group_sum(position, values), first_rows(position)
-    live = np.abs(amount) > _ROUNDING * group_sum(position, np.abs(values))
+    is_floating = in_bond & as_flags(book.column("floating_rate", leg_index))
+    return _Flows(leg_index, values, in_bond, is_floating, slot_date, position)
+
+
+def _by_maturity(book: Book, flows: _Flows, rules: GeneralRisk) -> tuple[Ints, Floats]:
+    """Give each position's band, from 0, and its weight under the maturity method (40.26)."""
+    first = first_rows(flows.position)
+    coupon = as_floats(book.column("coupon", flows.leg_index), 0.0) * flows.in_bond
+    band = ladder_band(book.tenors(flows.slot_date[first]), coupon[first], rules)
+    return band, np.array(rules.weights)[band]
+
+
+def _by_duration(book: Book, flows: _Flows, is_open: Bools, rules: GeneralRisk) -> tuple[Ints, Floats]:
+    """Give each position's band, from 0, and its weight under the duration method (40.29)."""
+    pay_time = book.legs.time[flows.leg_index]
+    # A floating stream is worth its principal at the next reset, and so is one flow then.
+    times = np.where(flows.is_floating, years_from(book.context.today, flows.slot_date), pay_time)
+    zero_rates = -np.log(_present_values(book, flows.leg_index, np.ones(len(pay_time)))) / pay_time
+    duration = _modified_durations(flows.position, flows.value * is_open[flows.position], times, zero_rates)
+    band = band_of(duration, rules.low_coupon_edges)
+    return band, duration * np.array(rules.yield_changes)[band]
+
+
+def ladder_positions(book: Book, is_counted: Bools, rules: GeneralRisk) -> pa.Table:
+    """Give `simplified_positions` of general interest-rate risk, for the legs that are counted."""
+    flows = _ladder_flows(book, is_counted)
+    amount = group_sum(flows.position, flows.value)
+    is_open = np.abs(amount) > _ROUNDING * group_sum(flows.position, np.abs(flows.value))
     if rules.method == "maturity":
-        coupon = as_floats(book.column("coupon", at), 0.0) * in_bond
-        band = ladder_band(book.tenors(day[first]), coupon[first], rules)
-        weight = np.array(rules.weights)[band]
+        band, weight = _by_maturity(book, flows, rules)
     else:
-        # A floating stream is worth its principal at the next reset, and so is one flow then.
-        times = np.where(floats_now, years_from(book.context.today, day), book.legs.time[at])
-        zero_rates = -np.log(_worth(book, at, np.ones(len(at)))) / book.legs.time[at]
-        duration = modified_durations(position, values * live[position], times, zero_rates)
-        band = band_of(duration, rules.low_coupon_edges)
-        weight = duration * np.array(rules.yield_changes)[band]
-    currency = book.column("currency", at[first])
+        band, weight = _by_duration(book, flows, is_open, rules)
+    first = first_rows(flows.position)
+    leg_index = flows.leg_index[first]
+    currency = book.column("currency", leg_index)
     is_minor = is_one_of(currency, *rules.minor_currencies)
-    rows = rows_of(
+    bond_label = choose_text(flows.is_floating[first], "floating", "fixed")
+    rows = position_rows(
         book,
-        at[first],
+        leg_index,
         "general",
         "girr",
         bucket=choose_text(is_minor, MINOR, currency),
         name=choose_text(is_minor, currency, None),
-        label=choose_text(in_bond[first], choose_text(floats_now[first], "floating", "fixed"), "payment"),
-        instrument=book.identity(at[first]),
+        label=choose_text(flows.in_bond[first], bond_label, "payment"),
+        instrument=book.identity(leg_index),
         band=band + 1,
         amount=amount,
         weighted=amount * weight,
     )
-    return rows.filter(live)
+    return rows.filter(is_open)

@@ -1,7 +1,6 @@
 """The rows of `simplified_positions`, and the time bands that they fall in."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -17,17 +16,20 @@ KEYS = tuple(name for name in POSITIONS.names if name not in ("trade_id", "desk"
 GOLD = "gold"
 
 
-def rows_of(book: Book, at: Ints, component: str, risk_class: Any, **columns: Any) -> pa.Table:
-    return build_table(POSITIONS, book.rows(at, **columns), component=component, risk_class=risk_class)
+def position_rows(
+    book: Book, leg_index: Ints, component: str, risk_class: str, **columns: object
+) -> pa.Table:
+    """Give a row of `simplified_positions` for each of those legs, with its trade and desk."""
+    return build_table(POSITIONS, book.rows(leg_index, **columns), component=component, risk_class=risk_class)
 
 
 def band_of(years: Floats, edges: Sequence[float]) -> Ints:
-    """From 0. An edge belongs to the band below it."""
+    """Give each tenor's time band, from 0. An edge belongs to the band below it."""
     return np.searchsorted(edges, years - 1e-9)
 
 
 def ladder_band(years: Floats, coupon: Floats, rules: GeneralRisk) -> Ints:
-    """40.26."""
+    """Give each position's band of the maturity ladder, from 0. Low coupons have their own edges (40.26)."""
     return np.where(
         coupon < rules.low_coupon, band_of(years, rules.low_coupon_edges), band_of(years, rules.edges)
     )

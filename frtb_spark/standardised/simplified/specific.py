@@ -1,7 +1,7 @@
 """Specific interest-rate risk of each trade, before any offset (40.5-40.22)."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple, cast
 
 import numpy as np
 import pyarrow as pa
@@ -22,7 +22,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.conventions.ratings import UNRATED, by_rating, is_investment_grade
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.reference.records import Issuer
+from frtb_spark.inputs.reference.records import Issuer, Reference
 from frtb_spark.rules.simplified import Category, SpecificRisk
 from frtb_spark.standardised.exposures import is_domestic
 from frtb_spark.standardised.issues import tranche_charges
@@ -31,10 +31,19 @@ from frtb_spark.standardised.simplified.rows import POSITIONS, band_of
 CORRELATION = "correlation"
 
 
-def category(issuer: Issuer, seniority: str | None, currency: str, rules: SpecificRisk) -> Category:
-    """40.7-40.12. An exemption covers only paper in the issuer's own currency."""
+class _BasketTerms(NamedTuple):
+    """What an nth-to-default basket's names and rating decide."""
+
+    weight: float  # the charge for one of notional
+    cheapest_name: str
+    cheapest_share: float  # the part of a first-to-default's charge that is for that name
+    is_rated: bool
+
+
+def debt_category(issuer: Issuer, seniority: str | None, currency: str, rules: SpecificRisk) -> Category:
+    """Give the category of an issuer's paper (40.7-40.12). An exemption covers only its own currency."""
     if issuer.specific_risk and (issuer.specific_risk != "exempt" or is_domestic(issuer, currency)):
-        return issuer.specific_risk  # type: ignore[return-value]
+        return cast(Category, issuer.specific_risk)
     if issuer.sector in rules.government_sectors:
         return "government"
     qualifies = issuer.sector in rules.qualifying_sectors or is_investment_grade(issuer.rating_of(seniority))
@@ -44,135 +53,162 @@ def category(issuer: Issuer, seniority: str | None, currency: str, rules: Specif
 def debt_weight(
     issuer: Issuer, seniority: str | None, currency: str, band: int, rules: SpecificRisk
 ) -> float:
-    by_grade = rules.weights[category(issuer, seniority, currency, rules)]
+    """Give the charge for one unit of an issuer's paper, by category, rating and maturity band from 0."""
+    by_grade = rules.weights[debt_category(issuer, seniority, currency, rules)]
     weights = by_rating(by_grade, issuer.rating_of(seniority))
     assert weights
     return weights[band]
 
 
-def _bands(issues: pa.Table, rules: SpecificRisk) -> Column:
+def _maturity_bands(issues: pa.Table, rules: SpecificRisk) -> Column:
     return pa.array(band_of(as_floats(issues["years"]), rules.maturity_edges))
 
 
 def debt_weights(issues: pa.Table, context: Context, rules: SpecificRisk) -> Floats:
+    """Give `debt_weight` for each row of a table with `name`, `seniority`, `denomination` and `years`."""
+
+    def weight(name: str, seniority: str | None, currency: str, band: int) -> float:
+        return debt_weight(context.reference.issuers[name], seniority, currency, band, rules)
+
     return map_values(
-        lambda name, rank, code, band: debt_weight(context.reference.issuers[name], rank, code, band, rules),
-        issues["name"],
-        issues["seniority"],
-        issues["denomination"],
-        _bands(issues, rules),
+        weight, issues["name"], issues["seniority"], issues["denomination"], _maturity_bands(issues, rules)
     )
 
 
-def _capped(issues: pa.Table, charge: Floats, is_capped: Bools | bool, is_long: bool) -> Floats:
-    """40.15: a long can lose its value, and a short what the names would gain on becoming risk-free."""
+def _capped(issues: pa.Table, charge: Floats, is_capped: Bools | bool, *, is_long: bool) -> Floats:
+    """Sign each charge as its position, and cap it at the largest possible loss (40.15).
+
+    A long can lose its value, and a short what the names would gain on becoming risk-free.
+    """
     side = np.sign(as_floats(issues["face"]))
     loss = np.maximum(side * as_floats(issues["amount" if is_long else "gain_if_riskless"]), 0)
     return side * np.where(is_capped, np.minimum(charge, loss), charge)
 
 
-def _rows(issues: pa.Table, in_portfolio: Bools, risk_class: str, bucket: Any, **columns: Any) -> pa.Table:
+def _weighted_columns(issues: pa.Table, weight: Floats, is_capped: Bools | bool) -> dict[str, Floats]:
+    """Give each row's charge for either side, since only netting shows which side a node is on."""
+    charge = weight * np.abs(as_floats(issues["amount"]))
+    return {
+        "weighted": _capped(issues, charge, is_capped, is_long=True),
+        "weighted_if_short": _capped(issues, charge, is_capped, is_long=False),
+    }
+
+
+def _specific_rows(
+    issues: pa.Table, in_correlation_book: Bools, risk_class: str, bucket: Column | str, **columns: object
+) -> pa.Table:
+    """Give `simplified_positions`, in which correlation trading has its own risk class and bucket (40.22)."""
     label = choose_text(as_flags(issues["is_derivative"]), "derivative", "cash")
     # Protection that has not begun hedges nothing, so it is no "derivative" for the offsets.
-    label = choose_text(as_flags(issues["deferred"]), "deferred", label)
+    columns.setdefault("label", choose_text(as_flags(issues["deferred"]), "deferred", label))
     return build_table(
         POSITIONS,
         issues,
         component="specific",
-        risk_class=choose_text(in_portfolio, "csr_sc", risk_class),
-        bucket=choose_text(in_portfolio, CORRELATION, bucket),
-        **{"label": label} | columns,
+        risk_class=choose_text(in_correlation_book, "csr_sc", risk_class),
+        bucket=choose_text(in_correlation_book, CORRELATION, bucket),
+        **columns,
     )
 
 
-def _weighted(issues: pa.Table, weight: Floats, is_capped: Bools | bool) -> dict[str, Floats]:
-    charge = weight * np.abs(as_floats(issues["amount"]))
-    return {
-        "weighted": _capped(issues, charge, is_capped, True),
-        "weighted_if_short": _capped(issues, charge, is_capped, False),
-    }
+def _basket_terms(
+    tranche_id: str, currency: str, band: int, reference: Reference, rules: SpecificRisk
+) -> _BasketTerms:
+    """Add up the weights of a basket's names, less the n - 1 lowest (40.21).
+
+    A range of defaults is one contract for each (interpretive issues, 2.2.7).
+    """
+    basket = reference.tranches[tranche_id]
+    assert basket.nth and basket.last_nth
+    ranked = sorted(
+        (debt_weight(reference.issuers[name], None, currency, band, rules), name)
+        for name in reference.members(basket.pool_id)
+    )
+    sums = [sum(weight for weight, _ in ranked[n - 1 :]) for n in range(basket.nth, basket.last_nth + 1)]
+    lowest_weight, cheapest_name = ranked[0]
+    may_offset = basket.last_nth == 1 and sums[0] != 0 and rules.hedge_offsets
+    return _BasketTerms(
+        weight=float(np.minimum(sums, 1).mean()),
+        cheapest_name=cheapest_name,
+        cheapest_share=lowest_weight / sums[0] if may_offset else 0.0,
+        is_rated=basket.rating != UNRATED,
+    )
 
 
-def _baskets(
-    issues: pa.Table, in_portfolio: Bools, context: Context, rules: SpecificRisk
+def _basket_positions(
+    baskets: pa.Table, in_correlation_book: Bools, context: Context, rules: SpecificRisk
 ) -> Iterator[pa.Table]:
-    """40.21. A range of defaults is one contract for each (interpretive issues, 2.2.7)."""
+    """Give nth-to-default baskets by their names' weights, or if rated and sold as tranches (40.21)."""
     reference = context.reference
-    keys, codes = distinct_rows(issues["tranche"], issues["denomination"], _bands(issues, rules))
+    keys, codes = distinct_rows(baskets["tranche"], baskets["denomination"], _maturity_bands(baskets, rules))
+    terms = [_basket_terms(name, currency, band, reference, rules) for name, currency, band in keys]
+    weight = np.array([basket.weight for basket in terms])[codes]
+    cheapest_share = np.array([basket.cheapest_share for basket in terms])[codes]
+    cheapest_name = pa.array([basket.cheapest_name for basket in terms], pa.string()).take(codes)
+    is_rated = np.array([basket.is_rated for basket in terms], dtype=bool)[codes]
 
-    def terms(name: str, currency: str, band: int) -> tuple[float, float, str, bool]:
-        """For one of notional: the charge, and a first-to-default's part of it for its cheapest name."""
-        basket = reference.tranches[name]
-        assert basket.nth and basket.last_nth
-        members = reference.members(basket.pool_id)
-        ranked = sorted(
-            (debt_weight(reference.issuers[one], None, currency, band, rules), one) for one in members
-        )
-        sums = [sum(weight for weight, _ in ranked[n - 1 :]) for n in range(basket.nth, basket.last_nth + 1)]
-        share = ranked[0][0] / sums[0] if basket.last_nth == 1 and sums[0] and rules.hedge_offsets else 0.0
-        return float(np.minimum(sums, 1).mean()), share, ranked[0][1], basket.rating != UNRATED
-
-    found = [terms(*key) for key in keys]
-    weight, share, is_rated = (np.array([one[i] for one in found], dtype=float)[codes] for i in (0, 1, 3))
-    cheapest, size = (
-        pa.array([one[2] for one in found], pa.string()).take(codes),
-        np.abs(as_floats(issues["face"])),
-    )
-    as_tranche = tranche_charges(issues, context) * np.abs(as_floats(issues["amount"]))
-    sold = _capped(issues, np.where(is_rated, as_tranche, weight * size), rules.maximum_loss, True)
-    bought = _capped(issues, weight * size, rules.maximum_loss, False)
-    yield _rows(
-        issues,
-        in_portfolio,
+    by_names = weight * np.abs(as_floats(baskets["face"]))
+    as_tranche = tranche_charges(baskets, context) * np.abs(as_floats(baskets["amount"]))
+    sold = _capped(baskets, np.where(is_rated, as_tranche, by_names), rules.maximum_loss, is_long=True)
+    bought = _capped(baskets, by_names, rules.maximum_loss, is_long=False)
+    yield _specific_rows(
+        baskets,
+        in_correlation_book,
         "csr_snc",
         "baskets",
         label="basket",
         weighted=sold,
-        weighted_if_short=bought * (1 - share),
+        weighted_if_short=bought * (1 - cheapest_share),
     )
-    # Bought, that part stands with its name's debt, which it may offset.
-    yield _rows(
-        with_columns(issues, name=cheapest, seniority="senior", security_id=None, amount=0.0),
-        in_portfolio,
+    # Bought, the cheapest name's part stands with that name's debt, which it may offset.
+    category = map_text(
+        lambda name, currency: debt_category(reference.issuers[name], None, currency, rules),
+        cheapest_name,
+        baskets["denomination"],
+    )
+    yield _specific_rows(
+        with_columns(baskets, name=cheapest_name, seniority="senior", security_id=None, amount=0.0),
+        in_correlation_book,
         "csr_ns",
-        map_text(
-            lambda name, code: category(reference.issuers[name], None, code, rules),
-            cheapest,
-            issues["denomination"],
-        ),
+        category,
         label="derivative",
         weighted=0.0,
-        weighted_if_short=bought * share,
-    ).filter(share > 0)
+        weighted_if_short=bought * cheapest_share,
+    ).filter(cheapest_share > 0)
 
 
-def specific_positions(issues: pa.Table, context: Context, rules: SpecificRisk) -> Iterator[pa.Table]:
-    reference, is_tranche = context.reference, is_filled(issues["tranche"])
-    debt, held = issues.filter(~is_tranche), issues.filter(is_tranche)
-    yield _rows(
+def _debt_positions(debt: pa.Table, context: Context, rules: SpecificRisk) -> pa.Table:
+    """Give bonds and credit derivatives by category. Only a derivative is capped at its loss (40.15)."""
+
+    def category(name: str, seniority: str | None, currency: str) -> str:
+        return debt_category(context.reference.issuers[name], seniority, currency, rules)
+
+    is_capped = as_flags(debt["is_derivative"]) & rules.maximum_loss
+    return _specific_rows(
         debt,
         as_flags(debt["is_correlation_hedge"]),
         "csr_ns",
-        map_text(
-            lambda name, rank, code: category(reference.issuers[name], rank, code, rules),
-            *(debt[column] for column in ("name", "seniority", "denomination")),
-        ),
-        **_weighted(
-            debt, debt_weights(debt, context, rules), as_flags(debt["is_derivative"]) & rules.maximum_loss
-        ),
+        map_text(category, debt["name"], debt["seniority"], debt["denomination"]),
+        **_weighted_columns(debt, debt_weights(debt, context, rules), is_capped),
     )
-    in_portfolio, is_basket = (
-        map_values(
-            lambda name, fact=fact: getattr(reference.tranches[name], fact), held["tranche"], dtype=bool
-        )
-        for fact in ("correlation_trading", "nth")
-    )
-    yield from _baskets(held.filter(is_basket), in_portfolio[is_basket], context, rules)
-    held = held.filter(~is_basket)
-    yield _rows(
-        with_columns(held, security_id=held["tranche"]),  # a tranche is its own reference obligation
-        in_portfolio[~is_basket],
+
+
+def specific_positions(issues: pa.Table, context: Context, rules: SpecificRisk) -> Iterator[pa.Table]:
+    """Turn the rows that `issues` gives into `simplified_positions`: debt, then baskets, then tranches."""
+    is_tranche = is_filled(issues["tranche"])
+    yield _debt_positions(issues.filter(~is_tranche), context, rules)
+
+    structured, declared = issues.filter(is_tranche), context.reference.tranches
+    tranche_id = structured["tranche"]
+    in_correlation_book = map_values(lambda name: declared[name].correlation_trading, tranche_id, dtype=bool)
+    is_basket = map_values(lambda name: declared[name].nth, tranche_id, dtype=bool)
+    yield from _basket_positions(structured.filter(is_basket), in_correlation_book[is_basket], context, rules)
+
+    tranches = structured.filter(~is_basket)
+    yield _specific_rows(
+        with_columns(tranches, security_id=tranches["tranche"]),  # A tranche is its own reference obligation.
+        in_correlation_book[~is_basket],
         "csr_snc",
         "securitisation",
-        **_weighted(held, tranche_charges(held, context), rules.maximum_loss),
+        **_weighted_columns(tranches, tranche_charges(tranches, context), rules.maximum_loss),
     )
