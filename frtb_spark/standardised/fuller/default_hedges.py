@@ -43,28 +43,32 @@ def _unmatched(obligor: Ints, amounts: Floats) -> Floats:
 
 
 class _Claims:
-    """Longs and hedges by obligor, from the shortest to the longest. `left` is what is still unmatched."""
+    """Longs and hedges by obligor, from the shortest to the longest. A hedge's amount is negative."""
 
     def __init__(self, obligor: Ints, years: Floats, amount: Floats) -> None:
-        self.obligor, self.years, self.left = obligor, years, amount.copy()
+        self.obligor = obligor
+        self.years = years
+        self.unmatched = amount.copy()
 
-    def cover_in_full(self, chosen: Bools) -> None:
+    def cover_in_full(self, in_round: Bools) -> None:
         """Set each hedge against the longest claims that it outlasts (Basel II, 202)."""
-        at = np.flatnonzero(chosen)
-        obligor, amount = self.obligor[at], self.left[at]
+        row = np.flatnonzero(in_round)
+        obligor, amount = self.obligor[row], self.unmatched[row]
         longs = _unmatched(obligor.max(initial=0) - obligor[::-1], amount[::-1])[::-1]
-        self.left[at] = longs - _unmatched(obligor, -amount)
+        self.unmatched[row] = longs - _unmatched(obligor, -amount)
 
-    def cover_in_part(self, chosen: Bools, worthless_years: float) -> None:
+    def cover_in_part(self, in_round: Bools, worthless_years: float) -> None:
         """Set the hedges that end first against the claims, for (t - 0.25) / (T - 0.25) of each (205)."""
-        at = np.flatnonzero(chosen & (self.years > worthless_years))
-        obligor, term = self.obligor[at], self.years[at] - worthless_years
-        need, supply = (np.maximum(side * self.left[at], 0) * term for side in (1, -1))
+        row = np.flatnonzero(in_round & (self.years > worthless_years))
+        obligor = self.obligor[row]
+        term = self.years[row] - worthless_years
+        need = np.maximum(self.unmatched[row], 0) * term
+        supply = np.maximum(-self.unmatched[row], 0) * term
 
-        def unmet(own: Floats, other: Floats) -> Floats:
-            return np.clip(_running_sums(obligor, own) - group_sum(obligor, other)[obligor], 0, own)
+        def excess(side: Floats, opposite: Floats) -> Floats:
+            return np.clip(_running_sums(obligor, side) - group_sum(obligor, opposite)[obligor], 0, side)
 
-        self.left[at] = (unmet(need, supply) - unmet(supply, need)) / term
+        self.unmatched[row] = (excess(need, supply) - excess(supply, need)) / term
 
 
 def unhedged_longs(rows: pa.Table, rules: FullerRules) -> pa.Table:
@@ -77,16 +81,18 @@ def unhedged_longs(rows: pa.Table, rules: FullerRules) -> pa.Table:
     years = np.minimum(as_floats(rows["years"], whole_years), whole_years)
     obligor = groups_of(rows, "bucket", "name")[0]
     order = np.lexsort((-amount, years, obligor))
-    claims, rank = _Claims(obligor[order], years[order], amount[order]), debt_ranks(rows["seniority"])[order]
+    claims = _Claims(obligor[order], years[order], amount[order])
+    rank = debt_ranks(rows["seniority"])[order]
     rounds = [np.where(amount[order] > 0, rank == claim, rank == hedge) for claim, hedge in _RANK_PAIRS]
-    for chosen in rounds:
-        claims.cover_in_full(chosen)
-    for chosen in rounds:
-        claims.cover_in_part(chosen, worthless_years)
-    (group, heads), long = groups_of(rows, "bucket"), np.maximum(claims.left, 0)
+    for in_round in rounds:
+        claims.cover_in_full(in_round)
+    for in_round in rounds:
+        claims.cover_in_part(in_round, worthless_years)
+    bucket, heads = groups_of(rows, "bucket")
+    long = np.maximum(claims.unmatched, 0)
     return build_table(
         BUCKETS,
         heads,
-        k_b=group_sum(group[order], weight[order] * long),
-        net_long=group_sum(group[order], long),
+        k_b=group_sum(bucket[order], weight[order] * long),
+        net_long=group_sum(bucket[order], long),
     )

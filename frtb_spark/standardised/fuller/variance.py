@@ -10,6 +10,7 @@ from frtb_spark.common.arrays import (
     Floats,
     as_floats,
     build_table,
+    choose_text,
     group_sum,
     is_one_of,
     split_by,
@@ -24,23 +25,25 @@ SIZES = tuple(f"size_{number}" for number in range(1, 7))
 
 
 class Intervals(NamedTuple):
-    """(6,) each: an interval's probability q, and a shock's mean c and mean square d within it."""
+    """The six intervals of a shock: each one's probability q, and the mean c and mean square d within it."""
 
     probability: Floats
     shift: Floats
     square: Floats
 
 
-def intervals(boundaries: Sequence[float], deviation: float, *, skewed: bool = False) -> Intervals:
-    """Of a normal shock, or if `skewed` of a lognormal one less 1, with mean zero and that `deviation`.
+def shock_intervals(boundaries: Sequence[float], deviation: float, *, skewed: bool = False) -> Intervals:
+    """Cut a shock with mean zero and that `deviation` into intervals, at standard normal `boundaries`.
 
-    Annex 1 (16) prints d as the deviation times b, where it needs its square.
+    The shock is normal, or if `skewed` a lognormal one less 1. Annex 1 (16) prints d as the deviation
+    times b, where it needs its square.
     """
     edges = np.array([-np.inf, *boundaries, np.inf])
     probability = np.diff(ndtr(edges))
     if skewed:
         width = np.sqrt(np.log1p(deviation**2))
-        first, second = (np.diff(ndtr(edges - power * width)) / probability for power in (1, 2))
+        first = np.diff(ndtr(edges - width)) / probability
+        second = np.diff(ndtr(edges - 2 * width)) / probability
         return Intervals(probability, first - 1, second * (1 + deviation**2) - 2 * first + 1)
     density = np.exp(-(edges**2) / 2) / np.sqrt(2 * np.pi)
     moment = np.diff(np.nan_to_num(edges, posinf=0, neginf=0) * density)
@@ -49,50 +52,62 @@ def intervals(boundaries: Sequence[float], deviation: float, *, skewed: bool = F
     )
 
 
-def intervals_of(rules: FullerRules, risk_class: str, measure: str, level: str) -> Intervals:
-    return intervals(
+def factor_intervals(rules: FullerRules, risk_class: str, measure: str, level: str) -> Intervals:
+    """Give the intervals of the shock to a level's factors. Only credit spreads are skewed."""
+    return shock_intervals(
         rules.boundaries, rules.deviation(risk_class, measure, level), skewed=risk_class == "csr_ns"
     )
 
 
-def variances(sizes: Floats, shocks: Intervals) -> Floats:
-    """(factors,), from (factors, 6). With equal sizes it is formula (6)."""
-    return (
-        sizes**2 @ (shocks.square * shocks.probability) - (sizes @ (shocks.shift * shocks.probability)) ** 2
-    )
+def _variances(sizes: Floats, shocks: Intervals) -> Floats:
+    """Give the variance that each factor causes, from (factors, 6) sizes. Equal sizes give formula (6)."""
+    mean_square = sizes**2 @ (shocks.square * shocks.probability)
+    mean = sizes @ (shocks.shift * shocks.probability)
+    return mean_square - mean**2
 
 
 def within_buckets(netted: pa.Table, rules: FullerRules) -> pa.Table:
-    """A bucket is a level of the hierarchy, and its K_b the deviation that its factors cause together."""
+    """Turn `factor_positions`, netted by node, into `buckets`.
+
+    A bucket is a level of the hierarchy, and its K_b the deviation that its factors cause together.
+    """
     is_default = is_one_of(netted["component"], "drc")
     parts = [unhedged_longs(rows, rules) for _, rows in split_by(netted.filter(is_default), "risk_class")]
-    for key, rows in split_by(netted.filter(~is_default), "risk_class", "measure", "bucket"):
-        group, heads = groups_of(rows)
-        own = variances(np.column_stack([as_floats(rows[name]) for name in SIZES]), intervals_of(rules, *key))
-        parts.append(build_table(BUCKETS, heads, k_b=root(group_sum(group, own))))
+    market_risk = netted.filter(~is_default)
+    for (risk_class, measure, level), rows in split_by(market_risk, "risk_class", "measure", "bucket"):
+        node, heads = groups_of(rows)
+        sizes = np.column_stack([as_floats(rows[name]) for name in SIZES])
+        variance = _variances(sizes, factor_intervals(rules, risk_class, measure, level))
+        parts.append(build_table(BUCKETS, heads, k_b=root(group_sum(node, variance))))
     return stack_tables(BUCKETS, parts)
 
 
+def _diversification(charges: pa.Table, correlation: float) -> pa.Table:
+    """Give `charges` with what each node saves, as a negative amount, when its risk classes correlate."""
+    # Default risk is part of the credit class (section 2).
+    is_credit = is_one_of(charges["risk_class"], "csr_ns", "csr_snc")
+    class_name = choose_text(is_credit, "credit", charges["risk_class"])
+    node_class, classes = groups_of(charges.append_column("class", class_name), "class")
+    class_charge = group_sum(node_class, as_floats(charges["amount"]))
+    node, nodes = groups_of(classes)
+    total = group_sum(node, class_charge)
+    saving = root(correlation * total**2 + (1 - correlation) * group_sum(node, class_charge**2)) - total
+    return build_table(
+        CHARGES, nodes.select(["scope", "node"]), component="diversification", amount=saving, binding=True
+    )
+
+
 def across_buckets(buckets: pa.Table, rules: FullerRules) -> tuple[pa.Table, pa.Table]:
-    group, heads = groups_of(buckets, "component", "risk_class")
-    k_b, is_default = as_floats(buckets["k_b"]), is_one_of(heads["component"], "drc")
-    amount = np.where(is_default, group_sum(group, k_b), rules.scalar * root(group_sum(group, k_b**2)))
-    charges = [build_table(CHARGES, heads, measure=None, amount=amount, binding=True)]
+    """Give whole nodes' `buckets` unchanged, and their `charges`.
+
+    A risk class's charge is the scalar times the root of its levels' variances. Default risk adds up.
+    """
+    charge, heads = groups_of(buckets, "component", "risk_class")
+    k_b = as_floats(buckets["k_b"])
+    is_default = is_one_of(heads["component"], "drc")
+    amount = np.where(is_default, group_sum(charge, k_b), rules.scalar * root(group_sum(charge, k_b**2)))
+    class_charges = build_table(CHARGES, heads, measure=None, amount=amount, binding=True)
+    parts = [class_charges]
     if rules.class_correlation < 1:
-        # Section 2: default risk is part of the credit class.
-        is_credit = is_one_of(heads["risk_class"], "csr_ns", "csr_snc")
-        name = pa.array(np.where(is_credit, "credit", np.asarray(heads["risk_class"])), pa.string())
-        of_class, classes = groups_of(heads.append_column("class", name), "class")
-        (node, nodes), by_class = groups_of(classes), group_sum(of_class, amount)
-        total, rho = group_sum(node, by_class), rules.class_correlation
-        saving = root(rho * total**2 + (1 - rho) * group_sum(node, by_class**2)) - total
-        charges.append(
-            build_table(
-                CHARGES,
-                nodes.select(["scope", "node"]),
-                component="diversification",
-                amount=saving,
-                binding=True,
-            )
-        )
-    return buckets, stack_tables(CHARGES, charges)
+        parts.append(_diversification(class_charges, rules.class_correlation))
+    return buckets, stack_tables(CHARGES, parts)

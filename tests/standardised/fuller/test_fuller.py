@@ -14,8 +14,8 @@ from frtb_spark import InputError
 from frtb_spark.common.arrays import build_table
 from frtb_spark.modelled.calibration import MOVES, curve_moves, deviations, places
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.fuller.positions import POSITIONS
-from frtb_spark.standardised.fuller.variance import SIZES, intervals
+from frtb_spark.standardised.fuller.sizing import POSITIONS
+from frtb_spark.standardised.fuller.variance import SIZES, shock_intervals
 from frtb_spark.standardised.method import aggregate
 from tests.support import TODAY, Bank, select, total, typed
 
@@ -56,7 +56,7 @@ def variance(change, shock=lambda z: 0.1 * z):
 
 @pytest.mark.parametrize(("skewed", "shock"), [(False, lambda z: 0.1 * z), (True, lognormal)])
 def test_interval_moments(skewed, shock):
-    found = intervals(EDGES[1:-1], 0.1, skewed=skewed)
+    found = shock_intervals(EDGES[1:-1], 0.1, skewed=skewed)
     assert pytest.approx(np.array(list(moments(shock))), rel=1e-9) == np.array(found).T
     assert found.square @ found.probability == pytest.approx(0.01)
 
