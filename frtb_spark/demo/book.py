@@ -1,5 +1,7 @@
 """The demo's trades, and the schedules that some of them need."""
 
+import math
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -18,51 +20,54 @@ _STRATEGIES = (
     fixed_income.treasury,
     fixed_income.credit,
     fixed_income.rate_contracts,
+    fixed_income.bond_contracts,
 )
 
 
-def _unexplained_desks() -> pa.Table:
-    """The same whatever the seed and size, so that their zones are too."""
-    held = unexplained_holdings()
-    return build_table(
-        TRADES,
-        pa.table(list(zip(*held, strict=True)), ["desk", "underlying", "quantity"]),
-        type="equity",
-        currency="USD",
-    )
+def _unexplained_trades() -> pa.Table:
+    """Give the holdings that are the same whatever the seed and size, so that their desks' zones are too."""
+    holdings = pa.table(list(zip(*unexplained_holdings(), strict=True)), ["desk", "underlying", "quantity"])
+    return build_table(TRADES, holdings, type="equity", currency="USD")
 
 
-def book(size: int, rng: np.random.Generator, first_number: int = 1) -> pa.Table:
-    """Exactly `size` trades. Deals of all strategies take turns, so that a small book has every type."""
-    per_round = sum(len(list(strategy(Dealer(np.random.default_rng(0), 1)))) for strategy in _STRATEGIES)
-    rounds = -(-size // per_round)
-    trades = stack_tables(
-        TRADES, (table for strategy in _STRATEGIES for table in strategy(Dealer(rng, rounds)))
-    )
+def _deal_rounds(rng: np.random.Generator, rounds: int) -> pa.Table:
+    """Give `rounds` trades of each sort that the strategies deal, one sort after another."""
+    dealer = Dealer(rng, rounds)
+    return stack_tables(TRADES, (trades for strategy in _STRATEGIES for trades in strategy(dealer)))
+
+
+def deal_book(size: int, rng: np.random.Generator, first_number: int = 1) -> pa.Table:
+    """Give exactly `size` rows of `trades`, numbered from `first_number`.
+
+    Deals of all strategies take turns, so that a small book has every type.
+    """
+    per_round = len(_deal_rounds(np.random.default_rng(0), 1))
+    rounds = math.ceil(size / per_round)
+    trades = _deal_rounds(rng, rounds)
     trades = trades.take(np.arange(len(trades)).reshape(per_round, rounds).T.ravel())
-    trades = stack_tables(TRADES, [_unexplained_desks(), trades] if first_number == 1 else [trades]).slice(
-        0, size
-    )
+    if first_number == 1:
+        trades = stack_tables(TRADES, [_unexplained_trades(), trades])
+    trades = trades.slice(0, size)
     numbers = pc.utf8_lpad(pa.array(np.arange(size) + first_number).cast(pa.string()), 8, "0")
     # A few are dealt on the run date, so that the book differs from the day before's.
-    is_new = is_one_of(trades["type"], "equity_option", "fx_cash", "commodity_spot") & (
-        np.arange(size) % 7 == 0
-    )
-    dealt = pc.if_else(is_new, AS_OF, trades["trade_date"])
+    may_be_new = is_one_of(trades["type"], "equity_option", "fx_cash", "commodity_spot")
+    is_new = may_be_new & (np.arange(size) % 7 == 0)
     return build_table(
-        TRADES, trades, trade_id=pc.binary_join_element_wise("SYN", numbers, "-"), trade_date=dealt
+        TRADES,
+        trades,
+        trade_id=pc.binary_join_element_wise("SYN", numbers, "-"),
+        trade_date=pc.if_else(is_new, AS_OF, trades["trade_date"]),
     )
 
 
 def cash_flows(trades: pa.Table) -> pa.Table:
-    """Yearly interest, and all principal at the end."""
+    """Give `cash_flows` for the trades that need a schedule: yearly interest, and principal at the end."""
     trades = trades.filter(
         is_one_of(trades["type"], "cash_flow_schedule", "securitisation", "nth_to_default")
     )
     maturity = as_dates(trades["maturity"])
-    row, years_before = repeat_rows(
-        (month_number(maturity) - month_number(np.array([AS_OF], "datetime64[D]")) - 1) // 12 + 1
-    )
+    months_left = month_number(maturity) - month_number(np.array([AS_OF], "datetime64[D]"))
+    row, years_before = repeat_rows((months_left - 1) // 12 + 1)
     size = np.abs(as_floats(trades["notional"]))[row]
     return pa.table(
         {

@@ -9,15 +9,17 @@ import pyarrow as pa
 import pyarrow.csv
 
 from frtb_spark.common.errors import InputError
-from frtb_spark.demo import world
-from frtb_spark.demo.book import book, cash_flows
-from frtb_spark.demo.history import desk_pnl, history, observations
+from frtb_spark.demo.book import cash_flows, deal_book
+from frtb_spark.demo.history import desk_pnl, market_history, observations
+from frtb_spark.demo.reference import constituent_rows, desk_rows, issuer_rows, tranche_rows
+from frtb_spark.demo.series import all_series
+from frtb_spark.demo.world import AS_OF
 from frtb_spark.inputs.settings import SETTINGS_FILE
 
 _MARK = "# Written by frtb demo."
 _SETTINGS = f"""{_MARK} Every name, trade and price in this folder is synthetic.
 label: SYNTHETIC demo bank and market history
-as_of: {world.AS_OF}
+as_of: {AS_OF}
 reporting_currency: USD
 approach: [sa, ima]
 incremental_risk:  # for basel-2.5: a year's moves to each grade in this order, then to default
@@ -35,7 +37,7 @@ stress_tests:
 _TRADES_PER_FILE = 250_000
 
 
-def _write(path: Path, rows: pa.Table | list[dict[str, Any]]) -> None:
+def _write_csv(path: Path, rows: pa.Table | list[dict[str, Any]]) -> None:
     if isinstance(rows, list):
         names = dict.fromkeys(name for row in rows for name in row)
         rows = pa.table({name: [row.get(name) for row in rows] for name in names})
@@ -44,7 +46,7 @@ def _write(path: Path, rows: pa.Table | list[dict[str, Any]]) -> None:
 
 
 def _clear(folder: Path) -> None:
-    """Only an earlier demo is written over."""
+    """Make the folder ready for a demo. Refuse one that holds anything but an earlier demo."""
     settings = folder / SETTINGS_FILE
     is_demo = settings.is_file() and settings.read_bytes().startswith(_MARK.encode())
     if folder.is_file() or (folder.is_dir() and any(folder.iterdir()) and not is_demo):
@@ -56,31 +58,23 @@ def _clear(folder: Path) -> None:
 
 
 def write_demo(folder: Path, trades: int, seed: int) -> None:
+    """Write an input folder with that many trades. The seed decides the trades, and nothing else."""
     _clear(folder)
     (folder / SETTINGS_FILE).write_text(_SETTINGS, encoding="utf-8")
-    series = world.all_series()
-    _write(
-        folder / "desks.csv", [{"desk": desk, "legal_entity": entity} for desk, entity in world.DESKS.items()]
-    )
-    _write(folder / "issuers.csv", world.issuers())
-    _write(
-        folder / "constituents.csv",
-        [
-            {"index_id": index, "issuer_id": name, "weight": weight}
-            for index, weights in world.INDICES.items()
-            for name, weight in weights.items()
-        ],
-    )
-    _write(folder / "tranches.csv", world.tranches())
-    _write(folder / "risk_factors.csv", [one.row for one in series])
-    market = history(series)
-    _write(folder / "market.csv", market)
-    _write(folder / "desk_pnl.csv", desk_pnl(market))
-    _write(folder / "observations.csv", observations(series))
+    _write_csv(folder / "desks.csv", desk_rows())
+    _write_csv(folder / "issuers.csv", issuer_rows())
+    _write_csv(folder / "constituents.csv", constituent_rows())
+    _write_csv(folder / "tranches.csv", tranche_rows())
+    catalogue = all_series()
+    _write_csv(folder / "risk_factors.csv", [series.row for series in catalogue])
+    market = market_history(catalogue)
+    _write_csv(folder / "market.csv", market)
+    _write_csv(folder / "desk_pnl.csv", desk_pnl(market))
+    _write_csv(folder / "observations.csv", observations(catalogue))
     rng = np.random.default_rng(seed)
     for part, first in enumerate(range(0, trades, _TRADES_PER_FILE)):
-        dealt = book(min(_TRADES_PER_FILE, trades - first), rng, first + 1)
+        dealt = deal_book(min(_TRADES_PER_FILE, trades - first), rng, first + 1)
         for name, rows in (("trades", dealt), ("cash_flows", cash_flows(dealt))):
             path = folder / (f"{name}.csv" if trades <= _TRADES_PER_FILE else f"{name}/part-{part:04}.csv")
             path.parent.mkdir(exist_ok=True)
-            _write(path, rows)
+            _write_csv(path, rows)

@@ -7,29 +7,29 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.conventions.day_count import add_months
-from frtb_spark.demo.dealer import Dealer, in_usd
-from frtb_spark.demo.world import COMPANIES, CURRENCIES, GOODS, INDEX, INDEX_LEVEL
+from frtb_spark.demo.dealer import Dealer, usd_rates
+from frtb_spark.demo.world import COMMODITIES, COMPANIES, CURRENCIES, EQUITY_INDEX, EQUITY_INDEX_LEVEL
 
 
-def equity(deal: Dealer) -> Iterator[pa.Table]:
-    name, company = deal.draw(COMPANIES)
-    shares, option = (
-        deal.usd(2e6) / in_usd(company.currency) / company.share_price,
-        deal.option(company.share_price),
-    )
-    (start, maturity), terms = deal.dates(12), {"currency": company.currency, "underlying": name}
-    dealt = terms | {"strike": deal.near(company.share_price, 0.05)}
-    yield deal.trades("equity", "Equity", quantity=shares, **terms)
-    yield deal.trades(
+def equity(dealer: Dealer) -> Iterator[pa.Table]:
+    """Deal shares with derivatives that partly hedge them, and an index basket against its future."""
+    name, company = dealer.pick_with_facts(COMPANIES)
+    shares = dealer.dollars(2e6) / usd_rates(company.currency) / company.share_price
+    option = dealer.option_terms(company.share_price)
+    start, maturity = dealer.dates(12)
+    terms = {"currency": company.currency, "underlying": name}
+    dealt = terms | {"strike": dealer.near(company.share_price, 0.05)}
+    yield dealer.trades("equity", "Equity", quantity=shares, **terms)
+    yield dealer.trades(
         "equity_option",
         "Equity",
         quantity=np.where(option["option_type"] == "put", 0.6, -0.6) * shares,
         **terms,
         **option,
     )
-    yield deal.trades("equity_forward", "Equity", quantity=-0.2 * shares, maturity=maturity, **dealt)
-    yield deal.trades("equity_cfd", "Equity", quantity=-0.1 * shares, **dealt)
-    yield deal.trades(
+    yield dealer.trades("equity_forward", "Equity", quantity=-0.2 * shares, maturity=maturity, **dealt)
+    yield dealer.trades("equity_cfd", "Equity", quantity=-0.1 * shares, **dealt)
+    yield dealer.trades(
         "equity_swap",
         "Equity",
         quantity=-0.2 * shares,
@@ -39,92 +39,98 @@ def equity(deal: Dealer) -> Iterator[pa.Table]:
         day_count="ACT/360",
         **dealt,
     )
-    index: dict[str, Any] = {"currency": "USD", "underlying": INDEX}
-    basket = deal.usd(2e6)
-    yield deal.trades("equity_basket", "Equity", notional=basket, **index)
-    yield deal.trades(
+    index: dict[str, Any] = {"currency": "USD", "underlying": EQUITY_INDEX}
+    basket = dealer.dollars(2e6)
+    yield dealer.trades("equity_basket", "Equity", notional=basket, **index)
+    yield dealer.trades(
         "equity_future",
         "Equity",
-        quantity=-0.9 * basket / INDEX_LEVEL,
-        strike=deal.near(INDEX_LEVEL, 0.03),
+        quantity=-0.9 * basket / EQUITY_INDEX_LEVEL,
+        strike=dealer.near(EQUITY_INDEX_LEVEL, 0.03),
         maturity=maturity,
         **index,
     )
-    yield deal.trades(
+    yield dealer.trades(
         "equity_option",
         "Equity",
-        quantity=deal.usd(2e6, 0.45) / INDEX_LEVEL,
+        quantity=dealer.dollars(2e6, 0.45) / EQUITY_INDEX_LEVEL,
         **index,
-        **deal.option(INDEX_LEVEL),
+        **dealer.option_terms(EQUITY_INDEX_LEVEL),
     )
 
 
-def fx(deal: Dealer) -> Iterator[pa.Table]:
-    code, money = deal.draw({code: money for code, money in CURRENCIES.items() if code != "USD"})
-    amount, (start, maturity) = deal.usd(1e7, 0.5) / money.usd, deal.dates(24)
+def fx(dealer: Dealer) -> Iterator[pa.Table]:
+    """Deal forwards against cash, with swaps and options in the same currencies."""
+    foreign = {code: currency for code, currency in CURRENCIES.items() if code != "USD"}
+    code, currency = dealer.pick_with_facts(foreign)
+    amount = dealer.dollars(1e7, 0.5) / currency.usd
+    start, maturity = dealer.dates(24)
     pair = {"currency": "USD", "underlying": code}
-    yield deal.trades("fx_cash", "FX", currency=code, notional=-amount * deal.near(0.9, 0.1))
-    yield deal.trades(
-        "fx_forward", "FX", quantity=amount, strike=deal.near(money.usd, 0.02), maturity=maturity, **pair
+    yield dealer.trades("fx_cash", "FX", currency=code, notional=-amount * dealer.near(0.9, 0.1))
+    yield dealer.trades(
+        "fx_forward", "FX", quantity=amount, strike=dealer.near(currency.usd, 0.02), maturity=maturity, **pair
     )
-    yield deal.trades(
+    yield dealer.trades(
         "fx_swap",
         "FX",
         quantity=amount,
         start_date=maturity,
-        start_price=money.usd,
-        strike=deal.near(money.usd, 0.01),
+        start_price=currency.usd,
+        strike=dealer.near(currency.usd, 0.01),
         maturity=add_months(maturity, 6),
         **pair,
     )
-    yield deal.trades(
-        "fx_option", "FX", quantity=deal.usd(6e6, 0.45) / money.usd, **pair, **deal.option(money.usd)
+    yield dealer.trades(
+        "fx_option",
+        "FX",
+        quantity=dealer.dollars(6e6, 0.45) / currency.usd,
+        **pair,
+        **dealer.option_terms(currency.usd),
     )
-    dollars = deal.usd(2e6, 0.5)
+    dollars = dealer.dollars(2e6, 0.5)
     legs: dict[str, Any] = {
         "frequency": "3M",
         "day_count": "ACT/360",
         "other_frequency": "3M",
         "other_day_count": "ACT/360",
     }
-    yield deal.trades(
+    yield dealer.trades(
         "cross_currency_swap",
         "FX",
         currency="USD",
         notional=dollars,
         other_currency=code,
-        other_notional=np.abs(dollars / money.usd).round(),
+        other_notional=np.abs(dollars / currency.usd).round(),
         start_date=start,
         maturity=add_months(maturity, 24),
         **legs,
     )
 
 
-def commodities(deal: Dealer) -> Iterator[pa.Table]:
-    name, good = deal.draw(GOODS)
-    units, (start, maturity), terms = (
-        deal.usd(2e6) / good.price,
-        deal.dates(12),
-        {"currency": "USD", "underlying": name},
-    )
-    dealt = terms | {"strike": deal.near(good.price, 0.05), "maturity": maturity}
-    yield deal.trades("commodity_spot", "Commodities", quantity=units, **terms)
-    yield deal.trades("commodity_future", "Commodities", quantity=-units * deal.near(0.7, 0.1), **dealt)
-    yield deal.trades(
+def commodities(dealer: Dealer) -> Iterator[pa.Table]:
+    """Deal spot holdings against futures and swaps, with options and a weather derivative."""
+    name, commodity = dealer.pick_with_facts(COMMODITIES)
+    units = dealer.dollars(2e6) / commodity.price
+    start, maturity = dealer.dates(12)
+    terms = {"currency": "USD", "underlying": name}
+    dealt = terms | {"strike": dealer.near(commodity.price, 0.05), "maturity": maturity}
+    yield dealer.trades("commodity_spot", "Commodities", quantity=units, **terms)
+    yield dealer.trades("commodity_future", "Commodities", quantity=-units * dealer.near(0.7, 0.1), **dealt)
+    yield dealer.trades(
         "commodity_swap", "Commodities", quantity=-units / 30, start_date=start, frequency="1M", **dealt
     )
-    yield deal.trades(
+    yield dealer.trades(
         "commodity_option",
         "Commodities",
-        quantity=deal.usd(1e6, 0.45) / good.price,
-        **deal.option(good.price),
+        quantity=dealer.dollars(1e6, 0.45) / commodity.price,
+        **dealer.option_terms(commodity.price),
         **terms,
     )
-    yield deal.trades(
+    yield dealer.trades(
         "untraded_derivative",
         "Commodities",
         currency="USD",
-        notional=deal.usd(1e5, 0.5),
+        notional=dealer.dollars(1e5, 0.5),
         underlying="SYN-WEATHER",
         maturity=maturity,
     )
