@@ -69,4 +69,5 @@ def charges_after_offsets(rows: pa.Table, rules: SpecificRisk) -> Floats:
         for held, referenced in sorted(combinations_with_replacement(range(len(DEBT_RANKS)), 2), key=np.ptp):
             in_round = (is_cash & (rank == held)) | (is_derivative & (rank == referenced))
             hedges.match(same_name, in_round, 1.0)
-    return np.sign(face) * charge * np.maximum(hedges.open_share + hedges.charged_share, 0)
+    share = np.maximum(hedges.open_share + hedges.charged_share, 0)
+    return np.asarray(np.sign(face) * charge * share)
