@@ -20,7 +20,7 @@ OBLIGORS, COUNTRIES, SECTORS = 5000, 20, 12
 
 
 def book() -> Paths:
-    """Long and short senior debt, with default probabilities from 0.03% to 10%."""
+    """Give the paths of long and short senior debt, with default probabilities from 0.03% to 10%."""
     rng, rules = np.random.default_rng(1), load_rulebook("basel-2019").default_model
     issuers = [
         Issuer(
@@ -52,6 +52,7 @@ def book() -> Paths:
 
 
 def main() -> None:
+    """Print the simulation's quantile, its time beside drawing the normals, and a task's peak memory."""
     paths, rng = book(), np.random.default_rng(0)
     start = time.perf_counter()
     for _ in range(100):

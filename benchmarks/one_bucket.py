@@ -23,7 +23,7 @@ TENORS = ("0.5", "1", "3", "5", "10")
 
 
 def credit_factors(size: int) -> pa.Table:
-    """Issuers with five tenors on two curves each, long and short."""
+    """Give `weighted_factors` for issuers with five tenors on two curves each, long and short."""
     number = np.arange(size)
     names = pa.table({"qualifier": pa.array(number // 10).cast(pa.string())})
     return build_table(
@@ -40,6 +40,7 @@ def credit_factors(size: int) -> pa.Table:
 
 
 def measure(size: int) -> tuple[int, float]:
+    """Give the peak bytes and the seconds that it takes to aggregate that many factors."""
     method, factors = method_of(load_rulebook("basel-2019")), credit_factors(size)
     method.within(factors.slice(0, 10))  # first-call costs
     start = time.perf_counter()
@@ -56,6 +57,7 @@ def measure(size: int) -> tuple[int, float]:
 
 
 def main() -> None:
+    """Print a table of each size's memory and time, as ratios to the smallest's."""
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         results = list(pool.map(measure, SIZES))
     rows = [

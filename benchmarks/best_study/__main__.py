@@ -12,13 +12,15 @@ PORTFOLIOS, SEED = 500, 2021
 
 
 def figures(case: str, portfolio: str, count: int = PORTFOLIOS) -> cases.Figures:
-    found: cases.Figures = getattr(cases, case)(
+    """Give each approach's charges on `count` random portfolios of one case and kind."""
+    by_approach: cases.Figures = getattr(cases, case)(
         cases.Draw(SEED, count, "only" in portfolio, "managed" in portfolio)
     )
-    return found
+    return by_approach
 
 
 def table(case: str) -> str:
+    """Give a Markdown table of one case: the paper's ranges and means beside ours."""
     lines = [
         "| Portfolio | Approach | Paper: range | Ours: range | Paper: mean | Ours: mean |",
         "|---|---|--:|--:|--:|--:|",
@@ -27,10 +29,8 @@ def table(case: str) -> str:
         for place, (name, ours) in enumerate(figures(case, portfolio).items()):
             low, high, mean = printed.get(name) or printed[name.split(",")[0]]
             ranges = f"{low:.1f} to {high:.1f} | {ours.min():.1f} to {ours.max():.1f}"
-            lines.append(
-                f"| {portfolio.capitalize() * (place == 0)} | {name} | {ranges} | {mean:.1f} "
-                f"| {ours.mean():.1f} |"
-            )
+            title = portfolio.capitalize() if place == 0 else ""
+            lines.append(f"| {title} | {name} | {ranges} | {mean:.1f} | {ours.mean():.1f} |")
     return "\n".join(lines)
 
 

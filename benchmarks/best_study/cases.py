@@ -27,38 +27,43 @@ Ranges = Sequence[tuple[float, float]]
 
 
 class Draw:
+    """Random numbers for `count` portfolios at once. A managed one keeps to the paper's ranges of shares."""
+
     def __init__(self, seed: int, count: int, long_only: bool, managed: bool) -> None:
-        self.rng, self.count, self.long_only, self.managed = (
-            np.random.default_rng(seed),
-            count,
-            long_only,
-            managed,
-        )
+        self.rng = np.random.default_rng(seed)
+        self.count = count
+        self.long_only = long_only
+        self.managed = managed
 
     def uniform(self, size: int) -> Floats:
+        """Draw (portfolios, size) numbers between zero and one."""
         return self.rng.uniform(size=(self.count, size))
 
     def portfolios(self, sizes: Floats) -> Portfolios:
+        """Give portfolios of those sizes, with random signs unless they are long only."""
         signs = self.rng.choice([-1, 1], sizes.shape)
         return Portfolios(sizes if self.long_only else sizes * signs)
 
-    def among(self, first: Ints, choices: Ints) -> Ints:
+    def integers(self, first: Ints, choices: Ints) -> Ints:
+        """Draw for each position one of the `choices` whole numbers that begin at `first`."""
         return first + (self.uniform(len(first)) * choices).astype(np.int64)
 
     def shares(self, ranges: Ranges) -> Floats:
-        """Each uniform in its range, and then scaled to add up to one."""
+        """Draw shares, each uniform in its range, and scale them to add up to one."""
         drawn = self.rng.uniform(np.array(ranges)[:, 0], np.array(ranges)[:, 1], (self.count, len(ranges)))
         return np.asarray(drawn / drawn.sum(axis=1, keepdims=True))
 
 
 def _scaled(sizes: Floats, group: NDArray[Any], shares: Floats) -> Floats:
-    """So that each group of a portfolio's positions makes up its share."""
-    place, sums = (np.arange(len(sizes))[:, None], np.broadcast_to(group, sizes.shape)), np.zeros_like(shares)
+    """Scale the sizes so that each group of a portfolio's positions makes up its share."""
+    place = (np.arange(len(sizes))[:, None], np.broadcast_to(group, sizes.shape))
+    sums = np.zeros_like(shares)
     np.add.at(sums, place, sizes)
-    return sizes * shares[place] / sums[place]
+    return np.asarray(sizes * shares[place] / sums[place])
 
 
 def rates(draw: Draw) -> Figures:
+    """Charge a position in each of 13 duration bands of seven currencies."""
     currency, band = np.divmod(np.arange(7 * 13), 13)
     edges = np.array([0, *SSA.general.low_coupon_edges])
     duration = edges[band] + draw.uniform(len(band)) * np.diff(edges)[band]
@@ -80,12 +85,13 @@ def rates(draw: Draw) -> Figures:
 
 
 def credit(draw: Draw) -> Figures:
+    """Charge 15 bonds in each of 15 credit spread buckets."""
     bucket = np.arange(15 * 15) // 15 + 1
     sector = np.select(
         [np.isin(bucket, (1, 9)), np.isin(bucket, (3, 8, 11))], ["sovereign", "financial"], "other"
     )
     years = draw.uniform(len(bucket)) * np.where(sector == "sovereign", 10, 5)
-    grade, sizes = draw.among(3 * (bucket > 8), 3 - (bucket > 8)), draw.uniform(len(bucket))
+    grade, sizes = draw.integers(3 * (bucket > 8), 3 - (bucket > 8)), draw.uniform(len(bucket))
     is_exempt = draw.managed & (bucket == 1)
     if draw.managed:
         government = 0.4 + 0.1 * draw.uniform(1)
@@ -132,11 +138,10 @@ def credit(draw: Draw) -> Figures:
 
 
 def securitisations(draw: Draw) -> Figures:
+    """Charge 15 tranches for each of five kinds of pool and three credit qualities."""
     kind, quality = np.divmod(np.arange(15 * 15) // 15, 3)
-    grade, sizes = (
-        draw.among(np.array([0, 2, 5])[quality], np.array([2, 3, 3])[quality]),
-        draw.uniform(len(kind)),
-    )
+    grade = draw.integers(np.array([0, 2, 5])[quality], np.array([2, 3, 3])[quality])
+    sizes = draw.uniform(len(kind))
     if draw.managed:
         mortgages = [(44, 59), (20, 24), (12, 21), (6, 11), (0, 3), *[(0, 1)] * 3]
         others = [(36, 50), (20, 28), (18, 30), (8, 16), (0, 4), *[(0, 2)] * 3]
@@ -144,10 +149,8 @@ def securitisations(draw: Draw) -> Figures:
         shares = [of_kind[:, [n]] * draw.shares(others if n else mortgages) for n in range(5)]
         sizes = _scaled(sizes, 8 * kind + grade, np.hstack(shares))
     book, rating = draw.portfolios(sizes), np.array(["AAA", "AA", *GRADES, "CCC"])[grade]
-    years, stc = (
-        (draw.uniform(len(kind)) * np.where(kind == 0, 10, 5)).round(2),
-        draw.uniform(len(kind)) < 0.5,
-    )
+    years = (draw.uniform(len(kind)) * np.where(kind == 0, 10, 5)).round(2)
+    stc = draw.uniform(len(kind)) < 0.5
     bucket, thickness = np.array([1, 4, 6, 7, 8])[kind] + 8 * quality, 0.1
 
     def erba(rating: str, years: float, senior: bool, stc: bool) -> float:
@@ -185,8 +188,9 @@ def securitisations(draw: Draw) -> Figures:
 
 
 def equity(draw: Draw) -> Figures:
+    """Charge 15 shares in each of ten buckets."""
     bucket = np.arange(10 * 15) // 15 + 1
-    grade, sizes = draw.among(0 * bucket, np.array(5)), draw.uniform(len(bucket))
+    grade, sizes = draw.integers(0 * bucket, np.array(5)), draw.uniform(len(bucket))
     if draw.managed:
         emerging = 0.25 * draw.uniform(1)
         shares = np.hstack([emerging, 1 - emerging, emerging / 4, (1 - emerging) / 4])
@@ -215,21 +219,23 @@ def equity(draw: Draw) -> Figures:
 
 
 def fx(draw: Draw) -> Figures:
-    found = {}
+    """Charge positions in two currencies, and in seven."""
+    by_approach = {}
     for count in (2, 7):
         book = draw.portfolios(draw.uniform(count))
         for name, codes in (("ordinary", ORDINARY), ("major", MAJOR_PAIRS)):
-            found[f"SBM, {count} {name} currencies"] = book.standardised(
+            by_approach[f"SBM, {count} {name} currencies"] = book.standardised(
                 risk_type="FX_DELTA", qualifier=codes[:count], amount=book.values
             )
         net = {"component": "general", "risk_class": "fx", "bucket": ORDINARY[:count], "weight": SSA.fx}
-        found[f"SSA, {count} currencies"] = book.simplified(net)
-    return found
+        by_approach[f"SSA, {count} currencies"] = book.simplified(net)
+    return by_approach
 
 
 def commodity(draw: Draw) -> Figures:
+    """Charge 15 positions in each of ten commodity buckets."""
     bucket = np.arange(10 * 15) // 15 + 1
-    book, band = draw.portfolios(draw.uniform(len(bucket))), draw.among(0 * bucket, np.array(7))
+    book, band = draw.portfolios(draw.uniform(len(bucket))), draw.integers(0 * bucket, np.array(7))
     held = {
         "component": "general",
         "risk_class": "commodity",

@@ -31,27 +31,30 @@ TODAY = date(2021, 1, 1)
 
 
 def end_dates(years: Floats) -> NDArray[Any]:
-    return np.datetime64(TODAY) + np.rint(365 * years).astype("timedelta64[D]")
+    """Give the dates that many years of 365 days from the study's date."""
+    return np.asarray(np.datetime64(TODAY) + np.rint(365 * years).astype("timedelta64[D]"))
 
 
 @dataclass(frozen=True)
 class Portfolios:
-    """`values` is (portfolios, positions): market values, positive for a long.
+    """Many portfolios of equally many positions.
 
-    Other arrays broadcast to it.
+    `values` is (portfolios, positions): market values, positive for a long. Other arrays broadcast to it.
     """
 
     values: Floats
 
     def flat(self, column: Any) -> Any:
+        """Give an Arrow column with a cell for each position of each portfolio."""
         return pa.array(np.broadcast_to(column, self.values.shape).ravel())
 
     def each(self, function: Callable[..., float], *columns: Any) -> Floats:
+        """Apply `function` to each position's cells of `columns`."""
         return map_values(function, *map(self.flat, columns)).reshape(self.values.shape)
 
     @property
     def names(self) -> NDArray[Any]:
-        """No two positions of the study share an issuer, since their ratings would disagree."""
+        """Give each position an issuer of its own, since the ratings of a shared one would disagree."""
         return np.arange(self.values.size).reshape(self.values.shape).astype(str)
 
     def _rows(self, **columns: Any) -> pa.Table:
@@ -60,19 +63,19 @@ class Portfolios:
 
     def _per_cent(self, charges: pa.Table, scenario: str | None = None) -> Floats:
         counts = is_one_of(charges["scenario"], scenario) if scenario else as_flags(charges["binding"])
-        own = charges.filter(is_one_of(charges["scope"], "desk") & counts)
+        of_desks = charges.filter(is_one_of(charges["scope"], "desk") & counts)
         totals = group_sum(
-            np.asarray(own["node"].cast(pa.int64())), as_floats(own["amount"]), len(self.values)
+            np.asarray(of_desks["node"].cast(pa.int64())), as_floats(of_desks["amount"]), len(self.values)
         )
-        return 100 * totals / np.abs(self.values).sum(axis=1)
+        return np.asarray(100 * totals / np.abs(self.values).sum(axis=1))
 
     def standardised(self, scenario: str | None = None, **columns: Any) -> Floats:
-        """From the columns of a sensitivities file, through `frtb calc`."""
+        """Give each portfolio's charge through `frtb calc`, from the columns of a sensitivities file."""
         rows = self._rows(**columns).rename_columns({"desk": "portfolio_id"})
         return self._per_cent(calc(rows, as_of=TODAY, reporting_currency="EUR").charges, scenario)
 
     def simplified(self, *parts: dict[str, Any], rulebook: str = "basel-2019", **rules: Any) -> Floats:
-        """From columns of `simplified_positions`, with `weight`.
+        """Give each portfolio's charge from columns of `simplified_positions`, with `weight`.
 
         Each position is an instrument of its own.
         """

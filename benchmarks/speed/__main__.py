@@ -10,6 +10,7 @@ NAMES = ("calc", "revaluation", "small", "standardised", "shortfall", "skew")
 
 
 def main() -> None:
+    """Run the benchmarks named on the command line, and print each finding as it comes."""
     parser = argparse.ArgumentParser(prog="benchmarks.speed", description=__doc__)
     parser.add_argument("names", nargs="*", help=", ".join(NAMES))
     parser.add_argument("--repeats", type=int, default=3, help="runs that each median is of")

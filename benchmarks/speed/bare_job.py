@@ -11,6 +11,7 @@ from frtb_spark.engine.session import small_profile, spark_session
 
 
 def main(table: str, rows: int, files: list[str]) -> None:
+    """Read every file, and write about `rows` rows made from the last one to a Delta table."""
     with spark_session(None, {} if files else small_profile()) as spark:
         frame = spark.range(1)
         for file in files:  # the last one is written

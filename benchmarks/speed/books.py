@@ -17,24 +17,27 @@ _SERIES_PER_FILE = 250
 
 
 def _write_history(folder: Path, levels: dict[str, float], rng: np.random.Generator) -> None:
-    """Random walks that end on `levels`."""
+    """Write random walks that end on `levels`, as Parquet files."""
     days = np.arange(np.datetime64("2004-12-01"), AS_OF + 1)
     days, names = days[np.is_busday(days, busdaycal=business_days("NYSE"))], list(levels)
     folder.mkdir(exist_ok=True)
     for first in range(0, len(names), _SERIES_PER_FILE):
-        own = names[first : first + _SERIES_PER_FILE]
-        walks = rng.normal(0, 0.01, (len(own), len(days))).cumsum(axis=1)
-        values = np.exp(walks - walks[:, -1:]) * np.array([[levels[name]] for name in own])
+        batch = names[first : first + _SERIES_PER_FILE]
+        walks = rng.normal(0, 0.01, (len(batch), len(days))).cumsum(axis=1)
+        values = np.exp(walks - walks[:, -1:]) * np.array([[levels[name]] for name in batch])
         rows = {
-            "factor_id": pa.array(own).take(np.repeat(np.arange(len(own)), len(days))),
-            "date": np.tile(days, len(own)),
+            "factor_id": pa.array(batch).take(np.repeat(np.arange(len(batch)), len(days))),
+            "date": np.tile(days, len(batch)),
             "value": values.ravel(),
         }
         pyarrow.parquet.write_table(pa.table(rows), folder / f"{first}.parquet")
 
 
 def write_book(folder: Path, trades: int, factors: int, crowded: float = 0) -> Path:
-    """A fifth of the trades are options. The share `crowded` is on one desk, and in one bucket."""
+    """Write an input folder in which a fifth of the trades are options.
+
+    The share `crowded` of the trades is on one desk, and in one bucket.
+    """
     rng, names = np.random.default_rng(1), [f"N{number}" for number in range(factors // 2)]
     folder.mkdir(parents=True, exist_ok=True)
     settings = {"as_of": str(AS_OF), "reporting_currency": "USD", "approach": "ima"}
@@ -43,8 +46,8 @@ def write_book(folder: Path, trades: int, factors: int, crowded: float = 0) -> P
     )
 
     def series(kind: str, name: str, category: str) -> dict[str, object]:
-        own = {"factor_id": f"{kind}-{name}", "kind": kind, "name": name, "horizon_category": category}
-        return own | {"unit": "decimal", "reduced_set": True, "currency": "USD"}
+        row = {"factor_id": f"{kind}-{name}", "kind": kind, "name": name, "horizon_category": category}
+        return row | {"unit": "decimal", "reduced_set": True, "currency": "USD"}
 
     catalogue = [series("zero_rate", "USD", "rate")]
     catalogue += [series("equity_price", name, "large_cap") for name in names]
@@ -63,7 +66,10 @@ def write_book(folder: Path, trades: int, factors: int, crowded: float = 0) -> P
         "risk_factors": pa.Table.from_pylist(catalogue),
         "desks": pa.table({"desk": desks, "legal_entity": ["Bank"] * DESKS}),
         "issuers": pa.Table.from_pylist(
-            [{"issuer_id": one, "sector": SECTORS[at % len(SECTORS)]} | usual for at, one in enumerate(names)]
+            [
+                {"issuer_id": issuer, "sector": SECTORS[number % len(SECTORS)]} | usual
+                for number, issuer in enumerate(names)
+            ]
         ),
         "trades": pa.table(
             {

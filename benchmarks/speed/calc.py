@@ -19,7 +19,7 @@ CSR_TENORS = ("0.5", "1", "3", "5", "10")
 
 
 def write_deltas(file: Path, rows: int, issuers: int) -> Path:
-    """A third each of equity, CSR and GIRR, at random over 20 desks."""
+    """Write deltas that are a third each of equity, CSR and GIRR, at random over 20 desks."""
     rng = np.random.default_rng(1)
     kind, issuer = rng.integers(3, size=rows), rng.integers(issuers, size=rows)
 
@@ -42,7 +42,7 @@ def write_deltas(file: Path, rows: int, issuers: int) -> Path:
 
 
 def _peer_python(folder: Path) -> Path:
-    """ultibi is GPL and needs an old polars, so it has an environment to itself."""
+    """Give the Python of an environment for ultibi alone, since it is GPL and needs an old polars."""
     if not (folder / "ready").exists():
         subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
         install = [FRTB.with_name("uv"), "pip", "install", "--quiet", "--compile-bytecode"]
@@ -52,7 +52,7 @@ def _peer_python(folder: Path) -> Path:
 
 
 def _check_equal(ours: str, theirs: str) -> None:
-    """Not CSR, where the peer's matrix between buckets is asymmetric."""
+    """Compare all charges but CSR, where the peer's matrix between buckets is asymmetric."""
     own = {
         (row["node"], row["risk_class"], row["scenario"]): row["amount"]
         for row in json.loads(ours)["charges"]
@@ -64,6 +64,7 @@ def _check_equal(ours: str, theirs: str) -> None:
 
 
 def run(setup: Setup) -> Iterator[Finding]:
+    """Time `frtb calc` beside ultibi, check that they agree, and time it on more issuers."""
     rows = setup.sized(1_000_000)
     few, many = (write_deltas(setup.folder / f"deltas-{n}.csv", rows, n) for n in (2_000, 50_000))
     peer = _peer_python(setup.folder / "ultibi"), Path(__file__).with_name("ultibi_side.py")

@@ -42,12 +42,12 @@ class TwoBooks:
         self.discount = self._curve(self.rates)
 
     def _levels(self, kind: str, name: str, level: float, **more: object) -> Floats:
-        """In each scenario, and last unshocked."""
+        """Add a risk factor, and give its level in each scenario, and last unshocked."""
         self.bank.factor(kind, name, level, **more)
         is_relative = kind.startswith("equity")
         shock = self.rng.normal(0, 0.05 if is_relative else 0.002, SCENARIOS)
         self.shocks[self.bank.rows["risk_factors"][-1]["factor_id"]] = shock
-        return level + np.append(shock, 0) * (level if is_relative else 1)
+        return np.asarray(level + np.append(shock, 0) * (level if is_relative else 1))
 
     def _zero_rates(self, name: str, kind: str, level: float) -> Floats:
         more = {"currency": "USD"} if kind == "zero_rate" else {}
@@ -66,13 +66,14 @@ class TwoBooks:
         return ql.QuoteHandle(quote)
 
     def _terms(self, count: int, earliest: int) -> Iterator[tuple[int, float, date, date]]:
-        """A name, a size, and a start and end two to fifteen years apart, on any day of the year."""
+        """Draw a name, a size, and a start and end two to fifteen years apart, on any day of the year."""
         for _ in range(count):
             start = TODAY + timedelta(int(self.rng.integers(earliest, earliest + 365)))
             end = (_day(start) + ql.Period(int(self.rng.integers(2, 16)), ql.Years)).to_date()
             yield int(self.rng.integers(NAMES)), float(self.rng.normal(0, 1e6)), start, end
 
     def bonds(self, count: int) -> None:
+        """Add fixed-rate bonds to both books, with a spread curve for each name."""
         engines = []
         for name in range(NAMES):
             spreads = self._zero_rates(f"N{name}", "credit_spread", 0.01)
@@ -87,7 +88,7 @@ class TwoBooks:
             self.contracts.append((size, bond))
 
     def swaps(self, count: int) -> None:
-        """They start in the future, so that they need no fixings."""
+        """Add swaps to both books. They start in the future, so that they need no fixings."""
         projection = self._curve(self._zero_rates("USD-6M", "zero_rate", 0.045))
         conventions = ql.NullCalendar(), ql.Unadjusted, False, DAYS
         index = ql.IborIndex("Rate", ql.Period("6M"), 0, ql.USDCurrency(), *conventions, projection)
@@ -102,6 +103,7 @@ class TwoBooks:
             self.contracts.append((size, swap))
 
     def options(self, count: int) -> None:
+        """Add European options on shares to both books."""
         engines = []
         for name in (f"N{number}" for number in range(NAMES)):
             self.bank.issuer(name)
@@ -120,6 +122,7 @@ class TwoBooks:
             self.contracts.append((size / 100, option))
 
     def peer_value(self, scenario: int) -> float:
+        """Give QuantLib's value of the book in one scenario; number `SCENARIOS` is the unshocked one."""
         for setter in self.setters:
             setter(scenario)
         return float(sum(size * contract.NPV() for size, contract in self.contracts))
@@ -131,7 +134,7 @@ def _schedule(start: date, end: date, period: str) -> Any:
 
 
 def netted(legs: pa.Table) -> pa.Table:
-    """As a run nets them before it revalues, for legs with no lists."""
+    """Net legs that hold no lists, as a run does before it revalues."""
     blank = {name: legs[name] for name in PRICING_TERMS if legs[name].null_count == len(legs)}
     rows = net_rows(
         legs, ("desk", *(name for name in PRICING_TERMS if name not in blank)), ("amount", "margin")
@@ -140,12 +143,14 @@ def netted(legs: pa.Table) -> pa.Table:
 
 
 def own_pnl(legs: pa.Table, shocks: dict[str, Floats], catalogue: Catalogue) -> Floats:
+    """Give this engine's P&L of the book in each scenario."""
     simulation = Simulation([RunType("full", "all", None)], SCENARIOS, lambda *_: True, shocks)
-    return as_matrix(simulate(netted(legs), [simulation], catalogue)["pnl"])[0]
+    return np.asarray(as_matrix(simulate(netted(legs), [simulation], catalogue)["pnl"])[0])
 
 
 def _compared(kind: str, count: int, repeats: int) -> Finding:
-    getattr(books := TwoBooks(), kind)(count)
+    books = TwoBooks()
+    getattr(books, kind)(count)
     ours = partial(own_pnl, books.bank.legs(), books.shocks, books.bank.context().catalogue)
 
     def theirs() -> Floats:
@@ -160,6 +165,7 @@ def _compared(kind: str, count: int, repeats: int) -> Finding:
 
 
 def run(setup: Setup) -> Iterator[Finding]:
+    """Time bonds, swaps and options beside QuantLib, and check that the P&L agrees."""
     pa.set_cpu_count(1)
     for kind in ("bonds", "swaps", "options"):
         yield _compared(kind, setup.sized(20_000), setup.repeats)

@@ -18,21 +18,23 @@ from frtb_spark.modelled.scenarios.vectors import as_matrix
 
 
 def _kernel(inputs: Path) -> Timing:
-    """On the run's own legs and shocks, in this process. Its vectors must be the run's."""
+    """Time the kernel on the run's own legs and shocks, in this process. Its vectors must be the run's."""
     run = last_run(inputs)
     context, legs, stored = run.context(), netted(run.table("legs")), run.table("shocks")
     shocks = dict(zip(stored["factor_id"].to_pylist(), as_matrix(stored["shocks"]), strict=True))
-    plan, found = make_plan(context.catalogue.curves, context), []
-    timing = timed_call(lambda: found.append(revalue(legs, shocks, plan, context.catalogue)))
+    plan = make_plan(context.catalogue.curves, context)
+    vectors = []
+    timing = timed_call(lambda: vectors.append(revalue(legs, shocks, plan, context.catalogue)))
     ours, theirs = (
         as_matrix(rows.filter(is_one_of(rows["factor_set"], "reduced"))["pnl"]).sum(axis=0)
-        for rows in (found[0], run.table("pnl_vectors"))
+        for rows in (vectors[0], run.table("pnl_vectors"))
     )
     np.testing.assert_allclose(ours, theirs, atol=1e-9 * np.abs(theirs).max(), rtol=0)
     return Timing(timing.seconds / (os.cpu_count() or 1))
 
 
 def run(setup: Setup) -> Iterator[Finding]:
+    """Time the modelled stage beside its kernel, and the whole run beside one with fewer factors."""
     trades, factors = setup.sized(100_000), setup.sized(2_000)
     whole = write_book(setup.folder / f"factors-{factors}", trades, factors)
     tenth = write_book(setup.folder / f"factors-{factors // 10}", trades, factors // 10)

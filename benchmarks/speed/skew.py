@@ -12,6 +12,7 @@ PARTITIONS = 16  # as on a cluster: with one task to a core, an uneven split wou
 
 
 def run(setup: Setup) -> Iterator[Finding]:
+    """Time a skewed run beside its longest task."""
     trades, events = setup.sized(100_000), setup.folder / "events"
     inputs = write_book(setup.folder / "skewed", trades, 200, crowded=0.9)
     shutil.rmtree(events, ignore_errors=True)

@@ -9,6 +9,7 @@ from frtb_spark.demo.folder import write_demo
 
 
 def run(setup: Setup) -> Iterator[Finding]:
+    """Time a large run beside a job that writes as many rows, and beside a run a tenth of its size."""
     trades, whole, tenth = setup.sized(1_000_000), setup.folder / "book", setup.folder / "tenth"
     write_demo(whole, trades, 1)
     write_demo(tenth, trades // 10, 1)

@@ -17,16 +17,21 @@ FRTB = Path(sys.executable).with_name("frtb")
 
 @dataclass(frozen=True)
 class Setup:
+    """Where the benchmarks work, how often, and at what size."""
+
     folder: Path  # for inputs and lakes
     repeats: int
     scale: float  # of every benchmark's rows or trades
 
     def sized(self, count: int) -> int:
+        """Scale a benchmark's usual count of rows or trades."""
         return round(count * self.scale)
 
 
 @dataclass(frozen=True)
 class Timing:
+    """What a piece of work cost, and what it printed."""
+
     seconds: float
     megabytes: float = 0  # resident, at the peak: the process with all of its children
     output: str = ""
@@ -37,6 +42,8 @@ class Timing:
 
 @dataclass(frozen=True)
 class Finding:
+    """Our timing beside another, which prints as a row of a Markdown table."""
+
     work: str
     ours: Timing
     beside: str
@@ -54,12 +61,13 @@ class Finding:
 def _resident_bytes(process: psutil.Process) -> int:
     total = 0
     with suppress(psutil.Error):
-        for one in (process, *process.children(recursive=True)):
-            total += one.memory_info().rss
+        for member in (process, *process.children(recursive=True)):
+            total += member.memory_info().rss
     return total
 
 
 def timed_process(*command: object, poll: float = 0.02) -> Timing:
+    """Run a command, and sample its memory every `poll` seconds. Raise if it fails."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start, peak = time.perf_counter(), 0
         process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
@@ -76,15 +84,19 @@ def timed_process(*command: object, poll: float = 0.02) -> Timing:
 
 
 def timed_call(work: Callable[[], object]) -> Timing:
+    """Time a call in this process."""
     start = time.perf_counter()
     work()
     return Timing(time.perf_counter() - start)
 
 
 def medians(works: Sequence[Callable[[], Timing]], repeats: int) -> list[Timing]:
-    """The works take turns, so that a slow minute of the machine falls on all of them."""
+    """Give each work's median timing.
+
+    The works take turns, so that a slow minute of the machine falls on all of them.
+    """
     rounds = [[work() for work in works] for _ in range(repeats)]
     return [
-        Timing(median(one.seconds for one in runs), median(one.megabytes for one in runs), runs[0].output)
+        Timing(median(run.seconds for run in runs), median(run.megabytes for run in runs), runs[0].output)
         for runs in zip(*rounds, strict=True)
     ]

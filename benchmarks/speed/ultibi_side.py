@@ -23,6 +23,8 @@ FILLERS = [
 
 
 def in_its_layout(file: str) -> pl.DataFrame:
+    """Read a file of delta rows into the columns that ultibi expects."""
+
     def for_girr(own: pl.Expr, otherwise: pl.Expr) -> pl.Expr:
         return pl.when(pl.col("RiskType") == "GIRR_DELTA").then(own).otherwise(otherwise)
 
@@ -43,6 +45,7 @@ def in_its_layout(file: str) -> pl.DataFrame:
 
 
 def main() -> None:
+    """Print ultibi's delta charges as JSON rows of node, risk class, scenario and amount."""
     options = {"girr_sqrt2_div": "true", "DateFormat": "%Y-%m-%d"}
     data = ultibi.FRTBDataSet.from_frame(in_its_layout(sys.argv[1]), build_params=options)
     data.prepare()
