@@ -80,6 +80,7 @@ class TwoBooks:
             self.bank.issuer(f"N{name}")
             engines.append(ql.DiscountingBondEngine(self._curve(self.rates + spreads)))
         terms = {"coupon": 0.05, "frequency": "6M", "day_count": "ACT/365F", "seniority": "senior"}
+        terms["accrual_dates"] = "adjusted"  # Each coupon then follows its actual days, as QuantLib's does.
         for name, size, start, end in self._terms(count, -365):
             dated = {"start_date": start, "maturity": end, "business_day": "unadjusted"}
             self.bank.trade("fixed_bond", issuer=f"N{name}", notional=size, **dated, **terms)
