@@ -2,19 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from frtb_spark.common.arrays import Bools, Floats, Ints
-from frtb_spark.pricing.curves import Market
-from frtb_spark.pricing.legs.arrays import Legs
+from frtb_spark.pricing.curves import ONE_NUMBER, Market
+from frtb_spark.pricing.leg_arrays import Legs
 
-Term = tuple[str, Floats, Floats | float]  # a role, tenors (legs,), and a multiple for each leg
+
+class Reading(NamedTuple):
+    """One term of a weighted sum: the level of each leg's curve in `role`, at `tenor`, times `weight`."""
+
+    role: str
+    tenor: Floats  # (legs,), in years
+    weight: Floats | float
 
 
 @dataclass(frozen=True)
 class Bump:
-    """Moves, for each leg, the curve that plays `role`, in every role in which that leg reads it."""
+    """A move, for each leg, of the curve that plays `role`, in every role in which that leg reads it."""
 
     role: str
     size: Callable[[Floats], Floats]  # tenors (legs,) -> (legs or 1, scenarios)
@@ -26,11 +33,14 @@ class Bump:
 
 
 def parallel(*sizes: float) -> Callable[[Floats], Floats]:
+    """Give the `size` of a bump that is the same at every tenor, with a scenario for each of `sizes`."""
     return lambda _: np.array([sizes])
 
 
 @dataclass(frozen=True)
 class Levels:
+    """A market in some scenarios. With no bumps and no shocks it is today's, in one scenario."""
+
     market: Market
     bumps: Sequence[Bump] = ()
     shocked: Floats | None = None  # (nodes, scenarios)
@@ -39,12 +49,68 @@ class Levels:
 
     @property
     def scenarios(self) -> int:
+        """The number of scenarios."""
         if self.shocked is not None:
             return int(self.shocked.shape[1])
         return max((bump.size(np.zeros(1)).shape[1] for bump in self.bumps), default=1)
 
+    def at(self, legs: Legs, role: str, tenor: Floats) -> Floats:
+        """Give each leg's curve in `role` at its `tenor`: (legs, scenarios), or (legs, 1) if none moves."""
+        curve = legs.curves[role]
+        nodes = self.market.levels
+        is_shocked = curve == legs.curves[self.only or role]
+        if self.shocked is not None and self.moved is not None and (self.moved[curve] & is_shocked).any():
+            nodes = self.shocked
+
+        def read(tenors: Floats) -> Floats:
+            return self._interpolated(nodes, curve, legs.surface_tenor, legs.surface_strike, tenors)
+
+        level = read(tenor)
+        if nodes is self.shocked and not is_shocked.all():
+            level = np.where(is_shocked[:, None], level, Levels(self.market).at(legs, role, tenor))
+        for bump in self.bumps:
+            is_bumped = self._is_bumped(legs, role, bump)
+            if is_bumped.any():
+                multiple = is_bumped * legs.scale if bump.scaled else is_bumped
+                change = bump.size(tenor) * multiple[:, None]
+                if bump.base:
+                    change = change * bump.base(read, tenor)
+                level = level * (1 + change) if bump.relative else level + change
+        return level
+
+    def weighted_sum(self, legs: Legs, readings: Sequence[Reading], constant: Floats | float = 0.0) -> Floats:
+        """Give `constant` plus the sum of `readings`, in a new array of the shape that `at` gives.
+
+        Interpolation is linear, so under historical shocks all of it is one sparse product, and one pass.
+        """
+        is_historical = self.shocked is not None and not (self.bumps or self.only)
+        total: Floats = np.zeros((len(legs), 1)) + np.reshape(constant, (-1, 1))
+        node_weights: list[tuple[Ints, Floats]] = []
+        for role, tenor, multiple in readings:
+            curve = legs.curves[role]
+            weight = np.broadcast_to(multiple, len(legs))
+            if is_historical and self.moved is not None and self.moved[curve].any():
+                node_weights += self._node_weights(
+                    curve, weight, legs.surface_tenor, legs.surface_strike, tenor
+                )
+            elif curve.any() or any(bump.role == role for bump in self.bumps):  # curve 0 is zero
+                total = total + self.at(legs, role, tenor) * weight[:, None]
+        if not node_weights:
+            return total
+        # What does not move joins the product as a weight on the constant curve ONE.
+        node_of_one = np.full(len(legs), self.market.nodes(ONE_NUMBER).start)
+        return self._sum_of_shocked_nodes([*node_weights, (node_of_one, total[:, 0])])
+
+    def _is_bumped(self, legs: Legs, role: str, bump: Bump) -> Bools:
+        """Say for which legs `bump` moves the curve that they read in `role`."""
+        curve, target = legs.curves[role], legs.curves[bump.role]
+        group = self.market.currency_group
+        is_target: Bools = group[curve] == group[target] if bump.whole_currency else curve == target
+        # The constant curves stand in for many roles, and only the one named is meant.
+        return is_target & ((curve > ONE_NUMBER) | (role == bump.role))
+
     def _interpolated(self, nodes: Floats, run: Ints, *point: Floats) -> Floats:
-        """`point` has a coordinate for each of the market's last axes."""
+        """Interpolate `nodes` at `point`, which has a coordinate for each of the market's last axes."""
         if not point:
             return nodes[run]
         lower, upper, weight = self.market.axes[-len(point)].bracket(run, point[0])
@@ -56,64 +122,23 @@ class Levels:
             result += step
         return result
 
-    def _weights(self, run: Ints, share: Floats, *point: Floats) -> list[tuple[Ints, Floats]]:
-        """The nodes that `_interpolated` reads, each with its weight times `share`."""
+    def _node_weights(self, run: Ints, share: Floats, *point: Floats) -> list[tuple[Ints, Floats]]:
+        """Give the nodes that `_interpolated` reads, each with its weight times `share`."""
         if not point:
             return [(run, share)]
         lower, upper, weight = self.market.axes[-len(point)].bracket(run, point[0])
         if not weight.any():
-            return self._weights(lower, share, *point[1:])
-        below = self._weights(lower, share * (1 - weight), *point[1:])
-        return below + self._weights(upper, share * weight, *point[1:])
+            return self._node_weights(lower, share, *point[1:])
+        below = self._node_weights(lower, share * (1 - weight), *point[1:])
+        return below + self._node_weights(upper, share * weight, *point[1:])
 
-    def combined(self, legs: Legs, terms: Sequence[Term], constant: Floats | float = 0.0) -> Floats:
-        """`constant` plus each term's level times its multiple, in a new array.
-
-        Interpolation is linear, so under historical shocks all of it is one sparse product, and one pass.
-        """
-        fused = self.shocked is not None and self.moved is not None and not (self.bumps or self.only)
-        total, entries = np.zeros((len(legs), 1)) + np.reshape(constant, (-1, 1)), []
-        for role, tenor, multiple in terms:
-            curve, share = legs.curves[role], np.broadcast_to(multiple, len(legs))
-            if fused and self.moved is not None and self.moved[curve].any():
-                entries += self._weights(curve, share, legs.end - legs.start, legs.smile_strike, tenor)
-            elif curve.any() or any(bump.role == role for bump in self.bumps):  # curve 0 is zero
-                total = total + self.at(legs, role, tenor) * share[:, None]
-        if not entries:
-            return total
+    def _sum_of_shocked_nodes(self, node_weights: Sequence[tuple[Ints, Floats]]) -> Floats:
+        """Give (legs, scenarios), from pairs that each have a node and its weight for every leg."""
         from scipy.sparse import csr_array  # slow to import, and only history needs it
 
         assert self.shocked is not None
-        one = self.market.nodes(1).start  # the node of the constant curve ONE
-        nodes, weights = map(
-            np.column_stack, zip(*entries, (np.full(len(legs), one), total[:, 0]), strict=True)
-        )
-        rows = np.arange(0, nodes.size + 1, nodes.shape[1])
-        matrix = csr_array((weights.ravel(), nodes.ravel(), rows), (len(legs), len(self.shocked)))
+        nodes = np.column_stack([node for node, _ in node_weights])
+        weights = np.column_stack([weight for _, weight in node_weights])
+        row_starts = np.arange(0, nodes.size + 1, nodes.shape[1])
+        matrix = csr_array((weights.ravel(), nodes.ravel(), row_starts), (len(nodes), len(self.shocked)))
         return np.asarray(matrix @ self.shocked)
-
-    def at(self, legs: Legs, role: str, tenor: Floats) -> Floats:
-        """(legs, scenarios), or (legs, 1) where nothing moves."""
-        curve = legs.curves[role]
-        nodes = self.market.levels
-        is_shocked = curve == legs.curves[self.only or role]
-        if self.shocked is not None and self.moved is not None and (self.moved[curve] & is_shocked).any():
-            nodes = self.shocked
-
-        def read(tenors: Floats) -> Floats:
-            return self._interpolated(nodes, curve, legs.end - legs.start, legs.smile_strike, tenors)
-
-        level = read(tenor)
-        if nodes is self.shocked and not is_shocked.all():
-            level = np.where(is_shocked[:, None], level, Levels(self.market).at(legs, role, tenor))
-        for bump in self.bumps:
-            target = legs.curves[bump.role]
-            group = self.market.currency_group
-            same = group[curve] == group[target] if bump.whole_currency else curve == target
-            # The constant curves stand in for many roles, and only the one named is meant.
-            hit = same & ((curve > 1) | (role == bump.role))
-            if hit.any():
-                change = bump.size(tenor) * (hit * legs.scale if bump.scaled else hit)[:, None]
-                change = change * bump.base(read, tenor) if bump.base else change
-                level = level * (1 + change) if bump.relative else level + change
-        return level

@@ -1,85 +1,78 @@
-"""Which curve each leg reads in each role."""
+"""Which curve each leg reads in each role, by the rules that its kind declares."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Ints, distinct_rows
+from frtb_spark.common.arrays import Ints, first_rows, group_codes
 from frtb_spark.inputs.market.catalogue import Catalogue, CurveKey
 from frtb_spark.pricing.curves import ONE, ZERO
+from frtb_spark.pricing.legs.kind import CurveRule, LegKind
+from frtb_spark.pricing.legs.registry import LEG_KINDS
 
-CurveFinder = Callable[..., CurveKey]
+# A trade is refused for the first of these in which it lacks a curve. Any other role comes after them.
+_ROLE_ORDER = (
+    "fx",
+    "discount",
+    "basis",
+    "projection",
+    "spread",
+    "price",
+    "denominator",
+    "carry",
+    "volatility",
+)
 _BANKING_BOOK_RISKS = ("fx", "commodity", "fx_volatility", "commodity_volatility")  # BCBS 265, 24
 
 
 class Curves(NamedTuple):
+    """The curves that some legs read."""
+
     keys: list[CurveKey]  # ZERO and ONE first
     held: list[bool]  # a copy for banking-book legs, which history does not move
     roles: dict[str, Ints]  # each leg's place in `keys`
 
 
-def is_inverted(catalogue: Catalogue, underlying: str, currency: str) -> bool:
-    """Whether an FX volatility is catalogued under the pair's other order."""
-    as_dealt, inverse = (
-        ("fx_volatility", pair) in catalogue.curves for pair in (underlying + currency, currency + underlying)
-    )
-    return inverse and not as_dealt
+def _rules_by_role(kinds: Sequence[LegKind]) -> dict[str, dict[str, CurveRule]]:
+    """Give, for each role, the rule of each kind that reads a curve in it."""
+    rules: dict[str, dict[str, CurveRule]] = {role: {} for role in _ROLE_ORDER}
+    for kind in kinds:
+        for role, rule in kind.curve_rules.items():
+            rules.setdefault(role, {})[kind.name] = rule
+    return rules
 
 
-def curve_finders(catalogue: Catalogue) -> dict[str, tuple[tuple[str, ...], CurveFinder]]:
-    """For each role: the leg columns that settle the curve, and how."""
-
-    def named(family: str) -> CurveFinder:
-        return lambda name: (family, name) if name else ZERO
-
-    def projection(kind: str, name: str) -> CurveKey:
-        family = {"floating": "rate", "rate_option": "rate", "indexed": "inflation"}.get(kind)
-        return (family, name) if family else ZERO
-
-    def carry(asset_class: str | None, underlying: str, foreign_curve: str, discount: str | None) -> CurveKey:
-        if asset_class == "fx":
-            return "rate", foreign_curve
-        key = ("dividend", underlying)
-        is_catalogued = key in catalogue.curves or key in catalogue.unusable
-        return key if asset_class == "equity" and discount and is_catalogued else ZERO
-
-    def volatility(kind: str, asset_class: str | None, underlying: str, currency: str) -> CurveKey:
-        if not kind.endswith("option"):
-            return ZERO
-        if asset_class != "fx":
-            return f"{asset_class or kind.removesuffix('_option')}_volatility", underlying
-        return "fx_volatility", currency + underlying if is_inverted(
-            catalogue, underlying, currency
-        ) else underlying + currency
-
-    return {
-        "fx": (("currency",), named("fx")),
-        "discount": (("discount_curve",), named("rate")),
-        "basis": (("basis_curve",), named("basis")),
-        "projection": (("kind", "projection_curve"), projection),
-        "spread": (("spread_curve",), named("spread")),
-        "price": (("asset_class", "underlying"), lambda asset, name: (asset, name) if asset else ZERO),
-        # FX curves are in the reporting currency, so a pair is a ratio of two.
-        "denominator": (
-            ("asset_class", "currency"),
-            lambda asset, code: ("fx", code) if asset == "fx" else ONE,
-        ),
-        "carry": (("asset_class", "underlying", "projection_curve", "discount_curve"), carry),
-        "volatility": (("kind", "asset_class", "underlying", "currency"), volatility),
-    }
+def curve_columns(kinds: Sequence[LegKind] = LEG_KINDS) -> list[str]:
+    """Give the columns of `legs` that settle which curves a leg reads, in alphabetical order."""
+    rules = [rule for kind in kinds for rule in kind.curve_rules.values()]
+    return sorted({"kind", *(column for rule in rules for column in rule.columns)})
 
 
-def find_curves(table: pa.Table, catalogue: Catalogue) -> Curves:
+def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_KINDS) -> Curves:
+    """Give the curves of a table of `legs`, which needs only `banking_book` and the `curve_columns`."""
     numbers = {(ZERO, False): 0, (ONE, False): 1}
 
-    def number(key: CurveKey, banking_book: bool | None) -> int:
-        held = bool(banking_book) and key not in (ZERO, ONE) and key[0] not in _BANKING_BOOK_RISKS
-        return numbers.setdefault((key, held), len(numbers))
+    def number_of(key: CurveKey, banking_book: bool | None) -> int:
+        is_held = bool(banking_book) and key not in (ZERO, ONE) and key[0] not in _BANKING_BOOK_RISKS
+        return numbers.setdefault((key, is_held), len(numbers))
 
+    # Each column is hashed once, though many roles read it.
+    codes = {name: group_codes(table[name]) for name in ("banking_book", *curve_columns(kinds))}
     roles = {}
-    for role, (columns, find) in curve_finders(catalogue).items():
-        rows, codes = distinct_rows(*(table[name] for name in ("banking_book", *columns)))
-        roles[role] = np.array([number(find(*row[1:]), row[0]) for row in rows], dtype=np.int64)[codes]
-    return Curves([key for key, _ in numbers], [held for _, held in numbers], roles)
+    for role, rules in _rules_by_role(kinds).items():
+        columns = list({"banking_book", "kind", *(name for rule in rules.values() for name in rule.columns)})
+        group = group_codes(*(codes[name] for name in columns))
+        unused = ONE if role == "denominator" else ZERO
+        curve_of_group = []
+        for leg in table.select(columns).take(first_rows(group)).to_pylist():
+            rule = rules.get(leg["kind"])
+            key = rule.find(catalogue, *(leg[name] for name in rule.columns)) if rule else unused
+            curve_of_group.append(number_of(key, leg["banking_book"]))
+        roles[role] = np.array(curve_of_group, dtype=np.int64)[group]
+    return Curves([key for key, _ in numbers], [is_held for _, is_held in numbers], roles)
+
+
+def curve_finders(_: Catalogue) -> dict[str, tuple[list[str], None]]:  # noqa: D103  # HANDOVER
+    return {"": (curve_columns(), None)}  # HANDOVER

@@ -1,0 +1,63 @@
+"""A table of legs into arrays, each leg tied to the curves that it reads."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import Floats, Ints, map_values
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.pricing.curves import Market
+from frtb_spark.pricing.leg_arrays import LegColumns, Legs
+from frtb_spark.pricing.legs.kind import SHARED_COLUMNS, LegKind
+from frtb_spark.pricing.legs.registry import LEG_KINDS
+from frtb_spark.pricing.roles import find_curves
+
+
+def _surface_points(
+    table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind], kind_of_leg: Ints
+) -> tuple[Floats, Floats]:
+    """Give the underlying tenor and the strike at which each leg reads a volatility; zeros if it has none."""
+    tenor, strike = np.zeros(len(table)), np.zeros(len(table))
+    for code, kind in enumerate(kinds):
+        is_of_kind = kind_of_leg == code
+        if kind.surface_point and is_of_kind.any():
+            options = LegColumns(table.select(kind.columns).filter(is_of_kind), catalogue)
+            tenor[is_of_kind], strike[is_of_kind] = kind.surface_point(options)
+    return tenor, strike
+
+
+def bind(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_KINDS) -> tuple[Legs, Market]:
+    """Give a table of `legs` as arrays, and the market of just the curves that they read.
+
+    The table needs only `amount`, `margin` and the `pricing_terms` of `kinds`.
+    """
+
+    def declared(names: Sequence[str]) -> LegColumns:
+        # A column that is read and not declared would be lost in netting, so it is an error here.
+        return LegColumns(table.select(names), catalogue)
+
+    curves = find_curves(table, catalogue, kinds)
+    kind_of_leg = map_values([kind.name for kind in kinds].index, table["kind"], dtype=np.int64)
+    surface_tenor, surface_strike = _surface_points(table, catalogue, kinds, kind_of_leg)
+    term_groups = {group for kind in kinds for group in kind.terms}
+    shared = declared(("amount", "margin", *SHARED_COLUMNS))
+    legs = Legs(
+        kinds=kinds,
+        table_terms={group: group.read(declared(group.columns)) for group in term_groups},
+        curves=curves.roles,
+        row=np.arange(len(table)),
+        kind=kind_of_leg,
+        amount=shared.numbers("amount"),
+        margin=shared.numbers("margin", 0.0),
+        time=shared.years("pay_date"),
+        start=shared.years("start_date"),
+        end=shared.years("end_date"),
+        futures_delivery=shared.years("futures_delivery"),
+        spread=shared.numbers("spread", 0.0),
+        loss_rate=1 - shared.numbers("recovery", 0.0),
+        surface_tenor=surface_tenor,
+        surface_strike=surface_strike,
+        scale=np.ones(len(table)),
+    )
+    return legs, Market(catalogue, curves.keys, curves.held)

@@ -1,0 +1,140 @@
+"""Legs as NumPy arrays: what every kind shares, and the means by which a kind keeps its own terms."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar, Self, TypeAlias, TypeVar, cast
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import Bools, Column, Floats, Ints, as_dates, as_floats, repeat_rows
+from frtb_spark.conventions.day_count import years_from
+from frtb_spark.inputs.market.catalogue import Catalogue
+
+if TYPE_CHECKING:
+    from frtb_spark.pricing.legs.kind import LegKind
+
+Selection: TypeAlias = Ints | Bools | slice
+
+
+@dataclass(frozen=True)
+class Ragged:
+    """A list of numbers for each leg."""
+
+    first: Ints  # the place in `values` at which each leg's list starts
+    count: Ints
+    values: Floats
+
+    def __getitem__(self, selection: Selection) -> "Ragged":
+        return Ragged(self.first[selection], self.count[selection], self.values)
+
+    def flat(self) -> tuple[Ints, Floats]:
+        """Give the place of each number's leg, and the numbers, in order of leg."""
+        row, number = repeat_rows(self.count)
+        return row, self.values[self.first[row] + number]
+
+
+@dataclass(frozen=True)
+class LegColumns:
+    """Some columns of a table of `legs`, to be read as arrays of shape (legs,)."""
+
+    table: pa.Table
+    catalogue: Catalogue
+
+    def numbers(self, name: str, blank: float = np.nan) -> Floats:
+        """Read a column of numbers."""
+        return as_floats(self.table[name], blank)
+
+    def years(self, name: str) -> Floats:
+        """Read a column of dates as years from the run date, ACT/365F. A blank is zero."""
+        return self._years(self.table[name])
+
+    def number_lists(self, name: str) -> Ragged:
+        """Read a column that has a list of numbers for each leg."""
+        return self._ragged(name, as_floats(pc.list_flatten(self.table[name])))
+
+    def year_lists(self, name: str) -> Ragged:
+        """Read a column that has a list of dates for each leg, as years from the run date."""
+        return self._ragged(name, self._years(pc.list_flatten(self.table[name])))
+
+    def _years(self, dates: Column) -> Floats:
+        return years_from(np.datetime64(self.catalogue.as_of, "D"), as_dates(dates))
+
+    def _ragged(self, name: str, values: Floats) -> Ragged:
+        count = np.asarray(pc.fill_null(pc.list_value_length(self.table[name]), 0), dtype=np.int64)
+        return Ragged(np.cumsum(count) - count, count, values)
+
+
+class Terms(ABC):
+    """Terms that only some kinds of leg have. A subclass is a dataclass of arrays, or `Ragged`, by leg."""
+
+    columns: ClassVar[tuple[str, ...]]  # of `legs`; `read` is shown no others
+
+    @classmethod
+    @abstractmethod
+    def read(cls, columns: LegColumns) -> Self:
+        """Read the terms of every leg of a table. Legs of other kinds have blanks there."""
+
+    def take(self, selection: Selection) -> Self:
+        """Give the terms of the selected legs."""
+        return type(self)(**{name: values[selection] for name, values in vars(self).items()})
+
+
+SomeTerms = TypeVar("SomeTerms", bound=Terms)
+
+
+@dataclass(frozen=True)
+class Legs:
+    """What legs of every kind have, as arrays of shape (legs,). Times are years from the run date, ACT/365F.
+
+    `amount` and `margin` are the sizes, positive when received: netting adds them up.
+    """
+
+    kinds: Sequence["LegKind"]
+    table_terms: Mapping[type[Terms], Terms]  # for every row of the table that the legs were read from
+    curves: dict[str, Ints]  # by role: the number of each leg's curve in the `Market`
+    row: Ints  # place in that table
+    kind: Ints  # place in `kinds`
+    amount: Floats
+    margin: Floats
+    time: Floats  # to payment, delivery or expiry
+    start: Floats  # of the period that the leg is on
+    end: Floats
+    futures_delivery: Floats  # zero unless the leg is a future's
+    spread: Floats  # continuously compounded, on top of the curves
+    loss_rate: Floats  # turns a spread into a hazard rate; 1 for bonds
+    surface_tenor: Floats  # the underlying tenor at which the leg reads a volatility surface
+    surface_strike: Floats  # the strike there, as the surface quotes it
+    scale: Floats  # multiplies this leg's bumps
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def terms(self, group: type[SomeTerms]) -> SomeTerms:
+        """Give these legs' arrays for a group of terms that some kind declares."""
+        return cast(SomeTerms, self.table_terms[group]).take(self.row)
+
+    def take(self, selection: Selection) -> "Legs":
+        """Give the selected legs."""
+        arrays = {
+            name: values[selection] for name, values in vars(self).items() if isinstance(values, np.ndarray)
+        }
+        curves = {role: numbers[selection] for role, numbers in self.curves.items()}
+        return Legs(self.kinds, self.table_terms, curves, **arrays)
+
+    def scaled(self, scale: Floats) -> "Legs":
+        """Give the same legs, with each one's bumps multiplied by its `scale`."""
+        return replace(self, scale=scale)
+
+    def as_forwards(self) -> "Legs":
+        """Give the same legs with no daily margin, so that a future's are discounted like any other."""
+        return replace(self, futures_delivery=np.zeros(len(self)))
+
+    def _term(self, name: str):  # type: ignore[no-untyped-def]  # HANDOVER
+        return next(vars(x)[name] for x in self.table_terms.values() if name in vars(x))[self.row]  # HANDOVER
+
+    strike = property(lambda self: self._term("strike"))  # HANDOVER
+    call_sign = property(lambda self: self._term("call_sign"))  # HANDOVER
+    flow_amounts = property(lambda self: self._term("flow_amounts"))  # HANDOVER
