@@ -14,8 +14,7 @@ from frtb_spark.common.arrays import (
     map_text,
 )
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.instruments.checks.terms import type_names
-from frtb_spark.instruments.types import TYPES
+from frtb_spark.instruments.types import TYPES, type_names
 
 TRADING, BANKING = "trading", "banking"
 FULL, FX_AND_COMMODITY, EXCLUDED = "full", "fx_and_commodity", "excluded"
@@ -34,44 +33,46 @@ _PRESUMES_BANKING = {
 
 
 def _deviation(book: str, designation: str | None, type_name: str | None, is_short: bool) -> str | None:
+    """Give the item of a presumptive list that a trade in `book` goes against, if there is one."""
     if designation in _PRESUMES_BANKING:
         return f"{_PRESUMES_BANKING[designation]} {designation}" if book == TRADING else None
     if book == TRADING or type_name is None:
         return None
     if designation:
         return f"{_PRESUMES_TRADING[designation]} {designation}"
-    kind = TYPES[type_name]
-    listed = {
-        "11(e) listed equity": type_name in ("equity", "equity_basket"),
-        "11(f) short position": kind.is_cash and is_short,
-        "11(g) option": kind.is_option,
+    declared = TYPES[type_name]
+    presumptions = {
+        "11(e) listed equity": declared.is_listed_equity,
+        "11(f) short position": declared.is_cash and is_short,
+        "11(g) option": declared.is_option,
     }
-    return next((name for name, applies in listed.items() if applies), None)
+    return next((name for name, applies in presumptions.items() if applies), None)
 
 
-def placed(trades: pa.Table) -> pa.Table:
-    """A row of `boundary` for every trade."""
-    declared: Column = pc.fill_null(trades["book"], TRADING)
+def placements(trades: pa.Table) -> pa.Table:
+    """Give a row of `boundary` for every row of `trades`."""
+    declared_book: Column = pc.fill_null(trades["book"], TRADING)
     is_short = pa.array(np.fmin(as_floats(trades["notional"]), as_floats(trades["quantity"])) < 0)
-    deviation = map_text(_deviation, declared, trades["designation"], type_names(trades), is_short)
+    deviation = map_text(_deviation, declared_book, trades["designation"], type_names(trades), is_short)
     is_excluded = is_filled(trades["exclusion"])
-    # 12: with no approval, the instrument must be in the trading book.
-    book = choose_text(
-        is_filled(deviation) & ~is_filled(trades["approval"]) & ~is_excluded, TRADING, declared
-    )
-    treatment = choose_text(
-        is_excluded, EXCLUDED, choose_text(is_one_of(book, BANKING), FX_AND_COMMODITY, FULL)
-    )
+    # With no approval, the instrument must be in the trading book (12).
+    is_unapproved = is_filled(deviation) & ~is_filled(trades["approval"]) & ~is_excluded
+    book = choose_text(is_unapproved, TRADING, declared_book)
+    treatment = choose_text(is_one_of(book, BANKING), FX_AND_COMMODITY, FULL)
     return build_table(
         schema_of("boundary"),
         trades,
-        declared_book=declared,
+        declared_book=declared_book,
         book=book,
-        treatment=treatment,
+        treatment=choose_text(is_excluded, EXCLUDED, treatment),
         deviation=choose_text(is_excluded, None, deviation),
     )
 
 
-def listed(trades: pa.Table) -> pa.Table:
-    rows = placed(trades)
+def boundary_exceptions(trades: pa.Table) -> pa.Table:
+    """Give the rows of `boundary` for the `trades` that are not charged in full, or deviate from a list."""
+    rows = placements(trades)
     return rows.filter(~is_one_of(rows["treatment"], FULL) | is_filled(rows["deviation"]))
+
+
+listed = boundary_exceptions  # HANDOVER

@@ -27,18 +27,18 @@ def overdue_claims(trades: Trades) -> pa.Table:
         worth,
         np.full(len(face), trades.today + 1),
         face=face,
-        quoted_value=trades.quoted(0.0, face),
+        quoted_value=trades.quoted_value(0.0, face),
         maturity=None,
         tranche=trades.table["tranche"],
         leverage=trades.table["leverage"],
-        **trades.credit_of(),
+        **trades.credit_columns(),
     )
 
 
 def warn_of_unpriced_defaults(trades: Trades) -> None:
     """Name the trades on defaulted debt that are valued on curves, as if the default had not happened."""
     trades.warn_where(
-        trades.is_defaulted & ~is_filled(trades.table["price"]) & (trades.date("maturity") > trades.today),
+        trades.is_defaulted & ~is_filled(trades.table["price"]) & trades.is_live,
         "trade_id",
         "is on defaulted debt and has no price, so it is valued on its curves as if no default had happened",
     )

@@ -5,7 +5,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
-    Bools,
     Column,
     Floats,
     as_floats,
@@ -22,9 +21,8 @@ from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, w
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.plausibility import bounds
 from frtb_spark.inputs.tables.values import parsed
-from frtb_spark.instruments.checks.terms import type_names
 from frtb_spark.instruments.trades import SCHEDULE
-from frtb_spark.instruments.types import TYPES
+from frtb_spark.instruments.types import is_on, type_names
 
 _AMOUNTS = ("notional", "purchase_amount", "repurchase_amount")  # in `currency`
 _PRICES = ("strike", "start_price")  # in `currency` for one unit, where the type has an underlying asset
@@ -34,12 +32,8 @@ _HOW_TO_ENTER_A_METAL = (
 )
 
 
-def _on(types: Column, *asset_classes: str) -> Bools:
-    return is_one_of(types, *(name for name, kind in TYPES.items() if kind.asset_class in asset_classes))
-
-
-def _whole(codes: Column) -> tuple[Column, Floats]:
-    """Each code's currency, and its size in that currency."""
+def _whole_currencies_and_sizes(codes: Column) -> tuple[Column, Floats]:
+    """Give each code's whole currency, and the code's size in that currency."""
     keys, places = distinct_rows(codes)
     units = [unit_of(code) if code else (None, 1.0) for (code,) in keys]
     currencies = pa.array([currency for currency, _ in units], pa.string())
@@ -47,8 +41,10 @@ def _whole(codes: Column) -> tuple[Column, Floats]:
 
 
 def _scaled_schedules(schedules: Column, size: Floats) -> Column:
+    """Multiply the amounts of each trade's supplied schedule by its `size`."""
     lists = schedules.combine_chunks()
-    flows, factor = pc.list_flatten(lists), size[np.asarray(pc.list_parent_indices(lists))]
+    flows = pc.list_flatten(lists)
+    factor = size[np.asarray(pc.list_parent_indices(lists))]
     fields = [
         flows.field(field.name) if field.name == "date" else pc.multiply(flows.field(field.name), factor)
         for field in flows.type
@@ -59,15 +55,16 @@ def _scaled_schedules(schedules: Column, size: Floats) -> Column:
 
 
 def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
-    rows, is_fx = problems.rows, _on(types, "fx")
-    written = choose_text(is_fx, rows["underlying"], None)
+    """Give `problems.rows` with every currency whole, and with amounts and prices scaled to match."""
+    rows = problems.rows
+    written = choose_text(is_on(types, "fx"), rows["underlying"], None)
     foreign = parsed(problems, "underlying", lambda text: text and parse_currency(text), pa.string(), written)
     problems.check("underlying", lambda code: code and why_unknown(code), foreign, warning=True)
 
-    currency, size = _whole(rows["currency"])
-    other_currency, other_size = _whole(rows["other_currency"])
-    foreign, foreign_size = _whole(foreign)
-    price_size = np.where(_on(types, "equity", "fx", "commodity"), size / foreign_size, 1.0)
+    currency, size = _whole_currencies_and_sizes(rows["currency"])
+    other_currency, other_size = _whole_currencies_and_sizes(rows["other_currency"])
+    foreign, foreign_size = _whole_currencies_and_sizes(foreign)
+    price_size = np.where(is_on(types, "equity", "fx", "commodity"), size / foreign_size, 1.0)
     sizes = (
         dict.fromkeys(_AMOUNTS, size)
         | dict.fromkeys(_PRICES, price_size)
@@ -83,7 +80,7 @@ def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
 
 
 def _with_metal_holdings(rows: pa.Table, types: Column, context: Context) -> pa.Table:
-    """A balance in a metal is so many ounces, held in the currency of the metal's price."""
+    """Turn each balance in a metal into so many ounces, held in the currency of the metal's price."""
     curves = context.catalogue.curves
     priced_in = {
         metal: curves["commodity", metal].currency for metal in METALS if ("commodity", metal) in curves
@@ -105,23 +102,24 @@ def _with_metal_holdings(rows: pa.Table, types: Column, context: Context) -> pa.
 
 
 def _check_holdings(problems: Problems, types: Column, context: Context) -> None:
-    """Shares worth more than their whole company show that one of the two figures is in another unit."""
-    rows, rates = problems.rows, context.catalogue.fx_rates()
+    """Warn of shares worth more than their whole company: one of the two figures is in another unit."""
+    rows = problems.rows
+    rates = context.catalogue.fx_rates()
 
     def shares_outstanding(name: str | None) -> float:
-        issuer, curve = (
-            context.reference.issuers.get(str(name)),
-            context.catalogue.curves.get(("equity", str(name))),
-        )
+        issuer = context.reference.issuers.get(str(name))
+        curve = context.catalogue.curves.get(("equity", str(name)))
         if not issuer or not curve or issuer.market_cap_usd is None:
             return np.inf
         # With no dollar rate, the top of the currency's usual range gives the benefit of the doubt.
         per_usd = bounds()["units_per_usd"].get(curve.currency, [np.inf])[-1]
         if "USD" in rates and curve.currency in rates:
             per_usd = rates["USD"] / rates[curve.currency]
-        return issuer.market_cap_usd * per_usd / curve.factors[0].level
+        return float(issuer.market_cap_usd * per_usd / curve.factors[0].level)
 
-    outstanding = map_values(shares_outstanding, choose_text(_on(types, "equity"), rows["underlying"], None))
+    outstanding = map_values(
+        shares_outstanding, choose_text(is_on(types, "equity"), rows["underlying"], None)
+    )
     problems.add(
         np.abs(as_floats(rows["quantity"], 0.0)) > outstanding,
         "underlying",
@@ -133,10 +131,11 @@ def _check_holdings(problems: Problems, types: Column, context: Context) -> None
 def restate_trades(problems: Problems, context: Context) -> None:
     """Replace `problems.rows`, which are trades, by the same trades with no minor unit, alias or metal."""
     types = type_names(problems.rows)
-    problems.rows = rows = _with_metal_holdings(_in_whole_currencies(problems, types), types, context)
+    rows = _with_metal_holdings(_in_whole_currencies(problems, types), types, context)
+    problems.rows = rows
     for column in ("currency", "other_currency"):
         problems.add(is_one_of(rows[column], *METALS), column, _HOW_TO_ENTER_A_METAL)
     problems.add(
-        _on(types, "fx") & is_one_of(rows["underlying"], *METALS), "underlying", _HOW_TO_ENTER_A_METAL
+        is_on(types, "fx") & is_one_of(rows["underlying"], *METALS), "underlying", _HOW_TO_ENTER_A_METAL
     )
     _check_holdings(problems, types, context)

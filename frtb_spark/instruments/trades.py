@@ -33,6 +33,7 @@ LEGS = schema_of("legs").append(pa.field("row", pa.int64()))
 SCHEDULE = "cash_flows"  # a trade's rows of that table, by date, as a list column
 # A start this near is the usual wait between dealing and settling, and no deferral.
 SETTLEMENT_DAYS = 7
+# A leg has these columns of its trade, unless its decomposition gives others.
 _INHERITED = [
     "row",
     "trade_id",
@@ -46,14 +47,27 @@ _INHERITED = [
     "correlation_hedge",
     "banking_book",
 ]
-# BCBS 265, 102, 112 and 166: what makes two instruments identical.
+# These terms make two instruments identical (BCBS 265, 102, 112 and 166).
 _IDENTITY = (
-    "currency issuer underlying tranche funded security_id seniority maturity "
-    "underlying_maturity coupon margin frequency projection_curve strike option_type"
+    "currency",
+    "issuer",
+    "underlying",
+    "tranche",
+    "funded",
+    "security_id",
+    "seniority",
+    "maturity",
+    "underlying_maturity",
+    "coupon",
+    "margin",
+    "frequency",
+    "projection_curve",
+    "strike",
+    "option_type",
 )
 
 
-class Flows(NamedTuple):
+class SuppliedFlows(NamedTuple):
     """Supplied payments still to come, in order within each trade, as the long side receives them."""
 
     row: Ints
@@ -63,59 +77,83 @@ class Flows(NamedTuple):
 
 
 class Trades:
+    """Rows of `trades` that are all of one type, each with its `row` in the batch and its `SCHEDULE`."""
+
     def __init__(self, table: pa.Table, context: Context, problems: Problems) -> None:
-        self.table, self.context, self.today = table, context, context.today
-        self.every = np.arange(len(table))
+        self.table = table
+        self.context = context
+        self.today = context.today
+        self.rows = np.arange(len(table))  # the `row` argument that means each trade once
         self._problems = problems
 
+    def __len__(self) -> int:
+        return len(self.table)
+
     def number(self, name: str) -> Floats:
+        """Give a column of numbers, with NaN for a blank."""
         return as_floats(self.table[name])
 
     def date(self, name: str) -> Dates:
+        """Give a column of dates, with NaT for a blank."""
         return as_dates(self.table[name])
 
     def having(self, **columns: Any) -> "Trades":
-        """The same trades with other terms, such as those of their second leg or underlying bond."""
+        """Give the same trades with other terms, such as those of their second leg or underlying bond."""
         return Trades(with_columns(self.table, **columns), self.context, self._problems)
 
     def where(self, mask: Bools) -> "Trades":
+        """Give the trades that `mask` selects."""
         return Trades(self.table.filter(mask), self.context, self._problems)
 
     @cached_property
-    def supplied(self) -> Flows:
+    def supplied(self) -> SuppliedFlows:
+        """The payments of `cash_flows` that fall after the run date."""
         lists = self.table[SCHEDULE].combine_chunks()
-        row, flows = np.asarray(pc.list_parent_indices(lists)), pc.list_flatten(lists)
-        due = as_dates(flows.field("date")) > self.today
-        amounts = (as_floats(flows.field(name), 0.0)[due] for name in ("principal", "interest"))
-        return Flows(row[due], as_dates(flows.field("date"))[due], *amounts)
+        flows = pc.list_flatten(lists)
+        dates = as_dates(flows.field("date"))
+        is_due = dates > self.today
+        return SuppliedFlows(
+            row=np.asarray(pc.list_parent_indices(lists))[is_due],
+            date=dates[is_due],
+            principal=as_floats(flows.field("principal"), 0.0)[is_due],
+            interest=as_floats(flows.field("interest"), 0.0)[is_due],
+        )
+
+    def _schedule_shape(self) -> Floats:
+        """Give a number that tells supplied schedules apart, whatever the size of the trade."""
+        flows = self.supplied
+        weighted_dates = flows.date.astype(np.int64) * (flows.principal + np.pi * flows.interest)
+        total = group_sum(flows.row, weighted_dates, len(self))
+        size = np.abs(as_floats(self.table["notional"], 0.0))
+        return np.divide(total, size, out=np.zeros(len(self)), where=size > 0).round(6)
 
     @cached_property
     def instrument(self) -> Column:
         """A hash of the terms. A start that has passed, a size and a dealt price are none of them."""
-        flows, size = self.supplied, np.abs(as_floats(self.table["notional"], 0.0))
-        shape = group_sum(
-            flows.row, flows.date.astype(np.int64) * (flows.principal + np.pi * flows.interest), len(size)
-        )
-        shape = np.divide(shape, size, out=np.zeros(len(size)), where=size > 0).round(6)
-        start = pc.if_else(self.date("start_date") > self.today, self.table["start_date"], None)
-        kind = map_text(lambda name: name.removeprefix("reverse_"), self.table["type"])  # a repo's other side
+        # A reverse repo is the other side of a repo.
+        type_name = map_text(lambda name: name.removeprefix("reverse_"), self.table["type"])
         terms = with_columns(self.table, frequency=map_text(canonical_period, self.table["frequency"]))
-        return pa.array(
-            row_hashes(kind, *(terms[name] for name in _IDENTITY.split()), start, pa.array(shape))
-        )
+        start = pc.if_else(self.date("start_date") > self.today, self.table["start_date"], None)
+        shape = pa.array(self._schedule_shape())
+        return pa.array(row_hashes(type_name, *(terms[name] for name in _IDENTITY), start, shape))
 
     def instrument_without(self, dealt_price: str) -> Column:
         """Give the `instrument` that trades share whatever their column `dealt_price` holds."""
         return self.having(**{dealt_price: None}).instrument
 
     @cached_property
+    def is_live(self) -> Bools:
+        """Which trades mature after the run date."""
+        return self.date("maturity") > self.today
+
+    @cached_property
     def is_deferred(self) -> Bools:
-        """Say which trades start later than a trade dealt today for spot would."""
+        """Which trades start later than a trade dealt today for spot would."""
         return self.date("start_date") > self.today + SETTLEMENT_DAYS
 
     @cached_property
     def is_defaulted(self) -> Bools:
-        """Say which trades are on debt, or a tranche, that is rated as in default."""
+        """Which trades are on debt, or a tranche, that is rated as in default."""
         reference = self.context.reference
 
         def in_default(issuer: str | None, seniority: str | None, tranche: str | None) -> bool:
@@ -126,16 +164,18 @@ class Trades:
         terms = (self.table[name] for name in ("issuer", "seniority", "tranche"))
         return map_values(in_default, *terms, dtype=bool)
 
-    def risk_free_curve(self, currency: str) -> Column:
-        """Of the currency in that column."""
-        return map_text(self.context.catalogue.risk_free_curve, self.table[currency])
+    def risk_free_curve(self, currency_column: str) -> Column:
+        """Give the name of the risk-free curve of the currency in that column."""
+        return map_text(self.context.catalogue.risk_free_curve, self.table[currency_column])
 
     def refuse(self, row: Ints, column: str | None, reason: str | list[str]) -> None:
+        """Refuse the trades of `row`, for one reason or for a list of them that runs along it."""
         if len(row):
             reasons = pa.array([reason] * len(row) if isinstance(reason, str) else reason)
             self._problems.blame(np.asarray(self.table["row"])[row], column, reasons)
 
     def refuse_where(self, mask: Bools, column: str | None, reason: str) -> None:
+        """Refuse the trades that `mask` selects."""
         self.refuse(np.flatnonzero(mask), column, reason)
 
     def warn_where(self, mask: Bools, column: str, reason: str) -> None:
@@ -145,27 +185,30 @@ class Trades:
             self._problems.blame(row, column, pa.repeat(reason, len(row)), warning=True)
 
     def legs(self, kind: str, row: Ints, **columns: Any) -> pa.Table:
-        """A leg for each entry of `row`. NumPy columns run along `row`; Arrow columns along the trades."""
-        spread = {
+        """Give `LEGS`, with one for each entry of `row`.
+
+        NumPy columns run along `row`, Arrow columns run along the trades, and a scalar fills its column.
+        """
+        columns = {"floating_rate": False, "instrument": self.instrument} | columns
+        by_leg = {
             name: value.take(row) if isinstance(value, pa.Array | pa.ChunkedArray) else value
-            for name, value in ({"floating_rate": False, "instrument": self.instrument} | columns).items()
+            for name, value in columns.items()
         }
-        return build_table(LEGS, self.table.select(_INHERITED).take(row), kind=kind, **spread)
+        return build_table(LEGS, self.table.select(_INHERITED).take(row), kind=kind, **by_leg)
 
     def payment(self, amount: Floats, day: Dates, kind: str = "fixed", **columns: Any) -> pa.Table:
-        """One amount for each trade, unless it has been paid."""
+        """Give `LEGS`, with one for each trade whose `day` is still to come. Columns run along the trades."""
         due = np.flatnonzero(day > self.today)
-        columns = {k: v[due] if isinstance(v, np.ndarray) else v for k, v in columns.items()}
-        return self.legs(kind, due, amount=amount[due], pay_date=day[due], **columns)
+        return self.legs(kind, due, amount=amount[due], pay_date=day[due], **narrowed(columns, due))
 
-    def credit_of(self) -> dict[str, Column]:
-        """The columns of a leg that carries the issuer's credit."""
+    def credit_columns(self) -> dict[str, Column]:
+        """Give the columns of a leg that carries the issuer's credit."""
         issuers = self.context.reference.issuers
         curve = map_text(lambda name: issuers[name].curve if name else None, self.table["issuer"])
         return {"issuer": self.table["issuer"], "seniority": self.table["seniority"], "spread_curve": curve}
 
-    def quoted(self, accrued: Floats | float, notional: Floats | None = None) -> Column:
-        """`quoted_value`, blank where there is no price."""
+    def quoted_value(self, accrued: Floats | float, notional: Floats | None = None) -> Column:
+        """Give each position at its `price` plus `accrued`, or a blank where there is no price."""
         face = self.number("notional") if notional is None else notional
         return pa.array(face * self.number("price") + accrued, from_pandas=True)
 
@@ -174,8 +217,14 @@ class Trades:
         return np.where(self.is_defaulted, 0.0, accrued)
 
 
+def narrowed(columns: dict[str, Any], selection: Ints | Bools) -> dict[str, Any]:
+    """Select from the NumPy arrays among columns for `Trades.legs`, and leave the others whole."""
+    return {
+        name: value[selection] if isinstance(value, np.ndarray) else value for name, value in columns.items()
+    }
+
+
 def by_row(row: Ints, values: Any, size: int) -> Column:
-    """A list for each of `size` rows, from values that are in the order of `row`."""
-    return pa.ListArray.from_arrays(
-        np.searchsorted(row, np.arange(size + 1)).astype(np.int32), pa.array(values)
-    )
+    """Give a list for each of `size` rows, from values that are in the order of `row`."""
+    offsets = np.searchsorted(row, np.arange(size + 1)).astype(np.int32)
+    return pa.ListArray.from_arrays(offsets, pa.array(values))

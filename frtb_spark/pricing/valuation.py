@@ -48,7 +48,7 @@ def value(legs: Legs, levels: Levels, *, converted: bool = True) -> Floats:
 
 
 def _forward(options: Legs, levels: Levels) -> Forward:
-    kind = options.kinds[options.kind[0]]
+    kind = options.kinds[int(options.kind[0])]
     assert kind.forward, f"a leg of the kind {kind.name} is no option on a swap or a bond"
     return kind.forward(options, levels)
 

@@ -1,11 +1,12 @@
 """The reference pages, from schemas/ and the instrument types. `make docs` writes them."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
-from frtb_spark.common.declarations import ColumnDeclaration, declaration, table_names
-from frtb_spark.common.resources import CONF, read_yaml
-from frtb_spark.instruments.types import ALLOWED, REQUIRED, TYPES
+from frtb_spark.common.declarations import ColumnDeclaration, TableDeclaration, declaration, table_names
+from frtb_spark.instruments.declaration import ALLOWED, REQUIRED, InstrumentType
+from frtb_spark.instruments.types import TYPES
 
 _GENERATED = "<!-- Written by `make docs`: edit {}. -->"
 _KEPT = {
@@ -15,20 +16,35 @@ _KEPT = {
 }
 
 
-def _codes(names: list[str] | tuple[str, ...]) -> str:
+def _codes(names: Iterable[str]) -> str:
     return ", ".join(f"`{name}`" for name in names)
 
 
-def _column(name: str, column: ColumnDeclaration) -> str:
-    notes = (
-        ["**Required.**"] * column.required
-        + [column.doc]
-        + [f"One of {_codes(column.values)}."] * bool(column.values)
-    )
-    return f"| `{name}` | {column.type.replace('_', ' ')} | {' '.join(notes)} |"
+def _column_row(name: str, column: ColumnDeclaration) -> str:
+    meaning = f"**Required.** {column.doc}" if column.required else column.doc
+    if column.values:
+        meaning += f" One of {_codes(column.values)}."
+    return f"| `{name}` | {column.type.replace('_', ' ')} | {meaning} |"
+
+
+def _table_section(table: TableDeclaration) -> list[str]:
+    key = f" Key: {_codes(table.key)}." if table.key else ""
+    return [
+        "",
+        f"## {table.name}",
+        "",
+        f"Input. {table.doc}" if table.is_input else table.doc,
+        "",
+        f"A row is {table.grain}.{key} {_KEPT[table.kept_by]}",
+        "",
+        "| Column | Type | Meaning |",
+        "|---|---|---|",
+        *(_column_row(name, column) for name, column in table.stored_columns.items()),
+    ]
 
 
 def tables_page() -> str:
+    """Give the Markdown page that describes every table, with the inputs first."""
     lines = [
         _GENERATED.format("schemas/"),
         "# Tables",
@@ -39,27 +55,25 @@ def tables_page() -> str:
         "or a label such as `6M`.",
     ]
     for table in sorted(map(declaration, table_names()), key=lambda table: not table.is_input):
-        key = f" Key: {_codes(table.key)}." if table.key else ""
-        lines += [
-            "",
-            f"## {table.name}",
-            "",
-            f"{'Input. ' * table.is_input}{table.doc}",
-            "",
-            f"A row is {table.grain}.{key} {_KEPT[table.kept_by]}",
-        ]
-        lines += [
-            "",
-            "| Column | Type | Meaning |",
-            "|---|---|---|",
-            *(_column(*item) for item in table.stored_columns.items()),
-        ]
+        lines += _table_section(table)
     return "\n".join(lines) + "\n"
 
 
+def _type_section(declared: InstrumentType) -> list[str]:
+    lines = ["", f"## {declared.name}", "", declared.manual, "", f"- Needs: {_codes(declared.needs)}."]
+    if declared.optional:
+        columns = [
+            f"`{column}`" if blank is None else f"`{column}` ({str(blank).lower()})"
+            for column, blank in declared.optional.items()
+        ]
+        lines.append(f"- Optional (with what a blank means): {', '.join(columns)}.")
+    return lines
+
+
 def instruments_page() -> str:
+    """Give the Markdown page that describes every instrument type."""
     lines = [
-        _GENERATED.format("conf/instruments.yaml and frtb_spark/instruments/types.py"),
+        _GENERATED.format("frtb_spark/instruments/asset_classes/"),
         "# Instruments",
         "",
         f"Every trade has {_codes(REQUIRED)}, and may have {_codes(ALLOWED)}.",
@@ -70,14 +84,8 @@ def instruments_page() -> str:
         "[Valuation](valuation.md) has the "
         "conventions that all types share.",
     ]
-    models = read_yaml(CONF / "instruments.yaml")
-    for name, kind in TYPES.items():
-        optional = [
-            f"`{column}`" + ("" if blank is None else f" ({str(blank).lower()})")
-            for column, blank in kind.optional.items()
-        ]
-        lines += ["", f"## {name}", "", models[name], "", f"- Needs: {_codes(kind.needs.split())}."]
-        lines += [f"- Optional (with what a blank means): {', '.join(optional)}."] * bool(optional)
+    for declared in TYPES.values():
+        lines += _type_section(declared)
     return "\n".join(lines) + "\n"
 
 

@@ -121,7 +121,7 @@ _OWN_TERMS = {
 def accepted_terms(kind):
     """Each column that the type accepts, with its usual value and another."""
     values = TERMS | _OWN_TERMS.get(kind, {})
-    return {name: values[name] for name in ("currency", *TYPES[kind].needs.split(), *TYPES[kind].optional)}
+    return {name: values[name] for name in ("currency", *TYPES[kind].needs, *TYPES[kind].optional)}
 
 
 def usual_terms(kind):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from frtb_spark.instruments.boundary import listed
+from frtb_spark.instruments.boundary import boundary_exceptions
 from frtb_spark.modelled.scenarios.plan import make_plan
 from frtb_spark.modelled.scenarios.revaluation import revalue
 from tests.support import Bank, select, total, typed
@@ -59,7 +59,7 @@ def test_11_to_13_presumptions(kind, terms, expected):
     bank.trade(kind, **terms)
     assert [
         (row["treatment"], row["deviation"])
-        for row in listed(typed("trades", bank.rows["trades"])).to_pylist()
+        for row in boundary_exceptions(typed("trades", bank.rows["trades"])).to_pylist()
     ] == [expected] * bool(expected)
 
 

@@ -1,4 +1,4 @@
-"""Interest-rate and inflation derivatives. Numbers are paragraphs of BCBS 265."""
+"""Interest-rate and inflation derivatives with no optionality."""
 
 from typing import Any
 
@@ -6,22 +6,33 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Floats, choose_text, is_one_of, with_columns
+from frtb_spark.common.arrays import Floats, choose_text, is_one_of
 from frtb_spark.inputs.market.factor_checks import BASIS_OVER
+from frtb_spark.instruments.declaration import (
+    FLOATING_LEG_CONVENTIONS,
+    INDEX_CONVENTIONS,
+    PAYMENT_CONVENTIONS,
+    SCHEDULE_TERMS,
+    SINGLE_PERIOD_TERMS,
+    Defaults,
+    InstrumentType,
+    without_defaults,
+)
 from frtb_spark.instruments.flows.coupons import fixed_coupons, fixed_or_floating, floating_coupons
-from frtb_spark.instruments.flows.fixings import term_fixings
 from frtb_spark.instruments.flows.schedule import BusinessDays, Schedule
-from frtb_spark.instruments.trades import Trades, by_row
+from frtb_spark.instruments.trades import Trades
 
-_OTHER_LEG = ("coupon", "margin", "frequency", "day_count", "fixing_type")
-
-
-def _floating_schedule(trades: Trades) -> Schedule:
-    return Schedule(trades.table, "float_frequency", "float_day_count")
+_OTHER_LEG_TERMS = ("coupon", "margin", "frequency", "day_count", "fixing_type")
+_TWO_FLOATING_LEGS: Defaults = {
+    **FLOATING_LEG_CONVENTIONS,
+    "other_margin": 0.0,
+    "other_fixing_type": "term",
+    "other_projection_curve": None,
+}
 
 
 def _fixed_against_floating(trades: Trades, floating: Schedule, **columns: Any) -> list[pa.Table]:
-    """No principal changes hands, so there is no leg for it."""
+    """Give fixed coupons received and floating ones paid. No principal changes hands, so it has no leg."""
     notional = trades.number("notional")
     return [
         *fixed_coupons(trades, Schedule(trades.table), notional, **columns).legs,
@@ -29,43 +40,98 @@ def _fixed_against_floating(trades: Trades, floating: Schedule, **columns: Any) 
     ]
 
 
-def interest_rate_swap(trades: Trades) -> list[pa.Table]:
-    """76."""
-    return _fixed_against_floating(trades, _floating_schedule(trades))
-
-
-def overnight_index_swap(trades: Trades) -> list[pa.Table]:
-    """76."""
-    return _fixed_against_floating(
-        trades.having(fixing_type="overnight", fixing_lag=0), Schedule(trades.table)
-    )
-
-
-def fra(trades: Trades) -> list[pa.Table]:
-    """74. It settles at its start, and has no risk after."""
-    trades = trades.where(trades.date("start_date") > trades.today).having(
-        margin=0.0, accrual_dates="adjusted"
-    )
+def _fra(trades: Trades) -> list[pa.Table]:
+    """Give a swap of one period (74). It settles at its start, and has no risk after."""
+    trades = trades.where(trades.date("start_date") > trades.today)
+    trades = trades.having(margin=0.0, accrual_dates="adjusted")
     return _fixed_against_floating(trades, Schedule(trades.table))
 
 
-def rate_future(trades: Trades) -> list[pa.Table]:
-    """74. Margin is paid daily, so nothing is discounted. An overnight future lives until its period ends."""
+FRA = InstrumentType(
+    name="fra",
+    decompose=_fra,
+    needs=SINGLE_PERIOD_TERMS,
+    optional={**PAYMENT_CONVENTIONS, **INDEX_CONVENTIONS},
+    manual=(
+        "A positive notional receives fixed. Valued as if paid at the period's end, which is exact when one "
+        "curve projects and discounts. It has no risk once `start_date` has come."
+    ),
+)
+
+
+def _rate_future(trades: Trades) -> list[pa.Table]:
+    """Give a swap of one period that is not discounted, because margin is paid daily (74)."""
+    # An overnight future lives until its period ends.
     is_live = (trades.date("start_date") > trades.today) | is_one_of(trades.table["fixing_type"], "overnight")
     trades = trades.where(is_live).having(margin=0.0, accrual_dates="adjusted", discount_curve=None)
     contract = trades.instrument_without("coupon")
     return _fixed_against_floating(trades, Schedule(trades.table), instrument=contract)
 
 
-def _other_leg(trades: Trades, **columns: object) -> Trades:
-    other = trades.having(**{name: trades.table[f"other_{name}"] for name in _OTHER_LEG}, **columns)
+RATE_FUTURE = InstrumentType(
+    name="rate_future",
+    decompose=_rate_future,
+    needs=SINGLE_PERIOD_TERMS,
+    optional={**INDEX_CONVENTIONS, "calendar": None, "fixing_type": "term"},
+    manual=(
+        "An undiscounted `fra` whose `coupon` is one less the price dealt. A positive notional has bought. "
+        "With an overnight `fixing_type` it compounds, and lives until `maturity`. No convexity adjustment."
+    ),
+)
+
+
+def _interest_rate_swap(trades: Trades) -> list[pa.Table]:
+    """Give fixed against floating coupons, each on its own schedule (76)."""
+    return _fixed_against_floating(trades, Schedule(trades.table, "float_frequency", "float_day_count"))
+
+
+INTEREST_RATE_SWAP = InstrumentType(
+    name="interest_rate_swap",
+    decompose=_interest_rate_swap,
+    needs=(*SCHEDULE_TERMS, "coupon", "float_frequency", "float_day_count"),
+    optional=FLOATING_LEG_CONVENTIONS,
+    floating_period_column="float_frequency",
+    manual=(
+        "Fixed against floating; a positive notional receives fixed. It may start in the future. A floating "
+        "rate is projected over its own accrual period, so a stub's rate is not interpolated between "
+        "indices."
+    ),
+)
+
+
+def _overnight_index_swap(trades: Trades) -> list[pa.Table]:
+    """Give fixed against compounded overnight coupons, on one schedule (76)."""
+    return _fixed_against_floating(
+        trades.having(fixing_type="overnight", fixing_lag=0), Schedule(trades.table)
+    )
+
+
+OVERNIGHT_INDEX_SWAP = InstrumentType(
+    name="overnight_index_swap",
+    decompose=_overnight_index_swap,
+    needs=(*SCHEDULE_TERMS, "coupon"),
+    optional={
+        name: blank for name, blank in FLOATING_LEG_CONVENTIONS.items() if not name.startswith("fixing")
+    },
+    always_floats_overnight=True,
+    manual=(
+        "Fixed against an overnight rate compounded daily, with one schedule for both legs. The running "
+        "period needs a fixing for every day on which the rate is published. No lookback, lockout or payment "
+        "lag."
+    ),
+)
+
+
+def _other_leg(trades: Trades, **columns: Any) -> Trades:
+    """Give the same trades with the terms of their `other_` leg in the first leg's columns."""
+    other = trades.having(**{name: trades.table[f"other_{name}"] for name in _OTHER_LEG_TERMS}, **columns)
     return other.having(
         projection_curve=pc.coalesce(trades.table["other_projection_curve"], other.table["discount_curve"])
     )
 
 
-def basis_swap(trades: Trades) -> list[pa.Table]:
-    """59, 76."""
+def _basis_swap(trades: Trades) -> list[pa.Table]:
+    """Give two streams of floating coupons, each on its own curve (59, 76)."""
     notional = trades.number("notional")
     other = _other_leg(trades)
     trades.warn_where(
@@ -76,41 +142,64 @@ def basis_swap(trades: Trades) -> list[pa.Table]:
     return [*fixed_or_floating(trades, notional), *fixed_or_floating(other, -notional)]
 
 
-def _with_exchanges(trades: Trades, notional: Floats) -> list[pa.Table]:
+# It has no `floating_period_column`, because it is warned of trade by trade.
+BASIS_SWAP = InstrumentType(
+    name="basis_swap",
+    decompose=_basis_swap,
+    needs=(*SCHEDULE_TERMS, "other_frequency", "other_day_count"),
+    optional=_TWO_FLOATING_LEGS,
+    manual=(
+        "Two floating legs in one currency. A positive notional receives the first and pays the `other_` one."
+    ),
+)
+
+
+def _coupons_and_exchanges(trades: Trades, notional: Floats) -> list[pa.Table]:
+    """Give one side of a cross-currency swap: its coupons, and its notional at both ends."""
     currency, days = trades.table["currency"], BusinessDays(trades.table)
     basis = choose_text(is_one_of(currency, BASIS_OVER), None, currency)
-    start, end = (days.adjust(trades.every, trades.date(name)) for name in ("start_date", "maturity"))
     return [
         *fixed_or_floating(trades, notional, basis_curve=basis),
-        trades.payment(-notional, start, basis_curve=basis),
-        trades.payment(notional, end, basis_curve=basis),
+        trades.payment(-notional, days.adjust(trades.rows, trades.date("start_date")), basis_curve=basis),
+        trades.payment(notional, days.adjust(trades.rows, trades.date("maturity")), basis_curve=basis),
     ]
 
 
-def cross_currency_swap(trades: Trades) -> list[pa.Table]:
-    """86."""
+def _cross_currency_swap(trades: Trades) -> list[pa.Table]:
+    """Give a loan in one currency against a borrowing in the other (86)."""
     table, notional = trades.table, trades.number("notional")
-    trades.refuse_where(
-        np.asarray(pc.equal(table["currency"], table["other_currency"])),
-        "other_currency",
-        "is the trade's own currency",
-    )
+    is_same_currency = np.asarray(pc.equal(table["currency"], table["other_currency"]))
+    trades.refuse_where(is_same_currency, "other_currency", "is the trade's own currency")
     discount = pc.coalesce(table["other_discount_curve"], trades.risk_free_curve("other_currency"))
     other = _other_leg(trades, currency=table["other_currency"], discount_curve=discount)
     return [
-        *_with_exchanges(trades, notional),
-        *_with_exchanges(other, -np.sign(notional) * trades.number("other_notional")),
+        *_coupons_and_exchanges(trades, notional),
+        *_coupons_and_exchanges(other, -np.sign(notional) * trades.number("other_notional")),
     ]
 
 
-def inflation_swap(trades: Trades) -> list[pa.Table]:
-    """78: zero-coupon."""
+CROSS_CURRENCY_SWAP = InstrumentType(
+    name="cross_currency_swap",
+    decompose=_cross_currency_swap,
+    needs=(*SCHEDULE_TERMS, "other_currency", "other_notional", "other_frequency", "other_day_count"),
+    optional={**_TWO_FLOATING_LEGS, **without_defaults("coupon", "other_coupon", "other_discount_curve")},
+    may_be_fixed=True,
+    manual=(
+        "Two legs, each fixed if it has a coupon and else floating, with notionals exchanged at both ends. A "
+        "positive notional receives the first. Each leg that is not in USD needs its currency's "
+        "`basis_spread`, which is added to its discount curve. Notionals do not reset."
+    ),
+)
+
+
+def _inflation_swap(trades: Trades) -> list[pa.Table]:
+    """Give the compounded coupon against the growth of the index, both paid at maturity (78)."""
     schedule, notional = Schedule(trades.table), trades.number("notional")
-    years = schedule.fraction(trades.every, trades.date("start_date"), trades.date("maturity"))
+    years = schedule.fraction(trades.rows, trades.date("start_date"), trades.date("maturity"))
     trades.refuse_where(
         trades.is_deferred, "start_date", "is over a week after the run date, so the base index is unknown"
     )
-    day = schedule.days.adjust(trades.every, trades.date("maturity"))
+    day = schedule.days.adjust(trades.rows, trades.date("maturity"))
     index = {"projection_curve": trades.table["underlying"], "floating_rate": True}
     return [
         trades.payment(notional * ((1 + trades.number("coupon")) ** years - 1), day),
@@ -118,81 +207,24 @@ def inflation_swap(trades: Trades) -> list[pa.Table]:
     ]
 
 
-def _rate_option_terms(trades: Trades) -> dict[str, object]:
-    trades.refuse_where(np.abs(trades.number("strike")) > 1, "strike", "is no rate: write 5% as 0.05")
-    return {name: trades.table[name] for name in ("strike", "option_type", "projection_curve")} | {
-        "underlying": trades.table["projection_curve"]
-    }
+INFLATION_SWAP = InstrumentType(
+    name="inflation_swap",
+    decompose=_inflation_swap,
+    needs=(*SINGLE_PERIOD_TERMS, "underlying", "index_ratio"),
+    optional=PAYMENT_CONVENTIONS,
+    manual=(
+        "Zero-coupon; a positive notional receives the compounded `coupon` and pays the growth of the "
+        "`underlying` index. It must have started, or start within a week. No seasonality, and no "
+        "year-on-year swaps."
+    ),
+)
 
-
-def cap_or_floor(trades: Trades, option_type: str) -> list[pa.Table]:
-    """75. An option for each period; one that has fixed is a known amount."""
-    trades, schedule = trades.having(option_type=option_type), Schedule(trades.table)
-    periods = schedule.periods(trades.today)
-    expiry, fixing = term_fixings(trades, schedule, periods)
-    known, notional = ~np.isnan(fixing), trades.number("notional")[periods.row]
-    payoff = np.maximum(
-        (fixing - trades.number("strike")[periods.row]) * (1 if option_type == "call" else -1), 0
-    )
-    paid = trades.legs(
-        "fixed",
-        periods.row[known],
-        amount=(notional * payoff * periods.fraction)[known],
-        pay_date=periods.pay[known],
-    )
-    open_, each = periods.take(~known), np.arange((~known).sum())
-    options = trades.legs(
-        "rate_option",
-        open_.row,
-        amount=notional[~known],
-        pay_date=expiry[~known],
-        start_date=open_.start,
-        end_date=open_.end,
-        **_rate_option_terms(trades),
-    )
-    lists = {
-        "flow_dates": by_row(each, open_.pay, len(each)),
-        "flow_amounts": by_row(each, open_.fraction, len(each)),
-        "reset_dates": by_row(each.repeat(2), np.column_stack([open_.start, open_.end]).ravel(), len(each)),
-    }
-    return [paid, with_columns(options, **lists)]
-
-
-def swaption(trades: Trades) -> list[pa.Table]:
-    """75."""
-    trades = trades.where(trades.date("maturity") > trades.today)
-    trades.refuse_where(
-        trades.date("underlying_start") < trades.date("maturity"), "underlying_start", "is before the expiry"
-    )
-    swap = trades.having(
-        start_date=trades.table["underlying_start"], maturity=trades.table["underlying_maturity"]
-    )
-    fixed, floating, count = (
-        Schedule(swap.table).periods(trades.today),
-        _floating_schedule(swap).periods(trades.today),
-        len(trades.every),
-    )
-    after_last = np.flatnonzero(floating.last) + 1
-    edges = (
-        np.insert(floating.row, after_last, floating.row[floating.last]),
-        np.insert(floating.start, after_last, floating.end[floating.last]),
-    )
-    terms = _rate_option_terms(trades) | {
-        "start_date": swap.table["start_date"],
-        "end_date": swap.table["maturity"],
-    }
-    legs = trades.legs(
-        "rate_option",
-        trades.every,
-        amount=trades.number("notional"),
-        pay_date=trades.table["maturity"],
-        **terms,
-    )
-    return [
-        with_columns(
-            legs,
-            flow_dates=by_row(fixed.row, fixed.pay, count),
-            flow_amounts=by_row(fixed.row, fixed.fraction, count),
-            reset_dates=by_row(*edges, count),
-        )
-    ]
+TYPES = (
+    FRA,
+    RATE_FUTURE,
+    INTEREST_RATE_SWAP,
+    OVERNIGHT_INDEX_SWAP,
+    BASIS_SWAP,
+    CROSS_CURRENCY_SWAP,
+    INFLATION_SWAP,
+)

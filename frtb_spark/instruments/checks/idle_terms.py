@@ -4,30 +4,29 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, is_filled, is_one_of
 from frtb_spark.instruments.trades import Trades
+from frtb_spark.instruments.types import is_of_type
 
 _COLLATERAL_TERMS = ("price", "stub", "end_of_month", "accrual_dates", "business_day", "calendar")
 
 
 def _idle_columns(table: pa.Table) -> list[tuple[str, Bools, str]]:
     """Give each column that can be idle, the trades on which it is, and why."""
-    may_be_fixed = is_one_of(table["type"], "cross_currency_swap", "equity_swap")
-    is_fixed, other_is_fixed = may_be_fixed & is_filled(table["coupon"]), is_filled(table["other_coupon"])
-    other_takes_lag = is_filled(table["other_frequency"]) & ~other_is_fixed
-    other_takes_lag &= ~is_one_of(table["other_fixing_type"], "overnight")
-    takes_lag = (~is_fixed & ~is_one_of(table["fixing_type"], "overnight")) | other_takes_lag
-    has_no_collateral = is_one_of(table["type"], "repo", "reverse_repo") & ~is_filled(table["issuer"])
+    types = table["type"]
+    is_fixed = is_of_type(types, lambda declared: declared.may_be_fixed) & is_filled(table["coupon"])
+    other_is_fixed = is_filled(table["other_coupon"])
+    has_term_rate = ~is_fixed & ~is_one_of(table["fixing_type"], "overnight")
+    other_floats = is_filled(table["other_frequency"]) & ~other_is_fixed
+    other_has_term_rate = other_floats & ~is_one_of(table["other_fixing_type"], "overnight")
+    is_lag_idle = ~(has_term_rate | other_has_term_rate) & ~is_one_of(table["fixing_lag"], 0)
+    may_have_collateral = is_of_type(types, lambda declared: declared.may_have_collateral)
+    has_no_collateral = may_have_collateral & ~is_filled(table["issuer"])
     return [
-        *((name, is_fixed, "the leg is fixed") for name in ("fixing_type", "projection_curve")),
-        *(
-            (f"other_{name}", other_is_fixed, "the leg is fixed")
-            for name in ("fixing_type", "projection_curve")
-        ),
-        (
-            "fixing_lag",
-            ~takes_lag & ~is_one_of(table["fixing_lag"], 0),
-            "no leg has a term rate, and an overnight rate has no lookback",
-        ),
-        ("accrual_dates", is_one_of(table["type"], "commodity_swap"), "nothing accrues"),
+        ("fixing_type", is_fixed, "the leg is fixed"),
+        ("projection_curve", is_fixed, "the leg is fixed"),
+        ("other_fixing_type", other_is_fixed, "the leg is fixed"),
+        ("other_projection_curve", other_is_fixed, "the leg is fixed"),
+        ("fixing_lag", is_lag_idle, "no leg has a term rate, and an overnight rate has no lookback"),
+        ("accrual_dates", is_of_type(types, lambda declared: not declared.accrues), "nothing accrues"),
         *((name, has_no_collateral, "it is a term of the collateral") for name in _COLLATERAL_TERMS),
     ]
 

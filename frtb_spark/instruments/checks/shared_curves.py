@@ -1,12 +1,14 @@
 """Rate indices of different periods that a book projects on one curve, so that their basis is not seen."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 
 import pyarrow as pa
 
 from frtb_spark.conventions.periods import canonical_period
 from frtb_spark.inputs.context import Context
-from frtb_spark.instruments.checks.terms import type_names
+from frtb_spark.instruments.declaration import InstrumentType
+from frtb_spark.instruments.types import TYPES, type_names
 
 TERMS = (
     "type",
@@ -17,15 +19,18 @@ TERMS = (
     "frequency",
     "float_frequency",
 )
-# The column that has the period of each type's floating rate. Basis swaps are warned of one by one.
-_PERIOD_COLUMNS = {
-    "interest_rate_swap": "float_frequency",
-    "swaption": "float_frequency",
-    "floating_bond": "frequency",
-    "cap": "frequency",
-    "floor": "frequency",
-}
 _OVERNIGHT = "overnight"
+
+
+def _index_period(declared: InstrumentType, terms: Mapping[str, str | None]) -> str | None:
+    """Give the period of the index that trades with these `TERMS` project, if their type declares one."""
+    if declared.always_floats_overnight:
+        return _OVERNIGHT
+    if not declared.floating_period_column:
+        return None
+    if terms["fixing_type"] == _OVERNIGHT:
+        return _OVERNIGHT
+    return str(canonical_period(terms[declared.floating_period_column]))
 
 
 def shared_curve_warnings(counts: pa.Table, context: Context) -> list[str]:
@@ -34,16 +39,12 @@ def shared_curve_warnings(counts: pa.Table, context: Context) -> list[str]:
     `counts` has the distinct `TERMS` of the book's trades, each with its `count`.
     """
     indices: dict[str, Counter[str]] = defaultdict(Counter)
-    for kind, row in zip(type_names(counts).to_pylist(), counts.to_pylist(), strict=True):
-        curve = (
-            row["projection_curve"]
-            or row["discount_curve"]
-            or context.catalogue.risk_free_curve(row["currency"])
-        )
-        if kind == "overnight_index_swap" or (kind in _PERIOD_COLUMNS and row["fixing_type"] == _OVERNIGHT):
-            indices[curve][_OVERNIGHT] += row["count"]
-        elif kind in _PERIOD_COLUMNS:
-            indices[curve][str(canonical_period(row[_PERIOD_COLUMNS[kind]]))] += row["count"]
+    for type_name, row in zip(type_names(counts).to_pylist(), counts.to_pylist(), strict=True):
+        period = _index_period(TYPES[type_name], row) if type_name else None
+        if period:
+            named_curve = row["projection_curve"] or row["discount_curve"]
+            curve = named_curve or context.catalogue.risk_free_curve(row["currency"])
+            indices[curve][period] += row["count"]
     return [
         f"{periods.total():,} trades project {' and '.join(sorted(periods))} rates on one curve, '{curve}', "
         "so the basis between them is not charged: give each index its own projection_curve"

@@ -7,7 +7,7 @@ import numpy as np
 from frtb_spark.common.arrays import Column, Dates, Floats, Ints, distinct_rows, map_text, with_columns
 from frtb_spark.conventions.calendars import business_days, fixing_calendar_name, weekend_of
 from frtb_spark.conventions.day_count import actual_days
-from frtb_spark.instruments.flows.schedule import BusinessDays, Periods, Schedule
+from frtb_spark.instruments.flows.schedule import BusinessDays, Periods
 from frtb_spark.instruments.trades import Trades
 
 _OVERNIGHT_BASIS = {"ACT/360": 360, "ACT/365F": 365}
@@ -25,12 +25,14 @@ class _OvernightRate:
     """A rate on each of `days` but the last, which runs until the next of them. A missing one is NaN."""
 
     def __init__(self, days: Dates, rates: Floats, basis: int) -> None:
-        self._days, self._daily = days, np.nan_to_num(rates) / basis
+        self._days = days
+        self._daily = np.nan_to_num(rates) / basis
         self._missing = days[:-1][np.isnan(rates)]
         logs = np.log1p(self._daily * actual_days(days[:-1], days[1:]))
         self._log_growth = np.concatenate([[0], np.cumsum(logs)])
 
     def _in_force(self, days: Dates) -> Ints:
+        """Give the place of the rate that runs on each of `days`."""
         return np.searchsorted(self._days[:-1], days, side="right") - 1
 
     def growth(self, start: Dates, end: Dates) -> Floats:
@@ -55,18 +57,19 @@ def _fixing_calendars(trades: Trades) -> Column:
 
 
 def _published(trades: Trades, name: str, days: Dates) -> Floats:
+    """Give the fixing of the rate `name` on each of `days`, or NaN where it has none."""
     if name not in trades.context.catalogue.fixings:
         return np.full(len(days), np.nan)
-    known, values = trades.context.catalogue.fixings[name]
-    nearest = np.minimum(np.searchsorted(known, days), len(known) - 1)
-    return np.where(known[nearest] == days, values[nearest], np.nan)
+    fixing_days, values = trades.context.catalogue.fixings[name]
+    nearest = np.minimum(np.searchsorted(fixing_days, days), len(fixing_days) - 1)
+    return np.where(fixing_days[nearest] == days, values[nearest], np.nan)
 
 
 def _refuse_missing(trades: Trades, row: Ints, name: str, days: Dates) -> None:
     trades.refuse(row, None, [f"needs the fixing of '{name}' on {day}" for day in days])
 
 
-def term_fixings(trades: Trades, schedule: Schedule, periods: Periods) -> tuple[Dates, Floats]:
+def term_fixings(trades: Trades, periods: Periods) -> tuple[Dates, Floats]:
     """Give each period's fixing date, and its rate or NaN if still to come. A gap refuses the trade."""
     row = periods.row
     fixing_days = BusinessDays(with_columns(trades.table, calendar=_fixing_calendars(trades)))
@@ -74,9 +77,9 @@ def term_fixings(trades: Trades, schedule: Schedule, periods: Periods) -> tuple[
     rates = np.full(len(row), np.nan)
     names, codes = distinct_rows(trades.table["projection_curve"])
     for code, (name,) in enumerate(names):
-        at = np.flatnonzero((codes[row] == code) & (day <= trades.today))
-        rates[at] = _published(trades, name, day[at])
-        missing = at[np.isnan(rates[at]) & (day[at] < trades.today)]
+        due = np.flatnonzero((codes[row] == code) & (day <= trades.today))
+        rates[due] = _published(trades, name, day[due])
+        missing = due[np.isnan(rates[due]) & (day[due] < trades.today)]
         _refuse_missing(trades, row[missing], name, day[missing])
     return day, rates
 
@@ -84,40 +87,47 @@ def term_fixings(trades: Trades, schedule: Schedule, periods: Periods) -> tuple[
 def _publication_days(
     trades: Trades, name: str, calendar: str, first: np.datetime64, last: np.datetime64
 ) -> Dates:
-    """The calendar's days from the one that covers `first`, and other weekdays with a new fixing."""
+    """Give the calendar's days from the one that covers `first`, and other weekdays with a new fixing."""
     open_days = business_days(calendar)
-    days = np.arange(np.busday_offset(first, 0, "preceding", busdaycal=open_days), last + 1)
+    days: Dates = np.arange(np.busday_offset(first, 0, "preceding", busdaycal=open_days), last + 1)
     rates = _published(trades, name, days)
     is_weekday = np.is_busday(days, [day not in weekend_of(calendar) for day in range(7)])
     is_open = np.is_busday(days, busdaycal=open_days)
     candidates = np.flatnonzero(is_open | (is_weekday & ~np.isnan(rates) & (days < trades.today)))
     # Vendors fill a holiday with the fixing before it, and that is no publication.
     is_new = np.diff(rates[candidates], prepend=np.nan) != 0
-    return days[candidates[is_open[candidates] | is_new]]
+    published: Ints = candidates[is_open[candidates] | is_new]
+    return days[published]
 
 
-def compounded(trades: Trades, day_count: str, periods: Periods) -> Compounded:
+def compound_overnight(trades: Trades, day_count_column: str, periods: Periods) -> Compounded:
     """Compound each period's overnight rate over the days of its publication. A gap refuses the trade."""
     count = len(periods.row)
     result = Compounded(np.ones(count), periods.start.copy(), np.ones(count))
     conventions, codes = distinct_rows(
-        trades.table["projection_curve"], _fixing_calendars(trades), trades.table[day_count]
+        trades.table["projection_curve"], _fixing_calendars(trades), trades.table[day_count_column]
     )
-    for code, (name, calendar, basis) in enumerate(conventions):
-        own = codes[periods.row] == code
-        if basis not in _OVERNIGHT_BASIS:
-            trades.refuse(periods.row[own], None, "has an overnight rate, which needs ACT/360 or ACT/365F")
+    for code, (name, calendar, day_count) in enumerate(conventions):
+        is_on_rate = codes[periods.row] == code
+        if day_count not in _OVERNIGHT_BASIS:
+            trades.refuse(
+                periods.row[is_on_rate], None, "has an overnight rate, which needs ACT/360 or ACT/365F"
+            )
             continue
         next_fixing = np.busday_offset(trades.today, 0, "following", busdaycal=business_days(calendar))
-        at = np.flatnonzero(own & (periods.start < next_fixing))
-        if not len(at):
+        started = np.flatnonzero(is_on_rate & (periods.start < next_fixing))
+        if not len(started):
             continue
-        start, end = periods.start[at], np.minimum(periods.end[at], next_fixing)
+        start = periods.start[started]
+        end = np.minimum(periods.end[started], next_fixing)
         days = _publication_days(trades, name, calendar, start.min(), next_fixing)
-        rate = _OvernightRate(days, _published(trades, name, days[:-1]), _OVERNIGHT_BASIS[basis])
-        result.growth[at], result.until[at] = rate.growth(start, end), end
-        result.growth_to_run_date[at] = rate.growth(start, np.maximum(np.minimum(end, trades.today), start))
+        rate = _OvernightRate(days, _published(trades, name, days[:-1]), _OVERNIGHT_BASIS[day_count])
+        result.growth[started] = rate.growth(start, end)
+        result.until[started] = end
+        result.growth_to_run_date[started] = rate.growth(
+            start, np.maximum(np.minimum(end, trades.today), start)
+        )
         missing = rate.first_missing(start, end)
-        lacks = ~np.isnat(missing)
-        _refuse_missing(trades, periods.row[at][lacks], name, missing[lacks])
+        has_gap = ~np.isnat(missing)
+        _refuse_missing(trades, periods.row[started][has_gap], name, missing[has_gap])
     return result

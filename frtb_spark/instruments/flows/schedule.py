@@ -34,8 +34,6 @@ from frtb_spark.files import limits
 
 ICMA = "ACT/ACT-ICMA"
 _THIRTY_E_ISDA = "30E/360-ISDA"
-# The bond under a forward, future, repo or option has the first of these types.
-_FIXED_BONDS = ("fixed_bond", "amortising_bond", "inflation_linked_bond", "convertible_bond")
 
 
 def check_period_counts(problems: Problems) -> None:
@@ -62,19 +60,24 @@ class BusinessDays:
 
     def offset(self, row: Ints, days: Dates, count: Ints | int, roll: str | None = None) -> Dates:
         """Roll to a business day, by `roll` or else the trade's rule, then go `count` business days on."""
-        moved, count, codes = days.copy(), np.broadcast_to(count, days.shape), self._codes[row]
-        for code, (calendar, own_rule) in enumerate(self._conventions):
-            rule: Any = (roll or own_rule or "unadjusted").replace("_", "")
+        moved = days.copy()
+        count = np.broadcast_to(count, days.shape)
+        codes = self._codes[row]
+        for code, (calendar, trade_rule) in enumerate(self._conventions):
+            rule: Any = (roll or trade_rule or "unadjusted").replace("_", "")
             if rule != "unadjusted":
-                at = codes == code
-                moved[at] = np.busday_offset(days[at], count[at], rule, busdaycal=business_days(calendar))
+                mask = codes == code
+                moved[mask] = np.busday_offset(
+                    days[mask], count[mask], rule, busdaycal=business_days(calendar)
+                )
         return moved
 
     def adjust(self, row: Ints, days: Dates) -> Dates:
+        """Move each of `days` to a business day, by its trade's rule."""
         return self.offset(row, days, 0)
 
     def before(self, row: Ints, days: Dates, lag: Ints) -> Dates:
-        """`lag` business days earlier; with no lag, the last business day on or before."""
+        """Give the day `lag` business days earlier, or with no lag the last business day on or before."""
         return np.where(
             lag == 0, self.offset(row, days, 0, "preceding"), self.offset(row, days, -lag, "following")
         )
@@ -88,30 +91,34 @@ class Periods:
     start: Dates
     end: Dates
     pay: Dates
-    fraction: Floats
-    last: Bools
+    fraction: Floats  # years of accrual
+    last: Bools  # whether it is its trade's last
 
     def still_to_come(self, amounts: Floats) -> Floats:
-        """For each period, the sum of its trade's `amounts` from that period on."""
+        """Give, for each period, the sum of its trade's `amounts` from that period on."""
         totals = group_sum(self.row, amounts)[self.row]
         # Shares are accumulated, so that a large trade's rounding cannot reach a small one.
         shares = np.divide(amounts, totals, out=np.zeros(len(totals)), where=totals != 0)
         before = np.cumsum(shares) - shares
-        return totals * (1 - before + before[np.searchsorted(self.row, self.row)])
+        outstanding: Floats = 1 - before + before[np.searchsorted(self.row, self.row)]
+        return totals * outstanding
 
     def final_payment(self) -> Dates:
-        """For each period, the last payment date of its trade."""
+        """Give, for each period, the last payment date of its trade."""
         return self.pay[np.searchsorted(self.row, self.row, side="right") - 1]
 
-    def take(self, at: Bools) -> "Periods":
-        return Periods(**{name: values[at] for name, values in vars(self).items()})
+    def take(self, mask: Bools) -> "Periods":
+        """Give the periods that `mask` selects."""
+        return Periods(**{name: values[mask] for name, values in vars(self).items()})
 
 
 class Schedule:
     """The schedule of one leg of each trade. A trade with no frequency has a single period."""
 
     def __init__(self, trades: pa.Table, frequency: str = "frequency", day_count: str = "day_count") -> None:
-        self.days, self.day_count_column = BusinessDays(trades), day_count
+        """Read `trades` whose blanks are filled. `frequency` and `day_count` name the leg's columns."""
+        self.days = BusinessDays(trades)
+        self.day_count_column = day_count
         self._start, self._maturity = as_dates(trades["start_date"]), as_dates(trades["maturity"])
         self._periodic = as_flags(trades[frequency].is_valid())
         labels, codes = distinct_rows(trades[frequency])
@@ -127,19 +134,21 @@ class Schedule:
         self._anchor = np.where(self._forward, self._start, self._maturity)
         self._month_end = as_flags(trades["end_of_month"]) & is_month_end(self._anchor) & (self._months > 0)
         # Interest that accrues between moved dates is meant to vary with them.
-        self._level_coupons = is_one_of(trades["type"], *_FIXED_BONDS) & (self._months > 0) & ~self._adjusted
+        self._level_coupons = as_flags(trades["has_level_coupons"]) & (self._months > 0) & ~self._adjusted
 
     def _regular_date(self, row: Ints, step: Ints) -> Dates:
+        """Give the unmoved date `step` regular periods after the anchor date."""
         by_months = add_months(self._anchor[row], step * self._months[row], self._month_end[row])
         return by_months + step * self._days[row]
 
     def _steps_between(self, row: Ints, start: Dates, end: Dates) -> Ints:
-        """Whole periods. Those in months take no heed of the day of the month, so may be one too many."""
+        """Count whole periods. Those in months take no heed of the day, so may be one too many."""
         months, days = self._months[row], self._days[row]
         span = np.where(months > 0, month_number(end) - month_number(start), (end - start).astype(np.int64))
-        return span // (months + days)
+        return np.asarray(span // (months + days))
 
     def _period_counts(self) -> Ints:
+        """Count each trade's periods, past ones and stubs included."""
         row = np.arange(len(self._start))
         steps = self._steps_between(row, self._start, self._maturity)
         furthest = self._regular_date(row, np.where(self._forward, steps, -steps))
@@ -148,7 +157,7 @@ class Schedule:
         return np.where(self._periodic, np.maximum(steps + inside - (has_stub & self._long_stub), 1), 1)
 
     def _coupon_position(self, row: Ints, days: Dates) -> Floats:
-        """Regular periods from the anchor date, with the part of the period that `days` falls in."""
+        """Count regular periods from the anchor date, with the part of the period that `days` falls in."""
         step = self._steps_between(row, self._anchor[row], days)
         step -= self._regular_date(row, step) > days
         before, after = self._regular_date(row, step), self._regular_date(row, step + 1)
@@ -159,17 +168,20 @@ class Schedule:
         return np.where(self._adjusted[row], self.days.adjust(row, maturity), maturity)
 
     def fraction(self, row: Ints, start: Dates, end: Dates) -> Floats:
-        """Years of accrual under each trade's day count."""
-        years, codes = np.zeros(len(row)), self._day_count[row]
+        """Give the years of accrual from `start` to `end`, under each trade's day count."""
+        years = np.zeros(len(row))
+        codes = self._day_count[row]
         for code, (name,) in enumerate(self._day_counts):
-            at = codes == code
+            mask = codes == code
             if name == ICMA:
-                periods = self._coupon_position(row[at], end[at]) - self._coupon_position(row[at], start[at])
-                years[at] = periods * self._regular_years[row[at]]
+                periods = self._coupon_position(row[mask], end[mask]) - self._coupon_position(
+                    row[mask], start[mask]
+                )
+                years[mask] = periods * self._regular_years[row[mask]]
             elif name == _THIRTY_E_ISDA:
-                years[at] = thirty_e_360_isda(start[at], end[at], self._accrual_end(row[at]))
+                years[mask] = thirty_e_360_isda(start[mask], end[mask], self._accrual_end(row[mask]))
             elif name:
-                years[at] = DAY_COUNTS[name](start[at], end[at])
+                years[mask] = DAY_COUNTS[name](start[mask], end[mask])
         return years
 
     def periods(self, today: np.datetime64) -> Periods:
