@@ -7,29 +7,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from frtb_spark.analysis.answer import Answer
     from frtb_spark.analysis.result import Result
     from frtb_spark.api.analysis import compare, diff, explain, report, whatif
     from frtb_spark.api.in_process import calc
     from frtb_spark.api.on_spark import run
     from frtb_spark.common.errors import InputError
+    from frtb_spark.reports.answer import Answer
 
 __all__ = ["Answer", "InputError", "Result", "calc", "compare", "diff", "explain", "report", "run", "whatif"]
 
-_HOMES = {
-    "Answer": "analysis.answer",
+_MODULES = {
+    "Answer": "reports.answer",
     "InputError": "common.errors",
     "Result": "analysis.result",
     "calc": "api.in_process",
+    "compare": "api.analysis",
+    "diff": "api.analysis",
+    "explain": "api.analysis",
+    "report": "api.analysis",
     "run": "api.on_spark",
+    "whatif": "api.analysis",
 }
 
 
 def __getattr__(name: str) -> Any:
-    """Each name is imported on first use, so that a quick command or a Spark task loads only its own part."""
-    if name not in __all__:
+    """Import each name on first use, so that a quick command or a Spark task loads only its own part."""
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api.analysis')}"), name)
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,1 +1,1 @@
-"""Questions to a lake, each answered with a table."""
+"""Questions to a lake, each answered with a table. `reports` lays the tables out."""

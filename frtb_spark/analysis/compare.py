@@ -1,41 +1,37 @@
 """One book under several rulebooks and approaches, side by side."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Sequence
 
 import pyarrow as pa
 
-from frtb_spark.analysis.answer import Answer
-from frtb_spark.analysis.classes import CLASSES, TOTAL, by_class, in_class_order
+from frtb_spark.analysis.classes import TOTAL, charges_by_class, in_class_order
+from frtb_spark.analysis.result import Result
 from frtb_spark.common.arrays import build_table, stack_tables
-from frtb_spark.reports.layout import format_table, node_label
+from frtb_spark.lake.published import PublishedRun
 from frtb_spark.standardised.results import NODE
 
 _KEYS = ("as_of", "rulebook", "approach", "currency", *NODE)
-_ORDER = ("basel-2019", "basel-2013", "basel-2.5", "bafin-2012", "banking-book")
-_APPROACHES = ("sa", "ssa", "ima")
 
 
-def _text(rows: list[dict[str, Any]]) -> str:
-    columns = sorted(
-        {(row["rulebook"], row["approach"]) for row in rows},
-        key=lambda one: (_ORDER.index(one[0]) if one[0] in _ORDER else -1, one[0], _APPROACHES.index(one[1])),
-    )
-    cells: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
-    labels = {}
-    for row in rows:
-        key, name = str((row["scope"], row["node"], row["broad_class"])), row["broad_class"]
-        cells[key][row["rulebook"], row["approach"]] = row["amount"]
-        labels[key] = node_label(row) if name == TOTAL else " " * 8 + CLASSES[name]
-    body = [[labels[key], *(found.get(column) for column in columns)] for key, found in cells.items()]
-    table = format_table(["", *(f"{rulebook} {approach}" for rulebook, approach in columns)], body)
-    return f"Capital by rulebook and approach, {rows[0]['as_of']}, {rows[0]['currency']}\n{table}"
+def capital_by_class(capital: pa.Table, charges: pa.Table) -> pa.Table:
+    """Give an `amount` for each rulebook, approach, node and `broad_class`.
 
-
-def comparison(capital: pa.Table, charges: pa.Table, warnings: Iterable[str]) -> Answer:
-    """From those tables' rows of one date. A node's classes add up to its total."""
-    classes = by_class(charges, *_KEYS)
+    It takes one date's rows of `capital` and `charges`. A node's classes add up to its total.
+    """
+    classes = charges_by_class(charges, *_KEYS)
     totals = build_table(classes.schema, capital, broad_class=TOTAL, amount=capital["capital"])
-    rows = in_class_order(stack_tables(classes.schema, [totals, classes]), "rulebook", "approach")
-    return Answer(rows, tuple(dict.fromkeys(warnings)), _text(rows.to_pylist()))
+    return in_class_order(stack_tables(classes.schema, [totals, classes]), "rulebook", "approach")
+
+
+def compare_runs(runs: Sequence[PublishedRun]) -> pa.Table:
+    """Give `capital_by_class` of published runs."""
+    capital = pa.concat_tables(run.table("capital") for run in runs)
+    charges = pa.concat_tables(run.table("charges") for run in runs)
+    return capital_by_class(capital, charges)
+
+
+def compare_results(results: Sequence[Result]) -> pa.Table:
+    """Give `capital_by_class` of runs that have just been computed."""
+    capital = pa.concat_tables(result.capital for result in results)
+    charges = pa.concat_tables(result.charges for result in results)
+    return capital_by_class(capital, charges)

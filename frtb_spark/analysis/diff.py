@@ -1,15 +1,18 @@
 """Why capital differs between two runs: by class, by desk, and by the trades that came, went or changed."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.analysis.answer import Answer
-from frtb_spark.analysis.classes import CLASSES, by_class
-from frtb_spark.analysis.explain import trade_facts
-from frtb_spark.analysis.lines import Line, Question
+from frtb_spark.analysis.classes import charges_by_class
+from frtb_spark.analysis.explain.ranking import describe_trades
+from frtb_spark.analysis.question import Question
+from frtb_spark.analysis.runs import RunPair
+from frtb_spark.analysis.stamp import Row, Stamp, stamp_of
 from frtb_spark.common.arrays import (
     Bools,
     Column,
@@ -24,12 +27,12 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.common.declarations import declaration
+from frtb_spark.common.errors import InputError
 from frtb_spark.lake.published import PublishedRun
-from frtb_spark.reports.layout import format_table
 
-Pair = tuple[PublishedRun, PublishedRun]
 _QUOTES = ("price", "index_ratio", "leverage", "banking_book_capital")  # these move with the market
 _STATUSES = ("new", "gone", "changed", "unchanged")
+_SIDES = pa.schema([("name", pa.string()), ("before", pa.float64()), ("after", pa.float64())])
 CHANGES = pa.schema(
     [
         *((name, pa.string()) for name in ("level", "name", "status", "description")),
@@ -37,127 +40,158 @@ CHANGES = pa.schema(
         *((name, pa.float64()) for name in ("before", "after", "change")),
     ]
 )
-_HEADINGS = {
-    "class": "By class",
-    "desk": "By desk, as contributions",
-    "desk_alone": "Each desk on its own, which does not add up",
-    "status": "By what happened to the trades",
-    "trade": "The trades that moved most",
-}
 
 
-def _sides(tables: list[pa.Table], amount: str) -> pa.Table:
-    """From two tables: a row for each `name`, with `before`, `after` and `change`, the largest first."""
-    schema = pa.schema([("name", pa.string()), ("before", pa.float64()), ("after", pa.float64())])
-    parts = (
-        pa.table(
-            [table["name"], as_floats(table[amount]) * (side == 0), as_floats(table[amount]) * (side == 1)],
-            schema=schema,
-        )
-        for side, table in enumerate(tables)
-    )
-    found = net_rows(stack_tables(schema, parts), ["name"], ["before", "after"]).sort_by("name")
-    change = as_floats(found["after"]) - as_floats(found["before"])
-    return with_columns(found, change=change).take(np.argsort(-np.abs(change), kind="stable"))
+@dataclass(frozen=True)
+class Change:
+    """How one figure moved, in the reporting currency. Trades have no figures unless both runs allocate."""
+
+    level: str  # total, class, desk, desk_alone, status or trade
+    name: str | None
+    before: float | None
+    after: float | None
+    change: float | None
+    status: str | None = None
+    description: str | None = None
+    count: int | None = None  # of the trades that have the status
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The change in a node's capital. Each level but `desk_alone` and `trade` adds up to the total."""
+
+    before: Stamp
+    after: Stamp
+    changes: list[Change]
+
+    def as_table(self) -> pa.Table:
+        """Give the changes as rows of `CHANGES`."""
+        return pa.Table.from_pylist([vars(change) for change in self.changes], CHANGES)
+
+
+def _side_by_side(before: pa.Table, after: pa.Table, key: str, amount: str) -> pa.Table:
+    """Give each `key` as `name`, with its `amount` `before` and `after`, the largest `change` first."""
+    sides = [
+        pa.table([before[key], as_floats(before[amount]), np.zeros(len(before))], schema=_SIDES),
+        pa.table([after[key], np.zeros(len(after)), as_floats(after[amount])], schema=_SIDES),
+    ]
+    rows = net_rows(stack_tables(_SIDES, sides), ["name"], ["before", "after"]).sort_by("name")
+    change = as_floats(rows["after"]) - as_floats(rows["before"])
+    return with_columns(rows, change=change).take(np.argsort(-np.abs(change), kind="stable"))
+
+
+def _changes(level: str, tables: list[pa.Table], key: str, amount: str) -> list[Change]:
+    before, after = tables
+    return [Change(level, **row) for row in _side_by_side(before, after, key, amount).to_pylist()]
 
 
 def _differs(before: Column, after: Column) -> Bools:
-    return as_flags(pc.not_equal(before, after)) | (is_filled(before) != is_filled(after))
+    return as_flags(pc.not_equal(before, after)) | (is_filled(before) ^ is_filled(after))
 
 
-def _changed_terms(runs: Pair, names: Column) -> Column:
-    """For each trade, the columns in which its terms differ; its supplied schedule counts as one."""
-    schedule = """SELECT trades.*, schedule AS cash_flows FROM trades LEFT JOIN (
-        SELECT trade_id AS owner,
-            round(sum(cast(date AS int) * (coalesce(principal, 0) + pi() * coalesce(interest, 0))) / 1e4)
-            AS schedule
-        FROM cash_flows WHERE date > '{}' GROUP BY trade_id) ON owner = trade_id"""
-    tables = (
-        run.query(schedule.format(max(one.row["as_of"] for one in runs)), "trades", "cash_flows")
-        for run in runs
+def _terms(run: PublishedRun, trade_ids: Column, since: date) -> pa.Table:
+    """Give a row of terms for each id, with a checksum of its `cash_flows` that fall after `since`."""
+    trades = run.query(
+        f"""SELECT trades.*, schedule AS cash_flows FROM trades LEFT JOIN (
+            SELECT trade_id AS owner,
+                round(sum(cast(date AS int) * (coalesce(principal, 0) + pi() * coalesce(interest, 0))) / 1e4)
+                AS schedule
+            FROM cash_flows WHERE date > '{since}' GROUP BY trade_id) ON owner = trade_id""",
+        "trades",
+        "cash_flows",
     )
-    before, after = (table.take(pc.index_in(names, table["trade_id"])) for table in tables)
+    return trades.take(pc.index_in(trade_ids, trades["trade_id"]))
+
+
+def _changed_terms(runs: RunPair, trade_ids: Column) -> Column:
+    """Name the columns in which each trade's terms differ. Its supplied schedule counts as one."""
+    later_date = max(run.row["as_of"] for run in runs.both)
+    before, after = (_terms(run, trade_ids, later_date) for run in runs.both)
     terms = [name for name in (*declaration("trades").columns, "cash_flows") if name not in _QUOTES]
-    masks = {name: mask for name in terms if (mask := _differs(before[name], after[name])).any()}
-    return join_texts(
-        pa.repeat(pa.scalar(None, pa.string()), len(names)),
-        *(choose_text(mask, name, None) for name, mask in masks.items()),
-    )
+    differences = {name: _differs(before[name], after[name]) for name in terms}
+    names = [choose_text(differs, name, None) for name, differs in differences.items() if differs.any()]
+    return join_texts(pa.nulls(len(trade_ids), pa.string()), *names)
 
 
-def _trades(runs: Pair, question: Question, is_allocated: bool) -> Iterator[Line]:
-    def held(run: PublishedRun) -> pa.Table:
-        live = (
-            f"SELECT DISTINCT trade_id AS name, 0.0 AS contribution FROM legs WHERE {question.of_desks(run)}"
-        )
-        if not is_allocated:
-            return run.query(live, "legs")
-        own = (
-            "SELECT trade_id, sum(contribution) FROM trade_contributions WHERE "
-            f"{question.of_node} GROUP BY trade_id"
-        )
-        return run.query(f"{live} UNION ALL {own}", "legs", "trade_contributions")
+def _live_trades(run: PublishedRun, question: Question, is_allocated: bool) -> pa.Table:
+    """Give rows of `name` and `contribution`, at least one for each of the node's trades that has legs."""
+    desks = question.desk_condition(run)
+    live = f"SELECT DISTINCT trade_id AS name, 0.0 AS contribution FROM legs WHERE {desks}"
+    if not is_allocated:
+        return run.query(live, "legs")
+    contributions = f"""SELECT trade_id, sum(contribution) FROM trade_contributions
+        WHERE {question.node_condition} GROUP BY trade_id"""
+    return run.query(f"{live} UNION ALL {contributions}", "legs", "trade_contributions")
 
-    tables = [held(run) for run in runs]
-    rows = _sides(tables, "contribution")
-    was, is_now = (as_flags(pc.is_in(rows["name"], pc.unique(table["name"]))) for table in tables)
-    terms = _changed_terms(runs, rows["name"])
-    status = choose_text(
-        was, choose_text(is_now, choose_text(is_one_of(terms, ""), "unchanged", "changed"), "gone"), "new"
-    )
-    rows = with_columns(rows, status=status, terms=terms, count=1.0)
-    blank = {} if is_allocated else dict.fromkeys(("before", "after", "change"))
-    totals = net_rows(rows, ["status"], ["count", "before", "after", "change"]).to_pylist()
+
+def _trades_with_status(runs: RunPair, question: Question, is_allocated: bool) -> pa.Table:
+    """Give every trade side by side, with its `status`, its changed `terms` and a `count` of one."""
+    before, after = (_live_trades(run, question, is_allocated) for run in runs.both)
+    trades = _side_by_side(before, after, "name", "contribution")
+    was_live = as_flags(pc.is_in(trades["name"], pc.unique(before["name"])))
+    is_live = as_flags(pc.is_in(trades["name"], pc.unique(after["name"])))
+    terms = _changed_terms(runs, trades["name"])
+    status = choose_text(is_one_of(terms, ""), "unchanged", "changed")
+    status = choose_text(is_live, status, "gone")
+    status = choose_text(was_live, status, "new")
+    return with_columns(trades, status=status, terms=terms, count=1.0)
+
+
+def _trade_change(level: str, name: str | None, row: Row, is_allocated: bool) -> Change:
+    if is_allocated:
+        return Change(level, name, row["before"], row["after"], row["change"], status=row["status"])
+    return Change(level, name, None, None, None, status=row["status"])
+
+
+def _trade_changes(runs: RunPair, question: Question, is_allocated: bool) -> Iterator[Change]:
+    """Give the total of each status, then the trades of each that moved most."""
+    trades = _trades_with_status(runs, question, is_allocated)
+    totals = net_rows(trades, ["status"], ["count", "before", "after", "change"]).to_pylist()
     for row in sorted(totals, key=lambda row: _STATUSES.index(row["status"])):
-        yield row | {"level": "status", "name": row["status"], "count": int(row["count"])} | blank
-    shown = [
-        row
-        for name in _STATUSES[: 3 + is_allocated]
-        for row in rows.filter(is_one_of(rows["status"], name)).slice(0, question.top).to_pylist()
-    ]
-    facts = [trade_facts(run, [row["name"] for row in shown]) for run in runs]
+        yield replace(_trade_change("status", row["status"], row, is_allocated), count=int(row["count"]))
+
+    shown: list[Row] = []
+    for status in _STATUSES:
+        # With no contribution to show, there is nothing to say of an unchanged trade.
+        if is_allocated or status != "unchanged":
+            shown += trades.filter(is_one_of(trades["status"], status)).slice(0, question.top).to_pylist()
+    trade_ids = [row["name"] for row in shown]
+    descriptions = describe_trades(runs.before, trade_ids) | describe_trades(runs.after, trade_ids)
     for row in shown:
-        words = (facts[0] | facts[1]).get(row["name"], "") + (
-            f" [{row['terms']}]" if row["status"] == "changed" else ""
+        words = descriptions.get(row["name"], "")
+        if row["status"] == "changed":
+            words += f" [{row['terms']}]"
+        yield replace(
+            _trade_change("trade", row["name"], row, is_allocated), description=words.strip() or None
         )
-        yield row | {"level": "trade", "description": words.strip() or None, "count": None} | blank
 
 
-def _lines(runs: Pair, question: Question) -> Iterator[Line]:
-    node = {"scope": question.scope, "node": question.node}
+def _desk_changes(runs: RunPair, question: Question, is_allocated: bool) -> list[Change]:
+    if is_allocated:
+        contributions = [question.node_rows(run, "desk_contributions") for run in runs.both]
+        return _changes("desk", contributions, "desk", "contribution")
+    desks = "SELECT node AS desk, capital FROM capital WHERE scope = 'desk'"
+    capital = [
+        run.query(f"SELECT * FROM ({desks}) WHERE {question.desk_condition(run)}", "capital")
+        for run in runs.both
+    ]
+    return _changes("desk_alone", capital, "desk", "capital")
 
-    def compared(level: str, tables: list[pa.Table], name: str, amount: str) -> Iterator[Line]:
-        named = [with_columns(table, name=table[name]) for table in tables]
-        return (row | {"level": level} for row in _sides(named, amount).to_pylist())
 
-    yield from compared("total", [run.table("capital", **node) for run in runs], "node", "capital")
-    yield from compared(
-        "class", [by_class(run.table("charges", **node)) for run in runs], "broad_class", "amount"
-    )
-    is_allocated = all(run.is_allocated and run.approach != "ima" for run in runs)
-    if is_allocated and question.scope != "desk":
-        yield from compared(
-            "desk", [run.table("desk_contributions", **node) for run in runs], "desk", "contribution"
+def difference(runs: RunPair, question: Question) -> Difference:
+    """Split the change in a node's capital by class, by desk, and by what happened to the trades."""
+    is_modelled = any(run.approach == "ima" for run in runs.both)
+    if is_modelled and not all(len(run.table("capital", scope=question.scope)) for run in runs.both):
+        raise InputError(
+            f"a run has no internal-models capital for {question.node}: only the firm can have one"
         )
-    elif question.scope != "desk":
-        sql = "SELECT * FROM (SELECT node AS desk, capital FROM capital WHERE scope = 'desk') WHERE {}"
-        desks = [run.query(sql.format(question.of_desks(run)), "capital") for run in runs]
-        yield from compared("desk_alone", desks, "desk", "capital")
-    yield from _trades(runs, question, is_allocated)
-
-
-def difference(runs: Pair, question: Question) -> Answer:
-    table, rows, level = pa.Table.from_pylist(list(_lines(runs, question)), CHANGES), [], "total"
-    for line in table.to_pylist():
-        if line["level"] != level:
-            rows.append([_HEADINGS[level := line["level"]], None, None, None])
-        label = {
-            "class": CLASSES.get(line["name"]),
-            "status": f"{line['count'] or 0:,} {line['name']}",
-            "trade": f"{line['status']}: {line['name'] or 'no trade id'} {line['description'] or ''}",
-        }.get(level, line["name"] or "no desk")
-        rows.append(["  " * (level != "total") + str(label), line["before"], line["after"], line["change"]])
-    names = [f"{run.row['as_of']} {run.row['rulebook']} {run.approach}" for run in runs]
-    text = f"From {names[0]} to {names[1]}, {runs[1].row['currency']}\n"
-    text += format_table(["", "Before", "After", "Change"], rows, blank="")
-    return Answer(table, tuple(dict.fromkeys(text for run in runs for text in run.cautions)), text)
+    is_allocated = not is_modelled and all(run.is_allocated for run in runs.both)
+    capital = [question.node_rows(run, "capital") for run in runs.both]
+    classes = [charges_by_class(question.node_rows(run, "charges")) for run in runs.both]
+    changes = _changes("total", capital, "node", "capital")
+    changes += _changes("class", classes, "broad_class", "amount")
+    if question.scope != "desk":
+        changes += _desk_changes(runs, question, is_allocated)
+    changes += _trade_changes(runs, question, is_allocated)
+    before, after = (stamp_of(run.row, run.approach) for run in runs.both)
+    return Difference(before, after, changes)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pyarrow as pa
 
@@ -13,7 +12,7 @@ from frtb_spark.inputs.settings import Settings
 
 @dataclass(frozen=True)
 class Result:
-    """The tables have the columns of the lake's tables of the same names."""
+    """The figures of one run. Its tables have the columns of the lake's tables of the same names."""
 
     run_id: str
     complete: bool  # False if rows were refused and `on_bad_rows: continue` let the run go on
@@ -35,33 +34,36 @@ def result_of(
     warnings: list[str],
     rejected_rows: int,
 ) -> Result:
-    """`tables` goes by approach, then by table name."""
-    stamps: dict[str, Any] = {
-        "as_of": settings.as_of,
-        "rulebook": rulebook,
-        "currency": settings.reporting_currency,
-        "run_id": run_id,
-    }
+    """Stamp a run's tables, which go by approach and then by table name, and stack its approaches."""
 
     def stamped(name: str) -> pa.Table:
         schema = arrow_schema(declaration(name).stored_columns)
-        return stack_tables(
-            schema,
-            (
-                build_table(schema, own[name], approach=approach, **stamps)
-                for approach, own in tables.items()
-                if name in own
-            ),
-        )
+        parts = [
+            build_table(
+                schema,
+                tables_of_approach[name],
+                as_of=settings.as_of,
+                rulebook=rulebook,
+                approach=approach,
+                currency=settings.reporting_currency,
+                run_id=run_id,
+            )
+            for approach, tables_of_approach in tables.items()
+            if name in tables_of_approach
+        ]
+        return stack_tables(schema, parts)
 
     if rejected_rows:
-        warnings = [
-            *warnings,
-            f"INCOMPLETE: {rejected_rows:,} input row(s) were refused, and are in no figure",
-        ]
+        incomplete = f"INCOMPLETE: {rejected_rows:,} input row(s) were refused, and are in no figure"
+        warnings = [*warnings, incomplete]
     return Result(
-        run_id,
-        not rejected_rows,
-        tuple(warnings),
-        *map(stamped, ("capital", "charges", "shortfall", "desk_status", "model_capital", "stress_tests")),
+        run_id=run_id,
+        complete=not rejected_rows,
+        warnings=tuple(warnings),
+        capital=stamped("capital"),
+        charges=stamped("charges"),
+        shortfall=stamped("shortfall"),
+        desk_status=stamped("desk_status"),
+        model_capital=stamped("model_capital"),
+        stress_tests=stamped("stress_tests"),
     )

@@ -7,8 +7,9 @@ from importlib.metadata import version
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.analysis.answer import Answer
-from frtb_spark.analysis.classes import CLASSES, TOTAL, by_class, in_class_order
+from frtb_spark.analysis.classes import TOTAL, charges_by_class, in_class_order
+from frtb_spark.analysis.question import sql_list
+from frtb_spark.analysis.stamp import Stamp, stamp_of
 from frtb_spark.common.arrays import (
     as_flags,
     as_floats,
@@ -21,29 +22,42 @@ from frtb_spark.common.arrays import (
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
-from frtb_spark.lake.published import PublishedRun, literal
-from frtb_spark.reports.layout import format_table, node_label, title
+from frtb_spark.lake.published import PublishedRun
 from frtb_spark.standardised.method import Method, aggregate, floor_warnings
 from frtb_spark.standardised.results import NODE
 
-_KEYS = (*NODE, "broad_class")
+# The sums are taken in another order than the run's, so a charge that nothing touched moves in its last
+# digits. A change under this share of the charge is no change.
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
 class Proposal:
+    """A change to the book, and the warnings from reading it."""
+
     rows: pa.Table  # of the method's table: those added, and those subtracted with their signs turned
     removed: Sequence[str]  # trade ids
     warnings: Sequence[str]
 
 
+@dataclass(frozen=True)
+class Impact:
+    """What a proposal does to capital, in the reporting currency."""
+
+    stamp: Stamp
+    changes: pa.Table  # `before`, `after` and `change`, by node and `broad_class`
+    warnings: tuple[str, ...]
+
+
 def known_trades(run: PublishedRun, method: Method, trade_ids: Sequence[str]) -> set[str]:
-    where = f"WHERE trade_id IN ({', '.join(map(literal, ['', *trade_ids]))})"
+    """Give those of the ids that the run's book has, as trades or on supplied sensitivities."""
+    where = f"WHERE trade_id IN {sql_list(trade_ids)}"
     sql = f"SELECT trade_id FROM trades {where} UNION SELECT trade_id FROM {method.table} {where}"
     return set(run.query(sql, "trades", method.table)["trade_id"].to_pylist())
 
 
-def _netted_book(run: PublishedRun, method: Method, removed: Sequence[str]) -> pa.Table:
-    """By desk, with `is_removed`.
+def _book_without(run: PublishedRun, method: Method, removed: Sequence[str]) -> pa.Table:
+    """Give the run's rows of the method's table, netted by desk, without the trades `removed`.
 
     Removed rows are left out, not subtracted, so that no rounding stays behind.
     """
@@ -51,9 +65,10 @@ def _netted_book(run: PublishedRun, method: Method, removed: Sequence[str]) -> p
         raise InputError(f"the run of {run.row['as_of']} has no trade '{unknown[0]}' to remove")
     keys = ", ".join(f'"{name}"' for name in ("desk", *method.keys))
     sums = ", ".join(f"sum({name}) AS {name}" for name in method.amounts)
-    is_removed = f"coalesce(trade_id IN ({', '.join(map(literal, ['', *removed]))}), false)"
+    is_removed = f"coalesce(trade_id IN {sql_list(removed)}, false)"
     sql = f"SELECT {keys}, is_removed, {sums} FROM (SELECT *, {is_removed} AS is_removed FROM {method.table})"
-    return run.query(f"{sql} GROUP BY {keys}, is_removed", method.table)
+    book = run.query(f"{sql} GROUP BY {keys}, is_removed", method.table)
+    return build_table(schema_of(method.table), book.filter(~as_flags(book["is_removed"])))
 
 
 def _release_warnings(run: PublishedRun) -> list[str]:
@@ -67,51 +82,43 @@ def _release_warnings(run: PublishedRun) -> list[str]:
     ]
 
 
-def what_if(run: PublishedRun, method: Method, context: Context, proposal: Proposal) -> Answer:
-    schema, book = schema_of(method.table), _netted_book(run, method, proposal.removed)
-    kept = build_table(schema, book.filter(~as_flags(book["is_removed"])))
-    found = aggregate(
-        stack_tables(schema, [kept, proposal.rows]),
-        context.rulebook,
-        context.reference.entities,
-        str(run.approach),
-    )
-    before = run.table("charges")
-    carried = before.filter(is_one_of(before["component"], "switching_surcharge"))
-    after = stack_tables(
-        found["charges"].schema, [found["charges"], build_table(found["charges"].schema, carried)]
-    )
+def class_changes(charges_before: pa.Table, charges_after: pa.Table) -> pa.Table:
+    """Give `before`, `after` and `change` of each node's total and classes, from two tables of `charges`.
+
+    Only rows that move are given, but for the firm's total, which always is.
+    """
+    before = charges_by_class(charges_before, *NODE)
+    after = charges_by_class(charges_after, *NODE)
     classes = pa.concat_tables(
-        with_columns(
-            rows := by_class(charges, *NODE),
-            before=as_floats(rows["amount"]) * (side == 0),
-            after=as_floats(rows["amount"]) * side,
-        )
-        for side, charges in enumerate((before, after))
-    )
-    rows = net_rows(
-        pa.concat_tables([with_columns(classes, broad_class=TOTAL), classes]), _KEYS, ["before", "after"]
-    )
-    change = as_floats(rows["after"]) - as_floats(rows["before"])
-    is_firm = is_one_of(rows["scope"], "firm") & is_one_of(rows["broad_class"], TOTAL)
-    # The sums are taken in another order than the run's, so a charge that nothing touched moves in its last
-    # digits.
-    moved = np.abs(change) > 1e-11 * np.maximum(
-        np.abs(as_floats(rows["before"])), np.abs(as_floats(rows["after"]))
-    )
-    rows = in_class_order(with_columns(rows, change=change * moved + 0.0).filter(moved | is_firm))
-    lines = [
         [
-            node_label(row) if row["broad_class"] == TOTAL else " " * 8 + CLASSES[row["broad_class"]],
-            row["before"],
-            row["after"],
-            row["change"],
+            with_columns(before, before=before["amount"], after=0.0),
+            with_columns(after, before=0.0, after=after["amount"]),
         ]
-        for row in rows.to_pylist()
-    ]
-    text = (
-        f"{title(f'What if, {run.approach}', run.row)}\n"
-        f"{format_table(['', 'Before', 'After', 'Change'], lines)}"
     )
-    warnings = (*run.cautions, *_release_warnings(run), *proposal.warnings, *floor_warnings(found["buckets"]))
-    return Answer(rows, warnings, text)
+    totals = with_columns(classes, broad_class=TOTAL)
+    rows = net_rows(pa.concat_tables([totals, classes]), (*NODE, "broad_class"), ["before", "after"])
+    amount_before = as_floats(rows["before"])
+    amount_after = as_floats(rows["after"])
+    change = amount_after - amount_before
+    has_moved = np.abs(change) > _ROUNDING * np.maximum(np.abs(amount_before), np.abs(amount_after))
+    is_firm_total = is_one_of(rows["scope"], "firm") & is_one_of(rows["broad_class"], TOTAL)
+    rows = with_columns(rows, change=change * has_moved + 0.0)  # adding zero turns -0.0 into 0.0
+    return in_class_order(rows.filter(has_moved | is_firm_total))
+
+
+def what_if(run: PublishedRun, method: Method, context: Context, proposal: Proposal) -> Impact:
+    """Compute the run's capital again with the proposal in its book. A switching surcharge stays as it is."""
+    book = _book_without(run, method, proposal.removed)
+    book = stack_tables(book.schema, [book, proposal.rows])
+    recomputed = aggregate(book, context.rulebook, context.reference.entities, str(run.approach))
+    before = run.table("charges")
+    surcharges = before.filter(is_one_of(before["component"], "switching_surcharge"))
+    schema = recomputed["charges"].schema
+    after = stack_tables(schema, [recomputed["charges"], build_table(schema, surcharges)])
+    warnings = (
+        *run.cautions,
+        *_release_warnings(run),
+        *proposal.warnings,
+        *floor_warnings(recomputed["buckets"]),
+    )
+    return Impact(stamp_of(run.row, run.approach), class_changes(before, after), warnings)

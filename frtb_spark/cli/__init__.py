@@ -3,21 +3,24 @@
 import sys
 from collections.abc import Sequence
 
-from frtb_spark.cli.logs import log, logged
-from frtb_spark.cli.parser import parser
+from frtb_spark.cli.logs import log, logging_to_stderr
+from frtb_spark.cli.parser import build_parser
 from frtb_spark.common.errors import InputError, RunError, SetupError
 
 _WITHOUT_SPARK = ("calc", "explain", "diff", "whatif", "report", "export", "stress-search", "demo")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """The exit status: 0 done, 2 bad usage or input, 1 anything else."""
-    arguments = parser().parse_args(argv)
-    with logged(arguments.log_format):
+    """Run a command, and give its exit status: 0 done, 2 bad usage or input, 1 anything else."""
+    arguments = build_parser().parse_args(argv)
+    # A flag that asks for data, on either stream, keeps both plain.
+    may_style = arguments.format == "table" and arguments.log_format == "text"
+    with logging_to_stderr(arguments.log_format, may_style=may_style):
         try:
             from frtb_spark.cli import commands
+            from frtb_spark.cli.output import Output
 
-            getattr(commands, arguments.handler)(arguments)
+            getattr(commands, arguments.handler)(arguments, Output(arguments.format, may_style))
         except (InputError, RunError, SetupError, OSError) as error:
             log.error("%s", error)
             return 2 if isinstance(error, InputError) else 1
@@ -28,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 class _WithoutPandas:
-    """Arrow imports pandas wherever it can be found, which takes longer than a quick command does."""
+    """Hides pandas: Arrow imports it wherever it can be found, which takes longer than a quick command."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> None:
         if name == "pandas":
@@ -36,7 +39,7 @@ class _WithoutPandas:
 
 
 def console() -> None:
-    """The installed command, which has its process to itself."""
+    """Run the installed command, which has its process to itself."""
     if sys.argv[1:2] and sys.argv[1] in _WITHOUT_SPARK:
         sys.meta_path.insert(0, _WithoutPandas())
     if status := main():

@@ -1,78 +1,41 @@
-"""What each command does.
+"""What each command does, given its flags and where its results go.
 
 Each imports only what it needs, since imports are most of a quick command's time.
 """
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from frtb_spark.analysis.answer import Answer, as_json
 from frtb_spark.cli.logs import log
+from frtb_spark.cli.output import Output, warn
 from frtb_spark.reports.export import (
-    write_csv,
+    as_json,
     write_reduced_set,
     write_sensitivities,
     write_shocks,
-    write_table,
+    write_sorted_csv,
 )
 
 if TYPE_CHECKING:
-    from frtb_spark.analysis.result import Result
     from frtb_spark.inputs.settings import Settings
 
 
-def _warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        log.warning("%s", warning)
-
-
-def _show(result: "Result", output_format: str = "table", label: str | None = None) -> None:
-    from frtb_spark.reports.text import format_result
-
-    _warn(result.warnings)
-    if output_format == "json":
-        print(as_json({"capital": result.capital.to_pylist(), "charges": result.charges.to_pylist()}))
-    elif text := format_result(result, label):
-        print(text)
-
-
-def _answer(answer: Answer, output_format: str) -> None:
-    _warn(answer.warnings)
-    if output_format == "csv":
-        write_csv(answer.table, sys.stdout.buffer)
-    else:
-        print(as_json({"rows": answer.table.to_pylist()}) if output_format == "json" else answer)
-
-
-def _named(arguments: Namespace, names: str) -> dict[str, Any]:
-    return {name: getattr(arguments, name, None) for name in names.split()}
-
-
-def _settings(arguments: Namespace) -> "Settings":
-    from frtb_spark.api.starting import settings_for
+def _run_settings(arguments: Namespace) -> "Settings":
+    from frtb_spark.api.on_spark import settings_for
 
     return settings_for(
-        arguments.input, **_named(arguments, "as_of rulebook reporting_currency config approach")
+        arguments.input,
+        config=arguments.config,
+        as_of=arguments.as_of,
+        rulebook=arguments.rulebook,
+        reporting_currency=arguments.reporting_currency,
+        approach=getattr(arguments, "approach", None),  # not every command has the flag
     )
-
-
-def run(arguments: Namespace) -> None:
-    from frtb_spark.api.on_spark import run_from_files
-
-    settings = _settings(arguments)
-    result = run_from_files(arguments.input, arguments.lake, settings, ingest_only=arguments.ingest_only)
-    _show(result, arguments.format, settings.label)
-
-
-def later_stage(arguments: Namespace) -> None:
-    from frtb_spark.api.on_spark import run_later_stage
-
-    _show(run_later_stage(arguments.stage, arguments.lake, arguments.as_of))
 
 
 def _spark_settings(arguments: Namespace) -> "Settings":
@@ -81,141 +44,175 @@ def _spark_settings(arguments: Namespace) -> "Settings":
     return load_settings(None, arguments.config and Path(arguments.config))
 
 
-def rerun(arguments: Namespace) -> None:
-    from frtb_spark.api.upkeep import rerun
+def _published_table(arguments: Namespace, table: str) -> pa.Table:
+    """Give the rows of the latest run that wrote a table, and log the cautions on that run."""
+    from frtb_spark.lake.published import Published
 
-    results = rerun(arguments.run_id, arguments.lake, _spark_settings(arguments), restate=arguments.publish)
-    for result in results:
-        _show(result, arguments.format)
-    log.info(
-        f"published as run {results[0].run_id}" if arguments.publish else "reproduced; nothing was written"
-    )
+    latest = Published(arguments.lake).latest(arguments.as_of, arguments.rulebook, table=table)
+    warn(latest.cautions)
+    return latest.table(table)
 
 
-def maintain(arguments: Namespace) -> None:
-    from frtb_spark.api.upkeep import maintain
-
-    for name in maintain(
-        arguments.lake, _spark_settings(arguments), arguments.table or (), arguments.retain_days
-    ):
-        print(f"{name}: vacuumed to {arguments.retain_days} day(s)", flush=True)
-
-
-def bundle(arguments: Namespace) -> None:
-    from frtb_spark.engine.bundle import write_bundle
-
-    print(write_bundle(arguments.file))
-
-
-def calc(arguments: Namespace) -> None:
-    from frtb_spark.api.in_process import calc
-
-    _show(
-        calc(*arguments.files, **_named(arguments, "as_of rulebook reporting_currency config")),
-        arguments.format,
-    )
-
-
-def demo(arguments: Namespace) -> None:
+def demo(arguments: Namespace, output: Output) -> None:
+    """Write a synthetic bank's input folder."""
     from frtb_spark.demo.folder import write_demo
 
-    write_demo(arguments.folder, arguments.trades, arguments.seed)
-    print(
-        f"Wrote a synthetic bank of {arguments.trades:,} trades. Next: frtb run "
-        f"{arguments.folder} --lake LAKE"
+    folder, trades = arguments.folder, arguments.trades
+    write_demo(folder, trades, arguments.seed)
+    print(f"Wrote a synthetic bank of {trades:,} trades. Next: frtb run {folder} --lake LAKE")
+
+
+def run(arguments: Namespace, output: Output) -> None:
+    """Ingest, compute and write the lake; or for `frtb stage ingest`, only ingest."""
+    from frtb_spark.api.on_spark import run_from_files
+
+    settings = _run_settings(arguments)
+    result = run_from_files(arguments.input, arguments.lake, settings, ingest_only=arguments.ingest_only)
+    output.print_result(result, settings.label)
+
+
+def later_stage(arguments: Namespace, output: Output) -> None:
+    """Run one stage after ingest, on what the lake has for the date."""
+    from frtb_spark.api.on_spark import run_later_stage
+
+    output.print_result(run_later_stage(arguments.stage, arguments.lake, arguments.as_of))
+
+
+def calc(arguments: Namespace, output: Output) -> None:
+    """Compute standardised capital from sensitivities, in this process."""
+    from frtb_spark.api import in_process
+
+    result = in_process.calc(
+        *arguments.files,
+        as_of=arguments.as_of,
+        rulebook=arguments.rulebook,
+        reporting_currency=arguments.reporting_currency,
+        config=arguments.config,
     )
+    # Loading rich would add to the time of a command that is nearly all start-up.
+    replace(output, may_style=False).print_result(result)
 
 
-def compare(arguments: Namespace) -> None:
-    from frtb_spark.analysis.compare import comparison
-    from frtb_spark.api.analysis import compare
+def compare(arguments: Namespace, output: Output) -> None:
+    """Set capital under every rulebook side by side: of an input folder, or as the lake has it."""
+    from frtb_spark.api import analysis
     from frtb_spark.api.on_spark import run_every_rulebook
 
     if arguments.input is None:
-        return _answer(compare(arguments.lake, as_of=arguments.as_of), arguments.format)
-    settings = _settings(arguments)
+        output.print_answer(analysis.compare(arguments.lake, as_of=arguments.as_of))
+        return
+    settings = _run_settings(arguments)
     if not arguments.approach:
-        settings = settings.model_copy(
-            update={"approach": tuple(dict.fromkeys(("sa", "ssa", *settings.approach)))}
-        )
+        approaches = tuple(dict.fromkeys(("sa", "ssa", *settings.approach)))
+        settings = settings.model_copy(update={"approach": approaches})
     results = run_every_rulebook(arguments.input, arguments.lake, settings)
-    tables = (
-        pa.concat_tables(getattr(result, name) for result in results) for name in ("capital", "charges")
-    )
-    _answer(
-        comparison(next(tables), next(tables), (text for one in results for text in one.warnings)),
-        arguments.format,
-    )
+    output.print_answer(analysis.compare_computed(results))
 
 
-def _asked(arguments: Namespace) -> None:
-    """The flags are the function's keywords."""
-    from frtb_spark.api import analysis
+def backfill(arguments: Namespace, output: Output) -> None:
+    """Run a range of dates, and print the last one's capital, or the exceptions of a backtest."""
+    from frtb_spark.analysis.backtest import exceptions_by_year
+    from frtb_spark.api.on_spark import run_dates
+    from frtb_spark.reports.text.models import backtest_document
 
-    keywords = {
-        name: x
-        for name, x in vars(arguments).items()
-        if x is not None and name not in ("handler", "format", "log_format")
-    }
-    _answer(getattr(analysis, arguments.handler)(**keywords), arguments.format)
-
-
-explain = diff = whatif = report = _asked
-
-
-def calibrate(arguments: Namespace) -> None:
-    from frtb_spark.api.studies import calibrate
-
-    text, warnings = calibrate(arguments.input, _settings(arguments), arguments.first, arguments.horizon)
-    _warn(warnings)
-    print(text, end="")
-
-
-def _published(arguments: Namespace, table: str) -> pa.Table:
-    from frtb_spark.lake.published import Published
-
-    found = Published(arguments.lake).latest(arguments.as_of, arguments.rulebook, table=table)
-    _warn(found.cautions)
-    return found.table(table)
-
-
-def stress_search(arguments: Namespace) -> None:
-    from frtb_spark.analysis.stress_search import format_windows, worst_windows
-
-    worst = worst_windows(_published(arguments, "es_windows"), arguments.top)
-    print(as_json({"es_windows": worst.to_pylist()}) if arguments.format == "json" else format_windows(worst))
-
-
-def export(arguments: Namespace) -> None:
-    write = {"shocks": write_shocks, "sensitivities": write_sensitivities}.get(arguments.table, write_table)
-    write(_published(arguments, arguments.table), sys.stdout.buffer)
-
-
-def backfill(arguments: Namespace) -> None:
-    from frtb_spark.api.upkeep import BackfillRequest, run_dates
-    from frtb_spark.reports.models_text import format_backtest
-
-    settings = _settings(arguments)
-    span = arguments.first, arguments.last or settings.run_date
-    results, record = run_dates(
+    settings = _run_settings(arguments)
+    results, daily_pnl = run_dates(
         arguments.input,
         arguments.lake,
         settings,
-        BackfillRequest(*span, **_named(arguments, "batch redo backtest_only")),
+        arguments.first,
+        arguments.last or settings.run_date,
+        batch=arguments.batch,
+        redo=arguments.redo,
+        backtest_only=arguments.backtest_only,
     )
-    if record is not None:
-        _warn(warning for result in results for warning in result.warnings)
-        print(format_backtest(record))
+    if daily_pnl is not None:
+        warn(text for result in results for text in result.warnings)
+        output.print_document(backtest_document(exceptions_by_year(daily_pnl)))
     elif results:
-        earlier = dict.fromkeys(text for result in results[:-1] for text in result.warnings)
-        _warn(f"on an earlier date: {text}" for text in earlier if text not in results[-1].warnings)
-        _show(results[-1], label=settings.label)
+        *earlier, last = results
+        earlier_warnings = dict.fromkeys(text for result in earlier for text in result.warnings)
+        warn(f"on an earlier date: {text}" for text in earlier_warnings if text not in last.warnings)
+        output.print_result(last, settings.label)
 
 
-def reduced_set(arguments: Namespace) -> None:
-    from frtb_spark.api.studies import propose_reduced_set
+def reduced_set(arguments: Namespace, output: Output) -> None:
+    """Print as CSV a reduced set that passes its test."""
+    from frtb_spark.api.on_spark import propose_reduced_set
 
-    proposal = propose_reduced_set(arguments.input, _settings(arguments))
+    proposal = propose_reduced_set(arguments.input, _run_settings(arguments))
     chosen = sum(proposal.series.values())
     log.info("%d of %d series give %.1f%% of current ES", chosen, len(proposal.series), 100 * proposal.share)
     write_reduced_set(proposal.series, sys.stdout.buffer)
+
+
+def calibrate(arguments: Namespace, output: Output) -> None:
+    """Print a rulebook file whose deviations come from market history."""
+    from frtb_spark.api.on_spark import calibrate
+
+    text, warnings = calibrate(arguments.input, _run_settings(arguments), arguments.first, arguments.horizon)
+    warn(warnings)
+    print(text, end="")
+
+
+def ask(arguments: Namespace, output: Output) -> None:
+    """Answer `explain`, `diff`, `whatif` or `report` with the function of that name.
+
+    The flags are the function's keywords, and one that is not given leaves the function's default.
+    """
+    from frtb_spark.api import analysis
+
+    keywords = {
+        name: value
+        for name, value in vars(arguments).items()
+        if value is not None and name not in ("handler", "question", "format", "log_format")
+    }
+    output.print_answer(getattr(analysis, arguments.question)(**keywords))
+
+
+def stress_search(arguments: Namespace, output: Output) -> None:
+    """Print the worst windows of the firm and of each desk."""
+    from frtb_spark.analysis.stress_search import worst_windows
+    from frtb_spark.reports.text.windows import windows_document
+
+    worst = worst_windows(_published_table(arguments, "es_windows"), arguments.top)
+    if output.format == "json":
+        print(as_json(es_windows=worst))
+    else:
+        output.print_document(windows_document(worst))
+
+
+def export(arguments: Namespace, output: Output) -> None:
+    """Print one of a run's tables as CSV."""
+    writers = {"shocks": write_shocks, "sensitivities": write_sensitivities}
+    write = writers.get(arguments.table, write_sorted_csv)
+    write(_published_table(arguments, arguments.table), sys.stdout.buffer)
+
+
+def rerun(arguments: Namespace, output: Output) -> None:
+    """Reproduce a run from what the lake recorded, and publish it if asked to."""
+    from frtb_spark.api.on_spark import rerun
+
+    results = rerun(arguments.run_id, arguments.lake, _spark_settings(arguments), restate=arguments.publish)
+    for result in results:
+        output.print_result(result)
+    if arguments.publish:
+        log.info("published as run %s", results[0].run_id)
+    else:
+        log.info("reproduced; nothing was written")
+
+
+def maintain(arguments: Namespace, output: Output) -> None:
+    """Delete the runs that were restated long ago, and name each table as it is done."""
+    from frtb_spark.api.on_spark import maintain
+
+    days = arguments.retain_days
+    for name in maintain(arguments.lake, _spark_settings(arguments), arguments.table or (), days):
+        print(f"{name}: vacuumed to {days} day(s)", flush=True)
+
+
+def bundle(arguments: Namespace, output: Output) -> None:
+    """Write this package as a zip file, and print its path."""
+    from frtb_spark.engine.bundle import write_bundle
+
+    print(write_bundle(arguments.file))

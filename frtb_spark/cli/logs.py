@@ -7,34 +7,35 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
+from frtb_spark.cli.progress import ProgressHandler, is_terminal
+
 log = logging.getLogger("frtb")
-_FIELDS = ("run_id", "as_of", "stage", "seconds")
+_EXTRA_FIELDS = ("run_id", "as_of", "stage", "seconds")
 
 
-class _Plain(logging.Formatter):
+class _PlainFormatter(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:
-        return (
-            record.message
-            if record.levelno < logging.WARNING
-            else f"{record.levelname.lower()}: {record.message}"
-        )
+        if record.levelno < logging.WARNING:
+            return record.message
+        return f"{record.levelname.lower()}: {record.message}"
 
 
-class _Json(logging.Formatter):
+class _JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
         line = {"time": time, "level": record.levelname.lower(), "message": record.getMessage()}
-        line |= {name: getattr(record, name) for name in _FIELDS if hasattr(record, name)}
-        return json.dumps(
-            line | ({"traceback": self.formatException(record.exc_info)} if record.exc_info else {}),
-            default=str,
-        )
+        line |= {name: getattr(record, name) for name in _EXTRA_FIELDS if hasattr(record, name)}
+        if record.exc_info:
+            line["traceback"] = self.formatException(record.exc_info)
+        return json.dumps(line, default=str)
 
 
 @contextmanager
-def logged(log_format: str) -> Iterator[None]:
-    handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(_Json() if log_format == "json" else _Plain())
+def logging_to_stderr(log_format: str, *, may_style: bool) -> Iterator[None]:
+    """Send the log to standard error as `text` or `json`. With `may_style`, a terminal shows a spinner."""
+    is_live = may_style and is_terminal(sys.stderr)
+    handler = ProgressHandler(sys.stderr) if is_live else logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_JsonFormatter() if log_format == "json" else _PlainFormatter())
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False  # a library may have put its own handler on the root
@@ -42,4 +43,5 @@ def logged(log_format: str) -> Iterator[None]:
         yield
     finally:
         log.removeHandler(handler)
+        handler.close()
         log.propagate = True

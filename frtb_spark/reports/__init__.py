@@ -1,1 +1,1 @@
-"""Tables into documents: terminal text, the page and workbooks."""
+"""Tables into documents: terminal text, the page and workbooks. Nothing here reads a lake."""

@@ -5,7 +5,7 @@ import pytest
 
 from frtb_spark import calc
 from frtb_spark.reports.export import write_sensitivities
-from frtb_spark.reports.text import format_result
+from frtb_spark.reports.text.result import result_document
 from tests.support import Bank
 
 
@@ -30,4 +30,4 @@ def test_names_stay_text_in_a_spreadsheet_and_come_back_as_they_were(tmp_path):
 
 def test_a_name_cannot_steer_the_terminal():
     table = pa.table({"RiskType": ["RRAO_1_PERCENT"], "Amount": [100], "PortfolioID": ["a\x1b[2J\nb"]})
-    assert r"a\x1b[2J\nb" in format_result(calc(table))
+    assert r"a\x1b[2J\nb" in str(result_document(calc(table)))

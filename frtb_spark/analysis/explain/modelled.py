@@ -1,0 +1,81 @@
+"""Internal-models capital as a tree: its parts, then the tail dates of ES and what lost on them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pyarrow as pa
+
+from frtb_spark.analysis.explain.lines import Line, largest_lines, paragraphs
+from frtb_spark.analysis.explain.ranking import top_contributors
+from frtb_spark.analysis.question import Question
+from frtb_spark.common.arrays import is_one_of
+from frtb_spark.lake.published import PublishedRun, matching
+
+_SHORTFALL_COLUMNS = {"es_stressed": "es_reduced_stressed", "es_current": "es_full_current"}
+_FEWEST_DATES = 7  # the whole tail of 250 scenarios at 97.5%
+
+
+def _loss_lines(losses: pa.Table, day: Line, top: int) -> list[Line]:
+    """Give what lost most on one tail date, by desk and risk factor."""
+    blank = Line("tail_loss", component=day.component, date=day.date)
+    rows = losses.filter(is_one_of(losses["date"], day.date)).to_pylist()
+    lines = [replace(blank, **row) for row in rows]
+    return largest_lines(lines, top, blank, total=day.contribution, count=len(lines))
+
+
+def _tail_lines(run: PublishedRun, question: Question, component: str) -> Iterator[Line]:
+    """Give each tail date, followed by its largest losses.
+
+    A date's `amount` is its P&L with every factor moving. Its contribution is over all horizons.
+    """
+    branch = matching(component=component, risk_class=question.risk_class, risk_factor=question.factor)
+    losses = run.query(
+        f"""SELECT date, desk, risk_class, risk_factor, -sum(pnl * weight) AS contribution,
+            sum(CASE WHEN coalesce(horizon, 0) = shortest THEN pnl END) AS amount
+        FROM (
+            SELECT *, min(coalesce(horizon, 0)) OVER () AS shortest FROM tail_losses
+            WHERE {question.node_condition} AND {branch})
+        GROUP BY date, desk, risk_class, risk_factor""",
+        "tail_losses",
+    )
+    sums = losses.group_by("date").aggregate([("contribution", "sum"), ("amount", "sum")]).to_pylist()
+    blank = Line("date", component=component)
+    days = [
+        replace(blank, date=row["date"], contribution=row["contribution_sum"], amount=row["amount_sum"])
+        for row in sums
+    ]
+    total = sum(row["contribution_sum"] for row in sums)
+    for day in largest_lines(days, max(question.top, _FEWEST_DATES), blank, total=total, count=len(days)):
+        yield day
+        if not day.others:
+            yield from _loss_lines(losses, day, question.top)
+
+
+def modelled_lines(
+    run: PublishedRun, question: Question, capital: float | None, by: str | None
+) -> Iterator[Line]:
+    """Give a node's capital, if it has one, its charges, and its stressed and current ES.
+
+    Under each ES stand its tail dates or, with `by`, its largest contributors.
+    """
+    formula = run.rulebook.models.formula
+    if capital is not None:
+        yield Line("capital", contribution=capital, rule=paragraphs(formula, "capital").charge)
+    charges = question.node_rows(run, "charges").to_pylist()
+    for row in sorted(charges, key=lambda row: not row["binding"]):
+        rule = paragraphs(formula, row["component"]).charge
+        if row["binding"]:
+            yield Line("charge", component=row["component"], contribution=row["amount"], rule=rule)
+        else:
+            yield Line("figure", component=row["component"], amount=row["amount"], rule=rule)
+    for row in question.node_rows(run, "shortfall", factor_class="all").to_pylist():
+        for component, column in _SHORTFALL_COLUMNS.items():
+            period = f"{row['stress_start']} to {row['stress_end']}" if component == "es_stressed" else None
+            rule = paragraphs(formula, component).charge
+            yield Line("figure", component=component, amount=row[column], description=period, rule=rule)
+            if not run.has("tail_losses"):
+                continue
+            if by:
+                yield from top_contributors(run, question, by, component)
+            else:
+                yield from _tail_lines(run, question, component)

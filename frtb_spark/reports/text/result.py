@@ -1,0 +1,62 @@
+"""The result of `run` or `calc`: capital by node under each approach."""
+
+from collections import defaultdict
+
+from frtb_spark.analysis.result import Result
+from frtb_spark.analysis.stamp import stamp_of
+from frtb_spark.common.arrays import is_one_of
+from frtb_spark.reports.layout import Document, Section, node_label, node_section, stamped_title
+from frtb_spark.reports.text.models import model_sections
+
+_TITLES = {"sa": "Standardised capital", "ssa": "Simplified standardised capital"}
+# A charge stands under its component if that has a heading, and else under its risk class.
+_HEADINGS = {
+    "girr": "GIRR",
+    "csr_ns": "CSR",
+    "csr_snc": "CSR sec",
+    "csr_sc": "CSR CTP",
+    "equity": "Equity",
+    "commodity": "Commodity",
+    "fx": "FX",
+    "options": "Options",
+    "convertibles": "Conversion",
+    "drc": "Default",
+    "rrao": "RRAO",
+    "diversification": "Diversification",
+    "switching_surcharge": "Surcharge",
+}
+
+
+def _standardised_section(result: Result, approach: str) -> Section:
+    nodes = result.capital.filter(is_one_of(result.capital["approach"], approach)).to_pylist()
+    charges = result.charges.filter(is_one_of(result.charges["approach"], approach))
+    amounts: dict[tuple[str, str, str], float] = defaultdict(float)
+    for charge in charges.filter(charges["binding"]).to_pylist():
+        column = charge["component"] if charge["component"] in _HEADINGS else charge["risk_class"]
+        amounts[charge["scope"], charge["node"], column] += charge["amount"]
+    filled = {column for _, _, column in amounts}
+    columns = [name for name in _HEADINGS if name in filled]
+    rows = [
+        [
+            node_label(row),
+            *(amounts.get((row["scope"], row["node"], name)) for name in columns),
+            row["capital"],
+        ]
+        for row in nodes
+    ]
+    header = ["", *(_HEADINGS[name] for name in columns), "Capital"]
+    return node_section(stamped_title(_TITLES[approach], stamp_of(nodes[0])), header, rows)
+
+
+def result_document(result: Result, label: str | None = None) -> Document:
+    """Lay out a result under the run's `label`. A stage that computes no capital gives no table."""
+    sections = [Section(notes=[label])] if label else []
+    sections += [
+        _standardised_section(result, approach)
+        for approach in _TITLES
+        if is_one_of(result.capital["approach"], approach).any()
+    ]
+    sections += model_sections(result)
+    if not result.complete:
+        sections.append(Section("INCOMPLETE: these figures leave out the rows that were refused."))
+    return Document(sections)
