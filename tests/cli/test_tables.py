@@ -90,7 +90,15 @@ def test_a_pipe_stays_plain_and_imports_no_rich(lake):
 
 @pytest.mark.parametrize("pipe_stdout", [True, False])
 def test_calc_never_waits_for_rich(pipe_stdout):
-    command = ("calc", ROOT / "examples/sensitivities.csv", "--as-of", "2025-12-31")
+    command = (
+        "calc",
+        ROOT / "examples/sensitivities.csv",
+        "--as-of",
+        "2025-12-31",
+        "--reporting-currency",
+        "EUR",
+    )
     session = on_terminal(FRTB, *command, pipe_stdout=pipe_stdout)
     printed = session.piped or session.written.replace("\r\n", "\n")
+    assert session.status == 0
     assert printed.endswith(frtb(*command)[1] + "False\n")
