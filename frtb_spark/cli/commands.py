@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def _run_settings(arguments: Namespace) -> "Settings":
-    from frtb_spark.api.on_spark import settings_for
+    from frtb_spark.api.starting import settings_for
 
     return settings_for(
         arguments.input,
@@ -112,20 +112,18 @@ def compare(arguments: Namespace, output: Output) -> None:
 def backfill(arguments: Namespace, output: Output) -> None:
     """Run a range of dates, and print the last one's capital, or the exceptions of a backtest."""
     from frtb_spark.analysis.backtest import exceptions_by_year
-    from frtb_spark.api.on_spark import run_dates
+    from frtb_spark.api.upkeep import BackfillRequest, run_dates
     from frtb_spark.reports.text.models import backtest_document
 
     settings = _run_settings(arguments)
-    results, daily_pnl = run_dates(
-        arguments.input,
-        arguments.lake,
-        settings,
-        arguments.first,
-        arguments.last or settings.run_date,
+    request = BackfillRequest(
+        first=arguments.first,
+        last=arguments.last or settings.run_date,
         batch=arguments.batch,
         redo=arguments.redo,
         backtest_only=arguments.backtest_only,
     )
+    results, daily_pnl = run_dates(arguments.input, arguments.lake, settings, request)
     if daily_pnl is not None:
         warn(text for result in results for text in result.warnings)
         output.print_document(backtest_document(exceptions_by_year(daily_pnl)))
@@ -138,7 +136,7 @@ def backfill(arguments: Namespace, output: Output) -> None:
 
 def reduced_set(arguments: Namespace, output: Output) -> None:
     """Print as CSV a reduced set that passes its test."""
-    from frtb_spark.api.on_spark import propose_reduced_set
+    from frtb_spark.api.studies import propose_reduced_set
 
     proposal = propose_reduced_set(arguments.input, _run_settings(arguments))
     chosen = sum(proposal.series.values())
@@ -148,7 +146,7 @@ def reduced_set(arguments: Namespace, output: Output) -> None:
 
 def calibrate(arguments: Namespace, output: Output) -> None:
     """Print a rulebook file whose deviations come from market history."""
-    from frtb_spark.api.on_spark import calibrate
+    from frtb_spark.api.studies import calibrate
 
     text, warnings = calibrate(arguments.input, _run_settings(arguments), arguments.first, arguments.horizon)
     warn(warnings)
@@ -191,7 +189,7 @@ def export(arguments: Namespace, output: Output) -> None:
 
 def rerun(arguments: Namespace, output: Output) -> None:
     """Reproduce a run from what the lake recorded, and publish it if asked to."""
-    from frtb_spark.api.on_spark import rerun
+    from frtb_spark.api.upkeep import rerun
 
     results = rerun(arguments.run_id, arguments.lake, _spark_settings(arguments), restate=arguments.publish)
     for result in results:
@@ -204,7 +202,7 @@ def rerun(arguments: Namespace, output: Output) -> None:
 
 def maintain(arguments: Namespace, output: Output) -> None:
     """Delete the runs that were restated long ago, and name each table as it is done."""
-    from frtb_spark.api.on_spark import maintain
+    from frtb_spark.api.upkeep import maintain
 
     days = arguments.retain_days
     for name in maintain(arguments.lake, _spark_settings(arguments), arguments.table or (), days):
