@@ -1,9 +1,11 @@
 """The engine's approximations that change capital, and the trades of a book that each one touches."""
 
 from collections.abc import Callable, Iterator
+from datetime import date
 
 import numpy as np
 import pyarrow as pa
+from babel.core import get_global
 
 from frtb_spark.common.arrays import (
     Bools,
@@ -22,8 +24,9 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.factor_checks import BASIS_OVER
 from frtb_spark.inputs.reference.indices import has_names_of_unknown_currency
 from frtb_spark.inputs.reference.records import Issuer
+from frtb_spark.rules.fields import EquityBuckets
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.standardised.exposures import is_domestic
+from frtb_spark.standardised.exposures import is_domestic, single_name_bucket
 
 _GAIN = 0.005  # of both sides of a future, and so about 1% of its price
 Finding = tuple[Bools, str]  # the legs that an approximation touches, and what it means for their trades
@@ -101,6 +104,34 @@ def _convertibles(legs: _Legs) -> Finding:
         as_flags(legs.table["convertible"]) & legs.in_trading_book,
         "is valued as a bond and a European call, so early conversion, calls and puts are not charged",
     )
+
+
+def _euro_adoption(country: str) -> date | None:
+    history = get_global("territory_currencies").get(country, ())
+    return next((date(*start) for currency, start, _, _ in history if currency == "EUR"), None)
+
+
+def _shares_before_the_euro(
+    legs: _Legs, rules: EquityBuckets, economy_matters: Callable[[Issuer, Issuer], bool]
+) -> Iterator[Finding]:
+    """Find the shares that count as advanced because their country joined the euro area after the run date."""
+    reference = legs.context.reference
+    for country in rules.advanced_countries:
+        joined = _euro_adoption(country)
+        if joined is None or joined <= legs.context.settings.run_date:
+            continue
+
+        def is_touched(name: str | None, country: str = country) -> bool:
+            if name is None:
+                return False
+            members = (reference.issuers[member] for member in reference.members(name))
+            return any(m.country == country and economy_matters(reference.issuers[name], m) for m in members)
+
+        yield (
+            legs.where("asset_class", "equity") & legs.in_trading_book & legs.test(is_touched, "issuer"),
+            f"is on shares of {country}, which count as an advanced economy's although it joined the euro area "
+            f"only on {joined}: for this date, leave {country} out of the rulebook's advanced_countries",
+        )
 
 
 def _under_sensitivities(legs: _Legs, rulebook: Rulebook) -> Iterator[Finding]:
@@ -194,6 +225,15 @@ def _findings(legs: _Legs, rulebook: Rulebook, approach: str) -> Iterator[Findin
         )
     elif rulebook.sbm:
         yield from _under_sensitivities(legs, rulebook)
+        equity = rulebook.sbm.equity
+
+        def economy_matters(underlying: Issuer, member: Issuer) -> bool:
+            is_whole_index = member.is_index or (underlying.is_index and underlying.look_through is False)
+            if is_whole_index and (member.market_cap_usd or 0) >= equity.large_cap_usd:
+                return True
+            return single_name_bucket(member, equity, small_in_any_sector=False) is not None
+
+        yield from _shares_before_the_euro(legs, equity, economy_matters)
     else:
         yield (
             legs.foreign_paper(lambda issuer: issuer.zero_default_weight),
@@ -208,6 +248,15 @@ def _findings(legs: _Legs, rulebook: Rulebook, approach: str) -> Iterator[Findin
             is_bare_index & legs.in_trading_book,
             "is on an index with no constituents, which is one obligor for default risk",
         )
+        if vertex := rulebook.vertex:
+            yield from _shares_before_the_euro(
+                legs,
+                vertex.equity,
+                lambda _, member: (
+                    not member.is_index
+                    and single_name_bucket(member, vertex.equity, small_in_any_sector=True) is not None
+                ),
+            )
         if rulebook.fuller:
             yield from _under_fuller(legs)
     if rulebook.securitisation.ratings_based:

@@ -109,3 +109,38 @@ def test_a_foreign_futures_gain_is_named(currency, dealt, warnings):
         maturity="2025-01-16",
     )
     assert ["settlement price" in text for text in bank.faults()] == [True] * warnings
+
+
+def bulgarian_warnings(settings, underlying="SOFIA", **terms):
+    bank = Bank({"as_of": "2025-12-31"} | settings).curve("USD", 0.03)
+    bank.issuer("SOFIA", country="BG").issuer("ODD", "other", country="BG").issuer("BERLIN", country="DE")
+    bank.index("MIXED", {"SOFIA": 0.5, "BERLIN": 0.5})
+    for name in ("SOFIA", "ODD", "BERLIN", "MIXED"):
+        bank.factor("equity_price", name, 100, currency="USD")
+    bank.trade("equity", underlying=underlying, quantity=10, **terms)
+    assert not bank.checked()[1].bad.any()
+    return [text for text in bank.faults() if "euro area" in text]
+
+
+@pytest.mark.parametrize("rulebook", ["basel-2019", "basel-2013"])
+@pytest.mark.parametrize("underlying", ["SOFIA", "MIXED"])
+def test_shares_of_a_country_that_joins_the_euro_area_later_are_named(rulebook, underlying):
+    (warning,) = bulgarian_warnings({"rulebook": rulebook}, underlying)
+    assert "'T1' is on shares of BG" in warning and "only on 2026-01-01" in warning
+
+
+@pytest.mark.parametrize(
+    ("settings", "terms"),
+    [
+        ({"as_of": "2026-01-01"}, {}),
+        ({}, {"underlying": "BERLIN"}),
+        ({}, {"underlying": "ODD"}),  # its sector has one bucket for all economies
+        ({"rulebook": "basel-2013"}, {"underlying": "ODD"}),
+        ({}, {"book": "banking", "designation": "unlisted_equity"}),
+        ({"rules": {"sbm": {"equity": {"advanced_countries": ["DE"]}}}}, {}),
+        ({"approach": "ssa"}, {}),
+        ({"rulebook": "bafin-2012"}, {}),
+    ],
+)
+def test_the_euro_area_is_not_mentioned_where_it_decides_no_bucket(settings, terms):
+    assert bulgarian_warnings(settings, **terms) == []
