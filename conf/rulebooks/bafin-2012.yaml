@@ -2,6 +2,7 @@
 # the ILLUSTRATIVE figures of its Annex 2. `frtb calibrate` estimates deviations from market history.
 name: bafin-2012
 extends: parts/credit.yaml
+methods: {sa: fuller}
 rwa_factor: 12.5
 
 fuller:

@@ -2,4 +2,5 @@
 # As in Best (2021), a net short in an issue is charged like a net long.
 name: banking-book
 extends: parts/credit.yaml
+methods: {sa: banking_book}
 rwa_factor: 12.5

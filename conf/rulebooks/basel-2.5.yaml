@@ -2,6 +2,7 @@
 # questions the comments cite.
 name: basel-2.5
 extends: [parts/default_model.yaml, parts/simplified.yaml]
+methods: {sa: simplified}
 rwa_factor: 12.5
 
 simplified:

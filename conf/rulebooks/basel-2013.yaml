@@ -2,6 +2,7 @@
 # Weights and correlations are fractions; tenors are years. "Choice" marks what the paper leaves open.
 name: basel-2013
 extends: parts/default_model.yaml  # and through it the banking-book weights, since those of 159 were never published
+methods: {sa: vertex}
 rwa_factor: 12.5
 
 vertex:

@@ -3,6 +3,7 @@
 # elects, and "Choice" what the standard leaves open.
 name: basel-2019
 extends: [parts/default_model.yaml, parts/simplified.yaml]
+methods: {sa: sbm, ssa: simplified}
 rwa_factor: 12.5  # 20.1
 
 simplified:

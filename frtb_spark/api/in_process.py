@@ -14,7 +14,8 @@ from frtb_spark.common.problems import PROBLEMS, SHOWN, Problems, refusal, summa
 from frtb_spark.inputs.settings import load_settings
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.method import aggregate, floor_warnings
+from frtb_spark.standardised.aggregation import aggregate, floor_warnings
+from frtb_spark.standardised.registry import reads_supplied_sensitivities
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts
 from frtb_spark.standardised.sbm.supplied.rows import normalise
 
@@ -28,7 +29,7 @@ def calc(
     reporting_currency: str | None = None,
     config: Place | None = None,
 ) -> Result:
-    """Standardised capital from sensitivities files or Arrow tables, with no Spark and no JVM.
+    """Compute standardised capital from sensitivities files or Arrow tables, with no Spark and no JVM.
 
     The keywords are the flags of `frtb calc`. Raises `InputError`, naming file, line and cause.
     """
@@ -40,37 +41,40 @@ def calc(
         reporting_currency=reporting_currency,
     )
     rules = load_rulebook(settings.rulebook, settings.rules)
-    if rules.sbm is None:
+    if not reads_supplied_sensitivities(rules):
         raise InputError(f"{rules.name} is computed from trades, not sensitivities: use frtb run")
+    assert rules.sbm
     if not sensitivities:
         raise InputError("no sensitivities were given")
-    supplied, found = read_rows(raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings)
+    supplied, unreadable = read_rows(raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings)
     problems = Problems(supplied)
     rows = normalise(problems, rules, settings, {})
     disputes = conflicts(rows, rules.sbm)
-    every = stack_tables(PROBLEMS, [*found, problems.table(), disputes]).sort_by(
+    all_problems = stack_tables(PROBLEMS, [*unreadable, problems.table(), disputes]).sort_by(
         [("source_file", "ascending"), ("source_line", "ascending")]
     )
-    faults = every.filter(~as_flags(every["warning"]))
+    faults = all_problems.filter(~as_flags(all_problems["warning"]))
     if len(faults) and settings.on_bad_rows == "fail":
         raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults))
 
-    refused = distinct_rows(faults["source_file"], faults["source_line"])[0]
-    for file in {file for file, _ in refused}:
-        rows = rows.filter(
-            ~(
-                is_one_of(rows["source_file"], file)
-                & is_one_of(rows["source_line"], *(n for f, n in refused if f == file))
-            )
-        )
+    refused_lines, _ = distinct_rows(faults["source_file"], faults["source_line"])
+    rows = _without_lines(rows, refused_lines)
     if not len(rows):
         raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults), ", and no usable rows")
     tables = aggregate(rows, rules, {})
-    warnings = (
-        settings.warnings
-        + summarised(every.filter(every["warning"]))
-        + summarised(faults)
-        + floor_warnings(tables["buckets"])
-    )
-    warnings += [text for name in NAME_COLUMNS for text in lookalike_warnings(name, supplied[name])]
-    return result_of({"sa": tables}, settings, rules.name, str(uuid.uuid4()), warnings, len(refused))
+    warnings = [
+        *settings.warnings,
+        *summarised(all_problems.filter(all_problems["warning"])),
+        *summarised(faults),
+        *floor_warnings(tables["buckets"]),
+        *(text for name in NAME_COLUMNS for text in lookalike_warnings(name, supplied[name])),
+    ]
+    return result_of({"sa": tables}, settings, rules.name, str(uuid.uuid4()), warnings, len(refused_lines))
+
+
+def _without_lines(rows: pa.Table, places: list[tuple[str, int | None]]) -> pa.Table:
+    """Drop the rows that come from those files and lines."""
+    for file in {file for file, _ in places}:
+        lines = [line for source, line in places if source == file]
+        rows = rows.filter(~(is_one_of(rows["source_file"], file) & is_one_of(rows["source_line"], *lines)))
+    return rows

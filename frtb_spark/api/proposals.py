@@ -9,7 +9,15 @@ import pyarrow.compute as pc
 
 from frtb_spark.analysis.whatif import Proposal, known_trades
 from frtb_spark.api.sources import Given, raw_rows, read_rows
-from frtb_spark.common.arrays import as_flags, as_floats, build_table, is_one_of, stack_tables, with_columns
+from frtb_spark.common.arrays import (
+    Ints,
+    as_flags,
+    as_floats,
+    build_table,
+    is_one_of,
+    stack_tables,
+    with_columns,
+)
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
@@ -19,107 +27,113 @@ from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.instruments.trades import SCHEDULE, by_row
 from frtb_spark.lake.published import PublishedRun, literal
 from frtb_spark.pricing.book import priced_legs
-from frtb_spark.standardised.method import Method, check_trades
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts, conflicts_with_reference
 from frtb_spark.standardised.sbm.supplied.rows import normalise
+from frtb_spark.standardised.shared.method import Method
+from frtb_spark.standardised.trade_checks import check_trades
 
 _TABLES = ("trades", "cash_flows", "supplied_sensitivities")
 
 
 def _table_of(raw: RawRows) -> str:
+    """Name the input that a file holds, by its headings."""
     if raw.find("risk_type") is not None:
         return "supplied_sensitivities"
     return "cash_flows" if raw.find("type") is None and raw.find("date") is not None else "trades"
 
 
+def _with_schedules(trades: pa.Table, flows: pa.Table, trade_row: Ints) -> pa.Table:
+    """Give each trade its supplied flows in date order. `trade_row` is each flow's trade, or -1."""
+    flows = with_columns(flows, trade_row=trade_row).filter(trade_row >= 0)
+    flows = flows.sort_by([("trade_row", "ascending"), ("date", "ascending")])
+    columns = ["date", "principal", "interest"]
+    payments = pa.StructArray.from_arrays([flows[name].combine_chunks() for name in columns], columns)
+    schedules = by_row(np.asarray(flows["trade_row"]), payments, len(trades))
+    has_schedule = pc.greater(pc.list_value_length(schedules), 0)
+    return trades.append_column(SCHEDULE, pc.if_else(has_schedule, schedules, None))
+
+
 @dataclass
-class _Reader:
+class _ProposalReader:
+    """Reads files into rows of the method's table, and gathers the problems of them all."""
+
     run: PublishedRun
     method: Method
     context: Context
-    faults: list[pa.Table] = field(default_factory=list)
+    problems: list[pa.Table] = field(default_factory=list)
 
-    def _read(self, sources: Sequence[Given]) -> dict[str, pa.Table]:
-        raws, tables = list(raw_rows(sources, self.context.settings, *_TABLES)), {}
+    def _read_tables(self, sources: Sequence[Given]) -> dict[str, pa.Table]:
+        settings = self.context.settings
+        files = list(raw_rows(sources, settings, *_TABLES))
+        tables = {}
         for name in _TABLES:
-            tables[name], faults = read_rows(
-                (raw for raw in raws if _table_of(raw) == name), name, self.context.settings
+            tables[name], problems = read_rows(
+                (raw for raw in files if _table_of(raw) == name), name, settings
             )
-            self.faults += faults
+            self.problems += problems
         return tables
 
-    def _of_trades(self, trades: pa.Table, flows: pa.Table) -> pa.Table:
-        self.faults += [duplicate_keys("trades", trades), duplicate_keys("cash_flows", flows)]
-        owner = np.asarray(
+    def _rows_of_trades(self, trades: pa.Table, flows: pa.Table) -> pa.Table:
+        self.problems += [duplicate_keys("trades", trades), duplicate_keys("cash_flows", flows)]
+        trade_row = np.asarray(
             pc.fill_null(pc.index_in(flows["trade_id"], trades["trade_id"]), -1), dtype=np.int64
         )
         orphans = Problems(flows)
-        orphans.add(owner < 0, "trade_id", "is not among the trades given")
-        flows = (
-            with_columns(flows, owner=owner)
-            .filter(owner >= 0)
-            .sort_by([("owner", "ascending"), ("date", "ascending")])
-        )
-        items = pa.StructArray.from_arrays(
-            [flows[n].combine_chunks() for n in ("date", "principal", "interest")],
-            ["date", "principal", "interest"],
-        )
-        lists = by_row(np.asarray(flows["owner"]), items, len(trades))
-        problems = Problems(
-            trades.append_column(
-                SCHEDULE, pc.if_else(pc.greater(pc.list_value_length(lists), 0), lists, None)
-            )
-        )
+        orphans.add(trade_row < 0, "trade_id", "is not among the trades given")
+        problems = Problems(_with_schedules(trades, flows, trade_row))
         legs = priced_legs(problems, self.context)
         check_trades(legs, problems, self.context)
-        self.faults += [orphans.table(), problems.table()]
+        self.problems += [orphans.table(), problems.table()]
         return self.method.from_legs(legs.filter(~problems.bad[np.asarray(legs["row"])]), self.context)
 
-    def _of_sensitivities(self, supplied: pa.Table) -> pa.Table:
-        context, rules, problems = self.context, self.context.rulebook.sbm, Problems(supplied)
-        if self.method.table != "sensitivities" or not rules:
+    def _rows_of_sensitivities(self, supplied: pa.Table) -> pa.Table:
+        if not self.method.reads_supplied_sensitivities:
             raise InputError(
                 f"{supplied['source_file'][0]}: that run's method is computed from trades, not sensitivities"
             )
+        context = self.context
+        assert context.rulebook.sbm
+        problems = Problems(supplied)
         rows = normalise(problems, context.rulebook, context.settings, context.catalogue.fx_rates())
-        names = ", ".join(map(literal, ["", *pc.unique(rows["qualifier"]).drop_null().to_pylist()]))
-        held = self.run.query(
-            f"SELECT * FROM sensitivities WHERE source_file IS NOT NULL AND qualifier IN ({names})",
+        qualifiers = ", ".join(map(literal, ["", *pc.unique(rows["qualifier"]).drop_null().to_pylist()]))
+        in_book = self.run.query(
+            f"SELECT * FROM sensitivities WHERE source_file IS NOT NULL AND qualifier IN ({qualifiers})",
             "sensitivities",
         )
-        disputes = conflicts(
-            stack_tables(rows.schema, [rows, build_table(rows.schema, held, source_file="")]), rules
-        )
-        self.faults += [
+        # The book's rows lose their file's name, so that only the proposal's are blamed for a dispute.
+        together = stack_tables(rows.schema, [rows, build_table(rows.schema, in_book, source_file="")])
+        disputes = conflicts(together, context.rulebook.sbm)
+        self.problems += [
             problems.table(),
             conflicts_with_reference(rows, context),
             disputes.filter(~is_one_of(disputes["source_file"], "")),
         ]
         return rows
 
+    def _refuse_ids_in_book(self, rows: pa.Table, replaced: Sequence[str]) -> None:
+        trade_ids = pc.unique(rows["trade_id"]).drop_null().to_pylist()
+        taken = known_trades(self.run, self.method, trade_ids) - set(replaced)
+        problems = Problems(rows)
+        problems.add(
+            is_one_of(rows["trade_id"], *taken),
+            "trade_id",
+            "is in the book already: remove it too, to replace it",
+        )
+        self.problems.append(problems.table())
+
     def rows(self, sources: Sequence[Given], replaced: Sequence[str] | None) -> pa.Table:
-        """Unless `replaced` is None, no trade but those may have the id of one in the book."""
-        tables = self._read(sources)
-        trades, supplied = tables["trades"], tables["supplied_sensitivities"]
-        for own in (trades, supplied) if replaced is not None else ():
-            taken = known_trades(
-                self.run, self.method, pc.unique(own["trade_id"]).drop_null().to_pylist()
-            ) - set(replaced or ())
-            (problems := Problems(own)).add(
-                is_one_of(own["trade_id"], *taken),
-                "trade_id",
-                "is in the book already: remove it too, to replace it",
-            )
-            self.faults.append(problems.table())
-        parts = (
-            [self._of_trades(trades, tables["cash_flows"])]
-            if len(trades) or len(tables["cash_flows"])
-            else []
-        )
-        return stack_tables(
-            schema_of(self.method.table),
-            parts + ([self._of_sensitivities(supplied)] if len(supplied) else []),
-        )
+        """Give the files' rows. Unless `replaced` is None, only those may have the id of a trade held."""
+        tables = self._read_tables(sources)
+        trades, flows, supplied = (tables[name] for name in _TABLES)
+        if replaced is not None:
+            self._refuse_ids_in_book(trades, replaced)
+            self._refuse_ids_in_book(supplied, replaced)
+        parts = []
+        if len(trades) or len(flows):
+            parts.append(self._rows_of_trades(trades, flows))
+        if len(supplied):
+            parts.append(self._rows_of_sensitivities(supplied))
+        return stack_tables(schema_of(self.method.table), parts)
 
 
 def proposal(
@@ -130,12 +144,15 @@ def proposal(
     subtract: Sequence[Given],
     remove: Sequence[str],
 ) -> Proposal:
-    reader = _Reader(run, method, context)
-    added, taken = reader.rows(add, remove), reader.rows(subtract, None)
-    every = stack_tables(PROBLEMS, reader.faults).sort_by(
+    """Give a what-if's change to the run's book, with subtracted rows negated, or raise `InputError`."""
+    reader = _ProposalReader(run, method, context)
+    added = reader.rows(add, replaced=remove)
+    subtracted = reader.rows(subtract, replaced=None)
+    problems = stack_tables(PROBLEMS, reader.problems).sort_by(
         [("source_file", "ascending"), ("source_line", "ascending")]
     )
-    if len(faults := every.filter(~as_flags(every["warning"]))):
+    faults = problems.filter(~as_flags(problems["warning"]))
+    if len(faults):
         raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults))
-    taken = with_columns(taken, **{name: -as_floats(taken[name], 0.0) for name in method.amounts})
-    return Proposal(pa.concat_tables([added, taken]), remove, summarised(every))
+    negated = with_columns(subtracted, **{name: -as_floats(subtracted[name], 0.0) for name in method.amounts})
+    return Proposal(pa.concat_tables([added, negated]), remove, summarised(problems))

@@ -32,12 +32,16 @@ Grid = Annotated[list[float], AfterValidator(_rising)]
 
 
 def require(condition: bool, message: str) -> None:
+    """Refuse a rulebook or a setting, from inside its validator, unless the condition holds."""
     if not condition:
         raise ValueError(message)
 
 
 class EquityBuckets(Model):
-    """Size, economy and sector into a bucket (MAR21.72; BCBS 265, 126)."""
+    """The table of equity buckets by size, economy and sector (MAR21.72; BCBS 265, 126).
+
+    Each pair has the bucket of emerging markets, then that of advanced economies.
+    """
 
     large_cap_usd: Positive
     advanced_countries: list[str]

@@ -14,6 +14,8 @@ _LARGEST_PRICE_DEVIATION = 0.39  # its lowest shift, of about 2.5 deviations, mu
 
 
 class FullerRules(Model):
+    """The `fuller` section of a rulebook."""
+
     illustrative: bool
     scalar: Positive
     boundaries: Annotated[Grid, Field(min_length=5, max_length=5)]
@@ -39,11 +41,14 @@ class FullerRules(Model):
         return self
 
     def deviation(self, risk_class: str, measure: str, level: str) -> float:
+        """Give the standard deviation of a factor's relative change, or for `vega` of its volatility's."""
         table = self.volatility_deviations if measure == "vega" else self.deviations
         return table[risk_class][level]  # type: ignore[index]
 
     def industry(self, sector: str) -> str:
+        """Give the industry of level II to which an issuer's sector belongs."""
         return self.industries.get(sector, "non_bank")
 
     def commodity_type(self, group: str) -> str:
+        """Give the type of level II to which a commodity group belongs."""
         return "combustibles" if group in self.combustibles else "non_combustibles"

@@ -12,6 +12,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import CONF, Model, merged, read_yaml, validated, yaml_names
 from frtb_spark.rules.fields import Positive, require
 from frtb_spark.rules.fuller import FullerRules
+from frtb_spark.rules.methods import SECTIONS_OF_METHOD, MethodNames, implied_methods, without_implied_methods
 from frtb_spark.rules.models import DefaultModel, ModelRules, ShortfallRules
 from frtb_spark.rules.sbm import DrcRules, RraoRules, SbmRules, SecuritisationRules
 from frtb_spark.rules.simplified import CreditWeights, SimplifiedRules
@@ -19,87 +20,113 @@ from frtb_spark.rules.vertex import VertexRules
 
 
 class Rulebook(Model):
+    """Every figure of one set of rules, and the methods that read them."""
+
     name: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")]
+    methods: MethodNames
     rwa_factor: Positive
     vertex: VertexRules | None = None
     sbm: SbmRules | None = None
     drc: DrcRules | None = None
     rrao: RraoRules | None = None
-    simplified: SimplifiedRules | None = None  # `ssa` beside another method, and else `sa`
+    simplified: SimplifiedRules | None = None
     fuller: FullerRules | None = None
-    credit: CreditWeights | None = None  # with no other method, the banking-book comparator
+    credit: CreditWeights | None = None
     securitisation: SecuritisationRules
     shortfall_rules: ShortfallRules | None = Field(None, alias="shortfall")
     model_rules: ModelRules | None = Field(None, alias="models")
     default_rules: DefaultModel | None = Field(None, alias="default_model")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _name_the_methods(cls, content: Any) -> Any:
+        if not isinstance(content, dict) or content.get("methods") is not None:
+            return content
+        names = implied_methods(content)
+        require(names is not None, "give one of vertex, sbm and fuller")
+        return content | {"methods": names}
+
     @model_validator(mode="after")
-    def _has_one_standardised_approach(self) -> Self:
-        require(
-            sum(map(bool, (self.vertex, self.sbm, self.fuller))) < 2, "give one of vertex, sbm and fuller"
-        )
-        require(not self.fuller or bool(self.credit), "fuller needs credit")
+    def _has_the_sections_that_it_needs(self) -> Self:
+        require(not self.methods.ssa or bool(self.methods.sa), "methods names one for ssa, and none for sa")
+        for approach, method in self.methods:
+            sections = SECTIONS_OF_METHOD[method] if method else ()
+            missing = [section for section in sections if getattr(self, section) is None]
+            if method in missing:
+                raise ValueError(f"methods.{approach} is {method}, but there is no section {method}")
+            further_sections = " and ".join(section for section in sections if section != method)
+            require(not missing, f"{method} needs {further_sections}")
         require(
             len({bool(part) for part in (self.shortfall_rules, self.model_rules, self.default_rules)}) == 1,
             "give all of shortfall, models and default_model, or none",
-        )
-        require(
-            not self.sbm or all([self.drc, self.rrao]),
-            "sbm needs drc and rrao",
         )
         return self
 
     @property
     def approaches(self) -> list[str]:
-        main = self.vertex or self.sbm or self.fuller
-        has = {
-            "sa": main or self.simplified or self.credit,
-            "ssa": main and self.simplified,
-            "ima": self.model_rules,
-        }
-        return [name for name, rules in has.items() if rules]
-
-    def simplified_in(self, approach: str) -> SimplifiedRules | None:
-        """The simplified method's rules, if that is what `approach` means here."""
-        return self.simplified if approach == ("ssa" if "ssa" in self.approaches else "sa") else None
+        """List those of `sa`, `ssa` and `ima` that the rulebook offers, in that order."""
+        offered = {"sa": self.methods.sa, "ssa": self.methods.ssa, "ima": self.model_rules}
+        return [approach for approach, method in offered.items() if method]
 
     # These three are for code that runs only under internal models.
     @property
     def shortfall(self) -> ShortfallRules:
+        """Give the rules of expected shortfall."""
         assert self.shortfall_rules
         return self.shortfall_rules
 
     @property
     def models(self) -> ModelRules:
+        """Give the rules of internal-models capital and desk tests."""
         assert self.model_rules
         return self.model_rules
 
     @property
     def default_model(self) -> DefaultModel:
+        """Give the rules of the default simulation."""
         assert self.default_rules
         return self.default_rules
 
     @property
     def horizons(self) -> dict[str, dict[str, int]]:
+        """Give the liquidity horizons in days by risk class and category, or none without internal models."""
         return self.shortfall_rules.horizons if self.shortfall_rules else {}
 
     def as_json(self) -> str:
-        return json.dumps(self.model_dump(mode="json", by_alias=True), sort_keys=True)
+        """Give the text that `runs` keeps.
+
+        Methods that the sections imply are left out, so that every release reads it and hashes it alike.
+        """
+        content = without_implied_methods(self.model_dump(mode="json", by_alias=True))
+        return json.dumps(content, sort_keys=True)
 
     def digest(self) -> str:
+        """Give the hash that identifies the rulebook's content."""
         return hashlib.sha256(self.as_json().encode()).hexdigest()
 
 
 def built_in_rulebooks() -> list[str]:
+    """List the names of the rulebooks in conf/rulebooks."""
     return yaml_names(CONF / "rulebooks")
 
 
 def _text_keys(content: Any) -> Any:
-    """Bucket 5 and bucket "5" are one key, so that an override replaces the figure it means to."""
-    return {str(k): _text_keys(v) for k, v in content.items()} if isinstance(content, dict) else content
+    """Make bucket 5 and bucket "5" one key, so that an override replaces the figure that it means to."""
+    if not isinstance(content, dict):
+        return content
+    return {str(key): _text_keys(value) for key, value in content.items()}
+
+
+def _extended(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
+    """Lay one rulebook's content over another's. `methods` is replaced whole, never merged."""
+    content = merged(parent, child)
+    if "methods" in child:
+        content["methods"] = child["methods"]
+    return content
 
 
 def _content(name: str, folder: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+    """Read a rulebook's file over those that it extends. `children` are the files that led to it."""
     built_in = name in built_in_rulebooks()
     path = CONF / "rulebooks" / f"{name}.yaml" if built_in else folder / name
     path = path.resolve() if isinstance(path, Path) else path  # and else it is inside a zip file
@@ -115,13 +142,15 @@ def _content(name: str, folder: Path, children: tuple[Path, ...]) -> dict[str, A
             f"{path}: give it a name of its own, or its results would pass for {content['name']}"
         )
     parents = content.pop("extends", [])
-    inherited = [
-        _content(str(parent), path.parent, (*children, path))
-        for parent in (parents if isinstance(parents, list) else [parents])
-    ]
-    return reduce(merged, [*inherited, content])
+    if not isinstance(parents, list):
+        parents = [parents]
+    inherited = [_content(str(parent), path.parent, (*children, path)) for parent in parents]
+    # Names that only restate the sections are not handed down, so a child that adds or nulls a section
+    # gets the methods that its own sections imply.
+    return without_implied_methods(reduce(_extended, [*inherited, content]))
 
 
 def load_rulebook(name: str, overrides: dict[str, Any] | None = None) -> Rulebook:
-    content = merged(_content(name, Path(), ()), _text_keys(overrides or {}))
+    """Give a built-in rulebook or that of a file, with `overrides` laid over it, or raise `InputError`."""
+    content = _extended(_content(name, Path(), ()), _text_keys(overrides or {}))
     return validated(Rulebook, content, f"rulebook {name}")

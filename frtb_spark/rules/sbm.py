@@ -3,23 +3,28 @@
 from math import sqrt
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from frtb_spark.common.resources import Model
 from frtb_spark.rules.fields import Bucket, EquityBuckets, Fraction, Grid, Matrix, Positive, require
 
 
 class Vega(Model):
+    """The option maturities, weight and decay that vega has in every risk class."""
+
     maturities: Grid
     risk_weight: Fraction
     base_horizon: Positive
     decay: Positive
 
     def weight(self, horizon: float) -> float:
+        """Give the vega risk weight at a liquidity horizon in days (MAR21.92)."""
         return min(self.risk_weight * sqrt(horizon / self.base_horizon), 1.0)
 
 
 class Girr(Model):
+    """The weights and correlations of general interest rate risk."""
+
     tenors: Grid
     risk_weights: list[Fraction]
     inflation_weight: Fraction
@@ -40,11 +45,13 @@ class Girr(Model):
         return self
 
     def relief(self, currency: str, reporting: str) -> float:
-        """What multiplies the currency's weights."""
+        """Give what multiplies a currency's weights: one over the root of two if it is relieved, or one."""
         return sqrt(0.5) if self.sqrt2_relief and currency in (*self.relief_currencies, reporting) else 1.0
 
 
 class Fx(Model):
+    """The weights and correlations of foreign exchange risk."""
+
     risk_weight: Fraction
     sqrt2_relief: bool
     relief_currencies: list[str]
@@ -54,6 +61,7 @@ class Fx(Model):
     divide_curvature: Literal["none", "crosses", "all"]
 
     def weight(self, currency: str, reporting: str) -> float:
+        """Give a currency's delta risk weight against the reporting currency, after any relief."""
         relieved = self.sqrt2_relief and {currency, reporting} <= set(self.relief_currencies)
         return self.risk_weight * (sqrt(0.5) if relieved else 1.0)
 
@@ -61,7 +69,7 @@ class Fx(Model):
 class NamedClass(Model):
     """A risk class whose factors are names in buckets numbered from 1."""
 
-    tenors: Grid = []  # noqa: RUF012 (pydantic copies defaults)
+    tenors: Grid = Field(default_factory=list)
     risk_weights: dict[Bucket, Fraction]
     name_correlation: dict[Bucket, Fraction]
     tenor_correlation: Fraction = 1.0
@@ -84,10 +92,13 @@ class NamedClass(Model):
 
 
 def for_bucket(table: dict[str, float], bucket: str) -> float:
+    """Give a bucket's figure from a table by bucket, or else the table's `default`."""
     return table[bucket if bucket in table else "default"]
 
 
 class Credit(NamedClass):
+    """Credit spread risk outside securitisations. A sector's buckets are investment grade and high yield."""
+
     sectors: dict[str, tuple[Bucket, Bucket]]
     covered_bucket: Bucket
     covered_bond_relief: bool
@@ -96,21 +107,29 @@ class Credit(NamedClass):
 
 
 class Securitised(NamedClass):
+    """Credit spread risk of tranches. A sector has a senior, a non-senior and a high-yield bucket."""
+
     sectors: dict[str, tuple[Bucket, Bucket, Bucket]]
     other_bucket: Bucket
 
 
 class Equity(NamedClass, EquityBuckets):
+    """Equity risk. `index_buckets` has that of other indices, then that of large-cap advanced ones."""
+
     other_bucket: Bucket
     index_buckets: tuple[Bucket, Bucket]
     repo_scale: Fraction
 
 
 class Commodity(NamedClass):
+    """Commodity risk, with the bucket of each commodity group."""
+
     groups: dict[str, Bucket]
 
 
 class IndexTests(Model):
+    """The tests that an index must pass to be kept whole, and to take a bucket (MAR21.31, 21.33)."""
+
     min_names: int
     max_weight: Fraction
     max_top_tenth: Fraction
@@ -119,6 +138,8 @@ class IndexTests(Model):
 
 
 class SbmRules(Model):
+    """The `sbm` section of a rulebook (MAR21)."""
+
     high_multiplier: Positive
     low_multiplier: Fraction
     rate_bump: Positive
@@ -134,11 +155,14 @@ class SbmRules(Model):
     index: IndexTests
 
     def named(self, risk_class: str) -> NamedClass:
+        """Give the rules of a risk class whose factors are names: any but `girr` and `fx`."""
         rules: NamedClass = getattr(self, risk_class)
         return rules
 
 
 class DrcRules(Model):
+    """The `drc` section of a rulebook: default risk (MAR22). Maturities are in years."""
+
     lgd: dict[str, Fraction]
     min_maturity: Fraction
     equity_maturity: Fraction
@@ -154,11 +178,15 @@ class DrcRules(Model):
 
 
 class RraoRules(Model):
+    """The `rrao` section of a rulebook: the residual risk add-on as fractions of notional (MAR23.8)."""
+
     exotic: Fraction
     other: Fraction
 
 
 class SecuritisationRules(Model):
+    """The banking-book weights of tranches, of which 12.5 is 1250%."""
+
     capital_ratio: Fraction
     max_weight: Positive
     floor: Positive
@@ -171,4 +199,6 @@ class SecuritisationRules(Model):
     short_term: dict[str, tuple[Positive, Positive]]
     long_term: dict[str, list[Positive]]
     use_ratings: bool
-    ratings_based: dict[str, tuple[Positive, Positive, Positive, Positive, Positive]] = {}  # noqa: RUF012
+    ratings_based: dict[str, tuple[Positive, Positive, Positive, Positive, Positive]] = Field(
+        default_factory=dict
+    )

@@ -17,6 +17,8 @@ def _covers_every_rating(table: dict[str, object]) -> dict[str, object]:
 
 
 class SpecificRisk(Model):
+    """The specific risk of debt, with weights by category, rating and maturity band."""
+
     maturity_edges: Grid
     weights: dict[Category, Annotated[dict[str, list[Fraction]], AfterValidator(_covers_every_rating)]]
     government_sectors: list[str]
@@ -33,6 +35,8 @@ class SpecificRisk(Model):
 
 
 class GeneralRisk(Model):
+    """The time bands of general interest rate risk, and the disallowances within and between them."""
+
     method: Literal["maturity", "duration"]
     low_coupon: Fraction
     edges: Grid
@@ -55,12 +59,16 @@ class GeneralRisk(Model):
 
 
 class EquityRisk(Model):
+    """The charges on equity positions, as fractions of market value."""
+
     specific: Fraction
     general: Fraction
     index: Fraction
 
 
 class CommodityRisk(Model):
+    """The maturity ladder of commodities, and the rates of the simplified alternative."""
+
     method: Literal["ladder", "simplified"]
     edges: Grid
     spread: Fraction
@@ -70,6 +78,8 @@ class CommodityRisk(Model):
 
 
 class OptionRisk(Model):
+    """The treatment of options, and the shifts that it applies."""
+
     method: Literal["simplified", "delta_plus", "scenario"]
     volatility_shift: Annotated[float, Field(ge=0, lt=1)]
     price_points: Annotated[int, Field(ge=7, le=101)]
@@ -82,16 +92,23 @@ class OptionRisk(Model):
 
 
 class Scaling(Model):
+    """The factors that multiply each risk class's charge (MAR40.2)."""
+
     rates: Positive
     equity: Positive
     fx: Positive
     commodity: Positive
 
-    def of(self, risk_class: str) -> float:
+    def for_class(self, risk_class: str) -> float:
+        """Give a risk class's factor. The credit classes take that of rates."""
         return float(getattr(self, risk_class, self.rates))
+
+    of = for_class  # HANDOVER
 
 
 class SimplifiedRules(Model):
+    """The `simplified` section of a rulebook (MAR40)."""
+
     scaling: Scaling
     specific: SpecificRisk
     general: GeneralRisk
@@ -102,5 +119,7 @@ class SimplifiedRules(Model):
 
 
 class CreditWeights(Model):
+    """The `credit` section of a rulebook: banking-book risk weights by exposure class and rating."""
+
     sectors: dict[str, Literal["government", "bank", "corporate"]]
     weights: dict[str, Annotated[dict[str, NonNegativeFloat], AfterValidator(_covers_every_rating)]]

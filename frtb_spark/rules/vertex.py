@@ -13,6 +13,8 @@ Shifts = tuple[float, float, float, float]
 
 
 class VertexGirr(Model):
+    """General interest rate risk: the vertices in years, their weights and their correlations."""
+
     vertices: Grid
     risk_weights: list[Fraction]
     offset: Fraction
@@ -28,6 +30,8 @@ class VertexGirr(Model):
 
 
 class VertexCsr(Model):
+    """Credit spread risk outside securitisations, with weights by bucket and maturity band."""
+
     sectors: dict[str, tuple[Bucket, Bucket]]
     maturity_edges: Grid
     risk_weights: dict[Bucket, list[Fraction]]
@@ -39,12 +43,16 @@ class VertexCsr(Model):
 
 
 class VertexEquity(EquityBuckets):
+    """Equity risk: each bucket's weight and correlations."""
+
     risk_weights: dict[Bucket, Fraction]
     correlations: dict[Bucket, BySign]
     gamma: Matrix
 
 
 class VertexCommodity(Model):
+    """Commodity risk, with correlations by grade, location and maturity gap."""
+
     groups: dict[str, Bucket]
     risk_weights: dict[Bucket, Fraction]
     gap_edges: tuple[Positive, Positive]
@@ -55,6 +63,8 @@ class VertexCommodity(Model):
 
 
 class VertexFx(Model):
+    """Foreign exchange risk, with correlations between its three terms."""
+
     term_edges: tuple[Positive, Positive]
     same_sign: Matrix
     different_signs: Matrix
@@ -63,6 +73,8 @@ class VertexFx(Model):
 
 
 class VertexDefault(Model):
+    """Default risk outside securitisations. `lgd` and `rank` are by seniority."""
+
     lgd: dict[str, Fraction]
     rank: dict[str, int]
     horizon_years: Positive
@@ -71,6 +83,8 @@ class VertexDefault(Model):
 
 
 class VertexCsrSecuritisation(Model):
+    """Credit spread risk of tranches."""
+
     corporate_classes: list[str]
     corporate_weights: dict[Bucket, Fraction]
     alpha: Positive
@@ -82,6 +96,8 @@ class VertexCsrSecuritisation(Model):
 
 
 class VertexDefaultSecuritisation(Model):
+    """Default risk of tranches, and how they are grouped for hedging."""
+
     equity_detachment: Fraction
     senior_attachment: Fraction
     lgd: dict[str, Fraction]
@@ -89,6 +105,8 @@ class VertexDefaultSecuritisation(Model):
 
 
 class ExtendedAggregation(Model):
+    """The figures of Box 1's treatment of options, of which the paper leaves three blank."""
+
     basis_correlation: Fraction
     volatility_weight: Positive | None
     between_volatilities: Fraction | None
@@ -96,6 +114,8 @@ class ExtendedAggregation(Model):
 
 
 class VertexOptions(Model):
+    """The treatment of options' non-delta risk, with its shifts and correlations."""
+
     method: Literal["scenario_matrix", "extended"]
     extended: ExtendedAggregation
     volatility_shifts: dict[str, dict[str, Shifts]]
@@ -112,6 +132,8 @@ class VertexOptions(Model):
 
 
 class VertexRules(Model):
+    """The `vertex` section of a rulebook."""
+
     girr: VertexGirr
     csr: VertexCsr
     equity: VertexEquity

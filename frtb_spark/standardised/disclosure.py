@@ -14,12 +14,17 @@ _PARTS = _SCHEMA.names[_SCHEMA.names.index("interest_rates") : _SCHEMA.names.ind
 
 
 def _column(component: str, risk_class: str | None) -> str:
+    """Name the column of Table 10 in which a charge falls."""
     if risk_class in ("csr_snc", "csr_sc"):
         return "securitisation_default" if component == "drc" else "securitisation_spread"
     return "default_risk" if component == "drc" else _COLUMNS.get(risk_class, str(risk_class))
 
 
 def table_10(capital: pa.Table, charges: pa.Table, exposures: Mapping[str, float]) -> pa.Table:
+    """Give `disclosure_standardised` for the firm and each desk, from `capital` and `charges`.
+
+    `exposures` has the exposure measure of each desk that gives one.
+    """
     parts: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: dict.fromkeys(_PARTS, 0.0))
     for row in charges.filter(as_flags(charges["binding"])).to_pylist():
         parts[row["scope"], row["node"]][_column(row["component"], row["risk_class"])] += row["amount"]

@@ -1,7 +1,9 @@
-"""Rows of `buckets`, `charges` and `capital`."""
+"""Nodes, and the rows of `buckets`, `charges` and `capital` that every method builds for them.
+
+A node is the firm, a legal entity or a desk.
+"""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -29,21 +31,22 @@ BUCKETS = schema_of("buckets")
 CHARGES = schema_of("charges")
 
 
-def groups_of(table: pa.Table, *columns: str) -> tuple[Ints, pa.Table]:
-    """Number the rows by node and `columns`. Also returns each group's first row."""
+def group_by_node(table: pa.Table, *columns: str) -> tuple[Ints, pa.Table]:
+    """Give each row's group by node and `columns`, numbered from zero, and each group's first row."""
     codes = group_codes(*(table[name] for name in (*NODE, *columns)))
     return codes, table.take(first_rows(codes))
 
 
-def root(squares: Floats) -> Floats:
+def floored_root(squares: Floats) -> Floats:
+    """Give the square root, with a negative sum taken as zero."""
     return np.sqrt(np.maximum(squares, 0))
 
 
 def root_slopes(total: Floats, k_b: Floats, others: Floats, inside: Bools, tied: Floats) -> dict[str, Floats]:
-    """Of a root over buckets, plus the K_b that are not `inside` it.
+    """Give `per_k_b` and `per_s_b` of a charge that is a root over buckets, plus the K_b not `inside` it.
 
-    `others` is each one's sum of gamma x S_c. `tied` is 1 or -1 where S_b is that multiple of K_b,
-    and else 0.
+    Every array is (buckets,). `total` is the root, and `others` is each bucket's sum of gamma x S_c.
+    `tied` is 1 or -1 where S_b is that multiple of K_b, and else 0.
     """
     per_s_b = ratio_or_zero(others, total)
     return {
@@ -53,22 +56,26 @@ def root_slopes(total: Floats, k_b: Floats, others: Floats, inside: Bools, tied:
 
 
 def bucket_slopes(buckets: pa.Table, products: Floats) -> Floats:
-    """Of capital in each weighted position. `buckets` has its bucket, and `products` its sum of rho x WS."""
-    return as_floats(buckets["per_k_b"]) * ratio_or_zero(products, as_floats(buckets["k_b"])) + as_floats(
-        buckets["per_s_b"], 0.0
-    )
+    """Give the slope of capital in each weighted position.
+
+    `buckets` has each position's completed bucket, and `products` its sum of rho x WS.
+    """
+    through_k_b = as_floats(buckets["per_k_b"]) * ratio_or_zero(products, as_floats(buckets["k_b"]))
+    return through_k_b + as_floats(buckets["per_s_b"], 0.0)
 
 
-def bucket_rows(heads: pa.Table, squares: Floats, **columns: Any) -> pa.Table:
-    return build_table(BUCKETS, heads, k_b=root(squares), floored=squares < 0, **columns)
+def bucket_rows(heads: pa.Table, squares: Floats, **columns: object) -> pa.Table:
+    """Give rows of `buckets` from each bucket's first row and its K_b squared, marking those floored."""
+    return build_table(BUCKETS, heads, k_b=floored_root(squares), floored=squares < 0, **columns)
 
 
 def bucket_numbers(table: pa.Table) -> Ints:
-    """Places in a gamma matrix, of buckets that are numbered from 1."""
+    """Give each row's place in a gamma matrix, for buckets that are numbered from 1."""
     return np.asarray(table["bucket"].cast(pa.int64())) - 1
 
 
 def _by_scope(rows: pa.Table, entities: dict[str, str]) -> list[pa.Table]:
+    """Give the rows as the firm's, their entities' and their desks', less those with no such node."""
     desks = pa.array(entities.keys(), pa.string())
     entity = pa.array(entities.values(), pa.string()).take(pc.index_in(rows["desk"], desks))
     copies = [
@@ -79,23 +86,21 @@ def _by_scope(rows: pa.Table, entities: dict[str, str]) -> list[pa.Table]:
 
 
 def with_nodes(rows: pa.Table, entities: dict[str, str]) -> pa.Table:
-    """Rows of desks, once for each scope that they count in."""
+    """Give rows of desks once for each node that they count in. `entities` has each desk's entity."""
     return pa.concat_tables(_by_scope(rows, entities))
 
 
 def netted_by_node(
     by_desk: pa.Table, entities: dict[str, str], keys: Sequence[str], amounts: Sequence[str]
 ) -> pa.Table:
-    """`by_desk` is netted already, so only the firm's and the entities' rows need netting again."""
-    columns = [*NODE, *keys, *amounts]
-    *wider, desks = _by_scope(by_desk, entities)
-    return pa.concat_tables(
-        [*(net_rows(rows, (*NODE, *keys), amounts) for rows in wider), desks.select(columns)]
-    )
+    """Give every node's netted rows. `by_desk` is netted already, so only the wider nodes net again."""
+    *wider_scopes, desks = _by_scope(by_desk, entities)
+    netted = [net_rows(rows, (*NODE, *keys), amounts) for rows in wider_scopes]
+    return pa.concat_tables([*netted, desks.select([*NODE, *keys, *amounts])])
 
 
 def in_order(table: pa.Table, *columns: str) -> pa.Table:
-    """The firm, then entities, then desks."""
+    """Sort the firm first, then entities, then desks, and each node's rows by `columns`."""
     rank = pc.index_in(table["scope"], pa.array([FIRM, "entity", "desk"]))
     return (
         table.append_column("_rank", rank)
@@ -104,13 +109,23 @@ def in_order(table: pa.Table, *columns: str) -> pa.Table:
     )
 
 
-def capital(charges: pa.Table, entities: dict[str, str], rwa_factor: float) -> pa.Table:
-    """Each node's binding charges summed. A desk with no risk has a row too."""
+def capital_by_node(charges: pa.Table, entities: dict[str, str], rwa_factor: float) -> pa.Table:
+    """Give `capital`, the sum of each node's binding `charges`. A desk with no risk has a row too."""
     schema = schema_of("capital")
-    desks = with_nodes(pa.table({"desk": pa.array([None, *entities], pa.string())}), entities)
+    nodes = with_nodes(pa.table({"desk": pa.array([None, *entities], pa.string())}), entities)
     amounts = [
-        build_table(schema, desks),
+        build_table(schema, nodes),
         build_table(schema, charges, capital=as_floats(charges["amount"]) * as_flags(charges["binding"])),
     ]
     totals = net_rows(stack_tables(schema, amounts), NODE, ["capital"])
     return in_order(build_table(schema, totals, rwa=rwa_factor * as_floats(totals["capital"])))
+
+
+def firm_capital(charges: pa.Table) -> float:
+    """Give the sum of the firm's binding `charges`."""
+    return float(capital_by_node(charges, {}, 1.0)["capital"][0].as_py())
+
+
+groups_of = group_by_node  # HANDOVER
+root = floored_root  # HANDOVER
+capital = capital_by_node  # HANDOVER

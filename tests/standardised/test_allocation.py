@@ -8,8 +8,9 @@ from frtb_spark.common.problems import Problems
 from frtb_spark.demo import world
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import load_rulebook
+from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.allocation import allocated
-from frtb_spark.standardised.method import aggregate, method_of
+from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.results import NODE, with_nodes
 from frtb_spark.standardised.sbm.supplied.rows import normalise
 from tests.support import EXTENDED, Bank, figures, typed

@@ -5,7 +5,7 @@ import pytest
 
 from frtb_spark import calc
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.securitisation import sec_erba, sec_sa, supervisory_formula
+from frtb_spark.standardised.shared.securitisation import Pool, sec_erba, sec_sa, supervisory_formula
 from tests.support import select, total
 
 TRANCHES = load_rulebook("basel-2019").securitisation
@@ -191,6 +191,6 @@ def test_tranche_weights_from_a_file(terms, weight):
 
 def test_sec_sa_for_a_tranche_that_straddles_the_pool_capital():
     # K_A is 10%, half-way up: that half takes 1250%, and the other the mean of exp(-x / K_A) over 5%.
-    assert sec_sa(TRANCHES, 0.05, 0.15, 0.1, 0) == pytest.approx(
+    assert sec_sa(TRANCHES, 0.05, 0.15, Pool(0.1, 0)) == pytest.approx(
         12.5 * (0.5 + 0.5 * 2 * (1 - 2.718281828459045**-0.5))
     )

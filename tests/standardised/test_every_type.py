@@ -9,7 +9,7 @@ from frtb_spark.demo import world
 from frtb_spark.instruments.types import TYPES
 from frtb_spark.modelled.scenarios.plan import make_plan
 from frtb_spark.modelled.scenarios.revaluation import revalue
-from frtb_spark.standardised.method import aggregate
+from frtb_spark.standardised.aggregation import aggregate
 from tests.support import EXTENDED, Bank, select
 
 OPPOSITE_TYPE = {"repo": "reverse_repo", "reverse_repo": "repo"}

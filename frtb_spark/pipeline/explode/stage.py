@@ -12,11 +12,11 @@ from frtb_spark.instruments.boundary import TRADING, listed
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.pipeline.ingest.reading import checked_schema, checked_table
 from frtb_spark.pricing.book import priced_legs
-from frtb_spark.standardised.method import check_trades
+from frtb_spark.standardised.trade_checks import check_trades
 
 
 def with_schedules(trades: DataFrame, cash_flows: DataFrame) -> DataFrame:
-    """Each trade with its supplied flows, spread over all tasks: one file was read by one."""
+    """Give each trade its supplied flows, and spread the trades over all tasks: one file was read by one."""
     flows = F.sort_array(F.collect_list(F.struct("date", "principal", "interest")))
     schedules = cash_flows.groupBy("trade_id").agg(flows.alias(SCHEDULE))
     return trades.repartition(parallelism(trades.sparkSession), "trade_id").join(
@@ -25,6 +25,7 @@ def with_schedules(trades: DataFrame, cash_flows: DataFrame) -> DataFrame:
 
 
 def boundary(trades: DataFrame) -> DataFrame:
+    """Give `boundary`, which lists the trades that are not simply in the trading book."""
     notable = F.coalesce("exclusion", "designation", F.nullif("book", F.lit(TRADING))).isNotNull()
     return map_batches(trades.filter(notable), listed, schema_of("boundary"))
 
@@ -37,7 +38,7 @@ def _checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problem
 
 
 def legs_and_faults(trades: DataFrame, context: Context) -> DataFrame:
-    """A `Checked` frame, of trades with their schedules."""
+    """Give a `Checked` frame of `legs` and their faults, from trades with their schedules."""
 
     def kernel(batch: pa.Table) -> pa.Table:
         legs, problems = _checked_legs(batch, context)
@@ -47,6 +48,8 @@ def legs_and_faults(trades: DataFrame, context: Context) -> DataFrame:
 
 
 def explode(trades: DataFrame, cash_flows: DataFrame, context: Context) -> DataFrame:
+    """Give `legs` from `trades` and `cash_flows` that have passed ingest."""
+
     def kernel(batch: pa.Table) -> pa.Table:
         legs, problems = _checked_legs(batch, context)
         if problems.bad.any():

@@ -17,20 +17,19 @@ from frtb_spark.common.arrays import (
     stack_tables,
     with_columns,
 )
-from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.rules.sbm import SbmRules
-from frtb_spark.standardised.default_risk import default_charges
-from frtb_spark.standardised.quadratic import cross_sums
+from frtb_spark.rules.sbm import DrcRules, SbmRules
 from frtb_spark.standardised.results import (
     BUCKETS,
     CHARGES,
     NODE,
     bucket_numbers,
-    groups_of,
-    root,
+    floored_root,
+    group_by_node,
     root_slopes,
 )
 from frtb_spark.standardised.sbm.correlations import SCENARIOS, in_scenarios
+from frtb_spark.standardised.shared.default_risk import default_charges
+from frtb_spark.standardised.shared.quadratic import cross_sums
 
 _TIE = 1e-12  # relative
 _PREFERENCE = ("medium", "high", "low")  # among scenarios with the same total
@@ -39,75 +38,71 @@ _PREFERENCE = ("medium", "high", "low")  # among scenarios with the same total
 def _sbm_charges(
     buckets: pa.Table, risk_class: str, measure: str, scenario: str, rules: SbmRules
 ) -> tuple[pa.Table, pa.Table]:
-    """MAR21.4(5), 21.5(4), 21.71."""
-    own = getattr(rules, risk_class)
-    gamma = in_scenarios(np.array(own.gamma) ** (2 if measure == "curvature" else 1), rules)[
-        SCENARIOS.index(scenario)
-    ]
+    """Aggregate the buckets of one risk class, measure and scenario (MAR21.4(5), 21.5(4), 21.71)."""
+    class_rules = getattr(rules, risk_class)
+    medium_gamma = np.array(class_rules.gamma) ** (2 if measure == "curvature" else 1)
+    gamma = in_scenarios(medium_gamma, rules)[SCENARIOS.index(scenario)]
     number = bucket_numbers(buckets) if gamma.ndim else np.zeros(len(buckets), dtype=np.int64)
-    group, heads = groups_of(buckets)
-    inside = ~is_one_of(buckets["bucket"], *getattr(own, "added_buckets", ()))
+    group, heads = group_by_node(buckets)
+    in_root = ~is_one_of(buckets["bucket"], *getattr(class_rules, "added_buckets", ()))
     k_b, s_b = as_floats(buckets["k_b"]), as_floats(buckets["s_b"])
-    diagonal = group_sum(group, k_b**2 * inside)
+    diagonal = group_sum(group, k_b**2 * in_root)
     clamped = np.zeros(len(buckets), dtype=bool)
     if measure == "curvature":
         # Psi leaves the pairs of two losses, and of a loss and a gain.
-        of_all, of_losses = (cross_sums(group, x * inside, number, gamma) for x in (s_b, np.maximum(s_b, 0)))
-        others = np.where(s_b > 0, of_all, of_losses) * inside
+        with_all = cross_sums(group, s_b * in_root, number, gamma)
+        with_losses = cross_sums(group, np.maximum(s_b, 0) * in_root, number, gamma)
+        cross_terms = np.where(s_b > 0, with_all, with_losses) * in_root
     else:
-        others = cross_sums(group, s_b * inside, number, gamma) * inside
-        clamped = (diagonal + group_sum(group, s_b * others) < 0)[group] & (np.abs(s_b) > k_b) & inside
+        cross_terms = cross_sums(group, s_b * in_root, number, gamma) * in_root
+        # Where the sum under the root is negative, S_b is held between -K_b and K_b.
+        clamped = (diagonal + group_sum(group, s_b * cross_terms) < 0)[group] & (np.abs(s_b) > k_b) & in_root
         s_b = np.where(clamped, np.clip(s_b, -k_b, k_b), s_b)
-        others = cross_sums(group, s_b * inside, number, gamma) * inside
-    squares = diagonal + group_sum(group, s_b * others)
-    slopes = root_slopes(root(squares)[group], k_b, others, inside, clamped * np.sign(s_b))
+        cross_terms = cross_sums(group, s_b * in_root, number, gamma) * in_root
+    squares = diagonal + group_sum(group, s_b * cross_terms)
+    slopes = root_slopes(floored_root(squares)[group], k_b, cross_terms, in_root, clamped * np.sign(s_b))
     return (
         with_columns(buckets, s_b=s_b, clamped=clamped, class_floored=squares[group] < 0, **slopes),
-        build_table(CHARGES, heads, amount=root(squares) + group_sum(group, k_b * ~inside)),
+        build_table(CHARGES, heads, amount=floored_root(squares) + group_sum(group, k_b * ~in_root)),
     )
 
 
 def _with_binding(charges: pa.Table) -> pa.Table:
-    """MAR21.7: the scenario with the largest total binds in every risk class."""
-    group, _ = groups_of(charges)
+    """Mark the charges that bind: in every risk class, the scenario with the largest total (MAR21.7)."""
+    group, _ = group_by_node(charges)
     has_scenario = is_filled(charges["scenario"])
     place = map_values(
         lambda name: _PREFERENCE.index(name) if name else 0, charges["scenario"], dtype=np.int64
     )
-    size = len(_PREFERENCE)
+    scenarios = len(_PREFERENCE)
     totals = group_sum(
-        group * size + place, as_floats(charges["amount"]) * has_scenario, group_count(group) * size
-    ).reshape(-1, size)
+        group * scenarios + place, as_floats(charges["amount"]) * has_scenario, group_count(group) * scenarios
+    ).reshape(-1, scenarios)
     worst = (totals >= totals.max(axis=1, keepdims=True) * (1 - _TIE)).argmax(axis=1)
     return with_columns(charges, binding=~has_scenario | (place == worst[group]))
 
 
-def across_buckets(buckets: pa.Table, rulebook: Rulebook) -> tuple[pa.Table, pa.Table]:
-    """Whole nodes' buckets, completed; and their charges."""
-    assert rulebook.sbm and rulebook.drc
+def _residual_risk_charges(buckets: pa.Table) -> tuple[pa.Table, pa.Table]:
+    group, heads = group_by_node(buckets)
+    charges = build_table(CHARGES, heads, amount=group_sum(group, as_floats(buckets["k_b"])))
+    return with_columns(buckets, per_k_b=1.0), charges
+
+
+def across_buckets(buckets: pa.Table, rules: SbmRules, drc: DrcRules) -> tuple[pa.Table, pa.Table]:
+    """Give whole nodes' `buckets`, completed with the slopes of capital in them, and their `charges`."""
     parts = []
     for (component, risk_class, measure, scenario), rows in split_by(
         buckets, "component", "risk_class", "measure", "scenario"
     ):
         if component == "sbm":
-            parts.append(_sbm_charges(rows, risk_class, measure, scenario, rulebook.sbm))
+            parts.append(_sbm_charges(rows, risk_class, measure, scenario, rules))
         elif component == "drc":
-            parts.append(
-                default_charges(rows, rulebook.drc.ctp_short_credit if risk_class == "csr_sc" else None)
-            )
+            parts.append(default_charges(rows, drc.ctp_short_credit if risk_class == "csr_sc" else None))
         else:
-            group, heads = groups_of(rows)
-            parts.append(
-                (
-                    with_columns(rows, per_k_b=1.0),
-                    build_table(CHARGES, heads, amount=group_sum(group, as_floats(rows["k_b"]))),
-                )
-            )
-    done, charges = (
-        stack_tables(BUCKETS, (part[0] for part in parts)),
-        _with_binding(stack_tables(CHARGES, (part[1] for part in parts))),
-    )
-    binds = as_flags(charges["binding"])[matching_rows(charges, done, (*NODE, "scenario"))]
-    return with_columns(
-        done, **{name: as_floats(done[name], 0.0) * binds for name in ("per_k_b", "per_s_b")}
-    ), charges
+            parts.append(_residual_risk_charges(rows))
+    completed = stack_tables(BUCKETS, (part for part, _ in parts))
+    charges = _with_binding(stack_tables(CHARGES, (part for _, part in parts)))
+    # Capital has no slope in the buckets of a scenario that does not bind.
+    binds = as_flags(charges["binding"])[matching_rows(charges, completed, (*NODE, "scenario"))]
+    slopes = {name: as_floats(completed[name], 0.0) * binds for name in ("per_k_b", "per_s_b")}
+    return with_columns(completed, **slopes), charges

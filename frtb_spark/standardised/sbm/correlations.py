@@ -13,7 +13,9 @@ from frtb_spark.standardised.sbm.labels import BASIS, INFLATION, tenor_label
 SCENARIOS = ("low", "medium", "high")
 
 
-class Structure(NamedTuple):
+class BucketCorrelations(NamedTuple):
+    """The correlation of any two factors of a bucket, by their labels and their places on a grid."""
+
     labels: tuple[str, ...]  # columns on which two factors match or differ
     grid_columns: tuple[str, ...]  # columns that place a factor on the grid
     grid: list[tuple[str, ...]]
@@ -21,7 +23,7 @@ class Structure(NamedTuple):
 
 
 def in_scenarios(medium: Floats | float, rules: SbmRules) -> list[Floats]:
-    """MAR21.6. It applies to a finished correlation, never to its components."""
+    """Give a correlation under each of `SCENARIOS` (MAR21.6): a finished one, never its components."""
     rho = np.asarray(medium)
     return [
         np.maximum(2 * rho - 1, rules.low_multiplier * rho),
@@ -35,8 +37,9 @@ def _decay(tenors: Sequence[float], theta: float) -> Floats:
 
 
 def _with_inflation_and_basis(between_tenors: Floats, between_curves: float, rules: SbmRules) -> Floats:
-    """MAR21.47-49. Two bases are one factor or else uncorrelated."""
-    size, girr = len(between_tenors), rules.girr
+    """Add a row and a column for each (MAR21.47-49). Two bases are one factor or else uncorrelated."""
+    girr = rules.girr
+    size = len(between_tenors)
     rho = np.full((size + 2, size + 2), girr.basis_correlation)
     rho[:-1, :-1] = girr.inflation_correlation
     rho[:size, :size] = between_tenors * between_curves
@@ -44,7 +47,7 @@ def _with_inflation_and_basis(between_tenors: Floats, between_curves: float, rul
     return rho
 
 
-def _girr(measure: str, rules: SbmRules) -> Structure:
+def _girr(measure: str, rules: SbmRules) -> BucketCorrelations:
     girr, vega = rules.girr, rules.vega
     points = [*map(tenor_label, girr.tenors if measure == "delta" else vega.maturities), INFLATION, BASIS]
     tenors = (
@@ -56,32 +59,32 @@ def _girr(measure: str, rules: SbmRules) -> Structure:
     one_curve[-1, -1] = 1
     if measure == "delta":  # MAR21.45-46
         rho = np.stack([_with_inflation_and_basis(tenors, girr.curve_correlation, rules), one_curve])
-        return Structure(("label2",), ("label1",), [(point,) for point in points], rho)
-    return Structure(
-        (), ("label1", "label2"), list(product(points[:-2], points)), np.kron(tenors, one_curve).astype(float)
-    )  # MAR21.93
+        return BucketCorrelations(("label2",), ("label1",), [(point,) for point in points], rho)
+    # MAR21.93: the grid is option maturity by underlying maturity.
+    rho = np.kron(tenors, one_curve).astype(float)
+    return BucketCorrelations((), ("label1", "label2"), list(product(points[:-2], points)), rho)
 
 
-def structure(risk_class: str, measure: str, bucket: str, rules: SbmRules) -> Structure:
-    """For delta or vega."""
+def bucket_correlations(risk_class: str, measure: str, bucket: str, rules: SbmRules) -> BucketCorrelations:
+    """Give the correlations within a bucket, for delta or vega."""
     if risk_class == "girr":
         return _girr(measure, rules)
     name = np.array([name_correlation(risk_class, bucket, rules), 1])
     if measure == "vega":  # MAR21.94
         maturities = rules.vega.maturities
         rho = np.multiply.outer(name, _decay(maturities, rules.vega.decay))
-        return Structure(("qualifier",), ("label1",), [(tenor_label(t),) for t in maturities], rho)
+        return BucketCorrelations(("qualifier",), ("label1",), [(tenor_label(t),) for t in maturities], rho)
     if risk_class == "fx":
-        return Structure((), (), [()], np.ones((1, 1)))
+        return BucketCorrelations((), (), [()], np.ones((1, 1)))
     named = rules.named(risk_class)
     grid: list[tuple[str, ...]] = [(tenor_label(t),) for t in named.tenors] or [()]
     tenor = np.where(np.eye(len(grid)), 1, named.tenor_correlation)
     rho = np.multiply.outer(np.outer(name, [named.basis_correlation, 1]), tenor)
-    return Structure(("qualifier", "label2"), ("label1",) if named.tenors else (), grid, rho)
+    return BucketCorrelations(("qualifier", "label2"), ("label1",) if named.tenors else (), grid, rho)
 
 
 def name_correlation(risk_class: str, bucket: str, rules: SbmRules) -> float:
-    """A currency's bucket has one name."""
-    return (
-        1.0 if risk_class in ("girr", "fx") else for_bucket(rules.named(risk_class).name_correlation, bucket)
-    )
+    """Give the correlation of two different names in a bucket. A currency's bucket has one name."""
+    if risk_class in ("girr", "fx"):
+        return 1.0
+    return for_bucket(rules.named(risk_class).name_correlation, bucket)

@@ -1,19 +1,15 @@
 """Which risk factors each leg is exposed to (MAR21.8-14), and through which of its curves."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
-    Bools,
     Column,
-    Floats,
     Ints,
     as_floats,
-    build_table,
     choose_text,
     is_one_of,
     map_text,
@@ -24,53 +20,31 @@ from frtb_spark.conventions.currencies import curve_label, rate_bucket
 from frtb_spark.inputs.market.factor_checks import BASIS_OVER
 from frtb_spark.standardised.exposures import Book, Names
 from frtb_spark.standardised.sbm import buckets
-from frtb_spark.standardised.sbm.labels import BASIS, INFLATION, SENSITIVITIES, pair_label
-
-
-@dataclass(frozen=True)
-class Exposure:
-    """Legs, and the risk factor that each reads through one role."""
-
-    risk_class: str
-    role: str
-    at: Ints
-    factor: pa.Table  # rows of `sensitivities` that lack only type, tenor and amount
-    weight: Floats  # how far the leg's curve moves when the factor moves by one
-    grid: Sequence[float] = ()
-    flat_label: str | None = None  # `label1` where there is no grid
-    relative: bool = False
-    has_curvature: bool = True
-
-    def where(self, mask: Bools) -> "Exposure":
-        return replace(self, at=self.at[mask], factor=self.factor.filter(mask), weight=self.weight[mask])
-
-
-def factor_rows(
-    book: Book, at: Ints, qualifier: Column, bucket: Any, label2: Any = None, quality: Any = None
-) -> pa.Table:
-    return build_table(
-        SENSITIVITIES,
-        book.rows(at),
-        qualifier=qualifier,
-        bucket=bucket,
-        label2=label2,
-        credit_quality=quality,
-    )
+from frtb_spark.standardised.sbm.exposure import Exposure, factor_rows
+from frtb_spark.standardised.sbm.labels import BASIS, INFLATION, pair_label
 
 
 class Factors:
+    """The risk factors of a book's legs, by risk class and role."""
+
     def __init__(self, book: Book) -> None:
         context = book.context
         assert context.rulebook.sbm
-        self.book, self.rules, self.reference, self.catalogue = (
-            book,
-            context.rulebook.sbm,
-            context.reference,
-            context.catalogue,
-        )
+        self.book = book
+        self.rules = context.rulebook.sbm
+        self.reference = context.reference
+        self.catalogue = context.catalogue
 
-    def _whole(self, risk_class: str, role: str, at: Ints, *labels: Any, **how: Any) -> Exposure:
-        return Exposure(risk_class, role, at, factor_rows(self.book, at, *labels), np.ones(len(at)), **how)
+    def _exposure(self, risk_class: str, role: str, leg_rows: Ints, *labels: Any, **options: Any) -> Exposure:
+        """Give an exposure that moves one for one with its factor. `labels` are those of `factor_rows`."""
+        return Exposure(
+            risk_class,
+            role,
+            leg_rows,
+            factor_rows(self.book, leg_rows, *labels),
+            np.ones(len(leg_rows)),
+            **options,
+        )
 
     def _rate_buckets(self, currency: Column) -> tuple[Column, Column]:
         """Give the qualifier and the bucket, which an offshore currency shares with its onshore one."""
@@ -81,38 +55,38 @@ class Factors:
     def _equity_buckets(self, name: Column) -> Column:
         return map_text(lambda name: buckets.equity_bucket(name, self.reference, self.rules), name)
 
-    def _commodities(self, at: Ints) -> tuple[Column, Column, Column]:
-        facts, name = self.catalogue.commodities, self.book.column("underlying", at)
+    def _commodities(self, leg_rows: Ints) -> tuple[Column, Column, Column]:
+        """Give each leg's grade, bucket and delivery location."""
+        commodities = self.catalogue.commodities
+        name = self.book.column("underlying", leg_rows)
         return (
-            map_text(lambda name: facts[name].grade, name),
-            map_text(lambda name: self.rules.commodity.groups[facts[name].group], name),
-            map_text(lambda name: facts[name].location, name),
+            map_text(lambda name: commodities[name].grade, name),
+            map_text(lambda name: self.rules.commodity.groups[commodities[name].group], name),
+            map_text(lambda name: commodities[name].location, name),
         )
 
-    def _credit_buckets(self, name: Column, at: Ints) -> Column:
+    def _credit_buckets(self, name: Column, leg_rows: Ints) -> Column:
         return map_text(
-            lambda name, rank: buckets.credit_bucket(name, rank, self.reference, self.rules),
+            lambda name, seniority: buckets.credit_bucket(name, seniority, self.reference, self.rules),
             name,
-            self.book.column("seniority", at),
+            self.book.column("seniority", leg_rows),
         )
 
     def _rates(self) -> Iterator[Exposure]:
         book, curves, keys = self.book, self.book.legs.curves, self.book.market.keys
-        is_rate, names = (
-            np.array([family == "rate" for family, _ in keys]),
-            pa.array([name for _, name in keys]),
-        )
+        is_rate = np.array([family == "rate" for family, _ in keys])
+        names = pa.array([name for _, name in keys])
         for role in ("discount", "projection", "carry"):
             # A curve in two roles is one risk factor, and the first bump has moved it in both.
-            at = np.flatnonzero(
+            leg_rows = np.flatnonzero(
                 is_rate[curves[role]] & ((curves[role] != curves["discount"]) | (role == "discount"))
             )
-            name = names.take(curves[role][at])
+            name = names.take(curves[role][leg_rows])
             currency = map_text(lambda name: self.catalogue.curves["rate", name].currency, name)
-            yield self._whole(
+            yield self._exposure(
                 "girr",
                 role,
-                at,
+                leg_rows,
                 *self._rate_buckets(currency),
                 map_text(curve_label, currency, name),
                 grid=self.rules.girr.tenors,
@@ -122,31 +96,37 @@ class Factors:
             ("projection", INFLATION, book.where("kind", "indexed")),
             ("basis", BASIS, book.has("basis_curve")),
         ):
-            at = np.flatnonzero(mask)
-            currency, curve = (
-                book.column("currency", at),
-                BASIS_OVER if label == BASIS else book.column("projection_curve", at),
-            )
-            yield self._whole(
-                "girr", role, at, *self._rate_buckets(currency), curve, flat_label=label, has_curvature=False
+            leg_rows = np.flatnonzero(mask)
+            currency = book.column("currency", leg_rows)
+            curve = BASIS_OVER if label == BASIS else book.column("projection_curve", leg_rows)
+            yield self._exposure(
+                "girr",
+                role,
+                leg_rows,
+                *self._rate_buckets(currency),
+                curve,
+                flat_label=label,
+                has_curvature=False,
             )
 
     def _spreads(
         self, risk_class: str, names: Names, bucket: Column, quality: Column | None = None
     ) -> Exposure:
-        curve = choose_text(self.book.has("recovery")[names.at], "CDS", "BOND")
-        weight = names.weight * as_floats(self.book.column("leverage", names.at), 1.0)
-        factor = factor_rows(self.book, names.at, names.name, bucket, curve, quality)
-        return Exposure(risk_class, "spread", names.at, factor, weight, self.rules.named(risk_class).tenors)
+        curve = choose_text(self.book.has("recovery")[names.leg_rows], "CDS", "BOND")
+        weight = names.weight * as_floats(self.book.column("leverage", names.leg_rows), 1.0)
+        factor = factor_rows(self.book, names.leg_rows, names.name, bucket, curve, quality)
+        return Exposure(
+            risk_class, "spread", names.leg_rows, factor, weight, self.rules.named(risk_class).tenors
+        )
 
     def _credit(self) -> Iterator[Exposure]:
         book, reference, tranches = self.book, self.reference, self.reference.tranches
         names = book.looked_through(book.is_debt & ~book.has("correlation_hedge"))
-        bucket = self._credit_buckets(names.name, names.at)
+        bucket = self._credit_buckets(names.name, names.leg_rows)
         rating = map_text(
-            lambda name, rank: reference.issuers[name].rating_of(rank),
+            lambda name, seniority: reference.issuers[name].rating_of(seniority),
             names.name,
-            book.column("seniority", names.at),
+            book.column("seniority", names.leg_rows),
         )
         yield self._spreads(
             "csr_ns",
@@ -158,7 +138,9 @@ class Factors:
         in_ctp = map_values(
             lambda name: name and tranches[name].correlation_trading, book.table["tranche"], dtype=bool
         )
-        names = book.names(np.flatnonzero(book.has("tranche") & ~in_ctp), lambda name: {name: 1.0}, "tranche")
+        names = book.by_member(
+            np.flatnonzero(book.has("tranche") & ~in_ctp), lambda name: {name: 1.0}, "tranche"
+        )
         yield self._spreads(
             "csr_snc",
             names,
@@ -166,15 +148,15 @@ class Factors:
         )
 
         def pool(name: str) -> dict[str, float]:
-            """MAR21.35: in the correlation portfolio an index is never split."""
+            """Give the names behind a tranche. Here an index is never split (MAR21.35)."""
             return (
                 {tranches[name].pool_id: 1.0}
                 if tranches[name].index_family
                 else reference.members(tranches[name].pool_id)
             )
 
-        hedges = book.names(np.flatnonzero(book.has("correlation_hedge")), lambda name: {name: 1.0})
-        for names in (book.names(np.flatnonzero(in_ctp), pool, "tranche"), hedges):
+        hedges = book.by_member(np.flatnonzero(book.has("correlation_hedge")), lambda name: {name: 1.0})
+        for names in (book.by_member(np.flatnonzero(in_ctp), pool, "tranche"), hedges):
             yield self._spreads(
                 "csr_sc",
                 names,
@@ -184,49 +166,67 @@ class Factors:
     def _prices(self) -> Iterator[Exposure]:
         book = self.book
         names = book.looked_through(book.where("asset_class", "equity"))
-        spot = factor_rows(book, names.at, names.name, self._equity_buckets(names.name), "SPOT")
-        yield Exposure("equity", "price", names.at, spot, names.weight, relative=True)
+        spot = factor_rows(book, names.leg_rows, names.name, self._equity_buckets(names.name), "SPOT")
+        yield Exposure("equity", "price", names.leg_rows, spot, names.weight, relative=True)
         # A repo rate lowers the forward as a dividend does.
         yield Exposure(
-            "equity", "carry", names.at, with_columns(spot, label2="REPO"), names.weight, has_curvature=False
+            "equity",
+            "carry",
+            names.leg_rows,
+            with_columns(spot, label2="REPO"),
+            names.weight,
+            has_curvature=False,
         )
 
-        at = np.flatnonzero(book.where("asset_class", "commodity"))
-        yield self._whole(
-            "commodity", "price", at, *self._commodities(at), grid=self.rules.commodity.tenors, relative=True
+        leg_rows = np.flatnonzero(book.where("asset_class", "commodity"))
+        yield self._exposure(
+            "commodity",
+            "price",
+            leg_rows,
+            *self._commodities(leg_rows),
+            grid=self.rules.commodity.tenors,
+            relative=True,
         )
 
         for role, column, mask in (
             ("fx", "currency", True),
             ("price", "underlying", book.where("asset_class", "fx")),
         ):
-            at = np.flatnonzero(mask & ~book.where(column, book.context.reporting_currency))
-            currency = book.column(column, at)
-            yield self._whole("fx", role, at, currency, currency, relative=True)
+            leg_rows = np.flatnonzero(mask & ~book.where(column, book.context.reporting_currency))
+            currency = book.column(column, leg_rows)
+            yield self._exposure("fx", role, leg_rows, currency, currency, relative=True)
         names = book.index_currencies()
-        currencies = factor_rows(book, names.at, names.name, names.name)
-        yield Exposure("fx", "price", names.at, currencies, names.weight, relative=True)
+        currencies = factor_rows(book, names.leg_rows, names.name, names.name)
+        yield Exposure("fx", "price", names.leg_rows, currencies, names.weight, relative=True)
 
-    def of_delta(self) -> Iterator[Exposure]:
-        return iter([*self._rates(), *self._credit(), *self._prices()])
+    def delta_exposures(self) -> Iterator[Exposure]:
+        """Give the exposures to delta risk factors, which curvature shares."""
+        yield from self._rates()
+        yield from self._credit()
+        yield from self._prices()
 
-    def of_vega(self) -> Iterator[Exposure]:
-        """Index vega is not looked through (MAR21.32). A bond's volatility counts for rates and credit."""
+    def vega_exposures(self) -> Iterator[Exposure]:
+        """Give the exposures to volatility, with no index looked through (MAR21.32).
+
+        A bond's volatility counts for rates and for credit.
+        """
         book = self.book
 
         def options(asset_class: str) -> tuple[Ints, Column]:
-            at = np.flatnonzero(book.is_option & book.where("asset_class", asset_class))
-            return at, book.column("underlying", at)
+            leg_rows = np.flatnonzero(book.is_option & book.where("asset_class", asset_class))
+            return leg_rows, book.column("underlying", leg_rows)
 
-        at, name = options("equity")
-        yield self._whole("equity", "volatility", at, name, self._equity_buckets(name))
-        at, _ = options("commodity")
-        yield self._whole("commodity", "volatility", at, *self._commodities(at)[:2])
-        at, name = options("fx")
-        pair = map_text(pair_label, name, book.column("currency", at))
-        yield self._whole("fx", "volatility", at, pair, pair)
-        at = np.flatnonzero(book.where("kind", "rate_option", "bond_option"))
-        yield self._whole("girr", "volatility", at, *self._rate_buckets(book.column("currency", at)))
-        at = np.flatnonzero(book.where("kind", "bond_option"))
-        name = book.column("issuer", at)
-        yield self._whole("csr_ns", "volatility", at, name, self._credit_buckets(name, at))
+        leg_rows, name = options("equity")
+        yield self._exposure("equity", "volatility", leg_rows, name, self._equity_buckets(name))
+        leg_rows, _ = options("commodity")
+        yield self._exposure("commodity", "volatility", leg_rows, *self._commodities(leg_rows)[:2])
+        leg_rows, name = options("fx")
+        pair = map_text(pair_label, name, book.column("currency", leg_rows))
+        yield self._exposure("fx", "volatility", leg_rows, pair, pair)
+        leg_rows = np.flatnonzero(book.where("kind", "rate_option", "bond_option"))
+        yield self._exposure(
+            "girr", "volatility", leg_rows, *self._rate_buckets(book.column("currency", leg_rows))
+        )
+        leg_rows = np.flatnonzero(book.where("kind", "bond_option"))
+        name = book.column("issuer", leg_rows)
+        yield self._exposure("csr_ns", "volatility", leg_rows, name, self._credit_buckets(name, leg_rows))

@@ -16,6 +16,7 @@ _SUFFIXES = {"delta": "DELTA", "vega": "VEGA", "curvature": "CURV"}
 
 
 def risk_type(risk_class: str, measure: str) -> str:
+    """Give the risk type of a class's delta, vega or curvature, such as EQ_DELTA."""
     return f"{PREFIXES[risk_class]}_{_SUFFIXES[measure]}"
 
 
@@ -34,14 +35,15 @@ DEFAULT_BUCKETS = ("Corporate", "Sovereign", "Municipal")
 
 
 def types_of(*parts: str) -> list[str]:
-    """The risk types whose component, risk class or measure is one of `parts`."""
+    """List the risk types whose component, risk class or measure is one of `parts`."""
     return [name for name, facts in RISK_TYPES.items() if set(parts) & set(facts)]
 
 
 def tenor_label(years: float) -> str:
+    """Give the label of a tenor in years, such as 0.25 or 10."""
     return f"{years:g}"
 
 
 def pair_label(first: str, second: str) -> str:
-    """A/B and B/A are one vega bucket."""
+    """Give the label of a currency pair. A/B and B/A are one vega bucket."""
     return "".join(sorted((first, second)))

@@ -1,26 +1,30 @@
 """Risk weights, and the maturity scaling of jump to default."""
 
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import as_dates, as_floats, is_one_of, map_values, with_columns
+from frtb_spark.common.arrays import Floats, as_dates, as_floats, is_one_of, map_values, with_columns
 from frtb_spark.conventions.ratings import at_least, letter_grade
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.sbm import DrcRules, SbmRules, for_bucket
 from frtb_spark.standardised.sbm.labels import BASIS, CROSS, INFLATION, RISK_TYPES, ZERO_WEIGHT, tenor_label
 
 
-def delta_weight(
-    rules: SbmRules,
-    reporting: str,
-    risk_class: str,
-    bucket: str,
-    label1: str | None = None,
-    label2: str | None = None,
-    quality: str | None = None,
-) -> float:
+class FactorLabels(NamedTuple):
+    """The columns of `sensitivities` that decide a row's weight, beside its risk type."""
+
+    bucket: str
+    label1: str | None = None
+    label2: str | None = None
+    credit_quality: str | None = None
+
+
+def delta_weight(rules: SbmRules, reporting: str, risk_class: str, labels: FactorLabels) -> float:
+    """Give a factor's delta risk weight, as a fraction. `reporting` is the reporting currency."""
+    bucket, label1, label2, quality = labels
     if risk_class == "fx":
         return rules.fx.weight(bucket, reporting)
     if risk_class == "girr":
@@ -38,38 +42,53 @@ def delta_weight(
 
 
 def default_weight(rules: DrcRules, bucket: str, quality: str) -> float:
+    """Give a default risk weight, as a fraction. `quality` is a rating, or a tranche's weight as text."""
     if quality == ZERO_WEIGHT or (bucket == "Sovereign" and rules.sovereign_zero_weight):
         return 0.0
     return float(quality) if quality[0].isdigit() else rules.risk_weights[letter_grade(quality)]
 
 
-def _risk_weight(
-    rulebook: Rulebook, reporting: str, risk_type: str, bucket: str, label1: str, label2: str, quality: str
-) -> float:
+def _risk_weight(rulebook: Rulebook, reporting: str, risk_type: str, labels: FactorLabels) -> float:
     assert rulebook.sbm and rulebook.drc and rulebook.rrao
-    rules, (component, risk_class, measure) = rulebook.sbm, RISK_TYPES[risk_type]
+    rules = rulebook.sbm
+    component, risk_class, measure = RISK_TYPES[risk_type]
     if component == "rrao":
         return rulebook.rrao.exotic if risk_type == "RRAO_1_PERCENT" else rulebook.rrao.other
     if component == "drc":
-        return default_weight(rulebook.drc, bucket if risk_class == "csr_ns" else "", quality)
+        assert labels.credit_quality
+        return default_weight(
+            rulebook.drc, labels.bucket if risk_class == "csr_ns" else "", labels.credit_quality
+        )
     if measure == "delta":
-        return delta_weight(rules, reporting, risk_class, bucket, label1, label2, quality)
+        return delta_weight(rules, reporting, risk_class, labels)
     if measure == "vega":
         horizon = getattr(rules, risk_class).vega_horizon
-        return rules.vega.weight(for_bucket(horizon, bucket) if isinstance(horizon, dict) else horizon)
-    divided = {"none": False, "crosses": label2 == CROSS, "all": True}[rules.fx.divide_curvature]
-    return 1 / rules.fx.curvature_divisor if risk_class == "fx" and divided else 1.0
+        return rules.vega.weight(for_bucket(horizon, labels.bucket) if isinstance(horizon, dict) else horizon)
+    # Curvature is a loss already, and only that of FX may be divided.
+    division = rules.fx.divide_curvature
+    is_divided = division == "all" or (division == "crosses" and labels.label2 == CROSS)
+    return 1 / rules.fx.curvature_divisor if risk_class == "fx" and is_divided else 1.0
+
+
+def _maturity_weights(rows: pa.Table, rules: DrcRules, as_of: date | None) -> Floats:
+    """Give the share of a year for which each jump to default counts (MAR22.15-18)."""
+    years = (as_dates(rows["end_date"]) - np.datetime64(as_of, "D")) / np.timedelta64(365, "D")
+    undated = np.where(is_one_of(rows["label2"], "EQUITY"), rules.equity_maturity, 1.0)
+    return np.clip(np.where(np.isnan(years), undated, years), rules.min_maturity, 1)
 
 
 def weigh(rows: pa.Table, rulebook: Rulebook, reporting: str, as_of: date | None) -> pa.Table:
-    """Fill `risk_weight` and `weighted`. Weighting is linear, so it may come before netting."""
+    """Fill `risk_weight` and `weighted` in `sensitivities`. Weighting is linear, so it may precede netting.
+
+    A jump to default is only scaled for its maturity here: its weight applies once its obligor is netted.
+    """
     assert rulebook.drc
-    keys = (rows[name] for name in ("risk_type", "bucket", "label1", "label2", "credit_quality"))
-    weight = map_values(lambda *key: _risk_weight(rulebook, reporting, *key), *keys)
+    weight = map_values(
+        lambda risk_type, *labels: _risk_weight(rulebook, reporting, risk_type, FactorLabels(*labels)),
+        *(rows[name] for name in ("risk_type", *FactorLabels._fields)),
+    )
     scaling = weight
-    if (is_default := is_one_of(rows["risk_type"], "DRC_NS", "DRC_SNC", "DRC_SC")).any():  # MAR22.15-18
-        years = (as_dates(rows["end_date"]) - np.datetime64(as_of, "D")) / np.timedelta64(365, "D")
-        undated = np.where(is_one_of(rows["label2"], "EQUITY"), rulebook.drc.equity_maturity, 1.0)
-        maturity = np.clip(np.where(np.isnan(years), undated, years), rulebook.drc.min_maturity, 1)
-        scaling = np.where(is_default, maturity, weight)
+    is_default = is_one_of(rows["risk_type"], "DRC_NS", "DRC_SNC", "DRC_SC")
+    if is_default.any():
+        scaling = np.where(is_default, _maturity_weights(rows, rulebook.drc, as_of), weight)
     return with_columns(rows, risk_weight=weight, weighted=as_floats(rows["amount"]) * scaling)

@@ -12,7 +12,7 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.method import aggregate
+from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.sbm.supplied.rows import normalise
 from tests.support import select, total, typed
 

@@ -23,9 +23,9 @@ from frtb_spark.standardised.sbm.weights import default_weight
 
 
 def _refuse_disagreement(
-    problems: Problems, subject: Ints, checked: Bools, value: Column, column: str, what: str
+    problems: Problems, subject: Ints, checked: Bools, value: Column, column: str, plural: str
 ) -> None:
-    """Every row of a subject with two values is refused, since nothing says which is right."""
+    """Refuse every row of a subject with two values, since nothing says which is right."""
     first = first_rows(group_codes(subject, value))
     disputed = checked & (np.bincount(subject[first])[subject] > 1)
     if disputed.any():
@@ -38,19 +38,23 @@ def _refuse_disagreement(
                 f"{row[column]} on line {row['source_line']} for {row['qualifier']}"
             )
         reason = map_text(
-            lambda code: f"is one of several {what}: {', '.join(places.get(code, [])[:4])}", pa.array(subject)
+            lambda code: f"is one of several {plural}: {', '.join(places.get(code, [])[:4])}",
+            pa.array(subject),
         )
         problems.add(disputed, column, reason)
 
 
 def conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
-    """`rows` are normalised, and hold every row of each qualifier that they have."""
+    """Give the `PROBLEMS` of supplied `sensitivities` that contradict one another.
+
+    `rows` must hold every row of each qualifier that they have.
+    """
     # Delta and vega rows, which are most, dispute nothing but a bucket: one of each kind shows if they do.
     kind = group_codes(rows["risk_type"], rows["qualifier"], rows["bucket"])
-    looked_at = is_one_of(rows["risk_type"], *types_of("drc", "curvature"))
-    looked_at[first_rows(kind)] = True
-    found = _conflicts(rows.filter(looked_at), rules)
-    return _conflicts(rows, rules) if len(found) else found
+    is_sampled = is_one_of(rows["risk_type"], *types_of("drc", "curvature"))
+    is_sampled[first_rows(kind)] = True
+    disputes = _conflicts(rows.filter(is_sampled), rules)
+    return _conflicts(rows, rules) if len(disputes) else disputes
 
 
 def _conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
@@ -63,15 +67,18 @@ def _conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
     _refuse_disagreement(
         problems, name, ~is_one_of(family, "rrao/", "drc/csr_sc"), rows["bucket"], "bucket", "buckets"
     )
-    if (is_default := is_one_of(rows["risk_type"], *types_of("drc"))).any():
+    is_default = is_one_of(rows["risk_type"], *types_of("drc"))
+    if is_default.any():
         obligor = group_codes(name, rows["bucket"], rows["label1"])
         _refuse_disagreement(
             problems, obligor, is_default, rows["risk_weight"], "credit_quality", "default risk weights"
         )
-    if (is_curvature := is_one_of(rows["risk_type"], *types_of("curvature"))).any():
+    is_curvature = is_one_of(rows["risk_type"], *types_of("curvature"))
+    if is_curvature.any():
         factor = group_codes(name, rows["desk"], rows["risk_type"])
         ups, downs = (
-            group_sum(factor, is_one_of(rows["label1"], way).astype(float))[factor] for way in (UP, DOWN)
+            group_sum(factor, is_one_of(rows["label1"], direction).astype(float))[factor]
+            for direction in (UP, DOWN)
         )
         lone = is_curvature & (np.minimum(ups, downs) == 0)
         problems.add(lone, "qualifier", "has curvature in one direction only on this desk: supply both")
@@ -84,51 +91,59 @@ def _conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
     return problems.table()
 
 
-def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
-    """A name that trades can reach too must sit in the same place both ways, or the two would not net."""
+def _issuer_bucket(risk_type: str, name: str, context: Context) -> str | None:
+    """Give the bucket in which trades would put a known issuer under a risk type, if they can."""
     rules, drc, reference = context.rulebook.sbm, context.rulebook.drc, context.reference
     assert rules and drc
-    commodities = {
-        facts.grade: rules.commodity.groups[facts.group] for facts in context.catalogue.commodities.values()
+    match RISK_TYPES[risk_type][:2]:
+        case ("sbm", "csr_ns"):
+            return buckets.credit_bucket(name, None, reference, rules)
+        case ("sbm", "csr_sc"):
+            return buckets.correlation_bucket(name, reference, rules)
+        case ("sbm", "equity") if not buckets.why_no_bucket(name, "equity", reference, rules):
+            return buckets.equity_bucket(name, reference, rules)
+        case ("drc", "csr_ns"):
+            return buckets.default_bucket(reference.issuers[name], drc)
+    return None
+
+
+def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
+    """Give the `PROBLEMS` of supplied `sensitivities` that contradict the reference data.
+
+    A name that trades can reach too must sit in the same place both ways, or the two would not net.
+    """
+    rules, drc, reference = context.rulebook.sbm, context.rulebook.drc, context.reference
+    assert rules and drc
+    commodity_buckets = {
+        commodity.grade: rules.commodity.groups[commodity.group]
+        for commodity in context.catalogue.commodities.values()
     }
 
     def expected_bucket(risk_type: str, name: str, bucket: str) -> str:
-        kind, issuer = RISK_TYPES[risk_type][:2], reference.issuers.get(name)
-        if kind == ("sbm", "commodity"):
-            return commodities.get(name, bucket)
-        if (tranche := reference.tranches.get(name)) and kind[1] == "csr_snc":
-            return (
-                buckets.tranche_bucket(tranche, rules)
-                if kind[0] == "sbm"
-                else buckets.tranche_default_bucket(tranche)
-            )
-        if issuer and kind == ("sbm", "csr_sc"):
-            return buckets.correlation_bucket(name, reference, rules)
-        if issuer and kind == ("drc", "csr_ns"):
-            return buckets.default_bucket(issuer, drc)
-        if (
-            issuer
-            and kind == ("sbm", "equity")
-            and not buckets.why_no_bucket(name, "equity", reference, rules)
-        ):
-            return buckets.equity_bucket(name, reference, rules)
-        if issuer and kind == ("sbm", "csr_ns") and bucket != rules.csr_ns.covered_bucket:
-            return buckets.credit_bucket(name, None, reference, rules)
-        return bucket
+        component, risk_class, _ = RISK_TYPES[risk_type]
+        if risk_class == "commodity":
+            return commodity_buckets.get(name, bucket)
+        if risk_class == "csr_snc" and name in reference.tranches:
+            if component == "sbm":
+                return buckets.tranche_bucket(reference.tranches[name], rules)
+            return buckets.tranche_default_bucket(reference.tranches[name])
+        is_covered = (component, risk_class, bucket) == ("sbm", "csr_ns", rules.csr_ns.covered_bucket)
+        if is_covered or name not in reference.issuers:
+            return bucket
+        return _issuer_bucket(risk_type, name, context) or bucket
 
     def why_other_bucket(risk_type: str, name: str, bucket: str) -> str | None:
         expected = expected_bucket(risk_type, name, bucket)
-        return (
-            None
-            if expected == bucket
-            else f"puts {name} in a second bucket: its reference data give {expected}"
-        )
+        if expected == bucket:
+            return None
+        return f"puts {name} in a second bucket: its reference data give {expected}"
 
     def has_other_weight(risk_type: str, name: str, bucket: str, weight: float) -> bool:
         issuer = reference.issuers.get(name) if risk_type == "DRC_NS" else None
         return issuer is not None and weight != default_weight(drc, bucket, buckets.default_quality(issuer))
 
-    problems, keys = Problems(rows), [rows[name] for name in ("risk_type", "qualifier", "bucket")]
+    problems = Problems(rows)
+    keys = [rows[name] for name in ("risk_type", "qualifier", "bucket")]
     problems.check("bucket", why_other_bucket, *keys)
     problems.add(
         map_values(has_other_weight, *keys, rows["risk_weight"], dtype=bool),

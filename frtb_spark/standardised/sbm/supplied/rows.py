@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -26,7 +27,9 @@ from frtb_spark.conventions.currencies import rate_of
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.sbm.labels import RISK_TYPES, SENSITIVITIES, types_of
-from frtb_spark.standardised.sbm.supplied.labels import Fault, Labels, Meaning, Reader
+from frtb_spark.standardised.sbm.supplied.default_labels import DefaultRiskReader
+from frtb_spark.standardised.sbm.supplied.labels import Fault, Labels, Meaning
+from frtb_spark.standardised.sbm.supplied.sensitivity_labels import SensitivityReader
 from frtb_spark.standardised.sbm.weights import weigh
 
 # The variants whose Amount is the one that the layout defines, by measure or else by component.
@@ -34,12 +37,24 @@ _VARIANTS = {"vega": "1", "curvature": "1a", "drc": "2"}
 _USD_TOLERANCE = 0.25  # wider than two sources of one day's FX rate can differ
 
 
+class _GridPoint(NamedTuple):
+    """One risk factor that a supplied row stands for, and its share of the row's amount."""
+
+    bucket: str | None
+    credit_quality: str | None
+    label1: str | None
+    label2: str | None
+    share: float
+
+
 def _of_type(rows: pa.Table, *parts: str) -> Bools:
     return is_one_of(rows["risk_type"], *types_of(*parts))
 
 
 def _amounts(problems: Problems, settings: Settings, fx_rates: dict[str, float]) -> Floats:
-    rows, reporting = problems.rows, settings.reporting_currency
+    """Give each row's amount in the reporting currency, and refuse those that have no FX rate."""
+    rows = problems.rows
+    reporting = settings.reporting_currency
     rates = fx_rates | settings.fx_rates | {reporting: 1.0}
     amount = as_floats(rows["amount"]) * map_values(
         lambda code: rate_of(code or reporting, rates), rows["amount_currency"]
@@ -58,12 +73,12 @@ def _amounts(problems: Problems, settings: Settings, fx_rates: dict[str, float])
     return np.where(_of_type(rows, "rrao"), np.abs(amount), amount)  # MAR23.8: gross notional
 
 
-def _why_other_variant(risk_type: str, written: str | None) -> str | None:
+def _why_other_variant(risk_type: str, variant: str | None) -> str | None:
     component, _, measure = RISK_TYPES[risk_type]
-    own = _VARIANTS.get(measure or component)
-    if written is None or re.sub(r"^v(ar(iant)?)?|[\s_()-]|\.0$", "", written.lower()) == own:
+    implemented = _VARIANTS.get(measure or component)
+    if variant is None or re.sub(r"^v(ar(iant)?)?|[\s_()-]|\.0$", "", variant.lower()) == implemented:
         return None
-    accepted = f"blank or {own}" if own else "blank"
+    accepted = f"blank or {implemented}" if implemented else "blank"
     return (
         f"is not implemented for {risk_type}: supply Amount as the layout defines it, with Variant {accepted}"
     )
@@ -71,24 +86,24 @@ def _why_other_variant(risk_type: str, written: str | None) -> str | None:
 
 def _check_rows(problems: Problems, settings: Settings) -> None:
     rows = problems.rows
-    is_default, amount = _of_type(rows, "drc"), as_floats(rows["amount"])
+    is_default = _of_type(rows, "drc")
+    amount = as_floats(rows["amount"])
     if is_filled(rows["variant"]).any():
         problems.check("variant", _why_other_variant, rows["risk_type"], rows["variant"])
     problems.add(
         ~is_filled(rows["qualifier"]) & ~_of_type(rows, "rrao", "girr", "fx"), "qualifier", "is blank"
     )
-    if is_filled(side := rows["long_short_ind"]).any():
-        is_short, is_long = (
-            is_one_of(side, "S", "SHORT") & (amount > 0),
-            is_one_of(side, "L", "LONG") & (amount < 0),
-        )
+    side = rows["long_short_ind"]
+    if is_filled(side).any():
+        is_positive_short = is_one_of(side, "S", "SHORT") & (amount > 0)
+        is_negative_long = is_one_of(side, "L", "LONG") & (amount < 0)
         problems.add(
-            is_default & (is_short | is_long),
+            is_default & (is_positive_short | is_negative_long),
             "long_short_ind",
             "contradicts the sign of Amount: a long is positive",
         )
         problems.add(
-            _of_type(rows, "delta", "vega") & is_short,
+            _of_type(rows, "delta", "vega") & is_positive_short,
             "long_short_ind",
             "does not turn a sensitivity, which keeps the positive sign of Amount",
             warning=True,
@@ -112,7 +127,17 @@ def _check_rows(problems: Problems, settings: Settings) -> None:
     problems.add(undated, "end_date", "is blank, so the exposure counts as a year or longer", warning=True)
 
 
+def _meaning(labels: Labels, rulebook: Rulebook, settings: Settings) -> Meaning:
+    component, risk_class, measure = RISK_TYPES[labels.risk_type]
+    if component == "sbm":
+        return SensitivityReader(labels, rulebook, settings).read(risk_class, measure)
+    if component == "drc":
+        return DefaultRiskReader(labels, rulebook, settings).read(risk_class)
+    return Meaning(bucket="exotic" if labels.risk_type == "RRAO_1_PERCENT" else "other")
+
+
 def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tuple[list[Meaning], Ints]:
+    """Give the meaning of each distinct set of labels, and each row's place among them."""
     rows = problems.rows
     currency = choose_text(_of_type(rows, "girr", "fx"), rows["qualifier"], None)
     columns = [currency if name == "currency" else rows[name] for name in Labels._fields]
@@ -125,36 +150,41 @@ def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tup
     meanings = []
     findings: dict[tuple[str, str, bool], list[int]] = defaultdict(list)  # column, reason, whether a warning
     for code, key in enumerate(keys):
-        labels = Labels(**dict.fromkeys(Labels._fields) | dict(zip(used, key, strict=True)))  # type: ignore[arg-type]
+        cells = dict(zip(used, key, strict=True))
+        labels = Labels._make(cells.get(name) for name in Labels._fields)
         try:
-            meanings.append(Reader(labels, rulebook, settings).read())
+            meanings.append(_meaning(labels, rulebook, settings))
             for column, reason in meanings[-1].warnings:
                 findings[column, reason, True].append(code)
         except Fault as fault:
             meanings.append(Meaning())
             findings[fault.column, fault.reason, False].append(code)
-    for (column, reason, is_warning), found in findings.items():
-        problems.add(np.isin(codes, found), column, reason, warning=is_warning)
+    for (column, reason, is_warning), label_codes in findings.items():
+        problems.add(np.isin(codes, label_codes), column, reason, warning=is_warning)
     return meanings, codes
 
 
 def normalise(
     problems: Problems, rulebook: Rulebook, settings: Settings, fx_rates: dict[str, float]
 ) -> pa.Table:
-    """`problems.rows` are readable rows of `supplied_sensitivities`. Faulty ones yield nothing."""
+    """Give weighted `sensitivities` from `problems.rows`, the readable rows of `supplied_sensitivities`.
+
+    Faults go to `problems`, and a faulty row yields nothing. `fx_rates` are into the reporting currency.
+    """
     _check_rows(problems, settings)
     amount = _amounts(problems, settings, fx_rates)
     meanings, codes = _meanings(problems, rulebook, settings)
 
     points = [
-        (m.bucket, m.credit_quality, *first, *second)
-        for m in meanings
-        for first, second in product(m.label1, m.label2)
+        _GridPoint(meaning.bucket, meaning.credit_quality, label1, label2, share1 * share2)
+        for meaning in meanings
+        for (label1, share1), (label2, share2) in product(meaning.label1, meaning.label2)
     ]
-    sizes = np.array([len(m.label1) * len(m.label2) for m in meanings], dtype=np.int64)
+    sizes = np.array([len(meaning.label1) * len(meaning.label2) for meaning in meanings], dtype=np.int64)
     row, place = expand_rows(sizes, codes, ~problems.bad)
     bucket, quality, label1, label2 = (
-        pa.array([p[i] for p in points], pa.string()).take(place) for i in (0, 1, 2, 4)
+        pa.array([getattr(point, name) for point in points], pa.string()).take(place)
+        for name in ("bucket", "credit_quality", "label1", "label2")
     )
     rows = problems.rows.select(
         ["trade_id", "portfolio_id", "risk_type", "qualifier", "end_date", "source_file", "source_line"]
@@ -170,6 +200,6 @@ def normalise(
         label1=label1,
         label2=label2,
         credit_quality=quality,
-        amount=amount[row] * np.array([p[3] * p[5] for p in points])[place],
+        amount=amount[row] * np.array([point.share for point in points])[place],
     )
     return weigh(table, rulebook, settings.reporting_currency, settings.as_of)

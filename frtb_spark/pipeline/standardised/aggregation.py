@@ -1,0 +1,64 @@
+"""Running a method's kernels on frames: legs into its rows, and its rows into buckets and charges."""
+
+from dataclasses import dataclass
+
+import pyarrow as pa
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from frtb_spark.common.arrays import build_table, stack_tables
+from frtb_spark.common.declarations import schema_of
+from frtb_spark.engine.frames import Cache, for_every_node, map_shards, shard_count, summed
+from frtb_spark.inputs.context import Context
+from frtb_spark.standardised.results import BUCKETS, CHARGES, NODE
+from frtb_spark.standardised.shared.method import Method
+
+_LEGS_PER_SHARD = 200_000
+_ROWS_PER_SHARD = 500_000
+
+
+@dataclass(frozen=True)
+class Aggregated:
+    """Each step from a method's rows to its charges."""
+
+    shards: int
+    by_node: DataFrame  # each desk's netted rows, once for each of its nodes
+    netted: DataFrame  # each node's netted rows
+    buckets: DataFrame
+    charges: pa.Table
+
+
+def trade_rows(legs: DataFrame, method: Method, context: Context) -> DataFrame:
+    """Give the rows of `Method.table` from `legs`, with each trade's legs in one task."""
+    shards = shard_count(legs.sparkSession, legs.count(), _LEGS_PER_SHARD)
+    return map_shards(
+        legs, ["trade_id"], shards, lambda table: method.from_legs(table, context), schema_of(method.table)
+    )
+
+
+def aggregated(rows: DataFrame, method: Method, cache: Cache, entities: dict[str, str]) -> Aggregated:
+    """Net and aggregate rows of `Method.table` for the firm, and for the entity and desk of each row."""
+    shards = shard_count(rows.sparkSession, rows.count(), _ROWS_PER_SHARD)
+    desk_keys = ("desk", *method.netting_keys)
+    desk_schema = pa.schema([schema_of(method.table).field(name) for name in (*desk_keys, *method.amounts)])
+    by_node = cache.keep(for_every_node(summed(rows, desk_keys, method.amounts), desk_schema, entities))
+    netted = cache.keep(summed(by_node, (*NODE, *method.netting_keys), method.amounts))
+    buckets = cache.keep(
+        map_shards(netted, (*NODE, *method.bucket_keys), shards, method.within_buckets, BUCKETS)
+    )
+    # A kernel gives one table, so buckets and charges travel together, and only charges have `binding`.
+    joint_schema = pa.unify_schemas([BUCKETS, CHARGES])
+
+    def buckets_and_charges(node_buckets: pa.Table) -> pa.Table:
+        parts = method.across_buckets(node_buckets)
+        return stack_tables(joint_schema, (build_table(joint_schema, part) for part in parts))
+
+    joint = cache.keep(map_shards(buckets, NODE, shards, buckets_and_charges, joint_schema))
+    is_charge = F.col("binding").isNotNull()
+    return Aggregated(
+        shards=shards,
+        by_node=by_node,
+        netted=netted,
+        buckets=joint.filter(~is_charge).select(BUCKETS.names),
+        charges=joint.filter(is_charge).select(CHARGES.names).toArrow(),
+    )

@@ -1,0 +1,61 @@
+"""A standardised method as a few kernels and facts, the same in Spark and in one process."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from frtb_spark.common.problems import Problems
+from frtb_spark.inputs.context import Context
+from frtb_spark.standardised.shared.approximations import Approximation, CheckedLegs
+
+
+def _ask_nothing(legs: pa.Table, problems: Problems, context: Context) -> None:
+    """Accept every trade that has a value."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """All that a run needs of one method, bound to one rulebook's figures.
+
+    The kernels run in this order: `from_legs`, netting on `netting_keys`, `within_buckets`,
+    `across_buckets` and `capital_gradient`. Amounts are in the reporting currency.
+    """
+
+    # The table that holds each trade's rows.
+    table: str
+    # The table that holds each node's netted rows, if they are kept.
+    netted_table: str | None = None
+    # Rows of `table` net when these columns are equal.
+    netting_keys: tuple[str, ...]
+    # These columns add up when rows net.
+    amounts: tuple[str, ...]
+    # One call of `within_buckets` must have all of a node's rows that share these columns.
+    bucket_keys: tuple[str, ...] = ("component", "risk_class", "bucket")
+
+    # Whole trades' `legs` into rows of `table`.
+    from_legs: Callable[[pa.Table, Context], pa.Table]
+    # Nodes' netted rows into `buckets`.
+    within_buckets: Callable[[pa.Table], pa.Table]
+    # Whole nodes' `buckets` into the same buckets, completed, and `charges`.
+    across_buckets: Callable[[pa.Table], tuple[pa.Table, pa.Table]]
+    # Netted rows and their completed buckets into those rows with `charge` (the component that they end
+    # up in), `risk_class`, `measure`, `risk_factor` and, as `per_<amount>`, the slope of the node's capital
+    # in each amount. It is None where capital is not allocated.
+    capital_gradient: Callable[[pa.Table, pa.Table], pa.Table] | None = None
+
+    # Adds what the method refuses or doubts in `legs` to the problems of their trades.
+    check_trades: Callable[[pa.Table, Problems, Context], None] = _ask_nothing
+    # The rules that `check_trades` reads. Compared rulebooks that share them are checked only once.
+    checked_rules: object = None
+    # Finds the legs whose capital rests on an approximation.
+    find_approximations: Callable[[CheckedLegs], Iterable[Approximation]]
+    # What a reader must know of every figure, where the method is no capital rule.
+    cautions: tuple[str, ...] = ()
+    # Whether rows of `supplied_sensitivities` may stand in for trades.
+    reads_supplied_sensitivities: bool = False
+    # Whether a move between the books is kept from saving capital. That rule came with 2013.
+    surcharges_switches: bool = False
+
+    keys = property(lambda self: self.netting_keys)  # HANDOVER
+    within = property(lambda self: self.within_buckets)  # HANDOVER
