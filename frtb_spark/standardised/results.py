@@ -71,7 +71,7 @@ def bucket_rows(heads: pa.Table, squares: Floats, **columns: object) -> pa.Table
 
 def bucket_numbers(table: pa.Table) -> Ints:
     """Give each row's place in a gamma matrix, for buckets that are numbered from 1."""
-    return np.asarray(table["bucket"].cast(pa.int64())) - 1
+    return np.asarray(table["bucket"].cast(pa.int64()), dtype=np.int64) - 1
 
 
 def _by_scope(rows: pa.Table, entities: dict[str, str]) -> list[pa.Table]:

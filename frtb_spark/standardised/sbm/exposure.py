@@ -34,7 +34,7 @@ class Exposure:
     def where(self, mask: Bools) -> "Exposure":
         """Keep the legs that a mask along `leg_rows` picks."""
         return replace(
-            self, at=self.leg_rows[mask], factor=self.factor.filter(mask), weight=self.weight[mask]
+            self, leg_rows=self.leg_rows[mask], factor=self.factor.filter(mask), weight=self.weight[mask]
         )
 
 

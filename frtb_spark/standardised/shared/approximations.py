@@ -64,7 +64,8 @@ def _has_foreign_gain(legs: CheckedLegs) -> Bools:
     gross_value = group_sum(legs.trade_row, np.abs(values))[legs.trade_row]
     is_future = legs.has("futures_delivery") | legs.where("type", "rate_future")
     is_foreign = ~legs.where("currency", legs.context.reporting_currency)
-    return is_future & is_foreign & (np.abs(gain) > _NOTABLE_GAIN * gross_value)
+    has_moved: Bools = np.abs(gain) > _NOTABLE_GAIN * gross_value
+    return is_future & is_foreign & has_moved
 
 
 def approximations_of_valuation(legs: CheckedLegs) -> Iterator[Approximation]:

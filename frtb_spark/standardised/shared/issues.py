@@ -91,7 +91,7 @@ def tranche_charges(rows: pa.Table, context: Context) -> Floats:
         map_values(lambda name, end=end: banking_book_weight(tranches[name], rules, end), rows["tranche"])
         for end in (1.0, 5.0)
     )
-    weights = at_one_year.copy()
+    weights: Floats = at_one_year.copy()
     # The floors make the weight no straight line, so it is asked for at each distinct maturity.
     varies = at_one_year != at_five_years
     weights[varies] = map_values(

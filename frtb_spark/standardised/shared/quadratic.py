@@ -71,7 +71,8 @@ def _sums_within_gap(codes: Ints, day: Ints, gap: int | None, sizes: Floats) -> 
     running = np.concatenate([[0], np.cumsum(shares[order], dtype=np.longdouble)])
     after = np.searchsorted(key[order], key + gap, "right")
     before = np.searchsorted(key[order], key - gap, "left")
-    return (running[after] - running[before]).astype(float) * totals
+    share_in_gap: Floats = (running[after] - running[before]).astype(float)
+    return share_in_gap * totals
 
 
 def gap_products(
@@ -83,7 +84,7 @@ def gap_products(
     rest; the last axis is same sign, different signs.
     """
     long, short = np.maximum(ws, 0), np.maximum(-ws, 0)
-    products = (1 - rho[(1,) * len(labels)][0, 0]) * ws
+    products: Floats = (1 - rho[(1,) * len(labels)][0, 0]) * ws
     for codes, weight in _subsets(group, labels, rho):
         for gap, (same, different) in zip([*gaps, None], -np.diff(weight, axis=0, append=0), strict=True):
             if same or different:

@@ -56,7 +56,7 @@ def _amounts(problems: Problems, settings: Settings, fx_rates: dict[str, float])
     rows = problems.rows
     reporting = settings.reporting_currency
     rates = fx_rates | settings.fx_rates | {reporting: 1.0}
-    amount = as_floats(rows["amount"]) * map_values(
+    amount: Floats = as_floats(rows["amount"]) * map_values(
         lambda code: rate_of(code or reporting, rates), rows["amount_currency"]
     )
     usd_rate = rate_of("USD", rates)
