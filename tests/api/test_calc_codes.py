@@ -139,3 +139,27 @@ def test_an_initial_margin_file_gets_one_line(computed):
     with pytest.raises(InputError, match=r"s\.csv: is a CRIF for initial margin") as refusal:
         computed([RATE | {"RiskType": name} for name in ("Risk_IRCurve", "Risk_FX", "Notional")])
     assert "\n" not in str(refusal.value)
+
+
+def dated(*days, title="ValuationDate"):
+    return [SHARES | {title: day} for day in days]
+
+
+@pytest.mark.parametrize("title", ["ValuationDate", "COB Date"])
+def test_of_several_valuation_dates_only_the_run_date_counts(computed, title):
+    rows = dated("2024-03-28", "2024-04-01", title=title)
+    with pytest.raises(InputError, match=f"1 fault\n.*line 2: {title} '2024-03-28' is one of several"):
+        computed(rows)
+    assert computed(rows, {"on_bad_rows": "continue"})[0] == pytest.approx(300)
+    with pytest.raises(InputError, match="2 faults"):
+        computed(rows, {"as_of": None})
+
+
+def test_one_other_valuation_date_gets_a_warning(computed):
+    capital, (warning,) = computed(dated("2024-03-28"))
+    assert capital == pytest.approx(300)
+    assert "ValuationDate '2024-03-28' is not the run date, 2024-04-01" in warning
+
+
+def test_the_run_date_may_be_written_in_any_form(computed):
+    assert computed(dated("01/04/2024", "04/01/2024", "20240401", "")) == (pytest.approx(1200), [])

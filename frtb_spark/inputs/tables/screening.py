@@ -17,8 +17,10 @@ from frtb_spark.files.currency_signs import split_signs, why_sign_is_wrong
 from frtb_spark.files.headings import described
 from frtb_spark.files.raw import IS_AN_ERROR, Line, RawRows
 from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.inputs.tables.declared import read_table
 from frtb_spark.inputs.tables.totals import check_totals
+from frtb_spark.inputs.tables.valuation_dates import check_valuation_dates
 
 _REPORTING, _OF_THE_TRADE = "the reporting currency", "the currency of a trade in another file"
 # The columns that hold money, each with the column or the code that gives its currency.
@@ -156,6 +158,8 @@ def read_input(raw: RawRows, table: str, settings: Settings) -> tuple[pa.Table, 
     problems = Problems(raw.placed(**{name: raw.columns[place] for name, place in places.items()}))
     columns = list(raw.columns)
     check_totals(problems, declared, [one for at, one in enumerate(columns) if at not in places.values()])
+    if table == SUPPLIED:
+        check_valuation_dates(raw, problems, settings)
     for name, place in places.items():
         columns[place] = _plain_column(problems, table, name, settings)
     found = stack_tables(PROBLEMS, [raw.problems, problems.table()])
