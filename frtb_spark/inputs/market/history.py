@@ -31,8 +31,9 @@ from frtb_spark.files.text_format import TextFormat
 from frtb_spark.inputs.market.factor_checks import UNITS
 from frtb_spark.inputs.market.series_columns import (
     SeriesColumn,
-    date_place,
+    date_places_of,
     expected_columns,
+    main_date_place,
     picked_rows,
     place_of,
     value_place,
@@ -162,9 +163,8 @@ def read_history(
     """
     is_long = raw.find("factor_id") is not None
     placed = [one for one in series if one.rows or not is_long]
-    named = {name: date_place(raw, name) for name in {one.date_column for one in placed} or {None}}
-    date_places = [named[one.date_column] for one in placed]
-    raw = _without_notes(raw, set(named.values()))
+    date_places = date_places_of(raw, placed)
+    raw = _without_notes(raw, set(date_places) or {main_date_place(raw)})
     parts, faults = _own_rows(raw, placed, date_places, is_whole)
     own_parts = len(parts)
     if is_long and (len(placed) < len(series) or not series):

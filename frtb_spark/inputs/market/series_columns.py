@@ -1,6 +1,8 @@
 """Where a history file holds one series of the catalogue: in which columns, and in which rows."""
 
+import re
 from collections.abc import Sequence
+from functools import cache
 from itertools import permutations
 from typing import NamedTuple
 
@@ -103,15 +105,59 @@ def value_place(raw: RawRows, one: SeriesColumn) -> int:
     return place_of(raw, one.column, (one.factor_id, one.name))
 
 
-def date_place(raw: RawRows, date_column: str | None) -> int:
-    """Give the place of a series' dates."""
-    if date_column:
-        return place_of(raw, date_column)
+def _opens_with_date(raw: RawRows, place: int) -> bool:
+    return len(raw.lines) > 0 and looks_like_date(str(raw.columns[place][0].as_py()))
+
+
+def _title_stem(title: str) -> str:
+    """Give a title without the number that tells it from its twin, as in `Date.1`."""
+    return re.sub(r"[.:]?\d+$", "", header_key(title))
+
+
+def _date_columns(raw: RawRows) -> list[int]:
+    """List the places of the columns of observation dates. One of other dates, as of expiry, is left out."""
+    first_stem = _title_stem(raw.header[0])
+    is_dated_first = _opens_with_date(raw, 0)
+    places = []
+    for place, title in enumerate(raw.header):
+        stem = _title_stem(title)
+        next_key = header_key("".join(raw.header[place + 1 : place + 2]))
+        is_named = stem == "date" or header_key(title) in (f"{next_key}date", f"date{next_key}")
+        is_like_first = is_dated_first and stem in (first_stem, "", "unnamed")
+        if is_named or (is_like_first and _opens_with_date(raw, place)):
+            places.append(place)
+    return places
+
+
+def main_date_place(raw: RawRows) -> int:
+    """Give the place of the dates in a file that has one column of them."""
     if (place := raw.find("date")) is not None:
         return place
-    if len(raw.lines) and looks_like_date(str(raw.columns[0][0].as_py())):
+    if _opens_with_date(raw, 0):
         return 0
     return raw.find(_SDMX_DATE) or 0
+
+
+def date_places_of(raw: RawRows, all_series: Sequence[SeriesColumn]) -> list[int]:
+    """Give the place of each series' dates: of several columns of dates, the nearest on its left.
+
+    Where a series has a `date_column`, the choice is among the columns of that name.
+    """
+    names = {series.date_column for series in all_series}
+    choices = {name: _places(raw, name) if name else _date_columns(raw) for name in names}
+
+    @cache
+    def only_place(name: str | None) -> int:
+        return place_of(raw, name) if name else main_date_place(raw)
+
+    def date_place(series: SeriesColumn) -> int:
+        if len(choices[series.date_column]) > 1:
+            values = value_place(raw, series)
+            if on_the_left := [place for place in choices[series.date_column] if place < values]:
+                return on_the_left[-1]
+        return only_place(series.date_column)
+
+    return [date_place(series) for series in all_series]
 
 
 def picked_rows(raw: RawRows, one: SeriesColumn) -> Bools:

@@ -279,3 +279,28 @@ def test_a_long_files_own_currency_column_is_named():
     rows, found = read_history(read_file(content, "m.csv", TextFormat()), [], TextFormat(), date(2024, 1, 16))
     assert rows["value"].to_pylist() == [2700]
     assert "were not read: Currency" in messages(found)[0]
+
+
+PAIRS = "2024-01-11,9,2024-01-15,1.5\n2024-01-12,9,2024-01-16,2.5\n2024-01-15,9,,\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "series"),
+    [
+        ("Date,AA,Date.1,Close", {}),
+        ("Date,AA,Date,Close", {}),
+        ("Date,AA,Date,Close", {"date_column": "Date"}),
+        ("Datum,AA,Datum,Close", {}),
+        ("AA date,AA,Close date,Close", {}),
+        (",AA,,Close", {}),
+        ("AA,,BB,\nDate,PX_LAST,Date,PX_LAST", {"column": "#4"}),
+    ],
+)
+def test_a_series_takes_the_nearest_dates_on_its_left(header, series):
+    assert read(f"{header}\n{PAIRS}", **series)[:2] == (EXPECTED, [])
+
+
+@pytest.mark.parametrize(("title", "series"), [("Expiry date", {}), ("Date.1", {"date_column": "Date"})])
+def test_other_dates_on_the_left_are_passed_over(title, series):
+    content = f"Date,{title},Close\n2024-01-15,2024-03-15,1.5\n2024-01-16,2024-03-15,2.5\n"
+    assert read(content, **series) == (EXPECTED, [], [])
