@@ -39,6 +39,7 @@ from frtb_spark.inputs.market.series_columns import (
     value_place,
     why_no_rows,
 )
+from frtb_spark.inputs.market.stated_units import SeriesCells, unit_columns, unit_faults
 from frtb_spark.inputs.tables.unread import unread_history_warning
 from frtb_spark.inputs.tables.values import Notation, notation_of, parsed, typed_column
 
@@ -143,11 +144,15 @@ def _own_rows(
 ) -> tuple[list[pa.Table], list[pa.Table]]:
     """The rows of series that have their own columns or their own `rows`; and those that pick nothing."""
     parts, faults = [], []
-    for one, days in zip(series, date_places, strict=True):
+    value_places = [value_place(raw, one) for one in series]
+    stating_units = unit_columns(raw)
+    shares_rows = len(set(value_places)) > 1
+    for one, days, values in zip(series, date_places, value_places, strict=True):
         own = raw.keeping(picked_rows(raw, one)) if one.rows else raw
         if one.rows and is_whole and not len(own.lines):
             faults.append(problem(raw.file, None, why_no_rows(raw, one), "rows", one.rows))
-        value = own.columns[value_place(raw, one)]
+        faults += unit_faults(SeriesCells(one, own, days, values), stating_units, shares_rows)
+        value = own.columns[values]
         parts.append(own.placed(factor_id=one.factor_id, date=own.columns[days], value=value))
     if parts and all(part.schema == parts[0].schema for part in parts):
         parts = [pa.concat_tables(parts)]  # so that each date is parsed once

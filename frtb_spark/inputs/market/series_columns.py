@@ -31,6 +31,7 @@ class SeriesColumn(NamedTuple):
     date_format: str | None = None
     currency: str | None = None  # of its values, if they are prices
     name: str | None = None
+    other_currency: str | None = None  # of a curve, or the other side of an FX rate
 
     @property
     def conditions(self) -> list[tuple[str, str]]:
@@ -43,6 +44,8 @@ def series_column(row: Row) -> SeriesColumn:
     """Give the reading instructions in a row of the catalogue."""
     is_price = row["kind"] in ("equity_price", "commodity_price", "fx_rate")
     currency = row["name"] if row["quote"] == "indirect" else row["currency"]
+    is_direct = row["quote"] == "direct"
+    other_currency = row["name"] if is_direct else row["currency"]
     return SeriesColumn(
         row["factor_id"],
         row["source_column"] or row["factor_id"],
@@ -52,6 +55,7 @@ def series_column(row: Row) -> SeriesColumn:
         row["date_format"],
         currency if is_price else None,
         row["name"],
+        other_currency if row["quote"] or not is_price else None,
     )
 
 

@@ -304,3 +304,52 @@ def test_a_series_takes_the_nearest_dates_on_its_left(header, series):
 def test_other_dates_on_the_left_are_passed_over(title, series):
     content = f"Date,{title},Close\n2024-01-15,2024-03-15,1.5\n2024-01-16,2024-03-15,2.5\n"
     assert read(content, **series) == (EXPECTED, [], [])
+
+
+def stated_in_a_column(title, text):
+    return f"Date,Close,{title}\n" + DAYS.replace("\n", f",{text}\n")
+
+
+def stated_in_a_row(title, text):
+    return f"Date,Close\n{title},{text}\n{DAYS}"
+
+
+@pytest.mark.parametrize("layout", [stated_in_a_column, stated_in_a_row])
+@pytest.mark.parametrize(
+    ("title", "text", "series", "words"),
+    [
+        ("Currency", "GBp", {"currency": "GBP"}, "where A is in GBP"),
+        ("Currency", "EUR", {"currency": "USD", "other_currency": "JPY"}, "where A is in USD and JPY"),
+        ("Unit", "Pence per therm", {"currency": "GBP"}, "name the minor unit"),
+        ("Unit", "Percent", {}, "the unit of A is decimal"),
+        ("Units", "bps", {"unit": "percent"}, "the unit of A is percent"),
+        ("Unit multiplier", "3", {}, "would change the size of A"),
+        ("Currency", "GBX", {"currency": "GBp"}, None),
+        ("Currency", "EUR", {"currency": "USD", "other_currency": "EUR"}, None),
+        ("Unit", "PCPA", {"unit": "percent"}, None),
+        ("Unit", "Dollars per Million Btu", {"currency": "USD"}, None),
+        ("Unit multiplier", "0", {}, None),
+        ("Multiplier", "1", {"unit": "percent"}, None),
+    ],
+)
+def test_a_files_own_unit_must_agree_with_the_catalogue(layout, title, text, series, words):
+    values, faults, warnings = read(layout(title, text), **series)
+    assert values == EXPECTED
+    assert [f"{title} '{text}'" in fault and words in fault for fault in faults] == ([True] if words else [])
+    assert all("description" in warning for warning in warnings)
+
+
+def test_only_a_series_own_rows_state_its_unit():
+    content = "KEY,TIME_PERIOD,OBS_VALUE,UNIT_MULT\nX,2024-01-15,1.5,0\nY,2024-01-15,9,3\n"
+    assert read(content, "A", rows="KEY=X")[1:] == ([], [])
+    assert "line 3: UNIT_MULT '3' would change the size" in read(content, "A", rows="KEY=Y")[1][0]
+
+
+def test_a_contracts_multiplier_only_gets_a_warning():
+    values, faults, (warning,) = read(stated_in_a_column("Multiplier", 1000))
+    assert (values, faults) == (EXPECTED, [])
+    assert "Multiplier '1000'" in warning
+
+
+def test_a_value_with_a_percent_sign_suits_any_unit():
+    assert read("Date,Close,Unit\n2024-01-15,50%,Percent\n") == ({date(2024, 1, 15): 0.5}, [], [])
