@@ -69,6 +69,10 @@ def test_descriptions_and_signs_leave_the_capital(calculate, text):
         ("Total,300", "total row"),
         ("D Total,EQ_DELTA,A,5,SPOT,300", "total row"),
         ("D,EQ_DELTA,Total,5,SPOT,300", "total row"),
+        ("All,EQ_DELTA,A,5,SPOT,300", "total row"),
+        ("(All),EQ_DELTA,A,5,SPOT,300", "total row"),
+        ("D,EQ_DELTA,Overall,5,SPOT,300", "total row"),
+        (",All,,,,300", "total row"),
         ("D,EQ_DELTA,Subtotal,5,SPOT,7", "total row"),
     ],
 )
@@ -83,6 +87,19 @@ def test_a_company_may_be_called_total(calculate, name, warns):
     result = calculate(HEADER + ROWS.replace(",A,", f",{name},"))
     assert capital(result) == pytest.approx(CAPITAL)
     assert any("reads like a total" in warning for warning in result.warnings) == warns
+
+
+def test_a_pivot_tables_margin_for_each_name_is_a_total(calculate):
+    other_name = "D,EQ_DELTA,B,5,SPOT,10\nE,EQ_DELTA,B,5,SPOT,20\n"
+    margins = "All,EQ_DELTA,A,5,SPOT,300\nAll,EQ_DELTA,B,5,SPOT,30\n"
+    with pytest.raises(InputError, match=r"line 6: .*total row.*\n.*line 7: .*total row"):
+        calculate(HEADER + ROWS + other_name + margins)
+
+
+@pytest.mark.parametrize(("old", "new"), [(",A,", ",ALL,"), ("D,", "All,")])
+def test_a_company_or_the_only_desk_may_be_called_all(calculate, old, new):
+    result = calculate(HEADER + ROWS.replace(old, new))
+    assert (capital(result), list(result.warnings)) == (pytest.approx(CAPITAL), [])
 
 
 def trades(*rows, **text_format):
