@@ -4,18 +4,24 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, as_floats, map_values, with_columns
+from frtb_spark.common.arrays import Bools, Column, as_floats, is_filled, map_values, with_columns
 from frtb_spark.common.problems import Problems
 from frtb_spark.files.raw import header_key
 
-_BOUGHT_OR_SOLD = dict.fromkeys(("buy", "b", "bought", "buyer", "purchase"), 1) | dict.fromkeys(
-    ("sell", "s", "sold", "seller", "sale", "sellshort", "shortsell", "written"), -1
+
+def _signed(positive: str, negative: str) -> dict[str, int]:
+    return dict.fromkeys(positive.split(), 1) | dict.fromkeys(negative.split(), -1)
+
+
+# Words as `header_key` spells them.
+_BOUGHT_OR_SOLD = _signed(
+    "buy b bought bot buyer purchase buytoopen buytoclose buytocover kauf achat compra",
+    "sell s sold sld seller sale selltoopen selltoclose sellshort shortsell shortsale ss write written "
+    "verkauf vente venta",
 )
-_LONG_OR_SHORT = {"long": 1, "l": 1, "short": -1}
-_RECEIVED_OR_PAID = dict.fromkeys(("receive", "receiver", "rec", "r", "receivefixed"), 1) | dict.fromkeys(
-    ("pay", "payer", "p", "payfixed"), -1
-)
-_SIGNS = {"+": 1, "+1": 1, "1": 1, "-": -1, "-1": -1}
+_LONG_OR_SHORT = _signed("long l", "short")
+_RECEIVED_OR_PAID = _signed("receive receiver rec rcv r receivefixed", "pay payer p payfixed")
+_SIGNS = _signed("+ +1 1 1.0", "- -1 -1.0")
 _SIDES = _BOUGHT_OR_SOLD | _LONG_OR_SHORT | _RECEIVED_OR_PAID | _SIGNS
 
 # Trade types, as `header_key` spells them. Buying one of the first group gives a positive size.
@@ -27,6 +33,11 @@ _BUYER_PAYS = ("cds", "cdsindex", "nthtodefault", "fra")
 
 def _word(text: str | None) -> str:
     return text if text in _SIGNS else header_key(text or "")
+
+
+def is_known_side(sides: Column) -> Bools:
+    """Say which cells hold a word for a side."""
+    return map_values(lambda side: _word(side) in _SIDES, sides, dtype=bool)
 
 
 def _trade_sign(type_name: str | None, side: str | None) -> tuple[int, bool]:
@@ -45,14 +56,22 @@ def _trade_sign(type_name: str | None, side: str | None) -> tuple[int, bool]:
     return sign, False
 
 
-def with_trade_sides(trades: pa.Table, problems: Problems, title: str, sides: Column) -> pa.Table:
-    """Return `trades` with sizes that have no sign turned as `sides` says. What stays in doubt is a fault."""
+def with_trade_sides(
+    trades: pa.Table, problems: Problems, title: str, sides: Column, has_side: Bools
+) -> pa.Table:
+    """Give `trades` with sizes that have no sign turned as `sides` says. What stays in doubt is a fault.
+
+    `has_side` says which rows have a known side, in this column or in another.
+    """
     size = as_floats(pc.coalesce(trades["notional"], trades["quantity"]), 0.0)
     sign, is_certain = map_values(_trade_sign, trades["type"], sides, dtype=np.int64).reshape(-1, 2).T
     disagrees, has_signs = sign * size < 0, bool((size < 0).any())
     if has_signs:
         problems.add(disagrees & (is_certain == 1), title, "contradicts the sign of the notional or quantity")
         return trades
+    if is_known_side(sides).any():
+        reason = "is no known side, and the notional or quantity has no sign: write Buy or Sell"
+        problems.add(~has_side & (size > 0), title, reason)
     problems.add(
         disagrees & (is_certain == 0),
         title,
@@ -68,15 +87,19 @@ def with_trade_sides(trades: pa.Table, problems: Problems, title: str, sides: Co
 
 
 def refuse_unsigned_amounts(amounts: Column, problems: Problems, title: str, sides: Column) -> None:
-    """Make a fault of each short side, where no amount is negative.
+    """Refuse each short or unknown side if no amount is negative, or else warn of short positive amounts.
 
     The side alone does not give the sign: a written put has a positive delta, a bought bond a negative one.
     """
     size = as_floats(amounts, 0.0)
+    sign = map_values(lambda side: _SIDES.get(_word(side), 0), sides)
+    is_positive_short = (sign < 0) & (size > 0)
     if (size < 0).any():
+        reason = "is a short side, and its amount was left positive: check that the amount has its sign"
+        problems.add(is_positive_short, title, reason, warning=True)
         return
-    problems.add(
-        (map_values(lambda side: _SIDES.get(_word(side), 0), sides) < 0) & (size > 0),
-        title,
-        "is a short side, but no amount is negative: give each amount its sign, or remove the column",
-    )
+    remedy = "give each amount its sign, or remove the column"
+    problems.add(is_positive_short, title, f"is a short side, but no amount is negative: {remedy}")
+    if sign.any():
+        is_unknown = is_filled(sides) & (sign == 0) & (size > 0)
+        problems.add(is_unknown, title, f"is no known side, and no amount is negative: {remedy}")

@@ -25,7 +25,7 @@ from frtb_spark.common.problems import PROBLEMS, Problems, problem
 from frtb_spark.conventions.currencies import parse_currency
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.tables.crif import SUPPLIED
-from frtb_spark.inputs.tables.sides import refuse_unsigned_amounts, with_trade_sides
+from frtb_spark.inputs.tables.sides import is_known_side, refuse_unsigned_amounts, with_trade_sides
 
 # Titles are matched by their letters alone, in lower case.
 _SIDE = re.compile(
@@ -128,9 +128,11 @@ def _with_currency(
     return rows
 
 
-def _with_sides(name: str, rows: pa.Table, problems: Problems, title: str, sides: Column) -> pa.Table:
+def _with_sides(
+    name: str, rows: pa.Table, problems: Problems, title: str, sides: Column, has_side: Bools
+) -> pa.Table:
     if name == "trades":
-        return with_trade_sides(rows, problems, title, sides)
+        return with_trade_sides(rows, problems, title, sides, has_side)
     if name == SUPPLIED:
         # Residual risk counts gross, and a written option's curvature is positive.
         is_exempt = as_flags(pc.match_substring_regex(rows["risk_type"], "^RRAO|_CURV$"))
@@ -150,12 +152,14 @@ def heed_unread_columns(
     if name not in _AMOUNTS or not unread:
         return rows, list(unread)
     has_amount = np.any([is_filled(rows[key]) for key in _AMOUNTS[name]], axis=0)
+    sides = [column.cast(pa.string()) for title, column in unread.items() if _SIDE.fullmatch(_letters(title))]
+    has_side = np.any([is_known_side(column) for column in sides], axis=0)
     unused = []
     for title, column in unread.items():
         key, written = _letters(title), column.cast(pa.string())
         found = Problems(with_columns(rows.select(["source_file", "source_line"]), **{title: written}))
         if _SIDE.fullmatch(key):
-            rows = _with_sides(name, rows, found, title, written)
+            rows = _with_sides(name, rows, found, title, written, has_side)
         elif _CURRENCY.fullmatch(key) or (name != SUPPLIED and _TERM_CURRENCY.fullmatch(key)):
             rows = _with_currency(name, rows, found, title, written, reporting)
         elif _SCALE.fullmatch(key) or (name == "trades" and _CONTRACT_SIZE.fullmatch(key)):

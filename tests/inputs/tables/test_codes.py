@@ -26,6 +26,9 @@ def read(name, rows):
         ([TRADE | {"Buy/Sell": "Buy"}, TRADE | {"Buy/Sell": "SELL"}], [100, -100]),
         ([TRADE | {"Side": "Long"}, TRADE | {"Side": "Short", "quantity": -40}], [100, -40]),
         ([SWAP | {"Pay/Receive": "Pay"}, SWAP | {"Pay/Receive": "Receive"}], [-100, 100]),
+        ([TRADE | {"Side": side} for side in ("BOT", "SLD", "Verkauf")], [100, -100, -100]),
+        ([TRADE | {"Side": "Buy"}, TRADE | {"Side": "", "quantity": -40}], [100, -40]),
+        ([TRADE | {"B/S": "B", "Pay/Rec": ""}, SWAP | {"B/S": "", "Pay/Rec": "Pay"}], [100, -100]),
         ([SWAP | {"type": "swaption", "Direction": "Payer"}], [100]),
         ([SWAP | {"type": "cds", "Buy/Sell": "Sell"}], [100]),
         ([TRADE | {"Contract size": 1, "Unit": "shares", "Ccy": "eur"}], [100]),
@@ -56,6 +59,13 @@ def test_a_further_column_that_disagrees_refuses_its_row(name, row, words):
     _, problems = read(name, [row])
     assert problems.bad.all()
     assert words in problems.first_fault()
+
+
+@pytest.mark.parametrize("side", ["", "2", "Myynti"])
+def test_an_unknown_side_among_known_ones_is_no_buy(side):
+    _, problems = read("trades", [TRADE | {"Side": side}, TRADE | {"Side": "Sell"}])
+    assert problems.bad.tolist() == [True, False]
+    assert "is no known side" in problems.first_fault()
 
 
 def test_each_unknown_currency_gets_a_warning_of_its_own():
