@@ -66,6 +66,9 @@ def computed(tmp_path):
         ([DEBT | {"Variant": "Variant2"}], {}, 60),
         # A covered short cannot offset a senior long (MAR22.19), so it only gets the hedge benefit of a half.
         ([DEBT, DEBT | {"Amount": -1000, "CoveredBondInd": "Y"}], {}, 30),
+        ([DEBT | {"CoveredBondInd": "0.0"}, DEBT | {"Amount": -1000, "CoveredBondInd": "1.0"}], {}, 30),
+        ([FX | {"Qualifier": "GBP"}, FX | {"Qualifier": "GBp", "Amount": -1000}], {}, 0),
+        ([FX_VEGA | {"Qualifier": "EUR/PLN"}, FX_VEGA | {"Qualifier": "eurpln", "Amount": -1000}], {}, 0),
         ([SPREAD | {"Bucket": 8, "CreditQuality": "AAA"}], {}, 15),
         ([SPREAD | {"Bucket": 11}], {}, 120),
         ([SHARES | {"ValuationDate": "2024-04-01", "Trade Type": "Swap"}], {}, 300),
@@ -100,6 +103,12 @@ def test_what_is_read_with_no_warning(computed, rows, settings, capital):
             180,
             "line 2: Side 'Sell' is a short side, and its amount was left positive",
         ),
+        *(
+            ([SHARES | {title: "NULL"}], {}, 300, "'NULL' marks a missing value")
+            for title in ("Variant", "CoveredBondInd", "LongShortInd", "AmountCurrency")
+        ),
+        ([SHARES | {"SensitivityID": "S1"}] * 2, {}, 600, "sensitivity_id 'S1' is on several rows"),
+        ([SHARES | {"Amount": "5%"}], {}, 0.015, "amount '5%' is a percentage"),
         ([SHARES | {"AmountUSD": 7}], {}, 300, "is far from Amount"),
         ([SPREAD | {"Bucket": 3}], {}, 50, "covered bonds are bucket 8"),
     ],

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from frtb_spark.conventions.currencies import METALS, unit_of, why_unknown
+from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown
 
 Row = dict[str, Any]
 _PRICE_OF_VOLATILITY = {"equity_volatility": "equity_price", "commodity_volatility": "commodity_price"}
@@ -12,10 +12,19 @@ _PRICES = tuple(_PRICE_OF_VOLATILITY.values())
 _METAL_HORIZON = "precious_metal"
 
 
+def _stored_code(code: str) -> str:
+    """Spell a code in a name as the currency column would store it, so that ZAc is ZAC."""
+    try:
+        return parse_currency(code) if code[-1].islower() else code
+    except ValueError:
+        return code
+
+
 def _named_codes(row: Row) -> list[str]:
     """The currencies in the name of a series that is named after them."""
     is_named_so = row["kind"] in ("fx_rate", "basis_spread", "fx_volatility")
-    return re.findall("[A-Z]{2}[A-Za-z]", row["name"]) if is_named_so else []
+    codes = re.findall("[A-Z]{2}[A-Za-z]", row["name"]) if is_named_so else []
+    return [_stored_code(code) for code in codes]
 
 
 def code_faults(row: Row) -> Iterator[tuple[str, str]]:
@@ -40,7 +49,7 @@ def _in_whole_currency(row: Row, price_units: dict[tuple[str, str], str]) -> Row
     if unit and kind in _PRICES:
         restated["scale"] = unit.size
     elif unit and kind == "fx_rate":
-        per_name = unit.size / unit_of(row["name"]).size
+        per_name = unit.size / unit_of(codes[0]).size
         restated["scale"] = per_name if row["quote"] == "direct" else 1 / per_name
     elif row["strike"] is not None and kind in (*_PRICE_OF_VOLATILITY, "fx_volatility"):
         # A strike with no currency of its own is in the unit of its underlying's price.

@@ -2,10 +2,11 @@
 
 import re
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import choose_text, is_filled, with_columns
+from frtb_spark.common.arrays import choose_text, group_codes, is_filled, with_columns
 from frtb_spark.common.problems import Problems
 from frtb_spark.files.raw import RawRows, UnreadableFile, header_key
 
@@ -43,3 +44,13 @@ def with_usd_amounts(rows: pa.Table, problems: Problems) -> pa.Table:
         amount=pc.if_else(is_blank, rows["amount_usd"], rows["amount"]),
         amount_currency=choose_text(is_blank, "USD", rows["amount_currency"]),
     )
+
+
+def warn_of_repeated_ids(rows: pa.Table, problems: Problems) -> None:
+    """Warn of the rows that share a SensitivityID, which may be one row written twice."""
+    has_id = is_filled(rows["sensitivity_id"])
+    if has_id.any():
+        codes = group_codes(rows["sensitivity_id"])
+        is_repeated = has_id & (np.bincount(codes)[codes] > 1)
+        reason = "is on several rows, and each was counted: check that none is a copy"
+        problems.add(is_repeated, "sensitivity_id", reason, warning=True)

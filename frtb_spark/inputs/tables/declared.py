@@ -8,7 +8,13 @@ from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.problems import PROBLEMS, Problems, problem
 from frtb_spark.files.raw import RawRows, header_key
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.inputs.tables.crif import HARMLESS_COLUMNS, SUPPLIED, refuse_initial_margin, with_usd_amounts
+from frtb_spark.inputs.tables.crif import (
+    HARMLESS_COLUMNS,
+    SUPPLIED,
+    refuse_initial_margin,
+    warn_of_repeated_ids,
+    with_usd_amounts,
+)
 from frtb_spark.inputs.tables.unread import heed_unread_columns
 from frtb_spark.inputs.tables.values import notation_of, typed_column
 
@@ -60,6 +66,7 @@ def read_table(
         rows = with_usd_amounts(rows, problems)
     rows, unused = heed_unread_columns(name, rows, unknown, problems, reporting_currency)
     if name == SUPPLIED:
+        warn_of_repeated_ids(rows, problems)
         unused = [title for title in unused if header_key(title) not in HARMLESS_COLUMNS]
     if unused:
         reason = f"has columns that are no part of {name}, and were not read: {', '.join(unused)}"

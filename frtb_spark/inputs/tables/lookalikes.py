@@ -1,11 +1,19 @@
 """Names that are probably one name typed two ways. They are never merged, since only the bank can know."""
 
+import re
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, first_rows, group_codes
+from frtb_spark.common.arrays import Column, first_rows, group_codes, map_values
+from frtb_spark.conventions.currencies import why_unknown
 
 NAME_COLUMNS = ("portfolio_id", "qualifier", "label2")
+
+
+def _is_currency_or_pair(name: str) -> bool:
+    match = re.fullmatch(r"([A-Z]{3})(?:/?([A-Z]{3}))?", name.upper())
+    return match is not None and why_unknown(*filter(None, match.groups())) is None
 
 
 def lookalike_warnings(column: str, values: Column) -> list[str]:
@@ -14,6 +22,10 @@ def lookalike_warnings(column: str, values: Column) -> list[str]:
     codes = group_codes(plain)
     first = names.take(first_rows(codes)[codes])
     pairs = pa.table([first, names], ["a", "b"]).filter(pc.not_equal(first, names))
+    if column == "qualifier" and len(pairs):
+        # The spellings of one currency, such as GBP and GBp, do net.
+        is_code = [map_values(_is_currency_or_pair, pairs[side], dtype=bool) for side in ("a", "b")]
+        pairs = pairs.filter(~(is_code[0] & is_code[1]))
     if not len(pairs):
         return []
     more = f", as are {len(pairs) - 1:,} more pairs" if len(pairs) > 1 else ""

@@ -43,6 +43,9 @@ _MONEY = {
 }
 _FOR_PEOPLE = {"issuers": ("name",), "supplied_sensitivities": ("label3", "sensitivity_id")}
 _FIGURES = ("number", "integer", "date", "tenor")
+_PRICES = ("strike", "start_price")  # These may be rates, or fractions of par.
+_DATABASE_NULL = r"null|nan|<na>|n/a|\\n"
+_MARKS_A_BLANK = "marks a missing value, and was read as a blank"
 _END_DATES = ("maturity", "expiry", "end_date")
 _FOOTNOTE = re.compile(
     r"[*†]|# |\(?\d\) |(foot)?notes?\b.*:|sources?:|end of |generated |copyright|©|\(?\d+ (rows|records)",
@@ -123,6 +126,19 @@ def _without_signs(problems: Problems, name: str, source: str | None, settings: 
     return numbers
 
 
+def _without_nulls(problems: Problems, name: str, declared: ColumnDeclaration) -> Column:
+    """Blank a database's NULL in an optional column of codes. In free text it could be a name."""
+    column = problems.rows[name]
+    has_codes = declared.type in ("boolean", "currency") or declared.values or declared.pattern
+    if declared.required or not (has_codes or name == "variant"):
+        return column
+    if not cells.may_hold(column, b"null", b"nan", b"<na>", b"n/a", b"\\n"):
+        return column
+    is_null = cells.are_like(_DATABASE_NULL, column) & ~problems.bad
+    problems.add(is_null, name, _MARKS_A_BLANK, warning=True)
+    return choose_text(is_null, None, column)
+
+
 def _plain_column(problems: Problems, table: str, name: str, settings: Settings) -> Column:
     declared, column = declaration(table).columns[name], problems.rows[name]
     if name in _FOR_PEOPLE.get(table, ()):
@@ -135,17 +151,20 @@ def _plain_column(problems: Problems, table: str, name: str, settings: Settings)
         if name == "qualifier" and cells.may_hold(column, b"null", b"nan", b"n/a", b"none"):
             reason = "looks like a missing name, and was taken for one name, whose rows net"
             problems.add(cells.are_like("null|nan|n/a|none", column), name, reason, warning=True)
-        return cells.as_names(column)
+        return cells.as_names(_without_nulls(problems, name, declared))
     if name in _END_DATES and (settings.text.date_format or "").endswith("%y"):
         reason = "would be read as in the last century: write its year in four digits"
         problems.add(cells.are_like(r"\d\d?\D+\d*\D(69|[7-9]\d)", column), name, reason)
     if cells.is_all_plain(column):
         return column
+    if name in _MONEY.get(table, {}) and name not in _PRICES:
+        reason = "is a percentage where an amount belongs, and was read as so many hundredths"
+        problems.add(cells.are_like(r".*\d\s*%\)?", column), name, reason, warning=True)
     if declared.type == "number":
         column = _without_signs(problems, name, _MONEY.get(table, {}).get(name), settings)
     if not declared.required:
         is_mark = cells.are_like(cells.NO_VALUE, column) & ~problems.bad
-        problems.add(is_mark, name, "marks a missing value, and was read as a blank", warning=True)
+        problems.add(is_mark, name, _MARKS_A_BLANK, warning=True)
         column = choose_text(is_mark, None, column)
     return column
 

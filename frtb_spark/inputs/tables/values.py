@@ -61,9 +61,10 @@ def parse_number(text: str) -> float:
 
 
 def _parse_boolean(text: str) -> bool:
-    if text.lower() not in _BOOLEANS:
+    word = re.sub(r"(?<=\d)[.,]0+$", "", text.lower())  # pandas writes 1.0 in a column that has blanks.
+    if word not in _BOOLEANS:
         raise ValueError("is neither true nor false")
-    return _BOOLEANS[text.lower()]
+    return _BOOLEANS[word]
 
 
 def parse_choice(text: str, values: tuple[str, ...]) -> str:

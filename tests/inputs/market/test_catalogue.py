@@ -27,6 +27,12 @@ def test_fx_rates_are_crossed_through_the_quoted_currency():
     )
 
 
+@pytest.mark.parametrize("cents", ["ZAc", "ZAC", "ZAr"])
+def test_an_fx_rate_may_be_named_after_a_minor_unit(cents):
+    bank = Bank().factor("fx_rate", cents, 2000, currency="USD", quote="indirect")
+    assert bank.context().catalogue.fx_rates() == pytest.approx({"USD": 1, "ZAR": 0.05})
+
+
 def test_the_risk_free_curve_is_the_named_the_only_or_the_chosen_one():
     bank = Bank({"risk_free_curves": {"GBP": "GBP-OIS"}})
     for name in ("USD", "USD-3M", "EUR-OIS", "GBP-OIS", "GBP-3M", "JPY-OIS", "JPY-3M"):
