@@ -17,25 +17,27 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import source_at
 from frtb_spark.inputs.tables.screening import read_input
 
-Place: TypeAlias = str | PathLike[str]
-Given: TypeAlias = Place | pa.Table
+FilePath: TypeAlias = str | PathLike[str]
+PathOrTable: TypeAlias = FilePath | pa.Table
+Place: TypeAlias = FilePath  # HANDOVER
+Given: TypeAlias = PathOrTable  # HANDOVER
 
 
-def raw_rows(inputs: Sequence[Given], settings: Settings, *tables: str) -> Iterator[RawRows]:
-    """`tables` names the input tables that they may hold."""
+def raw_rows(inputs: Sequence[PathOrTable], settings: Settings, *tables: str) -> Iterator[RawRows]:
+    """Yield the rows of each file or Arrow table, which may hold any of the named input `tables`."""
     expected = [column for table in tables for column in declaration(table).columns]
-    paths = Counter(Path(one).resolve() for one in inputs if not isinstance(one, pa.Table))
-    if twice := [path for path, count in paths.items() if count > 1]:
-        raise InputError(f"{twice[0]}: is given twice, and would count twice")
-    for number, one in enumerate(inputs, start=1):
-        if isinstance(one, pa.Table):
-            yield table_rows(f"table {number}", one)
+    path_counts = Counter(Path(path).resolve() for path in inputs if not isinstance(path, pa.Table))
+    if repeated := [path for path, count in path_counts.items() if count > 1]:
+        raise InputError(f"{repeated[0]}: is given twice, and would count twice")
+    for number, path_or_table in enumerate(inputs, start=1):
+        if isinstance(path_or_table, pa.Table):
+            yield table_rows(f"table {number}", path_or_table)
         else:
-            yield from source_rows(source_at(Path(one)), settings.text, expected, {})
+            yield from source_rows(source_at(Path(path_or_table)), settings.text, expected, versions={})
 
 
 def read_rows(raws: Iterable[RawRows], table: str, settings: Settings) -> tuple[pa.Table, list[pa.Table]]:
-    """The readable rows of that input table, and the faults."""
+    """Give the readable rows of an input `table`, and each file's `PROBLEMS`. Refuse an empty file."""
     parts, faults = [], []
     for raw in raws:
         try:

@@ -11,12 +11,15 @@ from frtb_spark.inputs.reference.records import Reference, build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
 
-REFERENCE = ("issuers", "constituents", "tranches", "desks", "risk_factors")
-FIXING_DAYS = 800  # covers the longest period that can be running, a long stub on an annual leg
+REFERENCE_TABLES = ("issuers", "constituents", "tranches", "desks", "risk_factors")
+REFERENCE = REFERENCE_TABLES  # HANDOVER
+FIXING_DAYS = 800  # It covers the longest period that can be running, a long stub on an annual leg.
 
 
 @dataclass(frozen=True)
 class Context:
+    """A run's settings, rules and reference data, and the market on its date."""
+
     settings: Settings
     rulebook: Rulebook
     reference: Reference
@@ -25,14 +28,17 @@ class Context:
 
     @property
     def approaches(self) -> list[str]:
+        """List the approaches that the run computes."""
         return self.settings.approaches_under(self.rulebook)
 
     @property
     def today(self) -> np.datetime64:
+        """Give the run date as a NumPy day."""
         return np.datetime64(self.settings.run_date, "D")
 
     @property
     def reporting_currency(self) -> str:
+        """Give the currency that every result is in."""
         return self.settings.reporting_currency
 
 
@@ -43,6 +49,7 @@ def build_context(
     settings: Settings,
     rulebook: Rulebook,
 ) -> Context:
-    """From the faultless tables of `REFERENCE`, each series' last observation, and recent fixings."""
+    """Build a context from faultless `REFERENCE_TABLES`, each series' last value, and recent fixings."""
     catalogue = build_catalogue(reference["risk_factors"].to_pylist(), latest, fixings, settings)
-    return Context(settings, rulebook, build_reference(reference)[0], catalogue)
+    records, _ = build_reference(reference)
+    return Context(settings, rulebook, records, catalogue)

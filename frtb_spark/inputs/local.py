@@ -1,6 +1,8 @@
 """An input's rows, read in this process."""
 
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 import pyarrow as pa
 
@@ -13,6 +15,7 @@ from frtb_spark.inputs.sources import Source
 
 
 def table_rows(name: str, table: pa.Table) -> RawRows:
+    """Give an Arrow table's rows as if from a file of that `name`."""
     try:
         return arrow_rows(name, table)
     except UnreadableFile as error:
@@ -22,29 +25,51 @@ def table_rows(name: str, table: pa.Table) -> RawRows:
 def _stored_table(source: Source, versions: dict[str, str]) -> pa.Table:
     if source.format == "catalog":
         raise UnreadableFile("is in a catalog, which only frtb run can read")
-    from deltalake import DeltaTable, QueryBuilder  # slow to import, and seldom needed
+    # It is slow to import, and seldom needed.
+    from deltalake import DeltaTable, QueryBuilder
     from deltalake.exceptions import DeltaError
 
     try:
-        versions[str(source.path)] = f"Delta version {(table := DeltaTable(source.path)).version()}"
+        table = DeltaTable(source.path)
+        versions[str(source.path)] = f"Delta version {table.version()}"
         return pa.table(QueryBuilder().register("t", table).execute("SELECT * FROM t").read_all())
     except DeltaError as error:
         raise UnreadableFile(str(error)) from error
 
 
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    """Turn a failure to read into an `InputError` that names the file."""
+    try:
+        yield
+    except (UnreadableFile, OSError, pa.ArrowInvalid) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _parquet_rows(source: Source) -> list[RawRows]:
+    """Give the files that have rows, or else the first, so that its header is still checked."""
+    parts = []
+    for file in source.files:
+        with _blaming(file):
+            parts.append(read_parquet(str(source.path), str(file)))
+    return [part for part in parts if len(part.lines)] or parts[:1]
+
+
 def source_rows(
     source: Source, text_format: TextFormat, expected: Collection[str], versions: dict[str, str]
 ) -> Iterator[RawRows]:
-    """The source's version goes into `versions`."""
-    name = str(source.path)
-    versions |= {name: source.fingerprint()} if source.files else {}
-    try:
-        if source.format == "parquet":
-            parts = [read_parquet(str(source.path), name := str(file)) for file in source.files]
-            yield from [part for part in parts if len(part.lines)] or parts[:1]
-        elif source.format != "text":
-            yield table_rows(name, _stored_table(source, versions))
-        for file in source.files if source.format == "text" else ():
-            yield read_file(file.read_bytes(), name := str(file), text_format, expected)
-    except (UnreadableFile, OSError, pa.ArrowInvalid) as error:
-        raise InputError(f"{name}: {error}") from None
+    """Yield the rows of each of a source's files, and record its version in `versions`.
+
+    `expected` are the names by which a text file's header is found.
+    """
+    if source.files:
+        versions[str(source.path)] = source.fingerprint()
+    if source.format == "parquet":
+        yield from _parquet_rows(source)
+    elif source.format == "text":
+        for file in source.files:
+            with _blaming(file):
+                yield read_file(file.read_bytes(), str(file), text_format, expected)
+    else:
+        with _blaming(source.path):
+            yield table_rows(str(source.path), _stored_table(source, versions))

@@ -19,14 +19,13 @@ class StressTest(Model):
     @model_validator(mode="after")
     def _is_one_or_the_other(self) -> Self:
         is_episode = bool(self.start and self.end and self.start < self.end and not self.shocks)
-        require(
-            is_episode or bool(self.shocks and not self.start and not self.end),
-            "give start and a later end, or else shocks",
-        )
+        is_hypothetical = bool(self.shocks and not self.start and not self.end)
+        require(is_episode or is_hypothetical, "give start and a later end, or else shocks")
         return self
 
 
 def _with_episodes(tests: Any) -> Any:
+    """Give each test that is only named the definition of the built-in episode of that name."""
     if not isinstance(tests, dict | list):
         return tests
     episodes = read_yaml(CONF / "stress_episodes.yaml")
@@ -42,14 +41,14 @@ StressTests = Annotated[dict[str, StressTest], BeforeValidator(_with_episodes)]
 
 
 class IncrementalRisk(Model):
-    transitions: dict[
-        str, list[Fraction]
-    ]  # over a year, from each grade: to each grade in this order, then to default
+    """The incremental risk charge's migration matrix, spreads by grade, liquidity horizon and copula."""
+
+    # Over a year, from each grade: to each grade in this order, then to default.
+    transitions: dict[str, list[Fraction]]
     spreads: dict[str, float]
     horizon_months: Annotated[int, Field(ge=3, le=12)] = 3
-    student_t: Annotated[float, Field(gt=2)] | None = (
-        None  # degrees of freedom; blank for the Gaussian copula
-    )
+    # The degrees of freedom, or blank for the Gaussian copula.
+    student_t: Annotated[float, Field(gt=2)] | None = None
 
     @model_validator(mode="after")
     def _is_a_transition_matrix(self) -> Self:
@@ -62,5 +61,7 @@ class IncrementalRisk(Model):
 
 
 class ComprehensiveRisk(Model):
+    """The bank's own measure for its correlation trading portfolio, and the charge that sets its floor."""
+
     measure: NonNegativeFloat
     standardised_specific: NonNegativeFloat | None = None  # blank: the engine's own figure

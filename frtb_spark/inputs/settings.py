@@ -38,23 +38,30 @@ InputName = Literal[
 def _whole_currency(code: str) -> str:
     if code in METALS:
         raise ValueError(f"{code} is a metal, which is a commodity and no currency (MAR21.82)")
-    if (unit := unit_of(code)).size != 1:
+    unit = unit_of(code)
+    if unit.size != 1:
         raise ValueError(f"{code} is a minor unit: write {unit.currency}")
     return code
 
 
+def _as_list(names: object) -> object:
+    return [names] if isinstance(names, str) else names
+
+
+_RunDate = Annotated[date, BeforeValidator(str), Field(ge=date(1990, 1, 1), lt=date(2100, 1, 1))]
+_Approaches = Annotated[
+    tuple[Literal["sa", "ssa", "ima"], ...], BeforeValidator(_as_list), Field(min_length=1)
+]
+
+
 class Settings(Model):
-    as_of: Annotated[date, BeforeValidator(str), Field(ge=date(1990, 1, 1), lt=date(2100, 1, 1))] | None = (
-        None
-    )
+    """Everything that a user can set for a run. docs/settings.md describes each field."""
+
+    as_of: _RunDate | None = None
     label: str | None = None
     rulebook: str = "basel-2019"
     reporting_currency: Annotated[Currency, AfterValidator(_whole_currency)] = "USD"
-    approach: Annotated[
-        tuple[Literal["sa", "ssa", "ima"], ...],
-        BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
-        Field(min_length=1),
-    ] = ("sa",)
+    approach: _Approaches = ("sa",)
     rules: dict[str, Any] = Field(default_factory=dict)
     inputs: dict[InputName, Path] = Field(default_factory=dict)
     market_folder: Path | None = None
@@ -75,42 +82,50 @@ class Settings(Model):
 
     @property
     def run_date(self) -> date:
+        """Give `as_of`, or refuse a run that has none."""
         if self.as_of is None:
             raise InputError(f"no run date: pass --as-of YYYY-MM-DD, or set as_of in {SETTINGS_FILE}")
         return self.as_of
 
     def approaches_under(self, rulebook: Rulebook) -> list[str]:
-        """Those asked for that it has. Internal models need `sa` too (MAR11.8; BCBS 265, 184)."""
-        wanted = {*self.approach, *["sa"] * ("ima" in self.approach)}
+        """List the approaches that were asked for and that the rulebook has, in its order."""
+        wanted = set(self.approach)
+        if "ima" in wanted:
+            wanted.add("sa")  # Internal models need it too (MAR11.8; BCBS 265, 184).
         return [name for name in rulebook.approaches if name in wanted]
 
     @property
     def calendar_name(self) -> str:
+        """Name the calendar of scenario dates, which by default is the reporting currency's."""
         return self.calendar or scenario_calendar_name(self.reporting_currency)
 
     def business_days(self) -> np.busdaycalendar:
+        """Give the calendar of scenario dates."""
         return business_days(self.calendar_name)
 
-    def days_between(self, first: Any, last: Any) -> Dates:
-        """The business days of the scenario calendar, both ends included."""
-        days = np.arange(np.datetime64(first, "D"), np.datetime64(last, "D") + 1)
+    def days_between(self, first: date | np.datetime64, last: date | np.datetime64) -> Dates:
+        """Give the business days of the scenario calendar, both ends included."""
+        ends: Dates = np.array([first, last], dtype="datetime64[D]")
+        days: Dates = np.arange(ends[0], ends[1] + 1)
         return days[np.is_busday(days, busdaycal=self.business_days())]
 
     @property
     def warnings(self) -> list[str]:
-        codes = {
+        """List the doubts about the settings: an unknown currency, or a default reporting one."""
+        codes_by_setting = {
             "reporting_currency": [self.reporting_currency],
             "fx_rates": list(self.fx_rates),
             "risk_free_curves": list(self.risk_free_curves),
         }
-        found = [f"the setting {name} {why}" for name, own in codes.items() if (why := why_unknown(*own))]
+        reasons = {name: why_unknown(*codes) for name, codes in codes_by_setting.items()}
+        warnings = [f"the setting {name} {reason}" for name, reason in reasons.items() if reason]
         if "reporting_currency" not in self.model_fields_set:
-            found.append(f"no reporting currency was given, so it is {self.reporting_currency}")
-        return found
+            warnings.append(f"no reporting currency was given, so it is {self.reporting_currency}")
+        return warnings
 
 
 def _from_file(path: Path) -> dict[str, Any]:
-    """The file's settings, with its paths read from its own folder."""
+    """Give a file's settings, with its paths read from its own folder."""
     content = read_yaml(path)
     settings = validated(Settings, content, str(path))
     content["inputs"] = {
@@ -125,9 +140,11 @@ def _from_file(path: Path) -> dict[str, Any]:
 
 
 def load_settings(folder: Path | None, config: Path | None, **flags: Any) -> Settings:
+    """Merge the `folder`'s frtb.yaml, then `config`, then the `flags` that are not None. The last wins."""
     content: dict[str, Any] = {}
     if folder and (folder / SETTINGS_FILE).is_file():
         content = _from_file(folder / SETTINGS_FILE)
     if config:
         content = merged(content, _from_file(config))
-    return validated(Settings, content | {k: v for k, v in flags.items() if v is not None}, "settings")
+    content |= {name: value for name, value in flags.items() if value is not None}
+    return validated(Settings, content, "settings")

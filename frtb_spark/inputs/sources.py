@@ -1,5 +1,6 @@
 """Finding a run's input files, and telling their formats."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -8,28 +9,34 @@ from typing import Literal, get_args
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.settings import CATALOG, InputName, Settings
 
-_TEXT = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".txt.gz", ".xlsx")
+_TEXT_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".txt.gz", ".xlsx")
 DATE_MARK = "{as_of}"  # in a path of the `inputs` setting
-_FOR_TRADES = ("desks", "risk_factors")
+_NEEDED_BY_TRADES = ("desks", "risk_factors")
+_INPUT_NAMES: tuple[str, ...] = get_args(InputName)
+_IN_ANY_FORMAT = "(as CSV, .xlsx, Parquet or Delta)"
 
 
 @dataclass(frozen=True)
 class Source:
+    """Where one input is kept, and in which format."""
+
     path: Path
     format: Literal["text", "parquet", "delta", "catalog"]  # a workbook counts as text
     files: tuple[Path, ...]  # empty for Delta, whose log lists them
 
     @property
     def size(self) -> int:
+        """Give the size of the files in bytes."""
         return sum(file.stat().st_size for file in self.files)
 
     def fingerprint(self) -> str:
+        """Describe the files' version for the run log, by their size and their last change."""
         modified = datetime.fromtimestamp(max(file.stat().st_mtime for file in self.files), UTC)
         return f"{self.size} bytes, modified {modified.isoformat()}"
 
 
 def source_at(path: Path) -> Source:
-    """A file, a Delta table, or a folder of files of one format."""
+    """Give the source at a path: a file, a Delta or catalog table, or a folder of files of one format."""
     if str(path).startswith(CATALOG):
         return Source(path, "catalog", ())
     if not path.exists():
@@ -46,45 +53,49 @@ def source_at(path: Path) -> Source:
     )
     if files and all(file.suffix.lower() == ".parquet" for file in files):
         return Source(path, "parquet", files)
-    if files and all(file.name.lower().endswith(_TEXT) for file in files):
+    if files and all(file.name.lower().endswith(_TEXT_SUFFIXES) for file in files):
         return Source(path, "text", files)
     raise InputError(
         f"{path}: expected a Delta table, or a folder of CSV and .xlsx files only or of Parquet files only"
     )
 
 
-def _in_folder(folder: Path, name: str) -> Path | None:
-    names = {name + suffix for suffix in ("", ".parquet", *_TEXT)}
-    found = sorted(path for path in folder.iterdir() if path.name.lower() in names)
-    if len(found) > 1:
-        raise InputError(f"{folder}: both {found[0].name} and {found[1].name} could be the {name}; keep one")
-    return found[0] if found else None
+def _input_in_folder(folder: Path, name: str) -> Path | None:
+    file_names = {name + suffix for suffix in ("", ".parquet", *_TEXT_SUFFIXES)}
+    paths = sorted(path for path in folder.iterdir() if path.name.lower() in file_names)
+    if len(paths) > 1:
+        raise InputError(f"{folder}: both {paths[0].name} and {paths[1].name} could be the {name}; keep one")
+    return paths[0] if paths else None
+
+
+def _unread_file_warnings(folder: Path, read_paths: Iterable[Path]) -> list[str]:
+    """Warn of a file such as "trades (2).csv", which is more likely a mistake than a bystander."""
+    resolved = {path.resolve() for path in read_paths}
+    return [
+        f"{path} looks like an input but was not read"
+        for path in sorted(folder.iterdir())
+        if path.is_file() and path.name.lower().startswith(_INPUT_NAMES) and path.resolve() not in resolved
+    ]
 
 
 def find_sources(place: Path, settings: Settings) -> tuple[dict[str, Source], list[str]]:
-    """The inputs of a folder, or one file of sensitivities, under the `inputs` setting; and warnings."""
+    """Give a run's sources by the name of their input, and warnings of files that were passed over.
+
+    `place` is a folder of inputs, or one file of sensitivities. The `inputs` setting comes before it.
+    """
     if not place.exists():
         raise InputError(f"{place}: no such file or folder")
     paths: dict[str, Path] = {"sensitivities": place} if place.is_file() else {}
-    paths |= {
-        str(name): Path(str(path).replace(DATE_MARK, str(settings.as_of)))
-        for name, path in settings.inputs.items()
-    }
+    for input_name, dated_path in settings.inputs.items():
+        paths[input_name] = Path(str(dated_path).replace(DATE_MARK, str(settings.as_of)))
     warnings = []
     if place.is_dir():
-        names = get_args(InputName)
-        paths |= {name: path for name in names if name not in paths and (path := _in_folder(place, name))}
-        # "trades (2).csv" or "sensitivities.xls" is more likely a mistake than a bystander.
-        used = {path.resolve() for path in paths.values()}
-        warnings = [
-            f"{path} looks like an input but was not read"
-            for path in sorted(place.iterdir())
-            if path.is_file() and path.name.lower().startswith(names) and path.resolve() not in used
-        ]
+        in_folder = {name: _input_in_folder(place, name) for name in _INPUT_NAMES if name not in paths}
+        paths |= {name: path for name, path in in_folder.items() if path}
+        warnings = _unread_file_warnings(place, paths.values())
     if not paths.keys() & {"trades", "sensitivities"}:
-        raise InputError(f"{place}: found neither trades nor sensitivities (as CSV, .xlsx, Parquet or Delta)")
-    if "trades" in paths and (missing := [name for name in _FOR_TRADES if name not in paths]):
-        raise InputError(
-            f"{place}: trades need {' and '.join(missing)} too (as CSV, .xlsx, Parquet or Delta)"
-        )
+        raise InputError(f"{place}: found neither trades nor sensitivities {_IN_ANY_FORMAT}")
+    missing = [name for name in _NEEDED_BY_TRADES if name not in paths]
+    if "trades" in paths and missing:
+        raise InputError(f"{place}: trades need {' and '.join(missing)} too {_IN_ANY_FORMAT}")
     return {name: source_at(path) for name, path in paths.items()}, warnings

@@ -13,11 +13,12 @@ from frtb_spark.common.arrays import Bools, is_one_of
 from frtb_spark.common.declarations import declaration
 from frtb_spark.files.cells import as_names, header_key, looks_like_date
 from frtb_spark.files.raw import RawRows, UnreadableFile
-from frtb_spark.inputs.market.factor_checks import Row
+from frtb_spark.inputs.market.entries import CatalogueRow
 
 _VALUE_COLUMNS = ("value", "obs_value")  # of a long file; the second is SDMX's
 _SDMX_DATE = "time_period"
-_SHOWN = 8
+_CHOICES_SHOWN = 8
+_PRICES = ("equity_price", "commodity_price", "fx_rate")
 
 
 class SeriesColumn(NamedTuple):
@@ -40,73 +41,88 @@ class SeriesColumn(NamedTuple):
         return [(title.strip(), value.strip()) for title, _, value in pairs]
 
 
-def series_column(row: Row) -> SeriesColumn:
+def _currencies(row: CatalogueRow) -> tuple[str | None, str | None]:
+    """Give the `currency` and the `other_currency` of a `SeriesColumn`."""
+    if row["kind"] not in _PRICES:
+        return None, row["currency"]
+    if row["quote"] == "indirect":
+        return row["name"], row["currency"]
+    return row["currency"], row["name"] if row["kind"] == "fx_rate" else None
+
+
+def series_column(row: CatalogueRow) -> SeriesColumn:
     """Give the reading instructions in a row of the catalogue."""
-    is_price = row["kind"] in ("equity_price", "commodity_price", "fx_rate")
-    currency = row["name"] if row["quote"] == "indirect" else row["currency"]
-    is_direct = row["quote"] == "direct"
-    other_currency = row["name"] if is_direct else row["currency"]
+    currency, other_currency = _currencies(row)
     return SeriesColumn(
-        row["factor_id"],
-        row["source_column"] or row["factor_id"],
-        row["date_column"],
-        row["unit"],
-        row["rows"],
-        row["date_format"],
-        currency if is_price else None,
-        row["name"],
-        other_currency if row["quote"] or not is_price else None,
+        factor_id=row["factor_id"],
+        column=row["source_column"] or row["factor_id"],
+        date_column=row["date_column"],
+        unit=row["unit"],
+        rows=row["rows"],
+        date_format=row["date_format"],
+        currency=currency,
+        name=row["name"],
+        other_currency=other_currency,
     )
 
 
-def expected_columns(series: Sequence[SeriesColumn]) -> list[str]:
+def expected_columns(all_series: Sequence[SeriesColumn]) -> list[str]:
     """List the names that the header of a file with these series may have."""
     return [
         *declaration("market").columns,
-        *(name for one in series for name in (one.column, one.date_column) if name),
-        *(title for one in series for title, _ in one.conditions),
+        *(name for series in all_series for name in (series.column, series.date_column) if name),
+        *(title for series in all_series for title, _ in series.conditions),
     ]
 
 
 def _labels(raw: RawRows, place: int) -> list[str]:
+    """List what the header rows say of one column."""
     return [row[place] for row in (raw.header, *raw.other_headers) if row[place]]
 
 
-def _places(raw: RawRows, name: str) -> list[int]:
-    """The header comes first. Then a name in any header row will do, or two of them, as in `Close AAPL`."""
+def _places_named(raw: RawRows, name: str) -> list[int]:
+    """List the places that a name may mean.
+
+    The header comes first. Then a name in any header row will do, or two of them, as in `Close AAPL`.
+    """
     if name.startswith("#") and name[1:].isdigit() and 0 < int(name[1:]) <= len(raw.header):
         return [int(name[1:]) - 1]
     if raw.header.count(name) == 1:
         return [raw.header.index(name)]
-    key, every = header_key(name), range(len(raw.header))
+    key = header_key(name)
 
-    def is_named(place: int) -> bool:
+    def is_labelled_so(place: int) -> bool:
         labels = [label for label in map(header_key, _labels(raw, place)) if label in key]
         return key in labels or key in map("".join, permutations(labels, 2))
 
-    return [at for at in every if header_key(raw.header[at]) == key] or [at for at in every if is_named(at)]
+    titled_so = [place for place, title in enumerate(raw.header) if header_key(title) == key]
+    return titled_so or [place for place in range(len(raw.header)) if is_labelled_so(place)]
 
 
-def place_of(raw: RawRows, name: str, own_names: Sequence[str | None] = ()) -> int:
-    """Give the place of a column. Of several, it is the one that also has one of a series' `own_names`."""
-    if not (places := _places(raw, name)):
+def place_of(raw: RawRows, name: str, series_names: Sequence[str | None] = ()) -> int:
+    """Give the place of a column. Of several, it is the one that is labelled with any of `series_names`."""
+    places = _places_named(raw, name)
+    if not places:
         raise raw.lacks([name])
     if len(places) == 1:
         return places[0]
-    own = {header_key(one) for one in own_names if one} - {header_key(name)}
-    if len(named := [at for at in places if own & set(map(header_key, _labels(raw, at)))]) == 1:
-        return named[0]
-    choices = ", ".join(f"'{' '.join(_labels(raw, at)[:2])}' (#{at + 1})" for at in places[:_SHOWN])
+    series_keys = set(map(header_key, filter(None, series_names))) - {header_key(name)}
+    of_series = [place for place in places if series_keys & set(map(header_key, _labels(raw, place)))]
+    if len(of_series) == 1:
+        return of_series[0]
+    choices = ", ".join(
+        f"'{' '.join(_labels(raw, place)[:2])}' (#{place + 1})" for place in places[:_CHOICES_SHOWN]
+    )
     raise UnreadableFile(f"has two columns named '{name}', or more: name one of {choices}", raw.header_line)
 
 
-def value_place(raw: RawRows, one: SeriesColumn) -> int:
+def value_place(raw: RawRows, series: SeriesColumn) -> int:
     """Give the place of a series' values."""
-    if one.rows and one.column == one.factor_id and not _places(raw, one.column):
+    if series.rows and series.column == series.factor_id and not _places_named(raw, series.column):
         for name in _VALUE_COLUMNS:
             if (place := raw.find(name)) is not None:
                 return place
-    return place_of(raw, one.column, (one.factor_id, one.name))
+    return place_of(raw, series.column, (series.factor_id, series.name))
 
 
 def _opens_with_date(raw: RawRows, place: int) -> bool:
@@ -148,35 +164,36 @@ def date_places_of(raw: RawRows, all_series: Sequence[SeriesColumn]) -> list[int
     Where a series has a `date_column`, the choice is among the columns of that name.
     """
     names = {series.date_column for series in all_series}
-    choices = {name: _places(raw, name) if name else _date_columns(raw) for name in names}
+    candidates = {name: _places_named(raw, name) if name else _date_columns(raw) for name in names}
 
     @cache
     def only_place(name: str | None) -> int:
         return place_of(raw, name) if name else main_date_place(raw)
 
     def date_place(series: SeriesColumn) -> int:
-        if len(choices[series.date_column]) > 1:
-            values = value_place(raw, series)
-            if on_the_left := [place for place in choices[series.date_column] if place < values]:
+        places = candidates[series.date_column]
+        if len(places) > 1:
+            values_place = value_place(raw, series)
+            if on_the_left := [place for place in places if place < values_place]:
                 return on_the_left[-1]
         return only_place(series.date_column)
 
     return [date_place(series) for series in all_series]
 
 
-def picked_rows(raw: RawRows, one: SeriesColumn) -> Bools:
+def picked_rows(raw: RawRows, series: SeriesColumn) -> Bools:
     """Say which rows meet every condition of a series' `rows`."""
     picked = np.ones(len(raw.lines), dtype=bool)
-    for title, value in one.conditions:
+    for title, value in series.conditions:
         picked &= is_one_of(as_names(raw.columns[place_of(raw, title)]), value or None)
     return picked
 
 
-def why_no_rows(raw: RawRows, one: SeriesColumn) -> str:
+def why_no_rows(raw: RawRows, series: SeriesColumn) -> str:
     """Say that a series' `rows` picks nothing, and what its columns hold."""
     held = []
-    for title, _ in one.conditions:
+    for title, _ in series.conditions:
         values = pc.unique(as_names(raw.columns[place_of(raw, title)])).drop_null()
-        more = ", ..." if len(values) > _SHOWN else ""
-        held.append(f"{title} has {', '.join(values[:_SHOWN].to_pylist())}{more}")
-    return f"matches no row, so {one.factor_id} has no history: {'; '.join(held)}"
+        more = ", ..." if len(values) > _CHOICES_SHOWN else ""
+        held.append(f"{title} has {', '.join(values[:_CHOICES_SHOWN].to_pylist())}{more}")
+    return f"matches no row, so {series.factor_id} has no history: {'; '.join(held)}"

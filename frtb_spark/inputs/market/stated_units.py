@@ -13,10 +13,11 @@ from frtb_spark.common.problems import problem
 from frtb_spark.conventions.currencies import Unit, parse_currency, unit_of, why_unknown
 from frtb_spark.files import cells
 from frtb_spark.files.raw import RawRows
-from frtb_spark.inputs.market.factor_checks import UNITS
+from frtb_spark.inputs.market.kinds import UNITS
 from frtb_spark.inputs.market.series_columns import SeriesColumn
+from frtb_spark.inputs.tables.unread import title_letters
 
-# Titles are matched by their letters alone, in lower case.
+# Titles are matched as `title_letters` spells them.
 _CURRENCY_TITLE = re.compile(r"(price|quote)?(currency|ccy|curr?|crncy)(code)?")
 _SCALE_TITLE = re.compile(
     r"units?|unit(of)?measure|uom|einheit|(unit)?mult(iplier)?|scal(e|ing)(factor)?|dimension|magnitude"
@@ -38,12 +39,17 @@ class Contradiction(NamedTuple):
     is_certain: bool = True
 
 
-def _letters(title: str) -> str:
-    return re.sub("[^a-z]", "", title.lower())
+class SeriesCells(NamedTuple):
+    """One series' rows of a file, with the places of its dates and its values."""
+
+    series: SeriesColumn
+    raw: RawRows
+    date_place: int
+    value_place: int
 
 
 def _states_units(title: str) -> bool:
-    return any(pattern.fullmatch(_letters(title)) for pattern in (_CURRENCY_TITLE, _SCALE_TITLE))
+    return any(pattern.fullmatch(title_letters(title)) for pattern in (_CURRENCY_TITLE, _SCALE_TITLE))
 
 
 def _known_unit(code: str | None) -> Unit | None:
@@ -57,12 +63,12 @@ def _known_unit(code: str | None) -> Unit | None:
 def _currency_contradiction(stated: Unit, series: SeriesColumn) -> Contradiction | None:
     """Compare currencies. Publishers label an FX rate with either of its two."""
     codes = [code for code in (series.currency, series.other_currency) if code]
+    if not codes:
+        return None
     for unit in filter(None, map(_known_unit, codes)):
         sizes = (unit.size, unit.size * UNITS[series.unit])
         if unit.currency == stated.currency and (stated.size in sizes or not series.currency):
             return None
-    if not codes:
-        return None
     reason = f"contradicts the catalogue, where {series.factor_id} is in {' and '.join(codes)}"
     # One currency's rates may stand in for another's, but its prices cannot.
     return Contradiction(f"{reason}: correct the currency", is_certain=series.currency is not None)
@@ -80,9 +86,10 @@ def _scale_contradiction(title: str, text: str, series: SeriesColumn) -> Contrad
         return Contradiction(f"{reason}: name the minor unit, as in GBp")
     if cells.is_like(_MULTIPLES, text):
         return Contradiction(scaled)
-    if not (number := re.fullmatch(r"(-?\d{1,12}(\.\d+)?)(:.*)?", text)):
+    number = re.fullmatch(r"(-?\d{1,12}(\.\d+)?)(:.*)?", text)
+    if not number:
         return None
-    is_power = _letters(title) in _POWER_OF_TEN_TITLES and abs(float(number[1])) < 100
+    is_power = title_letters(title) in _POWER_OF_TEN_TITLES and abs(float(number[1])) < 100
     scale = 10 ** float(number[1]) if is_power else float(number[1])
     # A rate for 100 yen is rightly read with the unit percent.
     agreeing = (1, UNITS[series.unit]) if is_power else (1, UNITS[series.unit], 1 / UNITS[series.unit])
@@ -95,7 +102,7 @@ def _scale_contradiction(title: str, text: str, series: SeriesColumn) -> Contrad
 def _contradiction(title: str, text: str | None, series: SeriesColumn) -> Contradiction | None:
     if stated := _known_unit(text):
         return _currency_contradiction(stated, series)
-    if text and _SCALE_TITLE.fullmatch(_letters(title)):
+    if text and _SCALE_TITLE.fullmatch(title_letters(title)):
         return _scale_contradiction(title, text, series)
     return None
 
@@ -105,7 +112,7 @@ def unit_columns(raw: RawRows) -> list[list[int]]:
     places: dict[str, list[int]] = {}
     for place, title in enumerate(raw.header):
         if _states_units(title):
-            places.setdefault(_letters(title), []).append(place)
+            places.setdefault(title_letters(title), []).append(place)
     return list(places.values())
 
 
@@ -115,15 +122,6 @@ def _contradicting_rows(raw: RawRows, place: int, series: SeriesColumn) -> Bools
         return contradiction.reason if contradiction else None
 
     return is_filled(map_text(reason, cells.as_names(raw.columns[place])))
-
-
-class SeriesCells(NamedTuple):
-    """One series' rows of a file, with the places of its dates and its values."""
-
-    series: SeriesColumn
-    raw: RawRows
-    date_place: int
-    value_place: int
 
 
 def unit_faults(
@@ -147,11 +145,14 @@ def unit_faults(
     for twins in columns:
         if value_place in twins:
             continue
-        is_wrong = np.logical_and.reduce([is_bare, *(_contradicting_rows(raw, p, series) for p in twins)])
+        # Of columns with one title, any may be this series' own, so all must contradict it.
+        contradicting = [_contradicting_rows(raw, place, series) for place in twins]
+        is_wrong = is_bare & np.logical_and.reduce(contradicting)
         if not is_wrong.any():
             continue
         first = int(is_wrong.argmax())
-        title, text = raw.header[twins[0]], cells.as_names(raw.columns[twins[0]])[first].as_py()
+        title = raw.header[twins[0]]
+        text = cells.as_names(raw.columns[twins[0]])[first].as_py()
         if fault := _contradiction(title, text, series):
             is_doubt = shares_rows or not fault.is_certain
             yield problem(raw.file, int(raw.lines[first]), fault.reason, title, text, warning=is_doubt)

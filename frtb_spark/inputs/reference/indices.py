@@ -6,10 +6,10 @@ from frtb_spark.conventions.countries import domestic_currencies
 from frtb_spark.inputs.context import Context
 
 
-def _looked_through(index: str, context: Context) -> dict[str, float]:
+def _weights_looked_through(index: str, context: Context) -> dict[str, float]:
     issuer = context.reference.issuers.get(index)
-    is_whole = issuer is None or issuer.look_through is False
-    return {} if is_whole else context.reference.constituents.get(index, {})
+    is_kept_whole = issuer is None or issuer.look_through is False
+    return {} if is_kept_whole else context.reference.constituents.get(index, {})
 
 
 def foreign_shares(index: str, quoted_in: str, context: Context) -> dict[str, float]:
@@ -18,7 +18,7 @@ def foreign_shares(index: str, quoted_in: str, context: Context) -> dict[str, fl
     It is empty for a single name, and for an index that is kept whole.
     """
     shares: dict[str, float] = defaultdict(float)
-    for name, weight in _looked_through(index, context).items():
+    for name, weight in _weights_looked_through(index, context).items():
         curve = context.catalogue.curves.get(("equity", name))
         if curve and curve.currency != quoted_in:
             shares[str(curve.currency)] += weight
@@ -30,5 +30,5 @@ def has_names_of_unknown_currency(index: str, quoted_in: str, context: Context) 
     return any(
         ("equity", name) not in context.catalogue.curves
         and quoted_in not in domestic_currencies(context.reference.issuers[name].country)
-        for name in _looked_through(index, context)
+        for name in _weights_looked_through(index, context)
     )

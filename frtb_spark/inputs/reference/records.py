@@ -8,14 +8,16 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from frtb_spark.common.problems import Problems
-from frtb_spark.inputs.market.plausibility import issuer_warnings
+from frtb_spark.inputs.reference.issuer_checks import issuer_warnings
 from frtb_spark.inputs.reference.tranches import Tranche, build_tranches
 
 NO_SPREAD = "none"
-_WEIGHT_TOLERANCE = 1e-3  # published index weights are rounded
+_WEIGHT_TOLERANCE = 1e-3  # Published index weights are rounded.
 
 
 class Issuer(NamedTuple):
+    """A row of `issuers`: an obligor, a listed company or an index."""
+
     issuer_id: str
     sector: str
     country: str
@@ -33,19 +35,27 @@ class Issuer(NamedTuple):
 
     @property
     def is_index(self) -> bool:
+        """Say whether this is an index or a pool, and no single name."""
         return self.sector == "index"
 
     @property
     def curve(self) -> str | None:
-        """The name of the credit-spread curve, if the issuer has a spread."""
-        return None if (self.spread_curve or "").lower() == NO_SPREAD else self.spread_curve or self.issuer_id
+        """Name the credit-spread curve, if the issuer has a spread."""
+        if (self.spread_curve or "").lower() == NO_SPREAD:
+            return None
+        return self.spread_curve or self.issuer_id
 
     def rating_of(self, seniority: str | None) -> str:
-        return (self.covered_bond_rating if seniority == "covered" else None) or self.rating
+        """Give the rating of the issuer's debt of that seniority. Only covered bonds have their own."""
+        if seniority == "covered" and self.covered_bond_rating:
+            return self.covered_bond_rating
+        return self.rating
 
 
 @dataclass(frozen=True)
 class Reference:
+    """The reference data of a run, by id."""
+
     issuers: dict[str, Issuer]
     constituents: dict[str, dict[str, float]]  # index, then name: weights that add up to 1
     entities: dict[str, str]  # desk: legal entity
@@ -54,49 +64,63 @@ class Reference:
     exposure_measures: dict[str, float]
 
     def members(self, issuer_id: str) -> dict[str, float]:
-        """The single names behind an issuer, with their weights: itself, unless it has constituents."""
+        """Give the single names behind an issuer, with their weights: itself, unless it has constituents."""
         return self.constituents.get(issuer_id, {issuer_id: 1.0})
 
 
-def build_reference(tables: Mapping[str, pa.Table]) -> tuple[Reference, pa.Table]:
-    """From the input tables by name. Also returns their faults."""
-    issuers, constituents, desks = tables["issuers"], tables["constituents"], tables["desks"]
-    known = {row["issuer_id"]: Issuer(**row) for row in issuers.select(Issuer._fields).to_pylist()}
-    weights: dict[str, dict[str, float]] = defaultdict(dict)
-    for row in constituents.to_pylist():
-        weights[row["index_id"]][row["issuer_id"]] = row["weight"]
-    totals = {index: sum(members.values()) for index, members in weights.items()}
+def _check_constituents(
+    problems: Problems, issuers: Mapping[str, Issuer], totals: Mapping[str, float]
+) -> None:
+    """Refuse constituents that are no single names, or whose index is unknown or does not total 1."""
 
-    def why_no_index(index: str) -> str | None:
-        if index not in known or not known[index].is_index:
+    def why_no_index(index_id: str) -> str | None:
+        if index_id not in issuers or not issuers[index_id].is_index:
             return "is not an issuer whose sector is index"
-        return (
-            f"has weights that add up to {totals[index]:g}, not 1"
-            if abs(totals[index] - 1) > _WEIGHT_TOLERANCE
-            else None
-        )
+        if abs(totals[index_id] - 1) > _WEIGHT_TOLERANCE:
+            return f"has weights that add up to {totals[index_id]:g}, not 1"
+        return None
 
-    def why_no_name(name: str) -> str | None:
-        return (
-            "is not in issuers"
-            if name not in known
-            else "is itself an index"
-            if known[name].is_index
-            else None
-        )
+    def why_no_single_name(issuer_id: str) -> str | None:
+        if issuer_id not in issuers:
+            return "is not in issuers"
+        return "is itself an index" if issuers[issuer_id].is_index else None
 
-    problems = Problems(constituents)
-    problems.check("index_id", why_no_index, constituents["index_id"])
-    problems.check("issuer_id", why_no_name, constituents["issuer_id"])
-    scaled = {
-        index: {name: weight / totals[index] for name, weight in members.items() if weight}
-        for index, members in weights.items()
+    problems.check("index_id", why_no_index, problems.rows["index_id"])
+    problems.check("issuer_id", why_no_single_name, problems.rows["issuer_id"])
+
+
+def _index_weights(problems: Problems, issuers: Mapping[str, Issuer]) -> dict[str, dict[str, float]]:
+    """Give each index's weights, scaled to add up to 1, from the `constituents` in `problems`."""
+    weights: dict[str, dict[str, float]] = defaultdict(dict)
+    for row in problems.rows.to_pylist():
+        weights[row["index_id"]][row["issuer_id"]] = row["weight"]
+    totals = {index_id: sum(members.values()) for index_id, members in weights.items()}
+    _check_constituents(problems, issuers, totals)
+    return {
+        index_id: {name: weight / totals[index_id] for name, weight in members.items() if weight}
+        for index_id, members in weights.items()
     }
-    entities = dict(zip(desks["desk"].to_pylist(), desks["legal_entity"].to_pylist(), strict=True))
-    pools = {name: len(scaled.get(name, ())) for name, issuer in known.items() if issuer.is_index}
-    tranches, faults = build_tranches(tables["tranches"], pools)
-    problems.include(faults)
-    problems.include(issuer_warnings(issuers))
-    nominated = sorted(row["desk"] for row in desks.to_pylist() if row["nominated"] is not False)
-    exposures = {row["desk"]: row["exposure_measure"] for row in desks.to_pylist() if row["exposure_measure"]}
-    return Reference(known, scaled, entities, tranches, nominated, exposures), problems.table()
+
+
+def build_reference(tables: Mapping[str, pa.Table]) -> tuple[Reference, pa.Table]:
+    """Give the reference data and its `PROBLEMS`, from `issuers`, `constituents`, `tranches` and `desks`."""
+    issuer_rows = tables["issuers"].select(Issuer._fields).to_pylist()
+    issuers = {row["issuer_id"]: Issuer(**row) for row in issuer_rows}
+    problems = Problems(tables["constituents"])
+    constituents = _index_weights(problems, issuers)
+    pool_sizes = {
+        name: len(constituents.get(name, ())) for name, issuer in issuers.items() if issuer.is_index
+    }
+    tranches, tranche_faults = build_tranches(tables["tranches"], pool_sizes)
+    problems.include(tranche_faults)
+    problems.include(issuer_warnings(tables["issuers"]))
+    desks = tables["desks"].to_pylist()
+    reference = Reference(
+        issuers=issuers,
+        constituents=constituents,
+        entities={row["desk"]: row["legal_entity"] for row in desks},
+        tranches=tranches,
+        nominated=sorted(row["desk"] for row in desks if row["nominated"] is not False),
+        exposure_measures={row["desk"]: row["exposure_measure"] for row in desks if row["exposure_measure"]},
+    )
+    return reference, problems.table()

@@ -1,17 +1,20 @@
 """Securitisation tranches and nth-to-default baskets."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import pyarrow as pa
 
 from frtb_spark.common.arrays import stack_tables
 from frtb_spark.common.problems import PROBLEMS, problem
 
-_GRANULAR_NAMES = 6
+_GRANULAR_NAMES = 6  # A pool with fewer constituents is not granular.
+_Faults = Iterator[tuple[str, str]]  # the column and the reason of each
 
 
 class Tranche(NamedTuple):
+    """A row of `tranches`. Attachment and detachment are fractions of the pool."""
+
     tranche_id: str
     pool_id: str
     asset_class: str
@@ -32,58 +35,71 @@ class Tranche(NamedTuple):
 
     @property
     def family(self) -> str:
+        """Name the family of indices that the pool is a series of, or else the pool."""
         return self.index_family or self.pool_id
 
     @property
     def broad_class(self) -> str:
-        """For default risk, all residential mortgages are one class."""
+        """Give the asset class for default risk, in which all residential mortgages are one."""
         return "rmbs" if self.asset_class.startswith("rmbs") else self.asset_class
 
     @property
     def span(self) -> str:
+        """Give the attachment and the detachment as one label."""
         return f"{self.attachment:.4%} to {self.detachment:.4%}"
 
 
-def _faults(row: dict[str, Any], pools: dict[str, int]) -> Iterator[tuple[str, str]]:
-    edges = row["attachment"], row["detachment"]
-    if row["nth"]:
-        if edges != (None, None):
+def _edge_faults(written: Tranche, pool_sizes: Mapping[str, int]) -> _Faults:
+    """Check the losses that a row takes: those between two edges, or from the nth default on."""
+    edges = (written.attachment, written.detachment)
+    if written.nth:
+        last_nth = written.last_nth or written.nth
+        if any(edge is not None for edge in edges):
             yield "attachment", "follows from nth: leave it and detachment blank"
-        if pools.get(row["pool_id"], 0) < (row["last_nth"] or row["nth"]):
+        if pool_sizes.get(written.pool_id, 0) < last_nth:
             yield "pool_id", "must be an index of issuers with at least nth constituents"
-        if (row["last_nth"] or row["nth"]) < row["nth"]:
+        if last_nth < written.nth:
             yield "last_nth", "is below nth"
-    elif row["last_nth"]:
+    elif written.last_nth:
         yield "last_nth", "needs nth"
-    elif None in edges or edges[1] <= edges[0]:
+    elif any(edge is None for edge in edges) or written.detachment <= written.attachment:
         yield "detachment", "must be above attachment, and both must be given"
-    if row["correlation_trading"]:
-        if row["asset_class"] != "corporate_cdo" or row["resecuritisation"]:
+
+
+def _class_faults(written: Tranche, pool_sizes: Mapping[str, int]) -> _Faults:
+    if written.correlation_trading:
+        if written.asset_class != "corporate_cdo" or written.resecuritisation:
             yield "correlation_trading", "is only for a corporate_cdo that is no re-securitisation (MAR20.5)"
-        if row["pool_id"] not in pools or not (row["index_family"] or pools[row["pool_id"]]):
+        if written.pool_id not in pool_sizes or not (written.index_family or pool_sizes[written.pool_id]):
             yield "pool_id", "must be an index of issuers, with constituents unless index_family is given"
-    if row["stc"] and row["resecuritisation"]:
+    if written.stc and written.resecuritisation:
         yield "stc", "cannot be true of a re-securitisation"
-    if row["asset_class"] == "cdo_squared" and not row["resecuritisation"]:
+    if written.asset_class == "cdo_squared" and not written.resecuritisation:
         yield "resecuritisation", "must be true of a cdo_squared"
-    if row["pool_capital"] is not None and row["delinquent_share"] is None:
+    if written.pool_capital is not None and written.delinquent_share is None:
         yield "delinquent_share", "is blank, and pool_capital needs it"
 
 
-def build_tranches(table: pa.Table, pools: dict[str, int]) -> tuple[dict[str, Tranche], pa.Table]:
-    """`pools` has each index's count of constituents."""
-    tranches, found = {}, []
+def build_tranches(table: pa.Table, pool_sizes: Mapping[str, int]) -> tuple[dict[str, Tranche], pa.Table]:
+    """Give the rows of `tranches` by id, with their blanks worked out, and their `PROBLEMS`.
+
+    `pool_sizes` has each index's count of constituents.
+    """
+    tranches = {}
+    problems = []
     for row in table.to_pylist():
-        faults = list(_faults(row, pools))
-        found += [
-            problem(row["source_file"], row["source_line"], why, column, row[column])
-            for column, why in faults
-        ]
-        if row["nth"] and not faults:  # MAR22.38
-            names = pools[row["pool_id"]]
-            row["last_nth"] = row["last_nth"] or row["nth"]
-            row |= {"attachment": (row["nth"] - 1) / names, "detachment": row["last_nth"] / names}
+        tranche = Tranche(*(row[name] for name in Tranche._fields))
+        faults = [*_edge_faults(tranche, pool_sizes), *_class_faults(tranche, pool_sizes)]
+        file, line = row["source_file"], row["source_line"]
+        problems += [problem(file, line, reason, column, row[column]) for column, reason in faults]
+        pool_size = pool_sizes.get(tranche.pool_id, 0)
+        if tranche.nth and not faults:
+            # An nth-to-default basket counts as a tranche of its names (MAR22.38).
+            last_nth = tranche.last_nth or tranche.nth
+            tranche = tranche._replace(
+                last_nth=last_nth, attachment=(tranche.nth - 1) / pool_size, detachment=last_nth / pool_size
+            )
         if row["granular"] is None:
-            row["granular"] = not 0 < pools.get(row["pool_id"], 0) < _GRANULAR_NAMES
-        tranches[row["tranche_id"]] = Tranche(*(row[name] for name in Tranche._fields))
-    return tranches, stack_tables(PROBLEMS, found)
+            tranche = tranche._replace(granular=not 0 < pool_size < _GRANULAR_NAMES)
+        tranches[tranche.tranche_id] = tranche
+    return tranches, stack_tables(PROBLEMS, problems)

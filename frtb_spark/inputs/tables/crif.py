@@ -8,7 +8,8 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import choose_text, group_codes, is_filled, with_columns
 from frtb_spark.common.problems import Problems
-from frtb_spark.files.raw import RawRows, UnreadableFile, header_key
+from frtb_spark.files.cells import header_key
+from frtb_spark.files.raw import RawRows, UnreadableFile
 
 SUPPLIED = "supplied_sensitivities"
 # Usual columns that say nothing of an amount, as `header_key` spells them.
@@ -19,21 +20,24 @@ HARMLESS_COLUMNS = frozenset(
 _MARGIN_RISK_TYPE = re.compile(r"(risk|param)_\w+|notional|pv", re.IGNORECASE)
 
 
-def refuse_initial_margin(raw: RawRows, own_types: tuple[str, ...]) -> None:
-    """Raise UnreadableFile for a file that has the risk types of initial margin, and none of `own_types`."""
-    if (place := raw.find("risk_type")) is None:
+def refuse_initial_margin(raw: RawRows, frtb_types: tuple[str, ...]) -> None:
+    """Refuse a whole file that has the risk types of initial margin, and none of `frtb_types`."""
+    place = raw.find("risk_type")
+    if place is None:
         return
     written = pc.unique(raw.columns[place]).drop_null().cast(pa.string()).to_pylist()
-    of_margin = [name for name in written if _MARGIN_RISK_TYPE.fullmatch(name)]
-    if of_margin and set(map(header_key, written)).isdisjoint(map(header_key, own_types)):
+    margin_types = [name for name in written if _MARGIN_RISK_TYPE.fullmatch(name)]
+    has_frtb_types = set(map(header_key, written)) & set(map(header_key, frtb_types))
+    if margin_types and not has_frtb_types:
         raise UnreadableFile(
-            f"is a CRIF for initial margin (ISDA SIMM), with risk types such as {of_margin[0]}. Its buckets "
-            "and amounts are not those of FRTB: supply FRTB sensitivities, with types such as GIRR_DELTA"
+            f"is a CRIF for initial margin (ISDA SIMM), with risk types such as {margin_types[0]}. "
+            "Its buckets and amounts are not those of FRTB: supply FRTB sensitivities, with types such as "
+            "GIRR_DELTA"
         )
 
 
 def with_usd_amounts(rows: pa.Table, problems: Problems) -> pa.Table:
-    """Return `rows` with AmountUSD, in dollars, standing for each Amount that the file leaves blank."""
+    """Give `rows` with AmountUSD, in dollars, standing for each Amount that the file leaves blank."""
     written = problems.rows
     is_blank = ~is_filled(written["amount"] if "amount" in written.column_names else rows["amount"])
     problems.add(is_blank & ~is_filled(written["amount_usd"]), "amount", "is blank, and so is AmountUSD")

@@ -17,19 +17,20 @@ def _is_currency_or_pair(name: str) -> bool:
 
 
 def lookalike_warnings(column: str, values: Column) -> list[str]:
+    """Give one warning if any of a column's names differ only in letter case, accents or punctuation."""
     names = pc.unique(values).drop_null().sort()
-    plain = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(names, "NFKD")), r"[^\pL\pN]", "")
-    codes = group_codes(plain)
-    first = names.take(first_rows(codes)[codes])
-    pairs = pa.table([first, names], ["a", "b"]).filter(pc.not_equal(first, names))
+    bare_names = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(names, "NFKD")), r"[^\pL\pN]", "")
+    codes = group_codes(bare_names)
+    first_spellings = names.take(first_rows(codes)[codes])
+    pairs = pa.table({"first": first_spellings, "other": names}).filter(pc.not_equal(first_spellings, names))
     if column == "qualifier" and len(pairs):
         # The spellings of one currency, such as GBP and GBp, do net.
-        is_code = [map_values(_is_currency_or_pair, pairs[side], dtype=bool) for side in ("a", "b")]
-        pairs = pairs.filter(~(is_code[0] & is_code[1]))
+        first_is_code, other_is_code = (
+            map_values(_is_currency_or_pair, spellings, dtype=bool) for spellings in pairs.columns
+        )
+        pairs = pairs.filter(~(first_is_code & other_is_code))
     if not len(pairs):
         return []
+    first, other = pairs["first"][0].as_py(), pairs["other"][0].as_py()
     more = f", as are {len(pairs) - 1:,} more pairs" if len(pairs) > 1 else ""
-    return [
-        f"{column}: {pairs['a'][0].as_py()!r} and {pairs['b'][0].as_py()!r} look alike, "
-        f"but are kept apart{more}"
-    ]
+    return [f"{column}: {first!r} and {other!r} look alike, but are kept apart{more}"]

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Bools, Column, as_floats, is_filled, map_values, with_columns
 from frtb_spark.common.problems import Problems
-from frtb_spark.files.raw import header_key
+from frtb_spark.files.cells import header_key
 
 
 def _signed(positive: str, negative: str) -> dict[str, int]:
@@ -31,18 +31,20 @@ _FIXED_FOR_FLOATING = ("interestrateswap", "overnightindexswap")
 _BUYER_PAYS = ("cds", "cdsindex", "nthtodefault", "fra")
 
 
-def _word(text: str | None) -> str:
+def _side_key(text: str | None) -> str:
+    """Spell a side as `_SIDES` does. `header_key` alone would drop a minus sign."""
     return text if text in _SIGNS else header_key(text or "")
 
 
 def is_known_side(sides: Column) -> Bools:
     """Say which cells hold a word for a side."""
-    return map_values(lambda side: _word(side) in _SIDES, sides, dtype=bool)
+    return map_values(lambda side: _side_key(side) in _SIDES, sides, dtype=bool)
 
 
 def _trade_sign(type_name: str | None, side: str | None) -> tuple[int, bool]:
-    """The sign that the side asks of the trade's size, or 0 for none; and whether that is beyond doubt."""
-    kind, word = header_key(type_name or ""), _word(side)
+    """Give the sign that a side asks of a trade's size, or 0 for none; and whether that is beyond doubt."""
+    kind = header_key(type_name or "")
+    word = _side_key(side)
     sign = _SIDES.get(word, 0)
     if word in _SIGNS:
         return sign, True
@@ -64,25 +66,26 @@ def with_trade_sides(
     `has_side` says which rows have a known side, in this column or in another.
     """
     size = as_floats(pc.coalesce(trades["notional"], trades["quantity"]), 0.0)
-    sign, is_certain = map_values(_trade_sign, trades["type"], sides, dtype=np.int64).reshape(-1, 2).T
-    disagrees, has_signs = sign * size < 0, bool((size < 0).any())
-    if has_signs:
-        problems.add(disagrees & (is_certain == 1), title, "contradicts the sign of the notional or quantity")
+    readings = map_values(_trade_sign, trades["type"], sides, dtype=np.int64).reshape(-1, 2)
+    disagrees = readings[:, 0] * size < 0
+    is_certain = readings[:, 1].astype(bool)
+    if (size < 0).any():
+        problems.add(disagrees & is_certain, title, "contradicts the sign of the notional or quantity")
         return trades
     if is_known_side(sides).any():
         reason = "is no known side, and the notional or quantity has no sign: write Buy or Sell"
         problems.add(~has_side & (size > 0), title, reason)
     problems.add(
-        disagrees & (is_certain == 0),
+        disagrees & ~is_certain,
         title,
         "may call for a negative size, and for this type it can be read either way: give the notional or "
         "quantity its sign, or remove the column",
     )
-    turned = disagrees & (is_certain == 1)
-    problems.add(turned, title, "was read as the sign of the notional or quantity", warning=True)
-    factor = np.where(turned, -1.0, 1.0)
+    is_turned = disagrees & is_certain
+    problems.add(is_turned, title, "was read as the sign of the notional or quantity", warning=True)
+    sign = np.where(is_turned, -1.0, 1.0)
     return with_columns(
-        trades, **{name: pc.multiply(trades[name], factor) for name in ("notional", "quantity")}
+        trades, **{name: pc.multiply(trades[name], sign) for name in ("notional", "quantity")}
     )
 
 
@@ -92,7 +95,7 @@ def refuse_unsigned_amounts(amounts: Column, problems: Problems, title: str, sid
     The side alone does not give the sign: a written put has a positive delta, a bought bond a negative one.
     """
     size = as_floats(amounts, 0.0)
-    sign = map_values(lambda side: _SIDES.get(_word(side), 0), sides)
+    sign = map_values(lambda side: _SIDES.get(_side_key(side), 0), sides)
     is_positive_short = (sign < 0) & (size > 0)
     if (size < 0).any():
         reason = "is a short side, and its amount was left positive: check that the amount has its sign"

@@ -5,7 +5,9 @@ row was read, and passes if it agrees.
 """
 
 import re
+from collections.abc import Mapping
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -27,7 +29,7 @@ from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.inputs.tables.sides import is_known_side, refuse_unsigned_amounts, with_trade_sides
 
-# Titles are matched by their letters alone, in lower case.
+# Titles are matched as `title_letters` spells them.
 _SIDE = re.compile(
     r"(trade|position|amount)?"
     r"(side|direction|sign|bs|ls|buy(or)?sell|boughtsold|long(or)?short|pay(er)?(or)?rec(eiver?)?|rec(eive)?pay)"
@@ -56,132 +58,148 @@ _AMOUNTS = {
     "risk_factors": ("factor_id",),  # A scale there is of the whole series.
 }
 _PNL = ("desk_pnl", "scenario_pnl")
+_MAY_NAME_A_CURRENCY = ("currency", "other_currency", "underlying", "name")
 
 
-def _letters(title: str) -> str:
+class _UnreadColumn(NamedTuple):
+    title: str
+    texts: Column
+    problems: Problems  # Its faults are kept apart, to show whether the column had any effect.
+
+
+def title_letters(title: str) -> str:
+    """Give the letters of a title alone, in lower case."""
     return re.sub("[^a-z]", "", title.lower())
 
 
-def _is_other_scale(key: str, text: str | None) -> bool:
+def _is_other_scale(letters: str, text: str | None) -> bool:
+    """Say whether a cell under a title with those `letters` states any scale but single units."""
+    if not text:
+        return False
     try:
-        return float((text or "1").replace(",", ".")) != 1 or str(text).endswith(",000")
+        return float(text.replace(",", ".")) != 1 or text.endswith(",000")
     except ValueError:
         # Words under the title Factor name a risk factor.
-        return key != "factor" and bool(_OTHER_SCALES.search(str(text).lower()))
+        return letters != "factor" and bool(_OTHER_SCALES.search(text.lower()))
 
 
-def _code(text: str | None) -> str | None:
+def _currency_code(text: str | None) -> str | None:
     try:
         return parse_currency(text or "")
     except ValueError:
         return text
 
 
-def _differs(codes: Column, other: Column | str) -> Bools:
-    return is_filled(codes) & ~as_flags(pc.equal(codes, other))
+def _differs(codes: Column, expected: Column | str) -> Bools:
+    return is_filled(codes) & ~as_flags(pc.equal(codes, expected))
 
 
-def _with_amount_currency(
-    rows: pa.Table, problems: Problems, title: str, codes: Column, reporting: str | None
-) -> pa.Table:
-    """The column stands for a blank AmountCurrency, unless it may just repeat the risk factor's currency."""
-    used = is_filled(codes) & ~is_filled(rows["amount_currency"])
-    is_foreign = used & _differs(codes, reporting or "")
+def _is_currency_of_risk(risk_type: str | None, qualifier: str | None, code: str | None) -> bool:
+    return str(risk_type).startswith(("GIRR", "FX")) and str(code) in str(qualifier).upper()
+
+
+def _with_amount_currency(rows: pa.Table, column: _UnreadColumn, reporting_currency: str | None) -> pa.Table:
+    """Let the column stand for a blank AmountCurrency, unless it may just repeat the risk's currency."""
+    title, problems = column.title, column.problems
+    codes = map_text(_currency_code, column.texts)
+    is_used = is_filled(codes) & ~is_filled(rows["amount_currency"])
+    is_foreign = is_used & _differs(codes, reporting_currency or "")
     is_code = as_flags(pc.match_substring_regex(codes, "^[A-Za-z]{3}$"))
-    problems.add(used & ~is_code, title, "has the wrong form: use an ISO 4217 code")
-    is_of_risk = map_values(
-        lambda kind, qualifier, code: (
-            str(kind).startswith(("GIRR", "FX")) and str(code) in str(qualifier).upper()
-        ),
-        rows["risk_type"],
-        rows["qualifier"],
-        codes,
-        dtype=bool,
-    )
-    in_doubt = is_foreign & is_of_risk & (not _letters(title).startswith("amount"))
+    problems.add(is_used & ~is_code, title, "has the wrong form: use an ISO 4217 code")
+    is_of_risk = map_values(_is_currency_of_risk, rows["risk_type"], rows["qualifier"], codes, dtype=bool)
+    in_doubt = is_foreign & is_of_risk & (not title_letters(title).startswith("amount"))
     problems.add(
         in_doubt,
         title,
         "may be the currency of Amount, or only of the risk: name the column AmountCurrency, or remove it",
     )
     problems.add(is_foreign & is_code & ~in_doubt, title, "was read as the currency of Amount", warning=True)
-    return with_columns(rows, amount_currency=choose_text(used & is_code, codes, rows["amount_currency"]))
+    return with_columns(rows, amount_currency=choose_text(is_used & is_code, codes, rows["amount_currency"]))
 
 
 def _with_currency(
-    name: str, rows: pa.Table, problems: Problems, title: str, written: Column, reporting: str | None
+    table: str, rows: pa.Table, column: _UnreadColumn, reporting_currency: str | None
 ) -> pa.Table:
-    codes = map_text(_code, written)
-    if name == SUPPLIED:
-        return _with_amount_currency(rows, problems, title, codes, reporting)
-    if name in _PNL and reporting:
-        problems.add(_differs(codes, reporting), title, f"is not {reporting}: convert the P&L into it")
-    elif name in ("trades", "risk_factors"):
-        own = [
-            key for key in ("currency", "other_currency", "underlying", "name") if key in rows.column_names
-        ]
-        problems.add(
-            np.all([_differs(codes, rows[key]) for key in own], axis=0) & is_filled(rows["currency"]),
-            title,
-            "disagrees with the currency column, in which amounts and prices are read",
-        )
+    if table == SUPPLIED:
+        return _with_amount_currency(rows, column, reporting_currency)
+    codes = map_text(_currency_code, column.texts)
+    if table in _PNL and reporting_currency:
+        reason = f"is not {reporting_currency}: convert the P&L into it"
+        column.problems.add(_differs(codes, reporting_currency), column.title, reason)
+    elif table in ("trades", "risk_factors"):
+        names = [name for name in _MAY_NAME_A_CURRENCY if name in rows.column_names]
+        matches_none = np.all([_differs(codes, rows[name]) for name in names], axis=0)
+        reason = "disagrees with the currency column, in which amounts and prices are read"
+        column.problems.add(matches_none & is_filled(rows["currency"]), column.title, reason)
     return rows
 
 
-def _with_sides(
-    name: str, rows: pa.Table, problems: Problems, title: str, sides: Column, has_side: Bools
-) -> pa.Table:
-    if name == "trades":
+def _with_sides(table: str, rows: pa.Table, column: _UnreadColumn, has_side: Bools) -> pa.Table:
+    title, sides, problems = column
+    if table == "trades":
         return with_trade_sides(rows, problems, title, sides, has_side)
-    if name == SUPPLIED:
+    if table == SUPPLIED:
         # Residual risk counts gross, and a written option's curvature is positive.
         is_exempt = as_flags(pc.match_substring_regex(rows["risk_type"], "^RRAO|_CURV$"))
         refuse_unsigned_amounts(rows["amount"], problems, title, choose_text(is_exempt, None, sides))
-    elif name in _PNL:
-        refuse_unsigned_amounts(pc.coalesce(*(rows[key] for key in _AMOUNTS[name])), problems, title, sides)
+    elif table in _PNL:
+        pnl = pc.coalesce(*(rows[name] for name in _AMOUNTS[table]))
+        refuse_unsigned_amounts(pnl, problems, title, sides)
     return rows
 
 
-def heed_unread_columns(
-    name: str, rows: pa.Table, unread: dict[str, Column], problems: Problems, reporting: str | None = None
-) -> tuple[pa.Table, list[str]]:
-    """Return the typed `rows` of table `name` as `unread` changes them, and the titles that changed nothing.
+def _refuse_other_scales(table: str, rows: pa.Table, column: _UnreadColumn) -> None:
+    has_amount = np.any([is_filled(rows[name]) for name in _AMOUNTS[table]], axis=0)
+    is_scaled = map_values(partial(_is_other_scale, title_letters(column.title)), column.texts, dtype=bool)
+    column.problems.add(
+        is_scaled & has_amount,
+        column.title,
+        "would change the size of an amount, and is not applied: give amounts in full, in single "
+        "units, and remove the column",
+    )
 
-    `reporting` is the reporting currency. Faults go to `problems`.
+
+def heed_unread_columns(
+    table: str,
+    rows: pa.Table,
+    unread: Mapping[str, Column],
+    problems: Problems,
+    reporting_currency: str | None,
+) -> tuple[pa.Table, list[str]]:
+    """Give the typed `rows` of `table` as `unread` changes them, and the titles that changed nothing.
+
+    Faults go to `problems`.
     """
-    if name not in _AMOUNTS or not unread:
+    if table not in _AMOUNTS or not unread:
         return rows, list(unread)
-    has_amount = np.any([is_filled(rows[key]) for key in _AMOUNTS[name]], axis=0)
-    sides = [column.cast(pa.string()) for title, column in unread.items() if _SIDE.fullmatch(_letters(title))]
-    has_side = np.any([is_known_side(column) for column in sides], axis=0)
-    unused = []
-    for title, column in unread.items():
-        key, written = _letters(title), column.cast(pa.string())
-        found = Problems(with_columns(rows.select(["source_file", "source_line"]), **{title: written}))
-        if _SIDE.fullmatch(key):
-            rows = _with_sides(name, rows, found, title, written, has_side)
-        elif _CURRENCY.fullmatch(key) or (name != SUPPLIED and _TERM_CURRENCY.fullmatch(key)):
-            rows = _with_currency(name, rows, found, title, written, reporting)
-        elif _SCALE.fullmatch(key) or (name == "trades" and _CONTRACT_SIZE.fullmatch(key)):
-            found.add(
-                map_values(partial(_is_other_scale, key), written, dtype=bool) & has_amount,
-                title,
-                "would change the size of an amount, and is not applied: give amounts in full, in single "
-                "units, and remove the column",
-            )
-        problems.include(found.table())
-        problems.bad |= found.bad
-        if not len(found.table()):
-            unused.append(title)
-    return rows, unused
+    texts = {title: column.cast(pa.string()) for title, column in unread.items()}
+    side_titles = [title for title in texts if _SIDE.fullmatch(title_letters(title))]
+    has_side = np.any([is_known_side(texts[title]) for title in side_titles], axis=0)
+    source_lines = rows.select(["source_file", "source_line"])
+    unused_titles = []
+    for title, written in texts.items():
+        letters = title_letters(title)
+        column = _UnreadColumn(title, written, Problems(with_columns(source_lines, **{title: written})))
+        if title in side_titles:
+            rows = _with_sides(table, rows, column, has_side)
+        elif _CURRENCY.fullmatch(letters) or (table != SUPPLIED and _TERM_CURRENCY.fullmatch(letters)):
+            rows = _with_currency(table, rows, column, reporting_currency)
+        elif _SCALE.fullmatch(letters) or (table == "trades" and _CONTRACT_SIZE.fullmatch(letters)):
+            _refuse_other_scales(table, rows, column)
+        findings = column.problems.table()
+        problems.include(findings)
+        problems.bad |= column.problems.bad
+        if not len(findings):
+            unused_titles.append(title)
+    return rows, unused_titles
 
 
 def unread_history_warning(raw: RawRows) -> pa.Table:
-    """Return a warning on the columns of a long market file that say what only the catalogue can."""
+    """Give a warning on the columns of a long market file that say what only the catalogue can."""
     titles = [
         title
         for title, column in zip(raw.header, raw.columns, strict=True)
-        if any(kind.fullmatch(_letters(title)) for kind in (_SIDE, _SCALE, _CURRENCY))
+        if any(pattern.fullmatch(title_letters(title)) for pattern in (_SIDE, _SCALE, _CURRENCY))
         and is_filled(column).any()
     ]
     if not titles or raw.find("factor_id") is None:

@@ -16,11 +16,14 @@ from frtb_spark.conventions.countries import parse_country
 from frtb_spark.conventions.currencies import parse_currency, why_unknown
 from frtb_spark.conventions.ratings import parse_rating
 from frtb_spark.conventions.spellings import CONVENTION_PARSERS
+from frtb_spark.files.cells import header_key
 from frtb_spark.files.dates import is_day_first, parse_date
 from frtb_spark.files.numbers import PLAIN, decimal_mark, read_numbers
-from frtb_spark.files.raw import RawRows, header_key
+from frtb_spark.files.raw import RawRows
 from frtb_spark.files.text_format import TextFormat
 
+FIGURE_TYPES = ("number", "integer", "date", "tenor")
+_LARGEST_EXACT_INTEGER = 2**53  # that a float holds
 _FORMULA = r"(?:[=+@\t\r]|-.*[^0-9.])"
 _PER_YEAR = {"": 1, "Y": 1, "M": 12, "W": 365 / 7, "D": 365}
 _BOOLEANS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
@@ -37,6 +40,7 @@ class Notation(NamedTuple):
 def notation_of(
     raw: RawRows, numbers: Sequence[Column], days: Sequence[Column], text_format: TextFormat
 ) -> Notation:
+    """Give a file's notation: as the settings have it, or else as its `numbers` and `days` show it."""
     return Notation(
         text_format.decimal or decimal_mark(numbers, raw.point_is_plain),
         text_format.date_format,
@@ -45,7 +49,7 @@ def notation_of(
 
 
 def parse_tenor(text: str) -> float:
-    """Years, from a number or a label such as 6M. It has no thousands, so either mark is its decimal one."""
+    """Read years from a number or a label such as 6M. It has no thousands, so either mark is decimal."""
     match = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:E[+-]?\d\d?)?)\s*([YMWD]?)", text.upper().replace(",", "."))
     if not match:
         raise ValueError("is not a tenor: write years (0.5) or a label (6M, 1Y)")
@@ -53,9 +57,10 @@ def parse_tenor(text: str) -> float:
 
 
 def parse_number(text: str) -> float:
-    """A bucket, direction or weight, which has no thousands either."""
+    """Read a bucket, direction or weight. It has no thousands, so either mark is decimal."""
     plain = re.sub(r"^\((.*)\)$", r"-\1", text).replace("\N{MINUS SIGN}", "-").replace(",", ".")
-    if not re.match(PLAIN, plain := re.sub(r"\s*%$", "e-2", plain)):
+    plain = re.sub(r"\s*%$", "e-2", plain)
+    if not re.match(PLAIN, plain):
         raise ValueError("is not a number")
     return float(plain)
 
@@ -68,14 +73,15 @@ def _parse_boolean(text: str) -> bool:
 
 
 def parse_choice(text: str, values: tuple[str, ...]) -> str:
+    """Give the one of `values` that the text spells, in any letter case and spacing."""
     for value in values:
         if header_key(value) == header_key(text):
             return value
     raise ValueError(f"is not one of {', '.join(values)}")
 
 
-def parsed(
-    problems: Problems, name: str, parse: Callable[..., Any], kind: pa.DataType, *columns: Column
+def parse_column(
+    problems: Problems, name: str, parse: Callable[..., Any], arrow_type: pa.DataType, *columns: Column
 ) -> Column:
     """Call `parse` once for each distinct row of `columns`. Its ValueError is a fault of column `name`."""
     keys, codes = distinct_rows(*columns)
@@ -89,32 +95,36 @@ def parsed(
     if any(reasons):
         reason = pa.array(reasons, pa.string()).take(codes)
         problems.add(is_filled(reason), name, reason)
-    return pa.array(values, kind).take(codes)
+    return pa.array(values, arrow_type).take(codes)
 
 
-def _numbers(problems: Problems, name: str, decimal: str | None, percent: Floats | None) -> Column:
-    column = written = problems.rows[name]
+parsed = parse_column  # HANDOVER
+
+
+def _parse_numbers(
+    problems: Problems, name: str, decimal: str | None, units_per_whole: Floats | None
+) -> Column:
+    written = problems.rows[name]
+    numbers = written
     is_ambiguous = np.zeros(len(written), dtype=bool)
-    if not pa.types.is_float64(column.type):
-        column, is_percent, is_ambiguous = read_numbers(column.cast(pa.string()), decimal)
-        if percent is not None and is_percent.any():
-            column = pc.multiply(column, np.where(is_percent, percent, 1))
-    finite = np.isfinite(as_floats(column))
+    if not pa.types.is_float64(written.type):
+        numbers, is_percent, is_ambiguous = read_numbers(written.cast(pa.string()), decimal)
+        if units_per_whole is not None and is_percent.any():
+            numbers = pc.multiply(numbers, np.where(is_percent, units_per_whole, 1))
+    is_finite = np.isfinite(as_floats(numbers))
     problems.add(
         is_ambiguous,
         name,
         "could have a decimal mark or a thousands separator, and the file's numbers do not "
         "settle it: set text.decimal",
     )
-    mark = (
-        f"with '{decimal}' as its decimal mark" if decimal else "with the decimal mark of the file's others"
-    )
+    mark = f"'{decimal}' as its decimal mark" if decimal else "the decimal mark of the file's others"
     problems.add(
-        is_filled(written) & ~finite & ~is_ambiguous,
+        is_filled(written) & ~is_finite & ~is_ambiguous,
         name,
-        f"is not a number {mark} (the text.decimal setting)",
+        f"is not a number with {mark} (the text.decimal setting)",
     )
-    return pc.if_else(finite, column, None)
+    return pc.if_else(is_finite, numbers, None)
 
 
 def as_spreadsheet_text(column: Column) -> Column:
@@ -123,6 +133,7 @@ def as_spreadsheet_text(column: Column) -> Column:
 
 
 def from_spreadsheet_text(column: Column) -> Column:
+    """Remove the apostrophe that `as_spreadsheet_text` adds."""
     if not pc.any(pc.starts_with(column, "'")).as_py():
         return column
     return pc.replace_substring_regex(column, f"^'('*{_FORMULA})", r"\1")
@@ -142,47 +153,55 @@ def _parser(declared: ColumnDeclaration, notation: Notation) -> Callable[[str], 
     return partial(parse_choice, values=declared.values) if declared.values else parsers.get(declared.type)
 
 
-def typed_column(
-    problems: Problems,
-    name: str,
-    declared: ColumnDeclaration,
-    notation: Notation,
-    percent: Floats | None = None,
-) -> Column:
-    """Column `name` of `problems.rows` in its declared type; a value that cannot be read becomes null.
-
-    `percent` has, for each row, what a whole (100%) is in its unit.
-    """
-    written = problems.rows[name]
+def _check_limits(problems: Problems, name: str, declared: ColumnDeclaration, column: Column) -> None:
+    """Check typed values against the form and the range that their declaration allows."""
     hint = f": {declared.hint}" if declared.hint else ""
-    if declared.required:
-        problems.add(~is_filled(written), name, "is blank")
-    if declared.type in ("number", "integer"):
-        column = _numbers(problems, name, notation.decimal, percent)
-    elif parse := _parser(declared, notation):
-        kind = ARROW_TYPES[declared.type]
-        column = parsed(problems, name, lambda text: text and parse(text), kind, written.cast(pa.string()))
-    else:
-        column = written.cast(pa.string())
-        column = pc.utf8_upper(column) if declared.type == "code" else from_spreadsheet_text(column)
     if declared.type == "currency":
         # The code may be newer than the library's list, or the bank's own, so it is not refused.
         problems.check(name, lambda code: code and why_unknown(code), column, warning=True)
     if declared.pattern:
-        problems.add(
-            as_flags(pc.invert(pc.match_substring_regex(column, declared.pattern))),
-            name,
-            f"has the wrong form{hint}",
-        )
+        has_wrong_form = as_flags(pc.invert(pc.match_substring_regex(column, declared.pattern)))
+        problems.add(has_wrong_form, name, f"has the wrong form{hint}")
     if declared.min is not None:
         problems.add(as_floats(column) < declared.min, name, f"is below {declared.min:g}{hint}")
     if declared.max is not None:
         problems.add(as_floats(column) > declared.max, name, f"is above {declared.max:g}{hint}")
     if declared.usual_max is not None:
-        is_odd = (np.abs(as_floats(column)) > declared.usual_max) & ~problems.bad
-        problems.add(is_odd, name, f"is unusually large{hint}", warning=True)
-    if declared.type == "integer":
-        whole = (as_floats(column, 0.0) % 1 == 0) & (np.abs(as_floats(column, 0.0)) < 2**53)
-        problems.add(~whole, name, "is not a whole number")
-        column = pc.if_else(whole, column, None).cast(pa.int64())
-    return column
+        is_unusual = (np.abs(as_floats(column)) > declared.usual_max) & ~problems.bad
+        problems.add(is_unusual, name, f"is unusually large{hint}", warning=True)
+
+
+def _as_integers(problems: Problems, name: str, column: Column) -> Column:
+    numbers = as_floats(column, 0.0)
+    is_whole = (numbers % 1 == 0) & (np.abs(numbers) < _LARGEST_EXACT_INTEGER)
+    problems.add(~is_whole, name, "is not a whole number")
+    return pc.if_else(is_whole, column, None).cast(pa.int64())
+
+
+def typed_column(
+    problems: Problems,
+    name: str,
+    declared: ColumnDeclaration,
+    notation: Notation,
+    units_per_whole: Floats | None = None,
+) -> Column:
+    """Give column `name` of `problems.rows` in its declared type. A value that cannot be read becomes null.
+
+    `units_per_whole` has, for each row, what a whole (100%) is in its unit.
+    """
+    written = problems.rows[name]
+    if declared.required:
+        problems.add(~is_filled(written), name, "is blank")
+    if declared.type in ("number", "integer"):
+        column = _parse_numbers(problems, name, notation.decimal, units_per_whole)
+    elif parse := _parser(declared, notation):
+        texts = written.cast(pa.string())
+        column = parse_column(
+            problems, name, lambda text: text and parse(text), ARROW_TYPES[declared.type], texts
+        )
+    elif declared.type == "code":
+        column = pc.utf8_upper(written.cast(pa.string()))
+    else:
+        column = from_spreadsheet_text(written.cast(pa.string()))
+    _check_limits(problems, name, declared, column)
+    return _as_integers(problems, name, column) if declared.type == "integer" else column

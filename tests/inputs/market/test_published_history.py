@@ -11,7 +11,8 @@ from frtb_spark.files.dates import parse_date
 from frtb_spark.files.raw import UnreadableFile
 from frtb_spark.files.reader import read_file
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.inputs.market.history import SeriesColumn, expected_columns, read_history
+from frtb_spark.inputs.market.history import read_history
+from frtb_spark.inputs.market.series_columns import SeriesColumn, expected_columns
 from tests.support import messages
 
 EXPECTED = {date(2024, 1, 15): 1.5, date(2024, 1, 16): 2.5}

@@ -4,7 +4,7 @@ import pytest
 
 from frtb_spark.files.delimited import read_delimited
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.inputs.market.plausibility import issuer_warnings
+from frtb_spark.inputs.reference.issuer_checks import issuer_warnings
 from frtb_spark.inputs.tables.declared import read_table
 from frtb_spark.inputs.tables.unread import unread_history_warning
 from tests.support import as_csv, messages, typed

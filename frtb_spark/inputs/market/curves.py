@@ -1,0 +1,132 @@
+"""Published series, the risk factors that they make, and the curves that those form."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from frtb_spark.common.arrays import Floats
+from frtb_spark.inputs.market.entries import CatalogueEntry, CurveKey
+from frtb_spark.inputs.market.kinds import KINDS, UNITS
+
+
+class Series(NamedTuple):
+    """How to read one published series."""
+
+    factor_id: str
+    scale: float
+    inverted: bool
+    proxy: "Series | None"
+    place: str  # its row of the catalogue, for messages
+
+    def levels(self, published: Floats) -> Floats:
+        """Give published values in decimals and whole currencies, and as direct quotes."""
+        with np.errstate(divide="ignore"):
+            return 1 / (published * self.scale) if self.inverted else published * self.scale
+
+
+class RiskFactor(NamedTuple):
+    """A point of a curve. It is one series, or for an FX cross a product of series to the power 1 or -1."""
+
+    factor_id: str
+    series: tuple[tuple[Series, int], ...]
+    level: float  # in decimals
+    tenor: float
+    strike: float
+    underlying_tenor: float
+    relative: bool
+    kind: str
+    factor_class: str
+    horizon_category: str | None
+    reduced_set: bool | None
+    in_risk_model: bool
+    idiosyncratic: bool
+
+
+class Curve(NamedTuple):
+    """The risk factors of one family and name: a spot price, a term structure or a volatility surface."""
+
+    currency: str | None
+    factors: tuple[RiskFactor, ...]  # by underlying tenor, then strike, then tenor
+    coupons_per_year: int | None = None  # for par yields
+    normal: bool = False  # for volatilities
+
+
+class CurvePoint(NamedTuple):
+    """A risk factor, with the catalogue's entry that it came from."""
+
+    entry: CatalogueEntry
+    factor: RiskFactor
+
+
+def series_of(entry: CatalogueEntry, proxy: CatalogueEntry | None = None) -> Series:
+    """Give the way to read an entry's published values. A proxy's own proxy is not followed."""
+    return Series(
+        factor_id=entry.factor_id,
+        scale=UNITS[entry.unit] * entry.scale,
+        inverted=entry.quote == "indirect",
+        proxy=series_of(proxy) if proxy else None,
+        place=f"{entry.source_file}, line {entry.source_line}",
+    )
+
+
+def risk_factor_of(entry: CatalogueEntry, proxy: CatalogueEntry | None, published: float) -> RiskFactor:
+    """Give an entry's risk factor, at the level that its `published` value stands for."""
+    series = series_of(entry, proxy)
+    return RiskFactor(
+        factor_id=entry.factor_id,
+        series=((series, 1),),
+        level=float(series.levels(np.array(published))),
+        tenor=entry.tenor or 0.0,
+        strike=entry.strike or 0.0,
+        underlying_tenor=entry.underlying_tenor or 0.0,
+        relative=entry.is_relative,
+        kind=entry.kind,
+        factor_class=KINDS[entry.kind].factor_class,
+        horizon_category=entry.horizon_category,
+        reduced_set=entry.reduced_set,
+        in_risk_model=entry.in_risk_model is not False,
+        idiosyncratic=bool(entry.idiosyncratic),
+    )
+
+
+def curve_through(points: Sequence[CurvePoint]) -> Curve:
+    """Give the curve of points that are in order, and agree on its terms."""
+    terms = points[0].entry
+    factors = tuple(point.factor for point in points)
+    return Curve(terms.currency, factors, terms.coupons_per_year, normal=terms.model == "normal")
+
+
+def _cross_rate(factor_id: str, chain: Sequence[tuple[RiskFactor, int]]) -> RiskFactor:
+    """Give the product of FX quotes, each to the power 1 or -1, on the terms of the last."""
+    in_reduced_set = [quote.reduced_set for quote, _ in chain]
+    last_quote, _ = chain[-1]
+    return last_quote._replace(
+        factor_id=factor_id,
+        series=tuple((quote.series[0][0], power) for quote, power in chain),
+        level=float(np.prod([quote.level**power for quote, power in chain])),
+        reduced_set=None if None in in_reduced_set else all(in_reduced_set),
+        in_risk_model=all(quote.in_risk_model for quote, _ in chain),
+    )
+
+
+def fx_curves(quotes: Sequence[CurvePoint], reporting_currency: str) -> dict[CurveKey, Curve]:
+    """Price each currency in the reporting one, along the shortest chain of quotes."""
+    links: dict[str, list[tuple[str, RiskFactor, int]]] = defaultdict(list)
+    for entry, quote in quotes:
+        price_currency = str(entry.currency)
+        links[price_currency].append((entry.name, quote, 1))
+        links[entry.name].append((price_currency, quote, -1))
+    chains: dict[str, list[tuple[RiskFactor, int]]] = {reporting_currency: []}
+    queue = [reporting_currency]
+    for priced in queue:
+        for currency, quote, power in links[priced]:
+            if currency not in chains:
+                chains[currency] = [*chains[priced], (quote, power)]
+                queue.append(currency)
+    curves = {("fx", reporting_currency): Curve(reporting_currency, ())}
+    for currency in queue[1:]:
+        factor = _cross_rate(f"{currency}/{reporting_currency}", chains[currency])
+        curves["fx", currency] = Curve(currency, (factor,))
+    return curves
