@@ -1,1 +1,1 @@
-"""Historical-simulation expected shortfall and the stress period."""
+"""Internal models: scenarios, expected shortfall, default risk, the desk tests and the capital figure."""

@@ -12,6 +12,8 @@ Confidence = Annotated[float, Field(gt=0, lt=1)]
 
 
 class ShortfallRules(Model):
+    """These rules set the scenarios, the liquidity horizons and the tail measure."""
+
     measure: Literal["es", "var"] = "es"
     method: Literal["cascade", "own_horizon"]
     cascade: tuple[PositiveInt, ...] = ()
@@ -28,6 +30,11 @@ class ShortfallRules(Model):
     cap_horizon_at_maturity: bool = False
     antithetic: bool = False
     absolute_spreads: bool = False
+
+    @property
+    def is_expected_shortfall(self) -> bool:
+        """Say whether the measure is ES, with factor classes and a reduced set, rather than VaR."""
+        return self.measure == "es"
 
     @model_validator(mode="after")
     def _parts_fit_the_method(self) -> Self:
@@ -47,6 +54,8 @@ class ShortfallRules(Model):
 
 
 class RankTests(Model):
+    """These are the thresholds of the Spearman and Kolmogorov-Smirnov tests of P&L attribution."""
+
     green_spearman: Fraction
     red_spearman: Fraction
     green_ks: Fraction
@@ -54,12 +63,16 @@ class RankTests(Model):
 
 
 class RatioTests(Model):
+    """These bound a month's ratios of unexplained P&L, and give the breaches that fail a desk."""
+
     mean: Positive
     variance: Positive
     breaches: PositiveInt
 
 
 class Modellability(Model):
+    """These are the counts of real prices, and the gaps in calendar days, that a series must meet."""
+
     observations: PositiveInt
     span_days: PositiveInt = 90
     in_span: NonNegativeInt = 0
@@ -68,12 +81,16 @@ class Modellability(Model):
 
 
 class StressCapital(Model):
+    """These rules set the horizon, in business days, and the aggregation of non-modellable risk."""
+
     min_horizon: PositiveInt = 1
     covers_gap: bool = False
     rho: Fraction  # at 1 the losses simply add
 
 
 class ModelRules(Model):
+    """These rules name the regime in `formula`, and give the figures of its desk tests and capital."""
+
     formula: Literal["basel-2019", "basel-2013", "basel-2.5"]
     backtest_days: PositiveInt
     multipliers: Annotated[list[Positive], Field(min_length=1)]
@@ -94,6 +111,8 @@ class ModelRules(Model):
 
 
 class DefaultModel(Model):
+    """These are the parameters of the one-year simulation of default and migration."""
+
     confidence: Confidence
     pd_floor: Fraction
     paths: Annotated[int, Field(ge=10_000, le=10**9)]

@@ -1,104 +1,175 @@
 """BCBS 265's Table 11 and Annex 2 Table 1, from the day's results and the quarter's earlier ones."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from statistics import fmean
-from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
+from frtb_spark.common.arrays import as_dates
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.modelled.desk_tests.desk_status import MODELLED_ZONES
+from frtb_spark.inputs.context import Context
+from frtb_spark.modelled.desk_tests.desk_status import Assessment
+from frtb_spark.modelled.desk_tests.eligibility import model_independent_ratio
+from frtb_spark.modelled.nodes import DESK, FIRM_NODE, Node
 from frtb_spark.modelled.scenarios.plan import ALL, FACTOR_CLASSES
+from frtb_spark.modelled.shortfall.node_risk import NodeRisk
+from frtb_spark.standardised.disclosure import table_10
+from frtb_spark.standardised.results import capital
 
-Row = dict[str, Any]
-Node = tuple[str, str]
+_Cells = dict[str, object]  # part of an output row, by column
 
 
 def quarter_start(day: date) -> date:
+    """Give the first day of the calendar quarter that holds `day`."""
     return date(day.year, day.month - (day.month - 1) % 3, 1)
 
 
-def _over(top: float | None, bottom: float | None) -> float | None:
-    return top / bottom if top is not None and bottom else None
+@dataclass(frozen=True)
+class _DisclosedNode:
+    key: Node
+    zone: str
+    exceptions_99: int | None
+    breaches: int | None
+    on_internal_models: bool
+    risk: NodeRisk | None  # None for a desk with nothing to revalue
+    default_risk: float | None
+    capital: float | None
+
+    @property
+    def es(self) -> float | None:
+        return self.risk.scaled_es[ALL] if self.risk else None
+
+    @property
+    def total_ima(self) -> float | None:
+        if self.risk is None or self.default_risk is None:
+            return None
+        return sum((self.risk.scaled_es[ALL], self.risk.ses, self.default_risk))
+
+    def cells(self) -> _Cells:
+        """Give the columns that either table takes from the day's results alone."""
+        scope, name = self.key
+        cells: _Cells = {
+            "scope": scope,
+            "node": name,
+            "zone": self.zone,
+            "exceptions_99": self.exceptions_99,
+            "breaches": self.breaches,
+            "on_internal_models": self.on_internal_models,
+            "default_risk": self.default_risk,
+            "total_ima": self.total_ima,
+            "capital": self.capital,
+        }
+        return cells | _risk_cells(self.risk) if self.risk else cells
+
+
+def _risk_cells(risk: NodeRisk) -> _Cells:
+    class_sum = sum(risk.scaled_es[name] for name in FACTOR_CLASSES)
+    return {
+        "stress_start": risk.stress_start,
+        "stress_end": risk.stress_end,
+        "es": risk.scaled_es[ALL],
+        **{f"es_{name}": risk.scaled_es[name] for name in FACTOR_CLASSES},
+        "sum_of_class_es": class_sum,
+        "diversification": risk.scaled_es[ALL] - class_sum,
+        "imcc": risk.imcc,
+        "regulatory_diversification": risk.imcc - class_sum,
+        "ses": risk.ses,
+    }
+
+
+def _high_mean_low(column: str, daily_values: list[float | None]) -> _Cells:
+    values = [value for value in daily_values if value is not None]
+    if not values:
+        return {}
+    return {f"{column}_high": max(values), f"{column}_mean": fmean(values), f"{column}_low": min(values)}
+
+
+def _comparison(node: _DisclosedNode, total: float, default_risk: float, exposure: float | None) -> _Cells:
+    """Set a node's model figures beside its standardised `total` and `default_risk`, and its exposure."""
+    return {
+        "sa_without_default": total - default_risk,
+        "sa_default": default_risk,
+        "total_sa": total,
+        "ima_over_sa": node.total_ima / total if node.total_ima is not None and total else None,
+        "exposure_measure": exposure,
+        "model_independent_ratio": model_independent_ratio(node.risk, exposure) if node.risk else None,
+    }
 
 
 @dataclass(frozen=True)
 class Disclosure:
-    """The tables have the columns of the lake's."""
+    """This holds the day's results that the two tables disclose, in the reporting currency."""
 
-    status: list[Row]
-    shortfall: pa.Table
-    charges: pa.Table
+    assessment: Assessment
+    risk: Mapping[Node, NodeRisk]
     default_risk: Mapping[Node, float]
     capital: float | None
 
-    def _figures(self) -> dict[Node, Row]:
-        found = {(row["scope"], row["node"]): dict(row) for row in self.status}
-        for row in self.shortfall.to_pylist():
-            if (own := found.get((row["scope"], row["node"]))) is not None:
-                name = "es" if row["factor_class"] == ALL else f"es_{row['factor_class']}"
-                own |= {
-                    name: row["scaled_es"],
-                    "stress_start": row["stress_start"],
-                    "stress_end": row["stress_end"],
-                    "ses": 0.0,
-                }
-        for row in self.charges.to_pylist():
-            if (row["scope"], row["node"]) in found and row["component"] in ("imcc", "ses"):
-                found[row["scope"], row["node"]][row["component"]] = row["amount"]
-        for node, own in found.items():
-            own |= {
-                "default_risk": self.default_risk.get(node),
-                "capital": self.capital if node[0] == "firm" else None,
-            }
-            if "imcc" in own:
-                total = sum(own[f"es_{name}"] for name in FACTOR_CLASSES)
-                own |= {
-                    "sum_of_class_es": total,
-                    "diversification": own["es"] - total,
-                    "regulatory_diversification": own["imcc"] - total,
-                }
-        return found
+    def _nodes(self) -> Iterator[_DisclosedNode]:
+        firm = self.assessment.firm
+        yield _DisclosedNode(
+            key=FIRM_NODE,
+            zone=firm.zone,
+            exceptions_99=firm.exceptions_99,
+            breaches=None,
+            on_internal_models=True,
+            risk=self.risk.get(FIRM_NODE),
+            default_risk=self.default_risk.get(FIRM_NODE),
+            capital=self.capital,
+        )
+        for desk, status in self.assessment.desks.items():
+            yield _DisclosedNode(
+                key=(DESK, desk),
+                zone=status.zone,
+                exceptions_99=status.exceptions_99,
+                breaches=status.breaches,
+                on_internal_models=status.may_use_model and (DESK, desk) in self.risk,
+                risk=self.risk.get((DESK, desk)),
+                default_risk=self.default_risk.get((DESK, desk)),
+                capital=None,
+            )
 
     def table_11(self, earlier: pa.Table, exceptions: Mapping[Node, int], first_day: date) -> pa.Table:
-        """`earlier` has this table's rows since `first_day`, and `exceptions` the counts since then."""
-        rows, before = [], earlier.to_pylist()
-        for node, own in self._figures().items():
-            if node[0] == "firm" or (own["zone"] in MODELLED_ZONES and "es" in own):
-                days = [own, *(row for row in before if (row["scope"], row["node"]) == node)]
-                for name in ("es", "default_risk"):
-                    if values := [row[name] for row in days if row.get(name) is not None]:
-                        own |= {
-                            f"{name}_high": max(values),
-                            f"{name}_mean": fmean(values),
-                            f"{name}_low": min(values),
-                        }
-                facts = {
+        """Give rows of `disclosure_models`, for the firm and each desk on internal models.
+
+        `earlier` has that table's earlier rows, with `as_of`. `exceptions` has the counts since `first_day`.
+        """
+        in_period = earlier.filter(as_dates(earlier["as_of"]) >= np.datetime64(first_day)).to_pylist()
+        rows = []
+        for node in self._nodes():
+            if not node.on_internal_models:
+                continue
+            days = [row for row in in_period if (row["scope"], row["node"]) == node.key]
+            rows.append(
+                node.cells()
+                | _high_mean_low("es", [node.es, *(day["es"] for day in days)])
+                | _high_mean_low("default_risk", [node.default_risk, *(day["default_risk"] for day in days)])
+                | {
                     "period_start": first_day,
-                    "days_in_period": len(days),
-                    "exceptions_in_period": exceptions.get(node),
+                    "days_in_period": len(days) + 1,
+                    "exceptions_in_period": exceptions.get(node.key),
+                    "multiplier": self.assessment.firm.multiplier,
                 }
-                rows.append(own | facts | {"multiplier": self.status[0]["multiplier"]})
+            )
         return pa.Table.from_pylist(rows, schema_of("disclosure_models"))
 
-    def desk_report(self, table_10: pa.Table, rho: float) -> pa.Table:
-        standardised, rows = {(row["scope"], row["node"]): row for row in table_10.to_pylist()}, []
-        for node, own in self._figures().items():
-            parts = [own.get(name) for name in ("es", "ses", "default_risk")]
-            own["total_ima"] = None if None in parts else sum(part or 0.0 for part in parts)
-            if sa := standardised.get(node):
-                own |= {
-                    "sa_without_default": sa["total"] - sa["default_risk"],
-                    "sa_default": sa["default_risk"],
-                    "total_sa": sa["total"],
-                    "ima_over_sa": _over(own["total_ima"], sa["total"]),
-                    "exposure_measure": sa["exposure_measure"],
-                    "model_independent_ratio": _over(
-                        own["es"] + own["ses"] if "es" in own else None, sa["exposure_measure"]
-                    ),
-                }
-            is_modelled = node[0] == "firm" or (own["zone"] in MODELLED_ZONES and "es" in own)
-            rows.append(own | {"rho": rho if node[0] == "firm" else None, "on_internal_models": is_modelled})
+    def desk_report(self, standardised_charges: pa.Table, context: Context) -> pa.Table:
+        """Give rows of `disclosure_desks`, which compare the models with the standardised `charges`."""
+        reference = context.reference
+        totals = capital(standardised_charges, reference.entities, 1.0)
+        standardised = {
+            (row["scope"], row["node"]): row
+            for row in table_10(totals, standardised_charges, reference.exposure_measures).to_pylist()
+        }
+        rows = []
+        for node in self._nodes():
+            cells = node.cells()
+            if node.key == FIRM_NODE:
+                cells["rho"] = context.rulebook.shortfall.rho
+            if row := standardised.get(node.key):
+                cells |= _comparison(node, row["total"], row["default_risk"], row["exposure_measure"])
+            rows.append(cells)
         return pa.Table.from_pylist(rows, schema_of("disclosure_desks"))

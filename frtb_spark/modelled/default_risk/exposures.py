@@ -1,7 +1,5 @@
 """What each obligor's default, or change of rating, would cost."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pyarrow as pa
 
@@ -14,12 +12,14 @@ from frtb_spark.common.arrays import (
     choose_text,
     map_values,
     net_rows,
+    split_by,
     stack_tables,
 )
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.conventions.ratings import letter_grade
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import IncrementalRisk
+from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.standardised.exposures import Book, Names
 
@@ -35,25 +35,22 @@ EXPOSURES = pa.schema(
         ("face", pa.float64()),
     ]
 )
-KEYS, AMOUNTS = EXPOSURES.names[:4], EXPOSURES.names[4:]
+DESK_EXPOSURES = EXPOSURES.append(pa.field("desk", pa.string()))
+EXPOSURE_KEYS = ("obligor", "seniority", "months", "grade")
+EXPOSURE_AMOUNTS = ("loss", "face")
 
 
-def _rows(
+def _exposure_rows(
     book: Book, names: Names, loss: Floats, face: Floats | float = 0.0, grade: str | None = None
 ) -> pa.Table:
     maturity = as_dates(book.column("maturity", names.at))
-    months = np.where(
-        np.isnat(maturity),
-        MONTHS,
-        np.clip(np.rint(MONTHS * years_from(book.context.today, maturity)), 1, MONTHS),
-    )
-    seniority = choose_text(
-        book.where("seniority", "equity")[names.at], None, book.column("seniority", names.at)
-    )
+    months_to_maturity = np.rint(MONTHS * years_from(book.context.today, maturity))
+    months = np.where(np.isnat(maturity), MONTHS, np.clip(months_to_maturity, 1, MONTHS))
+    is_equity = book.where("seniority", "equity")[names.at]
     return build_table(
         EXPOSURES,
         pa.table({"obligor": names.name}),
-        seniority=seniority,
+        seniority=choose_text(is_equity, None, book.column("seniority", names.at)),
         months=months.astype(np.int64),
         grade=grade,
         loss=loss,
@@ -61,49 +58,55 @@ def _rows(
     )
 
 
-def _on_debt(book: Book, names: Names) -> pa.Table:
+def _debt_defaults(book: Book, names: Names) -> pa.Table:
     legs, face = book.legs, as_floats(book.table["face"], 0.0)
     # Recovery is below any strike, so a call on the bond is worthless and a put pays the difference.
     puts = np.where(book.where("kind", "bond_option") & (legs.call_sign < 0), legs.amount, 0.0)
     payouts = (face * book.where("kind", "protection") - puts * legs.strike) * book.fx_rate
     loss = book.discounted_value + payouts
-    return _rows(
-        book, names, loss[names.at] * names.weight, ((face - puts) * book.fx_rate)[names.at] * names.weight
+    recoverable = (face - puts) * book.fx_rate
+    return _exposure_rows(book, names, loss[names.at] * names.weight, recoverable[names.at] * names.weight)
+
+
+def _equity_defaults(book: Book) -> pa.Table:
+    shares = book.names(np.flatnonzero(book.where("asset_class", "equity")), book.context.reference.members)
+    price_to_zero = Bump("price", parallel(-1), relative=True)
+    return _exposure_rows(book, shares, -book.change(shares.at, price_to_zero, scale=shares.weight)[:, 0])
+
+
+def _debt_migrations(book: Book, names: Names, incremental: IncrementalRisk) -> list[pa.Table]:
+    issuers, spreads = book.context.reference.issuers, incremental.spreads
+    current_spread = map_values(
+        lambda name: spreads.get(letter_grade(issuers[name].rating), np.nan), names.name
     )
-
-
-def _on_migration(book: Book, names: Names, rules: IncrementalRisk) -> Sequence[pa.Table]:
-    issuers = book.context.reference.issuers
-    now = map_values(lambda name: rules.spreads.get(letter_grade(issuers[name].rating), np.nan), names.name)
-    return [
-        _rows(
-            book,
-            names,
-            -book.change(
-                names.at, Bump("spread", parallel(1)), scale=np.nan_to_num(spread - now) * names.weight
-            )[:, 0],
-            grade=grade,
-        )
-        for grade, spread in rules.spreads.items()
-    ]
+    by_grade = []
+    for grade, spread in spreads.items():
+        widening = np.nan_to_num(spread - current_spread) * names.weight
+        loss = -book.change(names.at, Bump("spread", parallel(1)), scale=widening)[:, 0]
+        by_grade.append(_exposure_rows(book, names, loss, grade=grade))
+    return by_grade
 
 
 def default_exposures(legs: pa.Table, context: Context) -> pa.Table:
-    """Linear in the legs. Options are revalued. The incremental risk charge has migration, and no equity."""
+    """Turn rows of `legs` into netted `EXPOSURES`, in the reporting currency and with losses positive.
+
+    They are linear in the legs. Options are revalued. The incremental risk charge has migration, and no
+    equity.
+    """
     book = Book(legs.filter(~as_flags(legs["banking_book"])), context)
     debt = book.names(np.flatnonzero(book.is_debt), context.reference.members)
-    parts = [_on_debt(book, debt)]
-    if context.rulebook.models.formula != "basel-2.5":
-        shares = book.names(np.flatnonzero(book.where("asset_class", "equity")), context.reference.members)
-        parts.append(
-            _rows(
-                book,
-                shares,
-                -book.change(shares.at, Bump("price", parallel(-1), relative=True), scale=shares.weight)[
-                    :, 0
-                ],
-            )
-        )
+    exposures = [_debt_defaults(book, debt)]
+    if not regime_of(context.rulebook.models).models_migration:
+        exposures.append(_equity_defaults(book))
     elif context.settings.incremental_risk:
-        parts += _on_migration(book, debt, context.settings.incremental_risk)
-    return net_rows(stack_tables(EXPOSURES, parts), KEYS, AMOUNTS)
+        exposures += _debt_migrations(book, debt, context.settings.incremental_risk)
+    return net_rows(stack_tables(EXPOSURES, exposures), EXPOSURE_KEYS, EXPOSURE_AMOUNTS)
+
+
+def desk_exposures(legs: pa.Table, context: Context) -> pa.Table:
+    """Turn rows of `legs` into `DESK_EXPOSURES`, netted within each desk."""
+    by_desk = (
+        build_table(DESK_EXPOSURES, default_exposures(desk_legs, context), desk=desk)
+        for (desk,), desk_legs in split_by(legs, "desk")
+    )
+    return stack_tables(DESK_EXPOSURES, by_desk)

@@ -1,4 +1,4 @@
-"""The real-price test (MAR31.13; BCBS 265, 183(c)), and stress-scenario capital for what fails it."""
+"""The real-price test (MAR31.13; BCBS 265, 183(c))."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -7,98 +7,66 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import (
-    Floats,
-    as_dates,
-    as_flags,
-    as_floats,
-    build_table,
-    is_one_of,
-    split_by,
-    stack_tables,
-)
+from frtb_spark.common.arrays import Bools, as_dates, as_flags, as_floats
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.conventions.day_count import add_months
-from frtb_spark.modelled.scenarios.plan import NON_MODELLABLE, Plan
-from frtb_spark.modelled.scenarios.revaluation import add_vectors
-from frtb_spark.modelled.scenarios.vectors import as_matrix
-from frtb_spark.modelled.shortfall.windows import sliding_shortfall
-from frtb_spark.rules.models import Modellability, StressCapital
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.rules.models import Modellability, ModelRules
 
-STRESS_CAPITAL = schema_of("stress_capital")
+OBSERVATION_DAYS = 370  # calendar days that are sure to hold the test's twelve months
+
+
+def tested_series(catalogue: Catalogue) -> list[str]:
+    """Give the sorted ids of the series behind the catalogue's risk factors."""
+    factors = (factor for curve in catalogue.curves.values() for factor in curve.factors)
+    return sorted({series.factor_id for factor in factors for series, _ in factor.series})
+
+
+def _days_observed(series_ids: Sequence[str], observations: pa.Table, as_of: date) -> Bools:
+    """Mark, in (series, calendar days), the days with a real price in the twelve months to `as_of`."""
+    last_day = np.array([as_of], dtype="datetime64[D]")
+    year_before = add_months(last_day, -12)
+    day_count = int((last_day - year_before).astype(int)[0])
+    day = (as_dates(observations["date"]) - year_before).astype(np.int64) - 1
+    positions = pc.index_in(observations["factor_id"], pa.array(series_ids, pa.string()))
+    series = as_floats(positions, -1).astype(np.int64)
+    counts = (day >= 0) & (day < day_count) & (series >= 0)
+    observed = np.zeros((len(series_ids), day_count), dtype=bool)
+    observed[series[counts], day[counts]] = True
+    return observed
 
 
 def real_price_test(
-    factors: Sequence[str], observations: pa.Table, as_of: date, rules: Modellability
+    series_ids: Sequence[str], observations: pa.Table, as_of: date, rules: Modellability
 ) -> pa.Table:
-    """Rows of `modellability`, over the twelve months that end on `as_of`."""
-    last = np.array([as_of], dtype="datetime64[D]")
-    before = add_months(last, -12)
-    length, day = (
-        int((last - before).astype(int)[0]),
-        (as_dates(observations["date"]) - before).astype(np.int64) - 1,
-    )
-    place = as_floats(pc.index_in(observations["factor_id"], pa.array(factors, pa.string())), -1).astype(
-        np.int64
-    )
-    counted = (day >= 0) & (day < length) & (place >= 0)
-    seen = np.zeros((len(factors), length), dtype=bool)
-    seen[place[counted], day[counted]] = True
+    """Turn rows of `observations` into rows of `modellability`, over the twelve months to `as_of`."""
+    observed = _days_observed(series_ids, observations, as_of)
+    day_count = observed.shape[1]
+    running = np.pad(observed.cumsum(axis=1), ((0, 0), (1, 0)))
+    total = running[:, -1]
+    fewest_in_span = (running[:, rules.span_days :] - running[:, : -rules.span_days]).min(axis=1)
+    last_observed = np.maximum.accumulate(np.where(observed, np.arange(day_count), -1), axis=1)
+    longest_gap = (np.arange(1, day_count) - last_observed[:, :-1]).max(axis=1)
 
-    running = np.pad(seen.cumsum(axis=1), ((0, 0), (1, 0)))
-    count, fewest = (
-        running[:, -1],
-        (running[:, rules.span_days :] - running[:, : -rules.span_days]).min(axis=1),
-    )
-    last_seen = np.maximum.accumulate(np.where(seen, np.arange(length), -1), axis=1)
-    gap = (np.arange(1, length) - last_seen[:, :-1]).max(axis=1)
-    passes = (
-        (count >= rules.observations) & (fewest >= rules.in_span) & (gap <= (rules.longest_gap or length))
-    )
-    passes |= count >= (rules.or_observations or length + 1)
+    passes = (total >= rules.observations) & (fewest_in_span >= rules.in_span)
+    if rules.longest_gap:
+        passes &= longest_gap <= rules.longest_gap
+    if rules.or_observations:
+        passes |= total >= rules.or_observations
     return pa.table(
-        [pa.array(factors, pa.string()), count, fewest, gap, passes], schema=schema_of("modellability")
+        [pa.array(series_ids, pa.string()), total, fewest_in_span, longest_gap, passes],
+        schema=schema_of("modellability"),
     )
 
 
-def failed_gaps(tested: pa.Table) -> dict[str, int]:
-    """The series that fail, with the longest gap in business days."""
-    failed = tested.filter(~as_flags(tested["modellable"]))
-    return {row["factor_id"]: -(-row["longest_gap"] * 5 // 7) for row in failed.to_pylist()}
+def failed_gaps(modellability: pa.Table) -> dict[str, int]:
+    """Give each series that fails its longest gap, in business days rounded up."""
+    failed = modellability.filter(~as_flags(modellability["modellable"]))
+    return {row["factor_id"]: (row["longest_gap"] * 5 + 6) // 7 for row in failed.to_pylist()}
 
 
-def stress_losses(vectors: pa.Table, plan: Plan) -> pa.Table:
-    """MAR33.16: one node's non-modellable factors, each class in the twelve months of its largest total."""
-    summed, days = add_vectors(vectors), plan.dates(NON_MODELLABLE)
-    factors = [plan.factors[name] for name in summed["factor_class"].to_pylist()]
-    rows = build_table(
-        STRESS_CAPITAL,
-        vectors.select(["scope", "node"]).take([0] * len(factors)),
-        factor_id=summed["factor_class"],
-        factor_class=[factor.factor_class for factor in factors],
-        horizon=[plan.horizons[factor.factor_id] for factor in factors],
-        idiosyncratic=[factor.idiosyncratic for factor in factors],
-    )
-    parts = []
-    for _, own in split_by(rows.append_column("pnl", summed["pnl"]), "factor_class"):
-        losses = np.array(
-            [
-                sliding_shortfall(pnl, plan.rules.window, plan.rules.confidence)
-                for pnl in as_matrix(own["pnl"])
-            ]
-        )
-        worst = int(losses.sum(axis=0).argmax())
-        parts.append(build_table(STRESS_CAPITAL, own, window_start=days[worst].item(), ses=losses[:, worst]))
-    return stack_tables(STRESS_CAPITAL, parts)
-
-
-def aggregate_ses(losses: pa.Table, rules: StressCapital) -> float:
-    """MAR33.17; with a rho of 1, the plain sum of BCBS 265, 190."""
-    ses: Floats = as_floats(losses["ses"])
-    alone = [
-        as_flags(losses["idiosyncratic"]) & is_one_of(losses["factor_class"], name) & (rules.rho < 1)
-        for name in ("credit", "equity")
-    ]
-    rest = ses[~(alone[0] | alone[1])]
-    together = np.sqrt((rules.rho * rest.sum()) ** 2 + (1 - rules.rho**2) * (rest**2).sum())
-    return float(together + sum(np.linalg.norm(ses[mask]) for mask in alone))
+def modellability_warnings(modellability: pa.Table, rules: ModelRules) -> list[str]:
+    """Warn if the rulebook has a real-price test, and there were no observations to run it on."""
+    if rules.modellability and not len(modellability):
+        return ["there are no real-price observations, so every risk factor is taken as modellable"]
+    return []

@@ -1,6 +1,6 @@
 """Which scenarios there are, how long each factor's shock is, and which factors move in which run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,154 +20,168 @@ ANTITHETIC, NON_MODELLABLE, STRESS_TESTS, TRIAL = "antithetic", "non_modellable"
 
 
 class RunType(NamedTuple):
+    """A run type names the factors that move together in one P&L vector."""
+
     factor_set: str
     factor_class: str  # or a non-modellable factor's id, or a trial set's name
-    horizon: int | None
+    horizon: int | None  # only factors with at least this liquidity horizon move
 
 
 @dataclass(frozen=True)
 class Plan:
+    """A plan holds the scenarios of one run date, and the risk factors that they move."""
+
     rules: ShortfallRules
     days: Dates  # business days, from the first shock's start to the run date
-    scenarios: int
+    scenarios: int  # in the stress search
     factors: dict[str, RiskFactor]
-    horizons: dict[str, int]
+    horizons: dict[str, int]  # each factor's liquidity horizon, in business days
     non_modellable: tuple[str, ...] = ()
     stress_tests: int = 0
     trials: Mapping[str, frozenset[str]] = field(default_factory=dict)  # if any, nothing else is run
 
     @property
     def steps(self) -> tuple[int | None, ...]:
+        """Give the horizons of the cascade, or one None where each factor is shocked over its own."""
         return self.rules.cascade if self.rules.method == "cascade" else (None,)
 
     @property
     def factor_sets(self) -> list[str]:
-        further = {
-            ANTITHETIC: self.rules.antithetic,
-            NON_MODELLABLE: self.non_modellable,
-            STRESS_TESTS: self.stress_tests,
-        }
-        return (
-            [TRIAL] if self.trials else [REDUCED, FULL, *(name for name, is_run in further.items() if is_run)]
-        )
+        """Give the factor sets that are simulated."""
+        if self.trials:
+            return [TRIAL]
+        factor_sets = [REDUCED, FULL]
+        if self.rules.antithetic:
+            factor_sets.append(ANTITHETIC)
+        if self.non_modellable:
+            factor_sets.append(NON_MODELLABLE)
+        if self.stress_tests:
+            factor_sets.append(STRESS_TESTS)
+        return factor_sets
 
     def _ends_of_non_modellable(self) -> Ints:
         return np.arange(max(self.horizons[name] for name in self.non_modellable), len(self.days))
 
     def dates(self, factor_set: str) -> Dates:
-        """Scenarios are dated by their end under the cascade, else by their start."""
+        """Give the dates of a factor set's scenarios: their ends under the cascade, and else their starts."""
         if factor_set == NON_MODELLABLE:
             return self.days[self._ends_of_non_modellable()]
         if factor_set == STRESS_TESTS:
             return self.days[-1:].repeat(self.stress_tests)
-        every = (
-            self.days[-self.scenarios :] if self.rules.method == "cascade" else self.days[: self.scenarios]
-        )
-        return every[-self.rules.window :] if factor_set in (FULL, TRIAL) else every
+        is_cascade = self.rules.method == "cascade"
+        searched = self.days[-self.scenarios :] if is_cascade else self.days[: self.scenarios]
+        return searched[-self.rules.window :] if factor_set in (FULL, TRIAL) else searched
 
     def set_of(self, factor: RiskFactor) -> str:
-        """The longest simulation that moves it."""
+        """Give the factor set with the most scenarios among those that move the factor."""
         if factor.factor_id in self.non_modellable:
             return NON_MODELLABLE
         return REDUCED if factor.reduced_set and factor.in_risk_model and not self.trials else FULL
 
     def shock_days(self, factor: RiskFactor) -> tuple[Ints, Ints]:
-        """Where in `days` each of the factor's shocks starts and ends."""
+        """Give the positions in `days` at which each of the factor's shocks starts, and ends."""
         factor_set, horizon = self.set_of(factor), self.horizons[factor.factor_id]
         if factor_set == NON_MODELLABLE:
-            return self._ends_of_non_modellable() - horizon, self._ends_of_non_modellable()
+            end = self._ends_of_non_modellable()
+            return end - horizon, end
         start = np.arange(self.scenarios - len(self.dates(factor_set)), self.scenarios)
         return start, start + (self.steps[0] or horizon)
 
     def run_types(self, factor_set: str) -> list[RunType]:
-        if factor_set in (NON_MODELLABLE, STRESS_TESTS):
-            return [
-                RunType(factor_set, name, None)
-                for name in (self.non_modellable if factor_set == NON_MODELLABLE else [ALL])
-            ]
-        names = self.trials or ((ALL, *FACTOR_CLASSES) if self.rules.measure == "es" else (ALL,))
-        return [RunType(factor_set, name, step) for name in names for step in self.steps]
+        """Give the run types of a factor set."""
+        if factor_set == NON_MODELLABLE:
+            return [RunType(factor_set, factor_id, None) for factor_id in self.non_modellable]
+        if factor_set == STRESS_TESTS:
+            return [RunType(factor_set, ALL, None)]
+        classes = (ALL, *FACTOR_CLASSES) if self.rules.is_expected_shortfall else (ALL,)
+        return [RunType(factor_set, name, step) for name in self.trials or classes for step in self.steps]
 
     def moves(self, factor: RiskFactor, run: RunType) -> bool:
-        name = factor.factor_id
+        """Say whether the factor is shocked in that run type."""
+        factor_id = factor.factor_id
         if run.factor_set == STRESS_TESTS:
             return True
         if run.factor_set == NON_MODELLABLE:
-            return name == run.factor_class
-        if (
-            not factor.in_risk_model
-            or name in self.non_modellable
-            or self.horizons[name] < (run.horizon or 0)
-        ):
+            return factor_id == run.factor_class
+        is_modelled = factor.in_risk_model and factor_id not in self.non_modellable
+        if not is_modelled or self.horizons[factor_id] < (run.horizon or 0):
             return False
         if run.factor_set == TRIAL:
-            return name in self.trials[run.factor_class]
-        return (run.factor_set == FULL or bool(factor.reduced_set)) and run.factor_class in (
-            ALL,
-            factor.factor_class,
-        )
+            return factor_id in self.trials[run.factor_class]
+        is_in_set = run.factor_set == FULL or bool(factor.reduced_set)
+        return is_in_set and run.factor_class in (ALL, factor.factor_class)
 
 
 def liquidity_horizon(factor: RiskFactor, currency: str | None, context: Context) -> int:
+    """Give the factor's liquidity horizon in business days, where `currency` is that of its curve."""
     rules, reporting = context.rulebook.shortfall, context.reporting_currency
-    if rules.measure == "var" or not factor.in_risk_model:
+    if not rules.is_expected_shortfall or not factor.in_risk_model:
         return rules.cascade[0] if rules.cascade else 1
     if factor.horizon_category is None or factor.reduced_set is None:
         places = " and ".join(series.place for series, _ in factor.series)
         raise InputError(f"{places}: {factor.factor_id} needs horizon_category and reduced_set for ima")
-    specified = {
+    is_specified = {
         "rate": currency in (*rules.specified_rates, reporting),
         "fx": {currency, reporting} <= set(rules.specified_fx),
     }
-    if rules.specified_horizon and specified.get(factor.horizon_category):
+    if rules.specified_horizon and is_specified.get(factor.horizon_category):
         return rules.specified_horizon
     return rules.horizons[factor.factor_class][factor.horizon_category]
 
 
-def make_plan(curves: Iterable[CurveKey], context: Context, gaps: Mapping[str, int] | None = None) -> Plan:
-    """`curves` are those that the book uses; no other series has any bearing on the scenarios.
-
-    `gaps` has the series that are not modellable, with the longest gap of each in business days.
-    """
-    rules, ses, gaps = context.rulebook.shortfall, context.rulebook.models.ses, gaps or {}
-    factors, horizons, non_modellable = {}, {}, []
-    for curve in (context.catalogue.curves[key] for key in sorted(curves)):
-        for factor in curve.factors:
-            name = factor.factor_id
-            factors[name] = factor._replace(reduced_set=True) if rules.measure == "var" else factor
-            horizons[name] = liquidity_horizon(factor, curve.currency, context)
-            # MAR31.13: a mix of modellable and non-modellable series is not modellable.
-            own_gaps = [gaps[series.factor_id] for series, _ in factor.series if series.factor_id in gaps]
-            if own_gaps and ses and factor.in_risk_model:
-                non_modellable.append(name)
-                horizons[name] = max(horizons[name], ses.min_horizon, *(own_gaps if ses.covers_gap else ()))
-
-    calendar = context.settings.business_days()
+def _scenario_days(
+    horizons: Mapping[str, int], non_modellable: Sequence[str], context: Context
+) -> tuple[Dates, int]:
+    """Give the business days that the scenarios span, and the count of scenarios."""
+    rules, calendar = context.rulebook.shortfall, context.settings.business_days()
     if not np.is_busday(context.today, busdaycal=calendar):
         raise InputError(
             f"the run date {context.today} is no business day of the calendar "
             f"{context.settings.calendar_name}"
         )
-    cascade = rules.method == "cascade"
-    length = (
-        rules.cascade[0]
-        if cascade
-        else max((days for name, days in horizons.items() if name not in non_modellable), default=1)
-    )
-    days = context.settings.days_between(
-        np.busday_offset(rules.search_from, -length if cascade else 0, "following", busdaycal=calendar),
-        context.today,
-    )
-    if len(days) - max([length, *(horizons[name] for name in non_modellable)]) < rules.window:
+    if rules.method == "cascade":
+        shock_length = rules.cascade[0]
+        days_before_search = shock_length  # since a scenario is dated by its end
+    else:
+        shock_length = max((days for name, days in horizons.items() if name not in non_modellable), default=1)
+        days_before_search = 0
+    first_day = np.busday_offset(rules.search_from, -days_before_search, "following", busdaycal=calendar)
+    days = context.settings.days_between(first_day, context.today)
+    longest_shock = max([shock_length, *(horizons[name] for name in non_modellable)])
+    if len(days) - longest_shock < rules.window:
         raise InputError(
             f"fewer than {rules.window} scenarios lie between {rules.search_from} and the run date"
         )
-    return Plan(
-        rules,
-        days,
-        len(days) - length,
-        factors,
-        horizons,
-        tuple(non_modellable),
-        len(context.settings.stress_tests),
-    )
+    return days, len(days) - shock_length
+
+
+def make_plan(curves: Iterable[CurveKey], context: Context, gaps: Mapping[str, int] | None = None) -> Plan:
+    """Plan the scenarios of the `curves` that the book uses. No other series has any bearing on them.
+
+    `gaps` has the series that are not modellable, with the longest gap of each in business days.
+    """
+    rules, ses = context.rulebook.shortfall, context.rulebook.models.ses
+    gaps = gaps or {}
+    factors, horizons, non_modellable = {}, {}, []
+    for curve in (context.catalogue.curves[key] for key in sorted(curves)):
+        for factor in curve.factors:
+            name = factor.factor_id
+            # Stressed VaR moves every factor.
+            factors[name] = factor if rules.is_expected_shortfall else factor._replace(reduced_set=True)
+            horizons[name] = liquidity_horizon(factor, curve.currency, context)
+            # MAR31.13: a mix of modellable and non-modellable series is not modellable.
+            series_gaps = [gaps[series.factor_id] for series, _ in factor.series if series.factor_id in gaps]
+            if series_gaps and ses and factor.in_risk_model:
+                non_modellable.append(name)
+                horizons[name] = max(
+                    horizons[name], ses.min_horizon, *(series_gaps if ses.covers_gap else ())
+                )
+    days, scenarios = _scenario_days(horizons, non_modellable, context)
+    stress_tests = len(context.settings.stress_tests)
+    return Plan(rules, days, scenarios, factors, horizons, tuple(non_modellable), stress_tests)
+
+
+def omitted_factor_warnings(plan: Plan) -> list[str]:
+    """Warn if the book uses risk factors that the risk model leaves out."""
+    omitted = sum(not factor.in_risk_model for factor in plan.factors.values())
+    return [f"{omitted} risk factor(s) that the book uses are not in the risk model"] if omitted else []

@@ -16,6 +16,7 @@ from frtb_spark.common.arrays import (
     group_count,
     net_rows,
     split_by,
+    with_columns,
 )
 from frtb_spark.inputs.market.catalogue import Catalogue, RiskFactor
 from frtb_spark.modelled.scenarios.plan import ANTITHETIC, REDUCED, Plan, RunType
@@ -39,7 +40,7 @@ VECTORS = pa.schema(
 
 @dataclass(frozen=True)
 class Simulation:
-    """Run types that share their scenarios."""
+    """A simulation is some run types that share their scenarios."""
 
     types: list[RunType]
     scenarios: int
@@ -47,142 +48,168 @@ class Simulation:
     shocks: Mapping[str, Floats]  # by factor; the last `scenarios` of each are used
 
 
-class Runs:
-    """The market under each run type of one factor set."""
+class ShockedMarket:
+    """This is the market under each run type of one simulation."""
 
     def __init__(self, market: Market, simulation: Simulation) -> None:
-        self.market, self.types, self.scenarios = market, simulation.types, simulation.scenarios
+        self._market = market
+        # (run types, nodes): whether the run moves the node.
         self._moves = np.array(
-            [[bool(f and simulation.moves(f, run)) for f in market.factors] for run in self.types]
+            [
+                [bool(factor and simulation.moves(factor, run)) for factor in market.factors]
+                for run in simulation.types
+            ]
         )
-        self._quotes = np.repeat(market.quotes[:, None], self.scenarios, axis=1)
+        self._quotes = np.repeat(market.quotes[:, None], simulation.scenarios, axis=1)
         for node in np.flatnonzero(self._moves.any(axis=0)):
             factor = market.factors[node]
             assert factor is not None
-            shock = simulation.shocks[factor.factor_id][-self.scenarios :]
+            shock = simulation.shocks[factor.factor_id][-simulation.scenarios :]
             self._quotes[node] += shock * factor.level if factor.relative else shock
         # (runs, curves): 0 where a run leaves the curve still; runs that move the same nodes share a number.
-        self.states = np.zeros((len(self.types), len(market.keys)), dtype=np.int64)
+        self.states = np.zeros((len(simulation.types), len(market.keys)), dtype=np.int64)
         for curve in range(len(market.keys)):
             moves = self._moves[:, market.nodes(curve)]
-            seen = {np.zeros_like(moves[0]).tobytes(): 0}
-            self.states[:, curve] = [seen.setdefault(row.tobytes(), len(seen)) for row in moves]
-        self._zero_rates: dict[tuple[int, int], Floats] = {}
+            numbers = {np.zeros_like(moves[0]).tobytes(): 0}
+            self.states[:, curve] = [numbers.setdefault(row.tobytes(), len(numbers)) for row in moves]
+        self._zero_rates: dict[tuple[int, int], Floats] = {}  # by par curve and state
 
     def levels(self, run: int) -> Levels:
-        market = self.market
-        nodes = np.where(self._moves[run][:, None], self._quotes, market.quotes[:, None])
+        """Give the market in every scenario of the run type at that position, with par curves stripped."""
+        market = self._market
+        shocked = np.where(self._moves[run][:, None], self._quotes, market.quotes[:, None])
         for curve in market.par_curves:
-            at, key = market.nodes(curve), (curve, self.states[run, curve])
-            if key[1] and key not in self._zero_rates:
-                self._zero_rates[key] = market.zero_rates(curve, nodes[at])
-            nodes[at] = self._zero_rates.get(key, market.levels[at])
-        return Levels(market, shocked=nodes, moved=self.states[run] != 0)
+            nodes, state = market.nodes(curve), self.states[run, curve]
+            if state and (curve, state) not in self._zero_rates:
+                self._zero_rates[curve, state] = market.zero_rates(curve, shocked[nodes])
+            shocked[nodes] = self._zero_rates.get((curve, state), market.levels[nodes])
+        return Levels(market, shocked=shocked, moved=self.states[run] != 0)
 
 
 @dataclass
-class _Group:
-    """Legs of one currency whose curves move in the same runs, so that they share their distinct runs."""
+class _LegGroup:
+    """These legs have one currency and curves that move in the same runs, so they share distinct runs."""
 
     legs: Legs
     desks: Ints  # rising
-    place: Ints  # of each leg's desk in `desks`
-    base: Floats  # (legs,), in leg currency
+    desk_of_leg: Ints  # positions in `desks`
+    base_value: Floats  # (legs,), in leg currency
     longest_horizon: float
-    changes: dict[tuple[int, ...], Floats] = field(default_factory=dict)
+    local_pnl_by_state: dict[tuple[int, ...], Floats] = field(default_factory=dict)
 
-    def state(self, states: Ints) -> tuple[int, ...]:
-        return tuple(states[curves[0]] for role, curves in self.legs.curves.items() if role != "fx")
-
-    def _local_change(self, levels: Levels) -> Floats:
-        change = np.zeros((len(self.desks), levels.scenarios))
-        for at, _, values in valued_blocks(self.legs, levels):
-            first = np.flatnonzero(np.diff(self.place[at], prepend=-1))
-            values -= self.base[at, None]
+    def _local_pnl(self, levels: Levels) -> Floats:
+        pnl = np.zeros((len(self.desks), levels.scenarios))
+        for block, _, values in valued_blocks(self.legs, levels):
+            desk_starts = np.flatnonzero(np.diff(self.desk_of_leg[block], prepend=-1))
+            values -= self.base_value[block, None]
             # Each desk's rows are summed by a sparse product: `reduceat` is several times slower.
-            desks = csr_array((np.ones(len(at)), np.arange(len(at)), np.append(first, len(at))))
-            change[self.place[at][first]] += desks @ values
-        return change
+            by_desk = csr_array(
+                (np.ones(len(block)), np.arange(len(block)), np.append(desk_starts, len(block)))
+            )
+            pnl[self.desk_of_leg[block][desk_starts]] += by_desk @ values
+        return pnl
 
-    def pnl(self, levels: Levels, state: tuple[int, ...]) -> Floats:
-        """(desks, scenarios), in the reporting currency."""
-        if any(state) and state not in self.changes:
-            self.changes[state] = self._local_change(levels)
-        first = self.legs.take(slice(1))
-        rate, base_rate = (one.at(first, "fx", first.time) for one in (levels, Levels(levels.market)))
-        held = np.bincount(self.place, self.base)[:, None]
-        return self.changes.get(state, 0.0) * rate + held * (rate - base_rate)
+    def pnl(self, levels: Levels, curve_states: Ints) -> Floats:
+        """Give P&L in the reporting currency, of shape (desks, scenarios)."""
+        state = tuple(curve_states[curves[0]] for role, curves in self.legs.curves.items() if role != "fx")
+        if any(state) and state not in self.local_pnl_by_state:
+            self.local_pnl_by_state[state] = self._local_pnl(levels)
+        first_leg = self.legs.take(slice(1))
+        fx_rate = levels.at(first_leg, "fx", first_leg.time)
+        base_fx_rate = Levels(levels.market).at(first_leg, "fx", first_leg.time)
+        desk_value = np.bincount(self.desk_of_leg, self.base_value)[:, None]
+        return self.local_pnl_by_state.get(state, 0.0) * fx_rate + desk_value * (fx_rate - base_fx_rate)
 
 
-def _groups(legs: Legs, desk: Ints, base: Floats, longest: Floats, states: Ints) -> Iterator[_Group]:
+def _leg_groups(
+    legs: Legs, desk: Ints, base_value: Floats, longest: Floats, states: Ints
+) -> Iterator[_LegGroup]:
     pattern = np.unique(states, axis=1, return_inverse=True)[1].ravel()
     codes = group_codes(legs.curves["fx"], longest, *(pattern[curves] for curves in legs.curves.values()))
     for code in range(group_count(codes)):
-        at = np.flatnonzero(codes == code)
-        at = at[np.argsort(desk[at], kind="stable")]
-        desks, place = np.unique(desk[at], return_inverse=True)
-        yield _Group(legs.take(at), desks, place, base[at], longest[at[0]])
+        members = np.flatnonzero(codes == code)
+        members = members[np.argsort(desk[members], kind="stable")]
+        desks, desk_of_leg = np.unique(desk[members], return_inverse=True)
+        yield _LegGroup(legs.take(members), desks, desk_of_leg, base_value[members], longest[members[0]])
 
 
 def longest_horizons(legs: pa.Table) -> Floats:
+    """Give the cap on each leg's liquidity horizon, which is infinite where it has none."""
     has_caps = "longest_horizon" in legs.column_names
     return as_floats(legs["longest_horizon"], np.inf) if has_caps else np.full(len(legs), np.inf)
 
 
 def simulate(table: pa.Table, simulations: Iterable[Simulation], catalogue: Catalogue) -> pa.Table:
-    """Each desk gets at least the row of each simulation's first run type.
+    """Revalue rows of `legs` into `VECTORS`, in the reporting currency and with gains positive.
 
+    A vector of zeros is left out, but each desk gets the row of each simulation's first run type.
     A leg with a `longest_horizon` stands still in the runs beyond it (MAR33.12).
     """
     longest = longest_horizons(table)
     legs, market = bind(table, catalogue)
-    desks, desk = distinct_rows(table["desk"])
-    base = value(legs, Levels(market), converted=False)[:, 0]
-    rows: list[tuple[str, RunType, Floats]] = []
+    desks, desk_of_leg = distinct_rows(table["desk"])
+    base_value = value(legs, Levels(market), converted=False)[:, 0]
+    keys: list[tuple[str, str, str, int | None]] = []
+    vectors: list[Floats] = []
     for simulation in simulations:
-        runs = Runs(market, simulation)
-        groups = list(_groups(legs, desk, base, longest, runs.states))
-        for number, (run, states) in enumerate(zip(runs.types, runs.states, strict=True)):
-            pnl = np.zeros((len(desks), runs.scenarios))
-            if states.any():
-                levels = runs.levels(number)
+        shocked = ShockedMarket(market, simulation)
+        groups = list(_leg_groups(legs, desk_of_leg, base_value, longest, shocked.states))
+        for number, (run, curve_states) in enumerate(zip(simulation.types, shocked.states, strict=True)):
+            pnl = np.zeros((len(desks), simulation.scenarios))
+            if curve_states.any():
+                levels = shocked.levels(number)
                 with np.errstate(all="ignore"):  # the caller refuses what is not finite
-                    for group in (one for one in groups if (run.horizon or 0) <= one.longest_horizon):
-                        pnl[group.desks] += group.pnl(levels, group.state(states))
-            rows += [(desks[d][0], run, pnl[d]) for d in np.flatnonzero(pnl.any(axis=1) | (number == 0))]
-    keys = [[row[1][place] for row in rows] for place in range(len(RUN_KEYS))]
-    return pa.table([[row[0] for row in rows], *keys, list_column([row[2] for row in rows])], schema=VECTORS)
+                    for group in groups:
+                        if (run.horizon or 0) <= group.longest_horizon:
+                            pnl[group.desks] += group.pnl(levels, curve_states)
+            for desk in np.flatnonzero(pnl.any(axis=1) | (number == 0)):
+                keys.append((desks[desk][0], *run))
+                vectors.append(pnl[desk])
+    key_columns = [[key[column] for key in keys] for column in range(1 + len(RUN_KEYS))]
+    return pa.table([*key_columns, list_column(vectors)], schema=VECTORS)
 
 
 def revalue(
-    table: pa.Table,
+    legs: pa.Table,
     shocks: Mapping[str, Floats],
     plan: Plan,
     catalogue: Catalogue,
-    instead: Mapping[str, Mapping[str, Floats]] | None = None,
+    shocks_by_set: Mapping[str, Mapping[str, Floats]] | None = None,
 ) -> pa.Table:
-    """Under every run type of `plan`. `instead` has, by factor set, shocks that replace those of `shocks`."""
+    """Revalue rows of `legs` into `VECTORS`, under every run type of `plan`.
+
+    `shocks_by_set` has, by factor set and then by factor, shocks that replace those of `shocks`.
+    """
 
     def simulation(factor_set: str) -> Simulation:
-        replacing = (instead or {}).get(REDUCED if factor_set == ANTITHETIC else factor_set, {})
-        own = {**shocks, **replacing}
+        replacements = (shocks_by_set or {}).get(REDUCED if factor_set == ANTITHETIC else factor_set, {})
+        applied = {**shocks, **replacements}
         if factor_set == ANTITHETIC:
             # A return reverses to its reciprocal. A difference, even over the level, changes sign.
-            own = {
-                name: 1 / (1 + x) - 1 if plan.factors[name].relative and name not in replacing else -x
-                for name, x in own.items()
+            applied = {
+                name: 1 / (1 + shock) - 1
+                if plan.factors[name].relative and name not in replacements
+                else -shock
+                for name, shock in applied.items()
             }
         return Simulation(
             plan.run_types(factor_set),
             len(plan.dates(factor_set)),
             lambda factor, run: plan.moves(plan.factors[factor.factor_id], run),
-            own,
+            applied,
         )
 
-    return simulate(table, map(simulation, plan.factor_sets), catalogue)
+    return simulate(legs, map(simulation, plan.factor_sets), catalogue)
 
 
-def add_vectors(table: pa.Table) -> pa.Table:
-    """One row for each run type, with its vectors summed."""
-    sums = [as_matrix(rows["pnl"]).sum(axis=0) for _, rows in split_by(table, *RUN_KEYS)]
-    return net_rows(table, RUN_KEYS, ()).append_column("pnl", list_column(sums))
+def add_vectors(vectors: pa.Table) -> pa.Table:
+    """Sum `VECTORS` into one row for each run type, with no `desk`."""
+    sums = [as_matrix(rows["pnl"]).sum(axis=0) for _, rows in split_by(vectors, *RUN_KEYS)]
+    return net_rows(vectors, RUN_KEYS, ()).append_column("pnl", list_column(sums))
+
+
+def desk_vectors(vectors: pa.Table, plan: Plan) -> pa.Table:
+    """Sum one desk's `VECTORS` into its rows of `pnl_vectors`, which have the scenarios' dates too."""
+    sums = add_vectors(vectors)
+    dates = list_column([plan.dates(factor_set) for factor_set in sums["factor_set"].to_pylist()])
+    return with_columns(sums, desk=vectors["desk"][0].as_py(), dates=dates)

@@ -12,38 +12,46 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.plan import Plan
 
 
-class Aligned(NamedTuple):
-    """A series on the calendar's days; NaN where the last value is too old."""
+class _Aligned(NamedTuple):
+    """This is a series on the calendar's days, with NaN where the last value is too old."""
 
     level: Floats
-    filled: Bools
+    is_filled: Bools
 
 
 class Shocks(NamedTuple):
-    values: Floats
+    """These are a factor's shocks, with the counts of what stood in for missing history."""
+
+    values: Floats  # (scenarios,): returns for a relative factor, and else differences
     filled_days: int
     proxied_scenarios: int
 
 
-def align(history: pa.Table, series: Series, days: Dates, settings: Settings) -> Aligned:
-    calendar, max_fill_days = settings.business_days(), settings.max_fill_days
-    own = history.filter(is_one_of(history["factor_id"], series.factor_id)).sort_by("date")
-    if not len(own):
-        return Aligned(np.full(len(days), np.nan), np.zeros(len(days), dtype=bool))
-    seen = as_dates(own["date"])
-    last = np.searchsorted(seen, days, side="right") - 1
-    age = np.busday_count(seen[last] + 1, days + 1, busdaycal=calendar)
-    usable = (last >= 0) & (age <= max_fill_days)
-    return Aligned(np.where(usable, series.levels(as_floats(own["value"]))[last], np.nan), usable & (age > 0))
+def series_ids(factor: RiskFactor) -> set[str]:
+    """Give the ids of the series that the factor is made of, and of their proxies."""
+    return {source.factor_id for series, _ in factor.series for source in (series, series.proxy) if source}
+
+
+def _align(history: pa.Table, series: Series, days: Dates, settings: Settings) -> _Aligned:
+    observations = history.filter(is_one_of(history["factor_id"], series.factor_id)).sort_by("date")
+    if not len(observations):
+        return _Aligned(np.full(len(days), np.nan), np.zeros(len(days), dtype=bool))
+    dates = as_dates(observations["date"])
+    latest = np.searchsorted(dates, days, side="right") - 1
+    age = np.busday_count(dates[latest] + 1, days + 1, busdaycal=settings.business_days())
+    is_usable = (latest >= 0) & (age <= settings.max_fill_days)
+    levels = series.levels(as_floats(observations["value"]))[latest]
+    return _Aligned(np.where(is_usable, levels, np.nan), is_usable & (age > 0))
 
 
 def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool, days: Dates) -> Floats:
-    """Ratios or differences; NaN where either end is missing."""
+    """Give ratios or differences, with NaN where either end is missing."""
     if not relative:
         return level[end] - level[start]
     used = np.union1d(start, end)
-    if (unusable := (level[used] <= 0) | np.isinf(level[used])).any():
-        day = days[used[unusable]][0]
+    is_unusable = (level[used] <= 0) | np.isinf(level[used])
+    if is_unusable.any():
+        day = days[used[is_unusable]][0]
         raise InputError(
             f"{series.place}: {series.factor_id} is zero or below on {day}, where a relative "
             "shock has no meaning: "
@@ -55,20 +63,29 @@ def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool
 def shocks_between(
     factor: RiskFactor, history: pa.Table, days: Dates, start: Ints, end: Ints, settings: Settings
 ) -> Shocks:
-    """From `days[start]` to `days[end]`. `history` has the factor's series and their proxies."""
-    total = np.full(len(start), float(factor.relative))
-    filled, proxied = np.zeros(len(days), dtype=bool), np.zeros(len(start), dtype=bool)
+    """Give the factor's move from each of `days[start]` to its `days[end]`, and refuse a gap in history.
+
+    `history` has the rows of `market` for the factor's series and their proxies.
+    """
+    no_move = 1.0 if factor.relative else 0.0
+    total = np.full(len(start), no_move)
+    is_filled = np.zeros(len(days), dtype=bool)
+    is_proxied = np.zeros(len(start), dtype=bool)
     for series, power in factor.series:
-        own = align(history, series, days, settings)
-        moves = _moves(series, own.level, start, end, factor.relative, days)
-        filled |= own.filled
-        if series.proxy and (gap := np.isnan(moves)).any():
-            level = align(history, series.proxy, days, settings).level
-            moves[gap] = _moves(series.proxy, level, start[gap], end[gap], factor.relative, days)
-            proxied |= gap
-        if (gap := np.isnan(moves)).any():
-            ends = np.union1d(start[gap], end[gap])
-            missing = days[ends[np.isnan(own.level[ends])]]
+        aligned = _align(history, series, days, settings)
+        moves = _moves(series, aligned.level, start, end, factor.relative, days)
+        is_filled |= aligned.is_filled
+        is_gap = np.isnan(moves)
+        if series.proxy and is_gap.any():
+            proxy_level = _align(history, series.proxy, days, settings).level
+            moves[is_gap] = _moves(
+                series.proxy, proxy_level, start[is_gap], end[is_gap], factor.relative, days
+            )
+            is_proxied |= is_gap
+            is_gap = np.isnan(moves)
+        if is_gap.any():
+            ends = np.union1d(start[is_gap], end[is_gap])
+            missing = days[ends[np.isnan(aligned.level[ends])]]
             raise InputError(
                 f"{series.place}: {series.factor_id} has no value within max_fill_days "
                 f"({settings.max_fill_days}) of "
@@ -76,17 +93,20 @@ def shocks_between(
                 + (", or take it out of the reduced set" if factor.reduced_set else "")
             )
         total = total * moves**power if factor.relative else total + moves
-    return Shocks(total - factor.relative, int(filled[start[0] : end[-1] + 1].sum()), int(proxied.sum()))
+    return Shocks(total - no_move, int(is_filled[start[0] : end[-1] + 1].sum()), int(is_proxied.sum()))
 
 
 def factor_shocks(factor: RiskFactor, history: pa.Table, plan: Plan, settings: Settings) -> Shocks:
+    """Give the factor's shock in each of its scenarios, which is zero if it is not in the risk model."""
     if not factor.in_risk_model:
         return Shocks(np.zeros(plan.rules.window), 0, 0)
     return shocks_between(factor, history, plan.days, *plan.shock_days(factor), settings)
 
 
-def stressed_shocks(factor: RiskFactor, history: pa.Table, plan: Plan, settings: Settings) -> Floats | None:
-    """Where stressed VaR takes differences in place of returns: those differences, over the level."""
+def absolute_spread_shocks(
+    factor: RiskFactor, history: pa.Table, plan: Plan, settings: Settings
+) -> Floats | None:
+    """Give differences over the level, where stressed VaR takes them in place of returns, and else None."""
     is_spread = factor.factor_class in ("rates", "credit") and "volatility" not in factor.kind
     if not (plan.rules.absolute_spreads and factor.relative and factor.in_risk_model and is_spread):
         return None

@@ -4,143 +4,129 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil
 
-import numpy as np
 import pyarrow as pa
-from pyspark.sql import DataFrame
+from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import Floats, with_columns
+from frtb_spark.common.arrays import with_columns
 from frtb_spark.common.errors import InputError
-from frtb_spark.engine.frames import (
-    Cache,
-    from_arrow,
-    map_groups,
-    map_pairs,
-    shard,
-    shard_count,
-    summed,
-)
+from frtb_spark.engine.frames import Cache, from_arrow, map_groups, map_pairs, shard, shard_count, summed
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import Catalogue, CurveKey
-from frtb_spark.modelled.scenarios.plan import REDUCED, STRESS_TESTS, Plan
+from frtb_spark.modelled.scenarios.netting import (
+    KINDS_THAT_KEEP_SPREAD,
+    NETTED_AMOUNTS,
+    NETTING_KEYS,
+    horizon_caps,
+)
+from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.revaluation import VECTORS, revalue
+from frtb_spark.modelled.scenarios.shock_table import SETS_WITH_OWN_SHOCKS, shocks_by_factor, shocks_by_set
 from frtb_spark.pricing.book import STANDARDISED_ONLY
 from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.legs.arrays import PRICING_TERMS
 from frtb_spark.pricing.roles import curve_finders, find_curves
 
-BlockKernel = Callable[
-    [pa.Table, dict[str, dict[str, Floats]]], pa.Table
-]  # legs; shocks by column, then factor
-_SHOCK_COLUMNS = ("shocks", REDUCED, STRESS_TESTS)
+BlockKernel = Callable[[pa.Table, pa.Table], pa.Table]  # takes a block's legs, and its `SHOCK_ROWS`
 _LEGS_PER_BLOCK = 50_000
 _NAMES_PER_BLOCK = 100
 _BLOCKS_PER_NAME = 4  # so that one heavily traded name does not make one heavy task
-
-
-def standardised_only() -> F.Column:
-    return F.coalesce(*STANDARDISED_ONLY).isNotNull()
-
-
-def modelled_legs(legs: DataFrame) -> DataFrame:
-    return legs.filter(~standardised_only())
-
-
-def _longest_horizon(context: Context) -> F.Column:
-    """MAR33.12: the first step of the cascade at or past the trade's maturity, where the bank so elects."""
-    rules, days = context.rulebook.shortfall, F.datediff("maturity", F.lit(context.settings.run_date))
-    steps = [F.when(days <= step, step) for step in rules.cascade if rules.cap_horizon_at_maturity]
-    return F.coalesce(*steps, F.lit(None).cast("int"))
-
-
-def _netted_blocks(legs: DataFrame, context: Context, cache: Cache) -> tuple[DataFrame, DataFrame]:
-    """Legs dealt into blocks by the name they read: netted on their terms, which is exact; and by trade."""
-    years = F.coalesce(F.datediff("pay_date", F.lit(context.settings.run_date)) / 365, F.lit(0.0))
-    # A constant spread only scales a payment. On protection it does more, and has to stay.
-    kept = F.when(F.col("kind") == "protection", F.col("spread"))
-    scaling = F.exp(-F.coalesce(F.when(kept.isNull(), F.col("spread")), F.lit(0.0)) * years)
-    scaled = legs.withColumns(
-        {name: F.col(name) * scaling for name in ("amount", "margin")}
-        | {"spread": kept, "longest_horizon": _longest_horizon(context)}
-    )
-    netted = cache.keep(summed(scaled, ("desk", "longest_horizon", *PRICING_TERMS), ("amount", "margin")))
-    name = F.coalesce("spread_curve", "underlying")
-    size = netted.select(F.count("*"), F.count_distinct(name)).collect()[0]
-    if not size[0]:
-        raise InputError("ima needs trades to revalue, and this run has none that are live")
-    blocks = max(shard_count(legs.sparkSession, size[0], _LEGS_PER_BLOCK), ceil(size[1] / _NAMES_PER_BLOCK))
-    key = F.when(name.isNull(), shard(["pay_date"], blocks)).otherwise(
-        shard([name], blocks) + shard(["pay_date", "strike"], _BLOCKS_PER_NAME)
-    )
-    by_trade = scaled.select("trade_id", *netted.columns)
-    return netted.withColumn("block", key % blocks), by_trade.withColumn("block", key % blocks)
-
-
-def _curves_by_block(blocks: DataFrame, catalogue: Catalogue) -> list[tuple[int, CurveKey]]:
-    columns = sorted({column for columns, _ in curve_finders(catalogue).values() for column in columns})
-    schema = pa.schema([("block", pa.int64()), ("family", pa.string()), ("name", pa.string())])
-
-    def kernel(table: pa.Table) -> pa.Table:
-        curves = find_curves(table, catalogue)
-        keys = [
-            key
-            for key, held in zip(curves.keys, curves.held, strict=True)
-            if not held and key not in (ZERO, ONE)
-        ]
-        return with_columns(
-            pa.table(list(zip(*keys, strict=True)), ["family", "name"]), block=table["block"][0].as_py()
-        )
-
-    found = map_groups(
-        blocks.select("block", "banking_book", *columns).distinct(), ["block"], kernel, schema
-    ).collect()
-    return [(row["block"], (row["family"], row["name"])) for row in found]
+_BLOCK_CURVES = pa.schema([("block", pa.int64()), ("family", pa.string()), ("name", pa.string())])
+_BLOCK_FACTORS = pa.schema([("block", pa.int64()), ("factor_id", pa.string())])
 
 
 @dataclass(frozen=True)
 class Blocks:
-    """The netted legs, and the curves that each block of them reads."""
+    """These are the modelled legs, each with its `block`, and the curves that each block reads."""
 
-    legs: DataFrame
+    netted: DataFrame
     by_trade: DataFrame  # the same before netting
-    needs: list[tuple[int, CurveKey]]
+    block_curves: list[tuple[int, CurveKey]]
 
-    def revalued(
+    @property
+    def curves(self) -> list[CurveKey]:
+        """Give the curves that any block reads, sorted."""
+        return sorted({key for _, key in self.block_curves})
+
+    def map_with_shocks(
         self, legs: DataFrame, shocks: DataFrame, catalogue: Catalogue, kernel: BlockKernel, schema: pa.Schema
     ) -> DataFrame:
-        """Each task gets the shocks of its own legs' factors, and no others."""
-        spark = self.legs.sparkSession
+        """Run `kernel` on each block of `legs`, with the shocks of that block's factors and no others."""
         pairs = [
-            {"block": block, "factor_id": f.factor_id}
-            for block, key in self.needs
-            for f in catalogue.curves[key].factors
+            {"block": block, "factor_id": factor.factor_id}
+            for block, key in self.block_curves
+            for factor in catalogue.curves[key].factors
         ]
-        links = from_arrow(
-            spark, pa.Table.from_pylist(pairs, pa.schema([("block", pa.int64()), ("factor_id", pa.string())]))
+        links = F.broadcast(from_arrow(legs.sparkSession, pa.Table.from_pylist(pairs, _BLOCK_FACTORS)))
+        block_shocks = shocks.select("factor_id", "shocks", *SETS_WITH_OWN_SHOCKS).join(
+            links, "factor_id", "inner"
         )
-        needed = shocks.select("factor_id", *_SHOCK_COLUMNS).join(F.broadcast(links), "factor_id", "inner")
-
-        def run(block: pa.Table, rows: pa.Table) -> pa.Table:
-            def by_factor(column: str) -> dict[str, Floats]:
-                return {
-                    name.as_py(): np.asarray(x.values)
-                    for name, x in zip(rows["factor_id"], rows[column], strict=True)
-                    if x.is_valid
-                }
-
-            return kernel(block, {column: by_factor(column) for column in _SHOCK_COLUMNS})
-
-        return map_pairs(legs, needed, "block", run, schema)
+        return map_pairs(legs, block_shocks, "block", kernel, schema)
 
     def vectors(self, shocks: DataFrame, plan: Plan, catalogue: Catalogue) -> DataFrame:
-        """As `VECTORS`, by block."""
+        """Revalue the netted legs into `VECTORS`, with rows for each block."""
 
-        def kernel(legs: pa.Table, own: dict[str, dict[str, Floats]]) -> pa.Table:
-            return revalue(legs, own["shocks"], plan, catalogue, own)
+        def kernel(legs: pa.Table, shock_rows: pa.Table) -> pa.Table:
+            return revalue(legs, shocks_by_factor(shock_rows), plan, catalogue, shocks_by_set(shock_rows))
 
-        return self.revalued(self.legs, shocks, catalogue, kernel, VECTORS)
+        return self.map_with_shocks(self.netted, shocks, catalogue, kernel, VECTORS)
 
 
-def blocks_of(legs: DataFrame, context: Context, cache: Cache) -> Blocks:
-    netted, by_trade = _netted_blocks(modelled_legs(legs), context, cache)
-    return Blocks(netted, by_trade, _curves_by_block(netted, context.catalogue))
+def modelled_legs(legs: DataFrame) -> DataFrame:
+    """Leave out the legs that are always standardised, as `pricing.book.is_modelled` does."""
+    return legs.filter(F.coalesce(*STANDARDISED_ONLY).isNull())
+
+
+def _ready_to_net(legs: DataFrame, context: Context) -> DataFrame:
+    """Fold each constant spread into its leg's amounts, so that more legs net, and add `longest_horizon`."""
+    run_date = context.settings.run_date
+    years = F.coalesce(F.datediff("pay_date", F.lit(run_date)) / 365, F.lit(0.0))
+    kept_spread = F.when(F.col("kind").isin(list(KINDS_THAT_KEEP_SPREAD)), F.col("spread"))
+    folded_spread = F.coalesce(F.when(kept_spread.isNull(), F.col("spread")), F.lit(0.0))
+    amounts = {name: F.col(name) * F.exp(-folded_spread * years) for name in NETTED_AMOUNTS}
+    caps = [
+        F.when(F.col("maturity") <= F.lit(cap.last_maturity), cap.horizon)
+        for cap in horizon_caps(context.rulebook.shortfall, run_date)
+    ]
+    longest_horizon = F.coalesce(*caps, F.lit(None).cast("int"))
+    return legs.withColumns(amounts | {"spread": kept_spread, "longest_horizon": longest_horizon})
+
+
+def _block_number(netted: DataFrame) -> Column:
+    """Deal legs by the name that they read, so that a block needs the shocks of few names."""
+    name = F.coalesce("spread_curve", "underlying")
+    leg_count, name_count = netted.select(F.count("*"), F.count_distinct(name)).collect()[0]
+    if not leg_count:
+        raise InputError("ima needs trades to revalue, and this run has none that are live")
+    blocks = max(
+        shard_count(netted.sparkSession, leg_count, _LEGS_PER_BLOCK), ceil(name_count / _NAMES_PER_BLOCK)
+    )
+    by_name = shard([name], blocks) + shard(["pay_date", "strike"], _BLOCKS_PER_NAME)
+    return F.when(name.isNull(), shard(["pay_date"], blocks)).otherwise(by_name) % blocks
+
+
+def _block_curves(netted: DataFrame, catalogue: Catalogue) -> list[tuple[int, CurveKey]]:
+    columns = sorted({column for columns, _ in curve_finders(catalogue).values() for column in columns})
+
+    def kernel(legs: pa.Table) -> pa.Table:
+        curves = find_curves(legs, catalogue)
+        moving = [
+            key
+            for key, held in zip(curves.keys, curves.held, strict=True)
+            if not held and key not in (ZERO, ONE)
+        ]
+        keys = pa.table(list(zip(*moving, strict=True)), ["family", "name"])
+        return with_columns(keys, block=legs["block"][0].as_py())
+
+    distinct_legs = netted.select("block", "banking_book", *columns).distinct()
+    rows = map_groups(distinct_legs, ["block"], kernel, _BLOCK_CURVES).collect()
+    return [(row["block"], (row["family"], row["name"])) for row in rows]
+
+
+def deal_into_blocks(legs: DataFrame, context: Context, cache: Cache) -> Blocks:
+    """Net the modelled legs on their terms, which is exact, and deal them into blocks."""
+    unnetted = _ready_to_net(modelled_legs(legs), context)
+    netted = cache.keep(summed(unnetted, NETTING_KEYS, NETTED_AMOUNTS))
+    block = _block_number(netted)
+    by_trade = unnetted.select("trade_id", *netted.columns).withColumn("block", block)
+    netted = netted.withColumn("block", block)
+    return Blocks(netted, by_trade, _block_curves(netted, context.catalogue))

@@ -7,109 +7,77 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import as_floats, build_table, is_one_of, net_rows, split_by, stack_tables
-from frtb_spark.common.errors import InputError
 from frtb_spark.engine.frames import map_batches, map_groups, parallelism, summed
 from frtb_spark.inputs.context import Context
-from frtb_spark.modelled.default_risk.exposures import AMOUNTS, EXPOSURES, KEYS, default_exposures
-from frtb_spark.modelled.default_risk.obligors import Loadings, estimate_loadings, has_loadings, obligors_of
-from frtb_spark.modelled.default_risk.simulation import Defaults, Migrations, Paths, Quantile
-from frtb_spark.modelled.scenarios.shocks import shocks_between
-from frtb_spark.modelled.scenarios.vectors import list_column
-from frtb_spark.pipeline.modelled.shocks import histories_of
-
-_YEAR, _MONTH = 250, 21  # business days
-_RETURNS = pa.schema([("issuer", pa.string()), ("returns", pa.list_(pa.float64()))])
-_LOSSES = pa.schema([("portfolio", pa.int64()), ("loss", pa.float64())])
+from frtb_spark.modelled.default_risk.exposures import (
+    DESK_EXPOSURES,
+    EXPOSURE_AMOUNTS,
+    EXPOSURE_KEYS,
+    desk_exposures,
+)
+from frtb_spark.modelled.default_risk.loadings import (
+    RETURNS,
+    estimate_loadings,
+    estimation_days,
+    listed_shares,
+    yearly_returns,
+)
+from frtb_spark.modelled.default_risk.obligors import Loadings
+from frtb_spark.modelled.default_risk.portfolios import (
+    has_default_model,
+    needs_estimated_loadings,
+    no_default_losses,
+    portfolio_paths,
+    stand_alone_desks,
+)
+from frtb_spark.modelled.default_risk.simulation import (
+    WORST_LOSSES,
+    Paths,
+    Quantile,
+    portfolio_quantiles,
+    worst_losses,
+)
+from frtb_spark.modelled.nodes import Node
+from frtb_spark.pipeline.modelled.blocks import modelled_legs
+from frtb_spark.pipeline.modelled.shocks import factor_histories
 
 
 def _estimated_loadings(market: DataFrame, context: Context) -> dict[str, Loadings]:
-    """From one-year returns a month apart. Only those, some 120 a share, come to the driver."""
-    rules, settings, issuers = context.rulebook.default_model, context.settings, context.reference.issuers
-    shares = {
-        curve.factors[0].factor_id: (name, curve.factors[0]._replace(relative=True))
-        for (family, name), curve in context.catalogue.curves.items()
-        if family == "equity" and name in issuers and not issuers[name].is_index
-    }
-    days = settings.days_between(context.today - round(365.25 * rules.estimation_years), context.today)
-    end = np.arange(len(days) - 1, _YEAR - 1, -_MONTH)[::-1]
+    """Estimate loadings on the driver, to which only some 120 returns of each share come."""
+    shares, days, settings = listed_shares(context), estimation_days(context), context.settings
 
     def kernel(history: pa.Table) -> pa.Table:
-        name, factor = shares[history["risk_factor"][0].as_py()]
-        try:
-            returns = np.log1p(shocks_between(factor, history, days, end - _YEAR, end, settings).values)
-        except InputError:
-            return _RETURNS.empty_table()  # too short a history; `obligors_of` names the issuer if it matters
-        return pa.table([[name], list_column([returns])], schema=_RETURNS)
+        return yearly_returns(shares[history["risk_factor"][0].as_py()], history, days, settings)
 
-    found = map_groups(
-        histories_of(market, [factor for _, factor in shares.values()]), ["risk_factor"], kernel, _RETURNS
-    ).collect()
-    return estimate_loadings({row["issuer"]: np.array(row["returns"]) for row in found}, issuers, rules)
+    histories = factor_histories(market, [share.price for share in shares.values()])
+    rows = map_groups(histories, ["risk_factor"], kernel, RETURNS).collect()
+    returns = {row["issuer"]: np.array(row["returns"]) for row in rows}
+    return estimate_loadings(returns, context.reference.issuers, context.rulebook.default_model)
 
 
 def simulated_quantiles(spark: SparkSession, portfolios: Sequence[Paths]) -> list[Quantile]:
-    """In one job. The portfolios have the same count of paths."""
-
-    def kernel(batch: pa.Table) -> pa.Table:
-        worst = [paths.worst(batch["id"].to_pylist()) for paths in portfolios]
-        owner = np.repeat(np.arange(len(worst)), [len(losses) for losses in worst])
-        return pa.table([owner, np.concatenate(worst)], schema=_LOSSES)
-
-    found = map_batches(
-        spark.range(portfolios[0].blocks, numPartitions=parallelism(spark)), kernel, _LOSSES
-    ).toArrow()
-    return [
-        paths.quantile(as_floats(found["loss"])[is_one_of(found["portfolio"], n)])
-        for n, paths in enumerate(portfolios)
-    ]
+    """Give each portfolio's quantile, in one job. The portfolios have the same count of paths."""
+    blocks = spark.range(portfolios[0].blocks, numPartitions=parallelism(spark))
+    worst = map_batches(blocks, lambda batch: worst_losses(portfolios, batch["id"].to_pylist()), WORST_LOSSES)
+    return portfolio_quantiles(portfolios, worst.toArrow())
 
 
-def default_risk(
-    legs: DataFrame, modelled: Sequence[str], alone: Sequence[str], market: DataFrame, context: Context
-) -> dict[str | None, Quantile]:
-    """Under None, of the `modelled` desks together; and of each desk of `alone`, which are among them.
+def simulate_default_risk(
+    legs: DataFrame, modelled_desks: Sequence[str], market: DataFrame, context: Context
+) -> dict[Node, Quantile]:
+    """Give the default risk of the modelled desks together, as the firm's, and of each stand-alone desk.
 
-    Empty if the book has default risk and the bank has given nothing to model it with.
+    It is empty if the book has default risk and the bank has given nothing to model it with.
     """
-    rules, issuers, migration = (
-        context.rulebook.default_model,
-        context.reference.issuers,
-        context.settings.incremental_risk,
-    )
-    with_desk = EXPOSURES.append(pa.field("desk", pa.string()))
-
-    def kernel(batch: pa.Table) -> pa.Table:
-        parts = (
-            build_table(with_desk, default_exposures(rows, context), desk=desk)
-            for (desk,), rows in split_by(batch, "desk")
-        )
-        return stack_tables(with_desk, parts)
-
-    by_desk = summed(
-        map_batches(legs.filter(F.col("desk").isin(list(modelled))), kernel, with_desk),
-        ("desk", *KEYS),
-        AMOUNTS,
-    ).toArrow()
-    found: dict[str | None, Quantile] = dict.fromkeys([None, *alone], Quantile(0.0, 0.0, 0.0))
-    if not len(by_desk):
-        return found
-    is_incremental = context.rulebook.models.formula == "basel-2.5"
-    if migration is None if is_incremental else all(one.pd is None for one in issuers.values()):
+    desk_legs = modelled_legs(legs).filter(F.col("desk").isin(list(modelled_desks)))
+    unnetted = map_batches(desk_legs, lambda batch: desk_exposures(batch, context), DESK_EXPOSURES)
+    exposures = summed(unnetted, ("desk", *EXPOSURE_KEYS), EXPOSURE_AMOUNTS).toArrow()
+    stand_alone = stand_alone_desks(modelled_desks, context)
+    if not len(exposures):
+        return no_default_losses(stand_alone)
+    if not has_default_model(context):
         return {}
-    is_given = all(has_loadings(issuers[name]) for name in set(by_desk["obligor"].to_pylist()))
-    loadings = {} if is_given else _estimated_loadings(market, context)
-
-    def paths(exposures: pa.Table) -> Paths:
-        named = [issuers[name] for name in sorted(set(exposures["obligor"].to_pylist()))]
-        obligors = obligors_of(named, loadings, rules)
-        if is_incremental and migration:
-            return Paths(Migrations(obligors, named, exposures, rules, migration), rules)
-        return Paths(Defaults(obligors, named, exposures, rules), rules)
-
-    books = {None: net_rows(by_desk, KEYS, AMOUNTS)} | {
-        desk: rows for (desk,), rows in split_by(by_desk, "desk") if desk in alone
-    }
-    return found | dict(
-        zip(books, simulated_quantiles(legs.sparkSession, list(map(paths, books.values()))), strict=True)
-    )
+    loadings = _estimated_loadings(market, context) if needs_estimated_loadings(exposures, context) else {}
+    portfolios = portfolio_paths(exposures, stand_alone, loadings, context)
+    quantiles = simulated_quantiles(legs.sparkSession, list(portfolios.values()))
+    return no_default_losses(stand_alone) | dict(zip(portfolios, quantiles, strict=True))

@@ -6,93 +6,37 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import build_table
-from frtb_spark.common.declarations import schema_of
-from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import SHOWN
-from frtb_spark.engine.frames import (
-    Cache,
-    from_arrow,
-    map_groups,
-)
+from frtb_spark.engine.frames import Cache, from_arrow, map_groups
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import RiskFactor
-from frtb_spark.modelled.scenarios.plan import REDUCED, STRESS_TESTS, Plan
-from frtb_spark.modelled.scenarios.shocks import factor_shocks, stressed_shocks
-from frtb_spark.modelled.scenarios.stress_tests import stress_shocks, written_shocks
-from frtb_spark.modelled.scenarios.vectors import list_column
+from frtb_spark.modelled.scenarios.plan import Plan
+from frtb_spark.modelled.scenarios.shock_table import HISTORY_COLUMNS, SHOCK_ROWS, check_history, shock_row
+from frtb_spark.modelled.scenarios.shocks import series_ids
+from frtb_spark.modelled.scenarios.stress_tests import written_shocks
+
+_FACTOR_SERIES = pa.schema([("risk_factor", pa.string()), ("factor_id", pa.string())])
 
 
-def histories_of(market: DataFrame, factors: Iterable[RiskFactor]) -> DataFrame:
-    """Each `risk_factor` with the observations of its series and their proxies."""
-    wanted = {
-        (f.factor_id, one.factor_id)
-        for f in factors
-        for series, _ in f.series
-        for one in (series, series.proxy)
-        if one
-    }
-    links = pa.table(
-        [[pair[i] for pair in wanted] for i in (0, 1)],
-        schema=pa.schema([("risk_factor", pa.string()), ("factor_id", pa.string())]),
+def factor_histories(market: DataFrame, factors: Iterable[RiskFactor]) -> DataFrame:
+    """Give each `risk_factor` the rows of `market` for its series and their proxies."""
+    pairs = {(factor.factor_id, series_id) for factor in factors for series_id in series_ids(factor)}
+    links = pa.Table.from_pylist(
+        [{"risk_factor": factor_id, "factor_id": series_id} for factor_id, series_id in pairs], _FACTOR_SERIES
     )
-    return market.select("factor_id", "date", "value").join(
-        F.broadcast(from_arrow(market.sparkSession, links)), "factor_id", "inner"
-    )
-
-
-def _shocks(market: DataFrame, plan: Plan, context: Context) -> DataFrame:
-    """Rows of `shocks`, with `error` and a further column for each simulation that has shocks of its own."""
-    settings, vector = context.settings, pa.list_(pa.float64())
-    schema = pa.schema(
-        [*schema_of("shocks"), ("error", pa.string()), (REDUCED, vector), (STRESS_TESTS, vector)]
-    )
-    written = written_shocks(settings, context.catalogue)
-
-    def kernel(table: pa.Table) -> pa.Table:
-        factor = plan.factors[table["risk_factor"][0].as_py()]
-        row = pa.table({"factor_id": [factor.factor_id]})
-        try:
-            found = factor_shocks(factor, table, plan, settings)
-            instead = {
-                REDUCED: stressed_shocks(factor, table, plan, settings),
-                STRESS_TESTS: stress_shocks(factor, table, written, settings),
-            }
-        except InputError as error:
-            return build_table(schema, row, error=str(error))
-        return build_table(
-            schema,
-            row,
-            horizon=plan.horizons[factor.factor_id],
-            relative=factor.relative,
-            factor_set=plan.set_of(factor) if factor.in_risk_model else None,
-            filled_days=found.filled_days,
-            proxied_scenarios=found.proxied_scenarios,
-            dates=list_column([plan.dates(plan.set_of(factor))]),
-            shocks=list_column([found.values]),
-            **{name: list_column([values]) for name, values in instead.items() if values is not None},
-        )
-
-    return map_groups(histories_of(market, plan.factors.values()), ["risk_factor"], kernel, schema)
-
-
-def _history_warnings(shocks: DataFrame) -> list[str]:
-    """Raises where a factor's history cannot give shocks."""
-    rows = shocks.select("factor_id", "error", "filled_days", "proxied_scenarios").collect()
-    if errors := sorted({row["error"] for row in rows if row["error"]}):
-        raise InputError("\n  ".join([f"the history of {len(errors)} series is unusable", *errors[:SHOWN]]))
-    warnings = []
-    for column, what in (
-        ("filled_days", "missing days took the last value"),
-        ("proxied_scenarios", "scenarios took a proxy's move"),
-    ):
-        if counts := [row[column] for row in rows if row[column]]:
-            warnings.append(f"{sum(counts):,} {what}, in {len(counts)} risk factor(s): see the shocks table")
-    return warnings
+    observations = market.select("factor_id", "date", "value")
+    return observations.join(F.broadcast(from_arrow(market.sparkSession, links)), "factor_id", "inner")
 
 
 def checked_shocks(
     market: DataFrame, plan: Plan, context: Context, cache: Cache
 ) -> tuple[DataFrame, list[str]]:
-    shocks = cache.keep(_shocks(market, plan, context))
-    return shocks, _history_warnings(shocks)
+    """Give the `SHOCK_ROWS` of the plan's factors, and warnings. Unusable history is refused."""
+    settings = context.settings
+    written = written_shocks(settings, context.catalogue)
+
+    def kernel(history: pa.Table) -> pa.Table:
+        return shock_row(plan.factors[history["risk_factor"][0].as_py()], history, plan, written, settings)
+
+    histories = factor_histories(market, plan.factors.values())
+    shocks = cache.keep(map_groups(histories, ["risk_factor"], kernel, SHOCK_ROWS))
+    return shocks, check_history(shocks.select(*HISTORY_COLUMNS).toArrow())

@@ -2,108 +2,78 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import build_table, is_one_of, split_by
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.common.errors import InputError
 from frtb_spark.engine.frames import Cache, for_every_node, map_groups
 from frtb_spark.inputs.context import Context
-from frtb_spark.modelled.nonmodellable.modellability import STRESS_CAPITAL, aggregate_ses, stress_losses
-from frtb_spark.modelled.scenarios.plan import ALL, NON_MODELLABLE, Plan
+from frtb_spark.modelled.nodes import DESK, Node
+from frtb_spark.modelled.nonmodellable.stress_capital import STRESS_CAPITAL, ses_charges, stress_losses
+from frtb_spark.modelled.scenarios.plan import NON_MODELLABLE, Plan
 from frtb_spark.modelled.scenarios.revaluation import VECTORS
-from frtb_spark.modelled.shortfall.windows import every_window, imcc, node_shortfall, reduced_set_warnings
+from frtb_spark.modelled.shortfall.node_risk import NodeRisk, imcc_charges, risk_by_node
+from frtb_spark.modelled.shortfall.reduced_set import reduced_set_warnings
+from frtb_spark.modelled.shortfall.stress_period import WORST_RANK, Window, choose_stress_period, every_window
+from frtb_spark.modelled.shortfall.windows import node_shortfall
 from frtb_spark.standardised.results import CHARGES, FIRM, NODE, in_order
 
 
 @dataclass(frozen=True)
 class Shortfalls:
-    by_node: DataFrame  # the desks' vectors, once for each node that they count in
+    """This holds every node's risk, as records and as the tables that are published."""
+
+    node_vectors: DataFrame  # the desks' vectors, once for each node that they count in
     windows: DataFrame
     shortfall: pa.Table
     stress_capital: pa.Table
     charges: pa.Table  # `imcc` and `ses` of each node, before any multiplier
+    risk: dict[Node, NodeRisk]
     warnings: list[str]
 
-    def figure(self, scope: str, node: str, column: str) -> float | None:
-        rows = self.shortfall.filter(
-            is_one_of(self.shortfall["scope"], scope)
-            & is_one_of(self.shortfall["node"], node)
-            & is_one_of(self.shortfall["factor_class"], ALL)
-        )
-        return rows[column][0].as_py() if len(rows) else None
 
-    def charge(self, scope: str, node: str, *components: str) -> float:
-        return sum(
-            row["amount"]
-            for row in self.charges.to_pylist()
-            if (row["scope"], row["node"]) == (scope, node) and row["component"] in components
-        )
+def _candidate_windows(windows: DataFrame, pinned: date | None) -> list[Window]:
+    """Bring the firm's worst window, and the pinned one, to the driver."""
+    is_candidate = (F.col("rank") == WORST_RANK) | (F.col("window_start") == F.lit(pinned))
+    rows = windows.filter((F.col("scope") == FIRM) & is_candidate).collect()
+    return [Window(row["window_start"], row["es"], row["rank"]) for row in rows]
 
 
-def shortfalls(
-    vectors: DataFrame, modelled: Sequence[str], plan: Plan, context: Context, cache: Cache
+def measure_shortfalls(
+    vectors: DataFrame, firm_desks: Sequence[str], plan: Plan, context: Context, cache: Cache
 ) -> Shortfalls:
-    """Every desk has its figures; the firm's and the entities' are of the `modelled` desks."""
-    by_node = for_every_node(vectors, VECTORS, context.reference.entities).filter(
-        (F.col("scope") == "desk") | F.col("desk").isin(list(modelled))
+    """Measure every desk on its own, and the firm and its entities on `firm_desks` alone."""
+    node_vectors = for_every_node(vectors, VECTORS, context.reference.entities).filter(
+        (F.col("scope") == DESK) | F.col("desk").isin(list(firm_desks))
     )
-    is_stress = F.col("factor_set") == NON_MODELLABLE
+    modellable = node_vectors.filter(F.col("factor_set") != NON_MODELLABLE)
     windows = cache.keep(
-        map_groups(
-            by_node.filter(~is_stress), NODE, lambda table: every_window(table, plan), schema_of("es_windows")
-        )
+        map_groups(modellable, NODE, lambda rows: every_window(rows, plan), schema_of("es_windows"))
     )
-    pinned, warnings = context.settings.stress_window, []
-    candidates = (
-        windows.filter(
-            (F.col("scope") == FIRM) & ((F.col("rank") == 1) | (F.col("window_start") == F.lit(pinned)))
-        )
-        .orderBy("rank")
-        .collect()
+    pinned = context.settings.stress_window
+    stress_start, period_warnings = choose_stress_period(_candidate_windows(windows, pinned), pinned)
+    shortfall_rows = map_groups(
+        modellable, NODE, lambda rows: node_shortfall(rows, plan, stress_start), schema_of("shortfall")
     )
-    worst, chosen = candidates[0], candidates[-1]
-    if pinned and chosen["window_start"] != pinned:
-        raise InputError(f"stress_window: no window of the search starts on {pinned}")
-    if worst["es"] > chosen["es"] * (1 + 1e-9):
-        warnings.append(
-            f"the window from {worst['window_start']} is worse than the pinned one: {worst['es']:,.0f} "
-            f"against {chosen['es']:,.0f}"
-        )
-    start = chosen["window_start"]
-    shortfall = in_order(
-        map_groups(
-            by_node.filter(~is_stress),
-            NODE,
-            lambda table: node_shortfall(table, plan, start),
-            schema_of("shortfall"),
-        ).toArrow()
-    )
+    shortfall = in_order(shortfall_rows.toArrow())
+    imcc = imcc_charges(shortfall, plan.rules)
 
-    losses, charges, rules = (
-        STRESS_CAPITAL.empty_table(),
-        [imcc(shortfall, plan.rules)],
-        context.rulebook.models.ses,
-    )
-    if plan.non_modellable and rules:
-        losses = map_groups(
-            by_node.filter(is_stress), NODE, lambda table: stress_losses(table, plan), STRESS_CAPITAL
-        ).toArrow()
-        losses = in_order(losses.filter(~is_one_of(losses["ses"], 0.0)), "factor_id")
-        charges += [
-            build_table(
-                CHARGES, rows.slice(0, 1), component="ses", amount=aggregate_ses(rows, rules), binding=False
-            )
-            for _, rows in split_by(losses, *NODE)
-        ]
+    stress_capital, ses = STRESS_CAPITAL.empty_table(), CHARGES.empty_table()
+    ses_rules = context.rulebook.models.ses
+    if plan.non_modellable and ses_rules:
+        non_modellable = node_vectors.filter(F.col("factor_set") == NON_MODELLABLE)
+        losses = map_groups(non_modellable, NODE, lambda rows: stress_losses(rows, plan), STRESS_CAPITAL)
+        stress_capital = in_order(losses.toArrow(), "factor_id")
+        ses = ses_charges(stress_capital, ses_rules)
     return Shortfalls(
-        by_node,
-        windows,
-        shortfall,
-        losses,
-        pa.concat_tables(charges),
-        warnings + reduced_set_warnings(shortfall, plan.rules),
+        node_vectors=node_vectors,
+        windows=windows,
+        shortfall=shortfall,
+        stress_capital=stress_capital,
+        charges=pa.concat_tables([imcc, ses]),
+        risk=risk_by_node(shortfall, imcc, ses),
+        warnings=period_warnings + reduced_set_warnings(shortfall, plan.rules),
     )

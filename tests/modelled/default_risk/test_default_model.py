@@ -8,9 +8,12 @@ from scipy import integrate, stats
 from frtb_spark import InputError
 from frtb_spark.inputs.model_settings import IncrementalRisk
 from frtb_spark.inputs.reference.records import Issuer
+from frtb_spark.modelled.default_risk.defaults import Defaults
 from frtb_spark.modelled.default_risk.exposures import EXPOSURES, default_exposures
-from frtb_spark.modelled.default_risk.obligors import estimate_loadings, obligors_of
-from frtb_spark.modelled.default_risk.simulation import Defaults, Migrations, Paths, period_transitions
+from frtb_spark.modelled.default_risk.loadings import estimate_loadings
+from frtb_spark.modelled.default_risk.migrations import Migrations, period_transitions
+from frtb_spark.modelled.default_risk.obligors import obligors_of
+from frtb_spark.modelled.default_risk.simulation import Paths
 from frtb_spark.rules.rulebook import load_rulebook
 from tests import quantlib
 from tests.support import Bank, select, total

@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 from frtb_spark.modelled.desk_tests import attribution
-from frtb_spark.modelled.desk_tests.desk_status import Record, desk_row, firm_row
-from frtb_spark.modelled.shortfall.windows import tail_quantile
+from frtb_spark.modelled.desk_tests.desk_status import assess_desk, assess_firm
+from frtb_spark.modelled.desk_tests.record import BacktestRecord
+from frtb_spark.modelled.shortfall.windows import value_at_risk
 from frtb_spark.rules.rulebook import load_rulebook
 
 RULES = {name: load_rulebook(f"basel-{name}").models for name in ("2019", "2013", "2.5")}
@@ -25,11 +26,11 @@ def record(days=300, losses_99=0, losses_97_5=0, **changes):
         "risk_theoretical": pnl.copy(),
         "actual": None,
     }
-    return Record(DAYS[-days:], **series | changes)
+    return BacktestRecord(DAYS[-days:], **series | changes)
 
 
 def zone(of, rulebook="2019", previous=None):
-    return desk_row(of, previous, RULES[rulebook], NEXT)["zone"]
+    return assess_desk(of, previous, RULES[rulebook], NEXT).zone
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -47,7 +48,7 @@ def test_spearman_and_ks_agree_with_scipy_with_ties(seed):
 
 def test_var_lies_between_the_order_statistics():
     pnl = -np.random.default_rng(0).permutation(250).astype(float)
-    assert (tail_quantile(pnl, 0.99), tail_quantile(pnl, 0.975)) == (247.5, 243.75)
+    assert (value_at_risk(pnl, 0.99), value_at_risk(pnl, 0.975)) == (247.5, 243.75)
 
 
 @pytest.mark.parametrize(("count", "percent"), [(5, 95.88), (10, 99.99)])
@@ -69,19 +70,21 @@ def test_appendix_b_cumulative_probabilities(count, percent):
     ],
 )
 def test_the_firms_zone_and_multiplier(count, colour, new, old):
-    rows = [firm_row(record(losses_99=count), rules) for rules in RULES.values()]
-    assert [(row["zone"], row["multiplier"]) for row in rows] == [(colour, new), (colour, old), (colour, old)]
+    rows = [assess_firm(record(losses_99=count), rules) for rules in RULES.values()]
+    assert [(row.zone, row.multiplier) for row in rows] == [(colour, new), (colour, old), (colour, old)]
 
 
 def test_an_exception_is_a_loss_strictly_above_var_or_a_missing_figure():
-    assert attribution.exceptions(np.array([-10, -10.01, np.nan, 0]), np.array([10, 10, 10, np.nan])) == 3
+    assert (
+        attribution.count_exceptions(np.array([-10, -10.01, np.nan, 0]), np.array([10, 10, 10, np.nan])) == 3
+    )
 
 
 def test_the_larger_count_binds_and_only_within_250_days():
     actual = np.zeros(300)
     actual[:56] = -11
     found = record(losses_99=4, actual=actual)
-    assert [firm_row(found, RULES[name])["exceptions_99"] for name in ("2019", "2013")] == [
+    assert [assess_firm(found, RULES[name]).exceptions_99 for name in ("2019", "2013")] == [
         6,
         4,
     ]  # 2013 multiplies on hypothetical
@@ -126,7 +129,7 @@ def test_a_short_record_is_untested_unless_it_has_already_failed():
         "green",
         "red",
     ]
-    assert [firm_row(record(20, losses_99=n), RULES["2019"])["zone"] for n in (4, 5)] == ["untested", "amber"]
+    assert [assess_firm(record(20, losses_99=n), RULES["2019"]).zone for n in (4, 5)] == ["untested", "amber"]
 
 
 def unexplained(months, mean=0.0, variance=0.0):

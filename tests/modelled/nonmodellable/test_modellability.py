@@ -6,7 +6,8 @@ from math import sqrt
 import pyarrow as pa
 import pytest
 
-from frtb_spark.modelled.nonmodellable.modellability import aggregate_ses, real_price_test
+from frtb_spark.modelled.nonmodellable.modellability import real_price_test
+from frtb_spark.modelled.nonmodellable.stress_capital import aggregate_ses
 from frtb_spark.modelled.scenarios.plan import make_plan
 from frtb_spark.rules.rulebook import load_rulebook
 from tests.support import Bank

@@ -1,20 +1,23 @@
 """Expected shortfall from P&L vectors, against sorting by hand."""
 
+from datetime import date
 from math import sqrt
 
 import numpy as np
 import pyarrow as pa
 import pytest
 
+from frtb_spark import InputError
 from frtb_spark.modelled.scenarios.plan import make_plan
-from frtb_spark.modelled.shortfall.windows import (
+from frtb_spark.modelled.shortfall.node_risk import imcc_charges
+from frtb_spark.modelled.shortfall.reduced_set import reduced_set_warnings
+from frtb_spark.modelled.shortfall.stress_period import (
+    Window,
+    choose_stress_period,
     every_window,
-    imcc,
-    node_shortfall,
     rank_windows,
-    reduced_set_warnings,
-    sliding_shortfall,
 )
+from frtb_spark.modelled.shortfall.windows import node_shortfall, sliding_shortfall
 from tests.support import Bank, select
 
 
@@ -89,6 +92,27 @@ def test_scaling_the_75_percent_test_and_imcc(rulebook, full, ratio, rho, passes
     shortfall = node_shortfall(table, plan, plan.dates("reduced")[0].item())
     assert select(shortfall, factor_class="all")[0]["reduced_set_passes"] is passes
     assert len(reduced_set_warnings(shortfall, plan.rules)) == (not passes)
-    assert imcc(shortfall, plan.rules)["amount"].to_pylist() == [
+    assert imcc_charges(shortfall, plan.rules)["amount"].to_pylist() == [
         pytest.approx(30 * ratio * (rho + (1 - rho) * 1.25))
     ]
+
+
+WORST, TIED, MILD = date(2008, 1, 2), date(2008, 1, 3), date(2020, 1, 2)
+WINDOWS = [Window(MILD, 900, 40), Window(WORST, 1200, 1), Window(TIED, 1200, 2)]
+
+
+@pytest.mark.parametrize(
+    ("pinned", "expected"),
+    [
+        (None, (WORST, [])),
+        (TIED, (TIED, [])),
+        (MILD, (MILD, ["the window from 2008-01-02 is worse than the pinned one: 1,200 against 900"])),
+    ],
+)
+def test_the_stress_period_is_the_worst_window_unless_one_is_pinned(pinned, expected):
+    assert choose_stress_period(WINDOWS, pinned) == expected
+
+
+def test_a_pinned_window_must_be_one_of_the_search():
+    with pytest.raises(InputError, match="no window of the search starts on 1999-01-04"):
+        choose_stress_period(WINDOWS, date(1999, 1, 4))

@@ -8,7 +8,8 @@ from frtb_spark.common.arrays import as_floats, is_filled, is_one_of, with_colum
 from frtb_spark.demo import world
 from frtb_spark.modelled.scenarios.plan import REDUCED, make_plan
 from frtb_spark.modelled.scenarios.revaluation import revalue
-from frtb_spark.modelled.shortfall.tails import node_tails, tail_parts
+from frtb_spark.modelled.shortfall.contributions import tail_parts
+from frtb_spark.modelled.shortfall.tails import node_tails
 from frtb_spark.modelled.shortfall.windows import node_shortfall
 from frtb_spark.standardised.results import with_nodes
 from tests.support import Bank, select, total

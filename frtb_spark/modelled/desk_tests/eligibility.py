@@ -1,0 +1,66 @@
+"""Which desks are on internal models."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from frtb_spark.common.errors import InputError
+from frtb_spark.modelled.desk_tests.attribution import RED
+from frtb_spark.modelled.desk_tests.desk_status import Assessment
+from frtb_spark.modelled.nodes import DESK, Node
+from frtb_spark.modelled.regimes import regime_of
+from frtb_spark.modelled.scenarios.plan import ALL
+from frtb_spark.modelled.shortfall.node_risk import NodeRisk
+from frtb_spark.rules.models import ModelRules
+
+
+def modelled_desks(assessment: Assessment, desks_with_vectors: Sequence[str]) -> list[str]:
+    """Give the desks that may use the model and have P&L vectors, in the order of their names."""
+    return [
+        desk
+        for desk, status in assessment.desks.items()
+        if status.may_use_model and desk in desks_with_vectors
+    ]
+
+
+def desks_in_firm_shortfall(modelled: Sequence[str], desks_with_vectors: Sequence[str]) -> Sequence[str]:
+    """Give the desks whose vectors make the firm's ES: all if none is modelled, to find a stress period."""
+    return modelled or desks_with_vectors
+
+
+def eligibility_warnings(modelled: Sequence[str]) -> list[str]:
+    """Warn if no desk is on internal models."""
+    if modelled:
+        return []
+    return [
+        "no desk is on internal models: the firm's expected shortfall is of all desks, "
+        "and is not in its capital"
+    ]
+
+
+def model_independent_ratio(risk: NodeRisk, exposure_measure: float | None) -> float | None:
+    """Give ES plus stress capital over the exposure measure (BCBS 265, 183(d)), or None without one."""
+    return (risk.scaled_es[ALL] + risk.ses) / exposure_measure if exposure_measure else None
+
+
+def with_model_independent_ratios(
+    assessment: Assessment,
+    risk: Mapping[Node, NodeRisk],
+    exposure_measures: Mapping[str, float],
+    rules: ModelRules,
+) -> Assessment:
+    """Add each desk's ratio, if the regime has one, and turn a modelled desk red under the threshold."""
+    if not regime_of(rules).has_model_independent_ratio:
+        return assessment
+    desks = dict(assessment.desks)
+    for desk, status in assessment.desks.items():
+        if (DESK, desk) not in risk:
+            continue
+        ratio = model_independent_ratio(risk[DESK, desk], exposure_measures.get(desk))
+        desks[desk] = replace(status, capital_ratio=ratio)
+        if not (rules.capital_ratio_threshold and status.may_use_model):
+            continue
+        if ratio is None:
+            raise InputError(f"desks: {desk} needs an exposure_measure, since capital_ratio_threshold is set")
+        if ratio < rules.capital_ratio_threshold:  # BCBS 265, section 1.3(ii)(a)
+            desks[desk] = replace(desks[desk], zone=RED, reason="model-independent ratio")
+    return replace(assessment, desks=desks)

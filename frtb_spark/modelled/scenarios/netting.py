@@ -1,0 +1,30 @@
+"""What keeps legs apart when they are netted before revaluation."""
+
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from frtb_spark.pricing.legs.arrays import PRICING_TERMS
+from frtb_spark.rules.models import ShortfallRules
+
+# Legs that agree on these have values in proportion to their amounts, so netting them is exact.
+NETTING_KEYS = ("desk", "longest_horizon", *PRICING_TERMS)
+NETTED_AMOUNTS = ("amount", "margin")
+# A constant spread only scales a payment. On protection it does more, and has to stay.
+KINDS_THAT_KEEP_SPREAD = ("protection",)
+
+
+class HorizonCap(NamedTuple):
+    """A trade that matures by `last_maturity` stands still in the runs beyond `horizon`."""
+
+    last_maturity: date
+    horizon: int
+
+
+def horizon_caps(rules: ShortfallRules, run_date: date) -> list[HorizonCap]:
+    """Give the caps of MAR33.12, shortest first, or none unless the bank so elects.
+
+    A trade takes the first that it fits, which is the first step of the cascade at or past its maturity.
+    """
+    if not rules.cap_horizon_at_maturity:
+        return []
+    return [HorizonCap(run_date + timedelta(step), step) for step in rules.cascade]

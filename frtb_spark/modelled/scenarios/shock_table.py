@@ -1,0 +1,85 @@
+"""Each risk factor's row of shocks, and what those rows say about its history."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import Floats, build_table
+from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.errors import InputError
+from frtb_spark.common.problems import SHOWN
+from frtb_spark.inputs.market.catalogue import RiskFactor
+from frtb_spark.inputs.settings import Settings
+from frtb_spark.modelled.scenarios.plan import REDUCED, STRESS_TESTS, Plan
+from frtb_spark.modelled.scenarios.shocks import absolute_spread_shocks, factor_shocks
+from frtb_spark.modelled.scenarios.stress_tests import WrittenShocks, stress_test_shocks
+from frtb_spark.modelled.scenarios.vectors import list_column
+
+# These factor sets may have shocks of their own, each in a column of its name.
+SETS_WITH_OWN_SHOCKS = (REDUCED, STRESS_TESTS)
+SHOCK_ROWS = pa.schema(
+    [
+        *schema_of("shocks"),
+        ("error", pa.string()),
+        *((factor_set, pa.list_(pa.float64())) for factor_set in SETS_WITH_OWN_SHOCKS),
+    ]
+)
+_STAND_INS = {
+    "filled_days": "missing days took the last value",
+    "proxied_scenarios": "scenarios took a proxy's move",
+}
+HISTORY_COLUMNS = ("error", *_STAND_INS)  # those that `check_history` reads
+
+
+def shock_row(
+    factor: RiskFactor, history: pa.Table, plan: Plan, written: WrittenShocks, settings: Settings
+) -> pa.Table:
+    """Turn a factor's rows of `market` into its row of `SHOCK_ROWS`, which has an `error` if they cannot."""
+    row = pa.table({"factor_id": [factor.factor_id]})
+    try:
+        shocks = factor_shocks(factor, history, plan, settings)
+        by_set = {
+            REDUCED: absolute_spread_shocks(factor, history, plan, settings),
+            STRESS_TESTS: stress_test_shocks(factor, history, written, settings),
+        }
+    except InputError as error:
+        return build_table(SHOCK_ROWS, row, error=str(error))
+    return build_table(
+        SHOCK_ROWS,
+        row,
+        horizon=plan.horizons[factor.factor_id],
+        relative=factor.relative,
+        factor_set=plan.set_of(factor) if factor.in_risk_model else None,
+        filled_days=shocks.filled_days,
+        proxied_scenarios=shocks.proxied_scenarios,
+        dates=list_column([plan.dates(plan.set_of(factor))]),
+        shocks=list_column([shocks.values]),
+        **{factor_set: list_column([values]) for factor_set, values in by_set.items() if values is not None},
+    )
+
+
+def check_history(shock_rows: pa.Table) -> list[str]:
+    """Refuse history that gives no shocks, and warn of fills and proxies. It reads `HISTORY_COLUMNS`."""
+    if errors := sorted(set(filter(None, shock_rows["error"].to_pylist()))):
+        raise InputError("\n  ".join([f"the history of {len(errors)} series is unusable", *errors[:SHOWN]]))
+    warnings = []
+    for column, event in _STAND_INS.items():
+        counts = [count for count in shock_rows[column].to_pylist() if count]
+        if counts:
+            warnings.append(f"{sum(counts):,} {event}, in {len(counts)} risk factor(s): see the shocks table")
+    return warnings
+
+
+def shocks_by_factor(shock_rows: pa.Table, column: str = "shocks") -> dict[str, Floats]:
+    """Give one column of `SHOCK_ROWS` by factor id, leaving out the factors that have none."""
+    return {
+        factor_id.as_py(): np.asarray(shocks.values)
+        for factor_id, shocks in zip(shock_rows["factor_id"], shock_rows[column], strict=True)
+        if shocks.is_valid
+    }
+
+
+def shocks_by_set(shock_rows: pa.Table) -> Mapping[str, Mapping[str, Floats]]:
+    """Give the shocks that some factor sets take in place of the usual ones, by set and then by factor."""
+    return {factor_set: shocks_by_factor(shock_rows, factor_set) for factor_set in SETS_WITH_OWN_SHOCKS}

@@ -1,0 +1,80 @@
+"""The search for the stress period, over every window of scenarios."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from frtb_spark.common.arrays import Floats, Ints, build_table
+from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.errors import InputError
+from frtb_spark.modelled.scenarios.plan import FACTOR_CLASSES, REDUCED, Plan
+from frtb_spark.modelled.shortfall.windows import class_shortfalls
+from frtb_spark.standardised.results import NODE
+
+WORST_RANK = 1
+_TIE = 1e-11  # relative; far above rounding, far below a cent
+_WORSE_THAN_PINNED = 1 + 1e-9
+
+
+class Window(NamedTuple):
+    """This is part of one of the firm's rows of `es_windows`."""
+
+    start: date
+    es: float
+    rank: int
+
+
+def _tie_groups(values: Floats) -> Ints:
+    """Give 0 to the largest values, 1 to the next, and so on."""
+    order = np.argsort(-values)
+    groups = np.empty(len(values), dtype=np.int64)
+    groups[order] = np.cumsum(-np.diff(values[order], prepend=values.max()) > _TIE * values.max())
+    return groups
+
+
+def rank_windows(shortfalls: Floats) -> Ints:
+    """Rank the windows from 1: by ES, then by the sum of class ES, then latest first.
+
+    `shortfalls` is (1 + classes, windows), with all classes together first. Many windows share one tail.
+    """
+    latest_first = -np.arange(shortfalls.shape[1])
+    order = np.lexsort((latest_first, _tie_groups(shortfalls[1:].sum(axis=0)), _tie_groups(shortfalls[0])))
+    return np.argsort(order) + WORST_RANK
+
+
+def every_window(vectors: pa.Table, plan: Plan) -> pa.Table:
+    """Turn the `VECTORS` of one node's desks, with `scope` and `node`, into its rows of `es_windows`."""
+    shortfalls = class_shortfalls(vectors, plan, REDUCED)
+    days, window = plan.dates(REDUCED), plan.rules.window
+    return build_table(
+        schema_of("es_windows"),
+        vectors.select(NODE).take(np.zeros(shortfalls.shape[1], dtype=np.int64)),
+        window_start=days[: len(days) - window + 1],
+        window_end=days[window - 1 :],
+        es=shortfalls[0],
+        rank=rank_windows(shortfalls),
+        **{f"es_{name}": row for name, row in zip(FACTOR_CLASSES, shortfalls[1:], strict=True)},
+    )
+
+
+def choose_stress_period(windows: Sequence[Window], pinned: date | None) -> tuple[date, list[str]]:
+    """Give the start of the pinned window, or else of the worst, and a warning if the pinned one is milder.
+
+    `windows` needs only the firm's worst window, and the pinned one if the search has it.
+    """
+    worst = min(windows, key=lambda window: window.rank)
+    if pinned is None:
+        return worst.start, []
+    chosen = next((window for window in windows if window.start == pinned), None)
+    if chosen is None:
+        raise InputError(f"stress_window: no window of the search starts on {pinned}")
+    warnings = []
+    if worst.es > chosen.es * _WORSE_THAN_PINNED:
+        warnings.append(
+            f"the window from {worst.start} is worse than the pinned one: {worst.es:,.0f} "
+            f"against {chosen.es:,.0f}"
+        )
+    return chosen.start, warnings

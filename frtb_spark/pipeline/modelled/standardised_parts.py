@@ -1,0 +1,53 @@
+"""The standardised risk rows, dealt into the modelled part of the book and the rest, and aggregated."""
+
+from collections.abc import Mapping
+
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from frtb_spark.engine.frames import Cache
+from frtb_spark.inputs.context import Context
+from frtb_spark.modelled.capital.figures import StandardisedParts
+from frtb_spark.modelled.capital.standardised_parts import (
+    MODELLED,
+    PART_SEPARATOR,
+    REST,
+    BookSplit,
+    parts_as_entities,
+    standardised_parts,
+)
+from frtb_spark.pipeline.standardised.stage import aggregated
+from frtb_spark.standardised.method import method_of
+
+
+def _with_part_in_desk(risk_rows: DataFrame, legs: DataFrame, split: BookSplit) -> DataFrame:
+    """Put the name of each row's part before its desk, as `split` says."""
+    if split.replaced_risk_classes:
+        risk_rows = risk_rows.filter(~F.col("risk_class").isin(list(split.replaced_risk_classes)))
+    standardised_trades = (
+        legs.filter(F.coalesce(*split.standardised_leg_columns).isNotNull())
+        .select("trade_id", F.lit(True).alias("stays_standardised"))
+        .distinct()
+    )
+    is_modelled = F.col("desk").isin(list(split.modelled_desks)) & F.col("stays_standardised").isNull()
+    if "risk_type" in risk_rows.columns:
+        is_from_legs = F.col("source_file").isNull()
+        has_vectors = F.col("desk").isin(list(split.desks_with_supplied_vectors))
+        has_standardised_type = F.col("risk_type").rlike(f"^({'|'.join(split.standardised_risk_types)})")
+        is_modelled &= is_from_legs | (has_vectors & ~has_standardised_type)
+    part = F.when(is_modelled, MODELLED).otherwise(REST)
+    flagged = risk_rows.join(standardised_trades, "trade_id", "left")
+    return flagged.withColumn("desk", F.concat_ws(PART_SEPARATOR, part, "desk"))
+
+
+def aggregate_parts(
+    standardised_frames: Mapping[str, DataFrame],
+    legs: DataFrame,
+    split: BookSplit,
+    context: Context,
+    cache: Cache,
+) -> StandardisedParts:
+    """Give the standardised capital of each part of the book, from one aggregation."""
+    method, desks = method_of(context.rulebook), list(context.reference.entities)
+    risk_rows = _with_part_in_desk(standardised_frames[method.table], legs, split)
+    return standardised_parts(aggregated(risk_rows, method, cache, parts_as_entities(desks)).charges, desks)
