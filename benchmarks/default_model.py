@@ -10,9 +10,10 @@ from frtb_spark.common.arrays import build_table
 from frtb_spark.engine.frames import parallelism
 from frtb_spark.engine.session import spark_session
 from frtb_spark.inputs.reference.records import Issuer
+from frtb_spark.modelled.default_risk.defaults import Defaults
 from frtb_spark.modelled.default_risk.exposures import EXPOSURES
 from frtb_spark.modelled.default_risk.obligors import obligors_of
-from frtb_spark.modelled.default_risk.simulation import Defaults, Paths
+from frtb_spark.modelled.default_risk.simulation import Paths
 from frtb_spark.pipeline.modelled.defaults import simulated_quantiles
 from frtb_spark.rules.rulebook import load_rulebook
 

@@ -14,9 +14,9 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import build_table
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.reports.layout import format_table
+from frtb_spark.reports.layout import Cell, Grid
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.method import method_of
+from frtb_spark.standardised.registry import method_of
 
 SIZES = (10_000, 100_000, 1_000_000)
 TENORS = ("0.5", "1", "3", "5", "10")
@@ -42,16 +42,16 @@ def credit_factors(size: int) -> pa.Table:
 def measure(size: int) -> tuple[int, float]:
     """Give the peak bytes and the seconds that it takes to aggregate that many factors."""
     method, factors = method_of(load_rulebook("basel-2019")), credit_factors(size)
-    method.within(factors.slice(0, 10))  # first-call costs
+    method.within_buckets(factors.slice(0, 10))  # first-call costs
     start = time.perf_counter()
-    method.within(factors)
+    method.within_buckets(factors)
     seconds = time.perf_counter() - start
 
     usual = pa.default_memory_pool()
     counted = pa.proxy_memory_pool(usual)
     pa.set_memory_pool(counted)
     tracemalloc.start()
-    method.within(factors)
+    method.within_buckets(factors)
     pa.set_memory_pool(usual)
     return tracemalloc.get_traced_memory()[1] + counted.max_memory(), seconds
 
@@ -60,11 +60,11 @@ def main() -> None:
     """Print a table of each size's memory and time, as ratios to the smallest's."""
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         results = list(pool.map(measure, SIZES))
-    rows = [
+    rows: list[list[Cell]] = [
         [f"{size:,}", peak / 1e6, peak / size, peak / results[0][0], seconds / results[0][1]]
         for size, (peak, seconds) in zip(SIZES, results, strict=True)
     ]
-    print(format_table(["Factors", "Peak MB", "Bytes a factor", "Memory ratio", "Time ratio"], rows))
+    print(Grid(["Factors", "Peak MB", "Bytes a factor", "Memory ratio", "Time ratio"], rows))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from deltalake import DeltaTable, QueryBuilder
 
 from frtb_spark.cli import main
 from frtb_spark.common.declarations import declaration, schema_of, table_names
-from frtb_spark.common.problems import Problems, describe
+from frtb_spark.common.problems import Problems, describe_problem
 from frtb_spark.files.delimited import read_delimited
 from frtb_spark.files.text_format import TextFormat
 from frtb_spark.inputs.context import Context
@@ -26,7 +26,9 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.declared import read_table
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.method import aggregate, check_trades, method_of
+from frtb_spark.standardised.aggregation import aggregate
+from frtb_spark.standardised.registry import method_of
+from frtb_spark.standardised.trade_checks import check_trades
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -69,7 +71,7 @@ def typed(name, rows):
 
 
 def messages(problems):
-    return [describe(row) for row in problems.to_pylist()]
+    return [describe_problem(row) for row in problems.to_pylist()]
 
 
 def select(table, **equal):

@@ -11,7 +11,7 @@ from frtb_spark.common.arrays import Floats, Ints
 from frtb_spark.conventions.ratings import by_rating
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.securitisation import sec_erba
+from frtb_spark.standardised.shared.securitisation import sec_erba
 from frtb_spark.standardised.simplified.rows import band_of
 from frtb_spark.standardised.simplified.specific import debt_weight
 

@@ -24,7 +24,7 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.method import aggregate
+from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.simplified.rows import POSITIONS
 
 TODAY = date(2021, 1, 1)

@@ -15,7 +15,7 @@ from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.modelled.scenarios.plan import RunType
 from frtb_spark.modelled.scenarios.revaluation import Simulation, simulate
 from frtb_spark.modelled.scenarios.vectors import as_matrix
-from frtb_spark.pricing.legs.arrays import PRICING_TERMS
+from frtb_spark.pricing.legs.registry import PRICING_TERMS
 from tests.support import TODAY, Bank
 
 SCENARIOS = 250

@@ -13,7 +13,8 @@ from frtb_spark.analysis.runs import ReportedRuns, distinct
 from frtb_spark.analysis.stamp import Row, Stamp, stamp_of
 from frtb_spark.common.arrays import Floats, is_one_of
 from frtb_spark.lake.published import PublishedRun
-from frtb_spark.modelled.desk_tests.desk_status import MODELLED_ZONES, Record, records
+from frtb_spark.modelled.desk_tests.desk_status import MODELLED_ZONES
+from frtb_spark.modelled.desk_tests.record import BacktestRecord, backtest_records
 from frtb_spark.modelled.scenarios.plan import ALL, REDUCED
 from frtb_spark.modelled.scenarios.vectors import as_matrix
 from frtb_spark.modelled.shortfall.windows import tail_weights
@@ -61,7 +62,7 @@ class ModelledOverview:
     shortfall: Row  # the firm's row of `shortfall`, for all classes
     windows: list[Row]  # the firm's rows of `es_windows`, by date
     stressed_pnl: StressedPnl
-    backtest: Record
+    backtest: BacktestRecord
     desk_status: list[Row]  # the firm's first
     attribution_limits: AttributionLimits | None
     desk_charges: dict[str, float | None]  # before the multiplier
@@ -135,7 +136,7 @@ def _attribution_limits(run: PublishedRun) -> AttributionLimits | None:
 def _modelled(run: PublishedRun) -> ModelledOverview:
     desk_status = in_order(run.table("desk_status")).to_pylist()
     (shortfall,) = run.table("shortfall", scope=FIRM, factor_class=ALL).to_pylist()
-    backtest = records(run.history("daily_pnl"), run.table("desk_pnl"), run.context())[FIRM, FIRM]
+    backtest = backtest_records(run.history("daily_pnl"), run.table("desk_pnl"), run.context())[FIRM, FIRM]
     desks = run.table("disclosure_desks", scope="desk").to_pylist()
     return ModelledOverview(
         measure=run.rulebook.shortfall.measure,

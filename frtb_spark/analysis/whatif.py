@@ -23,8 +23,9 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
 from frtb_spark.lake.published import PublishedRun
-from frtb_spark.standardised.method import Method, aggregate, floor_warnings
+from frtb_spark.standardised.aggregation import aggregate, floor_warnings
 from frtb_spark.standardised.results import NODE
+from frtb_spark.standardised.shared.method import Method
 
 # The sums are taken in another order than the run's, so a charge that nothing touched moves in its last
 # digits. A change under this share of the charge is no change.
@@ -63,7 +64,7 @@ def _book_without(run: PublishedRun, method: Method, removed: Sequence[str]) -> 
     """
     if unknown := sorted(set(removed) - known_trades(run, method, removed)):
         raise InputError(f"the run of {run.row['as_of']} has no trade '{unknown[0]}' to remove")
-    keys = ", ".join(f'"{name}"' for name in ("desk", *method.keys))
+    keys = ", ".join(f'"{name}"' for name in ("desk", *method.netting_keys))
     sums = ", ".join(f"sum({name}) AS {name}" for name in method.amounts)
     is_removed = f"coalesce(trade_id IN {sql_list(removed)}, false)"
     sql = f"SELECT {keys}, is_removed, {sums} FROM (SELECT *, {is_removed} AS is_removed FROM {method.table})"

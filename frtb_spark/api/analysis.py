@@ -20,7 +20,7 @@ from frtb_spark.analysis.runs import (
     runs_to_diff,
     runs_to_report,
 )
-from frtb_spark.api.sources import Given, Place
+from frtb_spark.api.sources import FilePath, PathOrTable
 from frtb_spark.common.errors import InputError
 from frtb_spark.lake.published import Published
 from frtb_spark.reports.answer import Answer
@@ -43,7 +43,7 @@ def _checked_top(top: int) -> int:
     return top
 
 
-def _as_list(sources: Given | Sequence[Given]) -> list[Given]:
+def _as_list(sources: PathOrTable | Sequence[PathOrTable]) -> list[PathOrTable]:
     return list(sources) if isinstance(sources, list | tuple) else [sources]
 
 
@@ -51,7 +51,7 @@ def _comparison(classes: pa.Table, warnings: tuple[str, ...]) -> Answer:
     return Answer(classes, warnings, comparison_document(classes))
 
 
-def compare(lake: Place, *, as_of: Day = None) -> Answer:
+def compare(lake: FilePath, *, as_of: Day = None) -> Answer:
     """Give capital by node and class, under every rulebook and approach that the lake has for one date."""
     runs = runs_to_compare(Published(lake), _as_date(as_of))
     cautions = cautions_of(runs, "these results are of several runs, whose books may differ")
@@ -65,7 +65,7 @@ def compare_computed(results: Sequence[Result]) -> Answer:
 
 
 def explain(  # noqa: PLR0913 - the keywords are the command's flags
-    lake: Place,
+    lake: FilePath,
     *,
     as_of: Day = None,
     rulebook: str | None = None,
@@ -96,7 +96,7 @@ def explain(  # noqa: PLR0913 - the keywords are the command's flags
 
 
 def diff(  # noqa: PLR0913 - the keywords are the command's flags
-    lake: Place,
+    lake: FilePath,
     *,
     as_of: Day = None,
     rulebook: str | None = None,
@@ -120,10 +120,10 @@ def diff(  # noqa: PLR0913 - the keywords are the command's flags
 
 
 def whatif(  # noqa: PLR0913 - the keywords are the command's flags
-    lake: Place,
+    lake: FilePath,
     *,
-    add: Given | Sequence[Given] = (),
-    subtract: Given | Sequence[Given] = (),
+    add: PathOrTable | Sequence[PathOrTable] = (),
+    subtract: PathOrTable | Sequence[PathOrTable] = (),
     remove: str | Sequence[str] = (),
     as_of: Day = None,
     rulebook: str | None = None,
@@ -136,7 +136,7 @@ def whatif(  # noqa: PLR0913 - the keywords are the command's flags
     """
     from frtb_spark.analysis.whatif import what_if
     from frtb_spark.api.proposals import proposal
-    from frtb_spark.standardised.method import method_of
+    from frtb_spark.standardised.registry import method_of
 
     added = _as_list(add)
     subtracted = _as_list(subtract)
@@ -152,7 +152,7 @@ def whatif(  # noqa: PLR0913 - the keywords are the command's flags
     return Answer(impact.changes, impact.warnings, impact_document(impact))
 
 
-def report(lake: Place, output: Place, *, as_of: Day = None, rulebook: str | None = None) -> Answer:
+def report(lake: FilePath, output: FilePath, *, as_of: Day = None, rulebook: str | None = None) -> Answer:
     """Write a run as a page (`.html`), or its disclosure tables as a workbook (`.xlsx`).
 
     The answer is the run's capital, by node and class.

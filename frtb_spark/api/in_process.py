@@ -7,10 +7,10 @@ from pathlib import Path
 import pyarrow as pa
 
 from frtb_spark.analysis.result import Result, result_of
-from frtb_spark.api.sources import Place, raw_rows, read_rows
+from frtb_spark.api.sources import FilePath, raw_rows, read_rows
 from frtb_spark.common.arrays import as_flags, distinct_rows, is_one_of, stack_tables
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
+from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
 from frtb_spark.inputs.settings import load_settings
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.rules.rulebook import load_rulebook
@@ -23,11 +23,11 @@ _SUPPLIED = "supplied_sensitivities"
 
 
 def calc(
-    *sensitivities: Place | pa.Table,
+    *sensitivities: FilePath | pa.Table,
     as_of: date | str | None = None,
     rulebook: str | None = None,
     reporting_currency: str | None = None,
-    config: Place | None = None,
+    config: FilePath | None = None,
 ) -> Result:
     """Compute standardised capital from sensitivities files or Arrow tables, with no Spark and no JVM.
 
@@ -55,17 +55,17 @@ def calc(
     )
     faults = all_problems.filter(~as_flags(all_problems["warning"]))
     if len(faults) and settings.on_bad_rows == "fail":
-        raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults))
+        raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
 
     refused_lines, _ = distinct_rows(faults["source_file"], faults["source_line"])
     rows = _without_lines(rows, refused_lines)
     if not len(rows):
-        raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults), ", and no usable rows")
+        raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults), ", and no usable rows")
     tables = aggregate(rows, rules, {})
     warnings = [
         *settings.warnings,
-        *summarised(all_problems.filter(all_problems["warning"])),
-        *summarised(faults),
+        *summarise_warnings(all_problems.filter(all_problems["warning"])),
+        *summarise_warnings(faults),
         *floor_warnings(tables["buckets"]),
         *(text for name in NAME_COLUMNS for text in lookalike_warnings(name, supplied[name])),
     ]

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.analysis.whatif import Proposal, known_trades
-from frtb_spark.api.sources import Given, raw_rows, read_rows
+from frtb_spark.api.sources import PathOrTable, raw_rows, read_rows
 from frtb_spark.common.arrays import (
     Ints,
     as_flags,
@@ -20,7 +20,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import PROBLEMS, SHOWN, Problems, refusal, summarised
+from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tables.declared import duplicate_keys
@@ -62,7 +62,7 @@ class _ProposalReader:
     context: Context
     problems: list[pa.Table] = field(default_factory=list)
 
-    def _read_tables(self, sources: Sequence[Given]) -> dict[str, pa.Table]:
+    def _read_tables(self, sources: Sequence[PathOrTable]) -> dict[str, pa.Table]:
         settings = self.context.settings
         files = list(raw_rows(sources, settings, *_TABLES))
         tables = {}
@@ -121,7 +121,7 @@ class _ProposalReader:
         )
         self.problems.append(problems.table())
 
-    def rows(self, sources: Sequence[Given], replaced: Sequence[str] | None) -> pa.Table:
+    def rows(self, sources: Sequence[PathOrTable], replaced: Sequence[str] | None) -> pa.Table:
         """Give the files' rows. Unless `replaced` is None, only those may have the id of a trade held."""
         tables = self._read_tables(sources)
         trades, flows, supplied = (tables[name] for name in _TABLES)
@@ -140,8 +140,8 @@ def proposal(
     run: PublishedRun,
     method: Method,
     context: Context,
-    add: Sequence[Given],
-    subtract: Sequence[Given],
+    add: Sequence[PathOrTable],
+    subtract: Sequence[PathOrTable],
     remove: Sequence[str],
 ) -> Proposal:
     """Give a what-if's change to the run's book, with subtracted rows negated, or raise `InputError`."""
@@ -153,6 +153,6 @@ def proposal(
     )
     faults = problems.filter(~as_flags(problems["warning"]))
     if len(faults):
-        raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults))
+        raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
     negated = with_columns(subtracted, **{name: -as_floats(subtracted[name], 0.0) for name in method.amounts})
-    return Proposal(pa.concat_tables([added, negated]), remove, summarised(problems))
+    return Proposal(pa.concat_tables([added, negated]), remove, summarise_warnings(problems))

@@ -19,8 +19,6 @@ from frtb_spark.inputs.tables.screening import read_input
 
 FilePath: TypeAlias = str | PathLike[str]
 PathOrTable: TypeAlias = FilePath | pa.Table
-Place: TypeAlias = FilePath  # HANDOVER
-Given: TypeAlias = PathOrTable  # HANDOVER
 
 
 def raw_rows(inputs: Sequence[PathOrTable], settings: Settings, *tables: str) -> Iterator[RawRows]:

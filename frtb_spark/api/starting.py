@@ -13,6 +13,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.settings import CATALOG, Settings, load_settings
 from frtb_spark.inputs.sources import find_sources
 from frtb_spark.rules.rulebook import Rulebook, load_rulebook
+from frtb_spark.standardised.registry import reads_supplied_sensitivities
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -95,8 +96,9 @@ def checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:
         raise InputError(
             f"{rulebook.name} has no {lacking[0]}: use --approach {' or '.join(rulebook.approaches)}"
         )
-    if "sensitivities" in sources and (not rulebook.sbm or "ssa" in settings.approach):
-        method = "ssa" if rulebook.sbm else rulebook.name
+    reads_sensitivities = reads_supplied_sensitivities(rulebook)
+    if "sensitivities" in sources and (not reads_sensitivities or "ssa" in settings.approach):
+        method = "ssa" if reads_sensitivities else rulebook.name
         raise InputError(
             f"{sources['sensitivities'].path}: {method} is computed from trades, not sensitivities"
         )

@@ -8,7 +8,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.settings import Settings
 
 if TYPE_CHECKING:
-    from frtb_spark.pipeline.modelled.reduced_set import Proposal
+    from frtb_spark.modelled.shortfall.reduced_set import ReducedSetProposal
 
 
 def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: int) -> tuple[str, list[str]]:
@@ -16,7 +16,8 @@ def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: in
     if settings.rulebook == Settings().rulebook:
         settings = settings.model_copy(update={"rulebook": "bafin-2012"})
     settings = settings.model_copy(update={"approach": ("sa",)})
-    if not (rulebook := checked_rulebook(inputs, settings)).fuller:
+    rulebook = checked_rulebook(inputs, settings)
+    if rulebook.methods.sa != "fuller":
         raise InputError(f"{rulebook.name} has no deviations to calibrate: use bafin-2012")
     with earlier_runs_in(inputs, None, settings) as earlier_runs:
         from frtb_spark.pipeline.modelled.calibration import calibrated_rulebook
@@ -30,7 +31,7 @@ def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: in
             run.cache.release()
 
 
-def propose_reduced_set(inputs: Place, settings: Settings) -> "Proposal":
+def propose_reduced_set(inputs: Place, settings: Settings) -> "ReducedSetProposal":
     """Give a small set of curves that passes the reduced set's test on this book."""
     settings = settings.model_copy(update={"approach": ("ima",)})
     rulebook = checked_rulebook(inputs, settings)

@@ -139,8 +139,3 @@ def summarise_warnings(problems: pa.Table) -> list[str]:
     return [
         summarise_warning(first, count) for first, count in zip(examples, np.bincount(kinds), strict=True)
     ]
-
-
-SHOWN = FAULTS_SHOWN  # HANDOVER
-describe = describe_problem  # HANDOVER
-summarised = summarise_warnings  # HANDOVER

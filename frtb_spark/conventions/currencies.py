@@ -102,6 +102,3 @@ def curve_label(currency: str, curve: str | None) -> str | None:
     if currency not in OFFSHORE or currency in (curve or ""):
         return curve
     return f"{currency} {curve}" if curve else currency
-
-
-why_unknown = why_unknown_currency  # HANDOVER

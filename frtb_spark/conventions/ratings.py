@@ -63,6 +63,3 @@ def is_investment_grade(rating: str) -> bool:
 def letter_grade(rating: str) -> str:
     """Give a rating's row in a table of default risk weights: no notch, and CCC for CC and C."""
     return "CCC" if rating in ("CC", "C") else rating.rstrip("+-")
-
-
-at_least = is_rated_at_least  # HANDOVER

@@ -193,6 +193,3 @@ def parse_date(
         return date(*parts)
     except ValueError:
         raise ValueError("is no day of the calendar") from None
-
-
-is_overruled = is_format_overruled  # HANDOVER

@@ -214,6 +214,3 @@ def history_heading(rows: Iterable[Line], expected: Collection[str], file: str) 
         and (row.number > header.number or all(row.cells[1 : len(header.filled)]))
     ]
     return Heading(header, height, stack_tables(PROBLEMS, problems), other_headers)
-
-
-described = description_warning  # HANDOVER

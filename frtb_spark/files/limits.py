@@ -1,8 +1,5 @@
 """Bounds on input, far above real use. They turn a runaway file into a quick refusal. See docs/inputs.md."""
 
-from frtb_spark.conventions.periods import MOST_FLOWS_PER_TRADE  # HANDOVER
-
-FLOWS_PER_TRADE = MOST_FLOWS_PER_TRADE  # HANDOVER
 FIELD_CHARACTERS = 10_000
 COLUMNS = 50_000
 HEADING_ROWS = 2_000  # the header is among these

@@ -79,6 +79,3 @@ def read_numbers(written: Column, decimal: str | None) -> tuple[Column, Bools, B
     # The exponent divides by a hundred with one rounding, so that 5.1% is the very number that 0.051 is.
     text = choose_text(is_percent, pc.binary_join_element_wise(text, "e-2", ""), text)
     return choose_text(_matches(text, PLAIN_NUMBER), text, None).cast(pa.float64()), is_percent, is_ambiguous
-
-
-PLAIN = PLAIN_NUMBER  # HANDOVER

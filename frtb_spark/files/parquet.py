@@ -140,6 +140,3 @@ def read_parquet(
             text = pa.scalar(None if value == _BLANK_PARTITION else value, pa.string())
             table = table.append_column(title, pa.repeat(text, len(table)))
     return arrow_rows(file, table, rows_before)
-
-
-pieces = list_pieces  # HANDOVER

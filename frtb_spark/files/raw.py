@@ -22,7 +22,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.problems import PROBLEMS
 from frtb_spark.files import limits
-from frtb_spark.files.cells import header_key as header_key  # HANDOVER: keep a plain import
+from frtb_spark.files.cells import header_key
 
 IS_A_TOTAL = "looks like a total row, which would count other rows twice: remove it"
 IS_AN_ERROR = "is a spreadsheet's error, and no name or value: repair its formula"
@@ -136,8 +136,6 @@ class RawRows:
             self.header_line,
         )
 
-    lacks = missing_columns_error  # HANDOVER
-
     def row(self, place: int) -> Line:
         """Give one row as texts."""
         values = (column[place].as_py() for column in self.columns)
@@ -174,5 +172,3 @@ class RawRows:
     def with_source_lines(self, **columns: Column) -> pa.Table:
         """Give a table of `columns`, with each row's `source_file` and `source_line`."""
         return with_columns(pa.table({"source_line": self.lines}), source_file=self.file, **columns)
-
-    placed = with_source_lines  # HANDOVER

@@ -12,7 +12,6 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
 
 REFERENCE_TABLES = ("issuers", "constituents", "tranches", "desks", "risk_factors")
-REFERENCE = REFERENCE_TABLES  # HANDOVER
 FIXING_DAYS = 800  # It covers the longest period that can be running, a long stub on an annual leg.
 
 

@@ -11,7 +11,7 @@ from frtb_spark.common.arrays import Dates
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import Model, merged, read_yaml, validated
 from frtb_spark.conventions.calendars import business_days, scenario_calendar_name
-from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown
+from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown_currency
 from frtb_spark.files.text_format import TextFormat
 from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, StressTests
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
@@ -117,7 +117,7 @@ class Settings(Model):
             "fx_rates": list(self.fx_rates),
             "risk_free_curves": list(self.risk_free_curves),
         }
-        reasons = {name: why_unknown(*codes) for name, codes in codes_by_setting.items()}
+        reasons = {name: why_unknown_currency(*codes) for name, codes in codes_by_setting.items()}
         warnings = [f"the setting {name} {reason}" for name, reason in reasons.items() if reason]
         if "reporting_currency" not in self.model_fields_set:
             warnings.append(f"no reporting currency was given, so it is {self.reporting_currency}")

@@ -73,6 +73,3 @@ def boundary_exceptions(trades: pa.Table) -> pa.Table:
     """Give the rows of `boundary` for the `trades` that are not charged in full, or deviate from a list."""
     rows = placements(trades)
     return rows.filter(~is_one_of(rows["treatment"], FULL) | is_filled(rows["deviation"]))
-
-
-listed = boundary_exceptions  # HANDOVER

@@ -17,10 +17,10 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.common.problems import Problems
-from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown
+from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown_currency
+from frtb_spark.inputs.bounds import plausible_bounds
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.plausibility import bounds
-from frtb_spark.inputs.tables.values import parsed
+from frtb_spark.inputs.tables.values import parse_column
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import is_on, type_names
 
@@ -58,8 +58,10 @@ def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
     """Give `problems.rows` with every currency whole, and with amounts and prices scaled to match."""
     rows = problems.rows
     written = choose_text(is_on(types, "fx"), rows["underlying"], None)
-    foreign = parsed(problems, "underlying", lambda text: text and parse_currency(text), pa.string(), written)
-    problems.check("underlying", lambda code: code and why_unknown(code), foreign, warning=True)
+    foreign = parse_column(
+        problems, "underlying", lambda text: text and parse_currency(text), pa.string(), written
+    )
+    problems.check("underlying", lambda code: code and why_unknown_currency(code), foreign, warning=True)
 
     currency, size = _whole_currencies_and_sizes(rows["currency"])
     other_currency, other_size = _whole_currencies_and_sizes(rows["other_currency"])
@@ -112,7 +114,7 @@ def _check_holdings(problems: Problems, types: Column, context: Context) -> None
         if not issuer or not curve or issuer.market_cap_usd is None:
             return np.inf
         # With no dollar rate, the top of the currency's usual range gives the benefit of the doubt.
-        per_usd = bounds()["units_per_usd"].get(curve.currency, [np.inf])[-1]
+        per_usd = plausible_bounds()["units_per_usd"].get(str(curve.currency), [np.inf])[-1]
         if "USD" in rates and curve.currency in rates:
             per_usd = rates["USD"] / rates[curve.currency]
         return float(issuer.market_cap_usd * per_usd / curve.factors[0].level)

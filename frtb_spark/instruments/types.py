@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, Column, is_one_of, map_text
-from frtb_spark.files.raw import header_key
+from frtb_spark.files.cells import header_key
 from frtb_spark.instruments.asset_classes import (
     bond_contracts,
     bonds,

@@ -15,7 +15,7 @@ from deltalake.exceptions import DeltaError
 
 from frtb_spark.common.declarations import arrow_schema, columns_lacking, declaration
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE, Context, build_context
+from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE_TABLES, Context, build_context
 from frtb_spark.inputs.settings import CATALOG, Settings
 from frtb_spark.lake.run_log import (
     check_format,
@@ -106,7 +106,7 @@ class PublishedRun:
         settings = self.settings.model_copy(update={"approach": (self.approach or "sa",)})
         history = self.query(latest, "market"), self.query(fixings, "market", "risk_factors")
         return build_context(
-            {name: self.table(name) for name in REFERENCE}, *history, settings, self.rulebook
+            {name: self.table(name) for name in REFERENCE_TABLES}, *history, settings, self.rulebook
         )
 
     def history(self, name: str) -> pa.Table:

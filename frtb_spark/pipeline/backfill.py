@@ -92,7 +92,7 @@ def fill_backtest(backfill: Backfill) -> list[Run]:
         run.seconds.clear()  # The ingest is not published.
         for batch in batches:
             with run.stage("backtest"):
-                daily_pnl = daily.of_past_dates(batch, run.frames, run.context, run.cache)
+                daily_pnl = daily.pnl_of_past_dates(batch, run.frames, run.context, run.cache)
             _publish_backtest(backfill, run, {day: daily_pnl[day] for day in batch})
             log.info("committed %s to %s", batch[0], batch[-1])
     run.cache.release()

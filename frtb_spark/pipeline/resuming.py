@@ -11,7 +11,7 @@ from pyspark.sql import DataFrame
 from frtb_spark.common.arrays import as_floats, build_table, net_rows, stack_tables
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError, RunError
-from frtb_spark.inputs.context import REFERENCE
+from frtb_spark.inputs.context import REFERENCE_TABLES
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.lake.earlier_runs import EarlierRuns, is_expired, read_log, rows_of_run
 from frtb_spark.lake.run_log import Row, published_runs
@@ -21,7 +21,7 @@ from frtb_spark.pipeline.ingest.stage import INPUT_TABLES
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.runner import Run
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.standardised.method import method_of
+from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.results import CHARGES
 
 _CHARGE = [name for name in CHARGES.names if name not in ("amount", "binding")]
@@ -44,7 +44,7 @@ def _reopened(earlier_runs: EarlierRuns, row: Row, names: Iterable[str]) -> Run:
         run.frames[name] = rows_of_run(earlier_runs.lake, row, name).select(
             *declaration(name).computed_columns
         )
-    reference = {name: run.frames[name].toArrow() for name in REFERENCE}
+    reference = {name: run.frames[name].toArrow() for name in REFERENCE_TABLES}
     run.context = load_context(reference, run.frames["market"], run.settings, run.rulebook)
     return run
 

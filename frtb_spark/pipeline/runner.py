@@ -111,8 +111,6 @@ class Run:
 
     def compute(self, stage: str) -> None:
         """Compute every approach that belongs to the stage `standardised` or `modelled`."""
-        # The rule on moves between books came with 2013.
-        has_boundary_rule = self.rulebook.sbm or self.rulebook.vertex
         with self.stage(stage):
             for approach in (name for name in self.approaches if STAGE_OF[name] == stage):
                 if approach == "ima":
@@ -121,11 +119,7 @@ class Run:
                         self.frames, earlier, self.earlier_runs, self.context, self.cache
                     ).run()
                 else:
-                    previous = (
-                        previous_date(self.earlier_runs, self.context, approach)
-                        if has_boundary_rule
-                        else None
-                    )
+                    previous = previous_date(self.earlier_runs, self.context, approach)
                     outputs = standardised(self.frames, approach, previous, self.context, self.cache)
                 self.results[approach] = outputs
                 self.warnings += [text for text in outputs.warnings if text not in self.warnings]

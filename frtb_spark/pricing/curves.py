@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from frtb_spark.common.arrays import Floats, Ints
-from frtb_spark.inputs.market.catalogue import Catalogue, Curve, CurveKey, RiskFactor
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.market.curves import Curve, RiskFactor
+from frtb_spark.inputs.market.entries import CurveKey
 
 # Two constant curves, for the roles that a leg does not use. They come first in a market of legs.
 ZERO: CurveKey = ("constant", "0")

@@ -131,10 +131,3 @@ class Legs:
     def as_forwards(self) -> "Legs":
         """Give the same legs with no daily margin, so that a future's are discounted like any other."""
         return replace(self, futures_delivery=np.zeros(len(self)))
-
-    def _term(self, name: str):  # type: ignore[no-untyped-def]  # HANDOVER
-        return next(vars(x)[name] for x in self.table_terms.values() if name in vars(x))[self.row]  # HANDOVER
-
-    strike = property(lambda self: self._term("strike"))  # HANDOVER
-    call_sign = property(lambda self: self._term("call_sign"))  # HANDOVER
-    flow_amounts = property(lambda self: self._term("flow_amounts"))  # HANDOVER

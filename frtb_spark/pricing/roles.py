@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Ints, first_rows, group_codes
-from frtb_spark.inputs.market.catalogue import Catalogue, CurveKey
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.pricing.curves import ONE, ZERO
 from frtb_spark.pricing.legs.kind import CurveRule, LegKind
 from frtb_spark.pricing.legs.registry import LEG_KINDS
@@ -72,7 +73,3 @@ def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] 
             curve_of_group.append(number_of(key, leg["banking_book"]))
         roles[role] = np.array(curve_of_group, dtype=np.int64)[group]
     return Curves([key for key, _ in numbers], [is_held for _, is_held in numbers], roles)
-
-
-def curve_finders(_: Catalogue) -> dict[str, tuple[list[str], None]]:  # noqa: D103  # HANDOVER
-    return {"": (curve_columns(), None)}  # HANDOVER

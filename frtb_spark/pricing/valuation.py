@@ -6,7 +6,6 @@ import numpy as np
 
 from frtb_spark.common.arrays import Floats, Ints
 from frtb_spark.pricing.leg_arrays import Legs
-from frtb_spark.pricing.legs.holding import forward_price as forward_price  # HANDOVER
 from frtb_spark.pricing.legs.kind import Forward, LegKind
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.options import forward_delta, option_value

@@ -11,7 +11,7 @@ from frtb_spark.analysis.classes import CLASS_LABELS
 from frtb_spark.analysis.overview import AttributionLimits, StressedPnl
 from frtb_spark.analysis.stamp import Row
 from frtb_spark.common.arrays import Floats
-from frtb_spark.modelled.desk_tests.desk_status import Record
+from frtb_spark.modelled.desk_tests.record import BacktestRecord
 
 Figure: TypeAlias = dict[str, Any]  # Plotly's JSON for a figure, or for a trace or shape within one
 _BLUE, _ORANGE, _RED, _GREEN, _GREY = "#2f6db5", "#e08a1e", "#c4392d", "#2e9677", "#8a94a0"
@@ -132,7 +132,7 @@ def pnl_tail(stressed: StressedPnl) -> Figure:
     return {"data": traces, "layout": {"xaxis": {"type": "category", "nticks": 10}}}
 
 
-def backtest(record: Record) -> Figure:
+def backtest(record: BacktestRecord) -> Figure:
     """Draw daily P&L against VaR at 99%, with the exceptions marked."""
     days = np.array([str(day) for day in record.days])
     traces = [_curve("VaR at 99%", days.tolist(), _rounded(-record.var_99), "#222")]

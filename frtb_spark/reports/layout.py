@@ -71,11 +71,6 @@ class Document:
         return "\n\n".join(map(str, self.sections))
 
 
-def format_table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:  # HANDOVER
-    """Give a table in its plain form."""
-    return str(Grid(header, rows))
-
-
 def node_label(row: Row) -> str:
     """Give the name of a row's node, indented by its scope."""
     return _INDENT[row["scope"]] + str(row["node"])

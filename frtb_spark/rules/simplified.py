@@ -103,8 +103,6 @@ class Scaling(Model):
         """Give a risk class's factor. The credit classes take that of rates."""
         return float(getattr(self, risk_class, self.rates))
 
-    of = for_class  # HANDOVER
-
 
 class SimplifiedRules(Model):
     """The `simplified` section of a rulebook (MAR40)."""

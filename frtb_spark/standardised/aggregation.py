@@ -3,7 +3,7 @@
 import pyarrow as pa
 
 from frtb_spark.common.arrays import as_flags, distinct_rows, is_one_of, net_rows
-from frtb_spark.common.problems import SHOWN
+from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.results import capital_by_node, in_order, netted_by_node
@@ -25,7 +25,7 @@ def floor_warnings(buckets: pa.Table) -> list[str]:
     places, _ = distinct_rows(buckets["node"].filter(unforeseen), buckets["risk_class"].filter(unforeseen))
     if not places:
         return []
-    shown = ", ".join(f"{risk_class} of {node}" for node, risk_class in sorted(places)[:SHOWN])
+    shown = ", ".join(f"{risk_class} of {node}" for node, risk_class in sorted(places)[:FAULTS_SHOWN])
     return [f"a negative sum under a root was taken as zero in {len(places)} place(s): {shown}"]
 
 

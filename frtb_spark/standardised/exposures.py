@@ -37,11 +37,9 @@ from frtb_spark.common.arrays import (
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.indices import foreign_shares
-from frtb_spark.pricing.legs.arrays import bind
+from frtb_spark.pricing.binding import bind
 from frtb_spark.pricing.levels import Bump, Levels, parallel
 from frtb_spark.pricing.valuation import value
-from frtb_spark.standardised.shared.issuers import is_domestic as is_domestic  # HANDOVER
-from frtb_spark.standardised.shared.issuers import single_name_bucket as single_name_bucket  # HANDOVER
 
 _STEP = 1e-5  # of a central difference: truncation and rounding errors are both near 1e-10
 
@@ -53,8 +51,6 @@ class Names:
     leg_rows: Ints
     name: Column
     weight: Floats
-
-    at = property(lambda self: self.leg_rows)  # HANDOVER
 
 
 def as_forwards(legs: pa.Table) -> pa.Table:
@@ -239,9 +235,3 @@ class Book:
     def rows(self, leg_rows: Ints, **columns: object) -> pa.Table:
         """Give a row for each of those legs, with its `trade_id`, its `desk` and `columns`."""
         return with_columns(self.table.select(["trade_id", "desk"]).take(leg_rows), **columns)
-
-    finished = netted_by_trade  # HANDOVER
-    change = value_change  # HANDOVER
-    identity = instrument_held  # HANDOVER
-    jumps = jumps_to_default  # HANDOVER
-    names = by_member  # HANDOVER

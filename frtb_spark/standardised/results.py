@@ -124,8 +124,3 @@ def capital_by_node(charges: pa.Table, entities: dict[str, str], rwa_factor: flo
 def firm_capital(charges: pa.Table) -> float:
     """Give the sum of the firm's binding `charges`."""
     return float(capital_by_node(charges, {}, 1.0)["capital"][0].as_py())
-
-
-groups_of = group_by_node  # HANDOVER
-root = floored_root  # HANDOVER
-capital = capital_by_node  # HANDOVER

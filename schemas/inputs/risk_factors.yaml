@@ -30,7 +30,7 @@ columns:
   location: {type: text, doc: "The delivery location. Blank: `name`, a place of its own."}
   source: {type: text, doc: "A file with the series' history, relative to `market_folder`. Blank: the `market` input."}
   source_column: {type: text, doc: "The header of the series in `source`, or its place, as `#3`. Under several header rows, two names may be given, as `Close AAPL`. Blank: `factor_id`."}
-  date_column: {type: text, doc: "The same for the dates. Blank: the column named `date`, or else the first."}
+  date_column: {type: text, doc: "The same for the dates. Blank: the nearest column of dates on the left; with only one, that named `date`, or else the first."}
   rows:
     type: text
     pattern: "^[^=;]+=[^;]*(;[^=;]+=[^;]*)*;?$"

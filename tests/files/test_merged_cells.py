@@ -11,7 +11,8 @@ import xlsxwriter
 from frtb_spark import InputError, calc
 from frtb_spark.files.reader import read_file
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.inputs.market.history import SeriesColumn, expected_columns, read_history
+from frtb_spark.inputs.market.history import read_history
+from frtb_spark.inputs.market.series_columns import SeriesColumn, expected_columns
 
 HEADER = ["AmountCurrency", "RiskType", "Qualifier", "Bucket", "Label2", "Amount", "TradeID"]
 YEN_ROW = ["JPY", "EQ_DELTA", "A", 5, "SPOT", 1e8, "1"]

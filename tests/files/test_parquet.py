@@ -8,7 +8,8 @@ import pytest
 
 from frtb_spark.files.parquet import arrow_rows, read_parquet
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.inputs.market.history import SeriesColumn, read_history
+from frtb_spark.inputs.market.history import read_history
+from frtb_spark.inputs.market.series_columns import SeriesColumn
 from tests.support import messages
 
 DAYS = [date(2025, 12, 5), date(2025, 12, 8)]

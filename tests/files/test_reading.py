@@ -9,7 +9,8 @@ from frtb_spark import InputError
 from frtb_spark.files.raw import UnreadableFile
 from frtb_spark.files.reader import read_file
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.inputs.market.history import SeriesColumn, read_history
+from frtb_spark.inputs.market.history import read_history
+from frtb_spark.inputs.market.series_columns import SeriesColumn
 from frtb_spark.inputs.settings import Settings, load_settings
 from frtb_spark.inputs.sources import find_sources
 from frtb_spark.inputs.tables.declared import read_table

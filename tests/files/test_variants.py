@@ -11,7 +11,8 @@ from frtb_spark.common.declarations import declaration
 from frtb_spark.demo.folder import write_demo
 from frtb_spark.files.reader import read_file
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.inputs.market.history import SeriesColumn, expected_columns, read_history
+from frtb_spark.inputs.market.history import read_history
+from frtb_spark.inputs.market.series_columns import SeriesColumn, expected_columns
 from frtb_spark.inputs.tables.declared import read_table
 from tests.files.saving import FORMS, text_file
 from tests.support import ROOT, messages

@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from frtb_spark.instruments.types import TYPES
-from frtb_spark.standardised.method import method_of
+from frtb_spark.standardised.registry import method_of
 from tests.instruments.every_type import METHODS, accepted_terms, deal, new_bank, usual_terms
 
 # A term that cannot change alone, with those that must go with it.
@@ -34,7 +34,9 @@ def results(bank, legs):
         found[leg["trade_id"]]["value", leg["currency"]] += leg["present_value"]
     method = method_of(context.rulebook, context.approaches[0])
     for row in method.from_legs(legs, context).to_pylist():
-        found[row["trade_id"]][tuple(row[key] for key in method.keys if key != "instrument")] += row["amount"]
+        found[row["trade_id"]][tuple(row[key] for key in method.netting_keys if key != "instrument")] += row[
+            "amount"
+        ]
     return found
 
 

@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pytest
 
-from frtb_spark.common.problems import summarised
+from frtb_spark.common.problems import summarise_warnings
 from frtb_spark.instruments.checks.shared_curves import TERMS, shared_curve_warnings
 from frtb_spark.instruments.types import TYPES
 from tests.instruments.every_type import METHODS, deal, new_bank, usual_terms
@@ -76,7 +76,7 @@ def test_the_warning_has_the_count_of_trades(settings, kind, terms, words):
     deal(bank, "fx_cash", usual_terms("fx_cash"))
     for _ in range(3):
         deal(bank, kind, usual_terms(kind) | terms)
-    (warning,) = summarised(bank.checked()[1].table())
+    (warning,) = summarise_warnings(bank.checked()[1].table())
     assert warning.startswith("trades.csv, line 3: trade_id 'T2' ")
     assert words in warning and warning.endswith("3 trades)")
 

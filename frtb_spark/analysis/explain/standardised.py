@@ -11,7 +11,7 @@ from frtb_spark.analysis.stamp import Row
 from frtb_spark.common.arrays import with_columns
 from frtb_spark.common.errors import InputError
 from frtb_spark.lake.published import PublishedRun, matching
-from frtb_spark.standardised.method import method_of
+from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.sbm.gradient import with_charge
 
 _WORTH_OPENING = 0.05  # of capital: a smaller charge, bucket or factor is listed, but not broken down

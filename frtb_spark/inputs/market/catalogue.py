@@ -19,14 +19,10 @@ from frtb_spark.inputs.market.curves import (
     risk_factor_of,
     series_of,
 )
-from frtb_spark.inputs.market.curves import RiskFactor as RiskFactor  # HANDOVER
-from frtb_spark.inputs.market.curves import Series as Series  # HANDOVER
 from frtb_spark.inputs.market.entries import CatalogueEntry, CatalogueRow, CurveKey, catalogue_entry
 from frtb_spark.inputs.market.kinds import KINDS
 from frtb_spark.inputs.market.series_codes import restated_series
 from frtb_spark.inputs.settings import Settings
-
-__all__ = ["Catalogue", "Commodity", "Curve", "CurveKey", "build_catalogue"]  # HANDOVER
 
 # Past these, a rate or a volatility is far more likely in the wrong unit than true.
 _LARGEST_LEVEL = {

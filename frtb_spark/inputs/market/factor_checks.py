@@ -11,9 +11,6 @@ from frtb_spark.inputs.market.entries import CatalogueEntry, CatalogueRow, Curve
 from frtb_spark.inputs.market.kinds import BASIS_OVER, KINDS
 from frtb_spark.inputs.market.series_codes import code_faults, why_doubtful_name
 
-__all__ = ["BASIS_OVER", "KINDS", "Row", "catalogue_faults"]  # HANDOVER
-Row = CatalogueRow  # HANDOVER
-
 _Faults = Iterator[tuple[str, str]]  # the column and the reason of each
 _Point = tuple[CurveKey, float, float | None, float | None]  # with its tenor, strike and underlying tenor
 # Only the kinds that need or may have one of these columns may fill it.

@@ -22,10 +22,10 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.problems import PROBLEMS, Problems, problem
+from frtb_spark.conventions.currency_signs import split_signs, why_sign_is_wrong
 from frtb_spark.files import cells
-from frtb_spark.files.currency_signs import split_signs, why_sign_is_wrong
-from frtb_spark.files.dates import is_overruled, parse_date
-from frtb_spark.files.headings import described, is_description
+from frtb_spark.files.dates import is_format_overruled, parse_date
+from frtb_spark.files.headings import description_warning, is_description
 from frtb_spark.files.raw import IS_A_TOTAL, IS_AN_ERROR, RawRows
 from frtb_spark.files.text_format import TextFormat
 from frtb_spark.inputs.market.kinds import UNITS
@@ -38,7 +38,6 @@ from frtb_spark.inputs.market.series_columns import (
     value_place,
     why_no_rows,
 )
-from frtb_spark.inputs.market.series_columns import expected_columns as expected_columns  # HANDOVER
 from frtb_spark.inputs.market.stated_units import SeriesCells, unit_columns, unit_faults
 from frtb_spark.inputs.tables.unread import unread_history_warning
 from frtb_spark.inputs.tables.values import Notation, notation_of, parse_column, typed_column
@@ -62,7 +61,7 @@ def _without_notes(raw: RawRows, date_places: set[int]) -> RawRows:
     holidays = [row for row in bare_dates if row.number < last_line]
     # A bare date after the last whole row may be a download that was cut short, so it gets a warning.
     notes += [row for row in bare_dates if row.number > last_line]
-    return raw.without([*notes, *holidays], [described(raw.file, row) for row in notes])
+    return raw.without([*notes, *holidays], [description_warning(raw.file, row) for row in notes])
 
 
 def _rows_with_values(rows: pa.Table) -> pa.Table:
@@ -167,7 +166,7 @@ def _rows_of_located_series(
         series_cells = SeriesCells(series, picked, dates_place, values_place)
         faults.extend(unit_faults(series_cells, stated_units, shares_rows))
         days, values = picked.columns[dates_place], picked.columns[values_place]
-        parts.append(picked.placed(factor_id=series.factor_id, date=days, value=values))
+        parts.append(picked.with_source_lines(factor_id=series.factor_id, date=days, value=values))
     if parts and all(part.schema == parts[0].schema for part in parts):
         parts = [pa.concat_tables(parts)]  # Then each date is parsed once.
     return parts, faults
@@ -176,7 +175,7 @@ def _rows_of_located_series(
 def _rows_by_factor_id(raw: RawRows, located: Sequence[SeriesColumn]) -> pa.Table:
     """Give the untyped rows of a long file, but for the series that the catalogue has `located` itself."""
     ids, days, values = (raw.columns[place_of(raw, name)] for name in ("factor_id", "date", "value"))
-    rows = raw.placed(factor_id=cells.as_names(ids), date=days, value=values)
+    rows = raw.with_source_lines(factor_id=cells.as_names(ids), date=days, value=values)
     return rows.filter(~is_one_of(rows["factor_id"], *(series.factor_id for series in located)))
 
 
@@ -205,7 +204,7 @@ def read_history(
     days = [part["date"] for part in parts]
     parts = [_rows_with_values(part) for part in parts]
     notation = notation_of(raw, [part["value"] for part in parts], days, text_format)
-    if is_overruled(notation.date_format, days):
+    if is_format_overruled(notation.date_format, days):
         notation = notation._replace(date_format=None)
 
     series_by_id = {series.factor_id: series for series in all_series}

@@ -21,8 +21,6 @@ from frtb_spark.inputs.bounds import plausible_bounds
 from frtb_spark.inputs.market.entries import CatalogueEntry, CatalogueRow, catalogue_entry
 from frtb_spark.inputs.market.kinds import UNITS
 
-bounds = plausible_bounds  # HANDOVER
-
 _NO_RATIO = 1e100  # Infinity would make NaN of a level of zero.
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown
+from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown_currency
 from frtb_spark.inputs.market.entries import CatalogueEntry
 
 _PRICE_OF_VOLATILITY = {"equity_volatility": "equity_price", "commodity_volatility": "commodity_price"}
@@ -36,7 +36,7 @@ def code_faults(entry: CatalogueEntry) -> Iterator[tuple[str, str]]:
 
 def why_doubtful_name(entry: CatalogueEntry) -> str | None:
     """Give a warning if the series is named after a currency that does not exist."""
-    return why_unknown(*_codes_in_name(entry))
+    return why_unknown_currency(*_codes_in_name(entry))
 
 
 def _in_whole_currency(

@@ -103,7 +103,7 @@ def place_of(raw: RawRows, name: str, series_names: Sequence[str | None] = ()) -
     """Give the place of a column. Of several, it is the one that is labelled with any of `series_names`."""
     places = _places_named(raw, name)
     if not places:
-        raise raw.lacks([name])
+        raise raw.missing_columns_error([name])
     if len(places) == 1:
         return places[0]
     series_keys = set(map(header_key, filter(None, series_names))) - {header_key(name)}

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, is_filled, map_text
 from frtb_spark.common.problems import problem
-from frtb_spark.conventions.currencies import Unit, parse_currency, unit_of, why_unknown
+from frtb_spark.conventions.currencies import Unit, parse_currency, unit_of, why_unknown_currency
 from frtb_spark.files import cells
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.market.kinds import UNITS
@@ -57,7 +57,7 @@ def _known_unit(code: str | None) -> Unit | None:
         stored = parse_currency(code or "")
     except ValueError:
         return None
-    return None if why_unknown(stored) else unit_of(stored)
+    return None if why_unknown_currency(stored) else unit_of(stored)
 
 
 def _currency_contradiction(stated: Unit, series: SeriesColumn) -> Contradiction | None:

@@ -32,7 +32,7 @@ def column_places(raw: RawRows, names: Iterable[str]) -> dict[str, int]:
 
 def written_rows(raw: RawRows, places: Mapping[str, int]) -> pa.Table:
     """Give the columns at `places` as they are written, under their declared names."""
-    return raw.placed(**{name: raw.columns[place] for name, place in places.items()})
+    return raw.with_source_lines(**{name: raw.columns[place] for name, place in places.items()})
 
 
 def _unread_columns(raw: RawRows, table: str, places: Mapping[str, int]) -> dict[str, Column]:
@@ -68,7 +68,7 @@ def read_table(
     if "amount_usd" in places:
         declared["amount"] = declared["amount"].model_copy(update={"required": False})
     if missing := [name for name, column in declared.items() if column.required and name not in places]:
-        raise raw.lacks(missing)
+        raise raw.missing_columns_error(missing)
 
     problems = Problems(written_rows(raw, places))
     problems.include(raw.problems)
@@ -80,7 +80,7 @@ def read_table(
     unread = _unread_columns(raw, table, places)
     if unread and _OTHER_COLUMNS in declaration(table).columns:
         columns[_OTHER_COLUMNS] = _as_text_map(unread, len(raw.lines))
-    rows = build_table(schema_of(table), raw.placed(), **columns)
+    rows = build_table(schema_of(table), raw.with_source_lines(), **columns)
     if "amount_usd" in places:
         rows = with_usd_amounts(rows, problems)
     rows, unused_titles = heed_unread_columns(table, rows, unread, problems, reporting_currency)

@@ -6,14 +6,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, first_rows, group_codes, map_values
-from frtb_spark.conventions.currencies import why_unknown
+from frtb_spark.conventions.currencies import why_unknown_currency
 
 NAME_COLUMNS = ("portfolio_id", "qualifier", "label2")
 
 
 def _is_currency_or_pair(name: str) -> bool:
     match = re.fullmatch(r"([A-Z]{3})(?:/?([A-Z]{3}))?", name.upper())
-    return match is not None and why_unknown(*filter(None, match.groups())) is None
+    return match is not None and why_unknown_currency(*filter(None, match.groups())) is None
 
 
 def lookalike_warnings(column: str, values: Column) -> list[str]:

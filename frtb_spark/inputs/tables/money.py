@@ -7,8 +7,8 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, is_filled, is_one_of, map_text
 from frtb_spark.common.problems import Problems
+from frtb_spark.conventions.currency_signs import split_signs, why_sign_is_wrong
 from frtb_spark.files.cells import are_like
-from frtb_spark.files.currency_signs import split_signs, why_sign_is_wrong
 from frtb_spark.inputs.tables.crif import SUPPLIED
 
 

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.declarations import ColumnDeclaration
 from frtb_spark.files import cells
-from frtb_spark.files.headings import described
+from frtb_spark.files.headings import description_warning
 from frtb_spark.files.raw import Line, RawRows
 from frtb_spark.inputs.tables.values import FIGURE_TYPES
 
@@ -72,4 +72,4 @@ def without_notes(raw: RawRows, declared: Mapping[int, ColumnDeclaration]) -> Ra
         if not _is_footnote(row, raw):
             break
         notes.append(row)
-    return raw.without(notes, [described(raw.file, row) for row in notes])
+    return raw.without(notes, [description_warning(raw.file, row) for row in notes])

@@ -8,8 +8,8 @@ import pyarrow as pa
 from frtb_spark.common.arrays import Bools, Column, Floats, Ints, as_floats, group_codes, is_filled
 from frtb_spark.common.declarations import ColumnDeclaration
 from frtb_spark.common.problems import Problems
+from frtb_spark.conventions.currency_signs import split_signs
 from frtb_spark.files.cells import TOTAL, are_like, may_hold
-from frtb_spark.files.currency_signs import split_signs
 from frtb_spark.files.numbers import decimal_mark, read_numbers
 from frtb_spark.files.raw import IS_A_TOTAL
 

@@ -39,7 +39,7 @@ def check_valuation_dates(raw: RawRows, problems: Problems, settings: Settings) 
         days = map_text(lambda text: _day_named(text, settings), written)
         is_dated = is_filled(days) & ~problems.bad
         is_other_day = is_dated & ~is_one_of(days, str(settings.as_of))
-        findings = Problems(raw.placed(**{title: written}))
+        findings = Problems(raw.with_source_lines(**{title: written}))
         if len(pc.unique(days.filter(is_dated))) > 1:
             remedy = f"keep only those of {settings.as_of}" if settings.as_of else "keep one day's"
             reason = f"is one of several in the file, whose rows would be added together: {remedy}"

@@ -13,12 +13,12 @@ from frtb_spark.common.arrays import Column, Floats, as_flags, as_floats, distin
 from frtb_spark.common.declarations import ARROW_TYPES, ColumnDeclaration
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.countries import parse_country
-from frtb_spark.conventions.currencies import parse_currency, why_unknown
+from frtb_spark.conventions.currencies import parse_currency, why_unknown_currency
 from frtb_spark.conventions.ratings import parse_rating
 from frtb_spark.conventions.spellings import CONVENTION_PARSERS
 from frtb_spark.files.cells import header_key
 from frtb_spark.files.dates import is_day_first, parse_date
-from frtb_spark.files.numbers import PLAIN, decimal_mark, read_numbers
+from frtb_spark.files.numbers import PLAIN_NUMBER, decimal_mark, read_numbers
 from frtb_spark.files.raw import RawRows
 from frtb_spark.files.text_format import TextFormat
 
@@ -60,7 +60,7 @@ def parse_number(text: str) -> float:
     """Read a bucket, direction or weight. It has no thousands, so either mark is decimal."""
     plain = re.sub(r"^\((.*)\)$", r"-\1", text).replace("\N{MINUS SIGN}", "-").replace(",", ".")
     plain = re.sub(r"\s*%$", "e-2", plain)
-    if not re.match(PLAIN, plain):
+    if not re.match(PLAIN_NUMBER, plain):
         raise ValueError("is not a number")
     return float(plain)
 
@@ -96,9 +96,6 @@ def parse_column(
         reason = pa.array(reasons, pa.string()).take(codes)
         problems.add(is_filled(reason), name, reason)
     return pa.array(values, arrow_type).take(codes)
-
-
-parsed = parse_column  # HANDOVER
 
 
 def _parse_numbers(
@@ -158,7 +155,7 @@ def _check_limits(problems: Problems, name: str, declared: ColumnDeclaration, co
     hint = f": {declared.hint}" if declared.hint else ""
     if declared.type == "currency":
         # The code may be newer than the library's list, or the bank's own, so it is not refused.
-        problems.check(name, lambda code: code and why_unknown(code), column, warning=True)
+        problems.check(name, lambda code: code and why_unknown_currency(code), column, warning=True)
     if declared.pattern:
         has_wrong_form = as_flags(pc.invert(pc.match_substring_regex(column, declared.pattern)))
         problems.add(has_wrong_form, name, f"has the wrong form{hint}")

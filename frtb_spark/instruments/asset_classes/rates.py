@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Floats, choose_text, is_one_of
-from frtb_spark.inputs.market.factor_checks import BASIS_OVER
+from frtb_spark.inputs.market.kinds import BASIS_OVER
 from frtb_spark.instruments.declaration import (
     FLOATING_LEG_CONVENTIONS,
     INDEX_CONVENTIONS,

@@ -19,9 +19,9 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.calendars import business_days, payment_calendar_name
 from frtb_spark.conventions.day_count import actual_days
-from frtb_spark.files import limits
+from frtb_spark.conventions.periods import MOST_FLOWS_PER_TRADE
+from frtb_spark.inputs.bounds import plausible_bounds
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.plausibility import bounds
 from frtb_spark.instruments.declaration import ALLOWED, REQUIRED, InstrumentType
 from frtb_spark.instruments.flows.schedule import check_period_counts
 from frtb_spark.instruments.trades import SCHEDULE
@@ -116,7 +116,7 @@ def _check_strikes(problems: Problems, types: pa.Array, context: Context) -> Non
         "is near the inverse of the FX rate: check it, and the catalogue's quote",
         warning=True,
     )
-    is_far = (from_spot > np.log(bounds()["strike_ratio"])) & ~is_inverted
+    is_far = (from_spot > np.log(plausible_bounds()["strike_ratio"])) & ~is_inverted
     problems.add(is_far, "strike", "is far from the underlying's price: check the unit of each", warning=True)
 
 
@@ -126,9 +126,9 @@ def _check_lengths(problems: Problems, context: Context) -> None:
     check_period_counts(problems)
     flows = as_floats(pc.list_value_length(rows[SCHEDULE]), 0.0)
     problems.add(
-        flows > limits.FLOWS_PER_TRADE,
+        flows > MOST_FLOWS_PER_TRADE,
         "trade_id",
-        f"has more than {limits.FLOWS_PER_TRADE:,} rows in cash_flows",
+        f"has more than {MOST_FLOWS_PER_TRADE:,} rows in cash_flows",
     )
     for first, last in (("start_date", "maturity"), ("underlying_start", "underlying_maturity")):
         start, end = as_dates(rows[first]), as_dates(rows[last])

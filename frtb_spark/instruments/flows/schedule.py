@@ -29,8 +29,7 @@ from frtb_spark.conventions.day_count import (
     month_number,
     thirty_e_360_isda,
 )
-from frtb_spark.conventions.periods import period_of
-from frtb_spark.files import limits
+from frtb_spark.conventions.periods import MOST_FLOWS_PER_TRADE, period_of
 
 ICMA = "ACT/ACT-ICMA"
 _THIRTY_E_ISDA = "30E/360-ISDA"
@@ -46,9 +45,9 @@ def check_period_counts(problems: Problems) -> None:
     for column in ("frequency", "float_frequency", "other_frequency"):
         days = map_values(lambda label: period_of(label).days if label else 0, rows[column])
         problems.add(
-            (days > 0) & (life > days * limits.FLOWS_PER_TRADE),
+            (days > 0) & (life > days * MOST_FLOWS_PER_TRADE),
             column,
-            f"gives more than {limits.FLOWS_PER_TRADE:,} periods",
+            f"gives more than {MOST_FLOWS_PER_TRADE:,} periods",
         )
 
 

@@ -9,7 +9,7 @@ import yaml
 
 from frtb_spark.common.arrays import Dates, Floats, Ints, build_table, group_codes, group_count, split_by
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import SHOWN
+from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.scenarios.vectors import as_matrix
 from frtb_spark.rules.fuller import NON_HEDGEABLE
@@ -86,7 +86,9 @@ def class_estimates(moves: pa.Table) -> pa.Table:
 def rulebook_text(estimates: pa.Table, days: Dates, horizon: int, context: Context) -> tuple[str, list[str]]:
     """Write `ESTIMATES` as a rulebook file, with a warning of the figures that history does not identify."""
     if errors := sorted(filter(None, estimates["error"].to_pylist())):
-        raise InputError("\n  ".join([f"the history of {len(errors)} curve(s) is unusable", *errors[:SHOWN]]))
+        raise InputError(
+            "\n  ".join([f"the history of {len(errors)} curve(s) is unusable", *errors[:FAULTS_SHOWN]])
+        )
     assert context.rulebook.fuller
     fuller = context.rulebook.fuller.model_dump(mode="json")
     estimated = {

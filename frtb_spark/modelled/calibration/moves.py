@@ -10,7 +10,8 @@ from frtb_spark.common.arrays import Dates, Floats, build_table
 from frtb_spark.common.errors import InputError
 from frtb_spark.conventions.tenors import grid_weights
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.catalogue import CurveKey, RiskFactor
+from frtb_spark.inputs.market.curves import RiskFactor
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.modelled.scenarios.shocks import shocks_between
 from frtb_spark.modelled.scenarios.vectors import list_column
 from frtb_spark.pricing.curves import Market

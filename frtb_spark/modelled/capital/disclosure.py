@@ -17,7 +17,7 @@ from frtb_spark.modelled.nodes import DESK, FIRM_NODE, Node
 from frtb_spark.modelled.scenarios.plan import ALL, FACTOR_CLASSES
 from frtb_spark.modelled.shortfall.node_risk import NodeRisk
 from frtb_spark.standardised.disclosure import table_10
-from frtb_spark.standardised.results import capital
+from frtb_spark.standardised.results import capital_by_node
 
 _Cells = dict[str, object]  # part of an output row, by column
 
@@ -159,7 +159,7 @@ class Disclosure:
     def desk_report(self, standardised_charges: pa.Table, context: Context) -> pa.Table:
         """Give rows of `disclosure_desks`, which compare the models with the standardised `charges`."""
         reference = context.reference
-        totals = capital(standardised_charges, reference.entities, 1.0)
+        totals = capital_by_node(standardised_charges, reference.entities, 1.0)
         standardised = {
             (row["scope"], row["node"]): row
             for row in table_10(totals, standardised_charges, reference.exposure_measures).to_pylist()

@@ -11,7 +11,7 @@ from frtb_spark.modelled.default_risk.simulation import Quantile
 from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.modelled.shortfall.node_risk import NodeRisk
 from frtb_spark.rules.models import ModelRules
-from frtb_spark.standardised.results import CHARGES, FIRM, capital
+from frtb_spark.standardised.results import CHARGES, FIRM, capital_by_node
 
 
 @dataclass(frozen=True)
@@ -112,4 +112,4 @@ def binding_charges(firm: FirmCapital | None, standardised_charges: pa.Table) ->
 
 def capital_row(binding: pa.Table, rwa_factor: float) -> pa.Table:
     """Sum rows of `charges` into the firm's row of `capital`. With no charges there is no row."""
-    return capital(binding, {}, rwa_factor).slice(0, 1 if len(binding) else 0)
+    return capital_by_node(binding, {}, rwa_factor).slice(0, 1 if len(binding) else 0)

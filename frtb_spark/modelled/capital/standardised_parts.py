@@ -16,7 +16,7 @@ from frtb_spark.modelled.capital.figures import StandardisedParts
 from frtb_spark.modelled.nodes import DESK, FIRM_NODE
 from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.pricing.book import STANDARDISED_ONLY
-from frtb_spark.standardised.results import FIRM, capital
+from frtb_spark.standardised.results import FIRM, capital_by_node
 
 MODELLED, REST = "modelled", "rest"
 PART_SEPARATOR = "/"  # between a part's name and a desk's
@@ -67,7 +67,7 @@ def parts_as_entities(desks: Sequence[str]) -> dict[str, str]:
 
 def standardised_parts(charges: pa.Table, desks: Sequence[str]) -> StandardisedParts:
     """Give each part's capital, from the `charges` of a book aggregated under `parts_as_entities`."""
-    totals = capital(charges, parts_as_entities(desks), 1.0).to_pylist()
+    totals = capital_by_node(charges, parts_as_entities(desks), 1.0).to_pylist()
     by_node = {(row["scope"], row["node"]): row["capital"] for row in totals}
     return StandardisedParts(
         whole=by_node[FIRM_NODE],

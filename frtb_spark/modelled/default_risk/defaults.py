@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from frtb_spark.common.arrays import Floats, as_floats, group_codes, group_count, group_sum, is_one_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import SHOWN
+from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.modelled.default_risk.exposures import MONTHS
@@ -29,7 +29,7 @@ def _at_least_ndtr(z: Floats) -> Floats:
 def _default_probabilities(issuers: Sequence[Issuer], rules: DefaultModel) -> Floats:
     lacking = [issuer.issuer_id for issuer in issuers if issuer.pd is None and issuer.rating != DEFAULTED]
     if lacking:
-        raise InputError(f"issuers: {', '.join(lacking[:SHOWN])} need a pd for the default model")
+        raise InputError(f"issuers: {', '.join(lacking[:FAULTS_SHOWN])} need a pd for the default model")
     pd = [1.0 if issuer.rating == DEFAULTED else issuer.pd or 0.0 for issuer in issuers]
     return np.asarray(np.clip(pd, rules.pd_floor, 1 - 1e-15))
 

@@ -21,6 +21,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import IncrementalRisk
 from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.pricing.levels import Bump, parallel
+from frtb_spark.pricing.options import OptionTerms
 from frtb_spark.standardised.exposures import Book, Names
 
 MONTHS = 12
@@ -43,14 +44,14 @@ EXPOSURE_AMOUNTS = ("loss", "face")
 def _exposure_rows(
     book: Book, names: Names, loss: Floats, face: Floats | float = 0.0, grade: str | None = None
 ) -> pa.Table:
-    maturity = as_dates(book.column("maturity", names.at))
+    maturity = as_dates(book.column("maturity", names.leg_rows))
     months_to_maturity = np.rint(MONTHS * years_from(book.context.today, maturity))
     months = np.where(np.isnat(maturity), MONTHS, np.clip(months_to_maturity, 1, MONTHS))
-    is_equity = book.where("seniority", "equity")[names.at]
+    is_equity = book.where("seniority", "equity")[names.leg_rows]
     return build_table(
         EXPOSURES,
         pa.table({"obligor": names.name}),
-        seniority=choose_text(is_equity, None, book.column("seniority", names.at)),
+        seniority=choose_text(is_equity, None, book.column("seniority", names.leg_rows)),
         months=months.astype(np.int64),
         grade=grade,
         loss=loss,
@@ -60,18 +61,25 @@ def _exposure_rows(
 
 def _debt_defaults(book: Book, names: Names) -> pa.Table:
     legs, face = book.legs, as_floats(book.table["face"], 0.0)
+    option = legs.terms(OptionTerms)
     # Recovery is below any strike, so a call on the bond is worthless and a put pays the difference.
-    puts = np.where(book.where("kind", "bond_option") & (legs.call_sign < 0), legs.amount, 0.0)
-    payouts = (face * book.where("kind", "protection") - puts * legs.strike) * book.fx_rate
+    puts = np.where(book.where("kind", "bond_option") & (option.call_sign < 0), legs.amount, 0.0)
+    payouts = (face * book.where("kind", "protection") - puts * option.strike) * book.fx_rate
     loss = book.discounted_value + payouts
     recoverable = (face - puts) * book.fx_rate
-    return _exposure_rows(book, names, loss[names.at] * names.weight, recoverable[names.at] * names.weight)
+    return _exposure_rows(
+        book, names, loss[names.leg_rows] * names.weight, recoverable[names.leg_rows] * names.weight
+    )
 
 
 def _equity_defaults(book: Book) -> pa.Table:
-    shares = book.names(np.flatnonzero(book.where("asset_class", "equity")), book.context.reference.members)
+    shares = book.by_member(
+        np.flatnonzero(book.where("asset_class", "equity")), book.context.reference.members
+    )
     price_to_zero = Bump("price", parallel(-1), relative=True)
-    return _exposure_rows(book, shares, -book.change(shares.at, price_to_zero, scale=shares.weight)[:, 0])
+    return _exposure_rows(
+        book, shares, -book.value_change(shares.leg_rows, price_to_zero, scale=shares.weight)[:, 0]
+    )
 
 
 def _debt_migrations(book: Book, names: Names, incremental: IncrementalRisk) -> list[pa.Table]:
@@ -82,7 +90,7 @@ def _debt_migrations(book: Book, names: Names, incremental: IncrementalRisk) -> 
     by_grade = []
     for grade, spread in spreads.items():
         widening = np.nan_to_num(spread - current_spread) * names.weight
-        loss = -book.change(names.at, Bump("spread", parallel(1)), scale=widening)[:, 0]
+        loss = -book.value_change(names.leg_rows, Bump("spread", parallel(1)), scale=widening)[:, 0]
         by_grade.append(_exposure_rows(book, names, loss, grade=grade))
     return by_grade
 
@@ -94,7 +102,7 @@ def default_exposures(legs: pa.Table, context: Context) -> pa.Table:
     equity.
     """
     book = Book(legs.filter(~as_flags(legs["banking_book"])), context)
-    debt = book.names(np.flatnonzero(book.is_debt), context.reference.members)
+    debt = book.by_member(np.flatnonzero(book.is_debt), context.reference.members)
     exposures = [_debt_defaults(book, debt)]
     if not regime_of(context.rulebook.models).models_migration:
         exposures.append(_equity_defaults(book))

@@ -9,7 +9,7 @@ import pyarrow as pa
 from frtb_spark.common.arrays import Dates, Floats
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.catalogue import RiskFactor
+from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.default_risk.obligors import Loadings, systematic_variance

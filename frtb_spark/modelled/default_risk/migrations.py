@@ -8,7 +8,7 @@ from scipy.special import ndtri, stdtrit
 
 from frtb_spark.common.arrays import Floats, as_floats, group_sum, is_filled, map_values
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import SHOWN
+from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.conventions.ratings import letter_grade
 from frtb_spark.inputs.model_settings import IncrementalRisk
 from frtb_spark.inputs.reference.records import Issuer
@@ -58,7 +58,9 @@ class Migrations:
             if letter_grade(issuer.rating) not in grades
         ]
         if lacking:
-            raise InputError(f"incremental_risk.transitions has no row for {', '.join(lacking[:SHOWN])}")
+            raise InputError(
+                f"incremental_risk.transitions has no row for {', '.join(lacking[:FAULTS_SHOWN])}"
+            )
         self.obligors = obligors
         self._incremental = incremental
         current_grades = [grades.index(letter_grade(issuer.rating)) for issuer in issuers]

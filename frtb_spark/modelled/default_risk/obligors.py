@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Floats, Ints
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import SHOWN
+from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.models import DefaultModel
 
@@ -67,8 +67,8 @@ def obligors_of(
     ]
     if lacking:
         raise InputError(
-            f"issuers: {', '.join(lacking[:SHOWN])} need country_loading and sector_loading, or a share "
-            "price among others to estimate them from"
+            f"issuers: {', '.join(lacking[:FAULTS_SHOWN])} need country_loading and sector_loading, or a "
+            "share price among others to estimate them from"
         )
     loadings = [
         (issuer.country_loading, issuer.sector_loading)

@@ -12,7 +12,6 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Floats, as_floats, is_one_of
-from frtb_spark.modelled.default_risk.defaults import Defaults as Defaults  # HANDOVER
 from frtb_spark.modelled.default_risk.obligors import Obligors
 from frtb_spark.rules.models import DefaultModel
 

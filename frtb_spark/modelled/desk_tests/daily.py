@@ -11,8 +11,9 @@ from frtb_spark.common.arrays import Floats, Ints, as_dates, build_table, is_one
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import FIXING_DAYS, Context
-from frtb_spark.inputs.market.catalogue import RiskFactor, build_catalogue
-from frtb_spark.inputs.market.factor_checks import Row
+from frtb_spark.inputs.market.catalogue import build_catalogue
+from frtb_spark.inputs.market.curves import RiskFactor
+from frtb_spark.inputs.market.entries import CatalogueRow
 from frtb_spark.modelled.scenarios.plan import ALL, RunType
 from frtb_spark.modelled.scenarios.revaluation import Simulation, simulate
 from frtb_spark.modelled.scenarios.shocks import series_ids, shocks_between
@@ -42,7 +43,7 @@ class DailyHistory:
     """
 
     def __init__(
-        self, history: pa.Table, risk_factors: list[Row], context: Context, first: date, last: date
+        self, history: pa.Table, risk_factors: list[CatalogueRow], context: Context, first: date, last: date
     ) -> None:
         self._history = history.sort_by("date")
         self._risk_factors = risk_factors

@@ -12,15 +12,12 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.desk_tests import attribution
 from frtb_spark.modelled.desk_tests.attribution import AMBER, GREEN, RED
 from frtb_spark.modelled.desk_tests.record import BacktestRecord
-from frtb_spark.modelled.desk_tests.record import backtest_records as _backtest_records  # HANDOVER
 from frtb_spark.modelled.nodes import DESK, FIRM_NODE, Node
 from frtb_spark.rules.models import ModelRules
 from frtb_spark.standardised.results import FIRM
 
 UNTESTED, NOT_NOMINATED = "untested", "not_nominated"
 MODELLED_ZONES = (GREEN, AMBER, UNTESTED)
-Record = BacktestRecord  # HANDOVER
-records = _backtest_records  # HANDOVER
 
 
 @dataclass(frozen=True)

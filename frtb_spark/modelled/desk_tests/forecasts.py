@@ -13,7 +13,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.nodes import DESK, FIRM_NODE, Node
 from frtb_spark.modelled.scenarios.vectors import as_matrix
 from frtb_spark.modelled.shortfall.windows import value_at_risk
-from frtb_spark.standardised.results import NODE, groups_of
+from frtb_spark.standardised.results import NODE, group_by_node
 
 
 class Forecast(NamedTuple):
@@ -40,7 +40,7 @@ def previous_business_day(day: date, context: Context) -> date:
 
 def node_forecasts(vectors: pa.Table) -> pa.Table:
     """Turn whole days of `DAILY_VECTORS`, with `scope` and `node`, into rows of `FORECASTS`."""
-    group, first_of_group = groups_of(vectors, "day")
+    group, first_of_group = group_by_node(vectors, "day")
     desk_pnl = as_matrix(vectors["pnl"])
     pnl = np.zeros((len(first_of_group), desk_pnl.shape[1]))
     np.add.at(pnl, group, desk_pnl)

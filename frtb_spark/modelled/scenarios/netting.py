@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from frtb_spark.pricing.legs.arrays import PRICING_TERMS
+from frtb_spark.pricing.legs.registry import PRICING_TERMS
 from frtb_spark.rules.models import ShortfallRules
 
 # Legs that agree on these have values in proportion to their amounts, so netting them is exact.

@@ -9,7 +9,8 @@ import numpy as np
 from frtb_spark.common.arrays import Dates, Ints
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.catalogue import CurveKey, RiskFactor
+from frtb_spark.inputs.market.curves import RiskFactor
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.rules.models import ShortfallRules
 
 ALL = "all"

@@ -18,11 +18,13 @@ from frtb_spark.common.arrays import (
     split_by,
     with_columns,
 )
-from frtb_spark.inputs.market.catalogue import Catalogue, RiskFactor
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.modelled.scenarios.plan import ANTITHETIC, REDUCED, Plan, RunType
 from frtb_spark.modelled.scenarios.vectors import as_matrix, list_column
+from frtb_spark.pricing.binding import bind
 from frtb_spark.pricing.curves import Market
-from frtb_spark.pricing.legs.arrays import Legs, bind
+from frtb_spark.pricing.leg_arrays import Legs
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.valuation import value, valued_blocks
 

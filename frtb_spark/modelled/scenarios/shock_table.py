@@ -8,8 +8,8 @@ import pyarrow as pa
 from frtb_spark.common.arrays import Floats, build_table
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import SHOWN
-from frtb_spark.inputs.market.catalogue import RiskFactor
+from frtb_spark.common.problems import FAULTS_SHOWN
+from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.plan import REDUCED, STRESS_TESTS, Plan
 from frtb_spark.modelled.scenarios.shocks import absolute_spread_shocks, factor_shocks
@@ -62,7 +62,9 @@ def shock_row(
 def check_history(shock_rows: pa.Table) -> list[str]:
     """Refuse history that gives no shocks, and warn of fills and proxies. It reads `HISTORY_COLUMNS`."""
     if errors := sorted(set(filter(None, shock_rows["error"].to_pylist()))):
-        raise InputError("\n  ".join([f"the history of {len(errors)} series is unusable", *errors[:SHOWN]]))
+        raise InputError(
+            "\n  ".join([f"the history of {len(errors)} series is unusable", *errors[:FAULTS_SHOWN]])
+        )
     warnings = []
     for column, event in _STAND_INS.items():
         counts = [count for count in shock_rows[column].to_pylist() if count]

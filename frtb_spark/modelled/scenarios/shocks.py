@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, Dates, Floats, Ints, as_dates, as_floats, is_one_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.market.catalogue import RiskFactor, Series
+from frtb_spark.inputs.market.curves import RiskFactor, Series
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.plan import Plan
 

@@ -8,7 +8,8 @@ import pyarrow as pa
 from frtb_spark.common.arrays import Floats, net_rows
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.catalogue import Catalogue, RiskFactor
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.shocks import shocks_between
 from frtb_spark.standardised.results import NODE, in_order, with_nodes

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Dates
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import SHOWN
+from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.modelled.scenarios.plan import ALL, FULL, REDUCED, Plan, RunType
 from frtb_spark.modelled.scenarios.revaluation import RUN_KEYS, VECTORS
 
@@ -60,6 +60,8 @@ def accept_supplied_desks(checked: pa.Table, plan: Plan) -> list[str]:
             errors.append(f"scenario_pnl: desk {desk} needs the vectors of its factor classes too")
     if errors:
         raise InputError(
-            "\n  ".join(["supplied scenario P&L does not match the engine's scenarios", *errors[:SHOWN]])
+            "\n  ".join(
+                ["supplied scenario P&L does not match the engine's scenarios", *errors[:FAULTS_SHOWN]]
+            )
         )
     return sorted(runs_by_desk)

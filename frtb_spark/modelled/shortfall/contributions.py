@@ -25,11 +25,11 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.inputs.market.catalogue import Catalogue
-from frtb_spark.inputs.market.factor_checks import KINDS
+from frtb_spark.inputs.market.kinds import KINDS
 from frtb_spark.modelled.scenarios.plan import ALL, Plan, RunType
 from frtb_spark.modelled.scenarios.revaluation import ShockedMarket, Simulation, longest_horizons
 from frtb_spark.modelled.shortfall.tails import FACTOR_SET_OF_COMPONENT, TAIL_LOSSES
-from frtb_spark.pricing.legs.arrays import bind
+from frtb_spark.pricing.binding import bind
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.valuation import value
 

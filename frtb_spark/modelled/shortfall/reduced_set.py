@@ -8,7 +8,9 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import is_one_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.market.catalogue import Catalogue, CurveKey, RiskFactor
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.market.curves import RiskFactor
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.plan import TRIAL, Plan
 from frtb_spark.modelled.scenarios.shocks import factor_shocks

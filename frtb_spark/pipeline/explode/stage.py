@@ -8,7 +8,7 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import Problems
 from frtb_spark.engine.frames import map_batches, parallelism
 from frtb_spark.inputs.context import Context
-from frtb_spark.instruments.boundary import TRADING, listed
+from frtb_spark.instruments.boundary import TRADING, boundary_exceptions
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.pipeline.ingest.reading import checked_schema, checked_table
 from frtb_spark.pricing.book import priced_legs
@@ -27,7 +27,7 @@ def with_schedules(trades: DataFrame, cash_flows: DataFrame) -> DataFrame:
 def boundary(trades: DataFrame) -> DataFrame:
     """Give `boundary`, which lists the trades that are not simply in the trading book."""
     notable = F.coalesce("exclusion", "designation", F.nullif("book", F.lit(TRADING))).isNotNull()
-    return map_batches(trades.filter(notable), listed, schema_of("boundary"))
+    return map_batches(trades.filter(notable), boundary_exceptions, schema_of("boundary"))
 
 
 def _checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problems]:

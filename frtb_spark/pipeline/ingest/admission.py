@@ -11,7 +11,14 @@ from pyspark.sql import functions as F
 from frtb_spark.common.arrays import as_flags, group_codes, group_count, stack_tables
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import PLACE, PROBLEMS, SHOWN, refusal, summarise_warning, summarised
+from frtb_spark.common.problems import (
+    FAULTS_SHOWN,
+    PLACE,
+    PROBLEMS,
+    refusal,
+    summarise_warning,
+    summarise_warnings,
+)
 from frtb_spark.engine.frames import Cache, from_arrow
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.pipeline.ingest.expectations import validate
@@ -113,13 +120,13 @@ class Admission:
         is_warning = as_flags(problems["warning"])
         warnings, faults = problems.filter(is_warning), problems.filter(~is_warning)
         failed = self._failed_expectations(tables, may_be_empty=True, record=True)
-        self.warnings += summarised(warnings)
+        self.warnings += summarise_warnings(warnings)
         if len(warnings):
             self._cautions.append(from_arrow(self.spark, warnings))
         if len(faults):
             self._rejects.append(from_arrow(self.spark, faults))
             self.rejected_rows += group_count(group_codes(*(faults[name] for name in PLACE.names)))
-            raise refusal(faults.slice(0, SHOWN).to_pylist(), len(faults), _LISTED)
+            raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults), _LISTED)
         if failed:
             raise InputError("; ".join(failed))
 
@@ -149,7 +156,7 @@ class Admission:
             self.rejected_rows += places.count()
             # A fault with no line is a whole file's, and what that file held is unknown.
             if not go_on or not places.filter(F.col("source_line").isNull()).isEmpty():
-                first = faults.distinct().orderBy(*_ORDER).limit(SHOWN).collect()
+                first = faults.distinct().orderBy(*_ORDER).limit(FAULTS_SHOWN).collect()
                 raise refusal((row.asDict() for row in first), count, _LISTED)
             inputs = {
                 name: self.cache.keep(rows.join(places, PLACE.names, "left_anti"))

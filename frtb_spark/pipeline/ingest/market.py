@@ -14,7 +14,7 @@ from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.engine.frames import from_arrow
 from frtb_spark.files.raw import RawRows
 from frtb_spark.files.reader import read_file
-from frtb_spark.inputs.market.factor_checks import Row
+from frtb_spark.inputs.market.entries import CatalogueRow
 from frtb_spark.inputs.market.history import read_history
 from frtb_spark.inputs.market.series_columns import SeriesColumn, expected_columns, series_column
 from frtb_spark.inputs.settings import Settings
@@ -24,7 +24,7 @@ from frtb_spark.pipeline.ingest.reading import SourceReader, read_sources
 SeriesBySource = dict[Source, list[SeriesColumn]]
 
 
-def history_sources(factors: list[Row], folder: Path, market: Source | None) -> SeriesBySource:
+def history_sources(factors: list[CatalogueRow], folder: Path, market: Source | None) -> SeriesBySource:
     """Give each source of history with the series that it holds."""
     series: SeriesBySource = defaultdict(list)
     find_source = cache(source_at)

@@ -17,7 +17,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.engine.frames import from_arrow, parallelism, spark_schema, to_batches
 from frtb_spark.files import limits
-from frtb_spark.files.parquet import Piece, needs_arrow, pieces, read_parquet
+from frtb_spark.files.parquet import Piece, list_pieces, needs_arrow, read_parquet
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.inputs.sources import Source
 from frtb_spark.lake.tables import history, read_delta
@@ -116,7 +116,7 @@ def _pieces_for_arrow(source: Source) -> list[Piece]:
     for file in source.files:
         try:
             is_needed = is_needed or needs_arrow(file)
-            row_groups += pieces(source.path, file)
+            row_groups += list_pieces(source.path, file)
         except UnreadableFile as error:
             raise InputError(f"{file}: {error}") from None
     return row_groups if is_needed else []

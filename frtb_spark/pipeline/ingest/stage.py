@@ -15,9 +15,10 @@ from frtb_spark.common.problems import PROBLEMS, Problems, problem
 from frtb_spark.engine.frames import from_arrow, map_batches, map_shards, parallelism, shard_count
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.files.reader import read_file
-from frtb_spark.inputs.context import REFERENCE, Context
+from frtb_spark.inputs.context import REFERENCE_TABLES, Context
 from frtb_spark.inputs.local import source_rows, table_rows
-from frtb_spark.inputs.market.factor_checks import Row, catalogue_faults
+from frtb_spark.inputs.market.entries import CatalogueRow
+from frtb_spark.inputs.market.factor_checks import catalogue_faults
 from frtb_spark.inputs.market.plausibility import history_warnings
 from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.inputs.settings import Settings
@@ -46,7 +47,7 @@ _RECENT_DAYS = 45  # of history that is searched for jumps, where no scenario is
 _SERIES_PER_SHARD = 200
 SUPPLIED = "supplied_sensitivities"
 _SERIES = ("cash_flows", "observations", "desk_pnl", "scenario_pnl")
-INPUT_TABLES = (*REFERENCE, "market", *_SERIES, "trades", SUPPLIED)
+INPUT_TABLES = (*REFERENCE_TABLES, "market", *_SERIES, "trades", SUPPLIED)
 
 
 def _table_reader(name: str, settings: Settings) -> SourceReader:
@@ -106,7 +107,9 @@ class Ingest:
 
     def _reference(self) -> dict[str, pa.Table]:
         """Read the reference data on the driver, since it is small and every task needs it."""
-        read = {name: list(self._on_driver(name)) if name in self.sources else [] for name in REFERENCE}
+        read = {
+            name: list(self._on_driver(name)) if name in self.sources else [] for name in REFERENCE_TABLES
+        }
         tables = {
             name: stack_tables(schema_of(name), (rows for rows, _ in parts)) for name, parts in read.items()
         }
@@ -123,7 +126,7 @@ class Ingest:
         )
         return tables
 
-    def _market(self, factors: list[Row]) -> DataFrame:
+    def _market(self, factors: list[CatalogueRow]) -> DataFrame:
         settings = self.settings
         series = history_sources(factors, settings.market_folder or self.folder, self.sources.get("market"))
         if not series:
@@ -169,7 +172,7 @@ class Ingest:
             ),
         ]
 
-    def _series(self, context: Context, factors: list[Row]) -> dict[str, DataFrame]:
+    def _series(self, context: Context, factors: list[CatalogueRow]) -> dict[str, DataFrame]:
         """Read the schedules and records. Any fault ends the run, since one with a hole would mislead."""
         read = {name: self._read(name, self.sources[name]) for name in _SERIES if name in self.sources}
         rows = {name: checked.rows.drop("readable") for name, checked in read.items()}

@@ -12,7 +12,8 @@ from frtb_spark.common.arrays import with_columns
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.frames import Cache, from_arrow, map_groups, map_pairs, shard, shard_count, summed
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.catalogue import Catalogue, CurveKey
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.modelled.scenarios.netting import (
     KINDS_THAT_KEEP_SPREAD,
     NETTED_AMOUNTS,
@@ -24,7 +25,7 @@ from frtb_spark.modelled.scenarios.revaluation import VECTORS, revalue
 from frtb_spark.modelled.scenarios.shock_table import SETS_WITH_OWN_SHOCKS, shocks_by_factor, shocks_by_set
 from frtb_spark.pricing.book import STANDARDISED_ONLY
 from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.roles import curve_finders, find_curves
+from frtb_spark.pricing.roles import curve_columns, find_curves
 
 BlockKernel = Callable[[pa.Table, pa.Table], pa.Table]  # takes a block's legs, and its `SHOCK_ROWS`
 _LEGS_PER_BLOCK = 50_000
@@ -105,7 +106,7 @@ def _block_number(netted: DataFrame) -> Column:
 
 
 def _block_curves(netted: DataFrame, catalogue: Catalogue) -> list[tuple[int, CurveKey]]:
-    columns = sorted({column for columns, _ in curve_finders(catalogue).values() for column in columns})
+    columns = curve_columns()
 
     def kernel(legs: pa.Table) -> pa.Table:
         curves = find_curves(legs, catalogue)

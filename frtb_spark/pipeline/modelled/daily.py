@@ -145,6 +145,3 @@ def pnl_of_past_dates(
     if errors:
         raise InputError(f"{len(errors)} date(s) cannot be computed; the first, {errors[min(errors)]}")
     return {day: daily_pnl_rows(forecasts[day_before[day]], forecasts[day]) for day in days}
-
-
-of_past_dates = pnl_of_past_dates  # HANDOVER

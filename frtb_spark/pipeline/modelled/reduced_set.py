@@ -58,6 +58,3 @@ def propose(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> 
 
     curves = candidate_curves(blocks.curves, with_long_history, plan, context.catalogue)
     return choose_reduced_set(curves, plan, current_es)
-
-
-Proposal = ReducedSetProposal  # HANDOVER

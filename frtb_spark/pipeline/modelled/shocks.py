@@ -8,7 +8,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.engine.frames import Cache, from_arrow, map_groups
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.catalogue import RiskFactor
+from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.shock_table import HISTORY_COLUMNS, SHOCK_ROWS, check_history, shock_row
 from frtb_spark.modelled.scenarios.shocks import series_ids

@@ -52,7 +52,7 @@ from frtb_spark.pipeline.modelled.simulation import SimulatedBook, simulate_book
 from frtb_spark.pipeline.modelled.standardised_parts import aggregate_parts
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.standardised.contributions import no_contributions
-from frtb_spark.standardised.method import in_order_of_charges
+from frtb_spark.standardised.aggregation import in_order_of_charges
 from frtb_spark.standardised.results import CHARGES
 
 

@@ -16,8 +16,8 @@ from frtb_spark.modelled.capital.standardised_parts import (
     parts_as_entities,
     standardised_parts,
 )
-from frtb_spark.pipeline.standardised.stage import aggregated
-from frtb_spark.standardised.method import method_of
+from frtb_spark.pipeline.standardised.aggregation import aggregated
+from frtb_spark.standardised.registry import method_of
 
 
 def _with_part_in_desk(risk_rows: DataFrame, legs: DataFrame, split: BookSplit) -> DataFrame:

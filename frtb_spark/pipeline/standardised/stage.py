@@ -12,8 +12,7 @@ from frtb_spark.engine.frames import Cache, map_batches
 from frtb_spark.inputs.context import Context
 from frtb_spark.pipeline.explode.stage import explode
 from frtb_spark.pipeline.outputs import Outputs
-from frtb_spark.pipeline.standardised.aggregation import aggregated as aggregated  # HANDOVER
-from frtb_spark.pipeline.standardised.aggregation import trade_rows
+from frtb_spark.pipeline.standardised.aggregation import aggregated, trade_rows
 from frtb_spark.pipeline.standardised.contributions import contributions, no_contributions
 from frtb_spark.pipeline.standardised.switches import PreviousDate, switches
 from frtb_spark.standardised.aggregation import floor_warnings, in_order_of_charges

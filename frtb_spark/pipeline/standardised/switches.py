@@ -7,7 +7,7 @@ from datetime import date
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.problems import SHOWN, refusal
+from frtb_spark.common.problems import FAULTS_SHOWN, refusal
 from frtb_spark.engine.frames import Cache, from_arrow, map_batches
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.boundary import BANKING, TRADING
@@ -77,7 +77,7 @@ def _refuse_moves_without_capital(moved: DataFrame) -> None:
         F.lit("is blank, and the trade has moved between books"),
     )
     if count := faults.count():
-        first_faults = faults.orderBy("source_file", "source_line").limit(SHOWN).collect()
+        first_faults = faults.orderBy("source_file", "source_line").limit(FAULTS_SHOWN).collect()
         raise refusal((row.asDict() for row in first_faults), count)
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from frtb_spark.common.arrays import Bools, Floats, is_one_of
-from frtb_spark.inputs.market.catalogue import Catalogue, CurveKey
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.pricing.curves import ONE, ZERO
 from frtb_spark.pricing.discounting import discounted_amount, exp_in_place
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Terms

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from frtb_spark.common.arrays import Bools, Floats, Ints
-from frtb_spark.inputs.market.catalogue import CurveKey
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.pricing.curves import ZERO
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Terms
 from frtb_spark.pricing.levels import Levels

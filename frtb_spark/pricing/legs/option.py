@@ -3,7 +3,8 @@
 import numpy as np
 
 from frtb_spark.common.arrays import Floats, map_values
-from frtb_spark.inputs.market.catalogue import Catalogue, CurveKey
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.pricing.discounting import discounted_amount
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs
 from frtb_spark.pricing.legs.holding import ASSET_CURVES, AssetTerms, forward_price

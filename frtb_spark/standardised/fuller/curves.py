@@ -103,5 +103,5 @@ def credit_spread_positions(sizer: Sizer) -> Iterator[pa.Table]:
     tranches = hierarchy_under_world(tranche_legs, "securitisation", book.column("tranche", tranche_legs))
     implied_spread = np.maximum(book.legs.spread * book.legs.loss_rate, floor)
     for level, factors in (*priced_debt.items(), *tranches.items()):
-        scaled = replace(factors, weight=factors.weight * implied_spread[factors.at])
+        scaled = replace(factors, weight=factors.weight * implied_spread[factors.leg_rows])
         yield sizer.revalued("csr_ns", level, scaled, [Bump("spread", UNSIZED)])

@@ -16,8 +16,8 @@ from frtb_spark.common.arrays import (
     ratio_or_zero,
 )
 from frtb_spark.rules.fuller import FullerRules
-from frtb_spark.standardised.default_risk import DEBT_RANKS, debt_ranks
-from frtb_spark.standardised.results import BUCKETS, groups_of
+from frtb_spark.standardised.results import BUCKETS, group_by_node
+from frtb_spark.standardised.shared.default_risk import DEBT_RANKS, debt_ranks
 
 # A claim's rank, and that of a hedge which may cover it: the same, or else the nearest below.
 _RANK_PAIRS = sorted(combinations_with_replacement(range(len(DEBT_RANKS)), 2), key=np.ptp)
@@ -79,7 +79,7 @@ def unhedged_longs(rows: pa.Table, rules: FullerRules) -> pa.Table:
     # Protection that has not begun pays nothing on a default now.
     amount = np.where(as_flags(rows["deferred"]), np.maximum(amount, 0), amount)
     years = np.minimum(as_floats(rows["years"], whole_years), whole_years)
-    obligor = groups_of(rows, "bucket", "name")[0]
+    obligor = group_by_node(rows, "bucket", "name")[0]
     order = np.lexsort((-amount, years, obligor))
     claims = _Claims(obligor[order], years[order], amount[order])
     rank = debt_ranks(rows["seniority"])[order]
@@ -88,7 +88,7 @@ def unhedged_longs(rows: pa.Table, rules: FullerRules) -> pa.Table:
         claims.cover_in_full(in_round)
     for in_round in rounds:
         claims.cover_in_part(in_round, worthless_years)
-    bucket, heads = groups_of(rows, "bucket")
+    bucket, heads = group_by_node(rows, "bucket")
     long = np.maximum(claims.unmatched, 0)
     return build_table(
         BUCKETS,

@@ -38,10 +38,10 @@ def issuer_hierarchy(book: Book, is_exposed: Bools, rules: FullerRules) -> Hiera
         return shares
 
     leg_index = np.flatnonzero(is_exposed)
-    issuers = book.names(leg_index, reference.members)
+    issuers = book.by_member(leg_index, reference.members)
     return {
         "I": wholly_on(leg_index, WORLD),
-        "II": book.names(leg_index, industry_shares),
+        "II": book.by_member(leg_index, industry_shares),
         "III": issuers,
         NON_HEDGEABLE: issuers,
     }

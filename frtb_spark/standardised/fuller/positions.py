@@ -5,7 +5,6 @@ import pyarrow as pa
 from frtb_spark.common.arrays import build_table, is_one_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.rules.fuller import FullerRules
-from frtb_spark.standardised.equivalents import delta_equivalents
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.fuller.curves import credit_spread_positions, rate_positions
 from frtb_spark.standardised.fuller.prices import (
@@ -16,7 +15,8 @@ from frtb_spark.standardised.fuller.prices import (
 )
 from frtb_spark.standardised.fuller.sizing import POSITIONS, Sizer
 from frtb_spark.standardised.fuller.variance import SIZES
-from frtb_spark.standardised.issues import issues, with_credit_weights
+from frtb_spark.standardised.shared.equivalents import delta_equivalents
+from frtb_spark.standardised.shared.issues import issues, with_credit_weights
 
 KEYS = (
     "component",
@@ -55,4 +55,4 @@ def positions(legs: pa.Table, context: Context) -> pa.Table:
         _default_positions(book, rules),
         _default_positions(delta_equivalents(book), rules),
     ]
-    return book.finished(parts, POSITIONS, AMOUNTS)
+    return book.netted_by_trade(parts, POSITIONS, AMOUNTS)

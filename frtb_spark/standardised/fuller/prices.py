@@ -63,7 +63,7 @@ def fx_positions(sizer: Sizer) -> Iterator[pa.Table]:
         yield sizer.revalued("fx", NON_HEDGEABLE, sizer.only_derivatives(currencies), relative_bumps(role))
     in_index = book.index_currencies()
     for level, factors in (
-        ("I", replace(in_index, name=pa.repeat(WORLD, len(in_index.at)))),
+        ("I", replace(in_index, name=pa.repeat(WORLD, len(in_index.leg_rows)))),
         ("II", in_index),
         (NON_HEDGEABLE, sizer.only_derivatives(in_index)),
     ):

@@ -52,8 +52,8 @@ class Sizer:
 
     def only_derivatives(self, factors: Names) -> Names:
         """Leave out the legs of cash instruments."""
-        kept = self._in_derivative[factors.at]
-        return Names(factors.at[kept], factors.name.filter(kept), factors.weight[kept])
+        kept = self._in_derivative[factors.leg_rows]
+        return Names(factors.leg_rows[kept], factors.name.filter(kept), factors.weight[kept])
 
     def revalued(
         self, risk_class: str, level: str, factors: Names, bumps: Sequence[Bump], measure: str = "delta"
@@ -65,13 +65,15 @@ class Sizer:
 
         def change(chosen: Bools, *shifts: float) -> Floats:
             sized_bumps = (replace(bump, size=parallel(*shifts)) for bump in bumps)
-            return self.book.change(factors.at[chosen], *sized_bumps, scale=factors.weight[chosen])
+            return self.book.value_change(
+                factors.leg_rows[chosen], *sized_bumps, scale=factors.weight[chosen]
+            )
 
-        every_leg = np.ones(len(factors.at), dtype=bool)
+        every_leg = np.ones(len(factors.leg_rows), dtype=bool)
         derivative = change(every_leg, _STEP, -_STEP) @ [1, -1] / (2 * _STEP)
         sizes = np.repeat(derivative[:, None], len(SIZES), axis=1)
         shifts = factor_intervals(self.rules, risk_class, measure, level).shift
-        is_curved = (self.is_any_option[factors.at] | (risk_class == "csr_ns")) & (measure == "delta")
+        is_curved = (self.is_any_option[factors.leg_rows] | (risk_class == "csr_ns")) & (measure == "delta")
         sizes[is_curved] = change(is_curved, *shifts) / shifts
         return self._rows(level, factors, derivative, sizes, risk_class=risk_class, measure=measure)
 
@@ -83,11 +85,11 @@ class Sizer:
     def _rows(self, level: str, factors: Names, amount: Floats, sizes: Floats, **columns: str) -> pa.Table:
         return build_table(
             POSITIONS,
-            self.book.rows(factors.at),
+            self.book.rows(factors.leg_rows),
             component="fuller",
             bucket=level,
             name=factors.name,
-            instrument=self._instrument[factors.at] if level == NON_HEDGEABLE else None,
+            instrument=self._instrument[factors.leg_rows] if level == NON_HEDGEABLE else None,
             amount=amount,
             **columns,
             **dict(zip(SIZES, sizes.T, strict=True)),

@@ -19,7 +19,7 @@ from frtb_spark.common.arrays import (
 from frtb_spark.pricing.formulas import ndtr
 from frtb_spark.rules.fuller import FullerRules
 from frtb_spark.standardised.fuller.default_hedges import unhedged_longs
-from frtb_spark.standardised.results import BUCKETS, CHARGES, groups_of, root
+from frtb_spark.standardised.results import BUCKETS, CHARGES, floored_root, group_by_node
 
 SIZES = tuple(f"size_{number}" for number in range(1, 7))
 
@@ -75,10 +75,10 @@ def within_buckets(netted: pa.Table, rules: FullerRules) -> pa.Table:
     parts = [unhedged_longs(rows, rules) for _, rows in split_by(netted.filter(is_default), "risk_class")]
     market_risk = netted.filter(~is_default)
     for (risk_class, measure, level), rows in split_by(market_risk, "risk_class", "measure", "bucket"):
-        node, heads = groups_of(rows)
+        node, heads = group_by_node(rows)
         sizes = np.column_stack([as_floats(rows[name]) for name in SIZES])
         variance = _variances(sizes, factor_intervals(rules, risk_class, measure, level))
-        parts.append(build_table(BUCKETS, heads, k_b=root(group_sum(node, variance))))
+        parts.append(build_table(BUCKETS, heads, k_b=floored_root(group_sum(node, variance))))
     return stack_tables(BUCKETS, parts)
 
 
@@ -87,11 +87,13 @@ def _diversification(charges: pa.Table, correlation: float) -> pa.Table:
     # Default risk is part of the credit class (section 2).
     is_credit = is_one_of(charges["risk_class"], "csr_ns", "csr_snc")
     class_name = choose_text(is_credit, "credit", charges["risk_class"])
-    node_class, classes = groups_of(charges.append_column("class", class_name), "class")
+    node_class, classes = group_by_node(charges.append_column("class", class_name), "class")
     class_charge = group_sum(node_class, as_floats(charges["amount"]))
-    node, nodes = groups_of(classes)
+    node, nodes = group_by_node(classes)
     total = group_sum(node, class_charge)
-    saving = root(correlation * total**2 + (1 - correlation) * group_sum(node, class_charge**2)) - total
+    saving = (
+        floored_root(correlation * total**2 + (1 - correlation) * group_sum(node, class_charge**2)) - total
+    )
     return build_table(
         CHARGES, nodes.select(["scope", "node"]), component="diversification", amount=saving, binding=True
     )
@@ -102,10 +104,12 @@ def across_buckets(buckets: pa.Table, rules: FullerRules) -> tuple[pa.Table, pa.
 
     A risk class's charge is the scalar times the root of its levels' variances. Default risk adds up.
     """
-    charge, heads = groups_of(buckets, "component", "risk_class")
+    charge, heads = group_by_node(buckets, "component", "risk_class")
     k_b = as_floats(buckets["k_b"])
     is_default = is_one_of(heads["component"], "drc")
-    amount = np.where(is_default, group_sum(charge, k_b), rules.scalar * root(group_sum(charge, k_b**2)))
+    amount = np.where(
+        is_default, group_sum(charge, k_b), rules.scalar * floored_root(group_sum(charge, k_b**2))
+    )
     class_charges = build_table(CHARGES, heads, measure=None, amount=amount, binding=True)
     parts = [class_charges]
     if rules.class_correlation < 1:

@@ -17,7 +17,7 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.conventions.currencies import curve_label, rate_bucket
-from frtb_spark.inputs.market.factor_checks import BASIS_OVER
+from frtb_spark.inputs.market.kinds import BASIS_OVER
 from frtb_spark.standardised.exposures import Book, Names
 from frtb_spark.standardised.sbm import buckets
 from frtb_spark.standardised.sbm.exposure import Exposure, factor_rows

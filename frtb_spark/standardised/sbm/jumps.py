@@ -19,6 +19,7 @@ from frtb_spark.common.arrays import (
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.pricing.levels import Bump, parallel
+from frtb_spark.pricing.options import OptionTerms
 from frtb_spark.rules.sbm import DrcRules
 from frtb_spark.standardised.exposures import Book, Names
 from frtb_spark.standardised.sbm import buckets
@@ -55,11 +56,12 @@ def _bond_option_jumps(book: Book, leg_rows: Ints, rules: DrcRules) -> Floats:
     """Follow the table of MAR22.14: a call loses its value, and a put pays its strike less the recovery."""
     legs = book.legs.take(leg_rows)
     recovery = 1 - map_values(rules.lgd.__getitem__, book.column("seniority", leg_rows))
+    option = legs.terms(OptionTerms)
     put_pays = np.where(
-        legs.call_sign < 0, legs.amount * (legs.strike - recovery) * book.fx_rate[leg_rows], 0.0
+        option.call_sign < 0, legs.amount * (option.strike - recovery) * book.fx_rate[leg_rows], 0.0
     )
     jtd = book.value[leg_rows] - put_pays
-    is_long = legs.amount * legs.call_sign > 0
+    is_long = legs.amount * option.call_sign > 0
     return np.where(is_long, np.maximum(jtd, 0), np.minimum(jtd, 0))  # MAR22.11
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 from frtb_spark.common.arrays import as_flags, choose_text, is_filled, is_one_of, map_text
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.factor_checks import BASIS_OVER
+from frtb_spark.inputs.market.kinds import BASIS_OVER
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.sbm import DrcRules, Equity, SbmRules

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Floats, as_dates, as_floats, is_one_of, map_values, with_columns
-from frtb_spark.conventions.ratings import at_least, letter_grade
+from frtb_spark.conventions.ratings import is_rated_at_least, letter_grade
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.sbm import DrcRules, SbmRules, for_bucket
 from frtb_spark.standardised.sbm.labels import BASIS, CROSS, INFLATION, RISK_TYPES, ZERO_WEIGHT, tenor_label
@@ -35,7 +35,7 @@ def delta_weight(rules: SbmRules, reporting: str, risk_class: str, labels: Facto
         return (weights[label1] if label1 else max(girr.risk_weights)) * girr.relief(bucket, reporting)
     credit = rules.csr_ns
     is_covered = risk_class == "csr_ns" and bucket == credit.covered_bucket
-    if is_covered and credit.covered_bond_relief and at_least(quality, credit.covered_relief_rating):
+    if is_covered and credit.covered_bond_relief and is_rated_at_least(quality, credit.covered_relief_rating):
         return credit.covered_relief_weight
     is_repo = risk_class == "equity" and label2 == "REPO"
     return rules.named(risk_class).risk_weights[bucket] * (rules.equity.repo_scale if is_repo else 1)

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import as_floats, build_table, stack_tables
+from frtb_spark.pricing.options import OptionTerms, UnderlyingFlows
 from frtb_spark.pricing.valuation import forward_and_delta
 from frtb_spark.standardised.exposures import Book
 
@@ -26,7 +27,9 @@ def _flows(book: Book, kind: str, with_principal: bool) -> Iterator[pa.Table]:
     options = book.table.take(leg_rows)
     legs = book.legs.take(leg_rows)
     size = legs.amount * forward_and_delta(legs, book.levels)[1]
-    option, amount = legs.flow_amounts.flat()
+    strike = legs.terms(OptionTerms).strike
+    flow_amounts = legs.terms(UnderlyingFlows).flow_amounts
+    option, amount = flow_amounts.flat()
     is_last = np.diff(option, append=len(leg_rows)) != 0
     days = pc.list_flatten(options["flow_dates"])
     flows = {"kind": "fixed", "pay_date": days, "repricing_date": days.filter(is_last).take(option)}
@@ -38,8 +41,8 @@ def _flows(book: Book, kind: str, with_principal: bool) -> Iterator[pa.Table]:
         return
     # A call on the rate pays fixed. A caplet's one period has no coupon before its end.
     principal = np.where(is_last & with_principal, 1.0, 0.0)
-    paid = size[option] * (legs.strike[option] * amount + principal)
-    coupon = (legs.strike * (legs.flow_amounts.count > 1))[option]
+    paid = size[option] * (strike[option] * amount + principal)
+    coupon = (strike * (flow_amounts.count > 1))[option]
     yield build_table(schema, options.select(_KEPT).take(option), amount=-paid, coupon=coupon, **flows)
     if with_principal:
         yield build_table(

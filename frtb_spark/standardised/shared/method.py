@@ -56,6 +56,3 @@ class Method:
     reads_supplied_sensitivities: bool = False
     # Whether a move between the books is kept from saving capital. That rule came with 2013.
     surcharges_switches: bool = False
-
-    keys = property(lambda self: self.netting_keys)  # HANDOVER
-    within = property(lambda self: self.within_buckets)  # HANDOVER

@@ -22,7 +22,7 @@ from frtb_spark.common.arrays import (
     stack_tables,
 )
 from frtb_spark.rules.simplified import SimplifiedRules
-from frtb_spark.standardised.results import BUCKETS, CHARGES, groups_of
+from frtb_spark.standardised.results import BUCKETS, CHARGES, group_by_node
 from frtb_spark.standardised.simplified.ladders import commodity_ladder, rate_ladder
 from frtb_spark.standardised.simplified.offsets import charges_after_offsets
 from frtb_spark.standardised.simplified.rates import MINOR
@@ -75,7 +75,7 @@ def _general_steps(rows: pa.Table, bucket: Ints, risk_class: str, rules: Simplif
 
 def _bought_option_buckets(rows: pa.Table) -> pa.Table:
     """Pair options with their underlying's hedges pro rata, and charge a hedge left over in full (40.76)."""
-    bucket, heads = groups_of(rows, "bucket")
+    bucket, heads = group_by_node(rows, "bucket")
     underlying = group_codes(bucket, rows["name"])
     amount, charge = as_floats(rows["amount"]), as_floats(rows["weighted"])
     is_hedge, is_alone = is_one_of(rows["label"], "hedge"), is_one_of(rows["label"], "alone")
@@ -95,7 +95,7 @@ def _bought_option_buckets(rows: pa.Table) -> pa.Table:
 def _delta_plus_buckets(rows: pa.Table) -> Iterator[pa.Table]:
     """Charge each underlying's net vega whatever its sign, and its net gamma only if negative (40.80)."""
     for (label,), impacts in split_by(rows, "label"):
-        bucket, heads = groups_of(impacts, "bucket")
+        bucket, heads = group_by_node(impacts, "bucket")
         s_b = group_sum(bucket, as_floats(impacts["weighted"]))
         if label == "vega":
             yield build_table(BUCKETS, heads, measure="vega", step=label, k_b=np.abs(s_b), s_b=s_b)
@@ -107,7 +107,7 @@ def _delta_plus_buckets(rows: pa.Table) -> Iterator[pa.Table]:
 
 def _scenario_buckets(rows: pa.Table) -> pa.Table:
     """Charge the largest loss in each underlying's grid (40.81-40.86)."""
-    bucket, heads = groups_of(rows, "bucket")
+    bucket, heads = group_by_node(rows, "bucket")
     cell = group_codes(bucket, rows["label"])
     first = first_rows(cell)
     loss = -group_sum(cell, as_floats(rows["weighted"]))
@@ -135,7 +135,7 @@ def within_buckets(netted: pa.Table, rules: SimplifiedRules) -> pa.Table:
         if component == "options":
             parts += _option_buckets(rows, rules)
             continue
-        bucket, heads = groups_of(rows, "bucket")
+        bucket, heads = group_by_node(rows, "bucket")
         s_b = group_sum(bucket, as_floats(rows["weighted"]))
         steps_of = _specific_steps if component == "specific" else _general_steps
         parts += [
@@ -150,7 +150,7 @@ def across_buckets(buckets: pa.Table, rules: SimplifiedRules) -> tuple[pa.Table,
 
     Buckets add up, but currencies (40.60) and correlation trading (40.22) pay on their larger side.
     """
-    charge, heads = groups_of(buckets, "component", "risk_class", "measure")
+    charge, heads = group_by_node(buckets, "component", "risk_class", "measure")
     is_fx = is_one_of(buckets["component"], "general") & is_one_of(buckets["risk_class"], "fx")
     is_currency = is_fx & ~is_one_of(buckets["bucket"], GOLD)
     is_correlation = is_one_of(buckets["risk_class"], "csr_sc") & is_one_of(buckets["bucket"], CORRELATION)
@@ -159,6 +159,6 @@ def across_buckets(buckets: pa.Table, rules: SimplifiedRules) -> tuple[pa.Table,
     side = group_codes(charge, is_short.astype(np.int64))
     k_b = as_floats(buckets["k_b"])
     larger_side = group_max(charge[first_rows(side)], group_sum(side, k_b * is_sided))
-    scaling = map_values(rules.scaling.of, heads["risk_class"])
+    scaling = map_values(rules.scaling.for_class, heads["risk_class"])
     amount = scaling * (larger_side + group_sum(charge, k_b * ~is_sided))
     return buckets, build_table(CHARGES, heads, amount=amount, binding=True)

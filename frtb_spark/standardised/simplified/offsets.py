@@ -17,8 +17,8 @@ from frtb_spark.common.arrays import (
     ratio_or_zero,
 )
 from frtb_spark.rules.simplified import SpecificRisk
-from frtb_spark.standardised.default_risk import DEBT_RANKS, debt_ranks
-from frtb_spark.standardised.results import groups_of
+from frtb_spark.standardised.results import group_by_node
+from frtb_spark.standardised.shared.default_risk import DEBT_RANKS, debt_ranks
 
 
 class _Hedges:
@@ -57,7 +57,7 @@ def charges_after_offsets(rows: pa.Table, rules: SpecificRisk) -> Floats:
     if rules.hedge_offsets and is_cash.any() and is_derivative.any():
         # Long cash meets bought protection, and short cash meets sold protection.
         direction = ((face > 0) == is_cash).astype(np.int64)
-        same_name = group_codes(groups_of(rows, "bucket", "name")[0], direction)
+        same_name = group_codes(group_by_node(rows, "bucket", "name")[0], direction)
         same_terms = group_codes(
             same_name, *(rows[key] for key in ("security_id", "seniority", "maturity", "denomination"))
         )

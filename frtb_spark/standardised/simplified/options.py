@@ -11,8 +11,10 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import as_dates, is_one_of, with_columns
+from frtb_spark.pricing.legs.holding import forward_price
 from frtb_spark.pricing.levels import Bump, parallel
-from frtb_spark.pricing.valuation import forward_and_delta, forward_price, value_at_forwards
+from frtb_spark.pricing.options import OptionTerms
+from frtb_spark.pricing.valuation import forward_and_delta, value_at_forwards
 from frtb_spark.rules.simplified import SimplifiedRules
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.simplified.specific import debt_weights
@@ -46,7 +48,9 @@ def _delta_plus(book: Book, underlyings: Underlyings, rules: SimplifiedRules) ->
     if underlyings.risk_class == "girr":
         yield from _rate_gamma(book, underlyings, rules)
     else:
-        changes = book.change(underlyings.leg_index, underlyings.bump(_STEP, -_STEP), scale=underlyings.shift)
+        changes = book.value_change(
+            underlyings.leg_index, underlyings.bump(_STEP, -_STEP), scale=underlyings.shift
+        )
         yield underlyings.rows(book, "gamma", weighted=changes.sum(axis=1) / (2 * _STEP**2))
 
 
@@ -56,7 +60,7 @@ def _scenario_grid(book: Book, underlyings: Underlyings, rules: SimplifiedRules)
     price_moves = [step / steps for step in range(-steps, steps + 1)]
     cells = list(product(price_moves, _VOLATILITY_MOVES))
     volatility_shifts = [_VOLATILITY_MOVES[way] * rules.options.volatility_shift for _, way in cells]
-    pnl = book.change(
+    pnl = book.value_change(
         underlyings.leg_index,
         underlyings.bump(*(price_move for price_move, _ in cells)),
         Bump("volatility", parallel(*volatility_shifts), relative=True, scaled=False),
@@ -104,10 +108,11 @@ def _bought_on_prices(book: Book, underlyings: Underlyings, rules: SimplifiedRul
 
     is_near = book.tenors(as_dates(book.column("pay_date", leg_index))) <= rules.options.spot_moneyness_years
     price = np.where(is_near, spot, forward_price(legs, book.levels)[:, 0])
-    in_the_money = np.maximum(legs.call_sign * (price - legs.strike), 0) * legs.amount * fx_rate
+    option = legs.terms(OptionTerms)
+    in_the_money = np.maximum(option.call_sign * (price - option.strike), 0) * legs.amount * fx_rate
 
     # A call on the reporting currency is a put on the other.
-    call_sign = -legs.call_sign if underlyings.role == "fx" else legs.call_sign
+    call_sign = -option.call_sign if underlyings.role == "fx" else option.call_sign
     amount = size * np.where(is_option, call_sign, 1)
     side = pa.array(np.sign(amount).astype(np.int64), mask=~is_option)  # keeps calls and puts apart
     name = book.column("underlying", leg_index) if on_shares else underlyings.bucket

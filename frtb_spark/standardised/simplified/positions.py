@@ -9,9 +9,9 @@ from frtb_spark.common.arrays import Bools, as_flags, as_floats, is_filled, is_o
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.rules.simplified import SimplifiedRules
-from frtb_spark.standardised.equivalents import delta_equivalents
 from frtb_spark.standardised.exposures import Book, as_forwards
-from frtb_spark.standardised.issues import issues
+from frtb_spark.standardised.shared.equivalents import delta_equivalents
+from frtb_spark.standardised.shared.issues import issues
 from frtb_spark.standardised.simplified.options import option_positions
 from frtb_spark.standardised.simplified.prices import (
     commodity_positions,
@@ -45,7 +45,7 @@ def positions(legs: pa.Table, context: Context, rules: SimplifiedRules) -> pa.Ta
         parts += specific_positions(issues(equivalents), context, rules.specific)
     if option_method == "delta_plus":
         parts.append(ladder_positions(equivalents, equivalents.has("trade_id"), rules.general))
-    return book.finished(parts, POSITIONS, AMOUNTS)
+    return book.netted_by_trade(parts, POSITIONS, AMOUNTS)
 
 
 def check_trades(legs: pa.Table, problems: Problems, context: Context, rules: SimplifiedRules) -> None:

@@ -65,8 +65,8 @@ def equity_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> Iterator
         is_kept_whole = issuer.diversified or issuer.look_through is False
         return {name: 1.0} if is_kept_whole else reference.members(name)
 
-    issuers = book.names(np.flatnonzero(book.where("asset_class", "equity")), members)
-    leg_index = issuers.at
+    issuers = book.by_member(np.flatnonzero(book.where("asset_class", "equity")), members)
+    leg_index = issuers.leg_rows
     amount = holdings.size[leg_index] * issuers.weight
     market = map_text(lambda name: reference.issuers[name].country, issuers.name)
     has_general_risk = (holdings.has_delta & ~holdings.hedges.equity)[leg_index]
@@ -141,7 +141,7 @@ def fx_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> Iterator[pa.
     in_underlying = np.where((book.where("asset_class", "fx") | gold) & ~is_carved_out, holdings.size, 0.0)
     in_currency = np.where(hedges.fx | (gold & is_carved_out), 0.0, book.value - in_underlying)
     in_index = book.index_currencies(holdings.has_delta & ~hedges.equity)
-    held = [(in_index.at, in_index.name, holdings.size[in_index.at] * in_index.weight)]
+    held = [(in_index.leg_rows, in_index.name, holdings.size[in_index.leg_rows] * in_index.weight)]
     for currency, amount in (
         (_value_currencies(holdings), in_currency),
         (choose_text(gold, GOLD, book.table["underlying"]), in_underlying),

@@ -23,7 +23,7 @@ from frtb_spark.common.arrays import (
     ratio_or_zero,
 )
 from frtb_spark.conventions.day_count import years_from
-from frtb_spark.pricing.legs.arrays import KINDS
+from frtb_spark.pricing.legs.registry import KIND_NAMES
 from frtb_spark.pricing.valuation import value
 from frtb_spark.rules.simplified import GeneralRisk
 from frtb_spark.standardised.exposures import Book
@@ -48,7 +48,7 @@ class _Flows(NamedTuple):
 def _present_values(book: Book, leg_index: Ints, amount: Floats, indexed: Bools | bool = False) -> Floats:
     """Value `amount` in its own currency, paid and discounted as those legs are."""
     count = len(leg_index)
-    kind = np.where(indexed, KINDS.index("indexed"), np.full(count, KINDS.index("fixed")))
+    kind = np.where(indexed, KIND_NAMES.index("indexed"), np.full(count, KIND_NAMES.index("fixed")))
     legs = replace(book.legs.take(leg_index), kind=kind, amount=amount, margin=np.zeros(count))
     return value(legs, book.levels, converted=False)[:, 0]
 
@@ -153,7 +153,7 @@ def ladder_positions(book: Book, is_counted: Bools, rules: GeneralRisk) -> pa.Ta
         bucket=choose_text(is_minor, MINOR, currency),
         name=choose_text(is_minor, currency, None),
         label=choose_text(flows.in_bond[first], bond_label, "payment"),
-        instrument=book.identity(leg_index),
+        instrument=book.instrument_held(leg_index),
         band=band + 1,
         amount=amount,
         weighted=amount * weight,

@@ -24,8 +24,8 @@ from frtb_spark.conventions.ratings import UNRATED, by_rating, is_investment_gra
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.records import Issuer, Reference
 from frtb_spark.rules.simplified import Category, SpecificRisk
-from frtb_spark.standardised.exposures import is_domestic
-from frtb_spark.standardised.issues import tranche_charges
+from frtb_spark.standardised.shared.issuers import is_domestic
+from frtb_spark.standardised.shared.issues import tranche_charges
 from frtb_spark.standardised.simplified.rows import POSITIONS, band_of
 
 CORRELATION = "correlation"

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, Column, Floats, Ints, as_dates, as_floats, map_text
 from frtb_spark.pricing.levels import Bump, parallel
+from frtb_spark.pricing.options import OptionTerms, UnderlyingFlows
 from frtb_spark.rules.simplified import GeneralRisk, SimplifiedRules
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.simplified.rows import GOLD, ladder_band, position_rows
@@ -87,9 +88,13 @@ def _rate_bands(book: Book, leg_index: Ints, rules: GeneralRisk) -> Ints:
         as_dates(book.column("end_date", leg_index)),
         book.largest_in_trade(leg_index, as_dates(book.column("pay_date", leg_index))),
     )
-    is_swaption = book.where("kind", "rate_option")[leg_index] & (book.legs.flow_amounts.count[leg_index] > 1)
+    is_swaption = book.where("kind", "rate_option")[leg_index] & (
+        book.legs.terms(UnderlyingFlows).flow_amounts.count[leg_index] > 1
+    )
     coupon = np.where(
-        is_swaption, book.legs.strike[leg_index], as_floats(book.column("coupon", leg_index), 0.0)
+        is_swaption,
+        book.legs.terms(OptionTerms).strike[leg_index],
+        as_floats(book.column("coupon", leg_index), 0.0),
     )
     return ladder_band(book.tenors(end), book.largest_in_trade(leg_index, coupon), rules)
 

@@ -16,17 +16,17 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
-from frtb_spark.standardised.default_risk import default_charges
-from frtb_spark.standardised.quadratic import cross_sums
 from frtb_spark.standardised.results import (
     BUCKETS,
     CHARGES,
     NODE,
     bucket_numbers,
-    groups_of,
-    root,
+    floored_root,
+    group_by_node,
     root_slopes,
 )
+from frtb_spark.standardised.shared.default_risk import default_charges
+from frtb_spark.standardised.shared.quadratic import cross_sums
 from frtb_spark.standardised.vertex.option_aggregation import correlated_losses, with_option_risks
 from frtb_spark.standardised.vertex.within_buckets import ROUNDING
 
@@ -45,7 +45,7 @@ def _multiples_of_k_b(risk_class: str, k_b: Floats, s_b: Floats) -> Floats:
 
 def _class_charges(buckets: pa.Table, risk_class: str, rules: VertexRules) -> tuple[pa.Table, pa.Table]:
     """Correlate a risk class's buckets under a root, and add the residual (100, 110, 123, 130, 136, 144)."""
-    node, heads = groups_of(buckets)
+    node, heads = group_by_node(buckets)
     k_b, net_ws = as_floats(buckets["k_b"]), as_floats(buckets["s_b"])
     in_root = ~is_one_of(buckets["bucket"], RESIDUAL)
     multiple = _multiples_of_k_b(risk_class, k_b, net_ws)
@@ -56,8 +56,8 @@ def _class_charges(buckets: pa.Table, risk_class: str, rules: VertexRules) -> tu
         number[in_root] = bucket_numbers(buckets.filter(in_root))
     cross_terms = cross_sums(node, s_b * in_root, number, gamma) * in_root
     squares = group_sum(node, k_b**2 * in_root + s_b * cross_terms)
-    gradient = root_slopes(root(squares)[node], k_b, cross_terms, in_root, multiple)
-    amount = root(squares) + group_sum(node, k_b * ~in_root)
+    gradient = root_slopes(floored_root(squares)[node], k_b, cross_terms, in_root, multiple)
+    amount = floored_root(squares) + group_sum(node, k_b * ~in_root)
     completed = with_columns(buckets, s_b=s_b, class_floored=squares[node] < 0, **gradient)
     return completed, build_table(CHARGES, heads, amount=amount, binding=True)
 
@@ -66,9 +66,9 @@ def _option_charges(buckets: pa.Table, rules: VertexRules) -> tuple[pa.Table, pa
     """Correlate the worst losses of a risk class's underlyings (175)."""
     if rules.options.method == "extended":
         return buckets, CHARGES.empty_table()  # They are in the `vertex` charges.
-    node, heads = groups_of(buckets)
+    node, heads = group_by_node(buckets)
     products = correlated_losses(node, buckets, rules.options)
-    amount = root(group_sum(node, as_floats(buckets["k_b"]) * products))
+    amount = floored_root(group_sum(node, as_floats(buckets["k_b"]) * products))
     completed = with_columns(buckets, per_k_b=ratio_or_zero(products, amount[node]))
     return completed, build_table(CHARGES, heads, amount=amount, binding=True)
 
@@ -88,7 +88,7 @@ def _component_charges(
 
 def _bound_conversion_profits(buckets: pa.Table, charges: pa.Table) -> tuple[pa.Table, pa.Table]:
     """Let a profit on conversion take off no more than the equity charge, which is what 70 adjusts."""
-    node = groups_of(charges)[0]
+    node = group_by_node(charges)[0]
     amount = as_floats(charges["amount"])
     is_equity = is_one_of(charges["component"], "vertex") & is_one_of(charges["risk_class"], "equity")
     equity_charge = group_sum(node, amount * is_equity)[node]

@@ -9,7 +9,7 @@ from frtb_spark.common.arrays import Column, Floats, map_values
 from frtb_spark.conventions.ratings import is_investment_grade
 from frtb_spark.inputs.reference.records import Issuer, Reference
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
-from frtb_spark.standardised.exposures import single_name_bucket
+from frtb_spark.standardised.shared.issuers import single_name_bucket
 
 
 def _shared_bucket(name: str, reference: Reference, bucket_of: Callable[[Issuer], str | None]) -> str:

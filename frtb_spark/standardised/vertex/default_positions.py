@@ -10,8 +10,8 @@ from frtb_spark.conventions.ratings import letter_grade
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.rules.vertex import VertexDefault, VertexRules
-from frtb_spark.standardised.exposures import is_domestic
-from frtb_spark.standardised.securitisation import default_risk_weight
+from frtb_spark.standardised.shared.issuers import is_domestic
+from frtb_spark.standardised.shared.securitisation import default_risk_weight
 from frtb_spark.standardised.vertex.buckets import default_category
 from frtb_spark.standardised.vertex.notionals import Notionals, position_rows
 from frtb_spark.standardised.vertex.tranches import hedging_category, offsetting_name, tranche_group
@@ -32,10 +32,10 @@ def issuer_default_positions(notionals: Notionals, rules: VertexRules) -> Iterat
     start = book.tenors(book.protection_start)
     in_force = np.where(start > 0, np.minimum(notionals.trade_tenor, horizon) - start, notionals.trade_tenor)
     debt_jumps = book.debt_jumps(notionals.is_debt & (start < horizon), lgd)
-    shares = book.names(np.flatnonzero(book.where("asset_class", "equity")), reference.members)
-    share_jumps = (shares, lgd["equity"] * notionals.notional[shares.at] * shares.weight)
+    shares = book.by_member(np.flatnonzero(book.where("asset_class", "equity")), reference.members)
+    share_jumps = (shares, lgd["equity"] * notionals.notional[shares.leg_rows] * shares.weight)
     for obligors, jtd in (debt_jumps, share_jumps):
-        leg_index = obligors.at
+        leg_index = obligors.leg_rows
         yield position_rows(
             book,
             leg_index,
@@ -64,7 +64,9 @@ def tranche_default_positions(notionals: Notionals, rules: VertexRules) -> pa.Ta
 
     tranche_legs = np.flatnonzero(book.has("tranche"))
     group = classified(tranche_group, book.column("tranche", tranche_legs))
-    leg_index, jtd = book.jumps(tranche_legs, map_values(rules.default_securitisation.lgd.__getitem__, group))
+    leg_index, jtd = book.jumps_to_default(
+        tranche_legs, map_values(rules.default_securitisation.lgd.__getitem__, group)
+    )
     tranche_id = book.column("tranche", leg_index)
     banking_book = book.context.rulebook.securitisation
     return position_rows(

@@ -18,8 +18,8 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.rules.vertex import ExtendedAggregation, VertexRules
-from frtb_spark.standardised.default_risk import default_slopes
-from frtb_spark.standardised.results import NODE, bucket_slopes, groups_of
+from frtb_spark.standardised.results import NODE, bucket_slopes, group_by_node
+from frtb_spark.standardised.shared.default_risk import default_slopes
 from frtb_spark.standardised.vertex.option_aggregation import PRICE_UP
 from frtb_spark.standardised.vertex.within_buckets import default_terms, weights_and_products
 
@@ -34,7 +34,7 @@ def _bucket_of_each(rows: pa.Table, buckets: pa.Table, *more_keys: str) -> pa.Ta
 def _vega_sums(rows: pa.Table, buckets: pa.Table) -> Floats:
     """Give the sum of the signed vega shortfalls in each row's bucket, under the extended approach."""
     options = buckets.filter(is_one_of(buckets["component"], "options"))
-    bucket, heads = groups_of(options, "risk_class", "bucket")
+    bucket, heads = group_by_node(options, "risk_class", "bucket")
     # A bucket with no options matches row -1, which is the added zero.
     sums = np.append(group_sum(bucket, as_floats(options["s_b"])), 0.0)
     return sums[matching_rows(heads, rows, (*NODE, "risk_class", "bucket"))]
@@ -47,7 +47,7 @@ def _linear_gradient(
     weight, products = weights_and_products(rows, risk_class, rules)
     ws = weight * as_floats(rows["amount"])
     if rules.options.method == "extended":
-        bucket = groups_of(rows, "bucket")[0]
+        bucket = group_by_node(rows, "bucket")[0]
         products = products * (group_sum(bucket, ws * products) > 0)[bucket]
         products += (rules.options.extended.with_underlyings or 0) * _vega_sums(rows, buckets)
     return weight * bucket_slopes(_bucket_of_each(rows, buckets), products), ws
@@ -79,7 +79,7 @@ def _extended_gradient(
     assert rules.between_volatilities is not None and rules.with_underlyings is not None
     option_bucket = _bucket_of_each(rows, buckets, "underlying")
     whole_bucket = _bucket_of_each(with_columns(rows, component="vertex"), buckets)
-    underlying = groups_of(rows, "name")[0]
+    underlying = group_by_node(rows, "name")[0]
     is_up = is_one_of(rows["label"], PRICE_UP.label)
 
     pnl = as_floats(rows["amount"])
@@ -140,7 +140,7 @@ def capital_gradient(netted: pa.Table, buckets: pa.Table, rules: VertexRules) ->
     for part in option_parts:
         row = np.asarray(part["row"])
         if rules.options.method == "extended":
-            bucket = groups_of(rows, "risk_class", "bucket")[0]
+            bucket = group_by_node(rows, "risk_class", "bucket")[0]
             linear_sum = group_sum(bucket, ws)[bucket][row]
             per_amount[row], per_vega[row] = _extended_gradient(
                 part, buckets, linear_sum, rules.options.extended
@@ -153,6 +153,3 @@ def capital_gradient(netted: pa.Table, buckets: pa.Table, rules: VertexRules) ->
         per_amount_if_short=per_short,
         per_vega=per_vega,
     )
-
-
-slopes = capital_gradient  # HANDOVER

@@ -42,18 +42,18 @@ def credit_spread_positions(notionals: Notionals, rules: VertexRules) -> pa.Tabl
     book = notionals.book
     issuers = book.looked_through(notionals.is_debt)
     bucket = map_text(lambda name: credit_bucket(name, book.context.reference, rules), issuers.name)
-    tenor = notionals.flow_tenor[issuers.at]
+    tenor = notionals.flow_tenor[issuers.leg_rows]
     return position_rows(
         book,
-        issuers.at,
+        issuers.leg_rows,
         "vertex",
         "csr_ns",
         bucket=bucket,
         name=issuers.name,
-        instrument=book.column("instrument", issuers.at),
+        instrument=book.column("instrument", issuers.leg_rows),
         tenor=tenor,
         risk_weight=credit_weights(bucket, tenor, rules),
-        amount=notionals.flow[issuers.at] * issuers.weight,
+        amount=notionals.flow[issuers.leg_rows] * issuers.weight,
     )
 
 
@@ -83,13 +83,13 @@ def equity_positions(notionals: Notionals, rules: VertexRules) -> pa.Table:
     bucket = map_text(lambda name: equity_bucket(name, book.context.reference, rules), issuers.name)
     return position_rows(
         book,
-        issuers.at,
+        issuers.leg_rows,
         "vertex",
         "equity",
         bucket=bucket,
         name=issuers.name,
         risk_weight=map_values(rules.equity.risk_weights.__getitem__, bucket),
-        amount=notionals.notional[issuers.at] * issuers.weight,
+        amount=notionals.notional[issuers.leg_rows] * issuers.weight,
     )
 
 
@@ -122,7 +122,7 @@ def fx_positions(notionals: Notionals, rules: VertexRules) -> Iterator[pa.Table]
     term_bucket = 1 + (tenor >= edges[0]) + (tenor > edges[1])
     in_underlying = np.where(book.where("asset_class", "fx"), notionals.notional, 0.0)
     in_index = book.index_currencies()
-    holdings = [(in_index.at, in_index.name, notionals.notional[in_index.at] * in_index.weight)]
+    holdings = [(in_index.leg_rows, in_index.name, notionals.notional[in_index.leg_rows] * in_index.weight)]
     for column, amount in (("currency", book.value - in_underlying), ("underlying", in_underlying)):
         leg_index = np.flatnonzero((amount != 0) & ~book.where(column, book.context.reporting_currency))
         holdings.append((leg_index, book.column(column, leg_index), amount[leg_index]))

@@ -15,7 +15,7 @@ from frtb_spark.standardised.shared.approximations import (
 from frtb_spark.standardised.shared.issuers import single_name_bucket
 from frtb_spark.standardised.shared.method import Method
 from frtb_spark.standardised.vertex.across_buckets import across_buckets
-from frtb_spark.standardised.vertex.gradient import slopes
+from frtb_spark.standardised.vertex.gradient import capital_gradient
 from frtb_spark.standardised.vertex.positions import AMOUNTS, KEYS, positions
 from frtb_spark.standardised.vertex.within_buckets import within_buckets
 
@@ -31,7 +31,7 @@ def vertex_method(rulebook: Rulebook) -> Method:
         from_legs=positions,
         within_buckets=partial(within_buckets, rules=rules),
         across_buckets=partial(across_buckets, rules=rules),
-        capital_gradient=partial(slopes, rules=rules),
+        capital_gradient=partial(capital_gradient, rules=rules),
         find_approximations=partial(_approximations, rules=rules),
         surcharges_switches=True,
     )

@@ -16,7 +16,7 @@ from frtb_spark.common.arrays import (
     is_filled,
 )
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.pricing.legs.arrays import KINDS
+from frtb_spark.pricing.legs.registry import KIND_NAMES
 from frtb_spark.pricing.valuation import value
 from frtb_spark.standardised.exposures import Book
 
@@ -45,7 +45,7 @@ def _discounted_flows(book: Book) -> Floats:
     legs, is_protection = book.legs, book.where("kind", "protection")
     as_bond = replace(
         legs,
-        kind=np.where(is_protection, KINDS.index("fixed"), legs.kind),
+        kind=np.where(is_protection, KIND_NAMES.index("fixed"), legs.kind),
         amount=np.where(is_protection, as_floats(book.table["face"], 0.0), legs.amount),
         time=np.where(is_protection, legs.end, legs.time),
         loss_rate=np.ones(len(legs)),

@@ -24,8 +24,8 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.rules.vertex import ExtendedAggregation, VertexOptions
-from frtb_spark.standardised.quadratic import grid_products
-from frtb_spark.standardised.results import BUCKETS, bucket_rows, groups_of, root
+from frtb_spark.standardised.results import BUCKETS, bucket_rows, floored_root, group_by_node
+from frtb_spark.standardised.shared.quadratic import grid_products
 
 
 class Scenario(NamedTuple):
@@ -53,7 +53,7 @@ _LABELS = [scenario.label for scenario in SCENARIOS]
 
 def worst_scenarios(rows: pa.Table) -> pa.Table:
     """Give `buckets` with each underlying's largest loss, from `positions` netted by contract (172-174)."""
-    underlying, heads = groups_of(rows, "name")
+    underlying, heads = group_by_node(rows, "name")
     pnl = np.where(as_floats(rows["vega"]) > 0, as_floats(rows["amount"]), as_floats(rows["amount_if_short"]))
     cell = underlying * len(_LABELS) + map_values(_LABELS.index, rows["label"], dtype=np.int64)
     losses = -group_sum(cell, pnl, group_count(underlying) * len(_LABELS)).reshape(-1, len(_LABELS))
@@ -93,14 +93,14 @@ def vega_and_curvature(rows: pa.Table, rules: ExtendedAggregation) -> pa.Table:
     `k_b` is the curvature loss, and `s_b` the signed vega shortfall (Box 1, formula 2).
     """
     assert rules.volatility_weight is not None
-    underlying, heads = groups_of(rows, "name")
+    underlying, heads = group_by_node(rows, "name")
     is_up = is_one_of(rows["label"], PRICE_UP.label)
     is_down = is_one_of(rows["label"], PRICE_DOWN.label)
     losses = [-group_sum(underlying, as_floats(rows["amount"]) * is_move) for is_move in (is_up, is_down)]
     vega = as_floats(rows["vega"]) * is_up  # a contract's vega stands on both of its rows
     long = group_sum(underlying, np.maximum(vega, 0))
     short = group_sum(underlying, np.minimum(vega, 0))
-    shortfall = rules.volatility_weight * root(
+    shortfall = rules.volatility_weight * floored_root(
         long**2 + 2 * rules.basis_correlation * long * short + short**2
     )
     return build_table(
@@ -119,7 +119,7 @@ def with_option_risks(buckets: pa.Table, rules: ExtendedAggregation) -> pa.Table
     """
     assert rules.between_volatilities is not None and rules.with_underlyings is not None
     rows = buckets.filter(is_one_of(buckets["component"], "vertex", "options"))
-    bucket, heads = groups_of(rows, "risk_class", "bucket")
+    bucket, heads = group_by_node(rows, "risk_class", "bucket")
     is_option = is_one_of(rows["component"], "options")
     s_b = as_floats(rows["s_b"])
     linear = group_sum(bucket, s_b * ~is_option)

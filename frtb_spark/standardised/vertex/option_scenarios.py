@@ -134,7 +134,7 @@ def _scenario_rows(book: Book, underlyings: _Underlyings, rules: VertexRules) ->
             _volatility_shift(scenario, risk_class, rules, long_vega=long_vega) for scenario in scenarios
         ]
         volatility = Bump("volatility", parallel(*shifts), relative=True, scaled=False)
-        change = book.change(options, underlyings.bump(*moves), volatility, scale=underlyings.shift)
+        change = book.value_change(options, underlyings.bump(*moves), volatility, scale=underlyings.shift)
         return change - delta_effect
 
     contracts = book.rows(

@@ -3,8 +3,8 @@
 import pyarrow as pa
 
 from frtb_spark.inputs.context import Context
-from frtb_spark.standardised.equivalents import delta_equivalents
 from frtb_spark.standardised.exposures import Book, as_forwards
+from frtb_spark.standardised.shared.equivalents import delta_equivalents
 from frtb_spark.standardised.vertex.default_positions import (
     issuer_default_positions,
     tranche_default_positions,
@@ -57,4 +57,4 @@ def positions(legs: pa.Table, context: Context) -> pa.Table:
         parts.append(credit_spread_positions(notionals, rules))
         parts.extend(issuer_default_positions(notionals, rules))
     parts.extend(option_scenarios(book, rules))
-    return book.finished(parts, POSITIONS, AMOUNTS)
+    return book.netted_by_trade(parts, POSITIONS, AMOUNTS)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from frtb_spark.common.arrays import Column, Floats, map_values
-from frtb_spark.conventions.ratings import UNRATED, at_least, is_investment_grade, letter_grade
+from frtb_spark.conventions.ratings import UNRATED, is_investment_grade, is_rated_at_least, letter_grade
 from frtb_spark.inputs.reference.records import Reference
 from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.rules.vertex import RESIDUAL, VertexRules
@@ -31,7 +31,9 @@ def _yearly_weight(tranche: Tranche, reference: Reference, rules: VertexRules) -
     if bucket in tables.corporate_weights:
         return tables.corporate_weights[bucket]
     rating = letter_grade(tranche.rating)
-    reached = [weight for grade, weight in tables.grade_weights[bucket].items() if at_least(rating, grade)]
+    reached = [
+        weight for grade, weight in tables.grade_weights[bucket].items() if is_rated_at_least(rating, grade)
+    ]
     return min(reached, default=np.inf)
 
 

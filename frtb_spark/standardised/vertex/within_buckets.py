@@ -18,9 +18,9 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.rules.vertex import RESIDUAL, VertexDefault, VertexFx, VertexGirr, VertexRules
-from frtb_spark.standardised.default_risk import default_buckets
-from frtb_spark.standardised.quadratic import gap_products, grid_products
-from frtb_spark.standardised.results import BUCKETS, bucket_rows, groups_of
+from frtb_spark.standardised.results import BUCKETS, bucket_rows, group_by_node
+from frtb_spark.standardised.shared.default_risk import default_buckets
+from frtb_spark.standardised.shared.quadratic import gap_products, grid_products
 from frtb_spark.standardised.vertex.option_aggregation import vega_and_curvature, worst_scenarios
 
 # A net amount this small beside the gross is a rounding error. It counts as long, so that no result
@@ -53,13 +53,13 @@ def _signed_products(bucket: Ints, ws: Floats, point: Ints, rules: VertexGirr | 
 
 def _girr_weights_and_products(rows: pa.Table, rules: VertexGirr) -> tuple[Floats, Floats]:
     """Weigh and correlate cash flows, of which the smaller side of a vertex counts in part (97-99)."""
-    vertex, vertices = groups_of(rows, "bucket", "tenor")
+    vertex, vertices = group_by_node(rows, "bucket", "tenor")
     amount = as_floats(rows["amount"])
     longs = group_sum(vertex, np.maximum(amount, 0))
     shorts = group_sum(vertex, np.maximum(-amount, 0))
     is_larger_side = (longs >= shorts * (1 - ROUNDING))[vertex] == (amount > 0)
     weight = np.where(is_larger_side, 1, rules.offset) * as_floats(rows["risk_weight"])
-    currency = groups_of(vertices, "bucket")[0]
+    currency = group_by_node(vertices, "bucket")[0]
     point = np.searchsorted(rules.vertices, as_floats(vertices["tenor"]))
     products = _signed_products(currency, group_sum(vertex, weight * amount), point, rules)
     return weight, products[vertex]
@@ -97,7 +97,7 @@ def weights_and_products(rows: pa.Table, risk_class: str, rules: VertexRules) ->
     """
     if risk_class == "girr":
         return _girr_weights_and_products(rows, rules.girr)
-    node_bucket = groups_of(rows, "bucket")[0]
+    node_bucket = group_by_node(rows, "bucket")[0]
     weight = as_floats(rows["risk_weight"])
     ws = weight * as_floats(rows["amount"])
     if risk_class == "fx":  # 142, 143
@@ -124,7 +124,7 @@ def default_terms(rows: pa.Table, risk_class: str, rules: VertexDefault) -> Defa
     rank = map_values(
         lambda label: rules.rank[label] if risk_class == "csr_ns" else 0, rows["label"], dtype=np.int64
     )
-    obligor, _ = groups_of(rows, "bucket", "name", "risk_weight")
+    obligor, _ = group_by_node(rows, "bucket", "name", "risk_weight")
     return DefaultTerms(obligor, rank, np.where(jtd < 0, scaling, 1))
 
 
@@ -135,13 +135,13 @@ def _component_buckets(rows: pa.Table, component: str, risk_class: str, rules: V
         return worst_scenarios(rows)
     amount = as_floats(rows["amount"])
     if component == "convertibles":
-        node, heads = groups_of(rows)
+        node, heads = group_by_node(rows)
         return build_table(BUCKETS, heads, k_b=group_sum(node, amount))
     if component == "drc":
         obligor, rank, scaling = default_terms(rows, risk_class, rules.default)
         return default_buckets(rows, obligor, rank, scaling * amount, risk_class)
     weight, products = weights_and_products(rows, risk_class, rules)
-    bucket, heads = groups_of(rows, "bucket")
+    bucket, heads = group_by_node(rows, "bucket")
     ws = weight * amount
     return bucket_rows(heads, group_sum(bucket, ws * products), s_b=group_sum(bucket, ws), measure="delta")
 

@@ -12,11 +12,12 @@ from scipy.stats import norm
 
 from frtb_spark import InputError
 from frtb_spark.common.arrays import build_table
-from frtb_spark.modelled.calibration import MOVES, curve_moves, deviations, places
+from frtb_spark.modelled.calibration.estimates import pooled_deviations
+from frtb_spark.modelled.calibration.moves import MOVES, curve_moves, hierarchy_places
 from frtb_spark.rules.rulebook import load_rulebook
+from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.fuller.sizing import POSITIONS
 from frtb_spark.standardised.fuller.variance import SIZES, shock_intervals
-from frtb_spark.standardised.method import aggregate
 from tests.support import TODAY, Bank, select, total, typed
 
 EDGES = [-12, -2.19, -1.1, 0, 1.1, 2.19, 12]
@@ -228,7 +229,8 @@ def test_calibration_recovers_the_deviations_of_a_simulated_hierarchy():
         for n in range(60)
     ]
     found = {
-        level: size for *_, level, size in deviations(pa.table(list(zip(*rows, strict=True)), schema=MOVES))
+        level: size
+        for *_, level, size in pooled_deviations(pa.table(list(zip(*rows, strict=True)), schema=MOVES))
     }
     assert found == pytest.approx({"I": 0.05, "II": 0.02, "III": 0.03, "non_hedgeable": 0.03}, rel=0.04)
 
@@ -239,7 +241,7 @@ def rate_moves(short, **rules):
     bank = new_bank(**rules).curve(
         "USD", {tenor: dict(zip(days.tolist(), rates, strict=True)) for tenor, rates in history.items()}
     )
-    ((key, place),) = places(context := bank.context()).items()
+    ((key, place),) = hierarchy_places(context := bank.context()).items()
     return curve_moves(key, place, typed("market", bank.rows["market"]), days, 1, context)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.rules.rulebook import load_rulebook
-from frtb_spark.standardised.method import aggregate
+from frtb_spark.standardised.aggregation import aggregate
 from tests.support import select, total
 
 RULEBOOK = load_rulebook("basel-2013")

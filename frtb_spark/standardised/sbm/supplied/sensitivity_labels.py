@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from frtb_spark.conventions.currencies import METALS, curve_label, rate_bucket, unit_of, why_unknown
+from frtb_spark.conventions.currencies import METALS, curve_label, rate_bucket, unit_of, why_unknown_currency
 from frtb_spark.conventions.tenors import spread_on_grid
 from frtb_spark.inputs.tables.values import parse_tenor
 from frtb_spark.standardised.sbm.labels import (
@@ -50,7 +50,7 @@ class SensitivityReader(LabelReader):
 
     def _currency_bucket(self, risk_class: str, measure: str) -> str:
         codes = self.parse("qualifier", _currencies_in)
-        if doubt := why_unknown(*codes):
+        if doubt := why_unknown_currency(*codes):
             self.warn("qualifier", doubt)
         if (risk_class, measure) == ("fx", "vega"):
             if len(codes) != 2 or codes[0] == codes[1]:
