@@ -10,7 +10,8 @@ if __name__ == "__main__":
     sys.path.sort(key=lambda entry: entry.endswith((".zip", ".jar")))
     # Every task would list each archive's files again, though none changes while Spark runs.
     zipimport.zipimporter.invalidate_caches = lambda _: None  # type: ignore[method-assign, assignment]
-    for name in ("pandas", "scipy.special", "scipy.sparse", "frtb_spark.pipeline.runner"):
+    ours = ("frtb_spark.pipeline.runner", "frtb_spark.standardised.sbm.from_legs")
+    for name in ("pandas", "scipy.special", "scipy.sparse", *ours):
         importlib.import_module(name)
     daemon = importlib.import_module("pyspark.daemon")
     gc.freeze()  # a worker collects after every task, and need not walk these

@@ -1,22 +1,19 @@
 """The standardised methods, by the names that rulebooks give them."""
 
 from collections.abc import Callable
+from pkgutil import resolve_name
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.standardised.banking_book.method import banking_book_method
-from frtb_spark.standardised.fuller.method import fuller_method
-from frtb_spark.standardised.sbm.method import sbm_method
 from frtb_spark.standardised.shared.method import Method
-from frtb_spark.standardised.simplified.method import simplified_method
-from frtb_spark.standardised.vertex.method import vertex_method
 
-METHODS: dict[str, Callable[[Rulebook], Method]] = {
-    "sbm": sbm_method,
-    "vertex": vertex_method,
-    "fuller": fuller_method,
-    "simplified": simplified_method,
-    "banking_book": banking_book_method,
+# Each is imported when a rulebook first names it, so that `frtb calc` loads only its own.
+METHODS = {
+    "sbm": "frtb_spark.standardised.sbm.method:sbm_method",
+    "vertex": "frtb_spark.standardised.vertex.method:vertex_method",
+    "fuller": "frtb_spark.standardised.fuller.method:fuller_method",
+    "simplified": "frtb_spark.standardised.simplified.method:simplified_method",
+    "banking_book": "frtb_spark.standardised.banking_book.method:banking_book_method",
 }
 
 
@@ -25,7 +22,8 @@ def method_of(rulebook: Rulebook, approach: str = "sa") -> Method:
     name = rulebook.methods.ssa if approach == "ssa" else rulebook.methods.sa
     if name is None:
         raise InputError(f"{rulebook.name} names no standardised method for {approach}")
-    return METHODS[name](rulebook)
+    bind_to_rulebook: Callable[[Rulebook], Method] = resolve_name(METHODS[name])
+    return bind_to_rulebook(rulebook)
 
 
 def reads_supplied_sensitivities(rulebook: Rulebook, approach: str = "sa") -> bool:

@@ -15,7 +15,6 @@ from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.sbm import DrcRules, Equity, SbmRules
 from frtb_spark.standardised.sbm.across_buckets import across_buckets
 from frtb_spark.standardised.sbm.buckets import index_caution, why_no_bucket
-from frtb_spark.standardised.sbm.from_legs import sensitivities
 from frtb_spark.standardised.sbm.gradient import capital_gradient
 from frtb_spark.standardised.sbm.within_buckets import within_buckets
 from frtb_spark.standardised.shared.approximations import (
@@ -37,7 +36,7 @@ def sbm_method(rulebook: Rulebook) -> Method:
         netting_keys=("risk_type", "bucket", "qualifier", "label1", "label2", "risk_weight"),
         amounts=("amount", "weighted"),
         bucket_keys=("risk_type", "bucket"),
-        from_legs=sensitivities,
+        from_legs=_sensitivities,
         within_buckets=partial(within_buckets, rules=rulebook.sbm),
         across_buckets=partial(across_buckets, rules=rulebook.sbm, drc=rulebook.drc),
         capital_gradient=partial(capital_gradient, rules=rulebook.sbm),
@@ -46,6 +45,13 @@ def sbm_method(rulebook: Rulebook) -> Method:
         reads_supplied_sensitivities=True,
         surcharges_switches=True,
     )
+
+
+def _sensitivities(legs: pa.Table, context: Context) -> pa.Table:
+    # Pricing is imported only here, since `frtb calc` starts from sensitivities and never needs it.
+    from frtb_spark.standardised.sbm.from_legs import sensitivities
+
+    return sensitivities(legs, context)
 
 
 def _check_buckets(legs: pa.Table, problems: Problems, context: Context, rules: SbmRules) -> None:
