@@ -41,6 +41,8 @@ def calc(
         reporting_currency=reporting_currency,
     )
     rules = load_rulebook(settings.rulebook, settings.rules)
+    if "sa" not in rules.approaches:
+        raise InputError(f"{rules.name} names no standardised method: see its methods")
     if not reads_supplied_sensitivities(rules):
         raise InputError(f"{rules.name} is computed from trades, not sensitivities: use frtb run")
     assert rules.sbm

@@ -16,6 +16,7 @@ from frtb_spark.inputs.local import source_rows, table_rows
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import source_at
 from frtb_spark.inputs.tables.screening import read_input
+from frtb_spark.inputs.tables.valuation_dates import valuation_day
 
 FilePath: TypeAlias = str | PathLike[str]
 PathOrTable: TypeAlias = FilePath | pa.Table
@@ -37,7 +38,10 @@ def raw_rows(inputs: Sequence[PathOrTable], settings: Settings, *tables: str) ->
 def read_rows(raws: Iterable[RawRows], table: str, settings: Settings) -> tuple[pa.Table, list[pa.Table]]:
     """Give the readable rows of an input `table`, and each file's `PROBLEMS`. Refuse an empty file."""
     parts, faults = [], []
+    file_of_day: dict[str, str] = {}
     for raw in raws:
+        if not settings.as_of and (day := valuation_day(raw, settings)):
+            file_of_day.setdefault(day, raw.file)
         try:
             rows, problems = read_input(raw, table, settings)
         except UnreadableFile as error:
@@ -46,4 +50,7 @@ def read_rows(raws: Iterable[RawRows], table: str, settings: Settings) -> tuple[
             raise InputError(f"{raw.file}: has no rows")
         parts.append(rows.filter(~problems.bad) if problems.bad.any() else rows)
         faults.append(problems.table())
+    if len(file_of_day) > 1:
+        files = " and ".join(f"{file} is of {day}" for day, file in file_of_day.items())
+        raise InputError(f"{files}, and they would be added together: give one day's files, or --as-of")
     return stack_tables(schema_of(table), parts), faults

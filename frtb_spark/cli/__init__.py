@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from io import TextIOWrapper
 
 from frtb_spark.cli.logs import log, logging_to_stderr
 from frtb_spark.cli.parser import build_parser
@@ -42,5 +43,8 @@ def console() -> None:
     """Run the installed command, which has its process to itself."""
     if sys.argv[1:2] and sys.argv[1] in _WITHOUT_SPARK:
         sys.meta_path.insert(0, _WithoutPandas())
+    if isinstance(sys.stdout, TextIOWrapper):
+        # A name that the terminal's encoding lacks is spelt out, and does not cost the user the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     if status := main():
         sys.exit(status)  # some schedulers call this function, and ignore what it returns

@@ -64,11 +64,12 @@ def validated(model: type[M], content: dict[str, Any], origin: str) -> M:
     try:
         return model.model_validate(content)
     except ValidationError as error:
-        causes = [
-            f"{'.'.join(map(str, item['loc']))}: "
-            + ("no such setting" if item["type"] == "extra_forbidden" else item["msg"])
-            for item in error.errors()
-        ]
+        causes = []
+        for item in error.errors():
+            is_unknown = item["type"] == "extra_forbidden"
+            reason = "no such setting" if is_unknown else item["msg"].removeprefix("Value error, ")
+            setting = ".".join(map(str, item["loc"]))
+            causes.append(f"{setting}: {reason}" if setting else reason)
         raise InputError(f"{origin}: {'; '.join(causes)}") from error
 
 

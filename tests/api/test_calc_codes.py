@@ -183,3 +183,12 @@ def test_one_other_valuation_date_gets_a_warning(computed):
 
 def test_the_run_date_may_be_written_in_any_form(computed):
     assert computed(dated("01/04/2024", "04/01/2024", "20240401", "")) == (pytest.approx(1200), [])
+
+
+def test_files_of_two_days_are_not_added_in_silence(tmp_path):
+    files = [write_csv(tmp_path / f"{day}.csv", dated(day)) for day in ("2024-03-28", "2024-04-01")]
+    with pytest.raises(InputError, match=r"is of 2024-03-28 and .* is of 2024-04-01"):
+        calc(*files)
+    assert "is not the run date" in calc(*files, as_of="2024-04-01", reporting_currency="USD").warnings[0]
+    same_day = write_csv(tmp_path / "more.csv", dated("28 Mar 2024"))
+    assert calc(files[0], same_day).capital["capital"][0].as_py() == pytest.approx(600)

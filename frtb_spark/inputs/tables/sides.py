@@ -1,5 +1,7 @@
 """A column such as Buy/Sell, set against the signs of the amounts beside it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -56,6 +58,15 @@ def _trade_sign(type_name: str | None, side: str | None) -> tuple[int, bool]:
     if kind in _BUYER_PAYS and word in _BOUGHT_OR_SOLD:
         return -sign, False
     return sign, False
+
+
+def sides_conflict(trades: pa.Table, columns: Sequence[Column]) -> Bools:
+    """Say which trades have a side that calls for a positive size, and another for a negative one."""
+    readings = np.array(
+        [map_values(_trade_sign, trades["type"], sides, dtype=np.int64).reshape(-1, 2) for sides in columns]
+    )
+    certain_signs = readings.prod(axis=2)  # (columns, trades), and zero where a side leaves doubt
+    return np.asarray((certain_signs > 0).any(axis=0) & (certain_signs < 0).any(axis=0))
 
 
 def with_trade_sides(

@@ -27,7 +27,12 @@ from frtb_spark.common.problems import PROBLEMS, Problems, problem
 from frtb_spark.conventions.currencies import parse_currency
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.tables.crif import SUPPLIED
-from frtb_spark.inputs.tables.sides import is_known_side, refuse_unsigned_amounts, with_trade_sides
+from frtb_spark.inputs.tables.sides import (
+    is_known_side,
+    refuse_unsigned_amounts,
+    sides_conflict,
+    with_trade_sides,
+)
 
 # Titles are matched as `title_letters` spells them.
 _SIDE = re.compile(
@@ -175,6 +180,9 @@ def heed_unread_columns(
     texts = {title: column.cast(pa.string()) for title, column in unread.items()}
     side_titles = [title for title in texts if _SIDE.fullmatch(title_letters(title))]
     has_side = np.any([is_known_side(texts[title]) for title in side_titles], axis=0)
+    if table == "trades" and len(side_titles) > 1:
+        reason = f"has sides that contradict each other, in {' and '.join(side_titles)}"
+        problems.add(sides_conflict(rows, [texts[title] for title in side_titles]), "trade_id", reason)
     source_lines = rows.select(["source_file", "source_line"])
     unused_titles = []
     for title, written in texts.items():

@@ -1,12 +1,13 @@
 """The date on which a file's sensitivities were computed, set against the run date."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import is_filled, is_one_of, map_text
+from frtb_spark.common.arrays import Column, is_filled, is_one_of, map_text
 from frtb_spark.common.problems import Problems
 from frtb_spark.files import cells
 from frtb_spark.files.dates import parse_date
@@ -30,13 +31,25 @@ def _day_named(text: str | None, settings: Settings) -> str | None:
     return str(readings[0]) if readings else text
 
 
+def _date_columns(raw: RawRows, settings: Settings) -> Iterator[tuple[str, Column, Column]]:
+    """Give each column of valuation dates: its title, its cells as written, and the days that they name."""
+    for title, column in zip(raw.header, raw.columns, strict=True):
+        if _VALUATION_DATE.fullmatch(cells.header_key(title)):
+            written = cells.as_names(column)
+            yield title, written, map_text(lambda text: _day_named(text, settings), written)
+
+
+def valuation_day(raw: RawRows, settings: Settings) -> str | None:
+    """Give the day of a file whose rows all name one valuation date, and otherwise None."""
+    named = {
+        day for _, _, days in _date_columns(raw, settings) for day in pc.unique(days).drop_null().to_pylist()
+    }
+    return named.pop() if len(named) == 1 else None
+
+
 def check_valuation_dates(raw: RawRows, problems: Problems, settings: Settings) -> None:
     """Refuse rows of other days in a file that has several, and warn of a whole file of another day."""
-    for title, column in zip(raw.header, raw.columns, strict=True):
-        if not _VALUATION_DATE.fullmatch(cells.header_key(title)):
-            continue
-        written = cells.as_names(column)
-        days = map_text(lambda text: _day_named(text, settings), written)
+    for title, written, days in _date_columns(raw, settings):
         is_dated = is_filled(days) & ~problems.bad
         is_other_day = is_dated & ~is_one_of(days, str(settings.as_of))
         findings = Problems(raw.with_source_lines(**{title: written}))

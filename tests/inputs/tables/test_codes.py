@@ -46,6 +46,7 @@ def test_a_trades_further_column_is_used_or_agrees_and_is_named(rows, sizes):
     [
         ("trades", TRADE | {"Side": "Buy", "quantity": -5}, "Side 'Buy' contradicts the sign"),
         ("trades", SWAP | {"type": "cds", "Buy/Sell": "Buy"}, "can be read either way"),
+        ("trades", TRADE | {"Buy/Sell": "Buy", "Long/Short": "Short"}, "contradict each other"),
         ("trades", TRADE | {"Contract size": 50}, "Contract size '50' would change the size"),
         ("trades", SWAP | {"Notional unit": "EURm"}, "would change the size"),
         ("trades", TRADE | {"Strike currency": "GBp"}, "disagrees with the currency column"),
