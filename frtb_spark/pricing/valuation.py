@@ -29,13 +29,15 @@ def valued_blocks(legs: Legs, levels: Levels) -> Iterator[tuple[Ints, Legs, Floa
     (legs, 1) where nothing that they read moves.
     """
     dates_per_block = max(_BLOCK_CELLS // levels.scenarios, 1)
-    # Futures get blocks of their own, so that no other leg pays for their further look at the curve.
-    family = 2 * legs.kind + (legs.futures_delivery > 0)
-    for code in np.unique(family):
-        kind = legs.kinds[code // 2]
-        for places in _blocks(legs, np.flatnonzero(family == code), kind, dates_per_block):
-            block = legs.take(places)
-            yield places, block, kind.value(block, levels)
+    is_future = legs.futures_delivery > 0
+    for number in np.unique(legs.kind):
+        kind = legs.kinds[number]
+        of_kind = legs.kind == number
+        # Futures get blocks of their own, so that no other leg pays for their further look at the curve.
+        for chosen in filter(np.any, (of_kind & ~is_future, of_kind & is_future)):
+            for places in _blocks(legs, np.flatnonzero(chosen), kind, dates_per_block):
+                block = legs.take(places)
+                yield places, block, kind.value(block, levels)
 
 
 def value(legs: Legs, levels: Levels, *, converted: bool = True) -> Floats:

@@ -99,7 +99,8 @@ REVERSE_REPO = replace(
     decompose=partial(_repo, sign=-1),
     manual=(
         "The cash to be received. With the collateral's terms, also a short position in it (69), which "
-        "offsets the bond received: enter that bond as a holding then, before a forward start too."
+        "offsets the bond received: enter that bond as a holding then, before a forward start too, and give "
+        "both the same `price`."
     ),
 )
 

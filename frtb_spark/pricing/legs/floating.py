@@ -12,9 +12,9 @@ PROJECTED_RATE = curve_named_in("projection_curve", "rate")
 
 
 def _value(legs: Legs, levels: Levels) -> Floats:
-    log_growth = levels.weighted_sum(
-        legs, [Reading("projection", legs.end, legs.end), Reading("projection", legs.start, -legs.start)]
-    )
+    to_end = Reading("projection", tenor=legs.end, weight=legs.end)
+    less_to_start = Reading("projection", tenor=legs.start, weight=-legs.start)
+    log_growth = levels.weighted_sum(legs, [to_end, less_to_start])
     payment = legs.amount[:, None] * np.expm1(log_growth) + legs.margin[:, None]
     return payment * discount_factor(legs, levels, legs.time)
 

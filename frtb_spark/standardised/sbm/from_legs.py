@@ -74,7 +74,7 @@ def _deltas(book: Book, exposure: Exposure, rules: SbmRules, whole_currency: boo
 def _curvature(book: Book, exposure: Exposure, rules: SbmRules) -> Iterator[pa.Table]:
     """Give the curvature of instruments with optionality, up and down, a loss being positive (MAR21.5(2)).
 
-    They are linear in a currency that they are only valued in.
+    An option that is merely paid in a foreign currency is linear in that rate, and has no FX curvature.
     """
     risk_class = exposure.risk_class
     reporting = book.context.reporting_currency
