@@ -135,6 +135,12 @@ class Lake:
                     return int(commit["version"])
         return None
 
+    def _create_in_catalog(self, name: str, frame: DataFrame) -> None:
+        """Create a log with no rows, if it is absent. An append that creates a table would lose its mark."""
+        if self.read(name) is None:
+            empty = frame.limit(0).write.format("delta").mode("append").options(**PROPERTIES)
+            empty.saveAsTable(sql_name(self.place(name)))
+
     def _write_by_spark(
         self, name: str, frame: DataFrame, predicate: str | None, mark: str, fence: Fence | None
     ) -> int | None:
@@ -148,6 +154,8 @@ class Lake:
             writer = writer.options(txnAppId=fence.name, txnVersion=fence.number)
         # A local disk has no rename that refuses an existing file, so two commits could take one version.
         with self.lock(name):
+            if self.in_catalog and not predicate:
+                self._create_in_catalog(name, frame)
             if self.in_catalog:
                 writer.saveAsTable(sql_name(self.place(name)))
             else:
