@@ -209,7 +209,8 @@ class Lake:
                 return None
             raise InputError(f"{self.place(name)} cannot be read: {str(error).splitlines()[0]}") from error
         lacking = spark_schema(columns_lacking(name, table.columns))
-        return table.withColumns({field.name: F.lit(None).cast(field.dataType) for field in lacking})
+        blanks = {field.name: F.lit(None).cast(field.dataType) for field in lacking}
+        return table.withColumns(blanks) if blanks else table  # Spark Connect refuses to add no columns.
 
     def latest_version(self, name: str) -> int:
         """Give the number of the table's last commit."""
