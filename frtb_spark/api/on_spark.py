@@ -17,6 +17,7 @@ from frtb_spark.api.starting import (
     settings_for,
 )
 from frtb_spark.common.errors import InputError
+from frtb_spark.engine.choice import refuse_two_engines
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import find_sources
 from frtb_spark.rules.rulebook import built_in_rulebooks, load_rulebook
@@ -76,9 +77,12 @@ def run_every_rulebook(inputs: Place, lake: Place, settings: Settings) -> list[R
     return [result_of_run(run) for run in runs]
 
 
-def run_later_stage(stage: str, lake: Place, as_of: date) -> Result:
-    """Run one stage on the date's latest ingest in the lake, and publish it."""
-    with opened_lake(lake, None, Settings()) as tables:
+def run_later_stage(stage: str, lake: Place, as_of: date, settings: Settings) -> Result:
+    """Run one stage on the date's latest ingest in the lake, and publish it.
+
+    Of `settings`, only `engine` and `spark` count.
+    """
+    with opened_lake(lake, None, settings) as tables:
         from frtb_spark.pipeline.publishing import failure_recorded, publish
         from frtb_spark.pipeline.resuming import resume
 
@@ -102,12 +106,14 @@ def run(  # noqa: PLR0913 - these keywords are released
     approach: str | Sequence[str] | None = None,
     config: Place | None = None,
     spark: "SparkSession | None" = None,
+    engine: str | None = None,
 ) -> Result:
     """Ingest `inputs`, a folder or a sensitivities file, compute capital, and write the tables of `lake`.
 
     The keywords are the flags of `frtb run`. `spark`, or else the active session, is used as it is and must
-    have Delta; with neither, a local one is started and stopped. Raises `InputError` on bad input.
+    have Delta; with neither, an `engine` is started and stopped. Raises `InputError` on bad input.
     """
+    refuse_two_engines(engine, spark)
     settings = settings_for(
         inputs,
         config,
@@ -115,5 +121,6 @@ def run(  # noqa: PLR0913 - these keywords are released
         rulebook=rulebook,
         reporting_currency=reporting_currency,
         approach=approach,
+        engine=engine,
     )
     return run_from_files(inputs, lake, settings, spark)

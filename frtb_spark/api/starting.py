@@ -1,8 +1,6 @@
-"""What every command on Spark does first. Spark is imported only when a session is wanted."""
+"""What every command that needs an engine does first. PySpark is imported only when a session is wanted."""
 
-import logging
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -10,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from frtb_spark.analysis.result import Result, result_of
 from frtb_spark.common.errors import InputError
+from frtb_spark.engine.choice import chosen_engine, is_provided
+from frtb_spark.engine.starting import session_on
 from frtb_spark.inputs.settings import CATALOG, Settings, load_settings
 from frtb_spark.inputs.sources import find_sources
 from frtb_spark.rules.rulebook import Rulebook, load_rulebook
@@ -35,14 +35,7 @@ def _is_small(inputs: Place, settings: Settings) -> bool:
     return all(source.files for source in sources) and size < _SMALL_BYTES
 
 
-@contextmanager
-def opened_lake(
-    root: Place, spark: "SparkSession | None", settings: Settings, *, small: bool = False
-) -> Iterator["Lake"]:
-    """Give the lake on a Spark session, which is tuned for a `small` book if one has to be started."""
-    from frtb_spark.engine.session import is_provided, small_profile, spark_session
-    from frtb_spark.lake.tables import Lake
-
+def _refuse_unusable_lake(root: Place, spark: "SparkSession | None", settings: Settings) -> None:
     if Path(root).is_file():
         raise InputError(f"{root}: is a file, and a lake is a folder")
     if (
@@ -54,9 +47,19 @@ def opened_lake(
             f"{root}: a local session forgets its catalog when it ends: use spark-submit or "
             "Spark Connect, or a path"
         )
-    logging.getLogger("frtb").info("starting Spark ...")
-    with spark_session(spark, (small_profile() if small else {}) | settings.spark) as session:
-        yield Lake(session, str(root))
+
+
+@contextmanager
+def opened_lake(
+    root: Place, spark: "SparkSession | None", settings: Settings, *, small: bool = False
+) -> Iterator["Lake"]:
+    """Give the lake on a session of the chosen engine. A new Spark session is tuned for a `small` book."""
+    engine = chosen_engine(settings, str(root), spark)
+    _refuse_unusable_lake(root, spark, settings)
+    with session_on(engine, spark, settings.spark, small=small) as session:
+        from frtb_spark.lake.opening import lake_on
+
+        yield lake_on(session, str(root))
 
 
 @contextmanager
@@ -64,14 +67,10 @@ def earlier_runs_in(
     inputs: Place, lake: Place | None, settings: Settings, spark: "SparkSession | None" = None
 ) -> Iterator["EarlierRuns"]:
     """Start a session to suit the inputs, and give the lake's earlier runs; with no `lake`, none."""
-    from frtb_spark.pipeline.ingest.expectations import import_expectations
-
-    with ThreadPoolExecutor(1) as beside:
+    with opened_lake(lake or "", spark, settings, small=_is_small(inputs, settings)) as tables:
         from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
 
-        beside.submit(import_expectations)  # while the JVM starts
-        with opened_lake(lake or "", spark, settings, small=_is_small(inputs, settings)) as tables:
-            yield EarlierRuns(tables, read_log(tables) if lake else [])
+        yield EarlierRuns(tables, read_log(tables) if lake else [])
 
 
 def result_of_run(run: "Run") -> Result:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
@@ -23,10 +22,6 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import DATE_MARK
 
-if TYPE_CHECKING:
-    pass
-
-
 _CAPITAL_BATCH = 10  # dates in one commit
 _BACKTEST_BATCH = 260
 
@@ -34,7 +29,7 @@ _BACKTEST_BATCH = 260
 def rerun(run_id: str, lake: Place, settings: Settings, *, restate: bool) -> list[Result]:
     """Compute a run again from the lake. With `restate` publish the results, even if they differ.
 
-    Of `settings`, only those of Spark count.
+    Of `settings`, only `engine` and `spark` count.
     """
     with opened_lake(lake, None, settings) as tables:
         from frtb_spark.pipeline.publishing import publish
@@ -53,7 +48,7 @@ def maintain(lake: Place, settings: Settings, names: Sequence[str], retain_days:
         raise InputError(f"a lake has no table '{unknown[0]}'")
     with opened_lake(lake, None, settings) as tables:
         from frtb_spark.lake.earlier_runs import read_log
-        from frtb_spark.lake.maintenance import maintain_tables
+        from frtb_spark.lake.maintenance.upkeep import maintain_tables
 
         if not (log := read_log(tables)):
             raise InputError(f"{lake}: has no runs table; is it a lake that frtb run wrote?")

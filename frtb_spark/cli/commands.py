@@ -35,13 +35,14 @@ def _run_settings(arguments: Namespace) -> "Settings":
         rulebook=arguments.rulebook,
         reporting_currency=arguments.reporting_currency,
         approach=getattr(arguments, "approach", None),  # not every command has the flag
+        engine=arguments.engine,
     )
 
 
-def _spark_settings(arguments: Namespace) -> "Settings":
+def _engine_settings(arguments: Namespace) -> "Settings":
     from frtb_spark.inputs.settings import load_settings
 
-    return load_settings(None, arguments.config and Path(arguments.config))
+    return load_settings(None, arguments.config and Path(arguments.config), engine=arguments.engine)
 
 
 def _published_table(arguments: Namespace, table: str) -> pa.Table:
@@ -75,7 +76,8 @@ def later_stage(arguments: Namespace, output: Output) -> None:
     """Run one stage after ingest, on what the lake has for the date."""
     from frtb_spark.api.on_spark import run_later_stage
 
-    output.print_result(run_later_stage(arguments.stage, arguments.lake, arguments.as_of))
+    settings = _engine_settings(arguments)
+    output.print_result(run_later_stage(arguments.stage, arguments.lake, arguments.as_of, settings))
 
 
 def calc(arguments: Namespace, output: Output) -> None:
@@ -191,7 +193,7 @@ def rerun(arguments: Namespace, output: Output) -> None:
     """Reproduce a run from what the lake recorded, and publish it if asked to."""
     from frtb_spark.api.upkeep import rerun
 
-    results = rerun(arguments.run_id, arguments.lake, _spark_settings(arguments), restate=arguments.publish)
+    results = rerun(arguments.run_id, arguments.lake, _engine_settings(arguments), restate=arguments.publish)
     for result in results:
         output.print_result(result)
     if arguments.publish:
@@ -205,7 +207,7 @@ def maintain(arguments: Namespace, output: Output) -> None:
     from frtb_spark.api.upkeep import maintain
 
     days = arguments.retain_days
-    for name in maintain(arguments.lake, _spark_settings(arguments), arguments.table or (), days):
+    for name in maintain(arguments.lake, _engine_settings(arguments), arguments.table or (), days):
         print(f"{name}: vacuumed to {days} day(s)", flush=True)
 
 

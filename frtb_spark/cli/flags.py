@@ -52,8 +52,15 @@ SETTINGS.add_argument(
 SETTINGS.add_argument("--reporting-currency", metavar="CODE", help="USD by default")
 SETTINGS.add_argument("--config", metavar="FILE", help="a YAML file of settings; flags override it")
 
-SPARK_SETTINGS = ArgumentParser(add_help=False)
-SPARK_SETTINGS.add_argument("--config", metavar="FILE", help="a YAML file, of which the spark settings count")
+ENGINE = ArgumentParser(add_help=False)
+ENGINE.add_argument(
+    "--engine",
+    choices=("embedded", "spark"),
+    help="embedded needs no Java, and is the default unless a session, a setting or a place asks for Spark",
+)
+
+ENGINE_SETTINGS = ArgumentParser(add_help=False, parents=[ENGINE])
+ENGINE_SETTINGS.add_argument("--config", metavar="FILE", help="a YAML file, of which engine and spark count")
 
 WHICH_RUN = ArgumentParser(add_help=False)
 WHICH_RUN.add_argument("--as-of", type=iso_date, help="the run date; the latest by default")

@@ -9,13 +9,14 @@ from typing import TypeAlias
 from frtb_spark.cli.flags import (
     ANSWER_FORMAT,
     APPROACHES,
+    ENGINE,
+    ENGINE_SETTINGS,
     INGESTED_DATE,
     INPUTS,
     LAKE,
     LOGS,
     RESULT_FORMAT,
     SETTINGS,
-    SPARK_SETTINGS,
     WHICH_APPROACH,
     WHICH_NODE,
     WHICH_RUN,
@@ -57,7 +58,7 @@ def _add_computing(commands: Commands) -> None:
     )
 
     summary = "ingest, compute and write the lake"
-    run = _add_command(commands, "run", summary, INPUTS, LAKE, SETTINGS, RESULT_FORMAT)
+    run = _add_command(commands, "run", summary, INPUTS, LAKE, SETTINGS, ENGINE, RESULT_FORMAT)
     run.set_defaults(ingest_only=False)
 
     summary = "standardised capital from sensitivities, with no JVM"
@@ -65,7 +66,7 @@ def _add_computing(commands: Commands) -> None:
     calc.add_argument("files", nargs="+", metavar="FILE")
 
     summary = "one book under every rulebook and approach"
-    compare = _add_command(commands, "compare", summary, LAKE, SETTINGS, ANSWER_FORMAT)
+    compare = _add_command(commands, "compare", summary, LAKE, SETTINGS, ENGINE, ANSWER_FORMAT)
     compare.add_argument("input", nargs="?", help="a folder of inputs; with none, show what the lake has")
     compare.add_argument(
         "--approach",
@@ -77,7 +78,7 @@ def _add_computing(commands: Commands) -> None:
 
 def _add_historical(commands: Commands) -> None:
     backfill = _add_command(
-        commands, "backfill", "run a range of dates in one session", INPUTS, LAKE, SETTINGS
+        commands, "backfill", "run a range of dates in one session", INPUTS, LAKE, SETTINGS, ENGINE
     )
     backfill.add_argument("--from", dest="first", type=iso_date, required=True, metavar="DATE")
     backfill.add_argument("--to", dest="last", type=iso_date, metavar="DATE", help="the run date by default")
@@ -89,11 +90,13 @@ def _add_historical(commands: Commands) -> None:
     )
     backfill.add_argument("--redo", action="store_true", help="also run the dates that the lake already has")
 
-    reduced = _add_command(commands, "reduced-set", "propose a reduced set that passes its test", SETTINGS)
+    reduced = _add_command(
+        commands, "reduced-set", "propose a reduced set that passes its test", SETTINGS, ENGINE
+    )
     reduced.add_argument("input", help="a folder of inputs")
 
     summary = "print bafin-2012 with deviations from market history"
-    calibrate = _add_command(commands, "calibrate", summary, SETTINGS)
+    calibrate = _add_command(commands, "calibrate", summary, SETTINGS, ENGINE)
     calibrate.add_argument("input", help="a folder of inputs")
     calibrate.add_argument(
         "--from", dest="first", type=iso_date, metavar="DATE", help="250 changes back by default"
@@ -146,12 +149,12 @@ def _add_reading(commands: Commands) -> None:
 
 def _add_operating(commands: Commands) -> None:
     summary = "reproduce a run from what the lake recorded"
-    rerun = _add_command(commands, "rerun", summary, LAKE, SPARK_SETTINGS, RESULT_FORMAT)
+    rerun = _add_command(commands, "rerun", summary, LAKE, ENGINE_SETTINGS, RESULT_FORMAT)
     rerun.add_argument("run_id")
     rerun.add_argument("--publish", action="store_true", help="make the results the date's current ones")
 
     summary = "delete the runs that were restated long ago"
-    maintain = _add_command(commands, "maintain", summary, LAKE, SPARK_SETTINGS)
+    maintain = _add_command(commands, "maintain", summary, LAKE, ENGINE_SETTINGS)
     maintain.add_argument(
         "--retain-days",
         type=whole_days,
@@ -168,11 +171,13 @@ def _add_operating(commands: Commands) -> None:
 def _add_stages(commands: Commands) -> None:
     stage = _add_command(commands, "stage", "run one stage, as the scripts in jobs/ do")
     stages = stage.add_subparsers(required=True, metavar="STAGE")
-    ingest = _add_command(stages, "ingest", "check the inputs and write their tables", INPUTS, LAKE, SETTINGS)
+    ingest = _add_command(
+        stages, "ingest", "check the inputs and write their tables", INPUTS, LAKE, SETTINGS, ENGINE
+    )
     ingest.set_defaults(handler="run", ingest_only=True)
     for name in ("explode", "standardised", "modelled"):
         summary = f"the {name} stage, on the date's latest ingest"
-        later = _add_command(stages, name, summary, LAKE, INGESTED_DATE)
+        later = _add_command(stages, name, summary, LAKE, INGESTED_DATE, ENGINE_SETTINGS)
         later.set_defaults(handler="later_stage", stage=name)
 
 

@@ -1,1 +1,1 @@
-"""Spark sessions, and running an Arrow kernel on a frame."""
+"""Sessions on the embedded engine and on Apache Spark, and running an Arrow kernel on a frame."""

@@ -2,17 +2,22 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import ceil
+from typing import Any
 
 import pyarrow as pa
-from pyspark.sql import Column, DataFrame, SparkSession
+import pyarrow.compute as pc
+from pyspark.sql import Column, DataFrame, GroupedData, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import StructType
 
+from frtb_spark.engine.choice import engine_of, scratch_of
 from frtb_spark.standardised.results import NODE, with_nodes
 
 Kernel = Callable[[pa.Table], pa.Table]
+PairKernel = Callable[[pa.Table, pa.Table], pa.Table]
 _BATCH_ROWS = 50_000
+_BYTES_IN_A_PLAN = 2**18  # The embedded engine is sent a driver's table again with every query on it.
 
 
 def spark_schema(schema: pa.Schema) -> StructType:
@@ -35,17 +40,64 @@ def map_batches(frame: DataFrame, kernel: Kernel, schema: pa.Schema) -> DataFram
     return frame.mapInArrow(run, spark_schema(schema))
 
 
+def map_tasks(
+    spark: SparkSession,
+    tasks: Sequence[Any],
+    work: Callable[[Any], Iterable[pa.Table]],
+    schema: pa.Schema,
+) -> DataFrame:
+    """Run `work` once on each of `tasks`, such as files to read. Its tables have the columns of `schema`."""
+
+    def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for batch in batches:
+            for number in batch["id"].to_pylist():
+                for table in work(tasks[number]):
+                    yield from to_batches(table, schema)
+
+    partitions = max(min(len(tasks), parallelism(spark)), 1)
+    return spark.range(len(tasks), numPartitions=partitions).mapInArrow(run, spark_schema(schema))
+
+
+def _grouped(frame: DataFrame, keys: Sequence[str], partitions: int | None) -> GroupedData:
+    if engine_of(frame.sparkSession) == "spark":
+        # An explicit count stops Spark from merging small partitions that are costly to compute.
+        frame = frame.repartition(partitions or parallelism(frame.sparkSession), *keys)
+    return frame.groupBy(*keys)
+
+
 def map_groups(frame: DataFrame, keys: Sequence[str], kernel: Kernel, schema: pa.Schema) -> DataFrame:
     """Run `kernel` once on all the rows of each distinct `keys`. It must give the columns of `schema`."""
 
     def run(table: pa.Table) -> pa.Table:
         return kernel(table).select(schema.names).cast(schema)
 
-    # An explicit count stops Spark from merging small partitions that are costly to compute.
-    return (
-        frame.repartition(parallelism(frame.sparkSession), *keys)
-        .groupBy(*keys)
-        .applyInArrow(run, spark_schema(schema))
+    return _grouped(frame, keys, None).applyInArrow(run, spark_schema(schema))
+
+
+def _map_pairs_in_one_frame(
+    left: DataFrame, right: DataFrame, key: str, kernel: PairKernel, schema: pa.Schema
+) -> DataFrame:
+    """Stack both sides, each in columns of its own, since Sail's `cogroup` fails on a blank cell."""
+    sides = {"left": left.schema, "right": right.schema}
+
+    def with_every_column(frame: DataFrame, own_side: str) -> DataFrame:
+        columns = [
+            (F.col(field.name) if side == own_side else F.lit(None).cast(field.dataType)).alias(
+                f"{side}_{field.name}"
+            )
+            for side, fields in sides.items()
+            for field in fields
+        ]
+        return frame.select(F.col(key).alias("key"), F.lit(own_side).alias("side"), *columns)
+
+    def rows_of(side: str, stacked: pa.Table) -> pa.Table:
+        names = sides[side].names
+        columns = stacked.select([f"{side}_{name}" for name in names]).rename_columns(names)
+        return columns.filter(pc.equal(stacked["side"], side))
+
+    both = with_every_column(left, "left").union(with_every_column(right, "right"))
+    return map_groups(
+        both, ["key"], lambda rows: kernel(rows_of("left", rows), rows_of("right", rows)), schema
     )
 
 
@@ -53,17 +105,21 @@ def map_pairs(
     left: DataFrame,
     right: DataFrame,
     key: str,
-    kernel: Callable[[pa.Table, pa.Table], pa.Table],
+    kernel: PairKernel,
     schema: pa.Schema,
+    partitions: int | None = None,
 ) -> DataFrame:
-    """Run `kernel` on each group of `left`, with the rows of `right` that share its `key`."""
+    """Run `kernel` on each group of `left`, with the rows of `right` that share its `key`.
+
+    On Spark, the groups are spread over `partitions` tasks, or by default the session's number.
+    """
 
     def run(own: pa.Table, other: pa.Table) -> pa.Table:
         return kernel(own, other).select(schema.names).cast(schema) if len(own) else schema.empty_table()
 
-    first, second = (
-        frame.repartition(parallelism(left.sparkSession), key).groupBy(key) for frame in (left, right)
-    )
+    if engine_of(left.sparkSession) == "embedded":
+        return _map_pairs_in_one_frame(left, right, key, run, schema)
+    first, second = (_grouped(frame, [key], partitions) for frame in (left, right))
     return first.cogroup(second).applyInArrow(run, spark_schema(schema))
 
 
@@ -98,6 +154,8 @@ def from_arrow(spark: SparkSession, table: pa.Table) -> DataFrame:
         return spark.range(0, numPartitions=1).select(
             [F.lit(None).cast(f.dataType).alias(f.name) for f in schema]
         )
+    if (scratch := scratch_of(spark)) and table.nbytes > _BYTES_IN_A_PLAN:
+        return scratch.store_table(spark, table, schema)
     return spark.createDataFrame(table.combine_chunks(), schema)
 
 
@@ -113,27 +171,3 @@ def for_every_node(by_desk: DataFrame, schema: pa.Schema, entities: dict[str, st
     """
     with_node = pa.schema([*((name, pa.string()) for name in NODE), *schema])
     return map_batches(by_desk.select(schema.names), lambda rows: with_nodes(rows, entities), with_node)
-
-
-class Cache:
-    """The frames that a run has persisted, to free them when it ends."""
-
-    def __init__(self) -> None:
-        self._frames: list[DataFrame] = []
-
-    def keep(self, frame: DataFrame, *, large: bool = False) -> DataFrame:
-        """Give the frame as one that is computed only once.
-
-        A persisted frame carries the plans of all that it came from, and every job prints them all. On one
-        machine no executor can be lost, so there the plan is cut. A `large` frame is persisted all the same,
-        since that compresses it.
-        """
-        if not large and (frame.sparkSession.conf.get("spark.master", "") or "").startswith("local["):
-            return frame.localCheckpoint(eager=False)
-        self._frames.append(frame.persist())
-        return frame
-
-    def release(self) -> None:
-        """Free every frame that has been persisted."""
-        while self._frames:
-            self._frames.pop().unpersist()

@@ -1,4 +1,4 @@
-"""The Spark session of a command that was not given one."""
+"""The Apache Spark session of a command that was not given one."""
 
 import os
 import shutil
@@ -15,6 +15,8 @@ from pyspark.sql import SparkSession
 from frtb_spark.common.errors import InputError, RunError, SetupError
 from frtb_spark.common.resources import CONF, read_yaml
 from frtb_spark.engine.bundle import write_bundle
+from frtb_spark.engine.choice import active_session, engine_of
+from frtb_spark.engine.sail_process import core_count
 
 JARS = "FRTB_DELTA_JARS"  # names a folder with Delta's two jars, for a machine that cannot reach Maven
 _WHILE_WORKING = {
@@ -49,8 +51,8 @@ def _delta_jars() -> dict[str, str]:
 
 def local_profile() -> dict[str, object]:
     """Give the Spark options of a session that runs on this machine's cores."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return read_yaml(CONF / "spark" / "local.yaml") | _delta_jars() | {"spark.sql.shuffle.partitions": cores}
+    options = read_yaml(CONF / "spark" / "local.yaml") | _delta_jars()
+    return options | {"spark.sql.shuffle.partitions": core_count()}
 
 
 def small_profile() -> dict[str, object]:
@@ -78,7 +80,7 @@ def _output_to(log: Path) -> Iterator[None]:
 def _start_local(overrides: Mapping[str, object], log: Path) -> SparkSession:
     home = os.environ.get("JAVA_HOME")
     if not shutil.which(str(Path(home, "bin", "java")) if home else "java"):
-        raise SetupError("Java 17 or later is needed: install it, or set JAVA_HOME")
+        raise SetupError("Spark needs Java 17 or later: install it, or set JAVA_HOME")
     options = local_profile() | dict(overrides)
     if str(options["spark.master"]).startswith("local"):
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
@@ -98,15 +100,6 @@ def _start_local(overrides: Mapping[str, object], log: Path) -> SparkSession:
             "Spark did not start. It needs Java 17 or later, and Delta's jars: once from Maven, or "
             f"from the folder that {JARS} names. See {log}"
         ) from error
-
-
-def is_provided(callers_session: SparkSession | None) -> bool:
-    """Say whether the caller, spark-submit or Spark Connect supplies the session."""
-    return bool(
-        callers_session
-        or SparkSession.getActiveSession()
-        or {"SPARK_REMOTE", "PYSPARK_GATEWAY_PORT"} & os.environ.keys()
-    )
 
 
 @contextmanager
@@ -144,7 +137,10 @@ def _local_session(overrides: Mapping[str, object]) -> Iterator[SparkSession]:
 def _session(
     callers_session: SparkSession | None, overrides: Mapping[str, object]
 ) -> AbstractContextManager[SparkSession]:
-    if existing := callers_session or SparkSession.getActiveSession():
+    existing = callers_session or active_session()
+    if existing and engine_of(existing) == "embedded":
+        raise SetupError("Spark cannot start while this thread has a session on the embedded engine")
+    if existing:
         return nullcontext(existing)
     if "PYSPARK_GATEWAY_PORT" in os.environ:
         return nullcontext(SparkSession.builder.getOrCreate())

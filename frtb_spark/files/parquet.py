@@ -37,14 +37,6 @@ def _open(file: Path | str) -> Any:
         raise UnreadableFile(f"is no readable Parquet file: {error}") from error
 
 
-def needs_arrow(file: Path) -> bool:
-    """Say whether a file has what Spark's reader refuses or loses: an index, timestamps, untyped blanks."""
-    with _open(file) as parquet_file:
-        schema = parquet_file.schema_arrow
-        has_timestamps = any(column.logical_type.type == "TIMESTAMP" for column in parquet_file.schema)
-    return has_timestamps or schema.pandas_metadata is not None or pa.null() in schema.types
-
-
 def list_pieces(source: Path, file: Path) -> Iterator[Piece]:
     """List the row groups of one of a source's files."""
     with _open(file) as parquet_file:

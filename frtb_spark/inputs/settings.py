@@ -19,6 +19,7 @@ from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
 SETTINGS_FILE = "frtb.yaml"
 CATALOG = "catalog:"  # before the name of an input table, or of a lake's schema
 Currency = Annotated[str, BeforeValidator(lambda text: parse_currency(str(text)))]
+EngineName = Literal["embedded", "spark"]
 InputName = Literal[
     "trades",
     "cash_flows",
@@ -78,6 +79,8 @@ class Settings(Model):
     stress_tests: StressTests = Field(default_factory=dict)
     incremental_risk: IncrementalRisk | None = None
     comprehensive_risk: ComprehensiveRisk | None = None
+    # It moves no figure, and a later stage or a rerun chooses afresh, so `runs` has it in its own column.
+    engine: EngineName | None = Field(default=None, exclude=True)
     spark: dict[str, str | bool | int | float] = Field(default_factory=dict)
 
     @property

@@ -1,11 +1,16 @@
-"""What every commit has in common, whether Spark makes it or the driver does."""
+"""What every commit has in common, whether Spark makes it or delta-rs does."""
 
 import logging
 import random
 import re
 import time
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeVar
+
+from frtb_spark.common.declarations import declaration
 
 # Delta must never expire a version by itself: `frtb maintain` alone decides what goes, and leaves these as
 # they are. Delta has no word for "never", and fifty years back is still after the epoch.
@@ -33,6 +38,43 @@ class Fence(NamedTuple):
 
     name: str
     number: int
+
+
+@dataclass(frozen=True)
+class Commit:
+    """One write to a table: it replaces some partitions, or adds to a log."""
+
+    table: str
+    replaced: Sequence[Mapping[str, object]]  # each partition's values
+    mark: str  # It stands in the commit's `userMetadata`, and in no other's.
+    fence: Fence | None = None
+
+    @property
+    def partition(self) -> tuple[str, ...]:
+        """The table's partition columns. A log has none."""
+        return declaration(self.table).partition
+
+    @cached_property
+    def predicate(self) -> str | None:
+        """The SQL that picks the replaced partitions. No date, rulebook's name or approach holds a quote."""
+        if not self.partition:
+            return None
+        dates = defaultdict(list)
+        for values in self.replaced:
+            others = "".join(f" AND {key} = '{values[key]}'" for key in self.partition[1:])
+            dates[others].append(f"'{values['as_of']}'")
+        return " OR ".join(f"(as_of IN ({', '.join(days)}){others})" for others, days in dates.items())
+
+    def _as_texts(self, values: Mapping[str, object]) -> tuple[str, ...]:
+        return tuple(str(values[key]) for key in self.partition)
+
+    @cached_property
+    def _replaced_texts(self) -> set[tuple[str, ...]]:
+        return set(map(self._as_texts, self.replaced))
+
+    def replaces(self, values: Mapping[str, object]) -> bool:
+        """Say whether the partition with these values is one of those replaced."""
+        return self._as_texts(values) in self._replaced_texts
 
 
 def lacks_retention(properties: Mapping[str, str]) -> bool:

@@ -20,7 +20,7 @@ from frtb_spark.lake.run_log import (
     rows_written,
     stamps_of,
 )
-from frtb_spark.lake.tables import Lake, history
+from frtb_spark.lake.tables import ExpiredFile, Lake
 
 _BULKY = ("settings", "rulebook_content", "input_versions", "error")
 _EXPIRED = ("FILE_NOT_EXIST", "DELTA_VERSION_NOT_FOUND", "DELTA_TRUNCATED_TRANSACTION_LOG")
@@ -39,13 +39,13 @@ def read_log(lake: Lake, run_id: str | None = None) -> list[Row]:
 
 def is_expired(error: Exception) -> bool:
     """Say whether a read failed because a version's files, or its part of the log, have been deleted."""
-    return any(sign in str(error) for sign in _EXPIRED)
+    return isinstance(error, ExpiredFile) or any(sign in str(error) for sign in _EXPIRED)
 
 
 def _versions_to_try(lake: Lake, run: Row, name: str) -> Iterator[int | None]:
     yield run["table_versions"][name]
-    if lake.read(name) is not None:
-        yield from later_versions(run, (one.asDict() for one in history(lake.spark, lake.place(name), None)))
+    if lake.exists(name):
+        yield from later_versions(run, lake.history(name))
 
 
 def rows_of_run(lake: Lake, run: Row, name: str, approach: str | None = None) -> DataFrame:
@@ -53,7 +53,7 @@ def rows_of_run(lake: Lake, run: Row, name: str, approach: str | None = None) ->
     conditions = [F.col(key) == value for key, value in stamps_of(run, name, approach).items()]
     for version in _versions_to_try(lake, run, name):
         try:
-            if (table := lake.read(name, version)) is not None:
+            if (table := lake.read(name, version, (run["as_of"], run["as_of"]))) is not None:
                 rows = reduce(DataFrame.filter, conditions, table)
                 if rows.count() == rows_written(run, name, approach):
                     return rows
@@ -88,9 +88,9 @@ class EarlierRuns:
         ]
 
     def _read(self, name: str, version: int, rulebook: str, first: date, last: date) -> DataFrame:
-        if (rows := self.lake.read(name, version)) is None:
+        if (rows := self.lake.read(name, version, (first, last))) is None:
             raise InputError(f"{self.lake.place(name)} is gone, though runs lists it")
-        rows = rows.filter(F.col("as_of").between(first, last) & ~F.col("as_of").isin(list(self.pending)))
+        rows = rows.filter(~F.col("as_of").isin(list(self.pending)))
         return rows.filter(F.col("rulebook") == rulebook) if "rulebook" in rows.columns else rows
 
     def _stored(self, name: str, rulebook: str, first: date, last: date) -> list[DataFrame]:

@@ -16,7 +16,9 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import declaration
-from frtb_spark.engine.frames import Cache, from_arrow
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.choice import engine_of
+from frtb_spark.engine.frames import from_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
@@ -227,6 +229,7 @@ class Run:
             "settings": self.settings.model_dump_json(),
             "rulebook_content": self.rulebook.as_json(),
             "rulebook_hash": self.rulebook.digest(),
+            "engine": engine_of(self.lake.spark),
             "engine_version": version("frtb-spark"),
             "format_version": FORMAT_VERSION,
         }

@@ -24,3 +24,4 @@ columns:
   rulebook_hash: {type: text, doc: SHA-256 of the rulebook after overrides.}
   engine_version: {type: text, doc: The version of frtb-spark.}
   format_version: {type: integer, doc: The lake's format. A reader refuses one newer than its own.}
+  engine: {type: text, doc: "`embedded` or `spark`. It is blank in a row from before there was a choice, which Spark wrote."}

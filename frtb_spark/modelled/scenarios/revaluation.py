@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
 from frtb_spark.common.arrays import (
@@ -18,6 +19,7 @@ from frtb_spark.common.arrays import (
     split_by,
     with_columns,
 )
+from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.modelled.scenarios.plan import ANTITHETIC, REDUCED, Plan, RunType
@@ -38,6 +40,8 @@ VECTORS = pa.schema(
         ("pnl", pa.list_(pa.float64())),
     ]
 )
+NON_FINITE = pa.schema([("desk", pa.string()), ("date", pa.date32())])
+_EARLIEST_FIRST = [("date", "ascending"), ("desk", "ascending")]
 
 
 @dataclass(frozen=True)
@@ -215,3 +219,22 @@ def desk_vectors(vectors: pa.Table, plan: Plan) -> pa.Table:
     sums = add_vectors(vectors)
     dates = list_column([plan.dates(factor_set) for factor_set in sums["factor_set"].to_pylist()])
     return with_columns(sums, desk=vectors["desk"][0].as_py(), dates=dates)
+
+
+def first_non_finite(pnl_vectors: pa.Table) -> pa.Table:
+    """Give, as `NON_FINITE`, the earliest scenario in which any of these vectors is not a finite number."""
+    pnl = pnl_vectors["pnl"].combine_chunks()
+    places = np.flatnonzero(~np.isfinite(as_floats(pc.list_flatten(pnl))))
+    desks = pnl_vectors["desk"].take(pc.list_parent_indices(pnl).take(places))
+    dates = pc.list_flatten(pnl_vectors["dates"]).take(places)
+    return pa.table([desks, dates], schema=NON_FINITE).sort_by(_EARLIEST_FIRST).slice(0, 1)
+
+
+def refuse_non_finite(scenarios: pa.Table) -> None:
+    """Refuse a book that has any rows of `NON_FINITE`, and name the earliest."""
+    if len(scenarios):
+        first = scenarios.sort_by(_EARLIEST_FIRST).to_pylist()[0]
+        raise InputError(
+            f"desk {first['desk']} has no finite value in the scenario of {first['date']}: "
+            "check the history near that date"
+        )

@@ -19,7 +19,8 @@ from frtb_spark.common.problems import (
     summarise_warning,
     summarise_warnings,
 )
-from frtb_spark.engine.frames import Cache, from_arrow
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import from_arrow
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.pipeline.ingest.expectations import validate
 

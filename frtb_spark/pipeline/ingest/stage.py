@@ -26,6 +26,7 @@ from frtb_spark.inputs.sources import Source
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.instruments.checks import shared_curves
+from frtb_spark.lake.delta_inputs import whole_delta_input
 from frtb_spark.pipeline.explode.stage import legs_and_faults, with_schedules
 from frtb_spark.pipeline.ingest.admission import Admission, faults_of
 from frtb_spark.pipeline.ingest.context import load_context
@@ -35,7 +36,6 @@ from frtb_spark.pipeline.ingest.reading import (
     SourceReader,
     checked_schema,
     checked_table,
-    delta_input,
     read_sources,
 )
 from frtb_spark.rules.rulebook import Rulebook
@@ -93,7 +93,7 @@ class Ingest:
     def _raw_rows_on_driver(self, name: str) -> Iterable[RawRows]:
         source = self.sources[name]
         if source.format in ("delta", "catalog"):
-            rows = delta_input(self.admission.spark, source, self.input_versions).toArrow()
+            rows = whole_delta_input(self.admission.spark, source, self.input_versions)
             return [table_rows(str(source.path), rows)]
         return source_rows(source, self.settings.text, list(declaration(name).columns), self.input_versions)
 

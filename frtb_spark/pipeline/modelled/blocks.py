@@ -10,7 +10,8 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import with_columns
 from frtb_spark.common.errors import InputError
-from frtb_spark.engine.frames import Cache, from_arrow, map_groups, map_pairs, shard, shard_count, summed
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import from_arrow, map_groups, map_pairs, shard, shard_count, summed
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey

@@ -8,7 +8,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.engine.frames import Cache, from_arrow, map_groups, summed
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import from_arrow, map_groups, summed
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.scenarios.plan import ALL
 from frtb_spark.modelled.scenarios.shock_table import shocks_by_factor

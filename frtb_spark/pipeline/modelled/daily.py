@@ -11,14 +11,14 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
+from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import (
-    Cache,
     for_every_node,
     from_arrow,
+    map_pairs,
     map_shards,
     parallelism,
     shard,
-    spark_schema,
 )
 from frtb_spark.inputs.context import Context
 from frtb_spark.lake.earlier_runs import EarlierRuns
@@ -73,8 +73,6 @@ def _vectors(books: _Books, frames: Mapping[str, DataFrame], context: Context) -
     )
 
     def kernel(book: pa.Table, market: pa.Table) -> pa.Table:
-        if not len(book):
-            return DAILY_VECTORS.empty_table()
         days = spans[book["span"][0].as_py()]
         return daily_vectors(
             book, legs_of, days, DailyHistory(market, risk_factors, context, days[0], days[-1])
@@ -82,10 +80,8 @@ def _vectors(books: _Books, frames: Mapping[str, DataFrame], context: Context) -
 
     partitions = max(len(tasks), parallelism(spark))
     dealt = books.rows.withColumn("task", F.col("span") * shards + shard(["trade_id"], shards))
-    book_groups = dealt.repartition(partitions, "task").groupBy("task")
     observations = history.select("task", "factor_id", "date", "value")
-    history_groups = observations.repartition(partitions, "task").groupBy("task")
-    return book_groups.cogroup(history_groups).applyInArrow(kernel, spark_schema(DAILY_VECTORS))
+    return map_pairs(dealt, observations, "task", kernel, DAILY_VECTORS, partitions)
 
 
 def _forecasts(

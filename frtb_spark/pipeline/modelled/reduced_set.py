@@ -7,7 +7,8 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.engine.frames import Cache, map_groups, map_shards, parallelism
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import map_groups, map_shards, parallelism
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.nonmodellable.modellability import failed_gaps
 from frtb_spark.modelled.scenarios.plan import Plan, make_plan

@@ -6,7 +6,8 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.engine.frames import Cache, from_arrow, map_groups
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import from_arrow, map_groups
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.modelled.scenarios.plan import Plan

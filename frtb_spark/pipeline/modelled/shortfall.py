@@ -9,7 +9,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.engine.frames import Cache, for_every_node, map_groups
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import for_every_node, map_groups
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.nodes import DESK, Node
 from frtb_spark.modelled.nonmodellable.stress_capital import STRESS_CAPITAL, ses_charges, stress_losses

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 import pyarrow as pa
-from pyspark.sql import Column, DataFrame
+from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.common.errors import InputError
-from frtb_spark.engine.frames import Cache, map_groups
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import map_batches, map_groups
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.nonmodellable.modellability import (
     OBSERVATION_DAYS,
@@ -20,7 +20,12 @@ from frtb_spark.modelled.nonmodellable.modellability import (
     tested_series,
 )
 from frtb_spark.modelled.scenarios.plan import STRESS_TESTS, Plan, make_plan, omitted_factor_warnings
-from frtb_spark.modelled.scenarios.revaluation import desk_vectors
+from frtb_spark.modelled.scenarios.revaluation import (
+    NON_FINITE,
+    desk_vectors,
+    first_non_finite,
+    refuse_non_finite,
+)
 from frtb_spark.modelled.scenarios.stress_tests import stress_test_results
 from frtb_spark.modelled.scenarios.supplied import (
     CHECKED_VECTORS,
@@ -69,20 +74,6 @@ def _supplied_vectors(scenario_pnl: DataFrame, plan: Plan) -> tuple[DataFrame, l
     return scenario_pnl.groupBy(*VECTOR_KEYS).agg(in_date_order["pnl"].alias("pnl")), desks
 
 
-def _is_not_finite(pnl: Column) -> Column:
-    return F.isnan(pnl) | (F.abs(pnl) == float("inf"))
-
-
-def _refuse_non_finite(vectors: DataFrame) -> None:
-    first_position = F.array_position(F.transform("pnl", _is_not_finite), True).cast("int") - 1
-    first_dates = vectors.select("desk", F.get("dates", first_position).alias("date")).dropna()
-    if earliest := first_dates.orderBy("date").limit(1).collect():
-        desk, day = earliest[0]
-        raise InputError(
-            f"desk {desk} has no finite value in the scenario of {day}: check the history near that date"
-        )
-
-
 def simulate_book(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> SimulatedBook:
     """Revalue every desk's modelled legs in every scenario, and add the vectors that the bank supplies."""
     blocks = deal_into_blocks(frames["legs"], context, cache)
@@ -100,7 +91,7 @@ def simulate_book(frames: Mapping[str, DataFrame], context: Context, cache: Cach
     vectors = cache.keep(
         map_groups(by_block, ["desk"], lambda rows: desk_vectors(rows, plan), schema_of("pnl_vectors"))
     )
-    _refuse_non_finite(vectors)
+    refuse_non_finite(map_batches(vectors, first_non_finite, NON_FINITE).toArrow())
     warnings += modellability_warnings(modellability, context.rulebook.models) + omitted_factor_warnings(plan)
 
     desks = sorted(row["desk"] for row in vectors.select("desk").distinct().collect())

@@ -10,7 +10,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.errors import InputError
-from frtb_spark.engine.frames import Cache
+from frtb_spark.engine.cache import Cache
 from frtb_spark.inputs.context import Context
 from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.modelled.capital.averages import average_warnings, running_averages

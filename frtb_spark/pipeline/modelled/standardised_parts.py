@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.engine.frames import Cache
+from frtb_spark.engine.cache import Cache
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.capital.figures import StandardisedParts
 from frtb_spark.modelled.capital.standardised_parts import (

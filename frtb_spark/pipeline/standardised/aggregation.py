@@ -8,7 +8,8 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.engine.frames import Cache, for_every_node, map_shards, shard_count, summed
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import for_every_node, map_shards, shard_count, summed
 from frtb_spark.inputs.context import Context
 from frtb_spark.standardised.results import BUCKETS, CHARGES, NODE
 from frtb_spark.standardised.shared.method import Method

@@ -7,7 +7,8 @@ from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.engine.frames import Cache, from_arrow, map_pairs, shard, summed
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import from_arrow, map_pairs, shard, summed
 from frtb_spark.pipeline.standardised.aggregation import Aggregated
 from frtb_spark.standardised.allocation import CHARGE_LABELS, allocated, allocated_schema, slope_columns
 from frtb_spark.standardised.results import FIRM, NODE

@@ -8,7 +8,8 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import Problems
-from frtb_spark.engine.frames import Cache, map_batches
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import map_batches
 from frtb_spark.inputs.context import Context
 from frtb_spark.pipeline.explode.stage import explode
 from frtb_spark.pipeline.outputs import Outputs

@@ -8,7 +8,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.common.problems import FAULTS_SHOWN, refusal
-from frtb_spark.engine.frames import Cache, from_arrow, map_batches
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import from_arrow, map_batches
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.boundary import BANKING, TRADING
 from frtb_spark.lake.earlier_runs import EarlierRuns

@@ -1,0 +1,59 @@
+"""Giving a command its session, on the engine that was chosen."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from frtb_spark.engine.choice import active_session, engine_of
+from frtb_spark.engine.sail_process import sail_process
+from frtb_spark.inputs.settings import EngineName
+
+if TYPE_CHECKING:
+    from pyspark.sql import SparkSession
+
+# The one Spark option that the embedded engine reads too: see `frtb maintain`.
+SAFETY_CHECK = "spark.databricks.delta.retentionDurationCheck.enabled"
+log = logging.getLogger("frtb")
+
+
+@contextmanager
+def _embedded(
+    callers_session: "SparkSession | None", options: Mapping[str, object]
+) -> Iterator["SparkSession"]:
+    if unused := sorted(options.keys() - {SAFETY_CHECK}):
+        log.warning("the embedded engine does not use the spark settings %s", ", ".join(unused))
+    existing = callers_session or active_session()
+    if existing and engine_of(existing) == "embedded":
+        yield existing
+        return
+    with sail_process() as server:
+        from frtb_spark.engine.embedded import embedded_session
+
+        with embedded_session(server) as session:
+            if SAFETY_CHECK in options:
+                session.conf.set(SAFETY_CHECK, str(options[SAFETY_CHECK]).lower())
+            yield session
+
+
+@contextmanager
+def session_on(
+    engine: EngineName,
+    callers_session: "SparkSession | None" = None,
+    options: Mapping[str, object] = {},
+    *,
+    small: bool = False,
+) -> Iterator["SparkSession"]:
+    """Give the session that exists on that engine, or else start one and end it.
+
+    Only a new one takes the Spark `options`, or is tuned for a `small` book.
+    """
+    if engine == "embedded":
+        with _embedded(callers_session, options) as session:
+            yield session
+    else:
+        from frtb_spark.engine.session import small_profile, spark_session
+
+        log.info("starting Spark ...")
+        with spark_session(callers_session, (small_profile() if small else {}) | dict(options)) as session:
+            yield session
