@@ -9,18 +9,32 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from frtb_spark.analysis.result import Result
     from frtb_spark.api.analysis import compare, diff, explain, report, whatif
+    from frtb_spark.api.checking import check
     from frtb_spark.api.in_process import calc
     from frtb_spark.api.on_spark import run
     from frtb_spark.common.errors import InputError
     from frtb_spark.reports.answer import Answer
 
-__all__ = ["Answer", "InputError", "Result", "calc", "compare", "diff", "explain", "report", "run", "whatif"]
+__all__ = [
+    "Answer",
+    "InputError",
+    "Result",
+    "calc",
+    "check",
+    "compare",
+    "diff",
+    "explain",
+    "report",
+    "run",
+    "whatif",
+]
 
 _MODULES = {
     "Answer": "reports.answer",
     "InputError": "common.errors",
     "Result": "analysis.result",
     "calc": "api.in_process",
+    "check": "api.checking",
     "compare": "api.analysis",
     "diff": "api.analysis",
     "explain": "api.analysis",

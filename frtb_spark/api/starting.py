@@ -11,7 +11,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.engine.choice import chosen_engine, is_provided
 from frtb_spark.engine.starting import session_on
 from frtb_spark.inputs.settings import CATALOG, Settings, load_settings
-from frtb_spark.inputs.sources import find_sources
+from frtb_spark.inputs.sources import Source, find_sources
 from frtb_spark.rules.rulebook import Rulebook, load_rulebook
 from frtb_spark.standardised.registry import reads_supplied_sensitivities
 
@@ -104,9 +104,15 @@ def checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:
     return rulebook
 
 
+def find_inputs(inputs: Place, settings: Settings) -> tuple[Path, dict[str, Source], list[str]]:
+    """Give the input folder, the sources of the run's date, and the warnings on them and on the settings."""
+    place = Path(inputs)
+    sources, warnings = find_sources(place, settings)
+    return place if place.is_dir() else place.parent, sources, settings.warnings + warnings
+
+
 def ingest_files(inputs: Place, run: "Run", compared: tuple[Rulebook, ...] = ()) -> None:
     """Find the inputs of the run's date, and ingest them."""
-    place = Path(inputs)
-    sources, warnings = find_sources(place, run.settings)
-    run.warnings += run.settings.warnings + warnings
-    run.ingest(place if place.is_dir() else place.parent, sources, compared)
+    folder, sources, warnings = find_inputs(inputs, run.settings)
+    run.warnings += warnings
+    run.ingest(folder, sources, compared)

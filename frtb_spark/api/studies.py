@@ -10,6 +10,8 @@ from frtb_spark.inputs.settings import Settings
 if TYPE_CHECKING:
     from frtb_spark.modelled.shortfall.reduced_set import ReducedSetProposal
 
+_ADVICE = ", which frtb check lists"
+
 
 def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: int) -> tuple[str, list[str]]:
     """Give the text of a `bafin-2012` rulebook calibrated on history from `first`, and warnings."""
@@ -23,7 +25,7 @@ def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: in
         from frtb_spark.pipeline.modelled.calibration import calibrated_rulebook
         from frtb_spark.pipeline.runner import Run
 
-        run = Run(earlier_runs, settings, rulebook)
+        run = Run(earlier_runs, settings, rulebook, advice_on_faults=_ADVICE)
         try:
             ingest_files(inputs, run)
             return calibrated_rulebook(run.frames["market"], run.context, first, horizon)
@@ -39,7 +41,7 @@ def propose_reduced_set(inputs: Place, settings: Settings) -> "ReducedSetProposa
         from frtb_spark.pipeline.modelled.reduced_set import propose
         from frtb_spark.pipeline.runner import Run
 
-        run = Run(earlier_runs, settings, rulebook)
+        run = Run(earlier_runs, settings, rulebook, advice_on_faults=_ADVICE)
         try:
             ingest_files(inputs, run)
             run.explode()

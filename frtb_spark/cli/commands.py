@@ -63,6 +63,15 @@ def demo(arguments: Namespace, output: Output) -> None:
     print(f"Wrote a synthetic bank of {trades:,} trades. Next: frtb run {folder} --lake LAKE")
 
 
+def check(arguments: Namespace, output: Output) -> None:
+    """Print what is wrong with the inputs and what they hold. Any fault fails the command."""
+    from frtb_spark.api.checking import check_files, refuse_faults
+
+    answer = check_files(arguments.input, _run_settings(arguments))
+    output.print_answer(replace(answer, warnings=()))  # They are in the answer's own table and text.
+    refuse_faults(answer)
+
+
 def run(arguments: Namespace, output: Output) -> None:
     """Ingest, compute and write the lake; or for `frtb stage ingest`, only ingest."""
     from frtb_spark.api.on_spark import run_from_files

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from frtb_spark.cli.progress import ProgressHandler, is_terminal
 
 log = logging.getLogger("frtb")
-_EXTRA_FIELDS = ("run_id", "as_of", "stage", "seconds")
+_EXTRA_FIELDS = ("run_id", "as_of", "stage", "seconds", "dates_done", "dates")
 
 
 class _PlainFormatter(logging.Formatter):
@@ -32,7 +32,7 @@ class _JsonFormatter(logging.Formatter):
 
 @contextmanager
 def logging_to_stderr(log_format: str, *, may_style: bool) -> Iterator[None]:
-    """Send the log to standard error as `text` or `json`. With `may_style`, a terminal shows a spinner."""
+    """Send the log to standard error as `text` or `json`. With `may_style`, a terminal shows a bar."""
     is_live = may_style and is_terminal(sys.stderr)
     handler = ProgressHandler(sys.stderr) if is_live else logging.StreamHandler(sys.stderr)
     handler.setFormatter(_JsonFormatter() if log_format == "json" else _PlainFormatter())

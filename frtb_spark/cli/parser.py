@@ -57,11 +57,14 @@ def _add_computing(commands: Commands) -> None:
         "--seed", type=positive_count, default=1, help="for the book; the history is always the same (1)"
     )
 
+    summary = "list every fault and warning of the inputs, and write nothing"
+    _add_command(commands, "check", summary, INPUTS, SETTINGS, ENGINE, ANSWER_FORMAT)
+
     summary = "ingest, compute and write the lake"
     run = _add_command(commands, "run", summary, INPUTS, LAKE, SETTINGS, ENGINE, RESULT_FORMAT)
     run.set_defaults(ingest_only=False)
 
-    summary = "standardised capital from sensitivities, with no JVM"
+    summary = "standardised capital from sensitivities, with no engine or lake"
     calc = _add_command(commands, "calc", summary, SETTINGS, RESULT_FORMAT)
     calc.add_argument("files", nargs="+", metavar="FILE")
 

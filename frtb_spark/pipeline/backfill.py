@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import accumulate
 
 import pyarrow as pa
 
@@ -12,6 +13,7 @@ from frtb_spark.engine.frames import from_arrow
 from frtb_spark.lake.run_log import count_key
 from frtb_spark.lake.tables import stamped
 from frtb_spark.pipeline.modelled import daily
+from frtb_spark.pipeline.progress import log_dates_done
 from frtb_spark.pipeline.publishing import failure_recorded, log_runs, publish, turn_to_publish
 from frtb_spark.pipeline.runner import Run
 
@@ -31,7 +33,8 @@ class Backfill:
     def batches(self, published: Collection[date]) -> list[list[date]]:
         """Give the dates that are to be run, cut into commits."""
         to_do = [day for day in self.days if self.redo or day not in published]
-        log.info("%d of %d date(s) are to be run", len(to_do), len(self.days))
+        progress = {"dates_done": 0, "dates": len(to_do)}
+        log.info("%d of %d date(s) are to be run", len(to_do), len(self.days), extra=progress)
         return [to_do[first : first + self.batch_size] for first in range(0, len(to_do), self.batch_size)]
 
 
@@ -44,8 +47,9 @@ def fill_capital(backfill: Backfill) -> list[Run]:
         for row in earlier_runs.runs(first.rulebook.name, "capital")
         if set(first.approaches) <= set(row["approaches"])
     }
-    finished = []
-    for batch in backfill.batches(published):
+    batches = backfill.batches(published)
+    finished: list[Run] = []
+    for batch in batches:
         pending: list[Run] = []
         try:
             for run in map(backfill.run_on, batch):
@@ -55,6 +59,7 @@ def fill_capital(backfill: Backfill) -> list[Run]:
                     run.compute_all()
                 pending.append(run)
                 earlier_runs.pending[run.settings.run_date] = run.tables()
+                log_dates_done(len(finished) + len(pending), sum(map(len, batches)))
         finally:
             earlier_runs.pending.clear()
             publish(pending)
@@ -90,10 +95,11 @@ def fill_backtest(backfill: Backfill) -> list[Run]:
     with failure_recorded(run):
         backfill.ingest(run)
         run.seconds.clear()  # The ingest is not published.
-        for batch in batches:
+        for batch, dates_done in zip(batches, accumulate(map(len, batches)), strict=True):
             with run.stage("backtest"):
                 daily_pnl = daily.pnl_of_past_dates(batch, run.frames, run.context, run.cache)
             _publish_backtest(backfill, run, {day: daily_pnl[day] for day in batch})
             log.info("committed %s to %s", batch[0], batch[-1])
+            log_dates_done(dates_done, sum(map(len, batches)))
     run.cache.release()
     return [run]

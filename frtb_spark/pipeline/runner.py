@@ -1,10 +1,8 @@
 """One run: its stages in order, and the tables and the row of `runs` that it is to publish."""
 
 import logging
-import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import reduce
@@ -30,6 +28,7 @@ from frtb_spark.pipeline.ingest.admission import Admission
 from frtb_spark.pipeline.ingest.stage import Ingest
 from frtb_spark.pipeline.modelled.stage import InternalModels
 from frtb_spark.pipeline.outputs import Outputs
+from frtb_spark.pipeline.progress import logged_stage
 from frtb_spark.pipeline.standardised.stage import standardised
 from frtb_spark.pipeline.standardised.switches import previous_date
 from frtb_spark.rules.rulebook import Rulebook
@@ -58,6 +57,7 @@ class Run:
     row_counts: dict[str, int] = field(default_factory=dict)
     published_at: datetime | None = None
     earlier_stage: Outputs | None = None  # standardised results that an earlier job published
+    advice_on_faults: str = ", listed in the lake's rejects table"
     context: Context = field(init=False)
     _legs: DataFrame | None = None  # as ingest made them
     _tables: dict[str, DataFrame] = field(default_factory=dict)
@@ -67,28 +67,20 @@ class Run:
         """The lake that the run reads and publishes to."""
         return self.earlier_runs.lake
 
-    @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
+    def stage(self, name: str) -> AbstractContextManager[None]:
         """Log the start and the end of a stage, and add its time to `seconds`."""
-        about = {"run_id": self.run_id, "as_of": self.settings.run_date, "stage": name}
-        log.info("%s ...", name, extra=about)
-        start = time.perf_counter()
-        try:
-            yield
-        finally:
-            self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - start
-        log.info("%s took %.1f s", name, self.seconds[name], extra=about | {"seconds": self.seconds[name]})
+        return logged_stage(name, self.seconds, run_id=self.run_id, as_of=self.settings.run_date)
 
     def ingest(self, folder: Path, sources: dict[str, Source], compared: tuple[Rulebook, ...] = ()) -> None:
         """Read and check the inputs. Each trade is checked for the `compared` rulebooks too."""
-        admission = Admission(self.lake.spark, self.cache, self.warnings)
+        admission = Admission(self.lake.spark, self.cache, self.warnings, self.advice_on_faults)
         try:
             with self.stage("ingest"):
                 ingest = Ingest(
                     admission, folder, sources, self.settings, self.rulebook, self.input_versions, compared
                 )
-                self.frames, self.context = ingest.run()
-                self._legs = ingest.legs
+                self.context = ingest.run()
+                self.frames, self._legs = ingest.frames, None if admission.rejected_rows else ingest.legs
         finally:
             self.frames |= admission.tables()
             self.rejected_rows = admission.rejected_rows

@@ -5,11 +5,11 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from deltalake import DeltaTable, write_deltalake
+from frtb_spark.lake.retention import ReplacedFile, Retention
 
 from frtb_spark.lake.commits import RETENTION
 from frtb_spark.lake.direct import repair_directly
 from frtb_spark.lake.published import Published, PublishedRun
-from frtb_spark.lake.retention import ReplacedFile, Retention
 from tests.lakes.ageing import aged, checkpoint
 from tests.lakes.test_formats import unpacked
 from tests.support import frtb, lake_table, select

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Dates, Floats, as_dates, as_floats, split_by
+from frtb_spark.common.arrays import Column, Dates, Floats, Ints, as_dates, as_floats, split_by
 from frtb_spark.conventions.currencies import METALS, unit_of
 from frtb_spark.inputs.market.curves import (
     Curve,
@@ -97,10 +97,15 @@ class _LastObservation(NamedTuple):
     age: int = 0  # in business days, up to the run date
 
 
-def _last_observations(latest: pa.Table, settings: Settings) -> dict[str, _LastObservation]:
+def business_days_since(days: Column, settings: Settings) -> Ints:
+    """Count the business days after each of `days`, up to the run date. A blank day gives zero."""
     day_after_run = np.datetime64(settings.run_date) + 1
-    last_days = as_dates(latest["date"].fill_null(settings.run_date))
-    ages = np.busday_count(last_days + 1, day_after_run, busdaycal=settings.business_days())
+    known_days = as_dates(days.fill_null(settings.run_date))
+    return np.busday_count(known_days + 1, day_after_run, busdaycal=settings.business_days())
+
+
+def _last_observations(latest: pa.Table, settings: Settings) -> dict[str, _LastObservation]:
+    ages = business_days_since(latest["date"], settings)
     return {
         row["factor_id"]: _LastObservation(row["date"], row["value"], int(age))
         for row, age in zip(latest.to_pylist(), ages, strict=True)

@@ -12,7 +12,7 @@ from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.plan import REDUCED, STRESS_TESTS, Plan
-from frtb_spark.modelled.scenarios.shocks import absolute_spread_shocks, factor_shocks
+from frtb_spark.modelled.scenarios.shocks import UnusableSeries, absolute_spread_shocks, factor_shocks
 from frtb_spark.modelled.scenarios.stress_tests import WrittenShocks, stress_test_shocks
 from frtb_spark.modelled.scenarios.vectors import list_column
 
@@ -22,6 +22,8 @@ SHOCK_ROWS = pa.schema(
     [
         *schema_of("shocks"),
         ("error", pa.string()),
+        ("unusable_series", pa.string()),  # the series that the error is about
+        ("reason", pa.string()),  # the error, without its place and series
         *((factor_set, pa.list_(pa.float64())) for factor_set in SETS_WITH_OWN_SHOCKS),
     ]
 )
@@ -29,7 +31,7 @@ _STAND_INS = {
     "filled_days": "missing days took the last value",
     "proxied_scenarios": "scenarios took a proxy's move",
 }
-HISTORY_COLUMNS = ("error", *_STAND_INS)  # those that `check_history` reads
+HISTORY_COLUMNS = ("error", "unusable_series", "reason", *_STAND_INS)  # those that speak of the history
 
 
 def shock_row(
@@ -43,8 +45,9 @@ def shock_row(
             REDUCED: absolute_spread_shocks(factor, history, plan, settings),
             STRESS_TESTS: stress_test_shocks(factor, history, written, settings),
         }
-    except InputError as error:
-        return build_table(SHOCK_ROWS, row, error=str(error))
+    except UnusableSeries as error:
+        fault = {"error": str(error), "unusable_series": error.series.factor_id, "reason": error.reason}
+        return build_table(SHOCK_ROWS, row, **fault)
     return build_table(
         SHOCK_ROWS,
         row,
@@ -65,6 +68,11 @@ def check_history(shock_rows: pa.Table) -> list[str]:
         raise InputError(
             "\n  ".join([f"the history of {len(errors)} series is unusable", *errors[:FAULTS_SHOWN]])
         )
+    return stand_in_warnings(shock_rows)
+
+
+def stand_in_warnings(shock_rows: pa.Table) -> list[str]:
+    """Warn of the days that were filled, and the scenarios that took a proxy's move."""
     warnings = []
     for column, event in _STAND_INS.items():
         counts = [count for count in shock_rows[column].to_pylist() if count]

@@ -12,6 +12,17 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.plan import Plan
 
 
+class UnusableSeries(InputError):
+    """A series' history cannot give the shocks that are asked of it."""
+
+    def __init__(self, series: Series, reason: str) -> None:
+        super().__init__(series, reason)
+        self.series, self.reason = series, reason
+
+    def __str__(self) -> str:
+        return f"{self.series.place}: {self.series.factor_id} {self.reason}"
+
+
 class _Aligned(NamedTuple):
     """This is a series on the calendar's days, with NaN where the last value is too old."""
 
@@ -52,10 +63,10 @@ def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool
     is_unusable = (level[used] <= 0) | np.isinf(level[used])
     if is_unusable.any():
         day = days[used[is_unusable]][0]
-        raise InputError(
-            f"{series.place}: {series.factor_id} is zero or below on {day}, where a relative "
-            "shock has no meaning: "
-            "correct the value, or for a price set the factor's shock to absolute"
+        raise UnusableSeries(
+            series,
+            f"is zero or below on {day}, where a relative shock has no meaning: "
+            "correct the value, or for a price set the factor's shock to absolute",
         )
     return level[end] / level[start]
 
@@ -86,11 +97,11 @@ def shocks_between(
         if is_gap.any():
             ends = np.union1d(start[is_gap], end[is_gap])
             missing = days[ends[np.isnan(aligned.level[ends])]]
-            raise InputError(
-                f"{series.place}: {series.factor_id} has no value within max_fill_days "
-                f"({settings.max_fill_days}) of "
+            raise UnusableSeries(
+                series,
+                f"has no value within max_fill_days ({settings.max_fill_days}) of "
                 f"{len(missing)} business day(s) from {missing[0]} to {missing[-1]}: give it a proxy that has"
-                + (", or take it out of the reduced set" if factor.reduced_set else "")
+                + (", or take it out of the reduced set" if factor.reduced_set else ""),
             )
         total = total * moves**power if factor.relative else total + moves
     return Shocks(total - no_move, int(is_filled[start[0] : end[-1] + 1].sum()), int(is_proxied.sum()))
@@ -111,3 +122,13 @@ def absolute_spread_shocks(
     if not (plan.rules.absolute_spreads and factor.relative and factor.in_risk_model and is_spread):
         return None
     return factor_shocks(factor._replace(relative=False), history, plan, settings).values / factor.level
+
+
+def first_days_needed(plan: Plan) -> dict[str, np.datetime64]:
+    """Give the day on which the first shock of each series starts, by the series' id."""
+    needed: dict[str, np.datetime64] = {}
+    for factor in (factor for factor in plan.factors.values() if factor.in_risk_model):
+        day = plan.days[plan.shock_days(factor)[0][0]]
+        for series, _ in factor.series:
+            needed[series.factor_id] = min(day, needed.get(series.factor_id, day))
+    return needed

@@ -11,7 +11,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.settings import Settings
-from frtb_spark.modelled.scenarios.shocks import shocks_between
+from frtb_spark.modelled.scenarios.shocks import UnusableSeries, shocks_between
 from frtb_spark.standardised.results import NODE, in_order, with_nodes
 
 WrittenShocks = dict[str, dict[str, float]]  # by test, then by factor
@@ -62,8 +62,8 @@ def stress_test_shocks(
         days = np.array([test.start, test.end], dtype="datetime64[D]")
         try:
             episode = shocks_between(factor, history, days, np.array([0]), np.array([1]), settings)
-        except InputError as error:
-            raise InputError(f"{error} (for the stress test {name})") from None
+        except UnusableSeries as error:
+            raise UnusableSeries(error.series, f"{error.reason} (for the stress test {name})") from None
         shocks.append(episode.values[0])
     return np.array(shocks, dtype=float)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
+from typing import Any
 
 import pyarrow as pa
 from pyspark.sql import Column, DataFrame, SparkSession, Window
@@ -24,8 +25,11 @@ from frtb_spark.engine.frames import from_arrow
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.pipeline.ingest.expectations import validate
 
-_LISTED = ", listed in the lake's rejects table"
 _ORDER = ("source_file", "source_line", "column", "reason")
+
+
+class RecordedFaults(InputError):
+    """The refusal of faults that `Admission` holds as rows."""
 
 
 def faults_of(rows: DataFrame, column: str, value: Column, reason: Column) -> DataFrame:
@@ -61,6 +65,10 @@ def _filled(name: str, rows: DataFrame | pa.Table) -> set[str]:
     return {column for column, count in zip(columns, counts, strict=True) if count}
 
 
+def _in_order(problems: pa.Table) -> pa.Table:
+    return problems.sort_by([(name, "ascending") for name in _ORDER])
+
+
 def _describe_failure(validation: Mapping[str, object]) -> str:
     if validation["column"]:
         return f"{validation['input']} fails {validation['expectation']} on {validation['column']}"
@@ -74,7 +82,10 @@ class Admission:
     spark: SparkSession
     cache: Cache
     warnings: list[str] = field(default_factory=list)
+    advice: str = ""  # It ends the first line of a refusal, and says where the rest of the faults are.
+    is_survey: bool = False  # A survey goes on past every faulty row that it can, to find the others.
     rejected_rows: int = 0
+    _summaries: set[str] = field(default_factory=set)  # the `warnings` that stand for rows of `cautions`
     _rejects: list[DataFrame] = field(default_factory=list)
     _cautions: list[DataFrame] = field(default_factory=list)
     _validations: list[pa.Table] = field(default_factory=list)
@@ -88,6 +99,22 @@ class Admission:
             "validations": from_arrow(self.spark, stack_tables(schema_of("validations"), self._validations)),
         }
 
+    def problems(self) -> pa.Table:
+        """Bring every fault and then every warning of a row to the driver, in the order of the checks."""
+        parts = (frame.toArrow().cast(PROBLEMS) for frame in (*self._rejects, *self._cautions))
+        return stack_tables(PROBLEMS, map(_in_order, parts))
+
+    def warnings_of_no_row(self) -> list[str]:
+        """Give the warnings that `problems` lacks, since they are about an input as a whole."""
+        return [text for text in self.warnings if text not in self._summaries]
+
+    def _warn_of_rows(self, summaries: list[str]) -> None:
+        self.warnings += summaries
+        self._summaries.update(summaries)
+
+    def _refusal(self, first: list[dict[str, Any]], count: int) -> RecordedFaults:
+        return RecordedFaults(str(refusal(first, count, self.advice)))
+
     def _failed_expectations(
         self, inputs: Mapping[str, DataFrame | pa.Table], may_be_empty: bool, *, record: bool
     ) -> list[str]:
@@ -99,35 +126,36 @@ class Admission:
             failed += map(_describe_failure, results.filter(~as_flags(results["success"])).to_pylist())
         return failed
 
-    def _count_faults(self, problems: DataFrame) -> int:
-        """Give the number of faults, and keep the warnings among `problems`."""
-        kinds = problems.groupBy(
+    def record(self, problems: Sequence[DataFrame]) -> tuple[DataFrame, int]:
+        """Keep the faults and the warnings among `problems`. Give the faults, and their number."""
+        every_problem = self.cache.keep(reduce(DataFrame.union, problems))
+        kinds = every_problem.groupBy(
             "warning", *(F.when(F.col("warning"), F.col(name)) for name in ("column", "reason"))
         )
         counts = kinds.agg(F.count("*").alias("n"), F.min(F.struct(*PROBLEMS.names)).alias("first")).collect()
-        self.warnings += sorted(
-            summarise_warning(row["first"].asDict(), row["n"]) for row in counts if row["warning"]
-        )
-        if any(row["warning"] for row in counts):
-            self._cautions.append(problems.filter("warning"))
-        return sum(row["n"] for row in counts if not row["warning"])
+        summaries = [summarise_warning(row["first"].asDict(), row["n"]) for row in counts if row["warning"]]
+        if summaries:
+            self._warn_of_rows(sorted(summaries))
+            self._cautions.append(every_problem.filter("warning"))
+        faults = every_problem.filter(~F.col("warning")).distinct()
+        if count := sum(row["n"] for row in counts if not row["warning"]):
+            self._rejects.append(faults)
+        return faults, count
 
     def admit_reference(self, tables: dict[str, pa.Table], problems: pa.Table) -> None:
         """Check reference tables, which are on the driver. Any fault is an error."""
         repeats = (duplicate_keys(name, rows) for name, rows in tables.items())
-        problems = stack_tables(PROBLEMS, [problems, *repeats]).sort_by(
-            [(name, "ascending") for name in _ORDER]
-        )
+        problems = _in_order(stack_tables(PROBLEMS, [problems, *repeats]))
         is_warning = as_flags(problems["warning"])
         warnings, faults = problems.filter(is_warning), problems.filter(~is_warning)
         failed = self._failed_expectations(tables, may_be_empty=True, record=True)
-        self.warnings += summarise_warnings(warnings)
+        self._warn_of_rows(summarise_warnings(warnings))
         if len(warnings):
             self._cautions.append(from_arrow(self.spark, warnings))
         if len(faults):
             self._rejects.append(from_arrow(self.spark, faults))
             self.rejected_rows += group_count(group_codes(*(faults[name] for name in PLACE.names)))
-            raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults), _LISTED)
+            raise self._refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
         if failed:
             raise InputError("; ".join(failed))
 
@@ -148,22 +176,19 @@ class Admission:
         repeats = [
             duplicates(name, rows) for name, rows in inputs.items() if failed and declaration(name).key
         ]
-        every_problem = self.cache.keep(reduce(DataFrame.union, [*problems, *repeats]))
-        count = self._count_faults(every_problem)
+        faults, count = self.record([*problems, *repeats])
         if count:
-            faults = every_problem.filter(~F.col("warning"))
-            self._rejects.append(faults.distinct())
             places = faults.select(PLACE.names).distinct()
             self.rejected_rows += places.count()
             # A fault with no line is a whole file's, and what that file held is unknown.
-            if not go_on or not places.filter(F.col("source_line").isNull()).isEmpty():
-                first = faults.distinct().orderBy(*_ORDER).limit(FAULTS_SHOWN).collect()
-                raise refusal((row.asDict() for row in first), count, _LISTED)
+            if not (go_on or self.is_survey) or not places.filter(F.col("source_line").isNull()).isEmpty():
+                first = faults.orderBy(*_ORDER).limit(FAULTS_SHOWN).collect()
+                raise self._refusal([row.asDict() for row in first], count)
             inputs = {
                 name: self.cache.keep(rows.join(places, PLACE.names, "left_anti"))
                 for name, rows in inputs.items()
             }
-            failed = self._failed_expectations(inputs, may_be_empty, record=False)
+            failed = self._failed_expectations(inputs, may_be_empty or self.is_survey, record=False)
         if failed:
             raise InputError("; ".join(failed))
         return inputs

@@ -47,7 +47,9 @@ _RECENT_DAYS = 45  # of history that is searched for jumps, where no scenario is
 _SERIES_PER_SHARD = 200
 SUPPLIED = "supplied_sensitivities"
 _SERIES = ("cash_flows", "observations", "desk_pnl", "scenario_pnl")
-INPUT_TABLES = (*REFERENCE_TABLES, "market", *_SERIES, "trades", SUPPLIED)
+_BOOK = ("trades", SUPPLIED)
+_INPUT_OF = {name: name for name in (*_SERIES, "trades")} | {SUPPLIED: "sensitivities"}
+INPUT_TABLES = (*REFERENCE_TABLES, "market", *_SERIES, *_BOOK)
 
 
 def _table_reader(name: str, settings: Settings) -> SourceReader:
@@ -83,11 +85,16 @@ class Ingest:
     rulebook: Rulebook
     input_versions: dict[str, str] = field(default_factory=dict)
     compared: tuple[Rulebook, ...] = ()
-    legs: DataFrame | None = None  # those that checking the trades gave, unless a row was refused
+    legs: DataFrame | None = None  # those that checking the trades gave, which may be of refused rows too
+    frames: dict[str, DataFrame] = field(default_factory=dict)  # the tables that have been admitted so far
+    _opened: set[str] = field(default_factory=set)  # the inputs whose reading has begun
 
-    def _read(self, name: str, source: Source, *, large: bool = False) -> Checked:
+    def _read(self, name: str, *, large: bool = False) -> Checked:
+        self._opened.add(name)
         reader = _table_reader(name, self.settings)
-        frame = read_sources(self.admission.spark, [source], reader, self.input_versions)
+        frame = read_sources(
+            self.admission.spark, [self.sources[_INPUT_OF[name]]], reader, self.input_versions
+        )
         return Checked(self.admission.cache.keep(frame, large=large))
 
     def _raw_rows_on_driver(self, name: str) -> Iterable[RawRows]:
@@ -174,7 +181,7 @@ class Ingest:
 
     def _series(self, context: Context, factors: list[CatalogueRow]) -> dict[str, DataFrame]:
         """Read the schedules and records. Any fault ends the run, since one with a hole would mislead."""
-        read = {name: self._read(name, self.sources[name]) for name in _SERIES if name in self.sources}
+        read = {name: self._read(name) for name in _SERIES if name in self.sources}
         rows = {name: checked.rows.drop("readable") for name, checked in read.items()}
         faults = [checked.problems for checked in read.values()]
         references = {
@@ -191,12 +198,7 @@ class Ingest:
 
     def _book(self, cash_flows: DataFrame, context: Context) -> dict[str, DataFrame]:
         """Read the trades and the supplied sensitivities. A trade passes only if it has legs and a value."""
-        names = {"trades": "trades", SUPPLIED: "sensitivities"}
-        read = {
-            name: self._read(name, self.sources[key], large=True)
-            for name, key in names.items()
-            if key in self.sources
-        }
+        read = {name: self._read(name, large=True) for name in _BOOK if _INPUT_OF[name] in self.sources}
         faults = [checked.problems for checked in read.values()]
         readable = {name: checked.rows.filter("readable").drop("readable") for name, checked in read.items()}
         if "trades" in read:
@@ -208,26 +210,36 @@ class Ingest:
             faults.append(_faults_of_trade_ids(orphans, "is not in trades"))
         if SUPPLIED in read:
             faults += self._supplied_faults(readable[SUPPLIED], context)
-        if len(read) == len(names):
+        if len(read) == len(_BOOK):
             twice = read[SUPPLIED].rows.join(read["trades"].rows.select("trade_id"), "trade_id", "left_semi")
             faults.append(_faults_of_trade_ids(twice, "is in trades too, and would count twice"))
         rows = {name: checked.rows.drop("readable") for name, checked in read.items()}
         admitted = self.admission.admit(rows, faults, go_on=self.settings.on_bad_rows == "continue")
-        self.legs = None if self.admission.rejected_rows else self.legs
         if "trades" in admitted:
             counts = admitted["trades"].groupBy(*shared_curves.TERMS).count().toArrow()
             self.admission.warnings += shared_curves.shared_curve_warnings(counts, context)
         return admitted
 
-    def run(self) -> tuple[dict[str, DataFrame], Context]:
-        """Give every input table and the context. One that the run lacks is empty, to clear older rows."""
+    def run(self) -> Context:
+        """Put every input table in `frames`. One that the run lacks is empty, to clear older rows."""
         reference = self._reference()
-        market = self._market(reference["risk_factors"].to_pylist())
+        factors = reference["risk_factors"].to_pylist()
+        market = self._market(factors)
         context = replace(
             load_context(reference, market, self.settings, self.rulebook), compared=self.compared
         )
         self.admission.warnings += context.catalogue.warnings
         small = {name: schema_of(name).empty_table() for name in INPUT_TABLES} | reference
-        frames = {name: from_arrow(self.admission.spark, table) for name, table in small.items()}
-        frames |= {"market": market} | self._series(context, reference["risk_factors"].to_pylist())
-        return frames | self._book(frames["cash_flows"], context), context
+        self.frames = {name: from_arrow(self.admission.spark, table) for name, table in small.items()}
+        self.frames["market"] = market
+        self.frames |= self._series(context, factors)
+        self.frames |= self._book(self.frames["cash_flows"], context)
+        return context
+
+    def unopened(self) -> list[str]:
+        """Name the tables of the book and its records that `run` stopped short of."""
+        return [name for name, key in _INPUT_OF.items() if key in self.sources and name not in self._opened]
+
+    def screen(self, name: str) -> None:
+        """Record the faults that a table's rows show by themselves, with no reference data or market."""
+        self.admission.record([self._read(name).problems])

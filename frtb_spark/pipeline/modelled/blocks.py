@@ -11,7 +11,15 @@ from pyspark.sql import functions as F
 from frtb_spark.common.arrays import with_columns
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import from_arrow, map_groups, map_pairs, shard, shard_count, summed
+from frtb_spark.engine.frames import (
+    from_arrow,
+    map_groups,
+    map_pairs,
+    parallelism,
+    shard,
+    shard_count,
+    summed,
+)
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey
@@ -122,6 +130,12 @@ def _block_curves(netted: DataFrame, catalogue: Catalogue) -> list[tuple[int, Cu
     distinct_legs = netted.select("block", "banking_book", *columns).distinct()
     rows = map_groups(distinct_legs, ["block"], kernel, _BLOCK_CURVES).collect()
     return [(row["block"], (row["family"], row["name"])) for row in rows]
+
+
+def curves_in_use(legs: DataFrame, catalogue: Catalogue) -> list[CurveKey]:
+    """Give the curves that history moves under the modelled legs: those of `Blocks`, with no netting."""
+    dealt = modelled_legs(legs).withColumn("block", shard(["underlying"], parallelism(legs.sparkSession)))
+    return sorted({key for _, key in _block_curves(dealt, catalogue)})
 
 
 def deal_into_blocks(legs: DataFrame, context: Context, cache: Cache) -> Blocks:

@@ -28,10 +28,8 @@ def factor_histories(market: DataFrame, factors: Iterable[RiskFactor]) -> DataFr
     return observations.join(F.broadcast(from_arrow(market.sparkSession, links)), "factor_id", "inner")
 
 
-def checked_shocks(
-    market: DataFrame, plan: Plan, context: Context, cache: Cache
-) -> tuple[DataFrame, list[str]]:
-    """Give the `SHOCK_ROWS` of the plan's factors, and warnings. Unusable history is refused."""
+def shock_rows(market: DataFrame, plan: Plan, context: Context) -> DataFrame:
+    """Give the `SHOCK_ROWS` of the plan's factors. One whose history is unusable has an `error`."""
     settings = context.settings
     written = written_shocks(settings, context.catalogue)
 
@@ -39,5 +37,12 @@ def checked_shocks(
         return shock_row(plan.factors[history["risk_factor"][0].as_py()], history, plan, written, settings)
 
     histories = factor_histories(market, plan.factors.values())
-    shocks = cache.keep(map_groups(histories, ["risk_factor"], kernel, SHOCK_ROWS))
+    return map_groups(histories, ["risk_factor"], kernel, SHOCK_ROWS)
+
+
+def checked_shocks(
+    market: DataFrame, plan: Plan, context: Context, cache: Cache
+) -> tuple[DataFrame, list[str]]:
+    """Give the `SHOCK_ROWS` of the plan's factors, and warnings. Unusable history is refused."""
+    shocks = cache.keep(shock_rows(market, plan, context))
     return shocks, check_history(shocks.select(*HISTORY_COLUMNS).toArrow())

@@ -1,6 +1,6 @@
 """Historical simulation of the whole book, into P&L vectors by desk."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -12,6 +12,7 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import map_batches, map_groups
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.modelled.nonmodellable.modellability import (
     OBSERVATION_DAYS,
     failed_gaps,
@@ -66,6 +67,12 @@ def modellability_rows(frames: Mapping[str, DataFrame], context: Context) -> pa.
     return real_price_test(tested_series(context.catalogue), observations, run_date, rules)
 
 
+def plan_of_book(curves: Sequence[CurveKey], modellability: pa.Table, context: Context) -> Plan:
+    """Plan the scenarios of the `curves` that the book uses, or of all if the settings ask for that."""
+    shocked = context.catalogue.curves if context.settings.shock_whole_catalogue else curves
+    return make_plan(shocked, context, failed_gaps(modellability))
+
+
 def _supplied_vectors(scenario_pnl: DataFrame, plan: Plan) -> tuple[DataFrame, list[str]]:
     """Give the bank's own scenario P&L as `VECTORS`, once it is checked, and the desks that have any."""
     checked = map_groups(scenario_pnl, VECTOR_KEYS, lambda rows: check_vector(rows, plan), CHECKED_VECTORS)
@@ -78,8 +85,7 @@ def simulate_book(frames: Mapping[str, DataFrame], context: Context, cache: Cach
     """Revalue every desk's modelled legs in every scenario, and add the vectors that the bank supplies."""
     blocks = deal_into_blocks(frames["legs"], context, cache)
     modellability = modellability_rows(frames, context)
-    curves = context.catalogue.curves if context.settings.shock_whole_catalogue else blocks.curves
-    plan = make_plan(curves, context, failed_gaps(modellability))
+    plan = plan_of_book(blocks.curves, modellability, context)
     shocks, warnings = checked_shocks(frames["market"], plan, context, cache)
 
     by_block = blocks.vectors(shocks, plan, context.catalogue)

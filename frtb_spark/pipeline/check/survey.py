@@ -1,0 +1,112 @@
+"""Ingesting inputs for their faults, and taking stock of the book and the history that pass."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from frtb_spark.common.arrays import as_floats, map_values, net_rows, stack_tables, with_columns
+from frtb_spark.common.errors import InputError
+from frtb_spark.common.problems import PROBLEMS, problem
+from frtb_spark.engine.frames import summed
+from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.market.coverage import lacking_series
+from frtb_spark.inputs.market.entries import CatalogueRow
+from frtb_spark.modelled.scenarios.shock_table import HISTORY_COLUMNS, stand_in_warnings
+from frtb_spark.modelled.scenarios.shocks import first_days_needed
+from frtb_spark.pipeline.check.findings import Survey
+from frtb_spark.pipeline.ingest.admission import RecordedFaults
+from frtb_spark.pipeline.ingest.stage import SUPPLIED, Ingest
+from frtb_spark.pipeline.modelled.blocks import curves_in_use
+from frtb_spark.pipeline.modelled.shocks import shock_rows
+from frtb_spark.pipeline.modelled.simulation import modellability_rows, plan_of_book
+
+
+@contextmanager
+def _errors_noted(survey: Survey) -> Iterator[None]:
+    """Note a refusal, where a run would end with it."""
+    try:
+        yield
+    except RecordedFaults:
+        pass  # The admission holds their rows.
+    except InputError as error:
+        survey.errors.append(str(error))
+
+
+def _book_values(trades: DataFrame, legs: DataFrame, context: Context) -> pa.Table:
+    """Give the count of `trades`, and their `value` in the reporting currency, by `type` and `desk`."""
+    keys = ["type", "desk"]
+    typed_legs = legs.select("trade_id", "currency", "present_value").join(
+        trades.select("trade_id", *keys), "trade_id"
+    )
+    by_currency = summed(typed_legs, [*keys, "currency"], ["present_value"]).toArrow()
+    fx_rate = map_values(context.catalogue.fx_rates().__getitem__, by_currency["currency"])
+    values = with_columns(by_currency, value=as_floats(by_currency["present_value"]) * fx_rate)
+    counts = trades.groupBy(*keys).agg(F.count("*").alias("trades")).toArrow()
+    # A trade that has matured, or is outside the trading book, has no legs.
+    both = pa.concat_tables([counts, values.select([*keys, "value"])], promote_options="permissive")
+    return net_rows(both, keys, ["trades", "value"])
+
+
+def _history_faults(shocks: pa.Table, factors: list[CatalogueRow]) -> pa.Table:
+    """Blame each series whose history gives no shocks on its row of the catalogue."""
+    unusable = shocks.filter(shocks["error"].is_valid()).to_pylist()
+    row_of = {row["factor_id"]: row for row in factors}
+    faults = (
+        problem(row_of[name]["source_file"], row_of[name]["source_line"], reason, "factor_id", name)
+        for name, reason in sorted({(row["unusable_series"], row["reason"]) for row in unusable})
+    )
+    return stack_tables(PROBLEMS, faults)
+
+
+def _try_scenarios(
+    ingest: Ingest, factors: list[CatalogueRow], context: Context, survey: Survey
+) -> Mapping[str, np.datetime64]:
+    """Make the book's shocks as the modelled stage does, and give the first day that each series needs."""
+    assert ingest.legs
+    curves = curves_in_use(ingest.legs, context.catalogue)
+    plan = plan_of_book(curves, modellability_rows(ingest.frames, context), context)
+    shocks = shock_rows(ingest.frames["market"], plan, context).select(*HISTORY_COLUMNS).toArrow()
+    survey.problems = pa.concat_tables([survey.problems, _history_faults(shocks, factors)])
+    warnings = stand_in_warnings(shocks)
+    survey.warnings += warnings
+    survey.warnings_of_no_row += warnings
+    return first_days_needed(plan)
+
+
+def _take_stock(ingest: Ingest, context: Context | None, survey: Survey) -> None:
+    """Add the summary, as far as the ingest came. With no `context`, it stopped short of the book."""
+    frames, needed = ingest.frames, {}
+    factors = frames["risk_factors"].toArrow().to_pylist()
+    if context:
+        survey.supplied_sensitivities = frames[SUPPLIED].count()
+    if context and ingest.legs:
+        survey.book = _book_values(frames["trades"], ingest.legs, context)
+        if "ima" in context.approaches:
+            with _errors_noted(survey):
+                needed = dict(_try_scenarios(ingest, factors, context, survey))
+                survey.has_tried_scenarios = True
+    spans = (
+        frames["market"].groupBy("factor_id").agg(F.min("date").alias("first"), F.max("date").alias("last"))
+    )
+    survey.series = len(factors)
+    survey.lacking_series = lacking_series(factors, spans.toArrow(), needed, ingest.settings)
+
+
+def survey_inputs(ingest: Ingest) -> Survey:
+    """Run an ingest whose admission is a survey, and give all that it finds."""
+    survey, context, admission = Survey(), None, ingest.admission
+    with _errors_noted(survey):
+        context = ingest.run()
+    survey.is_whole = context is not None
+    for name in ingest.unopened():
+        with _errors_noted(survey):
+            ingest.screen(name)
+    survey.problems = admission.problems()
+    survey.warnings, survey.warnings_of_no_row = list(admission.warnings), admission.warnings_of_no_row()
+    if "market" in ingest.frames:
+        _take_stock(ingest, context, survey)
+    return survey
