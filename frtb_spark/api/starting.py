@@ -1,7 +1,7 @@
 """What every command that needs an engine does first. PySpark is imported only when a session is wanted."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -67,7 +67,14 @@ def earlier_runs_in(
     inputs: Place, lake: Place | None, settings: Settings, spark: "SparkSession | None" = None
 ) -> Iterator["EarlierRuns"]:
     """Start a session to suit the inputs, and give the lake's earlier runs; with no `lake`, none."""
-    with opened_lake(lake or "", spark, settings, small=_is_small(inputs, settings)) as tables:
+    with ExitStack() as stack:
+        if chosen_engine(settings, str(lake or ""), spark) == "spark":
+            from frtb_spark.pipeline.ingest.expectations import importing_expectations
+
+            stack.enter_context(importing_expectations())  # while the JVM starts
+        tables = stack.enter_context(
+            opened_lake(lake or "", spark, settings, small=_is_small(inputs, settings))
+        )
         from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
 
         yield EarlierRuns(tables, read_log(tables) if lake else [])

@@ -1,5 +1,6 @@
 """The `frtb` command. Results go to standard output; progress, warnings and errors to standard error."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from io import TextIOWrapper
@@ -9,6 +10,7 @@ from frtb_spark.cli.parser import build_parser
 from frtb_spark.common.errors import InputError, RunError, SetupError
 
 _WITHOUT_SPARK = ("calc", "explain", "diff", "whatif", "report", "export", "stress-search", "demo")
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -46,5 +48,9 @@ def console() -> None:
     if isinstance(sys.stdout, TextIOWrapper):
         # A name that the terminal's encoding lacks is spelt out, and does not cost the user the result.
         sys.stdout.reconfigure(errors="backslashreplace")
-    if status := main():
+    # Imports make a million objects that last, which the usual threshold would search again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main()
+    gc.freeze()  # Nor need they be searched at exit.
+    if status:
         sys.exit(status)  # some schedulers call this function, and ignore what it returns

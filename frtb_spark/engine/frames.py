@@ -12,6 +12,7 @@ from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import StructType
 
 from frtb_spark.engine.choice import engine_of, scratch_of
+from frtb_spark.engine.spilling import groups_in, spill
 from frtb_spark.standardised.results import NODE, with_nodes
 
 Kernel = Callable[[pa.Table], pa.Table]
@@ -71,6 +72,9 @@ def map_groups(frame: DataFrame, keys: Sequence[str], kernel: Kernel, schema: pa
     def run(table: pa.Table) -> pa.Table:
         return kernel(table).select(schema.names).cast(schema)
 
+    if (scratch := scratch_of(frame.sparkSession)) and scratch.holds_a_large_frame():
+        piles = spill(frame, keys, scratch.new_spill_folder())
+        return map_tasks(frame.sparkSession, piles, lambda pile: map(run, groups_in(pile, keys)), schema)
     return _grouped(frame, keys, None).applyInArrow(run, spark_schema(schema))
 
 
@@ -130,7 +134,9 @@ def shard(keys: Sequence[str | Column], count: int) -> Column:
 
 def shard_count(spark: SparkSession, rows: int, rows_per_shard: int) -> int:
     """Give enough shards to hold `rows`, and to keep every core busy when the shards are uneven."""
-    return max(ceil(rows / rows_per_shard), 4 * parallelism(spark))
+    # The embedded engine's kernels share one interpreter, so their fixed costs cannot overlap.
+    shards_per_core = 4 if engine_of(spark) == "spark" else 1
+    return max(ceil(rows / rows_per_shard), shards_per_core * parallelism(spark))
 
 
 def map_shards(
@@ -139,6 +145,12 @@ def map_shards(
     """Run `kernel` on `count` shards, each of many whole groups, so that small groups cost nothing."""
     sharded = frame.withColumn("shard", shard(keys, count))
     return map_groups(sharded, ["shard"], lambda table: kernel(table.drop_columns("shard")), schema)
+
+
+def spread_over_tasks(frame: DataFrame, key: str) -> DataFrame:
+    """Deal a frame's rows to all of Spark's tasks. The embedded engine splits a large frame by itself."""
+    spark = frame.sparkSession
+    return frame.repartition(parallelism(spark), key) if engine_of(spark) == "spark" else frame
 
 
 def parallelism(spark: SparkSession) -> int:

@@ -58,7 +58,8 @@ def _environment(folder: Path) -> dict[str, str]:
     options = read_yaml(CONF / "spark" / "embedded.yaml") | {"execution.default_parallelism": core_count()}
     sail = {f"SAIL_{name.upper().replace('.', '__')}": str(x).lower() for name, x in options.items()}
     own = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "TMPDIR": str(folder), "RUST_LOG": "error"}
-    return inherited | sail | own
+    # As on Spark, kernels run side by side, so the threads of a BLAS would only contend.
+    return {"OMP_NUM_THREADS": "1"} | inherited | sail | own
 
 
 @contextmanager

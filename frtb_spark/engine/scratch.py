@@ -11,6 +11,9 @@ from pyspark.sql.types import StructType
 
 from frtb_spark.common.errors import RunError
 
+# Of compressed Parquet. Past this, what is grouped from a frame may take more than a gigabyte of memory.
+LARGE_FRAME_BYTES = 2**25
+
 
 class Scratch:
     """One session's temporary folder, and the files in it that frames still read."""
@@ -18,6 +21,9 @@ class Scratch:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._files: dict[Path, list[Path]] = {}  # by their subfolder
+        self._large: set[Path] = set()  # the subfolders of large frames
+        self._spills: list[Path] = []
+        self._frames: set[Path] = set()  # the subfolders of all frames that are kept
 
     def new_subfolder(self) -> Path:
         """Make an empty folder, which goes with the session unless it is removed sooner."""
@@ -33,7 +39,19 @@ class Scratch:
     def store_frame(self, frame: DataFrame, subfolder: Path) -> DataFrame:
         """Compute a frame into an empty subfolder, and give the frame that reads it back."""
         frame.write.mode("append").parquet(subfolder.as_uri(), compression="snappy")
+        self._frames.add(subfolder)
+        if sum(file.stat().st_size for file in subfolder.iterdir()) >= LARGE_FRAME_BYTES:
+            self._large.add(subfolder)
         return self._read(frame.sparkSession, subfolder, frame.schema)
+
+    def holds_a_large_frame(self) -> bool:
+        """Say whether a large frame is kept, so that any other frame may be large too."""
+        return bool(self._large)
+
+    def new_spill_folder(self) -> Path:
+        """Make a folder that lasts until no frame is kept, which is when every run has ended."""
+        self._spills.append(self.new_subfolder())
+        return self._spills[-1]
 
     def store_table(self, spark: SparkSession, table: pa.Table, schema: StructType) -> DataFrame:
         """Give a table of the driver's as a frame whose plan does not carry the rows."""
@@ -46,6 +64,10 @@ class Scratch:
         self.require_intact(subfolder)
         self._files.pop(subfolder, None)
         shutil.rmtree(subfolder, ignore_errors=True)
+        self._frames.discard(subfolder)
+        self._large.discard(subfolder)
+        while self._spills and not self._frames:
+            shutil.rmtree(self._spills.pop(), ignore_errors=True)
         # Sail would read a missing folder as no rows, and it fails on this file.
         subfolder.mkdir(exist_ok=True)
         (subfolder / "released.parquet").write_text("This frame has been released.")

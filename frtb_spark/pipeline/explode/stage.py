@@ -6,7 +6,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import Problems
-from frtb_spark.engine.frames import map_batches, parallelism
+from frtb_spark.engine.frames import map_batches, spread_over_tasks
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.boundary import TRADING, boundary_exceptions
 from frtb_spark.instruments.trades import SCHEDULE
@@ -19,9 +19,7 @@ def with_schedules(trades: DataFrame, cash_flows: DataFrame) -> DataFrame:
     """Give each trade its supplied flows, and spread the trades over all tasks: one file was read by one."""
     flows = F.sort_array(F.collect_list(F.struct("date", "principal", "interest")))
     schedules = cash_flows.groupBy("trade_id").agg(flows.alias(SCHEDULE))
-    return trades.repartition(parallelism(trades.sparkSession), "trade_id").join(
-        schedules, "trade_id", "left"
-    )
+    return spread_over_tasks(trades, "trade_id").join(schedules, "trade_id", "left")
 
 
 def boundary(trades: DataFrame) -> DataFrame:

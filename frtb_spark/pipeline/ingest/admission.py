@@ -86,6 +86,7 @@ class Admission:
     is_survey: bool = False  # A survey goes on past every faulty row that it can, to find the others.
     rejected_rows: int = 0
     _summaries: set[str] = field(default_factory=set)  # the `warnings` that stand for rows of `cautions`
+    _untested_reference: dict[str, pa.Table] = field(default_factory=dict)
     _rejects: list[DataFrame] = field(default_factory=list)
     _cautions: list[DataFrame] = field(default_factory=list)
     _validations: list[pa.Table] = field(default_factory=list)
@@ -143,21 +144,28 @@ class Admission:
         return faults, count
 
     def admit_reference(self, tables: dict[str, pa.Table], problems: pa.Table) -> None:
-        """Check reference tables, which are on the driver. Any fault is an error."""
+        """Check reference tables, which are on the driver. Any fault is an error.
+
+        Their expectations wait for the next `admit`, so that history is read while those are imported.
+        """
         repeats = (duplicate_keys(name, rows) for name, rows in tables.items())
         problems = _in_order(stack_tables(PROBLEMS, [problems, *repeats]))
         is_warning = as_flags(problems["warning"])
         warnings, faults = problems.filter(is_warning), problems.filter(~is_warning)
-        failed = self._failed_expectations(tables, may_be_empty=True, record=True)
+        self._untested_reference = tables
         self._warn_of_rows(summarise_warnings(warnings))
         if len(warnings):
             self._cautions.append(from_arrow(self.spark, warnings))
         if len(faults):
             self._rejects.append(from_arrow(self.spark, faults))
             self.rejected_rows += group_count(group_codes(*(faults[name] for name in PLACE.names)))
+            self._test_reference()
             raise self._refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
-        if failed:
-            raise InputError("; ".join(failed))
+
+    def _test_reference(self) -> list[str]:
+        """Give the expectations that the reference tables fail, the first time that it is called."""
+        tables, self._untested_reference = self._untested_reference, {}
+        return self._failed_expectations(tables, may_be_empty=True, record=True)
 
     def admit(
         self,
@@ -171,6 +179,8 @@ class Admission:
 
         So is an expectation that the remaining rows fail.
         """
+        if failed := self._test_reference():
+            raise InputError("; ".join(failed))
         failed = self._failed_expectations(inputs, may_be_empty, record=True)
         # An expectation says whether a key repeats. Only then is it worth a shuffle to say where.
         repeats = [

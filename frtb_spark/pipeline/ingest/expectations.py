@@ -2,6 +2,9 @@
 
 import json
 import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import pyarrow as pa
@@ -16,6 +19,14 @@ def import_expectations() -> Any:
     import great_expectations
 
     return great_expectations
+
+
+@contextmanager
+def importing_expectations() -> Iterator[None]:
+    """Import Great Expectations on another thread, while this one waits for an engine."""
+    with ThreadPoolExecutor(1) as beside:
+        beside.submit(import_expectations)
+        yield
 
 
 def suite_for(name: str, filled: set[str], may_be_empty: bool) -> list[Any]:
