@@ -17,21 +17,21 @@ $(READY): pyproject.toml requirements.lock
 
 java:
 	@"$${JAVA_HOME:+$$JAVA_HOME/bin/}java" -version >/dev/null 2>&1 || \
-		{ echo "frtb-spark needs Java 17 or later: install it, or set JAVA_HOME." >&2; exit 1; }
+		{ echo "Apache Spark needs Java 17 or later: install it, or set JAVA_HOME." >&2; exit 1; }
 
-demo: java $(READY)
+demo: $(READY)
 	$(BIN)/frtb demo build/demo --trades $(TRADES)
 	$(BIN)/frtb backfill build/demo --lake build/lake --from 2024-12-30 --backtest-only --redo
 	$(BIN)/frtb backfill build/demo --lake build/lake --from 2025-12-30 --redo
 
-test: java $(READY)
+test: $(READY)
 	$(BIN)/pytest --ignore tests/system
 
 test-system: java $(READY)
-	$(BIN)/pytest tests/system
+	TEST_ENGINE=spark $(BIN)/pytest -m "pipeline or system"
 
 test-fast: $(READY)
-	$(BIN)/pytest --ignore tests/system -m "not spark"
+	$(BIN)/pytest --ignore tests/system -m "not pipeline"
 
 bench: java $(READY)
 	$(BIN)/python -m benchmarks.speed $(BENCH)
