@@ -23,7 +23,8 @@ def _rounded(column: Column) -> Column:
     return pa.array(np.round(figures / (np.abs(figures[np.isfinite(figures)]).max(initial=0) or 1), 7) + 0.0)
 
 
-def _sorted_rows(table: Path) -> pa.Table:
+def sorted_rows(table: Path) -> pa.Table:
+    """Read a Delta table but for its run ids, in an order that its content alone decides."""
     query = QueryBuilder().register("rows", delta := DeltaTable(table)).execute("SELECT * FROM rows")
     rows = pa.table(query.read_all()).cast(pa.schema(delta.schema().to_arrow()))
     rows = rows.drop_columns([name for name in _OF_THE_RUN if name in rows.column_names])
@@ -56,8 +57,8 @@ def main(before: Path, after: Path) -> int:
     """Print a line for each table but the log of runs, and give the exit status."""
     status = 0
     for name in sorted({table.name for lake in (before, after) for table in lake.iterdir()} - {"runs"}):
-        old = _sorted_rows(before / name)
-        fault = difference(old, _sorted_rows(after / name))
+        old = sorted_rows(before / name)
+        fault = difference(old, sorted_rows(after / name))
         print(f"{name}: {fault or f'the same {len(old):,} rows'}")
         status |= fault is not None
     return status

@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from frtb_spark.demo.folder import write_demo
-from tests.support import Bank
+from tests.support import ENGINE, ROOT, Bank
 
 
 @pytest.fixture(scope="session")
@@ -29,9 +29,10 @@ def demo_rows(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def spark():
-    from frtb_spark.engine.session import small_profile, spark_session
+    """The session that commands in this process then use, as the active one."""
+    from frtb_spark.engine.starting import session_on
 
-    with spark_session(None, small_profile()) as session:
+    with session_on(ENGINE, small=True) as session:
         yield session
 
 
@@ -41,13 +42,13 @@ def compute(spark, tmp_path_factory):
     from frtb_spark.api.starting import settings_for
     from frtb_spark.inputs.sources import find_sources
     from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
-    from frtb_spark.lake.tables import Lake
+    from frtb_spark.lake.opening import lake_on
     from frtb_spark.pipeline.runner import Run
     from frtb_spark.rules.rulebook import load_rulebook
 
     def chain(folder, lake=None, **flags):
         settings = settings_for(folder, None, **flags)
-        tables = Lake(spark, str(lake or tmp_path_factory.mktemp("unused")))
+        tables = lake_on(spark, str(lake or tmp_path_factory.mktemp("unused")))
         earlier_runs = EarlierRuns(tables, read_log(tables) if lake else [])
         run = Run(earlier_runs, settings, load_rulebook(settings.rulebook, settings.rules))
         try:
@@ -55,12 +56,16 @@ def compute(spark, tmp_path_factory):
             run.compute_all()
             return run
         finally:
-            run.cache.release()
+            if ENGINE == "spark":  # It computes a released frame again, which the embedded engine cannot.
+                run.cache.release()
 
     return chain
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if "spark" in item.fixturenames:
-            item.add_marker(pytest.mark.spark)
+            item.add_marker(pytest.mark.pipeline)
+        if item.path.is_relative_to(ROOT / "tests/system"):
+            item.add_marker(pytest.mark.system)

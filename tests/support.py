@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import shutil
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass, field
@@ -32,6 +33,7 @@ from frtb_spark.standardised.trade_checks import check_trades
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
+ENGINE = os.environ.get("TEST_ENGINE", "embedded")  # that of the fixture `spark`
 TODAY = date(2024, 1, 16)
 EXTENDED = {
     "method": "extended",
@@ -43,6 +45,10 @@ def needs_shared(part):
     return pytest.mark.skipif(
         not (SHARED / part).exists(), reason=f"../shared/{part} is absent: its data cannot be redistributed"
     )
+
+
+def on_engine(name, reason):
+    return pytest.mark.skipif(name != ENGINE, reason=f"only for the engine {name}: {reason}")
 
 
 def as_csv(rows):

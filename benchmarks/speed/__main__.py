@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.speed.timing import Setup
 
-NAMES = ("calc", "revaluation", "small", "standardised", "shortfall", "skew")
+NAMES = ("calc", "revaluation", "engines", "small", "standardised", "shortfall", "skew")
 
 
 def main() -> None:

@@ -38,7 +38,7 @@ def run(setup: Setup) -> Iterator[Finding]:
     trades, factors = setup.sized(100_000), setup.sized(2_000)
     whole = write_book(setup.folder / f"factors-{factors}", trades, factors)
     tenth = write_book(setup.folder / f"factors-{factors // 10}", trades, factors // 10)
-    works = [partial(timed_run, inputs, contributions=False) for inputs in (whole, tenth)]
+    works = [partial(timed_run, inputs, engine="spark", contributions=False) for inputs in (whole, tenth)]
 
     def stage() -> Timing:
         return Timing(dict(last_run(whole).row["seconds"])["modelled"])

@@ -12,6 +12,6 @@ def run(setup: Setup) -> Iterator[Finding]:
     """Time a run of the demo beside a session that writes one row."""
     inputs = setup.folder / "small"
     write_demo(inputs, 1000, 1)
-    works = [partial(timed_run, inputs), partial(timed_bare_job, setup.folder / "tiny", 1)]
+    works = [partial(timed_run, inputs, engine="spark"), partial(timed_bare_job, setup.folder / "tiny", 1)]
     ours, bare = medians(works, setup.repeats)
     yield Finding("`frtb run` on the demo, `sa` and `ima`", ours, "one tiny Delta table", bare, "at most 4x")

@@ -18,7 +18,7 @@ def run(setup: Setup) -> Iterator[Finding]:
         files = sorted(whole.rglob("*.csv"), key=lambda file: "trades" in file.relative_to(whole).parts[0])
         return timed_bare_job(setup.folder / "bare", sum(last_run(whole).row["row_counts"].values()), *files)
 
-    works = [partial(timed_run, inputs, approach=["sa"]) for inputs in (whole, tenth)]
+    works = [partial(timed_run, inputs, engine="spark", approach=["sa"]) for inputs in (whole, tenth)]
     ours, small, theirs = medians([*works, bare], setup.repeats)
     rows = sum(last_run(whole).row["row_counts"].values())
     work = f"Standardised run, {trades:,} trades"

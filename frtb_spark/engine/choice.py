@@ -1,6 +1,7 @@
 """Choosing between the embedded engine and Apache Spark. Spark is not imported for that."""
 
 import os
+import re
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -53,6 +54,12 @@ def local_folder(root: str) -> Path | None:
     return Path(os.path.normpath(Path(root).expanduser().absolute()))
 
 
+def misread_by_deltalake(path: str) -> str | None:
+    """Give what delta-rs would take for something else in a path: a backslash, or an escape such as %20."""
+    found = re.search(r"\\|%[0-9A-Fa-f]{2}", path)
+    return found[0] if found else None
+
+
 def _needs_spark(lake: str | None, settings: Settings) -> str | None:
     """Say which of a run's places only Apache Spark can reach, if any."""
     for place in map(str, (lake, *settings.inputs.values())):
@@ -61,8 +68,8 @@ def _needs_spark(lake: str | None, settings: Settings) -> str | None:
     folder = local_folder(lake or "")
     if folder is None:
         return f"{lake}: is not on this machine"
-    if lake and "\\" in folder.as_posix():
-        return f"{lake}: has a backslash in its path"  # delta-rs takes one for a slash
+    if lake and (misread := misread_by_deltalake(folder.as_posix())):
+        return f"{lake}: has {misread} in its path"
     return None
 
 

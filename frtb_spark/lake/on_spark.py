@@ -10,6 +10,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import columns_lacking
 from frtb_spark.common.errors import InputError, RunError
+from frtb_spark.engine.choice import misread_by_deltalake
 from frtb_spark.engine.frames import spark_schema
 from frtb_spark.inputs.settings import CATALOG
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Commit, lacks_retention, retried
@@ -62,9 +63,9 @@ class SparkLake(Lake):
     def _direct_limit(self, name: str) -> int:
         """Give the number of rows below which the driver commits the table by itself.
 
-        Spark takes most of a second, however few the rows. delta-rs takes a backslash for a slash.
+        Spark takes most of a second, however few the rows.
         """
-        if name in _SPREAD or not self.is_local or "\\" in self.root:
+        if name in _SPREAD or not self.is_local or misread_by_deltalake(self.root):
             return 0
         return int(self.spark.conf.get(_DIRECT, "0") or 0)
 

@@ -1,4 +1,4 @@
-"""A run's progress on a terminal. A stand-in for `frtb run` logs as stages do, with no JVM."""
+"""A run's progress on a terminal. A stand-in for `frtb run` logs as stages do, with no engine."""
 
 import json
 import re
@@ -20,6 +20,8 @@ ending, *flags = sys.argv[1:]
 def run(arguments, output):
     log = logging.getLogger("frtb")
     log.info("starting Spark ...")
+    if ending == "dates":
+        log.info("3 of 4 date(s) done", extra=dict(dates_done=3, dates=4))
     log.info("ingest ...", extra=dict(stage="ingest"))
     log.warning("%s", {WARNING!r})
     print("a result")
@@ -50,6 +52,14 @@ def test_a_stage_spins_and_leaves_only_its_time(width):
     session = run("done", width=width)
     assert session.lines == [*FIRST_LINES, "explode took 0.5 s"]
     assert (session.status, session.piped, session.cursor_is_visible) == (0, "a result\nTrue\n", True)
+
+
+def test_the_bar_shows_the_stage_and_the_dates_done():
+    """With no colour, only the part that is done is drawn."""
+    one_date, dates = (run(ending, width=100, NO_COLOR="1").written for ending in ("done", "dates"))
+    assert [len(bar) for bar in re.findall(r"ingest \.\.\. (━*)╸? +3 of 4 dates", dates)[:1]] == [17]
+    assert [len(bar) for bar in re.findall(r"explode \.\.\. (━*)", one_date)[:1]] == [9]
+    assert "dates" not in one_date
 
 
 def test_no_color_is_respected():

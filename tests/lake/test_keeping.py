@@ -1,14 +1,14 @@
-"""What a retention keeps, and what the commands with no JVM make of a lake that 0.1.0 has left."""
+"""What a retention keeps, and what the commands with no engine make of a lake that 0.1.0 has left."""
 
 import shutil
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from deltalake import DeltaTable, write_deltalake
-from frtb_spark.lake.retention import ReplacedFile, Retention
 
 from frtb_spark.lake.commits import RETENTION
 from frtb_spark.lake.direct import repair_directly
+from frtb_spark.lake.maintenance.retention import ReplacedFile, Retention
 from frtb_spark.lake.published import Published, PublishedRun
 from tests.lakes.ageing import aged, checkpoint
 from tests.lakes.test_formats import unpacked

@@ -2,16 +2,18 @@
 
 import json
 import multiprocessing
+import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
+from pathlib import Path
 
 import pyarrow as pa
 import pytest
 from deltalake import DeltaTable, QueryBuilder
 
 from frtb_spark.common.declarations import arrow_schema, declaration
-from frtb_spark.lake.commits import Fence, retried
-from frtb_spark.lake.direct import commit_directly
+from frtb_spark.lake.commits import Commit, Fence, retried
+from frtb_spark.lake.direct import commit_files, place_files, stage_rows
 
 WRITERS, RACES = 3, 8
 DAY = date(2024, 1, 16)
@@ -29,13 +31,16 @@ def writers_at(path, version, day):
 
 
 def commit(path, name, writer, day, fence):
-    predicate = f"as_of IN ('{day}')" if declaration(name).partition else None
-    return commit_directly(str(path), name, row_of(name, writer, day), predicate, writer, fence)
+    write = Commit(name, [{"as_of": day}] if declaration(name).partition else [], writer, fence)
+    with tempfile.TemporaryDirectory() as staging:
+        stage_rows(name, row_of(name, writer, day), Path(staging))
+        files = place_files(Path(staging), str(path), write)
+    return retried(lambda: commit_files(str(path), files, write), name)
 
 
-def race(start, path, name, writer, day, fence):
+def race(start, *arguments):
     start.wait()
-    return retried(lambda: commit(path, name, writer, day, fence), name)
+    return commit(*arguments)
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,4 @@
-"""Lakes that releases wrote, of the bank in `tests.system.test_internal_models.py`."""
+"""Lakes that releases wrote, of the bank in `tests.pipeline.test_internal_models.py`."""
 
 import tarfile
 from math import sqrt

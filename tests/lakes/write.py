@@ -7,8 +7,8 @@ from pathlib import Path
 
 from frtb_spark.engine.session import small_profile, spark_session
 from frtb_spark.lake.run_log import FORMAT_VERSION
+from tests.pipeline.test_internal_models import new_bank
 from tests.support import frtb
-from tests.system.test_internal_models import new_bank
 
 
 def anonymous(member):

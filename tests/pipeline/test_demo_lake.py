@@ -16,6 +16,7 @@ from deltalake import DeltaTable, QueryBuilder, write_deltalake
 
 from frtb_spark import calc, explain
 from frtb_spark.common.declarations import declaration, table_names
+from frtb_spark.engine.session import options_set
 from tests.support import ROOT, browse, figures, frtb, lake_table, select, total
 
 CHARGE = ("approach", "component", "risk_class", "measure", "scenario")
@@ -229,6 +230,8 @@ def test_row_order_partitioning_and_file_format_change_nothing(
 ):
     # The join of a book with many factors.
     monkeypatch.setattr("frtb_spark.pipeline.standardised.contributions._BROADCAST_ROWS", 0)
+    # The embedded engine's grouping of a large book.
+    monkeypatch.setattr("frtb_spark.engine.scratch.Scratch.holds_a_large_frame", lambda _: True)
     shutil.copytree(inputs, tmp_path, dirs_exist_ok=True)
     rng = np.random.default_rng(0)
 
@@ -248,14 +251,8 @@ def test_row_order_partitioning_and_file_format_change_nothing(
     with gzip.open(tmp_path / "risk_factors.csv.gz", "wb") as file:
         pyarrow.csv.write_csv(shuffled("risk_factors"), file)
     changed = {"spark.sql.shuffle.partitions": "3", "spark.sql.execution.arrow.maxRecordsPerBatch": "997"}
-    before = {name: spark.conf.get(name) for name in changed}
-    try:
-        for name, value in changed.items():
-            spark.conf.set(name, value)
+    with options_set(spark, changed):
         run = compute(tmp_path)
-    finally:
-        for name, value in before.items():
-            spark.conf.set(name, value)
     for approach, outputs in run.results.items():
         expected = {
             (*key[:2], *key[3:]): x

@@ -7,8 +7,13 @@ from urllib.parse import urlparse
 import pytest
 
 from frtb_spark.engine.session import JARS
-from tests.support import ROOT
-from tests.system.processes import BIN, finish
+from tests.processes import BIN, finish
+from tests.support import ENGINE, ROOT
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _on_spark():
+    assert ENGINE == "spark", "run these tests with TEST_ENGINE=spark, as make test-system does"
 
 
 @pytest.fixture(scope="session")

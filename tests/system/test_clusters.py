@@ -13,8 +13,8 @@ import pytest
 
 from frtb_spark.common.resources import CONF, read_yaml
 from frtb_spark.engine.session import small_profile
+from tests.processes import SPARK, finish, free_port, started, wait_for, wait_for_text
 from tests.support import ROOT, figures, frtb, lake_table
-from tests.system.processes import SPARK, finish, free_port, started, wait_for, wait_for_text
 
 STAGES = ("ingest", "explode", "standardised", "modelled")
 CHARGE = ("approach", "component", "risk_class", "measure", "scenario")

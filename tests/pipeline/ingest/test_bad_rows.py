@@ -1,6 +1,5 @@
 """Faulty rows through whole runs."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from frtb_spark import InputError
-from tests.support import Bank, frtb, lake_table, select, total, write_csv
+from tests.processes import environment
+from tests.support import ENGINE, Bank, frtb, lake_table, select, total, write_csv
 
 SUPPLIED = {
     "RiskType": "EQ_DELTA",
@@ -72,7 +72,7 @@ def check_rejects(lake):
     assert all(cause in found[place] for place, cause in EXPECTED.items()), found
 
 
-@pytest.mark.spark
+@pytest.mark.pipeline
 def test_by_default_the_run_fails_with_every_fault_and_no_spark_noise(tmp_path):
     """In a process of its own, since the JVM writes to the descriptors that it starts with."""
     command = [
@@ -81,16 +81,18 @@ def test_by_default_the_run_fails_with_every_fault_and_no_spark_noise(tmp_path):
         faulty_folder(tmp_path / "in"),
         "--lake",
         tmp_path / "lake",
+        f"--engine={ENGINE}",
     ]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(command, capture_output=True, text=True, env=environment())
     assert (done.returncode, done.stdout) == (2, "")
     lines = done.stderr.splitlines()
-    assert lines[:3] == [
-        "starting Spark ...",
+    if ENGINE == "spark":
+        assert lines.pop(0) == "starting Spark ..."
+    assert lines[:2] == [
         "ingest ...",
         "error: the input has 11 faults, listed in the lake's rejects table",
     ]
-    assert [line.startswith(f"  {tmp_path}") for line in lines[3:]] == [True] * 10 + [False]
+    assert [line.startswith(f"  {tmp_path}") for line in lines[2:]] == [True] * 10 + [False]
     check_rejects(tmp_path / "lake")
     assert not (tmp_path / "lake" / "capital").exists()
 
@@ -149,13 +151,12 @@ def test_missing_java_is_one_line(tmp_path):
         faulty_folder(tmp_path),
         "--lake",
         tmp_path / "lake",
+        "--engine=spark",
     ]
-    done = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | {"JAVA_HOME": str(tmp_path)}
-    )
+    done = subprocess.run(command, capture_output=True, text=True, env=environment(JAVA_HOME=tmp_path))
     assert (done.returncode, done.stderr.splitlines()[1:]) == (
         1,
-        ["error: Java 17 or later is needed: install it, or set JAVA_HOME"],
+        ["error: Spark needs Java 17 or later: install it, or set JAVA_HOME"],
     )
 
 

@@ -13,18 +13,19 @@ from frtb_spark import explain
 from frtb_spark.common.errors import RunError
 from frtb_spark.lake.commits import Fence
 from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
+from frtb_spark.lake.opening import lake_on
 from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.publishing import publish
-from tests.support import TODAY, Bank, frtb, lake_table, select, total
-from tests.system.processes import BIN, started, wait_for, wait_for_text
+from tests.processes import BIN, started, wait_for, wait_for_text
+from tests.support import ENGINE, TODAY, Bank, frtb, lake_table, select, total
 
 PER_SHARE = 0.35 + 0.03  # delta in bucket 6, and default risk at A
 EARLIER = date(2024, 1, 12)
 
 
 def book(folder, shares, day=TODAY):
-    """A process that starts its own session commits all through Spark, as with a large book."""
-    settings = {"as_of": day, "spark": {"spark.frtb.directCommitRows": 0}}
+    """A process that starts its own Spark session commits all through it, as with a large book."""
+    settings = {"as_of": day} | ({"spark": {"spark.frtb.directCommitRows": 0}} if ENGINE == "spark" else {})
     bank = Bank(settings).issuer("A", "telecoms").factor("equity_price", "A", 1, currency="USD")
     bank.trade("equity", underlying="A", quantity=shares, trade_id=f"{shares} shares")
     return bank.write(folder / f"{shares}")
@@ -37,7 +38,7 @@ def run(folder, lake):
 
 
 def shares_seen(lake, day=TODAY):
-    """By the commands with no JVM. Every table that they join must tell of the same book."""
+    """By the commands with no engine. Every table that they join must tell of the same book."""
     lines = explain(lake, as_of=day).table
     (trade,) = {row["trade_id"] for row in select(lines, level="trade")}
     shares = int(trade.split()[0])
@@ -48,7 +49,7 @@ def shares_seen(lake, day=TODAY):
 
 
 def shares_seen_by_a_later_run(spark, lake):
-    past = EarlierRuns(tables := Lake(spark, str(lake)), read_log(tables))
+    past = EarlierRuns(tables := lake_on(spark, str(lake)), read_log(tables))
     (shares,) = past.table("trades", "basel-2019", TODAY)["quantity"].to_pylist()
     capital = total(past.table("capital", "basel-2019", TODAY), "capital", scope="firm")
     assert capital == pytest.approx(PER_SHARE * shares)
@@ -94,6 +95,7 @@ def test_a_fault_before_any_commit_leaves_the_earlier_run(spark, compute, lake, 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Lake, "write", failing)
         patch.setattr(state, "count_rows", lambda: None)  # once is enough for all attempts
+        patch.setattr(state.cache, "release", lambda: None)
         while "runs" not in failed_before:
             with pytest.raises(Fault):
                 publish([state])
@@ -195,7 +197,7 @@ def test_a_stage_job_does_not_build_on_an_earlier_ingests_legs(lake, tmp_path):
 @pytest.mark.parametrize("kept", ["true", "false"])
 def test_with_no_shared_lock_the_run_that_began_first_gives_way(spark, lake, kept, later, sooner):
     """Whichever commits through Spark, and whichever from the driver, which a count of rows allows."""
-    tables, day = Lake(spark, str(lake)), [{"as_of": TODAY}]
+    tables, day = lake_on(spark, str(lake)), [{"as_of": TODAY}]
     rows = tables.read("desks", 0)
     version = tables.write("desks", rows.filter(kept), day, "later", Fence("a date", 2), later)
     with pytest.raises(RunError, match="gave way"):

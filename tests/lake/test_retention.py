@@ -11,11 +11,12 @@ import pytest
 from deltalake import DeltaTable
 
 from frtb_spark.lake.commits import RETENTION, Fence
-from frtb_spark.lake.tables import Lake, history
+from frtb_spark.lake.opening import lake_on
+from frtb_spark.lake.tables import Lake
+from tests.lake.test_crashes import EARLIER, PER_SHARE, book, run, shares_seen
 from tests.lake.test_racing import row_of, writers_at
 from tests.lakes.ageing import aged, checkpoint, with_first_properties
-from tests.support import TODAY, frtb, lake_table, select
-from tests.system.test_crashes import EARLIER, PER_SHARE, book, run, shares_seen
+from tests.support import TODAY, frtb, lake_table, on_engine, select
 
 TABLES = ("trades", "capital", "desks", "runs")  # one that Spark writes, and some that the driver does
 
@@ -122,7 +123,7 @@ def test_maintenance_keeps_what_was_restated_within_the_retention_and_no_more(ol
 
 
 def test_a_standing_run_outlasts_a_run_that_died_over_it(spark, old, lake):
-    tables = Lake(spark, str(lake.rename(lake := lake.with_name("lake"))))
+    tables = lake_on(spark, str(lake.rename(lake := lake.with_name("lake"))))
     for name in ("trades", "capital"):
         today = {"as_of": TODAY, "rulebook": "basel-2019", "approach": "sa"}
         tables.write(name, tables.read(name).limit(0), [today], "one that died")
@@ -132,6 +133,7 @@ def test_a_standing_run_outlasts_a_run_that_died_over_it(spark, old, lake):
     assert shares_seen(lake) == 50
 
 
+@on_engine("spark", "it needs a catalog")
 def test_a_catalogs_tables_are_repaired_and_vacuumed(spark, old, lake):
     lake = lake.rename(lake.with_name("a lake"))
     spark.sql("CREATE SCHEMA aged LOCATION '{}'".format(lake.with_name("schema")))
@@ -141,7 +143,7 @@ def test_a_catalogs_tables_are_repaired_and_vacuumed(spark, old, lake):
         maintain("catalog:aged", 400, ["trades"])
         assert all(map(is_repaired, lake.iterdir()))
         assert data_files(lake, "trades", EARLIER) == 2
-        tables = Lake(spark, "catalog:aged")
+        tables = lake_on(spark, "catalog:aged")
         version = tables.write("trades", tables.read("trades", 1), [{"as_of": EARLIER}], "later")
         assert writers_at(lake / "trades", version, EARLIER) == [old[1][200]]
         assert is_repaired(lake / "trades")
@@ -149,11 +151,11 @@ def test_a_catalogs_tables_are_repaired_and_vacuumed(spark, old, lake):
         spark.sql("DROP SCHEMA aged CASCADE")
 
 
-@pytest.mark.parametrize("counts", [(None, None), (None, 1)], ids=["Spark and Spark", "Spark and the driver"])
+@pytest.mark.parametrize("counts", [(None, None), (None, 1)], ids=["uncounted", "one may be the driver's"])
 def test_with_no_shared_lock_each_writer_records_its_own_version(spark, tmp_path, monkeypatch, counts):
     """They create a table, and then replace their dates, while the session commits to another table."""
     monkeypatch.setattr(Lake, "lock", lambda *_: nullcontext())
-    tables, start, finished = Lake(spark, str(tmp_path)), threading.Barrier(2), threading.Event()
+    tables, start, finished = lake_on(spark, str(tmp_path)), threading.Barrier(2), threading.Event()
 
     def write(number, turn):
         who, day = f"writer-{number}-{turn}", TODAY + timedelta(number)
@@ -164,7 +166,7 @@ def test_with_no_shared_lock_each_writer_records_its_own_version(spark, tmp_path
 
     def write_elsewhere():
         while not finished.is_set():
-            spark.range(1).write.format("delta").mode("append").save(str(tmp_path / "other"))
+            tables.write("runs", spark.createDataFrame(row_of("runs", "other", TODAY)), [], "other")
 
     with ThreadPoolExecutor(3) as threads:
         elsewhere = threads.submit(write_elsewhere)
@@ -173,6 +175,6 @@ def test_with_no_shared_lock_each_writer_records_its_own_version(spark, tmp_path
         finally:
             finished.set()
         elsewhere.result()
-    authors = {row["version"]: row["userMetadata"] for row in history(spark, tables.place("desks"), None)}
+    authors = {row["version"]: row.get("userMetadata") for row in tables.history("desks")}
     for who, day, version in written:
         assert (authors[version].split()[0], writers_at(tmp_path / "desks", version, day)) == (who, [who])

@@ -10,7 +10,7 @@ from tests.support import TODAY, Bank, frtb, lake_table, select
 
 
 @pytest.mark.parametrize("version", FORMATS)
-def test_spark_reproduces_its_last_run_years_later(spark, version, tmp_path):
+def test_the_engine_reproduces_its_last_run_years_later(spark, version, tmp_path):
     run = Published(lake := aged(unpacked(version, tmp_path), 1000)).runs[-1]
     status, _, error = frtb("rerun", run["run_id"], "--lake", lake)
     assert (status, set(run["approaches"])) == (0, {"sa", "ssa", "ima"}), error

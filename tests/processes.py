@@ -16,8 +16,12 @@ SPARK = Path(pyspark.__file__).parent / "bin"
 
 
 def environment(**more):
-    """Without what would lead a child to this process's JVM, or to the checkout."""
-    inherited = {name: x for name, x in os.environ.items() if not name.startswith(("PYSPARK", "PYTHONPATH"))}
+    """Without what would lead a child to this process's session, or to the checkout."""
+    inherited = {
+        name: x
+        for name, x in os.environ.items()
+        if not name.startswith(("PYSPARK", "PYTHONPATH", "SPARK_CONNECT"))
+    }
     own = {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_HOME": SPARK.parent}
     return inherited | {name: str(value) for name, value in (own | more).items()}
 

@@ -1,0 +1,29 @@
+"""The embedded engine beside Apache Spark, on the same commands."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from benchmarks.speed.runs import timed_run
+from benchmarks.speed.timing import FRTB, Finding, Setup, medians, timed_process
+from frtb_spark.demo.folder import write_demo
+
+_ENGINES = ("embedded", "spark")
+_POLL = 0.1  # Sampling more often would take time from a command that uses every core.
+
+
+def run(setup: Setup) -> Iterator[Finding]:
+    """Time a run and a check of the demo, and standardised runs of two large books."""
+    demo = setup.folder / "small"
+    write_demo(demo, 1000, 1)
+    runs = [partial(timed_run, demo, engine=engine) for engine in _ENGINES]
+    embedded, spark, check = medians(
+        [*runs, partial(timed_process, FRTB, "check", demo, poll=_POLL)], setup.repeats
+    )
+    yield Finding("`frtb run` on the demo, embedded", embedded, "Spark", spark, "3x faster")
+    yield Finding("`frtb check` on the demo", check, "that run on Spark", spark, "10x faster")
+    for name, trades in (("tenth", setup.sized(100_000)), ("book", setup.sized(1_000_000))):
+        write_demo(inputs := setup.folder / name, trades, 1)
+        runs = [partial(timed_run, inputs, approach=["sa"], engine=engine) for engine in _ENGINES]
+        embedded, spark = medians(runs, setup.repeats)
+        work = f"Standardised run, {trades:,} trades, embedded"
+        yield Finding(work, embedded, "Spark", spark, "no slower, and no more memory")
