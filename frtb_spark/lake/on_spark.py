@@ -8,7 +8,7 @@ from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from frtb_spark.common.declarations import columns_lacking
+from frtb_spark.common.declarations import columns_lacking, declaration
 from frtb_spark.common.errors import InputError, RunError
 from frtb_spark.engine.choice import misread_by_deltalake
 from frtb_spark.engine.frames import spark_schema
@@ -57,6 +57,14 @@ def read_delta(spark: SparkSession, place: str, version: int | None = None) -> D
     return frame
 
 
+def _commented(frame: DataFrame, name: str) -> DataFrame:
+    """Give each of a table's columns its comment, which Delta keeps."""
+    docs = {column: {"comment": rule.doc} for column, rule in declaration(name).stored_columns.items()}
+    return frame.select(
+        [F.col(x).alias(x, metadata=docs[x]) if x in docs else F.col(x) for x in frame.columns]
+    )
+
+
 class SparkLake(Lake):
     """The Delta tables under one root, as a session on Apache Spark reads and writes them."""
 
@@ -95,6 +103,7 @@ class SparkLake(Lake):
 
     def _commit_by_spark(self, frame: DataFrame, commit: Commit) -> int | None:
         name, fence = commit.table, commit.fence
+        frame = _commented(frame, name)
         # A table that an earlier release made gains the columns that have been declared since.
         writer = (
             frame.write.format("delta").mode("append").options(userMetadata=commit.mark, mergeSchema=True)

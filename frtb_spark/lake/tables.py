@@ -29,15 +29,13 @@ class ExpiredFile(RunError):
 
 
 def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame:
-    """Give exactly the table's stored columns, each with its comment, and the run's `stamps` filled in."""
+    """Give exactly the table's stored columns, with the run's `stamps` filled in."""
     declared = declaration(name)
     columns: list[Column] = []
-    for field in spark_schema(arrow_schema(stored := declared.stored_columns)):
+    for field in spark_schema(arrow_schema(declared.stored_columns)):
         is_constant = field.name in declared.stamps and field.name in stamps
         column = F.lit(stamps[field.name]) if is_constant else F.col(field.name)
-        columns.append(
-            column.try_cast(field.dataType).alias(field.name, metadata={"comment": stored[field.name].doc})
-        )
+        columns.append(column.try_cast(field.dataType).alias(field.name))
     return frame.select(columns)
 
 

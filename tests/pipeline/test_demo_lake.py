@@ -17,7 +17,7 @@ from deltalake import DeltaTable, QueryBuilder, write_deltalake
 from frtb_spark import calc, explain
 from frtb_spark.common.declarations import declaration, table_names
 from frtb_spark.engine.session import options_set
-from tests.support import ROOT, browse, figures, frtb, lake_table, select, total
+from tests.support import ROOT, browse, figures, frtb, lake_table, on_engine, select, total
 
 CHARGE = ("approach", "component", "risk_class", "measure", "scenario")
 TRADES = 120
@@ -162,6 +162,7 @@ def test_the_report_draws_its_charts_offline(lake, tmp_path, width):
         assert f"{capital:,.0f}" in page.locator(".tiles").inner_text()
 
 
+@on_engine("spark", "it is a test of Spark SQL")
 def test_the_sql_recipes_give_the_same_in_spark_and_in_deltalake(spark, lake):
     recipes, builder = (
         re.findall(r"```sql\n(.*?)```", (ROOT / "docs/recipes.md").read_text(), re.DOTALL),

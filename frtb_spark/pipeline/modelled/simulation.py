@@ -78,7 +78,8 @@ def _supplied_vectors(scenario_pnl: DataFrame, plan: Plan) -> tuple[DataFrame, l
     checked = map_groups(scenario_pnl, VECTOR_KEYS, lambda rows: check_vector(rows, plan), CHECKED_VECTORS)
     desks = accept_supplied_desks(checked.toArrow(), plan)
     in_date_order = F.sort_array(F.collect_list(F.struct("date", "pnl")))
-    return scenario_pnl.groupBy(*VECTOR_KEYS).agg(in_date_order["pnl"].alias("pnl")), desks
+    pnl = F.transform(in_date_order, lambda scenario: scenario["pnl"])
+    return scenario_pnl.groupBy(*VECTOR_KEYS).agg(pnl.alias("pnl")), desks
 
 
 def simulate_book(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> SimulatedBook:
