@@ -21,9 +21,11 @@ def run(setup: Setup) -> Iterator[Finding]:
     )
     yield Finding("`frtb run` on the demo, embedded", embedded, "Spark", spark, "3x faster")
     yield Finding("`frtb check` on the demo", check, "that run on Spark", spark, "10x faster")
-    for name, trades in (("tenth", setup.sized(100_000)), ("book", setup.sized(1_000_000))):
+    # The largest book is run once, since Spark takes many minutes over it.
+    for name, size, repeats in (("tenth", 100_000, setup.repeats), ("book", 1_000_000, 1)):
+        trades = setup.sized(size)
         write_demo(inputs := setup.folder / name, trades, 1)
         runs = [partial(timed_run, inputs, approach=["sa"], engine=engine) for engine in _ENGINES]
-        embedded, spark = medians(runs, setup.repeats)
+        embedded, spark = medians(runs, repeats)
         work = f"Standardised run, {trades:,} trades, embedded"
         yield Finding(work, embedded, "Spark", spark, "no slower, and no more memory")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from frtb_spark.analysis.result import Result, result_of
-from frtb_spark.api.sources import FilePath, raw_rows, read_rows
+from frtb_spark.api.sources import FilePath, folder_warnings, raw_rows, read_rows
 from frtb_spark.common.arrays import as_flags, distinct_rows, is_one_of, stack_tables
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
@@ -66,6 +66,7 @@ def calc(
     tables = aggregate(rows, rules, {})
     warnings = [
         *settings.warnings,
+        *folder_warnings(sensitivities),
         *summarise_warnings(all_problems.filter(all_problems["warning"])),
         *summarise_warnings(faults),
         *floor_warnings(tables["buckets"]),

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.analysis.whatif import Proposal, known_trades
-from frtb_spark.api.sources import PathOrTable, raw_rows, read_rows
+from frtb_spark.api.sources import PathOrTable, folder_warnings, raw_rows, read_rows
 from frtb_spark.common.arrays import (
     Ints,
     as_flags,
@@ -155,4 +155,5 @@ def proposal(
     if len(faults):
         raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
     negated = with_columns(subtracted, **{name: -as_floats(subtracted[name], 0.0) for name in method.amounts})
-    return Proposal(pa.concat_tables([added, negated]), remove, summarise_warnings(problems))
+    warnings = folder_warnings([*add, *subtract]) + summarise_warnings(problems)
+    return Proposal(pa.concat_tables([added, negated]), remove, warnings)

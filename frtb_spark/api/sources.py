@@ -35,6 +35,13 @@ def raw_rows(inputs: Sequence[PathOrTable], settings: Settings, *tables: str) ->
             yield from source_rows(source_at(Path(path_or_table)), settings.text, expected, versions={})
 
 
+def folder_warnings(inputs: Sequence[PathOrTable]) -> list[str]:
+    """Warn of the data that any folder among `inputs` holds, and `raw_rows` passes over."""
+    return [
+        text for path in inputs if not isinstance(path, pa.Table) for text in source_at(Path(path)).warnings
+    ]
+
+
 def read_rows(raws: Iterable[RawRows], table: str, settings: Settings) -> tuple[pa.Table, list[pa.Table]]:
     """Give the readable rows of an input `table`, and each file's `PROBLEMS`. Refuse an empty file."""
     parts, faults = [], []

@@ -30,6 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         except Exception:
             log.exception("the command failed")
             return 1
+        except KeyboardInterrupt:
+            log.error("interrupted")
+            raise
     return 0
 
 
@@ -50,7 +53,11 @@ def console() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # Imports make a million objects that last, which the usual threshold would search again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    status = main()
+    try:
+        status = main()
+    except KeyboardInterrupt:
+        sys.excepthook = lambda *_: None  # Python then ends by the signal, with no traceback.
+        raise
     gc.freeze()  # Nor need they be searched at exit.
     if status:
         sys.exit(status)  # some schedulers call this function, and ignore what it returns

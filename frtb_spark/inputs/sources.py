@@ -23,6 +23,15 @@ class Source:
     path: Path
     format: Literal["text", "parquet", "delta", "catalog"]  # a workbook counts as text
     files: tuple[Path, ...]  # empty for Delta, whose log lists them
+    passed_over: tuple[Path, ...] = ()  # files of data in the folder, whose names or folders start with _
+
+    @property
+    def warnings(self) -> list[str]:
+        """Warn of data that is passed over, since a file that a person has named so may well be meant."""
+        if not self.passed_over:
+            return []
+        others = f" (and {len(self.passed_over) - 1:,} more like it)" if self.passed_over[1:] else ""
+        return [f"{self.passed_over[0]} was not read, since a name in its path starts with _{others}"]
 
     @property
     def size(self) -> int:
@@ -35,6 +44,11 @@ class Source:
         return f"{self.size} bytes, modified {modified.isoformat()}"
 
 
+def _starts(file: Path, folder: Path, *marks: str) -> bool:
+    """Say whether the name of a file, or of a subfolder on the way to it, starts with any of `marks`."""
+    return any(part.startswith(marks) for part in file.relative_to(folder).parts)
+
+
 def source_at(path: Path) -> Source:
     """Give the source at a path: a file, a Delta or catalog table, or a folder of files of one format."""
     if str(path).startswith(CATALOG):
@@ -45,16 +59,17 @@ def source_at(path: Path) -> Source:
         return Source(path, "delta", ())
     if path.is_file():
         return Source(path, "parquet" if path.suffix.lower() == ".parquet" else "text", (path,))
-    files = tuple(
-        file
-        for file in sorted(path.rglob("*"))
-        if file.is_file()
-        and not any(part.startswith(("_", ".", "~$")) for part in file.relative_to(path).parts)
-    )
+    # Spark's markers and work in progress start with _, and editors' own files with . or ~$.
+    shown = [
+        file for file in sorted(path.rglob("*")) if file.is_file() and not _starts(file, path, ".", "~$")
+    ]
+    files = tuple(file for file in shown if not _starts(file, path, "_"))
+    data = (file for file in shown if file.name.lower().endswith((".parquet", *_TEXT_SUFFIXES)))
+    passed_over = tuple(file for file in data if _starts(file, path, "_"))
     if files and all(file.suffix.lower() == ".parquet" for file in files):
-        return Source(path, "parquet", files)
+        return Source(path, "parquet", files, passed_over)
     if files and all(file.name.lower().endswith(_TEXT_SUFFIXES) for file in files):
-        return Source(path, "text", files)
+        return Source(path, "text", files, passed_over)
     raise InputError(
         f"{path}: expected a Delta table, or a folder of CSV and .xlsx files only or of Parquet files only"
     )
@@ -98,4 +113,5 @@ def find_sources(place: Path, settings: Settings) -> tuple[dict[str, Source], li
     missing = [name for name in _NEEDED_BY_TRADES if name not in paths]
     if "trades" in paths and missing:
         raise InputError(f"{place}: trades need {' and '.join(missing)} too {_IN_ANY_FORMAT}")
-    return {name: source_at(path) for name, path in paths.items()}, warnings
+    sources = {name: source_at(path) for name, path in paths.items()}
+    return sources, warnings + [text for source in sources.values() for text in source.warnings]

@@ -15,6 +15,7 @@ from deltalake.exceptions import DeltaError
 
 from frtb_spark.common.declarations import arrow_schema, columns_lacking, declaration
 from frtb_spark.common.errors import InputError
+from frtb_spark.engine.choice import misread_by_deltalake
 from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE_TABLES, Context, build_context
 from frtb_spark.inputs.settings import CATALOG, Settings
 from frtb_spark.lake.run_log import (
@@ -169,6 +170,8 @@ class Published:
         self.root = str(lake).rstrip("/") if ":/" in str(lake) else str(Path(lake).expanduser().resolve())
         if str(lake).startswith(CATALOG):
             raise InputError(f"{lake}: this command reads a lake at a path or URI; query a catalog with SQL")
+        if ":/" not in str(lake) and (misread := misread_by_deltalake(Path(self.root).as_posix())):
+            raise InputError(f"{lake}: has {misread} in its path, which only Spark can read: rename it")
         try:
             log = _query(self.root, "SELECT * FROM _runs", {"runs": None}).to_pylist()
         except _UNREADABLE as error:

@@ -33,7 +33,7 @@ columns:
   date_column: {type: text, doc: "The same for the dates. Blank: the nearest column of dates on the left; with only one, that named `date`, or else the first."}
   rows:
     type: text
-    pattern: "^[^=;]+=[^;]*(;[^=;]+=[^;]*)*;?$"
+    pattern: "^[^=;]+=[^;]*(?:;[^=;]+=[^;]*)*;?$"
     hint: write HEADER=value, and join several with semicolons
     doc: "Picks the series' rows in a long `source`: `KEY=YC.SR_1Y`, or several such joined by `;`. Blank: every row."
   date_format: {type: text, pattern: "%[yY]", hint: "write it as in %d/%m/%y", doc: "The form of this series' dates, such as `%d/%m/%y`. Blank: `text.date_format`."}

@@ -214,3 +214,10 @@ def test_every_frtb_net_case_in_one_call(frtb):
     status, output, _ = frtb(SHARED / "cases/frtb-net/sensitivities.csv")
     assert status == 0
     check_frtb_net(output["charges"])
+
+
+def test_a_file_that_a_folder_hides_is_named(tmp_path):
+    for name in ("seen.csv", "_hidden.csv"):
+        (tmp_path / name).write_text("RiskType,Qualifier,Amount\nFX_DELTA,EUR,100\n")
+    (warning,) = frtb_spark.calc(tmp_path, reporting_currency="USD").warnings
+    assert warning.startswith(f"{tmp_path / '_hidden.csv'} was not read")

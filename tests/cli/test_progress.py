@@ -77,7 +77,7 @@ def test_a_failure_names_its_stage_and_stays_a_whole_line():
 
 def test_ctrl_c_gives_the_terminal_back():
     session = run("waits", signal_at=("0:00:01", signal.SIGINT))
-    assert session.lines[:6] == [*FIRST_LINES, "explode ...", "Traceback (most recent call last):"]
+    assert session.lines[:6] == [*FIRST_LINES, "explode ...", "error: interrupted"]
     assert (session.lines[-1], session.cursor_is_visible) == ("KeyboardInterrupt", True)
 
 

@@ -82,6 +82,7 @@ def test_nothing_is_left_after_a_signal(tmp_path, ending):
         wait_for(lambda: any(tmp_path.glob("temporary*/*/*/*.parquet")), driver, log)
         driver.send_signal(ending)
     assert (driver.returncode, (tmp_path / "lake/runs").exists()) == (-ending, False), log.read_text()
+    assert "Traceback" not in log.read_text()
 
 
 def test_a_killed_server_is_one_line_and_publishes_nothing(tmp_path):

@@ -104,3 +104,10 @@ def test_a_run_whose_files_were_compacted_away_is_found_after_its_restatement(tm
     write_deltalake(table, rows.slice(0, 0), mode="overwrite", predicate=f"as_of IN ('{row['as_of']}')")
     found = PublishedRun(str(lake), row).table("desks")
     assert sorted(found["desk"].to_pylist()) == sorted(rows["desk"].to_pylist()) != []
+
+
+def test_a_path_that_deltalake_would_misread_is_refused(tmp_path):
+    """It would open the lake beside it, whose name has a space."""
+    unpacked(2, tmp_path).rename(tmp_path / "a lake")
+    status, _, error = frtb("explain", "--lake", tmp_path / "a%20lake")
+    assert (status, "has %20 in its path" in error) == (2, True)

@@ -14,10 +14,12 @@ import pytest
 import yaml
 from deltalake import DeltaTable, QueryBuilder, write_deltalake
 
+import frtb_spark
+from benchmarks.same_rows import difference, sorted_rows
 from frtb_spark import calc, explain
 from frtb_spark.common.declarations import declaration, table_names
 from frtb_spark.engine.session import options_set
-from tests.support import ROOT, browse, figures, frtb, lake_table, on_engine, select, total
+from tests.support import ENGINE, ROOT, Bank, browse, figures, frtb, lake_table, on_engine, select, total
 
 CHARGE = ("approach", "component", "risk_class", "measure", "scenario")
 TRADES = 120
@@ -289,3 +291,27 @@ def test_bad_input_leaves_the_earlier_results_whole(inputs, lake, tmp_path):
     ] == ["complete", "failed"]
     assert {DeltaTable(tmp_path / "lake" / name).version() for name in ("desks", "trades", "capital")} == {0}
     assert "a later run, of 2025-12-31, failed" in frtb("stress-search", "--lake", tmp_path / "lake")[2]
+
+
+@on_engine("embedded", "tests/system runs the stages on Spark")
+def test_the_four_stages_write_what_one_run_does(inputs, lake, tmp_path):
+    assert frtb("stage", "ingest", inputs, "--lake", tmp_path)[0] == 0
+    for stage in ("explode", "standardised", "modelled"):
+        status, _, error = frtb("stage", stage, "--lake", tmp_path, "--as-of", "2025-12-31")
+        assert status == 0, error
+    names = [table.name for table in tmp_path.iterdir() if table.name != "runs"]
+    faults = {name: difference(sorted_rows(lake / name), sorted_rows(tmp_path / name)) for name in names}
+    assert ("shortfall" in names, faults) == (True, dict.fromkeys(names))
+
+
+def test_the_python_api_reads_reference_data_in_delta_and_may_leave_out_allocation(spark, tmp_path):
+    bank = (
+        Bank({"contributions": False}).issuer("A", "telecoms").factor("equity_price", "A", 1, currency="USD")
+    )
+    bank.trade("equity", underlying="A", quantity=100)
+    for name in ("issuers", "market"):
+        write_deltalake(tmp_path / "in" / name, pa.Table.from_pylist(bank.rows.pop(name)))
+    result = frtb_spark.run(bank.write(tmp_path / "in"), lake=tmp_path / "lake", engine=ENGINE)
+    assert total(result.capital, "capital", scope="firm") == pytest.approx(35 + 3)
+    assert len(lake_table(tmp_path / "lake", "trade_contributions")) == 0
+    assert lake_table(tmp_path / "lake", "runs")["engine"].to_pylist() == [ENGINE]

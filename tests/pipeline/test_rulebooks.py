@@ -74,7 +74,7 @@ def test_an_approach_that_the_rulebook_lacks_is_refused(tmp_path, flags, message
 def test_calibrate_prints_a_rulebook(spark, tmp_path):
     days = Settings().days_between("2023-09-01", TODAY).tolist()
     prices = np.exp(np.random.default_rng(0).normal(0, 0.02, (2, len(days))).cumsum(axis=1))
-    bank = Bank()
+    bank = Bank({"rules": {"shortfall": {"search_from": "2023-09-01"}}})  # for the default rulebook
     for name, path in zip("AB", prices, strict=True):
         bank.issuer(name).factor("equity_price", name, dict(zip(days, path, strict=True)), currency="USD")
     bank.trade("equity", underlying="A", quantity=1)

@@ -12,8 +12,8 @@ from frtb_spark.common.problems import PROBLEMS
 
 FAULT, WARNING, NOTE = "fault", "warning", "note"
 FINDINGS = pa.schema([("severity", pa.string()), *PROBLEMS.remove(PROBLEMS.get_field_index("warning"))])
-# Reasons that differ only in a quoted name or in a figure have one cause.
-_PARTICULARS = r"(^|\s)'[^']*'|\d[\d,.:-]*"
+# Reasons that differ only in a quoted name, a code in capitals or a figure have one cause.
+_PARTICULARS = r"(^|\s)'[^']*'|\b[A-Z][A-Z0-9_/-]+\b|\d[\d,.:-]*"
 
 
 @dataclass
@@ -29,6 +29,7 @@ class Survey:
     supplied_sensitivities: int = 0
     series: int = 0  # in the catalogue
     lacking_series: pa.Table | None = None  # rows of `LACKING_SERIES`
+    needs_scenarios: bool = False  # whether a run would make any
     has_tried_scenarios: bool = False
 
 

@@ -22,7 +22,7 @@ from frtb_spark.pipeline.ingest.admission import RecordedFaults
 from frtb_spark.pipeline.ingest.stage import SUPPLIED, Ingest
 from frtb_spark.pipeline.modelled.blocks import curves_in_use
 from frtb_spark.pipeline.modelled.shocks import shock_rows
-from frtb_spark.pipeline.modelled.simulation import modellability_rows, plan_of_book
+from frtb_spark.pipeline.modelled.simulation import modellability_rows, plan_of_book, supplied_vectors
 
 
 @contextmanager
@@ -74,6 +74,9 @@ def _try_scenarios(
     warnings = stand_in_warnings(shocks)
     survey.warnings += warnings
     survey.warnings_of_no_row += warnings
+    if not ingest.frames["scenario_pnl"].isEmpty():
+        with _errors_noted(survey):
+            supplied_vectors(ingest.frames["scenario_pnl"], plan)
     return first_days_needed(plan)
 
 
@@ -85,7 +88,7 @@ def _take_stock(ingest: Ingest, context: Context | None, survey: Survey) -> None
         survey.supplied_sensitivities = frames[SUPPLIED].count()
     if context and ingest.legs:
         survey.book = _book_values(frames["trades"], ingest.legs, context)
-        if "ima" in context.approaches:
+        if survey.needs_scenarios:
             with _errors_noted(survey):
                 needed = dict(_try_scenarios(ingest, factors, context, survey))
                 survey.has_tried_scenarios = True
@@ -101,6 +104,7 @@ def survey_inputs(ingest: Ingest) -> Survey:
     survey, context, admission = Survey(), None, ingest.admission
     with _errors_noted(survey):
         context = ingest.run()
+    survey.needs_scenarios = "ima" in ingest.settings.approaches_under(ingest.rulebook)
     survey.is_whole = context is not None
     for name in ingest.unopened():
         with _errors_noted(survey):

@@ -43,15 +43,26 @@ def faults_of(rows: DataFrame, column: str, value: Column, reason: Column) -> Da
     )
 
 
+def _with_copies(rows: DataFrame, key: Sequence[str]) -> DataFrame:
+    return rows.withColumn("copies", F.count("*").over(Window.partitionBy(*key)))
+
+
 def duplicates(name: str, rows: DataFrame) -> DataFrame:
     """Give a fault for every copy of a repeated key, since nothing says which is right."""
     declared = declaration(name)
     key = list(declared.key)
     # A blank in an optional column is part of the key. In a required one it is a fault already.
     keyed = rows.dropna(subset=[column for column in key if declared.columns[column].required])
-    repeated = keyed.withColumn("copies", F.count("*").over(Window.partitionBy(*key))).filter("copies > 1")
+    repeated = _with_copies(keyed, key).filter("copies > 1")
     reason = F.format_string("is a duplicate: it appears %d times", "copies")
     return faults_of(repeated, ", ".join(key), F.concat_ws(", ", *key), reason)
+
+
+def _read_and_unique(name: str, rows: DataFrame) -> DataFrame:
+    """Keep the rows whose required cells could be read, and whose key is not repeated."""
+    declared = declaration(name)
+    read = rows.dropna(subset=[column for column, rule in declared.columns.items() if rule.required])
+    return _with_copies(read, declared.key).filter("copies = 1").drop("copies")
 
 
 def _filled(name: str, rows: DataFrame | pa.Table) -> set[str]:
@@ -174,10 +185,12 @@ class Admission:
         *,
         go_on: bool = False,
         may_be_empty: bool = False,
+        shares_lines: bool = False,
     ) -> dict[str, DataFrame]:
         """Give `inputs` without their faulty rows. Unless `go_on`, any fault is an error.
 
-        So is an expectation that the remaining rows fail.
+        So is an expectation that the remaining rows fail. With `shares_lines`, one line of a file may
+        give many rows, as in a history with a column for each series, and its sound ones stay.
         """
         if failed := self._test_reference():
             raise InputError("; ".join(failed))
@@ -195,7 +208,11 @@ class Admission:
                 first = faults.orderBy(*_ORDER).limit(FAULTS_SHOWN).collect()
                 raise self._refusal([row.asDict() for row in first], count)
             inputs = {
-                name: self.cache.keep(rows.join(places, PLACE.names, "left_anti"))
+                name: self.cache.keep(
+                    _read_and_unique(name, rows)
+                    if shares_lines
+                    else rows.join(places, PLACE.names, "left_anti")
+                )
                 for name, rows in inputs.items()
             }
             failed = self._failed_expectations(inputs, may_be_empty or self.is_survey, record=False)

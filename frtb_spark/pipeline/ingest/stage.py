@@ -137,6 +137,8 @@ class Ingest:
     def _market(self, factors: list[CatalogueRow]) -> DataFrame:
         settings = self.settings
         series = history_sources(factors, settings.market_folder or self.folder, self.sources.get("market"))
+        own_sources = (source for source in series if source != self.sources.get("market"))
+        self.admission.warnings += [text for source in own_sources for text in source.warnings]
         if not series:
             return from_arrow(self.admission.spark, schema_of("market").empty_table())
         frame = read_market(self.admission.spark, series, settings, self.input_versions)
@@ -152,7 +154,7 @@ class Ingest:
             recent, ["factor_id"], shards, lambda rows: history_warnings(rows, catalogue), PROBLEMS
         )
         faults = [read.problems, doubts, *unmatched_series(read.rows, series)]
-        return self.admission.admit({"market": read.rows}, faults)["market"]
+        return self.admission.admit({"market": read.rows}, faults, shares_lines=True)["market"]
 
     def _supplied_faults(self, rows: DataFrame, context: Context) -> list[DataFrame]:
         rules = self.rulebook.sbm

@@ -73,7 +73,7 @@ def plan_of_book(curves: Sequence[CurveKey], modellability: pa.Table, context: C
     return make_plan(shocked, context, failed_gaps(modellability))
 
 
-def _supplied_vectors(scenario_pnl: DataFrame, plan: Plan) -> tuple[DataFrame, list[str]]:
+def supplied_vectors(scenario_pnl: DataFrame, plan: Plan) -> tuple[DataFrame, list[str]]:
     """Give the bank's own scenario P&L as `VECTORS`, once it is checked, and the desks that have any."""
     checked = map_groups(scenario_pnl, VECTOR_KEYS, lambda rows: check_vector(rows, plan), CHECKED_VECTORS)
     desks = accept_supplied_desks(checked.toArrow(), plan)
@@ -92,7 +92,7 @@ def simulate_book(frames: Mapping[str, DataFrame], context: Context, cache: Cach
     by_block = blocks.vectors(shocks, plan, context.catalogue)
     supplied_desks: list[str] = []
     if not frames["scenario_pnl"].isEmpty():
-        supplied, supplied_desks = _supplied_vectors(frames["scenario_pnl"], plan)
+        supplied, supplied_desks = supplied_vectors(frames["scenario_pnl"], plan)
         by_block = by_block.unionByName(supplied)
         warnings.append(SUPPLIED_WARNING)
     vectors = cache.keep(

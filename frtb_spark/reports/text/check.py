@@ -21,8 +21,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _fault_line(fault: Row) -> str:
-    return printable(describe_problem(fault) if fault["source_file"] else fault["reason"])
+def _fault_lines(fault: Row) -> list[str]:
+    """Describe a fault. One that belongs to no row may be a whole message, of several lines."""
+    lines = [describe_problem(fault)] if fault["source_file"] else fault["reason"].splitlines()
+    return list(map(printable, lines))
 
 
 def _faults(faults: pa.Table) -> Section:
@@ -31,7 +33,7 @@ def _faults(faults: pa.Table) -> Section:
     causes, cause_count = causes_of(faults, _MOST_CAUSES, _EXAMPLES)
     lines = []
     for cause in causes:
-        first, *others = map(_fault_line, cause.examples)
+        first, *others = (line for fault in cause.examples for line in _fault_lines(fault))
         lines += [f"{cause.faults:>7,}  {first}", *(f"{'':9}{line}" for line in others)]
         if unshown := cause.faults - len(cause.examples):
             lines.append(f"{'':9}and {unshown:,} more like these")
@@ -57,9 +59,11 @@ def _book(book: pa.Table, stamp: Stamp, has_faults: bool) -> Iterator[Section]:
 
 def _series(survey: Survey, lacking: pa.Table) -> Section:
     states = "missing, stale or too short" if survey.has_tried_scenarios else "missing or stale"
-    notes = (
-        [] if survey.has_tried_scenarios else ["Only the scenarios of --approach ima need a long history."]
-    )
+    notes = []
+    if not survey.needs_scenarios:
+        notes.append("Only the scenarios of --approach ima need a long history.")
+    elif not survey.has_tried_scenarios:
+        notes.append("The length of history was not checked, since no scenario could be made.")
     if not len(lacking):
         return Section(f"None of the {survey.series:,} series is {states}", notes=notes)
     columns = ["factor_id", "state", "first", "last", "needed_from"]

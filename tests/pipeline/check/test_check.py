@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shutil
 from datetime import date
 from pathlib import Path
 
@@ -105,6 +106,26 @@ def test_it_goes_on_from_history_to_the_book(spark, tmp_path):
     assert ["all", "1", "1,000.00"] in cells(answer)
 
 
+def test_a_bad_cell_of_a_wide_history_costs_no_other_series_its_value(spark, tmp_path):
+    bank = shares().issuer("B").factor("equity_price", "B", 1, currency="USD")
+    bank.trade("equity", "Shares", underlying="B", quantity=1)
+    (bank.write(tmp_path) / "market.csv").write_text(
+        f"date,equity_price-A,equity_price-B\n2024-01-12,9,2\n{TODAY},10,#REF!\n"
+    )
+    answer = check(tmp_path)
+    assert (places(answer), ["all", "2", "1,002.00"] in cells(answer)) == ([("market.csv", 3)], True)
+
+
+def test_data_that_a_folder_hides_is_named(spark, tmp_path):
+    (trades := shares().write(tmp_path) / "trades").mkdir()
+    shutil.copy(tmp_path / "trades.csv", trades / "_more.csv")
+    (tmp_path / "trades.csv").rename(trades / "some.csv")
+    (trades / "_SUCCESS").touch()
+    assert check(tmp_path).warnings == (
+        f"{trades / '_more.csv'} was not read, since a name in its path starts with _",
+    )
+
+
 def test_after_faulty_reference_data_the_book_is_read_row_by_row(spark, tmp_path):
     bank = shares().issuer("B", rating="superb")
     bank.trade("equity", "Shares", underlying="B", quantity="ten")
@@ -151,6 +172,14 @@ def test_series_are_missing_stale_or_too_short(spark, tmp_path):
     )
     (fault,) = select(modelled.table, severity="fault")
     assert fault["reason"] in frtb("run", tmp_path, "--approach", "ima", "--lake", tmp_path / "lake")[2]
+
+    bank.rows["scenario_pnl"].append(
+        {"desk": "Desk", "factor_set": "full", "factor_class": "all", "horizon": 10, "date": TODAY, "pnl": 1}
+    )
+    assert (
+        "scenario_pnl"
+        in select(check(bank.write(tmp_path), approach="ima").table, severity="fault")[1]["reason"]
+    )
 
 
 def test_inputs_that_cannot_be_found_raise(tmp_path):
