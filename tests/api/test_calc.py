@@ -12,6 +12,7 @@ import pytest
 import yaml
 from deltalake import write_deltalake
 
+from frtb_spark import calc
 from frtb_spark.cli import main
 from tests.support import SHARED, check_frtb_net, needs_shared, write_csv
 
@@ -219,5 +220,5 @@ def test_every_frtb_net_case_in_one_call(frtb):
 def test_a_file_that_a_folder_hides_is_named(tmp_path):
     for name in ("seen.csv", "_hidden.csv"):
         (tmp_path / name).write_text("RiskType,Qualifier,Amount\nFX_DELTA,EUR,100\n")
-    (warning,) = frtb_spark.calc(tmp_path, reporting_currency="USD").warnings
+    (warning,) = calc(tmp_path, reporting_currency="USD").warnings
     assert warning.startswith(f"{tmp_path / '_hidden.csv'} was not read")
