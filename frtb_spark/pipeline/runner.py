@@ -25,6 +25,7 @@ from frtb_spark.lake.run_log import FORMAT_VERSION, count_key
 from frtb_spark.lake.tables import Lake, stamped
 from frtb_spark.pipeline.explode.stage import boundary, explode
 from frtb_spark.pipeline.ingest.admission import Admission
+from frtb_spark.pipeline.ingest.expectations import importing_expectations
 from frtb_spark.pipeline.ingest.stage import Ingest
 from frtb_spark.pipeline.modelled.stage import InternalModels
 from frtb_spark.pipeline.outputs import Outputs
@@ -75,7 +76,7 @@ class Run:
         """Read and check the inputs. Each trade is checked for the `compared` rulebooks too."""
         admission = Admission(self.lake.spark, self.cache, self.warnings, self.advice_on_faults)
         try:
-            with self.stage("ingest"):
+            with self.stage("ingest"), importing_expectations():
                 ingest = Ingest(
                     admission, folder, sources, self.settings, self.rulebook, self.input_versions, compared
                 )

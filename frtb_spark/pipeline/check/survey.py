@@ -19,6 +19,7 @@ from frtb_spark.modelled.scenarios.shock_table import HISTORY_COLUMNS, stand_in_
 from frtb_spark.modelled.scenarios.shocks import first_days_needed
 from frtb_spark.pipeline.check.findings import Survey
 from frtb_spark.pipeline.ingest.admission import RecordedFaults
+from frtb_spark.pipeline.ingest.expectations import importing_expectations
 from frtb_spark.pipeline.ingest.stage import SUPPLIED, Ingest
 from frtb_spark.pipeline.modelled.blocks import curves_in_use
 from frtb_spark.pipeline.modelled.shocks import shock_rows
@@ -99,8 +100,8 @@ def _take_stock(ingest: Ingest, context: Context | None, survey: Survey) -> None
     survey.lacking_series = lacking_series(factors, spans.toArrow(), needed, ingest.settings)
 
 
-def survey_inputs(ingest: Ingest) -> Survey:
-    """Run an ingest whose admission is a survey, and give all that it finds."""
+def _survey_rows(ingest: Ingest) -> Survey:
+    """Give all that an ingest finds, but for its expectations."""
     survey, context, admission = Survey(), None, ingest.admission
     with _errors_noted(survey):
         context = ingest.run()
@@ -113,4 +114,13 @@ def survey_inputs(ingest: Ingest) -> Survey:
     survey.warnings, survey.warnings_of_no_row = list(admission.warnings), admission.warnings_of_no_row()
     if "market" in ingest.frames:
         _take_stock(ingest, context, survey)
+    return survey
+
+
+def survey_inputs(ingest: Ingest) -> Survey:
+    """Run an ingest whose admission is a survey, and give all that it finds."""
+    with importing_expectations():
+        survey = _survey_rows(ingest)
+    with _errors_noted(survey):
+        ingest.admission.test_postponed()
     return survey

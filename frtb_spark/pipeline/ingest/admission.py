@@ -94,10 +94,13 @@ class Admission:
     cache: Cache
     warnings: list[str] = field(default_factory=list)
     advice: str = ""  # It ends the first line of a refusal, and says where the rest of the faults are.
-    is_survey: bool = False  # A survey goes on past every faulty row that it can, to find the others.
+    # A survey goes on past every faulty row that it can, to find the others. Its expectations wait for
+    # `test_postponed`, since importing them takes as long as all the rest of a small book's check.
+    is_survey: bool = False
     rejected_rows: int = 0
     _summaries: set[str] = field(default_factory=set)  # the `warnings` that stand for rows of `cautions`
-    _untested_reference: dict[str, pa.Table] = field(default_factory=dict)
+    # Inputs whose expectations are yet to be tested, each with whether it may be empty.
+    _postponed: list[tuple[Mapping[str, DataFrame | pa.Table], bool]] = field(default_factory=list)
     _rejects: list[DataFrame] = field(default_factory=list)
     _cautions: list[DataFrame] = field(default_factory=list)
     _validations: list[pa.Table] = field(default_factory=list)
@@ -163,20 +166,23 @@ class Admission:
         problems = _in_order(stack_tables(PROBLEMS, [problems, *repeats]))
         is_warning = as_flags(problems["warning"])
         warnings, faults = problems.filter(is_warning), problems.filter(~is_warning)
-        self._untested_reference = tables
         self._warn_of_rows(summarise_warnings(warnings))
         if len(warnings):
             self._cautions.append(from_arrow(self.spark, warnings))
         if len(faults):
             self._rejects.append(from_arrow(self.spark, faults))
             self.rejected_rows += group_count(group_codes(*(faults[name] for name in PLACE.names)))
-            self._test_reference()
+            self._failed_expectations(tables, may_be_empty=True, record=True)
             raise self._refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
+        self._postponed.append((tables, True))
 
-    def _test_reference(self) -> list[str]:
-        """Give the expectations that the reference tables fail, the first time that it is called."""
-        tables, self._untested_reference = self._untested_reference, {}
-        return self._failed_expectations(tables, may_be_empty=True, record=True)
+    def test_postponed(self) -> None:
+        """Test the expectations that have been put off, and refuse inputs that fail any."""
+        postponed, self._postponed = self._postponed, []
+        if failed := [
+            text for waiting in postponed for text in self._failed_expectations(*waiting, record=True)
+        ]:
+            raise InputError("; ".join(failed))
 
     def admit(
         self,
@@ -192,12 +198,14 @@ class Admission:
         So is an expectation that the remaining rows fail. With `shares_lines`, one line of a file may
         give many rows, as in a history with a column for each series, and its sound ones stay.
         """
-        if failed := self._test_reference():
-            raise InputError("; ".join(failed))
-        failed = self._failed_expectations(inputs, may_be_empty, record=True)
+        failed = []
+        if not self.is_survey:
+            self.test_postponed()
+            failed = self._failed_expectations(inputs, may_be_empty, record=True)
         # An expectation says whether a key repeats. Only then is it worth a shuffle to say where.
+        may_repeat = self.is_survey or bool(failed)
         repeats = [
-            duplicates(name, rows) for name, rows in inputs.items() if failed and declaration(name).key
+            duplicates(name, rows) for name, rows in inputs.items() if may_repeat and declaration(name).key
         ]
         faults, count = self.record([*problems, *repeats])
         if count:
@@ -215,7 +223,10 @@ class Admission:
                 )
                 for name, rows in inputs.items()
             }
-            failed = self._failed_expectations(inputs, may_be_empty or self.is_survey, record=False)
+        if self.is_survey:
+            self._postponed.append((inputs, may_be_empty or count > 0))
+        elif count:
+            failed = self._failed_expectations(inputs, may_be_empty, record=False)
         if failed:
             raise InputError("; ".join(failed))
         return inputs

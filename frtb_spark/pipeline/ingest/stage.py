@@ -30,7 +30,6 @@ from frtb_spark.lake.delta_inputs import whole_delta_input
 from frtb_spark.pipeline.explode.stage import legs_and_faults, with_schedules
 from frtb_spark.pipeline.ingest.admission import Admission, faults_of
 from frtb_spark.pipeline.ingest.context import load_context
-from frtb_spark.pipeline.ingest.expectations import importing_expectations
 from frtb_spark.pipeline.ingest.market import history_sources, read_market, unmatched_series
 from frtb_spark.pipeline.ingest.reading import (
     Checked,
@@ -225,10 +224,9 @@ class Ingest:
 
     def run(self) -> Context:
         """Put every input table in `frames`. One that the run lacks is empty, to clear older rows."""
-        with importing_expectations():
-            reference = self._reference()
-            factors = reference["risk_factors"].to_pylist()
-            market = self._market(factors)
+        reference = self._reference()
+        factors = reference["risk_factors"].to_pylist()
+        market = self._market(factors)
         context = replace(
             load_context(reference, market, self.settings, self.rulebook), compared=self.compared
         )

@@ -144,6 +144,13 @@ def test_a_file_that_cannot_be_read_is_a_fault(spark, tmp_path, content, cause):
     assert ("trades.csv" in output, cause in output, "not complete" in output) == (True, True, True)
 
 
+@pytest.mark.parametrize("name", ["trades", "market"])
+def test_an_input_with_no_rows_fails_its_expectations(spark, tmp_path, name):
+    file = shares().write(tmp_path) / f"{name}.csv"
+    file.write_text(file.read_text().splitlines()[0] + "\n")
+    assert select(check(tmp_path).table, severity="fault")[-1]["reason"] == f"{name} has no usable rows"
+
+
 def test_series_are_missing_stale_or_too_short(spark, tmp_path):
     days = Settings().days_between("2022-06-01", TODAY).tolist()
     bank = Bank({"rules": {"shortfall": {"search_from": "2022-08-01"}}})
