@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.speed.runs import timed_run
+from benchmarks.speed.runs import POLL, timed_run
 from benchmarks.speed.timing import FRTB, Finding, Setup, medians, timed_process
 from frtb_spark.demo.folder import write_demo
 
 _ENGINES = ("embedded", "spark")
-_POLL = 0.1  # Sampling more often would take time from a command that uses every core.
 
 
 def run(setup: Setup) -> Iterator[Finding]:
@@ -17,7 +16,7 @@ def run(setup: Setup) -> Iterator[Finding]:
     write_demo(demo, 1000, 1)
     runs = [partial(timed_run, demo, engine=engine) for engine in _ENGINES]
     embedded, spark, check = medians(
-        [*runs, partial(timed_process, FRTB, "check", demo, poll=_POLL)], setup.repeats
+        [*runs, partial(timed_process, FRTB, "check", demo, poll=POLL)], setup.repeats
     )
     yield Finding("`frtb run` on the demo, embedded", embedded, "Spark", spark, "3x faster")
     yield Finding("`frtb check` on the demo", check, "that run on Spark", spark, "10x faster")

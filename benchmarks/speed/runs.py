@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.speed.timing import FRTB, Timing, timed_process
 from frtb_spark.lake.published import Published, PublishedRun
 
-_POLL = 0.5
+POLL = 0.5
 
 
 def lake_of(inputs: Path) -> Path:
@@ -25,7 +25,7 @@ def timed_run(inputs: Path, **settings: object) -> Timing:
     """Time `frtb run` into a new lake, and print its stages' times to standard error."""
     shutil.rmtree(lake_of(inputs), ignore_errors=True)
     (config := inputs.with_suffix(".yaml")).write_text(json.dumps(settings))
-    timing = timed_process(FRTB, "run", inputs, "--lake", lake_of(inputs), "--config", config, poll=_POLL)
+    timing = timed_process(FRTB, "run", inputs, "--lake", lake_of(inputs), "--config", config, poll=POLL)
     stages = ", ".join(f"{name} {seconds:.0f} s" for name, seconds in last_run(inputs).row["seconds"])
     print(f"{inputs.name}: {stages}", file=sys.stderr)
     return timing
@@ -34,4 +34,4 @@ def timed_run(inputs: Path, **settings: object) -> Timing:
 def timed_bare_job(table: Path, rows: int, *files: Path) -> Timing:
     """Time a job that only reads `files` and writes that many rows to a new Delta table."""
     shutil.rmtree(table, ignore_errors=True)
-    return timed_process(sys.executable, "-m", "benchmarks.speed.bare_job", table, rows, *files, poll=_POLL)
+    return timed_process(sys.executable, "-m", "benchmarks.speed.bare_job", table, rows, *files, poll=POLL)

@@ -74,7 +74,8 @@ def timed_process(*command: object, poll: float = 0.02) -> Timing:
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, _resident_bytes(psutil.Process(process.pid)))
-            time.sleep(poll)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(poll)
         seconds = time.perf_counter() - start
         output.seek(0)
         errors.seek(0)

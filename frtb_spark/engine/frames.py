@@ -1,6 +1,7 @@
 """Running Arrow kernels on DataFrames."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial, reduce
 from math import ceil
 from typing import Any
 
@@ -13,6 +14,7 @@ from pyspark.sql.types import StructType
 
 from frtb_spark.engine.choice import engine_of, scratch_of
 from frtb_spark.engine.spilling import groups_in, spill
+from frtb_spark.engine.worker import call_in_worker
 from frtb_spark.standardised.results import NODE, with_nodes
 
 Kernel = Callable[[pa.Table], pa.Table]
@@ -66,6 +68,16 @@ def _grouped(frame: DataFrame, keys: Sequence[str], partitions: int | None) -> G
     return frame.groupBy(*keys)
 
 
+def _map_spilled_groups(
+    frame: DataFrame, keys: Sequence[str], kernel: Kernel, schema: pa.Schema
+) -> DataFrame:
+    """Do as `map_groups` on the embedded engine, with groups dealt evenly and read one by one."""
+    scratch = scratch_of(frame.sparkSession)
+    assert scratch
+    piles = spill(frame, keys, scratch.new_spill_folder())
+    return map_tasks(frame.sparkSession, piles, lambda pile: map(kernel, groups_in(pile, keys)), schema)
+
+
 def map_groups(frame: DataFrame, keys: Sequence[str], kernel: Kernel, schema: pa.Schema) -> DataFrame:
     """Run `kernel` once on all the rows of each distinct `keys`. It must give the columns of `schema`."""
 
@@ -73,13 +85,19 @@ def map_groups(frame: DataFrame, keys: Sequence[str], kernel: Kernel, schema: pa
         return kernel(table).select(schema.names).cast(schema)
 
     if (scratch := scratch_of(frame.sparkSession)) and scratch.holds_a_large_frame():
-        piles = spill(frame, keys, scratch.new_spill_folder())
-        return map_tasks(frame.sparkSession, piles, lambda pile: map(run, groups_in(pile, keys)), schema)
+        return _map_spilled_groups(frame, keys, kernel, schema)
     return _grouped(frame, keys, None).applyInArrow(run, spark_schema(schema))
 
 
+def slow_kernel(spark: SparkSession, kernel: PairKernel) -> PairKernel:
+    """Give a kernel that spends many seconds in Python itself as one that can use a core of its own."""
+    if engine_of(spark) == "spark":
+        return kernel
+    return lambda left, right: call_in_worker(partial(kernel, left, right))
+
+
 def _map_pairs_in_one_frame(
-    left: DataFrame, right: DataFrame, key: str, kernel: PairKernel, schema: pa.Schema
+    left: DataFrame, right: DataFrame, key: str, kernel: PairKernel, schema: pa.Schema, *, evenly: bool
 ) -> DataFrame:
     """Stack both sides, each in columns of its own, since Sail's `cogroup` fails on a blank cell."""
     sides = {"left": left.schema, "right": right.schema}
@@ -100,7 +118,7 @@ def _map_pairs_in_one_frame(
         return columns.filter(pc.equal(stacked["side"], side))
 
     both = with_every_column(left, "left").union(with_every_column(right, "right"))
-    return map_groups(
+    return (_map_spilled_groups if evenly else map_groups)(
         both, ["key"], lambda rows: kernel(rows_of("left", rows), rows_of("right", rows)), schema
     )
 
@@ -115,14 +133,14 @@ def map_pairs(
 ) -> DataFrame:
     """Run `kernel` on each group of `left`, with the rows of `right` that share its `key`.
 
-    On Spark, the groups are spread over `partitions` tasks, or by default the session's number.
+    Give `partitions` where the groups are few and costly, so that they are spread over that many tasks.
     """
 
     def run(own: pa.Table, other: pa.Table) -> pa.Table:
         return kernel(own, other).select(schema.names).cast(schema) if len(own) else schema.empty_table()
 
     if engine_of(left.sparkSession) == "embedded":
-        return _map_pairs_in_one_frame(left, right, key, run, schema)
+        return _map_pairs_in_one_frame(left, right, key, run, schema, evenly=partitions is not None)
     first, second = (_grouped(frame, [key], partitions) for frame in (left, right))
     return first.cogroup(second).applyInArrow(run, spark_schema(schema))
 
@@ -132,11 +150,15 @@ def shard(keys: Sequence[str | Column], count: int) -> Column:
     return F.pmod(F.xxhash64(*keys), F.lit(count))
 
 
-def shard_count(spark: SparkSession, rows: int, rows_per_shard: int) -> int:
-    """Give enough shards to hold `rows`, and to keep every core busy when the shards are uneven."""
+def busy_task_count(spark: SparkSession) -> int:
+    """Give enough tasks to keep every core busy. On Spark that allows for uneven ones."""
     # The embedded engine's kernels share one interpreter, so their fixed costs cannot overlap.
-    shards_per_core = 4 if engine_of(spark) == "spark" else 1
-    return max(ceil(rows / rows_per_shard), shards_per_core * parallelism(spark))
+    return parallelism(spark) * (4 if engine_of(spark) == "spark" else 1)
+
+
+def shard_count(spark: SparkSession, rows: int, rows_per_shard: int) -> int:
+    """Give enough shards to hold `rows`, and to keep every core busy."""
+    return max(ceil(rows / rows_per_shard), busy_task_count(spark))
 
 
 def map_shards(
@@ -169,6 +191,16 @@ def from_arrow(spark: SparkSession, table: pa.Table) -> DataFrame:
     if (scratch := scratch_of(spark)) and table.nbytes > _BYTES_IN_A_PLAN:
         return scratch.store_table(spark, table, schema)
     return spark.createDataFrame(table.combine_chunks(), schema)
+
+
+def stacked(frames: Sequence[DataFrame]) -> DataFrame:
+    """Give the union, by name, of frames that may be made from unions themselves.
+
+    Sail cannot plan a union of selections from unions, so there each goes through an idle kernel.
+    """
+    if len(frames) > 1 and engine_of(frames[0].sparkSession) == "embedded":
+        frames = [frame.mapInArrow(lambda batches: batches, frame.schema) for frame in frames]
+    return reduce(DataFrame.unionByName, frames)
 
 
 def summed(frame: DataFrame, keys: Sequence[str], amounts: Sequence[str]) -> DataFrame:

@@ -11,6 +11,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import InputError
+from frtb_spark.engine.frames import stacked
 from frtb_spark.lake.run_log import (
     Row,
     check_format,
@@ -119,7 +120,7 @@ class EarlierRuns:
             tables[name] for day, tables in self.pending.items() if name in tables and first <= day <= last
         ]
         parts += self._stored(name, rulebook, first, last)
-        return reduce(DataFrame.unionByName, parts) if parts else None
+        return stacked(parts) if parts else None
 
     def table(self, name: str, rulebook: str, first: date, last: date | None = None) -> pa.Table:
         """Give what `frame` gives on the driver, for the tables that have a few rows a date."""

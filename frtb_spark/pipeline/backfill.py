@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import accumulate
 
 import pyarrow as pa
 
@@ -18,6 +17,7 @@ from frtb_spark.pipeline.publishing import failure_recorded, log_runs, publish, 
 from frtb_spark.pipeline.runner import Run
 
 log = logging.getLogger("frtb")
+_DATES_IN_A_STEP = 65  # of a backtest: enough to repay a job's start, and few enough for progress to show
 
 
 @dataclass(frozen=True)
@@ -95,11 +95,16 @@ def fill_backtest(backfill: Backfill) -> list[Run]:
     with failure_recorded(run):
         backfill.ingest(run)
         run.seconds.clear()  # The ingest is not published.
-        for batch, dates_done in zip(batches, accumulate(map(len, batches)), strict=True):
-            with run.stage("backtest"):
-                daily_pnl = daily.pnl_of_past_dates(batch, run.frames, run.context, run.cache)
-            _publish_backtest(backfill, run, {day: daily_pnl[day] for day in batch})
+        dates_done = 0
+        for batch in batches:
+            daily_pnl: dict[date, pa.Table] = {}
+            for first in range(0, len(batch), _DATES_IN_A_STEP):
+                step = batch[first : first + _DATES_IN_A_STEP]
+                with run.stage("backtest"):
+                    daily_pnl |= daily.pnl_of_past_dates(step, run.frames, run.context, run.cache)
+                dates_done += len(step)
+                log_dates_done(dates_done, sum(map(len, batches)))
+            _publish_backtest(backfill, run, daily_pnl)
             log.info("committed %s to %s", batch[0], batch[-1])
-            log_dates_done(dates_done, sum(map(len, batches)))
     run.cache.release()
     return [run]

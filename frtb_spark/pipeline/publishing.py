@@ -3,14 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
-from functools import reduce
 
 import pyarrow as pa
-from pyspark.sql import DataFrame
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.engine.frames import from_arrow
+from frtb_spark.engine.frames import from_arrow, stacked
 from frtb_spark.lake.commits import Fence
 from frtb_spark.lake.run_log import rows_written
 from frtb_spark.lake.tables import stamped
@@ -50,7 +48,7 @@ def _write(runs: Sequence[Run], name: str, fence: Fence) -> None:
     writers = [run for run in runs if name in run.tables()]
     # The rulebooks of one date share its inputs, which are written once.
     parts = {str(run.partitions(name)): run for run in writers}.values()
-    frame = reduce(DataFrame.union, (run.tables()[name] for run in parts))
+    frame = stacked([run.tables()[name] for run in parts])
     partitions = [partition for run in parts for partition in run.partitions(name)]
     rows = sum(rows_written({"row_counts": run.row_counts}, name, None) for run in parts)
     version = runs[-1].lake.write(name, frame, partitions, runs[-1].run_id, fence, rows)

@@ -16,7 +16,7 @@ from pyspark.sql import functions as F
 from frtb_spark.common.declarations import declaration
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.choice import engine_of
-from frtb_spark.engine.frames import from_arrow
+from frtb_spark.engine.frames import from_arrow, stacked
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
@@ -182,7 +182,9 @@ class Run:
                 }
                 for name, frame in (outputs.frames | summaries).items():
                     rows = stamped(frame, name, self.stamps | {"approach": approach})
-                    self._tables[name] = self._tables.pop(name).union(rows) if name in self._tables else rows
+                    self._tables[name] = (
+                        stacked([self._tables.pop(name), rows]) if name in self._tables else rows
+                    )
         return self._tables
 
     def count_rows(self) -> None:

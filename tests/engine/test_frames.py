@@ -1,5 +1,8 @@
 """Kernels on frames give the same on either engine, and in a large run."""
 
+import os
+from functools import partial
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,7 +11,8 @@ import pytest
 from frtb_spark.common.errors import RunError
 from frtb_spark.engine import scratch, spilling
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import from_arrow, map_groups, map_pairs
+from frtb_spark.engine.frames import from_arrow, map_groups, map_pairs, slow_kernel, stacked
+from frtb_spark.engine.worker import call_in_worker
 from tests.support import on_engine
 
 SUMS = pa.schema([("key", pa.string()), ("rows", pa.int64()), ("sum", pa.int64())])
@@ -36,7 +40,8 @@ def test_a_kernel_sees_each_group_whole_and_once(spark, cache):
     assert found == {key: [20_000, sum(range(n, 100_000, 5))] for n, key in enumerate(KEYS)}
 
 
-def test_a_pair_keeps_its_blanks_and_needs_no_right_side(spark, cache):
+@pytest.mark.parametrize("is_slow", [False, True])
+def test_a_pair_keeps_its_blanks_and_needs_no_right_side(spark, cache, is_slow):
     left = cache.keep(from_arrow(spark, pa.table({"key": ["a", "a", "b"], "x": [1, None, 4]})))
     right = from_arrow(spark, pa.table({"key": ["a", "a", "c"], "x": [None, 10, 100]}))
 
@@ -44,10 +49,22 @@ def test_a_pair_keeps_its_blanks_and_needs_no_right_side(spark, cache):
         both = pa.concat_tables([own, other])
         return pa.table([own["key"][:1], [len(both)], [pc.sum(both["x"]).as_py()]], schema=SUMS)
 
-    assert sorted(map(tuple, map_pairs(left, right, "key", kernel, SUMS).collect())) == [
-        ("a", 4, 11),
-        ("b", 1, 4),
-    ]
+    work, partitions = (slow_kernel(spark, kernel), 2) if is_slow else (kernel, None)
+    found = map_pairs(left, right, "key", work, SUMS, partitions).collect()
+    assert sorted(map(tuple, found)) == [("a", 4, 11), ("b", 1, 4)]
+
+
+def test_selections_from_unions_can_be_stacked(spark, cache):
+    rows = cache.keep(from_arrow(spark, pa.table({"x": [1, 2], "key": ["a", "b"]}))).filter("x > 1")
+    parts = [rows.union(rows).selectExpr(f"{n} AS n", "try_cast(x AS long) AS x", "key") for n in (1, 2)]
+    assert sorted(map(tuple, stacked(parts).collect())) == [(1, 2, "b")] * 2 + [(2, 2, "b")] * 2
+
+
+def test_a_workers_failure_is_raised_and_its_death_is_named():
+    with pytest.raises(ZeroDivisionError):
+        call_in_worker(lambda: 1 / 0)
+    with pytest.raises(RunError, match="ended with status 3"):
+        call_in_worker(partial(os._exit, 3))
 
 
 @on_engine("embedded", "Spark computes a lost frame again")

@@ -315,3 +315,26 @@ def test_the_python_api_reads_reference_data_in_delta_and_may_leave_out_allocati
     assert total(result.capital, "capital", scope="firm") == pytest.approx(35 + 3)
     assert len(lake_table(tmp_path / "lake", "trade_contributions")) == 0
     assert lake_table(tmp_path / "lake", "runs")["engine"].to_pylist() == [ENGINE]
+
+
+@on_engine("embedded", "its planner is the one that trips on unions")
+def test_dates_with_warnings_and_refused_rows_share_a_commit(inputs, tmp_path):
+    folder = shutil.copytree(inputs, tmp_path / "in")
+    with (folder / "trades.csv").open("a") as trades:
+        trades.write((folder / "trades.csv").read_text().splitlines()[1] + "\n")
+    (config := tmp_path / "more.yaml").write_text("on_bad_rows: continue")
+    flags = (
+        "--from",
+        "2025-12-30",
+        "--config",
+        config,
+        *(f"--approach={name}" for name in ("sa", "ssa", "ima")),
+    )
+    status, _, error = frtb("backfill", folder, "--lake", tmp_path / "lake", *flags)
+    assert status == 0, error
+    runs = lake_table(tmp_path / "lake", "runs").to_pylist()
+    for name in ("cautions", "rejects", "trade_contributions"):
+        stored = lake_table(tmp_path / "lake", name)
+        counts = [sum(n for key, n in run["row_counts"] if key.split("/")[0] == name) for run in runs]
+        assert [len(select(stored, run_id=run["run_id"])) for run in runs] == counts
+        assert (len(counts), min(counts) > 0) == (2, True)

@@ -13,12 +13,14 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import (
+    busy_task_count,
     for_every_node,
     from_arrow,
     map_pairs,
     map_shards,
     parallelism,
     shard,
+    slow_kernel,
 )
 from frtb_spark.inputs.context import Context
 from frtb_spark.lake.earlier_runs import EarlierRuns
@@ -45,6 +47,7 @@ from frtb_spark.pipeline.explode.stage import with_schedules
 
 _LEGS_PER_TASK = 200_000
 _TRADES_PER_TASK = 20_000
+_DAYS_OF_A_SLOW_TASK = 20
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,8 @@ def _vectors(books: _Books, frames: Mapping[str, DataFrame], context: Context) -
     partitions = max(len(tasks), parallelism(spark))
     dealt = books.rows.withColumn("task", F.col("span") * shards + shard(["trade_id"], shards))
     observations = history.select("task", "factor_id", "date", "value")
-    return map_pairs(dealt, observations, "task", kernel, DAILY_VECTORS, partitions)
+    work = slow_kernel(spark, kernel) if max(map(len, spans)) >= _DAYS_OF_A_SLOW_TASK else kernel
+    return map_pairs(dealt, observations, "task", work, DAILY_VECTORS, partitions)
 
 
 def _forecasts(
@@ -133,7 +137,7 @@ def pnl_of_past_dates(
     day_before = {day: previous_business_day(day, context) for day in days}
     book_days = sorted({*days, *day_before.values()})
     shards = max(ceil(frames["trades"].count() / _TRADES_PER_TASK), 1)
-    span_length = ceil(len(book_days) / ceil(4 * parallelism(spark) / shards))
+    span_length = ceil(len(book_days) / ceil(busy_task_count(spark) / shards))
     spans = [book_days[first : first + span_length] for first in range(0, len(book_days), span_length)]
     span_numbers = spark.range(len(spans)).select(F.col("id").alias("span"))
     trades = with_schedules(frames["trades"], frames["cash_flows"]).crossJoin(span_numbers)
