@@ -10,15 +10,15 @@ from frtb_spark.inputs.settings import Settings
 if TYPE_CHECKING:
     from frtb_spark.modelled.shortfall.reduced_set import ReducedSetProposal
 
-_SECTIONS_OF_BAFIN = ("fuller", "credit", "securitisation", "rwa_factor")
+# The default rulebook has these sections and bafin-2012 has not, so their overrides are meant for a run.
+_NOT_FOR_BAFIN = ("sbm", "drc", "rrao", "simplified", "shortfall", "models", "default_model")
 _ADVICE = ", which frtb check lists"
 
 
 def calibrate(inputs: Place, settings: Settings, first: date | None, horizon: int) -> tuple[str, list[str]]:
     """Give the text of a `bafin-2012` rulebook calibrated on history from `first`, and warnings."""
     if settings.rulebook == Settings().rulebook:
-        # Any other overrides are meant for the default rulebook.
-        own_rules = {name: rules for name, rules in settings.rules.items() if name in _SECTIONS_OF_BAFIN}
+        own_rules = {name: rules for name, rules in settings.rules.items() if name not in _NOT_FOR_BAFIN}
         settings = settings.model_copy(update={"rulebook": "bafin-2012", "rules": own_rules})
     settings = settings.model_copy(update={"approach": ("sa",)})
     rulebook = checked_rulebook(inputs, settings)

@@ -86,3 +86,10 @@ def test_calibrate_prints_a_rulebook(spark, tmp_path):
     assert yaml.safe_load(output)["fuller"]["deviations"]["equity"] == pytest.approx(expected, rel=1e-3)
     (tmp_path / "mine.yaml").write_text(output)
     assert not load_rulebook(str(tmp_path / "mine.yaml")).fuller.illustrative
+
+
+def test_calibrate_refuses_an_override_that_no_rulebook_has(tmp_path):
+    bank = new_bank()
+    bank.settings["rules"] = {"fuler": {"illustrative": False}}
+    status, _, error = frtb("calibrate", bank.write(tmp_path))
+    assert (status, "fuler" in error) == (2, True), error
