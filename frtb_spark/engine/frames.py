@@ -112,10 +112,10 @@ def _map_pairs_in_one_frame(
         ]
         return frame.select(F.col(key).alias("key"), F.lit(own_side).alias("side"), *columns)
 
-    def rows_of(side: str, stacked: pa.Table) -> pa.Table:
+    def rows_of(side: str, both_sides: pa.Table) -> pa.Table:
         names = sides[side].names
-        columns = stacked.select([f"{side}_{name}" for name in names]).rename_columns(names)
-        return columns.filter(pc.equal(stacked["side"], side))
+        columns = both_sides.select([f"{side}_{name}" for name in names]).rename_columns(names)
+        return columns.filter(pc.equal(both_sides["side"], side))
 
     both = with_every_column(left, "left").union(with_every_column(right, "right"))
     return (_map_spilled_groups if evenly else map_groups)(

@@ -21,9 +21,8 @@ class Scratch:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._files: dict[Path, list[Path]] = {}  # by their subfolder
-        self._large: set[Path] = set()  # the subfolders of large frames
+        self._frame_bytes: dict[Path, int] = {}  # of each kept frame, by its subfolder
         self._spills: list[Path] = []
-        self._frames: set[Path] = set()  # the subfolders of all frames that are kept
 
     def new_subfolder(self) -> Path:
         """Make an empty folder, which goes with the session unless it is removed sooner."""
@@ -39,14 +38,12 @@ class Scratch:
     def store_frame(self, frame: DataFrame, subfolder: Path) -> DataFrame:
         """Compute a frame into an empty subfolder, and give the frame that reads it back."""
         frame.write.mode("append").parquet(subfolder.as_uri(), compression="snappy")
-        self._frames.add(subfolder)
-        if sum(file.stat().st_size for file in subfolder.iterdir()) >= LARGE_FRAME_BYTES:
-            self._large.add(subfolder)
+        self._frame_bytes[subfolder] = sum(file.stat().st_size for file in subfolder.iterdir())
         return self._read(frame.sparkSession, subfolder, frame.schema)
 
     def holds_a_large_frame(self) -> bool:
         """Say whether a large frame is kept, so that any other frame may be large too."""
-        return bool(self._large)
+        return any(size >= LARGE_FRAME_BYTES for size in list(self._frame_bytes.values()))
 
     def new_spill_folder(self) -> Path:
         """Make a folder that lasts until no frame is kept, which is when every run has ended."""
@@ -64,9 +61,8 @@ class Scratch:
         self.require_intact(subfolder)
         self._files.pop(subfolder, None)
         shutil.rmtree(subfolder, ignore_errors=True)
-        self._frames.discard(subfolder)
-        self._large.discard(subfolder)
-        while self._spills and not self._frames:
+        self._frame_bytes.pop(subfolder, None)
+        while self._spills and not self._frame_bytes:
             shutil.rmtree(self._spills.pop(), ignore_errors=True)
         # Sail would read a missing folder as no rows, and it fails on this file.
         subfolder.mkdir(exist_ok=True)
