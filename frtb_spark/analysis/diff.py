@@ -30,6 +30,7 @@ from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
 from frtb_spark.lake.published import PublishedRun
 
+_DAY_NUMBER = "((date_part('year', date) - 1970) * 366 + date_part('doy', date))"  # in either dialect
 _QUOTES = ("price", "index_ratio", "leverage", "banking_book_capital")  # these move with the market
 _STATUSES = ("new", "gone", "changed", "unchanged")
 _SIDES = pa.schema([("name", pa.string()), ("before", pa.float64()), ("after", pa.float64())])
@@ -94,7 +95,7 @@ def _terms(run: PublishedRun, trade_ids: Column, since: date) -> pa.Table:
     trades = run.query(
         f"""SELECT trades.*, schedule AS cash_flows FROM trades LEFT JOIN (
             SELECT trade_id AS owner,
-                round(sum(cast(date AS int) * (coalesce(principal, 0) + pi() * coalesce(interest, 0))) / 1e4)
+                round(sum({_DAY_NUMBER} * (coalesce(principal, 0) + pi() * coalesce(interest, 0))) / 1e4)
                 AS schedule
             FROM cash_flows WHERE date > '{since}' GROUP BY trade_id) ON owner = trade_id""",
         "trades",
@@ -116,7 +117,7 @@ def _changed_terms(runs: RunPair, trade_ids: Column) -> Column:
 def _live_trades(run: PublishedRun, question: Question, is_allocated: bool) -> pa.Table:
     """Give rows of `name` and `contribution`, at least one for each of the node's trades that has legs."""
     desks = question.desk_condition(run)
-    live = f"SELECT DISTINCT trade_id AS name, 0.0 AS contribution FROM legs WHERE {desks}"
+    live = f"SELECT DISTINCT trade_id AS name, 0e0 AS contribution FROM legs WHERE {desks}"
     if not is_allocated:
         return run.query(live, "legs")
     contributions = f"""SELECT trade_id, sum(contribution) FROM trade_contributions

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from frtb_spark.common.errors import InputError
-from frtb_spark.lake.published import PublishedRun, literal, matching
+from frtb_spark.lake.published import PublishedRun
+from frtb_spark.lake.querying import literal, matching
 
 _MOST_NAMES = 30  # in a message
 

@@ -1,11 +1,12 @@
-"""Questions to a lake, answered with no JVM: `analysis` gives the table, and `reports` lays it out.
+"""Questions to a lake: `analysis` gives the table, and `reports` lays it out.
 
-Each function imports the rest of what it needs, since imports are most of a quick command's time.
+Only a lake in a catalog needs a session. Each function imports the rest of what it needs, since imports are
+most of a quick command's time.
 """
 
 from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
@@ -20,12 +21,16 @@ from frtb_spark.analysis.runs import (
     runs_to_diff,
     runs_to_report,
 )
+from frtb_spark.api.reading import published_in
 from frtb_spark.api.sources import FilePath, PathOrTable
 from frtb_spark.common.errors import InputError
-from frtb_spark.lake.published import Published
+from frtb_spark.common.locations import locate
 from frtb_spark.reports.answer import Answer
 from frtb_spark.reports.text.changes import difference_document, impact_document
 from frtb_spark.reports.text.comparison import comparison_document
+
+if TYPE_CHECKING:
+    from pyspark.sql import SparkSession
 
 Day = date | str | None
 
@@ -51,11 +56,12 @@ def _comparison(classes: pa.Table, warnings: tuple[str, ...]) -> Answer:
     return Answer(classes, warnings, comparison_document(classes))
 
 
-def compare(lake: FilePath, *, as_of: Day = None) -> Answer:
+def compare(lake: FilePath, *, as_of: Day = None, spark: "SparkSession | None" = None) -> Answer:
     """Give capital by node and class, under every rulebook and approach that the lake has for one date."""
-    runs = runs_to_compare(Published(lake), _as_date(as_of))
-    cautions = cautions_of(runs, "these results are of several runs, whose books may differ")
-    return _comparison(compare_runs(runs), cautions)
+    with published_in(lake, spark) as published:
+        runs = runs_to_compare(published, _as_date(as_of))
+        cautions = cautions_of(runs, "these results are of several runs, whose books may differ")
+        return _comparison(compare_runs(runs), cautions)
 
 
 def compare_computed(results: Sequence[Result]) -> Answer:
@@ -78,6 +84,7 @@ def explain(  # noqa: PLR0913 - the keywords are the command's flags
     by: str | None = None,
     top: int | None = None,
     run_id: str | None = None,
+    spark: "SparkSession | None" = None,
 ) -> Answer:
     """Explain a node's capital down to trades or, with `by`, rank its desks, factors or trades.
 
@@ -86,12 +93,13 @@ def explain(  # noqa: PLR0913 - the keywords are the command's flags
     from frtb_spark.analysis.explain.explanation import explain_capital
     from frtb_spark.reports.text.explanation import explanation_document
 
-    run = chosen_run(Published(lake, run_id), _as_date(as_of), rulebook, approach)
     if top is None:
         top = 5 if by else 3
     top = _checked_top(top)
-    scope, node = node_asked(desk, entity, run)
-    explanation = explain_capital(run, Question(scope, node, top, risk_class, bucket, factor), by)
+    with published_in(lake, spark, run_id) as published:
+        run = chosen_run(published, _as_date(as_of), rulebook, approach)
+        scope, node = node_asked(desk, entity, run)
+        explanation = explain_capital(run, Question(scope, node, top, risk_class, bucket, factor), by)
     return Answer(explanation.as_table(), explanation.warnings, explanation_document(explanation))
 
 
@@ -107,15 +115,16 @@ def diff(  # noqa: PLR0913 - the keywords are the command's flags
     desk: str | None = None,
     entity: str | None = None,
     top: int = 5,
+    spark: "SparkSession | None" = None,
 ) -> Answer:
     """Give the change in a node's capital from another run: by default, from the latest earlier date's."""
     from frtb_spark.analysis.diff import difference
 
-    published = Published(lake)
-    after = chosen_run(published, _as_date(as_of), rulebook, approach)
-    runs = runs_to_diff(published, after, _as_date(from_date), from_rulebook, from_approach)
-    scope, node = node_asked(desk, entity, *runs.both)
-    moves = difference(runs, Question(scope, node, _checked_top(top)))
+    with published_in(lake, spark) as published:
+        after = chosen_run(published, _as_date(as_of), rulebook, approach)
+        runs = runs_to_diff(published, after, _as_date(from_date), from_rulebook, from_approach)
+        scope, node = node_asked(desk, entity, *runs.both)
+        moves = difference(runs, Question(scope, node, _checked_top(top)))
     return Answer(moves.as_table(), cautions_of(runs.both), difference_document(moves))
 
 
@@ -128,6 +137,7 @@ def whatif(  # noqa: PLR0913 - the keywords are the command's flags
     as_of: Day = None,
     rulebook: str | None = None,
     approach: str | None = None,
+    spark: "SparkSession | None" = None,
 ) -> Answer:
     """Give the exact change in standardised capital from a change to the book. It writes nothing.
 
@@ -143,33 +153,41 @@ def whatif(  # noqa: PLR0913 - the keywords are the command's flags
     removed = [str(trade_id) for trade_id in _as_list(remove)]
     if not (added or subtracted or removed):
         raise InputError("give something to add, subtract or remove")
-    run = chosen_run(Published(lake), _as_date(as_of), rulebook, approach)
-    if run.approach == "ima":
-        raise InputError("a what-if is of standardised capital: use the approach sa or ssa")
-    method = method_of(run.rulebook, str(run.approach))
-    context = run.context()
-    impact = what_if(run, method, context, proposal(run, method, context, added, subtracted, removed))
+    with published_in(lake, spark) as published:
+        run = chosen_run(published, _as_date(as_of), rulebook, approach)
+        if run.approach == "ima":
+            raise InputError("a what-if is of standardised capital: use the approach sa or ssa")
+        method = method_of(run.rulebook, str(run.approach))
+        context = run.context()
+        impact = what_if(run, method, context, proposal(run, method, context, added, subtracted, removed))
     return Answer(impact.changes, impact.warnings, impact_document(impact))
 
 
-def report(lake: FilePath, output: FilePath, *, as_of: Day = None, rulebook: str | None = None) -> Answer:
+def report(
+    lake: FilePath,
+    output: FilePath,
+    *,
+    as_of: Day = None,
+    rulebook: str | None = None,
+    spark: "SparkSession | None" = None,
+) -> Answer:
     """Write a run as a page (`.html`), or its disclosure tables as a workbook (`.xlsx`).
 
     The answer is the run's capital, by node and class.
     """
-    published = Published(lake)
-    suffix = Path(output).suffix.lower()
+    suffix = locate(output).suffix.lower()
     if suffix not in (".html", ".htm", ".xlsx"):
         raise InputError(f"{output}: name a file that ends in .html or .xlsx")
-    runs = runs_to_report(published, _as_date(as_of), rulebook)
-    if suffix == ".xlsx":
-        from frtb_spark.analysis.disclosure import disclosures
-        from frtb_spark.reports.workbook import disclosure_workbook
+    with published_in(lake, spark) as published:
+        runs = runs_to_report(published, _as_date(as_of), rulebook)
+        if suffix == ".xlsx":
+            from frtb_spark.analysis.disclosure import disclosures
+            from frtb_spark.reports.workbook import disclosure_workbook
 
-        Path(output).write_bytes(disclosure_workbook(disclosures(runs), runs.cautions))
-    else:
-        from frtb_spark.analysis.overview import overview_of
-        from frtb_spark.reports.page import html_page
+            locate(output).write_bytes(disclosure_workbook(disclosures(runs), runs.cautions))
+        else:
+            from frtb_spark.analysis.overview import overview_of
+            from frtb_spark.reports.page import html_page
 
-        Path(output).write_text(html_page(overview_of(runs)), encoding="utf-8")
-    return _comparison(compare_runs(runs.present), runs.cautions)
+            locate(output).write_bytes(html_page(overview_of(runs)).encode())
+        return _comparison(compare_runs(runs.present), runs.cautions)

@@ -8,6 +8,7 @@ from frtb_spark.analysis.stamp import Stamp
 from frtb_spark.api.starting import Place, checked_rulebook, earlier_runs_in, find_inputs, settings_for
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.choice import refuse_two_engines
+from frtb_spark.engine.hadoop import reaching_stores
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.pipeline.check.findings import faults_among, findings_table
 from frtb_spark.pipeline.progress import logged_stage
@@ -61,13 +62,14 @@ def check(  # noqa: PLR0913 - these keywords are those of `run`
     that are wrong, or inputs that cannot be found, raise `InputError`.
     """
     refuse_two_engines(engine, spark)
-    settings = settings_for(
-        inputs,
-        config,
-        as_of=as_of,
-        rulebook=rulebook,
-        reporting_currency=reporting_currency,
-        approach=approach,
-        engine=engine,
-    )
-    return check_files(inputs, settings, spark)
+    with reaching_stores(spark):
+        settings = settings_for(
+            inputs,
+            config,
+            as_of=as_of,
+            rulebook=rulebook,
+            reporting_currency=reporting_currency,
+            approach=approach,
+            engine=engine,
+        )
+        return check_files(inputs, settings, spark)

@@ -2,7 +2,6 @@
 
 import uuid
 from datetime import date
-from pathlib import Path
 
 import pyarrow as pa
 
@@ -11,6 +10,7 @@ from frtb_spark.api.sources import FilePath, folder_warnings, raw_rows, read_row
 from frtb_spark.common.arrays import as_flags, distinct_rows, is_one_of, stack_tables
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
+from frtb_spark.common.stores.access import store_access
 from frtb_spark.inputs.settings import load_settings
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.rules.rulebook import load_rulebook
@@ -22,6 +22,7 @@ from frtb_spark.standardised.sbm.supplied.rows import normalise
 _SUPPLIED = "supplied_sensitivities"
 
 
+@store_access()
 def calc(
     *sensitivities: FilePath | pa.Table,
     as_of: date | str | None = None,
@@ -35,7 +36,7 @@ def calc(
     """
     settings = load_settings(
         None,
-        Path(config) if config else None,
+        config,
         as_of=as_of,
         rulebook=rulebook,
         reporting_currency=reporting_currency,
@@ -48,7 +49,9 @@ def calc(
     assert rules.sbm
     if not sensitivities:
         raise InputError("no sensitivities were given")
-    supplied, unreadable = read_rows(raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings)
+    supplied, unreadable = read_rows(
+        raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings, by_date=True
+    )
     problems = Problems(supplied)
     rows = normalise(problems, rules, settings, {})
     disputes = conflicts(rows, rules.sbm)

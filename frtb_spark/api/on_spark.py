@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from frtb_spark.analysis.result import Result
@@ -17,7 +16,9 @@ from frtb_spark.api.starting import (
     settings_for,
 )
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import locate
 from frtb_spark.engine.choice import refuse_two_engines
+from frtb_spark.engine.hadoop import reaching_stores
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import find_sources
 from frtb_spark.rules.rulebook import built_in_rulebooks, load_rulebook
@@ -55,7 +56,7 @@ def run_every_rulebook(inputs: Place, lake: Place, settings: Settings) -> list[R
     checked_rulebook(inputs, settings.model_copy(update={"approach": settings.approaches_under(chosen)}))
     others = tuple(load_rulebook(name) for name in built_in_rulebooks() if name != chosen.name)
     others = tuple(rulebook for rulebook in others if settings.approaches_under(rulebook))
-    sources, _ = find_sources(Path(inputs), settings)
+    sources, _ = find_sources(locate(inputs), settings)
     if "sensitivities" in sources:
         raise InputError(
             f"{sources['sensitivities'].path}: only basel-2019 reads sensitivities, so compare needs trades"
@@ -114,13 +115,14 @@ def run(  # noqa: PLR0913 - these keywords are released
     have Delta; with neither, an `engine` is started and stopped. Raises `InputError` on bad input.
     """
     refuse_two_engines(engine, spark)
-    settings = settings_for(
-        inputs,
-        config,
-        as_of=as_of,
-        rulebook=rulebook,
-        reporting_currency=reporting_currency,
-        approach=approach,
-        engine=engine,
-    )
-    return run_from_files(inputs, lake, settings, spark)
+    with reaching_stores(spark):
+        settings = settings_for(
+            inputs,
+            config,
+            as_of=as_of,
+            rulebook=rulebook,
+            reporting_currency=reporting_currency,
+            approach=approach,
+            engine=engine,
+        )
+        return run_from_files(inputs, lake, settings, spark)

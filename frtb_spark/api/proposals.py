@@ -25,7 +25,8 @@ from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.instruments.trades import SCHEDULE, by_row
-from frtb_spark.lake.published import PublishedRun, literal
+from frtb_spark.lake.published import PublishedRun
+from frtb_spark.lake.querying import literal
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts, conflicts_with_reference
 from frtb_spark.standardised.sbm.supplied.rows import normalise

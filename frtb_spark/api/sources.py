@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import TypeAlias
 
 import pyarrow as pa
@@ -11,10 +10,12 @@ import pyarrow as pa
 from frtb_spark.common.arrays import as_flags, stack_tables
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import locate
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.inputs.local import source_rows, table_rows
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import source_at
+from frtb_spark.inputs.tables.run_dates import of_the_run_date
 from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.inputs.tables.valuation_dates import valuation_day
 
@@ -25,32 +26,39 @@ PathOrTable: TypeAlias = FilePath | pa.Table
 def raw_rows(inputs: Sequence[PathOrTable], settings: Settings, *tables: str) -> Iterator[RawRows]:
     """Yield the rows of each file or Arrow table, which may hold any of the named input `tables`."""
     expected = [column for table in tables for column in declaration(table).columns]
-    path_counts = Counter(Path(path).resolve() for path in inputs if not isinstance(path, pa.Table))
+    path_counts = Counter(locate(path).resolve() for path in inputs if not isinstance(path, pa.Table))
     if repeated := [path for path, count in path_counts.items() if count > 1]:
         raise InputError(f"{repeated[0]}: is given twice, and would count twice")
     for number, path_or_table in enumerate(inputs, start=1):
         if isinstance(path_or_table, pa.Table):
             yield table_rows(f"table {number}", path_or_table)
         else:
-            yield from source_rows(source_at(Path(path_or_table)), settings.text, expected, versions={})
+            yield from source_rows(source_at(locate(path_or_table)), settings.text, expected, versions={})
 
 
 def folder_warnings(inputs: Sequence[PathOrTable]) -> list[str]:
     """Warn of the data that any folder among `inputs` holds, and `raw_rows` passes over."""
     return [
-        text for path in inputs if not isinstance(path, pa.Table) for text in source_at(Path(path)).warnings
+        text for path in inputs if not isinstance(path, pa.Table) for text in source_at(locate(path)).warnings
     ]
 
 
-def read_rows(raws: Iterable[RawRows], table: str, settings: Settings) -> tuple[pa.Table, list[pa.Table]]:
-    """Give the readable rows of an input `table`, and each file's `PROBLEMS`. Refuse an empty file."""
+def read_rows(
+    raws: Iterable[RawRows], table: str, settings: Settings, *, by_date: bool = False
+) -> tuple[pa.Table, list[pa.Table]]:
+    """Give the readable rows of an input `table`, and each file's `PROBLEMS`. Refuse an empty file.
+
+    With `by_date`, the setting `run_date_columns` counts.
+    """
     parts, faults = [], []
     file_of_day: dict[str, str] = {}
     for raw in raws:
         if not settings.as_of and (day := valuation_day(raw, settings)):
             file_of_day.setdefault(day, raw.file)
         try:
-            rows, problems = read_input(raw, table, settings)
+            rows, problems = read_input(
+                of_the_run_date(raw, table, settings) if by_date else raw, table, settings
+            )
         except UnreadableFile as error:
             raise InputError(f"{raw.file}: {error}") from None
         if not len(rows) and as_flags(problems.table()["warning"]).all():

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from frtb_spark.analysis.result import Result, result_of
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import CATALOG, Location, locate, refuse_secret_in_uri
 from frtb_spark.engine.choice import chosen_engine, is_provided
 from frtb_spark.engine.starting import session_on
-from frtb_spark.inputs.settings import CATALOG, Settings, load_settings
+from frtb_spark.inputs.settings import Settings, load_settings
 from frtb_spark.inputs.sources import Source, find_sources
 from frtb_spark.rules.rulebook import Rulebook, load_rulebook
 from frtb_spark.standardised.registry import reads_supplied_sensitivities
@@ -30,12 +31,13 @@ _PARQUET_PACKING = 8  # about how much larger its rows are as text
 
 
 def _is_small(inputs: Place, settings: Settings) -> bool:
-    sources = find_sources(Path(inputs), settings)[0].values()
+    sources = find_sources(locate(inputs), settings)[0].values()
     size = sum(source.size * (_PARQUET_PACKING if source.format == "parquet" else 1) for source in sources)
     return all(source.files for source in sources) and size < _SMALL_BYTES
 
 
 def _refuse_unusable_lake(root: Place, spark: "SparkSession | None", settings: Settings) -> None:
+    refuse_secret_in_uri(root)
     if Path(root).is_file():
         raise InputError(f"{root}: is a file, and a lake is a folder")
     if (
@@ -54,8 +56,8 @@ def opened_lake(
     root: Place, spark: "SparkSession | None", settings: Settings, *, small: bool = False
 ) -> Iterator["Lake"]:
     """Give the lake on a session of the chosen engine. A new Spark session is tuned for a `small` book."""
-    engine = chosen_engine(settings, str(root), spark)
     _refuse_unusable_lake(root, spark, settings)
+    engine = chosen_engine(settings, str(root), spark)
     with session_on(engine, spark, settings.spark, small=small) as session:
         from frtb_spark.lake.opening import lake_on
 
@@ -67,6 +69,7 @@ def earlier_runs_in(
     inputs: Place, lake: Place | None, settings: Settings, spark: "SparkSession | None" = None
 ) -> Iterator["EarlierRuns"]:
     """Start a session to suit the inputs, and give the lake's earlier runs; with no `lake`, none."""
+    refuse_secret_in_uri(lake)
     with ExitStack() as stack:
         if chosen_engine(settings, str(lake or ""), spark) == "spark":
             from frtb_spark.pipeline.ingest.expectations import importing_expectations
@@ -88,14 +91,12 @@ def result_of_run(run: "Run") -> Result:
 
 def settings_for(inputs: Place, config: Place | None, **flags: Any) -> Settings:
     """Give the settings of an input folder's frtb.yaml, then of `config`, then of the flags."""
-    return load_settings(
-        Path(inputs) if Path(inputs).is_dir() else None, Path(config) if config else None, **flags
-    )
+    return load_settings(inputs, config, **flags)
 
 
 def checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:
     """Give the run's rulebook, having checked all that can be checked before Spark starts."""
-    sources, _ = find_sources(Path(inputs), settings)
+    sources, _ = find_sources(locate(inputs), settings)
     rulebook = load_rulebook(settings.rulebook, settings.rules)
     _ = settings.run_date  # This raises if there is none.
     if lacking := [name for name in settings.approach if name not in rulebook.approaches]:
@@ -111,9 +112,9 @@ def checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:
     return rulebook
 
 
-def find_inputs(inputs: Place, settings: Settings) -> tuple[Path, dict[str, Source], list[str]]:
+def find_inputs(inputs: Place, settings: Settings) -> tuple[Location, dict[str, Source], list[str]]:
     """Give the input folder, the sources of the run's date, and the warnings on them and on the settings."""
-    place = Path(inputs)
+    place = locate(inputs)
     sources, warnings = find_sources(place, settings)
     return place if place.is_dir() else place.parent, sources, settings.warnings + warnings
 

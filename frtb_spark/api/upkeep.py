@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
@@ -21,6 +22,10 @@ from frtb_spark.common.declarations import table_names
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import DATE_MARK
+from frtb_spark.lake.run_log import Row
+
+if TYPE_CHECKING:
+    from frtb_spark.lake.tables import Lake
 
 _CAPITAL_BATCH = 10  # dates in one commit
 _BACKTEST_BATCH = 260
@@ -42,17 +47,30 @@ def rerun(run_id: str, lake: Place, settings: Settings, *, restate: bool) -> lis
     return [result_of_run(run) for run in runs]
 
 
+def _log_of(lake: "Lake") -> list[Row]:
+    from frtb_spark.lake.earlier_runs import read_log
+
+    if not (log := read_log(lake)):
+        raise InputError(f"{lake.root}: has no runs table; is it a lake that frtb run wrote?")
+    return log
+
+
+def migrate(lake: Place, settings: Settings) -> int:
+    """Store the history of the lake's dates once, and give the number of dates that needed it."""
+    with opened_lake(lake, None, settings) as tables:
+        from frtb_spark.pipeline.history.migrating import migrate_history
+
+        return migrate_history(tables, _log_of(tables))
+
+
 def maintain(lake: Place, settings: Settings, names: Sequence[str], retain_days: int) -> Iterator[str]:
     """Delete the expired files of the tables `names`, or of all, and give each name as it is done."""
     if unknown := [name for name in names if name not in table_names()]:
         raise InputError(f"a lake has no table '{unknown[0]}'")
     with opened_lake(lake, None, settings) as tables:
-        from frtb_spark.lake.earlier_runs import read_log
         from frtb_spark.lake.maintenance.upkeep import maintain_tables
 
-        if not (log := read_log(tables)):
-            raise InputError(f"{lake}: has no runs table; is it a lake that frtb run wrote?")
-        for name, deleted in maintain_tables(tables, log, names, retain_days):
+        for name, deleted in maintain_tables(tables, _log_of(tables), names, retain_days):
             logging.getLogger("frtb").info("%s: %s file(s) deleted", name, f"{deleted:,}")
             yield name
 
@@ -82,6 +100,10 @@ def run_dates(
         if any(DATE_MARK in str(path) for path in settings.inputs.values()):
             raise InputError(
                 f"--backtest-only reads one book, with trade_date, so inputs cannot have {DATE_MARK}"
+            )
+        if "trades" in settings.run_date_columns:
+            raise InputError(
+                "--backtest-only reads one book, with trade_date, so run_date_columns cannot have trades"
             )
         settings = settings.model_copy(update={"approach": ("ima",)})
     on_last_day = settings.model_copy(update={"as_of": days[-1]})

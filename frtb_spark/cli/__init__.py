@@ -22,8 +22,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             from frtb_spark.cli import commands
             from frtb_spark.cli.output import Output
+            from frtb_spark.engine.hadoop import reaching_stores
 
-            getattr(commands, arguments.handler)(arguments, Output(arguments.format, may_style))
+            with reaching_stores(None):
+                getattr(commands, arguments.handler)(arguments, Output(arguments.format, may_style))
         except (InputError, RunError, SetupError, OSError) as error:
             log.error("%s", error)
             return 2 if isinstance(error, InputError) else 1
@@ -33,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             log.error("interrupted")
             raise
-    return 0
+    return int(arguments.status)
 
 
 class _WithoutPandas:
@@ -46,7 +48,8 @@ class _WithoutPandas:
 
 def console() -> None:
     """Run the installed command, which has its process to itself."""
-    if sys.argv[1:2] and sys.argv[1] in _WITHOUT_SPARK:
+    names_a_catalog = any("catalog:" in word for word in sys.argv)
+    if sys.argv[1:2] and sys.argv[1] in _WITHOUT_SPARK and not names_a_catalog:
         sys.meta_path.insert(0, _WithoutPandas())
     if isinstance(sys.stdout, TextIOWrapper):
         # A name that the terminal's encoding lacks is spelt out, and does not cost the user the result.

@@ -6,7 +6,6 @@ Each imports only what it needs, since imports are most of a quick command's tim
 import sys
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
@@ -42,16 +41,17 @@ def _run_settings(arguments: Namespace) -> "Settings":
 def _engine_settings(arguments: Namespace) -> "Settings":
     from frtb_spark.inputs.settings import load_settings
 
-    return load_settings(None, arguments.config and Path(arguments.config), engine=arguments.engine)
+    return load_settings(None, arguments.config, engine=arguments.engine)
 
 
 def _published_table(arguments: Namespace, table: str) -> pa.Table:
     """Give the rows of the latest run that wrote a table, and log the cautions on that run."""
-    from frtb_spark.lake.published import Published
+    from frtb_spark.api.reading import published_in
 
-    latest = Published(arguments.lake).latest(arguments.as_of, arguments.rulebook, table=table)
-    warn(latest.cautions)
-    return latest.table(table)
+    with published_in(arguments.lake) as published:
+        latest = published.latest(arguments.as_of, arguments.rulebook, table=table)
+        warn(latest.cautions)
+        return latest.whole_history(table) if table in ("market", "shocks") else latest.table(table)
 
 
 def demo(arguments: Namespace, output: Output) -> None:
@@ -77,6 +77,14 @@ def run(arguments: Namespace, output: Output) -> None:
     from frtb_spark.api.on_spark import run_from_files
 
     settings = _run_settings(arguments)
+    if arguments.holiday_status is not None and not len(
+        settings.days_between(settings.run_date, settings.run_date)
+    ):
+        log.info(
+            "%s is no business day of the calendar %s: skipped", settings.run_date, settings.calendar_name
+        )
+        arguments.status = arguments.holiday_status
+        return
     result = run_from_files(arguments.input, arguments.lake, settings, ingest_only=arguments.ingest_only)
     output.print_result(result, settings.label)
 
@@ -174,7 +182,7 @@ def ask(arguments: Namespace, output: Output) -> None:
     keywords = {
         name: value
         for name, value in vars(arguments).items()
-        if value is not None and name not in ("handler", "question", "format", "log_format")
+        if value is not None and name not in ("handler", "question", "format", "log_format", "status")
     }
     output.print_answer(getattr(analysis, arguments.question)(**keywords))
 
@@ -218,6 +226,13 @@ def maintain(arguments: Namespace, output: Output) -> None:
     days = arguments.retain_days
     for name in maintain(arguments.lake, _engine_settings(arguments), arguments.table or (), days):
         print(f"{name}: vacuumed to {days} day(s)", flush=True)
+
+
+def migrate(arguments: Namespace, output: Output) -> None:
+    """Store the history of a lake's dates once, and say how many needed it."""
+    from frtb_spark.api.upkeep import migrate
+
+    print(f"{migrate(arguments.lake, _engine_settings(arguments)):,} date(s) migrated")
 
 
 def bundle(arguments: Namespace, output: Output) -> None:

@@ -26,6 +26,13 @@ def whole_days(text: str) -> int:
     return 0 if text == "0" else positive_count(text)
 
 
+def exit_status(text: str) -> int:
+    """Read an exit status that no failure has."""
+    if not text.isdecimal() or int(text) in (1, 2) or int(text) > 255:
+        raise ArgumentTypeError(f"'{text}' is neither 0 nor a whole number from 3 to 255")
+    return int(text)
+
+
 LOGS = ArgumentParser(add_help=False)
 # With no default here, the flag counts whether it stands before or after the name of a stage.
 LOGS.add_argument("--log-format", choices=("text", "json"), default=SUPPRESS, help="of standard error")
@@ -61,6 +68,14 @@ ENGINE.add_argument(
 
 ENGINE_SETTINGS = ArgumentParser(add_help=False, parents=[ENGINE])
 ENGINE_SETTINGS.add_argument("--config", metavar="FILE", help="a YAML file, of which engine and spark count")
+
+HOLIDAY = ArgumentParser(add_help=False)
+HOLIDAY.add_argument(
+    "--holiday-status",
+    type=exit_status,
+    metavar="N",
+    help="if the run date is no business day, do nothing and exit with this status",
+)
 
 WHICH_RUN = ArgumentParser(add_help=False)
 WHICH_RUN.add_argument("--as-of", type=iso_date, help="the run date; the latest by default")

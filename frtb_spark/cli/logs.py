@@ -8,12 +8,16 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 
 from frtb_spark.cli.progress import ProgressHandler, is_terminal
+from frtb_spark.common.secrets import without_secrets
 
 log = logging.getLogger("frtb")
 _EXTRA_FIELDS = ("run_id", "as_of", "stage", "seconds", "dates_done", "dates")
 
 
 class _PlainFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return without_secrets(super().format(record))
+
     def formatMessage(self, record: logging.LogRecord) -> str:
         if record.levelno < logging.WARNING:
             return record.message
@@ -23,10 +27,14 @@ class _PlainFormatter(logging.Formatter):
 class _JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
-        line = {"time": time, "level": record.levelname.lower(), "message": record.getMessage()}
+        line = {
+            "time": time,
+            "level": record.levelname.lower(),
+            "message": without_secrets(record.getMessage()),
+        }
         line |= {name: getattr(record, name) for name in _EXTRA_FIELDS if hasattr(record, name)}
         if record.exc_info:
-            line["traceback"] = self.formatException(record.exc_info)
+            line["traceback"] = without_secrets(self.formatException(record.exc_info))
         return json.dumps(line, default=str)
 
 

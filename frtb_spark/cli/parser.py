@@ -11,6 +11,7 @@ from frtb_spark.cli.flags import (
     APPROACHES,
     ENGINE,
     ENGINE_SETTINGS,
+    HOLIDAY,
     INGESTED_DATE,
     INPUTS,
     LAKE,
@@ -27,7 +28,7 @@ from frtb_spark.cli.flags import (
 
 Commands: TypeAlias = "argparse._SubParsersAction[ArgumentParser]"
 _EXPORTS = (
-    "sensitivities", "shocks", "capital", "charges", "desk_contributions", "factor_contributions",
+    "sensitivities", "market", "shocks", "capital", "charges", "desk_contributions", "factor_contributions",
     "trade_contributions", "disclosure_standardised", "disclosure_models", "disclosure_desks",
 )  # fmt: skip
 _RISK_CLASSES = ("girr", "csr_ns", "csr_snc", "csr_sc", "equity", "commodity", "fx")
@@ -61,7 +62,7 @@ def _add_computing(commands: Commands) -> None:
     _add_command(commands, "check", summary, INPUTS, SETTINGS, ENGINE, ANSWER_FORMAT)
 
     summary = "ingest, compute and write the lake"
-    run = _add_command(commands, "run", summary, INPUTS, LAKE, SETTINGS, ENGINE, RESULT_FORMAT)
+    run = _add_command(commands, "run", summary, INPUTS, LAKE, SETTINGS, ENGINE, HOLIDAY, RESULT_FORMAT)
     run.set_defaults(ingest_only=False)
 
     summary = "standardised capital from sensitivities, with no engine or lake"
@@ -145,7 +146,7 @@ def _add_reading(commands: Commands) -> None:
     search = _add_command(commands, "stress-search", summary, LAKE, WHICH_RUN, RESULT_FORMAT)
     search.add_argument("--top", type=positive_count, default=3, help="windows for each node (3)")
 
-    summary = "print a run's sensitivities, shocks or results as CSV"
+    summary = "print a run's sensitivities, history, shocks or results as CSV"
     export = _add_command(commands, "export", summary, LAKE, WHICH_RUN)
     export.add_argument("--table", choices=_EXPORTS, default="sensitivities")
 
@@ -167,6 +168,9 @@ def _add_operating(commands: Commands) -> None:
     )
     maintain.add_argument("--table", action="append", metavar="NAME", help="repeatable; all by default")
 
+    summary = "store the history of a lake's dates once, which makes it format 3"
+    _add_command(commands, "migrate", summary, LAKE, ENGINE_SETTINGS)
+
     bundle = _add_command(commands, "bundle", "write this package as a zip file for --py-files")
     bundle.add_argument("file", type=Path)
 
@@ -175,7 +179,7 @@ def _add_stages(commands: Commands) -> None:
     stage = _add_command(commands, "stage", "run one stage, as the scripts in jobs/ do")
     stages = stage.add_subparsers(required=True, metavar="STAGE")
     ingest = _add_command(
-        stages, "ingest", "check the inputs and write their tables", INPUTS, LAKE, SETTINGS, ENGINE
+        stages, "ingest", "check the inputs and write their tables", INPUTS, LAKE, SETTINGS, ENGINE, HOLIDAY
     )
     ingest.set_defaults(handler="run", ingest_only=True)
     for name in ("explode", "standardised", "modelled"):
@@ -188,7 +192,7 @@ def build_parser() -> ArgumentParser:
     """Give the parser of `frtb`, with every command."""
     parser = ArgumentParser(prog="frtb", description="FRTB market-risk capital on Spark and Delta Lake.")
     parser.add_argument("--version", action="version", version=version("frtb-spark"))
-    parser.set_defaults(log_format="text", format="table")
+    parser.set_defaults(log_format="text", format="table", status=0)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     _add_computing(commands)
     _add_historical(commands)

@@ -9,6 +9,7 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import Location
 
 # A wheel or a bundle carries the two folders inside the package; a checkout has them beside it.
 _INSIDE = files("frtb_spark") / "_data"
@@ -37,7 +38,7 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
         return super().construct_mapping(node, deep)
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
+def read_yaml(path: Location) -> dict[str, Any]:
     """Read a YAML file of names and values. Refuse one that is unreadable, or that repeats a key."""
     try:
         content = yaml.load(path.read_bytes(), Loader=_Loader)
@@ -70,7 +71,7 @@ def validated(model: type[M], content: dict[str, Any], origin: str) -> M:
             reason = "no such setting" if is_unknown else item["msg"].removeprefix("Value error, ")
             setting = ".".join(map(str, item["loc"]))
             causes.append(f"{setting}: {reason}" if setting else reason)
-        raise InputError(f"{origin}: {'; '.join(causes)}") from error
+        raise InputError(f"{origin}: {'; '.join(causes)}") from None  # pydantic's shows the values.
 
 
 def yaml_names(folder: Any) -> list[str]:

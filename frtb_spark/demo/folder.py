@@ -22,6 +22,7 @@ label: SYNTHETIC demo bank and market history
 as_of: {AS_OF}
 reporting_currency: USD
 approach: [sa, ima]
+store_history_once: true  # A date adds to the lake only the prices that are new or corrected.
 incremental_risk:  # for basel-2.5: a year's moves to each grade in this order, then to default
   transitions:
     AA: [0.9297, 0.06, 0.008, 0.002, 0.0003]

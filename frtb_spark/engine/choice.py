@@ -3,13 +3,15 @@
 import os
 import re
 import sys
+from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import unquote, urlparse
 
 from frtb_spark.common.errors import InputError, SetupError
-from frtb_spark.inputs.settings import CATALOG, EngineName, Settings
+from frtb_spark.common.locations import CATALOG, is_in_a_store
+from frtb_spark.inputs.settings import EngineName, Settings
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -65,12 +67,22 @@ def _needs_spark(lake: str | None, settings: Settings) -> str | None:
     for place in map(str, (lake, *settings.inputs.values())):
         if place.startswith(CATALOG):
             return f"{place}: is in a catalog"
+    if is_in_a_store(lake):
+        return None
     folder = local_folder(lake or "")
     if folder is None:
-        return f"{lake}: is not on this machine"
+        return f"{lake}: is neither on this machine nor in an object store"
     if lake and (misread := misread_by_deltalake(folder.as_posix())):
         return f"{lake}: has {misread} in its path"
     return None
+
+
+def _has_embedded_client() -> bool:
+    """Say whether PySpark is of the line whose Connect client the embedded engine is built on."""
+    try:
+        return version("pyspark").startswith("4.1.")
+    except PackageNotFoundError:  # A platform has put its own on the path.
+        return False
 
 
 def refuse_two_engines(engine: str | None, callers_session: "SparkSession | None") -> None:
@@ -86,12 +98,14 @@ def chosen_engine(settings: Settings, lake: str | None, callers_session: "SparkS
     if settings.engine == "spark":
         return "spark"
     needs_spark = _needs_spark(lake, settings)
-    is_installed = all(map(find_spec, _EMBEDDED_NEEDS))
+    is_installed = all(map(find_spec, _EMBEDDED_NEEDS)) and _has_embedded_client()
     if settings.engine is None:
         asks_for_spark = needs_spark or settings.spark or is_provided(None)
         return "embedded" if is_installed and not asks_for_spark else "spark"
     if needs_spark:
         raise InputError(f"{needs_spark}, so the embedded engine cannot use it: use --engine spark")
     if not is_installed:
-        raise SetupError("the embedded engine needs pysail, which is not installed here: use --engine spark")
+        raise SetupError(
+            "the embedded engine needs pysail and pyspark 4.1, and one is lacking: use --engine spark"
+        )
     return "embedded"

@@ -1,9 +1,10 @@
 """Running Arrow kernels on DataFrames."""
 
+import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, reduce
 from math import ceil
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -14,11 +15,14 @@ from pyspark.sql.types import StructType
 
 from frtb_spark.engine.choice import engine_of, scratch_of
 from frtb_spark.engine.spilling import groups_in, spill
+from frtb_spark.engine.versions import HAS_ARROW_TABLES, sorted_groups
 from frtb_spark.engine.worker import call_in_worker
 from frtb_spark.standardised.results import NODE, with_nodes
 
 Kernel = Callable[[pa.Table], pa.Table]
 PairKernel = Callable[[pa.Table, pa.Table], pa.Table]
+Outcome = TypeVar("Outcome")
+_OUTCOMES = pa.schema([("number", pa.int64()), ("outcome", pa.binary())])
 _BATCH_ROWS = 50_000
 _BYTES_IN_A_PLAN = 2**18  # The embedded engine is sent a driver's table again with every query on it.
 
@@ -61,6 +65,29 @@ def map_tasks(
     return spark.range(len(tasks), numPartitions=partitions).mapInArrow(run, spark_schema(schema))
 
 
+def call_all(spark: SparkSession, calls: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+    """Make the calls on the session's tasks, and give their outcomes, which must be small, in order."""
+
+    def work(number: int) -> list[pa.Table]:
+        return [pa.table([[number], [pickle.dumps(calls[number]())]], schema=_OUTCOMES)]
+
+    rows = map_tasks(spark, range(len(calls)), work, _OUTCOMES).collect()
+    return [pickle.loads(row["outcome"]) for row in sorted(rows)]
+
+
+def _map_sorted_groups(
+    frame: DataFrame, keys: Sequence[str], kernel: Kernel, schema: pa.Schema, partitions: int | None = None
+) -> DataFrame:
+    """Do as `map_groups` on Spark 3.5, whose only grouped UDF goes through pandas and loses types."""
+
+    def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for group in sorted_groups(batches, keys):
+            yield from to_batches(kernel(group), schema)
+
+    dealt = frame.repartition(partitions or parallelism(frame.sparkSession), *keys)
+    return dealt.sortWithinPartitions(*keys).mapInArrow(run, spark_schema(schema))
+
+
 def _grouped(frame: DataFrame, keys: Sequence[str], partitions: int | None) -> GroupedData:
     if engine_of(frame.sparkSession) == "spark":
         # An explicit count stops Spark from merging small partitions that are costly to compute.
@@ -86,6 +113,8 @@ def map_groups(frame: DataFrame, keys: Sequence[str], kernel: Kernel, schema: pa
 
     if (scratch := scratch_of(frame.sparkSession)) and scratch.holds_a_large_frame():
         return _map_spilled_groups(frame, keys, kernel, schema)
+    if not HAS_ARROW_TABLES:
+        return _map_sorted_groups(frame, keys, kernel, schema)
     return _grouped(frame, keys, None).applyInArrow(run, spark_schema(schema))
 
 
@@ -97,9 +126,12 @@ def slow_kernel(spark: SparkSession, kernel: PairKernel) -> PairKernel:
 
 
 def _map_pairs_in_one_frame(
-    left: DataFrame, right: DataFrame, key: str, kernel: PairKernel, schema: pa.Schema, *, evenly: bool
+    left: DataFrame, right: DataFrame, key: str, kernel: PairKernel, schema: pa.Schema, partitions: int | None
 ) -> DataFrame:
-    """Stack both sides, each in columns of its own, since Sail's `cogroup` fails on a blank cell."""
+    """Stack both sides, each in columns of its own, since Sail's `cogroup` fails on a blank cell.
+
+    Spark 3.5 has none for Arrow.
+    """
     sides = {"left": left.schema, "right": right.schema}
 
     def with_every_column(frame: DataFrame, own_side: str) -> DataFrame:
@@ -117,10 +149,13 @@ def _map_pairs_in_one_frame(
         columns = both_sides.select([f"{side}_{name}" for name in names]).rename_columns(names)
         return columns.filter(pc.equal(both_sides["side"], side))
 
+    def run(rows: pa.Table) -> pa.Table:
+        return kernel(rows_of("left", rows), rows_of("right", rows))
+
     both = with_every_column(left, "left").union(with_every_column(right, "right"))
-    return (_map_spilled_groups if evenly else map_groups)(
-        both, ["key"], lambda rows: kernel(rows_of("left", rows), rows_of("right", rows)), schema
-    )
+    if not HAS_ARROW_TABLES:
+        return _map_sorted_groups(both, ["key"], run, schema, partitions)
+    return (_map_spilled_groups if partitions else map_groups)(both, ["key"], run, schema)
 
 
 def map_pairs(
@@ -139,8 +174,8 @@ def map_pairs(
     def run(own: pa.Table, other: pa.Table) -> pa.Table:
         return kernel(own, other).select(schema.names).cast(schema) if len(own) else schema.empty_table()
 
-    if engine_of(left.sparkSession) == "embedded":
-        return _map_pairs_in_one_frame(left, right, key, run, schema, evenly=partitions is not None)
+    if engine_of(left.sparkSession) == "embedded" or not HAS_ARROW_TABLES:
+        return _map_pairs_in_one_frame(left, right, key, run, schema, partitions)
     first, second = (_grouped(frame, [key], partitions) for frame in (left, right))
     return first.cogroup(second).applyInArrow(run, spark_schema(schema))
 
@@ -190,6 +225,8 @@ def from_arrow(spark: SparkSession, table: pa.Table) -> DataFrame:
         )
     if (scratch := scratch_of(spark)) and table.nbytes > _BYTES_IN_A_PLAN:
         return scratch.store_table(spark, table, schema)
+    if not HAS_ARROW_TABLES:
+        return map_tasks(spark, [table.combine_chunks()], lambda rows: [rows], table.schema)
     return spark.createDataFrame(table.combine_chunks(), schema)
 
 

@@ -6,7 +6,6 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from importlib.metadata import version
 from pathlib import Path
 
 from pyspark.errors import PySparkRuntimeError
@@ -17,6 +16,7 @@ from frtb_spark.common.resources import CONF, read_yaml
 from frtb_spark.engine.bundle import write_bundle
 from frtb_spark.engine.choice import active_session, engine_of
 from frtb_spark.engine.sail_process import core_count
+from frtb_spark.engine.versions import delta_artifact
 
 JARS = "FRTB_DELTA_JARS"  # names a folder with Delta's two jars, for a machine that cannot reach Maven
 _WHILE_WORKING = {
@@ -28,23 +28,18 @@ _WHILE_WORKING = {
 }
 
 
-def delta_package() -> str:
-    """Give the Maven coordinates of the Delta jar that suits the installed pyspark and delta-spark."""
-    spark_line = ".".join(version("pyspark").split(".")[:2])
-    return f"io.delta:delta-spark_{spark_line}_2.13:{version('delta-spark')}"
-
-
 def _delta_jars() -> dict[str, str]:
+    name, release = delta_artifact()
+    package = f"io.delta:{name}:{release}"
     if not (folder := os.environ.get(JARS)):
-        return {"spark.jars.packages": delta_package()}
-    release = version("delta-spark")
+        return {"spark.jars.packages": package}
     jars = [
-        next(Path(folder).resolve().glob(f"*delta-{part}*-{release}.jar"), None)
+        max(Path(folder).resolve().glob(f"*delta-{part}*-{release.rpartition('.')[0]}.*.jar"), default=None)
         for part in ("spark", "storage")
     ]
     if None in jars:
         raise SetupError(
-            f"{JARS} is {folder}, which must hold {delta_package()} and io.delta:delta-storage:{release}"
+            f"{JARS} is {folder}, which must hold {package} and io.delta:delta-storage:{release}"
         )
     return {"spark.driver.extraClassPath": os.pathsep.join(map(str, jars))}
 

@@ -1,11 +1,16 @@
 """Giving a command its session, on the engine that was chosen."""
 
 import logging
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
+from frtb_spark.common.stores.access import heed_hadoop_options, store_access
+from frtb_spark.common.stores.failures import StoreError
 from frtb_spark.engine.choice import active_session, engine_of
+from frtb_spark.engine.hadoop import hadoop_option
 from frtb_spark.engine.sail_process import sail_process
 from frtb_spark.inputs.settings import EngineName
 
@@ -37,6 +42,17 @@ def _embedded(
 
 
 @contextmanager
+def _store_errors_of_tasks() -> Iterator[None]:
+    """Raise a task's `StoreError` as itself: an engine hands back only the text of its traceback."""
+    try:
+        yield
+    except Exception as error:
+        if found := re.search(r"\bStoreError: (.*)", str(error)):
+            raise StoreError(found[1]) from None
+        raise
+
+
+@contextmanager
 def session_on(
     engine: EngineName,
     callers_session: "SparkSession | None" = None,
@@ -49,11 +65,13 @@ def session_on(
     Only a new one takes the Spark `options`, or is tuned for a `small` book.
     """
     if engine == "embedded":
-        with _embedded(callers_session, options) as session:
+        with _embedded(callers_session, options) as session, _store_errors_of_tasks():
             yield session
     else:
         from frtb_spark.engine.session import small_profile, spark_session
 
         log.info("starting Spark ...")
-        with spark_session(callers_session, (small_profile() if small else {}) | dict(options)) as session:
+        overrides = (small_profile() if small else {}) | dict(options)
+        with spark_session(callers_session, overrides) as session, store_access(), _store_errors_of_tasks():
+            heed_hadoop_options(partial(hadoop_option, session))
             yield session

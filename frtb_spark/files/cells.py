@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Bools, Column, as_flags, as_floats, choose_text, is_one_of
 
-# These three patterns match whole cells in any letter case, in Python and in Arrow alike.
+# These patterns match whole cells in any letter case, in Python and in Arrow alike.
 NO_VALUE = (
     "[-.:_\u2013\u2014\u2212\u2026]+"
     r"|n[./]? ?[acd]\.?|-?nan|nat|null|none|nil|<na>|\\n|x|\(na\)|#n/?a( .*)?|#nv|#n/[db]"
@@ -19,6 +19,10 @@ NO_VALUE = (
 # Spreadsheets translate their errors, but keep the shape: #REF!, #BEZUG!, #¿NOMBRE?.
 SHEET_ERROR = r"#[^ #]+[!?]|#n/?a( .*)?|#nv|#n/[db]|#getting_data|###+|err:\d{3}"
 TOTAL = r"(.*[ (])?((grand|sub)[ _-]?)?totals?([ :)].*)?|(sum|summe|zwischensumme|gesamt|gesamtergebnis):?"
+# Total is an oil company too, and a desk may trade total returns.
+PROBABLY_TOTAL = r"(.* )?totals?:?|totals? (for|of) .*|sum|summe|gesamt"
+# A pivot table's margins. ALL is a ticker and a currency too, so the word alone proves nothing.
+MARGIN = r"\(?(all|overall)\)?:?|all (desks|books|portfolios)"
 
 _NUMBER = re.compile(
     r"[-+\u2212(]? ?([A-Z]{0,3}[^\w\s]?|[A-Z]{3} ) ?-?\d[\d.,'\s]*([eE][-+]?\d+)? ?[^\d\s]{0,4}"

@@ -18,7 +18,8 @@ _BYTE_ORDER_MARKS = (
 _END_OF_FILE = b"\x1a"  # as DOS marks it
 
 
-def _detect_encoding(content: bytes, stated_encoding: str | None) -> str:
+def detect_encoding(content: bytes, stated_encoding: str | None) -> str:
+    """Name the encoding that a file's first bytes show, or else the stated one, or else UTF-8."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
@@ -42,15 +43,15 @@ def _is_windows_1252(content: bytes) -> bool:
 
 
 def _decode(
-    content: bytes, file: str, stated_encoding: str | None, is_history: bool
+    content: bytes, file: str, stated_encoding: str | None, is_history: bool, first_line: int
 ) -> tuple[bytes, list[pa.Table]]:
-    encoding = _detect_encoding(content, stated_encoding)
+    encoding = detect_encoding(content, stated_encoding)
     if encoding == "utf-8" and content.isascii():
         return content, []
     try:
         return content.decode(encoding).encode(), []
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
+        line = content.count(b"\n", 0, error.start) + first_line
         is_western = encoding == "utf-8" and not stated_encoding and _is_windows_1252(content)
         # What follows a history's last digit is a footnote, whose script does not matter.
         is_in_footnote = encoding == "utf-8" and is_history and not re.search(rb"\d", content[error.start :])
@@ -64,10 +65,10 @@ def _decode(
 
 
 def as_utf8(
-    content: bytes, file: str, stated_encoding: str | None, is_history: bool
+    content: bytes, file: str, stated_encoding: str | None, is_history: bool, first_line: int = 1
 ) -> tuple[bytes, list[pa.Table]]:
     """Give a file as UTF-8 with Unix line ends, and a warning if its encoding was a guess."""
-    content, warnings = _decode(content, file, stated_encoding, is_history)
+    content, warnings = _decode(content, file, stated_encoding, is_history, first_line)
     if b"\0" in content:
         raise UnreadableFile("holds NUL bytes: if it is text, set text.encoding, such as utf-16-le")
     if b"\r" in content:

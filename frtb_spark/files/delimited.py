@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +25,14 @@ from frtb_spark.files.text_format import TextFormat
 _BLOCK_BYTES = 1 << 24
 _OPEN_QUOTE = re.compile(rb'(^|[,;\t|])"[^"]*$')
 _TALLEST_CELL = 40  # lines, in a header or a description
+
+
+class Layout(NamedTuple):
+    """What the top of a file says of the rows below it."""
+
+    heading: Heading
+    delimiter: str
+    heading_bytes: int  # as UTF-8 with Unix line ends
 
 
 def _top_rows(content: bytes) -> Iterator[tuple[int, bytes]]:
@@ -161,21 +170,21 @@ def _refuse_open_quote(cells: pa.Table, lines: Ints, delimiter: str) -> None:
             raise UnreadableFile("has a quote that is not closed before the next row", line)
 
 
-def read_delimited(
-    content: bytes,
-    file: str,
-    text_format: TextFormat,
-    expected: Collection[str] = (),
-    is_history: bool = False,
-) -> RawRows:
-    """Give the rows below a text file's header. The arguments are those of `read_file`."""
-    content, warnings = as_utf8(content, file, text_format.encoding, is_history)
+def layout_of(content: bytes, file: str, expected: Collection[str], is_history: bool) -> Layout:
+    """Find the header and the delimiter of a file, whose top is given as `as_utf8` gives it."""
     heading, delimiter = _heading_and_delimiter(content, file, expected, is_history)
-    width = len(heading.header.cells)
-    body_start = sum(len(row) for _, row in islice(_top_rows(content), heading.height))
+    return Layout(heading, delimiter, sum(len(row) for _, row in islice(_top_rows(content), heading.height)))
+
+
+def rows_of_text(
+    content: bytes, file: str, layout: Layout, warnings: list[pa.Table], lines_before: int = 0
+) -> RawRows:
+    """Give the rows of a whole file in UTF-8; or of a later piece of it, which has `lines_before`."""
+    heading, delimiter = layout.heading, layout.delimiter
+    width, body_start = len(heading.header.cells), 0 if lines_before else layout.heading_bytes
     has_quotes = content.find(b'"', body_start) >= 0
     cells, misshapen = _parse_body(pa.py_buffer(content)[body_start:], width, delimiter, has_quotes)
-    first_line = content.count(b"\n", 0, body_start) + 1
+    first_line = lines_before + content.count(b"\n", 0, body_start) + 1
     lines, misshapen_lines = _line_numbers(cells, misshapen, has_quotes, first_line)
     if has_quotes:
         _refuse_open_quote(cells, lines, delimiter)
@@ -199,3 +208,15 @@ def read_delimited(
         other_headers=heading.other_headers,
         misshapen=misshapen_rows,
     )
+
+
+def read_delimited(
+    content: bytes,
+    file: str,
+    text_format: TextFormat,
+    expected: Collection[str] = (),
+    is_history: bool = False,
+) -> RawRows:
+    """Give the rows below a text file's header. The arguments are those of `read_file`."""
+    content, warnings = as_utf8(content, file, text_format.encoding, is_history)
+    return rows_of_text(content, file, layout_of(content, file, expected, is_history), warnings)

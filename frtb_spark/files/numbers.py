@@ -38,6 +38,13 @@ def _number_pattern(decimal: str) -> str:
     return rf"^[+-]?(({grouped}|\d+)({point}\d*)?|{point}\d+)([eE][+-]?\d+)?$"
 
 
+def marks_shown(written: Column) -> dict[str, Bools]:
+    """Say, for each decimal mark, which texts are numbers under that mark alone."""
+    text = _with_leading_sign(written)
+    fits_point, fits_comma = (_matches(text, _number_pattern(mark)) for mark in ".,")
+    return {".": fits_point & ~fits_comma, ",": fits_comma & ~fits_point}
+
+
 def decimal_mark(columns: Sequence[Column], point_is_plain: bool) -> str | None:
     """Give the decimal mark that the numbers show, or None if none settles it or they disagree.
 
@@ -46,15 +53,9 @@ def decimal_mark(columns: Sequence[Column], point_is_plain: bool) -> str | None:
     texts = [column for column in columns if pa.types.is_string(column.type)]
     if point_is_plain and not any(pc.any(pc.match_substring(column, ",")).as_py() for column in texts):
         return "."
-    shown = set()
-    for column in texts:
-        distinct = _with_leading_sign(pc.unique(column))
-        fits_point = _matches(distinct, _number_pattern("."))
-        fits_comma = _matches(distinct, _number_pattern(","))
-        if (fits_point & ~fits_comma).any():
-            shown.add(".")
-        if (fits_comma & ~fits_point).any():
-            shown.add(",")
+    shown = {
+        mark for column in texts for mark, cells in marks_shown(pc.unique(column)).items() if cells.any()
+    }
     return shown.pop() if len(shown) == 1 else None
 
 

@@ -3,6 +3,7 @@
 import ast
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -12,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, Ints, is_filled
+from frtb_spark.common.locations import Location, path_below
 from frtb_spark.files.raw import RawRows, UnreadableFile
 
 _UTC = ("UTC", "Etc/UTC", "GMT", "+00:00")
@@ -21,30 +23,39 @@ _BLANK_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 class Piece(NamedTuple):
     """One row group of a file, as the arguments of `read_parquet`."""
 
-    source: str
-    file: str
+    source: Location
+    file: Location
     row_group: int | None  # None for a file that has none
     rows_before: int
     working_folder: str  # where a relative path starts: an executor has another
 
 
-def _open(file: Path | str) -> Any:
+@contextmanager
+def opened_parquet(file: Location, **options: object) -> Iterator[Any]:
+    """Give a `pyarrow.parquet.ParquetFile` with those options, on this machine or in a store."""
     import pyarrow.parquet  # slow to import, and seldom needed
 
+    with pa.OSFile(str(file)) if isinstance(file, Path) else file.open("rb") as stream:
+        yield pyarrow.parquet.ParquetFile(stream, **options)
+
+
+@contextmanager
+def _open(file: Location) -> Iterator[Any]:
     try:
-        return pyarrow.parquet.ParquetFile(file)
+        with opened_parquet(file) as parquet_file:
+            yield parquet_file
     except (OSError, pa.ArrowException) as error:
         raise UnreadableFile(f"is no readable Parquet file: {error}") from error
 
 
-def list_pieces(source: Path, file: Path) -> Iterator[Piece]:
+def list_pieces(source: Location, file: Location) -> Iterator[Piece]:
     """List the row groups of one of a source's files."""
     with _open(file) as parquet_file:
         rows_before = 0
         if not parquet_file.num_row_groups:
-            yield Piece(str(source), str(file), None, rows_before, str(Path.cwd()))
+            yield Piece(source, file, None, rows_before, str(Path.cwd()))
         for group in range(parquet_file.num_row_groups):
-            yield Piece(str(source), str(file), group, rows_before, str(Path.cwd()))
+            yield Piece(source, file, group, rows_before, str(Path.cwd()))
             rows_before += parquet_file.metadata.row_group(group).num_rows
 
 
@@ -118,17 +129,21 @@ def arrow_rows(name: str, table: pa.Table, rows_before: int = 0) -> RawRows:
 
 
 def read_parquet(
-    source: str, file: str, row_group: int | None = None, rows_before: int = 0, working_folder: str = ""
+    source: Location,
+    file: Location,
+    row_group: int | None = None,
+    rows_before: int = 0,
+    working_folder: str = "",
 ) -> RawRows:
     """Give the rows of a file, or of one row group. Folders such as `desk=Rates` give columns too."""
-    with _open(Path(working_folder, file)) as parquet_file:
+    with _open(Path(working_folder, file) if isinstance(file, Path) else file) as parquet_file:
         try:
             table = parquet_file.read() if row_group is None else parquet_file.read_row_group(row_group)
         except (OSError, pa.ArrowException) as error:
             raise UnreadableFile(f"is a damaged Parquet file: {error}") from error
-    for folder in Path(file).relative_to(source).parts[:-1]:
+    for folder in path_below(source, file).parts[:-1]:
         title, equals_sign, value = map(unquote, folder.partition("="))
         if equals_sign and title not in table.column_names:
             text = pa.scalar(None if value == _BLANK_PARTITION else value, pa.string())
             table = table.append_column(title, pa.repeat(text, len(table)))
-    return arrow_rows(file, table, rows_before)
+    return arrow_rows(str(file), table, rows_before)

@@ -1,5 +1,6 @@
 """Rows as a file holds them, before any column has a meaning."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field
@@ -33,6 +34,10 @@ class UnreadableFile(Exception):
 
     def __init__(self, reason: str, line: int | None = None) -> None:
         super().__init__(reason if line is None else f"{reason} (line {line})")
+
+
+class TooLargeToHold(UnreadableFile):
+    """A text file that can only be read in pieces."""
 
 
 class Line(NamedTuple):
@@ -112,6 +117,8 @@ class RawRows:
     point_is_plain: bool = True  # whether 1.234 needs no other number to show that it is no thousands
     other_headers: Sequence[Sequence[str]] = ()  # further rows that name the columns
     misshapen: Sequence[Line] = ()  # rows of another width than the header; each is in `problems` too
+    # Of a piece of a large file. Its rows on other lines are only there to show how the whole is written.
+    own_lines: range | None = None
 
     def __post_init__(self) -> None:
         self.columns = [_tidy(column) for column in self.columns]
@@ -168,6 +175,19 @@ class RawRows:
         is_replaced = is_one_of(self.problems["source_line"], *numbers) & ~as_flags(self.problems["warning"])
         problems = stack_tables(PROBLEMS, [self.problems.filter(~is_replaced), *remarks])
         return self.with_cells(self.columns, problems).keeping(~np.isin(self.lines, numbers))
+
+    def are_own(self, lines: Ints) -> Bools:
+        """Say which lines are of this piece of a file. A whole file has them all."""
+        own = self.own_lines or range(sys.maxsize)
+        return (lines >= own.start) & (lines < own.stop)
+
+    def own_part(self, table: pa.Table) -> pa.Table:
+        """Give those of the rows or problems made from these rows that are not another piece's."""
+        if self.own_lines is None:
+            return table
+        return table.filter(
+            self.are_own(np.asarray(pc.fill_null(table["source_line"], self.own_lines.start)))
+        )
 
     def with_source_lines(self, **columns: Column) -> pa.Table:
         """Give a table of `columns`, with each row's `source_file` and `source_line`."""

@@ -2,36 +2,52 @@
 
 import gzip
 import io
+import sys
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from typing import BinaryIO
 
 from frtb_spark.files import limits
 from frtb_spark.files.delimited import read_delimited
-from frtb_spark.files.raw import RawRows, UnreadableFile
+from frtb_spark.files.raw import RawRows, TooLargeToHold, UnreadableFile
 from frtb_spark.files.text_format import TextFormat
 from frtb_spark.files.workbook.reader import read_workbook
 
 _STEP_BYTES = 1 << 24
 # Each kind of file opens with these bytes.
-_GZIP = b"\x1f\x8b"
+GZIP = b"\x1f\x8b"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _ZIP = b"PK\x03\x04"
 
 
 def _gunzip(content: bytes) -> bytes:
-    most_bytes = limits.unpacked_bytes(len(content), limits.TEXT_BYTES)
     unpacked = io.BytesIO()
+    for block in unpacked_blocks(io.BytesIO(content), len(content)):
+        unpacked.write(block)
+        if unpacked.tell() > limits.TEXT_BYTES:
+            raise TooLargeToHold(f"unpacks to more than {limits.TEXT_BYTES:,} bytes")
+    return unpacked.getvalue()
+
+
+def unpacked_blocks(packed: BinaryIO, packed_bytes: int) -> Iterator[bytes]:
+    """Give the content of a gzip file of that size, a block at a time."""
+    most_bytes = limits.unpacked_bytes(packed_bytes, sys.maxsize)
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-            while unpacked.write(stream.read(_STEP_BYTES)):
-                if unpacked.tell() > most_bytes:
+        with gzip.GzipFile(fileobj=packed) as stream:
+            while block := stream.read(_STEP_BYTES):
+                yield block
+                if stream.tell() > most_bytes:
                     raise UnreadableFile(
                         f"unpacks to more than {most_bytes:,} bytes, "
                         "the limit for a file of its size: split it"
                     )
     except (OSError, EOFError, zlib.error) as error:
         raise UnreadableFile(f"is a damaged gzip file: {error}") from error
-    return unpacked.getvalue()
+
+
+def is_plain_text(opening: bytes) -> bool:
+    """Say whether a file that opens with these bytes is neither packed nor a workbook."""
+    return not opening.startswith((GZIP, _OLD_OFFICE, _ZIP))
 
 
 def read_file(
@@ -46,7 +62,7 @@ def read_file(
     `file` is its name in messages. The `expected` column names tell the header from titles. A history is
     a file of dated numbers, and may have several header rows.
     """
-    if content.startswith(_GZIP):
+    if content.startswith(GZIP):
         content = _gunzip(content)
     if content.startswith(_OLD_OFFICE):
         raise UnreadableFile("is an .xls workbook, or has a password: save it as .xlsx or CSV")

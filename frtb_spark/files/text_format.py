@@ -1,7 +1,8 @@
 """The settings that say how to read a text file."""
 
 import codecs
-from typing import Annotated, Literal
+from collections.abc import Collection
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import AfterValidator
 
@@ -22,3 +23,11 @@ class TextFormat(Model):
     decimal: Literal[".", ","] | None = None
     sheet: str | None = None
     date_format: str | None = None
+
+
+class Reading(NamedTuple):
+    """How to read one input's text files: the last three arguments of `read_file`."""
+
+    text_format: TextFormat
+    expected: Collection[str] = ()
+    is_history: bool = False

@@ -2,15 +2,16 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import pyarrow as pa
 
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import Location
+from frtb_spark.common.stores.failures import store_failures
+from frtb_spark.files.large.reading import all_of_text
 from frtb_spark.files.parquet import arrow_rows, read_parquet
 from frtb_spark.files.raw import RawRows, UnreadableFile
-from frtb_spark.files.reader import read_file
-from frtb_spark.files.text_format import TextFormat
+from frtb_spark.files.text_format import Reading, TextFormat
 from frtb_spark.inputs.sources import Source
 
 
@@ -26,19 +27,22 @@ def _stored_table(source: Source, versions: dict[str, str]) -> pa.Table:
     if source.format == "catalog":
         raise UnreadableFile("is in a catalog, which only frtb run can read")
     # It is slow to import, and seldom needed.
-    from deltalake import DeltaTable, QueryBuilder
+    from deltalake import QueryBuilder
     from deltalake.exceptions import DeltaError
 
+    from frtb_spark.files.delta import delta_table
+
     try:
-        table = DeltaTable(source.path)
+        table = delta_table(source.path)
         versions[str(source.path)] = f"Delta version {table.version()}"
-        return pa.table(QueryBuilder().register("t", table).execute("SELECT * FROM t").read_all())
+        with store_failures(source.path):
+            return pa.table(QueryBuilder().register("t", table).execute("SELECT * FROM t").read_all())
     except DeltaError as error:
         raise UnreadableFile(str(error)) from error
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _blaming(path: Location) -> Iterator[None]:
     """Turn a failure to read into an `InputError` that names the file."""
     try:
         yield
@@ -51,7 +55,7 @@ def _parquet_rows(source: Source) -> list[RawRows]:
     parts = []
     for file in source.files:
         with _blaming(file):
-            parts.append(read_parquet(str(source.path), str(file)))
+            parts.append(read_parquet(source.path, file))
     return [part for part in parts if len(part.lines)] or parts[:1]
 
 
@@ -69,7 +73,7 @@ def source_rows(
     elif source.format == "text":
         for file in source.files:
             with _blaming(file):
-                yield read_file(file.read_bytes(), str(file), text_format, expected)
+                yield all_of_text(file, str(file), Reading(text_format, expected))
     else:
         with _blaming(source.path):
             yield table_rows(str(source.path), _stored_table(source, versions))

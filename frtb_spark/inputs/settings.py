@@ -1,15 +1,17 @@
 """Run settings: frtb.yaml, then --config, then flags."""
 
 from datetime import date
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt
+from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, PlainSerializer, PlainValidator
 
 from frtb_spark.common.arrays import Dates
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import Location, locate
 from frtb_spark.common.resources import Model, merged, read_yaml, validated
+from frtb_spark.common.secrets import remember_secrets, with_secrets_hidden
+from frtb_spark.common.stores.access import heed_hadoop_options
 from frtb_spark.conventions.calendars import business_days, scenario_calendar_name
 from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown_currency
 from frtb_spark.files.text_format import TextFormat
@@ -17,7 +19,6 @@ from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk,
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
 
 SETTINGS_FILE = "frtb.yaml"
-CATALOG = "catalog:"  # before the name of an input table, or of a lake's schema
 Currency = Annotated[str, BeforeValidator(lambda text: parse_currency(str(text)))]
 EngineName = Literal["embedded", "spark"]
 InputName = Literal[
@@ -49,6 +50,16 @@ def _as_list(names: object) -> object:
     return [names] if isinstance(names, str) else names
 
 
+def _as_location(place: object) -> Location:
+    if not isinstance(place, str | Location):
+        raise ValueError("is no path or URI")
+    return locate(place)
+
+
+_Location = Annotated[Location, PlainValidator(_as_location), PlainSerializer(str, when_used="json")]
+_SparkOptions = Annotated[
+    dict[str, str | bool | int | float], PlainSerializer(with_secrets_hidden, when_used="json")
+]
 _RunDate = Annotated[date, BeforeValidator(str), Field(ge=date(1990, 1, 1), lt=date(2100, 1, 1))]
 _Approaches = Annotated[
     tuple[Literal["sa", "ssa", "ima"], ...], BeforeValidator(_as_list), Field(min_length=1)
@@ -64,8 +75,11 @@ class Settings(Model):
     reporting_currency: Annotated[Currency, AfterValidator(_whole_currency)] = "USD"
     approach: _Approaches = ("sa",)
     rules: dict[str, Any] = Field(default_factory=dict)
-    inputs: dict[InputName, Path] = Field(default_factory=dict)
-    market_folder: Path | None = None
+    inputs: dict[InputName, _Location] = Field(default_factory=dict)
+    market_folder: _Location | None = None
+    run_date_columns: dict[InputName, str] = Field(default_factory=dict)
+    store_history_once: bool = False
+    carry_history: bool = True
     text: TextFormat = TextFormat()
     on_bad_rows: Literal["fail", "continue"] = "fail"
     calendar: str | None = None
@@ -81,7 +95,7 @@ class Settings(Model):
     comprehensive_risk: ComprehensiveRisk | None = None
     # It moves no figure, and a later stage or a rerun chooses afresh, so `runs` has it in its own column.
     engine: EngineName | None = Field(default=None, exclude=True)
-    spark: dict[str, str | bool | int | float] = Field(default_factory=dict)
+    spark: _SparkOptions = Field(default_factory=dict, repr=False)
 
     @property
     def run_date(self) -> date:
@@ -127,27 +141,37 @@ class Settings(Model):
         return warnings
 
 
-def _from_file(path: Path) -> dict[str, Any]:
+def _heed_for_stores(spark_options: dict[str, Any]) -> None:
+    """Let Hadoop's options under `spark:` reach the stores, before any session has them."""
+    remember_secrets(spark_options)
+    texts = {name: str(x).lower() if isinstance(x, bool) else str(x) for name, x in spark_options.items()}
+    heed_hadoop_options(lambda name: texts.get(f"spark.hadoop.{name}"))
+
+
+def _from_file(path: Location) -> dict[str, Any]:
     """Give a file's settings, with its paths read from its own folder."""
     content = read_yaml(path)
     settings = validated(Settings, content, str(path))
-    content["inputs"] = {
-        name: place if str(place).startswith(CATALOG) else path.parent / place.expanduser()
-        for name, place in settings.inputs.items()
-    }
+    content["inputs"] = {name: locate(place, path.parent) for name, place in settings.inputs.items()}
     if settings.market_folder:
-        content["market_folder"] = path.parent / settings.market_folder.expanduser()
-    if settings.rulebook not in built_in_rulebooks() and (path.parent / settings.rulebook).is_file():
-        content["rulebook"] = str(path.parent / settings.rulebook)
+        content["market_folder"] = locate(settings.market_folder, path.parent)
+    if settings.rulebook not in built_in_rulebooks():
+        rulebook_file = locate(settings.rulebook, path.parent)
+        content["rulebook"] = str(rulebook_file) if rulebook_file.is_file() else settings.rulebook
     return content
 
 
-def load_settings(folder: Path | None, config: Path | None, **flags: Any) -> Settings:
-    """Merge the `folder`'s frtb.yaml, then `config`, then the `flags` that are not None. The last wins."""
+def load_settings(folder: object | None, config: object | None, **flags: Any) -> Settings:
+    """Merge the `folder`'s frtb.yaml, then `config`, then the `flags` that are not None. The last wins.
+
+    `folder` and `config` are paths or URIs.
+    """
+    overrides = _from_file(locate(config)) if config else {}
+    _heed_for_stores(overrides.get("spark", {}))  # They may be what opens the folder.
     content: dict[str, Any] = {}
-    if folder and (folder / SETTINGS_FILE).is_file():
-        content = _from_file(folder / SETTINGS_FILE)
-    if config:
-        content = merged(content, _from_file(config))
-    content |= {name: value for name, value in flags.items() if value is not None}
-    return validated(Settings, content, "settings")
+    if folder and (own_file := locate(folder) / SETTINGS_FILE).is_file():
+        content = _from_file(own_file)
+    content = merged(content, overrides) | {name: x for name, x in flags.items() if x is not None}
+    settings = validated(Settings, content, "settings")
+    _heed_for_stores(settings.spark)
+    return settings

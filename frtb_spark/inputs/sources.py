@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Literal, get_args
 
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.settings import CATALOG, InputName, Settings
+from frtb_spark.common.locations import CATALOG, Location, files_below, locate, path_below, pinned
+from frtb_spark.inputs.settings import InputName, Settings
 
 _TEXT_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".txt.gz", ".xlsx")
 DATE_MARK = "{as_of}"  # in a path of the `inputs` setting
@@ -20,10 +20,10 @@ _IN_ANY_FORMAT = "(as CSV, .xlsx, Parquet or Delta)"
 class Source:
     """Where one input is kept, and in which format."""
 
-    path: Path
+    path: Location
     format: Literal["text", "parquet", "delta", "catalog"]  # a workbook counts as text
-    files: tuple[Path, ...]  # empty for Delta, whose log lists them
-    passed_over: tuple[Path, ...] = ()  # files of data in the folder, whose names or folders start with _
+    files: tuple[Location, ...]  # empty for Delta, whose log lists them
+    passed_over: tuple[Location, ...] = ()  # files of data in the folder, whose names or folders start with _
 
     @property
     def warnings(self) -> list[str]:
@@ -44,25 +44,23 @@ class Source:
         return f"{self.size} bytes, modified {modified.isoformat()}"
 
 
-def _starts(file: Path, folder: Path, *marks: str) -> bool:
+def _starts(file: Location, folder: Location, *marks: str) -> bool:
     """Say whether the name of a file, or of a subfolder on the way to it, starts with any of `marks`."""
-    return any(part.startswith(marks) for part in file.relative_to(folder).parts)
+    return any(part.startswith(marks) for part in path_below(folder, file).parts)
 
 
-def source_at(path: Path) -> Source:
+def source_at(path: Location) -> Source:
     """Give the source at a path: a file, a Delta or catalog table, or a folder of files of one format."""
     if str(path).startswith(CATALOG):
         return Source(path, "catalog", ())
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
+    if path.is_file():
+        return Source(path, "parquet" if path.suffix.lower() == ".parquet" else "text", (pinned(path),))
     if (path / "_delta_log").is_dir():
         return Source(path, "delta", ())
-    if path.is_file():
-        return Source(path, "parquet" if path.suffix.lower() == ".parquet" else "text", (path,))
     # Spark's markers and work in progress start with _, and editors' own files with . or ~$.
-    shown = [
-        file for file in sorted(path.rglob("*")) if file.is_file() and not _starts(file, path, ".", "~$")
-    ]
+    shown = [file for file in files_below(path) if not _starts(file, path, ".", "~$")]
     files = tuple(file for file in shown if not _starts(file, path, "_"))
     data = (file for file in shown if file.name.lower().endswith((".parquet", *_TEXT_SUFFIXES)))
     passed_over = tuple(file for file in data if _starts(file, path, "_"))
@@ -75,39 +73,42 @@ def source_at(path: Path) -> Source:
     )
 
 
-def _input_in_folder(folder: Path, name: str) -> Path | None:
+def _input_in_folder(folder: Location, entries: list[Location], name: str) -> Location | None:
     file_names = {name + suffix for suffix in ("", ".parquet", *_TEXT_SUFFIXES)}
-    paths = sorted(path for path in folder.iterdir() if path.name.lower() in file_names)
+    paths = [path for path in entries if path.name.lower() in file_names]
     if len(paths) > 1:
         raise InputError(f"{folder}: both {paths[0].name} and {paths[1].name} could be the {name}; keep one")
     return paths[0] if paths else None
 
 
-def _unread_file_warnings(folder: Path, read_paths: Iterable[Path]) -> list[str]:
+def _unread_file_warnings(entries: list[Location], read_paths: Iterable[Location]) -> list[str]:
     """Warn of a file such as "trades (2).csv", which is more likely a mistake than a bystander."""
     resolved = {path.resolve() for path in read_paths}
     return [
         f"{path} looks like an input but was not read"
-        for path in sorted(folder.iterdir())
-        if path.is_file() and path.name.lower().startswith(_INPUT_NAMES) and path.resolve() not in resolved
+        for path in entries
+        if path.name.lower().startswith(_INPUT_NAMES) and path.resolve() not in resolved and path.is_file()
     ]
 
 
-def find_sources(place: Path, settings: Settings) -> tuple[dict[str, Source], list[str]]:
+def find_sources(place: Location, settings: Settings) -> tuple[dict[str, Source], list[str]]:
     """Give a run's sources by the name of their input, and warnings of files that were passed over.
 
     `place` is a folder of inputs, or one file of sensitivities. The `inputs` setting comes before it.
     """
     if not place.exists():
         raise InputError(f"{place}: no such file or folder")
-    paths: dict[str, Path] = {"sensitivities": place} if place.is_file() else {}
+    paths: dict[str, Location] = {"sensitivities": place} if place.is_file() else {}
     for input_name, dated_path in settings.inputs.items():
-        paths[input_name] = Path(str(dated_path).replace(DATE_MARK, str(settings.as_of)))
+        paths[input_name] = locate(str(dated_path).replace(DATE_MARK, str(settings.as_of)))
     warnings = []
     if place.is_dir():
-        in_folder = {name: _input_in_folder(place, name) for name in _INPUT_NAMES if name not in paths}
+        entries: list[Location] = sorted(place.iterdir(), key=str)
+        in_folder = {
+            name: _input_in_folder(place, entries, name) for name in _INPUT_NAMES if name not in paths
+        }
         paths |= {name: path for name, path in in_folder.items() if path}
-        warnings = _unread_file_warnings(place, paths.values())
+        warnings = _unread_file_warnings(entries, paths.values())
     if not paths.keys() & {"trades", "sensitivities"}:
         raise InputError(f"{place}: found neither trades nor sensitivities {_IN_ANY_FORMAT}")
     missing = [name for name in _NEEDED_BY_TRADES if name not in paths]

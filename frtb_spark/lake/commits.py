@@ -1,6 +1,7 @@
 """What every commit has in common, whether Spark makes it or delta-rs does."""
 
 import logging
+import os
 import random
 import re
 import time
@@ -11,6 +12,9 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from frtb_spark.common.declarations import declaration
+from frtb_spark.common.errors import SetupError
+from frtb_spark.common.locations import Location
+from frtb_spark.common.stores.paths import StorePath
 
 # Delta must never expire a version by itself: `frtb maintain` alone decides what goes, and leaves these as
 # they are. Delta has no word for "never", and fifty years back is still after the epoch.
@@ -80,6 +84,23 @@ class Commit:
 def lacks_retention(properties: Mapping[str, str]) -> bool:
     """Say whether a table with these properties would let Delta expire its versions."""
     return any(properties.get(name) != value for name, value in RETENTION.items())
+
+
+def require_safe_commits(root: Location) -> None:
+    """Refuse an S3 store on which delta-rs could not keep writers apart, since it does not look itself."""
+    if not isinstance(root, StorePath) or root.store != "s3":
+        return
+    if os.environ.get("AWS_S3_LOCKING_PROVIDER", "").lower() == "dynamodb":
+        raise SetupError(
+            "AWS_S3_LOCKING_PROVIDER is dynamodb, a lock that deltalake no longer takes: unset it if no "
+            "other writer of this lake relies on it, or else run on a Spark session with that log store"
+        )
+    probe = root / "_conditional_writes"
+    if probe.create() and probe.create():
+        raise SetupError(
+            f"{root}: the store ignores If-None-Match, so two runs could overwrite each other's commits: "
+            "upgrade it, or run on a Spark session that names a Delta log store"
+        )
 
 
 def retried(commit: Callable[[], Outcome], table: str) -> Outcome:

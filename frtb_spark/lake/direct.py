@@ -1,10 +1,11 @@
-"""Committing Parquet files to a table on this machine with delta-rs, which needs no JVM."""
+"""Committing Parquet files to a table with delta-rs, on this machine or in an object store."""
 
 import json
 import shutil
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -18,6 +19,9 @@ from deltalake.transaction import AddAction, RemoveAction, create_table_with_add
 from frtb_spark.common.arrays import split_by
 from frtb_spark.common.declarations import arrow_schema, columns_lacking, declaration
 from frtb_spark.common.errors import InputError, RunError
+from frtb_spark.common.locations import Location, is_in_a_store, locate
+from frtb_spark.common.stores.failures import store_failures
+from frtb_spark.files.delta import address_of, delta_table
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Commit, lacks_retention
 
 _HIDES_ROWS = {"deletionVectors", "columnMapping"}  # With these, a table's files are not simply its rows.
@@ -33,8 +37,10 @@ class DataFile(NamedTuple):
 
 def opened(path: str, version: int | None = None) -> DeltaTable | None:
     """Give the table, or None: a rival that is creating it may have made its folders, and no commit yet."""
+    if not is_in_a_store(path) and not Path(path, "_delta_log").is_dir():
+        return None
     try:
-        return DeltaTable(path, version=version) if DeltaTable.is_deltatable(path) else None
+        return delta_table(path, version)
     except TableNotFoundError:
         return None
 
@@ -58,36 +64,58 @@ def data_files(table: DeltaTable) -> list[DataFile]:
 def repair_directly(path: str) -> None:
     """Give the table, if it exists, the properties that keep its old versions."""
     if (table := opened(path)) and lacks_retention(table.metadata().configuration):
-        table.alter.set_table_properties(RETENTION)
+        with store_failures(path):
+            table.alter.set_table_properties(RETENTION)
 
 
-def stage_rows(name: str, rows: pa.Table, staging: Path) -> None:
+def compact_directly(path: str, small_bytes: int | None = None) -> None:
+    """Commit the rows of the table's files again, in fewer: of all, or of those below `small_bytes`."""
+    with store_failures(path):
+        delta_table(path).optimize.compact(target_size=small_bytes)
+
+
+def stage_rows(name: str, parts: Iterable[pa.Table], staging: Path) -> None:
     """Write a table's stored rows into the folder `staging`, with a subfolder for each partition."""
-    keys = declaration(name).partition
-    rows = rows.cast(arrow_schema(declaration(name).stored_columns))
-    for values, part in split_by(rows, *keys) if keys else [((), rows)]:
-        folder = staging.joinpath(*(f"{key}={value}" for key, value in zip(keys, values, strict=True)))
-        folder.mkdir(parents=True, exist_ok=True)
-        pyarrow.parquet.write_table(part.drop_columns(list(keys)), folder / "rows.parquet")
+    keys, schema = declaration(name).partition, arrow_schema(declaration(name).stored_columns)
+    writers: dict[tuple[object, ...], pyarrow.parquet.ParquetWriter] = {}
+    with ExitStack() as files:
+        for rows in (part.cast(schema) for part in parts):
+            for values, partition in split_by(rows, *keys) if keys else [((), rows)]:
+                stored = partition.drop_columns(list(keys))
+                if values not in writers:
+                    folder = staging.joinpath(*(f"{key}={x}" for key, x in zip(keys, values, strict=True)))
+                    folder.mkdir(parents=True, exist_ok=True)
+                    writer = pyarrow.parquet.ParquetWriter(folder / "rows.parquet", stored.schema)
+                    writers[values] = files.enter_context(writer)
+                writers[values].write_table(stored)
 
 
-def _moved_files(staging: Path, path: str, commit: Commit) -> Iterator[AddAction]:
+def _move(staged: Path, target: Location) -> None:
+    if isinstance(target, Path):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.move(staged, target)
+    else:
+        target.write_bytes(staged)
+        staged.unlink()
+
+
+def _moved_files(staging: Path, folder: Location, commit: Commit) -> Iterator[AddAction]:
     for staged in sorted(staging.rglob("*.parquet")):
         folders = staged.relative_to(staging).parts[:-1]
-        partition = dict(folder.split("=", 1) for folder in folders)
+        partition = dict(name.split("=", 1) for name in folders)
         if commit.predicate and not commit.replaces(partition):
-            raise RuntimeError(f"{path}: rows of {'/'.join(folders)} are outside {commit.predicate}")
+            raise RuntimeError(f"{folder}: rows of {'/'.join(folders)} are outside {commit.predicate}")
         statistics = json.dumps({"numRecords": pyarrow.parquet.read_metadata(staged).num_rows})
         size, relative = staged.stat().st_size, "/".join([*folders, f"part-{uuid.uuid4()}.parquet"])
-        Path(path, relative).parent.mkdir(parents=True, exist_ok=True)
-        shutil.move(staged, Path(path, relative))
+        _move(staged, folder / relative)
         yield AddAction(relative, size, partition, time.time_ns() // 10**6, True, statistics)
 
 
-def place_files(staging: Path, path: str, commit: Commit) -> list[AddAction]:
+def place_files(staging: Path, folder: Location, commit: Commit) -> list[AddAction]:
     """Move staged files into the table's folder, where no reader sees them until they are committed."""
-    Path(path).mkdir(parents=True, exist_ok=True)
-    return list(_moved_files(staging, path, commit))
+    if isinstance(folder, Path):
+        folder.mkdir(parents=True, exist_ok=True)
+    return list(_moved_files(staging, folder, commit))
 
 
 def _removals(table: DeltaTable, commit: Commit) -> list[RemoveAction]:
@@ -117,34 +145,54 @@ def _properties(commit: Commit) -> CommitProperties:
     )
 
 
-def commit_files(path: str, files: list[AddAction], commit: Commit) -> int | None:
-    """Commit placed files, and give the version; or None if the fence forbids it.
-
-    It raises if any other commit comes between its reading of the table and its own.
-    """
-    name, fence, partition = commit.table, commit.fence, list(commit.partition)
-    if table := opened(path):
-        # A table that an earlier release made gains the columns that have been declared since.
-        if lacking := columns_lacking(name, [field.name for field in table.schema().fields]):
-            table.alter.add_columns(_commented(name, lacking).fields)
-        if fence and (table.transaction_version(fence.name) or 0) >= fence.number:
-            return None
-        version = table.version() + 1
+def _write_commit(path: str, table: DeltaTable | None, files: list[AddAction], commit: Commit) -> None:
+    name, partition = commit.table, list(commit.partition)
+    if table:
         actions: list[AddAction | RemoveAction] = [*_removals(table, commit), *files]
         table.create_write_transaction(
             actions, "append", table.schema(), partition, commit_properties=_properties(commit)
         )
     else:
-        version, schema = 0, _commented(name, arrow_schema(declaration(name).stored_columns))
+        uri, options = address_of(path)
         create_table_with_add_actions(
-            path,
-            schema,
+            uri,
+            _commented(name, arrow_schema(declaration(name).stored_columns)),
             files,
             partition_by=partition,
             configuration=PROPERTIES,
+            storage_options=options,
             commit_properties=_properties(commit),
         )
-    if commit.mark not in Path(path, "_delta_log", f"{version:020}.json").read_text(encoding="utf-8"):
+
+
+def _has_made(path: str, version: int, commit: Commit) -> bool:
+    with suppress(FileNotFoundError):
+        return commit.mark.encode() in (locate(path) / "_delta_log" / f"{version:020}.json").read_bytes()
+    return False
+
+
+def commit_files(path: str, files: list[AddAction], commit: Commit) -> int | None:
+    """Commit placed files, and give the version; or None if the fence forbids it.
+
+    It raises if any other commit comes between its reading of the table and its own.
+    """
+    name, fence = commit.table, commit.fence
+    with store_failures(path):
+        if table := opened(path):
+            # A table that an earlier release made gains the columns that have been declared since.
+            if lacking := columns_lacking(name, [field.name for field in table.schema().fields]):
+                table.alter.add_columns(_commented(name, lacking).fields)
+            if fence and (table.transaction_version(fence.name) or 0) >= fence.number:
+                return None
+        version = table.version() + 1 if table else 0
+        try:
+            _write_commit(path, table, files, commit)
+        except Exception:
+            # If a store's answer is lost, the request is sent again, and collides with its own first try.
+            if _has_made(path, version, commit):
+                return version
+            raise
+    if not _has_made(path, version, commit):
         raise RunError(f"{path}: another writer took version {version}, so nothing was published: run again")
     return version
 

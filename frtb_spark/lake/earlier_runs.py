@@ -9,9 +9,10 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.declarations import arrow_schema, declaration
+from frtb_spark.common.declarations import arrow_schema, declaration, schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.engine.frames import stacked
+from frtb_spark.engine.frames import from_arrow, stacked
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.lake.run_log import (
     Row,
     check_format,
@@ -21,26 +22,38 @@ from frtb_spark.lake.run_log import (
     rows_written,
     stamps_of,
 )
-from frtb_spark.lake.tables import ExpiredFile, Lake
+from frtb_spark.lake.tables import EXPIRED_FILE, Lake, stamped
 
 _BULKY = ("settings", "rulebook_content", "input_versions", "error")
-_EXPIRED = ("FILE_NOT_EXIST", "DELTA_VERSION_NOT_FOUND", "DELTA_TRUNCATED_TRANSACTION_LOG")
+_EXPIRED = (
+    EXPIRED_FILE,
+    "SparkFileNotFoundException",
+    "FILE_NOT_EXIST",
+    "DELTA_VERSION_NOT_FOUND",
+    "DELTA_TRUNCATED_TRANSACTION_LOG",
+)
 
 
 def read_log(lake: Lake, run_id: str | None = None) -> list[Row]:
     """Give the rows of `runs` without their bulky columns, or one run's whole. Refuse a newer format."""
     if (runs := lake.read("runs")) is None:
         return []
-    rows: list[Row] = (
-        (runs.filter(F.col("run_id") == run_id) if run_id else runs.drop(*_BULKY)).toArrow().to_pylist()
-    )
+    rows: list[Row] = to_arrow(
+        runs.filter(F.col("run_id") == run_id) if run_id else runs.drop(*_BULKY)
+    ).to_pylist()
     check_format(lake.root, (row["format_version"] for row in rows))
     return rows
 
 
+def append_to_log(lake: Lake, rows: Sequence[Row]) -> None:
+    """Add rows to `runs`, in one commit."""
+    frame = from_arrow(lake.spark, pa.Table.from_pylist(rows, schema_of("runs")))
+    lake.write("runs", stamped(frame, "runs", {}), [], rows[-1]["run_id"], None, len(rows))
+
+
 def is_expired(error: Exception) -> bool:
     """Say whether a read failed because a version's files, or its part of the log, have been deleted."""
-    return isinstance(error, ExpiredFile) or any(sign in str(error) for sign in _EXPIRED)
+    return any(sign in str(error) for sign in _EXPIRED)
 
 
 def _versions_to_try(lake: Lake, run: Row, name: str) -> Iterator[int | None]:
@@ -126,7 +139,7 @@ class EarlierRuns:
         """Give what `frame` gives on the driver, for the tables that have a few rows a date."""
         schema = arrow_schema(declaration(name).stored_columns)
         rows = self.frame(name, rulebook, first, last)
-        return schema.empty_table() if rows is None else rows.toArrow().cast(schema)
+        return schema.empty_table() if rows is None else to_arrow(rows).cast(schema)
 
     def latest_before(self, day: date, rulebook: str, approach: str) -> date | None:
         """Give the last date before `day` that has capital under the rulebook and approach."""

@@ -1,8 +1,6 @@
 """A lake on Apache Spark: under a path or URI that Spark can reach, or in a catalog's schema."""
 
-import tempfile
 from datetime import date
-from pathlib import Path
 
 from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession
@@ -10,13 +8,15 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import columns_lacking, declaration
 from frtb_spark.common.errors import InputError, RunError
+from frtb_spark.common.locations import CATALOG
 from frtb_spark.engine.choice import misread_by_deltalake
 from frtb_spark.engine.frames import spark_schema
-from frtb_spark.inputs.settings import CATALOG
+from frtb_spark.engine.session import options_set
+from frtb_spark.engine.versions import error_condition
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Commit, lacks_retention, retried
-from frtb_spark.lake.direct import repair_directly, stage_rows
+from frtb_spark.lake.direct import compact_directly, repair_directly
 from frtb_spark.lake.run_log import Row
-from frtb_spark.lake.tables import Lake
+from frtb_spark.lake.tables import SPREAD_TABLES, Lake
 
 _NO_TABLE = (
     "PATH_NOT_FOUND",
@@ -24,7 +24,6 @@ _NO_TABLE = (
     "DELTA_TABLE_NOT_FOUND",
     "TABLE_OR_VIEW_NOT_FOUND",
 )
-_SPREAD = ("trades", "legs", "market")  # these never gather on the driver
 _DIRECT = "spark.frtb.directCommitRows"  # see conf/spark/local.yaml
 _RECENT_COMMITS = 4  # a writer looks for its own among these first
 
@@ -73,7 +72,7 @@ class SparkLake(Lake):
 
         Spark takes most of a second, however few the rows.
         """
-        if name in _SPREAD or not self.is_local or misread_by_deltalake(self.root):
+        if name in SPREAD_TABLES or not self.is_local or misread_by_deltalake(self.root):
             return 0
         return int(self.spark.conf.get(_DIRECT, "0") or 0)
 
@@ -86,6 +85,13 @@ class SparkLake(Lake):
             if lacks_retention(properties):
                 pairs = ", ".join(f"'{key}' = '{value}'" for key, value in RETENTION.items())
                 self.spark.sql(f"ALTER TABLE {table} SET TBLPROPERTIES ({pairs})").collect()
+
+    def _compact(self, name: str, small_bytes: int) -> None:
+        if self._direct_limit(name):
+            compact_directly(self.place(name), small_bytes)
+        else:
+            with options_set(self.spark, {"spark.databricks.delta.optimize.minFileSize": str(small_bytes)}):
+                self.spark.sql(f"OPTIMIZE {sql_name(self.place(name))}").collect()
 
     def _version_of(self, commit: Commit) -> int | None:
         """Find a commit by its mark. The session's own note will not do, since any thread moves it."""
@@ -132,9 +138,7 @@ class SparkLake(Lake):
     def _commit(self, frame: DataFrame, commit: Commit, rows: int | None) -> int | None:
         if rows is None or rows >= self._direct_limit(commit.table):
             return retried(lambda: self._commit_by_spark(frame, commit), commit.table)
-        with tempfile.TemporaryDirectory(prefix="frtb-spark-") as staging:
-            stage_rows(commit.table, frame.toArrow(), Path(staging))
-            return self._commit_staged(Path(staging), commit)
+        return self._commit_from_driver(frame, commit)
 
     def read(
         self, name: str, version: int | None = None, dates: tuple[date, date] | None = None
@@ -143,7 +147,7 @@ class SparkLake(Lake):
         try:
             table = read_delta(self.spark, self.place(name), version)
         except AnalysisException as error:
-            if error.getCondition() in _NO_TABLE:
+            if error_condition(error) in _NO_TABLE:
                 return None
             raise InputError(f"{self.place(name)} cannot be read: {str(error).splitlines()[0]}") from error
         if dates:

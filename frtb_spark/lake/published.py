@@ -1,24 +1,23 @@
-"""Published runs' tables, read with no JVM. Going through `runs` never shows a half-written run."""
+"""Published runs' tables. Going through `runs` never shows a half-written run."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-from deltalake import DeltaTable, QueryBuilder
-from deltalake.exceptions import DeltaError
 
-from frtb_spark.common.declarations import arrow_schema, columns_lacking, declaration
+from frtb_spark.common.arrays import with_columns
+from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import InputError
-from frtb_spark.engine.choice import misread_by_deltalake
 from frtb_spark.inputs.context import FIXING_DAYS, REFERENCE_TABLES, Context, build_context
-from frtb_spark.inputs.settings import CATALOG, Settings
+from frtb_spark.inputs.settings import Settings
+from frtb_spark.lake.batches import HISTORY_TABLES, Batch, batch_of, chain_of, require_whole
+from frtb_spark.lake.querying import DirectTables, SqlTables, Unreadable, literal, matching
 from frtb_spark.lake.run_log import (
+    Row,
     check_format,
     later_versions,
     out_of_reach,
@@ -26,44 +25,20 @@ from frtb_spark.lake.run_log import (
     rows_written,
     stamps_of,
 )
+from frtb_spark.modelled.scenarios.shock_series import with_vectors
 from frtb_spark.rules.rulebook import Rulebook
 
-_UNREADABLE = (DeltaError, OSError, pa.ArrowException)
 
-
-def literal(value: object) -> str:
-    """Give a value as SQL text, whatever it holds."""
-    return str(value) if isinstance(value, bool) else "'" + str(value).replace("'", "''") + "'"
-
-
-def matching(**equal: object) -> str:
-    """Give the SQL condition that each column equals its value. A value of None sets no condition."""
-    return " AND ".join([*(f'"{name}" = {literal(x)}' for name, x in equal.items() if x is not None), "true"])
-
-
-def _query(root: str, sql: str, versions: dict[str, int | None], views: Sequence[str] = ()) -> pa.Table:
-    """Give the rows of `sql`, which may use `views`. Both call each table by its name, after an underscore.
-
-    A table has blanks for the columns that it is too old to have.
-    """
-    builder, tables = QueryBuilder(), []
-    for name, version in versions.items():
-        table = DeltaTable(f"{root}/{name}", version=version)
-        builder.register(f"stored_{name}", table)
-        lacking = columns_lacking(name, [field.name for field in table.schema().fields])
-        blanks = "".join(f', NULL AS "{column}"' for column in lacking.names)
-        tables.append(f"_{name} AS (SELECT *{blanks} FROM stored_{name})")
-    sql = f"WITH {', '.join([*tables, *views])} {sql}"
-    try:
-        rows = pa.table(builder.execute(sql).read_all())
-    except Exception as error:
-        # A deleted file has no exception class of its own.
-        if re.search("Object at location .* not found", str(error)):
-            raise FileNotFoundError(str(error)) from error
-        raise
-    return rows.cast(
-        pa.schema([(f.name, pa.string() if f.type == pa.string_view() else f.type) for f in rows.schema])
-    )
+def _history_views(name: str, chain: Sequence[Batch]) -> list[str]:
+    """Give the views `chained`, of all the batches' rows, and `standing`, of those that count."""
+    places = ", ".join(f"({literal(batch.name)}, {place})" for place, batch in enumerate(chain))
+    return [
+        f"chained AS (SELECT * FROM _{name} JOIN (VALUES {places}) AS chain (link, place) ON batch = link)",
+        """standing AS (SELECT chained.* FROM chained LEFT JOIN (
+            SELECT factor_id AS series, date AS day, max(place) AS newest FROM chained WHERE place > 0
+            GROUP BY factor_id, date) AS later ON factor_id = series AND date = day
+            WHERE place >= coalesce(newest, 0) AND value IS NOT NULL)""",
+    ]
 
 
 def _as_declared(rows: pa.Table, name: str) -> pa.Table:
@@ -75,10 +50,16 @@ def _as_declared(rows: pa.Table, name: str) -> pa.Table:
 class PublishedRun:
     """One run of one date and rulebook, with all of its stage jobs. `approach` narrows its result tables."""
 
-    root: str
-    row: dict[str, Any]
+    tables: SqlTables
+    row: Row
+    log: Sequence[Row] = field(default=(), repr=False)  # of `runs`, for the batches that it builds on
     cautions: tuple[str, ...] = ()
     approach: str | None = None
+
+    @property
+    def root(self) -> str:
+        """The lake's path, URI or schema."""
+        return self.tables.root
 
     @cached_property
     def settings(self) -> Settings:
@@ -98,41 +79,58 @@ class PublishedRun:
 
     def context(self) -> Context:
         """Give the reference data and market levels that the run had."""
-        latest = (
-            "SELECT factor_id, max(date) AS date, last_value(value ORDER BY date) AS value FROM "
-            "market GROUP BY factor_id"
+        latest = """SELECT factor_id, date, value FROM {0} JOIN (
+            SELECT factor_id AS series, max(date) AS day FROM {0} GROUP BY factor_id) AS last_days
+            ON factor_id = series AND date = day"""
+        first_day = self.row["as_of"] - timedelta(FIXING_DAYS)
+        reference = {name: self.table(name) for name in REFERENCE_TABLES}
+        factors = reference["risk_factors"].to_pylist()
+        fixings = ", ".join(
+            ["''", *(literal(row["factor_id"]) for row in factors if row["kind"] == "fixing")]
         )
-        fixings = f"""SELECT * FROM market WHERE date >= '{self.row["as_of"] - timedelta(FIXING_DAYS)}'
-            AND factor_id IN (SELECT factor_id FROM risk_factors WHERE kind = 'fixing')"""
+        recent = f"WHERE date >= '{first_day}' AND factor_id IN ({fixings})"
+        market = "standing" if batch_of(self.row, "market") else "market"
+        history = (
+            self._observations("market", sql)
+            for sql in (latest.format(market), f"SELECT factor_id, date, value FROM {market} {recent}")
+        )
         settings = self.settings.model_copy(update={"approach": (self.approach or "sa",)})
-        history = self.query(latest, "market"), self.query(fixings, "market", "risk_factors")
-        return build_context(
-            {name: self.table(name) for name in REFERENCE_TABLES}, *history, settings, self.rulebook
-        )
+        return build_context(reference, next(history), next(history), settings, self.rulebook)
+
+    def _observations(self, table: str, sql: str) -> pa.Table:
+        """Give the rows of `sql` on the run's `market` or `shocks`; or on `standing`, if it has a batch."""
+        if not (batch := batch_of(self.row, table)):
+            return self.query(sql, table)
+        name, chain = HISTORY_TABLES[table], chain_of(batch, self.log, table)
+        views = _history_views(name, chain)
+        rows_found = self.tables.query("SELECT count(*) FROM chained", {name: None}, views)[0][0].as_py()
+        require_whole(f"{self.root}/{name}", chain, rows_found)
+        return self.tables.query(sql, {name: None}, views)
 
     def history(self, name: str) -> pa.Table:
         """Give a result table up to the run's date: as it stood then, or past retention as it stands."""
         of_this_run = matching(rulebook=self.row["rulebook"], approach=self.approach)
         sql = f"SELECT * FROM _{name} WHERE as_of <= '{self.row['as_of']}' AND {of_this_run}"
         try:
-            return _as_declared(_query(self.root, sql, {name: self.row["table_versions"][name]}), name)
-        except _UNREADABLE:
-            return _as_declared(_query(self.root, sql, {name: None}), name)
+            return _as_declared(self.tables.query(sql, {name: self.row["table_versions"][name]}), name)
+        except Unreadable:
+            return _as_declared(self.tables.query(sql, {name: None}), name)
 
     def has(self, name: str) -> bool:
         """Say whether the run wrote the table."""
         return name in self.row["table_versions"]
 
     def _own_rows(self, name: str) -> str:
-        where = matching(**stamps_of(self.row, name, self.approach))
+        batches = {history: self.row.get(f"{table}_batch") for table, history in HISTORY_TABLES.items()}
+        where = matching(**stamps_of(self.row, name, self.approach), batch=batches.get(name))
         return f"{name} AS (SELECT * FROM _{name} WHERE {where})"
 
     def _is_whole(self, name: str, version: int | None) -> bool:
         # A plain count would be answered from the log's statistics, though the files were gone.
-        sql = f"SELECT count(*) FROM {name} GROUP BY run_id"
+        sql = f"SELECT count(*) FROM {name} GROUP BY {'run_id' if declaration(name).stamps else 'batch'}"
         try:
-            counts = _query(self.root, sql, {name: version}, [self._own_rows(name)])[0].to_pylist()
-        except _UNREADABLE:
+            counts = self.tables.query(sql, {name: version}, [self._own_rows(name)])[0].to_pylist()
+        except Unreadable:
             return False
         return bool(sum(counts) == rows_written(self.row, name, self.approach))
 
@@ -140,7 +138,7 @@ class PublishedRun:
         """Find a version that has all of the run's rows: the recorded one if it does."""
         if self._is_whole(name, recorded := int(self.row["table_versions"][name])):
             return recorded
-        for version in later_versions(self.row, DeltaTable(f"{self.root}/{name}").history()):
+        for version in later_versions(self.row, self.tables.history(name)):
             if self._is_whole(name, version):
                 return version
         raise out_of_reach(self.root, self.row, name)
@@ -152,9 +150,9 @@ class PublishedRun:
         # In frtb-spark 0.1.0, the loser of a race to create a table recorded the winner's version 0.
         checked = {name: self._whole_version(name) for name in names if recorded[name] == 0}
         try:
-            return _query(self.root, sql, recorded | checked, views)
-        except _UNREADABLE:
-            return _query(self.root, sql, {name: self._whole_version(name) for name in names}, views)
+            return self.tables.query(sql, recorded | checked, views)
+        except Unreadable:
+            return self.tables.query(sql, {name: self._whole_version(name) for name in names}, views)
 
     def table(self, name: str, **equal: object) -> pa.Table:
         """Give the run's rows of a table that have the `equal` values; none if it did not write it."""
@@ -162,19 +160,27 @@ class PublishedRun:
             return arrow_schema(declaration(name).stored_columns).empty_table()
         return _as_declared(self.query(f"SELECT * FROM {name} WHERE {matching(**equal)}", name), name)
 
+    def whole_history(self, name: str) -> pa.Table:
+        """Give the run's `market` or `shocks` as it computed them, even if they are stored once."""
+        if not batch_of(self.row, name):
+            return self.table(name)
+        standing = self._observations(name, "SELECT * FROM standing")
+        if name == "shocks":
+            return with_vectors(self.table(name), standing)
+        return _as_declared(with_columns(standing, as_of=self.row["as_of"], run_id=self.row["run_id"]), name)
+
 
 class Published:
     """A lake's published runs; or with `run_id`, that one alone."""
 
-    def __init__(self, lake: str | PathLike[str], run_id: str | None = None) -> None:
-        self.root = str(lake).rstrip("/") if ":/" in str(lake) else str(Path(lake).expanduser().resolve())
-        if str(lake).startswith(CATALOG):
-            raise InputError(f"{lake}: this command reads a lake at a path or URI; query a catalog with SQL")
-        if ":/" not in str(lake) and (misread := misread_by_deltalake(Path(self.root).as_posix())):
-            raise InputError(f"{lake}: has {misread} in its path, which only Spark can read: rename it")
+    def __init__(
+        self, lake: str | PathLike[str], run_id: str | None = None, tables: SqlTables | None = None
+    ) -> None:
+        self.tables = tables or DirectTables.at(lake)
+        self.root = self.tables.root
         try:
-            log = _query(self.root, "SELECT * FROM _runs", {"runs": None}).to_pylist()
-        except _UNREADABLE as error:
+            log = self.tables.query("SELECT * FROM _runs", {"runs": None}).to_pylist()
+        except Unreadable as error:
             raise InputError(
                 f"{lake}: cannot read its runs table; is it a lake that frtb run wrote? "
                 f"({str(error).splitlines()[0]})"
@@ -204,7 +210,7 @@ class Published:
         current = self._current.get((run["as_of"], run["rulebook"], approach), run["run_id"])
         if current != run["run_id"]:
             cautions.append(f"this run has been restated: the current figures are those of run {current}")
-        return PublishedRun(self.root, run, tuple(cautions), approach)
+        return PublishedRun(self.tables, run, self._log, tuple(cautions), approach)
 
     def matching(
         self, as_of: date | None, rulebook: str | None, approach: str | None = None, table: str = "capital"

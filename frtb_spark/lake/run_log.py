@@ -7,7 +7,9 @@ from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
 
 # Raise it when a lake that this version writes would mislead an older one, and see docs/development.md.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+FORMAT_WITHOUT_BATCHES = 2  # Only history that is stored once needs more.
+BATCH_COLUMNS = ("market_batch", "market_base", "shocks_batch", "shocks_base")
 
 Row = dict[str, Any]
 
@@ -27,13 +29,18 @@ def check_format(root: str, versions: Iterable[int | None]) -> None:
         )
 
 
+def _order_of_publishing(row: Row) -> tuple[Any, ...]:
+    # A migration's row has the times of the run that it amends.
+    return row["as_of"], row["published_at"], row["finished_at"], "migrate" in row["stages"]
+
+
 def published_runs(log: Iterable[Row]) -> list[Row]:
     """Give one row for each run, date and rulebook that did not fail, merged over its stage jobs.
 
     They are in order of date, and then of publishing.
     """
     runs: dict[tuple[Any, ...], Row] = {}
-    for row in sorted(log, key=lambda row: (row["as_of"], row["published_at"], row["finished_at"])):
+    for row in sorted(log, key=_order_of_publishing):
         if row["status"] != "failed":
             earlier = runs.pop(key := (row["run_id"], row["as_of"], row["rulebook"]), {})
             maps = {
@@ -43,7 +50,8 @@ def published_runs(log: Iterable[Row]) -> list[Row]:
                 name: list(dict.fromkeys(earlier.get(name, []) + row[name]))
                 for name in ("stages", "approaches", "warnings")
             }
-            runs[key] = row | maps | lists
+            batches = {name: row.get(name) or earlier.get(name) for name in BATCH_COLUMNS}
+            runs[key] = row | maps | lists | batches
     return list(runs.values())
 
 

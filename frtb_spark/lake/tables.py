@@ -2,6 +2,7 @@
 
 import getpass
 import hashlib
+import logging
 import os
 import tempfile
 import uuid
@@ -11,17 +12,24 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from deltalake.transaction import AddAction
 from filelock import FileLock
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import RunError
+from frtb_spark.common.locations import CATALOG, locate
 from frtb_spark.engine.frames import spark_schema
-from frtb_spark.inputs.settings import CATALOG
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.lake.commits import Commit, Fence, retried
-from frtb_spark.lake.direct import commit_files, place_files
+from frtb_spark.lake.direct import commit_files, place_files, stage_rows
 from frtb_spark.lake.run_log import Row
+
+SPREAD_TABLES = ("trades", "legs", "market", "market_history")  # These never gather on the driver.
+EXPIRED_FILE = "has been deleted from the lake"  # Of a task's error, only such text reaches the driver.
+_COMMITS_BETWEEN_COMPACTIONS = 20
+_SMALL_FILE_BYTES = 2**21
 
 
 class ExpiredFile(RunError):
@@ -35,7 +43,7 @@ def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame
     for field in spark_schema(arrow_schema(declared.stored_columns)):
         is_constant = field.name in declared.stamps and field.name in stamps
         column = F.lit(stamps[field.name]) if is_constant else F.col(field.name)
-        columns.append(column.try_cast(field.dataType).alias(field.name))
+        columns.append(column.cast(field.dataType).alias(field.name))
     return frame.select(columns)
 
 
@@ -89,12 +97,31 @@ class Lake(ABC):
     def _commit(self, frame: DataFrame, commit: Commit, rows: int | None) -> int | None:
         """Write the frame, and give the version of its commit; or None if the fence forbids it."""
 
-    def _commit_staged(self, staging: Path, commit: Commit) -> int | None:
-        """Commit the Parquet files under `staging` with delta-rs. A collision writes none of them again."""
-        place = self.place(commit.table)
+    @abstractmethod
+    def _compact(self, name: str, small_bytes: int) -> None:
+        """Commit the rows of the table's files below that size again, in fewer files."""
+
+    def _commit_placed(self, files: list[AddAction], commit: Commit) -> int | None:
+        """Commit files in the table's folder with delta-rs. A collision writes none of them again."""
         with self.lock(commit.table):
-            files = place_files(staging, place, commit)
-            return retried(lambda: commit_files(place, files, commit), commit.table)
+            return retried(lambda: commit_files(self.place(commit.table), files, commit), commit.table)
+
+    def _commit_from_driver(self, frame: DataFrame, commit: Commit) -> int | None:
+        """Bring a small table to the driver, and commit it with delta-rs."""
+        with tempfile.TemporaryDirectory(prefix="frtb-spark-") as staging:
+            stage_rows(commit.table, [to_arrow(frame)], Path(staging))
+            files = place_files(Path(staging), locate(self.place(commit.table)), commit)
+        return self._commit_placed(files, commit)
+
+    def _compact_if_due(self, name: str, version: int) -> None:
+        """Keep a table that is read whole to a few files, however many runs add to it."""
+        if declaration(name).partition or not version or version % _COMMITS_BETWEEN_COMPACTIONS:
+            return
+        try:
+            with self.lock(name):
+                self._compact(name, _SMALL_FILE_BYTES)
+        except Exception as error:  # The commit stands, and the next compaction takes these files too.
+            logging.getLogger("frtb").warning("%s was not compacted: %s", name, str(error).partition("\n")[0])
 
     def repair_retention(self, name: str) -> None:
         """Give the table, if it exists and lacks them, the properties that keep its old versions."""
@@ -123,6 +150,7 @@ class Lake(ABC):
                 f"a run that began publishing later has written {name} for this date, so this one "
                 "gave way. If there was none, this machine's clock is behind an earlier run's"
             )
+        self._compact_if_due(name, version)
         return version
 
     def latest_version(self, name: str) -> int:

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 
-import pyarrow as pa
-
-from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.engine.frames import from_arrow, stacked
+from frtb_spark.engine.frames import stacked
 from frtb_spark.lake.commits import Fence
+from frtb_spark.lake.earlier_runs import append_to_log
 from frtb_spark.lake.run_log import rows_written
 from frtb_spark.lake.tables import stamped
+from frtb_spark.pipeline.history.storing import Batching
 from frtb_spark.pipeline.runner import Run
 
 _OF_A_FAILURE = ("rejects", "cautions", "validations")
@@ -36,12 +35,27 @@ def turn_to_publish(runs: Sequence[Run]) -> Iterator[Fence]:
 
 def log_runs(runs: Sequence[Run], error: str | None = None) -> None:
     """Add the runs to `runs`, which publishes them; or with an `error`, record that they failed."""
-    lake = runs[0].lake
     rows = [run.row(error) for run in runs]
-    frame = from_arrow(lake.spark, pa.Table.from_pylist(rows, schema_of("runs")))
-    lake.write("runs", stamped(frame, "runs", {}), [], runs[-1].run_id, None, len(rows))
+    append_to_log(runs[0].lake, rows)
     runs[-1].earlier_runs.log = [*runs[-1].earlier_runs.log, *rows]
     runs[-1].earlier_runs.versions.clear()
+
+
+def _store_history_once(runs: Sequence[Run]) -> None:
+    """Put batches of what is new in place of the runs' whole histories."""
+    batching = Batching(runs[0].lake, runs[0].earlier_runs.log, runs[0].cache)
+    markets = {}  # The rulebooks of one date share its market.
+    for run in runs:
+        day, rulebook = run.settings.run_date, run.rulebook.name
+        if not run.settings.store_history_once or run.batches:
+            continue
+        if "market" not in run.table_versions:
+            if day not in markets:
+                markets[day] = batching.add("market", run.frames["market"], day, rulebook)
+            run.store_as_batch("market", *markets[day])
+        if "ima" in run.results:
+            shocks = run.results["ima"].frames["shocks"]
+            run.store_as_batch("shocks", *batching.add("shocks", shocks, day, rulebook))
 
 
 def _write(runs: Sequence[Run], name: str, fence: Fence) -> None:
@@ -61,10 +75,11 @@ def publish(runs: Sequence[Run]) -> None:
     if not runs:
         return
     try:
-        names = list(dict.fromkeys(name for run in runs for name in run.tables()))
-        names.sort(key=lambda name: name == "capital")  # It comes after its details.
         with ExitStack() as turn:
             with runs[-1].stage("publish"):
+                _store_history_once(runs)
+                names = list(dict.fromkeys(name for run in runs for name in run.tables()))
+                names.sort(key=lambda name: name == "capital")  # It comes after its details.
                 for run in runs:
                     run.count_rows()  # which also computes all that is left, before anything is written
                 fence = turn.enter_context(turn_to_publish(runs))

@@ -11,9 +11,12 @@ from pyspark.sql import DataFrame
 from frtb_spark.common.arrays import as_floats, build_table, net_rows, stack_tables
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError, RunError
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import REFERENCE_TABLES
 from frtb_spark.inputs.settings import Settings
+from frtb_spark.lake.batches import batch_of
 from frtb_spark.lake.earlier_runs import EarlierRuns, is_expired, read_log, rows_of_run
+from frtb_spark.lake.history import input_of_run
 from frtb_spark.lake.run_log import Row, published_runs
 from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.ingest.context import load_context
@@ -37,14 +40,14 @@ def _as_logged(earlier_runs: EarlierRuns, row: Row) -> Run:
     return Run(earlier_runs, settings, rulebook, rejected_rows=row["rejected_rows"])
 
 
-def _reopened(earlier_runs: EarlierRuns, row: Row, names: Iterable[str]) -> Run:
+def _reopened(earlier_runs: EarlierRuns, log: Sequence[Row], row: Row, names: Iterable[str]) -> Run:
     """Give the logged run with its own settings and rulebook, and the tables `names` as it wrote them."""
     run = _as_logged(earlier_runs, row)
     for name in names:
-        run.frames[name] = rows_of_run(earlier_runs.lake, row, name).select(
-            *declaration(name).computed_columns
-        )
-    reference = {name: run.frames[name].toArrow() for name in REFERENCE_TABLES}
+        run.frames[name] = input_of_run(earlier_runs.lake, log, row, name)
+    if batch_of(row, "market"):
+        run.frames["market"] = run.cache.keep(run.frames["market"], large=True)
+    reference = {name: to_arrow(run.frames[name]) for name in REFERENCE_TABLES}
     run.context = load_context(reference, run.frames["market"], run.settings, run.rulebook)
     return run
 
@@ -65,7 +68,7 @@ def _standardised_outputs(run: Run, row: Row) -> Outputs:
         return rows_of_run(run.lake, row, name, "sa").select(*declaration(name).computed_columns)
 
     table = method_of(run.rulebook).table
-    return Outputs({table: stored(table)}, {"charges": stored("charges").toArrow()})
+    return Outputs({table: stored(table)}, {"charges": to_arrow(stored("charges"))})
 
 
 def resume(lake: Lake, as_of: date, stage: str) -> Run:
@@ -81,7 +84,7 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
     if stage_before not in row["stages"]:
         raise InputError(f"the {stage_before} stage has not run since the latest ingest of {as_of}")
     tables = INPUT_TABLES if stage_before == "ingest" else (*INPUT_TABLES, "legs", "boundary")
-    run = _reopened(earlier_runs, row, tables)
+    run = _reopened(earlier_runs, earlier_runs.log, row, tables)
     run.run_id = row["run_id"]
     run.table_versions = {name: row["table_versions"][name] for name in tables}
     if stage_before == "standardised":
@@ -105,8 +108,8 @@ def _difference(stored: pa.Table, again: pa.Table) -> str | None:
     )
 
 
-def _computed_again(earlier_runs: EarlierRuns, row: Row, run_id: str) -> Run:
-    run = _reopened(earlier_runs, row, (*INPUT_TABLES, "rejects", "cautions", "validations"))
+def _computed_again(earlier_runs: EarlierRuns, log: Sequence[Row], row: Row, run_id: str) -> Run:
+    run = _reopened(earlier_runs, log, row, (*INPUT_TABLES, "rejects", "cautions", "validations"))
     run.run_id = run_id
     run.input_versions = {"rerun of": row["run_id"]}
     run.settings = run.settings.model_copy(update={"approach": tuple(row["approaches"])})
@@ -123,18 +126,19 @@ def _as_it_saw_earlier_dates(lake: Lake, log: Sequence[Row], row: Row, run_id: s
     """Compute a run again. Where the earlier dates that it saw are gone, take them as they stand."""
     log_then = [other for other in log if other["published_at"] <= row["published_at"]]
     try:
-        return _computed_again(EarlierRuns(lake, log_then, versions=dict(row["table_versions"])), row, run_id)
+        as_then = EarlierRuns(lake, log_then, versions=dict(row["table_versions"]))
+        return _computed_again(as_then, log, row, run_id)
     except Exception as error:
         if not is_expired(error):
             raise
-    run = _computed_again(EarlierRuns(lake, log), row, run_id)
+    run = _computed_again(EarlierRuns(lake, log), log, row, run_id)
     run.warnings.append(_AS_THEY_STAND)
     return run
 
 
 def _disagreements(run: Run, row: Row) -> Iterator[str]:
     for approach, outputs in run.results.items():
-        stored = rows_of_run(run.lake, row, "charges", approach).toArrow()
+        stored = to_arrow(rows_of_run(run.lake, row, "charges", approach))
         if difference := _difference(stored, outputs.summaries["charges"]):
             excuse = f", and {_AS_THEY_STAND}" if _AS_THEY_STAND in run.warnings else ""
             yield (

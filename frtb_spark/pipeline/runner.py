@@ -7,23 +7,25 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import reduce
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.declarations import declaration
+from frtb_spark.common.locations import Location
+from frtb_spark.common.secrets import without_secrets
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.choice import engine_of
 from frtb_spark.engine.frames import from_arrow, stacked
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
+from frtb_spark.lake.batches import Batch, batch_columns
 from frtb_spark.lake.earlier_runs import EarlierRuns
-from frtb_spark.lake.run_log import FORMAT_VERSION, count_key
+from frtb_spark.lake.run_log import FORMAT_VERSION, FORMAT_WITHOUT_BATCHES, count_key
 from frtb_spark.lake.tables import Lake, stamped
 from frtb_spark.pipeline.explode.stage import boundary, explode
+from frtb_spark.pipeline.history.carrying import earlier_history
 from frtb_spark.pipeline.ingest.admission import Admission
 from frtb_spark.pipeline.ingest.expectations import importing_expectations
 from frtb_spark.pipeline.ingest.stage import Ingest
@@ -56,6 +58,7 @@ class Run:
     table_versions: dict[str, int] = field(default_factory=dict)
     input_versions: dict[str, str] = field(default_factory=dict)
     row_counts: dict[str, int] = field(default_factory=dict)
+    batches: dict[str, Batch] = field(default_factory=dict)  # by the table whose history each holds
     published_at: datetime | None = None
     earlier_stage: Outputs | None = None  # standardised results that an earlier job published
     advice_on_faults: str = ", listed in the lake's rejects table"
@@ -72,7 +75,9 @@ class Run:
         """Log the start and the end of a stage, and add its time to `seconds`."""
         return logged_stage(name, self.seconds, run_id=self.run_id, as_of=self.settings.run_date)
 
-    def ingest(self, folder: Path, sources: dict[str, Source], compared: tuple[Rulebook, ...] = ()) -> None:
+    def ingest(
+        self, folder: Location, sources: dict[str, Source], compared: tuple[Rulebook, ...] = ()
+    ) -> None:
         """Read and check the inputs. Each trade is checked for the `compared` rulebooks too."""
         admission = Admission(self.lake.spark, self.cache, self.warnings, self.advice_on_faults)
         try:
@@ -80,6 +85,8 @@ class Run:
                 ingest = Ingest(
                     admission, folder, sources, self.settings, self.rulebook, self.input_versions, compared
                 )
+                if self.settings.store_history_once and self.settings.carry_history:
+                    ingest.earlier = earlier_history(self.earlier_runs, self.settings.run_date)
                 self.context = ingest.run()
                 self.frames, self._legs = ingest.frames, None if admission.rejected_rows else ingest.legs
         finally:
@@ -143,6 +150,7 @@ class Run:
             seconds={},
             table_versions={},
             row_counts={},
+            batches={},
             _tables={},
         )
         other.context = replace(self.context, settings=settings, rulebook=rulebook)
@@ -160,13 +168,19 @@ class Run:
 
     def partitions(self, name: str) -> list[dict[str, object]]:
         """Give the partitions of a table that the run replaces."""
-        if declaration(name).kept_by == "date":
+        if name in self.frames:
             return [{"as_of": self.settings.run_date}]
         return [
             {"as_of": self.settings.run_date, "rulebook": self.rulebook.name, "approach": approach}
             for approach, outputs in self.results.items()
             if name in outputs.frames or name in outputs.summaries
         ]
+
+    def store_as_batch(self, table: str, batch: Batch, frames: dict[str, DataFrame]) -> None:
+        """Have `frames` written in place of the whole history that `table` would hold."""
+        self.batches[table] = batch
+        (self.frames if table in self.frames else self.results["ima"].frames).update(frames)
+        self._tables = {}
 
     def tables(self) -> dict[str, DataFrame]:
         """Give the tables that are still to be written, with their stored columns. Details come first."""
@@ -213,7 +227,7 @@ class Run:
             "status": "failed" if error else status,
             "rejected_rows": self.rejected_rows,
             "warnings": self.warnings,
-            "error": error,
+            "error": error and without_secrets(error),
             "started_at": self.started_at,
             "published_at": self.published_at,
             "finished_at": datetime.now(UTC),
@@ -226,5 +240,5 @@ class Run:
             "rulebook_hash": self.rulebook.digest(),
             "engine": engine_of(self.lake.spark),
             "engine_version": version("frtb-spark"),
-            "format_version": FORMAT_VERSION,
-        }
+            "format_version": FORMAT_VERSION if self.batches else FORMAT_WITHOUT_BATCHES,
+        } | batch_columns(self.batches)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import Location, locate
 from frtb_spark.common.resources import CONF, Model, merged, read_yaml, validated, yaml_names
 from frtb_spark.rules.fields import Positive, require
 from frtb_spark.rules.fuller import FullerRules
@@ -125,10 +126,10 @@ def _extended(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
     return content
 
 
-def _content(name: str, folder: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+def _content(name: str, folder: Location, children: tuple[Location, ...]) -> dict[str, Any]:
     """Read a rulebook's file over those that it extends. `children` are the files that led to it."""
     built_in = name in built_in_rulebooks()
-    path = CONF / "rulebooks" / f"{name}.yaml" if built_in else folder / name
+    path = CONF / "rulebooks" / f"{name}.yaml" if built_in else locate(name, folder)
     path = path.resolve() if isinstance(path, Path) else path  # and else it is inside a zip file
     if not path.is_file():
         raise InputError(

@@ -1,4 +1,4 @@
-doc: Market history up to the run date, as it was known on that date.
+doc: Market history up to the run date, as it was known on that date. Under `store_history_once` a date has no rows here.
 grain: one series on one day
 kept_by: date
 is_input: true

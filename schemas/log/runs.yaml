@@ -7,7 +7,7 @@ columns:
   rulebook: shared
   currency: shared
   approaches: {type: texts, doc: The approaches whose results this row published.}
-  stages: {type: texts, doc: "The stages that this row covers: `ingest`, `explode`, `standardised`, `modelled`; or `backtest`."}
+  stages: {type: texts, doc: "The stages that this row covers: `ingest`, `explode`, `standardised`, `modelled`; or `backtest`, or `migrate`."}
   status: {type: text, doc: "`complete`, `incomplete` (rows were refused and the run went on) or `failed` (bad input)."}
   rejected_rows: {type: integer, doc: Input rows refused.}
   warnings: {type: texts, doc: What the run printed as warnings.}
@@ -25,3 +25,7 @@ columns:
   engine_version: {type: text, doc: The version of frtb-spark.}
   format_version: {type: integer, doc: The lake's format. A reader refuses one newer than its own.}
   engine: {type: text, doc: "`embedded` or `spark`. It is blank in a row from before there was a choice, which Spark wrote."}
+  market_batch: {type: text, doc: "Under `store_history_once`, the batch that it added to `market_history`."}
+  market_base: {type: text, doc: The earlier batch that this one builds on. It is blank for the first.}
+  shocks_batch: {type: text, doc: The batch that it added to `shocks_history`.}
+  shocks_base: {type: text, doc: The earlier batch that this one builds on.}

@@ -8,5 +8,5 @@ columns:
   factor_set: {type: text, doc: "`reduced`, `full` (the current window only) or `non_modellable`. Blank outside the risk model."}
   filled_days: {type: integer, doc: Business days that took the last value.}
   proxied_scenarios: {type: integer, doc: Scenarios that took the proxy's move.}
-  dates: {type: dates, doc: The scenario dates.}
-  shocks: {type: numbers, doc: One for each date.}
+  dates: {type: dates, doc: The scenario dates. Blank under `store_history_once`.}
+  shocks: {type: numbers, doc: One for each date. Under `store_history_once` they are in `shocks_history`.}

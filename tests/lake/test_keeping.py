@@ -91,7 +91,7 @@ def test_a_run_that_recorded_the_version_of_a_rival_still_has_its_rows(tmp_path)
     row = Published(lake := unpacked(1, tmp_path)).runs[-1]
     mistaken = row | {"table_versions": row["table_versions"] | {"capital": 0}}
     expected = select(lake_table(lake, "capital"), run_id=row["run_id"])
-    assert len(PublishedRun(str(lake), mistaken).table("capital")) == len(expected) > 0
+    assert len(PublishedRun(Published(lake).tables, mistaken).table("capital")) == len(expected) > 0
 
 
 def test_a_run_whose_files_were_compacted_away_is_found_after_its_restatement(tmp_path):
@@ -102,7 +102,7 @@ def test_a_run_whose_files_were_compacted_away_is_found_after_its_restatement(tm
     for file in own_files:
         shutil.move(file, tmp_path)
     write_deltalake(table, rows.slice(0, 0), mode="overwrite", predicate=f"as_of IN ('{row['as_of']}')")
-    found = PublishedRun(str(lake), row).table("desks")
+    found = PublishedRun(Published(lake).tables, row).table("desks")
     assert sorted(found["desk"].to_pylist()) == sorted(rows["desk"].to_pylist()) != []
 
 

@@ -33,8 +33,8 @@ def writers_at(path, version, day):
 def commit(path, name, writer, day, fence):
     write = Commit(name, [{"as_of": day}] if declaration(name).partition else [], writer, fence)
     with tempfile.TemporaryDirectory() as staging:
-        stage_rows(name, row_of(name, writer, day), Path(staging))
-        files = place_files(Path(staging), str(path), write)
+        stage_rows(name, [row_of(name, writer, day)], Path(staging))
+        files = place_files(Path(staging), path, write)
     return retried(lambda: commit_files(str(path), files, write), name)
 
 

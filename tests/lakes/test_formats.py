@@ -27,7 +27,7 @@ def test_every_table_of_every_run_opens_whole(version, tmp_path):
     published = Published(lake := unpacked(version, tmp_path))
     opened = {"runs"}
     for row in published.runs:
-        run = PublishedRun(published.root, row)
+        run = PublishedRun(published.tables, row, published.runs)
         assert (run.rulebook.name, run.settings.as_of) == (row["rulebook"], row["as_of"])
         for name in row["table_versions"]:
             assert len(run.table(name)) == rows_written(row, name, None), name

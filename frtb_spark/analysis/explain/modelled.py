@@ -9,7 +9,8 @@ from frtb_spark.analysis.explain.lines import Line, largest_lines, paragraphs
 from frtb_spark.analysis.explain.ranking import top_contributors
 from frtb_spark.analysis.question import Question
 from frtb_spark.common.arrays import is_one_of
-from frtb_spark.lake.published import PublishedRun, matching
+from frtb_spark.lake.published import PublishedRun
+from frtb_spark.lake.querying import matching
 
 _SHORTFALL_COLUMNS = {"es_stressed": "es_reduced_stressed", "es_current": "es_full_current"}
 _FEWEST_DATES = 7  # the whole tail of 250 scenarios at 97.5%

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from frtb_spark.analysis.explain.lines import Line, largest_lines
 from frtb_spark.analysis.question import Question, sql_list
-from frtb_spark.lake.published import PublishedRun, matching
+from frtb_spark.lake.published import PublishedRun
+from frtb_spark.lake.querying import matching
 
 RANKED_KEYS = {
     "desk": ("desk",),

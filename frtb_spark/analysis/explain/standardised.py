@@ -10,7 +10,8 @@ from frtb_spark.analysis.question import Question, sql_list
 from frtb_spark.analysis.stamp import Row
 from frtb_spark.common.arrays import with_columns
 from frtb_spark.common.errors import InputError
-from frtb_spark.lake.published import PublishedRun, matching
+from frtb_spark.lake.published import PublishedRun
+from frtb_spark.lake.querying import matching
 from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.sbm.gradient import with_charge
 

@@ -9,15 +9,11 @@ from frtb_spark.common.arrays import Bools, Column, Floats, Ints, as_floats, gro
 from frtb_spark.common.declarations import ColumnDeclaration
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currency_signs import split_signs
-from frtb_spark.files.cells import TOTAL, are_like, may_hold
+from frtb_spark.files.cells import MARGIN, PROBABLY_TOTAL, TOTAL, are_like, may_hold
 from frtb_spark.files.numbers import decimal_mark, read_numbers
 from frtb_spark.files.raw import IS_A_TOTAL
 
 _SURELY_TOTAL = r"(.* )?(grand|sub)[ _-]?totals?\b.*|zwischensumme.*|gesamtergebnis"
-# Total is an oil company too, and a desk may trade total returns.
-_PROBABLY_TOTAL = r"(.* )?totals?:?|totals? (for|of) .*|sum|summe|gesamt"
-# A pivot table's margins. ALL is a ticker and a currency too, so the word alone proves nothing.
-_MARGIN = r"\(?(all|overall)\)?:?|all (desks|books|portfolios)"
 _DESKS = ("portfolio_id", "desk")
 _KINDS = ("risk_type", "type")
 _PIVOT_KEYS = (*_KINDS, *_DESKS, "qualifier", "bucket", "label1", "label2")
@@ -66,7 +62,7 @@ def _check_margins(problems: Problems, unread: list[Column]) -> None:
     for name, column in columns + [(None, column) for column in unread]:
         if not may_hold(column, b"all"):
             continue
-        is_labelled = are_like(_MARGIN, column)
+        is_labelled = are_like(MARGIN, column)
         if not is_labelled.any():
             continue
         is_total = is_labelled if name in _KINDS else _adds_up(rows, is_labelled, name)
@@ -120,14 +116,14 @@ def check_totals(problems: Problems, declared: Mapping[str, ColumnDeclaration], 
         problems.add(is_total & has_figure & ~problems.bad, name, IS_A_TOTAL)
     for name in labelled:
         if name in _NAMES:
-            is_doubtful = are_like(_PROBABLY_TOTAL, rows[name]) & ~problems.bad
+            is_doubtful = are_like(PROBABLY_TOTAL, rows[name]) & ~problems.bad
             problems.add(is_doubtful, name, _MAY_BE_A_TOTAL, warning=True)
     _check_margins(problems, unread)
 
     has_words = _any_of((is_filled(rows[name]) for name in names if name not in figures), len(rows))
     problems.add(has_figure & ~has_words & ~problems.bad, None, f"has only figures, and {IS_A_TOTAL}")
 
-    remarks = [are_like(_PROBABLY_TOTAL, column) for column in unread if may_hold(column, b"total")]
+    remarks = [are_like(PROBABLY_TOTAL, column) for column in unread if may_hold(column, b"total")]
     is_remarked = _any_of(remarks, len(rows))
     if is_remarked.any():
         is_total = (blanks > 0) | _adds_up(rows, is_remarked)

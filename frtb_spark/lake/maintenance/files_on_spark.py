@@ -9,6 +9,7 @@ import pyarrow as pa
 from pyspark.sql import Column, SparkSession
 from pyspark.sql import functions as F
 
+from frtb_spark.engine.frames import from_arrow
 from frtb_spark.engine.session import options_set
 from frtb_spark.engine.starting import SAFETY_CHECK
 from frtb_spark.lake.maintenance.files import StoredFile
@@ -83,7 +84,7 @@ class SparkFiles:
         inventory = [
             {"path": file.path, "length": file.size, "isDir": False, "modificationTime": 0} for file in files
         ]
-        self._spark.createDataFrame(pa.Table.from_pylist(inventory)).createTempView(view)
+        from_arrow(self._spark, pa.Table.from_pylist(inventory)).createTempView(view)
         vacuum = f"VACUUM {sql_name(self._place)} USING INVENTORY (SELECT * FROM {view}) RETAIN 0 HOURS"
         try:
             with options_set(self._spark, {SAFETY_CHECK: "false"}):

@@ -2,17 +2,17 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError, RunError
+from frtb_spark.common.locations import locate
 from frtb_spark.engine.starting import SAFETY_CHECK
 from frtb_spark.lake.commits import retried
-from frtb_spark.lake.embedded import EmbeddedLake
+from frtb_spark.lake.maintenance.direct_files import DirectFiles
 from frtb_spark.lake.maintenance.files import StoredFile, TableFiles
 from frtb_spark.lake.maintenance.files_on_spark import SparkFiles
-from frtb_spark.lake.maintenance.local_files import LocalFiles
 from frtb_spark.lake.maintenance.retention import Retention
+from frtb_spark.lake.on_deltalake import DirectLake
 from frtb_spark.lake.run_log import Row
 from frtb_spark.lake.tables import Lake
 
@@ -20,8 +20,8 @@ _SAFE_DAYS = 7  # Delta's own least, which outlasts any job that is still readin
 
 
 def _files_of(lake: Lake, name: str) -> TableFiles:
-    if isinstance(lake, EmbeddedLake):
-        return LocalFiles(Path(lake.place(name)))
+    if isinstance(lake, DirectLake):
+        return DirectFiles(locate(lake.place(name)))
     return SparkFiles(lake.spark, lake.place(name))
 
 

@@ -12,6 +12,7 @@ from frtb_spark.common.arrays import as_floats, map_values, net_rows, stack_tabl
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.engine.frames import summed
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.coverage import lacking_series
 from frtb_spark.inputs.market.entries import CatalogueRow
@@ -43,10 +44,10 @@ def _book_values(trades: DataFrame, legs: DataFrame, context: Context) -> pa.Tab
     typed_legs = legs.select("trade_id", "currency", "present_value").join(
         trades.select("trade_id", *keys), "trade_id"
     )
-    by_currency = summed(typed_legs, [*keys, "currency"], ["present_value"]).toArrow()
+    by_currency = to_arrow(summed(typed_legs, [*keys, "currency"], ["present_value"]))
     fx_rate = map_values(context.catalogue.fx_rates().__getitem__, by_currency["currency"])
     values = with_columns(by_currency, value=as_floats(by_currency["present_value"]) * fx_rate)
-    counts = trades.groupBy(*keys).agg(F.count("*").alias("trades")).toArrow()
+    counts = to_arrow(trades.groupBy(*keys).agg(F.count("*").alias("trades")))
     # A trade that has matured, or is outside the trading book, has no legs.
     both = pa.concat_tables([counts, values.select([*keys, "value"])], promote_options="permissive")
     return net_rows(both, keys, ["trades", "value"])
@@ -70,7 +71,7 @@ def _try_scenarios(
     assert ingest.legs
     curves = curves_in_use(ingest.legs, context.catalogue)
     plan = plan_of_book(curves, modellability_rows(ingest.frames, context), context)
-    shocks = shock_rows(ingest.frames["market"], plan, context).select(*HISTORY_COLUMNS).toArrow()
+    shocks = to_arrow(shock_rows(ingest.frames["market"], plan, context).select(*HISTORY_COLUMNS))
     survey.problems = pa.concat_tables([survey.problems, _history_faults(shocks, factors)])
     warnings = stand_in_warnings(shocks)
     survey.warnings += warnings
@@ -84,7 +85,7 @@ def _try_scenarios(
 def _take_stock(ingest: Ingest, context: Context | None, survey: Survey) -> None:
     """Add the summary, as far as the ingest came. With no `context`, it stopped short of the book."""
     frames, needed = ingest.frames, {}
-    factors = frames["risk_factors"].toArrow().to_pylist()
+    factors = to_arrow(frames["risk_factors"]).to_pylist()
     if context:
         survey.supplied_sensitivities = frames[SUPPLIED].count()
     if context and ingest.legs:
@@ -97,7 +98,7 @@ def _take_stock(ingest: Ingest, context: Context | None, survey: Survey) -> None
         frames["market"].groupBy("factor_id").agg(F.min("date").alias("first"), F.max("date").alias("last"))
     )
     survey.series = len(factors)
-    survey.lacking_series = lacking_series(factors, spans.toArrow(), needed, ingest.settings)
+    survey.lacking_series = lacking_series(factors, to_arrow(spans), needed, ingest.settings)
 
 
 def _survey_rows(ingest: Ingest) -> Survey:

@@ -22,6 +22,7 @@ from frtb_spark.common.problems import (
 )
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import from_arrow
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.pipeline.ingest.expectations import validate
 
@@ -116,7 +117,7 @@ class Admission:
 
     def problems(self) -> pa.Table:
         """Bring every fault and then every warning of a row to the driver, in the order of the checks."""
-        parts = (frame.toArrow().cast(PROBLEMS) for frame in (*self._rejects, *self._cautions))
+        parts = (to_arrow(frame).cast(PROBLEMS) for frame in (*self._rejects, *self._cautions))
         return stack_tables(PROBLEMS, map(_in_order, parts))
 
     def warnings_of_no_row(self) -> list[str]:

@@ -7,6 +7,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import FIXING_DAYS, Context, build_context
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
@@ -19,12 +20,12 @@ def load_context(
     factors = reference["risk_factors"].to_pylist()
     latest = recent = schema_of("market").empty_table()
     if factors:
-        latest = (
-            market.groupBy("factor_id")
-            .agg(F.max("date").alias("date"), F.max_by("value", "date").alias("value"))
-            .toArrow()
+        latest = to_arrow(
+            market.groupBy("factor_id").agg(
+                F.max("date").alias("date"), F.max_by("value", "date").alias("value")
+            )
         )
     if fixings := [row["factor_id"] for row in factors if row["kind"] == "fixing"]:
         is_recent = F.col("date") >= settings.run_date - timedelta(FIXING_DAYS)
-        recent = market.filter(F.col("factor_id").isin(fixings) & is_recent).toArrow()
+        recent = to_arrow(market.filter(F.col("factor_id").isin(fixings) & is_recent))
     return build_context(reference, latest, recent, settings, rulebook)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from functools import cache
-from pathlib import Path
 
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
@@ -10,26 +9,30 @@ from pyspark.sql import DataFrame, SparkSession
 from frtb_spark.common.arrays import stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import Location, locate
 from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.engine.frames import from_arrow
+from frtb_spark.files.large.reading import is_large
 from frtb_spark.files.raw import RawRows
-from frtb_spark.files.reader import read_file
+from frtb_spark.files.text_format import Reading
 from frtb_spark.inputs.market.entries import CatalogueRow
 from frtb_spark.inputs.market.history import read_history
 from frtb_spark.inputs.market.series_columns import SeriesColumn, expected_columns, series_column
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, source_at
-from frtb_spark.pipeline.ingest.reading import SourceReader, read_sources
+from frtb_spark.inputs.tables.run_dates import of_the_run_date
+from frtb_spark.lake.table_inputs import RunDate
+from frtb_spark.pipeline.ingest.reading import SourceReader, read_sources, run_date_of
 
 SeriesBySource = dict[Source, list[SeriesColumn]]
 
 
-def history_sources(factors: list[CatalogueRow], folder: Path, market: Source | None) -> SeriesBySource:
+def history_sources(factors: list[CatalogueRow], folder: Location, market: Source | None) -> SeriesBySource:
     """Give each source of history with the series that it holds."""
     series: SeriesBySource = defaultdict(list)
     find_source = cache(source_at)
     for row in factors:
-        source = find_source(folder / row["source"]) if row["source"] else market
+        source = find_source(locate(row["source"], folder)) if row["source"] else market
         if source is None:
             raise InputError(
                 f"{row['source_file']}, line {row['source_line']}: there is no source, and no market input"
@@ -38,35 +41,45 @@ def history_sources(factors: list[CatalogueRow], folder: Path, market: Source | 
     return dict(series)
 
 
-def _is_read_whole(source: Source) -> bool:
-    return source.format == "text" and len(source.files) == 1
+def read_by_one_task(series: SeriesBySource) -> set[str]:
+    """Name the sources that are one text file, small enough to be read whole."""
+    one_file = (source for source in series if source.format == "text" and len(source.files) == 1)
+    return {str(source.path) for source in one_file if not is_large(source.files[0])}
 
 
 def read_market(
-    spark: SparkSession, series: SeriesBySource, settings: Settings, versions: dict[str, str]
+    spark: SparkSession,
+    series: SeriesBySource,
+    whole: set[str],
+    settings: Settings,
+    versions: dict[str, str],
+    market: Source | None,
 ) -> DataFrame:
-    """Give a `Checked` frame of the observations up to the run date."""
+    """Give a `Checked` frame of the observations up to the run date. `whole` names sources of one task."""
+    market_input = str(market.path) if market else None
     by_path = {str(source.path): columns for source, columns in series.items()}
-    whole = {str(source.path) for source in series if _is_read_whole(source)}
 
-    def read_text(source: str, file: str, content: bytes) -> RawRows:
-        return read_file(content, file, settings.text, expected_columns(by_path[source]), is_history=True)
+    def reading(source: str) -> Reading:
+        return Reading(settings.text, expected_columns(by_path[source]), is_history=True)
 
     def interpret(source: str, raw: RawRows) -> tuple[pa.Table, pa.Table]:
+        raw = of_the_run_date(raw, "market", settings) if source == market_input else raw
         return read_history(raw, by_path[source], settings.text, settings.run_date, source in whole)
 
-    return read_sources(
-        spark, list(series), SourceReader(schema_of("market"), read_text, interpret), versions
-    )
+    def run_date(source: str) -> RunDate | None:
+        return run_date_of("market", settings) if source == market_input else None
+
+    reader = SourceReader(schema_of("market"), reading, interpret, run_date)
+    return read_sources(spark, list(series), reader, versions)
 
 
-def unmatched_series(observations: DataFrame, series: SeriesBySource) -> list[DataFrame]:
+def unmatched_series(observations: DataFrame, series: SeriesBySource, whole: set[str]) -> list[DataFrame]:
     """Give the faults of series whose `rows` picks nothing, in sources that no one task sees whole."""
     keyed = [
         (source, column)
         for source, columns in series.items()
         for column in columns
-        if column.rows and not _is_read_whole(source)
+        if column.rows and str(source.path) not in whole
     ]
     if not keyed:
         return []

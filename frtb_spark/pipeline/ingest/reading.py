@@ -3,27 +3,28 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial, reduce
-from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import build_table, stack_tables
+from frtb_spark.common.arrays import as_flags, build_table, is_filled, stack_tables
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import Location
 from frtb_spark.common.problems import PROBLEMS, problem
-from frtb_spark.engine.frames import map_tasks
-from frtb_spark.files import limits
+from frtb_spark.engine.frames import call_all, map_tasks
+from frtb_spark.files.large.reading import TextPiece, is_large, parts_of_text, text_pieces
 from frtb_spark.files.parquet import Piece, list_pieces, read_parquet
 from frtb_spark.files.raw import RawRows, UnreadableFile
+from frtb_spark.files.text_format import Reading
+from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
-from frtb_spark.lake.delta_inputs import map_delta_input
+from frtb_spark.inputs.tables.run_dates import is_another_day, run_date_column
+from frtb_spark.lake.table_inputs import RunDate, map_table_input
 
 # Takes the rows of a source, named by its path; gives rows and their faults.
 Interpreter = Callable[[str, RawRows], tuple[pa.Table, pa.Table]]
-# Takes a source's path, and the name and bytes of one of its files.
-TextReader = Callable[[str, str, bytes], RawRows]
 
 
 @dataclass(frozen=True)
@@ -55,17 +56,22 @@ def checked_table(schema: pa.Schema, rows: pa.Table, problems: pa.Table) -> pa.T
     return stack_tables(both, [build_table(both, rows), *faults])
 
 
-class _TextFile(NamedTuple):
+class _Text(NamedTuple):
     source: str
     file: str  # as messages name it
-    path: Path  # absolute, since an executor has another working folder
+    path: Location  # absolute, since an executor has another working folder
+    piece: TextPiece | None = None  # None for the whole file
 
 
-def _text_files(source: Source) -> Iterator[_TextFile]:
+def _texts(spark: SparkSession, source: Source, reading: Reading) -> Iterator[_Text]:
     for file in source.files:
-        if not 0 < file.stat().st_size <= limits.TEXT_BYTES:
-            raise InputError(f"{file}: is empty, or is 2 GB or more (split it into a folder)")
-        yield _TextFile(str(source.path), str(file), file.resolve())
+        if not file.stat().st_size:
+            raise InputError(f"{file}: is empty")
+        whole = _Text(str(source.path), str(file), file.resolve())
+        pieces = (
+            text_pieces(whole.path, whole.file, reading, partial(call_all, spark)) if is_large(file) else []
+        )
+        yield from [whole._replace(piece=piece) for piece in pieces] or [whole]
 
 
 def _row_groups(source: Source) -> Iterator[Piece]:
@@ -77,11 +83,10 @@ def _row_groups(source: Source) -> Iterator[Piece]:
             raise InputError(f"{file}: {error}") from None
 
 
-def _content(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise UnreadableFile(f"cannot be read: {error.strerror}") from error
+def run_date_of(table: str, settings: Settings) -> RunDate | None:
+    """Give the column that picks the run date's rows of a table's input, if the settings name one."""
+    title = run_date_column(table, settings)
+    return RunDate(title, partial(is_another_day, settings=settings)) if title else None
 
 
 @dataclass(frozen=True)
@@ -89,26 +94,41 @@ class SourceReader:
     """How executors turn one input's sources into tables of the `checked_schema` of `schema`."""
 
     schema: pa.Schema
-    read_text: TextReader
+    reading: Callable[[str], Reading]  # of a source's text files, by its path
     interpret: Interpreter
+    run_date: Callable[[str], RunDate | None]  # by a source's path
+
+    def _refusal(self, file: str, error: UnreadableFile | OSError) -> pa.Table:
+        reason = f"cannot be read: {error.strerror}" if isinstance(error, OSError) else str(error)
+        return checked_table(self.schema, self.schema.empty_table(), problem(file, None, reason))
+
+    def _interpreted(self, source: str, raw: RawRows) -> pa.Table:
+        rows, problems = self.interpret(source, raw)
+        if raw.own_lines and raw.own_lines.start > 1:  # The first piece gives the whole file's warnings.
+            problems = problems.filter(is_filled(problems["source_line"]) | ~as_flags(problems["warning"]))
+        return checked_table(self.schema, raw.own_part(rows), raw.own_part(problems))
 
     def checked(self, source: str, file: str, read: Callable[[], RawRows]) -> pa.Table:
         """Interpret the rows that `read` gives. If it cannot, that is a fault of the whole file."""
         try:
-            rows, problems = self.interpret(source, read())
+            return self._interpreted(source, read())
         except UnreadableFile as error:
-            rows, problems = self.schema.empty_table(), problem(file, None, str(error))
-        return checked_table(self.schema, rows, problems)
+            return self._refusal(file, error)
 
-    def read_part(self, part: _TextFile | Piece) -> Iterator[pa.Table]:
-        """Read a text file, or one row group of a Parquet file."""
-
-        def read() -> RawRows:
-            if isinstance(part, Piece):
-                return read_parquet(*part)
-            return self.read_text(part.source, part.file, _content(part.path))
-
-        yield self.checked(part.source, part.file, read)
+    def read_part(self, part: _Text | Piece) -> Iterator[pa.Table]:
+        """Read a text file or a piece of one, or one row group of a Parquet file."""
+        if isinstance(part, Piece):
+            yield self.checked(str(part.source), str(part.file), partial(read_parquet, *part))
+            return
+        try:
+            raws = (
+                [part.piece.read()]
+                if part.piece
+                else parts_of_text(part.path, part.file, self.reading(part.source))
+            )
+            yield from (self._interpreted(part.source, raw) for raw in raws)
+        except (UnreadableFile, OSError) as error:
+            yield self._refusal(part.file, error)
 
 
 def read_sources(
@@ -118,13 +138,18 @@ def read_sources(
     versions |= {str(source.path): source.fingerprint() for source in sources if source.files}
     output = checked_schema(reader.schema)
     frames = []
-    parts: list[_TextFile | Piece] = []
+    parts: list[_Text | Piece] = []
     for source in sources:
+        name = str(source.path)
         if source.files:
-            parts += _text_files(source) if source.format == "text" else _row_groups(source)
+            parts += (
+                _texts(spark, source, reader.reading(name))
+                if source.format == "text"
+                else _row_groups(source)
+            )
         else:
-            kernel = partial(reader.checked, str(source.path))
-            frames.append(map_delta_input(spark, source, versions, kernel, output))
+            kernel = partial(reader.checked, name)
+            frames.append(map_table_input(spark, source, versions, kernel, output, reader.run_date(name)))
     if parts:
         frames.append(map_tasks(spark, parts, reader.read_part, output))
     return reduce(DataFrame.union, frames)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from pathlib import Path
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
@@ -11,10 +10,13 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import as_flags, stack_tables, with_columns
 from frtb_spark.common.declarations import declaration, schema_of
+from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import Location
 from frtb_spark.common.problems import PROBLEMS, Problems, problem
 from frtb_spark.engine.frames import from_arrow, map_batches, map_shards, parallelism, shard_count
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.files.raw import RawRows, UnreadableFile
-from frtb_spark.files.reader import read_file
+from frtb_spark.files.text_format import Reading
 from frtb_spark.inputs.context import REFERENCE_TABLES, Context
 from frtb_spark.inputs.local import source_rows, table_rows
 from frtb_spark.inputs.market.entries import CatalogueRow
@@ -24,19 +26,22 @@ from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
+from frtb_spark.inputs.tables.run_dates import input_of, no_rows_warning, of_the_run_date
 from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.instruments.checks import shared_curves
-from frtb_spark.lake.delta_inputs import whole_delta_input
+from frtb_spark.lake.table_inputs import whole_table_input
 from frtb_spark.pipeline.explode.stage import legs_and_faults, with_schedules
+from frtb_spark.pipeline.history.carrying import EarlierHistory, with_carried
 from frtb_spark.pipeline.ingest.admission import Admission, faults_of
 from frtb_spark.pipeline.ingest.context import load_context
-from frtb_spark.pipeline.ingest.market import history_sources, read_market, unmatched_series
+from frtb_spark.pipeline.ingest.market import history_sources, read_by_one_task, read_market, unmatched_series
 from frtb_spark.pipeline.ingest.reading import (
     Checked,
     SourceReader,
     checked_schema,
     checked_table,
     read_sources,
+    run_date_of,
 )
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.sbm.labels import SENSITIVITIES
@@ -48,21 +53,19 @@ _SERIES_PER_SHARD = 200
 SUPPLIED = "supplied_sensitivities"
 _SERIES = ("cash_flows", "observations", "desk_pnl", "scenario_pnl")
 _BOOK = ("trades", SUPPLIED)
-_INPUT_OF = {name: name for name in (*_SERIES, "trades")} | {SUPPLIED: "sensitivities"}
 INPUT_TABLES = (*REFERENCE_TABLES, "market", *_SERIES, *_BOOK)
 
 
 def _table_reader(name: str, settings: Settings) -> SourceReader:
     """Give the reader of an input table. Its rows gain `readable`, which is false for a faulty one."""
 
-    def read_text(_: str, file: str, content: bytes) -> RawRows:
-        return read_file(content, file, settings.text, list(declaration(name).columns))
-
     def interpret(_: str, raw: RawRows) -> tuple[pa.Table, pa.Table]:
-        rows, problems = read_input(raw, name, settings)
+        rows, problems = read_input(of_the_run_date(raw, name, settings), name, settings)
         return with_columns(rows, readable=~problems.bad), problems.table()
 
-    return SourceReader(schema_of(name).append(pa.field("readable", pa.bool_())), read_text, interpret)
+    schema = schema_of(name).append(pa.field("readable", pa.bool_()))
+    reading = Reading(settings.text, list(declaration(name).columns))
+    return SourceReader(schema, lambda _: reading, interpret, lambda _: run_date_of(name, settings))
 
 
 def _unknown_names(rows: DataFrame, column: str, table: str, names: list[str]) -> DataFrame:
@@ -79,35 +82,41 @@ class Ingest:
     """One run's reading of its inputs: reference data first, then history, then the book."""
 
     admission: Admission
-    folder: Path
+    folder: Location
     sources: dict[str, Source]
     settings: Settings
     rulebook: Rulebook
     input_versions: dict[str, str] = field(default_factory=dict)
     compared: tuple[Rulebook, ...] = ()
+    earlier: EarlierHistory | None = None  # It completes the history that the inputs hold.
     legs: DataFrame | None = None  # those that checking the trades gave, which may be of refused rows too
     frames: dict[str, DataFrame] = field(default_factory=dict)  # the tables that have been admitted so far
     _opened: set[str] = field(default_factory=set)  # the inputs whose reading has begun
 
     def _read(self, name: str, *, large: bool = False) -> Checked:
         self._opened.add(name)
-        reader = _table_reader(name, self.settings)
-        frame = read_sources(
-            self.admission.spark, [self.sources[_INPUT_OF[name]]], reader, self.input_versions
-        )
-        return Checked(self.admission.cache.keep(frame, large=large))
+        source, reader = self.sources[input_of(name)], _table_reader(name, self.settings)
+        frame = read_sources(self.admission.spark, [source], reader, self.input_versions)
+        read = Checked(self.admission.cache.keep(frame, large=large))
+        if (warning := no_rows_warning(source.path, name, self.settings)) and read.rows.isEmpty():
+            if name in _BOOK and read.problems.filter(~F.col("warning")).isEmpty():
+                raise InputError(warning[0])
+            self.admission.warnings += warning
+        return read
 
     def _raw_rows_on_driver(self, name: str) -> Iterable[RawRows]:
         source = self.sources[name]
         if source.format in ("delta", "catalog"):
-            rows = whole_delta_input(self.admission.spark, source, self.input_versions)
+            rows = whole_table_input(
+                self.admission.spark, source, self.input_versions, run_date_of(name, self.settings)
+            )
             return [table_rows(str(source.path), rows)]
         return source_rows(source, self.settings.text, list(declaration(name).columns), self.input_versions)
 
     def _on_driver(self, name: str) -> Iterator[tuple[pa.Table, pa.Table]]:
         for raw in self._raw_rows_on_driver(name):
             try:
-                rows, problems = read_input(raw, name, self.settings)
+                rows, problems = read_input(of_the_run_date(raw, name, self.settings), name, self.settings)
                 yield rows, problems.table()
             except UnreadableFile as error:
                 yield schema_of(name).empty_table(), problem(raw.file, None, str(error))
@@ -127,11 +136,20 @@ class Ingest:
                 catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.horizons),
             )
             faults = stack_tables(PROBLEMS, [faults, *between])
+        for name in (name for name, rows in tables.items() if name in self.sources and not len(rows)):
+            self.admission.warnings += no_rows_warning(self.sources[name].path, name, self.settings)
         self.admission.warnings += lookalike_warnings("legal_entity", tables["desks"]["legal_entity"])
         self.admission.admit_reference(
             {name: table for name, table in tables.items() if name in self.sources}, faults
         )
         return tables
+
+    def _completed(self, supplied: DataFrame, factors: list[CatalogueRow]) -> DataFrame:
+        if not self.earlier:
+            return supplied
+        whole, warnings = with_carried(supplied, self.earlier, factors, self.admission.cache)
+        self.admission.warnings += warnings
+        return whole
 
     def _market(self, factors: list[CatalogueRow]) -> DataFrame:
         settings = self.settings
@@ -139,21 +157,32 @@ class Ingest:
         own_sources = (source for source in series if source != self.sources.get("market"))
         self.admission.warnings += [text for source in own_sources for text in source.warnings]
         if not series:
-            return from_arrow(self.admission.spark, schema_of("market").empty_table())
-        frame = read_market(self.admission.spark, series, settings, self.input_versions)
+            return self._completed(from_arrow(self.admission.spark, schema_of("market").empty_table()), [])
+        # A day's file need not have every series, if the lake has their past.
+        whole_files = set() if self.earlier else read_by_one_task(series)
+        frame = read_market(
+            self.admission.spark,
+            series,
+            whole_files,
+            settings,
+            self.input_versions,
+            self.sources.get("market"),
+        )
         read = Checked(self.admission.cache.keep(frame, large=True))
+        history = self._completed(read.rows, factors)
         catalogue = {row["factor_id"]: row for row in factors}
         simulated = "ima" in settings.approach and self.rulebook.shortfall_rules
         since = (
             self.rulebook.shortfall.search_from if simulated else settings.run_date - timedelta(_RECENT_DAYS)
         )
-        recent = read.rows.filter(F.col("date") >= since)
+        recent = history.filter(F.col("date") >= since)
         shards = shard_count(self.admission.spark, len(factors), _SERIES_PER_SHARD)
         doubts = map_shards(
             recent, ["factor_id"], shards, lambda rows: history_warnings(rows, catalogue), PROBLEMS
         )
-        faults = [read.problems, doubts, *unmatched_series(read.rows, series)]
-        return self.admission.admit({"market": read.rows}, faults, shares_lines=True)["market"]
+        faults = [read.problems, doubts, *unmatched_series(history, series, whole_files)]
+        admitted = self.admission.admit({"market": read.rows}, faults, shares_lines=True)["market"]
+        return history if self.earlier else admitted  # With a lake, any fault has ended the run.
 
     def _supplied_faults(self, rows: DataFrame, context: Context) -> list[DataFrame]:
         rules = self.rulebook.sbm
@@ -165,7 +194,7 @@ class Ingest:
             problems.include(conflicts_with_reference(normal, context))
             return checked_table(SENSITIVITIES, normal, problems.table())
 
-        names = rows.select([F.collect_set(name).alias(name) for name in NAME_COLUMNS]).toArrow()
+        names = to_arrow(rows.select([F.collect_set(name).alias(name) for name in NAME_COLUMNS]))
         self.admission.warnings += [
             text for name in NAME_COLUMNS for text in lookalike_warnings(name, names[name][0].values)
         ]
@@ -200,7 +229,7 @@ class Ingest:
 
     def _book(self, cash_flows: DataFrame, context: Context) -> dict[str, DataFrame]:
         """Read the trades and the supplied sensitivities. A trade passes only if it has legs and a value."""
-        read = {name: self._read(name, large=True) for name in _BOOK if _INPUT_OF[name] in self.sources}
+        read = {name: self._read(name, large=True) for name in _BOOK if input_of(name) in self.sources}
         faults = [checked.problems for checked in read.values()]
         readable = {name: checked.rows.filter("readable").drop("readable") for name, checked in read.items()}
         if "trades" in read:
@@ -218,7 +247,7 @@ class Ingest:
         rows = {name: checked.rows.drop("readable") for name, checked in read.items()}
         admitted = self.admission.admit(rows, faults, go_on=self.settings.on_bad_rows == "continue")
         if "trades" in admitted:
-            counts = admitted["trades"].groupBy(*shared_curves.TERMS).count().toArrow()
+            counts = to_arrow(admitted["trades"].groupBy(*shared_curves.TERMS).count())
             self.admission.warnings += shared_curves.shared_curve_warnings(counts, context)
         return admitted
 
@@ -240,7 +269,9 @@ class Ingest:
 
     def unopened(self) -> list[str]:
         """Name the tables of the book and its records that `run` stopped short of."""
-        return [name for name, key in _INPUT_OF.items() if key in self.sources and name not in self._opened]
+        return [
+            name for name in (*_SERIES, *_BOOK) if input_of(name) in self.sources and name not in self._opened
+        ]
 
     def screen(self, name: str) -> None:
         """Record the faults that a table's rows show by themselves, with no reference data or market."""

@@ -8,6 +8,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import Dates
 from frtb_spark.engine.frames import from_arrow, map_groups
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.calibration.estimates import ESTIMATES, class_estimates, rulebook_text
 from frtb_spark.modelled.calibration.moves import (
@@ -42,7 +43,7 @@ def _estimates(market: DataFrame, days: Dates, horizon: int, context: Context) -
         return curve_moves_or_error(key, place, history, days, horizon, context)
 
     moves = map_groups(histories, ["curve"], kernel, MOVES_OR_ERROR)
-    return map_groups(moves, ["risk_class", "measure"], class_estimates, ESTIMATES).toArrow()
+    return to_arrow(map_groups(moves, ["risk_class", "measure"], class_estimates, ESTIMATES))
 
 
 def calibrated_rulebook(

@@ -10,6 +10,7 @@ from pyspark.sql import functions as F
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import from_arrow, map_groups, summed
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.scenarios.plan import ALL
 from frtb_spark.modelled.scenarios.shock_table import shocks_by_factor
@@ -52,9 +53,9 @@ def shortfall_contributions(
     plan, catalogue = book.plan, context.catalogue
     is_allocated = F.col("factor_set").isin(list(FACTOR_SET_OF_COMPONENT.values()))
     vectors = node_vectors.filter((F.col("factor_class") == ALL) & is_allocated)
-    tails = map_groups(
-        vectors, NODE, lambda rows: node_tails(rows, plan, stress_start), TAIL_LOSSES
-    ).toArrow()
+    tails = to_arrow(
+        map_groups(vectors, NODE, lambda rows: node_tails(rows, plan, stress_start), TAIL_LOSSES)
+    )
     desk_losses = from_arrow(node_vectors.sparkSession, tails)
 
     def kernel(legs: pa.Table, shock_rows: pa.Table) -> pa.Table:

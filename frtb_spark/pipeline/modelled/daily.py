@@ -22,6 +22,7 @@ from frtb_spark.engine.frames import (
     shard,
     slow_kernel,
 )
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.modelled.desk_tests.daily import (
@@ -62,7 +63,7 @@ class _Books:
 
 def _vectors(books: _Books, frames: Mapping[str, DataFrame], context: Context) -> DataFrame:
     """Give `DAILY_VECTORS`. A task gets every series, but only over the dates that its span needs."""
-    spark, risk_factors = books.rows.sparkSession, frames["risk_factors"].toArrow().to_pylist()
+    spark, risk_factors = books.rows.sparkSession, to_arrow(frames["risk_factors"]).to_pylist()
     # The kernel is shipped to the executors, so it must not hold `books`, which has a frame.
     spans, shards, legs_of = books.spans, books.shards, books.legs_of
     tasks = []
@@ -99,7 +100,7 @@ def _forecasts(
     by_node = for_every_node(vectors.filter(F.col("desk").isin(nominated)), DAILY_VECTORS, {})
     forecasts = map_shards(by_node, ["day"], parallelism(vectors.sparkSession), node_forecasts, FORECASTS)
     days = [day for span in books.spans for day in span if day not in errors]
-    return forecasts_by_day(forecasts.toArrow(), days, nominated), errors
+    return forecasts_by_day(to_arrow(forecasts), days, nominated), errors
 
 
 def pnl_of_run_date(

@@ -8,6 +8,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from frtb_spark.engine.frames import map_batches, map_groups, parallelism, summed
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.default_risk.exposures import (
     DESK_EXPOSURES,
@@ -59,7 +60,7 @@ def simulated_quantiles(spark: SparkSession, portfolios: Sequence[Paths]) -> lis
     """Give each portfolio's quantile, in one job. The portfolios have the same count of paths."""
     blocks = spark.range(portfolios[0].blocks, numPartitions=parallelism(spark))
     worst = map_batches(blocks, lambda batch: worst_losses(portfolios, batch["id"].to_pylist()), WORST_LOSSES)
-    return portfolio_quantiles(portfolios, worst.toArrow())
+    return portfolio_quantiles(portfolios, to_arrow(worst))
 
 
 def simulate_default_risk(
@@ -71,7 +72,7 @@ def simulate_default_risk(
     """
     desk_legs = modelled_legs(legs).filter(F.col("desk").isin(list(modelled_desks)))
     unnetted = map_batches(desk_legs, lambda batch: desk_exposures(batch, context), DESK_EXPOSURES)
-    exposures = summed(unnetted, ("desk", *EXPOSURE_KEYS), EXPOSURE_AMOUNTS).toArrow()
+    exposures = to_arrow(summed(unnetted, ("desk", *EXPOSURE_KEYS), EXPOSURE_AMOUNTS))
     stand_alone = stand_alone_desks(modelled_desks, context)
     if not len(exposures):
         return no_default_losses(stand_alone)

@@ -9,6 +9,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import map_groups, map_shards, parallelism
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.nonmodellable.modellability import failed_gaps
 from frtb_spark.modelled.scenarios.plan import Plan, make_plan
@@ -55,7 +56,7 @@ def propose(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> 
         trial = replace(plan, trials=sets)
         vectors = blocks.vectors(shocks, trial, context.catalogue)
         summed = map_shards(vectors, RUN_KEYS, parallelism(vectors.sparkSession), add_vectors, _BOOK_VECTORS)
-        return trial_shortfalls(summed.toArrow(), trial)
+        return trial_shortfalls(to_arrow(summed), trial)
 
     curves = candidate_curves(blocks.curves, with_long_history, plan, context.catalogue)
     return choose_reduced_set(curves, plan, current_es)

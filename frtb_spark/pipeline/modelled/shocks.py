@@ -8,6 +8,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import from_arrow, map_groups
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.modelled.scenarios.plan import Plan
@@ -45,4 +46,4 @@ def checked_shocks(
 ) -> tuple[DataFrame, list[str]]:
     """Give the `SHOCK_ROWS` of the plan's factors, and warnings. Unusable history is refused."""
     shocks = cache.keep(shock_rows(market, plan, context))
-    return shocks, check_history(shocks.select(*HISTORY_COLUMNS).toArrow())
+    return shocks, check_history(to_arrow(shocks.select(*HISTORY_COLUMNS)))

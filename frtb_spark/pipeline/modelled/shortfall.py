@@ -11,6 +11,7 @@ from pyspark.sql import functions as F
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import for_every_node, map_groups
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.nodes import DESK, Node
 from frtb_spark.modelled.nonmodellable.stress_capital import STRESS_CAPITAL, ses_charges, stress_losses
@@ -59,7 +60,7 @@ def measure_shortfalls(
     shortfall_rows = map_groups(
         modellable, NODE, lambda rows: node_shortfall(rows, plan, stress_start), schema_of("shortfall")
     )
-    shortfall = in_order(shortfall_rows.toArrow())
+    shortfall = in_order(to_arrow(shortfall_rows))
     imcc = imcc_charges(shortfall, plan.rules)
 
     stress_capital, ses = STRESS_CAPITAL.empty_table(), CHARGES.empty_table()
@@ -67,7 +68,7 @@ def measure_shortfalls(
     if plan.non_modellable and ses_rules:
         non_modellable = node_vectors.filter(F.col("factor_set") == NON_MODELLABLE)
         losses = map_groups(non_modellable, NODE, lambda rows: stress_losses(rows, plan), STRESS_CAPITAL)
-        stress_capital = in_order(losses.toArrow(), "factor_id")
+        stress_capital = in_order(to_arrow(losses), "factor_id")
         ses = ses_charges(stress_capital, ses_rules)
     return Shortfalls(
         node_vectors=node_vectors,

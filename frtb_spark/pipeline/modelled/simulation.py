@@ -11,6 +11,7 @@ from pyspark.sql import functions as F
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import map_batches, map_groups
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.modelled.nonmodellable.modellability import (
@@ -63,7 +64,7 @@ def modellability_rows(frames: Mapping[str, DataFrame], context: Context) -> pa.
     if rules is None or frames["observations"].isEmpty():
         return schema_of("modellability").empty_table()
     recent = frames["observations"].filter(F.col("date") > run_date - timedelta(OBSERVATION_DAYS))
-    observations = recent.select("factor_id", "date").distinct().toArrow()
+    observations = to_arrow(recent.select("factor_id", "date").distinct())
     return real_price_test(tested_series(context.catalogue), observations, run_date, rules)
 
 
@@ -76,7 +77,7 @@ def plan_of_book(curves: Sequence[CurveKey], modellability: pa.Table, context: C
 def supplied_vectors(scenario_pnl: DataFrame, plan: Plan) -> tuple[DataFrame, list[str]]:
     """Give the bank's own scenario P&L as `VECTORS`, once it is checked, and the desks that have any."""
     checked = map_groups(scenario_pnl, VECTOR_KEYS, lambda rows: check_vector(rows, plan), CHECKED_VECTORS)
-    desks = accept_supplied_desks(checked.toArrow(), plan)
+    desks = accept_supplied_desks(to_arrow(checked), plan)
     in_date_order = F.sort_array(F.collect_list(F.struct("date", "pnl")))
     pnl = F.transform(in_date_order, lambda scenario: scenario["pnl"])
     return scenario_pnl.groupBy(*VECTOR_KEYS).agg(pnl.alias("pnl")), desks
@@ -98,7 +99,7 @@ def simulate_book(frames: Mapping[str, DataFrame], context: Context, cache: Cach
     vectors = cache.keep(
         map_groups(by_block, ["desk"], lambda rows: desk_vectors(rows, plan), schema_of("pnl_vectors"))
     )
-    refuse_non_finite(map_batches(vectors, first_non_finite, NON_FINITE).toArrow())
+    refuse_non_finite(to_arrow(map_batches(vectors, first_non_finite, NON_FINITE)))
     warnings += modellability_warnings(modellability, context.rulebook.models) + omitted_factor_warnings(plan)
 
     desks = sorted(row["desk"] for row in vectors.select("desk").distinct().collect())

@@ -11,6 +11,7 @@ from pyspark.sql import functions as F
 from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.modelled.capital.averages import average_warnings, running_averages
@@ -132,7 +133,7 @@ class InternalModels:
         earlier, run_date = self._recent_rows("daily_pnl"), self.context.settings.run_date
         every_day = pa.concat_tables([earlier, build_table(earlier.schema, daily_pnl, as_of=run_date)])
         desk_pnl = self.frames["desk_pnl"].filter(F.col("date") > run_date - timedelta(RECORD_DAYS))
-        return backtest_records(every_day, desk_pnl.toArrow(), self.context)
+        return backtest_records(every_day, to_arrow(desk_pnl), self.context)
 
     def _settle_desks(self, assessment: Assessment, book: SimulatedBook) -> tuple[Assessment, Shortfalls]:
         """Measure every node, run the test that needs those figures, and measure again if a desk fails it."""

@@ -10,6 +10,7 @@ from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import for_every_node, map_shards, shard_count, summed
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.standardised.results import BUCKETS, CHARGES, NODE
 from frtb_spark.standardised.shared.method import Method
@@ -61,5 +62,5 @@ def aggregated(rows: DataFrame, method: Method, cache: Cache, entities: dict[str
         by_node=by_node,
         netted=netted,
         buckets=joint.filter(~is_charge).select(BUCKETS.names),
-        charges=joint.filter(is_charge).select(CHARGES.names).toArrow(),
+        charges=to_arrow(joint.filter(is_charge).select(CHARGES.names)),
     )

@@ -10,6 +10,7 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import Problems
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import map_batches
+from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.pipeline.explode.stage import explode
 from frtb_spark.pipeline.outputs import Outputs
@@ -55,7 +56,7 @@ def standardised(
         return firm_capital(aggregated(firm_rows, method, cache, {}).charges)
 
     moves = switches(frames, previous, firm_capital(charges), capital_unmoved, context, cache)
-    warnings = floor_warnings(buckets.filter(F.col("floored") | F.col("class_floored")).toArrow())
+    warnings = floor_warnings(to_arrow(buckets.filter(F.col("floored") | F.col("class_floored"))))
     warnings += method_of(context.rulebook).cautions  # Those of `sa` hold for the whole rulebook.
     surcharge = moves.agg(F.sum("surcharge")).collect()[0][0] if previous else None
     if surcharge is not None:

@@ -1,0 +1,1 @@
+"""A large text file, read in pieces that give what the whole file would."""
