@@ -16,11 +16,11 @@ SPARK = Path(pyspark.__file__).parent / "bin"
 
 
 def environment(**more):
-    """Without what would lead a child to this process's session, or to the checkout."""
+    """Without what would lead a child to this process's session, to the checkout, or to a real store."""
     inherited = {
         name: x
         for name, x in os.environ.items()
-        if not name.startswith(("PYSPARK", "PYTHONPATH", "SPARK_CONNECT"))
+        if not name.startswith(("PYSPARK", "PYTHONPATH", "SPARK_CONNECT", "AWS_", "AZURE_", "GOOGLE_"))
     }
     own = {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_HOME": SPARK.parent}
     return inherited | {name: str(value) for name, value in (own | more).items()}
@@ -76,3 +76,8 @@ def wait_for(condition, process, log):
 
 def wait_for_text(text, process, log):
     wait_for(lambda: text in log.read_text(), process, log)
+
+
+def is_listening(port):
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0
