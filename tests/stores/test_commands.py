@@ -42,7 +42,9 @@ def test_a_run_and_every_question_on_it(spark, bucket, tmp_path):
     lake, later = bucket.uri("a lake", "s3a"), date(2024, 1, 17)
     for shares, day in ((100, TODAY), (300, later)):
         inputs = bucket.upload(bank_in_every_format(tmp_path / str(day), shares, day), f"in put/{day}")
-        run_id = json.loads(succeeds("run", inputs, "--lake", lake, "--format", "json"))["capital"][0]["run_id"]
+        run_id = json.loads(succeeds("run", inputs, "--lake", lake, "--format", "json"))["capital"][0][
+            "run_id"
+        ]
     assert (shares_seen(lake), shares_seen(lake, later)) == (100, 300)
     assert "76" in succeeds("diff", "--lake", lake).splitlines()[3].split()
     assert "114" in succeeds("whatif", "--lake", lake, "--remove", "300 shares")
@@ -112,7 +114,14 @@ def test_no_secret_reaches_the_lake_or_the_log(spark, bucket, tmp_path, monkeypa
     }
     config = tmp_path / "config.yaml"
     config.write_text(yaml.safe_dump({"engine": "embedded", "spark": secrets | {"spark.app.name": "night"}}))
-    command = ("run", bucket.upload(book(tmp_path, 100), "in"), "--lake", bucket.uri("lake"), "--config", config)
+    command = (
+        "run",
+        bucket.upload(book(tmp_path, 100), "in"),
+        "--lake",
+        bucket.uri("lake"),
+        "--config",
+        config,
+    )
     passed = frtb(*command, "--log-format", "json")
     bucket.put("in/trades.csv", bucket.get("in/trades.csv").replace(b",100", b",many"))
     failed = frtb(*command)

@@ -30,7 +30,9 @@ def test_a_place_is_found_from_its_folder(place, folder, expected):
     assert str(locate(place, folder and locate(folder))) == expected
 
 
-@pytest.mark.parametrize("uri", ["s3://KEYID:hun/ter2@risk/in", "abfss://a@b.dfs.core.windows.net/c?sig=hunter2"])
+@pytest.mark.parametrize(
+    "uri", ["s3://KEYID:hun/ter2@risk/in", "abfss://a@b.dfs.core.windows.net/c?sig=hunter2"]
+)
 def test_a_uri_with_credentials_is_refused_and_not_shown(uri):
     with pytest.raises(InputError, match="holds credentials") as refusal:
         locate(uri)
