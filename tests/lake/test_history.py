@@ -1,0 +1,144 @@
+"""History that is stored once. What each run knew is compared with a dictionary of what it was given."""
+
+import csv
+import io
+import json
+import shutil
+from datetime import date, timedelta
+
+import pytest
+
+from frtb_spark import explain
+from frtb_spark.demo.folder import write_demo
+from tests.lake.test_crashes import PER_SHARE
+from tests.support import Bank, frtb, lake_table, on_engine, select
+
+MONDAY, TUESDAY, WEDNESDAY = (date(2024, 1, 22 + n) for n in range(3))
+PAST = {MONDAY - timedelta(back): 100.0 + back for back in range(30)}
+only_embedded = on_engine("embedded", "the tests beside it show that Spark stores the same")
+
+
+def succeeds(*arguments):
+    status, output, error = frtb(*arguments)
+    assert status == 0, error
+    return output
+
+
+def run(lake, day, prices, currency="USD", **settings):
+    """One share of A, which has those prices. It gives the run's row of `runs`."""
+    bank = Bank({"as_of": day, "store_history_once": True} | settings).issuer("A", "telecoms")
+    bank.factor("equity_price", "A", prices, currency=currency).fx("EUR", 1)
+    bank.trade("equity", currency=currency, underlying="A", quantity=1)
+    output = succeeds("run", bank.write(lake.parent / "in"), "--lake", lake, "--format", "json")
+    (row,) = select(lake_table(lake, "runs"), run_id=json.loads(output)["capital"][0]["run_id"])
+    return row
+
+
+def known_on(lake, day):
+    rows = csv.DictReader(
+        io.StringIO(succeeds("export", "--lake", lake, "--table", "market", "--as-of", day))
+    )
+    prices = [row for row in rows if row["factor_id"] == "equity_price-A"]
+    found = {date.fromisoformat(row["date"]): float(row["value"]) for row in prices}
+    assert len(found) == len(prices), "an observation stands twice"
+    return found
+
+
+def added_by(lake, row):
+    stored = select(lake_table(lake, "market_history"), batch=row["market_batch"], factor_id="equity_price-A")
+    return {one["date"]: one["value"] for one in stored}
+
+
+def rerun(lake, row):
+    return json.loads(succeeds("rerun", row["run_id"], "--lake", lake, "--format", "json"))["capital"][0][
+        "capital"
+    ]
+
+
+@pytest.fixture(scope="module")
+def monday(spark, tmp_path_factory):
+    lake = tmp_path_factory.mktemp("monday") / "lake"
+    return lake, run(lake, MONDAY, PAST)
+
+
+@pytest.fixture
+def lake(monday, tmp_path):
+    return shutil.copytree(monday[0], tmp_path / "lake")
+
+
+def test_a_date_adds_what_is_new_or_corrected_and_the_earlier_run_sees_none_of_it(monday, lake):
+    news = {TUESDAY: 90.0, MONDAY: 50.0}
+    tuesday = run(lake, TUESDAY, PAST | news)
+    assert (added_by(lake, monday[1]), added_by(lake, tuesday)) == (PAST, news)
+    assert (known_on(lake, MONDAY), known_on(lake, TUESDAY)) == (PAST, PAST | news)
+    assert (tuesday["format_version"], len(lake_table(lake, "market"))) == (3, 0)
+    assert rerun(lake, monday[1]) == pytest.approx(PER_SHARE * 100)
+
+
+@only_embedded
+def test_a_night_may_supply_just_its_prices(lake):
+    nights = [run(lake, day, {day: price}) for day, price in ((TUESDAY, 90), (WEDNESDAY, 80))]
+    assert known_on(lake, WEDNESDAY) == PAST | {TUESDAY: 90, WEDNESDAY: 80}
+    assert [added_by(lake, row) for row in nights] == [{TUESDAY: 90}, {WEDNESDAY: 80}]
+    assert [row["warnings"] for row in nights] == [[], []]
+
+
+@only_embedded
+def test_a_restated_date_changes_no_later_run_and_the_next_is_warned(lake):
+    run(lake, TUESDAY, {TUESDAY: 90})
+    run(lake, MONDAY, PAST | {MONDAY: 50})
+    assert (known_on(lake, MONDAY)[MONDAY], known_on(lake, TUESDAY)[MONDAY]) == (50, 100)
+    (warning,) = run(lake, WEDNESDAY, {WEDNESDAY: 80})["warnings"]
+    assert f"run the dates after {MONDAY} again" in warning
+
+
+@only_embedded
+def test_a_price_that_a_whole_history_drops_is_carried_with_a_warning_or_else_withdrawn(lake):
+    dropped = MONDAY - timedelta(5)
+    given = {day: price for day, price in PAST.items() if day != dropped} | {TUESDAY: 90}
+    (warning,) = run(lake, TUESDAY, given)["warnings"]
+    assert (f"equity_price-A on {dropped}" in warning, known_on(lake, TUESDAY)) == (True, PAST | given)
+    run(lake, TUESDAY, given, carry_history=False)
+    assert (known_on(lake, TUESDAY), known_on(lake, MONDAY)) == (given, PAST)
+
+
+@only_embedded
+def test_prices_are_not_carried_into_a_series_that_changed_its_currency(lake):
+    (warning,) = run(lake, TUESDAY, {TUESDAY: 90}, "EUR")["warnings"]
+    assert ("equity_price-A" in warning, known_on(lake, TUESDAY)) == (True, {TUESDAY: 90})
+
+
+@only_embedded
+def test_an_earlier_date_knows_nothing_of_later_ones(lake):
+    friday = MONDAY - timedelta(3)
+    run(lake, friday, {friday: 70})
+    assert (known_on(lake, friday), known_on(lake, MONDAY)) == ({friday: 70}, PAST)
+
+
+@only_embedded
+def test_a_history_that_has_lost_rows_is_refused(monday, lake):
+    from deltalake import DeltaTable
+
+    DeltaTable(lake / "market_history").delete("value = 105")
+    for command in (("export", "--table", "market"), ("rerun", monday[1]["run_id"])):
+        status, _, error = frtb(*command, "--lake", lake)
+        assert (status, "has 30 rows of this run's history, and 31 were written" in error) == (2, True), error
+
+
+@only_embedded
+def test_without_the_setting_each_date_has_its_whole_history(spark, tmp_path):
+    lake = tmp_path / "lake"
+    rows = [run(lake, day, PAST | {day: 90}, store_history_once=False) for day in (MONDAY, TUESDAY)]
+    assert len(select(lake_table(lake, "market"), as_of=TUESDAY, factor_id="equity_price-A")) == 31
+    assert ([row["format_version"] for row in rows], (lake / "market_history").exists()) == ([2, 2], False)
+
+
+@only_embedded
+def test_the_second_date_of_the_demo_adds_under_three_tenths(spark, tmp_path):
+    write_demo(tmp_path / "in", 200, 1)
+    lake, sizes = tmp_path / "lake", []
+    for day in ("2025-12-30", "2025-12-31"):
+        succeeds("run", tmp_path / "in", "--lake", lake, "--approach", "sa", "--as-of", day)
+        sizes.append(sum(file.stat().st_size for file in lake.rglob("*") if file.is_file()))
+    assert sizes[1] < 1.3 * sizes[0]
+    assert explain(lake).table["contribution"][0].as_py() > 0

@@ -1,0 +1,50 @@
+"""Inputs that hold many dates, of which `run_date_columns` picks one."""
+
+from datetime import timedelta
+
+import pytest
+
+from frtb_spark import InputError
+from tests.support import TODAY, Bank, frtb, total
+
+YESTERDAY = TODAY - timedelta(1)
+
+
+def bank_of_two_dates():
+    bank = Bank({"run_date_columns": {"trades": "COB Date", "issuers": "cob"}})
+    bank.factor("equity_price", "A", 1, currency="USD")
+    for day, shares, rating in ((YESTERDAY, 7, "CCC"), (TODAY, 100, "A")):
+        bank.issuer("A", "telecoms", rating, cob=day)
+        bank.trade("equity", underlying="A", quantity=shares, trade_id="T1", **{"COB Date": day})
+    return bank
+
+
+def test_only_the_run_dates_rows_count_and_only_their_faults(compute, tmp_path):
+    bank = bank_of_two_dates()
+    bank.rows["trades"][0]["quantity"] = "many"
+    run = compute(bank.write(tmp_path))
+    assert total(run.results["sa"].summaries["capital"], "capital", scope="firm") == pytest.approx(35 + 3)
+    assert run.warnings == []
+
+
+@pytest.mark.parametrize(("day", "cause"), [("", "is blank"), ("soon", "soon")])
+def test_a_row_of_no_date_is_a_fault(compute, tmp_path, day, cause):
+    bank = bank_of_two_dates()
+    bank.rows["trades"][0]["COB Date"] = day
+    with pytest.raises(InputError, match=f"line 2.*{cause}"):
+        compute(bank.write(tmp_path))
+
+
+def test_a_date_with_no_trades_is_not_a_capital_of_zero(compute, tmp_path):
+    bank = bank_of_two_dates()
+    del bank.rows["trades"][1]
+    with pytest.raises(InputError, match="no rows"):
+        compute(bank.write(tmp_path))
+
+
+def test_a_holiday_gives_the_status_asked_for_and_writes_nothing(tmp_path):
+    folder = Bank({"calendar": "NYSE"}).write(tmp_path / "in")
+    status, _, error = frtb(
+        "run", folder, "--lake", tmp_path / "lake", "--as-of", "2024-07-04", "--holiday-status", 99
+    )
+    assert (status, "skipped" in error, (tmp_path / "lake").exists()) == (99, True, False)
