@@ -3,7 +3,7 @@ TRADES ?= 1000
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install java demo test test-system test-fast bench lint study docs lock
+.PHONY: install java servers demo test test-system test-fast bench lint study docs lock
 
 install: $(READY)
 
@@ -18,6 +18,11 @@ $(READY): pyproject.toml requirements.lock
 java:
 	@"$${JAVA_HOME:+$$JAVA_HOME/bin/}java" -version >/dev/null 2>&1 || \
 		{ echo "Apache Spark needs Java 17 or later: install it, or set JAVA_HOME." >&2; exit 1; }
+
+# The object stores of the system tests: SeaweedFS for S3, and Azurite for Azure.
+servers:
+	micromamba create --quiet --yes --prefix "$(CURDIR)/build/servers" --channel conda-forge seaweedfs
+	npm install --silent --global --prefix build/servers azurite@3
 
 demo: $(READY)
 	$(BIN)/frtb demo build/demo --trades $(TRADES)

@@ -1,6 +1,7 @@
 """Starting, watching and ending the processes of a test. Every server listens on loopback alone."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -10,9 +11,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pyspark
+import pytest
 
 BIN = Path(sys.executable).parent
 SPARK = Path(pyspark.__file__).parent / "bin"
+SERVERS = Path(__file__).resolve().parents[1] / "build/servers/bin"
 
 
 def environment(**more):
@@ -24,6 +27,13 @@ def environment(**more):
     }
     own = {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_HOME": SPARK.parent}
     return inherited | {name: str(value) for name, value in (own | more).items()}
+
+
+def program(name):
+    """A server that `make servers` installs. CI must have it, and anyone else may skip its tests."""
+    found = shutil.which(name, path=SERVERS) or shutil.which(name)
+    assert found or not os.environ.get("CI"), f"{name} is not installed"
+    return found or pytest.skip(f"{name} is not installed: run make servers")
 
 
 def free_port():

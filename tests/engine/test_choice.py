@@ -27,7 +27,8 @@ def no_session(monkeypatch):
         ({"spark": MEMORY}, "lake", "spark"),
         ({"spark": MEMORY, "engine": "embedded"}, "lake", "embedded"),
         ({}, "catalog:risk", "spark"),
-        ({}, "s3a://risk/frtb", "spark"),
+        ({}, "s3a://risk/frtb", "embedded"),
+        ({}, "hdfs://risk/frtb", "spark"),
         ({}, "dbfs:/risk", "spark"),
         ({}, "a%20lake", "spark"),
         ({}, "back\\slash", "spark"),
@@ -53,7 +54,7 @@ def test_a_place_that_only_spark_reaches_is_refused_on_the_embedded_engine(no_se
 def test_a_platform_with_no_sail_uses_spark(no_session, monkeypatch):
     monkeypatch.setattr(choice, "_EMBEDDED_NEEDS", ("a_package_that_is_not_installed",))
     assert chosen_engine(Settings(), "lake", None) == "spark"
-    with pytest.raises(SetupError, match="not installed here"):
+    with pytest.raises(SetupError, match="needs pysail"):
         chosen_engine(Settings(engine="embedded"), "lake", None)
 
 

@@ -21,7 +21,7 @@ def history(request, tmp_path):
     def read(frame, column):
         frame.to_parquet(file := tmp_path / "f.parquet")
         if request.param == "file":
-            raw = read_parquet(str(file), str(file))
+            raw = read_parquet(file, file)
         else:
             raw = arrow_rows("f", pa.Table.from_pandas(frame))
         table, problems = read_history(raw, [SeriesColumn("BB", column, None)], TextFormat(), date.max)

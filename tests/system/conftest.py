@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import sys
@@ -7,7 +8,8 @@ from urllib.parse import urlparse
 import pytest
 
 from frtb_spark.engine.session import JARS
-from tests.processes import BIN, finish
+from tests.buckets import ACCESS_KEY, SECRET_KEY, Bucket, use_variables
+from tests.processes import BIN, finish, free_port, is_listening, program, started, wait_for
 from tests.support import ENGINE, ROOT
 
 
@@ -47,3 +49,26 @@ def local_run(installed, delta_jars, tmp_path_factory):
     command = ("run", "in", "--lake", "lake", "--config", "ivy.yaml")
     finish(installed / "bin/frtb", *command, cwd=root, **{JARS: delta_jars})
     return root
+
+
+@pytest.fixture(scope="session")
+def seaweedfs(tmp_path_factory):
+    """The port of a real S3 server, which checks signatures."""
+    weed, root = program("weed"), tmp_path_factory.mktemp("seaweedfs")
+    user = {"name": "test", "credentials": [{"accessKey": ACCESS_KEY, "secretKey": SECRET_KEY}]}
+    (root / "s3.json").write_text(json.dumps({"identities": [user | {"actions": ["Admin"]}]}))
+    parts = ("master", "volume", "filer", "s3")
+    ports = {f"{part}.port{kind}": free_port() for part in parts for kind in ("", ".grpc")}
+    options = ports | {"dir": root, "ip": "127.0.0.1", "ip.bind": "127.0.0.1", "master.telemetry": "false"}
+    options |= {"s3": "true", "s3.config": root / "s3.json", "s3.port.iceberg": 0}
+    options |= {"master.volumeSizeLimitMB": 256, "volume.max": 200}
+    with started(root / "log", weed, "server", *(f"-{name}={x}" for name, x in options.items())) as server:
+        wait_for(lambda: is_listening(ports["s3.port"]), server, root / "log")
+        yield ports["s3.port"]
+
+
+@pytest.fixture
+def bucket(seaweedfs, monkeypatch):
+    bucket = Bucket.new(seaweedfs)
+    use_variables(monkeypatch, bucket.variables)
+    return bucket

@@ -1,0 +1,74 @@
+"""The DAG of examples/airflow, on Airflow in an environment of its own."""
+
+import sqlite3
+import sys
+from contextlib import closing
+from datetime import date
+from functools import partial
+
+import pytest
+
+from tests.lake.test_crashes import shares_seen
+from tests.processes import BIN, finish
+from tests.support import ROOT, TODAY, Bank
+
+STAGES = ("ingest", "explode", "standardised", "modelled")
+# `airflow dags test` would fill in the time now.
+WITH_NO_LOGICAL_DATE = """
+from datetime import UTC, datetime
+from frtb_dag import dag
+run = dag.test(logical_date=None, run_after=datetime(2024, 1, 17, 22, tzinfo=UTC))
+assert (run.logical_date, run.state) == (None, "success")
+"""
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    root = tmp_path_factory.mktemp("airflow")
+    finish(sys.executable, "-m", "venv", "--without-pip", root / "venv")
+    finish(BIN / "uv", "pip", "install", "--python", root / "venv", "apache-airflow-core==3.3.2")
+    for day, shares in ((TODAY, 100), (date(2024, 1, 17), 200)):
+        bank = Bank({"as_of": day, "calendar": "NYSE"}).issuer("A", "telecoms")
+        bank.factor("equity_price", "A", 1, currency="USD")
+        bank.trade("equity", underlying="A", quantity=shares, trade_id=f"{shares} shares")
+        bank.write(root / "the inputs" / str(day))
+    return root
+
+
+@pytest.fixture(scope="module")
+def on_airflow(root):
+    """It runs one of the environment's programs."""
+    variables = {
+        "AIRFLOW_HOME": root / "home",
+        "AIRFLOW__CORE__DAGS_FOLDER": ROOT / "examples/airflow",
+        "AIRFLOW__CORE__LOAD_EXAMPLES": False,
+        "AIRFLOW_VAR_FRTB_COMMAND": BIN / "frtb",
+        "AIRFLOW_VAR_FRTB_INPUTS": root / "the inputs",
+        "AIRFLOW_VAR_FRTB_LAKE": root / "the lake",
+        "PYTHONDONTWRITEBYTECODE": 1,
+    }
+    run = partial(finish, cwd=ROOT / "examples/airflow", **variables)
+    run(root / "venv/bin/airflow", "db", "migrate")
+    return lambda name, *arguments: run(root / "venv/bin" / name, *arguments)
+
+
+def last_states(root):
+    sql = "SELECT task_id, state FROM task_instance WHERE run_id = (SELECT run_id FROM dag_run ORDER BY id DESC)"
+    with closing(sqlite3.connect(root / "home/airflow.db")) as database:
+        return dict(database.execute(sql))
+
+
+def test_a_business_day_is_published(root, on_airflow):
+    on_airflow("airflow", "dags", "test", "frtb", TODAY)
+    assert last_states(root) == dict.fromkeys(STAGES, "success")
+    assert shares_seen(root / "the lake") == 100
+
+
+def test_a_run_with_no_logical_date_takes_the_day_of_its_trigger(root, on_airflow):
+    on_airflow("python", "-c", WITH_NO_LOGICAL_DATE)
+    assert shares_seen(root / "the lake", date(2024, 1, 17)) == 200
+
+
+def test_a_holiday_is_skipped_though_no_inputs_came(root, on_airflow):
+    on_airflow("airflow", "dags", "test", "frtb", "--conf", '{"as_of": "2024-01-15"}')
+    assert last_states(root) == dict.fromkeys(STAGES, "skipped")
