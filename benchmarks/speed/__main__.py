@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.speed.timing import Setup
 
-NAMES = ("calc", "revaluation", "engines", "small", "standardised", "shortfall", "skew")
+NAMES = ("calc", "revaluation", "engines", "small", "standardised", "shortfall", "skew", "dates")
 
 
 def main() -> None:

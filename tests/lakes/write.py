@@ -18,9 +18,16 @@ def anonymous(member):
 def main():
     target = Path(__file__).resolve().with_name(f"format-{FORMAT_VERSION}.tar.xz")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        new_bank().write(Path("in"))
+        new_bank(store_history_once=True).write(Path("in"))
         with spark_session(None, small_profile()):
             for command in (
+                (
+                    "run",
+                    "--approach",
+                    "ima",
+                    "--as-of",
+                    "2024-01-12",
+                ),  # The next date's history builds on it.
                 ("compare", "--approach", "sa"),
                 ("run", "--approach", "ssa", "--approach", "ima"),
             ):

@@ -1,5 +1,6 @@
-"""The four jobs on a standalone cluster and through Spark Connect, where no executor has the package."""
+"""The jobs on a standalone cluster and through Spark Connect, where no executor has the package."""
 
+import csv
 import os
 import re
 import signal
@@ -13,8 +14,10 @@ import pytest
 
 from frtb_spark.common.resources import CONF, read_yaml
 from frtb_spark.engine.session import small_profile
-from tests.processes import SPARK, finish, free_port, started, wait_for, wait_for_text
-from tests.support import ROOT, figures, frtb, lake_table
+from tests.lake.test_crashes import PER_SHARE
+from tests.lake.test_history import MONDAY, PAST, TUESDAY, WEDNESDAY, known_on
+from tests.processes import BIN, SPARK, finish, free_port, started, wait_for, wait_for_text
+from tests.support import ROOT, Bank, figures, frtb, lake_table
 
 STAGES = ("ingest", "explode", "standardised", "modelled")
 CHARGE = ("approach", "component", "risk_class", "measure", "scenario")
@@ -32,16 +35,20 @@ def bare_python(tmp_path_factory):
     return venv / "bin/python"
 
 
-def spark_options(delta_jars, **more):
+def cluster_options(*, with_delta=True):
     local = read_yaml(CONF / "spark" / "local.yaml")
     del local["spark.master"], local["spark.python.daemon.module"], local["spark.jars.excludes"]
-    options = (
-        local
-        | small_profile()
-        | {"spark.sql.shuffle.partitions": 2, "spark.driver.memory": "2g", "spark.frtb.directCommitRows": 0}
-        | more
-    )
-    pairs = (f"{name}={str(x).lower() if isinstance(x, bool) else x}" for name, x in options.items())
+    own = {"spark.sql.shuffle.partitions": 2, "spark.driver.memory": "2g", "spark.frtb.directCommitRows": 0}
+    own["spark.executor.extraJavaOptions"] = "-XX:TieredStopAtLevel=1"
+    return {
+        name: str(value).lower() if isinstance(value, bool) else value
+        for name, value in (local | small_profile() | own).items()
+        if with_delta or "delta" not in f"{name}={value}"
+    }
+
+
+def spark_options(delta_jars, **more):
+    pairs = (f"{name}={value}" for name, value in (cluster_options() | more).items())
     return [
         "--jars",
         ",".join(map(str, delta_jars.iterdir())),
@@ -105,7 +112,7 @@ def test_spark_submit_gives_the_local_result_though_an_executor_is_killed(
 ):
     bundle = tmp_path / "frtb_spark.zip"
     assert frtb("bundle", bundle)[0] == 0
-    options = spark_options(delta_jars, **{"spark.executor.extraJavaOptions": "-XX:TieredStopAtLevel=1"})
+    options = spark_options(delta_jars)
     for number, stage in enumerate(STAGES):
         log, lake = tmp_path / f"{stage}.log", (tmp_path / "lake").as_uri()
         submit = (SPARK / "spark-submit", "--master", cluster, "--py-files", bundle, *options)
@@ -123,6 +130,7 @@ def test_spark_submit_gives_the_local_result_though_an_executor_is_killed(
 
 def test_spark_connect_gives_the_local_result_in_a_catalog(local_run, delta_jars, bare_python, tmp_path):
     port, log = free_port(), tmp_path / "server.log"
+    remote = f"sc://127.0.0.1:{port}"
     own = {
         "spark.connect.grpc.binding.address": "127.0.0.1",
         "spark.connect.grpc.binding.port": port,
@@ -134,5 +142,42 @@ def test_spark_connect_gives_the_local_result_in_a_catalog(local_run, delta_jars
         wait_for_text("Spark Connect server started", process, log)
         for stage in STAGES:
             arguments = job(stage, local_run / "in", "catalog:default")
-            finish(sys.executable, *arguments, SPARK_REMOTE=f"sc://127.0.0.1:{port}")
+            finish(sys.executable, *arguments, SPARK_REMOTE=remote)
+        for question in (("explain", "--approach", "ima"), ("export", "--table", "capital")):
+            answer = finish(BIN / "frtb", *question, "--lake", "catalog:default", SPARK_REMOTE=remote)
+            by_path = frtb(*question, "--lake", tmp_path / "warehouse")[1]
+            assert sorted(answer.splitlines()) == sorted(by_path.splitlines())
     check_same(tmp_path / "warehouse", local_run / "lake")
+
+
+def nightly_job():
+    """The first script under its heading in the manual."""
+    manual = (ROOT / "docs/clusters.md").read_text()
+    return re.search(r"## The nightly job\n.*?```sh\n(.*?)```", manual, re.DOTALL)[1]
+
+
+def test_the_manuals_nightly_job_goes_from_s3_to_s3_and_diff_needs_no_jvm(
+    cluster, bucket, bare_python, tmp_path
+):
+    """The first night gives a history, and the others one price each. Only the driver has the variables."""
+    (tmp_path / "jobs").symlink_to(ROOT / "jobs")
+    defaults = (f"{name} {value}\n" for name, value in cluster_options(with_delta=False).items())
+    (tmp_path / "spark-defaults.conf").write_text("".join(defaults))
+    variables = bucket.variables | {"MASTER": cluster, "CORES": 2, "RISK": bucket.uri("risk", "s3a")}
+    variables |= {"SPARK_CONF_DIR": tmp_path, "PYSPARK_PYTHON": bare_python}
+    variables["PATH"] = os.pathsep.join(map(str, (SPARK, BIN, os.environ["PATH"])))
+    nights = {MONDAY: PAST, TUESDAY: {TUESDAY: 90}, WEDNESDAY: {WEDNESDAY: 80}}
+    for day, prices in nights.items():
+        bank = Bank({"store_history_once": True, "as_of": day}).issuer("A", "telecoms")
+        bank.factor("equity_price", "A", prices, currency="USD").trade("equity", underlying="A", quantity=100)
+        bucket.upload(bank.write(tmp_path / str(day)), f"risk/in/{day}")
+        finish("sh", "-ec", nightly_job(), cwd=tmp_path, DAY=day, **variables)
+    for worker in ("one", "two"):
+        assert any("Finished task" in log.read_text() for log in tmp_path.glob(f"{worker}/app-*/*/stderr"))
+    lake, no_java = bucket.uri("risk/lake"), {"PATH": tmp_path, "JAVA_HOME": tmp_path}
+    assert known_on(lake, WEDNESDAY) == PAST | {TUESDAY: 90, WEDNESDAY: 80}
+    assert f"{PER_SHARE * 100 * 80:,.0f}".encode() in bucket.get(f"risk/reports/{WEDNESDAY}.html")
+    moves = finish(BIN / "frtb", "diff", "--lake", lake, "--format", "csv", **no_java, **bucket.variables)
+    assert float(next(csv.DictReader(moves.splitlines()))["change"]) == pytest.approx(
+        PER_SHARE * 100 * (80 - 90)
+    )
