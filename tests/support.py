@@ -256,6 +256,13 @@ def frtb(*arguments):
     return status, out.buffer.getvalue().decode(), err.getvalue()
 
 
+def succeeds(*arguments):
+    """The standard output of a command that must not fail."""
+    status, output, error = frtb(*arguments)
+    assert status == 0, error
+    return output
+
+
 def figures(table, column, *keys):
     found = {tuple(row[key] for key in ("scope", "node", *keys)): row[column] for row in table.to_pylist()}
     assert len(found) == len(table), "a figure stands twice"

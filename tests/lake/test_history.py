@@ -7,21 +7,16 @@ import shutil
 from datetime import date, timedelta
 
 import pytest
+from deltalake import DeltaTable
 
 from frtb_spark import explain
 from frtb_spark.demo.folder import write_demo
 from tests.lake.test_crashes import PER_SHARE
-from tests.support import Bank, frtb, lake_table, on_engine, select
+from tests.support import Bank, frtb, lake_table, on_engine, select, succeeds
 
 MONDAY, TUESDAY, WEDNESDAY = (date(2024, 1, 22 + n) for n in range(3))
 PAST = {MONDAY - timedelta(back): 100.0 + back for back in range(30)}
 only_embedded = on_engine("embedded", "the tests beside it show that Spark stores the same")
-
-
-def succeeds(*arguments):
-    status, output, error = frtb(*arguments)
-    assert status == 0, error
-    return output
 
 
 def run(lake, day, prices, currency="USD", **settings):
@@ -117,8 +112,6 @@ def test_an_earlier_date_knows_nothing_of_later_ones(lake):
 
 @only_embedded
 def test_a_history_that_has_lost_rows_is_refused(monday, lake):
-    from deltalake import DeltaTable
-
     DeltaTable(lake / "market_history").delete("value = 105")
     for command in (("export", "--table", "market"), ("rerun", monday[1]["run_id"])):
         status, _, error = frtb(*command, "--lake", lake)

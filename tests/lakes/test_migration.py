@@ -4,11 +4,13 @@ import json
 
 import pytest
 
+from frtb_spark.engine.session import options_set
+from frtb_spark.engine.starting import SAFETY_CHECK
 from frtb_spark.lake.tables import Lake
-from tests.lake.test_history import MONDAY, PAST, TUESDAY, WEDNESDAY, added_by, known_on, run, succeeds
+from tests.lake.test_history import MONDAY, PAST, TUESDAY, WEDNESDAY, added_by, known_on, run
 from tests.lakes.test_formats import unpacked
 from tests.processes import BIN, started, wait_for
-from tests.support import lake_table, on_engine
+from tests.support import lake_table, on_engine, succeeds
 
 
 def answers(lake):
@@ -73,18 +75,16 @@ def test_a_migration_that_stops_before_any_commit_changes_no_run_and_is_resumed(
 
 
 @on_engine("embedded", "the order of commits is the same")
-def test_a_killed_migration_is_resumed_and_its_runs_are_rerun_after_maintenance(three_copies, tmp_path):
+def test_a_killed_migration_is_resumed_and_its_runs_are_rerun_after_maintenance(
+    spark, three_copies, tmp_path
+):
     (lake, histories), log = three_copies, tmp_path / "log"
     monday = min(lake_table(lake, "runs").to_pylist(), key=lambda row: row["as_of"])
     with started(log, BIN / "frtb", "migrate", "--lake", lake) as process:
         wait_for((lake / "market/_delta_log" / f"{3:020}.json").exists, process, log)
     succeeds("migrate", "--lake", lake)
-    unguarded = {
-        "engine": "embedded",
-        "spark": {"spark.databricks.delta.retentionDurationCheck.enabled": False},
-    }
-    (config := tmp_path / "unguarded.yaml").write_text(json.dumps(unguarded))
-    succeeds("maintain", "--lake", lake, "--retain-days", 0, "--config", config)
+    with options_set(spark, {SAFETY_CHECK: "false"}):
+        succeeds("maintain", "--lake", lake, "--retain-days", 0)
     assert not list((lake / "market").glob("as_of=*/*.parquet"))
     check_migrated(lake, histories)
     again = json.loads(succeeds("rerun", monday["run_id"], "--lake", lake, "--format", "json"))

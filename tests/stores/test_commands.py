@@ -10,19 +10,15 @@ import yaml
 from deltalake import write_deltalake
 
 from frtb_spark import explain
+from frtb_spark.engine.session import options_set
+from frtb_spark.engine.starting import SAFETY_CHECK
 from tests.buckets import ACCESS_KEY, SECRET_KEY, use_variables
 from tests.faulty_link import IGNORE_CONDITION, faulty_link
 from tests.lake.test_crashes import PER_SHARE, book, shares_seen
 from tests.lakes.test_formats import unpacked
-from tests.support import ROOT, TODAY, Bank, frtb, lake_table, on_engine
+from tests.support import ROOT, TODAY, Bank, frtb, lake_table, on_engine, succeeds
 
 only_embedded = on_engine("embedded", "the engine takes no part in it")
-
-
-def succeeds(*arguments):
-    status, output, error = frtb(*arguments)
-    assert status == 0, error
-    return output
 
 
 def bank_in_every_format(folder, shares, day):
@@ -46,7 +42,7 @@ def test_a_run_and_every_question_on_it(spark, bucket, tmp_path):
             "run_id"
         ]
     assert (shares_seen(lake), shares_seen(lake, later)) == (100, 300)
-    assert "76" in succeeds("diff", "--lake", lake).splitlines()[3].split()
+    assert "76.00" in succeeds("diff", "--lake", lake).splitlines()[3].split()
     assert "114" in succeeds("whatif", "--lake", lake, "--remove", "300 shares")
     assert succeeds("export", "--lake", lake, "--table", "market").count("equity_price-A") == 2
     succeeds("report", "--lake", lake, "--output", bucket.uri("out/report.html"))
@@ -61,12 +57,12 @@ def test_a_run_and_every_question_on_it(spark, bucket, tmp_path):
 
 @only_embedded
 def test_maintain_deletes_a_restated_runs_objects_and_no_others(spark, bucket, tmp_path):
-    lake, guard = bucket.uri("lake"), "spark.databricks.delta.retentionDurationCheck.enabled"
+    lake = bucket.uri("lake")
     for shares in (100, 200):
         succeeds("run", book(tmp_path, shares), "--lake", lake)
-    config = bucket.put("unguarded.yaml", yaml.safe_dump({"engine": "embedded", "spark": {guard: False}}))
     for days, files in ((30, 2), (0, 1)):
-        succeeds("maintain", "--lake", lake, "--retain-days", days, "--config", config)
+        with options_set(spark, {SAFETY_CHECK: "false"}):
+            succeeds("maintain", "--lake", lake, "--retain-days", days)
         assert len(bucket.keys(f"lake/trades/as_of={TODAY}")) == files
     assert shares_seen(lake) == 200
 
@@ -75,8 +71,9 @@ def test_calc_reads_its_input_settings_and_rulebook_from_a_store(bucket):
     sensitivities = bucket.put("in/crif.csv", (ROOT / "examples/sensitivities.csv").read_bytes())
     bucket.put("rules/ours.yaml", b"name: ours\nextends: basel-2019\n")
     config = bucket.put("conf/frtb.yaml", b"rulebook: ../rules/ours.yaml\n")
+    flags = ("--as-of", "2025-12-31", "--reporting-currency", "EUR", "--format", "json")
     ours, local = (
-        json.loads(succeeds("calc", *arguments, "--format", "json"))["capital"][0]
+        json.loads(succeeds("calc", *arguments, *flags))["capital"][0]
         for arguments in ((sensitivities, "--config", config), (ROOT / "examples/sensitivities.csv",))
     )
     assert (ours["rulebook"], ours["capital"]) == ("ours", local["capital"])

@@ -7,9 +7,8 @@ from azure.storage.blob import ContainerClient
 
 from tests.buckets import use_variables
 from tests.lake.test_crashes import EARLIER, book, shares_seen
-from tests.lake.test_history import succeeds
 from tests.processes import free_port, is_listening, program, started, wait_for
-from tests.support import TODAY, frtb
+from tests.support import TODAY, frtb, succeeds
 
 KEY = base64.b64encode(b"the key of the test's own account").decode()
 ROOT = "abfss://risk@bank.dfs.core.windows.net"

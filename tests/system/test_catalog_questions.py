@@ -4,9 +4,8 @@ import json
 
 import pytest
 
-from tests.lake.test_history import succeeds
 from tests.lakes.test_formats import unpacked
-from tests.support import Bank
+from tests.support import Bank, succeeds
 
 AWKWARD = """O'Neil \\ "${spark.app.name}" `x` --"""
 

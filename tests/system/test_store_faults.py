@@ -10,7 +10,6 @@ import threading
 from collections import Counter
 from contextlib import ExitStack
 
-
 from tests.faulty_link import CUT_ANSWER, LOSE_ANSWER, LOSE_REQUEST, SLOW_DOWN, faulty_link
 from tests.lake.test_crashes import EARLIER, check_whole, shares_seen
 from tests.processes import BIN, finish, started
