@@ -160,13 +160,23 @@ def _line_numbers(
     return lines[~skipped], lines[skipped]
 
 
-def _refuse_open_quote(cells: pa.Table, lines: Ints, delimiter: str) -> None:
-    """Refuse a stray quote, which turns the rows below it into one value, so that they would be lost."""
+def _refuse_open_quote(
+    cells: pa.Table, lines: Ints, misshapen: dict[int, InvalidRow], delimiter: str
+) -> None:
+    """Refuse a stray quote, which turns the rows below it into one value, so that they would be lost.
+
+    `misshapen` is by line. One value that is closed may be a footnote of several lines.
+    """
     swallowed_row = "\n" + f"[^\n]*[{delimiter}]" * (cells.num_columns - 1)
-    for column in cells.columns:
+    suspects = {
+        line: row.text for line, row in misshapen.items() if row.actual_columns > 1 or row.text.count('"') % 2
+    }
+    texts = [(column, lines) for column in cells.columns]
+    texts.append((pa.array(suspects.values(), pa.string()), np.array(list(suspects), dtype=np.int64)))
+    for column, its_lines in texts:
         has_swallowed = as_flags(pc.match_substring_regex(column, swallowed_row))
         if has_swallowed.any():
-            line = int(lines[has_swallowed][0])
+            line = int(its_lines[has_swallowed][0])
             raise UnreadableFile("has a quote that is not closed before the next row", line)
 
 
@@ -186,12 +196,13 @@ def rows_of_text(
     cells, misshapen = _parse_body(pa.py_buffer(content)[body_start:], width, delimiter, has_quotes)
     first_line = lines_before + content.count(b"\n", 0, body_start) + 1
     lines, misshapen_lines = _line_numbers(cells, misshapen, has_quotes, first_line)
+    misshapen_by_line = dict(zip(misshapen_lines.tolist(), misshapen, strict=True))
     if has_quotes:
-        _refuse_open_quote(cells, lines, delimiter)
+        _refuse_open_quote(cells, lines, misshapen_by_line, delimiter)
 
     problems = [*warnings, heading.problems]
     misshapen_rows = []
-    for row, line in zip(misshapen, misshapen_lines.tolist(), strict=True):
+    for line, row in misshapen_by_line.items():
         if row.text.strip(" \t\x1a" + delimiter):
             split_row = _split_row(line, row.text.replace("\n", " ").encode(), delimiter)
             misshapen_rows.append(split_row)

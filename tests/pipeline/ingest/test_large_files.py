@@ -22,8 +22,8 @@ def _small_pieces(monkeypatch):
 
 
 def rows_with_awkward_names():
-    """Each name holds line breaks, quotes, and what looks like a row. Row n starts on line 3n + 2."""
-    return [f'"T{n}\nX,Desk,""equity"",USD,A,1\né",Desk,equity,USD,A,{n + 1}' for n in range(ROWS)]
+    """Each name holds line breaks, quotes and commas. Row n starts on line 3n + 2."""
+    return [f'"T{n}\nX,""equity"",1\né",Desk,equity,USD,A,{n + 1}' for n in range(ROWS)]
 
 
 def names_by_line(parts):
@@ -31,7 +31,7 @@ def names_by_line(parts):
     return [pair for raw in own for pair in zip(raw.lines.tolist(), raw.columns[0].to_pylist(), strict=True)]
 
 
-EXPECTED = [(3 * n + 2, f'T{n}\nX,Desk,"equity",USD,A,1\né') for n in range(ROWS)]
+EXPECTED = [(3 * n + 2, f'T{n}\nX,"equity",1\né') for n in range(ROWS)]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
@@ -84,8 +84,12 @@ def test_one_late_number_settles_the_decimal_mark_of_every_piece(compute, tmp_pa
     assert firm["capital"] == pytest.approx(0.38 * (1_000 * ROWS + 1_000.5))
 
 
-def test_a_quote_that_is_never_closed_stops_the_run(compute, tmp_path):
+@pytest.mark.parametrize("piece_bytes", [2_000, 10**6])
+@pytest.mark.parametrize("row", ['"T300,Desk,equity,USD,A,1', 'T300,"Desk,equity,USD,A,1'])
+def test_a_quote_that_is_never_closed_stops_the_run(compute, tmp_path, monkeypatch, piece_bytes, row):
+    """The rows below it are neither a footnote nor one bad row, whether the file is cut or not."""
+    monkeypatch.setattr(limits, "PIECE_BYTES", piece_bytes)
     rows = [f"T{n},Desk,equity,USD,A,1" for n in range(ROWS)]
-    rows[300] = '"' + rows[300]
-    with pytest.raises(InputError, match="line 302"):
+    rows[300] = row
+    with pytest.raises(InputError, match="has a quote that is not closed.*line 302"):
         compute(book(tmp_path, [HEADER, *rows]))
