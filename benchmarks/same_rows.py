@@ -14,7 +14,7 @@ from deltalake import DeltaTable, QueryBuilder
 from frtb_spark.common.arrays import Column, as_floats
 
 _TOLERANCE = 1e-9  # of a column's largest figure, since Spark adds in no fixed order
-_OF_THE_RUN = ("run_id",)
+_OF_THE_RUN = ("run_id", "batch")
 
 
 def _rounded(column: Column) -> Column:

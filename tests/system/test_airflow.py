@@ -53,7 +53,8 @@ def on_airflow(root):
 
 
 def last_states(root):
-    sql = "SELECT task_id, state FROM task_instance WHERE run_id = (SELECT run_id FROM dag_run ORDER BY id DESC)"
+    last_run = "SELECT run_id FROM dag_run ORDER BY id DESC"
+    sql = f"SELECT task_id, state FROM task_instance WHERE run_id = ({last_run})"
     with closing(sqlite3.connect(root / "home/airflow.db")) as database:
         return dict(database.execute(sql))
 

@@ -36,7 +36,7 @@ def _tail_lines(run: PublishedRun, question: Question, component: str) -> Iterat
         FROM (
             SELECT *, min(coalesce(horizon, 0)) OVER () AS shortest FROM tail_losses
             WHERE {question.node_condition} AND {branch})
-        GROUP BY date, desk, risk_class, risk_factor""",
+        GROUP BY date, desk, risk_class, risk_factor ORDER BY date, desk, risk_class, risk_factor""",
         "tail_losses",
     )
     sums = losses.group_by("date").aggregate([("contribution", "sum"), ("amount", "sum")]).to_pylist()
