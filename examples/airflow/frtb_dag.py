@@ -12,11 +12,12 @@ DAY = "{{ params.as_of or ((dag_run.logical_date or dag_run.run_after) | ds) }}"
 VARIABLES = {
     "FRTB": "{{ var.value.get('frtb_command', 'frtb') }}",
     "INPUTS": "{{ var.value.frtb_inputs }}",
+    "CONFIG": "{{ var.value.frtb_config }}",
     "LAKE": "{{ var.value.frtb_lake }}",
     "DAY": DAY,
 }
 STAGES = {
-    "ingest": f'ingest "$INPUTS/$DAY" --holiday-status {HOLIDAY}',
+    "ingest": f'ingest "$INPUTS/$DAY" --config "$CONFIG" --holiday-status {HOLIDAY}',
     "explode": "explode",
     "standardised": "standardised",
     "modelled": "modelled",

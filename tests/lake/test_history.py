@@ -3,16 +3,18 @@
 import csv
 import io
 import json
+import re
 import shutil
 from datetime import date, timedelta
 
+import pyarrow as pa
 import pytest
-from deltalake import DeltaTable
+from deltalake import DeltaTable, QueryBuilder
 
 from frtb_spark import explain
 from frtb_spark.demo.folder import write_demo
 from tests.lake.test_crashes import PER_SHARE
-from tests.support import Bank, frtb, lake_table, on_engine, select, succeeds
+from tests.support import ROOT, Bank, frtb, lake_table, on_engine, select, succeeds
 
 MONDAY, TUESDAY, WEDNESDAY = (date(2024, 1, 22 + n) for n in range(3))
 PAST = {MONDAY - timedelta(back): 100.0 + back for back in range(30)}
@@ -37,6 +39,15 @@ def known_on(lake, day):
     found = {date.fromisoformat(row["date"]): float(row["value"]) for row in prices}
     assert len(found) == len(prices), "an observation stands twice"
     return found
+
+
+def known_by_the_manuals_query(lake, row):
+    sql = re.search(r"```sql\n(.*?)```", (ROOT / "docs/history.md").read_text(), re.DOTALL)[1]
+    tables = QueryBuilder()
+    for name in ("runs", "market_history"):
+        tables.register(name, DeltaTable(lake / name))
+    rows = pa.table(tables.execute(sql.replace("RUN_ID", row["run_id"])).read_all())
+    return {one["date"]: one["value"] for one in select(rows, factor_id="equity_price-A")}
 
 
 def added_by(lake, row):
@@ -93,7 +104,7 @@ def test_a_price_that_a_whole_history_drops_is_carried_with_a_warning_or_else_wi
     given = {day: price for day, price in PAST.items() if day != dropped} | {TUESDAY: 90}
     (warning,) = run(lake, TUESDAY, given)["warnings"]
     assert (f"equity_price-A on {dropped}" in warning, known_on(lake, TUESDAY)) == (True, PAST | given)
-    run(lake, TUESDAY, given, carry_history=False)
+    assert known_by_the_manuals_query(lake, run(lake, TUESDAY, given, carry_history=False)) == given
     assert (known_on(lake, TUESDAY), known_on(lake, MONDAY)) == (given, PAST)
 
 

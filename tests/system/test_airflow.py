@@ -28,10 +28,11 @@ def root(tmp_path_factory):
     finish(sys.executable, "-m", "venv", "--without-pip", root / "venv")
     finish(BIN / "uv", "pip", "install", "--python", root / "venv", "apache-airflow-core==3.3.2")
     for day, shares in ((TODAY, 100), (date(2024, 1, 17), 200)):
-        bank = Bank({"as_of": day, "calendar": "NYSE"}).issuer("A", "telecoms")
+        bank = Bank({"as_of": day}).issuer("A", "telecoms")
         bank.factor("equity_price", "A", 1, currency="USD")
         bank.trade("equity", underlying="A", quantity=shares, trade_id=f"{shares} shares")
         bank.write(root / "the inputs" / str(day))
+    (root / "frtb.yaml").write_text("calendar: ECB")
     return root
 
 
@@ -44,6 +45,7 @@ def on_airflow(root):
         "AIRFLOW__CORE__LOAD_EXAMPLES": False,
         "AIRFLOW_VAR_FRTB_COMMAND": BIN / "frtb",
         "AIRFLOW_VAR_FRTB_INPUTS": root / "the inputs",
+        "AIRFLOW_VAR_FRTB_CONFIG": root / "frtb.yaml",
         "AIRFLOW_VAR_FRTB_LAKE": root / "the lake",
         "PYTHONDONTWRITEBYTECODE": 1,
     }
@@ -71,5 +73,5 @@ def test_a_run_with_no_logical_date_takes_the_day_of_its_trigger(root, on_airflo
 
 
 def test_a_holiday_is_skipped_though_no_inputs_came(root, on_airflow):
-    on_airflow("airflow", "dags", "test", "frtb", "--conf", '{"as_of": "2024-01-15"}')
+    on_airflow("airflow", "dags", "test", "frtb", "--conf", '{"as_of": "2024-05-01"}')
     assert last_states(root) == dict.fromkeys(STAGES, "skipped")

@@ -91,5 +91,5 @@ def test_a_quote_that_is_never_closed_stops_the_run(compute, tmp_path, monkeypat
     monkeypatch.setattr(limits, "PIECE_BYTES", piece_bytes)
     rows = [f"T{n},Desk,equity,USD,A,1" for n in range(ROWS)]
     rows[300] = row
-    with pytest.raises(InputError, match="has a quote that is not closed.*line 302"):
+    with pytest.raises(InputError, match=r"has a quote that is not closed.*line 302"):
         compute(book(tmp_path, [HEADER, *rows]))
