@@ -1,34 +1,35 @@
 """What two years of dates cost a run and the questions on it."""
 
 import shutil
-import sys
 from collections.abc import Iterator
 from datetime import date
 from functools import partial
 from pathlib import Path
 
+from benchmarks.speed.many_dates import publish_copies
 from benchmarks.speed.timing import FRTB, Finding, Setup, Timing, medians, timed_process
 from frtb_spark.demo.folder import write_demo
 from frtb_spark.demo.world import AS_OF
 from frtb_spark.inputs.settings import load_settings
+from frtb_spark.lake.published import Published
 
 DATES, TRADES = 500, 200
 
 
-def _lake_of(inputs: Path, days: list[date]) -> Path:
-    """Give a lake of those dates, each published by its own run. It is kept, since it takes long to make."""
-    import frtb_spark
-    from frtb_spark.engine.starting import session_on
+def _run_dates(inputs: Path, lake: Path, days: list[date]) -> None:
+    for day in days:
+        timed_process(FRTB, "run", inputs, "--lake", lake, "--approach", "sa", "--as-of", day)
 
-    lake = inputs.with_name(f"dates-{len(days)}")
-    if not (done := lake.with_suffix(".done")).exists():
+
+def _lakes(inputs: Path, days: list[date]) -> list[Path]:
+    """Give a lake of all those dates, and one of the last two. In both, those two are real runs."""
+    many, two = (inputs.with_name(name) for name in ("dates-many", "dates-two"))
+    for lake in (many, two):
         shutil.rmtree(lake, ignore_errors=True)
-        with session_on("embedded") as session:
-            for day in days:
-                frtb_spark.run(inputs, lake=lake, as_of=day, approach="sa", spark=session)
-                print(f"{lake.name}: {day}", file=sys.stderr)
-        done.touch()
-    return lake
+    _run_dates(inputs, two, days[-2:])
+    publish_copies(Published(two).latest(None, None), many, days[:-2])
+    _run_dates(inputs, many, days[-2:])
+    return [many, two]
 
 
 def _timed_night(inputs: Path, lake: Path) -> Timing:
@@ -44,7 +45,7 @@ def run(setup: Setup) -> Iterator[Finding]:
     write_demo(inputs, TRADES, 1)
     days = load_settings(inputs, None).days_between(date(2020, 1, 1), AS_OF)[:-1].tolist()
     count = setup.sized(DATES)
-    lakes = [_lake_of(inputs, days[-dates:]) for dates in (count, 2)]
+    lakes = _lakes(inputs, days[-count:])
     works = {"run": [partial(_timed_night, inputs, lake) for lake in lakes]}
     for question in ("explain", "diff"):
         works[question] = [partial(timed_process, FRTB, question, "--lake", lake) for lake in lakes]

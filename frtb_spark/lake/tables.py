@@ -29,7 +29,7 @@ from frtb_spark.lake.run_log import Row
 SPREAD_TABLES = ("trades", "legs", "market", "market_history")  # These never gather on the driver.
 EXPIRED_FILE = "has been deleted from the lake"  # Of a task's error, only such text reaches the driver.
 _COMMITS_BETWEEN_COMPACTIONS = 20
-_SMALL_FILE_BYTES = 2**21
+SMALL_FILE_BYTES = 2**21
 
 
 class ExpiredFile(RunError):
@@ -45,6 +45,11 @@ def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame
         column = F.lit(stamps[field.name]) if is_constant else F.col(field.name)
         columns.append(column.cast(field.dataType).alias(field.name))
     return frame.select(columns)
+
+
+def is_due_for_compaction(name: str, version: int) -> bool:
+    """Say whether that commit is one of those that keep a table that is read whole to a few files."""
+    return not declaration(name).partition and version > 0 and version % _COMMITS_BETWEEN_COMPACTIONS == 0
 
 
 class Lake(ABC):
@@ -114,12 +119,11 @@ class Lake(ABC):
         return self._commit_placed(files, commit)
 
     def _compact_if_due(self, name: str, version: int) -> None:
-        """Keep a table that is read whole to a few files, however many runs add to it."""
-        if declaration(name).partition or not version or version % _COMMITS_BETWEEN_COMPACTIONS:
+        if not is_due_for_compaction(name, version):
             return
         try:
             with self.lock(name):
-                self._compact(name, _SMALL_FILE_BYTES)
+                self._compact(name, SMALL_FILE_BYTES)
         except Exception as error:  # The commit stands, and the next compaction takes these files too.
             logging.getLogger("frtb").warning("%s was not compacted: %s", name, str(error).partition("\n")[0])
 

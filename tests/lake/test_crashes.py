@@ -61,7 +61,11 @@ def check_whole(lake, run_id, day=TODAY):
     (row,) = select(lake_table(lake, "runs"), run_id=run_id)
     for name, _ in row["table_versions"]:
         count = sum(n for key, n in row["row_counts"] if key.split("/")[0] == name)
-        assert [one["run_id"] for one in select(lake_table(lake, name), as_of=day)] == [run_id] * count, name
+        if name == "market_history":  # It only grows, and other batches' rows stay.
+            assert len(select(lake_table(lake, name), batch=row["market_batch"])) == count
+        else:
+            writers = [one["run_id"] for one in select(lake_table(lake, name), as_of=day)]
+            assert writers == [run_id] * count, name
 
 
 @pytest.fixture(scope="module")
