@@ -24,6 +24,7 @@ from frtb_spark.common.stores.failures import store_failures
 from frtb_spark.files.delta import address_of, delta_table
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Commit, lacks_retention
 
+_COMMITS_BETWEEN_CHECKPOINTS = 10  # as in Spark's Delta
 _HIDES_ROWS = {"deletionVectors", "columnMapping"}  # With these, a table's files are not simply its rows.
 
 
@@ -171,6 +172,13 @@ def _has_made(path: str, version: int, commit: Commit) -> bool:
     return False
 
 
+def _checkpoint_if_due(path: str, version: int) -> None:
+    """Spare readers the replay of many commits. By itself, delta-rs lets a hundred gather."""
+    if version and version % _COMMITS_BETWEEN_CHECKPOINTS == 0:
+        with suppress(Exception):  # The commit stands, and only the speed of reading is at stake.
+            delta_table(path, version).create_checkpoint()
+
+
 def commit_files(path: str, files: list[AddAction], commit: Commit) -> int | None:
     """Commit placed files, and give the version; or None if the fence forbids it.
 
@@ -194,6 +202,7 @@ def commit_files(path: str, files: list[AddAction], commit: Commit) -> int | Non
             raise
     if not _has_made(path, version, commit):
         raise RunError(f"{path}: another writer took version {version}, so nothing was published: run again")
+    _checkpoint_if_due(path, version)
     return version
 
 
