@@ -19,8 +19,8 @@ VARIABLES = {
 STAGES = {
     "ingest": f'ingest "$INPUTS/$DAY" --config "$CONFIG" --holiday-status {HOLIDAY}',
     "explode": "explode",
-    "standardised": "standardised",
-    "modelled": "modelled",
+    "standardised": "standardised --if-needed",
+    "modelled": "modelled --if-needed",
 }
 
 with DAG(

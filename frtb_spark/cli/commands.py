@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from frtb_spark.cli.logs import log
 from frtb_spark.cli.output import Output, warn
+from frtb_spark.common.errors import StageNotNeeded
 from frtb_spark.reports.export import (
     as_json,
     write_reduced_set,
@@ -94,7 +95,12 @@ def later_stage(arguments: Namespace, output: Output) -> None:
     from frtb_spark.api.on_spark import run_later_stage
 
     settings = _engine_settings(arguments)
-    output.print_result(run_later_stage(arguments.stage, arguments.lake, arguments.as_of, settings))
+    try:
+        output.print_result(run_later_stage(arguments.stage, arguments.lake, arguments.as_of, settings))
+    except StageNotNeeded:
+        if not arguments.if_needed:
+            raise
+        log.info("the approaches of this date's ingest do not need the %s stage", arguments.stage)
 
 
 def calc(arguments: Namespace, output: Output) -> None:

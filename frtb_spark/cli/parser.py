@@ -185,6 +185,9 @@ def _add_stages(commands: Commands) -> None:
     for name in ("explode", "standardised", "modelled"):
         summary = f"the {name} stage, on the date's latest ingest"
         later = _add_command(stages, name, summary, LAKE, INGESTED_DATE, ENGINE_SETTINGS)
+        later.add_argument(
+            "--if-needed", action="store_true", help="do nothing if the ingest's approaches do not need it"
+        )
         later.set_defaults(handler="later_stage", stage=name)
 
 

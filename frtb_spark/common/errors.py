@@ -5,6 +5,10 @@ class InputError(ValueError):
     """Input or settings that cannot give a right figure. The message names the place and the cause."""
 
 
+class StageNotNeeded(InputError):
+    """A stage that none of the approaches of the date's ingest belongs to."""
+
+
 class SetupError(RuntimeError):
     """The machine lacks something that the run needs, such as Java."""
 

@@ -10,7 +10,7 @@ from pyspark.sql import DataFrame
 
 from frtb_spark.common.arrays import as_floats, build_table, net_rows, stack_tables
 from frtb_spark.common.declarations import declaration
-from frtb_spark.common.errors import InputError, RunError
+from frtb_spark.common.errors import InputError, RunError, StageNotNeeded
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import REFERENCE_TABLES
 from frtb_spark.inputs.settings import Settings
@@ -77,7 +77,7 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
     row = _latest_ingest(earlier_runs, as_of)
     stages = ["ingest", "explode", *_as_logged(earlier_runs, row).later_stages]
     if stage not in stages:
-        raise InputError(
+        raise StageNotNeeded(
             f"the ingest of {as_of} was not for the {stage} stage: check its --approach and --rulebook"
         )
     stage_before = stages[stages.index(stage) - 1]

@@ -5,7 +5,8 @@ from datetime import timedelta
 import pytest
 
 from frtb_spark import InputError
-from tests.support import TODAY, Bank, frtb, total
+from tests.lake.test_crashes import book
+from tests.support import TODAY, Bank, frtb, lake_table, succeeds, total
 
 YESTERDAY = TODAY - timedelta(1)
 
@@ -48,3 +49,14 @@ def test_a_holiday_gives_the_status_asked_for_and_writes_nothing(tmp_path):
         "run", folder, "--lake", tmp_path / "lake", "--as-of", "2024-07-04", "--holiday-status", 99
     )
     assert (status, "skipped" in error, (tmp_path / "lake").exists()) == (99, True, False)
+
+
+def test_a_stage_that_the_ingest_does_not_need_is_refused_or_passed_over(spark, tmp_path):
+    lake = ("--lake", tmp_path / "lake")
+    succeeds("stage", "ingest", book(tmp_path, 100), *lake)
+    status, _, error = frtb("stage", "modelled", *lake, "--as-of", TODAY)
+    assert (status, "was not for the modelled stage" in error) == (2, True)
+    assert frtb("stage", "modelled", *lake, "--as-of", TODAY, "--if-needed")[:2] == (0, "")
+    status, _, error = frtb("stage", "standardised", *lake, "--as-of", TODAY, "--if-needed")
+    assert (status, "the explode stage has not run" in error) == (2, True)
+    assert len(lake_table(tmp_path / "lake", "runs")) == 1
