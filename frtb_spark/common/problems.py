@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
@@ -18,6 +19,7 @@ from frtb_spark.common.arrays import (
     stack_tables,
 )
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.locations import CATALOG
 
 PLACE = pa.schema([("source_file", pa.string()), ("source_line", pa.int64())])
 PROBLEMS = pa.schema(
@@ -31,6 +33,25 @@ PROBLEMS = pa.schema(
 )
 FAULTS_SHOWN = 10  # in one message
 _LONGEST_VALUE = 60
+_IDS = (
+    "trade_id",
+    "factor_id",
+    "tranche_id",
+    "issuer_id",
+    "desk",
+)  # The first that a table has names its rows.
+
+
+def _naming_rows_of_views(rows: pa.Table, column: str | None, reason: str | Column) -> str | Column:
+    """Add its id to the reason of each row from a catalog, since no query can find a row by its line."""
+    key = next((name for name in _IDS if name in rows.column_names), None)
+    if key in (None, column) or "source_file" not in rows.column_names:
+        return reason
+    is_of_a_view = pc.starts_with(rows["source_file"], CATALOG)
+    if not pc.any(is_of_a_view).as_py():
+        return reason
+    named = pc.binary_join_element_wise(reason, f" ({key} '", rows[key].cast(pa.string()), "')", "")
+    return pc.if_else(pc.and_(is_of_a_view, pc.is_valid(named)), named, reason)
 
 
 class Problems:
@@ -55,6 +76,8 @@ class Problems:
         is_shown = column in rows.column_names and not pa.types.is_nested(rows[column].type)
         value = rows[column].cast(pa.string()) if is_shown else None
         reason = reason if isinstance(reason, str) else reason.filter(mask)
+        if not warning:  # Warnings are counted by their reason.
+            reason = _naming_rows_of_views(rows, column, reason)
         self._tables.append(
             build_table(PROBLEMS, rows, column=column, value=value, reason=reason, warning=warning)
         )

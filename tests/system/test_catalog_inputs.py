@@ -48,7 +48,7 @@ def test_a_view_and_a_table_of_any_format_give_the_run_dates_rows(compute, in_vi
 def test_a_fault_in_a_view_is_named(compute, in_views):
     bank = bank_of_two_dates()
     bank.rows["trades"][1]["underlying"] = "NOBODY"
-    with pytest.raises(InputError, match=r"catalog:platform.trades.*T1.*NOBODY"):
+    with pytest.raises(InputError, match=r"catalog:platform.trades.*NOBODY.*\(trade_id 'T1'\)"):
         compute(in_views(bank))
 
 
