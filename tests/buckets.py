@@ -7,6 +7,8 @@ from functools import cached_property
 
 import boto3
 
+from tests.processes import NO_METADATA
+
 ACCESS_KEY, SECRET_KEY = "TESTACCESSKEY0123", "test-secret-key-0123456789"
 
 
@@ -33,7 +35,6 @@ class Bucket:
             "AWS_SECRET_ACCESS_KEY": SECRET_KEY,
             "AWS_ENDPOINT_URL": self.endpoint,
             "AWS_REGION": "us-east-1",
-            "AWS_EC2_METADATA_DISABLED": "true",
         }
 
     @cached_property
@@ -73,5 +74,5 @@ def use_variables(monkeypatch, variables):
     """Leave none of the developer's own, which could lead to a real store."""
     for name in [name for name in os.environ if name.startswith(("AWS_", "AZURE_", "GOOGLE_"))]:
         monkeypatch.delenv(name)
-    for name, value in variables.items():
+    for name, value in (NO_METADATA | variables).items():
         monkeypatch.setenv(name, value)

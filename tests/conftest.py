@@ -1,9 +1,13 @@
 import csv
+import os
 
 import pytest
 
 from frtb_spark.demo.folder import write_demo
+from tests.processes import NO_METADATA
 from tests.support import ENGINE, ROOT, Bank
+
+os.environ.update(NO_METADATA)  # before any session starts, so that its workers have them too
 
 
 @pytest.fixture(scope="session")

@@ -18,6 +18,22 @@ SPARK = Path(pyspark.__file__).parent / "bin"
 SERVERS = Path(__file__).resolve().parents[1] / "build/servers/bin"
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+# A client that has no keys asks its cloud's metadata service. These send it to a closed port on loopback.
+_NOWHERE = f"127.0.0.1:{free_port()}"
+NO_METADATA = {
+    "AWS_EC2_METADATA_DISABLED": "true",
+    "AWS_METADATA_ENDPOINT": f"http://{_NOWHERE}",
+    "IDENTITY_ENDPOINT": f"http://{_NOWHERE}",
+    "GCE_METADATA_HOST": _NOWHERE,
+    "GCE_METADATA_IP": _NOWHERE,
+}
+
+
 def environment(**more):
     """Without what would lead a child to this process's session, to the checkout, or to a real store."""
     inherited = {
@@ -25,7 +41,7 @@ def environment(**more):
         for name, x in os.environ.items()
         if not name.startswith(("PYSPARK", "PYTHONPATH", "SPARK_CONNECT", "AWS_", "AZURE_", "GOOGLE_"))
     }
-    own = {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_HOME": SPARK.parent}
+    own = {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_HOME": SPARK.parent} | NO_METADATA
     return inherited | {name: str(value) for name, value in (own | more).items()}
 
 
@@ -34,11 +50,6 @@ def program(name):
     found = shutil.which(name, path=SERVERS) or shutil.which(name)
     assert found or not os.environ.get("CI"), f"{name} is not installed"
     return found or pytest.skip(f"{name} is not installed: run make servers")
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
 
 
 def finish(*command, cwd=None, **variables):

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING
 
-from frtb_spark.common.stores.access import heed_hadoop_options, store_access
+from frtb_spark.common.stores.access import heed_hadoop_options, opens_a_store, store_access
 from frtb_spark.common.stores.failures import StoreError
 from frtb_spark.engine.choice import active_session, engine_of
 from frtb_spark.engine.hadoop import hadoop_option
@@ -26,7 +26,7 @@ log = logging.getLogger("frtb")
 def _embedded(
     callers_session: "SparkSession | None", options: Mapping[str, object]
 ) -> Iterator["SparkSession"]:
-    if unused := sorted(options.keys() - {SAFETY_CHECK}):
+    if unused := sorted(name for name in options if name != SAFETY_CHECK and not opens_a_store(name)):
         log.warning("the embedded engine does not use the spark settings %s", ", ".join(unused))
     existing = callers_session or active_session()
     if existing and engine_of(existing) == "embedded":

@@ -123,6 +123,7 @@ def test_no_secret_reaches_the_lake_or_the_log(spark, bucket, tmp_path, monkeypa
     bucket.put("in/trades.csv", bucket.get("in/trades.csv").replace(b",100", b",many"))
     failed = frtb(*command)
     assert (passed[0], failed[0]) == (0, 2)
+    assert ("spark.app.name" in failed[2], "s3a.endpoint" in failed[2]) == (True, False)  # as unused
 
     lake = bucket.download("lake", tmp_path / "lake")
     runs = lake_table(lake, "runs").to_pylist()

@@ -27,6 +27,13 @@ _AZURE_KEYS = {
     "azure_storage_client_id": "account.oauth2.client.id",
     "azure_storage_client_secret": "account.oauth2.client.secret",
 }
+_AZURE_VARIABLES = {
+    "azure_storage_account_key": "AZURE_STORAGE_ACCOUNT_KEY",
+    "azure_storage_sas_key": "AZURE_STORAGE_SAS_KEY",
+    "azure_storage_client_id": "AZURE_CLIENT_ID",
+    "azure_storage_client_secret": "AZURE_CLIENT_SECRET",
+    "azure_storage_tenant_id": "AZURE_TENANT_ID",
+}
 _ENDPOINT_VARIABLES = {
     "s3": ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT"),
     "azure": ("AZURE_STORAGE_ENDPOINT", "AZURE_ENDPOINT"),
@@ -65,6 +72,14 @@ def heed_hadoop_options(source: HadoopOption) -> None:
     access.by_bucket.clear()
 
 
+def opens_a_store(spark_option: str) -> bool:
+    """Say whether an option under `spark:` is a credential or an endpoint that is read here."""
+    others = ("endpoint", "connection.ssl.enabled", "service.account.json.keyfile")
+    is_of_a_store = spark_option.startswith(("spark.hadoop.fs.", "spark.hadoop.google.cloud."))
+    names = (*_S3_KEYS.values(), *_AZURE_KEYS.values(), *others)
+    return is_of_a_store and any(f".{name}" in spark_option for name in names)
+
+
 def _filled(options: dict[str, str | None]) -> Options:
     return {name: value for name, value in options.items() if value}
 
@@ -90,7 +105,11 @@ def _azure_options(access: _Access, container_at_account: str) -> Options:
 
     tenant = re.match(r"https://[^/]+/([^/]+)/", option("account.oauth2.client.endpoint") or "")
     options = {ours: option(hadoops) for ours, hadoops in _AZURE_KEYS.items()}
-    return _filled(options | {"azure_storage_tenant_id": tenant[1] if tenant else None})
+    options["azure_storage_tenant_id"] = tenant[1] if tenant else None
+    # An executor need not have the driver's variables.
+    return _filled(options) or _filled(
+        {ours: os.environ.get(name) for ours, name in _AZURE_VARIABLES.items()}
+    )
 
 
 def _gcs_options(access: _Access, _: str) -> Options:
