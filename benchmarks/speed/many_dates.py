@@ -38,7 +38,7 @@ def publish_copies(original: PublishedRun, lake: Path, days: list[date]) -> None
     market, base = original.whole_history("market"), None
     for day_before, day in zip([date.min, *days], days, strict=False):
         run_id, batch = str(uuid.uuid4()), str(uuid.uuid4())
-        run = original.row | {"run_id": run_id, "as_of": day, "market_batch": batch, "market_base": base}
+        run: Row = original.row | {"run_id": run_id, "as_of": day, "market_batch": batch, "market_base": base}
         new_prices = market.filter((pc.field("date") > day_before) & (pc.field("date") <= day))
         tables["market_history"], base = with_columns(new_prices, batch=batch), batch
         run["row_counts"] = run["row_counts"] | {"market_history": len(new_prices)}
