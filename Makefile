@@ -3,7 +3,7 @@ TRADES ?= 1000
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install java servers demo test test-system test-fast bench lint study docs lock
+.PHONY: install java servers demo test test-system test-spark test-services test-fast bench lint study docs lock
 
 install: $(READY)
 
@@ -32,8 +32,13 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest --ignore tests/system
 
-test-system: java $(READY)
-	TEST_ENGINE=spark $(BIN)/pytest -m "pipeline or system"
+test-system: test-spark test-services
+
+test-spark: java $(READY)
+	TEST_ENGINE=spark $(BIN)/pytest -m "(pipeline or system) and not service"
+
+test-services: $(READY)
+	TEST_ENGINE=spark $(BIN)/pytest tests/system -m service
 
 test-fast: $(READY)
 	$(BIN)/pytest --ignore tests/system -m "not pipeline"

@@ -12,6 +12,7 @@ from tests.lake.test_crashes import shares_seen
 from tests.processes import BIN, finish
 from tests.support import ROOT, TODAY, Bank
 
+pytestmark = pytest.mark.service
 STAGES = ("ingest", "explode", "standardised", "modelled")
 # `airflow dags test` would fill in the time now.
 WITH_NO_LOGICAL_DATE = """

@@ -10,10 +10,14 @@ import threading
 from collections import Counter
 from contextlib import ExitStack
 
+import pytest
+
 from tests.faulty_link import CUT_ANSWER, LOSE_ANSWER, LOSE_REQUEST, SLOW_DOWN, faulty_link
 from tests.lake.test_crashes import EARLIER, check_whole, shares_seen
 from tests.processes import BIN, finish, started
 from tests.support import TODAY, Bank, frtb, lake_table
+
+pytestmark = pytest.mark.service
 
 
 def command(bucket, folder, shares, day=TODAY):
