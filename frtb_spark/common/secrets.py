@@ -8,11 +8,13 @@ from typing import TypeVar
 HIDDEN = "[hidden]"
 _SECRET_NAME = re.compile(
     r"secret|passw|pwd|token|credential|authorization|endpoint|connection.?string"
-    r"|(?<![a-z])(key|apikey|accesskey|accountkey|privatekey|sas|pass)(?![a-z])",
+    r"|(?<![a-z])(key|apikey|accesskey|accountkey|privatekey|sas|pass)(?![a-z])|auth$",
     re.IGNORECASE,
 )
-# An innocent option may carry one: as a Java property, or in a URL.
-_SECRET_INSIDE = re.compile(r"(secret|passw|pwd|token|key|sig)[\w.-]*=|://[^/\s]*:[^/\s]*@", re.IGNORECASE)
+# An innocent option may carry one: as a Java property, in a URL, or as a header.
+_SECRET_INSIDE = re.compile(
+    r"(secret|passw|pwd|token|key|sig)[\w.-]*=|://[^/\s]*:[^/\s]*@|\bbearer\s", re.IGNORECASE
+)
 _STORE_VARIABLES = ("AWS_", "AZURE_", "GOOGLE_")
 _SHORTEST = 8  # A shorter text would be found inside ordinary words and figures.
 _remembered: set[str] = set()

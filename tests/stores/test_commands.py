@@ -107,6 +107,7 @@ def test_no_secret_reaches_the_lake_or_the_log(spark, bucket, tmp_path, monkeypa
         "spark.hadoop.fs.s3a.secret.key": SECRET_KEY,
         "spark.hadoop.fs.s3a.endpoint": bucket.endpoint,
         "spark.hadoop.javax.jdo.option.ConnectionPassword": "a-metastore-password",
+        "spark.catalog.header": "Bearer a-bearer-token",
         "spark.driver.extraJavaOptions": "-Djavax.net.ssl.keyStorePassword=a-keystore-password",
     }
     config = tmp_path / "config.yaml"
@@ -130,7 +131,14 @@ def test_no_secret_reaches_the_lake_or_the_log(spark, bucket, tmp_path, monkeypa
     assert [json.loads(run["settings"])["spark"]["spark.app.name"] for run in runs] == ["night"] * 2
     commits = [file.read_text() for file in lake.rglob("*.json")]
     everything = repr([passed, failed, runs, lake_table(lake, "rejects").to_pylist(), commits])
-    for secret in (ACCESS_KEY, SECRET_KEY, "127.0.0.1", "a-metastore-password", "a-keystore-password"):
+    for secret in (
+        ACCESS_KEY,
+        SECRET_KEY,
+        "127.0.0.1",
+        "a-metastore-password",
+        "a-keystore-password",
+        "a-bearer",
+    ):
         assert secret not in everything
 
 
