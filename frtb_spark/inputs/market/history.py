@@ -40,7 +40,13 @@ from frtb_spark.inputs.market.series_columns import (
 )
 from frtb_spark.inputs.market.stated_units import SeriesCells, unit_columns, unit_faults
 from frtb_spark.inputs.tables.unread import unread_history_warning
-from frtb_spark.inputs.tables.values import Notation, notation_of, parse_column, typed_column
+from frtb_spark.inputs.tables.values import (
+    Notation,
+    cells_of_all_dates,
+    notation_of,
+    parse_column,
+    typed_column,
+)
 
 _UNLISTED = SeriesColumn("", "", None)  # a series of a long file that the catalogue lacks
 _REPEATS = (
@@ -179,6 +185,20 @@ def _rows_by_factor_id(raw: RawRows, located: Sequence[SeriesColumn]) -> pa.Tabl
     return rows.filter(~is_one_of(rows["factor_id"], *(series.factor_id for series in located)))
 
 
+def _of_other_run_dates(
+    raw: RawRows, located: Sequence[SeriesColumn], date_places: Sequence[int]
+) -> tuple[list[Column], list[Column]]:
+    """Give the values and the days of the rows that `run_date_columns` has left out."""
+    if not raw.of_all_dates:
+        return [], []
+    value_places = [value_place(raw, series) for series in located]
+    if raw.find("factor_id") is not None:
+        value_places += [place for place in [raw.find("value")] if place is not None]
+    return cells_of_all_dates(raw, value_places), cells_of_all_dates(
+        raw, date_places or [main_date_place(raw)]
+    )
+
+
 def read_history(
     raw: RawRows,
     all_series: Sequence[SeriesColumn],
@@ -203,7 +223,9 @@ def read_history(
     # A day with no value still shows the order of day and month.
     days = [part["date"] for part in parts]
     parts = [_rows_with_values(part) for part in parts]
-    notation = notation_of(raw, [part["value"] for part in parts], days, text_format)
+    other_values, other_days = _of_other_run_dates(raw, located, date_places)
+    values = [part["value"] for part in parts]
+    notation = notation_of(raw, values + other_values, days + other_days, text_format)
     if is_format_overruled(notation.date_format, days):
         notation = notation._replace(date_format=None)
 

@@ -1,6 +1,6 @@
 """Raw rows into a declared input table."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -19,7 +19,7 @@ from frtb_spark.inputs.tables.crif import (
     with_usd_amounts,
 )
 from frtb_spark.inputs.tables.unread import heed_unread_columns
-from frtb_spark.inputs.tables.values import notation_of, typed_column
+from frtb_spark.inputs.tables.values import cells_of_all_dates, notation_of, typed_column
 
 _OTHER_COLUMNS = "other_columns"  # A table that declares this keeps its unknown columns there.
 
@@ -44,6 +44,10 @@ def _unread_columns(raw: RawRows, table: str, places: Mapping[str, int]) -> dict
             is_unique = title and raw.header.count(title) == 1
             unread[title if is_unique else f"#{place + 1}"] = column
     return unread
+
+
+def _columns_at(raw: RawRows, places: Sequence[int]) -> list[Column]:
+    return [raw.columns[place] for place in places] + cells_of_all_dates(raw, places)
 
 
 def _as_text_map(columns: Mapping[str, Column], row_count: int) -> Column:
@@ -72,8 +76,10 @@ def read_table(
 
     problems = Problems(written_rows(raw, places))
     problems.include(raw.problems)
-    numbers = [raw.columns[places[name]] for name in places if declared[name].type in ("number", "integer")]
-    days = [raw.columns[places[name]] for name in places if declared[name].type == "date"]
+    numbers, days = (
+        _columns_at(raw, [place for name, place in places.items() if declared[name].type in types])
+        for types in (("number", "integer"), ("date",))
+    )
     notation = notation_of(raw, numbers, days, text_format)
     columns = {name: typed_column(problems, name, declared[name], notation) for name in places}
 

@@ -53,6 +53,7 @@ def of_the_run_date(raw: RawRows, table: str, settings: Settings) -> RawRows:
     if header_key(title) not in map(header_key, declaration(table).columns):
         columns[place] = pa.nulls(len(written), pa.string())  # A blank column is passed over in silence.
     dated = raw.with_cells(columns, stack_tables(PROBLEMS, [raw.problems, problems.table()]))
+    dated.of_all_dates = raw.columns
     return dated.keeping(is_one_of(days, settings.run_date))
 
 

@@ -1,7 +1,7 @@
 """Text into typed values. Nothing ambiguous is guessed: it is refused, and the reason names the setting."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from frtb_spark.common.declarations import ARROW_TYPES, ColumnDeclaration
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.countries import parse_country
 from frtb_spark.conventions.currencies import parse_currency, why_unknown_currency
+from frtb_spark.conventions.currency_signs import split_signs
 from frtb_spark.conventions.ratings import parse_rating
 from frtb_spark.conventions.spellings import CONVENTION_PARSERS
 from frtb_spark.files.cells import header_key
@@ -35,6 +36,12 @@ class Notation(NamedTuple):
     decimal: str | None
     date_format: str | None
     day_first: bool | None
+
+
+def cells_of_all_dates(raw: RawRows, places: Iterable[int]) -> list[Column]:
+    """Give those columns' distinct texts on all dates, without currency signs; none if no date was picked."""
+    columns = [raw.of_all_dates[place] for place in set(places)] if raw.of_all_dates else []
+    return [split_signs(pc.unique(column))[0] for column in columns if pa.types.is_string(column.type)]
 
 
 def notation_of(

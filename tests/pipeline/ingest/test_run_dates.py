@@ -60,3 +60,20 @@ def test_a_stage_that_the_ingest_does_not_need_is_refused_or_passed_over(spark, 
     status, _, error = frtb("stage", "standardised", *lake, "--as-of", TODAY, "--if-needed")
     assert (status, "the explode stage has not run" in error) == (2, True)
     assert len(lake_table(tmp_path / "lake", "runs")) == 1
+
+
+def test_other_dates_rows_settle_the_decimal_mark(compute, tmp_path):
+    bank = bank_of_two_dates()
+    bank.settings["run_date_columns"]["market"] = "date"
+    bank.rows["trades"][0]["quantity"], bank.rows["trades"][1]["quantity"] = "0,5", "1.000"
+    (price,) = bank.rows["market"]
+    bank.rows["market"] = [price | {"date": YESTERDAY, "value": "$1999,5"}, price | {"value": "2.000"}]
+    capital = compute(bank.write(tmp_path)).results["sa"].summaries["capital"]
+    assert total(capital, "capital", scope="firm") == pytest.approx(1000 * 2000 * (0.35 + 0.03))
+
+
+def test_a_what_if_takes_the_run_dates_rows_of_a_file_that_has_the_column(spark, tmp_path):
+    folder, lake = bank_of_two_dates().write(tmp_path / "in"), tmp_path / "lake"
+    succeeds("run", folder, "--lake", lake)
+    (proposal := tmp_path / "more.csv").write_text((folder / "trades.csv").read_text().replace("T1", "T2"))
+    assert f"{200 * (0.35 + 0.03):.2f}" in succeeds("whatif", "--lake", lake, "--add", proposal)
