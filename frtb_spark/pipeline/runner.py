@@ -12,6 +12,7 @@ from typing import Any
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
 from frtb_spark.common.secrets import without_secrets
 from frtb_spark.engine.cache import Cache
@@ -25,7 +26,7 @@ from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.lake.run_log import FORMAT_VERSION, FORMAT_WITHOUT_BATCHES, count_key
 from frtb_spark.lake.tables import Lake, stamped
 from frtb_spark.pipeline.explode.stage import boundary, explode
-from frtb_spark.pipeline.history.carrying import earlier_history
+from frtb_spark.pipeline.history.earlier import earlier_history
 from frtb_spark.pipeline.ingest.admission import Admission
 from frtb_spark.pipeline.ingest.expectations import importing_expectations
 from frtb_spark.pipeline.ingest.stage import Ingest
@@ -80,15 +81,19 @@ class Run:
     ) -> None:
         """Read and check the inputs. Each trade is checked for the `compared` rulebooks too."""
         admission = Admission(self.lake.spark, self.cache, self.warnings, self.advice_on_faults)
+        ingest = Ingest(
+            admission, folder, sources, self.settings, self.rulebook, self.input_versions, compared
+        )
         try:
             with self.stage("ingest"), importing_expectations():
-                ingest = Ingest(
-                    admission, folder, sources, self.settings, self.rulebook, self.input_versions, compared
-                )
                 if self.settings.store_history_once and self.settings.carry_history:
                     ingest.earlier = earlier_history(self.earlier_runs, self.settings.run_date)
                 self.context = ingest.run()
                 self.frames, self._legs = ingest.frames, None if admission.rejected_rows else ingest.legs
+        except InputError:
+            for text in ingest.redefinitions:  # A run that fails shows no other warning.
+                log.warning("%s", text)
+            raise
         finally:
             self.frames |= admission.tables()
             self.rejected_rows = admission.rejected_rows

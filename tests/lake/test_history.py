@@ -115,6 +115,74 @@ def test_prices_are_not_carried_into_a_series_that_changed_its_currency(lake):
 
 
 @only_embedded
+@pytest.mark.parametrize(("currency", "carried"), [("USD", PAST), ("EUR", {})])
+def test_a_series_that_comes_back_keeps_its_history_only_on_the_same_terms(lake, currency, carried):
+    without_a = Bank({"as_of": TUESDAY, "store_history_once": True}).issuer("B", "telecoms")
+    without_a.factor("equity_price", "B", {TUESDAY: 1}, currency="USD")
+    without_a.trade("equity", underlying="B", quantity=1)
+    succeeds("run", without_a.write(lake.parent / "b"), "--lake", lake)
+    warnings = run(lake, WEDNESDAY, {WEDNESDAY: 80}, currency)["warnings"]
+    assert known_on(lake, WEDNESDAY) == carried | {WEDNESDAY: 80}
+    assert len(warnings) == (0 if carried else 1)
+
+
+@only_embedded
+def test_a_refusal_for_want_of_a_price_tells_of_the_history_that_was_not_carried(lake):
+    bank = Bank({"as_of": TUESDAY, "store_history_once": True}).issuer("A", "telecoms").fx("EUR", 1)
+    bank.factor("equity_price", "A", {WEDNESDAY: 1}, currency="EUR")
+    bank.trade("equity", currency="EUR", underlying="A", quantity=1)
+    status, _, error = frtb("run", bank.write(lake.parent / "in"), "--lake", lake)
+    assert (status, "has no value" in error, "is not carried" in error) == (2, True, True), error
+
+
+@only_embedded
+@pytest.mark.parametrize("day", [MONDAY, TUESDAY])
+@pytest.mark.parametrize("is_migrated", [False, True])
+def test_a_run_without_the_setting_does_not_cut_the_history_short(lake, day, is_migrated):
+    run(lake, day, {day: 90}, store_history_once=False)
+    if is_migrated:
+        succeeds("migrate", "--lake", lake)
+    run(lake, WEDNESDAY, {WEDNESDAY: 80})
+    assert known_on(lake, WEDNESDAY) == PAST | {day: 90, WEDNESDAY: 80}
+
+
+@only_embedded
+def test_history_is_carried_past_a_run_on_sensitivities_alone(lake):
+    alone = (ROOT / "examples/sensitivities.csv", "--reporting-currency", "EUR")
+    succeeds("run", *alone, "--lake", lake, "--as-of", TUESDAY)
+    run(lake, WEDNESDAY, {WEDNESDAY: 80})
+    assert known_on(lake, WEDNESDAY) == PAST | {WEDNESDAY: 80}
+
+
+@only_embedded
+def test_a_date_that_is_run_again_keeps_the_prices_that_only_it_was_given(lake):
+    (warning,) = run(lake, MONDAY, {MONDAY: 99})["warnings"]
+    assert ("29 observation(s)" in warning, known_on(lake, MONDAY)) == (True, PAST | {MONDAY: 99})
+    run(lake, TUESDAY, {TUESDAY: 90})
+    warnings = run(lake, TUESDAY, {MONDAY: 98})["warnings"]
+    assert f"earlier run, such as equity_price-A on {TUESDAY}" in warnings[0]
+    assert known_on(lake, TUESDAY) == PAST | {MONDAY: 98, TUESDAY: 90}
+
+
+@only_embedded
+def test_a_plain_retry_of_an_earlier_date_brings_no_warning(lake):
+    run(lake, TUESDAY, {TUESDAY: 90})
+    assert [
+        run(lake, day, prices)["warnings"] for day, prices in ((MONDAY, PAST), (WEDNESDAY, {WEDNESDAY: 80}))
+    ] == [[], []]
+
+
+@only_embedded
+def test_a_night_with_no_price_is_refused_by_its_file(lake):
+    bank = Bank({"as_of": TUESDAY, "store_history_once": True}).issuer("A", "telecoms")
+    bank.factor("equity_price", "A", {WEDNESDAY: 1}, currency="USD").trade(
+        "equity", underlying="A", quantity=1
+    )
+    status, _, error = frtb("run", bank.write(lake.parent / "in"), "--lake", lake)
+    assert (status, f"market.csv: has no value up to {TUESDAY}" in error) == (2, True), error
+
+
+@only_embedded
 def test_an_earlier_date_knows_nothing_of_later_ones(lake):
     friday = MONDAY - timedelta(3)
     run(lake, friday, {friday: 70})

@@ -1,61 +1,20 @@
-"""Completing the prices that a run is given with the history that the date before it knew."""
+"""Completing the prices that a run is given with the history that earlier runs knew."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import stacked
-from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.market.entries import CatalogueRow
 from frtb_spark.lake.batches import OBSERVATION_KEY
-from frtb_spark.lake.earlier_runs import EarlierRuns
-from frtb_spark.lake.history import input_of_run
-from frtb_spark.lake.run_log import published_runs
+from frtb_spark.pipeline.history.earlier import EarlierHistory, KnownHistory
 
 # Values are stored as published, so they mean something else once any of these changes.
-_MEANING = ("kind", "unit", "quote", "currency", "tenor", "strike", "underlying_tenor", "model")
+_MEANING = ("kind", "name", "unit", "quote", "currency", "tenor", "strike", "underlying_tenor", "model")
 _DAYS_FOR_A_HOLE = 10  # A series with that many supplied days for each missing one was meant to be whole.
-
-
-@dataclass(frozen=True)
-class EarlierHistory:
-    """What the last date before a run knew of the market."""
-
-    as_of: date
-    market: DataFrame
-    factors: list[CatalogueRow]
-    overtaken_by: date | None = None  # a date before it that has been run since
-
-
-def earlier_history(earlier_runs: EarlierRuns, day: date) -> EarlierHistory | None:
-    """Give the history of the last date before `day`: a published one, or one of the same backfill."""
-    runs = published_runs(earlier_runs.log)
-    ingests = {run["as_of"]: run for run in runs if "ingest" in run["stages"] and run["as_of"] < day}
-    last = max((one for one in (*ingests, *earlier_runs.pending) if one < day), default=None)
-    if last is None:
-        return None
-    if tables := earlier_runs.pending.get(last):
-        market = tables["market"].select(schema_of("market").names)
-        return EarlierHistory(last, market, to_arrow(tables["risk_factors"]).to_pylist())
-    market, factors = (
-        input_of_run(earlier_runs.lake, earlier_runs.log, ingests[last], name)
-        for name in ("market", "risk_factors")
-    )
-    since = [one for one, run in ingests.items() if run["published_at"] > ingests[last]["published_at"]]
-    return EarlierHistory(last, market, to_arrow(factors).to_pylist(), min(since, default=None))
-
-
-def _redefined(earlier: EarlierHistory, factors: list[CatalogueRow]) -> list[str]:
-    meanings = {row["factor_id"]: [row[name] for name in _MEANING] for row in earlier.factors}
-    return sorted(
-        row["factor_id"]
-        for row in factors
-        if meanings.get(row["factor_id"]) not in (None, [row[name] for name in _MEANING])
-    )
+_KEY = list(OBSERVATION_KEY)
 
 
 def _hole_warnings(carried: DataFrame, supplied: DataFrame) -> list[str]:
@@ -75,24 +34,74 @@ def _hole_warnings(carried: DataFrame, supplied: DataFrame) -> list[str]:
     ]
 
 
-def with_carried(
-    supplied: DataFrame, earlier: EarlierHistory, factors: list[CatalogueRow], cache: Cache
-) -> tuple[DataFrame, list[str]]:
-    """Give the `supplied` observations with the earlier ones of other series and days, and warnings."""
-    key, redefined, warnings = list(OBSERVATION_KEY), _redefined(earlier, factors), []
-    if redefined:
-        warnings.append(
-            f"{len(redefined):,} series, such as {redefined[0]}, changed their kind, unit, quote or terms in "
-            f"risk_factors since {earlier.as_of}, so they have only the history that this run is given"
+@dataclass
+class Carrying:
+    """One run's carrying of history, and its warnings."""
+
+    earlier: EarlierHistory
+    factors: list[CatalogueRow]
+    cache: Cache
+    _redefined: set[str] = field(default_factory=set)
+    _warnings: list[str] = field(default_factory=list)
+
+    def _note_redefined(self, known: KnownHistory) -> None:
+        listed = {row["factor_id"]: row for row in known.factors}
+        # A series keeps its history while it is out of the catalogue, and may come back as something else.
+        if returning := {row["factor_id"] for row in self.factors} - listed.keys():
+            listed |= {row["factor_id"]: row for row in self.earlier.last_listed(returning, known.as_of)}
+        self._redefined |= {
+            row["factor_id"]
+            for row in self.factors
+            if any(listed.get(row["factor_id"], row)[name] != row[name] for name in _MEANING)
+        }
+
+    def _lacking(self, held: DataFrame, known: KnownHistory) -> DataFrame | None:
+        """Give the observations of `known` that still mean the same and that `held` lacks, if any."""
+        self._note_redefined(known)
+        same_meaning = known.market.filter(~F.col("factor_id").isin(["", *self._redefined]))
+        lacking = self.cache.keep(same_meaning.join(held.select(_KEY), _KEY, "left_anti"), large=True)
+        return None if lacking.isEmpty() else lacking
+
+    def _warn_of_carried(self, carried: DataFrame, supplied: DataFrame) -> None:
+        if overtaken_by := self.earlier.overtaken_by:
+            self._warnings.append(
+                f"history is carried from {self.earlier.layers[-1].as_of}, which lacks what the later run of "
+                f"{overtaken_by} was given: run the dates after {overtaken_by} again, in order"
+            )
+        self._warnings += _hole_warnings(carried, supplied)
+
+    def _warn_of_kept(self, kept: DataFrame) -> None:
+        count, first = kept.agg(F.count("*"), F.min(F.struct(*_KEY))).collect()[0]
+        self._warnings.append(
+            f"{count:,} observation(s) that the input leaves out were kept from this date's earlier run, "
+            f"such as {first[0]} on {first[1]}: to drop them, set carry_history to false"
         )
-    same_meaning = earlier.market.filter(~F.col("factor_id").isin(["", *redefined]))
-    carried = cache.keep(same_meaning.join(supplied.select(key), key, "left_anti"), large=True)
-    if carried.isEmpty():
-        return supplied, warnings
-    if earlier.overtaken_by:
-        warnings.append(
-            f"history is carried from {earlier.as_of}, which lacks what the later run of "
-            f"{earlier.overtaken_by} was given: run the dates after {earlier.overtaken_by} again, in order"
-        )
-    whole = cache.keep(stacked([supplied, carried]), large=True)
-    return whole, warnings + _hole_warnings(carried, supplied)
+
+    def completed(self, supplied: DataFrame) -> DataFrame:
+        """Give the `supplied` observations with the earlier ones of other series and days."""
+        parts = [supplied]
+        for layer in self.earlier.layers:
+            if (carried := self._lacking(stacked(parts), layer)) is not None:
+                parts.append(carried)
+        if parts[1:]:
+            self._warn_of_carried(stacked(parts[1:]), supplied)
+        restated = self.earlier.restated
+        if restated and (kept := self._lacking(stacked(parts), restated)) is not None:
+            parts.append(kept)
+            self._warn_of_kept(kept)
+        return self.cache.keep(stacked(parts), large=True) if parts[1:] else supplied
+
+    @property
+    def redefinitions(self) -> list[str]:
+        """The warning on series whose history was not carried, if there are any."""
+        if not self._redefined:
+            return []
+        return [
+            f"{len(self._redefined):,} series, such as {min(self._redefined)}, changed their kind, name, "
+            "unit, quote or terms in risk_factors, so their history from before the change is not carried"
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """All the warnings of `completed`."""
+        return self.redefinitions + self._warnings

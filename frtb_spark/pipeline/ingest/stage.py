@@ -31,7 +31,8 @@ from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.instruments.checks import shared_curves
 from frtb_spark.lake.table_inputs import whole_table_input
 from frtb_spark.pipeline.explode.stage import legs_and_faults, with_schedules
-from frtb_spark.pipeline.history.carrying import EarlierHistory, with_carried
+from frtb_spark.pipeline.history.carrying import Carrying
+from frtb_spark.pipeline.history.earlier import EarlierHistory
 from frtb_spark.pipeline.ingest.admission import Admission, faults_of
 from frtb_spark.pipeline.ingest.context import load_context
 from frtb_spark.pipeline.ingest.market import history_sources, read_by_one_task, read_market, unmatched_series
@@ -91,6 +92,7 @@ class Ingest:
     earlier: EarlierHistory | None = None  # It completes the history that the inputs hold.
     legs: DataFrame | None = None  # those that checking the trades gave, which may be of refused rows too
     frames: dict[str, DataFrame] = field(default_factory=dict)  # the tables that have been admitted so far
+    redefinitions: list[str] = field(default_factory=list)  # warnings that may explain a refusal
     _opened: set[str] = field(default_factory=set)  # the inputs whose reading has begun
 
     def _read(self, name: str, *, large: bool = False) -> Checked:
@@ -147,8 +149,10 @@ class Ingest:
     def _completed(self, supplied: DataFrame, factors: list[CatalogueRow]) -> DataFrame:
         if not self.earlier:
             return supplied
-        whole, warnings = with_carried(supplied, self.earlier, factors, self.admission.cache)
-        self.admission.warnings += warnings
+        carrying = Carrying(self.earlier, factors, self.admission.cache)
+        whole = carrying.completed(supplied)
+        self.admission.warnings += carrying.warnings
+        self.redefinitions = carrying.redefinitions
         return whole
 
     def _market(self, factors: list[CatalogueRow]) -> DataFrame:
@@ -169,6 +173,9 @@ class Ingest:
             self.sources.get("market"),
         )
         read = Checked(self.admission.cache.keep(frame, large=True))
+        if self.earlier and read.rows.isEmpty() and read.problems.filter(~F.col("warning")).isEmpty():
+            places = ", ".join(str(source.path) for source in series)
+            raise InputError(f"{places}: has no value up to {settings.run_date}, so no price would be new")
         history = self._completed(read.rows, factors)
         catalogue = {row["factor_id"]: row for row in factors}
         simulated = "ima" in settings.approach and self.rulebook.shortfall_rules
