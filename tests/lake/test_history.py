@@ -114,8 +114,9 @@ def test_prices_are_not_carried_into_a_series_that_changed_its_currency(lake):
     assert ("equity_price-A" in warning, known_on(lake, TUESDAY)) == (True, {TUESDAY: 90})
 
 
-@only_embedded
-@pytest.mark.parametrize(("currency", "carried"), [("USD", PAST), ("EUR", {})])
+@pytest.mark.parametrize(
+    ("currency", "carried"), [pytest.param("USD", PAST, marks=only_embedded), ("EUR", {})]
+)
 def test_a_series_that_comes_back_keeps_its_history_only_on_the_same_terms(lake, currency, carried):
     without_a = Bank({"as_of": TUESDAY, "store_history_once": True}).issuer("B", "telecoms")
     without_a.factor("equity_price", "B", {TUESDAY: 1}, currency="USD")

@@ -56,7 +56,8 @@ def _known_by(earlier_runs: EarlierRuns, run: Row) -> KnownHistory:
 
 
 def _last_listed(earlier_runs: EarlierRuns, factor_ids: Collection[str], day: date) -> list[CatalogueRow]:
-    listed = earlier_runs.frame("risk_factors", "", date.min, day)
+    first = min((run["as_of"] for run in earlier_runs.log), default=day)
+    listed = earlier_runs.frame("risk_factors", "", min([first, *earlier_runs.pending]), day)
     if listed is None:
         return []
     rows = to_arrow(listed.filter(F.col("factor_id").isin(list(factor_ids)))).sort_by("as_of").to_pylist()
