@@ -4,6 +4,7 @@
 happens however the command ends, even by SIGKILL, so neither the server nor FOLDER outlives it.
 """
 
+import _imp
 import gc
 import importlib
 import os
@@ -21,6 +22,9 @@ def serve(folder: str) -> None:
         server = SparkConnectServer(ip="127.0.0.1")
         server.start()
         assert server.listening_address
+        # Two threads that import one package by different modules can deadlock, and Python then fails both.
+        # So kernels' imports wait for ours.
+        _imp.acquire_lock()
         print(server.listening_address[1], flush=True)
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Nobody reads the pipe again.
         # The command is still busy with its own imports, so these cost it nothing.
@@ -29,6 +33,7 @@ def serve(folder: str) -> None:
             importlib.import_module(name)
         gc.freeze()
         gc.enable()
+        _imp.release_lock()
         sys.stdin.buffer.read()
     except Exception:
         sys.excepthook(*sys.exc_info())
