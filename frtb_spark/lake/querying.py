@@ -5,12 +5,12 @@ Queries are in the dialect that DataFusion and Spark share, with standard quotes
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
 import pyarrow as pa
-from deltalake import QueryBuilder
+from deltalake import DeltaTable, QueryBuilder
 from deltalake.exceptions import DeltaError
 
 from frtb_spark.common.declarations import columns_lacking
@@ -66,6 +66,7 @@ class DirectTables:
     """`SqlTables` at a path or URI, through delta-rs."""
 
     root: str
+    _versions: dict[tuple[str, int], DeltaTable] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def at(cls, lake: object) -> "DirectTables":
@@ -78,12 +79,20 @@ class DirectTables:
             raise InputError(f"{lake}: has {misread} in its path, which only Spark can read: rename it")
         return cls(str(folder))
 
+    def _opened(self, name: str, version: int | None) -> DeltaTable:
+        """Read each version's log once, since it never changes, and grows with the lake's dates."""
+        if version is None:
+            return delta_table(f"{self.root}/{name}")
+        if (name, version) not in self._versions:
+            self._versions[name, version] = delta_table(f"{self.root}/{name}", version)
+        return self._versions[name, version]
+
     def _rows(self, sql: str, versions: Versions, views: Sequence[str]) -> pa.Table:
         builder, tables = QueryBuilder(), []
         for name, version in versions.items():
-            table = delta_table(f"{self.root}/{name}", version)
+            table = self._opened(name, version)
             builder.register(f"stored_{name}", table)
-            tables.append(table_view(name, f"stored_{name}", [field.name for field in table.schema().fields]))
+            tables.append(table_view(name, f"stored_{name}", [one.name for one in table.schema().fields]))
         return pa.table(builder.execute(f"WITH {', '.join([*tables, *views])} {sql}").read_all())
 
     def query(self, sql: str, versions: Versions, views: Sequence[str] = ()) -> pa.Table:
