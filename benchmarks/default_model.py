@@ -45,7 +45,8 @@ def book() -> Paths:
         EXPOSURES,
         pa.table({"obligor": [one.issuer_id for one in issuers]}),
         seniority="senior",
-        months=rng.integers(1, 13, OBLIGORS),
+        days=rng.integers(1, 366, OBLIGORS),
+        price=1.0,
         loss=face,
         face=face,
     )

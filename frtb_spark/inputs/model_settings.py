@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, NonNegativeFloat, model_validator
 
 from frtb_spark.common.resources import CONF, Model, read_yaml
+from frtb_spark.conventions.ratings import parse_rating
 from frtb_spark.rules.fields import Fraction, require
 
 
@@ -38,6 +39,23 @@ def _with_episodes(tests: Any) -> Any:
 
 
 StressTests = Annotated[dict[str, StressTest], BeforeValidator(_with_episodes)]
+
+
+def _with_ratings_parsed(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return table
+    parsed: dict[str, Any] = {}
+    for written, pd in table.items():
+        try:
+            rating = parse_rating(str(written))
+        except ValueError as error:
+            raise ValueError(f"'{written}' {error}") from None
+        require(rating not in parsed, f"has the rating {rating} twice")
+        parsed[rating] = pd
+    return parsed
+
+
+PdByRating = Annotated[dict[str, Fraction], BeforeValidator(_with_ratings_parsed)]
 
 
 class IncrementalRisk(Model):

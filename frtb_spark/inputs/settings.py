@@ -15,7 +15,7 @@ from frtb_spark.common.stores.access import heed_hadoop_options
 from frtb_spark.conventions.calendars import business_days, scenario_calendar_name
 from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown_currency
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, StressTests
+from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, PdByRating, StressTests
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
 
 SETTINGS_FILE = "frtb.yaml"
@@ -91,6 +91,7 @@ class Settings(Model):
     shock_whole_catalogue: bool = False
     stress_window: date | None = None
     stress_tests: StressTests = Field(default_factory=dict)
+    pd_by_rating: PdByRating = Field(default_factory=dict)
     incremental_risk: IncrementalRisk | None = None
     comprehensive_risk: ComprehensiveRisk | None = None
     # It moves no figure, and a later stage or a rerun chooses afresh, so `runs` has it in its own column.

@@ -295,3 +295,16 @@ def test_the_public_history_example_has_exceptions_in_both_crises(spark, tmp_pat
         )
         assert status == 0, error
         assert int(next(line for line in output.splitlines() if line.startswith("firm")).split()[3]) >= 3
+
+
+def test_an_obligor_with_no_pd_is_named_and_es_stands_until_its_rating_gives_one(compute, tmp_path):
+    bank = new_bank()
+    bank.rows["issuers"][0]["pd"] = None
+    run = compute(bank.write(tmp_path / "without"))
+    assert any(text.endswith("pd_by_rating, for MAIN (A)") for text in run.warnings)
+    tables = run.results["ima"].summaries
+    assert (len(tables["capital"]), total(tables["shortfall"], "scaled_es") > 0) == (0, True)
+    bank.settings["pd_by_rating"] = {"A": 0.01}
+    tables = compute(bank.write(tmp_path / "with")).results["ima"].summaries
+    # MAIN's default is past the quantile. The others are at the floor, so a second default is not.
+    assert total(tables["model_capital"], "default_risk") == pytest.approx((100 + 100 + 10) * 100)

@@ -90,7 +90,7 @@ def test_a_deferred_start_is_an_opposite_position_in_credit_spreads():
 def test_the_default_model_holds_deferred_protection_from_its_start():
     bank = hedged_bond(new_bank(), "2024-07-16")
     exposures = default_exposures(bank.legs(), bank.context()).to_pylist()
-    at_risk = [sum(row["face"] for row in exposures if row["months"] >= month) for month in (1, 6, 7, 12)]
+    at_risk = [sum(row["face"] for row in exposures if row["days"] >= day) for day in (1, 182, 183, 365)]
     assert at_risk == approx([N, N, 0, 0])
 
 

@@ -70,15 +70,15 @@ def firm_capital(inputs: CapitalInputs, rules: ModelRules) -> FirmCapital:
     )
 
 
+def no_capital_warning(lacking: str) -> str:
+    """Say that there is no capital figure, for want of that input."""
+    cause = f"the book has default risk, and its model needs {lacking}"
+    return f"there is no internal-models capital figure: {cause}"
+
+
 def capital_warnings(firm: FirmCapital | None, rules: ModelRules) -> list[str]:
-    """Warn if there is no capital figure, or if too little of it comes from the models for approval."""
-    if firm is None:
-        lacking = "the incremental_risk setting" if regime_of(rules).models_migration else "a pd in issuers"
-        return [
-            "there is no internal-models capital figure: the book has default risk, and "
-            f"its model needs {lacking}"
-        ]
-    if firm.modelled_share < rules.modelled_share:
+    """Warn if too little of the capital comes from the models for approval."""
+    if firm and firm.modelled_share < rules.modelled_share:
         return [
             f"internal models give {firm.modelled_share:.1%} of capital, under the "
             f"{rules.modelled_share:.0%} that approval needs"

@@ -1,19 +1,19 @@
 """One-year losses from default (MAR33.18-39; BCBS 265, 186)."""
 
 from collections.abc import Sequence
-from math import sqrt
 
 import numpy as np
 import pyarrow as pa
 from scipy.special import ndtr, ndtri
 
-from frtb_spark.common.arrays import Floats, as_floats, group_codes, group_count, group_sum, is_one_of
+from frtb_spark.common.arrays import Floats, group_codes, group_count, group_sum
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.reference.records import Issuer
-from frtb_spark.modelled.default_risk.exposures import MONTHS
-from frtb_spark.modelled.default_risk.obligors import Obligors, obligor_positions
+from frtb_spark.modelled.default_risk.default_losses import DefaultLosses
+from frtb_spark.modelled.default_risk.exposures import YEAR
+from frtb_spark.modelled.default_risk.obligors import Obligors
 from frtb_spark.rules.models import DefaultModel
 
 _GRID_REACH, _GRID_STEPS = 9, 64  # deviations either side of zero, and points in each; ndtr(9) rounds to 1
@@ -41,7 +41,7 @@ class Defaults:
         self, obligors: Obligors, issuers: Sequence[Issuer], exposures: pa.Table, rules: DefaultModel
     ) -> None:
         self.obligors = obligors
-        self._recovery_loading = rules.recovery_loading
+        self._losses = DefaultLosses(issuers, exposures, rules)
         # Given the factors, an obligor defaults with probability ndtr(threshold - country x C - sector x S).
         threshold = ndtri(_default_probabilities(issuers, rules))
         self._terms = (
@@ -55,22 +55,6 @@ class Defaults:
         np.maximum.at(self._highest.T, self._cell, self._terms.T)
         np.minimum.at(self._lowest.T, self._cell, self._terms.T)
         self._first_of_cell = np.unique(self._cell, return_index=True)[1]
-
-        obligor_month = obligor_positions(exposures, issuers) * MONTHS + np.asarray(exposures["months"]) - 1
-
-        def still_held(amounts: Floats) -> Floats:
-            """Give, as (obligors, months), what is still held if default comes in that month."""
-            maturing = group_sum(obligor_month, amounts, len(issuers) * MONTHS).reshape(-1, MONTHS)
-            return maturing[:, ::-1].cumsum(axis=1)[:, ::-1]
-
-        self._loss = still_held(as_floats(exposures["loss"]))
-        self._recoveries = []
-        for seniority, mean_recovery in rules.mean_recovery.items():
-            face = still_held(as_floats(exposures["face"]) * is_one_of(exposures["seniority"], seniority))
-            if mean_recovery and face.any():
-                # This intercept gives recovery its mean over all states of the factors.
-                intercept = ndtri(mean_recovery) * sqrt(1 + self._recovery_loading**2)
-                self._recoveries.append((intercept, face))
 
     def _cell_bounds(self, factors: Floats) -> Floats:
         """Give, as (cells, paths), a probability of default that no obligor of the cell exceeds."""
@@ -96,10 +80,7 @@ class Defaults:
         defaults = draw < probability
         obligor, path = obligor[defaults], path[defaults]
         # Given a default, the same draw is uniform again, and dates it.
-        month = np.minimum(MONTHS * draw[defaults] / probability[defaults], MONTHS - 1).astype(np.int64)
+        day = YEAR * draw[defaults] / probability[defaults]
         to_unit_deviation = obligors.idiosyncratic / np.maximum(obligors.systematic, 1e-12)
         economy = systematic[defaults] * to_unit_deviation[obligor]
-        loss = self._loss[obligor, month]
-        for intercept, face in self._recoveries:
-            loss -= ndtr(intercept + self._recovery_loading * economy) * face[obligor, month]
-        return group_sum(path, loss, paths)
+        return group_sum(path, self._losses.of(obligor, day, economy), paths)

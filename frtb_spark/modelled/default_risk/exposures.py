@@ -10,12 +10,13 @@ from frtb_spark.common.arrays import (
     as_floats,
     build_table,
     choose_text,
+    group_codes,
+    group_sum,
     map_values,
     net_rows,
     split_by,
     stack_tables,
 )
-from frtb_spark.conventions.day_count import years_from
 from frtb_spark.conventions.ratings import letter_grade
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import IncrementalRisk
@@ -24,39 +25,53 @@ from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.pricing.options import OptionTerms
 from frtb_spark.standardised.exposures import Book, Names
 
-MONTHS = 12
-# On default within `months`, the loss is `loss` less the recovery on `face`. With a `grade`, it is `loss`.
+YEAR = 365  # days
+_PRICE_STEPS = 10_000  # Prices are rounded down to a basis point of face, so that lots of one bond net.
+# On default within `days`, the loss is `loss` less the recovery on `face`. With a `grade`, it is `loss`.
+# No more is recovered than `price`, a fraction of face, so no loss given default is negative (MAR33.38(1)).
 EXPOSURES = pa.schema(
     [
         ("obligor", pa.string()),
         ("seniority", pa.string()),
-        ("months", pa.int64()),
+        ("days", pa.int64()),
+        ("price", pa.float64()),
         ("grade", pa.string()),
         ("loss", pa.float64()),
         ("face", pa.float64()),
     ]
 )
 DESK_EXPOSURES = EXPOSURES.append(pa.field("desk", pa.string()))
-EXPOSURE_KEYS = ("obligor", "seniority", "months", "grade")
+EXPOSURE_KEYS = ("obligor", "seniority", "days", "price", "grade")
 EXPOSURE_AMOUNTS = ("loss", "face")
 
 
-def _exposure_rows(
-    book: Book, names: Names, loss: Floats, face: Floats | float = 0.0, grade: str | None = None
-) -> pa.Table:
+def _exposure_rows(book: Book, names: Names, loss: Floats, **columns: Floats | str) -> pa.Table:
     maturity = as_dates(book.column("maturity", names.leg_rows))
-    months_to_maturity = np.rint(MONTHS * years_from(book.context.today, maturity))
-    months = np.where(np.isnat(maturity), MONTHS, np.clip(months_to_maturity, 1, MONTHS))
+    days = np.where(
+        np.isnat(maturity), YEAR, np.clip((maturity - book.context.today).astype(np.int64), 1, YEAR)
+    )
     is_equity = book.where("seniority", "equity")[names.leg_rows]
     return build_table(
         EXPOSURES,
         pa.table({"obligor": names.name}),
         seniority=choose_text(is_equity, None, book.column("seniority", names.leg_rows)),
-        months=months.astype(np.int64),
-        grade=grade,
+        days=days,
         loss=loss,
-        face=face,
+        **{"face": 0.0, "price": 1.0} | columns,
     )
+
+
+def _prices(book: Book, names: Names, loss: Floats, face: Floats) -> Floats:
+    """Give each leg the recovery at which its trade neither gains nor loses by the obligor's default.
+
+    For a bond that is its price. The arrays have an item for each of `names`.
+    """
+    position = group_codes(book.column("trade_id", names.leg_rows), names.name)
+    is_real = ~book.is_deferral[names.leg_rows]
+    whole_loss, whole_face = (group_sum(position, amounts * is_real) for amounts in (loss, face))
+    price = np.divide(whole_loss, whole_face, out=np.ones_like(whole_loss), where=whole_face != 0)
+    steps = np.floor(np.round(np.clip(price, 0, 1) * _PRICE_STEPS, 6))
+    return np.asarray(steps[position] / _PRICE_STEPS)
 
 
 def _debt_defaults(book: Book, names: Names) -> pa.Table:
@@ -65,11 +80,11 @@ def _debt_defaults(book: Book, names: Names) -> pa.Table:
     # Recovery is below any strike, so a call on the bond is worthless and a put pays the difference.
     puts = np.where(book.where("kind", "bond_option") & (option.call_sign < 0), legs.amount, 0.0)
     payouts = (face * book.where("kind", "protection") - puts * option.strike) * book.fx_rate
-    loss = book.discounted_value + payouts
-    recoverable = (face - puts) * book.fx_rate
-    return _exposure_rows(
-        book, names, loss[names.leg_rows] * names.weight, recoverable[names.leg_rows] * names.weight
+    loss, recoverable = (
+        amounts[names.leg_rows] * names.weight
+        for amounts in (book.discounted_value + payouts, (face - puts) * book.fx_rate)
     )
+    return _exposure_rows(book, names, loss, face=recoverable, price=_prices(book, names, loss, recoverable))
 
 
 def _equity_defaults(book: Book) -> pa.Table:
@@ -98,8 +113,7 @@ def _debt_migrations(book: Book, names: Names, incremental: IncrementalRisk) -> 
 def default_exposures(legs: pa.Table, context: Context) -> pa.Table:
     """Turn rows of `legs` into netted `EXPOSURES`, in the reporting currency and with losses positive.
 
-    They are linear in the legs. Options are revalued. The incremental risk charge has migration, and no
-    equity.
+    Trades must be whole. Options are revalued. The incremental risk charge has migration, and no equity.
     """
     book = Book(legs.filter(~as_flags(legs["banking_book"])), context)
     debt = book.by_member(np.flatnonzero(book.is_debt), context.reference.members)

@@ -1,6 +1,7 @@
 """Loadings estimated from share prices, for the issuers that the bank gives none."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.default_risk.obligors import Loadings, systematic_variance
+from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.modelled.scenarios.shocks import shocks_between
 from frtb_spark.modelled.scenarios.vectors import list_column
 from frtb_spark.rules.models import DefaultModel
@@ -38,10 +40,17 @@ def listed_shares(context: Context) -> dict[str, Share]:
     }
 
 
-def estimation_days(context: Context) -> Dates:
-    """Give the business days of the years over which loadings are estimated."""
-    calendar_days = round(365.25 * context.rulebook.default_model.estimation_years)
-    return context.settings.days_between(context.today - calendar_days, context.today)
+def estimation_days(context: Context, stress_start: date) -> Dates:
+    """Give the business days of the loadings' estimate: the last years, and back to the stress period.
+
+    MAR33.20(2) and BCBS 265, 186(b) ask for that period. The incremental risk charge has no such rule.
+    """
+    first = context.today - round(365.25 * context.rulebook.default_model.estimation_years)
+    if not regime_of(context.rulebook.models).models_migration:
+        # Every one-year return that ends in that period counts, as far back as the search needed history.
+        start = max(stress_start - timedelta(365), context.rulebook.shortfall.search_from)
+        first = min(first, np.datetime64(min(start, stress_start)))
+    return context.settings.days_between(first, context.today)
 
 
 def yearly_returns(share: Share, history: pa.Table, days: Dates, settings: Settings) -> pa.Table:

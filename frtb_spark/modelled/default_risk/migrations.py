@@ -69,9 +69,10 @@ class Migrations:
         state = map_values(
             lambda grade: grades.index(grade) if grade else len(grades), exposures["grade"], dtype=np.int64
         )
-        recovery = map_values(
+        mean_recovery = map_values(
             lambda seniority: rules.mean_recovery.get(seniority, 0.0), exposures["seniority"]
         )
+        recovery = np.minimum(mean_recovery, as_floats(exposures["price"]))
         is_default = ~is_filled(exposures["grade"])
         loss = as_floats(exposures["loss"]) - recovery * as_floats(exposures["face"]) * is_default
         state_count = len(grades) + 1

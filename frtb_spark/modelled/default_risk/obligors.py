@@ -68,7 +68,8 @@ def obligors_of(
     if lacking:
         raise InputError(
             f"issuers: {', '.join(lacking[:FAULTS_SHOWN])} need country_loading and sector_loading, or a "
-            "share price among others to estimate them from"
+            "share price among others to estimate them from, with history or a proxy for all the years "
+            "of the estimate, which reach back to the stress period"
         )
     loadings = [
         (issuer.country_loading, issuer.sector_loading)

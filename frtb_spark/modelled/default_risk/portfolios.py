@@ -5,7 +5,10 @@ from collections.abc import Mapping, Sequence
 import pyarrow as pa
 
 from frtb_spark.common.arrays import net_rows, split_by
+from frtb_spark.common.problems import FAULTS_SHOWN
+from frtb_spark.conventions.ratings import DEFAULTED, letter_grade
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.modelled.default_risk.defaults import Defaults
 from frtb_spark.modelled.default_risk.exposures import EXPOSURE_AMOUNTS, EXPOSURE_KEYS
 from frtb_spark.modelled.default_risk.migrations import Migrations
@@ -26,11 +29,30 @@ def no_default_losses(desks: Sequence[str]) -> dict[Node, Quantile]:
     return dict.fromkeys([FIRM_NODE, *((DESK, desk) for desk in desks)], Quantile(0.0, 0.0, 0.0))
 
 
-def has_default_model(context: Context) -> bool:
-    """Say whether the bank has given what the regime's model needs: a transition matrix, or else any pd."""
+def _obligors_in(exposures: pa.Table, context: Context) -> list[Issuer]:
+    """Give the issuers in order of name. One with no pd takes that of its rating, or of its letter grade."""
+    by_rating = context.settings.pd_by_rating
+    issuers = (context.reference.issuers[name] for name in sorted(set(exposures["obligor"].to_pylist())))
+    return [
+        issuer._replace(pd=by_rating.get(issuer.rating, by_rating.get(letter_grade(issuer.rating))))
+        if issuer.pd is None
+        else issuer
+        for issuer in issuers
+    ]
+
+
+def lacking_for_default_model(exposures: pa.Table, context: Context) -> str | None:
+    """Say what the regime's model needs for those `EXPOSURES` that the bank has not given, if anything."""
     if regime_of(context.rulebook.models).models_migration:
-        return context.settings.incremental_risk is not None
-    return any(issuer.pd is not None for issuer in context.reference.issuers.values())
+        return None if context.settings.incremental_risk else "the incremental_risk setting"
+    obligors = _obligors_in(exposures, context)
+    lacking = [
+        f"{one.issuer_id} ({one.rating})" for one in obligors if one.pd is None and one.rating != DEFAULTED
+    ]
+    if not lacking:
+        return None
+    more = f" and {len(lacking) - FAULTS_SHOWN:,} more" if len(lacking) > FAULTS_SHOWN else ""
+    return f"a pd in issuers, or a rating in pd_by_rating, for {', '.join(lacking[:FAULTS_SHOWN])}{more}"
 
 
 def needs_estimated_loadings(exposures: pa.Table, context: Context) -> bool:
@@ -41,7 +63,7 @@ def needs_estimated_loadings(exposures: pa.Table, context: Context) -> bool:
 
 def _paths(exposures: pa.Table, estimated: Mapping[str, Loadings], context: Context) -> Paths:
     rules, incremental = context.rulebook.default_model, context.settings.incremental_risk
-    issuers = [context.reference.issuers[name] for name in sorted(set(exposures["obligor"].to_pylist()))]
+    issuers = _obligors_in(exposures, context)
     obligors = obligors_of(issuers, estimated, rules)
     if regime_of(context.rulebook.models).models_migration and incremental:
         return Paths(Migrations(obligors, issuers, exposures, rules, incremental), rules)

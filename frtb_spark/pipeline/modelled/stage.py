@@ -85,7 +85,14 @@ class InternalModels:
         desks = modelled_desks(assessment, book.desks)
         self.warnings += eligibility_warnings(desks) + shortfalls.warnings
 
-        default_risk = simulate_default_risk(self.frames["legs"], desks, self.frames["market"], context)
+        default_risk, lacking = simulate_default_risk(
+            self.frames["legs"],
+            desks,
+            self.frames["market"],
+            shortfalls.risk[FIRM_NODE].stress_start,
+            context,
+        )
+        self.warnings += lacking
         today = model_figures(
             shortfalls.risk[FIRM_NODE],
             default_risk.get(FIRM_NODE),

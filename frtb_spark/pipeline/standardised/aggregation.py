@@ -12,10 +12,10 @@ from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import for_every_node, map_shards, shard_count, summed
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
+from frtb_spark.pipeline.whole_trades import map_whole_trades
 from frtb_spark.standardised.results import BUCKETS, CHARGES, NODE
 from frtb_spark.standardised.shared.method import Method
 
-_LEGS_PER_SHARD = 200_000
 _ROWS_PER_SHARD = 500_000
 
 
@@ -31,11 +31,8 @@ class Aggregated:
 
 
 def trade_rows(legs: DataFrame, method: Method, context: Context) -> DataFrame:
-    """Give the rows of `Method.table` from `legs`, with each trade's legs in one task."""
-    shards = shard_count(legs.sparkSession, legs.count(), _LEGS_PER_SHARD)
-    return map_shards(
-        legs, ["trade_id"], shards, lambda table: method.from_legs(table, context), schema_of(method.table)
-    )
+    """Give the rows of `Method.table` from `legs`."""
+    return map_whole_trades(legs, lambda table: method.from_legs(table, context), schema_of(method.table))
 
 
 def aggregated(rows: DataFrame, method: Method, cache: Cache, entities: dict[str, str]) -> Aggregated:

@@ -166,13 +166,7 @@ def test_the_models_must_give_a_tenth_of_capital(rest, expected):
     assert capital_warnings(firm, load_rulebook("basel-2019").models) == expected
 
 
-@pytest.mark.parametrize(
-    ("rulebook", "lacking"),
-    [("basel-2019", "a pd in issuers"), ("basel-2.5", "the incremental_risk setting")],
-)
-def test_without_a_default_model_there_is_no_capital(rulebook, lacking):
-    (warning,) = capital_warnings(None, load_rulebook(rulebook).models)
-    assert warning.endswith(f"its model needs {lacking}")
+def test_without_a_default_model_there_is_no_capital():
     assert len(capital_row(binding_charges(None, CHARGES.empty_table()), 12.5)) == 0
 
 

@@ -41,7 +41,9 @@ def issuer(name, pd=0.01, loadings=(0.2**0.5, 0.0), country="US", sector="energy
 
 
 def model(issuers, rows, migration=None):
-    exposures = pa.Table.from_pylist([{"months": 12, "face": 0.0} | row for row in rows], EXPOSURES)
+    exposures = pa.Table.from_pylist(
+        [{"days": 365, "price": 1.0, "face": 0.0} | row for row in rows], EXPOSURES
+    )
     obligors = obligors_of(issuers, {}, RULES)
     return (
         Migrations(obligors, issuers, exposures, RULES, IncrementalRisk(**migration))
@@ -108,13 +110,68 @@ def test_recovery_is_low_when_defaults_are_many():
     assert found.mean() > 0.2 * 0.75 * 1.05
 
 
-def test_a_hedge_that_matures_early_covers_only_its_own_months():
-    found = losses(
-        model(
-            [issuer("a", 0.2)], [{"obligor": "a", "loss": 1.0}, {"obligor": "a", "loss": -1.0, "months": 3}]
-        )
+@pytest.mark.parametrize("days", [91, 355])
+def test_a_hedge_that_matures_early_covers_only_its_own_days(days):
+    rows = [{"obligor": "a", "loss": 1.0}, {"obligor": "a", "loss": -1.0, "days": days}]
+    found = losses(model([issuer("a", 0.2)], rows), 4_000_000)
+    assert found.mean() == pytest.approx(0.2 * (365 - days) / 365, rel=0.015)
+
+
+def distressed_bank(rulebook="basel-2019", rating="DEFAULTED"):
+    bank = Bank({"rulebook": rulebook, "incremental_risk": MIGRATION}).curve("USD", 0.0)
+    return bank.issuer("a", rating=rating).curve("a", 0.0, kind="credit_spread")
+
+
+def bond(bank, notional, price, maturity="2030-01-16"):
+    bank.trade(
+        "zero_coupon_bond", notional=notional, maturity=maturity, issuer="a", seniority="senior", price=price
     )
-    assert found.mean() == pytest.approx(0.2 * 0.75, rel=0.015)
+
+
+def simulated(bank, rating="DEFAULTED", migration=None):
+    rows = default_exposures(bank.legs(), bank.context()).to_pylist()
+    return losses(model([issuer("a", rating=rating)], rows, migration))
+
+
+def test_each_bonds_recovery_stops_at_its_own_price():
+    """Beside a plain simulation. The obligor is in default, so next month's bond is not repaid."""
+    bank = distressed_bank()
+    bond(bank, 100, 0.02)
+    bond(bank, 50, 0.4, "2024-02-16")
+    economy = np.random.default_rng(2).normal(size=400_000)
+    recovery = stats.norm.cdf(stats.norm.ppf(0.25) * 1.25**0.5 + 0.5 * economy)
+    plain = 100 * np.maximum(0.02 - recovery, 0) + 50 * np.maximum(0.4 - recovery, 0)
+    found, shares = simulated(bank), [0.3, 0.5, 0.9, 0.999]
+    assert found.min() == pytest.approx(0, abs=1e-6)
+    assert np.quantile(found, shares) == pytest.approx(np.quantile(plain, shares), rel=0.02)
+
+
+def test_a_short_in_the_same_distressed_bond_is_a_whole_hedge():
+    bank = distressed_bank()
+    bond(bank, 100, 0.2)
+    bond(bank, -100, 0.2)
+    assert np.abs(simulated(bank)).max() == pytest.approx(0, abs=1e-9)
+
+
+def test_sold_protection_on_a_distressed_name_never_gains_by_its_default():
+    bank = Bank().curve("USD", 0.0).issuer("a", rating="CCC").curve("a", 0.9, kind="credit_spread")
+    terms = {"coupon": 0, "start_date": "2024-01-02", "maturity": "2029-01-16"} | quantlib.CDS_TERMS
+    bank.trade("cds", notional=100, issuer="a", **terms)
+    found = simulated(bank)
+    assert 0 <= found.min() < 0.01 < found.max() < 100 + bank.value()
+
+
+def test_under_incremental_risk_too_a_bond_recovers_no_more_than_its_price():
+    bank = distressed_bank("basel-2.5", "B")
+    bond(bank, 100, 0.1)
+    only_default = {"transitions": {"A": [1, 0, 0], "B": [0, 0.9, 0.1]}, "horizon_months": 12}
+    assert np.abs(simulated(bank, "B", MIGRATION | only_default)).max() == pytest.approx(0, abs=1e-6)
+
+
+def test_many_defaults_of_many_exposures_are_costed_in_slices():
+    rows = [{"obligor": "a", "loss": float(day), "days": day} for day in range(1, 366)]
+    found = losses(model([issuer("a", 1.0)], rows), 100_000)
+    assert found.mean() == pytest.approx(sum(day * day / 365 for day in range(1, 366)), rel=0.005)
 
 
 def test_an_obligor_without_inputs_is_named():
@@ -168,12 +225,12 @@ def test_exposures_revalue_options_and_keep_seniority():
     )
     rows, flat = default_exposures(bank.legs(), bank.context()), quantlib.curve({1: 0})
     found = {
-        (row["seniority"], row["months"]): (pytest.approx(row["loss"]), row["face"]) for row in select(rows)
+        (row["seniority"], row["days"]): (pytest.approx(row["loss"]), row["face"]) for row in select(rows)
     }
     assert found == {
-        ("covered", 12): (90, 100),
-        ("senior", 6): (-50, -50),
-        (None, 12): (90 - quantlib.option("put", 90, "2025-01-16", 100, flat, flat, 0.2).NPV(), 0),
+        ("covered", 365): (90, 100),
+        ("senior", 182): (-50, -50),
+        (None, 365): (90 - quantlib.option("put", 90, "2025-01-16", 100, flat, flat, 0.2).NPV(), 0),
     }
 
 
