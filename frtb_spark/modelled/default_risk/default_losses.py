@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from scipy.special import ndtr, ndtri
 
-from frtb_spark.common.arrays import Floats, Ints, as_floats, group_sum, map_values
+from frtb_spark.common.arrays import Floats, Ints, as_floats, expand_rows, group_sum, map_values
 from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.modelled.default_risk.exposures import YEAR
@@ -25,7 +25,6 @@ class DefaultLosses:
         order = np.argsort(obligor, kind="stable")
         rows = exposures.take(order)
         self._row_counts = np.bincount(obligor, minlength=len(issuers))
-        self._first_rows = self._row_counts.cumsum() - self._row_counts
         self._loss, self._face, self._price = (as_floats(rows[name]) for name in ("loss", "face", "price"))
         # Nothing of an obligor that is in default already is repaid at maturity.
         is_in_default = np.array([issuer.rating == DEFAULTED for issuer in issuers])
@@ -37,10 +36,8 @@ class DefaultLosses:
         # This intercept gives recovery its mean over all states of the factors.
         self._intercept = ndtri(mean_recovery) * sqrt(1 + self._recovery_loading**2)
 
-    def _of_some(self, obligor: Ints, day: Floats, economy: Floats) -> Floats:
-        counts = self._row_counts[obligor]
-        default = np.repeat(np.arange(len(obligor)), counts)
-        row = np.arange(len(default)) + (self._first_rows[obligor] - counts.cumsum() + counts)[default]
+    def _of_slice(self, obligor: Ints, day: Floats, economy: Floats) -> Floats:
+        default, row = expand_rows(self._row_counts, obligor)
         recovery = ndtr(self._intercept[row] + self._recovery_loading * economy[default])
         loss = self._loss[row] - np.minimum(recovery, self._price[row]) * self._face[row]
         return group_sum(default, loss * (day[default] < self._days[row]), len(obligor))
@@ -52,4 +49,4 @@ class DefaultLosses:
         """
         slices = self._row_counts[obligor].sum() // _PAIRS_AT_ONCE + 1
         parts = zip(*(np.array_split(values, slices) for values in (obligor, day, economy)), strict=True)
-        return np.concatenate([self._of_some(*part) for part in parts])
+        return np.concatenate([self._of_slice(*part) for part in parts])

@@ -13,7 +13,7 @@ from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.modelled.default_risk.default_losses import DefaultLosses
 from frtb_spark.modelled.default_risk.exposures import YEAR
-from frtb_spark.modelled.default_risk.obligors import Obligors
+from frtb_spark.modelled.default_risk.obligors import Obligors, lacks_pd
 from frtb_spark.rules.models import DefaultModel
 
 _GRID_REACH, _GRID_STEPS = 9, 64  # deviations either side of zero, and points in each; ndtr(9) rounds to 1
@@ -27,7 +27,7 @@ def _at_least_ndtr(z: Floats) -> Floats:
 
 
 def _default_probabilities(issuers: Sequence[Issuer], rules: DefaultModel) -> Floats:
-    lacking = [issuer.issuer_id for issuer in issuers if issuer.pd is None and issuer.rating != DEFAULTED]
+    lacking = [issuer.issuer_id for issuer in issuers if lacks_pd(issuer)]
     if lacking:
         raise InputError(f"issuers: {', '.join(lacking[:FAULTS_SHOWN])} need a pd for the default model")
     pd = [1.0 if issuer.rating == DEFAULTED else issuer.pd or 0.0 for issuer in issuers]

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import Floats, Ints
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN
+from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.models import DefaultModel
 
@@ -48,6 +49,11 @@ def systematic_variance(country: Floats | float, sector: Floats | float, rules: 
 def has_loadings(issuer: Issuer) -> bool:
     """Say whether the bank has given both of the issuer's loadings."""
     return issuer.country_loading is not None and issuer.sector_loading is not None
+
+
+def lacks_pd(issuer: Issuer) -> bool:
+    """Say whether the issuer needs a probability of default and has none. One in default needs none."""
+    return issuer.pd is None and issuer.rating != DEFAULTED
 
 
 def obligor_positions(exposures: pa.Table, issuers: Sequence[Issuer]) -> Ints:

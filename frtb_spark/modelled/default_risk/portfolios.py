@@ -6,13 +6,13 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import net_rows, split_by
 from frtb_spark.common.problems import FAULTS_SHOWN
-from frtb_spark.conventions.ratings import DEFAULTED, letter_grade
+from frtb_spark.conventions.ratings import letter_grade
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.modelled.default_risk.defaults import Defaults
 from frtb_spark.modelled.default_risk.exposures import EXPOSURE_AMOUNTS, EXPOSURE_KEYS
 from frtb_spark.modelled.default_risk.migrations import Migrations
-from frtb_spark.modelled.default_risk.obligors import Loadings, has_loadings, obligors_of
+from frtb_spark.modelled.default_risk.obligors import Loadings, has_loadings, lacks_pd, obligors_of
 from frtb_spark.modelled.default_risk.simulation import Paths, Quantile
 from frtb_spark.modelled.nodes import DESK, FIRM_NODE, Node
 from frtb_spark.modelled.regimes import regime_of
@@ -46,9 +46,7 @@ def lacking_for_default_model(exposures: pa.Table, context: Context) -> str | No
     if regime_of(context.rulebook.models).models_migration:
         return None if context.settings.incremental_risk else "the incremental_risk setting"
     obligors = _obligors_in(exposures, context)
-    lacking = [
-        f"{one.issuer_id} ({one.rating})" for one in obligors if one.pd is None and one.rating != DEFAULTED
-    ]
+    lacking = [f"{one.issuer_id} ({one.rating})" for one in obligors if lacks_pd(one)]
     if not lacking:
         return None
     more = f" and {len(lacking) - FAULTS_SHOWN:,} more" if len(lacking) > FAULTS_SHOWN else ""

@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import with_columns
+from frtb_spark.instruments.trades import by_row
 
 SHOCK_SERIES = pa.schema([("factor_id", pa.string()), ("date", pa.date32()), ("value", pa.float64())])
 
@@ -20,6 +21,6 @@ def with_vectors(shocks: pa.Table, series: pa.Table) -> pa.Table:
     """Give rows of `shocks` with their `dates` and `shocks` filled from `SHOCK_SERIES`."""
     placed = with_columns(series, row=pc.index_in(series["factor_id"], shocks["factor_id"])).drop_null()
     placed = placed.sort_by([("row", "ascending"), ("date", "ascending")])
-    offsets = pa.array(np.searchsorted(np.asarray(placed["row"]), np.arange(len(shocks) + 1)), pa.int32())
-    dates, values = (pa.ListArray.from_arrays(offsets, placed[x].combine_chunks()) for x in ("date", "value"))
+    row = np.asarray(placed["row"])
+    dates, values = (by_row(row, placed[name].combine_chunks(), len(shocks)) for name in ("date", "value"))
     return with_columns(shocks, dates=dates, shocks=values)
