@@ -177,8 +177,9 @@ class StorePath:
 
     def read_bytes(self) -> bytes:
         """Give the object's content."""
-        with self.open("rb") as stream:
-            return stream.read(self.stat().st_size)
+        status = self.stat()
+        with self._at(self.key, status).open("rb") as stream:
+            return stream.read(status.st_size)
 
     def write_bytes(self, content: bytes | Path) -> None:
         """Store some bytes, or a local file's. The object appears whole or not at all."""
