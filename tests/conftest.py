@@ -43,7 +43,7 @@ def spark():
 @pytest.fixture(scope="session")
 def compute(spark, tmp_path_factory):
     """The stages of `frtb run`, chained on frames: everything but the commits, which cost seconds each."""
-    from frtb_spark.api.starting import settings_for
+    from frtb_spark.inputs.settings import load_settings
     from frtb_spark.inputs.sources import find_sources
     from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
     from frtb_spark.lake.opening import lake_on
@@ -51,7 +51,7 @@ def compute(spark, tmp_path_factory):
     from frtb_spark.rules.rulebook import load_rulebook
 
     def chain(folder, lake=None, **flags):
-        settings = settings_for(folder, None, **flags)
+        settings = load_settings(folder, None, **flags)
         tables = lake_on(spark, str(lake or tmp_path_factory.mktemp("unused")))
         earlier_runs = EarlierRuns(tables, read_log(tables) if lake else [])
         run = Run(earlier_runs, settings, load_rulebook(settings.rulebook, settings.rules))

@@ -5,11 +5,11 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from frtb_spark.analysis.stamp import Stamp
-from frtb_spark.api.starting import Place, checked_rulebook, earlier_runs_in, find_inputs, settings_for
+from frtb_spark.api.starting import Place, checked_rulebook, earlier_runs_in, find_inputs
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.choice import refuse_two_engines
 from frtb_spark.engine.hadoop import reaching_stores
-from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.settings import Settings, load_settings
 from frtb_spark.pipeline.check.findings import faults_among, findings_table
 from frtb_spark.pipeline.progress import logged_stage
 from frtb_spark.reports.answer import Answer
@@ -63,7 +63,7 @@ def check(  # noqa: PLR0913 - these keywords are those of `run`
     """
     refuse_two_engines(engine, spark)
     with reaching_stores(spark):
-        settings = settings_for(
+        settings = load_settings(
             inputs,
             config,
             as_of=as_of,

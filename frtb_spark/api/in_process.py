@@ -49,9 +49,7 @@ def calc(
     assert rules.sbm
     if not sensitivities:
         raise InputError("no sensitivities were given")
-    supplied, unreadable = read_rows(
-        raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings, by_date=True
-    )
+    supplied, unreadable = read_rows(raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings)
     problems = Problems(supplied)
     rows = normalise(problems, rules, settings, {})
     disputes = conflicts(rows, rules.sbm)

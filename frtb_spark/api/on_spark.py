@@ -13,13 +13,12 @@ from frtb_spark.api.starting import (
     ingest_files,
     opened_lake,
     result_of_run,
-    settings_for,
 )
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import locate
 from frtb_spark.engine.choice import refuse_two_engines
 from frtb_spark.engine.hadoop import reaching_stores
-from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.settings import Settings, load_settings
 from frtb_spark.inputs.sources import find_sources
 from frtb_spark.rules.rulebook import built_in_rulebooks, load_rulebook
 
@@ -116,7 +115,7 @@ def run(  # noqa: PLR0913 - these keywords are released
     """
     refuse_two_engines(engine, spark)
     with reaching_stores(spark):
-        settings = settings_for(
+        settings = load_settings(
             inputs,
             config,
             as_of=as_of,

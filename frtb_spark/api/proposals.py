@@ -23,9 +23,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.declared import duplicate_keys
-from frtb_spark.inputs.tables.run_dates import of_the_run_date, run_date_column
 from frtb_spark.instruments.trades import SCHEDULE, by_row
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import literal
@@ -43,12 +41,6 @@ def _table_of(raw: RawRows) -> str:
     if raw.find("risk_type") is not None:
         return "supplied_sensitivities"
     return "cash_flows" if raw.find("type") is None and raw.find("date") is not None else "trades"
-
-
-def _of_its_date(raw: RawRows, table: str, settings: Settings) -> RawRows:
-    """Heed `run_date_columns` in a file that has the column. A proposal need not have it."""
-    title = run_date_column(table, settings)
-    return of_the_run_date(raw, table, settings) if title and raw.find(title) is not None else raw
 
 
 def _with_schedules(trades: pa.Table, flows: pa.Table, trade_row: Ints) -> pa.Table:
@@ -76,8 +68,8 @@ class _ProposalReader:
         files = list(raw_rows(sources, settings, *_TABLES))
         tables = {}
         for name in _TABLES:
-            own = (_of_its_date(raw, name, settings) for raw in files if _table_of(raw) == name)
-            tables[name], problems = read_rows(own, name, settings)
+            own = (raw for raw in files if _table_of(raw) == name)
+            tables[name], problems = read_rows(own, name, settings, may_be_undated=True)
             self.problems += problems
         return tables
 

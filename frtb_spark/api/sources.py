@@ -44,11 +44,11 @@ def folder_warnings(inputs: Sequence[PathOrTable]) -> list[str]:
 
 
 def read_rows(
-    raws: Iterable[RawRows], table: str, settings: Settings, *, by_date: bool = False
+    raws: Iterable[RawRows], table: str, settings: Settings, *, may_be_undated: bool = False
 ) -> tuple[pa.Table, list[pa.Table]]:
     """Give the readable rows of an input `table`, and each file's `PROBLEMS`. Refuse an empty file.
 
-    With `by_date`, the setting `run_date_columns` counts.
+    A file that `may_be_undated` need not have the column that `run_date_columns` names.
     """
     parts, faults = [], []
     file_of_day: dict[str, str] = {}
@@ -56,9 +56,8 @@ def read_rows(
         if not settings.as_of and (day := valuation_day(raw, settings)):
             file_of_day.setdefault(day, raw.file)
         try:
-            rows, problems = read_input(
-                of_the_run_date(raw, table, settings) if by_date else raw, table, settings
-            )
+            dated = of_the_run_date(raw, table, settings, may_be_undated=may_be_undated)
+            rows, problems = read_input(dated, table, settings)
         except UnreadableFile as error:
             raise InputError(f"{raw.file}: {error}") from None
         if not len(rows) and as_flags(problems.table()["warning"]).all():

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from frtb_spark.analysis.result import Result, result_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import CATALOG, Location, locate, refuse_secret_in_uri
 from frtb_spark.engine.choice import chosen_engine, is_provided
 from frtb_spark.engine.starting import session_on
-from frtb_spark.inputs.settings import Settings, load_settings
+from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, find_sources
 from frtb_spark.rules.rulebook import Rulebook, load_rulebook
 from frtb_spark.standardised.registry import reads_supplied_sensitivities
@@ -87,11 +87,6 @@ def result_of_run(run: "Run") -> Result:
     """Give what a caller sees of a finished run."""
     tables = {approach: outputs.summaries for approach, outputs in run.results.items()}
     return result_of(tables, run.settings, run.rulebook.name, run.run_id, run.warnings, run.rejected_rows)
-
-
-def settings_for(inputs: Place, config: Place | None, **flags: Any) -> Settings:
-    """Give the settings of an input folder's frtb.yaml, then of `config`, then of the flags."""
-    return load_settings(inputs, config, **flags)
 
 
 def checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:

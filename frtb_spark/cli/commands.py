@@ -26,9 +26,9 @@ if TYPE_CHECKING:
 
 
 def _run_settings(arguments: Namespace) -> "Settings":
-    from frtb_spark.api.starting import settings_for
+    from frtb_spark.inputs.settings import load_settings
 
-    return settings_for(
+    return load_settings(
         arguments.input,
         config=arguments.config,
         as_of=arguments.as_of,
@@ -48,11 +48,12 @@ def _engine_settings(arguments: Namespace) -> "Settings":
 def _published_table(arguments: Namespace, table: str) -> pa.Table:
     """Give the rows of the latest run that wrote a table, and log the cautions on that run."""
     from frtb_spark.api.reading import published_in
+    from frtb_spark.lake.batches import HISTORY_TABLES
 
     with published_in(arguments.lake) as published:
         latest = published.latest(arguments.as_of, arguments.rulebook, table=table)
         warn(latest.cautions)
-        return latest.whole_history(table) if table in ("market", "shocks") else latest.table(table)
+        return latest.whole_history(table) if table in HISTORY_TABLES else latest.table(table)
 
 
 def demo(arguments: Namespace, output: Output) -> None:
@@ -78,12 +79,9 @@ def run(arguments: Namespace, output: Output) -> None:
     from frtb_spark.api.on_spark import run_from_files
 
     settings = _run_settings(arguments)
-    if arguments.holiday_status is not None and not len(
-        settings.days_between(settings.run_date, settings.run_date)
-    ):
-        log.info(
-            "%s is no business day of the calendar %s: skipped", settings.run_date, settings.calendar_name
-        )
+    day = settings.run_date if arguments.holiday_status is not None else None
+    if day and not len(settings.days_between(day, day)):
+        log.info("%s is no business day of the calendar %s: skipped", day, settings.calendar_name)
         arguments.status = arguments.holiday_status
         return
     result = run_from_files(arguments.input, arguments.lake, settings, ingest_only=arguments.ingest_only)

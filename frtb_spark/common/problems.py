@@ -33,13 +33,8 @@ PROBLEMS = pa.schema(
 )
 FAULTS_SHOWN = 10  # in one message
 _LONGEST_VALUE = 60
-_IDS = (
-    "trade_id",
-    "factor_id",
-    "tranche_id",
-    "issuer_id",
-    "desk",
-)  # The first that a table has names its rows.
+# The first of these that a table has names its rows.
+_IDS = ("trade_id", "factor_id", "tranche_id", "issuer_id", "desk")
 
 
 def _naming_rows_of_views(rows: pa.Table, column: str | None, reason: str | Column) -> str | Column:

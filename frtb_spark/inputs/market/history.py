@@ -185,18 +185,17 @@ def _rows_by_factor_id(raw: RawRows, located: Sequence[SeriesColumn]) -> pa.Tabl
     return rows.filter(~is_one_of(rows["factor_id"], *(series.factor_id for series in located)))
 
 
-def _of_other_run_dates(
+def _of_all_run_dates(
     raw: RawRows, located: Sequence[SeriesColumn], date_places: Sequence[int]
 ) -> tuple[list[Column], list[Column]]:
-    """Give the values and the days of the rows that `run_date_columns` has left out."""
+    """Give the values and the days as they were before `run_date_columns` picked rows, if it did."""
     if not raw.of_all_dates:
         return [], []
     value_places = [value_place(raw, series) for series in located]
-    if raw.find("factor_id") is not None:
-        value_places += [place for place in [raw.find("value")] if place is not None]
-    return cells_of_all_dates(raw, value_places), cells_of_all_dates(
-        raw, date_places or [main_date_place(raw)]
-    )
+    if raw.find("factor_id") is not None and (long_values := raw.find("value")) is not None:
+        value_places.append(long_values)
+    day_places = date_places or [main_date_place(raw)]
+    return cells_of_all_dates(raw, value_places), cells_of_all_dates(raw, day_places)
 
 
 def read_history(
@@ -223,9 +222,9 @@ def read_history(
     # A day with no value still shows the order of day and month.
     days = [part["date"] for part in parts]
     parts = [_rows_with_values(part) for part in parts]
-    other_values, other_days = _of_other_run_dates(raw, located, date_places)
+    all_values, all_days = _of_all_run_dates(raw, located, date_places)
     values = [part["value"] for part in parts]
-    notation = notation_of(raw, values + other_values, days + other_days, text_format)
+    notation = notation_of(raw, values + all_values, days + all_days, text_format)
     if is_format_overruled(notation.date_format, days):
         notation = notation._replace(date_format=None)
 

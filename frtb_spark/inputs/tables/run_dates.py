@@ -33,11 +33,16 @@ def is_another_day(cell: object, settings: Settings) -> bool:
     return False
 
 
-def of_the_run_date(raw: RawRows, table: str, settings: Settings) -> RawRows:
-    """Give the run date's rows, without a column that only picks them. A row with no date is a fault."""
+def of_the_run_date(raw: RawRows, table: str, settings: Settings, *, may_be_undated: bool = False) -> RawRows:
+    """Give the run date's rows, without a column that only picks them. A row with no date is a fault.
+
+    So is a file without the column, unless it `may_be_undated`: then all its rows count.
+    """
     if not (title := run_date_column(table, settings)):
         return raw
     if (place := raw.find(title)) is None:
+        if may_be_undated:
+            return raw
         raise raw.missing_columns_error([title])
     written = as_names(raw.columns[place])
     notation = notation_of(raw, [], [written], settings.text)
