@@ -52,6 +52,7 @@ basel-2019:
   cap: MAR33.43
   imcc: MAR33.15
   ses: MAR33.17
+  default_risk: MAR33.20
   es_current: MAR33.4
   es_stressed: MAR33.5-7
 basel-2013:
@@ -62,6 +63,7 @@ basel-2013:
   average_floor: BCBS 265, 181(j)
   imcc: BCBS 265, 189
   ses: BCBS 265, 187-191
+  default_risk: BCBS 265, 186
   es_current: BCBS 265, 181
   es_stressed: BCBS 265, 181(d)
 basel-2.5:

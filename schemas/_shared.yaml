@@ -16,7 +16,7 @@ measure: {type: text, doc: "`delta`, `vega` or `curvature`."}
 scenario: {type: text, doc: "The correlation scenario: `low`, `medium` or `high`."}
 factor_class: {type: text, doc: "The factors that move: `all`, `rates`, `credit`, `equity`, `fx` or `commodity`."}
 risk_factor: {type: text, doc: "The risk factor's labels, joined by spaces. For expected shortfall, a curve."}
-contribution: {type: number, doc: "The Euler contribution. A node's add up to its capital, or under `ima` to each `component`'s expected shortfall."}
+contribution: {type: number, doc: "The Euler contribution. A node's add up to its capital, or under `ima` to each `component`'s figure."}
 desk_contribution: {type: number, doc: The row's Euler contribution to its desk's capital.}
 entity_contribution: {type: number, doc: To its legal entity's.}
 firm_contribution: {type: number, doc: To the firm's.}

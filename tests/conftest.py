@@ -16,7 +16,14 @@ def demo_rows(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     write_demo(folder, 110, 1)
     rows = Bank().rows
-    for name in rows.keys() - {"observations", "desk_pnl", "scenario_pnl"}:
+    for name in rows.keys() - {
+        "observations",
+        "desk_pnl",
+        "scenario_pnl",
+        "var_pnl",
+        "stress_losses",
+        "default_losses",
+    }:
         with (folder / f"{name}.csv").open() as file:
             rows[name] = list(csv.DictReader(file))
     wide = rows["market"][-300:]

@@ -219,6 +219,7 @@ shortfall:
   ratio_floor: 0  # 181(d) has none
   reduced_share: 0.75  # 181(d)
   rho: 0.75  # 189. Choice: the value of Annex 2.
+  large_cap_usd: 2.0e+9  # as in 126
   horizons:  # 181(k), business days
     rates: {rate: 20, rate_volatility: 60, rate_other: 60}
     credit: {sovereign_ig: 20, sovereign_hy: 60, corporate_ig: 60, corporate_hy: 120, structured: 250,

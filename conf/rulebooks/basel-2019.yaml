@@ -261,6 +261,8 @@ shortfall:
     commodity: {energy: 20, precious_metal: 20, non_ferrous_metal: 20, other_commodity: 60,
       energy_volatility: 60, precious_metal_volatility: 60, non_ferrous_metal_volatility: 60,
       other_commodity_volatility: 120, commodity_other: 120}
+  large_cap_usd: 2.0e+9  # 33.12, as in 21.74
+  search_months: 3  # 33.7: the stress period is updated at least quarterly
   cap_horizon_at_maturity: false  # 33.12. Discretion.
 
 models:
@@ -269,10 +271,20 @@ models:
   multipliers: [1.5, 1.5, 1.5, 1.5, 1.5, 1.7, 1.76, 1.83, 1.88, 1.92, 2]  # 32.9, by exceptions
   qualitative_add_on: 0  # 33.42
   desk_exceptions: [12, 30]  # 32.19: the most at 99% and at 97.5%
-  ranks: {green_spearman: 0.8, red_spearman: 0.7, green_ks: 0.09, red_ks: 0.12}  # 32.42
+  ranks: {green_spearman: 0.8, red_spearman: 0.7, green_ks: 0.09, red_ks: 0.12, months: 3}  # 32.42; quarterly
   amber_weight: 0.5  # 33.45
   average_days: 60  # 33.41
   average_weeks: 12  # 33.22
   modelled_share: 0.1  # 32.2
-  modellability: {observations: 24, span_days: 90, in_span: 4, or_observations: 100}  # 31.13
+  modellability:
+    observations: 24  # 31.13, with the next three
+    span_days: 90
+    in_span: 4
+    or_observations: 100
+    bucketing: own  # 31.16. Discretion: or regulatory.
+    regulatory_buckets:  # 31.16(2): the lower edges of rows A to D
+      maturity: [0, 0.75, 1.5, 4, 7, 12, 18, 25, 35]
+      underlying_maturity: [0, 0.75, 4, 10, 18, 30]
+      spread_maturity_or_expiry: [0, 1.5, 3.5, 7.5, 15]
+      delta: [0, 0.05, 0.3, 0.7, 0.95]
   ses: {min_horizon: 20, rho: 0.6}  # 33.16, 33.17

@@ -10,9 +10,9 @@ from frtb_spark.standardised.results import NODE, in_order
 def exceptions_by_year(daily_pnl: pa.Table) -> pa.Table:
     """Count each node's `days`, `exceptions_99` and `exceptions_97_5` by calendar `year`.
 
-    It takes rows of `daily_pnl`, and counts the engine's hypothetical P&L on the days that have a VaR.
+    It takes rows of `daily_pnl`, and counts the engine's hypothetical P&L on the days that have it and a VaR.
     """
-    daily = daily_pnl.filter(is_filled(daily_pnl["var_99"]))
+    daily = daily_pnl.filter(is_filled(daily_pnl["var_99"]) & is_filled(daily_pnl["hypothetical"]))
     loss = -as_floats(daily["hypothetical"])
     days = with_columns(
         daily.select(NODE),

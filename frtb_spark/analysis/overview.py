@@ -13,8 +13,10 @@ from frtb_spark.analysis.runs import ReportedRuns, distinct
 from frtb_spark.analysis.stamp import Row, Stamp, stamp_of
 from frtb_spark.common.arrays import Floats, is_one_of
 from frtb_spark.lake.published import PublishedRun
-from frtb_spark.modelled.desk_tests.desk_status import MODELLED_ZONES
-from frtb_spark.modelled.desk_tests.record import BacktestRecord, backtest_records
+from frtb_spark.modelled.desk_tests.firm_record import firm_record
+from frtb_spark.modelled.desk_tests.record import BacktestRecord, desk_records, stored_record
+from frtb_spark.modelled.desk_tests.scope import ModelScope
+from frtb_spark.modelled.desk_tests.zones import MODELLED_ZONES
 from frtb_spark.modelled.scenarios.plan import ALL, REDUCED
 from frtb_spark.modelled.scenarios.vectors import as_matrix
 from frtb_spark.modelled.shortfall.windows import tail_weights
@@ -133,19 +135,31 @@ def _attribution_limits(run: PublishedRun) -> AttributionLimits | None:
     return AttributionLimits((limits.green_spearman, limits.green_ks), (limits.red_spearman, limits.red_ks))
 
 
+def _firm_backtest(run: PublishedRun) -> BacktestRecord:
+    if run.has("backtest"):
+        return stored_record(run.table("backtest", scope=FIRM))
+    # A run with no such table is tested again on the lake's daily record.
+    daily_pnl, context = run.history("daily_pnl"), run.context()
+    desks = desk_records(daily_pnl, run.table("desk_pnl"), context.settings)
+    record = firm_record(daily_pnl, desks, ModelScope(run.table("desk_status")), context)
+    return record.last(run.rulebook.models.backtest_days)
+
+
 def _modelled(run: PublishedRun) -> ModelledOverview:
     desk_status = in_order(run.table("desk_status")).to_pylist()
     (shortfall,) = run.table("shortfall", scope=FIRM, factor_class=ALL).to_pylist()
-    backtest = backtest_records(run.history("daily_pnl"), run.table("desk_pnl"), run.context())[FIRM, FIRM]
     desks = run.table("disclosure_desks", scope="desk").to_pylist()
     return ModelledOverview(
         measure=run.rulebook.shortfall.measure,
         capital=next(iter(run.table("capital")["capital"].to_pylist()), None),
         charges=run.table("charges", scope=FIRM, binding=True).to_pylist(),
         shortfall=shortfall,
-        windows=run.table("es_windows", scope=FIRM).sort_by("window_end").to_pylist(),
+        windows=run.writer_of("es_windows", shortfall["searched_on"])
+        .table("es_windows", scope=FIRM)
+        .sort_by("window_end")
+        .to_pylist(),
         stressed_pnl=_stressed_pnl(run, desk_status, shortfall["stress_start"]),
-        backtest=backtest.last(run.rulebook.models.backtest_days),
+        backtest=_firm_backtest(run),
         desk_status=desk_status,
         attribution_limits=_attribution_limits(run),
         desk_charges={row["node"]: row["total_ima"] for row in desks},

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
+import pyarrow as pa
+
 from frtb_spark.analysis.result import Result
 from frtb_spark.api.starting import (
     Place,
@@ -94,6 +96,25 @@ def run_later_stage(stage: str, lake: Place, as_of: date, settings: Settings) ->
                 run.compute(stage)
         publish([run])
     return result_of_run(run)
+
+
+def run_stress_search(lake: Place, as_of: date, settings: Settings) -> tuple[pa.Table, list[str]]:
+    """Search all history on the date's latest ingest, and publish it. Give the firm's windows, and warnings.
+
+    Of `settings`, only `engine` and `spark` count.
+    """
+    with opened_lake(lake, None, settings) as tables:
+        from frtb_spark.engine.versions import to_arrow
+        from frtb_spark.pipeline.publishing import failure_recorded, publish
+        from frtb_spark.pipeline.resuming import resume
+
+        book = resume(tables, as_of, "stress-search")
+        run = book.search_run()
+        with failure_recorded(run):
+            run.search(book)
+            windows = to_arrow(run.tables()["es_windows"].filter("scope = 'firm'"))
+        publish([run])
+    return windows, run.warnings
 
 
 def run(  # noqa: PLR0913 - these keywords are released

@@ -90,11 +90,18 @@ def run(arguments: Namespace, output: Output) -> None:
 
 def later_stage(arguments: Namespace, output: Output) -> None:
     """Run one stage after ingest, on what the lake has for the date."""
-    from frtb_spark.api.on_spark import run_later_stage
+    from frtb_spark.analysis.stress_search import worst_windows
+    from frtb_spark.api.on_spark import run_later_stage, run_stress_search
+    from frtb_spark.reports.text.windows import windows_document
 
     settings = _engine_settings(arguments)
     try:
-        output.print_result(run_later_stage(arguments.stage, arguments.lake, arguments.as_of, settings))
+        if arguments.stage == "stress-search":
+            windows, warnings = run_stress_search(arguments.lake, arguments.as_of, settings)
+            warn(warnings)
+            output.print_document(windows_document(worst_windows(windows, top=3)))
+        else:
+            output.print_result(run_later_stage(arguments.stage, arguments.lake, arguments.as_of, settings))
     except StageNotNeeded:
         if not arguments.if_needed:
             raise

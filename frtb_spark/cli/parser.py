@@ -182,7 +182,7 @@ def _add_stages(commands: Commands) -> None:
         stages, "ingest", "check the inputs and write their tables", INPUTS, LAKE, SETTINGS, ENGINE, HOLIDAY
     )
     ingest.set_defaults(handler="run", ingest_only=True)
-    for name in ("explode", "standardised", "modelled"):
+    for name in ("explode", "standardised", "modelled", "stress-search"):
         summary = f"the {name} stage, on the date's latest ingest"
         later = _add_command(stages, name, summary, LAKE, INGESTED_DATE, ENGINE_SETTINGS)
         later.add_argument(

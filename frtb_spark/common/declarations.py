@@ -65,6 +65,7 @@ class TableDeclaration(Model):
     kept_by: Literal["date", "result", "log"]
     key: tuple[str, ...] = ()
     is_input: bool = False
+    is_rare: bool = False  # Such a table is made only when a run has rows for it, which saves a commit.
     columns: dict[str, ColumnDeclaration]
 
     @property

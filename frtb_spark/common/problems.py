@@ -1,6 +1,6 @@
 """Faults of input rows, each with its file, line, column, value and reason."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,12 @@ FAULTS_SHOWN = 10  # in one message
 _LONGEST_VALUE = 60
 # The first of these that a table has names its rows.
 _IDS = ("trade_id", "factor_id", "tranche_id", "issuer_id", "desk")
+
+
+def first_names(names: Sequence[str]) -> str:
+    """Join as many names as one message shows, and count the rest."""
+    more = f" and {len(names) - FAULTS_SHOWN:,} more" if len(names) > FAULTS_SHOWN else ""
+    return ", ".join(names[:FAULTS_SHOWN]) + more
 
 
 def _naming_rows_of_views(rows: pa.Table, column: str | None, reason: str | Column) -> str | Column:

@@ -6,6 +6,14 @@ from typing import TypedDict, cast
 from frtb_spark.common.resources import CONF, read_yaml
 
 
+class PaddingBounds(TypedDict):
+    """What makes a stretch of history look padded."""
+
+    days: int
+    share: float
+    of_usual_move: float
+
+
 class PlausibleBounds(TypedDict):
     """The content of conf/plausibility.yaml. Levels are in decimals, and a pair is the least and the most."""
 
@@ -14,6 +22,7 @@ class PlausibleBounds(TypedDict):
     stale_observations: dict[str, float]
     usual_most: dict[str, float]
     usual_least: dict[str, float]
+    padding: PaddingBounds
     strike_ratio: float
     market_cap_usd: list[float]
     units_per_usd: dict[str, list[float]]  # by currency

@@ -34,6 +34,9 @@ InputName = Literal[
     "observations",
     "desk_pnl",
     "scenario_pnl",
+    "var_pnl",
+    "stress_losses",
+    "default_losses",
 ]
 
 
@@ -90,6 +93,7 @@ class Settings(Model):
     contributions: bool = True
     shock_whole_catalogue: bool = False
     stress_window: date | None = None
+    stress_period: Literal["search", "latest"] = "search"
     stress_tests: StressTests = Field(default_factory=dict)
     pd_by_rating: PdByRating = Field(default_factory=dict)
     incremental_risk: IncrementalRisk | None = None

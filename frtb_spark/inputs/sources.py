@@ -109,10 +109,13 @@ def find_sources(place: Location, settings: Settings) -> tuple[dict[str, Source]
         }
         paths |= {name: path for name, path in in_folder.items() if path}
         warnings = _unread_file_warnings(entries, paths.values())
-    if not paths.keys() & {"trades", "sensitivities"}:
+    has_own_pnl = "scenario_pnl" in paths and "ima" in settings.approach
+    if not (paths.keys() & {"trades", "sensitivities"} or has_own_pnl):
         raise InputError(f"{place}: found neither trades nor sensitivities {_IN_ANY_FORMAT}")
     missing = [name for name in _NEEDED_BY_TRADES if name not in paths]
     if "trades" in paths and missing:
         raise InputError(f"{place}: trades need {' and '.join(missing)} too {_IN_ANY_FORMAT}")
+    if has_own_pnl and "desks" not in paths:
+        raise InputError(f"{place}: scenario_pnl needs desks too {_IN_ANY_FORMAT}")
     sources = {name: source_at(path) for name, path in paths.items()}
     return sources, warnings + [text for source in sources.values() for text in source.warnings]

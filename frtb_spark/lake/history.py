@@ -6,7 +6,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.declarations import declaration
+from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.frames import from_arrow, stacked
 from frtb_spark.lake.batches import HISTORY_TABLES, OBSERVATION_KEY, Batch, batch_of, chain_of, require_whole
@@ -37,6 +37,8 @@ def input_of_run(lake: Lake, log: Sequence[Row], run: Row, name: str) -> DataFra
     """Give one of a run's tables of its date as it was computed, however it was stored."""
     if name == "market" and (batch := batch_of(run, name)):
         return history_up_to(lake, log, name, batch)
+    if name not in run["table_versions"] and declaration(name).is_rare:
+        return from_arrow(lake.spark, schema_of(name).empty_table())
     return rows_of_run(lake, run, name).select(*declaration(name).computed_columns)
 
 

@@ -1,7 +1,7 @@
 """Published runs' tables. Going through `runs` never shows a half-written run."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 from os import PathLike
@@ -119,6 +119,16 @@ class PublishedRun:
     def has(self, name: str) -> bool:
         """Say whether the run wrote the table."""
         return name in self.row["table_versions"]
+
+    def writer_of(self, name: str, as_of: date | None) -> "PublishedRun":
+        """Give this run if it wrote the table, and else the last of that date and its rulebook that did."""
+        writers = [
+            row
+            for row in published_runs(self.log)
+            if (row["as_of"], row["rulebook"]) == (as_of, self.row["rulebook"])
+            and name in row["table_versions"]
+        ]
+        return replace(self, row=writers[-1]) if writers and not self.has(name) else self
 
     def _own_rows(self, name: str) -> str:
         batches = {history: self.row.get(f"{table}_batch") for table, history in HISTORY_TABLES.items()}

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import pyarrow as pa
 
@@ -11,6 +11,8 @@ from frtb_spark.common.arrays import with_columns
 from frtb_spark.engine.frames import from_arrow
 from frtb_spark.lake.run_log import count_key
 from frtb_spark.lake.tables import stamped
+from frtb_spark.modelled.desk_tests.record import RECORD_DAYS
+from frtb_spark.modelled.desk_tests.scope import ModelScope
 from frtb_spark.pipeline.modelled import daily
 from frtb_spark.pipeline.progress import log_dates_done
 from frtb_spark.pipeline.publishing import failure_recorded, log_runs, publish, turn_to_publish
@@ -95,13 +97,15 @@ def fill_backtest(backfill: Backfill) -> list[Run]:
     with failure_recorded(run):
         backfill.ingest(run)
         run.seconds.clear()  # The ingest is not published.
+        since, last = backfill.days[0] - timedelta(RECORD_DAYS), run.settings.run_date
+        scope = ModelScope(run.earlier_runs.table("desk_status", run.rulebook.name, since, last))
         dates_done = 0
         for batch in batches:
             daily_pnl: dict[date, pa.Table] = {}
             for first in range(0, len(batch), _DATES_IN_A_STEP):
                 step = batch[first : first + _DATES_IN_A_STEP]
                 with run.stage("backtest"):
-                    daily_pnl |= daily.pnl_of_past_dates(step, run.frames, run.context, run.cache)
+                    daily_pnl |= daily.pnl_of_past_dates(step, run.frames, scope, run.context, run.cache)
                 dates_done += len(step)
                 log_dates_done(dates_done, sum(map(len, batches)))
             _publish_backtest(backfill, run, daily_pnl)

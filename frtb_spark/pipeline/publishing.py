@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 
+from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.frames import stacked
 from frtb_spark.lake.commits import Fence
@@ -65,6 +66,8 @@ def _write(runs: Sequence[Run], name: str, fence: Fence) -> None:
     frame = stacked([run.tables()[name] for run in parts])
     partitions = [partition for run in parts for partition in run.partitions(name)]
     rows = sum(rows_written({"row_counts": run.row_counts}, name, None) for run in parts)
+    if declaration(name).is_rare and not rows and not runs[-1].lake.exists(name):
+        return
     version = runs[-1].lake.write(name, frame, partitions, runs[-1].run_id, fence, rows)
     for run in writers:
         run.table_versions[name] = version

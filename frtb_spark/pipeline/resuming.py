@@ -76,6 +76,8 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
     earlier_runs = EarlierRuns(lake, read_log(lake))
     row = _latest_ingest(earlier_runs, as_of)
     stages = ["ingest", "explode", *_as_logged(earlier_runs, row).later_stages]
+    if stage == "stress-search" and "modelled" in stages:
+        stages = ["ingest", "explode", stage]
     if stage not in stages:
         raise StageNotNeeded(
             f"the ingest of {as_of} was not for the {stage} stage: check its --approach and --rulebook"
@@ -86,7 +88,9 @@ def resume(lake: Lake, as_of: date, stage: str) -> Run:
     tables = INPUT_TABLES if stage_before == "ingest" else (*INPUT_TABLES, "legs", "boundary")
     run = _reopened(earlier_runs, earlier_runs.log, row, tables)
     run.run_id = row["run_id"]
-    run.table_versions = {name: row["table_versions"][name] for name in tables}
+    run.table_versions = {
+        name: row["table_versions"][name] for name in tables if name in row["table_versions"]
+    }
     if stage_before == "standardised":
         run.earlier_stage = _standardised_outputs(run, row)
     return run

@@ -31,6 +31,7 @@ from frtb_spark.pipeline.ingest.admission import Admission
 from frtb_spark.pipeline.ingest.expectations import importing_expectations
 from frtb_spark.pipeline.ingest.stage import Ingest
 from frtb_spark.pipeline.modelled.stage import InternalModels
+from frtb_spark.pipeline.modelled.stress_search import stress_search
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.progress import logged_stage
 from frtb_spark.pipeline.standardised.stage import standardised
@@ -131,6 +132,20 @@ class Run:
                 self.results[approach] = outputs
                 self.warnings += [text for text in outputs.warnings if text not in self.warnings]
 
+    def search_run(self) -> "Run":
+        """Give a run of its own for the stress search on this one's book, with no inputs to publish."""
+        settings = self.settings.model_copy(update={"store_history_once": False})
+        return Run(
+            self.earlier_runs, settings, self.rulebook, cache=self.cache, rejected_rows=self.rejected_rows
+        )
+
+    def search(self, book: "Run") -> None:
+        """Search all history for the stress period of the `book`, a run that has its legs."""
+        with self.stage("stress_search"):
+            self.input_versions = {"search of": book.run_id}
+            self.results["ima"] = stress_search(book.frames, self.earlier_runs, book.context, self.cache)
+            self.warnings += self.results["ima"].warnings
+
     @property
     def later_stages(self) -> list[str]:
         """The stages that this run's approaches need after `explode`."""
@@ -222,12 +237,13 @@ class Run:
     def row(self, error: str | None = None) -> dict[str, Any]:
         """Give the run's row of `runs`: as published, or with an `error` as failed."""
         status = "incomplete" if self.rejected_rows else "complete"
+        with_capital = [name for name, outputs in self.results.items() if "capital" in outputs.summaries]
         return {
             "run_id": self.run_id,
             "as_of": self.settings.run_date,
             "rulebook": self.rulebook.name,
             "currency": self.settings.reporting_currency,
-            "approaches": [] if error else list(self.results),
+            "approaches": [] if error else with_capital,
             "stages": [name for name in self.seconds if name != "publish"],
             "status": "failed" if error else status,
             "rejected_rows": self.rejected_rows,

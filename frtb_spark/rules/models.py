@@ -3,12 +3,20 @@
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, model_validator
+from pydantic import AfterValidator, Field, NonNegativeFloat, NonNegativeInt, PositiveInt, model_validator
 
 from frtb_spark.common.resources import Model
 from frtb_spark.rules.fields import Fraction, Positive, require
 
 Confidence = Annotated[float, Field(gt=0, lt=1)]
+
+
+def _rising_from_zero(edges: tuple[float, ...]) -> tuple[float, ...]:
+    require(edges[:1] == (0,) and list(edges) == sorted(set(edges)), "edges must rise from 0")
+    return edges
+
+
+_Edges = Annotated[tuple[float, ...], AfterValidator(_rising_from_zero)]
 
 
 class ShortfallRules(Model):
@@ -27,6 +35,8 @@ class ShortfallRules(Model):
     specified_rates: tuple[str, ...] = ()
     specified_fx: tuple[str, ...] = ()
     horizons: dict[str, dict[str, PositiveInt]]  # factor class, then category
+    large_cap_usd: Positive = 2e9
+    search_months: PositiveInt = 3  # the age past which a stress search is too old
     cap_horizon_at_maturity: bool = False
     antithetic: bool = False
     absolute_spreads: bool = False
@@ -60,6 +70,7 @@ class RankTests(Model):
     red_spearman: Fraction
     green_ks: Fraction
     red_ks: Fraction
+    months: Literal[1, 3] = 3  # between one test and the next
 
 
 class RatioTests(Model):
@@ -70,14 +81,30 @@ class RatioTests(Model):
     breaches: PositiveInt
 
 
+class RegulatoryBuckets(Model):
+    """These are the lower edges of the buckets of real prices, in years or as a probability."""
+
+    maturity: _Edges
+    underlying_maturity: _Edges
+    spread_maturity_or_expiry: _Edges
+    delta: _Edges
+
+
 class Modellability(Model):
-    """These are the counts of real prices, and the gaps in calendar days, that a series must meet."""
+    """These are the counts of real prices, and the gaps in calendar days, that a bucket must meet."""
 
     observations: PositiveInt
     span_days: PositiveInt = 90
     in_span: NonNegativeInt = 0
     longest_gap: PositiveInt | None = None
     or_observations: PositiveInt | None = None
+    bucketing: Literal["own", "regulatory"] = "own"
+    regulatory_buckets: RegulatoryBuckets | None = None
+
+    @model_validator(mode="after")
+    def _has_its_buckets(self) -> Self:
+        require(self.bucketing == "own" or bool(self.regulatory_buckets), "has no regulatory buckets")
+        return self
 
 
 class StressCapital(Model):

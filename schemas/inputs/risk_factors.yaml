@@ -38,8 +38,11 @@ columns:
     doc: "Picks the series' rows in a long `source`: `KEY=YC.SR_1Y`, or several such joined by `;`. Blank: every row."
   date_format: {type: text, pattern: "%[yY]", hint: "write it as in %d/%m/%y", doc: "The form of this series' dates, such as `%d/%m/%y`. Blank: `text.date_format`."}
   shock: {type: text, values: [absolute, relative], doc: "Blank: absolute for rates, spreads and yields; relative for prices and volatilities."}
-  horizon_category: {type: text, doc: The liquidity-horizon category. Needed for `ima`.}
+  horizon_category: {type: text, doc: "A liquidity-horizon category. It settles what the kind, rating and size leave open, or lengthens the horizon."}
   reduced_set: {type: boolean, doc: Whether the factor is in the reduced set. Needed for `ima`.}
   proxy: {type: text, doc: The `factor_id` whose moves stand in where this history has a long gap.}
   in_risk_model: {type: boolean, doc: "False for a factor that prices trades and moves hypothetical P&L, but that the risk model leaves out. Blank: true."}
   idiosyncratic: {type: boolean, doc: "True where a non-modellable credit or equity factor is shown to be uncorrelated with the others (MAR33.16)."}
+  liquidity_horizon: {type: integer, min: 1, doc: "A longer liquidity horizon in business days, which is rounded up to one of the rulebook's."}
+  bucket_from: {type: tenor, min: 0, max: 100, doc: "The tenor at which the point's own bucket of real prices starts. Blank: half-way from the point before."}
+  delta: {type: number, min: 0, max: 1, doc: "A volatility's strike as the probability of ending in the money. Needed for its regulatory bucket."}

@@ -7,7 +7,7 @@ columns:
   rulebook: shared
   currency: shared
   approaches: {type: texts, doc: The approaches whose results this row published.}
-  stages: {type: texts, doc: "The stages that this row covers: `ingest`, `explode`, `standardised`, `modelled`; or `backtest`, or `migrate`."}
+  stages: {type: texts, doc: "The stages that this row covers: `ingest`, `explode`, `standardised`, `modelled`; or `stress_search`, `backtest` or `migrate`."}
   status: {type: text, doc: "`complete`, `incomplete` (rows were refused and the run went on) or `failed` (bad input)."}
   rejected_rows: {type: integer, doc: Input rows refused.}
   warnings: {type: texts, doc: What the run printed as warnings.}

@@ -4,7 +4,7 @@ kept_by: result
 columns:
   scope: shared
   node: shared
-  days: {type: integer, doc: "Days tested. Those before the node's first record are not counted; later missing ones are exceptions."}
+  days: {type: integer, doc: "Days tested. Those before the node's first position are not counted; later missing ones are exceptions."}
   exceptions_99: {type: integer, doc: The larger of the counts on actual and on hypothetical P&L.}
   exceptions_97_5: {type: integer, doc: The same at 97.5%.}
   spearman: {type: number, doc: Of hypothetical with risk-theoretical P&L (2019).}
@@ -16,3 +16,5 @@ columns:
   zone: {type: text, doc: "`green`, `amber`, `red`, `untested` or `not_nominated`. A red desk is on the standardised approach."}
   reason: {type: text, doc: Why a desk is not green.}
   multiplier: {type: number, doc: The firm's.}
+  running_zone: {type: text, doc: What attribution would give on the run date's figures. It changes nothing.}
+  reviewed_on: {type: date, doc: "The last day of the attribution test that the zone stands on. Blank for an untested desk."}

@@ -1,4 +1,4 @@
-doc: "Expected shortfall on the reduced set, or under `basel-2.5` VaR, in every window of the stress-period search."
+doc: "Expected shortfall on the reduced set, or under `basel-2.5` VaR, in every window of the stress-period search. A run that does not search writes none."
 grain: one node and window
 kept_by: result
 columns:

@@ -1,4 +1,4 @@
-doc: Standardised capital and expected shortfall, allocated to risk factors.
+doc: Standardised capital, expected shortfall and SES, allocated to risk factors.
 grain: one risk factor of one node
 kept_by: result
 columns:

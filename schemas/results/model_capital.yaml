@@ -21,3 +21,4 @@ columns:
   standardised_all: {type: number, doc: That of the whole book.}
   aggregate: {type: number, doc: "The day's charge, before the 60-day floor of BCBS 265, 181(j), and any switching surcharge."}
   modelled_share: {type: number, doc: The share of it that comes from internal models. The 10% test is on this.}
+  modelled_desks: {type: texts, doc: The desks on internal models. A date with none is in no later mean.}

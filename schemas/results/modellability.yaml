@@ -7,3 +7,4 @@ columns:
   fewest_in_span: {type: integer, doc: The fewest in any 90 calendar days.}
   longest_gap: {type: integer, doc: "The most calendar days without one, counting to both ends of the year."}
   modellable: {type: boolean, doc: Whether it passes.}
+  bucket: {type: text, doc: The curve and the range of it whose real prices were counted.}

@@ -10,3 +10,4 @@ columns:
   proxied_scenarios: {type: integer, doc: Scenarios that took the proxy's move.}
   dates: {type: dates, doc: The scenario dates. Blank under `store_history_once`.}
   shocks: {type: numbers, doc: One for each date. Under `store_history_once` they are in `shocks_history`.}
+  padded_days: {type: integer, doc: "Business days that look repeated or interpolated, and not observed."}

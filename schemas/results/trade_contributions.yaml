@@ -1,4 +1,4 @@
-doc: Standardised capital and expected shortfall, allocated to trades.
+doc: Standardised capital, expected shortfall and IMCC, allocated to trades.
 grain: one trade in one charge of one node
 kept_by: result
 columns:

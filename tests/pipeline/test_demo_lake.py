@@ -66,6 +66,7 @@ def test_tables_are_as_declared_and_need_no_special_reader(lake):
         "simplified_positions",
         "factor_positions",
         "runs",
+        *(name for name in table_names() if declaration(name).is_rare),
     }
     for name, version in run["table_versions"]:
         table = DeltaTable(lake / name)
@@ -101,7 +102,7 @@ def test_binding_charges_add_up_to_capital(lake):
         assert row["rwa"] == pytest.approx(12.5 * row["capital"])
 
 
-def test_contributions_add_up_to_capital_and_to_expected_shortfall(lake):
+def test_contributions_add_up_to_capital_and_to_each_of_the_models_figures(lake):
     expected = {
         (*key[:2], "sa"): x
         for key, x in figures(lake_table(lake, "capital"), "capital", "approach").items()
@@ -110,13 +111,18 @@ def test_contributions_add_up_to_capital_and_to_expected_shortfall(lake):
     for row in select(lake_table(lake, "shortfall"), factor_class="all"):
         expected[row["scope"], row["node"], "es_current"] = row["es_full_current"]
         expected[row["scope"], row["node"], "es_stressed"] = row["es_reduced_stressed"]
-    for name in ("desk", "factor", "trade"):
-        sums = dict.fromkeys(expected, 0.0)
+    models = {
+        (row["scope"], row["node"], row["component"]): row["amount"]
+        for row in select(lake_table(lake, "charges"), approach="ima", binding=False)
+    }
+    models["firm", "firm", "default_risk"] = total(lake_table(lake, "model_capital"), "default_risk")
+    for name, components in (("desk", "imcc ses default_risk"), ("factor", "ses"), ("trade", "imcc")):
+        figures_of_table = expected | {key: x for key, x in models.items() if key[2] in components.split()}
+        sums = dict.fromkeys(figures_of_table, 0.0)
         for row in lake_table(lake, f"{name}_contributions").to_pylist():
-            sums[row["scope"], row["node"], "sa" if row["approach"] == "sa" else row["component"]] += row[
-                "contribution"
-            ]
-        assert sums == pytest.approx(expected, rel=1e-9), name
+            component = "sa" if row["approach"] == "sa" else row["component"]
+            sums[row["scope"], row["node"], component] += row["contribution"]
+        assert sums == pytest.approx(figures_of_table, rel=1e-9), name
 
 
 def test_explain_shows_the_tail_dates_of_the_stored_vectors(lake):

@@ -95,10 +95,12 @@ def lake(spark, tmp_path_factory):
             "then": {"start": DAYS[-130].item(), "end": DAYS[-90].item()},
         }
     )
-    # Green's actual P&L lacks nine days.
+    # Green's actual P&L lacks nine days, and only Green has front-office P&L.
+    hypothetical = sum(quantity * np.diff(PRICES[name]) for name, quantity in HOLDINGS["Green"].items())
     bank.rows["desk_pnl"] += [
-        {"desk": "Green", "date": day, "actual": 0}
-        for day in np.delete(DAYS, [-10, -20, -30, -40, -50, -60, -70, -80, -90])
+        {"desk": "Green", "date": DAYS[day], "front_office": hypothetical[day]}
+        | {"actual": None if day in range(-90, 0, 10) else 0}
+        for day in range(-300, 0)
     ]
     folder, place = bank.write(root / "in"), ("--lake", root / "lake")
     for arguments in (("--from", DAYS[-260], "--to", DAYS[-2], "--backtest-only"), ("--from", DAYS[-2])):
@@ -308,3 +310,36 @@ def test_an_obligor_with_no_pd_is_named_and_es_stands_until_its_rating_gives_one
     tables = compute(bank.write(tmp_path / "with")).results["ima"].summaries
     # MAIN's default is past the quantile. The others are at the floor, so a second default is not.
     assert total(tables["model_capital"], "default_risk") == pytest.approx((100 + 100 + 10) * 100)
+
+
+def test_issuers_on_one_curve_have_their_own_risk_in_stress_capital(compute, tmp_path):
+    bank = Bank({"approach": "ima", "rules": {"shortfall": {"search_from": "2021-09-01"}}})
+    spreads = PRICES["MAIN"] / 1e4
+    bank.curve("USD", {1: dict.fromkeys(DAYS.tolist(), 0.0)}, reduced_set=True)
+    bank.factor("credit_spread", "BBB", dict(zip(DAYS.tolist(), spreads, strict=True)), reduced_set=True)
+    for name, desk, notional in (("LONG", "A", 3e6), ("LONG", "B", -1e6), ("SHORT", "A", -2e6)):
+        bank.trade(
+            "zero_coupon_bond",
+            desk,
+            notional=notional,
+            maturity="2026-01-15",
+            issuer=name,
+            seniority="senior",
+        )
+    for name in ("LONG", "SHORT"):
+        bank.issuer(name, spread_curve="BBB")
+    run = compute(bank.write(tmp_path))
+    since_search = spreads[-len(SEARCH) - 10 :]
+    moves, value = since_search[40:] - since_search[:-40], 2e6 * np.exp(-0.02)
+    fall, rise = (max(map(shortfall, windows(sign * moves))) for sign in (1, -1))
+    long, short = -value * np.expm1(-2 * rise), value * np.expm1(2 * fall)
+    tables = run.results["ima"].summaries
+    assert {
+        row["factor_id"]: row["ses"] for row in select(tables["stress_capital"], scope="firm")
+    } == pytest.approx({"LONG idiosyncratic spread": long, "SHORT idiosyncratic spread": short})
+    assert total(tables["model_capital"], "ses") == pytest.approx(
+        np.sqrt(long**2 + short**2 + 0.72 * long * short)
+    )
+    assert [text.rpartition(": ")[2] for text in run.warnings if "padded" in text] == [
+        f"zero_rate-USD-1 ({len(SEARCH) + 8} days)"
+    ]

@@ -44,7 +44,8 @@ def largest_lines(
 
     `count` is how many lines there are in all, of which `lines` need hold only the largest.
     """
-    shown = sorted(lines, key=lambda line: -abs(line.contribution or 0.0))[:top]
+    # Sums differ in their last digits from run to run, which must not reorder equal lines.
+    shown = sorted(lines, key=lambda line: -float(f"{abs(line.contribution or 0.0):.10g}"))[:top]
     if count <= len(shown):
         return shown
     remainder = (total or 0.0) - sum(line.contribution or 0.0 for line in shown)

@@ -11,6 +11,7 @@ from frtb_spark.analysis.question import Question
 from frtb_spark.common.arrays import is_one_of
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import matching
+from frtb_spark.standardised.results import FIRM
 
 _SHORTFALL_COLUMNS = {"es_stressed": "es_reduced_stressed", "es_current": "es_full_current"}
 _FEWEST_DATES = 7  # the whole tail of 250 scenarios at 97.5%
@@ -52,12 +53,20 @@ def _tail_lines(run: PublishedRun, question: Question, component: str) -> Iterat
             yield from _loss_lines(losses, day, question.top)
 
 
+def _shares(run: PublishedRun, question: Question, by: str | None, component: str) -> list[Line]:
+    """Give the largest contributors to IMCC, SES or default risk: desks, unless `by` says otherwise."""
+    if not run.is_allocated or (by is None and (question.scope == "desk" or question.factor)):
+        return []
+    return top_contributors(run, question, by or "desk", component)
+
+
 def modelled_lines(
     run: PublishedRun, question: Question, capital: float | None, by: str | None
 ) -> Iterator[Line]:
     """Give a node's capital, if it has one, its charges, and its stressed and current ES.
 
-    Under each ES stand its tail dates or, with `by`, its largest contributors.
+    Under IMCC, SES and default risk stand their desks, and under each ES its tail dates; or with `by`, the
+    largest contributors to each.
     """
     formula = run.rulebook.models.formula
     if capital is not None:
@@ -69,6 +78,12 @@ def modelled_lines(
             yield Line("charge", component=row["component"], contribution=row["amount"], rule=rule)
         else:
             yield Line("figure", component=row["component"], amount=row["amount"], rule=rule)
+            yield from _shares(run, question, by, row["component"])
+    for row in run.table("model_capital").to_pylist() if question.scope == FIRM else []:
+        if row["default_risk"] is not None and run.rulebook.shortfall.is_expected_shortfall:
+            rule = paragraphs(formula, "default_risk").charge
+            yield Line("figure", component="default_risk", amount=row["default_risk"], rule=rule)
+            yield from _shares(run, question, by, "default_risk")
     for row in question.node_rows(run, "shortfall", factor_class="all").to_pylist():
         for component, column in _SHORTFALL_COLUMNS.items():
             period = f"{row['stress_start']} to {row['stress_end']}" if component == "es_stressed" else None

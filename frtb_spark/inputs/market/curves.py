@@ -42,6 +42,15 @@ class RiskFactor(NamedTuple):
     reduced_set: bool | None
     in_risk_model: bool
     idiosyncratic: bool
+    name: str  # of its curve
+    liquidity_horizon: int | None  # as the catalogue states it, in business days
+    bucket_from: float | None
+    delta: float | None
+
+    @property
+    def place(self) -> str:
+        """Name the factor's rows of the catalogue, for messages."""
+        return " and ".join(series.place for series, _ in self.series)
 
 
 class Curve(NamedTuple):
@@ -88,6 +97,10 @@ def risk_factor_of(entry: CatalogueEntry, proxy: CatalogueEntry | None, publishe
         reduced_set=entry.reduced_set,
         in_risk_model=entry.in_risk_model is not False,
         idiosyncratic=bool(entry.idiosyncratic),
+        name=entry.name,
+        liquidity_horizon=entry.liquidity_horizon,
+        bucket_from=entry.bucket_from,
+        delta=entry.delta,
     )
 
 
@@ -108,6 +121,7 @@ def _cross_rate(factor_id: str, chain: Sequence[tuple[RiskFactor, int]]) -> Risk
         level=float(np.prod([quote.level**power for quote, power in chain])),
         reduced_set=None if None in in_reduced_set else all(in_reduced_set),
         in_risk_model=all(quote.in_risk_model for quote, _ in chain),
+        liquidity_horizon=max(quote.liquidity_horizon or 0 for quote, _ in chain) or None,
     )
 
 

@@ -28,6 +28,9 @@ class CatalogueEntry(NamedTuple):
     location: str | None
     shock: str | None
     horizon_category: str | None
+    liquidity_horizon: int | None
+    bucket_from: float | None
+    delta: float | None
     reduced_set: bool | None
     proxy: str | None
     in_risk_model: bool | None

@@ -1,6 +1,6 @@
 """Issuers, indices, tranches and desks, checked against each other."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -62,6 +62,15 @@ class Reference:
     tranches: dict[str, Tranche]
     nominated: list[str]  # the desks put forward for internal models
     exposure_measures: dict[str, float]
+
+    def issuers_on_shared_curves(self) -> dict[str, str]:
+        """Give the spread curve of each issuer that has no curve of its own, but one that others use too."""
+        users = Counter(issuer.curve for issuer in self.issuers.values())
+        return {
+            name: issuer.curve
+            for name, issuer in self.issuers.items()
+            if issuer.curve and issuer.curve != name and users[issuer.curve] > 1
+        }
 
     def members(self, issuer_id: str) -> dict[str, float]:
         """Give the single names behind an issuer, with their weights: itself, unless it has constituents."""

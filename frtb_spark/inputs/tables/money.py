@@ -42,8 +42,11 @@ _MONEY = {
     "issuers": {"market_cap_usd": _IN_DOLLARS},
     "risk_factors": {"strike": _PRICE},
     "desks": {"exposure_measure": _IN_REPORTING},
-    "desk_pnl": dict.fromkeys(("actual", "front_office"), _IN_REPORTING),
+    "desk_pnl": dict.fromkeys(("actual", "front_office", "risk_theoretical"), _IN_REPORTING),
     "scenario_pnl": {"pnl": _IN_REPORTING},
+    "var_pnl": {"pnl": _IN_REPORTING},
+    "stress_losses": {"loss": _IN_REPORTING},
+    "default_losses": dict.fromkeys(("loss", "face"), _IN_REPORTING),
 }
 
 

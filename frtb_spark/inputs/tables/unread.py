@@ -56,13 +56,16 @@ _AMOUNTS = {
     "trades": ("notional", "quantity", "repurchase_amount"),
     SUPPLIED: ("amount",),
     "cash_flows": ("principal", "interest"),
-    "desk_pnl": ("actual", "front_office"),
+    "desk_pnl": ("actual", "front_office", "risk_theoretical"),
     "scenario_pnl": ("pnl",),
+    "var_pnl": ("pnl",),
+    "stress_losses": ("loss",),
+    "default_losses": ("loss", "face"),
     "issuers": ("market_cap_usd",),
     "desks": ("exposure_measure",),
     "risk_factors": ("factor_id",),  # A scale there is of the whole series.
 }
-_PNL = ("desk_pnl", "scenario_pnl")
+_PNL = ("desk_pnl", "scenario_pnl", "var_pnl", "stress_losses", "default_losses")
 _MAY_NAME_A_CURRENCY = ("currency", "other_currency", "underlying", "name")
 
 

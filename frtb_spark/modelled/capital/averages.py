@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Bools, as_dates, as_floats
 from frtb_spark.inputs.context import Context
@@ -13,7 +14,12 @@ def running_averages(today: ModelFigures, earlier: pa.Table, context: Context) -
     """Average each figure over the run date and the earlier dates that lie in its span.
 
     `earlier` has rows of `model_capital`, with `as_of`. A date that lacks a figure is left out of its mean.
+    So is a date with no desk on the model, whose zeros would dilute it; and with none today, nothing is
+    left to charge the earlier dates for (MAR33.41).
     """
+    had_no_desk = as_floats(pc.list_value_length(earlier["modelled_desks"])) == 0
+    has_no_desk = today.modelled_desks is not None and not today.modelled_desks
+    earlier = earlier.filter(~(had_no_desk | has_no_desk))
     rules, dates = context.rulebook.models, as_dates(earlier["as_of"])
     calendar = context.settings.business_days()
     in_days = dates > np.busday_offset(context.today, -rules.average_days, "preceding", busdaycal=calendar)

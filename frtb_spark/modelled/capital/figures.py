@@ -20,6 +20,7 @@ class ModelFigures:
     default_risk: float | None = None  # None if the book has default risk and no model of it
     default_risk_low: float | None = None
     default_risk_high: float | None = None
+    modelled_desks: Sequence[str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

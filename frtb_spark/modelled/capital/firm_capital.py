@@ -1,5 +1,6 @@
 """From the day's model figures and their history to the firm's capital."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 import pyarrow as pa
@@ -31,23 +32,23 @@ def model_figures(
     default_risk: Quantile | None,
     multiplier: float,
     rules: ModelRules,
-    *,
-    has_modelled_desks: bool,
+    modelled_desks: Sequence[str],
 ) -> ModelFigures:
     """Give the firm's figures on the run date.
 
-    With no desk on internal models, `firm` is the risk of all desks, and its IMCC and SES are not charged.
+    With no desk on internal models, `firm` is the risk of all desks, and is not charged.
     """
     charges_var = regime_of(rules).charges_var
     return ModelFigures(
-        imcc=firm.imcc if has_modelled_desks else 0.0,
-        ses=firm.ses if has_modelled_desks else 0.0,
+        imcc=firm.imcc if modelled_desks else 0.0,
+        ses=firm.ses if modelled_desks else 0.0,
         multiplier=multiplier,
-        var=firm.current_es if charges_var else None,
+        var=(firm.current_es if modelled_desks else 0.0) if charges_var else None,
         reduced_share=None if charges_var else firm.reduced_share,
         default_risk=default_risk.value if default_risk else None,
         default_risk_low=default_risk.low if default_risk else None,
         default_risk_high=default_risk.high if default_risk else None,
+        modelled_desks=modelled_desks,
     )
 
 
@@ -70,9 +71,8 @@ def firm_capital(inputs: CapitalInputs, rules: ModelRules) -> FirmCapital:
     )
 
 
-def no_capital_warning(lacking: str) -> str:
-    """Say that there is no capital figure, for want of that input."""
-    cause = f"the book has default risk, and its model needs {lacking}"
+def no_capital_warning(cause: str) -> str:
+    """Say that there is no capital figure, and why."""
     return f"there is no internal-models capital figure: {cause}"
 
 

@@ -21,37 +21,30 @@ from frtb_spark.standardised.results import FIRM, capital_by_node
 MODELLED, REST = "modelled", "rest"
 PART_SEPARATOR = "/"  # between a part's name and a desk's
 _CORRELATION_PORTFOLIO = "csr_sc"
-# Supplied vectors stand in for supplied sensitivities, but not for default, residual or securitisation risk.
-_NOT_IN_SUPPLIED_VECTORS = ("DRC", "RRAO", "CSR_S")
 
 
 @dataclass(frozen=True)
 class BookSplit:
-    """These lists say which standardised risk rows are on internal models.
+    """These say which standardised risk rows are on internal models.
 
     A row is modelled if it is on one of `modelled_desks`, and no leg of its trade has a value in any of
-    `standardised_leg_columns`. A supplied sensitivity must also be on one of `desks_with_supplied_vectors`,
-    with a risk type that starts with none of `standardised_risk_types`.
+    `standardised_leg_columns`. A supplied sensitivity must also be among the `covered`.
     """
 
     modelled_desks: Sequence[str]
     standardised_leg_columns: Sequence[str]
-    desks_with_supplied_vectors: Sequence[str]
-    standardised_risk_types: Sequence[str]
+    covered: pa.Table  # rows of `supplied.coverage.COVERED`
     replaced_risk_classes: Sequence[str]  # in neither part, since another charge covers them
 
 
 def split_book(
-    modelled_desks: Sequence[str],
-    desks_with_supplied_vectors: Sequence[str],
-    comprehensive: ComprehensiveRisk | None,
+    modelled_desks: Sequence[str], covered: pa.Table, comprehensive: ComprehensiveRisk | None
 ) -> BookSplit:
     """Say how the book divides. Comprehensive risk replaces the correlation portfolio's specific risk."""
     return BookSplit(
         modelled_desks=modelled_desks,
         standardised_leg_columns=STANDARDISED_ONLY,
-        desks_with_supplied_vectors=desks_with_supplied_vectors,
-        standardised_risk_types=_NOT_IN_SUPPLIED_VECTORS,
+        covered=covered,
         replaced_risk_classes=[_CORRELATION_PORTFOLIO] if comprehensive else [],
     )
 

@@ -1,12 +1,13 @@
 """One-year losses from default (MAR33.18-39; BCBS 265, 186)."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from scipy.special import ndtr, ndtri
 
-from frtb_spark.common.arrays import Floats, group_codes, group_count, group_sum
+from frtb_spark.common.arrays import Floats, Ints, group_codes, group_count, group_sum
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.conventions.ratings import DEFAULTED
@@ -32,6 +33,15 @@ def _default_probabilities(issuers: Sequence[Issuer], rules: DefaultModel) -> Fl
         raise InputError(f"issuers: {', '.join(lacking[:FAULTS_SHOWN])} need a pd for the default model")
     pd = [1.0 if issuer.rating == DEFAULTED else issuer.pd or 0.0 for issuer in issuers]
     return np.asarray(np.clip(pd, rules.pd_floor, 1 - 1e-15))
+
+
+class Drawn(NamedTuple):
+    """These are the defaults on some paths, as `DefaultLosses.of` takes them. All arrays are (defaults,)."""
+
+    path: Ints
+    obligor: Ints
+    day: Floats
+    economy: Floats
 
 
 class Defaults:
@@ -64,8 +74,8 @@ class Defaults:
             bound -= np.minimum(self._highest[term][:, None] * factor, self._lowest[term][:, None] * factor)
         return _at_least_ndtr(bound)
 
-    def losses(self, rng: np.random.Generator, paths: int) -> Floats:
-        """Draw the portfolio's loss on each of that many paths."""
+    def draw(self, rng: np.random.Generator, paths: int) -> Drawn:
+        """Draw who defaults, and when, on that many paths."""
         obligors = self.obligors
         factors = obligors.draw_factors(rng, paths)
         draws = rng.random((len(self._cell), paths))
@@ -83,4 +93,9 @@ class Defaults:
         day = YEAR * draw[defaults] / probability[defaults]
         to_unit_deviation = obligors.idiosyncratic / np.maximum(obligors.systematic, 1e-12)
         economy = systematic[defaults] * to_unit_deviation[obligor]
-        return group_sum(path, self._losses.of(obligor, day, economy), paths)
+        return Drawn(path, obligor, day, economy)
+
+    def losses(self, rng: np.random.Generator, paths: int) -> Floats:
+        """Draw the portfolio's loss on each of that many paths."""
+        drawn = self.draw(rng, paths)
+        return group_sum(drawn.path, self._losses.of(drawn.obligor, drawn.day, drawn.economy), paths)

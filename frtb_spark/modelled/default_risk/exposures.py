@@ -4,7 +4,9 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
+    Dates,
     Floats,
+    Ints,
     as_dates,
     as_flags,
     as_floats,
@@ -45,33 +47,35 @@ EXPOSURE_KEYS = ("obligor", "seniority", "days", "price", "grade")
 EXPOSURE_AMOUNTS = ("loss", "face")
 
 
+def days_held(maturity: Dates, context: Context) -> Ints:
+    """Give the days of the year ahead in which a default costs anything. With no maturity, that is all."""
+    return np.where(np.isnat(maturity), YEAR, np.clip((maturity - context.today).astype(np.int64), 1, YEAR))
+
+
+def recovery_cap(loss: Floats, face: Floats) -> Floats:
+    """Give the recovery at which a position neither gains nor loses by a default: for a bond, its price."""
+    price = np.divide(loss, face, out=np.ones_like(loss), where=face != 0)
+    return np.asarray(np.floor(np.round(np.clip(price, 0, 1) * _PRICE_STEPS, 6)) / _PRICE_STEPS)
+
+
 def _exposure_rows(book: Book, names: Names, loss: Floats, **columns: Floats | str) -> pa.Table:
-    maturity = as_dates(book.column("maturity", names.leg_rows))
-    days = np.where(
-        np.isnat(maturity), YEAR, np.clip((maturity - book.context.today).astype(np.int64), 1, YEAR)
-    )
     is_equity = book.where("seniority", "equity")[names.leg_rows]
     return build_table(
         EXPOSURES,
         pa.table({"obligor": names.name}),
         seniority=choose_text(is_equity, None, book.column("seniority", names.leg_rows)),
-        days=days,
+        days=days_held(as_dates(book.column("maturity", names.leg_rows)), book.context),
         loss=loss,
         **{"face": 0.0, "price": 1.0} | columns,
     )
 
 
 def _prices(book: Book, names: Names, loss: Floats, face: Floats) -> Floats:
-    """Give each leg the recovery at which its trade neither gains nor loses by the obligor's default.
-
-    For a bond that is its price. The arrays have an item for each of `names`.
-    """
+    """Give each leg its trade's `recovery_cap` for the obligor. The arrays run along `names`."""
     position = group_codes(book.column("trade_id", names.leg_rows), names.name)
     is_real = ~book.is_deferral[names.leg_rows]
     whole_loss, whole_face = (group_sum(position, amounts * is_real) for amounts in (loss, face))
-    price = np.divide(whole_loss, whole_face, out=np.ones_like(whole_loss), where=whole_face != 0)
-    steps = np.floor(np.round(np.clip(price, 0, 1) * _PRICE_STEPS, 6))
-    return np.asarray(steps[position] / _PRICE_STEPS)
+    return recovery_cap(whole_loss, whole_face)[position]
 
 
 def _debt_defaults(book: Book, names: Names) -> pa.Table:

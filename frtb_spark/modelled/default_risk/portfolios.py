@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 import pyarrow as pa
 
 from frtb_spark.common.arrays import net_rows, split_by
-from frtb_spark.common.problems import FAULTS_SHOWN
+from frtb_spark.common.problems import first_names
 from frtb_spark.conventions.ratings import letter_grade
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.records import Issuer
+from frtb_spark.modelled.default_risk.allocation import DeskShares
+from frtb_spark.modelled.default_risk.default_losses import DefaultLosses
 from frtb_spark.modelled.default_risk.defaults import Defaults
 from frtb_spark.modelled.default_risk.exposures import EXPOSURE_AMOUNTS, EXPOSURE_KEYS
 from frtb_spark.modelled.default_risk.migrations import Migrations
@@ -19,7 +21,7 @@ from frtb_spark.modelled.regimes import regime_of
 
 
 def stand_alone_desks(modelled_desks: Sequence[str], context: Context) -> Sequence[str]:
-    """Give the desks that are simulated on their own too, which only the disclosures need."""
+    """Give the desks that are simulated on their own too, for the disclosures. Only then is it allocated."""
     is_disclosed = context.rulebook.shortfall.is_expected_shortfall and context.settings.contributions
     return modelled_desks if is_disclosed else []
 
@@ -49,8 +51,7 @@ def lacking_for_default_model(exposures: pa.Table, context: Context) -> str | No
     lacking = [f"{one.issuer_id} ({one.rating})" for one in obligors if lacks_pd(one)]
     if not lacking:
         return None
-    more = f" and {len(lacking) - FAULTS_SHOWN:,} more" if len(lacking) > FAULTS_SHOWN else ""
-    return f"a pd in issuers, or a rating in pd_by_rating, for {', '.join(lacking[:FAULTS_SHOWN])}{more}"
+    return f"a pd in issuers, or a rating in pd_by_rating, for {first_names(lacking)}"
 
 
 def needs_estimated_loadings(exposures: pa.Table, context: Context) -> bool:
@@ -75,3 +76,11 @@ def portfolio_paths(
     portfolios = {FIRM_NODE: net_rows(by_desk, EXPOSURE_KEYS, EXPOSURE_AMOUNTS)}
     portfolios |= {(DESK, desk): rows for (desk,), rows in split_by(by_desk, "desk") if desk in stand_alone}
     return {node: _paths(exposures, estimated, context) for node, exposures in portfolios.items()}
+
+
+def desk_shares(by_desk: pa.Table, firm: Paths, context: Context) -> DeskShares:
+    """Give the means to share the `firm`'s losses among the desks of its `DESK_EXPOSURES`."""
+    issuers, rules = _obligors_in(by_desk, context), context.rulebook.default_model
+    return DeskShares(
+        firm, {desk: DefaultLosses(issuers, rows, rules) for (desk,), rows in split_by(by_desk, "desk")}
+    )

@@ -1,80 +1,93 @@
-"""Backtesting counts and P&L attribution statistics, on daily series in which NaN is a missing day."""
+"""The P&L attribution test of one desk's record, and the dates on which it is due."""
+
+from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
-from scipy.special import bdtr
 
-from frtb_spark.common.arrays import Bools, Dates, Floats
-from frtb_spark.rules.models import RankTests, RatioTests
+from frtb_spark.inputs.settings import Settings
+from frtb_spark.modelled.desk_tests import statistics
+from frtb_spark.modelled.desk_tests.record import BacktestRecord
+from frtb_spark.modelled.desk_tests.zones import GREEN, RED, UNTESTED
+from frtb_spark.rules.models import ModelRules, RankTests, RatioTests
 
-GREEN, AMBER, RED = "green", "amber", "red"
-_AMBER_FROM, _RED_FROM = 0.95, 0.9999  # BCBS 265, Appendix B: cumulative probabilities
-
-
-def count_exceptions(pnl: Floats, var: Floats) -> int:
-    """Count the days with a loss strictly above VaR, or on which either is missing (MAR32.5)."""
-    return int((~(-pnl <= var)).sum())
+_FAILED = "P&L attribution"
 
 
-def cumulative_probability(exceptions: int, days: int) -> float:
-    """Give the probability of at most that many exceptions, for a model that is right at 99%."""
-    return float(bdtr(min(exceptions, days), days, 0.01))
+@dataclass(frozen=True)
+class Attribution:
+    """This is one test's result, with the figures that it has, named as in `desk_status`."""
+
+    zone: str
+    reason: str | None = None
+    spearman: float | None = None
+    ks: float | None = None
+    mean_ratio: float | None = None
+    variance_ratio: float | None = None
+    breaches: int | None = None
 
 
-def backtest_zone(exceptions: int, days: int) -> str:
-    """Give the zone of a count of exceptions at 99%."""
-    probability = cumulative_probability(exceptions, days)
-    if probability >= _RED_FROM:
-        return RED
-    return AMBER if probability >= _AMBER_FROM else GREEN
+def last_review_date(rules: ModelRules, settings: Settings) -> date:
+    """Give the last business day of the latest quarter, or month, that has ended by the run date."""
+    months, calendar = rules.ranks.months if rules.ranks else 1, settings.business_days()
+    next_day = np.busday_offset(settings.run_date, 1, "preceding", busdaycal=calendar)
+    month = next_day.astype("datetime64[M]")
+    period_start = (month - month.astype(int) % months).astype("datetime64[D]")
+    return date.fromisoformat(str(np.busday_offset(period_start, -1, "following", busdaycal=calendar)))
 
 
-def _ranks(values: Floats) -> Floats:
-    """Rank the values, giving ties their mean rank."""
-    ordered = np.sort(values)
-    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")) / 2
+def _rank_tests(year: BacktestRecord, rules: RankTests) -> Attribution:
+    spearman = statistics.spearman(year.hypothetical, year.risk_theoretical)
+    ks = statistics.kolmogorov_smirnov(year.hypothetical, year.risk_theoretical)
+    return Attribution(statistics.rank_zone(spearman, ks, rules), spearman=spearman, ks=ks)
 
 
-def spearman(first: Floats, second: Floats) -> float:
-    """Give the rank correlation (MAR32.36). A constant series agrees with an equal one, and with no other."""
-    if np.ptp(first) == 0 or np.ptp(second) == 0:
-        return float(np.array_equal(first, second))
-    return float(np.corrcoef(_ranks(first), _ranks(second))[0, 1])
+def _ratio_tests(record: BacktestRecord, rules: RatioTests, was_red: bool, month_end: date) -> Attribution:
+    """Test the twelve months to `month_end`. The record's first may be part of one, so it is left out."""
+    month, last_month = record.days.astype("datetime64[M]"), np.datetime64(month_end, "M")
+    is_tested = (month <= last_month) & (month > max(last_month - 12, month[0]))
+    ratios = statistics.monthly_ratios(
+        record.days[is_tested], record.hypothetical[is_tested], record.risk_theoretical[is_tested]
+    )
+    if not len(ratios):
+        return Attribution(UNTESTED, "no whole month of history")
+    is_breach = statistics.breached_months(ratios, rules)
+    has_failed = is_breach.sum() >= rules.breaches or (was_red and is_breach[-1])
+    mean_ratio, variance_ratio = (float(ratio) if np.isfinite(ratio) else None for ratio in ratios[-1])
+    return Attribution(
+        RED if has_failed else GREEN,
+        mean_ratio=mean_ratio,
+        variance_ratio=variance_ratio,
+        breaches=int(is_breach.sum()),
+    )
 
 
-def kolmogorov_smirnov(first: Floats, second: Floats) -> float:
-    """Give the largest gap between the distributions of two series of one length (MAR32.39).
+def attribution_test(
+    record: BacktestRecord, rules: ModelRules, was_red: bool, month_end: date
+) -> Attribution:
+    """Test a desk on its record. The engine's own P&L can fail a desk, and can never pass one (MAR32.29).
 
-    It is found in whole counts, so that it meets a threshold exactly.
+    `month_end` is the last day of the last whole month, for the tests that go by months.
     """
-    points = np.concatenate([first, second])
-    first_below = np.searchsorted(np.sort(first), points, "right")
-    second_below = np.searchsorted(np.sort(second), points, "right")
-    return int(np.abs(first_below - second_below).max()) / len(first)
-
-
-def rank_zone(correlation: float, distance: float, rules: RankTests) -> str:
-    """Give the zone of a Spearman correlation and a Kolmogorov-Smirnov distance (MAR32.42)."""
-    if correlation < rules.red_spearman or distance > rules.red_ks:
-        return RED
-    return GREEN if correlation > rules.green_spearman and distance < rules.green_ks else AMBER
-
-
-def monthly_ratios(days: Dates, hypothetical: Floats, risk_theoretical: Floats) -> Floats:
-    """Give each month's mean ratio and variance ratio of unexplained P&L (BCBS 265, 183(b)).
-
-    The shape is (months, 2). A month with a day missing has NaN.
-    """
-    months, ratios = days.astype("datetime64[M]"), []
-    for month in np.unique(months):
-        pnl = hypothetical[months == month]
-        unexplained = risk_theoretical[months == month] - pnl
-        with np.errstate(all="ignore"):
-            mean_ratio = unexplained.mean() / pnl.std(ddof=1)
-            variance_ratio = unexplained.var(ddof=1) / pnl.var(ddof=1)
-        ratios.append((mean_ratio, variance_ratio) if unexplained.any() else (0.0, 0.0))
-    return np.array(ratios).reshape(-1, 2)
-
-
-def breached_months(ratios: Floats, rules: RatioTests) -> Bools:
-    """Say, for each month of `monthly_ratios`, whether either ratio is out of bounds or missing."""
-    return np.asarray(~((np.abs(ratios[:, 0]) <= rules.mean) & (ratios[:, 1] <= rules.variance)))
+    year = record.last(rules.backtest_days)
+    too_short = f"under {rules.backtest_days} days of history"
+    is_short = len(year.days) < rules.backtest_days
+    if not len(year.days):
+        return Attribution(UNTESTED, "no day of modelled positions yet")
+    if (year.var_99 == 0).all() and (year.hypothetical == 0).all():
+        return Attribution(UNTESTED, "no modelled position on any day tested")
+    if rules.ranks:
+        result = Attribution(UNTESTED, too_short) if is_short else _rank_tests(year, rules.ranks)
+    else:
+        assert rules.ratios
+        result = _ratio_tests(record, rules.ratios, was_red, month_end)
+    if result.zone != GREEN:
+        return replace(result, reason=result.reason or _FAILED)
+    wants = {
+        too_short: is_short,
+        "no front-office P&L": not year.has_front_office,
+        "supplied P&L with no one-day VaR": year.lacks_supplied_var is not None
+        and year.lacks_supplied_var.any(),
+    }
+    reason = next((text for text, applies in wants.items() if applies), None)
+    return replace(result, zone=UNTESTED, reason=reason) if reason else result

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from frtb_spark.common.errors import InputError
-from frtb_spark.modelled.desk_tests.attribution import RED
-from frtb_spark.modelled.desk_tests.desk_status import Assessment
+from frtb_spark.modelled.desk_tests.desk_status import DeskStatus, DeskStatuses
+from frtb_spark.modelled.desk_tests.zones import RED
 from frtb_spark.modelled.nodes import DESK, Node
 from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.modelled.scenarios.plan import ALL
@@ -13,13 +13,9 @@ from frtb_spark.modelled.shortfall.node_risk import NodeRisk
 from frtb_spark.rules.models import ModelRules
 
 
-def modelled_desks(assessment: Assessment, desks_with_vectors: Sequence[str]) -> list[str]:
+def modelled_desks(statuses: Mapping[str, DeskStatus], desks_with_vectors: Sequence[str]) -> list[str]:
     """Give the desks that may use the model and have P&L vectors, in the order of their names."""
-    return [
-        desk
-        for desk, status in assessment.desks.items()
-        if status.may_use_model and desk in desks_with_vectors
-    ]
+    return [desk for desk, status in statuses.items() if status.may_use_model and desk in desks_with_vectors]
 
 
 def desks_in_firm_shortfall(modelled: Sequence[str], desks_with_vectors: Sequence[str]) -> Sequence[str]:
@@ -43,16 +39,16 @@ def model_independent_ratio(risk: NodeRisk, exposure_measure: float | None) -> f
 
 
 def with_model_independent_ratios(
-    assessment: Assessment,
+    statuses: DeskStatuses,
     risk: Mapping[Node, NodeRisk],
     exposure_measures: Mapping[str, float],
     rules: ModelRules,
-) -> Assessment:
+) -> DeskStatuses:
     """Add each desk's ratio, if the regime has one, and turn a modelled desk red under the threshold."""
     if not regime_of(rules).has_model_independent_ratio:
-        return assessment
-    desks = dict(assessment.desks)
-    for desk, status in assessment.desks.items():
+        return statuses
+    desks = dict(statuses)
+    for desk, status in statuses.items():
         if (DESK, desk) not in risk:
             continue
         ratio = model_independent_ratio(risk[DESK, desk], exposure_measures.get(desk))
@@ -63,4 +59,4 @@ def with_model_independent_ratios(
             raise InputError(f"desks: {desk} needs an exposure_measure, since capital_ratio_threshold is set")
         if ratio < rules.capital_ratio_threshold:  # BCBS 265, section 1.3(ii)(a)
             desks[desk] = replace(desks[desk], zone=RED, reason="model-independent ratio")
-    return replace(assessment, desks=desks)
+    return desks

@@ -1,6 +1,6 @@
 """The real-price test (MAR31.13; BCBS 265, 183(c))."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -10,37 +10,37 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import Bools, as_dates, as_flags, as_floats
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.conventions.day_count import add_months
-from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.modelled.nonmodellable.buckets import Buckets
 from frtb_spark.rules.models import Modellability, ModelRules
 
 OBSERVATION_DAYS = 370  # calendar days that are sure to hold the test's twelve months
+BUCKETED_PRICES = pa.schema([("bucket", pa.string()), ("date", pa.date32())])
 
 
-def tested_series(catalogue: Catalogue) -> list[str]:
-    """Give the sorted ids of the series behind the catalogue's risk factors."""
-    factors = (factor for curve in catalogue.curves.values() for factor in curve.factors)
-    return sorted({series.factor_id for factor in factors for series, _ in factor.series})
-
-
-def _days_observed(series_ids: Sequence[str], observations: pa.Table, as_of: date) -> Bools:
-    """Mark, in (series, calendar days), the days with a real price in the twelve months to `as_of`."""
+def _days_observed(buckets: Sequence[str], prices: pa.Table, as_of: date) -> Bools:
+    """Mark, in (buckets, calendar days), the days with a real price in the twelve months to `as_of`."""
     last_day = np.array([as_of], dtype="datetime64[D]")
     year_before = add_months(last_day, -12)
     day_count = int((last_day - year_before).astype(int)[0])
-    day = (as_dates(observations["date"]) - year_before).astype(np.int64) - 1
-    positions = pc.index_in(observations["factor_id"], pa.array(series_ids, pa.string()))
-    series = as_floats(positions, -1).astype(np.int64)
-    counts = (day >= 0) & (day < day_count) & (series >= 0)
-    observed = np.zeros((len(series_ids), day_count), dtype=bool)
-    observed[series[counts], day[counts]] = True
+    day = (as_dates(prices["date"]) - year_before).astype(np.int64) - 1
+    bucket = as_floats(pc.index_in(prices["bucket"], pa.array(buckets, pa.string())), -1).astype(np.int64)
+    counts = (day >= 0) & (day < day_count) & (bucket >= 0)
+    observed = np.zeros((len(buckets), day_count), dtype=bool)
+    observed[bucket[counts], day[counts]] = True
     return observed
 
 
+def prices_by_bucket(observations: pa.Table, buckets: Buckets) -> pa.Table:
+    """Turn rows of `observations` into `BUCKETED_PRICES`."""
+    return pa.table([buckets.of_prices(observations), observations["date"]], schema=BUCKETED_PRICES)
+
+
 def real_price_test(
-    series_ids: Sequence[str], observations: pa.Table, as_of: date, rules: Modellability
+    bucket_of_series: Mapping[str, str], prices: pa.Table, as_of: date, rules: Modellability
 ) -> pa.Table:
-    """Turn rows of `observations` into rows of `modellability`, over the twelve months to `as_of`."""
-    observed = _days_observed(series_ids, observations, as_of)
+    """Turn `BUCKETED_PRICES` into rows of `modellability`. Each series has its bucket's result."""
+    buckets, bucket = np.unique(np.array(list(bucket_of_series.values()), dtype=str), return_inverse=True)
+    observed = _days_observed(buckets.tolist(), prices, as_of)[bucket]
     day_count = observed.shape[1]
     running = np.pad(observed.cumsum(axis=1), ((0, 0), (1, 0)))
     total = running[:, -1]
@@ -54,7 +54,7 @@ def real_price_test(
     if rules.or_observations:
         passes |= total >= rules.or_observations
     return pa.table(
-        [pa.array(series_ids, pa.string()), total, fewest_in_span, longest_gap, passes],
+        [list(bucket_of_series), total, fewest_in_span, longest_gap, passes, list(bucket_of_series.values())],
         schema=schema_of("modellability"),
     )
 

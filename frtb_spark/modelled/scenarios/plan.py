@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.market.entries import CurveKey
+from frtb_spark.modelled.scenarios.horizons import LiquidityHorizons
 from frtb_spark.rules.models import ShortfallRules
 
 ALL = "all"
@@ -18,6 +20,9 @@ FACTOR_CLASSES = ("rates", "credit", "equity", "fx", "commodity")
 # Factor sets. The first two are the rule's; the others name further simulations.
 REDUCED, FULL = "reduced", "full"
 ANTITHETIC, NON_MODELLABLE, STRESS_TESTS, TRIAL = "antithetic", "non_modellable", "stress_tests", "trial"
+IDIOSYNCRATIC = "idiosyncratic"
+# The standardised approach's name for each factor class, which the tables of contributions use.
+RISK_CLASSES = dict(zip(FACTOR_CLASSES, ("girr", "csr_ns", "equity", "fx", "commodity"), strict=True))
 
 
 class RunType(NamedTuple):
@@ -40,6 +45,10 @@ class Plan:
     non_modellable: tuple[str, ...] = ()
     stress_tests: int = 0
     trials: Mapping[str, frozenset[str]] = field(default_factory=dict)  # if any, nothing else is run
+    # The points of spread curves that issuers share, each with the horizon of an issuer's own move.
+    shared_spreads: Mapping[str, int] = field(default_factory=dict)
+    stress_start: date | None = None  # if it is known, only its window and the current one are run
+    is_search_only: bool = False  # whether only what the stress search needs is run
 
     @property
     def steps(self) -> tuple[int | None, ...]:
@@ -51,9 +60,10 @@ class Plan:
         """Give the factor sets that are simulated."""
         if self.trials:
             return [TRIAL]
-        factor_sets = [REDUCED, FULL]
-        if self.rules.antithetic:
-            factor_sets.append(ANTITHETIC)
+        factor_sets = [REDUCED, ANTITHETIC] if self.rules.antithetic else [REDUCED]
+        if self.is_search_only:
+            return factor_sets
+        factor_sets.append(FULL)
         if self.non_modellable:
             factor_sets.append(NON_MODELLABLE)
         if self.stress_tests:
@@ -63,15 +73,34 @@ class Plan:
     def _ends_of_non_modellable(self) -> Ints:
         return np.arange(max(self.horizons[name] for name in self.non_modellable), len(self.days))
 
+    @property
+    def _searched_dates(self) -> Dates:
+        is_cascade = self.rules.method == "cascade"
+        return self.days[-self.scenarios :] if is_cascade else self.days[: self.scenarios]
+
+    @property
+    def window_starts(self) -> Dates:
+        """Give the date of the first scenario of each window that the search has."""
+        return self._searched_dates[: self.scenarios - self.rules.window + 1]
+
+    def _scenario_numbers(self, factor_set: str) -> Ints:
+        """Give the positions of a factor set's scenarios among the search's. The current window is last."""
+        window = np.arange(self.rules.window)
+        current = window + self.scenarios - self.rules.window
+        if factor_set in (FULL, TRIAL):
+            return current
+        if self.stress_start is None:
+            return np.arange(self.scenarios)
+        first = int(np.searchsorted(self.window_starts, np.datetime64(self.stress_start)))
+        return np.union1d(window + first, current)
+
     def dates(self, factor_set: str) -> Dates:
         """Give the dates of a factor set's scenarios: their ends under the cascade, and else their starts."""
         if factor_set == NON_MODELLABLE:
             return self.days[self._ends_of_non_modellable()]
         if factor_set == STRESS_TESTS:
             return self.days[-1:].repeat(self.stress_tests)
-        is_cascade = self.rules.method == "cascade"
-        searched = self.days[-self.scenarios :] if is_cascade else self.days[: self.scenarios]
-        return searched[-self.rules.window :] if factor_set in (FULL, TRIAL) else searched
+        return self._searched_dates[self._scenario_numbers(factor_set)]
 
     def set_of(self, factor: RiskFactor) -> str:
         """Give the factor set with the most scenarios among those that move the factor."""
@@ -85,7 +114,7 @@ class Plan:
         if factor_set == NON_MODELLABLE:
             end = self._ends_of_non_modellable()
             return end - horizon, end
-        start = np.arange(self.scenarios - len(self.dates(factor_set)), self.scenarios)
+        start = self._scenario_numbers(factor_set)
         return start, start + (self.steps[0] or horizon)
 
     def run_types(self, factor_set: str) -> list[RunType]:
@@ -111,23 +140,6 @@ class Plan:
             return factor_id in self.trials[run.factor_class]
         is_in_set = run.factor_set == FULL or bool(factor.reduced_set)
         return is_in_set and run.factor_class in (ALL, factor.factor_class)
-
-
-def liquidity_horizon(factor: RiskFactor, currency: str | None, context: Context) -> int:
-    """Give the factor's liquidity horizon in business days, where `currency` is that of its curve."""
-    rules, reporting = context.rulebook.shortfall, context.reporting_currency
-    if not rules.is_expected_shortfall or not factor.in_risk_model:
-        return rules.cascade[0] if rules.cascade else 1
-    if factor.horizon_category is None or factor.reduced_set is None:
-        places = " and ".join(series.place for series, _ in factor.series)
-        raise InputError(f"{places}: {factor.factor_id} needs horizon_category and reduced_set for ima")
-    is_specified = {
-        "rate": currency in (*rules.specified_rates, reporting),
-        "fx": {currency, reporting} <= set(rules.specified_fx),
-    }
-    if rules.specified_horizon and is_specified.get(factor.horizon_category):
-        return rules.specified_horizon
-    return rules.horizons[factor.factor_class][factor.horizon_category]
 
 
 def _scenario_days(
@@ -162,24 +174,39 @@ def make_plan(curves: Iterable[CurveKey], context: Context, gaps: Mapping[str, i
     `gaps` has the series that are not modellable, with the longest gap of each in business days.
     """
     rules, ses = context.rulebook.shortfall, context.rulebook.models.ses
-    gaps = gaps or {}
-    factors, horizons, non_modellable = {}, {}, []
-    for curve in (context.catalogue.curves[key] for key in sorted(curves)):
-        for factor in curve.factors:
+    gaps, liquidity_horizons = gaps or {}, LiquidityHorizons(context)
+    shared_curves = {("spread", name) for name in context.reference.issuers_on_shared_curves().values()}
+    factors, horizons, non_modellable, shared_spreads = {}, {}, [], {}
+    for key in sorted(curves):
+        for factor in context.catalogue.curves[key].factors:
             name = factor.factor_id
+            if rules.is_expected_shortfall and factor.in_risk_model and factor.reduced_set is None:
+                raise InputError(f"{factor.place}: {name} needs reduced_set for ima")
             # Stressed VaR moves every factor.
             factors[name] = factor if rules.is_expected_shortfall else factor._replace(reduced_set=True)
-            horizons[name] = liquidity_horizon(factor, curve.currency, context)
+            horizons[name] = liquidity_horizons.of(factor, key)
+            if not (ses and factor.in_risk_model):
+                continue
+            if key in shared_curves:
+                shared_spreads[name] = max(horizons[name], ses.min_horizon)
             # MAR31.13: a mix of modellable and non-modellable series is not modellable.
             series_gaps = [gaps[series.factor_id] for series, _ in factor.series if series.factor_id in gaps]
-            if series_gaps and ses and factor.in_risk_model:
+            if series_gaps:
                 non_modellable.append(name)
                 horizons[name] = max(
                     horizons[name], ses.min_horizon, *(series_gaps if ses.covers_gap else ())
                 )
     days, scenarios = _scenario_days(horizons, non_modellable, context)
-    stress_tests = len(context.settings.stress_tests)
-    return Plan(rules, days, scenarios, factors, horizons, tuple(non_modellable), stress_tests)
+    return Plan(
+        rules,
+        days,
+        scenarios,
+        factors,
+        horizons,
+        non_modellable=tuple(non_modellable),
+        stress_tests=len(context.settings.stress_tests),
+        shared_spreads=shared_spreads,
+    )
 
 
 def omitted_factor_warnings(plan: Plan) -> list[str]:

@@ -9,7 +9,9 @@ from frtb_spark.common.arrays import Bools, Dates, Floats, Ints, as_dates, as_fl
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.market.curves import RiskFactor, Series
 from frtb_spark.inputs.settings import Settings
+from frtb_spark.modelled.scenarios.padding import is_padded
 from frtb_spark.modelled.scenarios.plan import Plan
+from frtb_spark.modelled.shortfall.windows import sliding_shortfall
 
 
 class UnusableSeries(InputError):
@@ -34,8 +36,9 @@ class Shocks(NamedTuple):
     """These are a factor's shocks, with the counts of what stood in for missing history."""
 
     values: Floats  # (scenarios,): returns for a relative factor, and else differences
-    filled_days: int
-    proxied_scenarios: int
+    filled_days: int = 0
+    proxied_scenarios: int = 0
+    padded_days: int = 0
 
 
 def series_ids(factor: RiskFactor) -> set[str]:
@@ -71,6 +74,23 @@ def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool
     return level[end] / level[start]
 
 
+def _with_proxy(
+    series: Series,
+    moves: Floats,
+    history: pa.Table,
+    span: tuple[Dates, Ints, Ints],
+    relative: bool,
+    settings: Settings,
+) -> Floats:
+    """Give `moves` with the proxy's in their gaps. `span` has the days, and each move's start and end."""
+    (days, start, end), is_gap = span, np.isnan(moves)
+    if not (series.proxy and is_gap.any()):
+        return moves
+    filled, proxy_level = moves.copy(), _align(history, series.proxy, days, settings).level
+    filled[is_gap] = _moves(series.proxy, proxy_level, start[is_gap], end[is_gap], relative, days)
+    return filled
+
+
 def shocks_between(
     factor: RiskFactor, history: pa.Table, days: Dates, start: Ints, end: Ints, settings: Settings
 ) -> Shocks:
@@ -80,21 +100,16 @@ def shocks_between(
     """
     no_move = 1.0 if factor.relative else 0.0
     total = np.full(len(start), no_move)
-    is_filled = np.zeros(len(days), dtype=bool)
+    is_filled, looks_padded = np.zeros((2, len(days)), dtype=bool)
     is_proxied = np.zeros(len(start), dtype=bool)
     for series, power in factor.series:
         aligned = _align(history, series, days, settings)
-        moves = _moves(series, aligned.level, start, end, factor.relative, days)
+        own_moves = _moves(series, aligned.level, start, end, factor.relative, days)
+        moves = _with_proxy(series, own_moves, history, (days, start, end), factor.relative, settings)
         is_filled |= aligned.is_filled
-        is_gap = np.isnan(moves)
-        if series.proxy and is_gap.any():
-            proxy_level = _align(history, series.proxy, days, settings).level
-            moves[is_gap] = _moves(
-                series.proxy, proxy_level, start[is_gap], end[is_gap], factor.relative, days
-            )
-            is_proxied |= is_gap
-            is_gap = np.isnan(moves)
-        if is_gap.any():
+        is_proxied |= np.isnan(own_moves)
+        looks_padded |= is_padded(aligned.level, factor.relative)
+        if (is_gap := np.isnan(moves)).any():
             ends = np.union1d(start[is_gap], end[is_gap])
             missing = days[ends[np.isnan(aligned.level[ends])]]
             raise UnusableSeries(
@@ -104,13 +119,37 @@ def shocks_between(
                 + (", or take it out of the reduced set" if factor.reduced_set else ""),
             )
         total = total * moves**power if factor.relative else total + moves
-    return Shocks(total - no_move, int(is_filled[start[0] : end[-1] + 1].sum()), int(is_proxied.sum()))
+    starting, ended = (np.bincount(edge, minlength=len(days) + 1)[:-1] for edge in (start, end + 1))
+    is_used = (starting - ended).cumsum() > 0
+    filled_days, padded_days = (int((marked & is_used).sum()) for marked in (is_filled, looks_padded))
+    return Shocks(total - no_move, filled_days, int(is_proxied.sum()), padded_days)
+
+
+def stress_moves(factor: RiskFactor, history: pa.Table, plan: Plan, settings: Settings) -> Floats | None:
+    """Give the fall and the rise that stand for an issuer's own move, or None if the curve is not shared.
+
+    Each is the expected shortfall of the point's moves, in the worst twelve months that its history has.
+    """
+    if factor.factor_id not in plan.shared_spreads:
+        return None
+    ((series, _),), horizon = factor.series, plan.shared_spreads[factor.factor_id]
+    end = np.arange(horizon, len(plan.days))
+    level = _align(history, series, plan.days, settings).level
+    moves = _moves(series, level, end - horizon, end, factor.relative, plan.days)
+    moves = _with_proxy(series, moves, history, (plan.days, end - horizon, end), factor.relative, settings)
+    moves = moves[~np.isnan(moves)] - factor.relative
+    if not len(moves):
+        raise UnusableSeries(series, f"has no move of {horizon} days, which its issuers' own risk needs")
+    window = min(plan.rules.window, len(moves))
+    return np.array(
+        [sign * sliding_shortfall(-sign * moves, window, plan.rules.confidence).max() for sign in (-1, 1)]
+    )
 
 
 def factor_shocks(factor: RiskFactor, history: pa.Table, plan: Plan, settings: Settings) -> Shocks:
     """Give the factor's shock in each of its scenarios, which is zero if it is not in the risk model."""
     if not factor.in_risk_model:
-        return Shocks(np.zeros(plan.rules.window), 0, 0)
+        return Shocks(np.zeros(plan.rules.window))
     return shocks_between(factor, history, plan.days, *plan.shock_days(factor), settings)
 
 

@@ -1,4 +1,4 @@
-"""Each trade's and each curve's share of expected shortfall, from its P&L on the tail dates."""
+"""Each trade's share of expected shortfall and IMCC, and each curve's of ES, from the tail dates' P&L."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -26,9 +26,9 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.kinds import KINDS
-from frtb_spark.modelled.scenarios.plan import ALL, Plan, RunType
-from frtb_spark.modelled.scenarios.revaluation import ShockedMarket, Simulation, longest_horizons
-from frtb_spark.modelled.shortfall.tails import FACTOR_SET_OF_COMPONENT, TAIL_LOSSES
+from frtb_spark.modelled.scenarios.plan import RISK_CLASSES, Plan, RunType
+from frtb_spark.modelled.scenarios.revaluation import RUN_KEYS, ShockedMarket, Simulation, longest_horizons
+from frtb_spark.modelled.shortfall.tails import IMCC, TAIL_LOSSES
 from frtb_spark.pricing.binding import bind
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.valuation import value
@@ -36,10 +36,8 @@ from frtb_spark.pricing.valuation import value
 # A row has either a trade's `contribution`, or a curve's `pnl` on one tail date.
 TAIL_PARTS = pa.schema([*TAIL_LOSSES, ("trade_id", pa.string()), ("contribution", pa.float64())])
 CROSS_EFFECTS = "cross effects"
-_RISK_CLASS_OF_FAMILY = {
-    kind.family: {"rates": "girr", "credit": "csr_ns"}.get(kind.factor_class, kind.factor_class)
-    for kind in KINDS.values()
-}
+_RISK_CLASS_OF_FAMILY = {kind.family: RISK_CLASSES[kind.factor_class] for kind in KINDS.values()}
+_LABELS = ("scope", "node", "component", "risk_class", "desk")  # that a trade takes from its tail
 _CELLS = 1 << 21  # legs times scenarios at a time
 _ROUNDING = 1e-13  # of the block's gross value: a curve's P&L below this is left out
 
@@ -103,7 +101,8 @@ class _Block:
         """Give the trades' contributions in each scope, and the desks' P&L of shape (desks, scenarios)."""
         scopes, scope = distinct_rows(tails.rows["scope"])
         weights = np.zeros((len(scopes), len(self.desks), levels.scenarios))
-        weights[scope, tails.desk, tails.scenario] = as_floats(tails.rows["weight"])
+        # A date may be in the tails of both the stressed and the current window.
+        np.add.at(weights, (scope, tails.desk, tails.scenario), as_floats(tails.rows["weight"]))
         # Any one of a desk's tail rows names its node in that scope; -1 means that it counts in none.
         tail_of_desk = np.full((len(scopes), len(self.desks)), -1)
         tail_of_desk[scope, tails.desk] = np.arange(len(tails.rows))
@@ -119,7 +118,7 @@ class _Block:
         tables = [
             build_table(
                 TAIL_PARTS,
-                tails.rows.select(["scope", "node", "component", "desk"]).take(np.maximum(tail_of_trade, 0)),
+                tails.rows.select(_LABELS).take(np.maximum(tail_of_trade, 0)),
                 trade_id=self.table["trade_id"].take(first_legs),
                 contribution=group_sum(trade, shares[moving], group_count(trade)),
             ).filter(tail_of_trade >= 0)
@@ -154,18 +153,22 @@ class _Block:
         is_moved = np.any([levels.moved[curves] for curves in self.legs.curves.values()], axis=0)
         in_horizon = self.longest_horizon >= (horizon or 0)
         moving = np.flatnonzero(is_moved & in_horizon & np.isin(self.desk, tails.desk))
+        if not len(moving):
+            return []
         by_trade, desk_pnl = self._trade_parts(levels, tails, moving)
+        if losses["component"][0].as_py() == IMCC:
+            return by_trade
         return [*by_trade, *self._curve_parts(levels, tails, moving, desk_pnl)]
 
 
 def tail_parts(
     legs: pa.Table, shocks: Mapping[str, Floats], tails: pa.Table, plan: Plan, catalogue: Catalogue
 ) -> pa.Table:
-    """Revalue rows of `legs` on the dates of `tails`, which are `TAIL_LOSSES`, into `TAIL_PARTS`."""
+    """Revalue rows of `legs` on the dates of `tails`, which are `TAILS`, into `TAIL_PARTS`."""
     block = _Block(legs, catalogue)
     parts: list[pa.Table] = []
-    for (component, horizon), losses in split_by(tails, "component", "horizon"):
-        run = RunType(FACTOR_SET_OF_COMPONENT[component], ALL, horizon)
+    for (_, *run_keys), losses in split_by(tails, "component", *RUN_KEYS):
+        run = RunType(*run_keys)
         days = plan.dates(run.factor_set)
         # Factors have shocks of different lengths that end together, so positions count from the end.
         from_end, scenario = np.unique(
@@ -175,5 +178,5 @@ def tail_parts(
             name: values[from_end] for name, values in shocks.items() if plan.moves(plan.factors[name], run)
         }
         simulation = Simulation([run], len(from_end), plan.moves, tail_shocks)
-        parts += block.parts(ShockedMarket(block.market, simulation).levels(0), losses, scenario, horizon)
+        parts += block.parts(ShockedMarket(block.market, simulation).levels(0), losses, scenario, run.horizon)
     return stack_tables(TAIL_PARTS, parts)

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import as_floats, build_table
 from frtb_spark.modelled.nodes import Node
 from frtb_spark.modelled.scenarios.plan import ALL
+from frtb_spark.modelled.shortfall.scaling import imcc_weights
 from frtb_spark.rules.models import ShortfallRules
 from frtb_spark.standardised.results import CHARGES, NODE
 
@@ -30,8 +30,8 @@ class NodeRisk:
 
 def imcc_charges(shortfall: pa.Table, rules: ShortfallRules) -> pa.Table:
     """Turn rows of `shortfall` into each node's IMCC (MAR33.15; BCBS 265, 189), as rows of `charges`."""
-    weight = np.where(np.asarray(shortfall["factor_class"]) == ALL, rules.rho, 1 - rules.rho)
-    weighted = shortfall.append_column("amount", pa.array(weight * as_floats(shortfall["scaled_es"])))
+    amounts = imcc_weights(shortfall, rules) * as_floats(shortfall["scaled_es"])
+    weighted = shortfall.append_column("amount", pa.array(amounts))
     totals = weighted.group_by(list(NODE), use_threads=False).aggregate([("amount", "sum")])
     return build_table(
         CHARGES,

@@ -8,12 +8,14 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import is_one_of
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.problems import first_names
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.plan import TRIAL, Plan
 from frtb_spark.modelled.scenarios.shocks import factor_shocks
+from frtb_spark.modelled.shortfall.scaling import firm_stress_ratio, is_missed
 from frtb_spark.modelled.shortfall.windows import class_shortfalls
 from frtb_spark.rules.models import ShortfallRules
 from frtb_spark.rules.rulebook import Rulebook
@@ -33,19 +35,19 @@ class ReducedSetProposal:
 
 
 def reduced_set_warnings(shortfall: pa.Table, rules: ShortfallRules) -> list[str]:
-    """Warn where the firm's rows of `shortfall` fail the test, or have a class that the set lacks."""
-    warnings = []
-    for row in shortfall.filter(is_one_of(shortfall["scope"], FIRM)).to_pylist():
-        if row["reduced_set_passes"] is False:
-            warnings.append(
-                f"the reduced set explains {row['reduced_share']:.1%} of current ES, less than "
-                f"{rules.reduced_share:.0%}"
-            )
-        if row["reduced_share"] == 0:
-            warnings.append(
-                f"IMCC misses the current ES of '{row['factor_class']}': the reduced set "
-                "has none of that risk"
-            )
+    """Warn if the firm's rows of `shortfall` fail the test, and name the classes that the set misses."""
+    warnings = [
+        f"the reduced set explains {row['reduced_share']:.1%} of current ES, less than "
+        f"{rules.reduced_share:.0%}"
+        for row in shortfall.filter(is_one_of(shortfall["scope"], FIRM)).to_pylist()
+        if row["reduced_set_passes"] is False
+    ]
+    missed = shortfall.filter(is_missed(shortfall) & rules.is_expected_shortfall).to_pylist()
+    if names := [f"'{row['factor_class']}' of {row['node']}" for row in missed if row["scope"] != "entity"]:
+        warnings.append(
+            "the reduced set has none of some classes' risk, so they are charged their current ES times the "
+            f"firm's stress ratio of {firm_stress_ratio(shortfall):.2f}: {first_names(names)}"
+        )
     return warnings
 
 

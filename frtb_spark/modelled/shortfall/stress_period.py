@@ -7,16 +7,18 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints, build_table
+from frtb_spark.common.arrays import Floats, Ints, build_table, is_one_of
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.modelled.scenarios.plan import FACTOR_CLASSES, REDUCED, Plan
+from frtb_spark.conventions.day_count import add_months
+from frtb_spark.modelled.scenarios.plan import ALL, FACTOR_CLASSES, REDUCED, Plan
 from frtb_spark.modelled.shortfall.windows import class_shortfalls
-from frtb_spark.standardised.results import NODE
+from frtb_spark.rules.models import ShortfallRules
+from frtb_spark.standardised.results import FIRM, NODE
 
 WORST_RANK = 1
 _TIE = 1e-11  # relative; far above rounding, far below a cent
-_WORSE_THAN_PINNED = 1 + 1e-9
+_CLEARLY_WORSE = 1 + 1e-9
 
 
 class Window(NamedTuple):
@@ -72,9 +74,50 @@ def choose_stress_period(windows: Sequence[Window], pinned: date | None) -> tupl
     if chosen is None:
         raise InputError(f"stress_window: no window of the search starts on {pinned}")
     warnings = []
-    if worst.es > chosen.es * _WORSE_THAN_PINNED:
+    if worst.es > chosen.es * _CLEARLY_WORSE:
         warnings.append(
             f"the window from {worst.start} is worse than the pinned one: {worst.es:,.0f} "
             f"against {chosen.es:,.0f}"
         )
     return chosen.start, warnings
+
+
+class Search(NamedTuple):
+    """This is what a daily run takes from an earlier search."""
+
+    as_of: date
+    windows: Sequence[Window]  # as `choose_stress_period` needs them
+
+
+def why_search_is_unusable(search: Search | None, pinned: date | None, plan: Plan) -> str | None:
+    """Say why a run cannot take its stress period from the lake's latest search, if it cannot."""
+    if search is None or not search.windows:
+        return "the lake has no stress search under this rulebook"
+    start = pinned or min(search.windows, key=lambda window: window.rank).start
+    is_searched = any(window.start == start for window in search.windows)
+    if not is_searched or np.datetime64(start) not in plan.window_starts:
+        return f"the window from {start} is not in both this run's scenarios and the search of {search.as_of}"
+    return None
+
+
+def search_age_warnings(searched_on: date, run_date: date, rules: ShortfallRules) -> list[str]:
+    """Warn if the stress period has not been updated in time (MAR33.7)."""
+    due = add_months(np.array([searched_on], dtype="datetime64[D]"), rules.search_months)[0]
+    if np.datetime64(run_date) <= due:
+        return []
+    return [
+        f"the stress search of {searched_on} is {(run_date - searched_on).days} days old, over "
+        f"{rules.search_months} months: run frtb stage stress-search"
+    ]
+
+
+def overtaking_warnings(shortfall: pa.Table, *, is_pinned: bool) -> list[str]:
+    """Warn if, in the firm's rows of `shortfall`, the current window is worse than the stress period."""
+    is_firm = is_one_of(shortfall["scope"], FIRM) & is_one_of(shortfall["factor_class"], ALL)
+    (firm,) = shortfall.filter(is_firm).to_pylist()
+    if firm["es_reduced_current"] <= firm["es_reduced_stressed"] * _CLEARLY_WORSE:
+        return []
+    return [
+        f"the current window is worse than the stress period from {firm['stress_start']}"
+        f"{'' if is_pinned else ', and takes its place'}: run frtb stage stress-search"
+    ]

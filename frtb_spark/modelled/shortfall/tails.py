@@ -1,4 +1,4 @@
-"""The tail dates of expected shortfall, which is a weighted sum of the losses on those few dates."""
+"""The tail dates of expected shortfall and IMCC, each a weighted sum of the losses on those few dates."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,14 +7,30 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints, build_table, is_one_of, split_by, stack_tables
+from frtb_spark.common.arrays import (
+    Floats,
+    Ints,
+    as_floats,
+    build_table,
+    is_one_of,
+    matching_rows,
+    net_rows,
+    split_by,
+    stack_tables,
+    with_columns,
+)
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.modelled.scenarios.plan import ALL, FULL, REDUCED, Plan
+from frtb_spark.modelled.scenarios.plan import ALL, FULL, REDUCED, RISK_CLASSES, Plan
 from frtb_spark.modelled.scenarios.vectors import as_matrix
+from frtb_spark.modelled.shortfall.scaling import SHORTFALLS
 from frtb_spark.modelled.shortfall.windows import step_weights, tail_weights
+from frtb_spark.standardised.results import NODE
 
-FACTOR_SET_OF_COMPONENT = {"es_current": FULL, "es_stressed": REDUCED}
+IMCC = "imcc"
 TAIL_LOSSES = schema_of("tail_losses")
+# The tail dates of every figure that is allocated, each with the run type that it is a scenario of.
+TAILS = pa.schema([*TAIL_LOSSES, ("factor_set", pa.string()), ("factor_class", pa.string())])
+_SHORTFALL_OF_COMPONENT = {"es_current": "es_full_current", "es_stressed": "es_reduced_stressed"}
 
 
 class _HorizonTail(NamedTuple):
@@ -37,29 +53,54 @@ def _horizon_tails(vectors: pa.Table, first: int, plan: Plan) -> Iterator[_Horiz
             yield _HorizonTail(desks, worst, pnl[:, worst], weight_of_step[horizon], shortfall)
 
 
-def node_tails(vectors: pa.Table, plan: Plan, stress_start: date) -> pa.Table:
-    """Turn one node's `VECTORS`, with `scope` and `node`, into `TAIL_LOSSES` by desk.
+def _terms(slopes: pa.Table) -> Iterator[tuple[str, str, str, float]]:
+    """Give each figure as a sum of shortfalls: its component, then a term's class, column and slope."""
+    for component, column in _SHORTFALL_OF_COMPONENT.items():
+        yield component, ALL, column, 1.0
+    for row in slopes.to_pylist():
+        yield from ((IMCC, row["factor_class"], column, row[column]) for column in SHORTFALLS if row[column])
 
-    Each row has a desk's P&L on a tail date, and as `weight` the derivative of ES in a loss on that date.
+
+def node_tails(vectors: pa.Table, slopes: pa.Table, plan: Plan, stress_start: date) -> pa.Table:
+    """Turn one node's `VECTORS`, with `scope` and `node`, into `TAILS` by desk.
+
+    Each row has a desk's P&L on a tail date, and as `weight` the derivative of its component in a loss on
+    that date. `slopes` has the `imcc_slopes` of this node, among others.
     """
     date_weights = tail_weights(plan.rules.window, plan.rules.confidence)
+    stressed = int(np.searchsorted(plan.dates(REDUCED), np.datetime64(stress_start)))
+    windows = {
+        "es_full_current": (FULL, 0),
+        "es_reduced_current": (REDUCED, len(plan.dates(REDUCED)) - plan.rules.window),
+        "es_reduced_stressed": (REDUCED, stressed),
+    }
+    own_slopes = slopes.filter(matching_rows(vectors.slice(0, 1), slopes, NODE) >= 0)
     tables = []
-    for component, factor_set in FACTOR_SET_OF_COMPONENT.items():
-        days = plan.dates(factor_set)
-        first = int(np.searchsorted(days, np.datetime64(stress_start))) if factor_set == REDUCED else 0
-        is_used = is_one_of(vectors["factor_set"], factor_set) & is_one_of(vectors["factor_class"], ALL)
+    for component, factor_class, column, slope in _terms(own_slopes):
+        factor_set, first = windows[column]
+        is_used = is_one_of(vectors["factor_set"], factor_set) & is_one_of(
+            vectors["factor_class"], factor_class
+        )
         tails = list(_horizon_tails(vectors.filter(is_used), first, plan))
         total = np.sqrt(sum(tail.step_weight * tail.shortfall**2 for tail in tails))
         for tail in tails:
             desk, rank = np.divmod(np.arange(tail.pnl.size), len(tail.worst))
             tables.append(
                 build_table(
-                    TAIL_LOSSES,
-                    tail.desks.select(["scope", "node", "desk", "horizon"]).take(desk),
+                    TAILS,
+                    tail.desks.drop_columns("pnl").take(desk),
                     component=component,
-                    date=days[first + tail.worst[rank]],
-                    weight=date_weights[rank] * tail.step_weight * tail.shortfall / total,
+                    risk_class=RISK_CLASSES.get(factor_class),
+                    date=plan.dates(factor_set)[first + tail.worst[rank]],
+                    weight=slope * date_weights[rank] * tail.step_weight * tail.shortfall / total,
                     pnl=tail.pnl.ravel(),
                 )
             )
-    return stack_tables(TAIL_LOSSES, tables)
+    return stack_tables(TAILS, tables)
+
+
+def tail_contributions(tails: pa.Table) -> pa.Table:
+    """Add up `TAILS` into each desk's `contribution` to each component and class of each node."""
+    contribution = -as_floats(tails["pnl"]) * as_floats(tails["weight"])
+    keys = (*NODE, "desk", "component", "risk_class")
+    return net_rows(with_columns(tails, contribution=contribution), keys, ["contribution"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +17,7 @@ from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.coverage import lacking_series
 from frtb_spark.inputs.market.entries import CatalogueRow
+from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.shock_table import HISTORY_COLUMNS, stand_in_warnings
 from frtb_spark.modelled.scenarios.shocks import first_days_needed
 from frtb_spark.pipeline.check.findings import Survey
@@ -24,7 +26,8 @@ from frtb_spark.pipeline.ingest.expectations import importing_expectations
 from frtb_spark.pipeline.ingest.stage import SUPPLIED, Ingest
 from frtb_spark.pipeline.modelled.blocks import curves_in_use
 from frtb_spark.pipeline.modelled.shocks import shock_rows
-from frtb_spark.pipeline.modelled.simulation import modellability_rows, plan_of_book, supplied_vectors
+from frtb_spark.pipeline.modelled.simulation import modellability_rows, plan_of_curves
+from frtb_spark.pipeline.modelled.supplied import supplied_vectors
 
 
 @contextmanager
@@ -64,21 +67,32 @@ def _history_faults(shocks: pa.Table, factors: list[CatalogueRow]) -> pa.Table:
     return stack_tables(PROBLEMS, faults)
 
 
+def _plan_of_supplied(scenario_pnl: DataFrame, plan: Plan, context: Context) -> Plan:
+    """Take the first date supplied for the start of the `latest` stress period: a check reads no lake."""
+    if context.settings.stress_period != "latest":
+        return plan
+    first = scenario_pnl.agg(F.min("date")).collect()[0][0]
+    is_whole_search = np.datetime64(first) <= plan.window_starts[0]
+    return plan if is_whole_search else replace(plan, stress_start=min(first, plan.window_starts[-1].item()))
+
+
 def _try_scenarios(
     ingest: Ingest, factors: list[CatalogueRow], context: Context, survey: Survey
 ) -> Mapping[str, np.datetime64]:
     """Make the book's shocks as the modelled stage does, and give the first day that each series needs."""
-    assert ingest.legs
-    curves = curves_in_use(ingest.legs, context.catalogue)
-    plan = plan_of_book(curves, modellability_rows(ingest.frames, context), context)
+    curves = curves_in_use(ingest.legs, context.catalogue) if ingest.legs else []
+    plan, warnings = plan_of_curves(curves, modellability_rows(ingest.frames, context), context)
     shocks = to_arrow(shock_rows(ingest.frames["market"], plan, context).select(*HISTORY_COLUMNS))
     survey.problems = pa.concat_tables([survey.problems, _history_faults(shocks, factors)])
-    warnings = stand_in_warnings(shocks)
+    warnings += stand_in_warnings(shocks)
     survey.warnings += warnings
     survey.warnings_of_no_row += warnings
     if not ingest.frames["scenario_pnl"].isEmpty():
         with _errors_noted(survey):
-            supplied_vectors(ingest.frames["scenario_pnl"], plan)
+            scenario_pnl = ingest.frames["scenario_pnl"]
+            supplied_vectors(
+                scenario_pnl, _plan_of_supplied(scenario_pnl, plan, context), ingest.admission.cache
+            )
     return first_days_needed(plan)
 
 
@@ -90,10 +104,10 @@ def _take_stock(ingest: Ingest, context: Context | None, survey: Survey) -> None
         survey.supplied_sensitivities = frames[SUPPLIED].count()
     if context and ingest.legs:
         survey.book = _book_values(frames["trades"], ingest.legs, context)
-        if survey.needs_scenarios:
-            with _errors_noted(survey):
-                needed = dict(_try_scenarios(ingest, factors, context, survey))
-                survey.has_tried_scenarios = True
+    if context and survey.needs_scenarios and (ingest.legs or "scenario_pnl" in ingest.sources):
+        with _errors_noted(survey):
+            needed = dict(_try_scenarios(ingest, factors, context, survey))
+            survey.has_tried_scenarios = True
     spans = (
         frames["market"].groupBy("factor_id").agg(F.min("date").alias("first"), F.max("date").alias("last"))
     )

@@ -1,6 +1,6 @@
 """Stage 1: files into checked input tables. A trade passes only if it decomposes and has a value."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
@@ -13,7 +13,7 @@ from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
 from frtb_spark.common.problems import PROBLEMS, Problems, problem
-from frtb_spark.engine.frames import from_arrow, map_batches, map_shards, parallelism, shard_count
+from frtb_spark.engine.frames import Kernel, from_arrow, map_batches, map_shards, parallelism, shard_count
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.files.text_format import Reading
@@ -30,6 +30,8 @@ from frtb_spark.inputs.tables.run_dates import input_of, no_rows_warning, of_the
 from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.instruments.checks import shared_curves
 from frtb_spark.lake.table_inputs import whole_table_input
+from frtb_spark.modelled.supplied.losses import default_loss_faults, stress_loss_faults
+from frtb_spark.modelled.supplied.var_pnl import var_pnl_faults
 from frtb_spark.pipeline.explode.stage import legs_and_faults, with_schedules
 from frtb_spark.pipeline.history.carrying import Carrying
 from frtb_spark.pipeline.history.earlier import EarlierHistory
@@ -52,7 +54,15 @@ from frtb_spark.standardised.sbm.supplied.rows import normalise
 _RECENT_DAYS = 45  # of history that is searched for jumps, where no scenario is made from it
 _SERIES_PER_SHARD = 200
 SUPPLIED = "supplied_sensitivities"
-_SERIES = ("cash_flows", "observations", "desk_pnl", "scenario_pnl")
+_SERIES = (
+    "cash_flows",
+    "observations",
+    "desk_pnl",
+    "scenario_pnl",
+    "var_pnl",
+    "stress_losses",
+    "default_losses",
+)
 _BOOK = ("trades", SUPPLIED)
 INPUT_TABLES = (*REFERENCE_TABLES, "market", *_SERIES, *_BOOK)
 
@@ -76,6 +86,20 @@ def _unknown_names(rows: DataFrame, column: str, table: str, names: list[str]) -
 
 def _faults_of_trade_ids(rows: DataFrame, reason: str) -> DataFrame:
     return faults_of(rows, "trade_id", F.col("trade_id"), F.lit(reason))
+
+
+def _faults_of_own_figures(read: Mapping[str, Checked], context: Context) -> Iterator[DataFrame]:
+    """Check the inputs of the bank's own pricers, each in groups of the rows that must agree."""
+    checks: dict[str, tuple[list[str], Kernel]] = {
+        "stress_losses": (["risk_factor"], stress_loss_faults),
+        "default_losses": (["issuer_id"], lambda rows: default_loss_faults(rows, context)),
+    }
+    if context.rulebook.shortfall_rules:
+        checks["var_pnl"] = (["desk", "date"], lambda rows: var_pnl_faults(rows, context))
+    for name, (keys, kernel) in checks.items():
+        if name in read:
+            rows = read[name].rows.filter("readable")
+            yield map_shards(rows, keys, parallelism(rows.sparkSession), kernel, PROBLEMS)
 
 
 @dataclass
@@ -232,11 +256,14 @@ class Ingest:
             for column, (table, names) in references.items()
             if column in frame.columns
         ]
+        faults += _faults_of_own_figures(read, context)
         return self.admission.admit(rows, faults, may_be_empty=True) if rows else {}
 
     def _book(self, cash_flows: DataFrame, context: Context) -> dict[str, DataFrame]:
         """Read the trades and the supplied sensitivities. A trade passes only if it has legs and a value."""
         read = {name: self._read(name, large=True) for name in _BOOK if input_of(name) in self.sources}
+        if not read:
+            return {}
         faults = [checked.problems for checked in read.values()]
         readable = {name: checked.rows.filter("readable").drop("readable") for name, checked in read.items()}
         if "trades" in read:

@@ -8,8 +8,6 @@ import pyarrow as pa
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import with_columns
-from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import (
     from_arrow,
@@ -49,8 +47,9 @@ class Blocks:
     """These are the modelled legs, each with its `block`, and the curves that each block reads."""
 
     netted: DataFrame
-    by_trade: DataFrame  # the same before netting
+    by_trade: DataFrame  # the same before netting, with each leg's `trade_id` and `issuer`
     block_curves: list[tuple[int, CurveKey]]
+    is_empty: bool = False
 
     @property
     def curves(self) -> list[CurveKey]:
@@ -61,6 +60,8 @@ class Blocks:
         self, legs: DataFrame, shocks: DataFrame, catalogue: Catalogue, kernel: BlockKernel, schema: pa.Schema
     ) -> DataFrame:
         """Run `kernel` on each block of `legs`, with the shocks of that block's factors and no others."""
+        if self.is_empty:
+            return from_arrow(legs.sparkSession, schema.empty_table())
         pairs = [
             {"block": block, "factor_id": factor.factor_id}
             for block, key in self.block_curves
@@ -101,12 +102,12 @@ def _ready_to_net(legs: DataFrame, context: Context) -> DataFrame:
     return legs.withColumns(amounts | {"spread": kept_spread, "longest_horizon": longest_horizon})
 
 
-def _block_number(netted: DataFrame) -> Column:
-    """Deal legs by the name that they read, so that a block needs the shocks of few names."""
+def _block_number(netted: DataFrame) -> Column | None:
+    """Deal legs by the name that they read, so that a block needs the shocks of few names. None: no legs."""
     name = F.coalesce("spread_curve", "underlying")
     leg_count, name_count = netted.select(F.count("*"), F.count_distinct(name)).collect()[0]
     if not leg_count:
-        raise InputError("ima needs trades to revalue, and this run has none that are live")
+        return None
     blocks = max(
         shard_count(netted.sparkSession, leg_count, _LEGS_PER_BLOCK), ceil(name_count / _NAMES_PER_BLOCK)
     )
@@ -124,8 +125,9 @@ def _block_curves(netted: DataFrame, catalogue: Catalogue) -> list[tuple[int, Cu
             for key, held in zip(curves.keys, curves.held, strict=True)
             if not held and key not in (ZERO, ONE)
         ]
-        keys = pa.table(list(zip(*moving, strict=True)), ["family", "name"])
-        return with_columns(keys, block=legs["block"][0].as_py())
+        block = legs["block"][0].as_py()
+        rows = [{"block": block, "family": family, "name": name} for family, name in moving]
+        return pa.Table.from_pylist(rows, _BLOCK_CURVES)
 
     distinct_legs = netted.select("block", "banking_book", *columns).distinct()
     rows = map_groups(distinct_legs, ["block"], kernel, _BLOCK_CURVES).collect()
@@ -143,6 +145,8 @@ def deal_into_blocks(legs: DataFrame, context: Context, cache: Cache) -> Blocks:
     unnetted = _ready_to_net(modelled_legs(legs), context)
     netted = cache.keep(summed(unnetted, NETTING_KEYS, NETTED_AMOUNTS))
     block = _block_number(netted)
-    by_trade = unnetted.select("trade_id", *netted.columns).withColumn("block", block)
+    if block is None:
+        return Blocks(netted, unnetted, [], is_empty=True)
+    by_trade = unnetted.select("trade_id", "issuer", *netted.columns).withColumn("block", block)
     netted = netted.withColumn("block", block)
     return Blocks(netted, by_trade, _block_curves(netted, context.catalogue))

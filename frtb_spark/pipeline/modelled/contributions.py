@@ -1,62 +1,65 @@
-"""Expected shortfall allocated to desks, curves and trades."""
+"""Expected shortfall, IMCC, SES and default risk, allocated to desks, risk factors and trades."""
 
 from collections.abc import Sequence
-from datetime import date
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import from_arrow, map_groups, summed
+from frtb_spark.engine.frames import from_arrow, map_groups, stacked, summed
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
-from frtb_spark.modelled.scenarios.plan import ALL
+from frtb_spark.modelled.nodes import FIRM_NODE
+from frtb_spark.modelled.nonmodellable.stress_capital import ses_contributions
+from frtb_spark.modelled.scenarios.plan import FULL, REDUCED
 from frtb_spark.modelled.scenarios.shock_table import shocks_by_factor
 from frtb_spark.modelled.shortfall.contributions import TAIL_PARTS, tail_parts
-from frtb_spark.modelled.shortfall.tails import FACTOR_SET_OF_COMPONENT, TAIL_LOSSES, node_tails
+from frtb_spark.modelled.shortfall.scaling import imcc_slopes
+from frtb_spark.modelled.shortfall.tails import IMCC, TAIL_LOSSES, TAILS, node_tails, tail_contributions
+from frtb_spark.pipeline.modelled.shortfall import Shortfalls
 from frtb_spark.pipeline.modelled.simulation import SimulatedBook
 from frtb_spark.standardised.results import NODE
 
 SUPPLIED = "supplied P&L"
 
 
-def _net_losses(losses: DataFrame) -> DataFrame:
-    keys = [name for name in TAIL_LOSSES.names if name != "pnl"]
-    return summed(losses, keys, ["pnl"]).select(TAIL_LOSSES.names)
-
-
-def _with_contribution(losses: DataFrame) -> DataFrame:
-    return losses.withColumn("contribution", -F.col("pnl") * F.col("weight"))
-
-
-def _supplied_losses(desk_losses: DataFrame, curve_losses: DataFrame, desks: Sequence[str]) -> DataFrame:
-    """Give what those desks' supplied vectors add to their legs' P&L, as `TAIL_LOSSES`."""
-    differences = desk_losses.union(curve_losses.withColumn("pnl", -F.col("pnl")))
-    labels = {"risk_factor": F.lit(SUPPLIED), "risk_class": F.lit(None).cast("string")}
-    return _net_losses(differences.filter(F.col("desk").isin(list(desks))).withColumns(labels))
-
-
-def _summed_into(table: str, contributions: DataFrame) -> DataFrame:
-    """Sum contributions by those columns of the table that they have, leaving its others blank."""
-    schema = schema_of(table)
-    keys = [key for key in schema.names if key in contributions.columns and key != "contribution"]
-    blank = from_arrow(contributions.sparkSession, schema.empty_table())
-    return blank.unionByName(summed(contributions, keys, ["contribution"]), allowMissingColumns=True)
-
-
-def shortfall_contributions(
-    book: SimulatedBook, node_vectors: DataFrame, stress_start: date, context: Context, cache: Cache
-) -> dict[str, DataFrame]:
-    """Give `tail_losses` and the three tables of contributions, from the desks' vectors for each node."""
-    plan, catalogue = book.plan, context.catalogue
-    is_allocated = F.col("factor_set").isin(list(FACTOR_SET_OF_COMPONENT.values()))
-    vectors = node_vectors.filter((F.col("factor_class") == ALL) & is_allocated)
-    tails = to_arrow(
-        map_groups(vectors, NODE, lambda rows: node_tails(rows, plan, stress_start), TAIL_LOSSES)
+def _summed_into(schema: pa.Schema, amount: str, frames: Sequence[DataFrame]) -> DataFrame:
+    """Sum the frames' `amount` by the other columns of `schema`. Those that a frame lacks are blank."""
+    blank = from_arrow(frames[0].sparkSession, schema.empty_table())
+    keys = [name for name in schema.names if name != amount]
+    whole = stacked(
+        [blank.unionByName(frame, allowMissingColumns=True).select(schema.names) for frame in frames]
     )
-    desk_losses = from_arrow(node_vectors.sparkSession, tails)
+    return summed(whole, keys, [amount]).select(schema.names)
+
+
+def _tails(book: SimulatedBook, shortfalls: Shortfalls) -> pa.Table:
+    plan, stress_start = book.plan, shortfalls.risk[FIRM_NODE].stress_start
+    slopes = imcc_slopes(shortfalls.shortfall, plan.rules)
+    vectors = shortfalls.node_vectors.filter(F.col("factor_set").isin([FULL, REDUCED]))
+    return to_arrow(
+        map_groups(vectors, NODE, lambda rows: node_tails(rows, slopes, plan, stress_start), TAILS)
+    )
+
+
+def _supplied_part(
+    of_desks: DataFrame, of_legs: DataFrame, amount: str, desks: Sequence[str]
+) -> list[DataFrame]:
+    """Give the rows that sum to what those desks' supplied vectors add to their legs' `amount`."""
+    is_supplying = F.col("desk").isin(list(desks))
+    both = [of_desks.filter(is_supplying), of_legs.filter(is_supplying).withColumn(amount, -F.col(amount))]
+    return both if desks else []
+
+
+def model_contributions(
+    book: SimulatedBook, shortfalls: Shortfalls, default_shares: pa.Table, context: Context, cache: Cache
+) -> dict[str, DataFrame]:
+    """Give `tail_losses` and the three tables of contributions. `default_shares` has default risk's."""
+    plan, catalogue, spark = book.plan, context.catalogue, book.vectors.sparkSession
+    tails, supplying_desks = _tails(book, shortfalls), list(book.supplied_runs)
 
     def kernel(legs: pa.Table, shock_rows: pa.Table) -> pa.Table:
         return tail_parts(legs, shocks_by_factor(shock_rows), tails, plan, catalogue)
@@ -64,17 +67,30 @@ def shortfall_contributions(
     parts = cache.keep(
         book.blocks.map_with_shocks(book.blocks.by_trade, book.shocks, catalogue, kernel, TAIL_PARTS)
     )
-    curve_losses = parts.filter(F.col("trade_id").isNull()).select(TAIL_LOSSES.names)
-    by_trade = parts.filter(F.col("trade_id").isNotNull())
-    if book.supplied_desks:
-        supplied = _supplied_losses(desk_losses, curve_losses, book.supplied_desks)
-        curve_losses = curve_losses.union(supplied)
-        by_trade = by_trade.unionByName(_with_contribution(supplied), allowMissingColumns=True)
-    tail_losses = cache.keep(_net_losses(curve_losses))
+    by_curve, by_trade = parts.filter(F.col("trade_id").isNull()), parts.filter(F.col("trade_id").isNotNull())
+    desk_losses = from_arrow(spark, tails).filter(F.col("component") != IMCC)
+    supplied_losses = [
+        rows.drop("risk_class").withColumn("risk_factor", F.lit(SUPPLIED))
+        for rows in _supplied_part(desk_losses, by_curve, "pnl", supplying_desks)
+    ]
+    tail_losses = cache.keep(_summed_into(TAIL_LOSSES, "pnl", [by_curve, *supplied_losses]))
+
+    by_desk = from_arrow(spark, tail_contributions(tails))
+    supplied = [
+        rows.drop("trade_id") for rows in _supplied_part(by_desk, by_trade, "contribution", supplying_desks)
+    ]
+    ses_rules, factor_schema = context.rulebook.models.ses, schema_of("factor_contributions")
+    ses = [ses_contributions(shortfalls.stress_parts, ses_rules)] if ses_rules else []
+    ses_by_factor = stack_tables(factor_schema, (build_table(factor_schema, rows) for rows in ses))
     contributions = {
-        "factor_contributions": _with_contribution(tail_losses),
-        "trade_contributions": by_trade,
-        "desk_contributions": _with_contribution(desk_losses),
+        "factor_contributions": [
+            tail_losses.withColumn("contribution", -F.col("pnl") * F.col("weight")),
+            from_arrow(spark, ses_by_factor),
+        ],
+        "trade_contributions": [by_trade, *supplied],
+        "desk_contributions": [by_desk, *(from_arrow(spark, rows) for rows in (*ses, default_shares))],
     }
-    tables = {table: cache.keep(_summed_into(table, rows)) for table, rows in contributions.items()}
-    return {"tail_losses": tail_losses} | tables
+    return {"tail_losses": tail_losses} | {
+        table: cache.keep(_summed_into(schema_of(table), "contribution", frames))
+        for table, frames in contributions.items()
+    }

@@ -9,12 +9,12 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from frtb_spark.common.arrays import is_one_of
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import (
     busy_task_count,
-    for_every_node,
     from_arrow,
     map_pairs,
     map_shards,
@@ -35,16 +35,16 @@ from frtb_spark.modelled.desk_tests.daily import (
     stored_legs,
 )
 from frtb_spark.modelled.desk_tests.forecasts import (
-    FORECASTS,
-    Forecast,
+    Forecasts,
+    add_daily_vectors,
     daily_pnl_rows,
-    forecasts_by_day,
-    node_forecasts,
+    desk_forecasts,
     previous_business_day,
     stored_forecasts,
 )
-from frtb_spark.modelled.nodes import Node
+from frtb_spark.modelled.desk_tests.scope import ModelScope
 from frtb_spark.pipeline.explode.stage import with_schedules
+from frtb_spark.pipeline.modelled.supplied import desks_in, supplied_var_vectors
 
 _LEGS_PER_TASK = 200_000
 _TRADES_PER_TASK = 20_000
@@ -89,49 +89,79 @@ def _vectors(books: _Books, frames: Mapping[str, DataFrame], context: Context) -
     return map_pairs(dealt, observations, "task", work, DAILY_VECTORS, partitions)
 
 
-def _forecasts(
+def _summed_vectors(
     books: _Books, frames: Mapping[str, DataFrame], context: Context, cache: Cache
-) -> tuple[dict[date, dict[Node, Forecast]], dict[date, str]]:
-    """Give the forecasts on each date's book, and the error of each date that has none."""
-    nominated = context.reference.nominated
+) -> tuple[pa.Table, dict[date, str]]:
+    """Give one row of `DAILY_VECTORS` for each date and desk, and the error of each date that has none."""
+    if books.rows.isEmpty():
+        return DAILY_VECTORS.empty_table(), {}
     vectors = cache.keep(_vectors(books, frames, context))
     failures = vectors.filter(F.col("error").isNotNull()).select("day", "error").collect()
-    errors = {row["day"]: row["error"] for row in failures}
-    by_node = for_every_node(vectors.filter(F.col("desk").isin(nominated)), DAILY_VECTORS, {})
-    forecasts = map_shards(by_node, ["day"], parallelism(vectors.sparkSession), node_forecasts, FORECASTS)
-    days = [day for span in books.spans for day in span if day not in errors]
-    return forecasts_by_day(to_arrow(forecasts), days, nominated), errors
+    sound, shards = vectors.filter(F.col("error").isNull()), parallelism(vectors.sparkSession)
+    summed = map_shards(sound, ["day", "desk"], shards, add_daily_vectors, DAILY_VECTORS)
+    return to_arrow(summed), {row["day"]: row["error"] for row in failures}
 
 
-def pnl_of_run_date(
-    frames: Mapping[str, DataFrame], earlier_runs: EarlierRuns, context: Context, cache: Cache
+def _supplied_of(
+    day: date, frames: Mapping[str, DataFrame], earlier_runs: EarlierRuns, context: Context
 ) -> tuple[pa.Table, list[str]]:
-    """Give the run date's rows of `daily_pnl`, and warnings.
+    """Give an earlier book's supplied one-day vectors, and the desks that had supplied scenario P&L.
 
-    The forecast is on the legs that the lake has for the day before.
+    A desk's vector in that date's own run counts before today's, which was made with the P&L in sight.
+    """
+    vectors = supplied_var_vectors(frames["var_pnl"], [day])
+    var_pnl, scenario_pnl = (
+        earlier_runs.frame(name, context.rulebook.name, day) for name in ("var_pnl", "scenario_pnl")
+    )
+    if var_pnl is not None:
+        then = supplied_var_vectors(var_pnl, [day])
+        vectors = pa.concat_tables(
+            [then, vectors.filter(~is_one_of(vectors["desk"], *then["desk"].to_pylist()))]
+        )
+    return vectors, desks_in(frames["scenario_pnl"] if scenario_pnl is None else scenario_pnl)
+
+
+def forecasts_of_run_date(
+    desks: Sequence[str],
+    frames: Mapping[str, DataFrame],
+    earlier_runs: EarlierRuns,
+    context: Context,
+    cache: Cache,
+) -> tuple[Forecasts, Forecasts, list[str]]:
+    """Give the desks' forecasts for the run date and for the day after, and warnings.
+
+    The first is on the book that the lake has for the day before.
     """
     today, columns = context.settings.run_date, schema_of("legs").names
-    yesterday = previous_business_day(today, context)
-    legs = frames["legs"].select(*columns, F.lit(0).alias("span"))
-    spans = [[today]]
+    yesterday, leg_count = previous_business_day(today, context), frames["legs"].count()
+    legs, spans = frames["legs"].select(*columns, F.lit(0).alias("span")), [[today]]
     yesterdays_legs = earlier_runs.frame("legs", context.rulebook.name, yesterday)
     if yesterdays_legs is not None and not yesterdays_legs.isEmpty():
         legs = legs.union(yesterdays_legs.select(*columns, F.lit(1).alias("span")))
         spans.append([yesterday])
-    shards = max(ceil(frames["legs"].count() / _LEGS_PER_TASK), 1)
-    forecasts, errors = _forecasts(_Books(legs, spans, shards, stored_legs), frames, context, cache)
+    books = _Books(legs, spans, max(ceil(leg_count / _LEGS_PER_TASK), 1), stored_legs)
+    own, errors = _summed_vectors(books, frames, context, cache)
     if today in errors:
         raise InputError(f"daily VaR cannot be computed {errors[today]}")
-    day_before = forecasts.get(yesterday)
-    if day_before is None:  # a backfill may have made the forecast without storing legs
+
+    supplied, supplying_yesterday = _supplied_of(yesterday, frames, earlier_runs, context)
+    is_all_supplied = len(supplied) > 0 and (yesterdays_legs is not None or not leg_count)
+    forecasts = desk_forecasts(
+        own,
+        pa.concat_tables([supplied, supplied_var_vectors(frames["var_pnl"], [today])]),
+        {yesterday: supplying_yesterday, today: desks_in(frames["scenario_pnl"])},
+        desks,
+        context.rulebook.shortfall.window,
+    )
+    if errors or not ([yesterday] in spans or is_all_supplied):  # A backfill may have made the forecast.
         stored = earlier_runs.table("daily_pnl", context.rulebook.name, today)
-        day_before = stored_forecasts(stored, context.reporting_currency)
+        forecasts[yesterday] = stored_forecasts(stored, context.reporting_currency)
     warnings = [f"the previous day's VaR cannot be computed {error}" for error in errors.values()]
-    return daily_pnl_rows(day_before, forecasts[today]), warnings
+    return forecasts[yesterday], forecasts[today], warnings
 
 
 def pnl_of_past_dates(
-    days: Sequence[date], frames: Mapping[str, DataFrame], context: Context, cache: Cache
+    days: Sequence[date], frames: Mapping[str, DataFrame], scope: ModelScope, context: Context, cache: Cache
 ) -> dict[date, pa.Table]:
     """Give each date's rows of `daily_pnl`. Its book is the trades dealt by then, decomposed on that date."""
     spark = frames["trades"].sparkSession
@@ -142,7 +172,14 @@ def pnl_of_past_dates(
     spans = [book_days[first : first + span_length] for first in range(0, len(book_days), span_length)]
     span_numbers = spark.range(len(spans)).select(F.col("id").alias("span"))
     trades = with_schedules(frames["trades"], frames["cash_flows"]).crossJoin(span_numbers)
-    forecasts, errors = _forecasts(_Books(trades, spans, shards, decomposed_trades), frames, context, cache)
+    own, errors = _summed_vectors(_Books(trades, spans, shards, decomposed_trades), frames, context, cache)
     if errors:
         raise InputError(f"{len(errors)} date(s) cannot be computed; the first, {errors[min(errors)]}")
-    return {day: daily_pnl_rows(forecasts[day_before[day]], forecasts[day]) for day in days}
+    forecasts = desk_forecasts(
+        own,
+        supplied_var_vectors(frames["var_pnl"], book_days),
+        dict.fromkeys(book_days, desks_in(frames["scenario_pnl"])),
+        context.reference.nominated,
+        context.rulebook.shortfall.window,
+    )
+    return {day: daily_pnl_rows(forecasts[day_before[day]], forecasts[day], scope, day) for day in days}

@@ -7,6 +7,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import map_groups, map_shards, parallelism
 from frtb_spark.engine.versions import to_arrow
@@ -48,6 +49,8 @@ def propose(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> 
     require_reduced_set(context.rulebook)
     nominated_legs = frames["legs"].filter(F.col("desk").isin(context.reference.nominated))
     blocks = deal_into_blocks(nominated_legs, context, cache)
+    if blocks.is_empty:
+        raise InputError("a reduced set needs trades to revalue, and the nominated desks have none")
     plan = make_plan(blocks.curves, context, failed_gaps(modellability_rows(frames, context)))
     with_long_history = _factors_with_long_history(frames["market"], plan, context)
     shocks, _ = checked_shocks(frames["market"], replace(plan, trials=full_set(plan)), context, cache)

@@ -9,18 +9,22 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import map_batches, map_groups
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.entries import CurveKey
+from frtb_spark.modelled.nonmodellable.buckets import Buckets
 from frtb_spark.modelled.nonmodellable.modellability import (
+    BUCKETED_PRICES,
     OBSERVATION_DAYS,
     failed_gaps,
     modellability_warnings,
+    prices_by_bucket,
     real_price_test,
-    tested_series,
 )
+from frtb_spark.modelled.scenarios.horizons import LiquidityHorizons
 from frtb_spark.modelled.scenarios.plan import STRESS_TESTS, Plan, make_plan, omitted_factor_warnings
 from frtb_spark.modelled.scenarios.revaluation import (
     NON_FINITE,
@@ -29,90 +33,96 @@ from frtb_spark.modelled.scenarios.revaluation import (
     refuse_non_finite,
 )
 from frtb_spark.modelled.scenarios.stress_tests import stress_test_results
-from frtb_spark.modelled.scenarios.supplied import (
-    CHECKED_VECTORS,
-    SUPPLIED_WARNING,
-    VECTOR_KEYS,
-    accept_supplied_desks,
-    check_vector,
-)
+from frtb_spark.modelled.supplied.scenario_pnl import MovingRuns
 from frtb_spark.pipeline.modelled.blocks import Blocks, deal_into_blocks
 from frtb_spark.pipeline.modelled.shocks import checked_shocks
+from frtb_spark.pipeline.modelled.supplied import desks_in, supplied_vectors
 
 
 @dataclass(frozen=True)
-class SimulatedBook:
-    """This holds the desks' P&L vectors, and what they were made from."""
+class PlannedBook:
+    """This holds the legs that are to be revalued, and their scenarios."""
 
     plan: Plan
     blocks: Blocks
+    modellability: pa.Table
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class SimulatedBook(PlannedBook):
+    """This holds the desks' P&L vectors too."""
+
     shocks: DataFrame
     vectors: DataFrame  # rows of `pnl_vectors`
     desks: list[str]  # those that have vectors
-    supplied_desks: list[str]  # those that have vectors of the bank's own
-    modellability: pa.Table
+    supplied_runs: MovingRuns  # of the desks that have vectors of the bank's own
     stress_tests: pa.Table
-    warnings: list[str]
 
 
 def modellability_rows(frames: Mapping[str, DataFrame], context: Context) -> pa.Table:
     """Give rows of `modellability`, or none without a test or observations.
 
-    At most one observation a day of each series comes to the driver.
+    At most one observation a day of each bucket comes to the driver.
     """
     rules, run_date = context.rulebook.models.modellability, context.settings.run_date
     if rules is None or frames["observations"].isEmpty():
         return schema_of("modellability").empty_table()
+    buckets = Buckets(context.catalogue, rules)
     recent = frames["observations"].filter(F.col("date") > run_date - timedelta(OBSERVATION_DAYS))
-    observations = to_arrow(recent.select("factor_id", "date").distinct())
-    return real_price_test(tested_series(context.catalogue), observations, run_date, rules)
+    prices = map_batches(recent, lambda rows: prices_by_bucket(rows, buckets), BUCKETED_PRICES)
+    return real_price_test(buckets.of_series(), to_arrow(prices.distinct()), run_date, rules)
 
 
-def plan_of_book(curves: Sequence[CurveKey], modellability: pa.Table, context: Context) -> Plan:
-    """Plan the scenarios of the `curves` that the book uses, or of all if the settings ask for that."""
+def plan_of_curves(
+    curves: Sequence[CurveKey], modellability: pa.Table, context: Context
+) -> tuple[Plan, list[str]]:
+    """Plan the scenarios of the `curves` that the book uses, or of all if the settings ask, with warnings."""
     shocked = context.catalogue.curves if context.settings.shock_whole_catalogue else curves
-    return make_plan(shocked, context, failed_gaps(modellability))
+    plan = make_plan(shocked, context, failed_gaps(modellability))
+    return plan, LiquidityHorizons(context).warnings(shocked)
 
 
-def supplied_vectors(scenario_pnl: DataFrame, plan: Plan) -> tuple[DataFrame, list[str]]:
-    """Give the bank's own scenario P&L as `VECTORS`, once it is checked, and the desks that have any."""
-    checked = map_groups(scenario_pnl, VECTOR_KEYS, lambda rows: check_vector(rows, plan), CHECKED_VECTORS)
-    desks = accept_supplied_desks(to_arrow(checked), plan)
-    in_date_order = F.sort_array(F.collect_list(F.struct("date", "pnl")))
-    pnl = F.transform(in_date_order, lambda scenario: scenario["pnl"])
-    return scenario_pnl.groupBy(*VECTOR_KEYS).agg(pnl.alias("pnl")), desks
-
-
-def simulate_book(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> SimulatedBook:
-    """Revalue every desk's modelled legs in every scenario, and add the vectors that the bank supplies."""
+def plan_book(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> PlannedBook:
+    """Net the modelled legs, test their factors for real prices, and plan their scenarios."""
     blocks = deal_into_blocks(frames["legs"], context, cache)
+    if blocks.is_empty and frames["scenario_pnl"].isEmpty():
+        raise InputError("ima needs trades to revalue or scenario_pnl, and this run has neither")
     modellability = modellability_rows(frames, context)
-    plan = plan_of_book(blocks.curves, modellability, context)
-    shocks, warnings = checked_shocks(frames["market"], plan, context, cache)
+    plan, warnings = plan_of_curves(blocks.curves, modellability, context)
+    if plan.factors:
+        warnings += modellability_warnings(modellability, context.rulebook.models) + omitted_factor_warnings(
+            plan
+        )
+    return PlannedBook(plan, blocks, modellability, warnings)
 
-    by_block = blocks.vectors(shocks, plan, context.catalogue)
-    supplied_desks: list[str] = []
+
+def simulate_book(
+    planned: PlannedBook, frames: Mapping[str, DataFrame], context: Context, cache: Cache
+) -> SimulatedBook:
+    """Revalue every desk's modelled legs in every scenario, and add the vectors that the bank supplies."""
+    plan = planned.plan
+    shocks, warnings = checked_shocks(frames["market"], plan, context, cache)
+    by_block = planned.blocks.vectors(shocks, plan, context.catalogue)
+    supplied_runs: MovingRuns = {}
     if not frames["scenario_pnl"].isEmpty():
-        supplied, supplied_desks = supplied_vectors(frames["scenario_pnl"], plan)
+        supplied, supplied_runs = supplied_vectors(frames["scenario_pnl"], plan, cache)
         by_block = by_block.unionByName(supplied)
-        warnings.append(SUPPLIED_WARNING)
     vectors = cache.keep(
         map_groups(by_block, ["desk"], lambda rows: desk_vectors(rows, plan), schema_of("pnl_vectors"))
     )
     refuse_non_finite(to_arrow(map_batches(vectors, first_non_finite, NON_FINITE)))
-    warnings += modellability_warnings(modellability, context.rulebook.models) + omitted_factor_warnings(plan)
 
-    desks = sorted(row["desk"] for row in vectors.select("desk").distinct().collect())
     is_stress_test = F.col("factor_set") == STRESS_TESTS
     stressed = vectors.filter(is_stress_test).collect() if plan.stress_tests else []
     return SimulatedBook(
         plan=plan,
-        blocks=blocks,
+        blocks=planned.blocks,
+        modellability=planned.modellability,
+        warnings=warnings + planned.warnings,
         shocks=shocks,
         vectors=vectors.filter(~is_stress_test),
-        desks=desks,
-        supplied_desks=supplied_desks,
-        modellability=modellability,
+        desks=desks_in(vectors),
+        supplied_runs=supplied_runs,
         stress_tests=stress_test_results({row["desk"]: row["pnl"] for row in stressed}, context),
-        warnings=warnings,
     )

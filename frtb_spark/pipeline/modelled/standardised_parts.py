@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from frtb_spark.common.arrays import with_columns
 from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import from_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.capital.figures import StandardisedParts
 from frtb_spark.modelled.capital.standardised_parts import (
@@ -16,6 +18,7 @@ from frtb_spark.modelled.capital.standardised_parts import (
     parts_as_entities,
     standardised_parts,
 )
+from frtb_spark.pipeline.modelled.supplied import with_obligor
 from frtb_spark.pipeline.standardised.aggregation import aggregated
 from frtb_spark.standardised.registry import method_of
 
@@ -23,7 +26,8 @@ from frtb_spark.standardised.registry import method_of
 def _with_part_in_desk(risk_rows: DataFrame, legs: DataFrame, split: BookSplit) -> DataFrame:
     """Put the name of each row's part before its desk, as `split` says."""
     if split.replaced_risk_classes:
-        risk_rows = risk_rows.filter(~F.col("risk_class").isin(list(split.replaced_risk_classes)))
+        is_replaced = F.col("risk_class").isin(list(split.replaced_risk_classes))
+        risk_rows = risk_rows.filter(is_replaced.isNull() | ~is_replaced)
     standardised_trades = (
         legs.filter(F.coalesce(*split.standardised_leg_columns).isNotNull())
         .select("trade_id", F.lit(True).alias("stays_standardised"))
@@ -31,10 +35,9 @@ def _with_part_in_desk(risk_rows: DataFrame, legs: DataFrame, split: BookSplit) 
     )
     is_modelled = F.col("desk").isin(list(split.modelled_desks)) & F.col("stays_standardised").isNull()
     if "risk_type" in risk_rows.columns:
-        is_from_legs = F.col("source_file").isNull()
-        has_vectors = F.col("desk").isin(list(split.desks_with_supplied_vectors))
-        has_standardised_type = F.col("risk_type").rlike(f"^({'|'.join(split.standardised_risk_types)})")
-        is_modelled &= is_from_legs | (has_vectors & ~has_standardised_type)
+        covered = from_arrow(risk_rows.sparkSession, with_columns(split.covered, is_covered=True))
+        risk_rows = with_obligor(risk_rows).join(F.broadcast(covered), split.covered.column_names, "left")
+        is_modelled &= F.col("source_file").isNull() | F.col("is_covered").isNotNull()
     part = F.when(is_modelled, MODELLED).otherwise(REST)
     flagged = risk_rows.join(standardised_trades, "trade_id", "left")
     return flagged.withColumn("desk", F.concat_ws(PART_SEPARATOR, part, "desk"))

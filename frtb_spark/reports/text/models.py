@@ -26,7 +26,11 @@ COMPONENT_LABELS = {
 
 
 def _stress_period_note(firm: Row) -> str:
-    note = f"Stress period: scenarios of {firm['stress_start']} to {firm['stress_end']}."
+    note = f"Stress period: scenarios of {firm['stress_start']} to {firm['stress_end']}"
+    if firm["searched_on"] not in (None, firm["as_of"]):
+        age = (firm["as_of"] - firm["searched_on"]).days
+        note += f", from the search of {firm['searched_on']}, which is {age} day(s) old"
+    note += "."
     if firm["reduced_set_passes"] is None or firm["reduced_share"] is None:
         return note
     verdict = "" if firm["reduced_set_passes"] else ", which FAILS"
@@ -106,4 +110,7 @@ def backtest_document(exceptions: pa.Table) -> Document:
         for row in exceptions.to_pylist()
     ]
     header = ["", "Year", "Days", "At 99%", "At 97.5%"]
-    return Document([node_section("Exceptions on hypothetical P&L", header, rows)])
+    title = "Exceptions on the engine's hypothetical P&L"
+    if not rows:
+        return Document([Section(notes=["Daily VaR is stored. frtb run tests it on the P&L in desk_pnl."])])
+    return Document([node_section(title, header, rows)])

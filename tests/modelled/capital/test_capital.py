@@ -147,12 +147,13 @@ def test_warnings_on_the_averages(days, share, expected):
         ("basel-2019", True, (120, 7, None, 0.8)),
         ("basel-2019", False, (0, 0, None, 0.8)),
         ("basel-2.5", True, (120, 7, 40, None)),
+        ("basel-2.5", False, (0, 0, 0, None)),
     ],
 )
 def test_the_days_figures(rulebook, has_desks, expected):
     firm = node_risk(100, imcc=120, ses=7, current_es=40, reduced_share=0.8)
     rules = load_rulebook(rulebook).models
-    today = model_figures(firm, Quantile(5, 4, 6), 1.5, rules, has_modelled_desks=has_desks)
+    today = model_figures(firm, Quantile(5, 4, 6), 1.5, rules, ["A"] * has_desks)
     assert (today.imcc, today.ses, today.var, today.reduced_share) == expected
     assert (today.default_risk, today.default_risk_low, today.default_risk_high) == (5, 4, 6)
 
@@ -182,8 +183,22 @@ def test_the_switching_surcharge_is_added_to_the_models_charges():
 
 def test_the_records_fill_every_column_of_model_capital():
     figures = {"imcc": 1, "ses": 2, "var": 3, "reduced_share": 0.9, "default_risk": 5}
-    today = ModelFigures(multiplier=3, default_risk_low=4, default_risk_high=6, **figures)
+    today = ModelFigures(
+        multiplier=3, default_risk_low=4, default_risk_high=6, modelled_desks=["A"], **figures
+    )
     _, firm = total("basel-2019", BOOK, imcc=100)
     (row,) = model_capital_row(today, Averages(days=7, **figures), firm).to_pylist()
     assert None not in row.values()
     assert (row["days_averaged"], row["average_ses"], row["aggregate"]) == (7, 2, 100 + 50)
+
+
+@pytest.mark.parametrize(("desks", "imcc", "expected"), [(["A"], 10, (10 + 20 + 60) / 3), ([], 0, 0)])
+def test_a_date_with_no_desk_on_the_model_is_in_no_mean_and_has_none(desks, imcc, expected):
+    earlier = [(20.0, ["A"]), (0.0, []), (60.0, None)]
+    rows = [
+        {"as_of": TODAY - timedelta(5 + n), "imcc": figure, "modelled_desks": then}
+        for n, (figure, then) in enumerate(earlier)
+    ]
+    table = pa.Table.from_pylist(rows, schema_of("model_capital").append(pa.field("as_of", pa.date32())))
+    today = ModelFigures(imcc=imcc, ses=0, multiplier=1, modelled_desks=desks)
+    assert running_averages(today, table, Bank().context()).imcc == expected

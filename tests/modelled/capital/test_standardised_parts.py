@@ -21,20 +21,6 @@ def charges(*rows):
     return pa.Table.from_pylist([dict(zip(names, row, strict=True), binding=True) for row in rows], CHARGES)
 
 
-@pytest.mark.parametrize(
-    ("risk_type", "stays"),
-    [
-        ("GIRR_DELTA", False),
-        ("CSR_NS_DELTA", False),
-        ("CSR_SC_VEGA", True),
-        ("DRC_NS", True),
-        ("RRAO_1", True),
-    ],
-)
-def test_supplied_vectors_do_not_cover_default_residual_or_securitisation_risk(risk_type, stays):
-    assert risk_type.startswith(tuple(split_book(["A"], ["A"], None).standardised_risk_types)) is stays
-
-
 def test_comprehensive_risk_replaces_the_correlation_portfolio():
     assert split_book([], [], None).replaced_risk_classes == []
     assert split_book([], [], ComprehensiveRisk(measure=1)).replaced_risk_classes == ["csr_sc"]

@@ -1,18 +1,23 @@
 """Backtesting and P&L attribution, with every threshold tried on both sides."""
 
+from dataclasses import replace
+from datetime import date
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from frtb_spark.modelled.desk_tests import attribution
-from frtb_spark.modelled.desk_tests.desk_status import assess_desk, assess_firm
+from frtb_spark.inputs.settings import Settings
+from frtb_spark.modelled.desk_tests import statistics
+from frtb_spark.modelled.desk_tests.attribution import last_review_date
+from frtb_spark.modelled.desk_tests.desk_status import DeskStatus, assess_desk, assess_firm
 from frtb_spark.modelled.desk_tests.record import BacktestRecord
 from frtb_spark.modelled.shortfall.windows import value_at_risk
 from frtb_spark.rules.rulebook import load_rulebook
 
 RULES = {name: load_rulebook(f"basel-{name}").models for name in ("2019", "2013", "2.5")}
 DAYS = np.busday_offset("2023-12-29", np.arange(-299, 1))
-NEXT = np.datetime64("2024-01-02")
+YEAR_END, QUARTER_BEFORE = date(2023, 12, 29), date(2023, 9, 29)
 
 
 def record(days=300, losses_99=0, losses_97_5=0, **changes):
@@ -25,12 +30,13 @@ def record(days=300, losses_99=0, losses_97_5=0, **changes):
         "hypothetical": pnl,
         "risk_theoretical": pnl.copy(),
         "actual": None,
+        "has_front_office": True,
     }
     return BacktestRecord(DAYS[-days:], **series | changes)
 
 
-def zone(of, rulebook="2019", previous=None):
-    return assess_desk(of, previous, RULES[rulebook], NEXT).zone
+def zone(of, rulebook="2019", previous="untested"):
+    return assess_desk(of, DeskStatus(previous), RULES[rulebook], YEAR_END, YEAR_END).zone
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -38,10 +44,10 @@ def test_spearman_and_ks_agree_with_scipy_with_ties(seed):
     rng = np.random.default_rng(seed)
     first = rng.normal(size=250).round(seed % 3)
     second = (first + rng.normal(0, 0.7, 250)).round(seed % 3)
-    assert attribution.spearman(first, second) == pytest.approx(
+    assert statistics.spearman(first, second) == pytest.approx(
         stats.spearmanr(first, second).statistic, abs=1e-12
     )
-    assert attribution.kolmogorov_smirnov(first, second) == pytest.approx(
+    assert statistics.kolmogorov_smirnov(first, second) == pytest.approx(
         stats.ks_2samp(first, second, method="asymp").statistic, abs=1e-12
     )
 
@@ -53,7 +59,7 @@ def test_var_lies_between_the_order_statistics():
 
 @pytest.mark.parametrize(("count", "percent"), [(5, 95.88), (10, 99.99)])
 def test_appendix_b_cumulative_probabilities(count, percent):
-    assert 100 * attribution.cumulative_probability(count, 250) == pytest.approx(percent, abs=0.005)
+    assert 100 * statistics.cumulative_probability(count, 250) == pytest.approx(percent, abs=0.005)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +82,7 @@ def test_the_firms_zone_and_multiplier(count, colour, new, old):
 
 def test_an_exception_is_a_loss_strictly_above_var_or_a_missing_figure():
     assert (
-        attribution.count_exceptions(np.array([-10, -10.01, np.nan, 0]), np.array([10, 10, 10, np.nan])) == 3
+        statistics.count_exceptions(np.array([-10, -10.01, np.nan, 0]), np.array([10, 10, 10, np.nan])) == 3
     )
 
 
@@ -102,7 +108,7 @@ def test_a_desks_exceptions(rulebook, at_99, at_97_5, expected):
     ("spearman", "expected"), [(0.8001, "green"), (0.8, "amber"), (0.7, "amber"), (0.6999, "red")]
 )
 def test_spearman_thresholds(spearman, expected):
-    assert attribution.rank_zone(spearman, 0, RULES["2019"].ranks) == expected
+    assert statistics.rank_zone(spearman, 0, RULES["2019"].ranks) == expected
 
 
 def shifted(by):
@@ -158,3 +164,80 @@ def test_the_2013_ratios(months, ratios, expected):
 
 def test_a_2013_desk_returns_once_its_last_month_passes():
     assert [zone(unexplained([month], 0.5), "2013", "red") for month in (12, 11)] == ["red", "green"]
+
+
+@pytest.mark.parametrize("rulebook", ["2019", "2013"])
+def test_no_desk_is_green_on_less_than_the_whole_test(rulebook):
+    flat = dict.fromkeys(("var_99", "var_97_5", "hypothetical", "risk_theoretical"), np.zeros(300))
+    lacking = [
+        record(has_front_office=False),
+        record(**flat),
+        record(lacks_supplied_var=np.arange(300) == 200),
+        record().last(1).until(QUARTER_BEFORE),
+    ]
+    assert [zone(one, rulebook) for one in lacking] == ["untested"] * 4
+    assert [zone(one, rulebook, "red") for one in lacking] == ["red"] * 4
+
+
+def test_the_engines_own_pnl_can_fail_a_desk_and_an_amber_desk_cannot_go_quiet():
+    assert [zone(replace(shifted(gap), has_front_office=False)) for gap in (25, 31)] == ["amber", "red"]
+    assert zone(record(has_front_office=False), previous="amber") == "amber"
+    assert zone(record(), "2.5") == "untested"
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_leaving_out_the_worst_days_never_helps(seed):
+    rng = np.random.default_rng(seed)
+    model = rng.standard_t(3, 250)
+    whole = model + rng.standard_t(2, 250) * 0.4
+    cut = whole.copy()
+    cut[np.argsort(-np.abs(stats.rankdata(whole) - stats.rankdata(model)))[: seed + 1]] = np.nan
+    assert statistics.spearman(cut, model) <= statistics.spearman(whole, model)
+    assert statistics.kolmogorov_smirnov(cut, model) >= statistics.kolmogorov_smirnov(whole, model)
+
+
+def test_a_missing_day_takes_the_far_rank_and_widens_the_gap():
+    first, second = np.array([np.nan, 2, 3, 4, 5]), np.arange(1.0, 6)
+    assert statistics.spearman(first, second) == pytest.approx(1 - 6 * (16 + 4) / (5 * 24))
+    assert statistics.kolmogorov_smirnov(first, second) == 1 / 5
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "run_date", "expected"),
+    [
+        ("2019", "2024-03-27", "2023-12-29"),
+        ("2019", "2024-03-28", "2024-03-28"),  # the next day is Good Friday
+        ("2019", "2024-05-31", "2024-03-28"),
+        ("2013", "2024-05-30", "2024-04-30"),
+        ("2013", "2024-05-31", "2024-05-31"),
+    ],
+)
+def test_reviews_fall_on_the_last_business_day_of_a_quarter_or_month(rulebook, run_date, expected):
+    assert str(last_review_date(RULES[rulebook], Settings(as_of=run_date))) == expected
+
+
+def turning_bad():
+    """Give 400 days whose risk-theoretical P&L goes wrong after the third quarter's end."""
+    days, pnl = np.busday_offset(YEAR_END, np.arange(-399, 1)), np.random.default_rng(0).uniform(-4, 4, 400)
+    model = np.where(days > np.datetime64(QUARTER_BEFORE), -pnl, pnl)
+    return BacktestRecord(days, np.full(400, 10.0), np.full(400, 5.0), pnl, model, None, True)
+
+
+@pytest.mark.parametrize("reviewed_on", [QUARTER_BEFORE, date(2023, 6, 30), None])
+def test_a_zone_stands_between_reviews_even_if_the_review_date_had_no_run(reviewed_on):
+    day, found = date(2023, 12, 28), turning_bad()
+    previous = DeskStatus("green" if reviewed_on else "untested", reviewed_on=reviewed_on)
+    status = assess_desk(found.until(day), previous, RULES["2019"], day, QUARTER_BEFORE)
+    assert (status.zone, status.reviewed_on, status.running_zone) == ("green", QUARTER_BEFORE, "red")
+    assert status.spearman == pytest.approx(
+        stats.spearmanr(found.hypothetical[-251:-1], found.risk_theoretical[-251:-1]).statistic
+    )
+    assert assess_desk(found, status, RULES["2019"], YEAR_END, YEAR_END).zone == "red"
+
+
+def test_between_reviews_a_red_desk_waits_and_exceptions_still_fail_one():
+    def between(previous, of):
+        standing = DeskStatus(previous, reviewed_on=QUARTER_BEFORE)
+        return assess_desk(of, standing, RULES["2019"], YEAR_END, QUARTER_BEFORE).zone
+
+    assert (between("red", record()), between("green", record(losses_99=13))) == ("red", "red")

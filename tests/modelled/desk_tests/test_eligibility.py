@@ -17,12 +17,12 @@ def with_ratio(zone, exposure, threshold, rulebook="basel-2013"):
     """Give the status of a desk whose ES and SES add up to 30 + 10."""
     rules = load_rulebook(rulebook, {"models": {"capital_ratio_threshold": threshold}}).models
     risk, exposures = {("desk", "A"): node_risk(30, ses=10)}, {"A": exposure} if exposure else {}
-    return with_model_independent_ratios(assessment(A=zone, Empty="green"), risk, exposures, rules).desks["A"]
+    return with_model_independent_ratios(assessment(A=zone, Empty="green").desks, risk, exposures, rules)["A"]
 
 
 def test_a_desk_is_modelled_if_it_has_not_failed_and_has_vectors():
     zones = assessment(A="green", B="amber", C="untested", D="red", E="not_nominated", F="green")
-    assert modelled_desks(zones, list("ABCDE")) == ["A", "B", "C"]
+    assert modelled_desks(zones.desks, list("ABCDE")) == ["A", "B", "C"]
     assert zones.amber_desks == ["B"]
 
 

@@ -4,24 +4,46 @@ from datetime import date
 
 import numpy as np
 import pyarrow as pa
+import pytest
 
+from frtb_spark.common.arrays import build_table
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.modelled.desk_tests.desk_status import assess, record_warnings
-from frtb_spark.modelled.desk_tests.forecasts import (
-    FORECASTS,
-    Forecast,
-    daily_pnl_rows,
-    forecasts_by_day,
-    previous_business_day,
+from frtb_spark.modelled.desk_tests.daily import DAILY_VECTORS
+from frtb_spark.modelled.desk_tests.desk_status import (
+    Assessment,
+    assess_desks,
+    assess_firm,
+    desk_test_warnings,
 )
-from frtb_spark.modelled.desk_tests.record import backtest_records, exceptions_since
+from frtb_spark.modelled.desk_tests.firm_record import firm_record
+from frtb_spark.modelled.desk_tests.forecasts import (
+    add_daily_vectors,
+    daily_pnl_rows,
+    desk_forecasts,
+    previous_business_day,
+    stored_forecasts,
+)
+from frtb_spark.modelled.desk_tests.record import backtest_rows, desk_records, exceptions_since, stored_record
+from frtb_spark.modelled.desk_tests.scope import ModelScope, desks_last_on_model
 from tests.support import TODAY, Bank, select
 
-FRIDAY = date(2024, 1, 12)  # Monday is a holiday
+WEDNESDAY, THURSDAY, FRIDAY = (date(2024, 1, day) for day in (10, 11, 12))  # Monday is a holiday
+BOOKS = (WEDNESDAY, THURSDAY, FRIDAY, TODAY)
+DAYS = BOOKS[1:]
+# The second and third worst of these are -123.5 and -122.5, so that a position of 1 has a VaR of 123.
+MOVES = np.arange(250) - 124.5
+NAN = np.nan
 
 
 def dated(name, rows):
     return pa.Table.from_pylist(rows, schema_of(name).append(pa.field("as_of", pa.date32())))
+
+
+def statuses(*zones):
+    return dated(
+        "desk_status",
+        [{"scope": "desk", "node": desk, "as_of": day, "zone": zone} for day, desk, zone in zones],
+    )
 
 
 def context():
@@ -32,57 +54,154 @@ def context():
     return bank.context()
 
 
-def records(desk_pnl=()):
-    """Give two days with a VaR of 10, and a loss of 11 on the first."""
+def vectors(sizes, *next_day):
+    """Give a desk's vector on each closing book on which it has a position."""
     rows = [
-        {"scope": scope, "node": node, "as_of": day, "var_99": 10, "var_97_5": 10, "hypothetical": pnl}
-        for scope, node in (("firm", "firm"), ("desk", "A"), ("desk", "B"))
-        for day, pnl in ((FRIDAY, -11), (TODAY, 1))
+        {"day": day, "desk": desk, "pnl": size * np.append(MOVES, next_day)}
+        for desk, by_book in sizes.items()
+        for day, size in zip(BOOKS, by_book, strict=True)
+        if size
     ]
-    supplied = pa.Table.from_pylist(list(desk_pnl), schema_of("desk_pnl"))
-    return backtest_records(dated("daily_pnl", rows), supplied, context())
+    return pa.Table.from_pylist(rows, DAILY_VECTORS)
 
 
-def test_the_firm_has_a_supplied_series_only_if_every_desk_has():
-    supplied = [{"desk": "A", "date": TODAY, "actual": 5, "front_office": 2}]
-    supplied += [{"desk": "B", "date": TODAY, "front_office": 3}]
-    by_node = records(supplied)
-    np.testing.assert_equal(by_node["firm", "firm"].hypothetical, [np.nan, 2 + 3])
-    np.testing.assert_equal(by_node["desk", "A"].actual, [np.nan, 5])
-    assert by_node["firm", "firm"].actual is None
-    short, lacking = record_warnings(by_node, context().rulebook.models)
-    assert short.startswith("backtesting has 2 of 250 days")
-    assert lacking.startswith("1 desk(s) have no actual P&L")
+def daily_pnl(own, supplied=None, supplying=()):
+    """Give three days on which a position of 1 loses 2, and 1 by the risk model."""
+    forecasts = desk_forecasts(
+        vectors(own, -1, -2), vectors(supplied or {}), dict.fromkeys(BOOKS, supplying), ["A", "B"], 250
+    )
+    schema = dated("daily_pnl", []).schema
+    return pa.concat_tables(
+        build_table(
+            schema, daily_pnl_rows(forecasts[book], forecasts[day], ModelScope(statuses()), day), as_of=day
+        )
+        for book, day in zip(BOOKS, DAYS, strict=False)
+    )
 
 
-def test_exceptions_are_counted_from_a_date():
-    days = (FRIDAY, TODAY, date(2024, 2, 1))
-    assert [exceptions_since(day, records())["firm", "firm"] for day in days] == [1, 0, 0]
+def records(rows, desk_pnl=(), zones=()):
+    supplied = [{"desk": desk, "date": day} | figures for desk, day, figures in desk_pnl]
+    desks = desk_records(rows, pa.Table.from_pylist(supplied, schema_of("desk_pnl")), context().settings)
+    return desks | {"firm": firm_record(rows, desks, ModelScope(statuses(*zones)), context())}
 
 
-def test_each_desk_is_assessed_on_its_latest_zone():
-    zones = [("A", 11, "red"), ("A", 10, "green"), ("B", 10, "red"), ("B", 11, "green")]
-    earlier = [
-        {"scope": "desk", "node": desk, "as_of": date(2024, 1, day), "zone": zone}
-        for desk, day, zone in zones
-    ]
-    table = assess(records(), dated("desk_status", earlier), context()).table()
-    assert [(row["node"], row["zone"], row["reason"], row["multiplier"]) for row in select(table)] == [
-        ("firm", "untested", None, 1.5),
-        ("A", "red", "not green since it was red", None),
-        ("B", "untested", "under 250 days of history", None),
-        ("Out", "not_nominated", None, None),
-    ]
+BOTH = {"A": [1] * 4, "B": [10] * 4}
 
 
 def test_a_days_forecast_is_the_previous_books_and_an_empty_desk_has_no_risk():
     assert previous_business_day(TODAY, context()) == FRIDAY
-    rows = [
-        {"day": day, "scope": "firm", "node": "firm"} | Forecast(var, 5, -3, -2)._asdict()
-        for day, var in ((FRIDAY, 10), (TODAY, 12))
+    firm, desk, empty = select(daily_pnl({"A": [1, 1, 2, 3]}), as_of=TODAY)
+    for row in (firm, desk):
+        assert [row[name] for name in ("var_99", "hypothetical", "risk_theoretical", "closing_var_99")] == [
+            2 * 123, -4, -2, 3 * 123,
+        ]  # fmt: skip
+    assert (empty["var_99"], empty["closing_var_99"]) == (0, 0)
+
+
+def test_blocks_of_one_desk_add_up():
+    summed = add_daily_vectors(pa.concat_tables([vectors({"A": [1, 0, 0, 2]}), vectors({"A": [3, 0, 0, 0]})]))
+    assert [(row["day"], row["pnl"][0]) for row in select(summed)] == [(WEDNESDAY, -4 * 124.5), (TODAY, -249)]
+
+
+def test_a_stored_forecast_is_read_back_and_one_that_is_absent_is_missing():
+    rows = daily_pnl(BOTH).slice(6)
+    stored = stored_forecasts(rows.append_column("currency", [["USD"] * 3]), "USD")
+    again = daily_pnl_rows(stored, stored, ModelScope(statuses((FRIDAY, "B", "red"))), TODAY)
+    assert again["var_99"].to_pylist() == [123, 123, 1230]
+    assert daily_pnl_rows({}, stored, ModelScope(statuses()), TODAY)["var_99"].null_count == 3
+
+
+def test_one_desks_want_of_supplied_pnl_does_not_hide_anothers_losses_from_the_firm():
+    supplied = [("A", day, {"front_office": -2000, "actual": -3000}) for day in DAYS[1:]]
+    firm = records(daily_pnl(BOTH), supplied)["firm"]
+    np.testing.assert_equal(firm.hypothetical, [NAN, -2020, -2020])
+    np.testing.assert_equal(firm.actual, [NAN, -3020, -3020])
+    assert (firm.var_99.tolist(), firm.exceptions(firm.var_99)) == ([11 * 123] * 3, 3)
+
+
+@pytest.mark.parametrize(
+    ("zones", "sizes"),
+    [
+        ([], [11, 11, 11]),
+        (
+            [(WEDNESDAY, "B", "green"), (THURSDAY, "B", "red")],
+            [11, 1, 1],
+        ),  # the day that fails it still counts
+        ([(WEDNESDAY, "B", "red"), (FRIDAY, "B", "green")], [1, 1, 11]),
+        ([(TODAY, "B", "red")], [1, 1, 1]),  # backfilled days take the first run's zones
+        ([(WEDNESDAY, "B", "not_nominated")], [1, 1, 1]),
+        ([(WEDNESDAY, "A", "red"), (WEDNESDAY, "B", "red")], [0, 0, 0]),
+    ],
+)
+def test_the_firm_is_each_days_desks_on_the_model(zones, sizes):
+    firm = records(daily_pnl(BOTH), zones=zones)["firm"]
+    assert (firm.var_99.tolist(), firm.hypothetical.tolist()) == (
+        [123 * n for n in sizes],
+        [-2 * n for n in sizes],
+    )
+
+
+def test_the_firms_var_nets_its_desks():
+    assert records(daily_pnl({"A": [1] * 4, "B": [-1] * 4}))["firm"].var_99.tolist() == [0, 0, 0]
+
+
+def test_rows_with_no_scenarios_keep_their_stored_firm():
+    rows = daily_pnl(BOTH)
+    firm = records(build_table(rows.schema, rows, scenarios=None), zones=[(WEDNESDAY, "B", "red")])["firm"]
+    assert (firm.var_99.tolist(), firm.hypothetical.tolist()) == ([11 * 123] * 3, [-22] * 3)
+
+
+def test_a_new_desk_starts_with_its_first_position_and_is_no_gap():
+    supplied = [("A", day, {"actual": 5}) for day in DAYS] + [("B", TODAY, {"actual": 7})]
+    found = records(daily_pnl({"A": [1] * 4, "B": [0, 0, 10, 10]}), supplied)
+    assert (found["B"].days.tolist(), found["firm"].actual.tolist()) == ([TODAY], [5, 5, 12])
+    desks = assess_desks(found, statuses(), context())
+    rules = context().rulebook.models
+    assert desk_test_warnings(Assessment(assess_firm(found["firm"], rules), desks), found, rules) == [
+        "backtesting has 3 of 250 days, so zones and the multiplier are provisional: see frtb backfill",
+        "2 nominated desk(s) are untested, with under 250 days of history: A, B",
     ]
-    by_day = forecasts_by_day(pa.Table.from_pylist(rows, FORECASTS), [FRIDAY, TODAY], ["A"])
-    firm, desk = select(daily_pnl_rows(by_day[FRIDAY], by_day[TODAY]))
-    assert (firm["var_99"], firm["hypothetical"], firm["closing_var_99"]) == (10, -3, 12)
-    assert (desk["var_99"], desk["closing_var_99"]) == (0, 0)
-    assert daily_pnl_rows({}, by_day[TODAY])["var_99"].to_pylist() == [None, None]
+
+
+def test_a_day_with_no_run_is_missing_for_the_desks_and_the_firm():
+    rows = daily_pnl(BOTH)
+    found = records(pa.concat_tables([rows[:3], rows[6:]]))
+    assert [record.exceptions(record.var_99) for record in found.values()] == [1, 1, 1]
+
+
+def test_supplied_vectors_and_theoretical_pnl_add_to_the_engines_and_a_lapse_is_missing():
+    rows = daily_pnl({"A": [1] * 4}, supplied={"A": [2, 2, 0, 2]}, supplying=["A", "B"])
+    supplied = [("A", day, {"front_office": 9, "risk_theoretical": 7}) for day in (THURSDAY, TODAY)]
+    desk = records(rows, supplied)["A"]
+    np.testing.assert_equal(desk.var_99, [3 * 123, 3 * 123, NAN])
+    np.testing.assert_equal(desk.risk_theoretical, [7 - 1, NAN, -1])
+    # With no front-office P&L, the engine's would be of part of the book.
+    np.testing.assert_equal(records(rows)["A"].hypothetical, [NAN, NAN, -2])
+
+
+def test_exceptions_are_counted_from_a_date_and_the_record_is_stored_whole():
+    firm = records(daily_pnl(BOTH), [("A", day, {"actual": 0}) for day in DAYS[1:]])["firm"]
+    by_node = {("firm", "firm"): firm}
+    counts = [exceptions_since(day, by_node)["firm", "firm"] for day in (THURSDAY, FRIDAY, date(2024, 2, 1))]
+    assert counts == [1, 0, 0]
+    stored = stored_record(backtest_rows(by_node, 250))
+    np.testing.assert_equal(
+        [stored.days, stored.var_99, stored.actual], [firm.days, firm.var_99, firm.actual]
+    )
+
+
+def test_each_desk_starts_from_its_latest_zone_whatever_its_nomination_since():
+    earlier = statuses(
+        (THURSDAY, "A", "red"),
+        (WEDNESDAY, "A", "green"),
+        (FRIDAY, "A", "not_nominated"),
+        (WEDNESDAY, "B", "red"),
+        (FRIDAY, "B", "green"),
+    )
+    found = assess_desks(records(daily_pnl(BOTH)), earlier, context())
+    assert [(desk, status.zone, status.reason) for desk, status in found.items()] == [
+        ("A", "red", "not green since it was red"),
+        ("B", "untested", "under 250 days of history"),
+        ("Out", "not_nominated", None),
+    ]
+    assert desks_last_on_model(earlier) == ["B"]

@@ -36,8 +36,8 @@ DENSE = list(range(90, 365, 10))
     ],
 )
 def test_real_price_thresholds(rulebook, days_ago, passes):
-    rows = pa.Table.from_pylist([{"factor_id": "a", "date": AS_OF - timedelta(n)} for n in days_ago])
-    assert real_price_test(["a", "unseen"], rows, AS_OF, RULES[rulebook].modellability)[
+    rows = pa.Table.from_pylist([{"bucket": "a", "date": AS_OF - timedelta(n)} for n in days_ago])
+    assert real_price_test({"A": "a", "B": "unseen"}, rows, AS_OF, RULES[rulebook].modellability)[
         "modellable"
     ].to_pylist() == [passes, False]
 

@@ -1,4 +1,4 @@
-"""The rules around revaluation: horizon caps, checks of history and of supplied P&L, and stress results."""
+"""The rules around revaluation: horizon caps, checks of history, and stress results."""
 
 from datetime import date
 
@@ -7,17 +7,10 @@ import pytest
 
 from frtb_spark import InputError
 from frtb_spark.modelled.scenarios.netting import horizon_caps
-from frtb_spark.modelled.scenarios.plan import make_plan
 from frtb_spark.modelled.scenarios.shock_table import SHOCK_ROWS, check_history
 from frtb_spark.modelled.scenarios.stress_tests import stress_test_results
-from frtb_spark.modelled.scenarios.supplied import CHECKED_VECTORS, accept_supplied_desks, check_vector
 from frtb_spark.rules.rulebook import load_rulebook
 from tests.support import Bank, total
-
-
-@pytest.fixture(scope="module")
-def plan():
-    return make_plan([], Bank().context())
 
 
 def test_horizons_are_capped_only_where_the_bank_elects():
@@ -35,36 +28,20 @@ def test_fills_are_counted_and_unusable_history_is_refused():
         check_history(pa.Table.from_pylist([*rows, {"error": "a gap"}, {"error": "a gap"}], SHOCK_ROWS))
 
 
-def why_refused(plan, dates, horizon=10):
-    run = {
-        "source_file": "f.csv",
-        "desk": "A",
-        "factor_set": "full",
-        "factor_class": "all",
-        "horizon": horizon,
-    }
-    return check_vector(pa.Table.from_pylist([run | {"date": day} for day in dates]), plan)["error"][
-        0
-    ].as_py()
-
-
-def test_a_supplied_vector_must_have_exactly_the_scenarios_of_a_run_type(plan):
-    dates = plan.dates("full").tolist()
-    assert why_refused(plan, dates[::-1]) is None
-    assert why_refused(plan, dates, 11).startswith("f.csv: desk A, full, all, 11, is no run type")
-    assert why_refused(plan, [*dates, date(2000, 1, 1)]).endswith("has 2000-01-01, which is no scenario date")
-    assert why_refused(plan, dates[1:]).endswith(f"it lacks {dates[0]}")
-
-
-def test_a_supplying_desk_needs_both_sets_and_its_classes(plan):
-    runs = [("reduced", "all"), ("full", "all"), ("full", "fx")]
-    rows = [{"desk": "A", "factor_set": name, "factor_class": group, "horizon": 10} for name, group in runs]
-    checked = pa.Table.from_pylist(rows, CHECKED_VECTORS)
-    assert accept_supplied_desks(checked, plan) == ["A"]
-    with pytest.raises(InputError, match="for both the reduced and the full set"):
-        accept_supplied_desks(checked.slice(1), plan)
-    with pytest.raises(InputError, match="the vectors of its factor classes too"):
-        accept_supplied_desks(checked.slice(0, 2), plan)
+def test_padded_and_copied_history_is_named():
+    rows = [
+        {"factor_id": "A-5Y", "curve": "A", "padded_days": 40, "fingerprint": "same"},
+        {"factor_id": "B-5Y", "curve": "B", "padded_days": 3500, "fingerprint": "same"},
+        *(
+            {"factor_id": f"C-{tenor}", "curve": "C", "padded_days": 0, "fingerprint": "own"}
+            for tenor in "15"
+        ),
+    ]
+    padded, copied = check_history(pa.Table.from_pylist(rows, SHOCK_ROWS))
+    assert (padded.endswith(": B-5Y (3,500 days), A-5Y (40 days)"), copied.endswith(": A = B")) == (
+        True,
+        True,
+    )
 
 
 def test_stress_test_pnl_adds_up_over_desks():

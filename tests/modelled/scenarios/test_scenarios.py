@@ -123,8 +123,8 @@ def test_a_cross_rate_is_one_factor_with_its_pairs_horizon():
     assert plan.horizons | shocks_of(bank, ("fx", "EUR"))[1].horizons == {"PLN/USD": 20, "EUR/USD": 10}
 
 
-def test_a_factor_in_use_needs_its_horizon():
-    with pytest.raises(InputError, match="line 2: equity_price-A needs horizon_category and reduced_set"):
+def test_a_factor_in_use_must_say_whether_it_is_in_the_reduced_set():
+    with pytest.raises(InputError, match="line 2: equity_price-A needs reduced_set"):
         shocks_of(new_bank().factor("equity_price", "A", RISING, currency="USD"), ("equity", "A"))
 
 

@@ -1,5 +1,6 @@
 """Expected shortfall from P&L vectors, against sorting by hand."""
 
+from dataclasses import replace
 from datetime import date
 from math import sqrt
 
@@ -11,11 +12,16 @@ from frtb_spark import InputError
 from frtb_spark.modelled.scenarios.plan import make_plan
 from frtb_spark.modelled.shortfall.node_risk import imcc_charges
 from frtb_spark.modelled.shortfall.reduced_set import reduced_set_warnings
+from frtb_spark.modelled.shortfall.scaling import SHORTFALLS, imcc_slopes, with_missed_classes
 from frtb_spark.modelled.shortfall.stress_period import (
+    Search,
     Window,
     choose_stress_period,
     every_window,
+    overtaking_warnings,
     rank_windows,
+    search_age_warnings,
+    why_search_is_unusable,
 )
 from frtb_spark.modelled.shortfall.windows import node_shortfall, sliding_shortfall
 from tests.support import Bank, select
@@ -97,6 +103,27 @@ def test_scaling_the_75_percent_test_and_imcc(rulebook, full, ratio, rho, passes
     ]
 
 
+@pytest.mark.parametrize(("rulebook", "rho"), [("basel-2019", 0.5), ("basel-2013", 0.75)])
+@pytest.mark.parametrize("current_of_fx", [None, -2.0])
+def test_a_class_that_the_reduced_set_misses_takes_the_firms_stress_ratio(rulebook, rho, current_of_fx):
+    plan = plan_for(rulebook)
+    step, is_stressed = plan.steps[0], np.arange(plan.scenarios) < 10
+    found = [(("reduced", name, step), np.where(is_stressed, -30.0, -3.0)) for name in ("all", "equity")]
+    if current_of_fx:  # padded in the stress period
+        found.append((("reduced", "fx", step), np.where(np.arange(plan.scenarios) < 250, 0, current_of_fx)))
+    found += [
+        (("full", name, step), np.full(250, -es)) for name, es in (("all", 4.0), ("equity", 3.0), ("fx", 2.0))
+    ]
+    shortfall = with_missed_classes(
+        node_shortfall(vectors(found), plan, plan.dates("reduced")[0].item()), plan.rules
+    )
+    expected = rho * 30 * 4 / 3 + (1 - rho) * (30 + 2 * 30 / 3)
+    assert imcc_charges(shortfall, plan.rules)["amount"].to_pylist() == [pytest.approx(expected)]
+    assert reduced_set_warnings(shortfall, plan.rules)[-1].endswith("stress ratio of 10.00: 'fx' of firm")
+    slopes = imcc_slopes(shortfall, plan.rules)
+    assert sum(np.dot(slopes[name], shortfall[name]) for name in SHORTFALLS) == pytest.approx(expected)
+
+
 WORST, TIED, MILD = date(2008, 1, 2), date(2008, 1, 3), date(2020, 1, 2)
 WINDOWS = [Window(MILD, 900, 40), Window(WORST, 1200, 1), Window(TIED, 1200, 2)]
 
@@ -116,3 +143,35 @@ def test_the_stress_period_is_the_worst_window_unless_one_is_pinned(pinned, expe
 def test_a_pinned_window_must_be_one_of_the_search():
     with pytest.raises(InputError, match="no window of the search starts on 1999-01-04"):
         choose_stress_period(WINDOWS, date(1999, 1, 4))
+
+
+@pytest.mark.parametrize("rulebook", ["basel-2019", "basel-2013"])
+@pytest.mark.parametrize("first", [0, 100, 240])
+def test_a_known_stress_period_leaves_two_windows_of_scenarios(rulebook, first):
+    plan = plan_for(rulebook)
+    every = plan.dates("reduced").tolist()
+    short = replace(plan, stress_start=every[first])
+    assert short.dates("reduced").tolist() == sorted({*every[first : first + 250], *every[-250:]})
+    assert short.dates("full").tolist() == every[-250:]
+
+
+def test_a_search_is_used_if_its_window_is_among_the_runs():
+    plan = plan_for("basel-2019")
+    start = plan.dates("reduced")[5].item()
+    usable = Search(date(2023, 12, 29), [Window(start, 1, 1)])
+    assert why_search_is_unusable(usable, None, plan) is None
+    for search, pinned in ((None, None), (Search(MILD, WINDOWS), None), (usable, date(2022, 3, 1))):
+        assert why_search_is_unusable(search, pinned, plan)
+
+
+def test_a_search_is_too_old_after_three_months():
+    rules, searched_on = plan_for("basel-2019").rules, date(2023, 9, 29)
+    assert search_age_warnings(searched_on, date(2023, 12, 29), rules) == []
+    assert "is 95 days old, over 3 months" in search_age_warnings(searched_on, date(2024, 1, 2), rules)[0]
+
+
+@pytest.mark.parametrize(("current", "count"), [(10.0, 0), (10.1, 1)])
+def test_a_current_window_that_is_worse_than_the_searchs_is_told(current, count):
+    row = {"scope": "firm", "factor_class": "all", "es_reduced_stressed": 10.0, "stress_start": WORST}
+    shortfall = pa.Table.from_pylist([row | {"es_reduced_current": current}])
+    assert len(overtaking_warnings(shortfall, is_pinned=False)) == count

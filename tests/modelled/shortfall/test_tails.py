@@ -1,4 +1,4 @@
-"""Contributions to expected shortfall, against finite differences of it."""
+"""Contributions to expected shortfall and IMCC, against finite differences of them."""
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +9,8 @@ from frtb_spark.demo import world
 from frtb_spark.modelled.scenarios.plan import REDUCED, make_plan
 from frtb_spark.modelled.scenarios.revaluation import revalue
 from frtb_spark.modelled.shortfall.contributions import tail_parts
+from frtb_spark.modelled.shortfall.node_risk import imcc_charges
+from frtb_spark.modelled.shortfall.scaling import imcc_slopes, with_missed_classes
 from frtb_spark.modelled.shortfall.tails import node_tails
 from frtb_spark.modelled.shortfall.windows import node_shortfall
 from frtb_spark.standardised.results import with_nodes
@@ -32,15 +34,21 @@ class Simulated:
         rows = with_nodes(revalue(legs, self.shocks, self.plan, self.context.catalogue), {})
         return {node: rows.filter(is_one_of(rows["node"], node)) for node in ("firm", "Equity")}
 
+    def shortfall(self, scale=1.0):
+        rows = (node_shortfall(own, self.plan, self.start) for own in self.vectors(scale).values())
+        return with_missed_classes(pa.concat_tables(rows), self.plan.rules)
+
     def shortfalls(self, scale=1.0):
-        rows = {
-            node: node_shortfall(own, self.plan, self.start).to_pylist()[0]
-            for node, own in self.vectors(scale).items()
-        }
-        return {(node, name): row[column] for node, row in rows.items() for name, column in COLUMNS.items()}
+        table = self.shortfall(scale)
+        found = {(row["node"], "imcc"): row["amount"] for row in select(imcc_charges(table, self.plan.rules))}
+        rows = select(table, factor_class="all")
+        return found | {(row["node"], name): row[column] for row in rows for name, column in COLUMNS.items()}
 
     def parts(self):
-        tails = pa.concat_tables(node_tails(own, self.plan, self.start) for own in self.vectors().values())
+        slopes = imcc_slopes(self.shortfall(), self.plan.rules)
+        tails = pa.concat_tables(
+            node_tails(own, slopes, self.plan, self.start) for own in self.vectors().values()
+        )
         return tail_parts(self.legs, self.shocks, tails, self.plan, self.context.catalogue)
 
 
@@ -65,7 +73,8 @@ def test_contributions_add_up_and_are_the_slopes(demo_rows, rulebook):
         trades = select(parts.filter(is_filled(parts["trade_id"])), node=node, component=name)
         losses = select(parts, node=node, component=name, trade_id=None)
         assert sum(row["contribution"] for row in trades) == pytest.approx(shortfall, rel=1e-9)
-        assert -sum(row["pnl"] * row["weight"] for row in losses) == pytest.approx(shortfall, rel=1e-9)
+        if name != "imcc":
+            assert -sum(row["pnl"] * row["weight"] for row in losses) == pytest.approx(shortfall, rel=1e-9)
         slope = (up[node, name] - down[node, name]) / 2e-6
         assert sum(row["contribution"] * way[row["trade_id"]] for row in trades) == pytest.approx(
             slope, rel=1e-6
