@@ -10,7 +10,6 @@ import pyarrow.compute as pc
 from frtb_spark.analysis.whatif import Proposal, known_trades
 from frtb_spark.api.sources import PathOrTable, folder_warnings, raw_rows, read_rows
 from frtb_spark.common.arrays import (
-    Ints,
     as_flags,
     as_floats,
     build_table,
@@ -24,7 +23,7 @@ from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tables.declared import duplicate_keys
-from frtb_spark.instruments.trades import SCHEDULE, by_row
+from frtb_spark.instruments.trades import with_schedules
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import literal
 from frtb_spark.pricing.book import priced_legs
@@ -41,17 +40,6 @@ def _table_of(raw: RawRows) -> str:
     if raw.find("risk_type") is not None:
         return "supplied_sensitivities"
     return "cash_flows" if raw.find("type") is None and raw.find("date") is not None else "trades"
-
-
-def _with_schedules(trades: pa.Table, flows: pa.Table, trade_row: Ints) -> pa.Table:
-    """Give each trade its supplied flows in date order. `trade_row` is each flow's trade, or -1."""
-    flows = with_columns(flows, trade_row=trade_row).filter(trade_row >= 0)
-    flows = flows.sort_by([("trade_row", "ascending"), ("date", "ascending")])
-    columns = ["date", "principal", "interest"]
-    payments = pa.StructArray.from_arrays([flows[name].combine_chunks() for name in columns], columns)
-    schedules = by_row(np.asarray(flows["trade_row"]), payments, len(trades))
-    has_schedule = pc.greater(pc.list_value_length(schedules), 0)
-    return trades.append_column(SCHEDULE, pc.if_else(has_schedule, schedules, None))
 
 
 @dataclass
@@ -80,7 +68,7 @@ class _ProposalReader:
         )
         orphans = Problems(flows)
         orphans.add(trade_row < 0, "trade_id", "is not among the trades given")
-        problems = Problems(_with_schedules(trades, flows, trade_row))
+        problems = Problems(with_schedules(trades, flows, trade_row))
         legs = priced_legs(problems, self.context)
         check_trades(legs, problems, self.context)
         self.problems += [orphans.table(), problems.table()]

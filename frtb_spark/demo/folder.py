@@ -10,7 +10,8 @@ import pyarrow.csv
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.demo.book import cash_flows, deal_book
-from frtb_spark.demo.history import desk_pnl, market_history, observations
+from frtb_spark.demo.front_office import desk_pnl
+from frtb_spark.demo.history import market_history, observations
 from frtb_spark.demo.reference import constituent_rows, desk_rows, issuer_rows, tranche_rows
 from frtb_spark.demo.series import all_series
 from frtb_spark.demo.world import AS_OF
@@ -36,12 +37,15 @@ stress_tests:
   rates_up: {{shocks: {{rate: 0.02, equity: -0.1}}}}
 """
 _TRADES_PER_FILE = 250_000
+_MOST_TRADES_PRICED = 10_000  # for front-office P&L, which this one process computes
 
 
-def _write_csv(path: Path, rows: pa.Table | list[dict[str, Any]]) -> None:
-    if isinstance(rows, list):
-        names = dict.fromkeys(name for row in rows for name in row)
-        rows = pa.table({name: [row.get(name) for row in rows] for name in names})
+def _as_table(rows: list[dict[str, Any]]) -> pa.Table:
+    names = dict.fromkeys(name for row in rows for name in row)
+    return pa.table({name: [row.get(name) for row in rows] for name in names})
+
+
+def _write_csv(path: Path, rows: pa.Table) -> None:
     with pa.output_stream(str(path)) as stream:
         pyarrow.csv.write_csv(rows, stream, pyarrow.csv.WriteOptions(quoting_style="none"))
 
@@ -62,20 +66,23 @@ def write_demo(folder: Path, trades: int, seed: int) -> None:
     """Write an input folder with that many trades. The seed decides the trades, and nothing else."""
     _clear(folder)
     (folder / SETTINGS_FILE).write_text(_SETTINGS, encoding="utf-8")
-    _write_csv(folder / "desks.csv", desk_rows())
-    _write_csv(folder / "issuers.csv", issuer_rows())
-    _write_csv(folder / "constituents.csv", constituent_rows())
-    _write_csv(folder / "tranches.csv", tranche_rows())
     catalogue = all_series()
-    _write_csv(folder / "risk_factors.csv", [series.row for series in catalogue])
+    inputs = {
+        "desks": _as_table(desk_rows()),
+        "issuers": _as_table(issuer_rows()),
+        "constituents": _as_table(constituent_rows()),
+        "tranches": _as_table(tranche_rows()),
+        "risk_factors": _as_table([series.row for series in catalogue]),
+    }
     market = market_history(catalogue)
-    _write_csv(folder / "market.csv", market)
-    _write_csv(folder / "desk_pnl.csv", desk_pnl(market))
-    _write_csv(folder / "observations.csv", observations(catalogue))
+    for name, rows in (inputs | {"market": market, "observations": observations(catalogue)}).items():
+        _write_csv(folder / f"{name}.csv", rows)
     rng = np.random.default_rng(seed)
     for part, first in enumerate(range(0, trades, _TRADES_PER_FILE)):
         dealt = deal_book(min(_TRADES_PER_FILE, trades - first), rng, first + 1)
-        for name, rows in (("trades", dealt), ("cash_flows", cash_flows(dealt))):
+        inputs |= {"trades": dealt, "cash_flows": cash_flows(dealt)}
+        for name in ("trades", "cash_flows"):
             path = folder / (f"{name}.csv" if trades <= _TRADES_PER_FILE else f"{name}/part-{part:04}.csv")
             path.parent.mkdir(exist_ok=True)
-            _write_csv(path, rows)
+            _write_csv(path, inputs[name])
+    _write_csv(folder / "desk_pnl.csv", desk_pnl(market, inputs if trades <= _MOST_TRADES_PRICED else None))

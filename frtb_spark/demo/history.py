@@ -7,10 +7,9 @@ import numpy as np
 import pyarrow as pa
 from scipy.signal import lfilter
 
-from frtb_spark.common.arrays import Floats, as_dates, as_floats, with_columns
-from frtb_spark.conventions.calendars import business_days
+from frtb_spark.common.arrays import Floats
 from frtb_spark.demo.series import Series
-from frtb_spark.demo.world import AS_OF, THINLY_TRADED, UNEXPLAINED_DESKS, unexplained_holdings
+from frtb_spark.demo.world import AS_OF, THINLY_TRADED
 
 
 class _Crisis(NamedTuple):
@@ -73,21 +72,3 @@ def observations(catalogue: list[Series]) -> pa.Table:
         for days_ago in range(0, 735, _days_between_prices(series))
     ]
     return pa.table(list(zip(*rows, strict=True)), ["factor_id", "date"])
-
-
-def desk_pnl(market: pa.Table) -> pa.Table:
-    """Give `desk_pnl` for the desks that only hold shares: price moves, and in `actual` some dealing."""
-    market = market.filter(np.is_busday(as_dates(market["date"]), busdaycal=business_days("NYSE")))[-300:]
-    pnl = {desk: np.zeros(len(market) - 1) for desk in UNEXPLAINED_DESKS}
-    for desk, name, quantity in unexplained_holdings():
-        pnl[desk] += quantity * np.diff(as_floats(market[f"{name}-EQUITY_PRICE"]))
-    rng = np.random.default_rng(2005)
-    return pa.concat_tables(
-        with_columns(
-            market.select(["date"])[1:],
-            desk=desk,
-            front_office=from_prices.round(2),
-            actual=(from_prices + rng.normal(200, 500, len(from_prices))).round(2),
-        )
-        for desk, from_prices in pnl.items()
-    )

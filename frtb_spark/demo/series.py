@@ -34,13 +34,12 @@ class Series(NamedTuple):
     walk: Walk
 
 
-def _series(kind: str, name: str, horizon_category: str | None, walk: Walk, **columns: Any) -> Series:
+def _series(kind: str, name: str, walk: Walk, **columns: Any) -> Series:
     row = {
         "factor_id": "-".join(filter(None, [name, kind, columns.get("tenor")])).upper(),
         "kind": kind,
         "name": name,
         "unit": "decimal",
-        "horizon_category": horizon_category,
         "reduced_set": True,
     }
     return Series(row | columns, walk)
@@ -50,48 +49,44 @@ def _currency_series() -> Iterator[Series]:
     for code, currency in CURRENCIES.items():
         for tenor, premium in _TERM_PREMIUMS.items():
             walk = Walk(currency.rate + premium, 0.0004, 0.3)
-            yield _series("zero_rate", code, "rate", walk, currency=code, tenor=tenor)
-        yield _series("fixing", code, None, Walk(currency.rate, 0.0001, 0.0))
+            yield _series("zero_rate", code, walk, currency=code, tenor=tenor)
+        yield _series("fixing", code, Walk(currency.rate, 0.0001, 0.0))
         walk = Walk(0.004 + currency.rate / 8, 0.015, -0.4)
-        yield _series("rate_volatility", code, "rate_volatility", walk, model="normal")
+        yield _series("rate_volatility", code, walk, model="normal")
         if code != "USD":
-            yield _series("basis_spread", code, "rate", Walk(-0.001, 0.00005, 0.4))
+            yield _series("basis_spread", code, Walk(-0.001, 0.00005, 0.4))
             walk = Walk(currency.usd, 0.005, -0.3 if code == "JPY" else 0.3)
-            yield _series("fx_rate", code, "fx", walk, currency="USD", quote="direct")
-            yield _series("fx_volatility", f"{code}USD", "fx_volatility", Walk(0.09, 0.02, -0.5))
+            yield _series("fx_rate", code, walk, currency="USD", quote="direct")
+            yield _series("fx_volatility", f"{code}USD", Walk(0.09, 0.02, -0.5))
 
 
 def _company_series() -> Iterator[Series]:
     for name, company in COMPANIES.items():
-        grade = "corporate_ig" if company.spread < 0.02 else "corporate_hy"
-        size = "large_cap" if company.market_cap_usd >= 2e9 else "small_cap"
         for tenor, multiple in {"1Y": 0.6, "5Y": 1.0}.items():
-            yield _series(
-                "credit_spread", name, grade, Walk(company.spread * multiple, 0.018, -0.6), tenor=tenor
-            )
+            yield _series("credit_spread", name, Walk(company.spread * multiple, 0.018, -0.6), tenor=tenor)
         walk = Walk(company.share_price, 0.013, 0.7)
-        yield _series("equity_price", name, size, walk, currency=company.currency)
+        yield _series("equity_price", name, walk, currency=company.currency)
         walk = Walk(0.28, 0.025, -0.6)
-        yield _series("equity_volatility", name, f"{size}_volatility", walk, reduced_set=size == "large_cap")
+        yield _series("equity_volatility", name, walk, reduced_set=company.market_cap_usd >= 2e9)
 
 
 def _equity_index_series() -> Iterator[Series]:
     walk = Walk(EQUITY_INDEX_LEVEL, 0.009, 0.95)
-    yield _series("equity_price", EQUITY_INDEX, "large_cap", walk, currency="USD")
+    yield _series("equity_price", EQUITY_INDEX, walk, currency="USD")
     walk = Walk(0.015, 0.0001, -0.3)
-    yield _series("dividend_yield", EQUITY_INDEX, "large_cap_dividend", walk, reduced_set=False)
+    yield _series("dividend_yield", EQUITY_INDEX, walk, reduced_set=False)
     for tenor, level in {"3M": 0.17, "2Y": 0.2}.items():
         walk = Walk(level, 0.03, -0.75)
-        yield _series("equity_volatility", EQUITY_INDEX, "large_cap_volatility", walk, tenor=tenor)
+        yield _series("equity_volatility", EQUITY_INDEX, walk, tenor=tenor)
 
 
 def _dollar_fixed_income_series() -> Iterator[Series]:
-    yield _series("zero_rate", SECOND_CURVE, "rate", Walk(0.042, 0.0004, 0.2), currency="USD")
-    yield _series("fixing", SECOND_CURVE, None, Walk(0.042, 0.0001, 0.0))
-    yield _series("inflation_rate", INFLATION, "rate", Walk(0.024, 0.0002, 0.4), currency="USD")
+    yield _series("zero_rate", SECOND_CURVE, Walk(0.042, 0.0004, 0.2), currency="USD")
+    yield _series("fixing", SECOND_CURVE, Walk(0.042, 0.0001, 0.0))
+    yield _series("inflation_rate", INFLATION, Walk(0.024, 0.0002, 0.4), currency="USD")
     walk = Walk(0.055, 0.015, -0.4)
-    yield _series("bond_volatility", "SYN-GOV-USD", "rate_volatility", walk, model="lognormal")
-    yield _series("credit_spread", CREDIT_INDEX, "corporate_ig", Walk(0.013, 0.015, -0.8))
+    yield _series("bond_volatility", "SYN-GOV-USD", walk, model="lognormal")
+    yield _series("credit_spread", CREDIT_INDEX, Walk(0.013, 0.015, -0.8))
 
 
 def _commodity_series() -> Iterator[Series]:
@@ -101,20 +96,19 @@ def _commodity_series() -> Iterator[Series]:
             yield _series(
                 "commodity_price",
                 name,
-                commodity.category,
                 Walk(commodity.price * multiple, commodity.volatility / 20, loading),
                 currency="USD",
                 tenor=tenor,
                 commodity_group=commodity.group,
             )
         walk = Walk(commodity.volatility, 0.02, -0.4)
-        yield _series("commodity_volatility", name, f"{commodity.category}_volatility", walk)
+        yield _series("commodity_volatility", name, walk)
 
 
 def _new_listing_series() -> Iterator[Series]:
     for name, _ in UNEXPLAINED_DESKS.values():
         walk = Walk(LISTING_PRICE, 0.013, 0.0)
-        yield _series("equity_price", name, "small_cap", walk, currency="USD", in_risk_model=False)
+        yield _series("equity_price", name, walk, currency="USD", in_risk_model=False)
 
 
 def all_series() -> list[Series]:

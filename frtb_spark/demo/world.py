@@ -49,7 +49,6 @@ class Commodity(NamedTuple):
     """A commodity, with its spot price in dollars and its implied volatility on the run date."""
 
     group: str
-    category: str  # of liquidity horizon
     price: float
     volatility: float
 
@@ -76,10 +75,10 @@ INDICES = {
 }
 EQUITY_INDEX_LEVEL = 5000.0
 COMMODITIES = {
-    "SYN-CRUDE-A": Commodity("crude_oil", "energy", 72.0, 0.34),
-    "SYN-CRUDE-B": Commodity("crude_oil", "energy", 68.0, 0.36),
-    "SYN-GOLD": Commodity("gold", "precious_metal", 2900.0, 0.16),
-    "SYN-WHEAT": Commodity("grains", "other_commodity", 5.6, 0.27),
+    "SYN-CRUDE-A": Commodity("crude_oil", 72.0, 0.34),
+    "SYN-CRUDE-B": Commodity("crude_oil", 68.0, 0.36),
+    "SYN-GOLD": Commodity("gold", 2900.0, 0.16),
+    "SYN-WHEAT": Commodity("grains", 5.6, 0.27),
 }
 
 

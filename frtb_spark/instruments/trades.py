@@ -228,3 +228,14 @@ def by_row(row: Ints, values: Any, size: int) -> Column:
     """Give a list for each of `size` rows, from values that are in the order of `row`."""
     offsets = np.searchsorted(row, np.arange(size + 1)).astype(np.int32)
     return pa.ListArray.from_arrays(offsets, pa.array(values))
+
+
+def with_schedules(trades: pa.Table, flows: pa.Table, trade_row: Ints) -> pa.Table:
+    """Give each trade its supplied flows in date order. `trade_row` is each flow's trade, or -1."""
+    flows = with_columns(flows, trade_row=trade_row).filter(trade_row >= 0)
+    flows = flows.sort_by([("trade_row", "ascending"), ("date", "ascending")])
+    columns = ["date", "principal", "interest"]
+    payments = pa.StructArray.from_arrays([flows[name].combine_chunks() for name in columns], columns)
+    schedules = by_row(np.asarray(flows["trade_row"]), payments, len(trades))
+    has_schedule = pc.greater(pc.list_value_length(schedules), 0)
+    return trades.append_column(SCHEDULE, pc.if_else(has_schedule, schedules, None))
