@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.speed.timing import Setup
 
-NAMES = ("calc", "revaluation", "engines", "small", "standardised", "shortfall", "skew", "dates")
+NAMES = ("calc", "revaluation", "engines", "small", "standardised", "shortfall", "daily", "skew", "dates")
 
 
 def main() -> None:
