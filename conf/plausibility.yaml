@@ -8,9 +8,9 @@ jump_difference: {zero_rate: 0.02, par_yield: 0.02, inflation_rate: 0.02, basis_
 stale_observations: {equity_price: 10, commodity_price: 10, fx_rate: 10, equity_volatility: 10,
   commodity_volatility: 10, fx_volatility: 10, rate_volatility: 10, bond_volatility: 10, zero_rate: 20,
   par_yield: 20, inflation_rate: 20, basis_spread: 20, credit_spread: 20}
-# History for scenarios is padded where, on this share of so many days, its move differs from the day before's by
-# less than this part of the last year's usual difference:
-padding: {days: 40, share: 0.9, of_usual_move: 0.02}
+# History for scenarios is padded where, on this share of so many days, it moves the same way as the day before, or
+# its move differs from that day's by less than this part of the last year's usual difference:
+padding: {days: 50, share: 0.9, of_usual_move: 0.05}
 # The latest value:
 usual_most: {zero_rate: 0.25, par_yield: 0.25, fixing: 0.25, inflation_rate: 0.25, basis_spread: 0.05,
   credit_spread: 0.4, dividend_yield: 0.25}

@@ -25,6 +25,7 @@ from frtb_spark.lake.batches import Batch, batch_columns
 from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.lake.run_log import FORMAT_VERSION, FORMAT_WITHOUT_BATCHES, count_key
 from frtb_spark.lake.tables import Lake, stamped
+from frtb_spark.pipeline.desk_pnl import with_restated_figures
 from frtb_spark.pipeline.explode.stage import boundary, explode
 from frtb_spark.pipeline.history.earlier import earlier_history
 from frtb_spark.pipeline.ingest.admission import Admission
@@ -91,6 +92,10 @@ class Run:
                     ingest.earlier = earlier_history(self.earlier_runs, self.settings.run_date)
                 self.context = ingest.run()
                 self.frames, self._legs = ingest.frames, None if admission.rejected_rows else ingest.legs
+                self.frames["desk_pnl"], warnings = with_restated_figures(
+                    self.frames["desk_pnl"], self.earlier_runs, self.context, self.cache
+                )
+                self.warnings += warnings
         except InputError:
             for text in ingest.redefinitions:  # A run that fails shows no other warning.
                 log.warning("%s", text)

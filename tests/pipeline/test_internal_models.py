@@ -328,6 +328,11 @@ def test_issuers_on_one_curve_have_their_own_risk_in_stress_capital(compute, tmp
         )
     for name in ("LONG", "SHORT"):
         bank.issuer(name, spread_curve="BBB")
+    for name, sector in (("JUNK", "energy"), ("STATE", "sovereign")):
+        bank.issuer(name, sector, spread_curve="none")
+        bank.trade(
+            "zero_coupon_bond", "A", notional=1, maturity="2026-01-15", issuer=name, seniority="senior"
+        )
     run = compute(bank.write(tmp_path))
     since_search = spreads[-len(SEARCH) - 10 :]
     moves, value = since_search[40:] - since_search[:-40], 2e6 * np.exp(-0.02)
@@ -343,3 +348,4 @@ def test_issuers_on_one_curve_have_their_own_risk_in_stress_capital(compute, tmp
     assert [text.rpartition(": ")[2] for text in run.warnings if "padded" in text] == [
         f"zero_rate-USD-1 ({len(SEARCH) + 8} days)"
     ]
+    assert [text.rpartition(": ")[2] for text in run.warnings if "spread_curve of none" in text] == ["JUNK"]

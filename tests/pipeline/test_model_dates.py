@@ -109,3 +109,14 @@ def test_a_run_with_no_search_to_use_makes_one(compute, tmp_path):
     run = compute(new_bank(TODAY, stress_period="latest").write(tmp_path))
     assert any("has searched all history itself" in text for text in run.warnings)
     assert "es_windows" in run.results["ima"].frames
+
+
+def test_restating_a_date_keeps_the_desk_pnl_that_it_leaves_out(compute, runs, tmp_path):
+    def stored(**settings):
+        bank = new_bank(NEXT, approach="sa", **settings)
+        bank.rows["desk_pnl"].append({"desk": "Oil", "date": NEXT, "actual": None, "front_office": 5})
+        run = compute(bank.write(tmp_path), runs[0])
+        (row,) = run.frames["desk_pnl"].collect()
+        return row["actual"], row["front_office"], any("1 figure(s) that desk_pnl" in x for x in run.warnings)
+
+    assert (stored(), stored(carry_history=False)) == ((-1e4, 5, True), (None, 5, False))

@@ -106,7 +106,9 @@ def test_what_the_figures_do_not_cover_stays_standardised(compute, inputs, tmp_p
     assert total(run.results["ima"].summaries["charges"], component="standardised") == pytest.approx(
         2e7 * 0.011 / 2**0.5 + 1e7 * 0.03
     )
-    assert any(text.endswith("stay standardised: Bonds GIRR_DELTA, Shares DRC_NS") for text in run.warnings)
+    assert any(
+        text.endswith("stay standardised: Bonds GIRR_DELTA, Shares DRC_NS RETAIL") for text in run.warnings
+    )
 
 
 @on_engine("embedded", "the test before takes the same paths on Spark")

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Floats, Ints
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import FAULTS_SHOWN
+from frtb_spark.common.problems import first_names
 from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.models import DefaultModel
@@ -73,7 +73,7 @@ def obligors_of(
     ]
     if lacking:
         raise InputError(
-            f"issuers: {', '.join(lacking[:FAULTS_SHOWN])} need country_loading and sector_loading, or a "
+            f"issuers: {first_names(lacking)} need country_loading and sector_loading, or a "
             "share price among others to estimate them from, with history or a proxy for all the years "
             "of the estimate, which reach back to the stress period"
         )

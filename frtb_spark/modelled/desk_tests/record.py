@@ -104,10 +104,11 @@ def _desk_record(daily_pnl: pa.Table, desk_pnl: pa.Table, settings: Settings) ->
         var_99=np.where(has_lapsed, np.nan, var_99),
         var_97_5=np.where(has_lapsed, np.nan, var_97_5),
         hypothetical=hypothetical if front_office is None else front_office,
-        risk_theoretical=risk_theoretical + np.where(with_supplied_var, supplied_theoretical, 0.0),
+        risk_theoretical=risk_theoretical
+        + np.where(with_supplied_var | has_lapsed, supplied_theoretical, 0.0),
         actual=actual,
         has_front_office=front_office is not None,
-        lacks_supplied_var=without_supplied_var,
+        lacks_supplied_var=without_supplied_var & ~has_lapsed,
     )
     return record.since(days[has_begun][0] if has_begun.any() else date.max)
 

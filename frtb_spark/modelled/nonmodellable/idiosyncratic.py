@@ -3,14 +3,16 @@
 Each such issuer is a non-modellable factor: its spread moves alone, by the curve's own stress move.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Floats, distinct_rows, with_columns
 from frtb_spark.common.problems import first_names
+from frtb_spark.conventions.ratings import is_investment_grade
 from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.reference.records import Reference
 from frtb_spark.modelled.nonmodellable.stress_capital import SCENARIO_LOSSES
 from frtb_spark.modelled.scenarios.plan import ALL, IDIOSYNCRATIC, Plan, RunType
 from frtb_spark.modelled.scenarios.revaluation import Simulation, simulate
@@ -54,4 +56,23 @@ def idiosyncratic_warnings(losses: pa.Table) -> list[str]:
     return [
         f"{len(names)} issuer(s) share a spread curve with others, so their own risk is charged as "
         f"non-modellable, at the curve's stress move: {first_names(names)}"
+    ]
+
+
+def issuers_without_spread(reference: Reference) -> list[str]:
+    """Give the issuers that are said to have no spread, but for investment-grade sovereigns."""
+    return [
+        name
+        for name, issuer in reference.issuers.items()
+        if issuer.curve is None and not (issuer.sector == "sovereign" and is_investment_grade(issuer.rating))
+    ]
+
+
+def no_spread_warnings(debtors: Sequence[str]) -> list[str]:
+    """Name those of `issuers_without_spread` whose debt the book holds."""
+    if not debtors:
+        return []
+    return [
+        f"{len(debtors)} issuer(s) have a spread_curve of none, so the spread risk of their debt is in no "
+        f"model (MAR31.9): give each a curve, its own or a shared one: {first_names(sorted(debtors))}"
     ]

@@ -8,8 +8,22 @@ from frtb_spark.common.arrays import Bools, Floats
 from frtb_spark.inputs.bounds import plausible_bounds
 
 _RECENT_DAYS = 250
-_ROUNDING = 1e-12
 _DIGITS_COMPARED = 10
+
+
+def _in_long_stretch(is_steady: Bools) -> Bools:
+    """Keep the steady days that lie in a stretch of which nearly all are."""
+    bounds = plausible_bounds()["padding"]
+    span = np.ones(bounds["days"])
+    if len(is_steady) < len(span):
+        return np.zeros(len(is_steady), dtype=bool)
+    starts_a_stretch = np.convolve(is_steady, span, "valid") >= bounds["share"] * len(span)
+    return np.asarray(is_steady & (np.convolve(starts_a_stretch, span) > 0))
+
+
+def is_flat(pnl: Floats) -> Bools:
+    """Mark the scenarios, from the second, that lie in a long stretch of one P&L."""
+    return _in_long_stretch(np.diff(pnl) == 0)
 
 
 def is_padded(level: Floats, relative: bool) -> Bools:
@@ -17,16 +31,15 @@ def is_padded(level: Floats, relative: bool) -> Bools:
 
     That holds where a value is repeated, where a monthly one is carried, and between interpolated points.
     """
-    bounds = plausible_bounds()["padding"]
-    span = bounds["days"]
     with np.errstate(all="ignore"):
-        turn = np.abs(np.diff(np.log(level) if relative else level, 2))
-    if len(turn) < span or not np.isfinite(turn).any():
+        moves = np.diff(np.log(level) if relative else level)
+        turn = np.abs(np.diff(moves))
+    if not np.isfinite(turn).any():
         return np.zeros(len(level), dtype=bool)
     usual_turn = turn[np.isfinite(turn)][-_RECENT_DAYS:].mean()
-    is_steady = turn <= bounds["of_usual_move"] * usual_turn + _ROUNDING
-    starts_a_stretch = np.convolve(is_steady, np.ones(span), "valid") >= bounds["share"] * span
-    return np.pad(is_steady & (np.convolve(starts_a_stretch, np.ones(span)) > 0), (2, 0))
+    # Rounding turns a gentle slope into steps, which have no one direction and are small.
+    is_slight = turn <= plausible_bounds()["padding"]["of_usual_move"] * usual_turn
+    return np.pad(_in_long_stretch((np.sign(moves[1:]) == np.sign(moves[:-1])) | is_slight), (2, 0))
 
 
 def fingerprint(shocks: Floats) -> str | None:

@@ -87,12 +87,15 @@ class Search(NamedTuple):
 
     as_of: date
     windows: Sequence[Window]  # as `choose_stress_period` needs them
+    first_start: date  # of its earliest window
 
 
 def why_search_is_unusable(search: Search | None, pinned: date | None, plan: Plan) -> str | None:
     """Say why a run cannot take its stress period from the lake's latest search, if it cannot."""
     if search is None or not search.windows:
         return "the lake has no stress search under this rulebook"
+    if np.datetime64(search.first_start) > plan.window_starts[0]:
+        return f"the search of {search.as_of} goes back to {search.first_start} only"
     start = pinned or min(search.windows, key=lambda window: window.rank).start
     is_searched = any(window.start == start for window in search.windows)
     if not is_searched or np.datetime64(start) not in plan.window_starts:

@@ -47,6 +47,7 @@ class SuppliedFigures:
     desks_with_theoretical_pnl: Set[str] = frozenset()
     desks_with_stress_losses: Set[str] = frozenset()
     obligors: Set[tuple[str, str]] = frozenset()  # the desks and issuers of `default_losses`
+    obligors_covered: Set[tuple[str, str]] = frozenset()  # those that match their supplied jump to default
     sensitivities: Set[tuple[str, str, str]] = frozenset()  # as in `COVERED`
 
     def _classes(self, desk: str) -> set[str]:
@@ -54,7 +55,7 @@ class SuppliedFigures:
 
     def _covers(self, desk: str, risk_type: str, obligor: str, rules: ShortfallRules) -> bool:
         if risk_type == DEFAULT_RISK:
-            return (desk, obligor) in self.obligors
+            return (desk, obligor) in self.obligors_covered
         return any(
             (run.factor_set, run.factor_class) == (FULL, _CLASS_OF_RISK_TYPE.get(risk_type))
             and (run.horizon is None or run.horizon >= _shortest_horizon(risk_type, rules))
@@ -65,7 +66,7 @@ class SuppliedFigures:
         """Give the `COVERED` sensitivities.
 
         A risk type needs a vector of its class that moves, at a horizon that its factors have. Default risk
-        needs the obligor's default loss.
+        needs the obligor's default losses.
         """
         rows = [dict(zip(COVERED.names, key, strict=True)) for key in self.sensitivities]
         return pa.Table.from_pylist([row for row in rows if self._covers(**row, rules=rules)], COVERED)
@@ -95,15 +96,14 @@ class SuppliedFigures:
     def warnings(self, modelled_desks: Sequence[str], context: Context) -> list[str]:
         """Say what the supplied figures of the desks on the model leave out."""
         rulebook, desks = context.rulebook, set(modelled_desks)
-        with_vectors = desks & self.runs.keys()
+        with_vectors, with_defaults = desks & self.runs.keys(), desks & {desk for desk, _ in self.obligors}
         uncovered = {
-            f"{desk} {risk_type}"
+            f"{desk} {risk_type} {obligor}".rstrip()
             for desk, risk_type, obligor in self.sensitivities
-            if desk in with_vectors
+            if desk in with_vectors | with_defaults
             and risk_type in (*_CLASS_OF_RISK_TYPE, DEFAULT_RISK)
             and not self._covers(desk, risk_type, obligor, rulebook.shortfall)
         }
-        with_defaults = {desk for desk, _ in self.obligors}
         charged_for_default = with_defaults | {
             desk for desk, kind, _ in self.sensitivities if kind == DEFAULT_RISK
         }
@@ -128,7 +128,7 @@ class SuppliedFigures:
             doubt = f"stress_losses are not used, since {rulebook.name} has no stress capital"
             names_by_doubt[doubt] = self.desks_with_stress_losses
         if regime_of(rulebook.models).models_migration:
-            names_by_doubt["supplied default_losses are charged no migration risk"] = with_defaults & desks
+            names_by_doubt["supplied default_losses are charged no migration risk"] = with_defaults
         if context.settings.stress_tests:
             names_by_doubt["supplied scenario P&L is not in the stress tests"] = self.runs
         return [text for doubt, names in names_by_doubt.items() for text in _listed(doubt, names)]

@@ -7,15 +7,20 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Dates, as_dates, as_floats
+from frtb_spark.common.arrays import Dates, as_dates, as_flags, as_floats, is_one_of, net_rows, with_columns
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import FAULTS_SHOWN
+from frtb_spark.common.problems import FAULTS_SHOWN, first_names
+from frtb_spark.modelled.nodes import DESK
+from frtb_spark.modelled.scenarios.padding import is_flat
 from frtb_spark.modelled.scenarios.plan import ALL, FULL, REDUCED, Plan, RunType
 from frtb_spark.modelled.scenarios.revaluation import RUN_KEYS, VECTORS
 
 VECTOR_KEYS = ("desk", *RUN_KEYS)
 # `moves` is false for a vector of zeros, which covers no risk.
-CHECKED_VECTORS = pa.schema([*VECTORS, ("moves", pa.bool_()), ("error", pa.string())])
+CHECKED_VECTORS = pa.schema(
+    [*VECTORS, ("moves", pa.bool_()), ("is_padded", pa.bool_()), ("error", pa.string())]
+)
+_MOST_OVER_CLASSES = 1.1  # ES of all classes is at most the sum of theirs, but for effects between them
 MovingRuns = dict[str, set[RunType]]  # by desk: the run types whose supplied vectors are not all zero
 
 
@@ -48,7 +53,8 @@ def check_vector(scenario_pnl: pa.Table, plan: Plan) -> pa.Table:
     if reason:
         row["error"] = f"{row['source_file']}: desk {row['desk']}, {', '.join(map(str, run))}, {reason}"
     pnl = as_floats(rows["pnl"])
-    return pa.Table.from_pylist([row | {"pnl": pnl, "moves": bool(pnl.any())}], CHECKED_VECTORS)
+    row |= {"pnl": pnl, "moves": bool(pnl.any()), "is_padded": bool(pnl.any() and is_flat(pnl).any())}
+    return pa.Table.from_pylist([row], CHECKED_VECTORS)
 
 
 def _implied_runs(run: RunType, steps: Sequence[int | None]) -> Iterator[RunType]:
@@ -90,3 +96,29 @@ def accept_vectors(checked: pa.Table, plan: Plan) -> MovingRuns:
             )
         )
     return dict(moving)
+
+
+def padding_warnings(checked: pa.Table) -> list[str]:
+    """Name the `CHECKED_VECTORS` that move, and yet stand still over a long stretch of scenarios."""
+    padded = checked.filter(as_flags(checked["is_padded"])).to_pylist()
+    if not (names := sorted({f"{row['desk']} {row['factor_set']} {row['factor_class']}" for row in padded})):
+        return []
+    return [f"supplied scenario P&L looks padded, and shows too little risk: {first_names(names)}"]
+
+
+def class_warnings(shortfall: pa.Table, supplying_desks: Sequence[str]) -> list[str]:
+    """Name the desks in rows of `shortfall` whose classes are far short of their whole (MAR33.15)."""
+    rows = shortfall.filter(
+        is_one_of(shortfall["scope"], DESK) & is_one_of(shortfall["node"], *supplying_desks)
+    )
+    is_all, names = is_one_of(rows["factor_class"], ALL), set()
+    for column in ("es_full_current", "es_reduced_stressed"):
+        excess = as_floats(rows[column]) * np.where(is_all, 1, -_MOST_OVER_CLASSES)
+        by_desk = net_rows(with_columns(rows, excess=excess), ["node"], ["excess"])
+        names |= set(by_desk["node"].filter(as_floats(by_desk["excess"]) > 0).to_pylist())
+    if not names:
+        return []
+    return [
+        "supplied scenario P&L has more risk in 'all' than in its classes together, so IMCC lacks a class: "
+        + first_names(sorted(names))
+    ]

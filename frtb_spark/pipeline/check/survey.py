@@ -85,14 +85,12 @@ def _try_scenarios(
     shocks = to_arrow(shock_rows(ingest.frames["market"], plan, context).select(*HISTORY_COLUMNS))
     survey.problems = pa.concat_tables([survey.problems, _history_faults(shocks, factors)])
     warnings += stand_in_warnings(shocks)
+    if not (scenario_pnl := ingest.frames["scenario_pnl"]).isEmpty():
+        with _errors_noted(survey):
+            plan_of_supplied = _plan_of_supplied(scenario_pnl, plan, context)
+            warnings += supplied_vectors(scenario_pnl, plan_of_supplied, ingest.admission.cache)[-1]
     survey.warnings += warnings
     survey.warnings_of_no_row += warnings
-    if not ingest.frames["scenario_pnl"].isEmpty():
-        with _errors_noted(survey):
-            scenario_pnl = ingest.frames["scenario_pnl"]
-            supplied_vectors(
-                scenario_pnl, _plan_of_supplied(scenario_pnl, plan, context), ingest.admission.cache
-            )
     return first_days_needed(plan)
 
 

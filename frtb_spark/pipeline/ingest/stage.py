@@ -257,6 +257,9 @@ class Ingest:
             if column in frame.columns
         ]
         faults += _faults_of_own_figures(read, context)
+        if "stress_losses" in rows:
+            names = to_arrow(rows["stress_losses"].select("risk_factor").dropna().distinct())
+            self.admission.warnings += lookalike_warnings("risk_factor", names["risk_factor"])
         return self.admission.admit(rows, faults, may_be_empty=True) if rows else {}
 
     def _book(self, cash_flows: DataFrame, context: Context) -> dict[str, DataFrame]:

@@ -6,13 +6,10 @@ from datetime import timedelta
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import build_table
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import stacked
-from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.modelled.desk_tests.desk_status import (
@@ -25,9 +22,10 @@ from frtb_spark.modelled.desk_tests.desk_status import (
 )
 from frtb_spark.modelled.desk_tests.firm_record import firm_record
 from frtb_spark.modelled.desk_tests.forecasts import daily_pnl_rows, node_rows
-from frtb_spark.modelled.desk_tests.record import RECORD_DAYS, SUPPLIED_SERIES, BacktestRecord, desk_records
+from frtb_spark.modelled.desk_tests.record import RECORD_DAYS, BacktestRecord, desk_records
 from frtb_spark.modelled.desk_tests.scope import ModelScope, desks_last_on_model
 from frtb_spark.modelled.nodes import DESK, FIRM_NODE, Node
+from frtb_spark.pipeline.desk_pnl import recorded_desk_pnl
 from frtb_spark.pipeline.modelled.daily import forecasts_of_run_date
 
 
@@ -42,27 +40,6 @@ def recent_rows(table: str, earlier_runs: EarlierRuns, context: Context) -> pa.T
             f"the lake's recent {table} is in {min(others)}: keep one lake for each reporting currency"
         )
     return rows
-
-
-def _latest_desk_pnl(desk_pnl: DataFrame, earlier_runs: EarlierRuns, context: Context) -> pa.Table:
-    """Give each figure of `desk_pnl` as it was last supplied, so that leaving one out does not undo it."""
-    run_date, columns = context.settings.run_date, ["as_of", "desk", "date", *SUPPLIED_SERIES]
-    first_day = run_date - timedelta(RECORD_DAYS)
-    supplied = [desk_pnl.withColumn("as_of", F.lit(run_date))]
-    earlier = earlier_runs.frame("desk_pnl", context.rulebook.name, first_day, run_date - timedelta(1))
-    supplied += [] if earlier is None else [earlier]
-    rows = stacked(
-        [frame.select(columns).filter(F.col("date").between(first_day, run_date)) for frame in supplied]
-    )
-    latest = rows.groupBy("desk", "date").agg(
-        *(
-            F.max(F.when(F.col(name).isNotNull(), F.struct("as_of", name))).alias(name)
-            for name in SUPPLIED_SERIES
-        )
-    )
-    return to_arrow(
-        latest.select("desk", "date", *(F.col(name)[name].alias(name) for name in SUPPLIED_SERIES))
-    )
 
 
 @dataclass(frozen=True)
@@ -91,7 +68,7 @@ class DeskTests:
         )
         self._records = desk_records(
             self._with_today(self._earlier_pnl, node_rows(self._day_before, self._closing)),
-            _latest_desk_pnl(frames["desk_pnl"], earlier_runs, context),
+            recorded_desk_pnl(frames["desk_pnl"], earlier_runs, context),
             context.settings,
         )
 

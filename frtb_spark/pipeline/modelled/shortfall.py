@@ -22,6 +22,7 @@ from frtb_spark.modelled.shortfall.reduced_set import reduced_set_warnings
 from frtb_spark.modelled.shortfall.scaling import with_missed_classes
 from frtb_spark.modelled.shortfall.stress_period import Search, choose_stress_period, overtaking_warnings
 from frtb_spark.modelled.shortfall.windows import node_shortfall
+from frtb_spark.modelled.supplied.scenario_pnl import class_warnings
 from frtb_spark.pipeline.modelled.simulation import SimulatedBook
 from frtb_spark.pipeline.modelled.stress_capital import stress_parts
 from frtb_spark.pipeline.modelled.stress_search import candidate_windows, searched_windows, vectors_by_node
@@ -67,13 +68,17 @@ def measure_shortfalls(
     windows, search = None, earlier_search
     if search is None:
         windows = searched_windows(node_vectors, plan, cache)
-        search = Search(context.settings.run_date, candidate_windows(windows, pinned))
+        search = Search(
+            context.settings.run_date, candidate_windows(windows, pinned), plan.window_starts[0].item()
+        )
     stress_start, warnings = choose_stress_period(search.windows, pinned)
     shortfall = _shortfall_rows(node_vectors, plan, stress_start)
     if earlier_search and (overtaken := overtaking_warnings(shortfall, is_pinned=bool(pinned))):
         warnings += overtaken
         if not pinned:
             shortfall = _shortfall_rows(node_vectors, plan, plan.window_starts[-1].item())
+    if plan.rules.is_expected_shortfall:
+        warnings += class_warnings(shortfall, list(book.supplied_runs))
     imcc = imcc_charges(shortfall, plan.rules)
 
     parts = stress_parts(node_vectors, scenario_losses, firm_desks, plan, context)

@@ -16,6 +16,7 @@ from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.modelled.nonmodellable.buckets import Buckets
+from frtb_spark.modelled.nonmodellable.idiosyncratic import issuers_without_spread, no_spread_warnings
 from frtb_spark.modelled.nonmodellable.modellability import (
     BUCKETED_PRICES,
     OBSERVATION_DAYS,
@@ -34,7 +35,7 @@ from frtb_spark.modelled.scenarios.revaluation import (
 )
 from frtb_spark.modelled.scenarios.stress_tests import stress_test_results
 from frtb_spark.modelled.supplied.scenario_pnl import MovingRuns
-from frtb_spark.pipeline.modelled.blocks import Blocks, deal_into_blocks
+from frtb_spark.pipeline.modelled.blocks import Blocks, deal_into_blocks, modelled_legs
 from frtb_spark.pipeline.modelled.shocks import checked_shocks
 from frtb_spark.pipeline.modelled.supplied import desks_in, supplied_vectors
 
@@ -94,6 +95,11 @@ def plan_book(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -
         warnings += modellability_warnings(modellability, context.rulebook.models) + omitted_factor_warnings(
             plan
         )
+    if without_spread := issuers_without_spread(context.reference):
+        debt = modelled_legs(frames["legs"]).filter(
+            F.col("issuer").isin(without_spread) & (F.col("face") != 0)
+        )
+        warnings += no_spread_warnings([row["issuer"] for row in debt.select("issuer").distinct().collect()])
     return PlannedBook(plan, blocks, modellability, warnings)
 
 
@@ -106,7 +112,8 @@ def simulate_book(
     by_block = planned.blocks.vectors(shocks, plan, context.catalogue)
     supplied_runs: MovingRuns = {}
     if not frames["scenario_pnl"].isEmpty():
-        supplied, supplied_runs = supplied_vectors(frames["scenario_pnl"], plan, cache)
+        supplied, supplied_runs, doubts = supplied_vectors(frames["scenario_pnl"], plan, cache)
+        warnings += doubts
         by_block = by_block.unionByName(supplied)
     vectors = cache.keep(
         map_groups(by_block, ["desk"], lambda rows: desk_vectors(rows, plan), schema_of("pnl_vectors"))

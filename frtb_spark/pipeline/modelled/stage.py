@@ -77,7 +77,8 @@ class InternalModels:
                 context.reference.entities, context.reference.nominated, rulebook.name
             )
         book, earlier_search = self._simulate()
-        supplied = supplied_figures(self.frames, book.supplied_runs, book.desks, context)
+        sensitivities = self.standardised.frames.get("sensitivities") if self.standardised else None
+        supplied = supplied_figures(self.frames, sensitivities, book.supplied_runs, book.desks, context)
         desk_tests = DeskTests(self.frames, self.earlier_runs, context, self.cache)
         statuses, shortfalls = self._settle_desks(desk_tests.of_desks(), book, earlier_search)
         tested, desks = desk_tests.with_firm(statuses), modelled_desks(statuses, book.desks)

@@ -55,7 +55,8 @@ def latest_search(earlier_runs: EarlierRuns, context: Context) -> Search | None:
     windows = earlier_runs.frame("es_windows", rulebook, day) if day else None
     if day is None or windows is None:
         return None
-    return Search(day, candidate_windows(windows, settings.stress_window))
+    first_start = windows.agg(F.min("window_start")).collect()[0][0]
+    return Search(day, candidate_windows(windows, settings.stress_window), first_start)
 
 
 def stress_search(

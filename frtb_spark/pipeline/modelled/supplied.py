@@ -9,19 +9,21 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import map_groups, map_shards, parallelism, stacked
+from frtb_spark.engine.frames import map_groups, map_shards, parallelism, stacked, summed
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.desk_tests.daily import DAILY_VECTORS
 from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.revaluation import VECTORS
 from frtb_spark.modelled.supplied.coverage import DEFAULT_RISK, SuppliedFigures
+from frtb_spark.modelled.supplied.default_cover import obligors_covered
 from frtb_spark.modelled.supplied.scenario_pnl import (
     CHECKED_VECTORS,
     VECTOR_KEYS,
     MovingRuns,
     accept_vectors,
     check_vector,
+    padding_warnings,
 )
 from frtb_spark.modelled.supplied.var_pnl import var_vectors
 
@@ -31,12 +33,15 @@ def desks_in(rows: DataFrame) -> list[str]:
     return sorted(row["desk"] for row in rows.select("desk").distinct().collect())
 
 
-def supplied_vectors(scenario_pnl: DataFrame, plan: Plan, cache: Cache) -> tuple[DataFrame, MovingRuns]:
-    """Give the bank's own scenario P&L as `VECTORS`, once it is checked, and what moves in it."""
-    checked = cache.keep(
+def supplied_vectors(
+    scenario_pnl: DataFrame, plan: Plan, cache: Cache
+) -> tuple[DataFrame, MovingRuns, list[str]]:
+    """Give the bank's own scenario P&L as `VECTORS` once it is checked, what moves in it, and warnings."""
+    vectors = cache.keep(
         map_groups(scenario_pnl, VECTOR_KEYS, lambda rows: check_vector(rows, plan), CHECKED_VECTORS)
     )
-    return checked.select(VECTORS.names), accept_vectors(to_arrow(checked.drop("pnl")), plan)
+    checked = to_arrow(vectors.drop("pnl"))
+    return vectors.select(VECTORS.names), accept_vectors(checked, plan), padding_warnings(checked)
 
 
 def supplied_var_vectors(var_pnl: DataFrame, days: Sequence[date]) -> pa.Table:
@@ -54,10 +59,24 @@ def with_obligor(sensitivities: DataFrame) -> DataFrame:
     return sensitivities.withColumn("obligor", F.when(is_default_risk, F.col("qualifier")).otherwise(""))
 
 
+def _obligors_covered(rows: DataFrame, default_losses: DataFrame, context: Context) -> set[tuple[str, str]]:
+    supplied = rows.filter(F.col("source_file").isNotNull() & (F.col("risk_type") == DEFAULT_RISK))
+    jumps = summed(with_obligor(supplied), ("desk", "obligor"), ["weighted"])
+    losses = summed(default_losses, ("desk", "issuer_id", "seniority", "maturity"), ("loss", "face"))
+    return obligors_covered(to_arrow(jumps), to_arrow(losses), context)
+
+
 def supplied_figures(
-    frames: Mapping[str, DataFrame], runs: MovingRuns, desks_with_vectors: Sequence[str], context: Context
+    frames: Mapping[str, DataFrame],
+    standardised_rows: DataFrame | None,
+    runs: MovingRuns,
+    desks_with_vectors: Sequence[str],
+    context: Context,
 ) -> SuppliedFigures:
-    """Take stock of what the desks have supplied, and refuse the losses of a desk with no P&L vectors."""
+    """Take stock of what the desks have supplied, and refuse the losses of a desk with no P&L vectors.
+
+    `standardised_rows` is the run's table `sensitivities`, if its method has one.
+    """
     sensitivities = with_obligor(frames["supplied_sensitivities"].withColumnRenamed("portfolio_id", "desk"))
     nothing = F.lit("")
     keys_by_input = {
@@ -95,5 +114,8 @@ def supplied_figures(
         desks_with_theoretical_pnl=desks["desk_pnl"],
         desks_with_stress_losses=desks["stress_losses"],
         obligors={(desk, obligor) for desk, _, obligor in keys["default_losses"]},
+        obligors_covered=_obligors_covered(standardised_rows, frames["default_losses"], context)
+        if standardised_rows is not None and desks["default_losses"]
+        else set(),
         sensitivities=keys["sensitivities"],
     )

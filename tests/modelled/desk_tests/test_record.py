@@ -174,7 +174,8 @@ def test_supplied_vectors_and_theoretical_pnl_add_to_the_engines_and_a_lapse_is_
     supplied = [("A", day, {"front_office": 9, "risk_theoretical": 7}) for day in (THURSDAY, TODAY)]
     desk = records(rows, supplied)["A"]
     np.testing.assert_equal(desk.var_99, [3 * 123, 3 * 123, NAN])
-    np.testing.assert_equal(desk.risk_theoretical, [7 - 1, NAN, -1])
+    np.testing.assert_equal(desk.risk_theoretical, [7 - 1, NAN, 7 - 1])
+    assert not desk.lacks_supplied_var.any()
     # With no front-office P&L, the engine's would be of part of the book.
     np.testing.assert_equal(records(rows)["A"].hypothetical, [NAN, NAN, -2])
 

@@ -8,6 +8,7 @@ from frtb_spark.modelled.scenarios.padding import fingerprint, is_padded
 from tests.support import SHARED, needs_shared
 
 WALK = 50 * np.exp(np.random.default_rng(0).normal(0.002, 0.02, 2000).cumsum())
+WEEKDAYS = np.busday_offset("2020-01-06", np.arange(421)).astype(float)  # a line on them jumps each Monday
 
 
 def with_stretch(values):
@@ -20,13 +21,15 @@ def with_stretch(values):
     [
         (WALK, 0, 0),
         (with_stretch([WALK[500]] * 20), 0, 0),
-        (with_stretch([WALK[500]] * 300), 298, 304),
-        (with_stretch(np.linspace(WALK[500], WALK[800], 300)), 298, 304),
+        (with_stretch([WALK[500]] * 300), 298, 320),
+        (with_stretch(np.linspace(WALK[500], WALK[800], 300)), 298, 320),
         (with_stretch(WALK[500:920:21].repeat(21)), 360, 424),
+        (with_stretch(np.interp(WEEKDAYS, WEEKDAYS[::21], WALK[500:941:21])[:420]) / 10, 380, 430),
         (np.full(300, 1.0), 298, 298),
     ],
 )
 def test_padding_is_counted_in_days(history, least, most, relative):
+    """Up to ten observed days at either end of a stretch may keep their course by chance, and count."""
     if not relative:
         history = np.log(history)
     assert least <= is_padded(history, relative).sum() <= most

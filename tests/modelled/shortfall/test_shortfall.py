@@ -158,10 +158,15 @@ def test_a_known_stress_period_leaves_two_windows_of_scenarios(rulebook, first):
 def test_a_search_is_used_if_its_window_is_among_the_runs():
     plan = plan_for("basel-2019")
     start = plan.dates("reduced")[5].item()
-    usable = Search(date(2023, 12, 29), [Window(start, 1, 1)])
+    usable = Search(date(2023, 12, 29), [Window(start, 1, 1)], plan.dates("reduced")[0].item())
     assert why_search_is_unusable(usable, None, plan) is None
-    for search, pinned in ((None, None), (Search(MILD, WINDOWS), None), (usable, date(2022, 3, 1))):
-        assert why_search_is_unusable(search, pinned, plan)
+    for search, pinned, reason in (
+        (None, None, "has no stress search"),
+        (usable._replace(windows=WINDOWS), None, "from 2008-01-02 is not in both"),
+        (usable, date(2022, 3, 1), "from 2022-03-01 is not in both"),
+        (usable._replace(first_start=start), None, f"goes back to {start} only"),
+    ):
+        assert reason in why_search_is_unusable(search, pinned, plan)
 
 
 def test_a_search_is_too_old_after_three_months():

@@ -10,8 +10,15 @@ import pytest
 from frtb_spark import InputError
 from frtb_spark.modelled.scenarios.plan import RunType, make_plan
 from frtb_spark.modelled.supplied.coverage import SuppliedFigures
+from frtb_spark.modelled.supplied.default_cover import obligors_covered
 from frtb_spark.modelled.supplied.losses import default_loss_faults, stress_loss_faults, supplied_exposures
-from frtb_spark.modelled.supplied.scenario_pnl import CHECKED_VECTORS, accept_vectors, check_vector
+from frtb_spark.modelled.supplied.scenario_pnl import (
+    CHECKED_VECTORS,
+    accept_vectors,
+    check_vector,
+    class_warnings,
+    padding_warnings,
+)
 from frtb_spark.modelled.supplied.var_pnl import var_pnl_faults, var_vectors
 from tests.support import TODAY, Bank, messages, select, typed
 
@@ -97,7 +104,7 @@ def figures(classes, *risk_types, **more):
     ],
 )
 def test_what_supplied_figures_cover(classes, risk_type, is_covered):
-    assert len(figures(classes, risk_type, obligors={("A", "X")}).covered(PLAN.rules)) == is_covered
+    assert len(figures(classes, risk_type, obligors_covered={("A", "X")}).covered(PLAN.rules)) == is_covered
 
 
 def test_all_that_a_desk_leaves_out_is_named():
@@ -179,3 +186,39 @@ def test_supplied_default_losses_are_the_exposures_of_such_trades():
         ("senior", 30, 0.9, 90, 100),
         (None, 365, 1, -5, 0),
     ]
+
+
+@pytest.mark.parametrize(
+    ("jump", "change", "is_covered"),
+    [
+        (65, {}, True),  # 90 less a recovery of 25
+        (72, {}, True),
+        (73, {}, False),
+        (65, {"loss": -90, "face": -100}, False),
+        (65, {"loss": 0, "face": 0}, False),
+        (65, {"maturity": date(2024, 1, 18)}, False),
+        (65 / 4, {"maturity": date(2024, 1, 18)}, True),
+        (-65, {"loss": -90, "face": -100}, True),
+        (-65, {"desk": "B"}, False),
+    ],
+)
+def test_default_losses_cover_a_jump_only_if_they_are_as_large(jump, change, is_covered):
+    jumps = pa.table({"desk": ["A"], "obligor": ["X"], "weighted": [float(jump)]})
+    assert bool(obligors_covered(jumps, typed("default_losses", [BOND | change]), CONTEXT)) is is_covered
+
+
+@pytest.mark.parametrize(("zeros", "count"), [(20, 0), (200, 1), (250, 0)])
+def test_a_vector_that_is_filled_with_zeros_in_part_is_named(zeros, count):
+    run = {"desk": "A", "factor_set": "full", "factor_class": "all", "horizon": 10}
+    pnl = np.random.default_rng(0).normal(size=250) * (np.arange(250) >= zeros)
+    rows = [run | {"date": day, "pnl": x} for day, x in zip(PLAN.dates("full").tolist(), pnl, strict=True)]
+    assert len(padding_warnings(check_vector(pa.Table.from_pylist(rows), PLAN))) == count
+
+
+@pytest.mark.parametrize(("whole", "desks", "count"), [(10.9, ["A"], 0), (11.1, ["A"], 1), (11.1, [], 0)])
+def test_classes_that_fall_short_of_the_whole_are_named(whole, desks, count):
+    rows = [
+        {"scope": "desk", "node": "A", "factor_class": name, "es_full_current": es, "es_reduced_stressed": es}
+        for name, es in (("all", whole), ("rates", 4.0), ("fx", 6.0))
+    ]
+    assert len(class_warnings(pa.Table.from_pylist(rows), desks)) == count
