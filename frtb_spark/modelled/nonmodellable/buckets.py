@@ -65,7 +65,8 @@ def _own_placings(key: CurveKey, curve: Curve) -> Iterator[tuple[RiskFactor, _Pl
             for term, x in (("underlying_tenor", underlying_tenor), ("strike", strike))
             if x
         )
-        edges: dict[str, Sequence[float]] = {"tenor": _own_edges(line)} if len(line) > 1 else {}
+        lower_edges = _own_edges(line)
+        edges: dict[str, Sequence[float]] = {"tenor": lower_edges} if len(line) > 1 else {}
         yield from ((factor, _Placing(name, edges, _terms(factor))) for factor in line)
 
 
