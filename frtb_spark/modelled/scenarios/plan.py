@@ -83,7 +83,7 @@ class Plan:
         """Give the date of the first scenario of each window that the search has."""
         return self._searched_dates[: self.scenarios - self.rules.window + 1]
 
-    def _scenario_numbers(self, factor_set: str) -> Ints:
+    def scenario_numbers(self, factor_set: str) -> Ints:
         """Give the positions of a factor set's scenarios among the search's. The current window is last."""
         window = np.arange(self.rules.window)
         current = window + self.scenarios - self.rules.window
@@ -100,7 +100,7 @@ class Plan:
             return self.days[self._ends_of_non_modellable()]
         if factor_set == STRESS_TESTS:
             return self.days[-1:].repeat(self.stress_tests)
-        return self._searched_dates[self._scenario_numbers(factor_set)]
+        return self._searched_dates[self.scenario_numbers(factor_set)]
 
     def set_of(self, factor: RiskFactor) -> str:
         """Give the factor set with the most scenarios among those that move the factor."""
@@ -114,7 +114,7 @@ class Plan:
         if factor_set == NON_MODELLABLE:
             end = self._ends_of_non_modellable()
             return end - horizon, end
-        start = self._scenario_numbers(factor_set)
+        start = self.scenario_numbers(factor_set)
         return start, start + (self.steps[0] or horizon)
 
     def run_types(self, factor_set: str) -> list[RunType]:

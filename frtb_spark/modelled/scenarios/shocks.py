@@ -1,5 +1,6 @@
 """One risk factor's history into its shocks."""
 
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.market.curves import RiskFactor, Series
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.padding import is_padded
-from frtb_spark.modelled.scenarios.plan import Plan
+from frtb_spark.modelled.scenarios.plan import REDUCED, Plan
 from frtb_spark.modelled.shortfall.windows import sliding_shortfall
 
 
@@ -171,3 +172,20 @@ def first_days_needed(plan: Plan) -> dict[str, np.datetime64]:
         for series, _ in factor.series:
             needed[series.factor_id] = min(day, needed.get(series.factor_id, day))
     return needed
+
+
+def spans_needed(plan: Plan, settings: Settings) -> list[tuple[date, date]]:
+    """Give the first and last date of each stretch of history that the modellable factors' shocks read."""
+    longest = max(plan.horizons.values(), default=0) if plan.rules.method == "own_horizon" else plan.steps[0]
+    starts = plan.scenario_numbers(REDUCED)
+    stretches = np.split(starts, np.flatnonzero(np.diff(starts) > 1) + 1)
+    ends = [
+        plan.days[[one[0], min(one[-1] + (longest or 0), len(plan.days) - 1)]].tolist() for one in stretches
+    ]
+    episodes = (test for test in settings.stress_tests.values() if test.start and test.end)
+    ends += [[day, day] for test in episodes for day in (test.start, test.end)]
+    # A day with no value takes one of the days before it.
+    back, calendar = -settings.max_fill_days - 1, settings.business_days()
+    return [
+        (np.busday_offset(first, back, "preceding", busdaycal=calendar).item(), last) for first, last in ends
+    ]

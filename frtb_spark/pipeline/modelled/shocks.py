@@ -1,6 +1,8 @@
 """Each risk factor's shocks, computed where its history is."""
 
 from collections.abc import Iterable
+from functools import reduce
+from operator import or_
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
@@ -13,7 +15,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.shock_table import HISTORY_COLUMNS, SHOCK_ROWS, check_history, shock_row
-from frtb_spark.modelled.scenarios.shocks import series_ids
+from frtb_spark.modelled.scenarios.shocks import series_ids, spans_needed
 from frtb_spark.modelled.scenarios.stress_tests import written_shocks
 
 _FACTOR_SERIES = pa.schema([("risk_factor", pa.string()), ("factor_id", pa.string())])
@@ -38,6 +40,10 @@ def shock_rows(market: DataFrame, plan: Plan, context: Context) -> DataFrame:
         return shock_row(plan.factors[history["risk_factor"][0].as_py()], history, plan, written, settings)
 
     histories = factor_histories(market, plan.factors.values())
+    if plan.stress_start:  # Most of the history is then not needed, and grouping it is the larger cost.
+        in_spans = (F.col("date").between(first, last) for first, last in spans_needed(plan, settings))
+        needs_all = F.col("risk_factor").isin([*plan.non_modellable, *plan.shared_spreads])
+        histories = histories.filter(reduce(or_, in_spans, needs_all))
     return map_groups(histories, ["risk_factor"], kernel, SHOCK_ROWS)
 
 

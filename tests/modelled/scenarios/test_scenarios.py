@@ -1,6 +1,8 @@
 """Shocks from history, and revaluation under them against pricing each scenario as a market of its own."""
 
 import copy
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from frtb_spark.common.arrays import with_columns
 from frtb_spark.conventions.calendars import business_days
 from frtb_spark.modelled.scenarios.plan import make_plan
 from frtb_spark.modelled.scenarios.revaluation import revalue
-from frtb_spark.modelled.scenarios.shocks import factor_shocks
+from frtb_spark.modelled.scenarios.shocks import factor_shocks, spans_needed
 from tests.quantlib import CDS_TERMS, FIXINGS, SWAP_TERMS
 from tests.support import TODAY, Bank, select, typed
 
@@ -53,6 +55,25 @@ def test_2013_shocks_span_their_own_horizon_and_are_dated_by_their_start():
     days = plan.dates("reduced").tolist()
     assert (str(days[0]), days[-1]) == ("2022-10-03", DAYS[-21].item())
     assert shocks.values == pytest.approx([20 / RISING[day] for day in days])
+
+
+@pytest.mark.parametrize("rulebook", ["basel-2019", "basel-2013"])
+def test_two_windows_need_only_their_spans_of_history_even_across_a_gap(rulebook):
+    days = np.arange("2019-06-03", np.datetime64(TODAY) + 1, dtype="datetime64[D]")
+    days = days[np.is_busday(days, busdaycal=business_days("NYSE"))]
+    history = dict(zip(days.tolist(), 100.0 + np.arange(len(days)), strict=True))
+    # The stress period's first shock starts on 2020-06-01 under one rulebook, and 2020-06-15 under the other.
+    history = without(without(history, "2020-05-26", 5), "2020-06-09", 5)
+    bank = Bank({"rulebook": rulebook, "rules": {"shortfall": {"search_from": "2019-10-01"}}})
+    whole, plan = shocks_of(bank.factor("equity_price", "A", history, **SHARE), ("equity", "A"))
+    short, settings = replace(plan, stress_start=date(2020, 6, 15)), bank.context().settings
+    spans = spans_needed(short, settings)
+    rows = [row for row in bank.rows["market"] if any(first <= row["date"] <= last for first, last in spans)]
+    found = factor_shocks(plan.factors["equity_price-A"], typed("market", rows), short, settings)
+    assert (
+        found.values.tolist() == whole.values[np.isin(plan.dates("reduced"), short.dates("reduced"))].tolist()
+    )
+    assert len(rows) < 560
 
 
 def test_a_short_gap_is_filled_and_counted():
