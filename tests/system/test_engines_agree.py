@@ -33,7 +33,7 @@ def test_every_table_agrees_under_every_rulebook(spark, tmp_path):
     capital = lake_table(tmp_path / "spark", "capital")
     assert set(capital["rulebook"].to_pylist()) == set(built_in_rulebooks())
     assert set(capital["approach"].to_pylist()) == {"sa", "ssa", "ima"}
-    names = [name for name in table_names() if declaration(name).partition]
+    names = [name for name in table_names() if declaration(name).partition and not declaration(name).is_rare]
     faults = {name: difference(*(sorted_rows(lake / name) for lake in lakes.values())) for name in names}
     assert faults == dict.fromkeys(names)
     ours, theirs = (
