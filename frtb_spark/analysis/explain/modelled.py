@@ -11,9 +11,9 @@ from frtb_spark.analysis.question import Question
 from frtb_spark.common.arrays import is_one_of
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import matching
+from frtb_spark.modelled.shortfall.tails import SHORTFALL_OF_COMPONENT
 from frtb_spark.standardised.results import FIRM
 
-_SHORTFALL_COLUMNS = {"es_stressed": "es_reduced_stressed", "es_current": "es_full_current"}
 _FEWEST_DATES = 7  # the whole tail of 250 scenarios at 97.5%
 
 
@@ -85,7 +85,7 @@ def modelled_lines(
             yield Line("figure", component="default_risk", amount=row["default_risk"], rule=rule)
             yield from _shares(run, question, by, "default_risk")
     for row in question.node_rows(run, "shortfall", factor_class="all").to_pylist():
-        for component, column in _SHORTFALL_COLUMNS.items():
+        for component, column in SHORTFALL_OF_COMPONENT.items():
             period = f"{row['stress_start']} to {row['stress_end']}" if component == "es_stressed" else None
             rule = paragraphs(formula, component).charge
             yield Line("figure", component=component, amount=row[column], description=period, rule=rule)

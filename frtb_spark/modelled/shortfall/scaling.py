@@ -18,9 +18,14 @@ def is_missed(shortfall: pa.Table) -> Bools:
     return np.asarray((full > 0) & ((current == 0) | (stressed == 0)))
 
 
+def firm_diversified_row(shortfall: pa.Table) -> pa.Table:
+    """Give the firm's row of `shortfall` for all classes together."""
+    return shortfall.filter(is_one_of(shortfall["scope"], FIRM) & is_one_of(shortfall["factor_class"], ALL))
+
+
 def firm_stress_ratio(shortfall: pa.Table) -> float:
     """Give the firm's stressed ES over its current ES, both on the reduced set, and at least 1."""
-    firm = shortfall.filter(is_one_of(shortfall["scope"], FIRM) & is_one_of(shortfall["factor_class"], ALL))
+    firm = firm_diversified_row(shortfall)
     _, current, stressed = (as_floats(firm[name]) for name in SHORTFALLS)
     return float(ratio_or_zero(stressed, current).max(initial=1.0))
 

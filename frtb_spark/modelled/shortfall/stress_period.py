@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints, build_table, is_one_of
+from frtb_spark.common.arrays import Floats, Ints, build_table
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.conventions.day_count import add_months
-from frtb_spark.modelled.scenarios.plan import ALL, FACTOR_CLASSES, REDUCED, Plan
+from frtb_spark.modelled.scenarios.plan import FACTOR_CLASSES, REDUCED, Plan
+from frtb_spark.modelled.shortfall.scaling import firm_diversified_row
 from frtb_spark.modelled.shortfall.windows import class_shortfalls
 from frtb_spark.rules.models import ShortfallRules
-from frtb_spark.standardised.results import FIRM, NODE
+from frtb_spark.standardised.results import NODE
 
 WORST_RANK = 1
 _TIE = 1e-11  # relative; far above rounding, far below a cent
@@ -116,8 +117,7 @@ def search_age_warnings(searched_on: date, run_date: date, rules: ShortfallRules
 
 def overtaking_warnings(shortfall: pa.Table, *, is_pinned: bool) -> list[str]:
     """Warn if, in the firm's rows of `shortfall`, the current window is worse than the stress period."""
-    is_firm = is_one_of(shortfall["scope"], FIRM) & is_one_of(shortfall["factor_class"], ALL)
-    (firm,) = shortfall.filter(is_firm).to_pylist()
+    (firm,) = firm_diversified_row(shortfall).to_pylist()
     if firm["es_reduced_current"] <= firm["es_reduced_stressed"] * _CLEARLY_WORSE:
         return []
     return [

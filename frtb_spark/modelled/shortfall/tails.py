@@ -30,7 +30,8 @@ IMCC = "imcc"
 TAIL_LOSSES = schema_of("tail_losses")
 # The tail dates of every figure that is allocated, each with the run type that it is a scenario of.
 TAILS = pa.schema([*TAIL_LOSSES, ("factor_set", pa.string()), ("factor_class", pa.string())])
-_SHORTFALL_OF_COMPONENT = {"es_current": "es_full_current", "es_stressed": "es_reduced_stressed"}
+# The column of `shortfall` that each allocated ES adds up to, in the order that `explain` shows them.
+SHORTFALL_OF_COMPONENT = {"es_stressed": "es_reduced_stressed", "es_current": "es_full_current"}
 
 
 class _HorizonTail(NamedTuple):
@@ -55,7 +56,7 @@ def _horizon_tails(vectors: pa.Table, first: int, plan: Plan) -> Iterator[_Horiz
 
 def _terms(slopes: pa.Table) -> Iterator[tuple[str, str, str, float]]:
     """Give each figure as a sum of shortfalls: its component, then a term's class, column and slope."""
-    for component, column in _SHORTFALL_OF_COMPONENT.items():
+    for component, column in SHORTFALL_OF_COMPONENT.items():
         yield component, ALL, column, 1.0
     for row in slopes.to_pylist():
         yield from ((IMCC, row["factor_class"], column, row[column]) for column in SHORTFALLS if row[column])

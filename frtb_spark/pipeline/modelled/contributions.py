@@ -6,7 +6,6 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import from_arrow, map_groups, stacked, summed
@@ -49,9 +48,10 @@ def _supplied_part(
     of_desks: DataFrame, of_legs: DataFrame, amount: str, desks: Sequence[str]
 ) -> list[DataFrame]:
     """Give the rows that sum to what those desks' supplied vectors add to their legs' `amount`."""
+    if not desks:
+        return []
     is_supplying = F.col("desk").isin(list(desks))
-    both = [of_desks.filter(is_supplying), of_legs.filter(is_supplying).withColumn(amount, -F.col(amount))]
-    return both if desks else []
+    return [of_desks.filter(is_supplying), of_legs.filter(is_supplying).withColumn(amount, -F.col(amount))]
 
 
 def model_contributions(
@@ -79,16 +79,15 @@ def model_contributions(
     supplied = [
         rows.drop("trade_id") for rows in _supplied_part(by_desk, by_trade, "contribution", supplying_desks)
     ]
-    ses_rules, factor_schema = context.rulebook.models.ses, schema_of("factor_contributions")
-    ses = [ses_contributions(shortfalls.stress_parts, ses_rules)] if ses_rules else []
-    ses_by_factor = stack_tables(factor_schema, (build_table(factor_schema, rows) for rows in ses))
+    ses_rules = context.rulebook.models.ses
+    ses = [from_arrow(spark, ses_contributions(shortfalls.stress_parts, ses_rules))] if ses_rules else []
     contributions = {
         "factor_contributions": [
             tail_losses.withColumn("contribution", -F.col("pnl") * F.col("weight")),
-            from_arrow(spark, ses_by_factor),
+            *ses,
         ],
         "trade_contributions": [by_trade, *supplied],
-        "desk_contributions": [by_desk, *(from_arrow(spark, rows) for rows in (*ses, default_shares))],
+        "desk_contributions": [by_desk, *ses, from_arrow(spark, default_shares)],
     }
     return {"tail_losses": tail_losses} | {
         table: cache.keep(_summed_into(schema_of(table), "contribution", frames))
