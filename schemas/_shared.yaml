@@ -20,3 +20,4 @@ contribution: {type: number, doc: "The Euler contribution. A node's add up to it
 desk_contribution: {type: number, doc: The row's Euler contribution to its desk's capital.}
 entity_contribution: {type: number, doc: To its legal entity's.}
 firm_contribution: {type: number, doc: To the firm's.}
+standalone: {type: text, doc: "The fund or legal entity that is capitalised alone and added to the node. Blank: the rest of the node."}

@@ -55,13 +55,12 @@ def compute(spark, tmp_path_factory):
     from frtb_spark.lake.earlier_runs import EarlierRuns, read_log
     from frtb_spark.lake.opening import lake_on
     from frtb_spark.pipeline.runner import Run
-    from frtb_spark.rules.rulebook import load_rulebook
 
     def chain(folder, lake=None, **flags):
         settings = load_settings(folder, None, **flags)
         tables = lake_on(spark, str(lake or tmp_path_factory.mktemp("unused")))
         earlier_runs = EarlierRuns(tables, read_log(tables) if lake else [])
-        run = Run(earlier_runs, settings, load_rulebook(settings.rulebook, settings.rules))
+        run = Run(earlier_runs, settings, settings.rulebook_in_force())
         try:
             run.ingest(folder, find_sources(folder, settings)[0])
             run.compute_all()

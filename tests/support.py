@@ -26,7 +26,6 @@ from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.declared import read_table
 from frtb_spark.pricing.book import priced_legs
-from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.trade_checks import check_trades
@@ -174,7 +173,7 @@ class Bank:
 
     def context(self):
         settings = Settings(**self.all_settings)
-        rulebook = load_rulebook(settings.rulebook, settings.rules)
+        rulebook = settings.rulebook_in_force()
         tables = {name: typed(name, rows) for name, rows in self.rows.items() if name != "trades"}
         reference, faults = build_reference(tables)
         factors = tables["risk_factors"].to_pylist()

@@ -14,6 +14,7 @@ sbm:
   low_multiplier: 0.75  # 21.6
   rate_bump: 0.0001  # 21.19, 21.20, 21.22
   price_bump: 0.01  # 21.21, 21.23, 21.24
+  curvature_scope: optionality  # 21.2. Discretion: or all, for every instrument that has a delta.
 
   vega:
     maturities: [0.5, 1, 3, 5, 10]  # 21.8-21.14
@@ -235,9 +236,17 @@ drc:
   sector_buckets: {sovereign: Sovereign, local_government: Municipal}  # 22.22; the rest are Corporate
   ctp_short_credit: 0.5  # 22.45
 
-rrao:  # 23.8
-  exotic: 0.01
-  other: 0.001
+rrao:
+  exotic: 0.01  # 23.8
+  other: 0.001  # 23.8
+  exemptions: {listed: [other], clearable: [other], back_to_back: [exotic, other]}  # 23.7
+
+funds:
+  max_tracking_difference: 0.01  # 21.35
+  fall_back_alone: false  # 21.36
+  high_yield_uplift: true  # 22.8
+  default_risk_by_mandate: false  # 22.8
+  ineligible_short_weight: 1  # 21.35-21.38
 
 shortfall:
   method: cascade  # 33.4

@@ -13,7 +13,6 @@ from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal
 from frtb_spark.common.stores.access import store_access
 from frtb_spark.inputs.settings import load_settings
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
-from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.aggregation import aggregate, floor_warnings
 from frtb_spark.standardised.registry import reads_supplied_sensitivities
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts
@@ -41,7 +40,7 @@ def calc(
         rulebook=rulebook,
         reporting_currency=reporting_currency,
     )
-    rules = load_rulebook(settings.rulebook, settings.rules)
+    rules = settings.rulebook_in_force()
     if "sa" not in rules.approaches:
         raise InputError(f"{rules.name} names no standardised method: see its methods")
     if not reads_supplied_sensitivities(rules):

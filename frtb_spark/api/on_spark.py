@@ -53,7 +53,7 @@ def run_from_files(
 
 def run_every_rulebook(inputs: Place, lake: Place, settings: Settings) -> list[Result]:
     """Ingest once, then compute the run's rulebook and each built-in one that has an approach asked for."""
-    chosen = load_rulebook(settings.rulebook, settings.rules)
+    chosen = settings.rulebook_in_force()
     checked_rulebook(inputs, settings.model_copy(update={"approach": settings.approaches_under(chosen)}))
     others = tuple(load_rulebook(name) for name in built_in_rulebooks() if name != chosen.name)
     others = tuple(rulebook for rulebook in others if settings.approaches_under(rulebook))

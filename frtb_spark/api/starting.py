@@ -13,7 +13,7 @@ from frtb_spark.engine.choice import chosen_engine, is_provided
 from frtb_spark.engine.starting import session_on
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, find_sources
-from frtb_spark.rules.rulebook import Rulebook, load_rulebook
+from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.registry import reads_supplied_sensitivities
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def result_of_run(run: "Run") -> Result:
 def checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:
     """Give the run's rulebook, having checked all that can be checked before Spark starts."""
     sources, _ = find_sources(locate(inputs), settings)
-    rulebook = load_rulebook(settings.rulebook, settings.rules)
+    rulebook = settings.rulebook_in_force()
     _ = settings.run_date  # This raises if there is none.
     if lacking := [name for name in settings.approach if name not in rulebook.approaches]:
         raise InputError(

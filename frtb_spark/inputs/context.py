@@ -10,6 +10,7 @@ from frtb_spark.inputs.market.catalogue import Catalogue, build_catalogue
 from frtb_spark.inputs.reference.records import Reference, build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.rules.thresholds import with_thresholds_in_dollars
 
 REFERENCE_TABLES = ("issuers", "constituents", "tranches", "desks", "risk_factors")
 FIXING_DAYS = 800  # It covers the longest period that can be running, a long stub on an annual leg.
@@ -24,6 +25,18 @@ class Context:
     reference: Reference
     catalogue: Catalogue
     compared: tuple[Rulebook, ...] = ()  # further rulebooks that the trades must satisfy
+
+    def __post_init__(self) -> None:
+        """Put the rulebooks' size thresholds into dollars, at the day's FX rates."""
+        rates = self.fx_rates
+        compared = tuple(with_thresholds_in_dollars(rulebook, rates) for rulebook in self.compared)
+        object.__setattr__(self, "rulebook", with_thresholds_in_dollars(self.rulebook, rates))
+        object.__setattr__(self, "compared", compared)
+
+    @property
+    def fx_rates(self) -> dict[str, float]:
+        """Give each currency's worth in the reporting one: from the catalogue, unless the settings say."""
+        return self.catalogue.fx_rates() | self.settings.fx_rates | {self.reporting_currency: 1.0}
 
     @property
     def approaches(self) -> list[str]:

@@ -16,7 +16,7 @@ from frtb_spark.conventions.calendars import business_days, scenario_calendar_na
 from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown_currency
 from frtb_spark.files.text_format import TextFormat
 from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, PdByRating, StressTests
-from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks
+from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks, load_rulebook
 
 SETTINGS_FILE = "frtb.yaml"
 Currency = Annotated[str, BeforeValidator(lambda text: parse_currency(str(text)))]
@@ -78,6 +78,10 @@ class Settings(Model):
     reporting_currency: Annotated[Currency, AfterValidator(_whole_currency)] = "USD"
     approach: _Approaches = ("sa",)
     rules: dict[str, Any] = Field(default_factory=dict)
+    temporary_reliefs: bool = False
+    own_multiplier: Annotated[float, Field(gt=0, le=1)] = 1.0
+    own_funds: Annotated[float, Field(gt=0)] | None = None
+    total_assets: dict[date, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
     inputs: dict[InputName, _Location] = Field(default_factory=dict)
     market_folder: _Location | None = None
     run_date_columns: dict[InputName, str] = Field(default_factory=dict)
@@ -108,6 +112,10 @@ class Settings(Model):
         if self.as_of is None:
             raise InputError(f"no run date: pass --as-of YYYY-MM-DD, or set as_of in {SETTINGS_FILE}")
         return self.as_of
+
+    def rulebook_in_force(self) -> Rulebook:
+        """Give the rulebook as it stands on the run date, with the reliefs that the bank elects."""
+        return load_rulebook(self.rulebook, self.rules, self.as_of, reliefs=self.temporary_reliefs)
 
     def approaches_under(self, rulebook: Rulebook) -> list[str]:
         """List the approaches that were asked for and that the rulebook has, in its order."""

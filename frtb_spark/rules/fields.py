@@ -37,6 +37,17 @@ def require(condition: bool, message: str) -> None:
         raise ValueError(message)
 
 
+class Money(Model):
+    """An amount that the rules state in a currency of their own."""
+
+    amount: Positive
+    currency: str
+
+    def __str__(self) -> str:
+        """Write it as the rules do."""
+        return f"{self.currency} {self.amount:,.0f}"
+
+
 class EquityBuckets(Model):
     """The table of equity buckets by size, economy and sector (MAR21.72; BCBS 265, 126).
 
@@ -44,6 +55,9 @@ class EquityBuckets(Model):
     """
 
     large_cap_usd: Positive
+    large_cap: Money | None = None  # At the day's FX rate it replaces `large_cap_usd`.
+    large_above_threshold: bool = False  # A company exactly at the threshold is small.
+    main_index_is_large: bool = False
     advanced_countries: list[str]
     sectors: dict[str, tuple[Bucket, Bucket]]
     small: tuple[Bucket, Bucket]

@@ -2,20 +2,25 @@
 
 import hashlib
 import json
+from datetime import date
 from functools import reduce
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location, locate
 from frtb_spark.common.resources import CONF, Model, merged, read_yaml, validated, yaml_names
+from frtb_spark.rules.dated import DatedRules, Multipliers
+from frtb_spark.rules.default_risk import DrcRules, RraoRules, ZeroWeights
 from frtb_spark.rules.fields import Positive, require
 from frtb_spark.rules.fuller import FullerRules
+from frtb_spark.rules.funds import FundRules
 from frtb_spark.rules.methods import SECTIONS_OF_METHOD, MethodNames, implied_methods, without_implied_methods
 from frtb_spark.rules.models import DefaultModel, ModelRules, ShortfallRules
-from frtb_spark.rules.sbm import DrcRules, RraoRules, SbmRules, SecuritisationRules
+from frtb_spark.rules.sbm import SbmRules
+from frtb_spark.rules.securitisation import SecuritisationRules
 from frtb_spark.rules.simplified import CreditWeights, SimplifiedRules
 from frtb_spark.rules.vertex import VertexRules
 
@@ -26,6 +31,15 @@ class Rulebook(Model):
     name: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")]
     methods: MethodNames
     rwa_factor: Positive
+    home_countries: tuple[str, ...] = ()  # whose governments and banks the rules favour
+    zero_weights: ZeroWeights | None = None
+    offsetting_needs_permission: bool = False  # between legal entities
+    multipliers: Multipliers = Multipliers()
+    dated: dict[str, DatedRules] = Field(default_factory=dict)
+    # What a run says of an approach that it computes, or of the funds that it holds.
+    cautions: dict[Literal["sa", "ssa", "ima", "funds"], str] = Field(default_factory=dict)
+    citations: str | None = None  # the part of conf/paragraphs.yaml that goes before Basel's
+    funds: FundRules | None = None
     vertex: VertexRules | None = None
     sbm: SbmRules | None = None
     drc: DrcRules | None = None
@@ -151,7 +165,22 @@ def _content(name: str, folder: Location, children: tuple[Location, ...]) -> dic
     return without_implied_methods(reduce(_extended, [*inherited, content]))
 
 
-def load_rulebook(name: str, overrides: dict[str, Any] | None = None) -> Rulebook:
-    """Give a built-in rulebook or that of a file, with `overrides` laid over it, or raise `InputError`."""
-    content = _extended(_content(name, Path(), ()), _text_keys(overrides or {}))
-    return validated(Rulebook, content, f"rulebook {name}")
+def load_rulebook(
+    name: str, overrides: dict[str, Any] | None = None, as_of: date | None = None, *, reliefs: bool = False
+) -> Rulebook:
+    """Give a built-in rulebook or that of a file, with `overrides` laid over it, or raise `InputError`.
+
+    With `as_of` it has that day's dated rules too, and with `reliefs` those that a bank must elect.
+    """
+    content, overrides = _content(name, Path(), ()), _text_keys(overrides or {})
+    rulebook = validated(Rulebook, _extended(content, overrides), f"rulebook {name}")
+    in_force = [
+        period.rules
+        for period in rulebook.dated.values()
+        if as_of and period.holds_on(as_of) and (reliefs or not period.relief)
+    ]
+    if not in_force:
+        return rulebook
+    return validated(
+        Rulebook, reduce(_extended, [content, *in_force, overrides]), f"rulebook {name} on {as_of}"
+    )

@@ -26,3 +26,4 @@ columns:
   per_s_b: {type: number, doc: The same for `s_b`.}
   per_net_long: {type: number, doc: "The same for `net_long`, through the hedge benefit."}
   per_net_short: {type: number, doc: The same for `net_short`.}
+  standalone: shared

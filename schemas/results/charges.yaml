@@ -10,3 +10,4 @@ columns:
   scenario: shared
   amount: {type: number, doc: The charge.}
   binding: {type: boolean, doc: "False for the correlation scenarios that are not the node's worst, and for model figures before their multiplier."}
+  standalone: shared

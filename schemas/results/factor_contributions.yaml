@@ -12,3 +12,4 @@ columns:
   amount: {type: number, doc: The net sensitivity or position.}
   weighted: {type: number, doc: "That times its risk weight; for default risk under `basel-2019`, times its maturity scaling."}
   contribution: shared
+  standalone: shared

@@ -47,3 +47,8 @@ columns:
   banking_book: {type: boolean, doc: True where only the leg's FX and commodity risk counts.}
   futures_delivery: {type: date, doc: "On the legs of a future: its delivery. Margin is paid daily, so the value is not discounted from then."}
   notional_only: {type: boolean, doc: "True on a position that nobody pays: an equity swap's starting price, or the opposite of protection until its deferred start."}
+  holding: {type: text, doc: "On the legs of a `fund` trade: the holding that they stand for. In a fund of funds, its path."}
+  fund: {type: text, doc: "The fund that the leg is, or is held through: the outermost that is not looked through, or else the outermost."}
+  fund_route: {type: text, doc: "That fund's `route`: `look_through`, `tracker`, `mandate`, `fall_back` or `not_eligible`."}
+  rrao_exemption: {type: text, doc: As in `trades`.}
+  underwriting_date: {type: date, doc: As in `trades`.}

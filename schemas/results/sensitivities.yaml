@@ -20,3 +20,5 @@ columns:
   desk_contribution: shared
   entity_contribution: shared
   firm_contribution: shared
+  sub_bucket: {type: text, doc: "The part of the bucket that sets the weight, such as the EU's `3a`."}
+  standalone_fund: {type: text, doc: "The fund that the row belongs to, if that is capitalised alone."}

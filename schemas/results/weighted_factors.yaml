@@ -12,3 +12,5 @@ columns:
   risk_weight: {type: number, doc: As in `sensitivities`.}
   amount: {type: number, doc: "The net sensitivity s_k."}
   weighted: {type: number, doc: "The weighted sensitivity WS_k."}
+  standalone: shared
+  sub_bucket: {type: text, doc: As in `sensitivities`.}

@@ -32,6 +32,8 @@ class Issuer(NamedTuple):
     sector_loading: float | None
     specific_risk: str | None = None
     diversified: bool | None = None
+    main_index: bool | None = None
+    own_debt: bool | None = None
 
     @property
     def is_index(self) -> bool:

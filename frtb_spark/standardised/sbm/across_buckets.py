@@ -17,7 +17,8 @@ from frtb_spark.common.arrays import (
     stack_tables,
     with_columns,
 )
-from frtb_spark.rules.sbm import DrcRules, SbmRules
+from frtb_spark.rules.default_risk import DrcRules
+from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised.results import (
     BUCKETS,
     CHARGES,

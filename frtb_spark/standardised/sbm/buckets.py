@@ -7,7 +7,8 @@ from math import ceil
 from frtb_spark.conventions.ratings import is_investment_grade
 from frtb_spark.inputs.reference.records import Issuer, Reference
 from frtb_spark.inputs.reference.tranches import Tranche
-from frtb_spark.rules.sbm import DrcRules, IndexTests, SbmRules
+from frtb_spark.rules.default_risk import DrcRules
+from frtb_spark.rules.sbm import IndexTests, SbmRules
 from frtb_spark.standardised.sbm.labels import ZERO_WEIGHT
 from frtb_spark.standardised.shared.issuers import single_name_bucket
 

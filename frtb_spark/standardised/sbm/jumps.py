@@ -20,7 +20,7 @@ from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.pricing.options import OptionTerms
-from frtb_spark.rules.sbm import DrcRules
+from frtb_spark.rules.default_risk import DrcRules
 from frtb_spark.standardised.exposures import Book, Names
 from frtb_spark.standardised.sbm import buckets
 from frtb_spark.standardised.sbm.exposure import factor_rows

@@ -11,8 +11,9 @@ from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.kinds import BASIS_OVER
 from frtb_spark.inputs.reference.records import Issuer
+from frtb_spark.rules.default_risk import DrcRules
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.rules.sbm import DrcRules, Equity, SbmRules
+from frtb_spark.rules.sbm import Equity, SbmRules
 from frtb_spark.standardised.sbm.across_buckets import across_buckets
 from frtb_spark.standardised.sbm.buckets import index_caution, why_no_bucket
 from frtb_spark.standardised.sbm.gradient import capital_gradient

@@ -8,8 +8,9 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Floats, as_dates, as_floats, is_one_of, map_values, with_columns
 from frtb_spark.conventions.ratings import is_rated_at_least, letter_grade
+from frtb_spark.rules.default_risk import DrcRules
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.rules.sbm import DrcRules, SbmRules, for_bucket
+from frtb_spark.rules.sbm import SbmRules, for_bucket
 from frtb_spark.standardised.sbm.labels import BASIS, CROSS, INFLATION, RISK_TYPES, ZERO_WEIGHT, tenor_label
 
 
@@ -26,7 +27,7 @@ def delta_weight(rules: SbmRules, reporting: str, risk_class: str, labels: Facto
     """Give a factor's delta risk weight, as a fraction. `reporting` is the reporting currency."""
     bucket, label1, label2, quality = labels
     if risk_class == "fx":
-        return rules.fx.weight(bucket, reporting)
+        return rules.fx_weight(bucket, reporting)
     if risk_class == "girr":
         girr = rules.girr
         weights = dict(zip(map(tenor_label, girr.tenors), girr.risk_weights, strict=True))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from frtb_spark.conventions.ratings import UNRATED, by_rating
 from frtb_spark.inputs.reference.tranches import Tranche
-from frtb_spark.rules.sbm import SecuritisationRules
+from frtb_spark.rules.securitisation import SecuritisationRules
 
 
 class Pool(NamedTuple):
