@@ -10,4 +10,3 @@ columns:
   scenario: shared
   amount: {type: number, doc: The charge.}
   binding: {type: boolean, doc: "False for the correlation scenarios that are not the node's worst, and for model figures before their multiplier."}
-  standalone: shared
