@@ -1,5 +1,6 @@
 # The paragraphs that `frtb explain` cites: by method, then by "component", "component risk_class" or
-# "component measure". A pair is the charge's paragraphs, and those of its weights.
+# "component measure". A pair is the charge's paragraphs, and those of its weights. A rulebook whose
+# `citations` is crr looks under "crr <method>" first.
 sensitivities:
   capital: MAR20.4
   sbm girr: [MAR21.39-50, MAR21.42-44]
@@ -15,6 +16,7 @@ sensitivities:
   drc csr_snc: [MAR22.27-35, MAR22.34]
   drc csr_sc: [MAR22.36-45, MAR22.42-43]
   rrao: MAR23.8
+  fund_short: MAR21.35-38
   switching_surcharge: BCBS 265, 26
 positions:
   capital: BCBS 265, Annex 1
@@ -68,3 +70,42 @@ basel-2013:
   es_stressed: BCBS 265, 181(d)
 basel-2.5:
   crm: Interpretive issues, 2.1.8
+crr sensitivities:
+  capital: Art. 325c
+  sbm girr: [Art. 325ae-325ag, Art. 325ae]
+  sbm csr_ns: [Art. 325ah-325aj, Art. 325ah]
+  sbm csr_sc: [Art. 325ak-325al, Art. 325ak]
+  sbm csr_snc: [Art. 325am-325ao, Art. 325am]
+  sbm equity: [Art. 325ap-325ar, Art. 325ap]
+  sbm commodity: [Art. 325as-325au, Art. 325as]
+  sbm fx: [Art. 325av-325aw, Art. 325av]
+  sbm vega: [Art. 325ax-325ay, Art. 325ax]
+  sbm curvature: [Art. 325ax-325ay, Art. 325ax]
+  drc csr_ns: [Art. 325w-325y, Art. 325y]
+  drc csr_snc: [Art. 325z-325aa, Art. 325aa]
+  drc csr_sc: [Art. 325ab-325ad, Art. 325ad]
+  rrao: Art. 325u
+  sbm_multiplier: Art. 495s(1)
+  own_multiplier: Art. 495v
+crr simplified_positions:
+  capital: Art. 325(2)
+  specific: Art. 335-338
+  specific equity: Art. 342
+  general girr: Art. 339-340
+  general equity: Art. 343
+  general fx: Art. 351-354
+  general commodity: Art. 359-361
+  simplified_multiplier: Art. 495s(2)
+crr basel-2019:
+  capital: Art. 325ba
+  modelled: Art. 325ba
+  drc: Art. 325ba
+  amber_surcharge: Art. 325ba
+  standardised: Art. 325ba
+  cap: Art. 325ba
+  imcc: Art. 325bb
+  ses: Art. 325bk
+  default_risk: Art. 325bn
+  es_current: Art. 325bc
+  es_stressed: Art. 325bc
+  own_multiplier: Art. 495v

@@ -224,7 +224,14 @@ class Bank:
 
     def results(self):
         context = self.context()
-        return aggregate(self.risk(), context.rulebook, context.reference.entities, context.approaches[0])
+        return aggregate(
+            self.risk(),
+            context.rulebook,
+            context.reference.entities,
+            context.approaches[0],
+            alone=context.desks_alone,
+            own_multiplier=context.settings.own_multiplier,
+        )
 
     def write(self, folder):
         folder.mkdir(parents=True, exist_ok=True)

@@ -40,9 +40,10 @@ class Question:
 
     def desk_condition(self, run: PublishedRun) -> str:
         """Give the SQL condition on rows that have a desk."""
-        if self.scope != "entity":
+        entity = self.node if self.scope == "entity" else run.settings.subsidiary
+        if self.scope == "desk" or entity is None:
             return matching(desk=self.node if self.scope == "desk" else None)
-        desks = run.table("desks", legal_entity=self.node)["desk"].to_pylist()
+        desks = run.table("desks", legal_entity=entity)["desk"].to_pylist()
         return f"desk IN {sql_list(desks)}"
 
     def node_rows(self, run: PublishedRun, table: str, **equal: object) -> pa.Table:

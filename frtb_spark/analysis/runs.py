@@ -73,6 +73,7 @@ def runs_to_compare(published: Published, as_of: date | None) -> list[PublishedR
         (run["rulebook"], approach) for run in published.matching(day, None) for approach in run["approaches"]
     }
     runs = [published.latest(day, rulebook, approach) for rulebook, approach in sorted(methods)]
+    runs = [run for run in runs if not run.settings.subsidiary]  # Theirs is another book.
     currencies = sorted({run.row["currency"] for run in runs})
     if len(currencies) > 1:
         raise InputError(f"the results of {day} are in several currencies: {', '.join(currencies)}")

@@ -111,7 +111,14 @@ def what_if(run: PublishedRun, method: Method, context: Context, proposal: Propo
     """Compute the run's capital again with the proposal in its book. A switching surcharge stays as it is."""
     book = _book_without(run, method, proposal.removed)
     book = stack_tables(book.schema, [book, proposal.rows])
-    recomputed = aggregate(book, context.rulebook, context.reference.entities, str(run.approach))
+    recomputed = aggregate(
+        book,
+        context.rulebook,
+        context.reference.entities,
+        str(run.approach),
+        alone=context.desks_alone,
+        own_multiplier=context.settings.own_multiplier,
+    )
     before = run.table("charges")
     surcharges = before.filter(is_one_of(before["component"], "switching_surcharge"))
     schema = recomputed["charges"].schema

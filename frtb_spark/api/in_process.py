@@ -11,6 +11,7 @@ from frtb_spark.common.arrays import as_flags, distinct_rows, is_one_of, stack_t
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
 from frtb_spark.common.stores.access import store_access
+from frtb_spark.inputs.notes import rulebook_notes
 from frtb_spark.inputs.settings import load_settings
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.standardised.aggregation import aggregate, floor_warnings
@@ -19,6 +20,7 @@ from frtb_spark.standardised.sbm.supplied.conflicts import conflicts
 from frtb_spark.standardised.sbm.supplied.rows import normalise
 
 _SUPPLIED = "supplied_sensitivities"
+_NO_ENTITIES = "calc knows no legal entities, so all desks offset: for the settings on entities, use frtb run"
 
 
 @store_access()
@@ -45,13 +47,12 @@ def calc(
         raise InputError(f"{rules.name} names no standardised method: see its methods")
     if not reads_supplied_sensitivities(rules):
         raise InputError(f"{rules.name} is computed from trades, not sensitivities: use frtb run")
-    assert rules.sbm
     if not sensitivities:
         raise InputError("no sensitivities were given")
     supplied, unreadable = read_rows(raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings)
     problems = Problems(supplied)
     rows = normalise(problems, rules, settings, {})
-    disputes = conflicts(rows, rules.sbm)
+    disputes = conflicts(rows, rules)
     all_problems = stack_tables(PROBLEMS, [*unreadable, problems.table(), disputes]).sort_by(
         [("source_file", "ascending"), ("source_line", "ascending")]
     )
@@ -63,9 +64,11 @@ def calc(
     rows = _without_lines(rows, refused_lines)
     if not len(rows):
         raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults), ", and no usable rows")
-    tables = aggregate(rows, rules, {})
+    tables = aggregate(rows, rules, {}, own_multiplier=settings.own_multiplier)
     warnings = [
         *settings.warnings,
+        *rulebook_notes(settings, rules, ["sa"]),
+        *([_NO_ENTITIES] if settings.entities or settings.entities_offset is False else []),
         *folder_warnings(sensitivities),
         *summarise_warnings(all_problems.filter(all_problems["warning"])),
         *summarise_warnings(faults),

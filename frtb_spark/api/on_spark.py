@@ -1,6 +1,5 @@
 """The pipeline: whole, under every rulebook, or one stage at a time."""
 
-import logging
 from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING
@@ -15,14 +14,15 @@ from frtb_spark.api.starting import (
     ingest_files,
     opened_lake,
     result_of_run,
+    result_of_runs,
 )
-from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import locate
 from frtb_spark.engine.choice import refuse_two_engines
 from frtb_spark.engine.hadoop import reaching_stores
 from frtb_spark.inputs.settings import Settings, load_settings
 from frtb_spark.inputs.sources import find_sources
-from frtb_spark.rules.rulebook import built_in_rulebooks, load_rulebook
+from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks, load_rulebook
+from frtb_spark.standardised.registry import reads_supplied_sensitivities
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -43,39 +43,56 @@ def run_from_files(
         from frtb_spark.pipeline.runner import Run
 
         run = Run(earlier_runs, settings, rulebook)
+        runs = [run]
         with failure_recorded(run):
             ingest_files(inputs, run)
             if not ingest_only:
                 run.compute_all()
-        publish([run])
-    return result_of_run(run)
+                runs = run.with_subsidiaries()
+        publish(runs)
+    return result_of_runs(runs)
+
+
+def _rulebooks_to_compare(inputs: Place, settings: Settings) -> tuple[Settings, list[Rulebook], list[str]]:
+    """Give the settings of a comparison, the other rulebooks that can read its inputs, and warnings."""
+    chosen = settings.rulebook_in_force()
+    others = [
+        load_rulebook(name, None, settings.as_of, reliefs=settings.temporary_reliefs)
+        for name in built_in_rulebooks()
+        if name != chosen.name
+    ]
+    others = [rulebook for rulebook in others if settings.approaches_under(rulebook)]
+    sources, _ = find_sources(locate(inputs), settings)
+    if "sensitivities" not in sources:
+        return settings, others, []
+    readers = [rulebook for rulebook in others if reads_supplied_sensitivities(rulebook)]
+    from_trades = [rulebook.name for rulebook in others if rulebook not in readers]
+    from_trades += ["the simplified approach"] if "ssa" in settings.approach else []
+    approaches = tuple(name for name in settings.approach if name != "ssa") or ("sa",)
+    warning = (
+        f"{sources['sensitivities'].path}: {', '.join(from_trades)} are computed from trades, "
+        "not sensitivities, so they are left out of the comparison"
+    )
+    return settings.model_copy(update={"approach": approaches}), readers, [warning] if from_trades else []
 
 
 def run_every_rulebook(inputs: Place, lake: Place, settings: Settings) -> list[Result]:
     """Ingest once, then compute the run's rulebook and each built-in one that has an approach asked for."""
+    settings, others, warnings = _rulebooks_to_compare(inputs, settings)
     chosen = settings.rulebook_in_force()
     checked_rulebook(inputs, settings.model_copy(update={"approach": settings.approaches_under(chosen)}))
-    others = tuple(load_rulebook(name) for name in built_in_rulebooks() if name != chosen.name)
-    others = tuple(rulebook for rulebook in others if settings.approaches_under(rulebook))
-    sources, _ = find_sources(locate(inputs), settings)
-    if "sensitivities" in sources:
-        raise InputError(
-            f"{sources['sensitivities'].path}: only basel-2019 reads sensitivities, so compare needs trades"
-        )
     with earlier_runs_in(inputs, lake, settings) as earlier_runs:
+        from frtb_spark.pipeline.comparing import compared_runs
         from frtb_spark.pipeline.publishing import failure_recorded, publish
         from frtb_spark.pipeline.runner import Run
 
-        first = Run(earlier_runs, settings, chosen)
-        runs = [first]
+        first = Run(earlier_runs, settings, chosen, warnings=warnings)
         with failure_recorded(first):
-            ingest_files(inputs, first, others)
+            ingest_files(inputs, first, tuple(others))
             first.compute_all()
-            for rulebook in others:
-                logging.getLogger("frtb").info("%s:", rulebook.name)
-                runs.append(first.under(rulebook))
-                runs[-1].compute_all()
-        publish(runs)
+            runs = [first, *compared_runs(first, others)]
+            subsidiaries = first.with_subsidiaries()[1:]
+        publish([*runs, *subsidiaries])
     return [result_of_run(run) for run in runs]
 
 
@@ -94,8 +111,9 @@ def run_later_stage(stage: str, lake: Place, as_of: date, settings: Settings) ->
                 run.explode()
             else:
                 run.compute(stage)
-        publish([run])
-    return result_of_run(run)
+            runs = run.with_subsidiaries() if stage == "standardised" else [run]
+        publish(runs)
+    return result_of_runs(runs)
 
 
 def run_stress_search(lake: Place, as_of: date, settings: Settings) -> tuple[pa.Table, list[str]]:

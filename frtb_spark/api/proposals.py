@@ -80,7 +80,6 @@ class _ProposalReader:
                 f"{supplied['source_file'][0]}: that run's method is computed from trades, not sensitivities"
             )
         context = self.context
-        assert context.rulebook.sbm
         problems = Problems(supplied)
         rows = normalise(problems, context.rulebook, context.settings, context.catalogue.fx_rates())
         qualifiers = ", ".join(map(literal, ["", *pc.unique(rows["qualifier"]).drop_null().to_pylist()]))
@@ -90,7 +89,7 @@ class _ProposalReader:
         )
         # The book's rows lose their file's name, so that only the proposal's are blamed for a dispute.
         together = stack_tables(rows.schema, [rows, build_table(rows.schema, in_book, source_file="")])
-        disputes = conflicts(together, context.rulebook.sbm)
+        disputes = conflicts(together, context.rulebook)
         self.problems += [
             problems.table(),
             conflicts_with_reference(rows, context),

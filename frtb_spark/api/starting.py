@@ -1,10 +1,13 @@
 """What every command that needs an engine does first. PySpark is imported only when a session is wanted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import pyarrow as pa
 
 from frtb_spark.analysis.result import Result, result_of
 from frtb_spark.common.errors import InputError
@@ -87,6 +90,17 @@ def result_of_run(run: "Run") -> Result:
     """Give what a caller sees of a finished run."""
     tables = {approach: outputs.summaries for approach, outputs in run.results.items()}
     return result_of(tables, run.settings, run.rulebook.name, run.run_id, run.warnings, run.rejected_rows)
+
+
+def result_of_runs(runs: Sequence["Run"]) -> Result:
+    """Give the first run's result, with the capital and charges of the rest, its subsidiaries' runs."""
+    results = [result_of_run(run) for run in runs]
+    return replace(
+        results[0],
+        warnings=tuple(dict.fromkeys(text for result in results for text in result.warnings)),
+        capital=pa.concat_tables(result.capital for result in results),
+        charges=pa.concat_tables(result.charges for result in results),
+    )
 
 
 def checked_rulebook(inputs: Place, settings: Settings) -> Rulebook:

@@ -107,13 +107,14 @@ def run_dates(
             )
         settings = settings.model_copy(update={"approach": ("ima",)})
     on_last_day = settings.model_copy(update={"as_of": days[-1]})
-    rulebook = checked_rulebook(inputs, on_last_day)
+    checked_rulebook(inputs, on_last_day)
     with earlier_runs_in(inputs, lake, on_last_day) as earlier_runs:
         from frtb_spark.pipeline.backfill import Backfill, daily_record, fill_backtest, fill_capital
         from frtb_spark.pipeline.runner import Run
 
         def run_on(day: date) -> Run:
-            return Run(earlier_runs, settings.model_copy(update={"as_of": day}), rulebook)
+            on_day = settings.model_copy(update={"as_of": day})
+            return Run(earlier_runs, on_day, on_day.rulebook_in_force())
 
         batch_size = request.batch or (_BACKTEST_BATCH if request.backtest_only else _CAPITAL_BATCH)
         backfill = Backfill(days, run_on, partial(ingest_files, inputs), batch_size, request.redo)

@@ -54,7 +54,8 @@ SETTINGS = ArgumentParser(add_help=False)
 SETTINGS.add_argument("--as-of", type=iso_date, help="the run date, YYYY-MM-DD")
 SETTINGS.add_argument(
     "--rulebook",
-    help="basel-2019 (the default), basel-2013, basel-2.5, bafin-2012, banking-book, or a YAML file",
+    help="basel-2019 (the default), eu-crr, uk-pra, basel-2013, basel-2.5, bafin-2012, banking-book, or a "
+    "YAML file",
 )
 SETTINGS.add_argument("--reporting-currency", metavar="CODE", help="USD by default")
 SETTINGS.add_argument("--config", metavar="FILE", help="a YAML file of settings; flags override it")

@@ -66,6 +66,8 @@ class TableDeclaration(Model):
     key: tuple[str, ...] = ()
     is_input: bool = False
     is_rare: bool = False  # Such a table is made only when a run has rows for it, which saves a commit.
+    like: str | None = None  # an input whose columns it has after its own, and whose cells it reads alike
+    without: tuple[str, ...] = ()  # but for these
     columns: dict[str, ColumnDeclaration]
 
     @property
@@ -114,6 +116,9 @@ def declaration(name: str) -> TableDeclaration:
         column_name: _shared_columns()[column_name] if column == "shared" else column
         for column_name, column in content["columns"].items()
     }
+    if "like" in content:
+        borrowed = declaration(content["like"]).columns
+        columns |= {key: column for key, column in borrowed.items() if key not in content["without"]}
     origin = f"schemas/{folder}/{name}.yaml"
     return validated(TableDeclaration, content | {"name": name, "columns": columns}, origin)
 

@@ -34,7 +34,7 @@ PROBLEMS = pa.schema(
 FAULTS_SHOWN = 10  # in one message
 _LONGEST_VALUE = 60
 # The first of these that a table has names its rows.
-_IDS = ("trade_id", "factor_id", "tranche_id", "issuer_id", "desk")
+_IDS = ("trade_id", "holding_id", "fund_id", "factor_id", "tranche_id", "issuer_id", "desk")
 
 
 def first_names(names: Sequence[str]) -> str:
@@ -128,6 +128,12 @@ def problem(
     """Give a `PROBLEMS` table of one row. A fault of the whole file has no line."""
     values = [file, line, column, None if value is None else str(value), reason, warning]
     return pa.table([[value] for value in values], schema=PROBLEMS)
+
+
+def distinct_problems(problems: pa.Table) -> pa.Table:
+    """Give the rows of a `PROBLEMS` table once each, in their order."""
+    codes = group_codes(*(problems[name].cast(pa.string()) for name in PROBLEMS.names))
+    return problems.take(np.sort(first_rows(codes)))
 
 
 def describe_problem(row: Mapping[str, Any]) -> str:

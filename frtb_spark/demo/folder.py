@@ -23,6 +23,7 @@ label: SYNTHETIC demo bank and market history
 as_of: {AS_OF}
 reporting_currency: USD
 approach: [sa, ima]
+entities_offset: true  # The group has the permission that eu-crr asks for.
 store_history_once: true  # A date adds to the lake only the prices that are new or corrected.
 incremental_risk:  # for basel-2.5: a year's moves to each grade in this order, then to default
   transitions:

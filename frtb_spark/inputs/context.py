@@ -12,7 +12,7 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.thresholds import with_thresholds_in_dollars
 
-REFERENCE_TABLES = ("issuers", "constituents", "tranches", "desks", "risk_factors")
+REFERENCE_TABLES = ("issuers", "constituents", "tranches", "funds", "fund_holdings", "desks", "risk_factors")
 FIXING_DAYS = 800  # It covers the longest period that can be running, a long stub on an annual leg.
 
 
@@ -24,19 +24,35 @@ class Context:
     rulebook: Rulebook
     reference: Reference
     catalogue: Catalogue
-    compared: tuple[Rulebook, ...] = ()  # further rulebooks that the trades must satisfy
+    compared: tuple[Rulebook, ...] = ()  # further rulebooks, for which the trades are checked too
+    subsidiaries: tuple["Context", ...] = ()  # of the entities that get a figure of their own
 
     def __post_init__(self) -> None:
-        """Put the rulebooks' size thresholds into dollars, at the day's FX rates."""
-        rates = self.fx_rates
-        compared = tuple(with_thresholds_in_dollars(rulebook, rates) for rulebook in self.compared)
-        object.__setattr__(self, "rulebook", with_thresholds_in_dollars(self.rulebook, rates))
-        object.__setattr__(self, "compared", compared)
+        """Put the rulebook's size thresholds into dollars, at the day's FX rates."""
+        object.__setattr__(self, "rulebook", with_thresholds_in_dollars(self.rulebook, self.fx_rates))
+
+    def under(self, rulebook: Rulebook) -> "Context":
+        """Give the same data under a rulebook that this one is compared with."""
+        return Context(self.settings.under(rulebook), rulebook, self.reference, self.catalogue)
 
     @property
     def fx_rates(self) -> dict[str, float]:
         """Give each currency's worth in the reporting one: from the catalogue, unless the settings say."""
         return self.catalogue.fx_rates() | self.settings.fx_rates | {self.reporting_currency: 1.0}
+
+    @property
+    def desks_alone(self) -> dict[str, str]:
+        """Give the legal entity of each desk whose entity may not offset with the others (CRR 325b)."""
+        settings, entities = self.settings, self.reference.entities
+        if len(set(entities.values())) == 1:
+            return {}
+        by_default = settings.entities_offset
+        if by_default is None:
+            by_default = not self.rulebook.offsetting_needs_permission
+        stated = {
+            name: entity.offsets for name, entity in settings.entities.items() if entity.offsets is not None
+        }
+        return {desk: entity for desk, entity in entities.items() if not stated.get(entity, by_default)}
 
     @property
     def approaches(self) -> list[str]:
@@ -64,4 +80,6 @@ def build_context(
     """Build a context from faultless `REFERENCE_TABLES`, each series' last value, and recent fixings."""
     catalogue = build_catalogue(reference["risk_factors"].to_pylist(), latest, fixings, settings)
     records, _ = build_reference(reference)
+    if settings.subsidiary:
+        records = records.of_entity(settings.subsidiary)
     return Context(settings, rulebook, records, catalogue)

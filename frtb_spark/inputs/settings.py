@@ -27,6 +27,8 @@ InputName = Literal[
     "issuers",
     "constituents",
     "tranches",
+    "funds",
+    "fund_holdings",
     "desks",
     "risk_factors",
     "market",
@@ -69,17 +71,47 @@ _Approaches = Annotated[
 ]
 
 
+_WholeCurrency = Annotated[Currency, AfterValidator(_whole_currency)]
+_OwnMultiplier = Annotated[float, Field(gt=0, le=1)]
+
+
+class Entity(Model):
+    """What holds for one legal entity. With any field but `offsets`, it gets a figure of its own too."""
+
+    offsets: bool | None = None  # with the group's other entities. Blank: `entities_offset`.
+    rulebook: str | None = None  # Blank: the group's, with its `rules`.
+    reporting_currency: _WholeCurrency | None = None
+    approach: (
+        Annotated[tuple[Literal["sa", "ssa"], ...], BeforeValidator(_as_list), Field(min_length=1)] | None
+    ) = None
+    rules: dict[str, Any] | None = None
+    temporary_reliefs: bool | None = None
+    own_multiplier: _OwnMultiplier | None = None
+    own_funds: Annotated[float, Field(gt=0)] | None = None
+    fx_base_currency: _WholeCurrency | None = None
+
+    @property
+    def own_settings(self) -> dict[str, Any]:
+        """Give the settings that it states for a figure of its own. With none, it gets no such figure."""
+        return self.model_dump(exclude={"offsets"}, exclude_none=True)
+
+
 class Settings(Model):
     """Everything that a user can set for a run. docs/settings.md describes each field."""
 
     as_of: _RunDate | None = None
     label: str | None = None
     rulebook: str = "basel-2019"
-    reporting_currency: Annotated[Currency, AfterValidator(_whole_currency)] = "USD"
+    reporting_currency: _WholeCurrency = "USD"
     approach: _Approaches = ("sa",)
     rules: dict[str, Any] = Field(default_factory=dict)
     temporary_reliefs: bool = False
-    own_multiplier: Annotated[float, Field(gt=0, le=1)] = 1.0
+    own_multiplier: _OwnMultiplier = 1.0
+    fx_base_currency: _WholeCurrency | None = None
+    fx_curvature_against_base: bool = False
+    entities_offset: bool | None = None
+    entities: dict[Annotated[str, BeforeValidator(str)], Entity] = Field(default_factory=dict)
+    subsidiary: str | None = None  # Only the engine sets it, on the run of one entity's own figure.
     own_funds: Annotated[float, Field(gt=0)] | None = None
     total_assets: dict[date, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
     inputs: dict[InputName, _Location] = Field(default_factory=dict)
@@ -113,9 +145,24 @@ class Settings(Model):
             raise InputError(f"no run date: pass --as-of YYYY-MM-DD, or set as_of in {SETTINGS_FILE}")
         return self.as_of
 
+    @property
+    def base_currency(self) -> str:
+        """Give the currency against which FX delta and curvature are measured (MAR21.14)."""
+        return self.fx_base_currency or self.reporting_currency
+
     def rulebook_in_force(self) -> Rulebook:
         """Give the rulebook as it stands on the run date, with the reliefs that the bank elects."""
         return load_rulebook(self.rulebook, self.rules, self.as_of, reliefs=self.temporary_reliefs)
+
+    def under(self, rulebook: Rulebook) -> "Settings":
+        """Give these settings for a rulebook that is compared, without the elections that it lacks."""
+        elections = {
+            "temporary_reliefs": self.temporary_reliefs
+            and any(period.relief for period in rulebook.dated.values()),
+            "own_multiplier": self.own_multiplier if rulebook.multipliers.allows_own else 1.0,
+            "fx_base_currency": self.fx_base_currency if rulebook.methods.sa == "sbm" else None,
+        }
+        return self.model_copy(update={"rulebook": rulebook.name, "rules": {}, **elections})
 
     def approaches_under(self, rulebook: Rulebook) -> list[str]:
         """List the approaches that were asked for and that the rulebook has, in its order."""
@@ -168,9 +215,12 @@ def _from_file(path: Location) -> dict[str, Any]:
     content["inputs"] = {name: locate(place, path.parent) for name, place in settings.inputs.items()}
     if settings.market_folder:
         content["market_folder"] = locate(settings.market_folder, path.parent)
-    if settings.rulebook not in built_in_rulebooks():
-        rulebook_file = locate(settings.rulebook, path.parent)
-        content["rulebook"] = str(rulebook_file) if rulebook_file.is_file() else settings.rulebook
+    if settings.subsidiary:
+        raise InputError(f"{path}: subsidiary: no such setting; see entities")
+    for holder in (content, *content.get("entities", {}).values()):
+        name = holder.get("rulebook")
+        if name and name not in built_in_rulebooks() and locate(name, path.parent).is_file():
+            holder["rulebook"] = str(locate(name, path.parent))
     return content
 
 

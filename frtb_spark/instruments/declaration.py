@@ -22,6 +22,8 @@ ALLOWED = (
     "approval",
     "exclusion",
     "banking_book_capital",
+    "rrao_exemption",
+    "underwriting_date",
 )
 
 

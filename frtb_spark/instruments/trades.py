@@ -46,6 +46,8 @@ _INHERITED = [
     "maturity",
     "correlation_hedge",
     "banking_book",
+    "rrao_exemption",
+    "underwriting_date",
 ]
 # These terms make two instruments identical (BCBS 265, 102, 112 and 166).
 _IDENTITY = (

@@ -82,6 +82,10 @@ def _may_cover(run: Row, first: date, last: date) -> bool:
     return bool(first <= run["as_of"] <= last or "backtest" in run["stages"])
 
 
+def _under(rulebook: str, rows: DataFrame) -> DataFrame:
+    return rows.filter(F.col("rulebook") == rulebook) if "rulebook" in rows.columns else rows
+
+
 @dataclass
 class EarlierRuns:
     """The tables of earlier dates, as one run sees them."""
@@ -104,8 +108,7 @@ class EarlierRuns:
     def _read(self, name: str, version: int, rulebook: str, first: date, last: date) -> DataFrame:
         if (rows := self.lake.read(name, version, (first, last))) is None:
             raise InputError(f"{self.lake.place(name)} is gone, though runs lists it")
-        rows = rows.filter(~F.col("as_of").isin(list(self.pending)))
-        return rows.filter(F.col("rulebook") == rulebook) if "rulebook" in rows.columns else rows
+        return _under(rulebook, rows.filter(~F.col("as_of").isin(list(self.pending))))
 
     def _stored(self, name: str, rulebook: str, first: date, last: date) -> list[DataFrame]:
         """Give the published rows. A date whose run died, or is still publishing, is as it stood before."""
@@ -130,7 +133,9 @@ class EarlierRuns:
         """Give a table's rows of one date, or from `first` to `last`; None if no run of those wrote it."""
         last = last or first
         parts = [
-            tables[name] for day, tables in self.pending.items() if name in tables and first <= day <= last
+            _under(rulebook, tables[name])
+            for day, tables in self.pending.items()
+            if name in tables and first <= day <= last
         ]
         parts += self._stored(name, rulebook, first, last)
         return stacked(parts) if parts else None

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import pyarrow as pa
+from pyspark.sql import DataFrame
 
 from frtb_spark.common.arrays import with_columns
-from frtb_spark.engine.frames import from_arrow
+from frtb_spark.engine.frames import from_arrow, stacked
 from frtb_spark.lake.run_log import count_key
 from frtb_spark.lake.tables import stamped
 from frtb_spark.modelled.desk_tests.record import RECORD_DAYS
@@ -40,6 +41,16 @@ class Backfill:
         return [to_do[first : first + self.batch_size] for first in range(0, len(to_do), self.batch_size)]
 
 
+def _tables_of_date(runs: Sequence[Run]) -> dict[str, DataFrame]:
+    """Give the tables of a group's run, each of its results with the rows of its subsidiaries' runs."""
+    tables = dict(runs[0].tables())
+    for subsidiary in runs[1:]:
+        for name, rows in subsidiary.tables().items():
+            if name not in subsidiary.frames:
+                tables[name] = stacked([tables[name], rows]) if name in tables else rows
+    return tables
+
+
 def fill_capital(backfill: Backfill) -> list[Run]:
     """Publish a whole run for each date, and give them. If one fails, those before it are still published."""
     first = backfill.run_on(backfill.days[0])
@@ -59,9 +70,12 @@ def fill_capital(backfill: Backfill) -> list[Run]:
                 with failure_recorded(run):
                     backfill.ingest(run)
                     run.compute_all()
-                pending.append(run)
-                earlier_runs.pending[run.settings.run_date] = run.tables()
-                log_dates_done(len(finished) + len(pending), sum(map(len, batches)))
+                    runs = run.with_subsidiaries()
+                pending += runs
+                earlier_runs.pending[run.settings.run_date] = _tables_of_date(runs)
+                log_dates_done(
+                    len({one.settings.run_date for one in finished + pending}), sum(map(len, batches))
+                )
         finally:
             earlier_runs.pending.clear()
             publish(pending)

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -163,9 +164,19 @@ def reproduce(lake: Lake, run_id: str, *, must_agree: bool) -> list[Run]:
         )
     log = read_log(lake)
     new_id = str(uuid.uuid4())
-    runs = []
-    for row in rows:
-        run = _as_it_saw_earlier_dates(lake, log, row, new_id)
+    runs: list[Run] = []
+    for row in sorted(rows, key=lambda row: "ingest" not in row["stages"]):
+        logged = _as_logged(EarlierRuns(lake, log), row)
+        if logged.settings.subsidiary:
+            group = runs[0]
+            own = next(
+                one
+                for one in group.context.subsidiaries
+                if one.settings.subsidiary == logged.settings.subsidiary
+            )
+            run = group.of_subsidiary(replace(own, rulebook=logged.rulebook))
+        else:
+            run = _as_it_saw_earlier_dates(lake, log, row, new_id)
         for message in _disagreements(run, row):
             if must_agree:
                 raise RunError(message)

@@ -2,6 +2,7 @@
 
 import logging
 import uuid
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -19,6 +20,7 @@ from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.choice import engine_of
 from frtb_spark.engine.frames import from_arrow, stacked
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.notes import run_notes
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
 from frtb_spark.lake.batches import Batch, batch_columns
@@ -30,7 +32,7 @@ from frtb_spark.pipeline.explode.stage import boundary, explode
 from frtb_spark.pipeline.history.earlier import earlier_history
 from frtb_spark.pipeline.ingest.admission import Admission
 from frtb_spark.pipeline.ingest.expectations import importing_expectations
-from frtb_spark.pipeline.ingest.stage import Ingest
+from frtb_spark.pipeline.ingest.stage import SUPPLIED, Ingest
 from frtb_spark.pipeline.modelled.stage import InternalModels
 from frtb_spark.pipeline.modelled.stress_search import stress_search
 from frtb_spark.pipeline.outputs import Outputs
@@ -67,6 +69,7 @@ class Run:
     advice_on_faults: str = ", listed in the lake's rejects table"
     context: Context = field(init=False)
     _legs: DataFrame | None = None  # as ingest made them
+    _own_book: dict[str, DataFrame] = field(default_factory=dict)  # a subsidiary's part of `frames`
     _tables: dict[str, DataFrame] = field(default_factory=dict)
 
     @property
@@ -133,7 +136,9 @@ class Run:
                     ).run()
                 else:
                     previous = previous_date(self.earlier_runs, self.context, approach)
-                    outputs = standardised(self.frames, approach, previous, self.context, self.cache)
+                    outputs = standardised(
+                        self._own_book or self.frames, approach, previous, self.context, self.cache
+                    )
                 self.results[approach] = outputs
                 self.warnings += [text for text in outputs.warnings if text not in self.warnings]
 
@@ -163,23 +168,50 @@ class Run:
         for stage in self.later_stages:
             self.compute(stage)
 
-    def under(self, rulebook: Rulebook) -> "Run":
-        """Give the same run, on the same legs, under another rulebook."""
-        settings = self.settings.model_copy(update={"rulebook": rulebook.name, "rules": {}})
+    def _beside(self, context: Context, rulebook: Rulebook) -> "Run":
+        """Give a run that shares this one's id and inputs, and has computed nothing yet."""
         other = replace(
             self,
-            settings=settings,
+            settings=context.settings,
             rulebook=rulebook,
             results={},
             warnings=[],
             seconds={},
-            table_versions={},
+            table_versions=dict(self.table_versions),
             row_counts={},
             batches={},
             _tables={},
         )
-        other.context = replace(self.context, settings=settings, rulebook=rulebook)
+        other.context = context
         return other
+
+    def under(self, rulebook: Rulebook, approaches: Sequence[str]) -> "Run":
+        """Give the same run, on the same legs, under those approaches of another rulebook."""
+        context = self.context.under(rulebook)
+        context = replace(
+            context, settings=context.settings.model_copy(update={"approach": tuple(approaches)})
+        )
+        other = self._beside(context, rulebook)
+        other.warnings += run_notes(context)
+        return other
+
+    def of_subsidiary(self, context: Context) -> "Run":
+        """Compute one entity's own figure. Its trades are exploded again, since its currency may differ."""
+        other = self._beside(context, context.rulebook)
+        desks = list(context.reference.entities)
+        trades = self.cache.keep(self.frames["trades"].filter(F.col("desk").isin(desks)))
+        other._own_book = self.frames | {
+            "trades": trades,
+            "legs": self.cache.keep(explode(trades, self.frames["cash_flows"], context), large=True),
+            SUPPLIED: self.frames[SUPPLIED].filter(F.col("portfolio_id").isin(desks)),
+        }
+        log.info("%s:", context.rulebook.name)
+        other.compute("standardised")
+        return other
+
+    def with_subsidiaries(self) -> list["Run"]:
+        """Give this run, and then that of each entity that has a figure of its own."""
+        return [self, *map(self.of_subsidiary, self.context.subsidiaries)]
 
     @property
     def stamps(self) -> dict[str, Any]:

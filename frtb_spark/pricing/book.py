@@ -23,9 +23,11 @@ from frtb_spark.common.arrays import (
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.instruments.asset_classes.funds import UNITS
 from frtb_spark.instruments.explode import explode
 from frtb_spark.pricing.binding import bind
 from frtb_spark.pricing.curves import ONE, ZERO
+from frtb_spark.pricing.funds import legs_of_funds, with_opaque_funds
 from frtb_spark.pricing.leg_arrays import Legs
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.roles import find_curves
@@ -155,7 +157,14 @@ def _of_good_trades(legs: pa.Table, problems: Problems) -> pa.Table:
 
 def priced_legs(problems: Problems, context: Context) -> pa.Table:
     """Give the valued `legs`, with `row`, of the `trades` in `problems.rows`. Faults go to `problems`."""
-    legs = _without_needless_spread_curves(explode(problems, context), context)
+    legs = explode(problems, context)
+    is_units = is_one_of(legs["kind"], UNITS)
+    units = legs.filter(is_units)
+    legs = _without_needless_spread_curves(legs.filter(~is_units) if len(units) else legs, context)
     _check_curves(legs, problems, context.catalogue)
     legs = _with_values(_of_good_trades(legs, problems), problems, context.catalogue)
+    if len(units):
+        legs = pa.concat_tables([legs, legs_of_funds(units, problems, context, priced_legs)])
+    if context.reference.funds:
+        legs = with_opaque_funds(legs, context)
     return _of_good_trades(legs, problems)

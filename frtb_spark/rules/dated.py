@@ -1,12 +1,13 @@
 """Rules that hold only between two dates, and the multipliers that they may bring."""
 
 from datetime import date
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from frtb_spark.common.resources import Model
-from frtb_spark.rules.fields import Fraction
+
+_Factor = Annotated[float, Field(gt=0, le=1)]
 
 
 class DatedRules(Model):
@@ -25,6 +26,6 @@ class DatedRules(Model):
 class Multipliers(Model):
     """What scales a finished charge. Each one below 1 is a row of `charges` of its own."""
 
-    sbm: Fraction = 1.0
-    simplified: Fraction = 1.0
+    sbm: _Factor = 1.0
+    simplified: _Factor = 1.0
     allows_own: bool = False  # whether the bank may scale its total by the setting `own_multiplier`

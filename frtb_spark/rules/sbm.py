@@ -190,6 +190,14 @@ class Commodity(NamedClass):
     carbon_schemes: dict[str, Bucket] = Field(default_factory=dict)
     sub_buckets: dict[Bucket, SubBucket] = Field(default_factory=dict)
 
+    def sub_buckets_of(self, bucket: str) -> list[str]:
+        """List the sub-buckets of a bucket."""
+        return [label for label, part in self.sub_buckets.items() if part.bucket == bucket]
+
+    def label_of(self, group: str, carbon_scheme: str | None) -> str:
+        """Give the bucket or sub-bucket of a commodity."""
+        return self.carbon_schemes.get(carbon_scheme or "", self.groups[group])
+
     def place_of(self, label: str) -> tuple[str, str | None]:
         """Give the bucket that a label stands for, and its sub-bucket if it is one."""
         return (self.sub_buckets[label].bucket, label) if label in self.sub_buckets else (label, None)

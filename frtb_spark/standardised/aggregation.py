@@ -1,8 +1,11 @@
 """A method's rows into capital in one process, and what a reader is told of the result."""
 
+from collections.abc import Mapping
+
 import pyarrow as pa
 
-from frtb_spark.common.arrays import as_flags, distinct_rows, is_one_of, net_rows
+from frtb_spark.common.arrays import as_flags, build_table, distinct_rows, is_one_of, net_rows
+from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.registry import method_of
@@ -10,8 +13,9 @@ from frtb_spark.standardised.results import capital_by_node, in_order, netted_by
 
 
 def in_order_of_charges(charges: pa.Table) -> pa.Table:
-    """Sort rows of `charges` by node, then by what each one charges."""
-    return in_order(charges, "component", "risk_class", "measure", "scenario")
+    """Give rows of `charges` as they are published, sorted by node and then by what each one charges."""
+    published = build_table(schema_of("charges"), charges)
+    return in_order(published, "component", "risk_class", "measure", "scenario", "binding")
 
 
 def floor_warnings(buckets: pa.Table) -> list[str]:
@@ -30,16 +34,22 @@ def floor_warnings(buckets: pa.Table) -> list[str]:
 
 
 def aggregate(
-    rows: pa.Table, rulebook: Rulebook, entities: dict[str, str], approach: str = "sa"
+    rows: pa.Table,
+    rulebook: Rulebook,
+    entities: dict[str, str],
+    approach: str = "sa",
+    *,
+    alone: Mapping[str, str] = {},
+    own_multiplier: float = 1.0,
 ) -> dict[str, pa.Table]:
     """Give `buckets`, `charges` and `capital` from rows of `Method.table`, in this process.
 
-    `entities` has each desk's legal entity.
+    `entities` has each desk's legal entity, and `alone` those of them that may not offset with the others.
     """
-    method = method_of(rulebook, approach)
+    method = method_of(rulebook, approach, own_multiplier)
     by_desk = net_rows(rows, ("desk", *method.netting_keys), method.amounts)
-    netted = netted_by_node(by_desk, entities, method.netting_keys, method.amounts)
-    buckets, charges = method.across_buckets(method.within_buckets(netted))
+    netted = netted_by_node(by_desk, entities, alone, method.netting_keys, method.amounts)
+    buckets, charges = method.node_results(method.within_buckets(netted))
     return {
         "buckets": buckets,
         "charges": in_order_of_charges(charges),

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import as_floats, first_rows, group_codes, group_sum, with_columns
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.standardised.results import NODE
+from frtb_spark.standardised.results import POOL
 from frtb_spark.standardised.shared.method import Method
 
 # The columns that say which charge a row ends up in, and as which risk factor.
@@ -21,7 +21,7 @@ def slope_columns(method: Method) -> list[str]:
 def allocated_schema(method: Method) -> pa.Schema:
     """Give the columns of `allocated` for desks' netted rows."""
     row_schema = schema_of(method.table)
-    fields = dict.fromkeys((*NODE, *CHARGE_LABELS), pa.string())
+    fields = dict.fromkeys((*POOL, *CHARGE_LABELS), pa.string())
     fields |= {name: row_schema.field(name).type for name in ("desk", *method.netting_keys, *method.amounts)}
     fields |= dict.fromkeys(("weighted", "contribution", *slope_columns(method)), pa.float64())
     return pa.schema(fields)
@@ -34,7 +34,7 @@ def allocated(rows: pa.Table, buckets: pa.Table, method: Method) -> pa.Table:
     completed rows of `buckets` for those nodes. A node's contributions add up to its capital.
     """
     assert method.capital_gradient
-    keys = (*NODE, *method.netting_keys)
+    keys = (*POOL, *method.netting_keys)
     netted_row = group_codes(*(rows[name] for name in keys))
     amounts = {name: as_floats(rows[name], 0.0) for name in method.amounts}
     netted = with_columns(

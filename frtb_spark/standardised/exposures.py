@@ -20,6 +20,7 @@ from frtb_spark.common.arrays import (
     as_flags,
     as_floats,
     build_table,
+    choose_text,
     distinct_rows,
     expand_rows,
     first_rows,
@@ -91,6 +92,18 @@ class Book:
         return self.has("issuer") & ~self.where("seniority", "equity")
 
     @cached_property
+    def mandate(self) -> Column:
+        """Name the fund of each leg that stands for what a mandate allows, and so is capitalised alone."""
+        return choose_text(self.where("fund_route", "mandate"), self.table["fund"], None)
+
+    @cached_property
+    def is_own_debt(self) -> Bools:
+        """Say which legs are holdings of the bank's own debt. A credit swap or an option on it is none."""
+        own = (name for name, issuer in self.context.reference.issuers.items() if issuer.own_debt)
+        is_derivative = self.has("recovery") | self.where("kind", "bond_option")
+        return self.is_debt & self.where("issuer", *own) & ~is_derivative
+
+    @cached_property
     def is_deferral(self) -> Bools:
         """Say which legs stand opposite protection until its deferred start."""
         return self.where("kind", "protection") & as_flags(self.table["notional_only"])
@@ -119,9 +132,13 @@ class Book:
             self.column("underlying_instrument", leg_rows), self.column("instrument", leg_rows)
         )
 
+    def trade_codes(self, leg_rows: Ints) -> Ints:
+        """Give those legs a number for each trade, from zero. Each holding of a fund counts as a trade."""
+        return group_codes(self.column("trade_id", leg_rows), self.column("holding", leg_rows))
+
     def largest_in_trade(self, leg_rows: Ints, values: NDArray[Any]) -> NDArray[Any]:
         """Give each of those legs the largest of `values` among its trade's."""
-        trade = group_codes(self.column("trade_id", leg_rows))
+        trade = self.trade_codes(leg_rows)
         return group_max(trade, values)[trade]
 
     def tenors(self, days: Dates) -> Floats:
@@ -164,19 +181,21 @@ class Book:
             ),
         )
 
-    def index_currencies(self, mask: Bools | bool = True) -> Names:
+    def index_currencies(self, mask: Bools | bool = True, against: str | None = None) -> Names:
         """Give the foreign currencies that move the price of each leg's equity index (MAR21.34).
 
         A weight is how far the index moves when that currency rises by one. The currency that it is quoted
-        in has a weight below zero: its rise lowers the quote by the share of all the others.
+        in has a weight below zero: its rise lowers the quote by the share of all the others. They are
+        foreign to `against`, which by default is the reporting currency.
         """
+        home = against or self.context.reporting_currency
         leg_rows = np.flatnonzero(self.where("asset_class", "equity") & mask)
 
         def weights(index: str, quoted_in: str) -> dict[str, float]:
             shares = foreign_shares(index, quoted_in, self.context)
             if shares:
                 shares[quoted_in] = -sum(shares.values())
-            return {code: share for code, share in shares.items() if code != self.context.reporting_currency}
+            return {code: share for code, share in shares.items() if code != home}
 
         return self.by_member(leg_rows, weights, "underlying", "currency")
 
@@ -192,7 +211,7 @@ class Book:
         face = as_floats(self.column("face", leg_rows), 0.0) * self.fx_rate[leg_rows]
         # A bond's value includes its principal; a CDS's value is all P&L.
         loss = lgd - np.where(self.where("kind", "protection")[leg_rows], 0.0, 1.0)
-        trade = group_codes(self.column("trade_id", leg_rows))
+        trade = self.trade_codes(leg_rows)
         jtd = group_sum(trade, self.discounted_value[leg_rows] + loss * face)
         notional = group_sum(trade, face)
         return leg_rows[first_rows(trade)], np.where(jtd * notional < 0, 0, jtd)

@@ -1,11 +1,13 @@
 """The standardised methods, by the names that rulebooks give them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pkgutil import resolve_name
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.shared.method import Method
+from frtb_spark.standardised.totals import Multiplier, own_multiplier
 
 # Each is imported when a rulebook first names it, so that `frtb calc` loads only its own.
 METHODS = {
@@ -17,13 +19,22 @@ METHODS = {
 }
 
 
-def method_of(rulebook: Rulebook, approach: str = "sa") -> Method:
-    """Give the method that the rulebook names for an approach. Internal models stand on that of `sa`."""
+def method_of(rulebook: Rulebook, approach: str = "sa", own: float = 1.0) -> Method:
+    """Give the method that the rulebook names for an approach. Internal models stand on that of `sa`.
+
+    `own` is the bank's own multiplier, which counts only if the rulebook allows one, and not under `ssa`.
+    """
     name = rulebook.methods.ssa if approach == "ssa" else rulebook.methods.sa
     if name is None:
         raise InputError(f"{rulebook.name} names no standardised method for {approach}")
     bind_to_rulebook: Callable[[Rulebook], Method] = resolve_name(METHODS[name])
-    return bind_to_rulebook(rulebook)
+    multipliers = {
+        "sbm": [Multiplier("sbm_multiplier", rulebook.multipliers.sbm, scales="sbm")],
+        "simplified": [Multiplier("simplified_multiplier", rulebook.multipliers.simplified)],
+    }.get(name, [])
+    if rulebook.multipliers.allows_own and approach != "ssa":
+        multipliers.append(own_multiplier(own))
+    return replace(bind_to_rulebook(rulebook), multipliers=tuple(multipliers))
 
 
 def reads_supplied_sensitivities(rulebook: Rulebook, approach: str = "sa") -> bool:

@@ -1,9 +1,10 @@
 """Nodes, and the rows of `buckets`, `charges` and `capital` that every method builds for them.
 
-A node is the firm, a legal entity or a desk.
+A node is the firm, a legal entity or a desk. A fund, or an entity that may not offset, is a `standalone` part
+of its nodes: it is aggregated by itself, and its charges are then added.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
+    Column,
     Floats,
     Ints,
     as_flags,
@@ -18,6 +20,7 @@ from frtb_spark.common.arrays import (
     build_table,
     first_rows,
     group_codes,
+    map_text,
     net_rows,
     ratio_or_zero,
     stack_tables,
@@ -27,13 +30,16 @@ from frtb_spark.common.declarations import schema_of
 
 FIRM = "firm"
 NODE = ("scope", "node")
+POOL = (*NODE, "standalone")  # Rows offset only if they share these.
+STANDALONE_SEPARATOR = " > "  # between an entity and its fund, where both stand alone
 BUCKETS = schema_of("buckets")
-CHARGES = schema_of("charges")
+CHARGES = schema_of("charges").append(pa.field("standalone", pa.string()))
 
 
 def group_by_node(table: pa.Table, *columns: str) -> tuple[Ints, pa.Table]:
-    """Give each row's group by node and `columns`, numbered from zero, and each group's first row."""
-    codes = group_codes(*(table[name] for name in (*NODE, *columns)))
+    """Give each row's group by `POOL` and `columns`, numbered from zero, and each group's first row."""
+    keys = POOL if "standalone" in table.column_names else NODE
+    codes = group_codes(*(table[name] for name in (*keys, *columns)))
     return codes, table.take(first_rows(codes))
 
 
@@ -74,29 +80,52 @@ def bucket_numbers(table: pa.Table) -> Ints:
     return np.asarray(table["bucket"].cast(pa.int64()), dtype=np.int64) - 1
 
 
-def _by_scope(rows: pa.Table, entities: dict[str, str]) -> list[pa.Table]:
+def _of_desks(names: Mapping[str, str], desks: Column) -> Column:
+    return pa.array(names.values(), pa.string()).take(pc.index_in(desks, pa.array(names.keys(), pa.string())))
+
+
+def _standalone_name(node: str | None, entity: str | None, fund: str | None) -> str | None:
+    return STANDALONE_SEPARATOR.join(filter(None, (None if entity == node else entity, fund))) or None
+
+
+def _by_scope(rows: pa.Table, entities: Mapping[str, str], alone: Mapping[str, str]) -> list[pa.Table]:
     """Give the rows as the firm's, their entities' and their desks', less those with no such node."""
-    desks = pa.array(entities.keys(), pa.string())
-    entity = pa.array(entities.values(), pa.string()).take(pc.index_in(rows["desk"], desks))
-    copies = [
-        with_columns(rows, scope=scope, node=node)
-        for scope, node in ((FIRM, FIRM), ("entity", entity), ("desk", rows["desk"]))
-    ]
-    return [copy.filter(copy["node"].is_valid()) if copy["node"].null_count else copy for copy in copies]
+    no_names = pa.nulls(len(rows), pa.string())
+    fund = rows["standalone_fund"] if "standalone_fund" in rows.column_names else no_names
+    copies = []
+    for scope, node in ((FIRM, FIRM), ("entity", _of_desks(entities, rows["desk"])), ("desk", rows["desk"])):
+        copy = with_columns(rows, scope=scope, node=node, standalone=fund)
+        if alone and scope != "desk":
+            names = map_text(_standalone_name, copy["node"], _of_desks(alone, rows["desk"]), fund)
+            copy = with_columns(copy, standalone=names)
+        copies.append(copy.filter(copy["node"].is_valid()) if copy["node"].null_count else copy)
+    return copies
 
 
-def with_nodes(rows: pa.Table, entities: dict[str, str]) -> pa.Table:
+def with_pools(rows: pa.Table, entities: Mapping[str, str], alone: Mapping[str, str]) -> pa.Table:
+    """Give rows of desks once for each node that they count in, with the columns of `POOL`.
+
+    `entities` has each desk's entity, and `alone` those of them that may not offset with the others.
+    """
+    return pa.concat_tables(_by_scope(rows, entities, alone))
+
+
+def with_nodes(rows: pa.Table, entities: Mapping[str, str]) -> pa.Table:
     """Give rows of desks once for each node that they count in. `entities` has each desk's entity."""
-    return pa.concat_tables(_by_scope(rows, entities))
+    return with_pools(rows, entities, {}).drop_columns("standalone")
 
 
 def netted_by_node(
-    by_desk: pa.Table, entities: dict[str, str], keys: Sequence[str], amounts: Sequence[str]
+    by_desk: pa.Table,
+    entities: Mapping[str, str],
+    alone: Mapping[str, str],
+    keys: Sequence[str],
+    amounts: Sequence[str],
 ) -> pa.Table:
     """Give every node's netted rows. `by_desk` is netted already, so only the wider nodes net again."""
-    *wider_scopes, desks = _by_scope(by_desk, entities)
-    netted = [net_rows(rows, (*NODE, *keys), amounts) for rows in wider_scopes]
-    return pa.concat_tables([*netted, desks.select([*NODE, *keys, *amounts])])
+    *wider_scopes, desks = _by_scope(by_desk, entities, alone)
+    netted = [net_rows(rows, (*POOL, *keys), amounts) for rows in wider_scopes]
+    return pa.concat_tables([*netted, desks.select([*POOL, *keys, *amounts])])
 
 
 def in_order(table: pa.Table, *columns: str) -> pa.Table:

@@ -1,14 +1,16 @@
 """What a run's methods ask of each trade beyond a value, and the approximations that they warn of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools
-from frtb_spark.common.problems import Problems
+from frtb_spark.common.arrays import Bools, stack_tables
+from frtb_spark.common.problems import PROBLEMS, Problems, distinct_problems
 from frtb_spark.inputs.context import Context
-from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.standardised.comparing import faults_leaving_out
+from frtb_spark.standardised.fund_checks import approximations_of_funds, check_funds
 from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.shared.approximations import (
     Approximation,
@@ -19,45 +21,59 @@ from frtb_spark.standardised.shared.approximations import (
 )
 
 
-def _rulebooks_and_approaches(context: Context) -> Iterator[tuple[Rulebook, str]]:
-    for rulebook in (context.rulebook, *context.compared):
-        for approach in context.settings.approaches_under(rulebook):
-            yield rulebook, approach
+def _standardised_approaches(context: Context) -> list[str]:
+    return [approach for approach in context.approaches if approach != "ima"]
 
 
 def _approximations(legs: CheckedLegs) -> Iterator[Approximation]:
-    yield from approximations_of_valuation(legs)
-    for rulebook, approach in _rulebooks_and_approaches(legs.context):
+    rulebook = legs.context.rulebook
+    for approach in legs.context.approaches:
         if approach == "ima":
             yield from approximations_of_internal_models(legs)
         else:
             yield from method_of(rulebook, approach).find_approximations(legs)
-        if rulebook.securitisation.ratings_based:
-            yield unchecked_resecuritisations(legs)
+    if legs.context.reference.funds:
+        yield from approximations_of_funds(legs, rulebook)
+    if rulebook.securitisation.ratings_based:
+        yield unchecked_resecuritisations(legs)
 
 
-def _warn_of_approximations(legs: CheckedLegs, problems: Problems) -> None:
+def _warn_of_approximations(legs: pa.Table, problems: Problems, contexts: Sequence[Context]) -> None:
     """Warn of each trade once for each approximation, however many methods make it."""
+    checked = [CheckedLegs(legs, problems.rows, context) for context in contexts]
     touched_legs: dict[str, Bools] = {}
-    for touches, warning in _approximations(legs):
+    for touches, warning in chain(approximations_of_valuation(checked[0]), *map(_approximations, checked)):
         touched_legs[warning] = touches | touched_legs.get(warning, False)
     for warning, touches in touched_legs.items():
-        is_touched = np.bincount(legs.trade_row[touches], minlength=len(problems.bad)) > 0
+        is_touched = np.bincount(checked[0].trade_row[touches], minlength=len(problems.bad)) > 0
         problems.add(is_touched & ~problems.bad, "trade_id", warning, warning=True)
+
+
+def _check_for_approach(legs: pa.Table, problems: Problems, context: Context, approach: str) -> None:
+    method = method_of(context.rulebook, approach)
+    method.check_trades(legs, problems, context)
+    if context.reference.funds:
+        check_funds(legs, problems, context, method)
 
 
 def check_trades(legs: pa.Table, problems: Problems, context: Context) -> None:
     """Add to `problems` what any of the run's methods refuses, doubts or only approximates.
 
-    `legs` has the columns of `legs`, and the `row` of each one's trade in `problems`.
+    `legs` has the columns of `legs`, and the `row` of each one's trade in `problems`. What only a compared
+    rulebook refuses is no fault of the run, but a warning that leaves that rulebook out.
     """
-    checked_rules: list[object] = []
-    for rulebook, approach in _rulebooks_and_approaches(context):
-        if approach == "ima":
-            continue
-        method = method_of(rulebook, approach)
-        # Rulebooks may share rules, and a warning must not come twice.
-        if method.checked_rules is None or method.checked_rules not in checked_rules:
-            checked_rules.append(method.checked_rules)
-            method.check_trades(legs, problems, context)
-    _warn_of_approximations(CheckedLegs(legs, problems.rows, context), problems)
+    found = Problems(problems.rows)
+    found.bad = problems.bad
+    for approach in _standardised_approaches(context):
+        _check_for_approach(legs, found, context, approach)
+    tables = [found.table()]
+    others = [context.under(rulebook) for rulebook in context.compared]
+    for other in others:
+        for approach in _standardised_approaches(other):
+            found = Problems(problems.rows)
+            found.bad = problems.bad.copy()
+            _check_for_approach(legs, found, other, approach)
+            tables.append(faults_leaving_out(found.table(), other.rulebook.name, approach))
+    # Methods may share a doubt, and a warning must not come twice.
+    problems.include(distinct_problems(stack_tables(PROBLEMS, tables)))
+    _warn_of_approximations(legs, problems, [context, *others])

@@ -26,6 +26,7 @@ columns:
     values: [coal, crude_oil, refined_products, electricity, carbon, freight, metals, natural_gas, precious_metals,
              gold, grains, livestock, softs, other]
     doc: "Sets a commodity's bucket. `gold` is a precious metal, which the simplified approach charges as FX."
+  carbon_scheme: {type: text, values: [eu_ets, other], doc: "For carbon. `eu_ets` has a lower weight under `eu-crr`. Blank: `other`."}
   grade: {type: text, doc: "The commodity itself, where `name` also stands for a place. Blank: `name`."}
   location: {type: text, doc: "The delivery location. Blank: `name`, a place of its own."}
   source: {type: text, doc: "A file with the series' history, relative to `market_folder`. Blank: the `market` input."}

@@ -11,7 +11,7 @@ columns:
   notional: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Face amount. Positive is long: holds the bond, lends, receives fixed, sells protection, has bought the option."}
   quantity: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Units of the underlying (shares, barrels, foreign currency), not contracts. Positive is bought."}
   issuer: {type: text, doc: "The issuer or reference name, in `issuers`."}
-  underlying: {type: text, doc: "An equity's `issuer_id`, the catalogue's `name` of a commodity or inflation index, or the foreign currency."}
+  underlying: {type: text, doc: "An equity's `issuer_id`, a `fund_id`, the catalogue's `name` of a commodity or inflation index, or the foreign currency."}
   security_id: {type: text, doc: "An ISIN or the like. Tells apart issues whose terms are the same. For a CDS, that of the reference obligation."}
   seniority: {type: text, values: [covered, senior, non_senior], doc: Rank of the debt.}
   start_date: {type: date, doc: "When interest starts to accrue, unadjusted."}
@@ -65,3 +65,5 @@ columns:
   exclusion: {type: text, values: [structural_fx, deducted, banking_book_hedge, cva_hedge], doc: "Why the trade is outside market risk (33, 34, 38, 39)."}
   banking_book_capital: {type: number, min: 0, doc: "Its capital charge in the banking book, in the reporting currency. Needed on the day it moves between books."}
   trade_date: {type: date, doc: "A run or backfill of an earlier date leaves the trade out. Blank: always held."}
+  rrao_exemption: {type: text, values: [listed, clearable, back_to_back, internal_offset, hedge, temporary_relief], doc: "Why the residual risk add-on [may not apply](basel-2019.md#residual-risk)."}
+  underwriting_date: {type: date, doc: "For a position from underwriting: the day of the commitment. It elects the [lower sensitivities](eu-and-uk.md#elections) of CRR 325k."}

@@ -24,11 +24,12 @@ LINES = pa.schema(
         ("date", pa.date32()),
         ("others", pa.int64()),
         *((name, pa.float64()) for name in ("amount", "risk_weight", "k_b", "s_b", "contribution")),
+        ("standalone", pa.string()),
     ]
 )
 _NO_CONTRIBUTIONS = (
-    "that run has no contributions: they are made for basel-2019 and basel-2013, under sa "
-    "and ima, unless contributions is false"
+    "that run has no contributions: they are made for basel-2019, eu-crr, uk-pra and basel-2013, "
+    "under sa and ima, unless contributions is false"
 )
 
 

@@ -7,6 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from frtb_spark.common.resources import CONF, read_yaml
+from frtb_spark.rules.rulebook import Rulebook
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Line:
     measure: str | None = None
     scenario: str | None = None
     bucket: str | None = None
+    standalone: str | None = None  # the fund or entity that the bucket is of, if that is capitalised alone
     risk_factor: str | None = None
     desk: str | None = None
     trade_id: str | None = None
@@ -65,13 +67,13 @@ def _citations() -> dict[str, dict[str, str | list[str]]]:
 
 
 def paragraphs(
-    method: str, component: str, risk_class: str | None = None, measure: str | None = None
+    rulebook: Rulebook, method: str, component: str, risk_class: str | None = None, measure: str | None = None
 ) -> Paragraphs:
-    """Give the most specific citation that `conf/paragraphs.yaml` has under `method`."""
-    citations = _citations()[method]
-    cited = (
-        citations.get(f"{component} {measure}")
-        or citations.get(f"{component} {risk_class}")
-        or citations.get(component)
-    )
+    """Give the most specific citation that `conf/paragraphs.yaml` has under `method`.
+
+    Those of the rulebook's own law come before Basel's.
+    """
+    keys = (f"{component} {measure}", f"{component} {risk_class}", component)
+    sources = (_citations().get(f"{rulebook.citations} {method}", {}), _citations()[method])
+    cited = next((source[key] for source in sources for key in keys if key in source), None)
     return Paragraphs(*cited) if isinstance(cited, list) else Paragraphs(cited, cited)

@@ -70,10 +70,10 @@ def modelled_lines(
     """
     formula = run.rulebook.models.formula
     if capital is not None:
-        yield Line("capital", contribution=capital, rule=paragraphs(formula, "capital").charge)
+        yield Line("capital", contribution=capital, rule=paragraphs(run.rulebook, formula, "capital").charge)
     charges = question.node_rows(run, "charges").to_pylist()
     for row in sorted(charges, key=lambda row: not row["binding"]):
-        rule = paragraphs(formula, row["component"]).charge
+        rule = paragraphs(run.rulebook, formula, row["component"]).charge
         if row["binding"]:
             yield Line("charge", component=row["component"], contribution=row["amount"], rule=rule)
         else:
@@ -81,13 +81,13 @@ def modelled_lines(
             yield from _shares(run, question, by, row["component"])
     for row in run.table("model_capital").to_pylist() if question.scope == FIRM else []:
         if row["default_risk"] is not None and run.rulebook.shortfall.is_expected_shortfall:
-            rule = paragraphs(formula, "default_risk").charge
+            rule = paragraphs(run.rulebook, formula, "default_risk").charge
             yield Line("figure", component="default_risk", amount=row["default_risk"], rule=rule)
             yield from _shares(run, question, by, "default_risk")
     for row in question.node_rows(run, "shortfall", factor_class="all").to_pylist():
         for component, column in SHORTFALL_OF_COMPONENT.items():
             period = f"{row['stress_start']} to {row['stress_end']}" if component == "es_stressed" else None
-            rule = paragraphs(formula, component).charge
+            rule = paragraphs(run.rulebook, formula, component).charge
             yield Line("figure", component=component, amount=row[column], description=period, rule=rule)
             if not run.has("tail_losses"):
                 continue

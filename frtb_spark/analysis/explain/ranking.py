@@ -10,7 +10,7 @@ from frtb_spark.lake.querying import matching
 
 RANKED_KEYS = {
     "desk": ("desk",),
-    "factor": ("component", "risk_class", "measure", "bucket", "risk_factor"),
+    "factor": ("component", "risk_class", "measure", "bucket", "risk_factor", "standalone"),
     "trade": ("desk", "trade_id"),
 }
 

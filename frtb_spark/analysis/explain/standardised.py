@@ -5,15 +5,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import pyarrow as pa
+
 from frtb_spark.analysis.explain.lines import Line, largest_lines, paragraphs
 from frtb_spark.analysis.question import Question, sql_list
 from frtb_spark.analysis.stamp import Row
-from frtb_spark.common.arrays import with_columns
+from frtb_spark.common.arrays import as_floats, with_columns
 from frtb_spark.common.errors import InputError
 from frtb_spark.lake.published import PublishedRun
-from frtb_spark.lake.querying import matching
+from frtb_spark.lake.querying import literal, matching
 from frtb_spark.standardised.registry import method_of
+from frtb_spark.standardised.results import STANDALONE_SEPARATOR
 from frtb_spark.standardised.sbm.gradient import with_charge
+from frtb_spark.standardised.shared.method import Method
+from frtb_spark.standardised.totals import total_factor
 
 _WORTH_OPENING = 0.05  # of capital: a smaller charge, bucket or factor is listed, but not broken down
 _CHARGE = ("component", "risk_class", "measure")
@@ -33,6 +38,7 @@ def _child(parent: Line, level: str) -> Line:
         measure=parent.measure,
         scenario=parent.scenario,
         bucket=parent.bucket,
+        standalone=parent.standalone,
         risk_factor=parent.risk_factor,
     )
 
@@ -52,13 +58,42 @@ class _Tree:
     capital: float
 
     @cached_property
+    def method(self) -> Method:
+        return method_of(self.run.rulebook, str(self.run.approach), self.run.settings.own_multiplier)
+
+    @property
     def position_table(self) -> str:
         """The table of the method's positions or sensitivities, by trade."""
-        return method_of(self.run.rulebook, str(self.run.approach)).table
+        return self.method.table
+
+    def _before_multipliers(self, rows: pa.Table) -> list[Row]:
+        """Give contributions as they add up to their charges, since a multiplier has a line of its own."""
+        factor = total_factor(with_columns(rows, scope=self.question.scope), self.method.multipliers)
+        return list(
+            with_columns(rows, contribution=as_floats(rows["contribution"], 0.0) / factor).to_pylist()
+        )
 
     @cached_property
-    def bucket_rows(self) -> list[Row]:
-        return list(self.question.node_rows(self.run, "buckets", bucket=self.question.bucket).to_pylist())
+    def charge_rows(self) -> list[Row]:
+        """The binding charges. One whose stand-alone parts bind in several scenarios has no `scenario`."""
+        rows = self.question.node_rows(self.run, "charges", binding=True, risk_class=self.question.risk_class)
+        merged: dict[tuple[str | None, ...], Row] = {}
+        for row in rows.to_pylist():
+            key = tuple(row[name] for name in _CHARGE)
+            if key in merged:
+                merged[key] = {**row, "scenario": None, "amount": row["amount"] + merged[key]["amount"]}
+            else:
+                merged[key] = row
+        return list(merged.values())
+
+    @cached_property
+    def binding_bucket_rows(self) -> list[Row]:
+        """The buckets of the scenario that binds for each stand-alone part: only that one has slopes."""
+        rows = self.question.node_rows(self.run, "buckets", bucket=self.question.bucket).to_pylist()
+        binding = {(row["standalone"], row["scenario"]) for row in rows if row["per_k_b"] or row["per_s_b"]}
+        if not any(row["standalone"] for row in rows):
+            binding = {(None, row["scenario"]) for row in self.charge_rows}
+        return [row for row in rows if not row["scenario"] or (row["standalone"], row["scenario"]) in binding]
 
     @cached_property
     def factor_rows(self) -> list[Row]:
@@ -66,7 +101,7 @@ class _Tree:
         if not self.run.has("factor_contributions"):
             return []
         question = self.question
-        keys = "component, risk_class, measure, bucket"
+        keys = "component, risk_class, measure, bucket, standalone"
         branch = matching(risk_class=question.risk_class, bucket=question.bucket, risk_factor=question.factor)
         factors = self.run.query(
             f"""SELECT {keys}, CASE WHEN place <= {question.top} THEN risk_factor END AS risk_factor,
@@ -77,10 +112,10 @@ class _Tree:
                     PARTITION BY {keys} ORDER BY abs(contribution) DESC, risk_factor) AS place
                 FROM factor_contributions
                 WHERE {question.node_condition} AND {branch} AND contribution <> 0)
-            GROUP BY 1, 2, 3, 4, 5, 6""",
+            GROUP BY 1, 2, 3, 4, 5, 6, 7""",
             "factor_contributions",
         )
-        return list(factors.to_pylist())
+        return self._before_multipliers(factors)
 
     @cached_property
     def trade_rows(self) -> list[Row]:
@@ -92,7 +127,7 @@ class _Tree:
             if row["risk_factor"] and self._is_opened(row["contribution"])
         }
         charge_keys = "risk_type" if table == "sensitivities" else "component, risk_class"
-        keys = f"{charge_keys}, bucket, risk_factor"
+        keys = f"{charge_keys}, bucket, risk_factor, standalone"
         trades = self.run.query(
             f"""SELECT * FROM (
                 SELECT *, count(*) OVER (PARTITION BY {keys}) AS count,
@@ -100,14 +135,30 @@ class _Tree:
                 FROM (
                     SELECT {keys}, desk, trade_id, max(risk_weight) AS risk_weight, sum(amount) AS amount,
                         sum({question.scope}_contribution) AS contribution
-                    FROM {table}
+                    FROM (SELECT *, {self._standalone_in_sql()} AS standalone FROM {table})
                     WHERE {question.desk_condition(self.run)} AND risk_factor IN {sql_list(opened)}
                     GROUP BY {keys}, desk, trade_id))
             WHERE place <= {question.top}""",
             table,
         )
         trades = with_charge(trades) if table == "sensitivities" else with_columns(trades, measure=None)
-        return list(trades.to_pylist())
+        return self._before_multipliers(trades)
+
+    def _standalone_in_sql(self) -> str:
+        """Name the stand-alone part of the node that a trade's row is in, as `with_pools` does."""
+        fund = "standalone_fund" if self.position_table == "sensitivities" else "CAST(NULL AS STRING)"
+        entities = {
+            row["standalone"].split(STANDALONE_SEPARATOR)[0] for row in self.factor_rows if row["standalone"]
+        }
+        if self.question.scope != "firm" or not entities:
+            return fund
+        separator = literal(STANDALONE_SEPARATOR)
+        cases = " ".join(
+            f"WHEN desk = {literal(row['desk'])} THEN concat_ws({separator}, {literal(entity)}, {fund})"
+            for row in self.run.table("desks").to_pylist()
+            if (entity := row["legal_entity"]) in entities
+        )
+        return f"CASE {cases} ELSE {fund} END" if cases else fund
 
     def _is_opened(self, contribution: float | None) -> bool:
         return self.question.is_narrowed or abs(contribution or 0) >= _WORTH_OPENING * abs(self.capital)
@@ -116,7 +167,9 @@ class _Tree:
         charge_keys = _CHARGE if self.position_table == "sensitivities" else ("risk_class",)
         rows = [
             row
-            for row in _rows_under(factor, self.trade_rows, *charge_keys, "bucket", "risk_factor")
+            for row in _rows_under(
+                factor, self.trade_rows, *charge_keys, "bucket", "standalone", "risk_factor"
+            )
             if (row["component"] == "drc") == (factor.component == "drc")
         ]
         blank = _child(factor, "trade")
@@ -135,7 +188,7 @@ class _Tree:
         return largest_lines(trades, self.question.top, blank, total=factor.contribution, count=count)
 
     def _factor_lines(self, bucket: Line, weights_rule: str | None) -> Iterator[Line]:
-        rows = _rows_under(bucket, self.factor_rows, *_CHARGE, "bucket")
+        rows = _rows_under(bucket, self.factor_rows, *_CHARGE, "bucket", "standalone")
         blank = _child(bucket, "risk_factor")
         factors = [
             replace(
@@ -157,24 +210,31 @@ class _Tree:
 
     def _unallocated_bucket_lines(self, charge: Line) -> Iterator[Line]:
         """Give the largest buckets with their own figures, which do not add up to the charge."""
-        rows = _rows_under(charge, self.bucket_rows, *_CHARGE, "scenario")
+        rows = _rows_under(charge, self.binding_bucket_rows, *_CHARGE)
         for row in sorted(rows, key=lambda row: -abs(row["k_b"]))[: self.question.top * 4]:
             label = " ".join(filter(None, (row["bucket"], row["underlying"], row["step"], row["direction"])))
-            yield replace(_child(charge, "bucket"), bucket=label, k_b=row["k_b"], s_b=row["s_b"])
+            line = replace(_child(charge, "bucket"), bucket=label, standalone=row["standalone"])
+            yield replace(line, k_b=row["k_b"], s_b=row["s_b"])
 
-    def _bucket_line(self, charge: Line, bucket: str | None, contribution: float) -> Line:
-        line = replace(_child(charge, "bucket"), bucket=bucket, contribution=contribution)
-        rows = _rows_under(line, self.bucket_rows, *_CHARGE, "scenario", "bucket")
-        return replace(line, k_b=rows[0]["k_b"], s_b=rows[0]["s_b"]) if len(rows) == 1 else line
+    def _bucket_line(
+        self, charge: Line, bucket: str | None, standalone: str | None, contribution: float
+    ) -> Line:
+        line = replace(
+            _child(charge, "bucket"), bucket=bucket, standalone=standalone, contribution=contribution
+        )
+        rows = _rows_under(line, self.binding_bucket_rows, *_CHARGE, "bucket", "standalone")
+        if len(rows) != 1:
+            return line
+        return replace(line, scenario=rows[0]["scenario"], k_b=rows[0]["k_b"], s_b=rows[0]["s_b"])
 
     def _bucket_lines(self, charge: Line, weights_rule: str | None) -> Iterator[Line]:
         if not self.factor_rows:
             yield from self._unallocated_bucket_lines(charge)
             return
-        contributions: dict[str | None, float] = defaultdict(float)
+        contributions: dict[tuple[str | None, str | None], float] = defaultdict(float)
         for row in _rows_under(charge, self.factor_rows, *_CHARGE):
-            contributions[row["bucket"]] += row["contribution"]
-        buckets = [self._bucket_line(charge, bucket, amount) for bucket, amount in contributions.items()]
+            contributions[row["bucket"], row["standalone"]] += row["contribution"]
+        buckets = [self._bucket_line(charge, *place, amount) for place, amount in contributions.items()]
         blank = _child(charge, "bucket")
         total = sum(contributions.values())
         for line in largest_lines(buckets, self.question.top, blank, total=total, count=len(buckets)):
@@ -186,11 +246,14 @@ class _Tree:
         """Give every line, each followed by those that add up to it."""
         question = self.question
         yield Line(
-            "capital", contribution=self.capital, rule=paragraphs(self.position_table, "capital").charge
+            "capital",
+            contribution=self.capital,
+            rule=paragraphs(self.run.rulebook, self.position_table, "capital").charge,
         )
-        charges = question.node_rows(self.run, "charges", binding=True, risk_class=question.risk_class)
-        for row in sorted(charges.to_pylist(), key=lambda row: -abs(row["amount"])):
-            cited = paragraphs(self.position_table, row["component"], row["risk_class"], row["measure"])
+        for row in sorted(self.charge_rows, key=lambda row: -abs(row["amount"])):
+            cited = paragraphs(
+                self.run.rulebook, self.position_table, row["component"], row["risk_class"], row["measure"]
+            )
             charge = Line(
                 "charge",
                 component=row["component"],

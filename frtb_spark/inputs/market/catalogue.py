@@ -44,6 +44,7 @@ class Commodity(NamedTuple):
     group: str
     grade: str
     location: str
+    carbon_scheme: str | None = None
 
 
 @dataclass
@@ -149,7 +150,12 @@ def _risk_free_curves(entries: list[CatalogueEntry], chosen: dict[str, str]) -> 
 
 def _commodities(entries: list[CatalogueEntry]) -> dict[str, Commodity]:
     return {
-        entry.name: Commodity(entry.commodity_group, entry.grade or entry.name, entry.location or entry.name)
+        entry.name: Commodity(
+            entry.commodity_group,
+            entry.grade or entry.name,
+            entry.location or entry.name,
+            entry.carbon_scheme,
+        )
         for entry in entries
         if entry.commodity_group
     }

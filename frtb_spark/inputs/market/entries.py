@@ -26,6 +26,7 @@ class CatalogueEntry(NamedTuple):
     commodity_group: str | None
     grade: str | None
     location: str | None
+    carbon_scheme: str | None
     shock: str | None
     horizon_category: str | None
     liquidity_horizon: int | None

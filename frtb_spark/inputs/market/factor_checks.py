@@ -24,8 +24,18 @@ _COLUMNS_BY_KIND = (
     "commodity_group",
     "grade",
     "location",
+    "carbon_scheme",
 )
-_SAME_ON_A_CURVE = ("kind", "model", "currency", "coupons_per_year", "commodity_group", "grade", "location")
+_SAME_ON_A_CURVE = (
+    "kind",
+    "model",
+    "currency",
+    "coupons_per_year",
+    "commodity_group",
+    "grade",
+    "location",
+    "carbon_scheme",
+)
 _OPTIONAL_AXES = ("strike", "underlying_tenor")
 
 
@@ -37,6 +47,8 @@ def _kind_faults(entry: CatalogueEntry) -> _Faults:
     for column in _COLUMNS_BY_KIND:
         if getattr(entry, column) is not None and column not in kind.needs + kind.may_have:
             yield column, f"does not apply to a {entry.kind}: leave it blank"
+    if entry.carbon_scheme and entry.commodity_group not in (None, "carbon"):
+        yield "carbon_scheme", "is only for the commodity_group carbon"
     if not kind.any_shock and entry.is_relative != kind.relative:
         yield "shock", f"is not possible for a {entry.kind}"
     if entry.kind == "par_yield" and entry.tenor == 0:

@@ -40,7 +40,7 @@ KINDS = {
         "commodity",
         relative=True,
         needs=("currency", "commodity_group"),
-        may_have=("tenor", "grade", "location"),
+        may_have=("tenor", "grade", "location", "carbon_scheme"),
     ),
     "fx_rate": Kind("fx", "fx", relative=True, needs=("currency", "quote"), may_have=(), any_shock=False),
     "equity_volatility": _volatility("equity"),

@@ -1,13 +1,16 @@
-"""Issuers, indices, tranches and desks, checked against each other."""
+"""Issuers, indices, tranches, funds and desks, checked against each other."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import pyarrow as pa
 
+from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import Problems
+from frtb_spark.conventions.ratings import UNRATED
+from frtb_spark.inputs.reference.funds import Fund, build_funds
 from frtb_spark.inputs.reference.issuer_checks import issuer_warnings
 from frtb_spark.inputs.reference.tranches import Tranche, build_tranches
 
@@ -64,6 +67,8 @@ class Reference:
     tranches: dict[str, Tranche]
     nominated: list[str]  # the desks put forward for internal models
     exposure_measures: dict[str, float]
+    funds: dict[str, Fund] = field(default_factory=dict)
+    fund_holdings: pa.Table = field(default_factory=schema_of("fund_holdings").empty_table)
 
     def issuers_on_shared_curves(self) -> dict[str, str]:
         """Give the spread curve of each issuer that has no curve of its own, but one that others use too."""
@@ -73,6 +78,11 @@ class Reference:
             for name, issuer in self.issuers.items()
             if issuer.curve and issuer.curve != name and users[issuer.curve] > 1
         }
+
+    def of_entity(self, entity: str) -> "Reference":
+        """Give the same data with only one legal entity's desks."""
+        desks = {desk: name for desk, name in self.entities.items() if name == entity}
+        return replace(self, entities=desks, nominated=[desk for desk in self.nominated if desk in desks])
 
     def members(self, issuer_id: str) -> dict[str, float]:
         """Give the single names behind an issuer, with their weights: itself, unless it has constituents."""
@@ -113,8 +123,14 @@ def _index_weights(problems: Problems, issuers: Mapping[str, Issuer]) -> dict[st
     }
 
 
+def _as_one_share(fund: Fund) -> Issuer:
+    """Give the issuer that an opaque fund stands as: unrated, of no listed sector, in a market of its own."""
+    facts = {"issuer_id": fund.fund_id, "sector": "other", "country": fund.fund_id, "rating": UNRATED}
+    return Issuer(**dict.fromkeys(Issuer._fields) | facts | {"spread_curve": NO_SPREAD})  # type: ignore[arg-type]
+
+
 def build_reference(tables: Mapping[str, pa.Table]) -> tuple[Reference, pa.Table]:
-    """Give the reference data and its `PROBLEMS`, from `issuers`, `constituents`, `tranches` and `desks`."""
+    """Give the reference data and its `PROBLEMS`, from the tables of issuers, tranches, funds and desks."""
     issuer_rows = tables["issuers"].select(Issuer._fields).to_pylist()
     issuers = {row["issuer_id"]: Issuer(**row) for row in issuer_rows}
     problems = Problems(tables["constituents"])
@@ -125,6 +141,9 @@ def build_reference(tables: Mapping[str, pa.Table]) -> tuple[Reference, pa.Table
     tranches, tranche_faults = build_tranches(tables["tranches"], pool_sizes)
     problems.include(tranche_faults)
     problems.include(issuer_warnings(tables["issuers"]))
+    funds, fund_faults = build_funds(tables["funds"], tables["fund_holdings"], issuers, pool_sizes)
+    problems.include(fund_faults)
+    issuers |= {name: _as_one_share(fund) for name, fund in funds.items() if fund.is_opaque}
     desks = tables["desks"].to_pylist()
     reference = Reference(
         issuers=issuers,
@@ -133,5 +152,7 @@ def build_reference(tables: Mapping[str, pa.Table]) -> tuple[Reference, pa.Table
         tranches=tranches,
         nominated=sorted(row["desk"] for row in desks if row["nominated"] is not False),
         exposure_measures={row["desk"]: row["exposure_measure"] for row in desks if row["exposure_measure"]},
+        funds=funds,
+        fund_holdings=tables["fund_holdings"],
     )
     return reference, problems.table()

@@ -6,6 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, is_filled, is_one_of, map_text
+from frtb_spark.common.declarations import declaration
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currency_signs import split_signs, why_sign_is_wrong
 from frtb_spark.files.cells import are_like
@@ -60,7 +61,7 @@ def _currencies(rows: pa.Table, denomination: _Denomination, reporting_currency:
 
 def warn_of_percentages(problems: Problems, table: str, name: str) -> None:
     """Warn of each percentage in column `name`, if that holds amounts."""
-    denomination = _MONEY.get(table, {}).get(name)
+    denomination = _MONEY.get(declaration(table).like or table, {}).get(name)
     if denomination and not denomination.is_price:
         reason = "is a percentage where an amount belongs, and was read as so many hundredths"
         problems.add(are_like(r".*\d\s*%\)?", problems.rows[name]), name, reason, warning=True)
@@ -68,7 +69,7 @@ def warn_of_percentages(problems: Problems, table: str, name: str) -> None:
 
 def without_currency_signs(problems: Problems, table: str, name: str, reporting_currency: str) -> Column:
     """Give column `name` without its currency signs, and refuse any that is not of its row's currency."""
-    denomination = _MONEY.get(table, {}).get(name, _Denomination())
+    denomination = _MONEY.get(declaration(table).like or table, {}).get(name, _Denomination())
     numbers, signs = split_signs(problems.rows[name])
     if denomination.follows_trade:
         is_minor = is_one_of(signs, "p", "c", "¢", "GBp", "GBX")

@@ -20,7 +20,7 @@ from frtb_spark.inputs.tables.valuation_dates import check_valuation_dates
 from frtb_spark.inputs.tables.values import FIGURE_TYPES
 
 # No figure rests on these columns, so anything may stand in them.
-_FOR_PEOPLE = {"issuers": ("name",), SUPPLIED: ("label3", "sensitivity_id")}
+_FOR_PEOPLE = {"issuers": ("name",), "funds": ("name",), SUPPLIED: ("label3", "sensitivity_id")}
 _END_DATES = ("maturity", "expiry", "end_date")
 _LAST_CENTURY = r"\d\d?\D+\d*\D(69|[7-9]\d)"  # as %y reads two digits
 _DATABASE_NULL = r"null|nan|<na>|n/a|\\n"

@@ -23,6 +23,7 @@ from frtb_spark.common.arrays import (
     map_values,
     with_columns,
 )
+from frtb_spark.common.declarations import declaration
 from frtb_spark.common.problems import PROBLEMS, Problems, problem
 from frtb_spark.conventions.currencies import parse_currency
 from frtb_spark.files.raw import RawRows
@@ -178,6 +179,7 @@ def heed_unread_columns(
 
     Faults go to `problems`.
     """
+    table = declaration(table).like or table
     if table not in _AMOUNTS or not unread:
         return rows, list(unread)
     texts = {title: column.cast(pa.string()) for title, column in unread.items()}

@@ -25,7 +25,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.declaration import ALLOWED, REQUIRED, InstrumentType
 from frtb_spark.instruments.flows.schedule import check_period_counts
 from frtb_spark.instruments.trades import SCHEDULE
-from frtb_spark.instruments.types import TYPES, asset_class_of, is_on, type_names
+from frtb_spark.instruments.types import TYPES, asset_class_of, is_of_type, is_on, type_names
 
 _LONGEST_DAYS = 101 * 366  # bounds the flows of one trade
 _WAY_OUT = "the engine cannot price it. Price it elsewhere, and supply its sensitivities and P&L vectors"
@@ -61,6 +61,8 @@ def _check_names(problems: Problems, types: pa.Array, context: Context) -> None:
     def why_no_underlying(type_name: str | None, underlying: str | None, currency: str) -> str | None:
         asset_class = asset_class_of(type_name)
         if asset_class == "equity" and underlying not in reference.issuers:
+            if underlying in reference.funds:
+                return "is a fund that stands for other positions, which only the type fund can hold"
             return "is not in issuers"
         return "is the trade's own currency" if asset_class == "fx" and underlying == currency else None
 
@@ -69,7 +71,11 @@ def _check_names(problems: Problems, types: pa.Array, context: Context) -> None:
     )
     problems.check(
         "issuer",
-        lambda name: None if not name or name in reference.issuers else "is not in issuers",
+        lambda name: (
+            None
+            if not name or (name in reference.issuers and name not in reference.funds)
+            else "is not in issuers"
+        ),
         rows["issuer"],
     )
     problems.check("underlying", why_no_underlying, types, rows["underlying"], rows["currency"])
@@ -137,6 +143,13 @@ def _check_lengths(problems: Problems, context: Context) -> None:
         problems.add(is_too_long, last, "is more than 100 years after the start")
 
 
+def _check_underwriting(problems: Problems, types: pa.Array, context: Context) -> None:
+    committed = as_dates(problems.rows["underwriting_date"])
+    is_issue = is_of_type(types, lambda declared: declared.holds_debt or declared.name == "equity")
+    problems.add(~np.isnat(committed) & ~is_issue, "underwriting_date", "is only for debt and shares")
+    problems.add(committed > context.today, "underwriting_date", "is after the run date")
+
+
 def check_terms(problems: Problems, context: Context) -> pa.Array:
     """Find the faults of the `trades` in `problems.rows`, and give their `type_names`."""
     types = type_names(problems.rows)
@@ -145,6 +158,7 @@ def check_terms(problems: Problems, context: Context) -> pa.Array:
     _check_names(problems, types, context)
     _check_strikes(problems, types, context)
     _check_lengths(problems, context)
+    _check_underwriting(problems, types, context)
     return types
 
 

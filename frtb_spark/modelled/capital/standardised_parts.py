@@ -3,7 +3,7 @@
 One aggregation gives every part: the two parts stand as legal entities, and each desk as two desks.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -56,6 +56,11 @@ def _desk_in_part(part: str, desk: str) -> str:
 def parts_as_entities(desks: Sequence[str]) -> dict[str, str]:
     """Give the part that owns each half of each desk, in place of the desks' legal entities."""
     return {_desk_in_part(part, desk): part for part in (MODELLED, REST) for desk in desks}
+
+
+def by_half_desk(by_desk: Mapping[str, str]) -> dict[str, str]:
+    """Give each half of each desk what `by_desk` gives the whole."""
+    return {_desk_in_part(part, desk): name for part in (MODELLED, REST) for desk, name in by_desk.items()}
 
 
 def standardised_parts(charges: pa.Table, desks: Sequence[str]) -> StandardisedParts:

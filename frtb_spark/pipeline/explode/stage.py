@@ -4,14 +4,16 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from frtb_spark.common.arrays import stack_tables
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.common.problems import Problems
+from frtb_spark.common.problems import PROBLEMS, Problems
 from frtb_spark.engine.frames import map_batches, spread_over_tasks
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.boundary import TRADING, boundary_exceptions
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.pipeline.ingest.reading import checked_schema, checked_table
 from frtb_spark.pricing.book import priced_legs
+from frtb_spark.standardised.subsidiaries import trade_problems
 from frtb_spark.standardised.trade_checks import check_trades
 
 
@@ -40,7 +42,8 @@ def legs_and_faults(trades: DataFrame, context: Context) -> DataFrame:
 
     def kernel(batch: pa.Table) -> pa.Table:
         legs, problems = _checked_legs(batch, context)
-        return checked_table(schema_of("legs"), legs, problems.table())
+        found = stack_tables(PROBLEMS, [problems.table(), *trade_problems(batch, problems, context)])
+        return checked_table(schema_of("legs"), legs, found)
 
     return map_batches(trades, kernel, checked_schema(schema_of("legs")))
 

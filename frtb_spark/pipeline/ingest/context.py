@@ -1,6 +1,7 @@
 """The run's `Context`, from its input tables."""
 
 from datetime import timedelta
+from functools import partial
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
@@ -9,6 +10,7 @@ from pyspark.sql import functions as F
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import FIXING_DAYS, Context, build_context
+from frtb_spark.inputs.group import with_subsidiaries
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
 
@@ -28,4 +30,5 @@ def load_context(
     if fixings := [row["factor_id"] for row in factors if row["kind"] == "fixing"]:
         is_recent = F.col("date") >= settings.run_date - timedelta(FIXING_DAYS)
         recent = to_arrow(market.filter(F.col("factor_id").isin(fixings) & is_recent))
-    return build_context(reference, latest, recent, settings, rulebook)
+    build = partial(build_context, reference, latest, recent)
+    return with_subsidiaries(build(settings, rulebook), build)

@@ -12,16 +12,18 @@ from frtb_spark.common.arrays import as_flags, stack_tables, with_columns
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
-from frtb_spark.common.problems import PROBLEMS, Problems, problem
+from frtb_spark.common.problems import PROBLEMS, Problems, distinct_problems, problem
 from frtb_spark.engine.frames import Kernel, from_arrow, map_batches, map_shards, parallelism, shard_count
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.files.text_format import Reading
 from frtb_spark.inputs.context import REFERENCE_TABLES, Context
+from frtb_spark.inputs.group import require_one_modelled_pool
 from frtb_spark.inputs.local import source_rows, table_rows
 from frtb_spark.inputs.market.entries import CatalogueRow
 from frtb_spark.inputs.market.factor_checks import catalogue_faults
 from frtb_spark.inputs.market.plausibility import history_warnings
+from frtb_spark.inputs.notes import run_notes
 from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
@@ -47,9 +49,11 @@ from frtb_spark.pipeline.ingest.reading import (
     run_date_of,
 )
 from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.standardised.comparing import compared_supplied_problems
 from frtb_spark.standardised.sbm.labels import SENSITIVITIES
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts, conflicts_with_reference
 from frtb_spark.standardised.sbm.supplied.rows import normalise
+from frtb_spark.standardised.subsidiaries import supplied_problems
 
 _RECENT_DAYS = 45  # of history that is searched for jumps, where no scenario is made from it
 _SERIES_PER_SHARD = 200
@@ -216,14 +220,17 @@ class Ingest:
         return history if self.earlier else admitted  # With a lake, any fault has ended the run.
 
     def _supplied_faults(self, rows: DataFrame, context: Context) -> list[DataFrame]:
-        rules = self.rulebook.sbm
-        assert rules  # checked before Spark started
-
         def check(batch: pa.Table) -> pa.Table:
             problems = Problems(batch)
             normal = normalise(problems, context.rulebook, context.settings, context.catalogue.fx_rates())
             problems.include(conflicts_with_reference(normal, context))
-            return checked_table(SENSITIVITIES, normal, problems.table())
+            further = [*supplied_problems(problems, context), *compared_supplied_problems(problems, context)]
+            found = (
+                distinct_problems(stack_tables(PROBLEMS, [problems.table(), *further]))
+                if further
+                else problems.table()
+            )
+            return checked_table(SENSITIVITIES, normal, found)
 
         names = to_arrow(rows.select([F.collect_set(name).alias(name) for name in NAME_COLUMNS]))
         self.admission.warnings += [
@@ -236,7 +243,7 @@ class Ingest:
                 normal.rows,
                 ["qualifier"],
                 parallelism(self.admission.spark),
-                lambda rows: conflicts(rows, rules),
+                lambda rows: conflicts(rows, context.rulebook),
                 PROBLEMS,
             ),
         ]
@@ -296,7 +303,9 @@ class Ingest:
         context = replace(
             load_context(reference, market, self.settings, self.rulebook), compared=self.compared
         )
-        self.admission.warnings += context.catalogue.warnings
+        self.admission.warnings += context.catalogue.warnings + run_notes(context)
+        if "ima" in context.approaches:
+            require_one_modelled_pool(context)
         small = {name: schema_of(name).empty_table() for name in INPUT_TABLES} | reference
         self.frames = {name: from_arrow(self.admission.spark, table) for name, table in small.items()}
         self.frames["market"] = market

@@ -15,6 +15,7 @@ from frtb_spark.modelled.capital.standardised_parts import (
     PART_SEPARATOR,
     REST,
     BookSplit,
+    by_half_desk,
     parts_as_entities,
     standardised_parts,
 )
@@ -53,4 +54,5 @@ def aggregate_parts(
     """Give the standardised capital of each part of the book, from one aggregation."""
     method, desks = method_of(context.rulebook), list(context.reference.entities)
     risk_rows = _with_part_in_desk(standardised_frames[method.table], legs, split)
-    return standardised_parts(aggregated(risk_rows, method, cache, parts_as_entities(desks)).charges, desks)
+    parts, alone = parts_as_entities(desks), by_half_desk(context.desks_alone)
+    return standardised_parts(aggregated(risk_rows, method, cache, parts, alone).charges, desks)

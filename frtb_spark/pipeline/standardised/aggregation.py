@@ -1,5 +1,6 @@
 """Running a method's kernels on frames: legs into its rows, and its rows into buckets and charges."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -9,11 +10,11 @@ from pyspark.sql import functions as F
 from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import for_every_node, map_shards, shard_count, summed
+from frtb_spark.engine.frames import map_batches, map_shards, shard_count, summed
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.pipeline.whole_trades import map_whole_trades
-from frtb_spark.standardised.results import BUCKETS, CHARGES, NODE
+from frtb_spark.standardised.results import BUCKETS, CHARGES, NODE, POOL, with_pools
 from frtb_spark.standardised.shared.method import Method
 
 _ROWS_PER_SHARD = 500_000
@@ -35,13 +36,20 @@ def trade_rows(legs: DataFrame, method: Method, context: Context) -> DataFrame:
     return map_whole_trades(legs, lambda table: method.from_legs(table, context), schema_of(method.table))
 
 
-def aggregated(rows: DataFrame, method: Method, cache: Cache, entities: dict[str, str]) -> Aggregated:
-    """Net and aggregate rows of `Method.table` for the firm, and for the entity and desk of each row."""
+def aggregated(
+    rows: DataFrame, method: Method, cache: Cache, entities: Mapping[str, str], alone: Mapping[str, str]
+) -> Aggregated:
+    """Net and aggregate rows of `Method.table` for the firm, and for the entity and desk of each row.
+
+    `entities` has each desk's legal entity, and `alone` those of them that may not offset with the others.
+    """
     shards = shard_count(rows.sparkSession, rows.count(), _ROWS_PER_SHARD)
     desk_keys = ("desk", *method.netting_keys)
     desk_schema = pa.schema([schema_of(method.table).field(name) for name in (*desk_keys, *method.amounts)])
-    by_node = cache.keep(for_every_node(summed(rows, desk_keys, method.amounts), desk_schema, entities))
-    netted = cache.keep(summed(by_node, (*NODE, *method.netting_keys), method.amounts))
+    pool_schema = pa.schema([*((name, pa.string()) for name in POOL), *desk_schema])
+    by_desk = summed(rows, desk_keys, method.amounts).select(desk_schema.names)
+    by_node = cache.keep(map_batches(by_desk, lambda batch: with_pools(batch, entities, alone), pool_schema))
+    netted = cache.keep(summed(by_node, (*POOL, *method.netting_keys), method.amounts))
     buckets = cache.keep(
         map_shards(netted, (*NODE, *method.bucket_keys), shards, method.within_buckets, BUCKETS)
     )
@@ -49,7 +57,7 @@ def aggregated(rows: DataFrame, method: Method, cache: Cache, entities: dict[str
     joint_schema = pa.unify_schemas([BUCKETS, CHARGES])
 
     def buckets_and_charges(node_buckets: pa.Table) -> pa.Table:
-        parts = method.across_buckets(node_buckets)
+        parts = method.node_results(node_buckets)
         return stack_tables(joint_schema, (build_table(joint_schema, part) for part in parts))
 
     joint = cache.keep(map_shards(buckets, NODE, shards, buckets_and_charges, joint_schema))

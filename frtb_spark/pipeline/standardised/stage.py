@@ -40,20 +40,23 @@ def standardised(
     cache: Cache,
 ) -> Outputs:
     """Compute every table of one standardised approach from the run date's inputs, legs and boundary."""
-    method = method_of(context.rulebook, approach)
+    method = method_of(context.rulebook, approach, context.settings.own_multiplier)
     rows = trade_rows(frames["legs"], method, context)
     if method.reads_supplied_sensitivities:
         rows = rows.union(_supplied_rows(frames["supplied_sensitivities"], context))
     rows = cache.keep(rows, large=True)
-    aggregation = aggregated(rows, method, cache, context.reference.entities)
+    aggregation = aggregated(rows, method, cache, context.reference.entities, context.desks_alone)
     charges, buckets = aggregation.charges, aggregation.buckets
 
     def capital_unmoved(unmoved: DataFrame) -> float:
         former_rows = trade_rows(cache.keep(explode(unmoved, frames["cash_flows"], context)), method, context)
         book = rows.join(unmoved.select("trade_id"), "trade_id", "left_anti").unionByName(former_rows)
-        # Rows with no desk are aggregated for the firm alone.
-        firm_rows = cache.keep(book.withColumn("desk", F.lit(None).cast("string")))
-        return firm_capital(aggregated(firm_rows, method, cache, {}).charges)
+        # Rows with no desk are aggregated for the firm alone, so a desk stays only where it decides offsets.
+        alone = context.desks_alone
+        desk = F.col("desk") if alone else F.lit(None).cast("string")
+        return firm_capital(
+            aggregated(cache.keep(book.withColumn("desk", desk)), method, cache, {}, alone).charges
+        )
 
     moves = switches(frames, previous, firm_capital(charges), capital_unmoved, context, cache)
     warnings = floor_warnings(to_arrow(buckets.filter(F.col("floored") | F.col("class_floored"))))
@@ -65,7 +68,7 @@ def standardised(
 
     details = {method.table: rows}
     if method.netted_table:
-        details[method.netted_table] = aggregation.netted
+        details[method.netted_table] = aggregation.netted.select(schema_of(method.netted_table).names)
     details |= {"buckets": buckets, "switches": moves}
     if method.capital_gradient and context.settings.contributions:
         details |= contributions(rows, aggregation, moves, method, cache)

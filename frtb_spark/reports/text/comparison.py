@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from frtb_spark.reports.layout import Cell, Document, Grid, Section, class_label
 
-_RULEBOOKS = ("basel-2019", "basel-2013", "basel-2.5", "bafin-2012", "banking-book")
+_RULEBOOKS = ("basel-2019", "eu-crr", "uk-pra", "basel-2013", "basel-2.5", "bafin-2012", "banking-book")
 _APPROACHES = ("sa", "ssa", "ima")
 
 

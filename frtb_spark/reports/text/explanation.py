@@ -26,14 +26,15 @@ def _label(line: Line, names_charge: bool) -> str:
     if line.others:
         return f"{line.others:,} more"
     charge = _words(line.component, line.risk_class, line.measure)
+    alone = f" ({line.standalone}, alone)" if line.standalone else ""
     factor = line.risk_factor or "-"
     desk = line.desk or "no desk"
     labels = {
         "capital": "Capital",
         "figure": _words(line.component, line.description),
         "charge": f"{charge}, {line.scenario} correlations" if line.scenario else charge,
-        "bucket": f"bucket {line.bucket}",
-        "risk_factor": f"{charge}: {factor}" if names_charge else factor,
+        "bucket": f"bucket {line.bucket}{alone}",
+        "risk_factor": f"{charge}: {factor}{alone}" if names_charge else factor,
         "date": _words(line.date),
         "tail_loss": f"{line.desk}: {line.risk_factor}",
         "desk": desk,

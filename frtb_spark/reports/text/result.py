@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from frtb_spark.analysis.result import Result
 from frtb_spark.analysis.stamp import stamp_of
-from frtb_spark.common.arrays import is_one_of
+from frtb_spark.common.arrays import distinct_rows, is_one_of
 from frtb_spark.reports.layout import Document, Section, node_label, node_section, stamped_title
 from frtb_spark.reports.text.models import model_sections
 
@@ -23,13 +23,20 @@ _HEADINGS = {
     "drc": "Default",
     "rrao": "RRAO",
     "diversification": "Diversification",
+    "fund_short": "Fund shorts",
+    "sbm_multiplier": "Relief",
+    "simplified_multiplier": "Relief",
+    "own_multiplier": "Own multiplier",
     "switching_surcharge": "Surcharge",
 }
 
 
-def _standardised_section(result: Result, approach: str) -> Section:
-    nodes = result.capital.filter(is_one_of(result.capital["approach"], approach)).to_pylist()
-    charges = result.charges.filter(is_one_of(result.charges["approach"], approach))
+def _standardised_section(result: Result, rulebook: str, approach: str) -> Section:
+    capital, charges = (
+        table.filter(is_one_of(table["rulebook"], rulebook) & is_one_of(table["approach"], approach))
+        for table in (result.capital, result.charges)
+    )
+    nodes = capital.to_pylist()
     amounts: dict[tuple[str, str, str], float] = defaultdict(float)
     for charge in charges.filter(charges["binding"]).to_pylist():
         column = charge["component"] if charge["component"] in _HEADINGS else charge["risk_class"]
@@ -51,10 +58,13 @@ def _standardised_section(result: Result, approach: str) -> Section:
 def result_document(result: Result, label: str | None = None) -> Document:
     """Lay out a result under the run's `label`. A stage that computes no capital gives no table."""
     sections = [Section(notes=[label])] if label else []
+    computed, _ = distinct_rows(result.capital["rulebook"], result.capital["approach"])
+    rulebooks = list(dict.fromkeys(result.capital["rulebook"].to_pylist()))  # the group's, then subsidiaries'
     sections += [
-        _standardised_section(result, approach)
+        _standardised_section(result, rulebook, approach)
+        for rulebook in rulebooks
         for approach in _TITLES
-        if is_one_of(result.capital["approach"], approach).any()
+        if (rulebook, approach) in computed
     ]
     sections += model_sections(result)
     if not result.complete:

@@ -25,7 +25,7 @@ def relative_bumps(*roles: str) -> list[Bump]:
 
 def _instruments(book: Book) -> Ints:
     """Give the instrument in which each leg's non-hedgeable risk nets."""
-    trade = group_codes(book.table["trade_id"])
+    trade = book.trade_codes(np.arange(len(book.table)))
     leg_instrument = np.asarray(book.table["instrument"])
     # A trade is one instrument, though its legs may stand for several.
     distinct = first_rows(group_codes(trade, leg_instrument))

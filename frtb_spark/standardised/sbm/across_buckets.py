@@ -22,13 +22,13 @@ from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised.results import (
     BUCKETS,
     CHARGES,
-    NODE,
-    bucket_numbers,
+    POOL,
     floored_root,
     group_by_node,
     root_slopes,
 )
-from frtb_spark.standardised.sbm.correlations import SCENARIOS, in_scenarios
+from frtb_spark.standardised.sbm.correlations import SCENARIOS, gammas, in_scenarios
+from frtb_spark.standardised.sbm.labels import EXEMPT_HEDGES
 from frtb_spark.standardised.shared.default_risk import default_charges
 from frtb_spark.standardised.shared.quadratic import cross_sums
 
@@ -41,9 +41,9 @@ def _sbm_charges(
 ) -> tuple[pa.Table, pa.Table]:
     """Aggregate the buckets of one risk class, measure and scenario (MAR21.4(5), 21.5(4), 21.71)."""
     class_rules = getattr(rules, risk_class)
-    medium_gamma = np.array(class_rules.gamma) ** (2 if measure == "curvature" else 1)
+    medium_gamma, number = gammas(risk_class, buckets["bucket"], rules)
+    medium_gamma = medium_gamma ** (2 if measure == "curvature" else 1)
     gamma = in_scenarios(medium_gamma, rules)[SCENARIOS.index(scenario)]
-    number = bucket_numbers(buckets) if gamma.ndim else np.zeros(len(buckets), dtype=np.int64)
     group, heads = group_by_node(buckets)
     in_root = ~is_one_of(buckets["bucket"], *getattr(class_rules, "added_buckets", ()))
     k_b, s_b = as_floats(buckets["k_b"]), as_floats(buckets["s_b"])
@@ -80,10 +80,11 @@ def _with_binding(charges: pa.Table) -> pa.Table:
         group * scenarios + place, as_floats(charges["amount"]) * has_scenario, group_count(group) * scenarios
     ).reshape(-1, scenarios)
     worst = (totals >= totals.max(axis=1, keepdims=True) * (1 - _TIE)).argmax(axis=1)
-    return with_columns(charges, binding=~has_scenario | (place == worst[group]))
+    counts = ~is_one_of(charges["component"], EXEMPT_HEDGES)
+    return with_columns(charges, binding=counts & (~has_scenario | (place == worst[group])))
 
 
-def _residual_risk_charges(buckets: pa.Table) -> tuple[pa.Table, pa.Table]:
+def _summed_charges(buckets: pa.Table) -> tuple[pa.Table, pa.Table]:
     group, heads = group_by_node(buckets)
     charges = build_table(CHARGES, heads, amount=group_sum(group, as_floats(buckets["k_b"])))
     return with_columns(buckets, per_k_b=1.0), charges
@@ -100,10 +101,10 @@ def across_buckets(buckets: pa.Table, rules: SbmRules, drc: DrcRules) -> tuple[p
         elif component == "drc":
             parts.append(default_charges(rows, drc.ctp_short_credit if risk_class == "csr_sc" else None))
         else:
-            parts.append(_residual_risk_charges(rows))
+            parts.append(_summed_charges(rows))
     completed = stack_tables(BUCKETS, (part for part, _ in parts))
     charges = _with_binding(stack_tables(CHARGES, (part for _, part in parts)))
     # Capital has no slope in the buckets of a scenario that does not bind.
-    binds = as_flags(charges["binding"])[matching_rows(charges, completed, (*NODE, "scenario"))]
+    binds = as_flags(charges["binding"])[matching_rows(charges, completed, (*POOL, "component", "scenario"))]
     slopes = {name: as_floats(completed[name], 0.0) * binds for name in ("per_k_b", "per_s_b")}
     return with_columns(completed, **slopes), charges

@@ -4,13 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable
 from math import ceil
 
-from frtb_spark.conventions.ratings import is_investment_grade
+from frtb_spark.common.arrays import Column, map_text
+from frtb_spark.conventions.ratings import UNRATED, is_investment_grade
+from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.records import Issuer, Reference
 from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.rules.default_risk import DrcRules
-from frtb_spark.rules.sbm import IndexTests, SbmRules
+from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.rules.sbm import Credit, IndexTests, SbmRules
+from frtb_spark.rules.thresholds import why_undecided
 from frtb_spark.standardised.sbm.labels import ZERO_WEIGHT
-from frtb_spark.standardised.shared.issuers import single_name_bucket
+from frtb_spark.standardised.shared.issuers import has_zero_weight, is_large_cap, single_name_bucket
 
 
 def _index_share(name: str, reference: Reference, test: Callable[[Issuer], bool]) -> float:
@@ -39,8 +43,7 @@ def equity_bucket(name: str, reference: Reference, rules: SbmRules) -> str:
         return single_name_bucket(issuer, equity, small_in_any_sector=False) or equity.other_bucket
 
     def is_large_advanced(issuer: Issuer) -> bool:
-        is_large = (issuer.market_cap_usd or 0) >= equity.large_cap_usd
-        return is_large and issuer.country in equity.advanced_countries
+        return is_large_cap(issuer, equity) and issuer.country in equity.advanced_countries
 
     if not reference.issuers[name].is_index:
         return bucket_of(reference.issuers[name])
@@ -50,29 +53,49 @@ def equity_bucket(name: str, reference: Reference, rules: SbmRules) -> str:
     return _sector_bucket(name, reference, rules.index, bucket_of) or index_bucket
 
 
+def _by_grade(sector: str, investment_grade: bool, credit: Credit) -> str:
+    investment_grade_bucket, high_yield_bucket = credit.sectors[sector]
+    return investment_grade_bucket if investment_grade else high_yield_bucket
+
+
+def _covered_bond_bucket(issuer: Issuer, credit: Credit) -> str:
+    rating = issuer.rating_of("covered")
+    if is_investment_grade(rating):
+        at_home = credit.home_covered_bucket if issuer.country in credit.home_countries else None
+        return at_home or credit.covered_bucket
+    if rating == UNRATED and credit.unrated_covered_as_senior and is_investment_grade(issuer.rating):
+        return _by_grade(issuer.sector, True, credit)
+    return credit.high_yield_covered_bucket or _by_grade(issuer.sector, False, credit)
+
+
+def _is_investment_grade_index(name: str, reference: Reference, tests: IndexTests) -> bool:
+    if not tests.credit_by_count:
+        return (
+            _index_share(name, reference, lambda issuer: is_investment_grade(issuer.rating)) >= tests.majority
+        )
+    grades = [is_investment_grade(reference.issuers[member].rating) for member in reference.members(name)]
+    return 2 * sum(grades) > len(grades)
+
+
 def credit_bucket(name: str, seniority: str | None, reference: Reference, rules: SbmRules) -> str:
-    """Give the credit spread bucket of an issuer's debt or of an index kept whole (MAR21.51)."""
+    """Give the credit spread bucket of an issuer's debt or of an index kept whole (MAR21.51; CRR 325ah)."""
     credit = rules.csr_ns
 
-    def by_grade(sector: str, investment_grade: bool) -> str:
-        investment_grade_bucket, high_yield_bucket = credit.sectors[sector]
-        return investment_grade_bucket if investment_grade else high_yield_bucket
-
     def bucket_of(issuer: Issuer) -> str:
-        investment_grade = is_investment_grade(issuer.rating_of(seniority))
-        if seniority == "covered" and investment_grade:
-            return credit.covered_bucket
-        return by_grade(issuer.sector, investment_grade)
+        if seniority == "covered":
+            return _covered_bond_bucket(issuer, credit)
+        if (
+            credit.home_sovereign_bucket
+            and issuer.sector == "sovereign"
+            and issuer.country in credit.home_countries
+        ):
+            return credit.home_sovereign_bucket
+        return _by_grade(issuer.sector, is_investment_grade(issuer.rating), credit)
 
     if not reference.issuers[name].is_index:
         return bucket_of(reference.issuers[name])
-    mostly_investment_grade = (
-        _index_share(name, reference, lambda issuer: is_investment_grade(issuer.rating))
-        >= rules.index.majority
-    )
-    return _sector_bucket(name, reference, rules.index, bucket_of) or by_grade(
-        "index", mostly_investment_grade
-    )
+    index_bucket = _by_grade("index", _is_investment_grade_index(name, reference, rules.index), credit)
+    return _sector_bucket(name, reference, rules.index, bucket_of) or index_bucket
 
 
 def default_bucket(issuer: Issuer, rules: DrcRules) -> str:
@@ -80,9 +103,17 @@ def default_bucket(issuer: Issuer, rules: DrcRules) -> str:
     return rules.sector_buckets.get(issuer.sector, "Corporate")
 
 
-def default_quality(issuer: Issuer) -> str:
-    """Give an obligor's `credit_quality`: its rating, unless it takes a zero weight."""
-    return ZERO_WEIGHT if issuer.zero_default_weight else issuer.rating
+def default_quality(issuer: Issuer, currency: str | None, rulebook: Rulebook) -> str:
+    """Give the `credit_quality` of an obligor's debt in a currency: its rating, unless it weighs nothing."""
+    return ZERO_WEIGHT if has_zero_weight(issuer, currency, rulebook) else issuer.rating
+
+
+def default_qualities(names: Column, currencies: Column, context: Context) -> Column:
+    """Give `default_quality` of each obligor's debt in its currency."""
+    issuers = context.reference.issuers
+    return map_text(
+        lambda name, code: default_quality(issuers[name], code, context.rulebook), names, currencies
+    )
 
 
 def why_not_whole(name: str, reference: Reference, tests: IndexTests) -> str | None:
@@ -91,12 +122,17 @@ def why_not_whole(name: str, reference: Reference, tests: IndexTests) -> str | N
     market_cap = reference.issuers[name].market_cap_usd or sum(
         reference.issuers[member].market_cap_usd or 0 for member in reference.constituents[name]
     )
+    top_tenth = round(sum(weights[: ceil(len(weights) / 10)]), 12)
     if len(weights) < tests.min_names:
         failure = f"it has fewer than {tests.min_names} names"
     elif round(weights[0], 12) > tests.max_weight:
         failure = f"one name is over {tests.max_weight:.0%}"
-    elif round(sum(weights[: ceil(len(weights) / 10)]), 12) >= tests.max_top_tenth:
+    elif top_tenth > tests.max_top_tenth and tests.top_tenth_may_equal:
+        failure = f"its top tenth is over {tests.max_top_tenth:.0%}"
+    elif top_tenth >= tests.max_top_tenth and not tests.top_tenth_may_equal:
         failure = f"its top tenth is {tests.max_top_tenth:.0%} or more"
+    elif doubt := why_undecided(market_cap, tests.min_market_cap, tests.min_market_cap_usd):
+        failure = f"its capitalisation {doubt}"
     elif market_cap < tests.min_market_cap_usd:
         failure = f"its capitalisation is under USD {tests.min_market_cap_usd:,.0f}"
     else:
@@ -112,8 +148,13 @@ def why_no_bucket(
         return None
     for member in reference.members(name) if seniority == "equity" else ():
         issuer = reference.issuers[member]
-        if issuer.market_cap_usd is None and (issuer.is_index or issuer.sector in rules.equity.sectors):
+        is_of_main_index = rules.equity.main_index_is_large and issuer.main_index
+        if is_of_main_index or not (issuer.is_index or issuer.sector in rules.equity.sectors):
+            continue
+        if issuer.market_cap_usd is None:
             return f"needs the market_cap_usd of {member} in issuers, for its equity bucket"
+        if doubt := why_undecided(issuer.market_cap_usd, rules.equity.large_cap, rules.equity.large_cap_usd):
+            return f"is on {member}, whose market_cap_usd {doubt}"
     kept_whole = name in reference.constituents and reference.issuers[name].look_through is False
     return why_not_whole(name, reference, rules.index) if kept_whole else None
 

@@ -1,4 +1,4 @@
-"""Correlations within a bucket, in the form that `grid_squares` takes, and the three scenarios."""
+"""Correlations within a bucket, in the form that `grid_squares` takes, between buckets, and by scenario."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frtb_spark.common.arrays import Floats
+from frtb_spark.common.arrays import Column, Floats, Ints, distinct_rows, map_values
 from frtb_spark.rules.sbm import SbmRules, for_bucket
 from frtb_spark.standardised.sbm.labels import BASIS, INFLATION, tenor_label
 
@@ -18,7 +18,7 @@ class BucketCorrelations(NamedTuple):
 
     labels: tuple[str, ...]  # columns on which two factors match or differ
     grid_columns: tuple[str, ...]  # columns that place a factor on the grid
-    grid: list[tuple[str, ...]]
+    grid: Sequence[tuple[str | None, ...]]
     rho: Floats  # (2, ..., 2, grid, grid), in the medium scenario
 
 
@@ -77,10 +77,43 @@ def bucket_correlations(risk_class: str, measure: str, bucket: str, rules: SbmRu
     if risk_class == "fx":
         return BucketCorrelations((), (), [()], np.ones((1, 1)))
     named = rules.named(risk_class)
-    grid: list[tuple[str, ...]] = [(tenor_label(t),) for t in named.tenors] or [()]
+    grid: list[tuple[str | None, ...]] = [(tenor_label(t),) for t in named.tenors] or [()]
+    columns: tuple[str, ...] = ("label1",) if named.tenors else ()
     tenor = np.where(np.eye(len(grid)), 1, named.tenor_correlation)
+    if risk_class == "commodity" and (parts := rules.commodity.sub_buckets_of(bucket)):
+        # The grid is sub-bucket by tenor, since two factors of one sub-bucket may correlate more (CRR 495r).
+        own = [
+            rules.commodity.sub_buckets[part].tenor_correlation or named.tenor_correlation for part in parts
+        ]
+        between_parts = np.where(
+            np.eye(1 + len(parts)), [named.tenor_correlation, *own], named.tenor_correlation
+        )
+        tenor = np.kron(between_parts, 1 - np.eye(len(grid))) + np.kron(
+            np.ones_like(between_parts), np.eye(len(grid))
+        )
+        columns, grid = (
+            ("sub_bucket", *columns),
+            [(part, *point) for part in (None, *parts) for point in grid],
+        )
     rho = np.multiply.outer(np.outer(name, [named.basis_correlation, 1]), tenor)
-    return BucketCorrelations(("qualifier", "label2"), ("label1",) if named.tenors else (), grid, rho)
+    return BucketCorrelations(("qualifier", "label2"), columns, grid, rho)
+
+
+def gammas(risk_class: str, buckets: Column, rules: SbmRules) -> tuple[Floats, Ints]:
+    """Give the medium gamma between buckets, as one number or a matrix, and each bucket's place in it."""
+    girr = rules.girr
+    if risk_class == "girr" and girr.pegged_gamma is not None:
+        keys, place = distinct_rows(buckets)
+        gamma = np.where(np.eye(len(keys)), 1, girr.gamma)
+        for currency, peg in rules.pegs.items():
+            if peg.band < rules.fx.standard_band and {(currency,), (peg.anchor,)} <= set(keys):  # CRR 325ag
+                first, second = keys.index((currency,)), keys.index((peg.anchor,))
+                gamma[first, second] = gamma[second, first] = girr.pegged_gamma
+        return gamma, place
+    gamma = np.array(getattr(rules, risk_class).gamma)
+    if not gamma.ndim:
+        return gamma, np.zeros(len(buckets), dtype=np.int64)
+    return gamma, map_values(rules.named(risk_class).buckets.index, buckets, dtype=np.int64)
 
 
 def name_correlation(risk_class: str, bucket: str, rules: SbmRules) -> float:

@@ -1,9 +1,10 @@
-"""What ties legs to the risk factors that they read."""
+"""What ties legs to the risk factors that they read, and their deltas to those."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
@@ -13,6 +14,9 @@ from frtb_spark.common.arrays import (
     Ints,
     build_table,
 )
+from frtb_spark.conventions.tenors import grid_weights
+from frtb_spark.pricing.levels import Bump, parallel
+from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.sbm.labels import SENSITIVITIES
 
@@ -29,6 +33,7 @@ class Exposure:
     grid: Sequence[float] = ()
     flat_label: str | None = None  # `label1` where there is no grid
     relative: bool = False
+    has_delta: bool = True
     has_curvature: bool = True
 
     def where(self, mask: Bools) -> "Exposure":
@@ -49,4 +54,27 @@ def factor_rows(
         bucket=bucket,
         label2=label2,
         credit_quality=quality,
+        standalone_fund=book.mandate.take(leg_rows),
     )
+
+
+def rows_by_label(
+    factor: pa.Table, type_name: str, amounts: Floats, labels: Sequence[str | None], keep_zeros: bool = False
+) -> pa.Table:
+    """Give a row of `sensitivities` for each item of `amounts`, which is (factors, labels)."""
+    row, place = np.nonzero((amounts != 0) | keep_zeros)
+    return build_table(
+        SENSITIVITIES,
+        factor.take(row),
+        risk_type=type_name,
+        label1=pa.array(labels, pa.string()).take(place),
+        amount=amounts[row, place],
+    )
+
+
+def deltas(book: Book, exposure: Exposure, rules: SbmRules, whole_currency: bool = False) -> Floats:
+    """Give deltas as (legs, tenors) (MAR21.19-24). A tenor's bump falls off linearly to its neighbours."""
+    step = rules.price_bump if exposure.relative else rules.rate_bump
+    size = (lambda tenor: step * grid_weights(tenor, exposure.grid)) if exposure.grid else parallel(step)
+    bump = Bump(exposure.role, size, exposure.relative, whole_currency=whole_currency)
+    return book.value_change(exposure.leg_rows, bump, scale=exposure.weight) / step

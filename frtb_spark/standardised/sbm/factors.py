@@ -1,6 +1,7 @@
 """Which risk factors each leg is exposed to (MAR21.8-14), and through which of its curves."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,15 +56,24 @@ class Factors:
     def _equity_buckets(self, name: Column) -> Column:
         return map_text(lambda name: buckets.equity_bucket(name, self.reference, self.rules), name)
 
-    def _commodities(self, leg_rows: Ints) -> tuple[Column, Column, Column]:
-        """Give each leg's grade, bucket and delivery location."""
-        commodities = self.catalogue.commodities
+    def _commodities(self, role: str, leg_rows: Ints, **options: Any) -> Exposure:
+        """Give the legs' exposure by grade and bucket, and that to a price by delivery location too."""
+        commodities, rules = self.catalogue.commodities, self.rules.commodity
         name = self.book.column("underlying", leg_rows)
-        return (
-            map_text(lambda name: commodities[name].grade, name),
-            map_text(lambda name: self.rules.commodity.groups[commodities[name].group], name),
-            map_text(lambda name: commodities[name].location, name),
+        label = map_text(
+            lambda name: rules.label_of(commodities[name].group, commodities[name].carbon_scheme), name
         )
+        exposure = self._exposure(
+            "commodity",
+            role,
+            leg_rows,
+            map_text(lambda name: commodities[name].grade, name),
+            map_text(lambda label: rules.place_of(label)[0], label),
+            map_text(lambda name: commodities[name].location, name) if role == "price" else None,
+            **options,
+        )
+        sub_bucket = map_text(lambda label: rules.place_of(label)[1], label)
+        return replace(exposure, factor=with_columns(exposure.factor, sub_bucket=sub_bucket))
 
     def _credit_buckets(self, name: Column, leg_rows: Ints) -> Column:
         return map_text(
@@ -99,6 +109,8 @@ class Factors:
             leg_rows = np.flatnonzero(mask)
             currency = book.column("currency", leg_rows)
             curve = BASIS_OVER if label == BASIS else book.column("projection_curve", leg_rows)
+            if label == INFLATION and self.rules.girr.one_inflation_factor:
+                curve = None
             yield self._exposure(
                 "girr",
                 role,
@@ -121,7 +133,8 @@ class Factors:
 
     def _credit(self) -> Iterator[Exposure]:
         book, reference, tranches = self.book, self.reference, self.reference.tranches
-        names = book.looked_through(book.is_debt & ~book.has("correlation_hedge"))
+        is_charged = ~(book.is_own_debt & self.rules.excludes_own_debt)
+        names = book.looked_through(book.is_debt & is_charged & ~book.has("correlation_hedge"))
         bucket = self._credit_buckets(names.name, names.leg_rows)
         rating = map_text(
             lambda name, seniority: reference.issuers[name].rating_of(seniority),
@@ -179,15 +192,10 @@ class Factors:
         )
 
         leg_rows = np.flatnonzero(book.where("asset_class", "commodity"))
-        yield self._exposure(
-            "commodity",
-            "price",
-            leg_rows,
-            *self._commodities(leg_rows),
-            grid=self.rules.commodity.tenors,
-            relative=True,
-        )
+        yield self._commodities("price", leg_rows, grid=self.rules.commodity.tenors, relative=True)
 
+    def _currencies(self) -> Iterator[Exposure]:
+        book = self.book
         for role, column, mask in (
             ("fx", "currency", True),
             ("price", "underlying", book.where("asset_class", "fx")),
@@ -195,15 +203,27 @@ class Factors:
             leg_rows = np.flatnonzero(mask & ~book.where(column, book.context.reporting_currency))
             currency = book.column(column, leg_rows)
             yield self._exposure("fx", role, leg_rows, currency, currency, relative=True)
-        names = book.index_currencies()
-        currencies = factor_rows(book, names.leg_rows, names.name, names.name)
-        yield Exposure("fx", "price", names.leg_rows, currencies, names.weight, relative=True)
+        # Deltas are found against the reporting currency and restated later, but curvature cannot be.
+        reporting, base = book.context.reporting_currency, book.context.settings.base_currency
+        for home in dict.fromkeys((reporting, base)):
+            names = book.index_currencies(against=home)
+            yield Exposure(
+                "fx",
+                "price",
+                names.leg_rows,
+                factor_rows(book, names.leg_rows, names.name, names.name),
+                names.weight,
+                relative=True,
+                has_delta=home == reporting,
+                has_curvature=home == base,
+            )
 
     def delta_exposures(self) -> Iterator[Exposure]:
         """Give the exposures to delta risk factors, which curvature shares."""
         yield from self._rates()
         yield from self._credit()
         yield from self._prices()
+        yield from self._currencies()
 
     def vega_exposures(self) -> Iterator[Exposure]:
         """Give the exposures to volatility, with no index looked through (MAR21.32).
@@ -219,7 +239,7 @@ class Factors:
         leg_rows, name = options("equity")
         yield self._exposure("equity", "volatility", leg_rows, name, self._equity_buckets(name))
         leg_rows, _ = options("commodity")
-        yield self._exposure("commodity", "volatility", leg_rows, *self._commodities(leg_rows)[:2])
+        yield self._commodities("volatility", leg_rows)
         leg_rows, name = options("fx")
         pair = map_text(pair_label, name, book.column("currency", leg_rows))
         yield self._exposure("fx", "volatility", leg_rows, pair, pair)

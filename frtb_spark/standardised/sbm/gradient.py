@@ -18,8 +18,10 @@ from frtb_spark.common.arrays import (
     split_by,
     with_columns,
 )
+from frtb_spark.rules.default_risk import RraoRules
 from frtb_spark.rules.sbm import SbmRules
-from frtb_spark.standardised.results import NODE, bucket_slopes, group_by_node
+from frtb_spark.standardised.results import POOL, bucket_slopes, group_by_node
+from frtb_spark.standardised.sbm.add_ons import add_on_slopes, components
 from frtb_spark.standardised.sbm.correlations import SCENARIOS, in_scenarios, name_correlation
 from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, UP
 from frtb_spark.standardised.sbm.within_buckets import (
@@ -90,19 +92,18 @@ def _risk_factor_names(rows: pa.Table) -> Column:
     return join_texts(rows["qualifier"], label, rows["label2"])
 
 
-def capital_gradient(netted: pa.Table, buckets: pa.Table, rules: SbmRules) -> pa.Table:
+def capital_gradient(netted: pa.Table, buckets: pa.Table, rules: SbmRules, rrao: RraoRules) -> pa.Table:
     """Give nodes' `weighted_factors` the columns of `Method.capital_gradient`, from completed `buckets`."""
-    rows = with_columns(with_charge(netted), row=np.arange(len(netted)))
+    rows = with_columns(with_charge(netted), component=components(netted), row=np.arange(len(netted)))
     # Only the binding scenario's buckets have slopes.
     buckets = buckets.filter(
         (as_floats(buckets["per_k_b"], 0.0) != 0)
         | (as_floats(buckets["per_s_b"], 0.0) != 0)
         | is_one_of(buckets["component"], "drc")
     )
-    bucket_row = matching_rows(buckets, rows, (*NODE, *CHARGE, "bucket"))
-    is_residual = is_one_of(rows["component"], "rrao")
-    slope = np.where(is_residual, 1.0, 0.0)
-    has_slope = (bucket_row >= 0) & ~is_residual
+    bucket_row = matching_rows(buckets, rows, (*POOL, *CHARGE, "bucket"))
+    per_amount, slope = np.zeros((2, len(rows)))
+    has_slope = bucket_row >= 0
     binding = with_columns(rows.filter(has_slope), scenario=buckets["scenario"].take(bucket_row[has_slope]))
     for (component, risk_class, measure, scenario), charge_rows in split_by(binding, *CHARGE, "scenario"):
         if component == "drc":
@@ -110,6 +111,11 @@ def capital_gradient(netted: pa.Table, buckets: pa.Table, rules: SbmRules) -> pa
             obligor, rank = obligors_and_ranks(charge_rows, risk_class)
             jtd = as_floats(charge_rows["weighted"])
             slope[row] = default_slopes(charge_rows, obligor, rank, jtd, buckets.take(bucket_row[row]))
+            continue
+        if component != "sbm":
+            row = np.asarray(charge_rows["row"])
+            per_k_b = as_floats(buckets["per_k_b"])[bucket_row[row]]
+            per_amount[row], slope[row] = (per_k_b * each for each in add_on_slopes(charge_rows, rrao))
             continue
         slopes_of = _curvature if measure == "curvature" else _delta_or_vega
         for name, factors in split_by_correlations(charge_rows, risk_class):
@@ -120,6 +126,6 @@ def capital_gradient(netted: pa.Table, buckets: pa.Table, rules: SbmRules) -> pa
         rows,
         charge=rows["component"],
         risk_factor=_risk_factor_names(rows),
-        per_amount=0.0,
+        per_amount=per_amount,
         per_weighted=slope,
     )

@@ -11,6 +11,9 @@ from frtb_spark.common.arrays import (
     Ints,
     as_dates,
     choose_text,
+    is_filled,
+    is_one_of,
+    join_texts,
     map_text,
     map_values,
     ratio_or_zero,
@@ -23,7 +26,9 @@ from frtb_spark.pricing.options import OptionTerms
 from frtb_spark.rules.default_risk import DrcRules
 from frtb_spark.standardised.exposures import Book, Names
 from frtb_spark.standardised.sbm import buckets
+from frtb_spark.standardised.sbm.add_ons import exemption_labels
 from frtb_spark.standardised.sbm.exposure import factor_rows
+from frtb_spark.standardised.sbm.labels import NET, OFFSET
 from frtb_spark.standardised.shared.securitisation import default_risk_weight
 
 
@@ -66,7 +71,9 @@ def _bond_option_jumps(book: Book, leg_rows: Ints, rules: DrcRules) -> Floats:
 
 
 def _obligor_jumps(book: Book, rules: DrcRules) -> Iterator[tuple[Names, Floats]]:
-    yield book.debt_jumps(~book.has("correlation_hedge"), rules.lgd)
+    assert book.context.rulebook.sbm
+    is_charged = ~(book.is_own_debt & book.context.rulebook.sbm.excludes_own_debt)
+    yield book.debt_jumps(is_charged & ~book.has("correlation_hedge"), rules.lgd)
 
     # MAR22.5: an equity position loses what it would if that share alone fell to nothing.
     shares = book.by_member(
@@ -106,7 +113,7 @@ def _securitisations(book: Book) -> Iterator[pa.Table]:
     leg_rows, jtd = book.jumps_to_default(np.flatnonzero(book.has("correlation_hedge") & book.is_debt), 1.0)
     name = book.column("issuer", leg_rows)
     kind = map_text(lambda name: "INDEX" if reference.issuers[name].is_index else "SINGLE-NAME", name)
-    quality = map_text(lambda name: buckets.default_quality(reference.issuers[name]), name)
+    quality = buckets.default_qualities(name, book.column("currency", leg_rows), book.context)
     yield _jump_rows(
         book,
         leg_rows,
@@ -114,6 +121,28 @@ def _securitisations(book: Book) -> Iterator[pa.Table]:
         "DRC_SC",
         jtd,
         label1=name,
+    )
+
+
+def _residual_risk(book: Book) -> pa.Table:
+    """Give each residual leg's notional. It keeps its sign only where an opposite one may meet it."""
+    assert book.context.rulebook.rrao
+    leg_rows = np.flatnonzero(book.where("kind", "residual"))
+    risk = book.column("residual_risk", leg_rows)
+    labels = exemption_labels(book.context.rulebook.rrao, book.column("rrao_exemption", leg_rows), risk)
+    is_offset = is_one_of(labels["credit_quality"], "back_to_back", "internal_offset")
+    # Positions in one fund net first, but its holdings do not net with each other.
+    is_held = book.has("holding")[leg_rows] & ~is_filled(labels["credit_quality"])
+    holding = join_texts(book.column("fund", leg_rows), book.column("holding", leg_rows))
+    contract = book.column("instrument", leg_rows).cast(pa.string())
+    notional = (book.legs.amount * book.fx_rate)[leg_rows]
+    return with_columns(
+        factor_rows(book, leg_rows, book.column("underlying", leg_rows), risk),
+        risk_type=choose_text(is_one_of(risk, "exotic"), "RRAO_1_PERCENT", "RRAO_01_PERCENT"),
+        label1=choose_text(is_offset, contract, choose_text(is_held, holding, None)),
+        label2=choose_text(is_offset, OFFSET, choose_text(is_held, NET, labels["label2"])),
+        credit_quality=labels["credit_quality"],
+        amount=np.where(is_offset | is_held, notional, np.abs(notional)),
     )
 
 
@@ -130,18 +159,8 @@ def default_and_residual_risk(book: Book, rules: DrcRules) -> Iterator[pa.Table]
                 lambda seniority: seniority.upper().replace("_", "-"),
                 book.column("seniority", names.leg_rows),
             ),
-            map_text(lambda name: buckets.default_quality(issuers[name]), names.name),
+            buckets.default_qualities(names.name, book.column("currency", names.leg_rows), book.context),
         )
         yield _jump_rows(book, names.leg_rows, rows, "DRC_NS", jtd)
     yield from _securitisations(book)
-
-    leg_rows = np.flatnonzero(book.where("kind", "residual"))
-    yield with_columns(
-        factor_rows(
-            book, leg_rows, book.column("underlying", leg_rows), book.column("residual_risk", leg_rows)
-        ),
-        risk_type=choose_text(
-            book.where("residual_risk", "exotic")[leg_rows], "RRAO_1_PERCENT", "RRAO_01_PERCENT"
-        ),
-        amount=np.abs(book.legs.amount * book.fx_rate)[leg_rows],
-    )
+    yield _residual_risk(book)

@@ -25,11 +25,16 @@ RISK_TYPES: dict[str, tuple[str, str, str]] = {
     **{risk_type(name, measure): ("sbm", name, measure) for name in PREFIXES for measure in _SUFFIXES},
     **{f"DRC_{name.upper()}": ("drc", f"csr_{name}", "") for name in ("ns", "snc", "sc")},
     **dict.fromkeys(("RRAO_1_PERCENT", "RRAO_01_PERCENT"), ("rrao", "", "")),
+    "FUND_SHORT": ("fund_short", "", ""),
 }
 INFLATION, BASIS = "INFL", "XCCY"
 UP, DOWN = "1", "-1"
 CROSS = "CROSS"  # FX curvature of an option on a pair without the reporting currency
 ZERO_WEIGHT = "ZERO_RW"
+# In `label2` of residual risk. Rows that are NET or OFFSET meet those of the opposite sign that share
+# `label1`: the first always net, and the second as the rulebook says. An exempt HEDGE is only reported.
+NET, OFFSET, HEDGE = "NET", "OFFSET", "HEDGE"
+EXEMPT_HEDGES = "rrao_exempt_hedges"  # the component that reports them
 SENIORITIES = ("COVERED", "SENIOR", "NON-SENIOR", "EQUITY")  # from the most senior
 DEFAULT_BUCKETS = ("Corporate", "Sovereign", "Municipal")
 

@@ -8,13 +8,15 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import as_flags, choose_text, is_filled, is_one_of, map_text
 from frtb_spark.common.problems import Problems
+from frtb_spark.conventions.countries import SUPRANATIONAL
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.kinds import BASIS_OVER
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.default_risk import DrcRules
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.rules.sbm import Equity, SbmRules
+from frtb_spark.rules.sbm import Equity
 from frtb_spark.standardised.sbm.across_buckets import across_buckets
+from frtb_spark.standardised.sbm.add_ons import is_exempt
 from frtb_spark.standardised.sbm.buckets import index_caution, why_no_bucket
 from frtb_spark.standardised.sbm.gradient import capital_gradient
 from frtb_spark.standardised.sbm.within_buckets import within_buckets
@@ -24,27 +26,37 @@ from frtb_spark.standardised.shared.approximations import (
     convertibles_as_european,
     shares_before_the_euro,
 )
-from frtb_spark.standardised.shared.issuers import single_name_bucket
+from frtb_spark.standardised.shared.issuers import is_large_cap, single_name_bucket
 from frtb_spark.standardised.shared.method import Method
 
 
 def sbm_method(rulebook: Rulebook) -> Method:
     """Give the sensitivities-based method (MAR21-23) with a rulebook's figures."""
-    assert rulebook.sbm and rulebook.drc
+    assert rulebook.sbm and rulebook.drc and rulebook.rrao
     return Method(
         table="sensitivities",
         netted_table="weighted_factors",
-        netting_keys=("risk_type", "bucket", "qualifier", "label1", "label2", "risk_weight"),
+        netting_keys=(
+            "risk_type",
+            "bucket",
+            "qualifier",
+            "label1",
+            "label2",
+            "risk_weight",
+            "sub_bucket",
+            "standalone_fund",
+        ),
         amounts=("amount", "weighted"),
         bucket_keys=("risk_type", "bucket"),
         from_legs=_sensitivities,
-        within_buckets=partial(within_buckets, rules=rulebook.sbm),
+        within_buckets=partial(within_buckets, rules=rulebook.sbm, rrao=rulebook.rrao),
         across_buckets=partial(across_buckets, rules=rulebook.sbm, drc=rulebook.drc),
-        capital_gradient=partial(capital_gradient, rules=rulebook.sbm),
-        check_trades=partial(_check_buckets, rules=rulebook.sbm),
-        find_approximations=partial(_approximations, rules=rulebook.sbm, drc=rulebook.drc),
+        capital_gradient=partial(capital_gradient, rules=rulebook.sbm, rrao=rulebook.rrao),
+        check_trades=_check_buckets,
+        find_approximations=_approximations,
         reads_supplied_sensitivities=True,
         surcharges_switches=True,
+        takes_fund_mandates=rulebook.funds is not None,
     )
 
 
@@ -55,9 +67,10 @@ def _sensitivities(legs: pa.Table, context: Context) -> pa.Table:
     return sensitivities(legs, context)
 
 
-def _check_buckets(legs: pa.Table, problems: Problems, context: Context, rules: SbmRules) -> None:
+def _check_buckets(legs: pa.Table, problems: Problems, context: Context) -> None:
     """Refuse the trades whose issuers lack what a bucket needs. 2013 has a residual bucket for them."""
-    reference = context.reference
+    reference, rules = context.reference, context.rulebook.sbm
+    assert rules
     trade_row = np.asarray(legs["row"])
     needs_no_bucket = as_flags(legs["banking_book"]) | is_filled(legs["correlation_hedge"])
     issuer = choose_text(needs_no_bucket, None, legs["issuer"])
@@ -77,12 +90,46 @@ def _has_zero_default_weight(drc: DrcRules, issuer: Issuer) -> bool:
 def _economy_matters(equity: Equity, underlying: Issuer, member: Issuer) -> bool:
     """Say whether a member's economy bears on its own bucket, or on that of a whole index (MAR21.33)."""
     is_whole_index = member.is_index or (underlying.is_index and underlying.look_through is False)
-    if is_whole_index and (member.market_cap_usd or 0) >= equity.large_cap_usd:
+    if is_whole_index and is_large_cap(member, equity):
         return True
     return single_name_bucket(member, equity, small_in_any_sector=False) is not None
 
 
-def _approximations(legs: CheckedLegs, rules: SbmRules, drc: DrcRules) -> Iterator[Approximation]:
+def _idle_elections(legs: CheckedLegs) -> Iterator[Approximation]:
+    """Find the trades that claim a relief which the rulebook does not give them."""
+    rulebook = legs.context.rulebook
+    rules, rrao = rulebook.sbm, rulebook.rrao
+    assert rules and rrao
+    is_exempted = legs.satisfying(partial(is_exempt, rrao), "rrao_exemption", "residual_risk")
+    yield Approximation(
+        legs.has("rrao_exemption") & legs.has("residual_risk") & ~is_exempted,
+        f"has an rrao_exemption that {rulebook.name} does not give it on this date, so it bears the add-on",
+    )
+    yield Approximation(
+        legs.has("underwriting_date") & (not rules.underwriting_shares),
+        f"has an underwriting_date, for which {rulebook.name} gives no relief",
+    )
+    issuers = legs.context.reference.issuers
+
+    def may_be_listed(name: str | None) -> bool:
+        issuer = issuers.get(str(name))
+        if not (issuer and rulebook.zero_weights) or issuer.zero_default_weight is not None:
+            return False
+        return issuer.sector == "sovereign" and issuer.country in SUPRANATIONAL.difference(
+            rulebook.zero_weights.always
+        )
+
+    yield Approximation(
+        legs.satisfying(may_be_listed, "issuer") & legs.in_trading_book,
+        "is on a supranational, which takes its rating's default weight: if CRR 117(2) or 118 lists it, set "
+        "its zero_default_weight",
+    )
+
+
+def _approximations(legs: CheckedLegs) -> Iterator[Approximation]:
+    rules, drc = legs.context.rulebook.sbm, legs.context.rulebook.drc
+    assert rules and drc
+    yield from _idle_elections(legs)
     yield convertibles_as_european(legs)
     yield Approximation(
         legs.has("tranche") & legs.in_trading_book,
@@ -100,8 +147,8 @@ def _approximations(legs: CheckedLegs, rules: SbmRules, drc: DrcRules) -> Iterat
     )
     is_fund = is_one_of(legs.trades["designation"], "fund", "opaque_fund")[legs.trade_row]
     yield Approximation(
-        is_fund & legs.in_trading_book,
-        "is a fund, and is charged as its issuer's own paper: the treatments of MAR21.35-36 are not applied",
+        is_fund & ~legs.has("fund") & legs.in_trading_book,
+        "is a fund, and is charged as its issuer's own paper: for MAR21.35-36, list it in funds",
     )
     yield Approximation(
         legs.foreign_paper(partial(_has_zero_default_weight, drc)),

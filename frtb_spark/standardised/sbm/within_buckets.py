@@ -9,7 +9,6 @@ from frtb_spark.common.arrays import (
     Floats,
     Ints,
     as_floats,
-    build_table,
     choose_text,
     first_rows,
     group_codes,
@@ -19,8 +18,10 @@ from frtb_spark.common.arrays import (
     split_by,
     stack_tables,
 )
+from frtb_spark.rules.default_risk import RraoRules
 from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised.results import BUCKETS, bucket_rows, floored_root, group_by_node
+from frtb_spark.standardised.sbm.add_ons import add_on_buckets
 from frtb_spark.standardised.sbm.correlations import (
     SCENARIOS,
     bucket_correlations,
@@ -135,7 +136,7 @@ def obligors_and_ranks(rows: pa.Table, risk_class: str) -> tuple[Ints, Ints]:
     return group_by_node(rows, "bucket", "qualifier", "label1", "risk_weight")[0], rank
 
 
-def within_buckets(netted: pa.Table, rules: SbmRules) -> pa.Table:
+def within_buckets(netted: pa.Table, rules: SbmRules, rrao: RraoRules) -> pa.Table:
     """Give `buckets` from nodes' `weighted_factors`, which must hold whole buckets."""
     parts: list[pa.Table] = []
     for (risk_type,), rows in split_by(netted, "risk_type"):
@@ -146,13 +147,8 @@ def within_buckets(netted: pa.Table, rules: SbmRules) -> pa.Table:
                     rows, *obligors_and_ranks(rows, risk_class), as_floats(rows["weighted"]), risk_class
                 )
             )
-        elif component == "rrao":
-            group, heads = group_by_node(rows)
-            parts.append(
-                build_table(
-                    BUCKETS, heads, component="rrao", k_b=group_sum(group, as_floats(rows["weighted"]))
-                )
-            )
+        elif component != "sbm":
+            parts.append(add_on_buckets(rows, rrao))
         else:
             for bucket, bucket_factors in split_by_correlations(rows, risk_class):
                 if measure == "curvature":

@@ -167,7 +167,8 @@ def shares_before_the_euro(
 
     for country in rules.advanced_countries:
         joined = euro_adoption(country)
-        if joined is None or joined <= legs.context.settings.run_date:
+        is_advanced_anyway = country in legs.context.rulebook.home_countries
+        if joined is None or joined <= legs.context.settings.run_date or is_advanced_anyway:
             continue
         is_share = legs.where("asset_class", "equity") & legs.in_trading_book
         yield Approximation(

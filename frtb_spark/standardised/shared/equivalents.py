@@ -14,7 +14,16 @@ from frtb_spark.pricing.options import OptionTerms, UnderlyingFlows
 from frtb_spark.pricing.valuation import forward_and_delta
 from frtb_spark.standardised.exposures import Book
 
-_KEPT = ["trade_id", "desk", "instrument", "currency", "discount_curve", "maturity", "banking_book"]
+_KEPT = [
+    "trade_id",
+    "holding",
+    "desk",
+    "instrument",
+    "currency",
+    "discount_curve",
+    "maturity",
+    "banking_book",
+]
 _CREDIT = ["issuer", "seniority", "spread_curve", "security_id", "underlying_instrument", "coupon"]
 
 

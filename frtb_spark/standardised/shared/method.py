@@ -8,6 +8,7 @@ import pyarrow as pa
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.standardised.shared.approximations import Approximation, CheckedLegs
+from frtb_spark.standardised.totals import Multiplier, node_totals
 
 
 def _ask_nothing(legs: pa.Table, problems: Problems, context: Context) -> None:
@@ -44,10 +45,11 @@ class Method:
     # in each amount. It is None where capital is not allocated.
     capital_gradient: Callable[[pa.Table, pa.Table], pa.Table] | None = None
 
+    # What scales the finished charges, in order.
+    multipliers: tuple[Multiplier, ...] = ()
+
     # Adds what the method refuses or doubts in `legs` to the problems of their trades.
     check_trades: Callable[[pa.Table, Problems, Context], None] = _ask_nothing
-    # The rules that `check_trades` reads. Compared rulebooks that share them are checked only once.
-    checked_rules: object = None
     # Finds the legs whose capital rests on an approximation.
     find_approximations: Callable[[CheckedLegs], Iterable[Approximation]]
     # What a reader must know of every figure, where the method is no capital rule.
@@ -56,3 +58,9 @@ class Method:
     reads_supplied_sensitivities: bool = False
     # Whether a move between the books is kept from saving capital. That rule came with 2013.
     surcharges_switches: bool = False
+    # Whether a fund can be capitalised alone, on the portfolio that its mandate allows.
+    takes_fund_mandates: bool = False
+
+    def node_results(self, buckets: pa.Table) -> tuple[pa.Table, pa.Table]:
+        """Give `across_buckets` of whole nodes, with stand-alone parts added up and multipliers applied."""
+        return node_totals(*self.across_buckets(buckets), self.multipliers)

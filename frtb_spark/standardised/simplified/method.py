@@ -23,7 +23,6 @@ def simplified_method(rulebook: Rulebook) -> Method:
         within_buckets=partial(within_buckets, rules=rules),
         across_buckets=partial(across_buckets, rules=rules),
         check_trades=partial(check_trades, rules=rules),
-        checked_rules=rules.options,
         find_approximations=_approximations,
     )
 

@@ -19,7 +19,7 @@ from frtb_spark.rules.vertex import RESIDUAL, VertexRules
 from frtb_spark.standardised.results import (
     BUCKETS,
     CHARGES,
-    NODE,
+    POOL,
     bucket_numbers,
     floored_root,
     group_by_node,
@@ -94,7 +94,7 @@ def _bound_conversion_profits(buckets: pa.Table, charges: pa.Table) -> tuple[pa.
     equity_charge = group_sum(node, amount * is_equity)[node]
     is_bounded = is_one_of(charges["component"], "convertibles") & (amount < -equity_charge)
     # The two then add up to nothing, whichever way a position moves.
-    in_bounded_class = matching_rows(charges.filter(is_bounded), buckets, (*NODE, "risk_class")) >= 0
+    in_bounded_class = matching_rows(charges.filter(is_bounded), buckets, (*POOL, "risk_class")) >= 0
     is_void = in_bounded_class & is_one_of(buckets["component"], "vertex", "convertibles")
     gradient = {name: as_floats(buckets[name], 0.0) * ~is_void for name in ("per_k_b", "per_s_b")}
     bounded_amount = np.where(is_bounded, 0.0 - equity_charge, amount)

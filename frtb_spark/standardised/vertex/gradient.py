@@ -18,12 +18,12 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.rules.vertex import ExtendedAggregation, VertexRules
-from frtb_spark.standardised.results import NODE, bucket_slopes, group_by_node
+from frtb_spark.standardised.results import POOL, bucket_slopes, group_by_node
 from frtb_spark.standardised.shared.default_risk import default_slopes
 from frtb_spark.standardised.vertex.option_aggregation import PRICE_UP
 from frtb_spark.standardised.vertex.within_buckets import default_terms, weights_and_products
 
-_BUCKET = (*NODE, "component", "risk_class", "bucket")
+_BUCKET = (*POOL, "component", "risk_class", "bucket")
 
 
 def _bucket_of_each(rows: pa.Table, buckets: pa.Table, *more_keys: str) -> pa.Table:
@@ -37,7 +37,7 @@ def _vega_sums(rows: pa.Table, buckets: pa.Table) -> Floats:
     bucket, heads = group_by_node(options, "risk_class", "bucket")
     # A bucket with no options matches row -1, which is the added zero.
     sums = np.append(group_sum(bucket, as_floats(options["s_b"])), 0.0)
-    return sums[matching_rows(heads, rows, (*NODE, "risk_class", "bucket"))]
+    return sums[matching_rows(heads, rows, (*POOL, "risk_class", "bucket"))]
 
 
 def _linear_gradient(

@@ -1,7 +1,10 @@
 """Supplied rows that contradict one another, or the issuer data."""
 
+from functools import partial
+
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
@@ -13,13 +16,20 @@ from frtb_spark.common.arrays import (
     is_one_of,
     map_text,
     map_values,
+    with_columns,
 )
 from frtb_spark.common.problems import Problems
+from frtb_spark.conventions.countries import domestic_currencies
 from frtb_spark.inputs.context import Context
-from frtb_spark.rules.sbm import SbmRules
+from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.sbm import buckets
-from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, UP, types_of
+from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, UP, ZERO_WEIGHT, types_of
 from frtb_spark.standardised.sbm.weights import default_weight
+
+
+def _as_written(rows: pa.Table) -> pa.Table:
+    """Give the rows with any sub-bucket as their bucket, which is how a file has it."""
+    return with_columns(rows, bucket=pc.coalesce(rows["sub_bucket"], rows["bucket"]))
 
 
 def _refuse_disagreement(
@@ -44,32 +54,37 @@ def _refuse_disagreement(
         problems.add(disputed, column, reason)
 
 
-def conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
+def conflicts(rows: pa.Table, rulebook: Rulebook) -> pa.Table:
     """Give the `PROBLEMS` of supplied `sensitivities` that contradict one another.
 
     `rows` must hold every row of each qualifier that they have.
     """
     # Delta and vega rows, which are most, dispute nothing but a bucket: one of each kind shows if they do.
-    kind = group_codes(rows["risk_type"], rows["qualifier"], rows["bucket"])
+    kind = group_codes(rows["risk_type"], rows["qualifier"], rows["bucket"], rows["sub_bucket"])
     is_sampled = is_one_of(rows["risk_type"], *types_of("drc", "curvature"))
     is_sampled[first_rows(kind)] = True
-    disputes = _conflicts(rows.filter(is_sampled), rules)
-    return _conflicts(rows, rules) if len(disputes) else disputes
+    disputes = _conflicts(rows.filter(is_sampled), rulebook)
+    return _conflicts(rows, rulebook) if len(disputes) else disputes
 
 
-def _conflicts(rows: pa.Table, rules: SbmRules) -> pa.Table:
+def _conflicts(rows: pa.Table, rulebook: Rulebook) -> pa.Table:
+    rules = rulebook.sbm
+    assert rules
+    rows = _as_written(rows)
     problems = Problems(rows)
     family = map_text(lambda name: "/".join(RISK_TYPES[name][:2]), rows["risk_type"])
     # A bank's covered bonds have a bucket of their own, and an obligor of the correlation portfolio may
     # hedge several indices.
-    covered = is_one_of(family, "sbm/csr_ns") & is_one_of(rows["bucket"], rules.csr_ns.covered_bucket)
+    covered = is_one_of(family, "sbm/csr_ns") & is_one_of(rows["bucket"], *rules.csr_ns.covered_buckets)
     name = group_codes(family, rows["qualifier"], covered.astype(np.int64))
     _refuse_disagreement(
         problems, name, ~is_one_of(family, "rrao/", "drc/csr_sc"), rows["bucket"], "bucket", "buckets"
     )
     is_default = is_one_of(rows["risk_type"], *types_of("drc"))
     if is_default.any():
-        obligor = group_codes(name, rows["bucket"], rows["label1"])
+        # A government may weigh nothing in its own currency, and have its rating's weight in any other.
+        is_relieved = is_one_of(rows["credit_quality"], ZERO_WEIGHT) & (rulebook.zero_weights is not None)
+        obligor = group_codes(name, rows["bucket"], rows["label1"], is_relieved.astype(np.int64))
         _refuse_disagreement(
             problems, obligor, is_default, rows["risk_weight"], "credit_quality", "default risk weights"
         )
@@ -107,15 +122,28 @@ def _issuer_bucket(risk_type: str, name: str, context: Context) -> str | None:
     return None
 
 
+def _has_other_weight(context: Context, risk_type: str, name: str, bucket: str, weight: float) -> bool:
+    """Say whether a default weight is none that trades would give the issuer's debt, in any currency."""
+    drc = context.rulebook.drc
+    issuer = context.reference.issuers.get(name) if risk_type == "DRC_NS" else None
+    if issuer is None or drc is None:
+        return False
+    currencies = (None, *domestic_currencies(issuer.country))
+    qualities = {buckets.default_quality(issuer, code, context.rulebook) for code in currencies}
+    if issuer.zero_default_weight is None:  # A supplied row keeps its rating, with a warning of its own.
+        qualities.add(issuer.rating)
+    return all(weight != default_weight(drc, bucket, quality) for quality in qualities)
+
+
 def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
     """Give the `PROBLEMS` of supplied `sensitivities` that contradict the reference data.
 
     A name that trades can reach too must sit in the same place both ways, or the two would not net.
     """
-    rules, drc, reference = context.rulebook.sbm, context.rulebook.drc, context.reference
-    assert rules and drc
+    rules, reference = context.rulebook.sbm, context.reference
+    assert rules
     commodity_buckets = {
-        commodity.grade: rules.commodity.groups[commodity.group]
+        commodity.grade: rules.commodity.label_of(commodity.group, commodity.carbon_scheme)
         for commodity in context.catalogue.commodities.values()
     }
 
@@ -127,7 +155,7 @@ def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
             if component == "sbm":
                 return buckets.tranche_bucket(reference.tranches[name], rules)
             return buckets.tranche_default_bucket(reference.tranches[name])
-        is_covered = (component, risk_class, bucket) == ("sbm", "csr_ns", rules.csr_ns.covered_bucket)
+        is_covered = (component, risk_class) == ("sbm", "csr_ns") and bucket in rules.csr_ns.covered_buckets
         if is_covered or name not in reference.issuers:
             return bucket
         return _issuer_bucket(risk_type, name, context) or bucket
@@ -138,15 +166,12 @@ def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
             return None
         return f"puts {name} in a second bucket: its reference data give {expected}"
 
-    def has_other_weight(risk_type: str, name: str, bucket: str, weight: float) -> bool:
-        issuer = reference.issuers.get(name) if risk_type == "DRC_NS" else None
-        return issuer is not None and weight != default_weight(drc, bucket, buckets.default_quality(issuer))
-
+    rows = _as_written(rows)
     problems = Problems(rows)
     keys = [rows[name] for name in ("risk_type", "qualifier", "bucket")]
     problems.check("bucket", why_other_bucket, *keys)
     problems.add(
-        map_values(has_other_weight, *keys, rows["risk_weight"], dtype=bool),
+        map_values(partial(_has_other_weight, context), *keys, rows["risk_weight"], dtype=bool),
         "credit_quality",
         "contradicts the rating in issuers",
     )

@@ -48,6 +48,7 @@ class Meaning:
     """A row's labels in the engine's own words, split onto the regulatory grid."""
 
     bucket: str | None = None
+    sub_bucket: str | None = None
     label1: Points = field(default_factory=lambda: [(None, 1.0)])
     label2: Points = field(default_factory=lambda: [(None, 1.0)])
     credit_quality: str | None = None

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
+    Column,
     Floats,
     Ints,
     as_dates,
@@ -20,13 +22,18 @@ from frtb_spark.common.arrays import (
     expand_rows,
     is_filled,
     is_one_of,
+    map_text,
     map_values,
+    with_columns,
 )
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currencies import rate_of
+from frtb_spark.conventions.ratings import is_rated_at_least
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.standardised.sbm.labels import RISK_TYPES, SENSITIVITIES, types_of
+from frtb_spark.standardised.sbm.add_ons import exemption_labels, is_exempt
+from frtb_spark.standardised.sbm.base_currency import against_base
+from frtb_spark.standardised.sbm.labels import RISK_TYPES, SENSITIVITIES, ZERO_WEIGHT, types_of
 from frtb_spark.standardised.sbm.supplied.default_labels import DefaultRiskReader
 from frtb_spark.standardised.sbm.supplied.labels import Fault, Labels, Meaning
 from frtb_spark.standardised.sbm.supplied.sensitivity_labels import SensitivityReader
@@ -34,6 +41,7 @@ from frtb_spark.standardised.sbm.weights import weigh
 
 # The variants whose Amount is the one that the layout defines, by measure or else by component.
 _VARIANTS = {"vega": "1", "curvature": "1a", "drc": "2"}
+_RESIDUAL_RISKS = {"RRAO_1_PERCENT": "exotic", "RRAO_01_PERCENT": "other"}
 _USD_TOLERANCE = 0.25  # wider than two sources of one day's FX rate can differ
 
 
@@ -41,6 +49,7 @@ class _GridPoint(NamedTuple):
     """One risk factor that a supplied row stands for, and its share of the row's amount."""
 
     bucket: str | None
+    sub_bucket: str | None
     credit_quality: str | None
     label1: str | None
     label2: str | None
@@ -132,8 +141,22 @@ def _meaning(labels: Labels, rulebook: Rulebook, settings: Settings) -> Meaning:
     if component == "sbm":
         return SensitivityReader(labels, rulebook, settings).read(risk_class, measure)
     if component == "drc":
-        return DefaultRiskReader(labels, rulebook, settings).read(risk_class)
-    return Meaning(bucket="exotic" if labels.risk_type == "RRAO_1_PERCENT" else "other")
+        meaning = DefaultRiskReader(labels, rulebook, settings).read(risk_class)
+        zero_weights = rulebook.zero_weights
+        is_rated_sovereign = (
+            risk_class == "csr_ns" and meaning.bucket == "Sovereign" and meaning.credit_quality != ZERO_WEIGHT
+        )
+        if (
+            zero_weights
+            and is_rated_sovereign
+            and is_rated_at_least(meaning.credit_quality, zero_weights.lowest_rating)
+        ):
+            reason = (
+                f"keeps its weight, but a central government so rated must take none: write {ZERO_WEIGHT}"
+            )
+            meaning.warnings.append(("credit_quality", reason))
+        return meaning
+    return Meaning(bucket=_RESIDUAL_RISKS[labels.risk_type])
 
 
 def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tuple[list[Meaning], Ints]:
@@ -164,6 +187,28 @@ def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tup
     return meanings, codes
 
 
+def _check_exemptions(problems: Problems, rulebook: Rulebook) -> None:
+    rows = problems.rows
+
+    def why_idle(exemption: str | None, risk_type: str) -> str | None:
+        assert rulebook.rrao
+        if exemption is None or is_exempt(rulebook.rrao, exemption, _RESIDUAL_RISKS.get(risk_type)):
+            return None
+        return f"is not used: {rulebook.name} has no such exemption for {risk_type} on the run date"
+
+    if is_filled(rows["rrao_exemption"]).any():
+        problems.check("rrao_exemption", why_idle, rows["rrao_exemption"], rows["risk_type"], warning=True)
+
+
+def _with_exemptions(rows: pa.Table, exemption: Column, rulebook: Rulebook) -> pa.Table:
+    """Mark the exempt residual risks. A row has no terms to match, so an offset is taken as stated."""
+    assert rulebook.rrao
+    if not is_filled(exemption).any():
+        return rows
+    labels = exemption_labels(rulebook.rrao, exemption, map_text(_RESIDUAL_RISKS.get, rows["risk_type"]))
+    return with_columns(rows, **{name: pc.coalesce(label, rows[name]) for name, label in labels.items()})
+
+
 def normalise(
     problems: Problems, rulebook: Rulebook, settings: Settings, fx_rates: dict[str, float]
 ) -> pa.Table:
@@ -172,22 +217,34 @@ def normalise(
     Faults go to `problems`, and a faulty row yields nothing. `fx_rates` are into the reporting currency.
     """
     _check_rows(problems, settings)
+    _check_exemptions(problems, rulebook)
     amount = _amounts(problems, settings, fx_rates)
     meanings, codes = _meanings(problems, rulebook, settings)
 
     points = [
-        _GridPoint(meaning.bucket, meaning.credit_quality, label1, label2, share1 * share2)
+        _GridPoint(
+            meaning.bucket, meaning.sub_bucket, meaning.credit_quality, label1, label2, share1 * share2
+        )
         for meaning in meanings
         for (label1, share1), (label2, share2) in product(meaning.label1, meaning.label2)
     ]
     sizes = np.array([len(meaning.label1) * len(meaning.label2) for meaning in meanings], dtype=np.int64)
     row, place = expand_rows(sizes, codes, ~problems.bad)
-    bucket, quality, label1, label2 = (
+    bucket, sub_bucket, quality, label1, label2 = (
         pa.array([getattr(point, name) for point in points], pa.string()).take(place)
-        for name in ("bucket", "credit_quality", "label1", "label2")
+        for name in ("bucket", "sub_bucket", "credit_quality", "label1", "label2")
     )
     rows = problems.rows.select(
-        ["trade_id", "portfolio_id", "risk_type", "qualifier", "end_date", "source_file", "source_line"]
+        [
+            "trade_id",
+            "portfolio_id",
+            "risk_type",
+            "qualifier",
+            "end_date",
+            "rrao_exemption",
+            "source_file",
+            "source_line",
+        ]
     )
     if not np.array_equal(row, np.arange(len(rows))):
         rows = rows.take(row)
@@ -197,9 +254,12 @@ def normalise(
         desk=rows["portfolio_id"],
         qualifier=choose_text(_of_type(rows, "girr", "fx"), bucket, rows["qualifier"]),
         bucket=bucket,
+        sub_bucket=sub_bucket,
         label1=label1,
         label2=label2,
         credit_quality=quality,
         amount=amount[row] * np.array([point.share for point in points])[place],
     )
-    return weigh(table, rulebook, settings.reporting_currency, settings.as_of)
+    return weigh(
+        against_base(_with_exemptions(table, rows["rrao_exemption"], rulebook), settings), rulebook, settings
+    )

@@ -43,7 +43,10 @@ class SensitivityReader(LabelReader):
         if text in flat:
             return [(text, 1.0)]
         years = self.parse(column, parse_tenor)
-        if years not in grid:
+        is_spot = (
+            years == 0 and self.row.risk_type == "COMM_DELTA"
+        )  # It takes the first tenor, whatever that is.
+        if years not in grid and not is_spot:
             self.warn(column, "is off the regulatory grid, and was split linearly onto it")
         _, points, shares = spread_on_grid(np.array([years]), grid)
         return [(tenor_label(grid[point]), share) for point, share in zip(points, shares, strict=True)]
@@ -61,28 +64,66 @@ class SensitivityReader(LabelReader):
         code = codes[0]
         if risk_class == "girr":
             return rate_bucket(code, self.settings.reporting_currency)
-        may_be_home = measure == "curvature" and self.rules.fx.divide_curvature == "all"
-        if code == self.settings.reporting_currency and not may_be_home:
-            raise Fault(
-                "qualifier", "is the reporting currency, which carries no FX risk: check --reporting-currency"
-            )
+        if measure == "curvature" and self.settings.base_currency != self.settings.reporting_currency:
+            if not self.settings.fx_curvature_against_base:
+                raise Fault(
+                    "risk_type",
+                    f"cannot be restated against the base currency {self.settings.base_currency}: shock each "
+                    "currency against that, and set fx_curvature_against_base: true",
+                )
+            home, role = self.settings.base_currency, "base currency, which carries no FX curvature"
+        else:
+            home = self.settings.reporting_currency
+            role = "reporting currency, which carries no FX risk: check --reporting-currency"
+        if code == home and not (measure == "curvature" and self.rules.fx.divide_curvature == "all"):
+            raise Fault("qualifier", f"is the {role}")
         return code
 
+    def _bucket_label(self, risk_class: str) -> str:
+        """Read a bucket's number, with its letter if it has one, and note any sub-bucket."""
+        label = self.parse("bucket", str.lower)
+        if not re.fullmatch(r"\d+[a-z]", label):
+            label = f"{self.number('bucket'):g}"
+        if risk_class == "commodity":
+            label, self.meaning.sub_bucket = self.rules.commodity.place_of(label)
+        named = self.rules.named(risk_class)
+        if label not in named.risk_weights:
+            lettered = [bucket for bucket in named.buckets if not bucket.isdigit()]
+            with_letters = f", with {' and '.join(lettered)}" if lettered else ""
+            span = f"from 1 to {named.buckets[-1]}{with_letters}"
+            raise Fault("bucket", f"is not a bucket of {self.row.risk_type}: they run {span}")
+        return label
+
     def _numbered_bucket(self, risk_class: str) -> str:
-        bucket = f"{self.number('bucket'):g}"
-        known = self.rules.named(risk_class).risk_weights
-        if bucket not in known:
-            raise Fault("bucket", f"is not a bucket of {self.row.risk_type}: they run from 1 to {len(known)}")
-        if risk_class == "csr_ns" and bucket == self.rules.csr_ns.covered_bucket:
+        bucket = self._bucket_label(risk_class)
+        if risk_class == "csr_ns" and bucket in self.rules.csr_ns.covered_buckets:
             if self.row.covered_bond_ind is False:
                 raise Fault("covered_bond_ind", "contradicts the covered-bond bucket")
             self.meaning.credit_quality = self.quality() if self.row.credit_quality else None
         elif risk_class == "csr_ns" and self.row.covered_bond_ind:
             # A covered bond below investment grade belongs in its sector's bucket (MAR21.51).
-            covered, sectors = self.rules.csr_ns.covered_bucket, self.rules.csr_ns.sectors
+            covered, sectors = " or ".join(self.rules.csr_ns.covered_buckets), self.rules.csr_ns.sectors
             if bucket not in (high_yield for _, high_yield in sectors.values()):
                 self.warn("covered_bond_ind", f"does not move the row: covered bonds are bucket {covered}")
         return bucket
+
+    def _curve(self, point: str | None) -> str | None:
+        """Name the curve of a GIRR delta, of which rows that share it are one risk factor."""
+        girr, written = self.rules.girr, self.row.label2
+        (currency,) = self.parse("qualifier", _currencies_in)
+        if point == INFLATION:
+            return None if girr.one_inflation_factor else written
+        if point != BASIS:
+            return curve_label(currency, written)
+        if not girr.basis_currencies:
+            return written
+        over = [
+            code for code in girr.basis_currencies if code != currency and code in (written or "").upper()
+        ]
+        if len(over) != 1:
+            others = " or ".join(code for code in girr.basis_currencies if code != currency)
+            raise Fault("label2", f"must name the currency that the basis is over: {others}")
+        return over[0]
 
     def _delta(self, risk_class: str) -> None:
         meaning = self.meaning
@@ -90,10 +131,9 @@ class SensitivityReader(LabelReader):
             meaning.label1 = self._on_grid("label1", self.rules.girr.tenors, INFLATION, BASIS)
         elif risk_class not in ("equity", "fx"):
             meaning.label1 = self._on_grid("label1", self.rules.named(risk_class).tenors)
-        if risk_class == "girr" and meaning.label1[0][0] not in (INFLATION, BASIS):
-            (currency,) = self.parse("qualifier", _currencies_in)
-            meaning.label2 = [(curve_label(currency, self.row.label2), 1.0)]
-        elif risk_class in ("girr", "commodity"):
+        if risk_class == "girr":
+            meaning.label2 = [(self._curve(meaning.label1[0][0]), 1.0)]
+        elif risk_class == "commodity":
             meaning.label2 = [(self.row.label2, 1.0)]
         elif risk_class != "fx":
             curves = ("SPOT", "REPO") if risk_class == "equity" else ("BOND", "CDS")
