@@ -11,6 +11,16 @@ offsetting_needs_permission: true  # 325b
 # 114(2)-(4), 118. CHOICE: a Member State's debt in its own currency is taken to be funded in it.
 zero_weights: {lowest_rating: AA-, always: [EU, EZ]}
 
+returns:  # 430b, 2021/453
+  templates: [C 90.00, C 91.00]
+  size_tests:
+    small_trading_book:
+      {title: Small trading book (CRR 94), business: trading_book, max_share: 0.05,
+       max_amount: {amount: 5.0e+7, currency: EUR}}
+    simplified_approach:
+      {title: Simplified approach (CRR 325a), business: market_risk, max_share: 0.1,
+       max_amount: {amount: 5.0e+8, currency: EUR}}
+
 dated:
   reporting_only:  # 520a
     end: 2026-12-31

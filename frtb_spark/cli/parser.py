@@ -29,7 +29,7 @@ from frtb_spark.cli.flags import (
 Commands: TypeAlias = "argparse._SubParsersAction[ArgumentParser]"
 _EXPORTS = (
     "sensitivities", "market", "shocks", "capital", "charges", "desk_contributions", "factor_contributions",
-    "trade_contributions", "disclosure_standardised", "disclosure_models", "disclosure_desks",
+    "trade_contributions", "disclosure_standardised", "disclosure_models", "disclosure_desks", "returns",
 )  # fmt: skip
 _RISK_CLASSES = ("girr", "csr_ns", "csr_snc", "csr_sc", "equity", "commodity", "fx")
 

@@ -55,6 +55,11 @@ def _as_list(names: object) -> object:
     return [names] if isinstance(names, str) else names
 
 
+def _by_node(assets: object) -> object:
+    """Take a lone amount as the firm's."""
+    return assets if isinstance(assets, dict) else {"firm": assets}
+
+
 def _as_location(place: object) -> Location:
     if not isinstance(place, str | Location):
         raise ValueError("is no path or URI")
@@ -69,6 +74,8 @@ _RunDate = Annotated[date, BeforeValidator(str), Field(ge=date(1990, 1, 1), lt=d
 _Approaches = Annotated[
     tuple[Literal["sa", "ssa", "ima"], ...], BeforeValidator(_as_list), Field(min_length=1)
 ]
+_Assets = Annotated[float, Field(gt=0)]
+_TotalAssets = Annotated[dict[str, _Assets], BeforeValidator(_by_node)]
 
 
 _WholeCurrency = Annotated[Currency, AfterValidator(_whole_currency)]
@@ -113,7 +120,7 @@ class Settings(Model):
     entities: dict[Annotated[str, BeforeValidator(str)], Entity] = Field(default_factory=dict)
     subsidiary: str | None = None  # Only the engine sets it, on the run of one entity's own figure.
     own_funds: Annotated[float, Field(gt=0)] | None = None
-    total_assets: dict[date, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
+    total_assets: dict[date, _TotalAssets] = Field(default_factory=dict)
     inputs: dict[InputName, _Location] = Field(default_factory=dict)
     market_folder: _Location | None = None
     run_date_columns: dict[InputName, str] = Field(default_factory=dict)

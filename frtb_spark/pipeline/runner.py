@@ -37,6 +37,7 @@ from frtb_spark.pipeline.modelled.stage import InternalModels
 from frtb_spark.pipeline.modelled.stress_search import stress_search
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.pipeline.progress import logged_stage
+from frtb_spark.pipeline.standardised.returns import with_returns
 from frtb_spark.pipeline.standardised.stage import standardised
 from frtb_spark.pipeline.standardised.switches import previous_date
 from frtb_spark.rules.rulebook import Rulebook
@@ -136,9 +137,9 @@ class Run:
                     ).run()
                 else:
                     previous = previous_date(self.earlier_runs, self.context, approach)
-                    outputs = standardised(
-                        self._own_book or self.frames, approach, previous, self.context, self.cache
-                    )
+                    book = self._own_book or self.frames
+                    outputs = standardised(book, approach, previous, self.context, self.cache)
+                    outputs = with_returns(outputs, approach, book, self.earlier_runs, self.context)
                 self.results[approach] = outputs
                 self.warnings += [text for text in outputs.warnings if text not in self.warnings]
 

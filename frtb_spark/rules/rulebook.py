@@ -19,6 +19,7 @@ from frtb_spark.rules.fuller import FullerRules
 from frtb_spark.rules.funds import FundRules
 from frtb_spark.rules.methods import SECTIONS_OF_METHOD, MethodNames, implied_methods, without_implied_methods
 from frtb_spark.rules.models import DefaultModel, ModelRules, ShortfallRules
+from frtb_spark.rules.returns import SUMMARY, THRESHOLDS, ReturnRules
 from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.rules.securitisation import SecuritisationRules
 from frtb_spark.rules.simplified import CreditWeights, SimplifiedRules
@@ -40,6 +41,7 @@ class Rulebook(Model):
     cautions: dict[Literal["sa", "ssa", "ima", "funds"], str] = Field(default_factory=dict)
     citations: str | None = None  # the part of conf/paragraphs.yaml that goes before Basel's
     funds: FundRules | None = None
+    returns: ReturnRules = ReturnRules()
     vertex: VertexRules | None = None
     sbm: SbmRules | None = None
     drc: DrcRules | None = None
@@ -75,6 +77,9 @@ class Rulebook(Model):
             len({bool(part) for part in (self.shortfall_rules, self.model_rules, self.default_rules)}) == 1,
             "give all of shortfall, models and default_model, or none",
         )
+        templates = self.returns.templates
+        require(SUMMARY not in templates or self.methods.sa == "sbm", f"{SUMMARY} needs sbm as methods.sa")
+        require(THRESHOLDS not in templates or bool(self.simplified), f"{THRESHOLDS} needs simplified")
         return self
 
     @property
