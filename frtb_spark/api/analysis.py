@@ -171,7 +171,7 @@ def report(
     rulebook: str | None = None,
     spark: "SparkSession | None" = None,
 ) -> Answer:
-    """Write a run as a page (`.html`), or its disclosure tables as a workbook (`.xlsx`).
+    """Write a run as a page (`.html`), or its disclosure tables and returns as a workbook (`.xlsx`).
 
     The answer is the run's capital, by node and class.
     """
@@ -182,9 +182,11 @@ def report(
         runs = runs_to_report(published, _as_date(as_of), rulebook)
         if suffix == ".xlsx":
             from frtb_spark.analysis.disclosure import disclosures
+            from frtb_spark.analysis.returns.statements import statements
             from frtb_spark.reports.workbook import disclosure_workbook
 
-            locate(output).write_bytes(disclosure_workbook(disclosures(runs), runs.cautions))
+            returns = statements(published, runs.standardised)
+            locate(output).write_bytes(disclosure_workbook(disclosures(runs), returns, runs.cautions))
         else:
             from frtb_spark.analysis.overview import overview_of
             from frtb_spark.reports.page import html_page

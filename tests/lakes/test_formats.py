@@ -45,6 +45,7 @@ def test_the_commands_answer(version, tmp_path):
         ("explain", "--approach", "ima"),
         ("whatif", "--remove", "T1"),
         ("report", "--output", tmp_path / "r.html"),
+        ("report", "--output", tmp_path / "r.xlsx"),
         ("stress-search",),
         ("compare",),
     ):

@@ -1,0 +1,1 @@
+"""Supervisory returns, and capital by class, as the tables of a workbook."""
