@@ -3,8 +3,14 @@
 from datetime import date
 
 import openpyxl
+import pyarrow as pa
 import pytest
 
+from frtb_spark.common.declarations import schema_of
+from frtb_spark.engine.frames import from_arrow
+from frtb_spark.pipeline.outputs import Outputs
+from frtb_spark.pipeline.standardised.returns import with_returns
+from frtb_spark.standardised.results import capital_by_node
 from tests.support import Bank, frtb, lake_table, on_engine, select, succeeds, total, write_csv
 
 FORMULA = "=1+1"
@@ -141,3 +147,22 @@ def test_c_90_follows_its_month_ends_as_they_are_run_and_restated(spark, tmp_pat
     run(may, 10, rules={"returns": {"templates": []}})
     assert business() == [("0010", june, 62_001_000)]
     assert "run that date again" in of_firm(sheets(lake, tmp_path)["C 90.00"][0])["0020"]["note"]
+
+
+@on_engine("embedded", "it needs only a grouping")
+def test_a_risk_factor_nets_across_its_weights_but_not_with_what_is_capitalised_alone(spark):
+    factor = {"scope": "firm", "node": "firm", "risk_type": "CSR_NS_DELTA", "bucket": "10", "qualifier": "A"}
+    factors = [
+        factor | {"amount": 100, "risk_weight": 0.015},
+        factor | {"amount": -30, "risk_weight": 0.025},
+        factor | {"amount": -20, "risk_weight": 0.015, "standalone": "FUND"},
+    ]
+    frames = {
+        name: from_arrow(spark, pa.Table.from_pylist(rows, schema_of(name)))
+        for name, rows in {"weighted_factors": factors, "sensitivities": [], "buckets": []}.items()
+    }
+    charges = schema_of("charges").empty_table()
+    outputs = Outputs(frames, {"charges": charges, "capital": capital_by_node(charges, {}, 12.5)})
+    context = Bank({"rulebook": "eu-crr"}).context()
+    cells = select(with_returns(outputs, "sa", {}, None, context).summaries["returns"], row_code="0030")
+    assert [cell["value"] for cell in cells[:3]] == [70, -20, 50]
