@@ -123,6 +123,18 @@ class Bank:
         self.rows["tranches"].append({"tranche_id": tranche_id, "asset_class": asset_class} | usual | more)
         return self
 
+    def fund(self, fund_id, price=None, currency="USD", **more):
+        self.rows["funds"].append({"fund_id": fund_id} | more)
+        return self.factor("equity_price", fund_id, price, currency=currency) if price else self
+
+    def holding(self, fund_id, kind, currency="USD", **terms):
+        holding_id = f"H{len(self.rows['fund_holdings']) + 1}"
+        filled = {name: value for name, value in terms.items() if value is not None}
+        self.rows["fund_holdings"].append(
+            {"fund_id": fund_id, "holding_id": holding_id, "type": kind, "currency": currency} | filled
+        )
+        return self
+
     def factor(self, kind, name, level, **more):
         """`level` is the run date's value, or a history as {date: value}."""
         factor_id = "-".join(
@@ -285,6 +297,18 @@ def check_frtb_net(charges):
     assert len({key[0] for key in expected}) == 5687
     found = {tuple(row[key] for key in keys): row["amount"] for row in charges if row["scope"] == "desk"}
     assert found == pytest.approx(expected, abs=1e-6, rel=0)
+
+
+def check_cases_of(folder, count, charges):
+    """Every expected charge of the EU's or the UK's cases, to their README's tolerance, and no other."""
+    keys = ("node", "component", "risk_class", "measure", "scenario")
+    with (SHARED / "cases" / folder / "expected.csv").open() as file:
+        expected = {
+            tuple(row[key] or None for key in keys): float(row["amount"]) for row in csv.DictReader(file)
+        }
+    assert len({key[0] for key in expected}) == count
+    found = {tuple(row[key] for key in keys): row["amount"] for row in charges if row["scope"] == "desk"}
+    assert found == pytest.approx(expected, abs=1e-5, rel=1e-8)
 
 
 @contextmanager

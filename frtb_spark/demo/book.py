@@ -10,7 +10,7 @@ from frtb_spark.common.arrays import as_dates, as_floats, build_table, is_one_of
 from frtb_spark.conventions.day_count import add_months, month_number
 from frtb_spark.demo import fixed_income, markets
 from frtb_spark.demo.dealer import TRADES, Dealer
-from frtb_spark.demo.world import AS_OF, unexplained_holdings
+from frtb_spark.demo.world import AS_OF, FUND, FUND_UNITS, unexplained_holdings
 
 _STRATEGIES = (
     fixed_income.bonds_and_swaps,
@@ -30,6 +30,12 @@ def _unexplained_trades() -> pa.Table:
     return build_table(TRADES, holdings, type="equity", currency="USD")
 
 
+def _fund_trade() -> pa.Table:
+    """Give the book's one holding of a fund."""
+    units = pa.table({"desk": ["Equity"], "underlying": [FUND], "quantity": [FUND_UNITS / 100]})
+    return build_table(TRADES, units, type="fund", currency="USD")
+
+
 def _deal_rounds(rng: np.random.Generator, rounds: int) -> pa.Table:
     """Give `rounds` trades of each sort that the strategies deal, one sort after another."""
     dealer = Dealer(rng, rounds)
@@ -46,7 +52,7 @@ def deal_book(size: int, rng: np.random.Generator, first_number: int = 1) -> pa.
     trades = _deal_rounds(rng, rounds)
     trades = trades.take(np.arange(len(trades)).reshape(per_round, rounds).T.ravel())
     if first_number == 1:
-        trades = stack_tables(TRADES, [_unexplained_trades(), trades])
+        trades = stack_tables(TRADES, [_unexplained_trades(), _fund_trade(), trades])
     trades = trades.slice(0, size)
     numbers = pc.utf8_lpad(pa.array(np.arange(size) + first_number).cast(pa.string()), 8, "0")
     # A few are dealt on the run date, so that the book differs from the day before's.

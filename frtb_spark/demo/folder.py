@@ -12,7 +12,14 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.demo.book import cash_flows, deal_book
 from frtb_spark.demo.front_office import desk_pnl
 from frtb_spark.demo.history import market_history, observations
-from frtb_spark.demo.reference import constituent_rows, desk_rows, issuer_rows, tranche_rows
+from frtb_spark.demo.reference import (
+    constituent_rows,
+    desk_rows,
+    fund_holding_rows,
+    fund_rows,
+    issuer_rows,
+    tranche_rows,
+)
 from frtb_spark.demo.series import all_series
 from frtb_spark.demo.world import AS_OF
 from frtb_spark.inputs.settings import SETTINGS_FILE
@@ -73,6 +80,8 @@ def write_demo(folder: Path, trades: int, seed: int) -> None:
         "issuers": _as_table(issuer_rows()),
         "constituents": _as_table(constituent_rows()),
         "tranches": _as_table(tranche_rows()),
+        "funds": _as_table(fund_rows()),
+        "fund_holdings": _as_table(fund_holding_rows()),
         "risk_factors": _as_table([series.row for series in catalogue]),
     }
     market = market_history(catalogue)

@@ -8,6 +8,9 @@ from frtb_spark.demo.world import (
     CURRENCIES,
     DESKS,
     EQUITY_INDEX,
+    FUND,
+    FUND_SHARES,
+    FUND_UNITS,
     INDICES,
     UNEXPLAINED_DESKS,
 )
@@ -117,3 +120,23 @@ def tranche_rows() -> list[dict[str, Any]]:
         {"tranche_id": "SYN-FIRST", "rating": "BB+", "nth": 1} | cdo,
     ]
     return [row | {"region": "north_america"} for row in rows]
+
+
+def fund_rows() -> list[dict[str, Any]]:
+    """Give the rows of `funds`: one, which is looked through."""
+    return [{"fund_id": FUND, "units_outstanding": FUND_UNITS}]
+
+
+def fund_holding_rows() -> list[dict[str, Any]]:
+    """Give the rows of `fund_holdings`: the shares that the whole fund holds."""
+    return [
+        {
+            "fund_id": FUND,
+            "holding_id": name,
+            "type": "equity",
+            "currency": COMPANIES[name].currency,
+            "underlying": name,
+            "quantity": quantity,
+        }
+        for name, quantity in FUND_SHARES.items()
+    ]

@@ -22,6 +22,9 @@ LISTING_PRICE = 10.0  # of the shares that the risk model leaves out
 THINLY_TRADED = "SYN-SHOP"  # its volatility and spreads have too few real prices
 EQUITY_INDEX = "SYN-INDEX"
 CREDIT_INDEX = "SYN-CDX"
+FUND = "SYN-FUND"
+FUND_UNITS = 1e6
+FUND_SHARES = {"SYN-BANK": 4e5, "SYN-OIL": 3e5, "SYN-POWER": 5e5}
 INFLATION = "SYN-CPI"
 SECOND_CURVE = "USD-6M"
 

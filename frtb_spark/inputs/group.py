@@ -58,6 +58,11 @@ def _subsidiary_settings(name: str, entity: Entity, group: Context) -> Settings:
             f"entities.{name}: {entity.reporting_currency} has no FX rate into {settings.reporting_currency}"
         )
     own["fx_rates"] = {code: worth / rate for code, worth in settings.fx_rates.items()}
+    own["total_assets"] = {
+        day: dict.fromkeys(("firm", name), assets[name] / rate)
+        for day, assets in settings.total_assets.items()
+        if name in assets
+    }
     return settings.model_copy(update=own | entity.own_settings)
 
 

@@ -106,6 +106,7 @@ _OWN_TERMS = {
     "cds_index": {"issuer": ("INDEX", "INDEX-2")},
     "nth_to_default": {"tranche": ("FIRST", "SECOND")},
     "equity_basket": _INDEX,
+    "fund": {"underlying": ("FUND", "FUND-2")},
     "equity_swap": _FLOATS,
     "fx_forward": _FX,
     "fx_swap": _FX | _LATER,
@@ -128,6 +129,17 @@ def usual_terms(kind):
     return {name: usual for name, (usual, _) in accepted_terms(kind).items()}
 
 
+_SIZES = ("notional", "quantity", "other_notional", "purchase_amount", "repurchase_amount")
+
+
+def scaled(terms, share):
+    sizes = {name: share * terms[name] for name in _SIZES if terms.get(name)}
+    flows = [
+        (day, share * principal, share * interest) for day, principal, interest in terms.get(SCHEDULE) or ()
+    ]
+    return terms | sizes | {SCHEDULE: flows}
+
+
 def deal(bank, kind, terms, desk="Desk"):
     filled = {name: value for name, value in terms.items() if value is not None and name != SCHEDULE}
     return bank.trade(kind, desk, flows=terms.get(SCHEDULE) or (), **filled)
@@ -146,6 +158,9 @@ def new_bank(settings=None):
         bank.curve(name, 0.02 + number / 100, kind="credit_spread")
         bank.factor("equity_price", name, 100 + number, currency="USD")
         bank.factor("equity_volatility", name, 0.3).factor("bond_volatility", name, 0.08, model="lognormal")
+    for fund, name in (("FUND", "ACME"), ("FUND-2", "BETA")):
+        bank.fund(fund, units_outstanding=10).holding(fund, "equity", underlying=name, quantity=20)
+        bank.holding(fund, "fixed_bond", **usual_terms("fixed_bond"))
     bank.factor("dividend_yield", "ACME", 0.02)
     for name, group in {"OIL": "crude_oil", "GAS": "natural_gas"}.items():
         for tenor, price in {0: 90, 5: 100}.items():

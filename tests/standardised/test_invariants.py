@@ -5,10 +5,9 @@ import pytest
 
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import TYPES
-from tests.instruments.every_type import METHODS, deal, new_bank, usual_terms
+from tests.instruments.every_type import METHODS, deal, new_bank, scaled, usual_terms
 from tests.support import select
 
-SIZES = ("notional", "quantity", "other_notional", "purchase_amount", "repurchase_amount")
 OPPOSITE_TYPE = {"repo": "reverse_repo", "reverse_repo": "repo"}
 # MAR23.8 charges gross notional, and BCBS 265, 97 offsets only nine tenths.
 KEPT_BY_THE_RULE = {("rrao", None), ("vertex", "girr")}
@@ -24,14 +23,6 @@ TRADES = {kind: (kind, usual_terms(kind)) for kind in TYPES} | {
         "cds_index",
     )
 }
-
-
-def scaled(terms, share):
-    sizes = {name: share * terms[name] for name in SIZES if terms.get(name)}
-    flows = [
-        (day, share * principal, share * interest) for day, principal, interest in terms.get(SCHEDULE) or ()
-    ]
-    return terms | sizes | {SCHEDULE: flows}
 
 
 def reverse(kind, terms):
