@@ -10,7 +10,7 @@ scope: {type: text, doc: "`firm`, `entity` or `desk`. Each node is computed on i
 node: {type: text, doc: "The name of the desk or legal entity, or `firm`."}
 trade_id: {type: text, doc: The trade.}
 desk: {type: text, doc: The trading desk.}
-component: {type: text, doc: "`sbm`, `drc`, `rrao` (2019); `vertex`, `options`, `convertibles`, `drc` (2013); `specific`, `general`, `options` (simplified, and Basel 2.5); `fuller`, `drc`, `diversification` (BaFin); `credit` (banking book); `switching_surcharge`; and those of the internal-models page."}
+component: {type: text, doc: "`sbm`, `drc`, `rrao`, `fund_short`, `rrao_exempt_hedges` (2019); `sbm_multiplier`, `simplified_multiplier`, `own_multiplier` (EU); `vertex`, `options`, `convertibles`, `drc` (2013); `specific`, `general`, `options` (simplified, and Basel 2.5); `fuller`, `drc`, `diversification` (BaFin); `credit` (banking book); `switching_surcharge`; and those of the internal-models page."}
 risk_class: {type: text, doc: "`girr`, `csr_ns`, `csr_snc`, `csr_sc`, `equity`, `commodity` or `fx`. Default risk uses the `csr_` names."}
 measure: {type: text, doc: "`delta`, `vega` or `curvature`."}
 scenario: {type: text, doc: "The correlation scenario: `low`, `medium` or `high`."}

@@ -89,8 +89,7 @@ def run_every_rulebook(inputs: Place, lake: Place, settings: Settings) -> list[R
         first = Run(earlier_runs, settings, chosen, warnings=warnings)
         with failure_recorded(first):
             ingest_files(inputs, first, tuple(others))
-            first.compute_all()
-            runs = [first, *compared_runs(first, others)]
+            runs = list(compared_runs(first, others))
             subsidiaries = first.with_subsidiaries()[1:]
         publish([*runs, *subsidiaries])
     return [result_of_run(run) for run in runs]

@@ -2,8 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-
-from pyspark.sql import functions as F
+from dataclasses import replace
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.group import require_one_modelled_pool
@@ -22,12 +21,18 @@ def _with_internal_models(run: Run, first: Run) -> None:
 
 
 def compared_runs(first: Run, rulebooks: Sequence[Rulebook]) -> Iterator[Run]:
-    """Compute the book of the run `first` under each rulebook, which its ingest has checked it for."""
-    reasons = first.frames["cautions"].filter(F.col("reason").endswith(LEFT_OUT)).select("reason").distinct()
-    refused = left_out(row["reason"] for row in reasons.collect())
+    """Compute the run `first`, and then its book under each rulebook that its ingest has checked it for."""
+    refused, asked = left_out(first.warnings), first.settings
+    if (first.rulebook.name, "ssa") in refused:
+        first.settings = asked.model_copy(
+            update={"approach": tuple(name for name in asked.approach if name != "ssa")}
+        )
+        first.context = replace(first.context, settings=first.settings)
+    first.compute_all()
+    yield first
     for rulebook in rulebooks:
         approaches = [
-            name for name in first.settings.approaches_under(rulebook) if (rulebook.name, name) not in refused
+            name for name in asked.approaches_under(rulebook) if (rulebook.name, name) not in refused
         ]
         if (rulebook.name, "sa") in refused and "ima" in approaches:
             approaches.remove("ima")  # Internal models stand on the standardised approach.

@@ -13,7 +13,7 @@ from frtb_spark.standardised.sbm.labels import RISK_TYPES
 from frtb_spark.standardised.sbm.supplied.rows import normalise
 
 LEFT_OUT = "is left out of the comparison"
-_REASON = re.compile(rf", so (\S+) (\w+) {LEFT_OUT}$")
+_REASON = re.compile(rf", so (\S+) (\w+) {LEFT_OUT}")
 
 
 def faults_leaving_out(problems: pa.Table, rulebook: str, approach: str) -> pa.Table:
@@ -23,9 +23,9 @@ def faults_leaving_out(problems: pa.Table, rulebook: str, approach: str) -> pa.T
     return with_columns(problems, reason=reason, warning=True)
 
 
-def left_out(reasons: Iterable[str]) -> set[tuple[str, str]]:
-    """Give each rulebook and approach that the reasons of warnings leave out."""
-    return {(found[1], found[2]) for reason in reasons if (found := _REASON.search(reason))}
+def left_out(warnings: Iterable[str]) -> set[tuple[str, str]]:
+    """Give each rulebook and approach that a run's warnings leave out."""
+    return {(found[1], found[2]) for text in warnings if (found := _REASON.search(text))}
 
 
 def _bucket_meanings(rules: SbmRules, risk_class: str, bucket: str | None) -> object:

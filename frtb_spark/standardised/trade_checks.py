@@ -21,10 +21,6 @@ from frtb_spark.standardised.shared.approximations import (
 )
 
 
-def _standardised_approaches(context: Context) -> list[str]:
-    return [approach for approach in context.approaches if approach != "ima"]
-
-
 def _approximations(legs: CheckedLegs) -> Iterator[Approximation]:
     rulebook = legs.context.rulebook
     for approach in legs.context.approaches:
@@ -59,21 +55,20 @@ def _check_for_approach(legs: pa.Table, problems: Problems, context: Context, ap
 def check_trades(legs: pa.Table, problems: Problems, context: Context) -> None:
     """Add to `problems` what any of the run's methods refuses, doubts or only approximates.
 
-    `legs` has the columns of `legs`, and the `row` of each one's trade in `problems`. What only a compared
-    rulebook refuses is no fault of the run, but a warning that leaves that rulebook out.
+    `legs` has the columns of `legs`, and the `row` of each one's trade in `problems`. In a comparison, only
+    the run's own first approach can refuse a trade. Any other gives a warning that leaves it out.
     """
-    found = Problems(problems.rows)
-    found.bad = problems.bad
-    for approach in _standardised_approaches(context):
-        _check_for_approach(legs, found, context, approach)
-    tables = [found.table()]
-    others = [context.under(rulebook) for rulebook in context.compared]
-    for other in others:
-        for approach in _standardised_approaches(other):
-            found = Problems(problems.rows)
-            found.bad = problems.bad.copy()
-            _check_for_approach(legs, found, other, approach)
-            tables.append(faults_leaving_out(found.table(), other.rulebook.name, approach))
+    contexts = [context, *map(context.under, context.compared)]
+    checks = [(one, approach) for one in contexts for approach in one.approaches if approach != "ima"]
+    tables = []
+    for place, (one, approach) in enumerate(checks):
+        is_compared = bool(context.compared) and (place > 0 or one is not context)
+        found = Problems(problems.rows)
+        found.bad = problems.bad.copy() if is_compared else problems.bad
+        _check_for_approach(legs, found, one, approach)
+        tables.append(
+            faults_leaving_out(found.table(), one.rulebook.name, approach) if is_compared else found.table()
+        )
     # Methods may share a doubt, and a warning must not come twice.
     problems.include(distinct_problems(stack_tables(PROBLEMS, tables)))
-    _warn_of_approximations(legs, problems, [context, *others])
+    _warn_of_approximations(legs, problems, contexts)

@@ -55,7 +55,7 @@ def of_firm(rows):
 
 
 def test_the_example_of_c_91_is_in_the_table_and_the_workbook(spark, tmp_path):
-    bank = Bank({"as_of": QUARTER_END, "reporting_currency": "EUR"})
+    bank = Bank({"as_of": QUARTER_END, "reporting_currency": "EUR", "entities_offset": True})
     bank.rows["desks"] = [
         {"desk": "Rates", "legal_entity": FORMULA},
         {"desk": "Shares", "legal_entity": "SA"},
