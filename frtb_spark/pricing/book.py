@@ -13,6 +13,7 @@ from frtb_spark.common.arrays import (
     as_flags,
     as_floats,
     choose_text,
+    group_codes,
     group_sum,
     is_filled,
     is_one_of,
@@ -23,6 +24,7 @@ from frtb_spark.common.arrays import (
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.reference.funds import LOOK_THROUGH
 from frtb_spark.instruments.asset_classes.funds import UNITS
 from frtb_spark.instruments.explode import explode
 from frtb_spark.pricing.binding import bind
@@ -134,8 +136,14 @@ def is_modelled(legs: pa.Table) -> Bools:
     """Say which `legs` an internal model may cover.
 
     Securitisations are always standardised (MAR11.9; BCBS 265, 185(f)), and so is what has no price.
+    So is the whole of a trade in a fund, if it holds any of those or any part is not looked through.
     """
-    return ~np.asarray(np.any([is_filled(legs[name]) for name in STANDARDISED_ONLY], axis=0))
+    is_standardised = np.any([is_filled(legs[name]) for name in STANDARDISED_ONLY], axis=0)
+    is_opaque = ~is_one_of(legs["fund_route"], LOOK_THROUGH)
+    if (taints := is_filled(legs["fund_route"]) & (is_standardised | is_opaque)).any():
+        trade = group_codes(legs["trade_id"])
+        is_standardised |= np.isin(trade, trade[taints])
+    return ~np.asarray(is_standardised)
 
 
 def _without_needless_spread_curves(legs: pa.Table, context: Context) -> pa.Table:

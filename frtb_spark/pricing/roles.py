@@ -26,13 +26,14 @@ _ROLE_ORDER = (
     "volatility",
 )
 _BANKING_BOOK_RISKS = ("fx", "commodity", "fx_volatility", "commodity_volatility")  # BCBS 265, 24
+HOLDS_SPREAD = "holds_spread"  # an optional column of legs: true where history leaves the spread still
 
 
 class Curves(NamedTuple):
     """The curves that some legs read."""
 
     keys: list[CurveKey]  # ZERO and ONE first
-    held: list[bool]  # a copy for banking-book legs, which history does not move
+    held: list[bool]  # a copy that history does not move, for banking-book legs and `HOLDS_SPREAD`
     roles: dict[str, Ints]  # each leg's place in `keys`
 
 
@@ -55,21 +56,23 @@ def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] 
     """Give the curves of a table of `legs`, which needs only `banking_book` and the `curve_columns`."""
     numbers = {(ZERO, False): 0, (ONE, False): 1}
 
-    def number_of(key: CurveKey, banking_book: bool | None) -> int:
-        is_held = bool(banking_book) and key not in (ZERO, ONE) and key[0] not in _BANKING_BOOK_RISKS
+    def number_of(key: CurveKey, leg: dict[str, object]) -> int:
+        is_held = bool(leg["banking_book"]) and key not in (ZERO, ONE) and key[0] not in _BANKING_BOOK_RISKS
+        is_held |= bool(leg.get(HOLDS_SPREAD)) and key[0] == "spread"
         return numbers.setdefault((key, is_held), len(numbers))
 
     # Each column is hashed once, though many roles read it.
-    codes = {name: group_codes(table[name]) for name in ("banking_book", *curve_columns(kinds))}
+    marks = ["banking_book", *({HOLDS_SPREAD} & set(table.column_names))]
+    codes = {name: group_codes(table[name]) for name in (*marks, *curve_columns(kinds))}
     roles = {}
     for role, rules in _rules_by_role(kinds).items():
-        columns = list({"banking_book", "kind", *(name for rule in rules.values() for name in rule.columns)})
+        columns = list({*marks, "kind", *(name for rule in rules.values() for name in rule.columns)})
         group = group_codes(*(codes[name] for name in columns))
         unused = ONE if role == "denominator" else ZERO
         curve_of_group = []
         for leg in table.select(columns).take(first_rows(group)).to_pylist():
             rule = rules.get(leg["kind"])
             key = rule.find(catalogue, *(leg[name] for name in rule.columns)) if rule else unused
-            curve_of_group.append(number_of(key, leg["banking_book"]))
+            curve_of_group.append(number_of(key, leg))
         roles[role] = np.array(curve_of_group, dtype=np.int64)[group]
     return Curves([key for key, _ in numbers], [is_held for _, is_held in numbers], roles)

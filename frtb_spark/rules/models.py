@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, NonNegativeFloat, NonNegativeInt, PositiveInt, model_validator
 
 from frtb_spark.common.resources import Model
+from frtb_spark.conventions.ratings import parse_rating
 from frtb_spark.rules.fields import Fraction, Positive, require
 
 Confidence = Annotated[float, Field(gt=0, lt=1)]
@@ -40,6 +41,11 @@ class ShortfallRules(Model):
     cap_horizon_at_maturity: bool = False
     antithetic: bool = False
     absolute_spreads: bool = False
+    specified_pairs: tuple[tuple[str, str], ...] = ()  # beside the pairs of two of `specified_fx`
+    pegs_are_specified: bool = False  # the rates of each of `sbm.pegs`, and its pair with its anchor
+    large_cap_as_standardised: bool = False  # The test of `sbm.equity` replaces `large_cap_usd`.
+    # An index's mean horizon is rounded up to one of the rulebook's, or to one that its own names have.
+    index_horizon: Literal["grid", "constituents"] = "grid"
 
     @property
     def is_expected_shortfall(self) -> bool:
@@ -71,6 +77,9 @@ class RankTests(Model):
     green_ks: Fraction
     red_ks: Fraction
     months: Literal[1, 3] = 3  # between one test and the next
+    # Between green and red a desk is amber; or it is yellow on the model, and orange off it.
+    middle_zones: Literal["amber", "yellow_and_orange"] = "amber"
+    monitoring_only: bool = False  # A desk counts as green whatever the two tests give.
 
 
 class RatioTests(Model):
@@ -100,10 +109,38 @@ class Modellability(Model):
     or_observations: PositiveInt | None = None
     bucketing: Literal["own", "regulatory"] = "own"
     regulatory_buckets: RegulatoryBuckets | None = None
+    review_months: Literal[1, 3] | None = None  # The year ends with the last such period. Blank: today.
+    lag_days: Annotated[int, Field(ge=0, le=31)] = 0  # by which it ends earlier still
 
     @model_validator(mode="after")
     def _has_its_buckets(self) -> Self:
         require(self.bucketing == "own" or bool(self.regulatory_buckets), "has no regulatory buckets")
+        return self
+
+
+class PrescribedMeasure(Model):
+    """These figures calibrate a non-modellable factor's shocks, and correct its loss for curvature."""
+
+    days_past_period: PositiveInt  # the business days after a stress period in which a return may end
+    historical_from: PositiveInt  # the count of returns from which their tails are used
+    sigma_from: PositiveInt  # and from which their two halves' deviations are
+    deviations: Positive
+    # The uncertainty of n returns is uncertainty_floor + 1 / sqrt(n - count_offset).
+    uncertainty_floor: Positive
+    count_offset: NonNegativeFloat
+    standardised_multiplier: Positive
+    similar_multiplier: Positive
+    grid_step: Confidence  # The loss is found at 1 less this, 1, and 1 plus this times each shock.
+    usual_phi: Annotated[float, Field(ge=1)]  # where there are too few returns to estimate it
+    kappa_range: tuple[Positive, Positive]
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        require(
+            self.count_offset < self.sigma_from <= self.historical_from,
+            "count_offset, sigma_from and historical_from must rise",
+        )
+        require(self.kappa_range[0] <= 1 <= self.kappa_range[1], "kappa_range must hold 1")
         return self
 
 
@@ -113,6 +150,14 @@ class StressCapital(Model):
     min_horizon: PositiveInt = 1
     covers_gap: bool = False
     rho: Fraction  # at 1 the losses simply add
+    # The length of every shock, whose loss is then scaled by the root of time. Blank: the factor's horizon.
+    shock_days: PositiveInt | None = None
+    prescribed: PrescribedMeasure | None = None  # Blank: the expected shortfall of historical moves.
+
+    @model_validator(mode="after")
+    def _has_its_shock_length(self) -> Self:
+        require(not self.prescribed or bool(self.shock_days), "prescribed needs shock_days")
+        return self
 
 
 class ModelRules(Model):
@@ -135,6 +180,15 @@ class ModelRules(Model):
     comprehensive_floor: Fraction = 0.0
     modellability: Modellability | None = None
     ses: StressCapital | None = None
+    var_on_modellable_only: bool = False  # Non-modellable factors stand still in the VaR of backtesting.
+    opaque_fund_bars_desk: bool = False  # One fund that is not looked through takes its desk off the model.
+
+
+class LowerPdFloor(Model):
+    """This is the floor for debt of zero credit weight, and for covered bonds of that rating or better."""
+
+    floor: Fraction
+    covered_rating: Annotated[str, AfterValidator(parse_rating)]
 
 
 class DefaultModel(Model):
@@ -149,3 +203,4 @@ class DefaultModel(Model):
     recovery_loading: NonNegativeFloat
     estimation_years: PositiveInt
     most_systematic: Confidence
+    lower_pd_floor: LowerPdFloor | None = None

@@ -41,7 +41,7 @@ columns:
   shock: {type: text, values: [absolute, relative], doc: "Blank: absolute for rates, spreads and yields; relative for prices and volatilities."}
   horizon_category: {type: text, doc: "A liquidity-horizon category. It settles what the kind, rating and size leave open, or lengthens the horizon."}
   reduced_set: {type: boolean, doc: Whether the factor is in the reduced set. Needed for `ima`.}
-  proxy: {type: text, doc: The `factor_id` whose moves stand in where this history has a long gap.}
+  proxy: {type: text, doc: "The `factor_id` whose moves stand in where this history has a long gap. Under `eu-crr`, a non-modellable factor's similar factor."}
   in_risk_model: {type: boolean, doc: "False for a factor that prices trades and moves hypothetical P&L, but that the risk model leaves out. Blank: true."}
   idiosyncratic: {type: boolean, doc: "True where a non-modellable credit or equity factor is shown to be uncorrelated with the others (MAR33.16)."}
   liquidity_horizon: {type: integer, min: 1, doc: "A longer liquidity horizon in business days, which is rounded up to one of the rulebook's."}

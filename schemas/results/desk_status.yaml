@@ -13,7 +13,7 @@ columns:
   variance_ratio: {type: number, doc: The ratio of their variances in that month (2013).}
   breaches: {type: integer, doc: Months of the last twelve in which either ratio was out of bounds (2013).}
   capital_ratio: {type: number, doc: The desk's ES and SES over its exposure measure (2013).}
-  zone: {type: text, doc: "`green`, `amber`, `red`, `untested` or `not_nominated`. A red desk is on the standardised approach."}
+  zone: {type: text, doc: "`green`, `amber`, `red`, `untested` or `not_nominated`; under `eu-crr` and `uk-pra` a desk is `yellow` or `orange` in place of amber, and may be `ineligible`. Green, amber, yellow and untested desks are on the model."}
   reason: {type: text, doc: Why a desk is not green.}
   multiplier: {type: number, doc: The firm's.}
   running_zone: {type: text, doc: What attribution would give on the run date's figures. It changes nothing.}

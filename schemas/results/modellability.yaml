@@ -1,4 +1,4 @@
-doc: The real-price test of every series in the catalogue, over the year to the run date.
+doc: The real-price test of every series in the catalogue, over the year to `year_end`.
 grain: one series
 kept_by: result
 columns:
@@ -8,3 +8,4 @@ columns:
   longest_gap: {type: integer, doc: "The most calendar days without one, counting to both ends of the year."}
   modellable: {type: boolean, doc: Whether it passes.}
   bucket: {type: text, doc: The curve and the range of it whose real prices were counted.}
+  year_end: {type: date, doc: "The last day tested: the run date, or under `eu-crr` the end of the last quarter."}

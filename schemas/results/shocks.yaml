@@ -8,6 +8,6 @@ columns:
   factor_set: {type: text, doc: "`reduced`, `full` (the current window only) or `non_modellable`. Blank outside the risk model."}
   filled_days: {type: integer, doc: Business days that took the last value.}
   proxied_scenarios: {type: integer, doc: Scenarios that took the proxy's move.}
-  dates: {type: dates, doc: The scenario dates. Blank under `store_history_once`.}
+  dates: {type: dates, doc: "The scenario dates; for a non-modellable factor under `eu-crr`, those of the observations at which its ten-day returns start. Blank under `store_history_once`."}
   shocks: {type: numbers, doc: One for each date. Under `store_history_once` they are in `shocks_history`.}
   padded_days: {type: integer, doc: "Business days that look repeated or interpolated, and not observed."}

@@ -11,6 +11,7 @@ from frtb_spark.analysis.question import Question
 from frtb_spark.common.arrays import is_one_of
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import matching
+from frtb_spark.modelled.scenarios.plan import RISK_CLASSES
 from frtb_spark.modelled.shortfall.tails import SHORTFALL_OF_COMPONENT
 from frtb_spark.standardised.results import FIRM
 
@@ -60,6 +61,28 @@ def _shares(run: PublishedRun, question: Question, by: str | None, component: st
     return top_contributors(run, question, by or "desk", component)
 
 
+def _stress_measures(run: PublishedRun, question: Question) -> Iterator[Line]:
+    """Give the RSS of the largest factors under the prescribed measure, each with what it is made of."""
+    if not run.has("stress_capital"):
+        return
+    rows = [
+        row
+        for row in question.node_rows(run, "stress_capital", factor_id=question.factor).to_pylist()
+        if row["calibration"] and question.risk_class in (None, RISK_CLASSES[row["factor_class"]])
+    ]
+    for row in sorted(rows, key=lambda row: (-row["ses"], row["factor_id"]))[: question.top]:
+        name, risk_class = row["factor_id"], RISK_CLASSES[row["factor_class"]]
+        blank = Line("figure", component="rss", risk_class=risk_class, risk_factor=name)
+        period = f"{name}, {row['horizon']} days, period from {row['window_start']}"
+        yield replace(blank, description=period, amount=row["ses"])
+        shocks = f"{-row['shock_down']:+.4g} and {row['shock_up']:+.4g}"
+        yield replace(
+            blank, component="shocks", description=f"{shocks}, {row['calibration']}, N {row['returns']}"
+        )
+        worst = f"at {row['worst_shock']:+.4g}, kappa {row['kappa']:.4f}"
+        yield replace(blank, component="ss", description=worst, amount=row["worst_loss"])
+
+
 def modelled_lines(
     run: PublishedRun, question: Question, capital: float | None, by: str | None
 ) -> Iterator[Line]:
@@ -79,6 +102,7 @@ def modelled_lines(
         else:
             yield Line("figure", component=row["component"], amount=row["amount"], rule=rule)
             yield from _shares(run, question, by, row["component"])
+    yield from () if by else _stress_measures(run, question)
     for row in run.table("model_capital").to_pylist() if question.scope == FIRM else []:
         if row["default_risk"] is not None and run.rulebook.shortfall.is_expected_shortfall:
             rule = paragraphs(run.rulebook, formula, "default_risk").charge

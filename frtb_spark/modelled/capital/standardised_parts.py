@@ -15,7 +15,6 @@ from frtb_spark.inputs.model_settings import ComprehensiveRisk
 from frtb_spark.modelled.capital.figures import StandardisedParts
 from frtb_spark.modelled.nodes import DESK, FIRM_NODE
 from frtb_spark.modelled.regimes import regime_of
-from frtb_spark.pricing.book import STANDARDISED_ONLY
 from frtb_spark.standardised.results import FIRM, capital_by_node
 
 MODELLED, REST = "modelled", "rest"
@@ -27,12 +26,11 @@ _CORRELATION_PORTFOLIO = "csr_sc"
 class BookSplit:
     """These say which standardised risk rows are on internal models.
 
-    A row is modelled if it is on one of `modelled_desks`, and no leg of its trade has a value in any of
-    `standardised_leg_columns`. A supplied sensitivity must also be among the `covered`.
+    A row is modelled if it is on one of `modelled_desks`, and no leg of its trade is always standardised.
+    A supplied sensitivity must also be among the `covered`.
     """
 
     modelled_desks: Sequence[str]
-    standardised_leg_columns: Sequence[str]
     covered: pa.Table  # rows of `supplied.coverage.COVERED`
     replaced_risk_classes: Sequence[str]  # in neither part, since another charge covers them
 
@@ -43,7 +41,6 @@ def split_book(
     """Say how the book divides. Comprehensive risk replaces the correlation portfolio's specific risk."""
     return BookSplit(
         modelled_desks=modelled_desks,
-        standardised_leg_columns=STANDARDISED_ONLY,
         covered=covered,
         replaced_risk_classes=[_CORRELATION_PORTFOLIO] if comprehensive else [],
     )

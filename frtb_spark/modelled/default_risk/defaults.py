@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 from scipy.special import ndtr, ndtri
 
-from frtb_spark.common.arrays import Floats, Ints, group_codes, group_count, group_sum
+from frtb_spark.common.arrays import Floats, Ints, as_flags, group_codes, group_count, group_sum
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN
 from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.modelled.default_risk.default_losses import DefaultLosses
 from frtb_spark.modelled.default_risk.exposures import YEAR
-from frtb_spark.modelled.default_risk.obligors import Obligors, lacks_pd
+from frtb_spark.modelled.default_risk.obligors import Obligors, lacks_pd, obligor_positions
 from frtb_spark.rules.models import DefaultModel
 
 _GRID_REACH, _GRID_STEPS = 9, 64  # deviations either side of zero, and points in each; ndtr(9) rounds to 1
@@ -27,12 +27,22 @@ def _at_least_ndtr(z: Floats) -> Floats:
     return _NDTR_GRID[np.clip((z + _GRID_REACH) * _GRID_STEPS + 1, 0, len(_NDTR_GRID) - 1).astype(np.intp)]
 
 
-def _default_probabilities(issuers: Sequence[Issuer], rules: DefaultModel) -> Floats:
+def _pd_floors(issuers: Sequence[Issuer], exposures: pa.Table, rules: DefaultModel) -> Floats:
+    """Give each obligor's floor. It defaults as a whole, so the lower needs all its exposures to qualify."""
+    floors = np.full(len(issuers), rules.pd_floor)
+    if rules.lower_pd_floor:
+        with_other_exposure = obligor_positions(exposures, issuers)[~as_flags(exposures["has_lower_floor"])]
+        floors[~np.isin(np.arange(len(issuers)), with_other_exposure)] = rules.lower_pd_floor.floor
+    return floors
+
+
+def default_probabilities(issuers: Sequence[Issuer], exposures: pa.Table, rules: DefaultModel) -> Floats:
+    """Give the floored one-year probability of default of each obligor of `EXPOSURES`."""
     lacking = [issuer.issuer_id for issuer in issuers if lacks_pd(issuer)]
     if lacking:
         raise InputError(f"issuers: {', '.join(lacking[:FAULTS_SHOWN])} need a pd for the default model")
     pd = [1.0 if issuer.rating == DEFAULTED else issuer.pd or 0.0 for issuer in issuers]
-    return np.asarray(np.clip(pd, rules.pd_floor, 1 - 1e-15))
+    return np.asarray(np.clip(pd, _pd_floors(issuers, exposures, rules), 1 - 1e-15))
 
 
 class Drawn(NamedTuple):
@@ -53,7 +63,7 @@ class Defaults:
         self.obligors = obligors
         self._losses = DefaultLosses(issuers, exposures, rules)
         # Given the factors, an obligor defaults with probability ndtr(threshold - country x C - sector x S).
-        threshold = ndtri(_default_probabilities(issuers, rules))
+        threshold = ndtri(default_probabilities(issuers, exposures, rules))
         self._terms = (
             np.array([threshold, obligors.country_loading, obligors.sector_loading]) / obligors.idiosyncratic
         )

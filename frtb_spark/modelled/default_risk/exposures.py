@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
+    Column,
     Dates,
     Floats,
     Ints,
@@ -14,18 +15,23 @@ from frtb_spark.common.arrays import (
     choose_text,
     group_codes,
     group_sum,
+    is_filled,
+    is_one_of,
     map_values,
     net_rows,
     split_by,
     stack_tables,
+    with_columns,
 )
-from frtb_spark.conventions.ratings import letter_grade
+from frtb_spark.conventions.ratings import is_rated_at_least, letter_grade
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import IncrementalRisk
+from frtb_spark.modelled.own_debt import own_issuers
 from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.pricing.options import OptionTerms
 from frtb_spark.standardised.exposures import Book, Names
+from frtb_spark.standardised.shared.issuers import has_zero_weight
 
 YEAR = 365  # days
 _PRICE_STEPS = 10_000  # Prices are rounded down to a basis point of face, so that lots of one bond net.
@@ -40,10 +46,11 @@ EXPOSURES = pa.schema(
         ("grade", pa.string()),
         ("loss", pa.float64()),
         ("face", pa.float64()),
+        ("has_lower_floor", pa.bool_()),  # whether it qualifies for the rulebook's `lower_pd_floor`
     ]
 )
 DESK_EXPOSURES = EXPOSURES.append(pa.field("desk", pa.string()))
-EXPOSURE_KEYS = ("obligor", "seniority", "days", "price", "grade")
+EXPOSURE_KEYS = ("obligor", "seniority", "days", "price", "grade", "has_lower_floor")
 EXPOSURE_AMOUNTS = ("loss", "face")
 
 
@@ -58,9 +65,31 @@ def recovery_cap(loss: Floats, face: Floats) -> Floats:
     return np.asarray(np.floor(np.round(np.clip(price, 0, 1) * _PRICE_STEPS, 6)) / _PRICE_STEPS)
 
 
+def with_lower_floors(exposures: pa.Table, currency: Column, context: Context) -> pa.Table:
+    """Fill in `has_lower_floor` (CRR 325bp(5)). Debt of no known `currency` must qualify in every one."""
+    rules = context.rulebook.default_model.lower_pd_floor
+    if rules is None:
+        return exposures
+
+    def qualifies(obligor: str, seniority: str | None, currency: str | None) -> bool:
+        issuer = context.reference.issuers[obligor]
+        if seniority == "covered" and is_rated_at_least(issuer.rating_of(seniority), rules.covered_rating):
+            return True
+        return seniority is not None and has_zero_weight(issuer, currency, context.rulebook)
+
+    flags = map_values(qualifies, exposures["obligor"], exposures["seniority"], currency, dtype=bool)
+    return with_columns(exposures, has_lower_floor=flags)
+
+
+def without_own_debt(exposures: pa.Table, context: Context) -> pa.Table:
+    """Leave out the bank's own debt where the rulebook does. Its shares, which have no seniority, stay."""
+    is_own = is_one_of(exposures["obligor"], *own_issuers(context))
+    return exposures.filter(~(is_own & is_filled(exposures["seniority"])))
+
+
 def _exposure_rows(book: Book, names: Names, loss: Floats, **columns: Floats | str) -> pa.Table:
     is_equity = book.where("seniority", "equity")[names.leg_rows]
-    return build_table(
+    rows = build_table(
         EXPOSURES,
         pa.table({"obligor": names.name}),
         seniority=choose_text(is_equity, None, book.column("seniority", names.leg_rows)),
@@ -68,11 +97,13 @@ def _exposure_rows(book: Book, names: Names, loss: Floats, **columns: Floats | s
         loss=loss,
         **{"face": 0.0, "price": 1.0} | columns,
     )
+    return with_lower_floors(rows, book.column("currency", names.leg_rows), book.context)
 
 
 def _prices(book: Book, names: Names, loss: Floats, face: Floats) -> Floats:
-    """Give each leg its trade's `recovery_cap` for the obligor. The arrays run along `names`."""
-    position = group_codes(book.column("trade_id", names.leg_rows), names.name)
+    """Give each leg its instrument's `recovery_cap` for the obligor. The arrays run along `names`."""
+    instrument = (book.column(name, names.leg_rows) for name in ("trade_id", "holding"))
+    position = group_codes(*instrument, names.name)
     is_real = ~book.is_deferral[names.leg_rows]
     whole_loss, whole_face = (group_sum(position, amounts * is_real) for amounts in (loss, face))
     return recovery_cap(whole_loss, whole_face)[position]
@@ -126,7 +157,8 @@ def default_exposures(legs: pa.Table, context: Context) -> pa.Table:
         exposures.append(_equity_defaults(book))
     elif context.settings.incremental_risk:
         exposures += _debt_migrations(book, debt, context.settings.incremental_risk)
-    return net_rows(stack_tables(EXPOSURES, exposures), EXPOSURE_KEYS, EXPOSURE_AMOUNTS)
+    at_risk = without_own_debt(stack_tables(EXPOSURES, exposures), context)
+    return net_rows(at_risk, EXPOSURE_KEYS, EXPOSURE_AMOUNTS)
 
 
 def desk_exposures(legs: pa.Table, context: Context) -> pa.Table:

@@ -9,6 +9,7 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.desk_tests import statistics
 from frtb_spark.modelled.desk_tests.record import BacktestRecord
 from frtb_spark.modelled.desk_tests.zones import GREEN, RED, UNTESTED
+from frtb_spark.modelled.reviews import last_period_end
 from frtb_spark.rules.models import ModelRules, RankTests, RatioTests
 
 _FAILED = "P&L attribution"
@@ -29,11 +30,8 @@ class Attribution:
 
 def last_review_date(rules: ModelRules, settings: Settings) -> date:
     """Give the last business day of the latest quarter, or month, that has ended by the run date."""
-    months, calendar = rules.ranks.months if rules.ranks else 1, settings.business_days()
-    next_day = np.busday_offset(settings.run_date, 1, "preceding", busdaycal=calendar)
-    month = next_day.astype("datetime64[M]")
-    period_start = (month - month.astype(int) % months).astype("datetime64[D]")
-    return date.fromisoformat(str(np.busday_offset(period_start, -1, "following", busdaycal=calendar)))
+    end = last_period_end(rules.ranks.months if rules.ranks else 1, settings)
+    return date.fromisoformat(str(np.busday_offset(end, 0, "preceding", busdaycal=settings.business_days())))
 
 
 def _rank_tests(year: BacktestRecord, rules: RankTests) -> Attribution:

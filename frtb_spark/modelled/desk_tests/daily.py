@@ -1,6 +1,6 @@
 """The one-day scenario P&L of a book on each of many dates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -40,14 +40,22 @@ class DailyHistory:
     """This gives the market on any date from `first` to `last`.
 
     `history` has rows of `market` over `history_needed`, and `risk_factors` the rows of that table.
+    A factor with a series among `out_of_var` stands still in VaR, and moves in P&L (CRR 325bf).
     """
 
     def __init__(
-        self, history: pa.Table, risk_factors: list[CatalogueRow], context: Context, first: date, last: date
+        self,
+        history: pa.Table,
+        risk_factors: list[CatalogueRow],
+        context: Context,
+        first: date,
+        last: date,
+        out_of_var: Set[str] = frozenset(),
     ) -> None:
         self._history = history.sort_by("date")
         self._risk_factors = risk_factors
         self._context = context
+        self._out_of_var = out_of_var
         self._window = context.rulebook.shortfall.window
         calendar = context.settings.business_days()
         start, end = np.busday_offset([first, last], [-self._window, 1], busdaycal=calendar)
@@ -87,8 +95,10 @@ class DailyHistory:
     def shocks(self, factor: RiskFactor, day: date) -> Floats:
         """Give the window's one-day moves, then the next day's as the risk model sees it, and as it was."""
         position = int(np.searchsorted(self._days, np.datetime64(day)))
-        if not factor.in_risk_model:  # and so it needs no window of history
-            return np.append(np.zeros(self._window + 1), self._one_day_moves(factor, position, position + 1))
+        is_out_of_var = any(series.factor_id in self._out_of_var for series, _ in factor.series)
+        if is_out_of_var or not factor.in_risk_model:  # and so it needs no window of history
+            (move,) = self._one_day_moves(factor, position, position + 1)
+            return np.append(np.zeros(self._window), [move * factor.in_risk_model, move])
         if factor.factor_id not in self._moves_by_factor:
             self._moves_by_factor[factor.factor_id] = self._one_day_moves(factor, 0, len(self._days))
         moves = self._moves_by_factor[factor.factor_id][position - self._window : position + 1]

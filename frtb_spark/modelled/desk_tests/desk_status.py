@@ -12,7 +12,18 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.desk_tests.attribution import Attribution, attribution_test, last_review_date
 from frtb_spark.modelled.desk_tests.record import BacktestRecord
 from frtb_spark.modelled.desk_tests.statistics import backtest_zone
-from frtb_spark.modelled.desk_tests.zones import AMBER, GREEN, MODELLED_ZONES, NOT_NOMINATED, RED, UNTESTED
+from frtb_spark.modelled.desk_tests.zones import (
+    AMBER,
+    GREEN,
+    INELIGIBLE,
+    MODELLED_ZONES,
+    NOT_NOMINATED,
+    ORANGE,
+    RED,
+    SURCHARGED_ZONES,
+    UNTESTED,
+    YELLOW,
+)
 from frtb_spark.modelled.nodes import DESK
 from frtb_spark.rules.models import ModelRules
 from frtb_spark.standardised.results import FIRM
@@ -37,6 +48,7 @@ class DeskStatus(Attribution):
 
 DeskStatuses = dict[str, DeskStatus]  # of every desk, in the order of their names
 _NEW_DESK = DeskStatus(UNTESTED)
+_BACKTESTING, _MONITORED = "backtesting", "P&L attribution is only monitored"
 
 
 @dataclass(frozen=True)
@@ -66,7 +78,7 @@ class Assessment:
     @property
     def amber_desks(self) -> list[str]:
         """Give the desks that draw the surcharge of MAR33.45."""
-        return [desk for desk, status in self.desks.items() if status.zone == AMBER]
+        return [desk for desk, status in self.desks.items() if status.zone in SURCHARGED_ZONES]
 
     def table(self) -> pa.Table:
         """Give the rows of `desk_status`, with the firm's first."""
@@ -77,18 +89,40 @@ class Assessment:
 
 def _after_review(result: Attribution, previous: DeskStatus, day: date) -> DeskStatus:
     """Give the zone that a test earns. Only a green result ends a red or an amber zone (MAR32.43-44)."""
-    if previous.zone in (RED, AMBER) and result.zone not in (GREEN, RED, previous.zone):
+    settles = result.zone in (GREEN, RED, YELLOW, ORANGE, previous.zone)
+    if previous.zone not in (GREEN, UNTESTED) and not settles:
         return DeskStatus(previous.zone, f"not green since it was {previous.zone}", reviewed_on=day)
     return DeskStatus(result.zone, result.reason, reviewed_on=None if result.zone == UNTESTED else day)
 
 
+def _with_amber_split(result: Attribution, was_on_model: bool, rules: ModelRules) -> Attribution:
+    """Make an amber desk yellow, or orange if it was standardised, where the rules do (2022/2059)."""
+    if result.zone != AMBER or not rules.ranks or rules.ranks.middle_zones == "amber":
+        return result
+    return replace(result, zone=YELLOW if was_on_model else ORANGE)
+
+
+def _while_monitored(running: Attribution, previous: DeskStatus, review_date: date) -> DeskStatus:
+    """Count a desk as green. It stands on no test, so the first run after the monitoring makes one."""
+    if previous.reason == _BACKTESTING and (previous.reviewed_on or date.min) >= review_date:
+        return previous
+    return DeskStatus(GREEN, None if running.zone == GREEN else _MONITORED)
+
+
 def assess_desk(
-    record: BacktestRecord, previous: DeskStatus, rules: ModelRules, run_date: date, review_date: date
+    record: BacktestRecord,
+    previous: DeskStatus,
+    rules: ModelRules,
+    run_date: date,
+    review_date: date,
+    *,
+    was_withdrawn: bool = False,
 ) -> DeskStatus:
     """Give a nominated desk's zone, with the run date's figures.
 
     Attribution moves the zone once for each `review_date`, on the record up to that date. A desk that has
     no zone yet takes its first as soon as it can be tested. Too many exceptions turn it red on any day.
+    `was_withdrawn` says that the last run had it off the model for no fault in its tests.
     """
     year = record.last(rules.backtest_days)
     at_99, at_97_5 = year.exceptions(year.var_99), year.exceptions(year.var_97_5)
@@ -96,40 +130,58 @@ def assess_desk(
     if rules.desk_exceptions is None:
         return replace(counted, reason="the rulebook has no desk tests")
 
-    was_red = previous.zone == RED
-    running = attribution_test(record, rules, was_red, review_date)
-    if previous.reviewed_on and previous.reviewed_on >= review_date:
+    def attribution(days: BacktestRecord) -> Attribution:
+        result = attribution_test(days, rules, previous.zone == RED, review_date)
+        return _with_amber_split(result, previous.may_use_model and not was_withdrawn, rules)
+
+    running = attribution(record)
+    if rules.ranks and rules.ranks.monitoring_only:
+        standing = _while_monitored(running, previous, review_date)
+    elif previous.reviewed_on and previous.reviewed_on >= review_date:
         standing = previous
     else:
-        reviewed = attribution_test(record.until(review_date), rules, was_red, review_date)
-        standing = _after_review(reviewed, previous, review_date)
+        standing = _after_review(attribution(record.until(review_date)), previous, review_date)
     if standing.zone == UNTESTED:
         standing = _after_review(running, _NEW_DESK, run_date)
     most_at_99, most_at_97_5 = rules.desk_exceptions
     if at_99 > most_at_99 or at_97_5 > most_at_97_5:
-        standing = DeskStatus(RED, "backtesting", reviewed_on=standing.reviewed_on or review_date)
+        standing = DeskStatus(RED, _BACKTESTING, reviewed_on=standing.reviewed_on or review_date)
     figures = replace(counted, **asdict(running), running_zone=running.zone)
     return replace(figures, zone=standing.zone, reason=standing.reason, reviewed_on=standing.reviewed_on)
 
 
 def assess_desks(
-    records: Mapping[str, BacktestRecord], earlier_status: pa.Table, context: Context
+    records: Mapping[str, BacktestRecord],
+    earlier_status: pa.Table,
+    context: Context,
+    barred: Mapping[str, str] | None = None,
 ) -> DeskStatuses:
-    """Test every nominated desk. `earlier_status` has earlier rows of `desk_status`, with `as_of`."""
+    """Test every nominated desk, but for those that are `barred`, each with its reason.
+
+    `earlier_status` has earlier rows of `desk_status`, with `as_of`.
+    """
     rules, settings = context.rulebook.models, context.settings
     review_date = last_review_date(rules, settings)
-    # A spell without nomination does not wipe a desk's zone.
+    rows = [row for row in earlier_status.sort_by("as_of").to_pylist() if row["scope"] == DESK]
+    last_zone, withdrawn = {row["node"]: row["zone"] for row in rows}, (NOT_NOMINATED, INELIGIBLE)
+    # A spell without nomination or eligibility does not wipe a desk's zone.
     previous = {
         row["node"]: DeskStatus(row["zone"], row["reason"], reviewed_on=row["reviewed_on"])
-        for row in earlier_status.sort_by("as_of").to_pylist()
-        if row["scope"] == DESK and row["zone"] != NOT_NOMINATED
+        for row in rows
+        if row["zone"] not in withdrawn
     }
-    return {
-        desk: assess_desk(records[desk], previous.get(desk, _NEW_DESK), rules, settings.run_date, review_date)
-        if desk in context.reference.nominated
-        else DeskStatus(NOT_NOMINATED)
-        for desk in sorted(context.reference.entities)
-    }
+
+    def status(desk: str) -> DeskStatus:
+        if desk not in context.reference.nominated:
+            return DeskStatus(NOT_NOMINATED)
+        if barred and desk in barred:
+            return DeskStatus(INELIGIBLE, barred[desk])
+        before, was_withdrawn = previous.get(desk, _NEW_DESK), last_zone.get(desk) in withdrawn
+        return assess_desk(
+            records[desk], before, rules, settings.run_date, review_date, was_withdrawn=was_withdrawn
+        )
+
+    return {desk: status(desk) for desk in sorted(context.reference.entities)}
 
 
 def assess_firm(record: BacktestRecord, rules: ModelRules) -> FirmStatus:
@@ -164,6 +216,14 @@ def desk_test_warnings(
         f"{len(desks)} nominated desk(s) are untested, with {reason}: {', '.join(desks)}"
         for reason, desks in untested.items()
     ]
+    for desk, status in assessment.desks.items():
+        if status.zone == INELIGIBLE:
+            warnings.append(f"desk {desk} is on the standardised approach, since it {status.reason}")
+    if monitored := [desk for desk, status in assessment.desks.items() if status.reason == _MONITORED]:
+        warnings.append(
+            f"{len(monitored)} desk(s) count as green because {_MONITORED}, and have not passed it: "
+            + ", ".join(monitored)
+        )
     without_actual = [
         desk for desk, status in assessment.desks.items() if status.days and records[desk].actual is None
     ]

@@ -3,7 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import pyarrow as pa
+
+from frtb_spark.common.arrays import split_by
 from frtb_spark.common.errors import InputError
+from frtb_spark.common.problems import first_names
 from frtb_spark.modelled.desk_tests.desk_status import DeskStatus, DeskStatuses
 from frtb_spark.modelled.desk_tests.zones import RED
 from frtb_spark.modelled.nodes import DESK, Node
@@ -11,6 +15,14 @@ from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.modelled.scenarios.plan import ALL
 from frtb_spark.modelled.shortfall.node_risk import NodeRisk
 from frtb_spark.rules.models import ModelRules
+
+
+def desks_barred_by_funds(opaque_funds: pa.Table) -> dict[str, str]:
+    """Give each `desk` that has a `fund` which is not looked through, with the reason (CRR 325az(2)(g))."""
+    return {
+        desk: f"holds a fund that is not looked through: {first_names(sorted(rows['fund'].to_pylist()))}"
+        for (desk,), rows in split_by(opaque_funds, "desk")
+    }
 
 
 def modelled_desks(statuses: Mapping[str, DeskStatus], desks_with_vectors: Sequence[str]) -> list[str]:

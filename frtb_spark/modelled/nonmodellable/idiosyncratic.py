@@ -4,6 +4,7 @@ Each such issuer is a non-modellable factor: its spread moves alone, by the curv
 """
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +19,17 @@ from frtb_spark.modelled.scenarios.plan import ALL, IDIOSYNCRATIC, Plan, RunType
 from frtb_spark.modelled.scenarios.revaluation import Simulation, simulate
 
 _SCENARIOS = ("down", "up")  # in the order of `shocks.stress_moves`
+
+
+def issuer_terms(issuer: str, curve: str, plan: Plan, catalogue: Catalogue) -> dict[str, Any]:
+    """Give the columns of `stress_capital` that describe an issuer's own spread on a shared curve."""
+    factors = catalogue.curves["spread", curve].factors
+    return {
+        "factor_id": f"{issuer} idiosyncratic spread",
+        "factor_class": "credit",
+        "horizon": max(plan.shared_spreads.get(factor.factor_id, 0) for factor in factors),
+        "idiosyncratic": all(factor.idiosyncratic for factor in factors),
+    }
 
 
 def idiosyncratic_losses(
@@ -36,15 +48,9 @@ def idiosyncratic_losses(
     rows = []
     for position, pnl in zip(vectors["desk"].to_pylist(), vectors["pnl"].to_pylist(), strict=True):
         desk, issuer, curve = positions[int(position)]
-        factors = catalogue.curves["spread", curve].factors
-        terms = {
-            "desk": desk,
-            "factor_id": f"{issuer} idiosyncratic spread",
-            "factor_class": "credit",
-            "horizon": max(plan.shared_spreads.get(factor.factor_id, 0) for factor in factors),
-            "idiosyncratic": all(factor.idiosyncratic for factor in factors),
-        }
-        rows += [terms | {"scenario": name, "loss": -x} for name, x in zip(_SCENARIOS, pnl, strict=True)]
+        terms = issuer_terms(issuer, curve, plan, catalogue) | {"desk": desk}
+        losses = -np.array(pnl) * plan.stress_scale(terms["horizon"])
+        rows += [terms | {"scenario": name, "loss": x} for name, x in zip(_SCENARIOS, losses, strict=True)]
     return pa.Table.from_pylist(rows, SCENARIO_LOSSES)
 
 

@@ -1,20 +1,29 @@
 """The real-price test (MAR31.13; BCBS 265, 183(c))."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, as_dates, as_flags, as_floats
+from frtb_spark.common.arrays import Bools, as_dates, as_flags, as_floats, build_table
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.conventions.day_count import add_months
+from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.nonmodellable.buckets import Buckets
+from frtb_spark.modelled.reviews import last_period_end
 from frtb_spark.rules.models import Modellability, ModelRules
 
 OBSERVATION_DAYS = 370  # calendar days that are sure to hold the test's twelve months
+_MONTH = 31  # calendar days
 BUCKETED_PRICES = pa.schema([("bucket", pa.string()), ("date", pa.date32())])
+
+
+def end_of_tested_year(rules: Modellability, settings: Settings) -> date:
+    """Give the last day whose real prices count: the run date, or the last reporting date (2022/2060)."""
+    end = last_period_end(rules.review_months, settings) if rules.review_months else settings.run_date
+    return end - timedelta(rules.lag_days)
 
 
 def _days_observed(buckets: Sequence[str], prices: pa.Table, as_of: date) -> Bools:
@@ -53,9 +62,14 @@ def real_price_test(
         passes &= longest_gap <= rules.longest_gap
     if rules.or_observations:
         passes |= total >= rules.or_observations
-    return pa.table(
-        [list(bucket_of_series), total, fewest_in_span, longest_gap, passes, list(bucket_of_series.values())],
-        schema=schema_of("modellability"),
+    return build_table(
+        schema_of("modellability"),
+        pa.table({"factor_id": list(bucket_of_series), "bucket": list(bucket_of_series.values())}),
+        observations=total,
+        fewest_in_span=fewest_in_span,
+        longest_gap=longest_gap,
+        modellable=passes,
+        year_end=as_of,
     )
 
 
@@ -66,7 +80,14 @@ def failed_gaps(modellability: pa.Table) -> dict[str, int]:
 
 
 def modellability_warnings(modellability: pa.Table, rules: ModelRules) -> list[str]:
-    """Warn if the rulebook has a real-price test, and there were no observations to run it on."""
+    """Warn if the rulebook has a real-price test, and no observations to run it on, or too recent ones."""
     if rules.modellability and not len(modellability):
         return ["there are no real-price observations, so every risk factor is taken as modellable"]
+    # A file of the twelve months to the run date lacks the start of a year that ends earlier.
+    ends_early = rules.modellability and rules.modellability.review_months
+    if ends_early and (gap := pc.min(modellability["longest_gap"]).as_py()) > _MONTH:
+        return [
+            f"every risk factor has {gap} days or more with no real price: check that observations covers "
+            f"the twelve months to {modellability['year_end'][0]}"
+        ]
     return []

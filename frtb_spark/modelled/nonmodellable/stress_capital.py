@@ -34,17 +34,11 @@ from frtb_spark.standardised.results import CHARGES, NODE, with_nodes
 STRESS_CAPITAL = schema_of("stress_capital")
 # `ses` is one desk's part of a factor's stress loss for a node.
 STRESS_PARTS = STRESS_CAPITAL.append(pa.field("desk", pa.string()))
+FACTOR_TERMS = [
+    STRESS_PARTS.field(name) for name in ("desk", "factor_id", "factor_class", "horizon", "idiosyncratic")
+]
 # A desk's loss on a factor in one named scenario. With no `scenario`, it is a loss that nets with none.
-SCENARIO_LOSSES = pa.schema(
-    [
-        *(
-            STRESS_PARTS.field(name)
-            for name in ("desk", "factor_id", "factor_class", "horizon", "idiosyncratic")
-        ),
-        ("scenario", pa.string()),
-        ("loss", pa.float64()),
-    ]
-)
+SCENARIO_LOSSES = pa.schema([*FACTOR_TERMS, ("scenario", pa.string()), ("loss", pa.float64())])
 _FACTOR = (*NODE, "factor_id")
 
 
@@ -52,7 +46,10 @@ def _parts_of_class(vectors: pa.Table, plan: Plan) -> pa.Table:
     window, confidence = plan.rules.window, plan.rules.confidence
     summed = add_vectors(vectors)
     pnl = as_matrix(summed["pnl"])
-    losses = np.array([sliding_shortfall(of_factor, window, confidence) for of_factor in pnl])
+    scale = np.array(
+        [[plan.stress_scale(plan.horizons[name])] for name in summed["factor_class"].to_pylist()]
+    )
+    losses = scale * np.array([sliding_shortfall(of_factor, window, confidence) for of_factor in pnl])
     first = int(losses.sum(axis=0).argmax())
     weights, span = tail_weights(window, confidence), slice(first, first + window)
     tail = np.argsort(pnl[:, span], axis=1, kind="stable")[:, : len(weights)]
@@ -67,7 +64,7 @@ def _parts_of_class(vectors: pa.Table, plan: Plan) -> pa.Table:
         horizon=[plan.horizons[one.factor_id] for one in factors],
         idiosyncratic=[one.idiosyncratic for one in factors],
         window_start=plan.dates(NON_MODELLABLE)[first].item(),
-        ses=-desk_tail @ weights,
+        ses=-(scale[factor] * desk_tail) @ weights,
     ).filter((losses[factor, first] > 0) & desk_tail.any(axis=1))
 
 

@@ -4,10 +4,11 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from frtb_spark.pricing.legs.registry import PRICING_TERMS
+from frtb_spark.pricing.roles import HOLDS_SPREAD
 from frtb_spark.rules.models import ShortfallRules
 
 # Legs that agree on these have values in proportion to their amounts, so netting them is exact.
-NETTING_KEYS = ("desk", "longest_horizon", *PRICING_TERMS)
+NETTING_KEYS = ("desk", "longest_horizon", HOLDS_SPREAD, *PRICING_TERMS)
 NETTED_AMOUNTS = ("amount", "margin")
 # A constant spread only scales a payment. On protection it does more, and has to stay.
 KINDS_THAT_KEEP_SPREAD = ("protection",)

@@ -9,21 +9,27 @@ from frtb_spark.inputs.bounds import plausible_bounds
 
 _RECENT_DAYS = 250
 _DIGITS_COMPARED = 10
+_CARRIED_SHARE = 0.5  # A weekly value that is written out daily repeats on four days in five.
 
 
-def _in_long_stretch(is_steady: Bools) -> Bools:
-    """Keep the steady days that lie in a stretch of which nearly all are."""
+def _in_long_stretch(is_steady: Bools, share: float | None = None) -> Bools:
+    """Keep the steady days that lie in a stretch of which that share are, or by default nearly all."""
     bounds = plausible_bounds()["padding"]
     span = np.ones(bounds["days"])
     if len(is_steady) < len(span):
         return np.zeros(len(is_steady), dtype=bool)
-    starts_a_stretch = np.convolve(is_steady, span, "valid") >= bounds["share"] * len(span)
+    starts_a_stretch = np.convolve(is_steady, span, "valid") >= (share or bounds["share"]) * len(span)
     return np.asarray(is_steady & (np.convolve(starts_a_stretch, span) > 0))
 
 
 def is_flat(pnl: Floats) -> Bools:
     """Mark the scenarios, from the second, that lie in a long stretch of one P&L."""
     return _in_long_stretch(np.diff(pnl) == 0)
+
+
+def is_carried(observations: Floats) -> Bools:
+    """Mark the observations that repeat the one before, in a stretch where most do."""
+    return _in_long_stretch(np.diff(observations, prepend=np.nan) == 0, _CARRIED_SHARE)
 
 
 def is_padded(level: Floats, relative: bool) -> Bools:

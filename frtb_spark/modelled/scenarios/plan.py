@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,16 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.market.entries import CurveKey
-from frtb_spark.modelled.scenarios.horizons import LiquidityHorizons
-from frtb_spark.rules.models import ShortfallRules
+from frtb_spark.modelled.nonmodellable.fall_back import in_terms_of, standardised_weight, weight_as_shock
+from frtb_spark.modelled.scenarios.horizons import CoveredCurves, LiquidityHorizons
+from frtb_spark.rules.models import PrescribedMeasure, ShortfallRules, StressCapital
 
 ALL = "all"
 FACTOR_CLASSES = ("rates", "credit", "equity", "fx", "commodity")
 # Factor sets. The first two are the rule's; the others name further simulations.
 REDUCED, FULL = "reduced", "full"
 ANTITHETIC, NON_MODELLABLE, STRESS_TESTS, TRIAL = "antithetic", "non_modellable", "stress_tests", "trial"
-IDIOSYNCRATIC = "idiosyncratic"
+IDIOSYNCRATIC, CALIBRATION = "idiosyncratic", "calibration"
 # The standardised approach's name for each factor class, which the tables of contributions use.
 RISK_CLASSES = dict(zip(FACTOR_CLASSES, ("girr", "csr_ns", "equity", "fx", "commodity"), strict=True))
 
@@ -49,6 +51,27 @@ class Plan:
     shared_spreads: Mapping[str, int] = field(default_factory=dict)
     stress_start: date | None = None  # if it is known, only its window and the current one are run
     is_search_only: bool = False  # whether only what the stress search needs is run
+    ses: StressCapital | None = None
+    covered_curves: CoveredCurves = field(default_factory=dict)
+    # Under a prescribed measure: the shock of each non-modellable factor that has a standardised weight.
+    standardised_shocks: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def prescribed(self) -> PrescribedMeasure | None:
+        """Give the measure that replaces the historical simulation of non-modellable factors, if any."""
+        return self.ses.prescribed if self.ses else None
+
+    def is_calibrated(self, factor: RiskFactor) -> bool:
+        """Say whether the factor's shocks are those of the prescribed measure."""
+        return bool(self.prescribed) and factor.factor_id in self.non_modellable
+
+    def stress_shock_days(self, horizon: int) -> int:
+        """Give the business days that a non-modellable factor's shock spans."""
+        return (self.ses and self.ses.shock_days) or horizon
+
+    def stress_scale(self, horizon: int) -> float:
+        """Give what takes the loss under such a shock to the factor's horizon (CRR 325bk)."""
+        return sqrt(horizon / self.stress_shock_days(horizon))
 
     @property
     def steps(self) -> tuple[int | None, ...]:
@@ -64,24 +87,26 @@ class Plan:
         if self.is_search_only:
             return factor_sets
         factor_sets.append(FULL)
-        if self.non_modellable:
+        if self.non_modellable and not self.prescribed:
             factor_sets.append(NON_MODELLABLE)
         if self.stress_tests:
             factor_sets.append(STRESS_TESTS)
         return factor_sets
 
     def _ends_of_non_modellable(self) -> Ints:
-        return np.arange(max(self.horizons[name] for name in self.non_modellable), len(self.days))
+        longest = max(self.horizons[name] for name in self.non_modellable)
+        return np.arange(self.stress_shock_days(longest), len(self.days))
 
     @property
-    def _searched_dates(self) -> Dates:
+    def searched_dates(self) -> Dates:
+        """Give the date of every scenario that the search has."""
         is_cascade = self.rules.method == "cascade"
         return self.days[-self.scenarios :] if is_cascade else self.days[: self.scenarios]
 
     @property
     def window_starts(self) -> Dates:
         """Give the date of the first scenario of each window that the search has."""
-        return self._searched_dates[: self.scenarios - self.rules.window + 1]
+        return self.searched_dates[: self.scenarios - self.rules.window + 1]
 
     def scenario_numbers(self, factor_set: str) -> Ints:
         """Give the positions of a factor set's scenarios among the search's. The current window is last."""
@@ -100,7 +125,7 @@ class Plan:
             return self.days[self._ends_of_non_modellable()]
         if factor_set == STRESS_TESTS:
             return self.days[-1:].repeat(self.stress_tests)
-        return self._searched_dates[self.scenario_numbers(factor_set)]
+        return self.searched_dates[self.scenario_numbers(factor_set)]
 
     def set_of(self, factor: RiskFactor) -> str:
         """Give the factor set with the most scenarios among those that move the factor."""
@@ -113,7 +138,7 @@ class Plan:
         factor_set, horizon = self.set_of(factor), self.horizons[factor.factor_id]
         if factor_set == NON_MODELLABLE:
             end = self._ends_of_non_modellable()
-            return end - horizon, end
+            return end - self.stress_shock_days(horizon), end
         start = self.scenario_numbers(factor_set)
         return start, start + (self.steps[0] or horizon)
 
@@ -168,15 +193,21 @@ def _scenario_days(
     return days, len(days) - shock_length
 
 
-def make_plan(curves: Iterable[CurveKey], context: Context, gaps: Mapping[str, int] | None = None) -> Plan:
+def make_plan(
+    curves: Iterable[CurveKey],
+    context: Context,
+    gaps: Mapping[str, int] | None = None,
+    covered_curves: CoveredCurves | None = None,
+) -> Plan:
     """Plan the scenarios of the `curves` that the book uses. No other series has any bearing on them.
 
     `gaps` has the series that are not modellable, with the longest gap of each in business days.
     """
     rules, ses = context.rulebook.shortfall, context.rulebook.models.ses
-    gaps, liquidity_horizons = gaps or {}, LiquidityHorizons(context)
+    gaps, covered_curves = gaps or {}, covered_curves or {}
+    liquidity_horizons = LiquidityHorizons(context, covered_curves)
     shared_curves = {("spread", name) for name in context.reference.issuers_on_shared_curves().values()}
-    factors, horizons, non_modellable, shared_spreads = {}, {}, [], {}
+    factors, horizons, non_modellable, shared_spreads, standardised_shocks = {}, {}, [], {}, {}
     for key in sorted(curves):
         for factor in context.catalogue.curves[key].factors:
             name = factor.factor_id
@@ -193,6 +224,12 @@ def make_plan(curves: Iterable[CurveKey], context: Context, gaps: Mapping[str, i
             series_gaps = [gaps[series.factor_id] for series, _ in factor.series if series.factor_id in gaps]
             if series_gaps:
                 non_modellable.append(name)
+                is_covered = covered_curves.get(factor.name, False)
+                if ses.prescribed and (
+                    weight := standardised_weight(factor, key, context, is_covered=is_covered)
+                ):
+                    shock = weight_as_shock(weight, horizons[name], ses)  # before the horizon is floored
+                    standardised_shocks[name] = in_terms_of(factor, shock)
                 horizons[name] = max(
                     horizons[name], ses.min_horizon, *(series_gaps if ses.covers_gap else ())
                 )
@@ -206,6 +243,9 @@ def make_plan(curves: Iterable[CurveKey], context: Context, gaps: Mapping[str, i
         non_modellable=tuple(non_modellable),
         stress_tests=len(context.settings.stress_tests),
         shared_spreads=shared_spreads,
+        ses=ses,
+        covered_curves=covered_curves,
+        standardised_shocks=standardised_shocks,
     )
 
 

@@ -12,8 +12,9 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN, first_names
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.settings import Settings
+from frtb_spark.modelled.nonmodellable.history import calibrated_history
 from frtb_spark.modelled.scenarios.padding import fingerprint
-from frtb_spark.modelled.scenarios.plan import IDIOSYNCRATIC, REDUCED, STRESS_TESTS, Plan
+from frtb_spark.modelled.scenarios.plan import CALIBRATION, IDIOSYNCRATIC, REDUCED, STRESS_TESTS, Plan
 from frtb_spark.modelled.scenarios.shocks import (
     UnusableSeries,
     absolute_spread_shocks,
@@ -24,7 +25,7 @@ from frtb_spark.modelled.scenarios.stress_tests import WrittenShocks, stress_tes
 from frtb_spark.modelled.scenarios.vectors import list_column
 
 # These factor sets may have shocks of their own, each in a column of its name.
-SETS_WITH_OWN_SHOCKS = (REDUCED, STRESS_TESTS, IDIOSYNCRATIC)
+SETS_WITH_OWN_SHOCKS = (REDUCED, STRESS_TESTS, IDIOSYNCRATIC, CALIBRATION)
 SHOCK_ROWS = pa.schema(
     [
         *schema_of("shocks"),
@@ -53,8 +54,13 @@ def shock_row(
     """Turn a factor's rows of `market` into its row of `SHOCK_ROWS`, which has an `error` if they cannot."""
     row = pa.table({"factor_id": [factor.factor_id]})
     try:
-        shocks = factor_shocks(factor, history, plan, settings)
+        if plan.is_calibrated(factor):
+            dates, shocks, calibration = calibrated_history(factor, history, plan, settings)
+        else:
+            dates, shocks = plan.dates(plan.set_of(factor)), factor_shocks(factor, history, plan, settings)
+            calibration = None
         by_set = {
+            CALIBRATION: calibration.as_vector() if calibration else None,
             REDUCED: absolute_spread_shocks(factor, history, plan, settings),
             STRESS_TESTS: stress_test_shocks(factor, history, written, settings),
             IDIOSYNCRATIC: stress_moves(factor, history, plan, settings),
@@ -75,7 +81,7 @@ def shock_row(
         fingerprint=fingerprint(shocks.values[-plan.rules.window :])
         if factor.kind in _KINDS_OF_ONE_ISSUER
         else None,
-        dates=list_column([plan.dates(plan.set_of(factor))]),
+        dates=list_column([dates]),
         shocks=list_column([shocks.values]),
         **{factor_set: list_column([values]) for factor_set, values in by_set.items() if values is not None},
     )

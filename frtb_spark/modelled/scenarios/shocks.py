@@ -59,20 +59,36 @@ def _align(history: pa.Table, series: Series, days: Dates, settings: Settings) -
     return _Aligned(np.where(is_usable, levels, np.nan), is_usable & (age > 0))
 
 
-def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool, days: Dates) -> Floats:
-    """Give ratios or differences, with NaN where either end is missing."""
-    if not relative:
-        return level[end] - level[start]
-    used = np.union1d(start, end)
-    is_unusable = (level[used] <= 0) | np.isinf(level[used])
+def _require_positive(series: Series, level: Floats, days: Dates) -> None:
+    is_unusable = (level <= 0) | np.isinf(level)
     if is_unusable.any():
-        day = days[used[is_unusable]][0]
+        day = days[is_unusable][0]
         raise UnusableSeries(
             series,
             f"is zero or below on {day}, where a relative shock has no meaning: "
             "correct the value, or for a price set the factor's shock to absolute",
         )
+
+
+def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool, days: Dates) -> Floats:
+    """Give ratios or differences, with NaN where either end is missing."""
+    if not relative:
+        return level[end] - level[start]
+    used = np.union1d(start, end)
+    _require_positive(series, level[used], days[used])
     return level[end] / level[start]
+
+
+def observed_levels(factor: RiskFactor, history: pa.Table, days: Dates, settings: Settings) -> Floats:
+    """Give the factor's level on each of `days`, with NaN unless all its series have a value of that day."""
+    levels = np.ones(len(days))
+    for series, power in factor.series:
+        aligned = _align(history, series, days, settings)
+        own = np.where(aligned.is_filled, np.nan, aligned.level)
+        if factor.relative:
+            _require_positive(series, own, days)
+        levels *= own**power
+    return levels
 
 
 def _with_proxy(
@@ -131,9 +147,9 @@ def stress_moves(factor: RiskFactor, history: pa.Table, plan: Plan, settings: Se
 
     Each is the expected shortfall of the point's moves, in the worst twelve months that its history has.
     """
-    if factor.factor_id not in plan.shared_spreads:
+    if factor.factor_id not in plan.shared_spreads or plan.prescribed:
         return None
-    ((series, _),), horizon = factor.series, plan.shared_spreads[factor.factor_id]
+    ((series, _),), horizon = factor.series, plan.stress_shock_days(plan.shared_spreads[factor.factor_id])
     end = np.arange(horizon, len(plan.days))
     level = _align(history, series, plan.days, settings).level
     moves = _moves(series, level, end - horizon, end, factor.relative, plan.days)
@@ -168,6 +184,8 @@ def first_days_needed(plan: Plan) -> dict[str, np.datetime64]:
     """Give the day on which the first shock of each series starts, by the series' id."""
     needed: dict[str, np.datetime64] = {}
     for factor in (factor for factor in plan.factors.values() if factor.in_risk_model):
+        if plan.is_calibrated(factor):  # It has a fall-back for the years that its history lacks.
+            continue
         day = plan.days[plan.shock_days(factor)[0][0]]
         for series, _ in factor.series:
             needed[series.factor_id] = min(day, needed.get(series.factor_id, day))

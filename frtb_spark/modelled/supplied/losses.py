@@ -17,7 +17,13 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
-from frtb_spark.modelled.default_risk.exposures import DESK_EXPOSURES, days_held, recovery_cap
+from frtb_spark.modelled.default_risk.exposures import (
+    DESK_EXPOSURES,
+    days_held,
+    recovery_cap,
+    with_lower_floors,
+    without_own_debt,
+)
 from frtb_spark.modelled.nonmodellable.stress_capital import SCENARIO_LOSSES
 from frtb_spark.modelled.regimes import regime_of
 
@@ -81,7 +87,7 @@ def supplied_exposures(default_losses: pa.Table, context: Context) -> pa.Table:
     """Give rows of `default_losses` as `DESK_EXPOSURES`. The incremental risk charge has no equity."""
     is_equity = is_one_of(default_losses["seniority"], "equity")
     loss, face = as_floats(default_losses["loss"]), as_floats(default_losses["face"], 0.0)
-    return build_table(
+    exposures = build_table(
         DESK_EXPOSURES,
         default_losses,
         obligor=default_losses["issuer_id"],
@@ -90,3 +96,5 @@ def supplied_exposures(default_losses: pa.Table, context: Context) -> pa.Table:
         price=recovery_cap(loss, face),
         face=face,
     ).filter(~(is_equity & regime_of(context.rulebook.models).models_migration))
+    exposures = with_lower_floors(exposures, pa.nulls(len(exposures), pa.string()), context)
+    return without_own_debt(exposures, context)

@@ -80,8 +80,8 @@ def _try_scenarios(
     ingest: Ingest, factors: list[CatalogueRow], context: Context, survey: Survey
 ) -> Mapping[str, np.datetime64]:
     """Make the book's shocks as the modelled stage does, and give the first day that each series needs."""
-    curves = curves_in_use(ingest.legs, context.catalogue) if ingest.legs else []
-    plan, warnings = plan_of_curves(curves, modellability_rows(ingest.frames, context), context)
+    curves = curves_in_use(ingest.legs, context) if ingest.legs else []
+    plan, warnings = plan_of_curves(curves, ingest.legs, modellability_rows(ingest.frames, context), context)
     shocks = to_arrow(shock_rows(ingest.frames["market"], plan, context).select(*HISTORY_COLUMNS))
     survey.problems = pa.concat_tables([survey.problems, _history_faults(shocks, factors)])
     warnings += stand_in_warnings(shocks)

@@ -21,6 +21,8 @@ from frtb_spark.engine.frames import (
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey
+from frtb_spark.modelled.own_debt import own_issuers
+from frtb_spark.modelled.scenarios.horizons import CoveredCurves, favours_covered_bonds
 from frtb_spark.modelled.scenarios.netting import (
     KINDS_THAT_KEEP_SPREAD,
     NETTED_AMOUNTS,
@@ -30,9 +32,9 @@ from frtb_spark.modelled.scenarios.netting import (
 from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.revaluation import VECTORS, revalue
 from frtb_spark.modelled.scenarios.shock_table import SETS_WITH_OWN_SHOCKS, shocks_by_factor, shocks_by_set
-from frtb_spark.pricing.book import STANDARDISED_ONLY
+from frtb_spark.pipeline.modelled.scope import modelled_legs
 from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.roles import curve_columns, find_curves
+from frtb_spark.pricing.roles import HOLDS_SPREAD, curve_columns, find_curves
 
 BlockKernel = Callable[[pa.Table, pa.Table], pa.Table]  # takes a block's legs, and its `SHOCK_ROWS`
 _LEGS_PER_BLOCK = 50_000
@@ -82,9 +84,19 @@ class Blocks:
         return self.map_with_shocks(self.netted, shocks, catalogue, kernel, VECTORS)
 
 
-def modelled_legs(legs: DataFrame) -> DataFrame:
-    """Leave out the legs that are always standardised, as `pricing.book.is_modelled` does."""
-    return legs.filter(F.coalesce(*STANDARDISED_ONLY).isNull())
+def _legs_to_move(legs: DataFrame, context: Context) -> DataFrame:
+    """Give the modelled legs, with those of the bank's own debt marked."""
+    own = own_issuers(context)
+    return modelled_legs(legs).withColumn(HOLDS_SPREAD, F.col("issuer").isin(own) if own else F.lit(False))
+
+
+def covered_curves(legs: DataFrame, context: Context) -> CoveredCurves:
+    """Say of each spread curve of the modelled legs whether only covered bonds use it, if that matters."""
+    if not favours_covered_bonds(context.rulebook.shortfall):
+        return {}
+    rows = modelled_legs(legs).select("spread_curve", "seniority").distinct().dropna().collect()
+    with_other_debt = {curve for curve, seniority in rows if seniority not in ("covered", "equity")}
+    return {curve: curve not in with_other_debt for curve, seniority in rows if seniority != "equity"}
 
 
 def _ready_to_net(legs: DataFrame, context: Context) -> DataFrame:
@@ -129,20 +141,21 @@ def _block_curves(netted: DataFrame, catalogue: Catalogue) -> list[tuple[int, Cu
         rows = [{"block": block, "family": family, "name": name} for family, name in moving]
         return pa.Table.from_pylist(rows, _BLOCK_CURVES)
 
-    distinct_legs = netted.select("block", "banking_book", *columns).distinct()
+    distinct_legs = netted.select("block", "banking_book", HOLDS_SPREAD, *columns).distinct()
     rows = map_groups(distinct_legs, ["block"], kernel, _BLOCK_CURVES).collect()
     return [(row["block"], (row["family"], row["name"])) for row in rows]
 
 
-def curves_in_use(legs: DataFrame, catalogue: Catalogue) -> list[CurveKey]:
+def curves_in_use(legs: DataFrame, context: Context) -> list[CurveKey]:
     """Give the curves that history moves under the modelled legs: those of `Blocks`, with no netting."""
-    dealt = modelled_legs(legs).withColumn("block", shard(["underlying"], parallelism(legs.sparkSession)))
-    return sorted({key for _, key in _block_curves(dealt, catalogue)})
+    block = shard(["underlying"], parallelism(legs.sparkSession))
+    dealt = _legs_to_move(legs, context).withColumn("block", block)
+    return sorted({key for _, key in _block_curves(dealt, context.catalogue)})
 
 
 def deal_into_blocks(legs: DataFrame, context: Context, cache: Cache) -> Blocks:
     """Net the modelled legs on their terms, which is exact, and deal them into blocks."""
-    unnetted = _ready_to_net(modelled_legs(legs), context)
+    unnetted = _ready_to_net(_legs_to_move(legs, context), context)
     netted = cache.keep(summed(unnetted, NETTING_KEYS, NETTED_AMOUNTS))
     block = _block_number(netted)
     if block is None:

@@ -43,7 +43,9 @@ from frtb_spark.modelled.desk_tests.forecasts import (
     stored_forecasts,
 )
 from frtb_spark.modelled.desk_tests.scope import ModelScope
+from frtb_spark.modelled.nonmodellable.modellability import failed_gaps
 from frtb_spark.pipeline.explode.stage import with_schedules
+from frtb_spark.pipeline.modelled.simulation import modellability_rows
 from frtb_spark.pipeline.modelled.supplied import desks_in, supplied_var_vectors
 
 _LEGS_PER_TASK = 200_000
@@ -66,6 +68,8 @@ def _vectors(books: _Books, frames: Mapping[str, DataFrame], context: Context) -
     spark, risk_factors = books.rows.sparkSession, to_arrow(frames["risk_factors"]).to_pylist()
     # The kernel is shipped to the executors, so it must not hold `books`, which has a frame.
     spans, shards, legs_of = books.spans, books.shards, books.legs_of
+    is_narrowed = context.rulebook.models.var_on_modellable_only
+    out_of_var = frozenset(failed_gaps(modellability_rows(frames, context)) if is_narrowed else ())
     tasks = []
     for number, span in enumerate(spans):
         first, last = history_needed(span, context)
@@ -79,7 +83,7 @@ def _vectors(books: _Books, frames: Mapping[str, DataFrame], context: Context) -
     def kernel(book: pa.Table, market: pa.Table) -> pa.Table:
         days = spans[book["span"][0].as_py()]
         return daily_vectors(
-            book, legs_of, days, DailyHistory(market, risk_factors, context, days[0], days[-1])
+            book, legs_of, days, DailyHistory(market, risk_factors, context, days[0], days[-1], out_of_var)
         )
 
     partitions = max(len(tasks), parallelism(spark))

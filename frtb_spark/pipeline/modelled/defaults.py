@@ -47,7 +47,7 @@ from frtb_spark.modelled.default_risk.simulation import (
 )
 from frtb_spark.modelled.nodes import FIRM_NODE, Node
 from frtb_spark.modelled.supplied.losses import supplied_exposures
-from frtb_spark.pipeline.modelled.blocks import modelled_legs
+from frtb_spark.pipeline.modelled.scope import modelled_legs
 from frtb_spark.pipeline.modelled.shocks import factor_histories
 from frtb_spark.pipeline.whole_trades import map_whole_trades
 

@@ -27,6 +27,7 @@ from frtb_spark.modelled.desk_tests.scope import ModelScope, desks_last_on_model
 from frtb_spark.modelled.nodes import DESK, FIRM_NODE, Node
 from frtb_spark.pipeline.desk_pnl import recorded_desk_pnl
 from frtb_spark.pipeline.modelled.daily import forecasts_of_run_date
+from frtb_spark.pipeline.modelled.scope import barred_desks
 
 
 def recent_rows(table: str, earlier_runs: EarlierRuns, context: Context) -> pa.Table:
@@ -59,6 +60,7 @@ class DeskTests:
         self, frames: Mapping[str, DataFrame], earlier_runs: EarlierRuns, context: Context, cache: Cache
     ) -> None:
         self._context = context
+        self._barred = barred_desks(frames["legs"], context)
         self._earlier_status = recent_rows("desk_status", earlier_runs, context)
         self._earlier_pnl = recent_rows("daily_pnl", earlier_runs, context)
         # A desk that leaves the model today still answers for the book that it held on it.
@@ -78,7 +80,7 @@ class DeskTests:
 
     def of_desks(self) -> DeskStatuses:
         """Give each desk's status after backtesting and attribution."""
-        return assess_desks(self._records, self._earlier_status, self._context)
+        return assess_desks(self._records, self._earlier_status, self._context, self._barred)
 
     def with_firm(self, statuses: DeskStatuses) -> Tested:
         """Test the firm, given the desks' final statuses."""

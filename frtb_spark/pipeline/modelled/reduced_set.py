@@ -25,7 +25,7 @@ from frtb_spark.modelled.shortfall.reduced_set import (
     require_reduced_set,
     trial_shortfalls,
 )
-from frtb_spark.pipeline.modelled.blocks import deal_into_blocks
+from frtb_spark.pipeline.modelled.blocks import covered_curves, deal_into_blocks
 from frtb_spark.pipeline.modelled.shocks import checked_shocks, factor_histories
 from frtb_spark.pipeline.modelled.simulation import modellability_rows
 
@@ -51,7 +51,8 @@ def propose(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> 
     blocks = deal_into_blocks(nominated_legs, context, cache)
     if blocks.is_empty:
         raise InputError("a reduced set needs trades to revalue, and the nominated desks have none")
-    plan = make_plan(blocks.curves, context, failed_gaps(modellability_rows(frames, context)))
+    gaps = failed_gaps(modellability_rows(frames, context))
+    plan = make_plan(blocks.curves, context, gaps, covered_curves(frames["legs"], context))
     with_long_history = _factors_with_long_history(frames["market"], plan, context)
     shocks, _ = checked_shocks(frames["market"], replace(plan, trials=full_set(plan)), context, cache)
 

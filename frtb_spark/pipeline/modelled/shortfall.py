@@ -15,6 +15,7 @@ from frtb_spark.engine.frames import map_groups
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.nodes import Node
+from frtb_spark.modelled.nonmodellable.prescribed import fall_back_warnings
 from frtb_spark.modelled.nonmodellable.stress_capital import ses_charges, stress_capital_rows
 from frtb_spark.modelled.scenarios.plan import NON_MODELLABLE, Plan
 from frtb_spark.modelled.shortfall.node_risk import NodeRisk, imcc_charges, risk_by_node
@@ -24,7 +25,7 @@ from frtb_spark.modelled.shortfall.stress_period import Search, choose_stress_pe
 from frtb_spark.modelled.shortfall.windows import node_shortfall
 from frtb_spark.modelled.supplied.scenario_pnl import class_warnings
 from frtb_spark.pipeline.modelled.simulation import SimulatedBook
-from frtb_spark.pipeline.modelled.stress_capital import stress_parts
+from frtb_spark.pipeline.modelled.stress_capital import StressLosses, stress_parts
 from frtb_spark.pipeline.modelled.stress_search import candidate_windows, searched_windows, vectors_by_node
 from frtb_spark.standardised.results import CHARGES, NODE, in_order
 
@@ -53,7 +54,7 @@ def _shortfall_rows(node_vectors: DataFrame, plan: Plan, stress_start: date) -> 
 
 def measure_shortfalls(
     book: SimulatedBook,
-    scenario_losses: pa.Table,
+    stress_losses: StressLosses,
     firm_desks: Sequence[str],
     earlier_search: Search | None,
     context: Context,
@@ -81,7 +82,7 @@ def measure_shortfalls(
         warnings += class_warnings(shortfall, list(book.supplied_runs))
     imcc = imcc_charges(shortfall, plan.rules)
 
-    parts = stress_parts(node_vectors, scenario_losses, firm_desks, plan, context)
+    parts = stress_parts(node_vectors, stress_losses, firm_desks, plan, context)
     stress_capital, ses_rules = stress_capital_rows(parts), context.rulebook.models.ses
     ses = ses_charges(stress_capital, ses_rules) if ses_rules else CHARGES.empty_table()
     return Shortfalls(
@@ -92,5 +93,5 @@ def measure_shortfalls(
         stress_capital=stress_capital,
         charges=pa.concat_tables([imcc, ses]),
         risk=risk_by_node(shortfall, imcc, ses),
-        warnings=warnings + reduced_set_warnings(shortfall, plan.rules),
+        warnings=warnings + reduced_set_warnings(shortfall, plan.rules) + fall_back_warnings(stress_capital),
     )

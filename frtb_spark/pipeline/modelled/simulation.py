@@ -20,6 +20,7 @@ from frtb_spark.modelled.nonmodellable.idiosyncratic import issuers_without_spre
 from frtb_spark.modelled.nonmodellable.modellability import (
     BUCKETED_PRICES,
     OBSERVATION_DAYS,
+    end_of_tested_year,
     failed_gaps,
     modellability_warnings,
     prices_by_bucket,
@@ -35,7 +36,8 @@ from frtb_spark.modelled.scenarios.revaluation import (
 )
 from frtb_spark.modelled.scenarios.stress_tests import stress_test_results
 from frtb_spark.modelled.supplied.scenario_pnl import MovingRuns
-from frtb_spark.pipeline.modelled.blocks import Blocks, deal_into_blocks, modelled_legs
+from frtb_spark.pipeline.modelled.blocks import Blocks, covered_curves, deal_into_blocks
+from frtb_spark.pipeline.modelled.scope import modelled_legs
 from frtb_spark.pipeline.modelled.shocks import checked_shocks
 from frtb_spark.pipeline.modelled.supplied import desks_in, supplied_vectors
 
@@ -66,22 +68,23 @@ def modellability_rows(frames: Mapping[str, DataFrame], context: Context) -> pa.
 
     At most one observation a day of each bucket comes to the driver.
     """
-    rules, run_date = context.rulebook.models.modellability, context.settings.run_date
+    rules = context.rulebook.models.modellability
     if rules is None or frames["observations"].isEmpty():
         return schema_of("modellability").empty_table()
-    buckets = Buckets(context.catalogue, rules)
-    recent = frames["observations"].filter(F.col("date") > run_date - timedelta(OBSERVATION_DAYS))
+    buckets, year_end = Buckets(context.catalogue, rules), end_of_tested_year(rules, context.settings)
+    recent = frames["observations"].filter(F.col("date") > year_end - timedelta(OBSERVATION_DAYS))
     prices = map_batches(recent, lambda rows: prices_by_bucket(rows, buckets), BUCKETED_PRICES)
-    return real_price_test(buckets.of_series(), to_arrow(prices.distinct()), run_date, rules)
+    return real_price_test(buckets.of_series(), to_arrow(prices.distinct()), year_end, rules)
 
 
 def plan_of_curves(
-    curves: Sequence[CurveKey], modellability: pa.Table, context: Context
+    curves: Sequence[CurveKey], legs: DataFrame | None, modellability: pa.Table, context: Context
 ) -> tuple[Plan, list[str]]:
     """Plan the scenarios of the `curves` that the book uses, or of all if the settings ask, with warnings."""
     shocked = context.catalogue.curves if context.settings.shock_whole_catalogue else curves
-    plan = make_plan(shocked, context, failed_gaps(modellability))
-    return plan, LiquidityHorizons(context).warnings(shocked)
+    covered = covered_curves(legs, context) if legs else {}
+    plan = make_plan(shocked, context, failed_gaps(modellability), covered)
+    return plan, LiquidityHorizons(context, covered).warnings(shocked)
 
 
 def plan_book(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> PlannedBook:
@@ -90,7 +93,7 @@ def plan_book(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -
     if blocks.is_empty and frames["scenario_pnl"].isEmpty():
         raise InputError("ima needs trades to revalue or scenario_pnl, and this run has neither")
     modellability = modellability_rows(frames, context)
-    plan, warnings = plan_of_curves(blocks.curves, modellability, context)
+    plan, warnings = plan_of_curves(blocks.curves, frames["legs"], modellability, context)
     if plan.factors:
         warnings += modellability_warnings(modellability, context.rulebook.models) + omitted_factor_warnings(
             plan

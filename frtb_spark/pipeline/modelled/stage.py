@@ -49,7 +49,7 @@ from frtb_spark.pipeline.modelled.desk_tests import DeskTests, Tested, recent_ro
 from frtb_spark.pipeline.modelled.shortfall import Shortfalls, measure_shortfalls
 from frtb_spark.pipeline.modelled.simulation import SimulatedBook, plan_book, simulate_book
 from frtb_spark.pipeline.modelled.standardised_parts import aggregate_parts
-from frtb_spark.pipeline.modelled.stress_capital import losses_by_scenario
+from frtb_spark.pipeline.modelled.stress_capital import stress_losses_of
 from frtb_spark.pipeline.modelled.stress_search import latest_search
 from frtb_spark.pipeline.modelled.supplied import supplied_figures
 from frtb_spark.pipeline.outputs import Outputs
@@ -138,12 +138,12 @@ class InternalModels:
     ) -> tuple[DeskStatuses, Shortfalls]:
         """Measure every node, run the test that needs those figures, and measure again if a desk fails it."""
         context = self.context
-        scenario_losses, warnings = losses_by_scenario(book, self.frames["stress_losses"], context)
-        self.warnings += warnings
+        stress_losses = stress_losses_of(book, self.frames["stress_losses"], context, self.cache)
+        self.warnings += stress_losses.warnings
 
         def measure(desks: Sequence[str]) -> Shortfalls:
             firm_desks = desks_in_firm_shortfall(desks, book.desks)
-            return measure_shortfalls(book, scenario_losses, firm_desks, earlier_search, context, self.cache)
+            return measure_shortfalls(book, stress_losses, firm_desks, earlier_search, context, self.cache)
 
         candidates = modelled_desks(statuses, book.desks)
         shortfalls = measure(candidates)

@@ -19,6 +19,7 @@ from frtb_spark.modelled.capital.standardised_parts import (
     parts_as_entities,
     standardised_parts,
 )
+from frtb_spark.pipeline.modelled.scope import keeps_trade_standardised
 from frtb_spark.pipeline.modelled.supplied import with_obligor
 from frtb_spark.pipeline.standardised.aggregation import aggregated
 from frtb_spark.standardised.registry import method_of
@@ -30,7 +31,7 @@ def _with_part_in_desk(risk_rows: DataFrame, legs: DataFrame, split: BookSplit) 
         is_replaced = F.col("risk_class").isin(list(split.replaced_risk_classes))
         risk_rows = risk_rows.filter(is_replaced.isNull() | ~is_replaced)
     standardised_trades = (
-        legs.filter(F.coalesce(*split.standardised_leg_columns).isNotNull())
+        legs.filter(keeps_trade_standardised())
         .select("trade_id", F.lit(True).alias("stays_standardised"))
         .distinct()
     )

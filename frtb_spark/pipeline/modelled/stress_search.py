@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
+import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
@@ -19,14 +20,17 @@ from frtb_spark.modelled.nodes import DESK
 from frtb_spark.modelled.scenarios.plan import NON_MODELLABLE, Plan
 from frtb_spark.modelled.scenarios.revaluation import VECTORS
 from frtb_spark.modelled.shortfall.stress_period import WORST_RANK, Search, Window, every_window
+from frtb_spark.pipeline.modelled.scope import barred_desks
 from frtb_spark.pipeline.modelled.simulation import plan_book, simulate_book
 from frtb_spark.pipeline.outputs import Outputs
 from frtb_spark.standardised.results import FIRM, NODE
 
 
-def vectors_by_node(vectors: DataFrame, firm_desks: Sequence[str], context: Context) -> DataFrame:
-    """Give each desk's `VECTORS` for itself, and those of `firm_desks` for the firm and their entities."""
-    return for_every_node(vectors, VECTORS, context.reference.entities).filter(
+def vectors_by_node(
+    vectors: DataFrame, firm_desks: Sequence[str], context: Context, schema: pa.Schema = VECTORS
+) -> DataFrame:
+    """Give each desk's rows for itself, and those of `firm_desks` for the firm and their entities."""
+    return for_every_node(vectors, schema, context.reference.entities).filter(
         (F.col("scope") == DESK) | F.col("desk").isin(list(firm_desks))
     )
 
@@ -69,7 +73,8 @@ def stress_search(
     scope = ModelScope(
         earlier_runs.table("desk_status", context.rulebook.name, run_date - timedelta(RECORD_DAYS), run_date)
     )
-    nominated = (desk for desk in book.desks if desk in context.reference.nominated)
+    eligible = set(context.reference.nominated) - barred_desks(frames["legs"], context).keys()
+    nominated = (desk for desk in book.desks if desk in eligible)
     on_model = [desk for desk in nominated if scope.includes_on(desk, run_date + timedelta(1))]
     node_vectors = vectors_by_node(book.vectors, desks_in_firm_shortfall(on_model, book.desks), context)
     return Outputs({"es_windows": searched_windows(node_vectors, book.plan, cache)}, warnings=book.warnings)

@@ -10,7 +10,7 @@ from scipy import stats
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.desk_tests import statistics
 from frtb_spark.modelled.desk_tests.attribution import last_review_date
-from frtb_spark.modelled.desk_tests.desk_status import DeskStatus, assess_desk, assess_firm
+from frtb_spark.modelled.desk_tests.desk_status import Assessment, DeskStatus, assess_desk, assess_firm
 from frtb_spark.modelled.desk_tests.record import BacktestRecord
 from frtb_spark.modelled.shortfall.windows import value_at_risk
 from frtb_spark.rules.rulebook import load_rulebook
@@ -241,3 +241,51 @@ def test_between_reviews_a_red_desk_waits_and_exceptions_still_fail_one():
         return assess_desk(of, standing, RULES["2019"], YEAR_END, QUARTER_BEFORE).zone
 
     assert (between("red", record()), between("green", record(losses_99=13))) == ("red", "red")
+
+
+def between_green_and_red():
+    """Give a record whose two P&Ls have one order, and distributions 25 days apart: a KS of 0.1."""
+    pnl = np.arange(250) / 100
+    return record(250, hypothetical=pnl, risk_theoretical=pnl + 0.245)
+
+
+@pytest.mark.parametrize("rulebook", ["eu-crr", "uk-pra"])
+@pytest.mark.parametrize(
+    ("previous", "was_withdrawn", "expected"),
+    [
+        ("green", False, "yellow"),
+        ("yellow", False, "yellow"),
+        ("untested", False, "yellow"),
+        ("red", False, "orange"),
+        ("orange", False, "orange"),
+        ("green", True, "orange"),
+    ],
+)
+def test_between_green_and_red_a_standardised_desk_is_orange(rulebook, previous, was_withdrawn, expected):
+    rules, before = load_rulebook(rulebook).models, DeskStatus(previous)
+    found = assess_desk(
+        between_green_and_red(), before, rules, YEAR_END, YEAR_END, was_withdrawn=was_withdrawn
+    )
+    assert (found.ks, found.zone, found.may_use_model) == (0.1, expected, expected == "yellow")
+    assert Assessment(None, {"A": found}).amber_desks == ["A"] * (expected == "yellow")
+
+
+@pytest.mark.parametrize("previous", ["yellow", "orange"])
+def test_only_a_green_result_clears_a_yellow_or_an_orange_desk(previous):
+    rules, before = load_rulebook("eu-crr").models, DeskStatus(previous)
+    found = [assess_desk(of, before, rules, YEAR_END, YEAR_END).zone for of in (record(100), record())]
+    assert found == [previous, "green"]
+
+
+def test_in_2028_a_uk_desk_is_green_unless_it_fails_backtesting():
+    def status(year, of, previous):
+        rules = load_rulebook("uk-pra", as_of=date(year, 6, 1)).models
+        return assess_desk(of, previous, rules, YEAR_END, YEAR_END)
+
+    failing = record(risk_theoretical=-record().hypothetical)
+    monitored = status(2028, failing, DeskStatus("untested"))
+    assert (monitored.zone, monitored.running_zone) == ("green", "red")
+    assert [status(year, failing, monitored).zone for year in (2027, 2029)] == ["red", "red"]
+    failed = status(2028, record(losses_99=13), monitored)
+    assert (failed.zone, status(2028, record(), failed).zone) == ("red", "red")
+    assert status(2028, record(), replace(failed, reviewed_on=QUARTER_BEFORE)).zone == "green"

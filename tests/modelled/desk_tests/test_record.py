@@ -206,3 +206,10 @@ def test_each_desk_starts_from_its_latest_zone_whatever_its_nomination_since():
         ("Out", "not_nominated", None),
     ]
     assert desks_last_on_model(earlier) == ["B"]
+
+
+def test_a_barred_desk_is_off_the_model_and_keeps_its_zone_for_its_return():
+    earlier = statuses((THURSDAY, "A", "red"), (FRIDAY, "A", "ineligible"))
+    found = assess_desks(records(daily_pnl(BOTH)), earlier, context(), {"B": "holds a fund"})
+    assert (found["A"].zone, found["B"].zone, found["B"].reason) == ("red", "ineligible", "holds a fund")
+    assert not found["B"].may_use_model

@@ -3,10 +3,16 @@
 from datetime import date, timedelta
 from math import sqrt
 
+import numpy as np
 import pyarrow as pa
 import pytest
 
-from frtb_spark.modelled.nonmodellable.modellability import real_price_test
+from frtb_spark.inputs.settings import Settings
+from frtb_spark.modelled.nonmodellable.modellability import (
+    end_of_tested_year,
+    modellability_warnings,
+    real_price_test,
+)
 from frtb_spark.modelled.nonmodellable.stress_capital import aggregate_ses
 from frtb_spark.modelled.scenarios.plan import make_plan
 from frtb_spark.rules.rulebook import load_rulebook
@@ -67,3 +73,29 @@ def test_the_horizon_of_a_non_modellable_factor(rulebook, gap, horizon):
     )
     plan = make_plan([("equity", "A")], bank.context(), {"equity_price-A": gap})
     assert (plan.non_modellable, plan.horizons) == (("equity_price-A",), {"equity_price-A": horizon})
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "run_date", "lag_days", "expected"),
+    [
+        ("eu-crr", "2023-09-28", 0, "2023-06-30"),
+        ("eu-crr", "2023-09-29", 0, "2023-09-30"),  # the quarter's last business day
+        ("eu-crr", "2023-11-15", 30, "2023-08-31"),
+        ("uk-pra", "2023-11-15", 0, "2023-11-15"),
+    ],
+)
+def test_the_eus_year_ends_with_the_last_quarter(rulebook, run_date, lag_days, expected):
+    rules = load_rulebook(
+        rulebook, {"models": {"modellability": {"lag_days": lag_days}}}
+    ).models.modellability
+    assert str(end_of_tested_year(rules, Settings(as_of=run_date))) == expected
+
+
+@pytest.mark.parametrize(("first", "is_warned"), [("2022-10-01", False), ("2022-12-01", True)])
+def test_observations_that_miss_the_start_of_the_eus_year_are_a_warning(first, is_warned):
+    rules, days = load_rulebook("eu-crr").models, np.arange(first, "2023-12-01", dtype="datetime64[D]")
+    prices = pa.table({"bucket": ["a"] * len(days), "date": days})
+    tested = real_price_test({"A": "a"}, prices, date(2023, 9, 30), rules.modellability)
+    assert ["months to 2023-09-30" in text for text in modellability_warnings(tested, rules)] == [
+        True
+    ] * is_warned

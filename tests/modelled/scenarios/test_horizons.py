@@ -4,7 +4,9 @@ import pytest
 
 from frtb_spark import InputError
 from frtb_spark.modelled.scenarios.horizons import LiquidityHorizons
-from tests.support import Bank
+from frtb_spark.modelled.scenarios.netting import horizon_caps
+from frtb_spark.rules.rulebook import load_rulebook
+from tests.support import TODAY, Bank
 
 SHARE = {"currency": "USD"}
 
@@ -107,3 +109,77 @@ def test_a_shared_curve_takes_its_issuers_longest():
 def test_a_horizon_past_the_cascade_is_refused():
     with pytest.raises(InputError, match=r"line 2: zero_rate-X has a liquidity_horizon beyond .* 120 days"):
         horizon(Bank(), "zero_rate", currency="USD", liquidity_horizon=121)
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "country", "expected"),
+    [("eu-crr", "GR", 20), ("eu-crr", "TR", 40), ("uk-pra", "GB", 40), ("basel-2019", "GR", 40)],
+)
+def test_a_member_state_has_twenty_days_at_any_rating(rulebook, country, expected):
+    bank = Bank({"rulebook": rulebook}).issuer("X", "sovereign", "BB", country)
+    assert horizon(bank, "credit_spread") == (expected, False)
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "country", "rating", "in_book", "label", "expected"),
+    [
+        ("eu-crr", "DE", "BBB-", {"X": True}, None, 20),
+        ("eu-crr", "DE", "BB+", {"X": True}, None, 60),
+        ("eu-crr", "CA", "AAA", {"X": True}, None, 60),
+        ("eu-crr", "DE", "AAA", {"X": False}, "home_covered", 60),
+        ("eu-crr", "DE", "AAA", {}, "home_covered", 20),
+        ("eu-crr", "DE", "AAA", {}, None, 60),
+        ("uk-pra", "GB", "AAA", {"X": True}, None, 60),
+    ],
+)
+def test_a_curve_of_covered_bonds_alone_is_favoured(rulebook, country, rating, in_book, label, expected):
+    bank = Bank({"rulebook": rulebook}).issuer("X", "financial", "BB", country, covered_bond_rating=rating)
+    context, key = bank.factor("credit_spread", "X", 0.01, horizon_category=label).context(), ("spread", "X")
+    assert LiquidityHorizons(context, in_book).of(context.catalogue.curves[key].factors[0], key) == expected
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "reporting", "rate", "pair"),
+    [
+        ("eu-crr", "EUR", 10, 10),
+        ("eu-crr", "USD", 10, 10),
+        ("eu-crr", "SEK", 10, 20),
+        ("uk-pra", "EUR", 20, 20),
+    ],
+)
+def test_a_pegged_currency_is_liquid(rulebook, reporting, rate, pair):
+    bank = Bank({"rulebook": rulebook, "reporting_currency": reporting})
+    assert horizon(bank, "zero_rate", currency="DKK")[0] == rate
+    assert horizon(bank, "fx_rate", "DKK", currency=reporting, quote="direct")[0] == pair
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "size", "main_index", "expected"),
+    [
+        ("eu-crr", 1.75e9 * 1.25, None, 20),
+        ("eu-crr", 1.76e9 * 1.25, None, 10),
+        ("eu-crr", 1e8, True, 10),
+        ("uk-pra", 1.6e9 * 1.125, True, 20),
+        ("uk-pra", 1.61e9 * 1.125, None, 10),
+    ],
+)
+def test_a_large_cap_is_above_the_rulebooks_own_threshold(rulebook, size, main_index, expected):
+    bank = Bank({"rulebook": rulebook, "fx_rates": {"EUR": 1.25, "GBP": 1.125}})
+    bank.issuer("X", market_cap_usd=size, main_index=main_index)
+    assert horizon(bank, "equity_price", **SHARE)[0] == expected
+
+
+def test_a_size_near_the_threshold_needs_its_fx_rate():
+    with pytest.raises(InputError, match="line 2: the market_cap_usd of X is near EUR 1,750,000,000"):
+        horizon(Bank({"rulebook": "eu-crr"}).issuer("X", market_cap_usd=2e9), "equity_price", **SHARE)
+
+
+@pytest.mark.parametrize(("small", "expected"), [(0, 20), (0.1, 60)])
+def test_an_index_in_the_eu_takes_a_horizon_that_one_of_its_names_has(small, expected):
+    bank = Bank({"rulebook": "eu-crr"}).issuer("Large").issuer("Small", market_cap_usd=1e8)
+    assert horizon(bank.index("X", {"Large": 1 - small, "Small": small}), "equity_volatility")[0] == expected
+
+
+@pytest.mark.parametrize(("rulebook", "caps"), [("eu-crr", [10, 20, 40, 60, 120]), ("uk-pra", [])])
+def test_only_the_eu_must_cap_horizons_at_maturity(rulebook, caps):
+    assert [cap.horizon for cap in horizon_caps(load_rulebook(rulebook).shortfall, TODAY)] == caps
