@@ -12,8 +12,8 @@ from frtb_spark.conventions.ratings import by_rating
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.shared.securitisation import sec_erba
+from frtb_spark.standardised.simplified.debt import debt_weight
 from frtb_spark.standardised.simplified.rows import band_of
-from frtb_spark.standardised.simplified.specific import debt_weight
 
 RULEBOOK = load_rulebook("basel-2019")
 assert RULEBOOK.simplified

@@ -12,6 +12,7 @@ securitisation:
   # The ratings-based approach, which the examples of 3.2 use: a senior tranche of a granular pool, another
   # tranche of one, any tranche of a pool that is not granular; then a senior and another re-securitisation.
   # Any other tranche is deducted, which is 1250%.
+  senior_needs_plain_pool: true  # FROM MEMORY: a re-securitisation is senior only if its pool holds no other.
   ratings_based:
     AAA: [0.07, 0.12, 0.2, 0.2, 0.3]
     AA-: [0.08, 0.15, 0.25, 0.25, 0.4]

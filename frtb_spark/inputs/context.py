@@ -10,7 +10,7 @@ from frtb_spark.inputs.market.catalogue import Catalogue, build_catalogue
 from frtb_spark.inputs.reference.records import Reference, build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.rules.thresholds import with_thresholds_in_dollars
+from frtb_spark.rules.thresholds import with_own_funds, with_thresholds_in_dollars
 
 REFERENCE_TABLES = ("issuers", "constituents", "tranches", "funds", "fund_holdings", "desks", "risk_factors")
 FIXING_DAYS = 800  # It covers the longest period that can be running, a long stub on an annual leg.
@@ -28,8 +28,9 @@ class Context:
     subsidiaries: tuple["Context", ...] = ()  # of the entities that get a figure of their own
 
     def __post_init__(self) -> None:
-        """Put the rulebook's size thresholds into dollars, at the day's FX rates."""
-        object.__setattr__(self, "rulebook", with_thresholds_in_dollars(self.rulebook, self.fx_rates))
+        """Put the rulebook's size thresholds into dollars, at the day's FX rates, and add own funds."""
+        rulebook = with_own_funds(self.rulebook, self.settings.own_funds)
+        object.__setattr__(self, "rulebook", with_thresholds_in_dollars(rulebook, self.fx_rates))
 
     def under(self, rulebook: Rulebook) -> "Context":
         """Give the same data under a rulebook that this one is compared with."""

@@ -43,3 +43,12 @@ def why_undecided(size_usd: float, threshold: Money | None, about_usd: float) ->
     if threshold is None or not about_usd / _DOUBT < size_usd < about_usd * _DOUBT:
         return None
     return f"is near {threshold}: give the FX rate between that and USD, in the catalogue or in fx_rates"
+
+
+def with_own_funds(rulebook: Rulebook, own_funds: float | None) -> Rulebook:
+    """Give the rulebook with the own funds that its FX threshold is a share of (CRR 351), if it has one."""
+    rules = rulebook.simplified
+    if rules is None or rules.fx_reliefs.threshold is None or own_funds is None:
+        return rulebook
+    reliefs = rules.fx_reliefs.model_copy(update={"own_funds": own_funds})
+    return rulebook.model_copy(update={"simplified": rules.model_copy(update={"fx_reliefs": reliefs})})

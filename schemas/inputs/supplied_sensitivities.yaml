@@ -35,4 +35,12 @@ columns:
   unknown_share: {<<: *share, doc: "The share whose status is unknown. Blank: none."}
   stc: {type: boolean, doc: "True for a simple, transparent and comparable securitisation."}
   resecuritisation: {type: boolean, doc: True for a re-securitisation.}
+  pool_irb_capital: {<<: *share, doc: "K_IRB, with expected loss. It selects [SEC-IRBA](securitisations.md#weights)."}
+  pool_type: {type: text, values: [wholesale, retail], doc: "For SEC-IRBA."}
+  effective_number: {type: number, min: 1, doc: "N, the effective number of exposures. SEC-IRBA needs it of a wholesale pool."}
+  pool_lgd: {<<: *share, doc: "The pool's exposure-weighted loss given default, for SEC-IRBA."}
+  supervisory_p: {type: number, min: 0, max: 10, doc: "The bank's own p for SEC-IRBA, after any STC relief, in place of `effective_number` and `pool_lgd`. It is floored at 0.3."}
+  auto_or_equipment: {type: boolean, doc: "True for a pool of auto loans, auto leases or equipment leases (CRR 254(2)). Blank: false, with a warning where it matters."}
+  pool_id: {type: text, doc: "The very assets behind a tranche, for [replication](securitisations.md#replication). Blank: for `DRC_SC` the qualifier, and else no replication."}
+  pool_names: {type: text, doc: "For `DRC_SC`: each name of the series with its share and its default risk weight, as JSON."}
   other_columns: {type: text_map, doc: Any further columns of the file.}

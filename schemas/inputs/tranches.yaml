@@ -24,5 +24,14 @@ columns:
   stc: {type: boolean, doc: "True for a simple, transparent and comparable securitisation."}
   resecuritisation: {type: boolean, doc: True for a re-securitisation.}
   granular: {type: boolean, doc: "For `basel-2.5`: false if the pool has in effect under six exposures. Blank: true, unless it lists fewer `constituents`."}
-  pool_capital: {<<: *share, doc: "K_SA, for an unrated tranche. Blank: the full weight."}
+  pool_capital: {<<: *share, doc: "K_SA, for SEC-SA. A tranche that no approach can weigh takes the full weight."}
   delinquent_share: {<<: *share, doc: "W. Needed with `pool_capital`."}
+  unknown_share: {<<: *share, doc: "The share of the pool whose delinquency is unknown. Blank: none."}
+  pool_irb_capital: {<<: *share, doc: "K_IRB, with expected loss. It selects [SEC-IRBA](securitisations.md#weights)."}
+  pool_type: {type: text, values: [wholesale, retail], doc: "For SEC-IRBA. Under `eu-crr` and `uk-pra` it also sets the default risk bucket of the class `other`."}
+  effective_number: {type: number, min: 1, doc: "N, the effective number of exposures. SEC-IRBA needs it of a wholesale pool."}
+  pool_lgd: {<<: *share, doc: "The pool's exposure-weighted loss given default, for SEC-IRBA."}
+  supervisory_p: {type: number, min: 0, max: 10, doc: "The bank's own p for SEC-IRBA, after any STC relief, in place of `effective_number` and `pool_lgd`. It is floored at 0.3."}
+  auto_or_equipment: {type: boolean, doc: "True for a pool of auto loans, auto leases or equipment leases (CRR 254(2)). Blank: true of the class `auto`, and else false, with a warning where it may matter."}
+  pool_has_resecuritisation: {type: boolean, doc: "For `basel-2.5`: a senior re-securitisation takes the senior weight only if this is false."}
+  asset_pool: {type: text, doc: "The very assets behind it, for [replication](securitisations.md#replication) outside the correlation portfolio. Blank: `pool_id`, with a warning where tranches could offset."}

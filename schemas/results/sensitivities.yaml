@@ -22,3 +22,7 @@ columns:
   firm_contribution: shared
   sub_bucket: {type: text, doc: "The part of the bucket that sets the weight, such as the EU's `3a`."}
   standalone_fund: {type: text, doc: "The fund that the row belongs to, if that is capitalised alone."}
+  pool_id: {type: text, doc: "For default risk: the pool or series within which the row may offset by replication."}
+  attachment: {type: number, doc: As a fraction of that pool. A whole index runs from 0 to 1.}
+  detachment: {type: number, doc: As a fraction of that pool.}
+  pool_names: {type: text, doc: "Each name of that series with its share and its default risk weight, as JSON."}

@@ -6,11 +6,11 @@ columns:
   desk: shared
   component: shared
   risk_class: shared
-  bucket: {type: text, doc: "A currency, national market, commodity, `gold`, issuer category or option underlying."}
-  name: {type: text, doc: "The issuer, tranche, share or minor currency."}
-  label: {type: text, doc: "`fixed`, `floating` or `payment` (a ladder); `cash`, `derivative`, `deferred` or `basket` (debt); `share` or `index`; for options `gamma`, `vega`, `alone`, `hedged`, `hedge`, or a scenario's moves."}
+  bucket: {type: text, doc: "A currency, national market, commodity, `gold`, `funds`, issuer category, exposure class or option underlying."}
+  name: {type: text, doc: "The issuer, tranche, share, fund or minor currency."}
+  label: {type: text, doc: "`fixed`, `floating` or `payment` (a ladder); `cash`, `derivative`, `deferred` or `basket` (debt); `share`, `index` or `fund`; an extended commodity ladder's name; for options `gamma`, `vega`, `alone`, `hedged`, `hedge`, or a scenario's moves."}
   instrument: {type: integer, doc: Rows net in full only if this is equal too.}
-  band: {type: integer, doc: "The time band, from 1."}
+  band: {type: integer, doc: "The time band, or the zone where the duration method has only three, from 1."}
   maturity: {type: date, doc: "Final payment or delivery, where it bears on offsetting."}
   denomination: {type: text, doc: The currency of a debt position.}
   security_id: {type: text, doc: Its reference obligation.}

@@ -14,3 +14,7 @@ columns:
   weighted: {type: number, doc: "The weighted sensitivity WS_k."}
   standalone: shared
   sub_bucket: {type: text, doc: As in `sensitivities`.}
+  pool_id: {type: text, doc: As in `sensitivities`.}
+  attachment: {type: number, doc: As in `sensitivities`.}
+  detachment: {type: number, doc: As in `sensitivities`.}
+  pool_names: {type: text, doc: As in `sensitivities`.}

@@ -2,7 +2,7 @@
 securitisation:  # banking-book weights: 12.5 is 1250%
   capital_ratio: 0.08  # 22.34 leaves it implicit; 40.14 states it
   max_weight: 12.5
-  use_ratings: true  # Discretion. False sends the tranches of trades to SEC-SA, rated or not
+  use_ratings: true  # Discretion. False takes SEC-ERBA out of the order of approaches
   floor: 0.15  # CRE41, CRE42
   stc_senior_floor: 0.1
   resecuritisation_floor: 1
@@ -10,6 +10,15 @@ securitisation:  # banking-book weights: 12.5 is 1250%
   delinquent_capital: 0.5  # CRE41
   max_unknown_share: 0.05  # CRE41
   max_thickness: 0.5  # CRE42
+  replication: true  # 22.30, 22.39; CRR 325z(3), 325ac(4). Discretion
+  irba:  # CRE44. The table is FIRST-HAND, from CRR 259(1) in the EBA's single rulebook.
+    min_p: 0.3  # SECOND-HAND, from South Africa's and Saudi Arabia's enactments of CRE44, as is the formula of p
+    stc_share: 0.5  # CRE44.28, CRR 260. FROM MEMORY, and a run that uses it says so.
+    granular_from: 25
+    # A to E of p = A + B / N + C x K_IRB + D x LGD + E x maturity
+    granular: {senior: [0, 3.56, -1.85, 0.55, 0.07], non_senior: [0.16, 2.87, -1.03, 0.21, 0.07]}
+    non_granular: {senior: [0.11, 2.61, -2.91, 0.68, 0.07], non_senior: [0.22, 2.35, -2.46, 0.48, 0.07]}
+    retail: {senior: [0, 0, -7.48, 0.71, 0.24], non_senior: [0, 0, -5.78, 0.55, 0.27]}
   short_term: {A-1: [0.15, 0.1], A-2: [0.5, 0.3], A-3: [1, 0.6]}  # CRE42: ordinary, STC
   # CRE42: senior at one and at five years, then non-senior; then the same four for STC.
   long_term:

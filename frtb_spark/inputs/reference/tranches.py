@@ -1,7 +1,7 @@
 """Securitisation tranches and nth-to-default baskets."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import pyarrow as pa
 
@@ -10,6 +10,40 @@ from frtb_spark.common.problems import PROBLEMS, problem
 
 _GRANULAR_NAMES = 6  # A pool with fewer constituents is not granular.
 _Faults = Iterator[tuple[str, str]]  # the column and the reason of each
+
+
+class PoolFigures(NamedTuple):
+    """What `tranches` and supplied rows alike may say of a pool, under the names of their columns."""
+
+    pool_capital: float | None  # K_SA
+    delinquent_share: float | None
+    unknown_share: float | None
+    pool_irb_capital: float | None  # K_IRB
+    pool_type: str | None
+    effective_number: float | None
+    pool_lgd: float | None
+    supervisory_p: float | None
+    auto_or_equipment: bool | None
+
+    @classmethod
+    def of(cls, row: object) -> Self:
+        """Take the figures from a tranche, or from a supplied row's labels."""
+        return cls._make(getattr(row, name) for name in cls._fields)
+
+    def irba_faults(self, resecuritisation: bool | None) -> _Faults:
+        """Find the figures that SEC-IRBA lacks, and those that it would have to ignore."""
+        given = [name for name in ("effective_number", "pool_lgd") if getattr(self, name) is not None]
+        if self.pool_irb_capital is None:
+            if given or self.supervisory_p is not None:
+                yield "pool_irb_capital", "is blank, and the other figures of SEC-IRBA need it"
+        elif resecuritisation:
+            yield "pool_irb_capital", "is not for a re-securitisation, which always takes SEC-SA"
+        elif self.supervisory_p is not None:
+            yield from ((name, "is not used with supervisory_p: give one or the other") for name in given)
+        else:
+            needed = ["pool_type", "pool_lgd", *(["effective_number"] * (self.pool_type == "wholesale"))]
+            blanks = (name for name in needed if getattr(self, name) is None)
+            yield from ((name, "is blank, and SEC-IRBA needs it or supervisory_p") for name in blanks)
 
 
 class Tranche(NamedTuple):
@@ -32,6 +66,20 @@ class Tranche(NamedTuple):
     granular: bool
     pool_capital: float | None
     delinquent_share: float | None
+    unknown_share: float | None = None
+    pool_irb_capital: float | None = None
+    pool_type: str | None = None
+    effective_number: float | None = None
+    pool_lgd: float | None = None
+    supervisory_p: float | None = None
+    auto_or_equipment: bool | None = None
+    pool_has_resecuritisation: bool | None = None
+    asset_pool: str | None = None
+
+    @property
+    def exact_pool(self) -> str:
+        """Name the very assets behind the tranche, which a replication must share."""
+        return self.asset_pool or self.pool_id
 
     @property
     def family(self) -> str:
@@ -76,8 +124,20 @@ def _class_faults(written: Tranche, pool_sizes: Mapping[str, int]) -> _Faults:
         yield "stc", "cannot be true of a re-securitisation"
     if written.asset_class == "cdo_squared" and not written.resecuritisation:
         yield "resecuritisation", "must be true of a cdo_squared"
+
+
+def _pool_faults(written: Tranche) -> _Faults:
     if written.pool_capital is not None and written.delinquent_share is None:
         yield "delinquent_share", "is blank, and pool_capital needs it"
+    if written.unknown_share is not None and written.pool_capital is None:
+        yield "pool_capital", "is blank, and unknown_share needs it"
+    if written.pool_has_resecuritisation and not written.resecuritisation:
+        yield "resecuritisation", "must be true where the pool has a re-securitisation"
+    if written.asset_class == "auto" and written.auto_or_equipment is False:
+        yield "auto_or_equipment", "cannot be false of the asset_class auto"
+    if written.asset_pool and written.correlation_trading:
+        yield "asset_pool", "is not for the correlation portfolio, where pool_id is the series"
+    yield from PoolFigures.of(written).irba_faults(written.resecuritisation)
 
 
 def build_tranches(table: pa.Table, pool_sizes: Mapping[str, int]) -> tuple[dict[str, Tranche], pa.Table]:
@@ -89,7 +149,11 @@ def build_tranches(table: pa.Table, pool_sizes: Mapping[str, int]) -> tuple[dict
     problems = []
     for row in table.to_pylist():
         tranche = Tranche(*(row[name] for name in Tranche._fields))
-        faults = [*_edge_faults(tranche, pool_sizes), *_class_faults(tranche, pool_sizes)]
+        faults = [
+            *_edge_faults(tranche, pool_sizes),
+            *_class_faults(tranche, pool_sizes),
+            *_pool_faults(tranche),
+        ]
         file, line = row["source_file"], row["source_line"]
         problems += [problem(file, line, reason, column, row[column]) for column, reason in faults]
         pool_size = pool_sizes.get(tranche.pool_id, 0)

@@ -183,11 +183,3 @@ def correlation_bucket(name: str, reference: Reference, rules: SbmRules) -> str:
     """Give a name's bucket in the correlation portfolio: as outside it, with none for indices (MAR21.58)."""
     bucket = credit_bucket(name, None, reference, rules)
     return bucket if bucket in rules.csr_sc.risk_weights else rules.csr_ns.sectors["other"][0]
-
-
-def tranche_default_bucket(tranche: Tranche) -> str:
-    """Give a tranche's default risk bucket (MAR22.31, 22.40)."""
-    if tranche.correlation_trading:
-        return tranche.family
-    worldwide = {"corporate_cdo": "corporates", "other": "other"}
-    return worldwide.get(tranche.asset_class, f"{tranche.broad_class} {tranche.region}")

@@ -33,6 +33,7 @@ from frtb_spark.standardised.sbm.labels import (
     tenor_label,
     types_of,
 )
+from frtb_spark.standardised.sbm.pools import POOL_COLUMNS
 from frtb_spark.standardised.sbm.weights import weigh
 
 _FACTOR = (
@@ -47,6 +48,7 @@ _FACTOR = (
     "end_date",
     "sub_bucket",
     "standalone_fund",
+    *POOL_COLUMNS,
 )
 
 

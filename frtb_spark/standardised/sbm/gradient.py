@@ -24,13 +24,13 @@ from frtb_spark.standardised.results import POOL, bucket_slopes, group_by_node
 from frtb_spark.standardised.sbm.add_ons import add_on_slopes, components
 from frtb_spark.standardised.sbm.correlations import SCENARIOS, in_scenarios, name_correlation
 from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, UP
+from frtb_spark.standardised.sbm.replication import replicated_slopes
 from frtb_spark.standardised.sbm.within_buckets import (
     grid_terms,
     is_summed,
     obligors_and_ranks,
     split_by_correlations,
 )
-from frtb_spark.standardised.shared.default_risk import default_slopes
 from frtb_spark.standardised.shared.quadratic import grid_products
 
 CHARGE = ("component", "risk_class", "measure")
@@ -110,7 +110,7 @@ def capital_gradient(netted: pa.Table, buckets: pa.Table, rules: SbmRules, rrao:
             row = np.asarray(charge_rows["row"])
             obligor, rank = obligors_and_ranks(charge_rows, risk_class)
             jtd = as_floats(charge_rows["weighted"])
-            slope[row] = default_slopes(charge_rows, obligor, rank, jtd, buckets.take(bucket_row[row]))
+            slope[row] = replicated_slopes(charge_rows, obligor, rank, jtd, buckets.take(bucket_row[row]))
             continue
         if component != "sbm":
             row = np.asarray(charge_rows["row"])

@@ -1,6 +1,6 @@
 """Jump to default and residual-risk notionals of whole trades."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -20,7 +20,6 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.conventions.day_count import years_from
-from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.pricing.options import OptionTerms
 from frtb_spark.rules.default_risk import DrcRules
@@ -29,7 +28,7 @@ from frtb_spark.standardised.sbm import buckets
 from frtb_spark.standardised.sbm.add_ons import exemption_labels
 from frtb_spark.standardised.sbm.exposure import factor_rows
 from frtb_spark.standardised.sbm.labels import NET, OFFSET
-from frtb_spark.standardised.shared.securitisation import default_risk_weight
+from frtb_spark.standardised.sbm.tranche_jumps import securitisation_jumps
 
 
 def _share_in_force(book: Book, leg_rows: Ints) -> Floats:
@@ -48,13 +47,9 @@ def _share_in_force(book: Book, leg_rows: Ints) -> Floats:
     return np.where(start > 0, ratio_or_zero(in_force, np.clip(end, floor, 1)), 1.0)
 
 
-def _jump_rows(
-    book: Book, leg_rows: Ints, rows: pa.Table, risk_type: Column | str, jtd: Floats, **columns: object
-) -> pa.Table:
+def _jump_rows(book: Book, leg_rows: Ints, rows: pa.Table, risk_type: Column | str, jtd: Floats) -> pa.Table:
     amount = jtd * _share_in_force(book, leg_rows)
-    return with_columns(
-        rows, risk_type=risk_type, amount=amount, end_date=book.column("maturity", leg_rows), **columns
-    )
+    return with_columns(rows, risk_type=risk_type, amount=amount, end_date=book.column("maturity", leg_rows))
 
 
 def _bond_option_jumps(book: Book, leg_rows: Ints, rules: DrcRules) -> Floats:
@@ -84,44 +79,6 @@ def _obligor_jumps(book: Book, rules: DrcRules) -> Iterator[tuple[Names, Floats]
 
     leg_rows = np.flatnonzero(book.where("kind", "bond_option"))
     yield book.by_obligor(leg_rows, _bond_option_jumps(book, leg_rows, rules))
-
-
-def _securitisations(book: Book) -> Iterator[pa.Table]:
-    """Give tranches' and their hedges' jumps: the market value, or an equivalent bond's (MAR22.27, 22.36)."""
-    reference, banking_book = book.context.reference, book.context.rulebook.securitisation
-    leg_rows, jtd = book.jumps_to_default(np.flatnonzero(book.has("tranche")), 1.0)
-
-    def by_tranche(fact: Callable[[Tranche], str | None]) -> pa.Array:
-        return map_text(lambda name: fact(reference.tranches[name]), book.column("tranche", leg_rows))
-
-    yield _jump_rows(
-        book,
-        leg_rows,
-        factor_rows(
-            book,
-            leg_rows,
-            by_tranche(
-                lambda tranche: tranche.pool_id if tranche.correlation_trading else tranche.tranche_id
-            ),
-            by_tranche(buckets.tranche_default_bucket),
-        ),
-        by_tranche(lambda tranche: "DRC_SC" if tranche.correlation_trading else "DRC_SNC"),
-        jtd,
-        label1=by_tranche(lambda tranche: tranche.span if tranche.correlation_trading else None),
-        credit_quality=by_tranche(lambda tranche: repr(default_risk_weight(tranche, banking_book))),
-    )
-    leg_rows, jtd = book.jumps_to_default(np.flatnonzero(book.has("correlation_hedge") & book.is_debt), 1.0)
-    name = book.column("issuer", leg_rows)
-    kind = map_text(lambda name: "INDEX" if reference.issuers[name].is_index else "SINGLE-NAME", name)
-    quality = buckets.default_qualities(name, book.column("currency", leg_rows), book.context)
-    yield _jump_rows(
-        book,
-        leg_rows,
-        factor_rows(book, leg_rows, name, book.column("correlation_hedge", leg_rows), kind, quality),
-        "DRC_SC",
-        jtd,
-        label1=name,
-    )
 
 
 def _residual_risk(book: Book) -> pa.Table:
@@ -162,5 +119,5 @@ def default_and_residual_risk(book: Book, rules: DrcRules) -> Iterator[pa.Table]
             buckets.default_qualities(names.name, book.column("currency", names.leg_rows), book.context),
         )
         yield _jump_rows(book, names.leg_rows, rows, "DRC_NS", jtd)
-    yield from _securitisations(book)
+    yield from (_jump_rows(book, *jumps) for jumps in securitisation_jumps(book))
     yield _residual_risk(book)

@@ -19,6 +19,8 @@ from frtb_spark.standardised.sbm.across_buckets import across_buckets
 from frtb_spark.standardised.sbm.add_ons import is_exempt
 from frtb_spark.standardised.sbm.buckets import index_caution, why_no_bucket
 from frtb_spark.standardised.sbm.gradient import capital_gradient
+from frtb_spark.standardised.sbm.pools import POOL_COLUMNS
+from frtb_spark.standardised.sbm.tranches import tranche_approximations
 from frtb_spark.standardised.sbm.within_buckets import within_buckets
 from frtb_spark.standardised.shared.approximations import (
     Approximation,
@@ -45,6 +47,7 @@ def sbm_method(rulebook: Rulebook) -> Method:
             "risk_weight",
             "sub_bucket",
             "standalone_fund",
+            *POOL_COLUMNS,
         ),
         amounts=("amount", "weighted"),
         bucket_keys=("risk_type", "bucket"),
@@ -130,6 +133,7 @@ def _approximations(legs: CheckedLegs) -> Iterator[Approximation]:
     rules, drc = legs.context.rulebook.sbm, legs.context.rulebook.drc
     assert rules and drc
     yield from _idle_elections(legs)
+    yield from tranche_approximations(legs, legs.context.rulebook.securitisation)
     yield convertibles_as_european(legs)
     yield Approximation(
         legs.has("tranche") & legs.in_trading_book,

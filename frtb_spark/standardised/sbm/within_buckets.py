@@ -29,7 +29,7 @@ from frtb_spark.standardised.sbm.correlations import (
     name_correlation,
 )
 from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, SENIORITIES, UP
-from frtb_spark.standardised.shared.default_risk import default_buckets
+from frtb_spark.standardised.sbm.replication import replicated_buckets
 from frtb_spark.standardised.shared.quadratic import grid_squares
 
 _TIE = 1e-12  # relative to the bucket's gross curvature
@@ -143,7 +143,7 @@ def within_buckets(netted: pa.Table, rules: SbmRules, rrao: RraoRules) -> pa.Tab
         component, risk_class, measure = RISK_TYPES[risk_type]
         if component == "drc":
             parts.append(
-                default_buckets(
+                replicated_buckets(
                     rows, *obligors_and_ranks(rows, risk_class), as_floats(rows["weighted"]), risk_class
                 )
             )

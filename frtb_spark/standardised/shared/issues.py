@@ -26,7 +26,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.pricing.valuation import value
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.shared.issuers import is_domestic
-from frtb_spark.standardised.shared.securitisation import banking_book_weight
+from frtb_spark.standardised.shared.tranche_weights import banking_book_weight
 
 _SIZES = ("amount", "face", "gain_if_riskless")
 
@@ -37,8 +37,9 @@ def _by_trade(book: Book, leg_rows: Ints) -> tuple[Ints, pa.Table]:
     legs = book.legs.take(leg_rows).as_forwards()
     market_value = book.discounted_value[leg_rows]
     is_protection = book.where("kind", "protection")[leg_rows]
-    deferred_trades = book.table["trade_id"].filter(book.is_deferral)
-    trade = group_codes(table["trade_id"])
+    # A fund that is looked through is one trade with many holdings, each an instrument of its own.
+    holding = group_codes(book.table["trade_id"], book.table["holding"])
+    trade = group_codes(holding[leg_rows])
     first = first_rows(trade)
     face = as_floats(table["face"], 0.0) * book.fx_rate[leg_rows]
     day = np.where(is_protection, as_dates(table["end_date"]), as_dates(table["pay_date"]))
@@ -56,7 +57,7 @@ def _by_trade(book: Book, leg_rows: Ints) -> tuple[Ints, pa.Table]:
         years=book.tenors(last_day),
         mean_years=group_sum(trade, cash * book.tenors(day)) / np.maximum(group_sum(trade, cash), 1e-300),
         is_derivative=is_filled(table["recovery"])[first],
-        deferred=pc.is_in(table["trade_id"].take(first), deferred_trades.combine_chunks()),
+        deferred=np.isin(holding[leg_rows[first]], holding[book.is_deferral]),
         is_correlation_hedge=is_filled(table["correlation_hedge"])[first],
         amount=group_sum(trade, market_value + face * is_protection),
         face=group_sum(trade, face),

@@ -1,11 +1,10 @@
-"""Banking-book risk weights of securitisation tranches (CRE41, CRE42). 12.5 is 1250%."""
+"""Banking-book weights of tranches by each approach (CRE41, CRE42, CRE44). 12.5 is 1250%."""
 
-from math import exp, expm1
+from math import exp, expm1, inf
 from typing import NamedTuple
 
-from frtb_spark.conventions.ratings import UNRATED, by_rating
-from frtb_spark.inputs.reference.tranches import Tranche
-from frtb_spark.rules.securitisation import SecuritisationRules
+from frtb_spark.inputs.reference.tranches import PoolFigures
+from frtb_spark.rules.securitisation import IrbaRules, SecuritisationRules
 
 
 class Pool(NamedTuple):
@@ -17,14 +16,15 @@ class Pool(NamedTuple):
     resecuritisation: bool = False
 
 
-def _floor(rules: SecuritisationRules, senior: bool, stc: bool) -> float:
+def weight_floor(rules: SecuritisationRules, senior: bool, stc: bool) -> float:
+    """Give the least weight of a tranche that is no re-securitisation, under any approach."""
     return rules.stc_senior_floor if stc and senior else rules.floor
 
 
 def supervisory_formula(
     attachment: float, detachment: float, k_a: float, p: float, max_weight: float
 ) -> float:
-    """Give the weight of SEC-SA before its floor. The letters are those of CRE41."""
+    """Give the weight of SEC-SA or SEC-IRBA before its floor. The letters are those of CRE41."""
     if detachment <= k_a:
         return max_weight
     if k_a == 0:
@@ -54,7 +54,7 @@ def sec_sa(
         floor = rules.resecuritisation_floor
     else:
         p = rules.p["stc" if stc else "ordinary"]
-        floor = _floor(rules, senior, stc)
+        floor = weight_floor(rules, senior, stc)
     return max(supervisory_formula(attachment, detachment, k_a, p, rules.max_weight), floor)
 
 
@@ -70,45 +70,26 @@ def sec_erba(
     """Give a tranche's weight from its external rating (CRE42). `maturity` is in years."""
     if rating in rules.short_term:
         ordinary_weight, stc_weight = rules.short_term[rating]
-        return max(stc_weight if stc else ordinary_weight, _floor(rules, senior, stc))
+        return max(stc_weight if stc else ordinary_weight, weight_floor(rules, senior, stc))
     # A row has the senior weights at one and five years, then the junior ones, then all four for STC.
     row = rules.long_term[rating][4:] if stc else rules.long_term[rating]
     towards_five_years = (min(max(maturity, 1), 5) - 1) / 4
     as_senior = row[0] + towards_five_years * (row[1] - row[0])
     as_junior = row[2] + towards_five_years * (row[3] - row[2])
     weight = as_senior if senior else as_junior * (1 - min(thickness, rules.max_thickness))
-    return max(weight, as_senior, _floor(rules, senior, stc))
+    return max(weight, as_senior, weight_floor(rules, senior, stc))
 
 
-def _ratings_based(tranche: Tranche, rules: SecuritisationRules) -> float:
-    """Give the weight of Basel II, 615, with the re-securitisation weights of 2009."""
-    row = by_rating(rules.ratings_based, tranche.rating) if rules.use_ratings else None
-    if row is None:
-        return rules.max_weight
-    senior, junior, not_granular, resecuritised_senior, resecuritised_junior = row
-    if tranche.resecuritisation:
-        return resecuritised_senior if tranche.senior else resecuritised_junior
-    if not tranche.granular:
-        return not_granular
-    return senior if tranche.senior else junior
-
-
-def banking_book_weight(tranche: Tranche, rules: SecuritisationRules, maturity: float) -> float:
-    """Give a tranche's weight by SEC-ERBA, else by SEC-SA, else 1250%. `maturity` is in years."""
-    if rules.ratings_based:
-        return _ratings_based(tranche, rules)
-    stc = bool(tranche.stc)
-    if rules.use_ratings and tranche.rating != UNRATED and not tranche.resecuritisation:
-        thickness = tranche.detachment - tranche.attachment
-        return sec_erba(rules, tranche.rating, maturity, thickness, senior=tranche.senior, stc=stc)
-    if tranche.pool_capital is None or tranche.delinquent_share is None:
-        return rules.max_weight
-    pool = Pool(
-        tranche.pool_capital, tranche.delinquent_share, resecuritisation=bool(tranche.resecuritisation)
+def supervisory_p(rules: IrbaRules, pool: PoolFigures, maturity: float, *, senior: bool) -> float:
+    """Give SEC-IRBA's p before its floor and any STC relief (CRE44.17; CRR 259). `maturity` is in years."""
+    assert pool.pool_irb_capital is not None and pool.pool_lgd is not None
+    if pool.pool_type == "retail":
+        table, concentration = rules.retail, 1 / (pool.effective_number or inf)
+    else:
+        assert pool.effective_number
+        table = rules.granular if pool.effective_number >= rules.granular_from else rules.non_granular
+        concentration = 1 / pool.effective_number
+    a, b, c, d, e = table.senior if senior else table.non_senior
+    return (
+        a + b * concentration + c * pool.pool_irb_capital + d * pool.pool_lgd + e * min(max(maturity, 1), 5)
     )
-    return sec_sa(rules, tranche.attachment, tranche.detachment, pool, senior=tranche.senior, stc=stc)
-
-
-def default_risk_weight(tranche: Tranche, rules: SecuritisationRules) -> float:
-    """Give the banking-book weight at a maturity of one year, times 8% (MAR22.34)."""
-    return round(banking_book_weight(tranche, rules, 1.0) * rules.capital_ratio, 15)

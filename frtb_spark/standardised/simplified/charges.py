@@ -1,6 +1,6 @@
 """Netted positions into buckets, and buckets into scaled charges."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +10,7 @@ from frtb_spark.common.arrays import (
     Ints,
     as_floats,
     build_table,
+    choose_text,
     first_rows,
     group_codes,
     group_count,
@@ -20,14 +21,16 @@ from frtb_spark.common.arrays import (
     ratio_or_zero,
     split_by,
     stack_tables,
+    with_columns,
 )
 from frtb_spark.rules.simplified import SimplifiedRules
 from frtb_spark.standardised.results import BUCKETS, CHARGES, group_by_node
+from frtb_spark.standardised.simplified.currencies import MATCHED, MatchedPair, with_fx_reliefs
 from frtb_spark.standardised.simplified.ladders import commodity_ladder, rate_ladder
 from frtb_spark.standardised.simplified.offsets import charges_after_offsets
 from frtb_spark.standardised.simplified.rates import MINOR
 from frtb_spark.standardised.simplified.rows import GOLD
-from frtb_spark.standardised.simplified.specific import CORRELATION
+from frtb_spark.standardised.simplified.specific import CORRELATION, SECURITISATION
 
 Steps = dict[str, Floats]  # the parts of a charge by name, each (buckets,)
 
@@ -62,7 +65,7 @@ def _specific_steps(rows: pa.Table, bucket: Ints, risk_class: str, rules: Simpli
 def _general_steps(rows: pa.Table, bucket: Ints, risk_class: str, rules: SimplifiedRules) -> Steps:
     if risk_class == "commodity":
         longs, shorts = _on_ladders(rows, bucket, "amount", len(rules.commodity.edges) + 1)
-        return commodity_ladder(longs, shorts, rules.commodity)
+        return commodity_ladder(longs, shorts, rules.commodity.on_ladder(rows["ladder"][0].as_py()))
     weighted = as_floats(rows["weighted"])
     if risk_class != "girr":
         return {"net": np.abs(group_sum(bucket, weighted))}
@@ -130,8 +133,15 @@ def _option_buckets(rows: pa.Table, rules: SimplifiedRules) -> list[pa.Table]:
 def within_buckets(netted: pa.Table, rules: SimplifiedRules) -> pa.Table:
     """Turn `simplified_positions`, netted by node, into `buckets`: a row for each step of each charge."""
     parts: list[pa.Table] = []
-    marked = netted.append_column("minor", pa.array(is_one_of(netted["bucket"], MINOR)))
-    for (component, risk_class, _), rows in split_by(marked, "component", "risk_class", "minor"):
+    on_commodity_ladder = is_one_of(netted["component"], "general") & is_one_of(
+        netted["risk_class"], "commodity"
+    )
+    marked = with_columns(
+        netted,
+        minor=is_one_of(netted["bucket"], MINOR),
+        ladder=choose_text(on_commodity_ladder, netted["label"], None),
+    )
+    for (component, risk_class, *_), rows in split_by(marked, "component", "risk_class", "minor", "ladder"):
         if component == "options":
             parts += _option_buckets(rows, rules)
             continue
@@ -145,20 +155,25 @@ def within_buckets(netted: pa.Table, rules: SimplifiedRules) -> pa.Table:
     return stack_tables(BUCKETS, parts)
 
 
-def across_buckets(buckets: pa.Table, rules: SimplifiedRules) -> tuple[pa.Table, pa.Table]:
-    """Give whole nodes' `buckets` unchanged, and their scaled `charges`.
+def across_buckets(
+    buckets: pa.Table, rules: SimplifiedRules, pairs: Sequence[MatchedPair] = ()
+) -> tuple[pa.Table, pa.Table]:
+    """Give whole nodes' `buckets` after any FX relief, and their scaled `charges`.
 
     Buckets add up, but currencies (40.60) and correlation trading (40.22) pay on their larger side.
     """
+    buckets = with_fx_reliefs(buckets, rules, pairs)
     charge, heads = group_by_node(buckets, "component", "risk_class", "measure")
     is_fx = is_one_of(buckets["component"], "general") & is_one_of(buckets["risk_class"], "fx")
-    is_currency = is_fx & ~is_one_of(buckets["bucket"], GOLD)
+    is_currency = is_fx & ~is_one_of(buckets["bucket"], GOLD) & ~is_one_of(buckets["step"], MATCHED)
     is_correlation = is_one_of(buckets["risk_class"], "csr_sc") & is_one_of(buckets["bucket"], CORRELATION)
     is_sided = is_currency | is_correlation
     is_short = is_one_of(buckets["step"], "short") | (as_floats(buckets["s_b"], 0.0) < 0)
     side = group_codes(charge, is_short.astype(np.int64))
-    k_b = as_floats(buckets["k_b"])
-    larger_side = group_max(charge[first_rows(side)], group_sum(side, k_b * is_sided))
-    scaling = map_values(rules.scaling.for_class, heads["risk_class"])
-    amount = scaling * (larger_side + group_sum(charge, k_b * ~is_sided))
+    is_tranche = is_one_of(buckets["risk_class"], "csr_snc") & is_one_of(buckets["bucket"], SECURITISATION)
+    scaled = as_floats(buckets["k_b"]) * map_values(
+        rules.scaling.for_class, buckets["risk_class"], pa.array(is_tranche)
+    )
+    larger_side = group_max(charge[first_rows(side)], group_sum(side, scaled * is_sided))
+    amount = larger_side + group_sum(charge, scaled * ~is_sided)
     return buckets, build_table(CHARGES, heads, amount=amount, binding=True)

@@ -17,7 +17,8 @@ from frtb_spark.pricing.options import OptionTerms
 from frtb_spark.pricing.valuation import forward_and_delta, value_at_forwards
 from frtb_spark.rules.simplified import SimplifiedRules
 from frtb_spark.standardised.exposures import Book
-from frtb_spark.standardised.simplified.specific import debt_weights
+from frtb_spark.standardised.simplified.debt import debt_weights
+from frtb_spark.standardised.simplified.funds import is_fund_unit
 from frtb_spark.standardised.simplified.underlyings import Underlyings, band_weights, option_underlyings
 
 _STEP = 1e-3  # of the rule's shift, for a second difference: both of its errors are near 1e-7
@@ -104,6 +105,7 @@ def _bought_on_prices(book: Book, underlyings: Underlyings, rules: SimplifiedRul
     is_currency_hedge = (underlyings.role == "fx") & ~is_option
     size = np.where(is_currency_hedge, value, legs.amount * spot * fx_rate)
     has_specific_risk = is_one_of(book.column("asset_class", leg_index), "equity") & on_shares
+    has_specific_risk &= ~is_fund_unit(book.table, rules)[leg_index]  # A fund's shift includes it.
     weight = underlyings.shift + rules.equity.specific * has_specific_risk
 
     is_near = book.tenors(as_dates(book.column("pay_date", leg_index))) <= rules.options.spot_moneyness_years

@@ -16,6 +16,7 @@ from frtb_spark.standardised.simplified.options import option_positions
 from frtb_spark.standardised.simplified.prices import (
     commodity_positions,
     equity_positions,
+    fund_positions,
     fx_positions,
     spot_holdings,
 )
@@ -35,6 +36,7 @@ def positions(legs: pa.Table, context: Context, rules: SimplifiedRules) -> pa.Ta
     equivalents = delta_equivalents(book, with_principal=True)
     parts = [
         *equity_positions(holdings, rules),
+        fund_positions(holdings, rules),
         commodity_positions(holdings, rules),
         *fx_positions(holdings, rules),
         *option_positions(revalued, rules),

@@ -1,5 +1,6 @@
 """Equity, commodity and FX positions, at spot prices. All are rows of `simplified_positions`."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.rules.simplified import SimplifiedRules
 from frtb_spark.standardised.exposures import Book
+from frtb_spark.standardised.simplified.funds import FUNDS, fund_weights, is_fund_unit
 from frtb_spark.standardised.simplified.rows import GOLD, band_of, position_rows
 from frtb_spark.standardised.simplified.underlyings import OptionHedges, is_gold, option_hedges
 
@@ -31,6 +33,7 @@ class SpotHoldings:
     size: Floats  # at the spot price, in the reporting currency; positive for a long
     has_delta: Bools  # false for the options that their own method takes whole
     is_gold: Bools
+    is_fund: Bools  # true where the underlying takes the charge for funds
     hedges: OptionHedges
 
 
@@ -49,6 +52,7 @@ def spot_holdings(book: Book, rules: SimplifiedRules) -> SpotHoldings:
         size=size,
         has_delta=~book.is_option | (rules.options.method == "delta_plus"),
         is_gold=is_gold(book),
+        is_fund=is_fund_unit(book.table, rules),
         hedges=option_hedges(book, rules),
     )
 
@@ -60,12 +64,16 @@ def equity_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> Iterator
     """
     book, reference = holdings.book, holdings.book.context.reference
 
-    def members(name: str) -> dict[str, float]:
-        issuer = reference.issuers[name]
-        is_kept_whole = issuer.diversified or issuer.look_through is False
+    def takes_index_rate(name: str, trade_type: str) -> bool:
+        is_eligible = trade_type == "equity_future" or not rules.equity.index_futures_only  # CRR 344
+        return bool(reference.issuers[name].diversified) and is_eligible
+
+    def members(name: str, trade_type: str) -> dict[str, float]:
+        is_kept_whole = takes_index_rate(name, trade_type) or reference.issuers[name].look_through is False
         return {name: 1.0} if is_kept_whole else reference.members(name)
 
-    issuers = book.by_member(np.flatnonzero(book.where("asset_class", "equity")), members)
+    shares = np.flatnonzero(book.where("asset_class", "equity") & ~holdings.is_fund)
+    issuers = book.by_member(shares, members, "issuer", "type")
     leg_index = issuers.leg_rows
     amount = holdings.size[leg_index] * issuers.weight
     market = map_text(lambda name: reference.issuers[name].country, issuers.name)
@@ -81,7 +89,7 @@ def equity_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> Iterator
     )
     yield general.filter(has_general_risk)
 
-    is_index = map_values(lambda name: reference.issuers[name].diversified, issuers.name, dtype=bool)
+    is_index = map_values(takes_index_rate, issuers.name, book.column("type", leg_index), dtype=bool)
     specific = position_rows(
         book,
         leg_index,
@@ -97,25 +105,51 @@ def equity_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> Iterator
     yield specific.filter(has_general_risk | (rules.options.method == "scenario"))
 
 
+def fund_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> pa.Table:
+    """Give each fund's one charge for general and specific risk. It nets with nothing else (CRR 348)."""
+    book = holdings.book
+    leg_index = np.flatnonzero(holdings.is_fund & holdings.has_delta & ~holdings.hedges.equity)
+    amount = holdings.size[leg_index]
+    return position_rows(
+        book,
+        leg_index,
+        "specific",
+        "equity",
+        bucket=FUNDS,
+        name=book.column("issuer", leg_index),
+        label="fund",
+        amount=amount,
+        weighted=fund_weights(book.table, book.context.reporting_currency, rules)[leg_index] * amount,
+    )
+
+
 def commodity_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> pa.Table:
     """Put each holding on its commodity's ladder (40.63-40.71). An untraded one stands at its notional."""
     book, commodities = holdings.book, holdings.book.context.catalogue.commodities
-    is_untraded = book.where("residual_risk", "exotic")
+    # A fund's residual legs say only what its mandate allows, for the residual risk add-on.
+    is_untraded = book.where("residual_risk", "exotic") & ~book.where("fund_route", "fall_back")
     is_traded = book.where("asset_class", "commodity") & ~holdings.is_gold
     leg_index = np.flatnonzero((is_traded & holdings.has_delta & ~holdings.hedges.commodity) | is_untraded)
     amount = np.where(is_untraded, book.legs.amount * book.fx_rate, holdings.size)[leg_index]
     delivery = book.column("pay_date", leg_index)
     underlying = book.column("underlying", leg_index)
+    # A grade has one ladder, so its names take the extended rates only if they all agree on them.
+    ladders: dict[str, set[str | None]] = defaultdict(set)
+    for commodity in commodities.values():
+        ladders[commodity.grade].add(rules.commodity.ladder_of(commodity.group))
+    grade = map_text(lambda name: commodities[name].grade if name in commodities else name, underlying)
+    ladder = map_text(lambda name: next(iter(ladders[name])) if len(ladders[name]) == 1 else None, grade)
     return position_rows(
         book,
         leg_index,
         "general",
         "commodity",
-        bucket=map_text(lambda name: commodities[name].grade if name in commodities else name, underlying),
+        bucket=grade,
+        label=ladder,
         band=band_of(book.tenors(as_dates(delivery)), rules.commodity.edges) + 1,
         maturity=delivery,
         amount=amount,
-        weighted=rules.commodity.net * amount,
+        weighted=map_values(lambda name: rules.commodity.on_ladder(name).net, ladder) * amount,
     )
 
 
@@ -140,7 +174,10 @@ def fx_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> Iterator[pa.
     is_carved_out = ~holdings.has_delta | hedges.commodity
     in_underlying = np.where((book.where("asset_class", "fx") | gold) & ~is_carved_out, holdings.size, 0.0)
     in_currency = np.where(hedges.fx | (gold & is_carved_out), 0.0, book.value - in_underlying)
-    in_index = book.index_currencies(holdings.has_delta & ~hedges.equity)
+    is_in_main = holdings.has_delta & ~hedges.equity
+    # The charge on a fund in a foreign currency covers its FX risk (CRR 348).
+    in_currency -= np.where(holdings.is_fund & is_in_main & ~hedges.fx, holdings.size, 0.0)
+    in_index = book.index_currencies(is_in_main & ~holdings.is_fund)
     held = [(in_index.leg_rows, in_index.name, holdings.size[in_index.leg_rows] * in_index.weight)]
     for currency, amount in (
         (_value_currencies(holdings), in_currency),

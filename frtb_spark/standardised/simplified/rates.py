@@ -75,7 +75,10 @@ def _modified_durations(position: Ints, values: Floats, times: Floats, zero_rate
 def _last_coupons(book: Book, payments: Ints) -> Ints:
     """Give one leg for each stream of coupons among `payments`: its last."""
     stream = group_codes(
-        *(book.column(name, payments) for name in ("trade_id", "currency", "repricing_date", "principal"))
+        *(
+            book.column(name, payments)
+            for name in ("trade_id", "holding", "currency", "repricing_date", "principal")
+        )
     )
     time = book.legs.time[payments]
     last = np.flatnonzero((time == group_max(stream, time)[stream]) & book.has("principal")[payments])
@@ -104,6 +107,7 @@ def _ladder_flows(book: Book, is_counted: Bools) -> _Flows:
     )
     position = group_codes(
         book.column("trade_id", leg_index),
+        book.column("holding", leg_index),
         book.column("currency", leg_index),
         slot_date.astype(np.int64),
         pa.array(as_floats(book.column("principal", leg_index), 0.0), mask=~in_bond),
@@ -121,14 +125,15 @@ def _by_maturity(book: Book, flows: _Flows, rules: GeneralRisk) -> tuple[Ints, F
 
 
 def _by_duration(book: Book, flows: _Flows, is_open: Bools, rules: GeneralRisk) -> tuple[Ints, Floats]:
-    """Give each position's band, from 0, and its weight under the duration method (40.29)."""
+    """Give each position's band, from 0, and its weight under the duration method (40.29; CRR 340)."""
     pay_time = book.legs.time[flows.leg_index]
     # A floating stream is worth its principal at the next reset, and so is one flow then.
     times = np.where(flows.is_floating, years_from(book.context.today, flows.slot_date), pay_time)
     zero_rates = -np.log(_present_values(book, flows.leg_index, np.ones(len(pay_time)))) / pay_time
     duration = _modified_durations(flows.position, flows.value * is_open[flows.position], times, zero_rates)
-    band = band_of(duration, rules.low_coupon_edges)
-    return band, duration * np.array(rules.yield_changes)[band]
+    zones = rules.zones_in_use
+    band = band_of(duration, zones.edges if zones else rules.low_coupon_edges)
+    return band, duration * np.array(zones.yield_changes if zones else rules.yield_changes)[band]
 
 
 def ladder_positions(book: Book, is_counted: Bools, rules: GeneralRisk) -> pa.Table:

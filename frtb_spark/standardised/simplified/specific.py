@@ -1,7 +1,8 @@
 """Specific interest-rate risk of each trade, before any offset (40.5-40.22)."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, cast
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -20,15 +21,14 @@ from frtb_spark.common.arrays import (
     map_values,
     with_columns,
 )
-from frtb_spark.conventions.ratings import UNRATED, by_rating, is_investment_grade
+from frtb_spark.conventions.ratings import UNRATED
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.reference.records import Issuer, Reference
-from frtb_spark.rules.simplified import Category, SpecificRisk
-from frtb_spark.standardised.shared.issuers import is_domestic
+from frtb_spark.rules.simplified import SpecificRisk
 from frtb_spark.standardised.shared.issues import tranche_charges
-from frtb_spark.standardised.simplified.rows import POSITIONS, band_of
+from frtb_spark.standardised.simplified.debt import debt_weights, issue_bucket, issue_weight, maturity_bands
+from frtb_spark.standardised.simplified.rows import POSITIONS
 
-CORRELATION = "correlation"
+CORRELATION, SECURITISATION = "correlation", "securitisation"  # two of the buckets
 
 
 class _BasketTerms(NamedTuple):
@@ -38,41 +38,6 @@ class _BasketTerms(NamedTuple):
     cheapest_name: str
     cheapest_share: float  # the part of a first-to-default's charge that is for that name
     is_rated: bool
-
-
-def debt_category(issuer: Issuer, seniority: str | None, currency: str, rules: SpecificRisk) -> Category:
-    """Give the category of an issuer's paper (40.7-40.12). An exemption covers only its own currency."""
-    if issuer.specific_risk and (issuer.specific_risk != "exempt" or is_domestic(issuer, currency)):
-        return cast(Category, issuer.specific_risk)
-    if issuer.sector in rules.government_sectors:
-        return "government"
-    qualifies = issuer.sector in rules.qualifying_sectors or is_investment_grade(issuer.rating_of(seniority))
-    return "qualifying" if qualifies else "other"
-
-
-def debt_weight(
-    issuer: Issuer, seniority: str | None, currency: str, band: int, rules: SpecificRisk
-) -> float:
-    """Give the charge for one unit of an issuer's paper, by category, rating and maturity band from 0."""
-    by_grade = rules.weights[debt_category(issuer, seniority, currency, rules)]
-    weights = by_rating(by_grade, issuer.rating_of(seniority))
-    assert weights
-    return weights[band]
-
-
-def _maturity_bands(issues: pa.Table, rules: SpecificRisk) -> Column:
-    return pa.array(band_of(as_floats(issues["years"]), rules.maturity_edges))
-
-
-def debt_weights(issues: pa.Table, context: Context, rules: SpecificRisk) -> Floats:
-    """Give `debt_weight` for each row of a table with `name`, `seniority`, `denomination` and `years`."""
-
-    def weight(name: str, seniority: str | None, currency: str, band: int) -> float:
-        return debt_weight(context.reference.issuers[name], seniority, currency, band, rules)
-
-    return map_values(
-        weight, issues["name"], issues["seniority"], issues["denomination"], _maturity_bands(issues, rules)
-    )
 
 
 def _capped(issues: pa.Table, charge: Floats, is_capped: Bools | bool, *, is_long: bool) -> Floats:
@@ -112,17 +77,17 @@ def _specific_rows(
 
 
 def _basket_terms(
-    tranche_id: str, currency: str, band: int, reference: Reference, rules: SpecificRisk
+    tranche_id: str, currency: str, band: int, context: Context, rules: SpecificRisk
 ) -> _BasketTerms:
     """Add up the weights of a basket's names, less the n - 1 lowest (40.21).
 
     A range of defaults is one contract for each (interpretive issues, 2.2.7).
     """
-    basket = reference.tranches[tranche_id]
+    basket = context.reference.tranches[tranche_id]
     assert basket.nth and basket.last_nth
     ranked = sorted(
-        (debt_weight(reference.issuers[name], None, currency, band, rules), name)
-        for name in reference.members(basket.pool_id)
+        (issue_weight(name, None, currency, band, context, rules), name)
+        for name in context.reference.members(basket.pool_id)
     )
     sums = [sum(weight for weight, _ in ranked[n - 1 :]) for n in range(basket.nth, basket.last_nth + 1)]
     lowest_weight, cheapest_name = ranked[0]
@@ -139,9 +104,8 @@ def _basket_positions(
     baskets: pa.Table, in_correlation_book: Bools, context: Context, rules: SpecificRisk
 ) -> Iterator[pa.Table]:
     """Give nth-to-default baskets by their names' weights, or if rated and sold as tranches (40.21)."""
-    reference = context.reference
-    keys, codes = distinct_rows(baskets["tranche"], baskets["denomination"], _maturity_bands(baskets, rules))
-    terms = [_basket_terms(name, currency, band, reference, rules) for name, currency, band in keys]
+    keys, codes = distinct_rows(baskets["tranche"], baskets["denomination"], maturity_bands(baskets, rules))
+    terms = [_basket_terms(name, currency, band, context, rules) for name, currency, band in keys]
     weight = np.array([basket.weight for basket in terms])[codes]
     cheapest_share = np.array([basket.cheapest_share for basket in terms])[codes]
     cheapest_name = pa.array([basket.cheapest_name for basket in terms], pa.string()).take(codes)
@@ -162,7 +126,7 @@ def _basket_positions(
     )
     # Bought, the cheapest name's part stands with that name's debt, which it may offset.
     category = map_text(
-        lambda name, currency: debt_category(reference.issuers[name], None, currency, rules),
+        lambda name, currency: issue_bucket(name, None, currency, context, rules),
         cheapest_name,
         baskets["denomination"],
     )
@@ -179,10 +143,7 @@ def _basket_positions(
 
 def _debt_positions(debt: pa.Table, context: Context, rules: SpecificRisk) -> pa.Table:
     """Give bonds and credit derivatives by category. Only a derivative is capped at its loss (40.15)."""
-
-    def category(name: str, seniority: str | None, currency: str) -> str:
-        return debt_category(context.reference.issuers[name], seniority, currency, rules)
-
+    category = partial(issue_bucket, context=context, rules=rules)
     is_capped = as_flags(debt["is_derivative"]) & rules.maximum_loss
     return _specific_rows(
         debt,
@@ -209,6 +170,6 @@ def specific_positions(issues: pa.Table, context: Context, rules: SpecificRisk) 
         with_columns(tranches, security_id=tranches["tranche"]),  # A tranche is its own reference obligation.
         in_correlation_book[~is_basket],
         "csr_snc",
-        "securitisation",
+        SECURITISATION,
         **_weighted_columns(tranches, tranche_charges(tranches, context), rules.maximum_loss),
     )

@@ -12,6 +12,7 @@ from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.pricing.options import OptionTerms, UnderlyingFlows
 from frtb_spark.rules.simplified import GeneralRisk, SimplifiedRules
 from frtb_spark.standardised.exposures import Book
+from frtb_spark.standardised.simplified.funds import fund_weights, is_fund_unit
 from frtb_spark.standardised.simplified.rows import GOLD, ladder_band, position_rows
 
 OPTION_KINDS = ("option", "rate_option", "bond_option")
@@ -111,10 +112,16 @@ def _with_one_shift(
 
 
 def _price_underlyings(book: Book, hedges: OptionHedges, rules: SimplifiedRules) -> Iterator[Underlyings]:
-    """Give each national equity market, each commodity, gold, and each currency pair."""
+    """Give each national equity market, each fund, each commodity, gold, and each currency pair."""
     issuers, commodities = book.context.reference.issuers, book.context.catalogue.commodities
 
-    on_shares = np.flatnonzero((book.is_option & book.where("asset_class", "equity")) | hedges.equity)
+    is_equity = (book.is_option & book.where("asset_class", "equity")) | hedges.equity
+    is_fund = is_fund_unit(book.table, rules)
+    on_funds = np.flatnonzero(is_equity & is_fund)
+    shift = fund_weights(book.table, book.context.reporting_currency, rules)[on_funds]
+    fund = map_text(lambda name: f"fund {name}", book.column("issuer", on_funds))
+    yield Underlyings("equity", on_funds, fund, shift)
+    on_shares = np.flatnonzero(is_equity & ~is_fund)
     market = map_text(lambda name: issuers[name].country, book.column("underlying", on_shares))
     yield _with_one_shift("equity", on_shares, market, rules.equity.general)
 

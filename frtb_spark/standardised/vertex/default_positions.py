@@ -11,7 +11,7 @@ from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.inputs.reference.tranches import Tranche
 from frtb_spark.rules.vertex import VertexDefault, VertexRules
 from frtb_spark.standardised.shared.issuers import is_domestic
-from frtb_spark.standardised.shared.securitisation import default_risk_weight
+from frtb_spark.standardised.shared.tranche_weights import default_risk_weight
 from frtb_spark.standardised.vertex.buckets import default_category
 from frtb_spark.standardised.vertex.notionals import Notionals, position_rows
 from frtb_spark.standardised.vertex.tranches import hedging_category, offsetting_name, tranche_group

@@ -24,6 +24,8 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.sbm import buckets
 from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, UP, ZERO_WEIGHT, types_of
+from frtb_spark.standardised.sbm.supplied.slices import refuse_other_slices, warn_of_disputed_slices
+from frtb_spark.standardised.sbm.tranches import tranche_default_bucket
 from frtb_spark.standardised.sbm.weights import default_weight
 
 
@@ -88,6 +90,7 @@ def _conflicts(rows: pa.Table, rulebook: Rulebook) -> pa.Table:
         _refuse_disagreement(
             problems, obligor, is_default, rows["risk_weight"], "credit_quality", "default risk weights"
         )
+        warn_of_disputed_slices(problems, obligor)
     is_curvature = is_one_of(rows["risk_type"], *types_of("curvature"))
     if is_curvature.any():
         factor = group_codes(name, rows["desk"], rows["risk_type"])
@@ -154,7 +157,7 @@ def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
         if risk_class == "csr_snc" and name in reference.tranches:
             if component == "sbm":
                 return buckets.tranche_bucket(reference.tranches[name], rules)
-            return buckets.tranche_default_bucket(reference.tranches[name])
+            return tranche_default_bucket(reference.tranches[name], context.rulebook.securitisation)
         is_covered = (component, risk_class) == ("sbm", "csr_ns") and bucket in rules.csr_ns.covered_buckets
         if is_covered or name not in reference.issuers:
             return bucket
@@ -175,6 +178,7 @@ def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
         "credit_quality",
         "contradicts the rating in issuers",
     )
+    refuse_other_slices(problems, reference)
     if reference.entities:
         problems.check(
             "desk",

@@ -34,6 +34,14 @@ class Labels(NamedTuple):
     unknown_share: float | None
     stc: bool | None
     resecuritisation: bool | None
+    pool_irb_capital: float | None
+    pool_type: str | None
+    effective_number: float | None
+    pool_lgd: float | None
+    supervisory_p: float | None
+    auto_or_equipment: bool | None
+    pool_id: str | None
+    pool_names: str | None
 
 
 class Fault(Exception):

@@ -37,6 +37,7 @@ from frtb_spark.standardised.sbm.labels import RISK_TYPES, SENSITIVITIES, ZERO_W
 from frtb_spark.standardised.sbm.supplied.default_labels import DefaultRiskReader
 from frtb_spark.standardised.sbm.supplied.labels import Fault, Labels, Meaning
 from frtb_spark.standardised.sbm.supplied.sensitivity_labels import SensitivityReader
+from frtb_spark.standardised.sbm.supplied.slices import stated_slices
 from frtb_spark.standardised.sbm.weights import weigh
 
 # The variants whose Amount is the one that the layout defines, by measure or else by component.
@@ -259,6 +260,7 @@ def normalise(
         label2=label2,
         credit_quality=quality,
         amount=amount[row] * np.array([point.share for point in points])[place],
+        **stated_slices(problems.rows, row, label2, rulebook.securitisation),
     )
     return weigh(
         against_base(_with_exemptions(table, rows["rrao_exemption"], rulebook), settings), rulebook, settings
