@@ -15,6 +15,7 @@ from frtb_spark.cli.output import Output, warn
 from frtb_spark.common.errors import StageNotNeeded
 from frtb_spark.reports.export import (
     as_json,
+    export_warnings,
     write_reduced_set,
     write_sensitivities,
     write_shocks,
@@ -214,7 +215,10 @@ def export(arguments: Namespace, output: Output) -> None:
     """Print one of a run's tables as CSV."""
     writers = {"shocks": write_shocks, "sensitivities": write_sensitivities}
     write = writers.get(arguments.table, write_sorted_csv)
-    write(_published_table(arguments, arguments.table), sys.stdout.buffer)
+    rows = _published_table(arguments, arguments.table)
+    if arguments.table == "sensitivities":
+        warn(export_warnings(rows))
+    write(rows, sys.stdout.buffer)
 
 
 def rerun(arguments: Namespace, output: Output) -> None:

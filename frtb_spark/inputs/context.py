@@ -42,6 +42,11 @@ class Context:
         return self.catalogue.fx_rates() | self.settings.fx_rates | {self.reporting_currency: 1.0}
 
     @property
+    def own_multiplier(self) -> float:
+        """Give the bank's own multiplier on its total, or 1 if the rules of the day allow none (CRR 495v)."""
+        return self.settings.own_multiplier if self.rulebook.multipliers.allows_own else 1.0
+
+    @property
     def desks_alone(self) -> dict[str, str]:
         """Give the legal entity of each desk whose entity may not offset with the others (CRR 325b)."""
         settings, entities = self.settings, self.reference.entities

@@ -18,7 +18,7 @@ _BLUE, _ORANGE, _RED, _GREEN, _GREY = "#2f6db5", "#e08a1e", "#c4392d", "#2e9677"
 _CLASS_COLOURS = dict(
     zip(CLASS_LABELS, (_BLUE, _ORANGE, _RED, _GREEN, "#8561b5", "#9c6b46", "#52a8cf", _GREY), strict=True)
 )
-_ZONE_COLOURS = {"green": _GREEN, "amber": _ORANGE, "red": _RED}
+_ZONE_COLOURS = {"green": _GREEN, "amber": _ORANGE, "yellow": _ORANGE, "orange": _RED, "red": _RED}
 _WORST_SCENARIOS = 30
 # The attribution chart reaches a little past a perfect score, so that a marker there shows whole.
 _HIGHEST_SPEARMAN = 1.02

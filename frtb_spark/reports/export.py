@@ -8,12 +8,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from frtb_spark.common.arrays import choose_text, is_filled, is_one_of, with_columns
 from frtb_spark.inputs.tables.values import as_spreadsheet_text
+from frtb_spark.standardised.sbm.labels import NET, OFFSET, types_of
 
 _SENSITIVITY_COLUMNS = {
     "PortfolioID": "desk", "TradeID": "trade_id", "RiskType": "risk_type", "Qualifier": "qualifier",
     "Bucket": "bucket", "Label1": "label1", "Label2": "label2", "Amount": "amount",
     "AmountCurrency": "currency", "EndDate": "end_date", "CreditQuality": "credit_quality",
+}  # fmt: skip
+# These are written only if some row has a value.
+_FURTHER_COLUMNS = {
+    "PoolID": "pool_id", "Attachment": "attachment", "Detachment": "detachment", "PoolNames": "pool_names",
+    "RraoExemption": "rrao_exemption", "StandaloneFund": "standalone_fund",
 }  # fmt: skip
 
 
@@ -38,8 +45,24 @@ def write_sorted_csv(rows: pa.Table, output: BinaryIO) -> None:
 
 def write_sensitivities(sensitivities: pa.Table, output: BinaryIO) -> None:
     """Write rows of `sensitivities` under the headings that `frtb calc` reads."""
-    rows = sensitivities.select(list(_SENSITIVITY_COLUMNS.values()))
-    write_sorted_csv(rows.rename_columns(list(_SENSITIVITY_COLUMNS)), output)
+    is_residual = is_one_of(sensitivities["risk_type"], *types_of("rrao"))
+    is_exempt = is_residual & ~is_one_of(sensitivities["label2"], OFFSET)
+    rows = with_columns(
+        sensitivities,
+        bucket=pc.coalesce(sensitivities["sub_bucket"], sensitivities["bucket"]),
+        rrao_exemption=choose_text(is_exempt, sensitivities["credit_quality"], None),
+    )
+    further = {title: name for title, name in _FURTHER_COLUMNS.items() if is_filled(rows[name]).any()}
+    columns = _SENSITIVITY_COLUMNS | further
+    write_sorted_csv(rows.select(list(columns.values())).rename_columns(list(columns)), output)
+
+
+def export_warnings(sensitivities: pa.Table) -> list[str]:
+    """Warn if `frtb calc` would charge more on the file than the run did."""
+    is_residual = is_one_of(sensitivities["risk_type"], *types_of("rrao"))
+    if not (is_residual & is_one_of(sensitivities["label2"], NET, OFFSET)).any():
+        return []
+    return ["the file has no signs for residual risk, so positions that offset there would be charged gross"]
 
 
 def write_shocks(shocks: pa.Table, output: BinaryIO) -> None:

@@ -25,6 +25,7 @@ columns:
   variant: {type: text, doc: "Blank, or `1` for vega, `1a` for curvature and `2` for default risk."}
   sensitivity_id: {type: text, doc: Kept. One that is repeated gets a warning.}
   rrao_exemption: {type: text, values: [listed, clearable, back_to_back, internal_offset, hedge, temporary_relief], doc: "Why the residual risk add-on [may not apply](basel-2019.md#residual-risk)."}
+  standalone_fund: {type: text, doc: "The fund that the row belongs to, if that is [capitalised alone](funds.md#capitalised-alone)."}
   long_short_ind: {type: code, pattern: "^(?:L|S|LONG|SHORT)$", hint: write L or S, doc: Checked against the sign of the amount.}
   covered_bond_ind: {type: boolean, doc: "True makes a senior default exposure covered. Checked against a credit-spread bucket."}
   tranche_thickness: &share {type: number, min: 0, max: 1, hint: "write 10% as 0.1", doc: Detachment less attachment.}

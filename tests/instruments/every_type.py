@@ -159,7 +159,7 @@ def new_bank(settings=None):
         bank.factor("equity_price", name, 100 + number, currency="USD")
         bank.factor("equity_volatility", name, 0.3).factor("bond_volatility", name, 0.08, model="lognormal")
     for fund, name in (("FUND", "ACME"), ("FUND-2", "BETA")):
-        bank.fund(fund, units_outstanding=10).holding(fund, "equity", underlying=name, quantity=20)
+        bank.fund(fund, 1e5, units_outstanding=10).holding(fund, "equity", underlying=name, quantity=20)
         bank.holding(fund, "fixed_bond", **usual_terms("fixed_bond"))
     bank.factor("dividend_yield", "ACME", 0.02)
     for name, group in {"OIL": "crude_oil", "GAS": "natural_gas"}.items():

@@ -11,7 +11,7 @@ from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.allocation import allocated
 from frtb_spark.standardised.registry import method_of
-from frtb_spark.standardised.results import NODE, with_nodes
+from frtb_spark.standardised.results import NODE, with_pools
 from frtb_spark.standardised.sbm.supplied.rows import normalise
 from tests.support import EXTENDED, Bank, figures, typed
 
@@ -20,7 +20,7 @@ STEP = 1e-6
 
 def contributions(rows, rulebook):
     buckets = aggregate(rows, rulebook, {})["buckets"]
-    return allocated(with_nodes(rows, {}), buckets, method_of(rulebook))
+    return allocated(with_pools(rows, {}, {}), buckets, method_of(rulebook))
 
 
 def capital(rows, rulebook, scale=1.0):

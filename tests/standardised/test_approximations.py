@@ -21,11 +21,12 @@ NOT_IN_BAFIN = [
     *("fx_swap", "convertible_bond", "equity_forward", "equity_future", "equity_option"),
 ]
 TRANCHES = {"securitisation": "curvature", "nth_to_default": "curvature"}
+FUNDS = {"fund": "has no rule"}
 EXPECTED = {
     "2019": CONVERTIBLES | TRANCHES | {"fx_option": "basis"},
-    "2013": {},
+    "2013": FUNDS,
     "ssa": CONVERTIBLES,
-    "bafin": CONVERTIBLES | dict.fromkeys(NOT_IN_BAFIN, "no factor"),
+    "bafin": CONVERTIBLES | FUNDS | dict.fromkeys(NOT_IN_BAFIN, "no factor"),
 }
 
 

@@ -2,11 +2,14 @@
 
 import pytest
 
+from frtb_spark import calc
+from frtb_spark.common.arrays import with_columns
 from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.instruments.trades import SCHEDULE
+from frtb_spark.reports.export import write_sensitivities
 from tests.instruments.every_type import METHODS, deal, new_bank, scaled, usual_terms
 from tests.standardised.sbm.books import assert_contributions_add_up, bank_under, capital, charge, share
-from tests.support import Bank, figures, messages, select, typed
+from tests.support import TODAY, Bank, figures, messages, select, typed
 
 HOLDABLE = (
     "fixed_bond",
@@ -185,3 +188,18 @@ def test_a_route_needs_its_facts(fund, has_holdings, reason):
         bank.holding("F", "fx_cash", notional=1)
     (fault,) = reference_faults(bank)
     assert fault.startswith("funds.csv, line 2") and reason in fault
+
+
+def test_an_exported_book_keeps_its_funds_sub_buckets_and_exemptions(tmp_path):
+    bank = with_fund("eu-crr")
+    share(bank, "X", 1e6)
+    bank.factor(
+        "commodity_price", "EUA", 80, currency="EUR", commodity_group="carbon", carbon_scheme="eu_ets"
+    )
+    bank.trade("commodity_spot", currency="EUR", underlying="EUA", quantity=1000)
+    terms = {"underlying": "RAIN", "notional": 1e6, "maturity": "2030-01-01"}
+    bank.trade("untraded_derivative", currency="EUR", rrao_exemption="listed", **terms)
+    with (tmp_path / "exported.csv").open("wb") as file:
+        write_sensitivities(with_columns(bank.risk(), currency="EUR"), file)
+    result = calc(tmp_path / "exported.csv", as_of=TODAY, rulebook="eu-crr", reporting_currency="EUR")
+    assert result.capital["capital"][0].as_py() == pytest.approx(1e6 + 0.4 * 8e4 + 1.5e5 + 6e4)

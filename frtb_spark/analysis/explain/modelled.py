@@ -74,7 +74,8 @@ def _stress_measures(run: PublishedRun, question: Question) -> Iterator[Line]:
         name, risk_class = row["factor_id"], RISK_CLASSES[row["factor_class"]]
         blank = Line("figure", component="rss", risk_class=risk_class, risk_factor=name)
         period = f"{name}, {row['horizon']} days, period from {row['window_start']}"
-        yield replace(blank, description=period, amount=row["ses"])
+        rule = paragraphs(run.rulebook, run.rulebook.models.formula, "ses").charge
+        yield replace(blank, description=period, amount=row["ses"], rule=rule)
         shocks = f"{-row['shock_down']:+.4g} and {row['shock_up']:+.4g}"
         yield replace(
             blank, component="shocks", description=f"{shocks}, {row['calibration']}, N {row['returns']}"

@@ -5,7 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import build_table, is_filled, is_one_of, map_text, stack_tables, with_columns
+from frtb_spark.common.arrays import (
+    build_table,
+    is_filled,
+    is_one_of,
+    map_text,
+    map_values,
+    stack_tables,
+    with_columns,
+)
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.funds import TRACKER, Fund
@@ -39,6 +47,14 @@ def _fund_units(trades: Trades) -> list[pa.Table]:
     """Give one leg for each trade, whose `amount` is its units."""
     reason = map_text(lambda name: _why_unusable(name, trades.context), trades.table["underlying"])
     trades.refuse(np.flatnonzero(is_filled(reason)), "underlying", reason.drop_null().to_pylist())
+    curves = trades.context.catalogue.curves
+    is_other_currency = map_values(
+        lambda name, code: ("equity", name) in curves and curves["equity", name].currency != code,
+        trades.table["underlying"],
+        trades.table["currency"],
+        dtype=bool,
+    )
+    trades.refuse_where(is_other_currency, "currency", "is not that of the fund's price in the catalogue")
     return [
         trades.legs(UNITS, trades.rows, amount=trades.number("quantity"), fund=trades.table["underlying"])
     ]

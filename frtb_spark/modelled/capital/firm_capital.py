@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 import pyarrow as pa
 
-from frtb_spark.common.arrays import is_one_of
+from frtb_spark.common.arrays import build_table, is_one_of, stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.modelled.capital.figures import Averages, CapitalInputs, Charges, ModelFigures
 from frtb_spark.modelled.default_risk.simulation import Quantile
@@ -13,6 +13,7 @@ from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.modelled.shortfall.node_risk import NodeRisk
 from frtb_spark.rules.models import ModelRules
 from frtb_spark.standardised.results import CHARGES, FIRM, capital_by_node
+from frtb_spark.standardised.totals import own_multiplier, with_multipliers
 
 
 @dataclass(frozen=True)
@@ -95,10 +96,13 @@ def model_capital_row(today: ModelFigures, averages: Averages, firm: FirmCapital
     return pa.Table.from_pylist([row], schema_of("model_capital"))
 
 
-def binding_charges(firm: FirmCapital | None, standardised_charges: pa.Table) -> pa.Table:
+def binding_charges(
+    firm: FirmCapital | None, standardised_charges: pa.Table, own_factor: float = 1.0
+) -> pa.Table:
     """Give the rows of `charges` that add up to capital, or none if there is no capital figure.
 
-    A surcharge for switching books, among the standardised approach's `charges`, is due here too.
+    `own_factor` is the bank's own multiplier. A surcharge for switching books, among the standardised
+    approach's `charges`, is due here too.
     """
     if firm is None:
         return CHARGES.empty_table()
@@ -107,7 +111,8 @@ def binding_charges(firm: FirmCapital | None, standardised_charges: pa.Table) ->
         for component, amount in firm.charges.items()
     ]
     is_surcharge = is_one_of(standardised_charges["component"], "switching_surcharge")
-    return pa.Table.from_pylist(rows + standardised_charges.filter(is_surcharge).to_pylist(), CHARGES)
+    scaled = with_multipliers(pa.Table.from_pylist(rows, CHARGES), [own_multiplier(own_factor)])
+    return stack_tables(CHARGES, [scaled, build_table(CHARGES, standardised_charges.filter(is_surcharge))])
 
 
 def capital_row(binding: pa.Table, rwa_factor: float) -> pa.Table:

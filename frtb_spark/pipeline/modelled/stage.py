@@ -174,7 +174,8 @@ class InternalModels:
                 )
             firm = firm_capital(CapitalInputs(today, averages, parts, amber_desks, comprehensive), rules)
         self.warnings += average_warnings(averages, context.rulebook) + capital_warnings(firm, rules)
-        return model_capital_row(today, averages, firm), binding_charges(firm, self._standardised_charges)
+        binding = binding_charges(firm, self._standardised_charges, context.own_multiplier)
+        return model_capital_row(today, averages, firm), binding
 
     def _disclosures(
         self, tested: Tested, shortfalls: Shortfalls, default_risk: DefaultRisk, capital: pa.Table

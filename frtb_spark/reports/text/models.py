@@ -21,6 +21,7 @@ COMPONENT_LABELS = {
     "standardised": "Left on the standardised approach",
     "cap": "Cap, or excess over standardised",
     "average_floor": "Up to the 60-day average",
+    "own_multiplier": "The bank's own multiplier",
     "switching_surcharge": "Switching surcharge",
 }
 

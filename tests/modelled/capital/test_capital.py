@@ -11,6 +11,7 @@ from frtb_spark.inputs.model_settings import ComprehensiveRisk
 from frtb_spark.modelled.capital.averages import average_warnings, running_averages
 from frtb_spark.modelled.capital.figures import Averages, CapitalInputs, ModelFigures, StandardisedParts
 from frtb_spark.modelled.capital.firm_capital import (
+    FirmCapital,
     binding_charges,
     capital_row,
     capital_warnings,
@@ -22,6 +23,7 @@ from frtb_spark.modelled.default_risk.simulation import Quantile
 from frtb_spark.modelled.shortfall.node_risk import imcc_charges
 from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.results import CHARGES
+from frtb_spark.standardised.switching import with_surcharge
 from tests.modelled.records import node_risk
 from tests.support import TODAY, Bank
 
@@ -202,3 +204,11 @@ def test_a_date_with_no_desk_on_the_model_is_in_no_mean_and_has_none(desks, imcc
     table = pa.Table.from_pylist(rows, schema_of("model_capital").append(pa.field("as_of", pa.date32())))
     today = ModelFigures(imcc=imcc, ses=0, multiplier=1, modelled_desks=desks)
     assert running_averages(today, table, Bank().context()).imcc == expected
+
+
+def test_the_banks_own_multiplier_scales_its_total_but_not_a_switching_surcharge():
+    firm = FirmCapital({"modelled": 80.0, "standardised": 20.0}, 0, 0, 0, 100, 0.8)
+    rows = binding_charges(firm, with_surcharge(CHARGES.empty_table(), 7.0), 0.9).to_pylist()
+    assert {row["component"]: row["amount"] for row in rows} == pytest.approx(
+        {"modelled": 80, "standardised": 20, "own_multiplier": -10, "switching_surcharge": 7}
+    )

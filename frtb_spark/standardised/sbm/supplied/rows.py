@@ -243,6 +243,7 @@ def normalise(
             "qualifier",
             "end_date",
             "rrao_exemption",
+            "standalone_fund",
             "source_file",
             "source_line",
         ]
