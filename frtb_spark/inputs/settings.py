@@ -198,6 +198,7 @@ class Settings(Model):
         """List the doubts about the settings: an unknown currency, or a default reporting one."""
         codes_by_setting = {
             "reporting_currency": [self.reporting_currency],
+            "fx_base_currency": [self.fx_base_currency] if self.fx_base_currency else [],
             "fx_rates": list(self.fx_rates),
             "risk_free_curves": list(self.risk_free_curves),
         }

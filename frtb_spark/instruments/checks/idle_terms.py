@@ -26,6 +26,7 @@ def _idle_columns(table: pa.Table) -> list[tuple[str, Bools, str]]:
         ("other_fixing_type", other_is_fixed, "the leg is fixed"),
         ("other_projection_curve", other_is_fixed, "the leg is fixed"),
         ("fixing_lag", is_lag_idle, "no leg has a term rate, and an overnight rate has no lookback"),
+        ("rrao_exemption", is_one_of(types, "fund"), "a fund's holdings claim their own"),
         ("accrual_dates", is_of_type(types, lambda declared: not declared.accrues), "nothing accrues"),
         *((name, has_no_collateral, "it is a term of the collateral") for name in _COLLATERAL_TERMS),
     ]

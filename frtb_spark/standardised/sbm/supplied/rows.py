@@ -7,11 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
-    Column,
     Floats,
     Ints,
     as_dates,
@@ -22,19 +20,17 @@ from frtb_spark.common.arrays import (
     expand_rows,
     is_filled,
     is_one_of,
-    map_text,
     map_values,
-    with_columns,
 )
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currencies import rate_of
 from frtb_spark.conventions.ratings import is_rated_at_least
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.standardised.sbm.add_ons import exemption_labels, is_exempt
 from frtb_spark.standardised.sbm.base_currency import against_base
 from frtb_spark.standardised.sbm.labels import RISK_TYPES, SENSITIVITIES, ZERO_WEIGHT, types_of
 from frtb_spark.standardised.sbm.supplied.default_labels import DefaultRiskReader
+from frtb_spark.standardised.sbm.supplied.exemptions import RESIDUAL_RISKS, check_exemptions, with_exemptions
 from frtb_spark.standardised.sbm.supplied.labels import Fault, Labels, Meaning
 from frtb_spark.standardised.sbm.supplied.sensitivity_labels import SensitivityReader
 from frtb_spark.standardised.sbm.supplied.slices import stated_slices
@@ -42,7 +38,10 @@ from frtb_spark.standardised.sbm.weights import weigh
 
 # The variants whose Amount is the one that the layout defines, by measure or else by component.
 _VARIANTS = {"vega": "1", "curvature": "1a", "drc": "2"}
-_RESIDUAL_RISKS = {"RRAO_1_PERCENT": "exotic", "RRAO_01_PERCENT": "other"}
+_PASSED_ON = (
+    "trade_id", "portfolio_id", "risk_type", "qualifier", "end_date", "rrao_exemption", "standalone_fund",
+    "source_file", "source_line",
+)  # fmt: skip
 _USD_TOLERANCE = 0.25  # wider than two sources of one day's FX rate can differ
 
 
@@ -157,7 +156,7 @@ def _meaning(labels: Labels, rulebook: Rulebook, settings: Settings) -> Meaning:
             )
             meaning.warnings.append(("credit_quality", reason))
         return meaning
-    return Meaning(bucket=_RESIDUAL_RISKS[labels.risk_type])
+    return Meaning(bucket=RESIDUAL_RISKS[labels.risk_type])
 
 
 def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tuple[list[Meaning], Ints]:
@@ -188,28 +187,6 @@ def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tup
     return meanings, codes
 
 
-def _check_exemptions(problems: Problems, rulebook: Rulebook) -> None:
-    rows = problems.rows
-
-    def why_idle(exemption: str | None, risk_type: str) -> str | None:
-        assert rulebook.rrao
-        if exemption is None or is_exempt(rulebook.rrao, exemption, _RESIDUAL_RISKS.get(risk_type)):
-            return None
-        return f"is not used: {rulebook.name} has no such exemption for {risk_type} on the run date"
-
-    if is_filled(rows["rrao_exemption"]).any():
-        problems.check("rrao_exemption", why_idle, rows["rrao_exemption"], rows["risk_type"], warning=True)
-
-
-def _with_exemptions(rows: pa.Table, exemption: Column, rulebook: Rulebook) -> pa.Table:
-    """Mark the exempt residual risks. A row has no terms to match, so an offset is taken as stated."""
-    assert rulebook.rrao
-    if not is_filled(exemption).any():
-        return rows
-    labels = exemption_labels(rulebook.rrao, exemption, map_text(_RESIDUAL_RISKS.get, rows["risk_type"]))
-    return with_columns(rows, **{name: pc.coalesce(label, rows[name]) for name, label in labels.items()})
-
-
 def normalise(
     problems: Problems, rulebook: Rulebook, settings: Settings, fx_rates: dict[str, float]
 ) -> pa.Table:
@@ -218,7 +195,7 @@ def normalise(
     Faults go to `problems`, and a faulty row yields nothing. `fx_rates` are into the reporting currency.
     """
     _check_rows(problems, settings)
-    _check_exemptions(problems, rulebook)
+    check_exemptions(problems, rulebook)
     amount = _amounts(problems, settings, fx_rates)
     meanings, codes = _meanings(problems, rulebook, settings)
 
@@ -235,19 +212,7 @@ def normalise(
         pa.array([getattr(point, name) for point in points], pa.string()).take(place)
         for name in ("bucket", "sub_bucket", "credit_quality", "label1", "label2")
     )
-    rows = problems.rows.select(
-        [
-            "trade_id",
-            "portfolio_id",
-            "risk_type",
-            "qualifier",
-            "end_date",
-            "rrao_exemption",
-            "standalone_fund",
-            "source_file",
-            "source_line",
-        ]
-    )
+    rows = problems.rows.select(_PASSED_ON)
     if not np.array_equal(row, np.arange(len(rows))):
         rows = rows.take(row)
     table = build_table(
@@ -264,5 +229,5 @@ def normalise(
         **stated_slices(problems.rows, row, label2, rulebook.securitisation),
     )
     return weigh(
-        against_base(_with_exemptions(table, rows["rrao_exemption"], rulebook), settings), rulebook, settings
+        against_base(with_exemptions(table, rows["rrao_exemption"], rulebook), settings), rulebook, settings
     )
