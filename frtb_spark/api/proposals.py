@@ -27,6 +27,7 @@ from frtb_spark.instruments.trades import with_schedules
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import literal
 from frtb_spark.pricing.book import priced_legs
+from frtb_spark.standardised.sbm.funds import supplied_with_fund_rules
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts, conflicts_with_reference
 from frtb_spark.standardised.sbm.supplied.rows import normalise
 from frtb_spark.standardised.shared.method import Method
@@ -81,7 +82,8 @@ class _ProposalReader:
             )
         context = self.context
         problems = Problems(supplied)
-        rows = normalise(problems, context.rulebook, context.settings, context.catalogue.fx_rates())
+        stated = normalise(problems, context.rulebook, context.settings, context.catalogue.fx_rates())
+        rows = supplied_with_fund_rules(stated, context)
         qualifiers = ", ".join(map(literal, ["", *pc.unique(rows["qualifier"]).drop_null().to_pylist()]))
         in_book = self.run.query(
             f"SELECT * FROM sensitivities WHERE source_file IS NOT NULL AND qualifier IN ({qualifiers})",
@@ -92,7 +94,7 @@ class _ProposalReader:
         disputes = conflicts(together, context.rulebook)
         self.problems += [
             problems.table(),
-            conflicts_with_reference(rows, context),
+            conflicts_with_reference(stated, context),
             disputes.filter(~is_one_of(disputes["source_file"], "")),
         ]
         return rows

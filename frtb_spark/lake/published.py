@@ -220,7 +220,21 @@ class Published:
         current = self._current.get((run["as_of"], run["rulebook"], approach), run["run_id"])
         if current != run["run_id"]:
             cautions.append(f"this run has been restated: the current figures are those of run {current}")
-        return PublishedRun(self.tables, run, self._log, tuple(cautions), approach)
+        opened = PublishedRun(self.tables, run, self._log, tuple(cautions), approach)
+        if "ingest" not in run["stages"] and self._is_left_behind(opened):
+            cautions.append("the group has been run again since, with no figure for this subsidiary")
+        return replace(opened, cautions=tuple(cautions))
+
+    def _is_left_behind(self, run: PublishedRun) -> bool:
+        """Say whether a subsidiary's run is its latest, though the group's that it went with is not."""
+        if not run.settings.subsidiary:
+            return False
+        of_date = [row for row in published_runs(self._log) if row["as_of"] == run.row["as_of"]]
+        latest = {row["rulebook"]: row["run_id"] for row in of_date if row["approaches"]}
+        group = next(
+            row for row in of_date if row["run_id"] == run.row["run_id"] and "ingest" in row["stages"]
+        )
+        return bool(latest.get(group["rulebook"]) != run.row["run_id"] == latest[run.row["rulebook"]])
 
     def matching(
         self, as_of: date | None, rulebook: str | None, approach: str | None = None, table: str = "capital"

@@ -34,6 +34,18 @@ def _order_of_publishing(row: Row) -> tuple[Any, ...]:
     return row["as_of"], row["published_at"], row["finished_at"], "migrate" in row["stages"]
 
 
+def _with_inputs_of(ingest: Row, run: Row) -> Row:
+    """Complete the row of a subsidiary that a stage job computed, whose inputs the group's ingest wrote."""
+    if "ingest" in run["stages"] or run is ingest:
+        return run
+    shared = {name for name in ingest["table_versions"] if declaration(name).kept_by != "result"}
+    maps = {
+        name: {table: x for table, x in ingest[name].items() if table in shared} | run[name]
+        for name in ("table_versions", "row_counts")
+    }
+    return {**run, **maps} | {name: run[name] or ingest[name] for name in ("market_batch", "market_base")}
+
+
 def published_runs(log: Iterable[Row]) -> list[Row]:
     """Give one row for each run, date and rulebook that did not fail, merged over its stage jobs.
 
@@ -52,7 +64,8 @@ def published_runs(log: Iterable[Row]) -> list[Row]:
             }
             batches = {name: row.get(name) or earlier.get(name) for name in BATCH_COLUMNS}
             runs[key] = row | maps | lists | batches
-    return list(runs.values())
+    ingests = {(row["run_id"], row["as_of"]): row for row in runs.values() if "ingest" in row["stages"]}
+    return [_with_inputs_of(ingests.get((row["run_id"], row["as_of"]), row), row) for row in runs.values()]
 
 
 def stamps_of(run: Row, table: str, approach: str | None) -> dict[str, Any]:

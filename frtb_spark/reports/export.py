@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from frtb_spark.common.arrays import choose_text, is_filled, is_one_of, with_columns
+from frtb_spark.common.arrays import as_flags, choose_text, is_filled, is_one_of, with_columns
 from frtb_spark.inputs.tables.values import as_spreadsheet_text
-from frtb_spark.standardised.sbm.labels import NET, OFFSET, types_of
+from frtb_spark.standardised.sbm.labels import DEFAULT_BUCKETS, NET, OFFSET, types_of
 
 _SENSITIVITY_COLUMNS = {
     "PortfolioID": "desk", "TradeID": "trade_id", "RiskType": "risk_type", "Qualifier": "qualifier",
@@ -58,11 +58,22 @@ def write_sensitivities(sensitivities: pa.Table, output: BinaryIO) -> None:
 
 
 def export_warnings(sensitivities: pa.Table) -> list[str]:
-    """Warn if `frtb calc` would charge more on the file than the run did."""
-    is_residual = is_one_of(sensitivities["risk_type"], *types_of("rrao"))
-    if not (is_residual & is_one_of(sensitivities["label2"], NET, OFFSET)).any():
-        return []
-    return ["the file has no signs for residual risk, so positions that offset there would be charged gross"]
+    """Warn of the rows from which `frtb calc` could not repeat the run's figure."""
+    risk_type, bucket = sensitivities["risk_type"], sensitivities["bucket"]
+    is_residual = is_one_of(risk_type, *types_of("rrao"))
+    has_own_bucket = is_one_of(risk_type, "DRC_NS") & ~is_one_of(bucket, *DEFAULT_BUCKETS)
+    is_home_currency = as_flags(pc.equal(bucket, sensitivities["currency"]))
+    doubts = {
+        "residual risk that offsets, which it would charge gross": is_residual
+        & is_one_of(sensitivities["label2"], NET, OFFSET),
+        "funds that are high-yield or not eligible, which it refuses": has_own_bucket
+        | is_one_of(risk_type, "FUND_SHORT"),
+        "FX deltas against a base currency, which it refuses": is_one_of(risk_type, "FX_DELTA")
+        & is_home_currency,
+    }
+    return [
+        f"frtb calc cannot repeat the run: the file has {what}" for what, rows in doubts.items() if rows.any()
+    ]
 
 
 def write_shocks(shocks: pa.Table, output: BinaryIO) -> None:

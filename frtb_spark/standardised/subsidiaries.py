@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import as_flags, choose_text, is_one_of, map_text, matching_rows, with_columns
+from frtb_spark.common.arrays import is_one_of, map_text, matching_rows, with_columns
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.pricing.book import priced_legs
@@ -15,10 +15,11 @@ from frtb_spark.standardised.trade_checks import check_trades
 
 
 def _beyond(known: pa.Table, found: pa.Table, subsidiary: Context) -> pa.Table:
-    """Give the subsidiary's `PROBLEMS` that the group has not found too, each fault naming the subsidiary."""
+    """Give the subsidiary's `PROBLEMS` that the group has not found too, each naming the subsidiary."""
     found = found.filter(matching_rows(known, found, ("source_file", "source_line", "reason")) < 0)
-    named = map_text(lambda reason: f"{reason} (for {subsidiary.rulebook.name})", found["reason"])
-    return with_columns(found, reason=choose_text(as_flags(found["warning"]), found["reason"], named))
+    return with_columns(
+        found, reason=map_text(f"{{}} (for {subsidiary.rulebook.name})".format, found["reason"])
+    )
 
 
 def trade_problems(trades: pa.Table, checked: Problems, group: Context) -> Iterator[pa.Table]:

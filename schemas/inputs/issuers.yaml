@@ -26,4 +26,4 @@ columns:
   country_loading: &loading {type: number, min: -1, max: 1, doc: "Loading on its systematic factor. Blank for both loadings: estimated from its share price."}
   sector_loading: *loading
   main_index: {type: boolean, doc: "True for a member of a main index whose shares are all quoted in the EU, which `eu-crr` counts as large at any size."}
-  own_debt: {type: boolean, doc: "True for the bank itself. Under `eu-crr` its debt bears no credit-spread or default risk (CRR 325c(3))."}
+  own_debt: {type: boolean, doc: "True for the bank itself. Under `eu-crr`, but for `ssa`, its debt bears no credit-spread or default risk (CRR 325c(3))."}

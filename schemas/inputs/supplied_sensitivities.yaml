@@ -11,7 +11,7 @@ columns:
              COMM_CURV, FX_DELTA, FX_VEGA, FX_CURV, DRC_NS, DRC_SNC, DRC_SC, RRAO_1_PERCENT, RRAO_01_PERCENT]
     doc: What the amount is.
   amount: {type: number, required: true, min: -1.0e+21, max: 1.0e+21, doc: "The sensitivity, curvature, jump to default or notional. A file may give `amount_usd` instead."}
-  portfolio_id: {type: text, doc: "The desk. Blank: the row counts for the firm alone."}
+  portfolio_id: {type: text, doc: "The desk. Blank: the row counts for the firm alone, or in a run that has `desks` is refused."}
   trade_id: {type: text, doc: It may not be in `trades` too.}
   qualifier: {type: text, doc: "The currency, issuer, tranche or commodity."}
   bucket: {type: text, doc: The bucket.}

@@ -95,11 +95,25 @@ def test_a_rerun_reproduces_the_subsidiary_too(lake):
 
 @EMBEDDED
 def test_the_stage_jobs_give_the_subsidiary_too(spark, tmp_path):
-    succeeds("stage", "ingest", group().write(tmp_path / "input"), "--lake", tmp_path / "lake")
+    succeeds(
+        "stage",
+        "ingest",
+        group(store_history_once=True).write(tmp_path / "input"),
+        "--lake",
+        tmp_path / "lake",
+    )
     for stage in ("explode", "standardised"):
         succeeds("stage", stage, "--lake", tmp_path / "lake", "--as-of", "2027-03-30")
     assert firms(tmp_path / "lake") == expected("2027-03-30")
     assert explain(tmp_path / "lake").table["rulebook"][0].as_py() == "eu-crr"
+    assert explain(tmp_path / "lake", rulebook=LONDON).warnings == ()
+    changes = whatif(tmp_path / "lake", rulebook=LONDON, remove="T2").table
+    assert total(changes, "change", scope="firm", broad_class="total") == pytest.approx(-IN_POUNDS)
+    succeeds(
+        "report", "--lake", tmp_path / "lake", "--rulebook", LONDON, "--output", tmp_path / "london.html"
+    )
+    succeeds("run", group(entities={}).write(tmp_path / "input"), "--lake", tmp_path / "lake")
+    assert "the group has been run again since" in explain(tmp_path / "lake", rulebook=LONDON).warnings[0]
 
 
 @EMBEDDED

@@ -4,7 +4,7 @@ import pytest
 
 from frtb_spark.instruments.types import TYPES
 from tests.instruments.every_type import METHODS, deal, new_bank, usual_terms
-from tests.standardised.sbm.books import assert_contributions_add_up, bank_under, capital, share
+from tests.standardised.sbm.books import assert_contributions_add_up, bank_under, calculated, capital, share
 
 
 def group(rulebook, **settings):
@@ -52,3 +52,27 @@ def test_without_offsets_the_firm_is_the_sum_of_its_entities(method):
     bank.rows["desks"] = [{"desk": desk, "legal_entity": f"Bank {desk}"} for desk in "AB"]
     results = bank.results()
     assert capital(results) == pytest.approx(capital(results, "Bank A") + capital(results, "Bank B"))
+
+
+@pytest.mark.parametrize(("issuer", "is_own"), [("Bank A", True), ("Bank B", False)])
+def test_a_subsidiarys_own_debt_is_not_its_parents(issuer, is_own):
+    reference = group("eu-crr").issuer(issuer, own_debt=True).context().reference
+    assert bool(reference.of_entity("Bank A").issuers[issuer].own_debt) == is_own
+
+
+@pytest.mark.parametrize(
+    ("settings", "second", "warns"),
+    [
+        ({}, "B", True),
+        ({}, "A", False),
+        ({"entities_offset": True}, "B", False),
+        ({"rulebook": "basel-2019"}, "B", False),
+    ],
+)
+def test_a_file_of_several_legal_entities_is_not_offset_in_silence(tmp_path, settings, second, warns):
+    rows = [
+        {"RiskType": "FX_DELTA", "Qualifier": "USD", "Amount": 1, "LegalEntity": name}
+        for name in ("A", second)
+    ]
+    warnings = calculated(tmp_path, rows, **{"rulebook": "eu-crr"} | settings)["warnings"]
+    assert any("has a LegalEntity, which is not read" in text for text in warnings) == warns

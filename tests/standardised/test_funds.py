@@ -1,14 +1,27 @@
 """Positions in funds, by each route (MAR21.35-36, 22.8; CRR 325j)."""
 
+import pyarrow as pa
 import pytest
 
 from frtb_spark import calc
 from frtb_spark.common.arrays import with_columns
+from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.reports.export import write_sensitivities
+from frtb_spark.standardised.aggregation import aggregate
+from frtb_spark.standardised.sbm.funds import supplied_with_fund_rules
+from frtb_spark.standardised.sbm.supplied.conflicts import conflicts_with_reference
+from frtb_spark.standardised.sbm.supplied.rows import normalise
 from tests.instruments.every_type import METHODS, deal, new_bank, scaled, usual_terms
-from tests.standardised.sbm.books import assert_contributions_add_up, bank_under, capital, charge, share
+from tests.standardised.sbm.books import (
+    assert_contributions_add_up,
+    bank_under,
+    calculated,
+    capital,
+    charge,
+    share,
+)
 from tests.support import TODAY, Bank, figures, messages, select, typed
 
 HOLDABLE = (
@@ -88,7 +101,7 @@ def test_a_fund_of_funds_multiplies_the_shares_and_keeps_each_inner_route():
     bank.holding("TOP", "fund", underlying="MID", quantity=25).holding(
         "MID", "equity", "EUR", underlying="X", quantity=1000
     )
-    bank.holding("MID", "fund", underlying="DARK", quantity=400)
+    bank.holding("MID", "fund", "EUR", underlying="DARK", quantity=400)
     bank.trade("fund", underlying="TOP", quantity=10)
     # A tenth of a half: 5,000 of the share, against 2,000 sold, and 200 of the opaque fund, alone.
     assert charge(bank.results(), "sbm") == pytest.approx(0.3 * 3000 + 0.7 * 200)
@@ -203,3 +216,54 @@ def test_an_exported_book_keeps_its_funds_sub_buckets_and_exemptions(tmp_path):
         write_sensitivities(with_columns(bank.risk(), currency="EUR"), file)
     result = calc(tmp_path / "exported.csv", as_of=TODAY, rulebook="eu-crr", reporting_currency="EUR")
     assert result.capital["capital"][0].as_py() == pytest.approx(1e6 + 0.4 * 8e4 + 1.5e5 + 6e4)
+
+
+def supplied(bank, *rows):
+    context, problems = bank.context(), Problems(typed("supplied_sensitivities", list(rows)))
+    stated = normalise(problems, context.rulebook, context.settings, {})
+    faults = messages(conflicts_with_reference(stated, context))
+    risk = pa.concat_tables([bank.risk(), supplied_with_fund_rules(stated, context)])
+    return aggregate(risk, context.rulebook, {}), faults
+
+
+ON_FUND = {
+    "portfolio_id": "Desk",
+    "risk_type": "EQ_DELTA",
+    "qualifier": "F",
+    "bucket": "11",
+    "label2": "SPOT",
+}
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "route", "expected"),
+    [("eu-crr", "fall_back", 0.7 * 2e5 + 3e5), ("basel-2019", "not_eligible", 2e5 + 3e5)],
+)
+def test_a_supplied_row_on_an_opaque_fund_nets_with_its_units(rulebook, route, expected):
+    bank = with_fund(rulebook, route=route)
+    share(bank, "X", 1e6)
+    results, faults = supplied(bank, ON_FUND | {"amount": -1.2e6})
+    assert (charge(results, "sbm") + charge(results, "fund_short"), faults) == (pytest.approx(expected), [])
+
+
+def test_a_supplied_row_on_a_fund_that_is_looked_through_is_refused():
+    bank = with_fund("eu-crr", units_outstanding=1).holding("F", "fx_cash", "EUR", notional=50)
+    assert "is a fund that stands for other positions" in supplied(bank, ON_FUND | {"amount": 1})[1][0]
+
+
+def test_a_fall_back_fund_within_a_mandate_stands_alone_from_it_and_from_real_positions():
+    bank = with_fund("eu-crr", -1e6).fund("M", route="mandate", units_outstanding=1, approval="letter")
+    share(bank, "X", 0)
+    bank.holding("M", "fund", "EUR", underlying="F", quantity=2e4).holding(
+        "M", "equity", "EUR", underlying="X", quantity=1e4
+    )
+    bank.trade("fund", underlying="M", quantity=1)
+    assert charge(bank.results(), "sbm") == pytest.approx(7e5 + 7e5 + 3e5)
+
+
+@pytest.mark.parametrize("mark", ["NULL", "N/A", "-"])
+def test_a_mark_for_no_value_is_no_fund(tmp_path, mark):
+    row = {"RiskType": "EQ_DELTA", "Qualifier": "A", "Bucket": 5, "Label2": "SPOT"}
+    results = calculated(tmp_path, [row | {"Amount": 100}, row | {"Amount": -100, "StandaloneFund": mark}])
+    assert capital(results) == 0
+    assert "marks a missing value" in results["warnings"][0]

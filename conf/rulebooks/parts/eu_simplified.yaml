@@ -25,7 +25,7 @@ simplified:
         # 120. CHOICE: an unrated one is of grade B (121).
         institution: {AA-: 0.2, A-: 0.3, BBB-: 0.5, B-: 1, DEFAULTED: 1.5, UNRATED: 0.75}
         corporate: {AA-: 0.2, A-: 0.5, BBB-: 0.75, BB-: 1, DEFAULTED: 1.5, UNRATED: 1}  # 122
-      # 129, FROM MEMORY. CHOICE: only for issuers of home_countries; any other's is weighed as senior debt.
+      # 129, FROM MEMORY. CHOICE: only rated ones of home_countries; any other is weighed as senior debt.
       covered_weights: {AA-: 0.1, BBB-: 0.2, B-: 0.5, C: 1, DEFAULTED: 1.5, UNRATED: 1}
       subordinated_weight: 1.5  # 128, FROM MEMORY: of an institution's or a corporate's non-senior debt
   general:

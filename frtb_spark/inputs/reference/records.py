@@ -80,9 +80,18 @@ class Reference:
         }
 
     def of_entity(self, entity: str) -> "Reference":
-        """Give the same data with only one legal entity's desks."""
+        """Give the same data for one legal entity: only its desks, and only its own debt as its own."""
+        issuers = {
+            name: issuer._replace(own_debt=None) if issuer.own_debt and name != entity else issuer
+            for name, issuer in self.issuers.items()
+        }
         desks = {desk: name for desk, name in self.entities.items() if name == entity}
-        return replace(self, entities=desks, nominated=[desk for desk in self.nominated if desk in desks])
+        return replace(
+            self,
+            issuers=issuers,
+            entities=desks,
+            nominated=[desk for desk in self.nominated if desk in desks],
+        )
 
     def members(self, issuer_id: str) -> dict[str, float]:
         """Give the single names behind an issuer, with their weights: itself, unless it has constituents."""

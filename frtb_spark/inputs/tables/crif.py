@@ -12,10 +12,11 @@ from frtb_spark.files.cells import header_key
 from frtb_spark.files.raw import RawRows, UnreadableFile
 
 SUPPLIED = "supplied_sensitivities"
+_ENTITY_COLUMNS = ("legalentity", "legalentityid")
 # Usual columns that say nothing of an amount, as `header_key` spells them.
 HARMLESS_COLUMNS = frozenset(
     {"valuationdate", "tradetype", "productclass", "immodel", "collectregulations", "postregulations"}
-    | {"partyid", "cpid", "counterparty", "counterpartyid", "legalentity", "legalentityid"}
+    | {"partyid", "cpid", "counterparty", "counterpartyid", *_ENTITY_COLUMNS}
 )
 _MARGIN_RISK_TYPE = re.compile(r"(risk|param)_\w+|notional|pv", re.IGNORECASE)
 
@@ -58,3 +59,18 @@ def warn_of_repeated_ids(rows: pa.Table, problems: Problems) -> None:
         is_repeated = has_id & (np.bincount(codes)[codes] > 1)
         reason = "is on several rows, and each was counted: check that none is a copy"
         problems.add(is_repeated, "sensitivity_id", reason, warning=True)
+
+
+def warn_of_several_entities(problems: Problems) -> None:
+    """Warn if a column such as LegalEntity names several, since the rows offset whatever it says."""
+    others = problems.rows["other_columns"].combine_chunks()
+    for title in pc.unique(others.keys).to_pylist():
+        if header_key(title) in _ENTITY_COLUMNS:
+            entity = pc.map_lookup(others, title, "first")
+            reason = (
+                f"has a {title}, which is not read, so it offsets with other entities' rows unless desks "
+                "puts them apart: with permission (CRR 325b), set entities_offset: true"
+            )
+            problems.add(
+                is_filled(entity) & (pc.count_distinct(entity).as_py() > 1), None, reason, warning=True
+            )

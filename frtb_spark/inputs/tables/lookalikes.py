@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import Column, first_rows, group_codes, map_values
 from frtb_spark.conventions.currencies import why_unknown_currency
 
-NAME_COLUMNS = ("portfolio_id", "qualifier", "label2")
+NAME_COLUMNS = ("portfolio_id", "qualifier", "label2", "standalone_fund", "pool_id")
 
 
 def _is_currency_or_pair(name: str) -> bool:

@@ -21,6 +21,8 @@ from frtb_spark.inputs.tables.values import FIGURE_TYPES
 
 # No figure rests on these columns, so anything may stand in them.
 _FOR_PEOPLE = {"issuers": ("name",), "funds": ("name",), SUPPLIED: ("label3", "sensitivity_id")}
+# Rows that share one of these names are set apart together, so a mark for no value must not be one.
+_OPTIONAL_GROUPINGS = ("standalone_fund", "pool_id", "asset_pool")
 _END_DATES = ("maturity", "expiry", "end_date")
 _LAST_CENTURY = r"\d\d?\D+\d*\D(69|[7-9]\d)"  # as %y reads two digits
 _DATABASE_NULL = r"null|nan|<na>|n/a|\\n"
@@ -45,6 +47,8 @@ def _plain_words(problems: Problems, name: str, declared: ColumnDeclaration) -> 
     may_be_null = (has_codes or name == "variant") and not declared.required
     if may_be_null and cells.may_hold(column, b"null", b"nan", b"<na>", b"n/a", b"\\n"):
         column = _with_marks_as_blanks(problems, name, column, _DATABASE_NULL)
+    if name in _OPTIONAL_GROUPINGS and not declared.required:
+        column = _with_marks_as_blanks(problems, name, column, f"{_DATABASE_NULL}|none|-")
     return cells.as_names(column)
 
 

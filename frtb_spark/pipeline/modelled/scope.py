@@ -31,4 +31,5 @@ def barred_desks(legs: DataFrame, context: Context) -> dict[str, str]:
     """Give the desks that may not use the model for what they hold, each with the reason."""
     if not context.rulebook.models.opaque_fund_bars_desk:
         return {}
-    return desks_barred_by_funds(to_arrow(legs.filter(_is_opaque()).select("desk", "fund").distinct()))
+    held = legs.filter(_is_opaque() & ~F.coalesce("banking_book", F.lit(False)))
+    return desks_barred_by_funds(to_arrow(held.select("desk", "fund").distinct()))

@@ -21,13 +21,15 @@ from frtb_spark.standardised.aggregation import floor_warnings, in_order_of_char
 from frtb_spark.standardised.disclosure import table_10
 from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.results import capital_by_node, firm_capital
+from frtb_spark.standardised.sbm.funds import supplied_with_fund_rules
 from frtb_spark.standardised.sbm.supplied.rows import normalise
 from frtb_spark.standardised.switching import SWITCH_WARNING, with_surcharge
 
 
 def _supplied_rows(supplied: DataFrame, context: Context) -> DataFrame:
     def kernel(batch: pa.Table) -> pa.Table:
-        return normalise(Problems(batch), context.rulebook, context.settings, context.catalogue.fx_rates())
+        rows = normalise(Problems(batch), context.rulebook, context.settings, context.catalogue.fx_rates())
+        return supplied_with_fund_rules(rows, context)
 
     return map_batches(supplied, kernel, schema_of("sensitivities"))
 

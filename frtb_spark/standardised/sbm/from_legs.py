@@ -71,7 +71,8 @@ def _with_underwriting_shares(rows: pa.Table, book: Book, shares: Sequence[float
     days = business_days_since(underwritten["underwriting_date"], book.context.settings)
     share = pa.array(np.array([*shares, 1.0])[np.minimum(days, len(shares))])
     of_row = as_floats(share.take(pc.index_in(rows["trade_id"], underwritten["trade_id"])), 1.0)
-    is_sensitivity = is_one_of(rows["risk_type"], *types_of("sbm"))
+    # An FX rate is no risk to the issuer.
+    is_sensitivity = is_one_of(rows["risk_type"], *set(types_of("sbm")).difference(types_of("fx")))
     return with_columns(rows, amount=as_floats(rows["amount"]) * np.where(is_sensitivity, of_row, 1.0))
 
 

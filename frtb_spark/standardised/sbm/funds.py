@@ -2,7 +2,6 @@
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
@@ -18,6 +17,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.funds import FALL_BACK, NOT_ELIGIBLE, Fund
 from frtb_spark.rules.default_risk import DrcRules
 from frtb_spark.standardised.sbm.labels import NET, types_of
+from frtb_spark.standardised.sbm.weights import weigh
 
 _MAINLY = 0.5  # MAR22.8 gives no figure for a mandate that is "primarily" high-yield.
 _RESIDUAL_LIMITS = (
@@ -83,6 +83,11 @@ def _residual_risk(rows: pa.Table, funds: dict[str, Fund]) -> list[pa.Table]:
     ]
 
 
+def _name_alone(mandate: str | None, fund: str) -> str:
+    """Name a fund that stands alone. One within a mandate's portfolio nets with no real position in it."""
+    return fund if mandate in (None, fund) else f"{mandate}/{fund}"
+
+
 def with_fund_rules(rows: pa.Table, context: Context) -> pa.Table:
     """Give unweighted `sensitivities` with the rules on opaque funds applied (MAR21.36; CRR 325j).
 
@@ -102,10 +107,17 @@ def with_fund_rules(rows: pa.Table, context: Context) -> pa.Table:
     fall_back = _with_default_risk(rows.filter(on_funds(FALL_BACK)), opaque, context)
     fall_back = stack_tables(rows.schema, [fall_back, *_residual_risk(fall_back, opaque)])
     if rules.fall_back_alone:
-        alone = pc.coalesce(fall_back["standalone_fund"], fall_back["qualifier"])
+        alone = map_text(_name_alone, fall_back["standalone_fund"], fall_back["qualifier"])
         fall_back = with_columns(fall_back, standalone_fund=alone)
-    parts = [rows.filter(~on_funds(FALL_BACK)), fall_back]
+    parts = [rows.filter(~on_funds(FALL_BACK) & ~on_funds(NOT_ELIGIBLE)), fall_back]
     if rules.ineligible_short_weight:
         values = _values(rows.filter(on_funds(NOT_ELIGIBLE)))
         parts.append(with_columns(values, risk_type="FUND_SHORT", bucket=values["qualifier"], label2=None))
     return stack_tables(rows.schema, parts)
+
+
+def supplied_with_fund_rules(rows: pa.Table, context: Context) -> pa.Table:
+    """Give weighted supplied `sensitivities` with those on opaque funds treated as trades in them are."""
+    if not context.reference.funds:
+        return rows
+    return weigh(with_fund_rules(rows, context), context.rulebook, context.settings)

@@ -8,7 +8,6 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import as_flags, choose_text, is_filled, is_one_of, map_text
 from frtb_spark.common.problems import Problems
-from frtb_spark.conventions.countries import SUPRANATIONAL
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.kinds import BASIS_OVER
 from frtb_spark.inputs.reference.records import Issuer
@@ -27,6 +26,7 @@ from frtb_spark.standardised.shared.approximations import (
     CheckedLegs,
     convertibles_as_european,
     shares_before_the_euro,
+    unmarked_supranationals,
 )
 from frtb_spark.standardised.shared.issuers import is_large_cap, single_name_bucket
 from frtb_spark.standardised.shared.method import Method
@@ -112,27 +112,13 @@ def _idle_elections(legs: CheckedLegs) -> Iterator[Approximation]:
         legs.has("underwriting_date") & (not rules.underwriting_shares),
         f"has an underwriting_date, for which {rulebook.name} gives no relief",
     )
-    issuers = legs.context.reference.issuers
-
-    def may_be_listed(name: str | None) -> bool:
-        issuer = issuers.get(str(name))
-        if not (issuer and rulebook.zero_weights) or issuer.zero_default_weight is not None:
-            return False
-        return issuer.sector == "sovereign" and issuer.country in SUPRANATIONAL.difference(
-            rulebook.zero_weights.always
-        )
-
-    yield Approximation(
-        legs.satisfying(may_be_listed, "issuer") & legs.in_trading_book,
-        "is on a supranational, which takes its rating's default weight: if CRR 117(2) or 118 lists it, set "
-        "its zero_default_weight",
-    )
 
 
 def _approximations(legs: CheckedLegs) -> Iterator[Approximation]:
     rules, drc = legs.context.rulebook.sbm, legs.context.rulebook.drc
     assert rules and drc
     yield from _idle_elections(legs)
+    yield unmarked_supranationals(legs)
     yield from tranche_approximations(legs, legs.context.rulebook.securitisation)
     yield convertibles_as_european(legs)
     yield Approximation(

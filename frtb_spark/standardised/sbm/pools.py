@@ -68,7 +68,7 @@ def has_disputed_slice(rows: pa.Table, obligor: Ints) -> Bools:
     """Say of each obligor whether its rows state more than one slice. A row may state none."""
     edges = (rounded_edges(as_floats(rows[name], 0.0)) for name in ("attachment", "detachment"))
     first = first_rows(group_codes(obligor, rows["pool_id"], *edges))
-    stated = first[is_filled(rows["pool_id"])[first]]
+    stated = first[is_filled(rows["attachment"])[first]]
     return np.bincount(obligor[stated], minlength=group_count(obligor)) > 1
 
 

@@ -37,7 +37,7 @@ def _has_both_sides(group: Ints, jtd: Floats, counted: Bools) -> Bools:
 
 def _pools(rows: pa.Table, obligor: Ints, net: Floats, bucket: Ints) -> Iterator[list[dict[str, Any]]]:
     """Give the sliced rows of each node's pool that may offset, in the order of the pools' names."""
-    is_sliced = is_filled(rows["pool_id"]) & ~has_disputed_slice(rows, obligor)[obligor]
+    is_sliced = is_filled(rows["attachment"]) & ~has_disputed_slice(rows, obligor)[obligor]
     pool = group_by_node(rows, "bucket", "pool_id")[0]
     has_names = group_sum(pool, is_filled(rows["pool_names"]).astype(float))[pool] > 0
     has_single_names = group_sum(bucket, is_one_of(rows["label2"], "SINGLE-NAME").astype(float))[bucket] > 0
@@ -97,14 +97,14 @@ def _replicated(rows: pa.Table, obligor: Ints, jtd: Floats) -> Nets:
 
 def replicated_buckets(rows: pa.Table, obligor: Ints, rank: Ints, jtd: Floats, risk_class: str) -> pa.Table:
     """Give what `default_buckets` does, once the rows that replicate one another have offset."""
-    if not is_filled(rows["pool_id"]).any():
+    if not is_filled(rows["attachment"]).any():
         return default_buckets(rows, obligor, rank, jtd, risk_class)
     return default_buckets(*_replicated(rows, obligor, jtd).obligors(rows), risk_class)
 
 
 def replicated_slopes(rows: pa.Table, obligor: Ints, rank: Ints, jtd: Floats, buckets: pa.Table) -> Floats:
     """Give what `default_slopes` does, for the buckets of `replicated_buckets`."""
-    if not is_filled(rows["pool_id"]).any():
+    if not is_filled(rows["attachment"]).any():
         return default_slopes(rows, obligor, rank, jtd, buckets)
     nets = _replicated(rows, obligor, jtd)
     slopes = default_slopes(*nets.obligors(rows), buckets.take(nets.row))

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, as_flags, as_floats, group_sum, is_filled, is_one_of, map_values
+from frtb_spark.conventions.countries import SUPRANATIONAL
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.indices import has_names_of_unknown_currency
 from frtb_spark.inputs.reference.records import Issuer
@@ -135,6 +136,23 @@ def convertibles_as_european(legs: CheckedLegs) -> Approximation:
     return Approximation(
         as_flags(legs.table["convertible"]) & legs.in_trading_book,
         "is valued as a bond and a European call, so early conversion, calls and puts are not charged",
+    )
+
+
+def unmarked_supranationals(legs: CheckedLegs) -> Approximation:
+    """Find the bodies that the law may list as weighing nothing, and of which `issuers` does not say."""
+    issuers, rules = legs.context.reference.issuers, legs.context.rulebook.zero_weights
+
+    def may_be_listed(name: str | None) -> bool:
+        issuer = issuers.get(str(name))
+        if not (issuer and rules) or issuer.zero_default_weight is not None:
+            return False
+        return issuer.sector == "sovereign" and issuer.country in SUPRANATIONAL.difference(rules.always)
+
+    return Approximation(
+        legs.satisfying(may_be_listed, "issuer") & legs.in_trading_book,
+        "is on a supranational, which is weighed by its rating: if CRR 117(2) or 118 lists it, set its "
+        "zero_default_weight",
     )
 
 

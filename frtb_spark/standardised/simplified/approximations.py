@@ -4,7 +4,12 @@ from collections.abc import Iterator
 
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.simplified import SimplifiedRules
-from frtb_spark.standardised.shared.approximations import Approximation, CheckedLegs, convertibles_as_european
+from frtb_spark.standardised.shared.approximations import (
+    Approximation,
+    CheckedLegs,
+    convertibles_as_european,
+    unmarked_supranationals,
+)
 from frtb_spark.standardised.shared.tranche_weights import doubtful_weights
 from frtb_spark.standardised.simplified.debt import credit_weight
 from frtb_spark.standardised.simplified.funds import is_fund_unit
@@ -46,6 +51,26 @@ def _of_funds(legs: CheckedLegs, rules: SimplifiedRules) -> Approximation:
     )
 
 
+def _idle_elections(legs: CheckedLegs, rules: SimplifiedRules) -> Iterator[Approximation]:
+    """Find the trades that claim a relief which this approach does not apply."""
+    own = (name for name, issuer in legs.context.reference.issuers.items() if issuer.own_debt)
+    yield Approximation(
+        legs.where("issuer", *own) & ~legs.where("seniority", "equity") & legs.in_trading_book,
+        "is on the bank's own debt, which the simplified approach charges as any other",
+    )
+    yield Approximation(
+        legs.has("underwriting_date"),
+        "has an underwriting_date, for which the simplified approach gives no relief",
+    )
+    denied = (
+        name for name, has_risk in (rules.funds.has_fx_risk if rules.funds else {}).items() if not has_risk
+    )
+    yield Approximation(
+        legs.where("issuer", *denied) & ~legs.where("currency", legs.context.reporting_currency),
+        "is a fund that is priced in a foreign currency, so it bears FX risk whatever has_fx_risk says",
+    )
+
+
 def simplified_approximations(legs: CheckedLegs, rulebook: Rulebook) -> Iterator[Approximation]:
     """Find the approximations of the simplified approach under one rulebook."""
     rules = rulebook.simplified
@@ -58,6 +83,8 @@ def simplified_approximations(legs: CheckedLegs, rulebook: Rulebook) -> Iterator
     for years in (1.0, 5.0):  # A tranche's maturity counts between these two.
         yield from doubtful_weights(legs, rulebook.securitisation, years)
     yield _of_funds(legs, rules)
+    yield unmarked_supranationals(legs)
+    yield from _idle_elections(legs, rules)
     if rules.specific.by_credit_weight:
         yield _derived_credit_weights(legs, rulebook)
     if rules.options.caution:

@@ -6,7 +6,7 @@ from typing import cast
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Column, Floats, as_floats, map_values
-from frtb_spark.conventions.ratings import by_rating, is_investment_grade
+from frtb_spark.conventions.ratings import UNRATED, by_rating, is_investment_grade
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.rulebook import Rulebook
@@ -53,7 +53,9 @@ def credit_weight(issuer: Issuer, seniority: str | None, currency: str, rulebook
     exposure_class = _exposure_class(issuer, rules)
     if issuer.specific_risk != "other" and has_zero_weight(issuer, currency, rulebook):
         return 0.0
-    if seniority == "covered" and issuer.country in rulebook.home_countries:
+    # An unrated covered bond is at least as safe as its issuer's senior debt, and takes that weight.
+    is_rated_covered = seniority == "covered" and issuer.rating_of(seniority) != UNRATED
+    if is_rated_covered and issuer.country in rulebook.home_countries:
         weight = by_rating(rules.covered_weights, issuer.rating_of(seniority))
     elif seniority == "non_senior" and exposure_class in ("institution", "corporate"):
         weight = rules.subordinated_weight

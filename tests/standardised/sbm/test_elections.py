@@ -122,3 +122,11 @@ def test_supplied_rows_take_the_exemptions_too(tmp_path):
     results = calculated(tmp_path, rows)
     assert capital(results) == 10
     assert "basel-2019 has no such exemption for RRAO_1_PERCENT" in results["warnings"][0]
+
+
+@pytest.mark.parametrize("edges", [{}, {"Attachment": 0.1, "Detachment": 0.15}])
+def test_tranches_of_two_pools_do_not_net_because_they_share_a_name(tmp_path, edges):
+    row = {"RiskType": "DRC_SNC", "Qualifier": "Class B", "Bucket": "CLO", "CreditQuality": 0.06} | edges
+    rows = [row | {"PoolID": "Deal 1", "Amount": 100}, row | {"PoolID": "Deal 2", "Amount": -100}]
+    with pytest.raises(InputError, match="is one of several pools: Deal 1 on line 1 for Class B"):
+        calculated(tmp_path, rows)

@@ -210,3 +210,9 @@ def test_underwriting_counts_by_the_business_day(committed, counted):
     bank.settings["rulebook"] = "basel-2019"
     assert charge(bank.results(), "sbm") == pytest.approx(300)
     assert "basel-2019 gives no relief" in bank.faults()[0]
+
+
+def test_underwriting_leaves_fx_risk_whole():
+    bank = bank_under("eu-crr")
+    share(bank, "X", 1250, "USD", terms={"underwriting_date": "2024-01-16"})
+    assert charge(bank.results(), "sbm") == pytest.approx(1000 * 0.15 / sqrt(2))

@@ -9,6 +9,7 @@ from frtb_spark.rules.rulebook import load_rulebook
 from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.shared.approximations import CheckedLegs
+from tests.standardised.sbm.books import BOND, bank_under
 from tests.standardised.simplified.test_simplified import YEARLY, charge, share, steps, years, zero
 from tests.standardised.test_tranches import hold
 from tests.support import Bank, select, total
@@ -276,3 +277,28 @@ def test_361_each_group_has_its_own_rates_on_the_extended_ladder(rulebook):
 def test_an_election_that_cannot_apply_is_refused(rulebook, rules, message):
     with pytest.raises(InputError, match=message):
         load_rulebook(rulebook, {"simplified": rules})
+
+
+def test_an_unrated_covered_bond_pays_what_its_issuers_senior_debt_does():
+    bank = bank_under("eu-crr", approach="ssa")
+    bank.issuer("X", "financial", "A", "FR", covered_bond_rating="UNRATED", spread_curve="none")
+    bank.trade("fixed_bond", currency="EUR", issuer="X", price=1.0, **BOND | {"seniority": "covered"})
+    assert total(bank.results()["charges"], scope="firm", component="specific") == pytest.approx(
+        1.3 * 0.016e6
+    )
+
+
+@pytest.mark.parametrize(
+    ("issuer", "terms", "said"),
+    [
+        ({"own_debt": True}, {}, "is on the bank's own debt"),
+        ({}, {"underwriting_date": "2024-01-16"}, "has an underwriting_date"),
+        ({"sector": "sovereign", "country": "XS"}, {}, "set its zero_default_weight"),
+    ],
+)
+def test_a_relief_that_is_not_applied_is_named(issuer, terms, said):
+    bank = bank_under("eu-crr", approach="ssa").issuer(
+        "X", market_cap_usd=None, spread_curve="none", **issuer
+    )
+    bank.trade("fixed_bond", currency="EUR", issuer="X", **BOND | terms)
+    assert any(said in text for text in bank.faults())

@@ -13,6 +13,7 @@ from frtb_spark.common.arrays import (
     first_rows,
     group_codes,
     group_sum,
+    is_filled,
     is_one_of,
     map_text,
     map_values,
@@ -90,6 +91,10 @@ def _conflicts(rows: pa.Table, rulebook: Rulebook) -> pa.Table:
         _refuse_disagreement(
             problems, obligor, is_default, rows["risk_weight"], "credit_quality", "default risk weights"
         )
+        # Tranches offset only within one pool (MAR22.29), and deals often share a name such as Class B.
+        has_pool = is_filled(rows["pool_id"])
+        with_pool = group_codes(obligor, has_pool.astype(np.int64))
+        _refuse_disagreement(problems, with_pool, has_pool, rows["pool_id"], "pool_id", "pools")
         warn_of_disputed_slices(problems, obligor)
     is_curvature = is_one_of(rows["risk_type"], *types_of("curvature"))
     if is_curvature.any():
@@ -173,6 +178,12 @@ def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
     problems = Problems(rows)
     keys = [rows[name] for name in ("risk_type", "qualifier", "bucket")]
     problems.check("bucket", why_other_bucket, *keys)
+    transparent = (name for name, fund in reference.funds.items() if not fund.is_opaque)
+    problems.add(
+        is_one_of(rows["qualifier"], *transparent) & ~is_one_of(rows["risk_type"], *types_of("rrao")),
+        "qualifier",
+        "is a fund that stands for other positions: supply the sensitivities to those",
+    )
     problems.add(
         map_values(partial(_has_other_weight, context), *keys, rows["risk_weight"], dtype=bool),
         "credit_quality",

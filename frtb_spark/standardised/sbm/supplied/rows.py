@@ -26,6 +26,7 @@ from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currencies import rate_of
 from frtb_spark.conventions.ratings import is_rated_at_least
 from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.tables.crif import warn_of_several_entities
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.sbm.base_currency import against_base
 from frtb_spark.standardised.sbm.labels import RISK_TYPES, SENSITIVITIES, ZERO_WEIGHT, types_of
@@ -195,6 +196,8 @@ def normalise(
     Faults go to `problems`, and a faulty row yields nothing. `fx_rates` are into the reporting currency.
     """
     _check_rows(problems, settings)
+    if rulebook.offsetting_needs_permission and settings.entities_offset is None:
+        warn_of_several_entities(problems)
     check_exemptions(problems, rulebook)
     amount = _amounts(problems, settings, fx_rates)
     meanings, codes = _meanings(problems, rulebook, settings)

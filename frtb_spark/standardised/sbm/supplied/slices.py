@@ -24,7 +24,7 @@ def stated_slices(
     supplied: pa.Table, row: Ints, kind: Column, rules: SecuritisationRules
 ) -> dict[str, Column]:
     """Give the `POOL_COLUMNS` of those rows of `supplied_sensitivities`. `kind` is each one's `label2`."""
-    if not rules.replication or not is_one_of(supplied["risk_type"], "DRC_SNC", "DRC_SC").any():
+    if not is_one_of(supplied["risk_type"], "DRC_SNC", "DRC_SC").any():
         return {}
     rows = supplied.select(["risk_type", "qualifier", *POOL_COLUMNS]).take(row)
     is_correlation = is_one_of(rows["risk_type"], "DRC_SC")
@@ -34,9 +34,9 @@ def stated_slices(
     detachment = np.where(is_index, 1.0, as_floats(rows["detachment"]))
     # In the correlation portfolio the qualifier is the series.
     pool = choose_text(is_correlation & ~is_filled(rows["pool_id"]), rows["qualifier"], rows["pool_id"])
-    is_stated = is_tranche & is_filled(pool) & (detachment > attachment)
+    is_stated = is_tranche & is_filled(pool) & (detachment > attachment) & rules.replication
     return {
-        "pool_id": choose_text(is_stated, pool, None),
+        "pool_id": choose_text(is_stated, pool, choose_text(is_tranche, rows["pool_id"], None)),
         "attachment": pa.array(attachment, mask=~is_stated),
         "detachment": pa.array(detachment, mask=~is_stated),
         "pool_names": choose_text(is_stated, rows["pool_names"], None),
@@ -48,7 +48,8 @@ def warn_of_disputed_slices(problems: Problems, obligor: Ints) -> None:
     problems.add(
         has_disputed_slice(problems.rows, obligor)[obligor],
         "qualifier",
-        "has rows that differ in pool_id, attachment or detachment, so it does not offset by replication",
+        "has rows that differ in pool_id, attachment or detachment: they net as one tranche, which does not "
+        "offset by replication",
         warning=True,
     )
     rows = problems.rows
@@ -67,10 +68,14 @@ def warn_of_disputed_slices(problems: Problems, obligor: Ints) -> None:
 def refuse_other_slices(problems: Problems, reference: Reference) -> None:
     """Refuse the rows of `sensitivities` that put a tranche of `tranches` in another pool or place."""
 
-    def why(risk_type: str, name: str, pool: str | None, attachment: float, detachment: float) -> str | None:
+    def why(
+        risk_type: str, name: str, pool: str | None, attachment: float | None, detachment: float | None
+    ) -> str | None:
         tranche = reference.tranches.get(name) if risk_type == "DRC_SNC" and pool else None
         if tranche is None:
             return None
+        if attachment is None or detachment is None:
+            attachment, detachment = tranche.attachment, tranche.detachment
         stated, declared = rounded_edges(
             np.array([[attachment, detachment], [tranche.attachment, tranche.detachment]])
         )
