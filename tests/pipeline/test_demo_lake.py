@@ -66,7 +66,7 @@ def test_tables_are_as_declared_and_need_no_special_reader(lake):
         "simplified_positions",
         "factor_positions",
         "runs",
-        *(name for name in table_names() if declaration(name).is_rare),
+        *(name for name in table_names() if declaration(name).is_rare and not name.startswith("fund")),
     }
     for name, version in run["table_versions"]:
         table = DeltaTable(lake / name)
