@@ -17,12 +17,14 @@ from frtb_spark.common.arrays import (
     Ints,
     as_flags,
     as_floats,
+    blank_column,
     build_table,
     first_rows,
     group_codes,
     map_text,
     net_rows,
     ratio_or_zero,
+    rows_at,
     stack_tables,
     with_columns,
 )
@@ -40,7 +42,7 @@ def group_by_node(table: pa.Table, *columns: str) -> tuple[Ints, pa.Table]:
     """Give each row's group by `POOL` and `columns`, numbered from zero, and each group's first row."""
     keys = POOL if "standalone" in table.column_names else NODE
     codes = group_codes(*(table[name] for name in (*keys, *columns)))
-    return codes, table.take(first_rows(codes))
+    return codes, rows_at(table, first_rows(codes))
 
 
 def floored_root(squares: Floats) -> Floats:
@@ -90,7 +92,7 @@ def _standalone_name(node: str | None, entity: str | None, fund: str | None) -> 
 
 def _by_scope(rows: pa.Table, entities: Mapping[str, str], alone: Mapping[str, str]) -> list[pa.Table]:
     """Give the rows as the firm's, their entities' and their desks', less those with no such node."""
-    no_names = pa.nulls(len(rows), pa.string())
+    no_names = blank_column(len(rows), pa.string())
     fund = rows["standalone_fund"] if "standalone_fund" in rows.column_names else no_names
     copies = []
     for scope, node in ((FIRM, FIRM), ("entity", _of_desks(entities, rows["desk"])), ("desk", rows["desk"])):

@@ -2,7 +2,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from frtb_spark.common.arrays import first_rows, group_codes
+from frtb_spark.common.arrays import first_rows, group_codes, rows_at
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -22,3 +22,12 @@ def test_groups_are_numbered_as_a_dict_would(seed):
     codes = group_codes(*columns)
     assert codes.tolist() == [numbers[key] for key in keys]
     assert [keys[row] for row in first_rows(codes)] == list(numbers)
+
+
+@pytest.mark.parametrize("rows", [0, 3, 60_000, 200_000, 70_000])
+def test_taking_rows_gives_what_arrow_does_with_blank_columns_too(rows):
+    table = pa.table(
+        {"name": ["a", None], "blank": pa.nulls(2, pa.string()), "none": pa.nulls(2, pa.float64())}
+    )
+    places = np.arange(rows) % 2
+    assert rows_at(table, places).equals(table.take(places))

@@ -29,9 +29,11 @@ from frtb_spark.common.arrays.groups import (
     row_hashes,
 )
 from frtb_spark.common.arrays.tables import (
+    blank_column,
     build_table,
     matching_rows,
     net_rows,
+    rows_at,
     split_by,
     stack_tables,
     with_columns,
@@ -46,6 +48,7 @@ __all__ = [
     "as_dates",
     "as_flags",
     "as_floats",
+    "blank_column",
     "build_table",
     "choose_text",
     "distinct_rows",
@@ -65,6 +68,7 @@ __all__ = [
     "ratio_or_zero",
     "repeat_rows",
     "row_hashes",
+    "rows_at",
     "split_by",
     "stack_tables",
     "with_columns",

@@ -9,13 +9,35 @@ import pyarrow as pa
 from frtb_spark.common.arrays.columns import Column, Ints, as_floats
 from frtb_spark.common.arrays.groups import distinct_rows, first_rows, group_codes, group_count, group_sum
 
+_SHARED_FROM = 50_000  # rows. A small table may be pickled, and would take the whole shared buffer along.
+_longest_blanks: dict[pa.DataType | None, Column] = {}
+
+
+def blank_column(length: int, kind: pa.DataType | None) -> Column:
+    """Give a column of blanks. Long ones share their memory, since most optional columns are empty."""
+    if length < _SHARED_FROM:
+        return pa.nulls(length, kind)
+    blanks = _longest_blanks.get(kind)
+    if blanks is None or len(blanks) < length:
+        blanks = _longest_blanks[kind] = pa.nulls(length, kind)
+    return blanks.slice(0, length)
+
+
+def rows_at(table: pa.Table, places: Ints) -> pa.Table:
+    """Give what `table.take` does, without copying the columns that are wholly blank."""
+    columns = [
+        blank_column(len(places), column.type) if column.null_count == len(table) else column.take(places)
+        for column in table.columns
+    ]
+    return pa.table(columns, schema=table.schema)
+
 
 def _as_column(value: Any, length: int, kind: pa.DataType | None = None) -> Column:
     if isinstance(value, pa.Array | pa.ChunkedArray):
         return value if kind is None else value.cast(kind)
     if isinstance(value, np.ndarray | list):
         return pa.array(value, kind)
-    return pa.nulls(length, kind) if value is None else pa.repeat(pa.scalar(value, kind), length)
+    return blank_column(length, kind) if value is None else pa.repeat(pa.scalar(value, kind), length)
 
 
 def with_columns(table: pa.Table, **columns: Any) -> pa.Table:
@@ -44,7 +66,7 @@ def stack_tables(schema: pa.Schema, tables: Iterable[pa.Table]) -> pa.Table:
 def split_by(table: pa.Table, *keys: str) -> Iterator[tuple[tuple[Any, ...], pa.Table]]:
     """Give each distinct key with its rows. It is for keys with few values, such as types and buckets."""
     values, codes = distinct_rows(*(table[key] for key in keys))
-    ordered = table.take(np.argsort(codes, kind="stable"))
+    ordered = rows_at(table, np.argsort(codes, kind="stable"))
     counts = np.bincount(codes)
     for value, stop, count in zip(values, np.cumsum(counts), counts, strict=True):
         yield value, ordered.slice(stop - count, count)
@@ -64,4 +86,4 @@ def net_rows(table: pa.Table, keys: Sequence[str], amounts: Sequence[str]) -> pa
     """Give one row for each distinct key, with `amounts` summed. A blank amount counts as zero."""
     codes = group_codes(*(table[key] for key in keys))
     sums = {name: group_sum(codes, as_floats(table[name], 0.0)) for name in amounts}
-    return with_columns(table.select(keys).take(first_rows(codes)), **sums)
+    return with_columns(rows_at(table.select(keys), first_rows(codes)), **sums)
