@@ -23,6 +23,15 @@ from frtb_spark.lake.run_log import Row
 
 Versions = Mapping[str, int | None]  # by table; None is the latest
 
+# In either dialect. The two spell lists and maps differently, and no query compares those.
+_SQL_TYPES = {
+    pa.string(): "STRING",
+    pa.float64(): "DOUBLE",
+    pa.int64(): "BIGINT",
+    pa.bool_(): "BOOLEAN",
+    pa.date32(): "DATE",
+}
+
 
 class Unreadable(OSError):
     """A table, one of its versions or one of its files is gone."""
@@ -55,9 +64,14 @@ def matching(**equal: object) -> str:
     return " AND ".join([*(f'"{name}" = {literal(x)}' for name, x in equal.items() if x is not None), "true"])
 
 
+def _blank(kind: pa.DataType) -> str:
+    """Give SQL's blank of a type, so that a column which an older lake lacks compares as a newer one does."""
+    return f"CAST(NULL AS {_SQL_TYPES[kind]})" if kind in _SQL_TYPES else "NULL"
+
+
 def table_view(name: str, source: str, columns: Collection[str]) -> str:
     """Give the view by which a query knows a table that has those columns."""
-    blanks = "".join(f', NULL AS "{column}"' for column in columns_lacking(name, columns).names)
+    blanks = "".join(f', {_blank(field.type)} AS "{field.name}"' for field in columns_lacking(name, columns))
     return f"_{name} AS (SELECT *{blanks} FROM {source})"
 
 
