@@ -17,7 +17,7 @@ from frtb_spark.lake.opening import lake_on
 from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.publishing import publish
 from tests.processes import BIN, started, wait_for, wait_for_text
-from tests.support import ENGINE, TODAY, Bank, frtb, lake_table, select, total
+from tests.support import ENGINE, TODAY, Bank, frtb, lake_table, on_engine, select, total
 
 PER_SHARE = 0.35 + 0.03  # delta in bucket 6, and default risk at A
 EARLIER = date(2024, 1, 12)
@@ -152,6 +152,7 @@ def test_rerun_reproduces_a_restated_run_until_maintenance_drops_it(spark, first
     assert shares_seen(lake) == 300
 
 
+@on_engine("embedded", "the other tests of rerun and of restating take the same paths on Spark")
 def test_rerun_can_put_a_restated_run_back(first, restated, tmp_path):
     lake = shutil.copytree(restated[1], tmp_path / "lake")
     status, output, error = frtb("rerun", first[1], "--lake", lake, "--publish", "--format", "json")

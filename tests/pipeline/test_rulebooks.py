@@ -11,7 +11,7 @@ import yaml
 
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.rules.rulebook import load_rulebook
-from tests.support import TODAY, Bank, figures, frtb, lake_table
+from tests.support import TODAY, Bank, figures, frtb, lake_table, on_engine
 
 
 def new_bank(price=1):
@@ -25,6 +25,7 @@ def new_bank(price=1):
     return bank
 
 
+@on_engine("embedded", "tests/system compares the demo on Spark, table by table")
 def test_compare_runs_every_rulebook_on_one_ingest(spark, tmp_path):
     lake = tmp_path / "lake"
     status, output, error = frtb(
@@ -37,6 +38,8 @@ def test_compare_runs_every_rulebook_on_one_ingest(spark, tmp_path):
         ("basel-2019", "sa", "Shares", "total"): 35 + 15,
         ("basel-2019", "ssa", "Shares", "equity"): 56,
         ("basel-2019", "ssa", "Bonds", "total"): 1.3 * 200 * (0.08 + 0.0325),
+        ("eu-crr", "sa", "Shares", "total"): 35 + 15,
+        ("uk-pra", "ssa", "Shares", "equity"): 56,
         ("basel-2.5", "sa", "firm", "total"): 16 + 200 * (0.08 + 0.0325),
         ("basel-2013", "sa", "Shares", "default"): 15,
         ("bafin-2012", "sa", "Shares", "equity"): 40 * sqrt(3),
