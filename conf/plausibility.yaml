@@ -1,13 +1,13 @@
 # Past these, input gets a warning that names its row. They are rough, and change no figure. Levels are in decimals.
 # From one observation to the next:
 jump_ratio: {equity_price: 1.9, commodity_price: 3, fx_rate: 1.3, equity_volatility: 4, commodity_volatility: 4,
-  fx_volatility: 4, rate_volatility: 4, bond_volatility: 4}
+  fx_volatility: 4, rate_volatility: 4, bond_volatility: 4, inflation_volatility: 4, credit_volatility: 4}
 jump_difference: {zero_rate: 0.02, par_yield: 0.02, inflation_rate: 0.02, basis_spread: 0.02, credit_spread: 0.1,
   dividend_yield: 0.1}
 # Equal values in a row, up to the run date:
 stale_observations: {equity_price: 10, commodity_price: 10, fx_rate: 10, equity_volatility: 10,
   commodity_volatility: 10, fx_volatility: 10, rate_volatility: 10, bond_volatility: 10, zero_rate: 20,
-  par_yield: 20, inflation_rate: 20, basis_spread: 20, credit_spread: 20}
+  inflation_volatility: 10, credit_volatility: 10, par_yield: 20, inflation_rate: 20, basis_spread: 20, credit_spread: 20}
 # History for scenarios is padded where, on this share of so many days, it moves the same way as the day before, or
 # its move differs from that day's by less than this part of the last year's usual difference:
 padding: {days: 50, share: 0.9, of_usual_move: 0.05}

@@ -18,6 +18,7 @@ def demo_rows(tmp_path_factory):
     rows = Bank().rows
     for name in rows.keys() - {
         "observations",
+        "term_steps",
         "desk_pnl",
         "scenario_pnl",
         "var_pnl",

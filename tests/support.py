@@ -25,6 +25,7 @@ from frtb_spark.inputs.market.factor_checks import catalogue_faults
 from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.declared import read_table
+from frtb_spark.instruments.flows.steps import STEPS, STEPS_TYPE
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.registry import method_of
@@ -172,6 +173,7 @@ class Bank:
             self.rows["cash_flows"].append(
                 {"trade_id": trade_id, "date": day, "principal": principal, "interest": interest}
             )
+        self.rows[STEPS] += [{"trade_id": trade_id} | step for step in terms.pop(STEPS, ())]
         self.rows["trades"].append(
             {"trade_id": trade_id, "desk": desk, "type": kind, "currency": currency} | terms
         )
@@ -206,6 +208,9 @@ class Bank:
         )
         schedules = [select(flows, trade_id=name) or None for name in trades["trade_id"].to_pylist()]
         kind = pa.list_(pa.struct([flows.schema.field(name) for name in ("date", "principal", "interest")]))
+        steps = typed(STEPS, self.rows[STEPS]).sort_by("date")
+        steps = [select(steps, trade_id=name) or None for name in trades["trade_id"].to_pylist()]
+        trades = trades.append_column(STEPS, pa.array(steps, STEPS_TYPE))
         context, problems = (
             self.context(),
             Problems(trades.append_column("cash_flows", pa.array(schedules, kind))),

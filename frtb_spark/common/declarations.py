@@ -54,6 +54,9 @@ class ColumnDeclaration(Model):
     max: float | None = None
     usual_max: float | None = None  # a larger size gets a warning
     hint: str | None = None  # added to the reason when a value is refused
+    # Of a term of `trades`: an `amount` of its currency, or a `price` in it for one unit of the underlying.
+    unit: Literal["amount", "price"] | None = None
+    identifies: bool = False  # Trades that differ in such a term are different instruments.
 
 
 class TableDeclaration(Model):
@@ -112,6 +115,8 @@ def declaration(name: str) -> TableDeclaration:
     """Give the declaration of the table `name`, with its shared columns filled in."""
     folder = _table_folders().get(name, "results")
     content = read_yaml(SCHEMAS / folder / f"{name}.yaml")
+    for part in sorted((SCHEMAS / "parts").glob("*.yaml")):
+        content = content | {"columns": content["columns"] | (read_yaml(part).get(name) or {})}
     columns = {
         column_name: _shared_columns()[column_name] if column == "shared" else column
         for column_name, column in content["columns"].items()
@@ -127,6 +132,11 @@ def declaration(name: str) -> TableDeclaration:
 def schema_of(name: str) -> pa.Schema:
     """Give the Arrow schema of a table as a stage computes it, without the stamps."""
     return arrow_schema(declaration(name).computed_columns)
+
+
+def terms_in_unit(unit: str) -> tuple[str, ...]:
+    """Name the columns of `trades` that hold an `amount` of money, or a `price`."""
+    return tuple(name for name, column in declaration("trades").columns.items() if column.unit == unit)
 
 
 def columns_lacking(name: str, present: Collection[str]) -> pa.Schema:

@@ -16,6 +16,7 @@ from frtb_spark.common.arrays import (
     map_values,
     with_columns,
 )
+from frtb_spark.common.declarations import terms_in_unit
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown_currency
 from frtb_spark.inputs.bounds import plausible_bounds
@@ -24,8 +25,6 @@ from frtb_spark.inputs.tables.values import parse_column
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import is_on, type_names
 
-_AMOUNTS = ("notional", "purchase_amount", "repurchase_amount")  # in `currency`
-_PRICES = ("strike", "start_price")  # in `currency` for one unit, where the type has an underlying asset
 _HOW_TO_ENTER_A_METAL = (
     "is a metal, which is a commodity and no currency (MAR21.82): enter the trade as a commodity_spot, "
     "commodity_future, commodity_swap or commodity_option, with a commodity_price in the catalogue"
@@ -68,8 +67,8 @@ def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
     foreign, foreign_size = _whole_currencies_and_sizes(foreign)
     price_size = np.where(is_on(types, "equity", "fx", "commodity"), size / foreign_size, 1.0)
     sizes = (
-        dict.fromkeys(_AMOUNTS, size)
-        | dict.fromkeys(_PRICES, price_size)
+        dict.fromkeys(terms_in_unit("amount"), size)
+        | dict.fromkeys(terms_in_unit("price"), price_size)
         | {"other_notional": other_size, "quantity": foreign_size}
     )
     scaled = {name: pc.multiply(rows[name], factor) for name, factor in sizes.items() if (factor != 1).any()}

@@ -17,12 +17,13 @@ from frtb_spark.common.arrays import (
     as_floats,
     build_table,
     group_sum,
+    is_filled,
     map_text,
     map_values,
     row_hashes,
     with_columns,
 )
-from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.periods import canonical_period
 from frtb_spark.conventions.ratings import DEFAULTED
@@ -137,7 +138,13 @@ class Trades:
         terms = with_columns(self.table, frequency=map_text(canonical_period, self.table["frequency"]))
         start = pc.if_else(self.date("start_date") > self.today, self.table["start_date"], None)
         shape = pa.array(self._schedule_shape())
-        return pa.array(row_hashes(type_name, *(terms[name] for name in _IDENTITY), start, shape))
+        hashes = row_hashes(type_name, *(terms[name] for name in _IDENTITY), start, shape)
+        # A further term counts only where it is given, so a plain trade has the hash that older lakes hold.
+        for name, column in declaration("trades").columns.items():
+            if column.identifies and terms[name].null_count < len(terms):
+                values = terms[name].cast(pa.int8()) if column.type == "boolean" else terms[name]
+                hashes = hashes ^ (row_hashes(pa.repeat(name, len(terms)), values) * is_filled(values))
+        return pa.array(hashes)
 
     def instrument_without(self, dealt_price: str) -> Column:
         """Give the `instrument` that trades share whatever their column `dealt_price` holds."""

@@ -7,17 +7,28 @@ import pyarrow as pa
 from frtb_spark.common.arrays import Bools, Column, is_one_of, map_text
 from frtb_spark.files.cells import header_key
 from frtb_spark.instruments.asset_classes import (
+    asset_contracts,
+    averages,
+    barriers,
     bond_contracts,
     bonds,
+    callables,
     commodity,
+    constant_maturity,
+    correlation,
     credit,
+    credit_options,
     equity,
     funds,
     fx,
+    inflation,
+    leg_by_leg,
     money_market,
     rate_options,
     rates,
+    total_return,
     untraded,
+    variance,
 )
 from frtb_spark.instruments.declaration import InstrumentType
 
@@ -26,12 +37,23 @@ _ASSET_CLASSES = (
     money_market,
     bond_contracts,
     rates,
+    leg_by_leg,
     rate_options,
+    callables,
+    constant_maturity,
+    inflation,
     credit,
+    credit_options,
+    correlation,
     equity,
     funds,
     fx,
     commodity,
+    barriers,
+    averages,
+    asset_contracts,
+    variance,
+    total_return,
     untraded,
 )
 TYPES: dict[str, InstrumentType] = {

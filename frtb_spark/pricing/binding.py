@@ -1,30 +1,31 @@
 """A table of legs into arrays, each leg tied to the curves that it reads."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints, map_values
+from frtb_spark.common.arrays import Bools, Floats, Ints, map_values
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.pricing.curves import Market
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs
-from frtb_spark.pricing.legs.kind import SHARED_COLUMNS, LegKind
+from frtb_spark.pricing.legs.kind import SHARED_COLUMNS, LegKind, valued_as
 from frtb_spark.pricing.legs.registry import LEG_KINDS
 from frtb_spark.pricing.roles import find_curves
 
 
 def _surface_points(
     table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind], kind_of_leg: Ints
-) -> tuple[Floats, Floats]:
-    """Give the underlying tenor and the strike at which each leg reads a volatility; zeros if it has none."""
-    tenor, strike = np.zeros(len(table)), np.zeros(len(table))
-    for code, kind in enumerate(kinds):
-        is_of_kind = kind_of_leg == code
-        if kind.surface_point and is_of_kind.any():
-            options = LegColumns(table.select(kind.columns).filter(is_of_kind), catalogue)
-            tenor[is_of_kind], strike[is_of_kind] = kind.surface_point(options)
-    return tenor, strike
+) -> tuple[Floats, Floats, Bools]:
+    """Give the `SurfacePoint` of every leg, with the strike as it is quoted; zeros if it has none."""
+    tenor, strike, is_inverted = np.zeros(len(table)), np.zeros(len(table)), np.zeros(len(table), dtype=bool)
+    for code in np.unique(kind_of_leg):
+        kind, chosen = kinds[code], kind_of_leg == code
+        if kind.surface_point:
+            options = LegColumns(table.select(kind.columns).filter(chosen), catalogue)
+            tenor[chosen], strike[chosen], is_inverted[chosen] = kind.surface_point(options)
+    return tenor, np.divide(1, strike, out=strike, where=is_inverted), is_inverted
 
 
 def bind(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_KINDS) -> tuple[Legs, Market]:
@@ -38,13 +39,12 @@ def bind(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_K
         return LegColumns(table.select(names), catalogue)
 
     curves = find_curves(table, catalogue, kinds)
-    kind_of_leg = map_values([kind.name for kind in kinds].index, table["kind"], dtype=np.int64)
-    surface_tenor, surface_strike = _surface_points(table, catalogue, kinds, kind_of_leg)
-    term_groups = {group for kind in kinds for group in kind.terms}
+    kind_of_leg = map_values([kind.name for kind in kinds].index, valued_as(table), dtype=np.int64)
+    surface_tenor, surface_strike, is_inverted = _surface_points(table, catalogue, kinds, kind_of_leg)
     shared = declared(("amount", "margin", *SHARED_COLUMNS))
     legs = Legs(
         kinds=kinds,
-        table_terms={group: group.read(declared(group.columns)) for group in term_groups},
+        table_terms=cache(lambda group: group.read(declared(group.columns))),
         curves=curves.roles,
         row=np.arange(len(table)),
         kind=kind_of_leg,
@@ -58,6 +58,7 @@ def bind(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_K
         loss_rate=1 - shared.numbers("recovery", 0.0),
         surface_tenor=surface_tenor,
         surface_strike=surface_strike,
+        surface_is_inverted=is_inverted,
         scale=np.ones(len(table)),
     )
     return legs, Market(catalogue, curves.keys, curves.held)

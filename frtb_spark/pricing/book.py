@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
@@ -28,14 +29,14 @@ from frtb_spark.inputs.reference.funds import LOOK_THROUGH
 from frtb_spark.instruments.asset_classes.funds import UNITS
 from frtb_spark.instruments.explode import explode
 from frtb_spark.pricing.binding import bind
-from frtb_spark.pricing.curves import ONE, ZERO
+from frtb_spark.pricing.curves import ONE, ONE_NUMBER, ZERO
 from frtb_spark.pricing.funds import legs_of_funds, with_opaque_funds
 from frtb_spark.pricing.leg_arrays import Legs
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.roles import find_curves
 from frtb_spark.pricing.valuation import value
 
-STANDARDISED_ONLY = ("tranche", "correlation_hedge", "residual_risk")  # a leg with any of these
+STANDARDISED_ONLY = ("tranche", "correlation_hedge")  # a leg with either of these
 _ROLES_IN_LEG_CURRENCY = ("discount", "projection", "price")
 _NOT_FINITE = "has no finite value: check its price, and the levels of its curves"
 _NEWTON_STEPS = 100
@@ -60,7 +61,12 @@ def _check_curves(legs: pa.Table, problems: Problems, catalogue: Catalogue) -> N
         return None
 
     for role, numbers in curves.roles.items():
-        reason = map_text(partial(why_unusable, role), legs["currency"], pa.array(numbers))
+        if not (numbers > ONE_NUMBER).any():
+            continue
+        currency = (
+            pc.coalesce(legs["quanto_currency"], legs["currency"]) if role == "price" else legs["currency"]
+        )
+        reason = map_text(partial(why_unusable, role), currency, pa.array(numbers))
         problems.blame(np.asarray(legs["row"])[is_filled(reason)], "trade_id", reason.drop_null())
 
 
@@ -109,11 +115,10 @@ def _matched_spreads(table: pa.Table, legs: Legs, levels: Levels, is_priced: Boo
 def _faults_of_kinds(legs: Legs, levels: Levels) -> list[tuple[str, Ints]]:
     """Give each fault that a kind declares, with the places of the legs that have it."""
     faults = []
-    for code, kind in enumerate(legs.kinds):
-        for reason, has_fault in kind.faults.items():
-            places = np.flatnonzero(legs.kind == code)
-            if len(places):
-                faults.append((reason, places[has_fault(legs.take(places), levels)]))
+    for code in np.unique(legs.kind):
+        places = np.flatnonzero(legs.kind == code)
+        for reason, has_fault in legs.kinds[code].faults.items():
+            faults.append((reason, places[has_fault(legs.take(places), levels)]))
     return faults
 
 
@@ -139,6 +144,7 @@ def is_modelled(legs: pa.Table) -> Bools:
     So is the whole of a trade in a fund, if it holds any of those or any part is not looked through.
     """
     is_standardised = np.any([is_filled(legs[name]) for name in STANDARDISED_ONLY], axis=0)
+    is_standardised |= is_filled(legs["residual_risk"]) & ~as_flags(legs["notional_only"])
     is_opaque = ~is_one_of(legs["fund_route"], LOOK_THROUGH)
     if (taints := is_filled(legs["fund_route"]) & (is_standardised | is_opaque)).any():
         trade = group_codes(legs["trade_id"])

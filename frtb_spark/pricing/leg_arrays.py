@@ -1,7 +1,7 @@
 """Legs as NumPy arrays: what every kind shares, and the means by which a kind keeps its own terms."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Self, TypeAlias, TypeVar, cast
 
@@ -93,7 +93,7 @@ class Legs:
     """
 
     kinds: Sequence["LegKind"]
-    table_terms: Mapping[type[Terms], Terms]  # for every row of the table that the legs were read from
+    table_terms: Callable[[type[Terms]], Terms]  # reads a group once, for every row of the legs' table
     curves: dict[str, Ints]  # by role: the number of each leg's curve in the `Market`
     row: Ints  # place in that table
     kind: Ints  # place in `kinds`
@@ -107,6 +107,7 @@ class Legs:
     loss_rate: Floats  # turns a spread into a hazard rate; 1 for bonds
     surface_tenor: Floats  # the underlying tenor at which the leg reads a volatility surface
     surface_strike: Floats  # the strike there, as the surface quotes it
+    surface_is_inverted: Bools  # true where that is the reciprocal of the leg's own strike
     scale: Floats  # multiplies this leg's bumps
 
     def __len__(self) -> int:
@@ -114,7 +115,7 @@ class Legs:
 
     def terms(self, group: type[SomeTerms]) -> SomeTerms:
         """Give these legs' arrays for a group of terms that some kind declares."""
-        return cast(SomeTerms, self.table_terms[group]).take(self.row)
+        return cast(SomeTerms, self.table_terms(group)).take(self.row)
 
     def take(self, selection: Selection) -> "Legs":
         """Give the selected legs."""

@@ -30,6 +30,8 @@ class Bump:
     whole_currency: bool = False  # every rate curve of that curve's currency
     # What the size is a multiple of, (legs, 1): from a reader of the curve at any tenors, and the tenors.
     base: Callable[[Callable[[Floats], Floats], Floats], Floats] | None = None
+    # A further multiple, as `size`, from the underlying tenors at which legs read a volatility surface.
+    by_underlying: Callable[[Floats], Floats] | None = None
 
 
 def parallel(*sizes: float) -> Callable[[Floats], Floats]:
@@ -73,6 +75,8 @@ class Levels:
             if is_bumped.any():
                 multiple = is_bumped * legs.scale if bump.scaled else is_bumped
                 change = bump.size(tenor) * multiple[:, None]
+                if bump.by_underlying:
+                    change = change * bump.by_underlying(legs.surface_tenor)
                 if bump.base:
                     change = change * bump.base(read, tenor)
                 level = level * (1 + change) if bump.relative else level + change

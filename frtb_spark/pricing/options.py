@@ -1,7 +1,7 @@
 """What the kinds of option share: a strike and a side, the choice of model, and an underlying's flows."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -63,11 +63,30 @@ def has_normal_volatility(legs: Legs, levels: Levels) -> Bools:
     return levels.market.is_normal[legs.curves["volatility"]]
 
 
+def implied_volatility(
+    legs: Legs,
+    levels: Levels,
+    forward: Floats,
+    strike: Floats | None = None,
+    expiry: Floats | None = None,
+    role: str = "volatility",
+) -> Floats:
+    """Give each leg's volatility as its surface quotes it, as (legs, scenarios) or (legs, 1).
+
+    `forward` is the underlying's, in the same scenarios, for a surface by moneyness or delta. `strike` and
+    `expiry` are (legs,), and by default the leg's own. The underlying tenor is `legs.surface_tenor`.
+    """
+    if strike is not None:
+        quoted = np.divide(1, strike, out=strike.astype(float), where=legs.surface_is_inverted)
+        legs = replace(legs, surface_strike=quoted)
+    return levels.weighted_sum(legs, [Reading(role, legs.time if expiry is None else expiry, 1.0)])
+
+
 def _by_quoted_model(
     legs: Legs, levels: Levels, forward: Floats, lognormal: _Formula, normal: _Formula
 ) -> Floats:
     """Apply to each leg the formula of the model that its volatility is quoted in."""
-    deviation = levels.weighted_sum(legs, [Reading("volatility", legs.time, np.sqrt(legs.time))])
+    deviation = implied_volatility(legs, levels, forward) * np.sqrt(legs.time)[:, None]
     deviation = np.maximum(deviation, _SMALLEST_DEVIATION)
     terms = legs.terms(OptionTerms)
     arguments = forward, terms.strike[:, None], deviation, terms.call_sign[:, None]

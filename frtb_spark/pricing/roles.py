@@ -1,16 +1,18 @@
 """Which curve each leg reads in each role, by the rules that its kind declares."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Ints, first_rows, group_codes
+from frtb_spark.common.arrays import Ints, first_rows, group_codes, with_columns
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.legs.kind import CurveRule, LegKind
+from frtb_spark.pricing.legs.kind import CurveRule, LegKind, valued_as
 from frtb_spark.pricing.legs.registry import LEG_KINDS
 
 # A trade is refused for the first of these in which it lacks a curve. Any other role comes after them.
@@ -49,7 +51,7 @@ def _rules_by_role(kinds: Sequence[LegKind]) -> dict[str, dict[str, CurveRule]]:
 def curve_columns(kinds: Sequence[LegKind] = LEG_KINDS) -> list[str]:
     """Give the columns of `legs` that settle which curves a leg reads, in alphabetical order."""
     rules = [rule for kind in kinds for rule in kind.curve_rules.values()]
-    return sorted({"kind", *(column for rule in rules for column in rule.columns)})
+    return sorted({"kind", "model", *(column for rule in rules for column in rule.columns)})
 
 
 def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_KINDS) -> Curves:
@@ -61,14 +63,20 @@ def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] 
         is_held |= bool(leg.get(HOLDS_SPREAD)) and key[0] == "spread"
         return numbers.setdefault((key, is_held), len(numbers))
 
+    table = with_columns(table, kind=valued_as(table))
+    present = pc.unique(table["kind"]).to_pylist()
+    rules_present = _rules_by_role([kind for kind in kinds if kind.name in present])
     # Each column is hashed once, though many roles read it.
     marks = ["banking_book", *({HOLDS_SPREAD} & set(table.column_names))]
-    codes = {name: group_codes(table[name]) for name in (*marks, *curve_columns(kinds))}
+    code = cache(lambda name: group_codes(table[name]))
     roles = {}
-    for role, rules in _rules_by_role(kinds).items():
-        columns = list({*marks, "kind", *(name for rule in rules.values() for name in rule.columns)})
-        group = group_codes(*(codes[name] for name in columns))
+    for role in _rules_by_role(kinds):
         unused = ONE if role == "denominator" else ZERO
+        if not (rules := rules_present.get(role)):
+            roles[role] = np.full(len(table), numbers[unused, False])
+            continue
+        columns = list({*marks, "kind", *(name for rule in rules.values() for name in rule.columns)})
+        group = group_codes(*map(code, columns))
         curve_of_group = []
         for leg in table.select(columns).take(first_rows(group)).to_pylist():
             rule = rules.get(leg["kind"])

@@ -87,6 +87,11 @@ class Book:
         return self.where("kind", "option")
 
     @cached_property
+    def is_untraded(self) -> Bools:
+        """Say which legs stand at their notional for a derivative on what has no price (BCBS 265, 61)."""
+        return self.where("residual_risk", "exotic") & ~as_flags(self.table["notional_only"])
+
+    @cached_property
     def is_debt(self) -> Bools:
         """Say which legs carry an issuer's credit spread. Tranches have no issuer."""
         return self.has("issuer") & ~self.where("seniority", "equity")

@@ -10,7 +10,7 @@ columns:
     required: true
     values: [zero_rate, par_yield, fixing, credit_spread, equity_price, dividend_yield, commodity_price, fx_rate,
              inflation_rate, basis_spread, equity_volatility, commodity_volatility, fx_volatility, rate_volatility,
-             bond_volatility]
+             bond_volatility, inflation_volatility, credit_volatility]
     doc: What the series is. It sets the risk class.
   name: {type: text, required: true, doc: "The curve, issuer, commodity, currency or pair (`EURUSD`). Series of one kind and name form a curve."}
   currency: {type: currency, doc: "Of a rate curve or a price. For an FX rate, the other currency. A price's may be a minor unit, such as `GBp`."}

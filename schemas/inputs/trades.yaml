@@ -8,7 +8,7 @@ columns:
   desk: {type: text, required: true, doc: A desk of `desks`.}
   type: {type: text, required: true, doc: The instrument type.}
   currency: {type: currency, required: true, doc: "The currency of notional, strike and payments. It may be a minor unit, such as `GBp`."}
-  notional: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Face amount. Positive is long: holds the bond, lends, receives fixed, sells protection, has bought the option."}
+  notional: {type: number, unit: amount, min: -1.0e+18, max: 1.0e+18, doc: "Face amount. Positive is long: holds the bond, lends, receives fixed, sells protection, has bought the option."}
   quantity: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Units of the underlying (shares, barrels, foreign currency), not contracts. Positive is bought."}
   issuer: {type: text, doc: "The issuer or reference name, in `issuers`."}
   underlying: {type: text, doc: "An equity's `issuer_id`, a `fund_id`, the catalogue's `name` of a commodity or inflation index, or the foreign currency."}
@@ -32,7 +32,7 @@ columns:
   projection_curve: {type: text, doc: "The rate curve, and the fixings, of the floating rate. Blank: the discount curve."}
   price: {type: number, min: 0.0001, max: 10, usual_max: 2.5, hint: "write 99.5% of par as 0.995", doc: "A bond's clean price for settlement on the run date, as a fraction of par. With a supplied schedule, the full price."}
   recovery: {type: number, min: 0, max: 0.99, hint: "write 40% as 0.4", doc: The recovery rate that prices a CDS.}
-  strike: {type: number, doc: "Strike or contract price: `currency` for one unit of the underlying, a rate, or a clean price as a fraction of par."}
+  strike: {type: number, unit: price, doc: "Strike or contract price: `currency` for one unit of the underlying, a rate, or a clean price as a fraction of par."}
   option_type: {type: text, values: [call, put], doc: "On the underlying. A payer swaption is a call on the rate."}
   fixing_type: {type: text, values: [term, overnight], doc: "A floating rate is set in advance for its period, or compounded daily in arrears."}
   other_currency: {type: currency, doc: Of a cross-currency swap's other leg.}
@@ -46,9 +46,9 @@ columns:
   other_projection_curve: {type: text, doc: "The other leg's. Blank: its discount curve."}
   underlying_start: {type: date, doc: "The start of the bond or swap that a forward, repo or option is on. The coupon terms are that bond's or swap's."}
   underlying_maturity: {type: date, doc: Its maturity.}
-  start_price: {type: number, min: 1.0e-12, doc: The rate of an FX swap's near leg.}
-  purchase_amount: {type: number, min: 0, max: 1.0e+18, doc: "A repo's cash at `start_date`, with no sign."}
-  repurchase_amount: {type: number, min: 0, max: 1.0e+18, doc: "A repo's cash at `maturity`, interest included, with no sign."}
+  start_price: {type: number, unit: price, min: 1.0e-12, doc: The rate of an FX swap's near leg.}
+  purchase_amount: {type: number, unit: amount, min: 0, max: 1.0e+18, doc: "A repo's cash at `start_date`, with no sign."}
+  repurchase_amount: {type: number, unit: amount, min: 0, max: 1.0e+18, doc: "A repo's cash at `maturity`, interest included, with no sign."}
   conversion_factor: {type: number, min: 0.1, max: 5, doc: Of the bond that is cheapest to deliver.}
   index_ratio: {type: number, min: 0.2, max: 50, hint: divide the index by its base, doc: The inflation index that applies on the run date over the trade's base index.}
   tranche: {type: text, doc: A tranche or nth-to-default basket of `tranches`.}
@@ -67,3 +67,10 @@ columns:
   trade_date: {type: date, doc: "A run or backfill of an earlier date leaves the trade out. Blank: always held."}
   rrao_exemption: {type: text, values: [listed, clearable, back_to_back, internal_offset, hedge, temporary_relief], doc: "Why the residual risk add-on [may not apply](basel-2019.md#residual-risk)."}
   underwriting_date: {type: date, doc: "For a position from underwriting: the day of the commitment. It elects the [lower sensitivities](eu-and-uk.md#elections) of CRR 325k."}
+  exercise_style: {type: text, identifies: true, values: [european, american, bermudan], doc: "When an option may be exercised: at its expiry, on any day, or on several dates."}
+  correlation: {type: number, identifies: true, min: -1, max: 1, hint: "write 30% as 0.3", doc: "Of a quanto's price with its FX rate, or of the two swap rates of a spread. No scenario moves it."}
+  settlement: {type: text, identifies: true, values: [physical, cash, cash_par_yield], doc: "What a swaption delivers: the swap, its value, or that value at an annuity discounted at the swap rate. Blank: physical."}
+  gearing: {type: number, identifies: true, min: -100, max: 100, doc: "Multiplies a floating rate, before the margin. Blank: 1."}
+  cap_rate: {type: number, identifies: true, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: "The most that a floating coupon's rate can be, with its gearing and margin."}
+  floor_rate: {type: number, identifies: true, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: The least.}
+  float_start: {type: date, identifies: true, doc: "When a fixed-to-floating bond starts to float, unadjusted."}

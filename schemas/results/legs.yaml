@@ -5,7 +5,7 @@ columns:
   trade_id: shared
   desk: shared
   instrument: {type: integer, doc: A hash of the contract's terms. Identical instruments share it.}
-  kind: {type: text, doc: "`fixed`, `floating`, `indexed`, `holding`, `option`, `rate_option`, `bond_option`, `protection` or `residual`."}
+  kind: {type: text, doc: "`fixed`, `floating`, `indexed`, `holding`, `option`, `rate_option`, `bond_option`, `inflation_option`, `credit_option`, `protection` or `residual`."}
   currency: {type: text, doc: The currency that the leg pays.}
   amount: {type: number, doc: "Positive is received. Cash (`fixed`, and `indexed` at today's index), units (`holding`, `option`), the payment on default (`protection`), or else notional."}
   margin: {type: number, doc: Cash that a floating flow pays on top of its rate.}
@@ -52,3 +52,6 @@ columns:
   fund_route: {type: text, doc: "That fund's `route`: `look_through`, `tracker`, `mandate`, `fall_back` or `not_eligible`."}
   rrao_exemption: {type: text, doc: As in `trades`.}
   underwriting_date: {type: date, doc: As in `trades`.}
+  model: {type: text, doc: "The [model](valuation.md#models) that values the leg. Blank: its kind's plain formula."}
+  quanto_currency: {type: text, doc: "The currency of the underlying's price, where the leg pays in another at a fixed rate."}
+  correlation: {type: number, doc: As in `trades`.}

@@ -2,10 +2,14 @@
 
 from datetime import timedelta
 
+from frtb_spark.common.declarations import terms_in_unit
+from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import TYPES
+from tests.instruments.samples import assets, barriers, coupons, credit, early_exercise, leg_by_leg, rates
 from tests.support import EXTENDED, TODAY, Bank
 
+FAMILIES = (leg_by_leg, coupons, early_exercise, barriers, assets, rates, credit)
 METHODS = {
     "2019": {},
     "2013": {"rulebook": "basel-2013"},
@@ -121,7 +125,9 @@ _OWN_TERMS = {
 
 def accepted_terms(kind):
     """Each column that the type accepts, with its usual value and another."""
-    values = TERMS | _OWN_TERMS.get(kind, {})
+    values = {name: pair for family in FAMILIES for name, pair in family.TERMS.items()} | TERMS
+    for own_terms in (_OWN_TERMS, *(family.OWN_TERMS for family in FAMILIES)):
+        values |= own_terms.get(kind, {})
     return {name: values[name] for name in ("currency", *TYPES[kind].needs, *TYPES[kind].optional)}
 
 
@@ -129,7 +135,7 @@ def usual_terms(kind):
     return {name: usual for name, (usual, _) in accepted_terms(kind).items()}
 
 
-_SIZES = ("notional", "quantity", "other_notional", "purchase_amount", "repurchase_amount")
+_SIZES = ("quantity", "other_notional", *terms_in_unit("amount"))
 
 
 def scaled(terms, share):
@@ -137,7 +143,11 @@ def scaled(terms, share):
     flows = [
         (day, share * principal, share * interest) for day, principal, interest in terms.get(SCHEDULE) or ()
     ]
-    return terms | sizes | {SCHEDULE: flows}
+    steps = [
+        step | {"notional": abs(share) * step["notional"]} if "notional" in step else step
+        for step in terms.get(STEPS) or ()
+    ]
+    return terms | sizes | {SCHEDULE: flows, STEPS: steps}
 
 
 def deal(bank, kind, terms, desk="Desk"):
@@ -175,4 +185,6 @@ def new_bank(settings=None):
     bank.tranche("MEZZANINE", **pool).tranche("EQUITY", attachment=0, detachment=0.03, rating="B", **pool)
     for nth, name in enumerate(("FIRST", "SECOND"), 1):
         bank.tranche(name, nth=nth, attachment=None, detachment=None, **pool)
+    for family in FAMILIES:
+        family.add_market(bank)
     return bank

@@ -6,7 +6,7 @@ import pytest
 
 from frtb_spark.instruments.types import TYPES
 from frtb_spark.standardised.registry import method_of
-from tests.instruments.every_type import METHODS, accepted_terms, deal, new_bank, usual_terms
+from tests.instruments.every_type import FAMILIES, METHODS, accepted_terms, deal, new_bank, usual_terms
 
 # A term that cannot change alone, with those that must go with it.
 COMPANIONS = {
@@ -14,9 +14,12 @@ COMPANIONS = {
     "other_currency": {"other_discount_curve": None, "other_projection_curve": None},
     "other_coupon": {"other_margin": None, "other_fixing_type": None, "other_projection_curve": None},
 }
+for _family in FAMILIES:
+    for _column, _companions in _family.COMPANIONS.items():
+        COMPANIONS[_column] = COMPANIONS.get(_column, {}) | _companions
 FIXED_INSTEAD = {"margin": None, "fixing_type": None, "projection_curve": None}
 # The index accrues by the leg's own day count, so the count cancels where there is no margin or fixing.
-CANCELS = {("swaption", "float_day_count")}
+CANCELS = {("swaption", "float_day_count")}.union(*(family.CANCELS for family in FAMILIES))
 
 
 def changed(kind, column):

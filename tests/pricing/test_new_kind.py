@@ -1,6 +1,6 @@
 """A kind of leg that the package does not have: one declaration gives its curves, netting keys and value."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -29,14 +29,14 @@ SPOT, STRIKE, RATE, VOLATILITY, QUANTITY = 100, 105, 0.03, 0.25, 10
 
 @dataclass(frozen=True)
 class DigitalTerms(Terms):
-    columns = ("payout", "rebate")
+    columns = ("if_in", "if_out")
 
     payout: Floats  # if the option ends in the money
     rebate: Floats  # if it does not
 
     @classmethod
     def read(cls, columns):
-        return cls(payout=columns.numbers("payout"), rebate=columns.numbers("rebate", 0.0))
+        return cls(payout=columns.numbers("if_in"), rebate=columns.numbers("if_out", 0.0))
 
 
 def digital_value(legs, levels):
@@ -49,7 +49,7 @@ def digital_value(legs, levels):
 
 
 DIGITAL = LegKind(
-    name="digital",
+    name="sample",
     value=digital_value,
     terms=(AssetTerms, OptionTerms, DigitalTerms),
     curves=OPTION.curves,
@@ -68,9 +68,9 @@ def book():
         bank.trade("equity_option", quantity=QUANTITY, discount_curve="USD", **terms)
     table = with_columns(
         bank.legs(),
-        kind=["option", "digital", "digital", "digital"],
-        payout=[None, 7.0, 7.0, 7.0],
-        rebate=[None, None, 2.0, None],
+        model=[None, "sample", "sample", "sample"],
+        if_in=[None, 7.0, 7.0, 7.0],
+        if_out=[None, None, 2.0, None],
     )
     return table, bank.context().catalogue
 
@@ -98,7 +98,7 @@ def test_a_new_kind_moves_with_the_risk_factors_that_it_declares(book):
 
 def test_a_new_kind_is_netted_on_its_own_terms_too(book):
     table, catalogue = book
-    assert pricing_terms(KINDS) == (*PRICING_TERMS, "payout", "rebate")
+    assert pricing_terms(KINDS) == (*PRICING_TERMS, "if_in", "if_out")
     keys = [name for name in pricing_terms(KINDS) if not pa.types.is_list(table[name].type)]
     lists = {name: table[name][:3] for name in pricing_terms(KINDS) if name not in keys}
     netted = with_columns(net_rows(table, keys, ("amount", "margin")), **lists)
@@ -114,7 +114,7 @@ def test_a_new_kind_is_netted_on_its_own_terms_too(book):
 def test_a_new_kind_may_read_a_curve_in_a_new_role(book):
     table, catalogue = book
     kind = LegKind(
-        name="digital",
+        name="sample",
         value=lambda legs, levels: levels.at(legs, "funding", legs.time),
         curves={"funding": curve_named_in("funding_curve", "rate")},
     )
@@ -125,15 +125,29 @@ def test_a_new_kind_may_read_a_curve_in_a_new_role(book):
 
 def test_a_term_that_is_read_and_not_declared_is_an_error(book):
     class Forgetful(DigitalTerms):
-        columns = ("payout",)
+        columns = ("if_in",)
 
-    with pytest.raises(KeyError, match="rebate"):
-        bind(*book, (*LEG_KINDS, replace(DIGITAL, terms=(AssetTerms, OptionTerms, Forgetful))))
+    with pytest.raises(KeyError, match="if_out"):
+        bind(*book, KINDS)[0].terms(Forgetful)
 
 
 def test_the_netting_keys_are_every_column_that_a_value_depends_on():
-    assert set(PRICING_TERMS) == {
-        *("kind", "currency", "pay_date", "start_date", "end_date", "banking_book", "futures_delivery"),
+    plain = [
+        kind
+        for kind in LEG_KINDS
+        if kind.value.__module__.startswith(("frtb_spark.pricing.legs", "frtb_spark.pricing.discounting"))
+    ]
+    assert set(pricing_terms(plain)) == {
+        *(
+            "kind",
+            "model",
+            "currency",
+            "pay_date",
+            "start_date",
+            "end_date",
+            "banking_book",
+            "futures_delivery",
+        ),
         *("discount_curve", "basis_curve", "projection_curve", "spread_curve", "spread", "recovery"),
         *("asset_class", "underlying", "strike", "option_type", "flow_dates", "flow_amounts", "reset_dates"),
     }

@@ -50,4 +50,6 @@ KINDS = {
     "basis_spread": Kind("basis", "rates"),
     "rate_volatility": _rates_volatility("rate_volatility"),
     "bond_volatility": _rates_volatility("bond_volatility"),
+    "inflation_volatility": _rates_volatility("inflation_volatility")._replace(may_have=("tenor", "strike")),
+    "credit_volatility": _volatility("credit"),
 }

@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, is_filled, is_one_of, map_text
-from frtb_spark.common.declarations import declaration
+from frtb_spark.common.declarations import declaration, terms_in_unit
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currency_signs import split_signs, why_sign_is_wrong
 from frtb_spark.files.cells import are_like
@@ -33,8 +33,8 @@ _MONEY = {
         "amount_usd": _IN_DOLLARS,
     },
     "trades": {
-        **dict.fromkeys(("notional", "purchase_amount", "repurchase_amount"), _IN_ROW_CURRENCY),
-        **dict.fromkeys(("strike", "start_price"), _PRICE),
+        **dict.fromkeys(terms_in_unit("amount"), _IN_ROW_CURRENCY),
+        **dict.fromkeys(terms_in_unit("price"), _PRICE),
         "quantity": _Denomination("underlying"),
         "other_notional": _Denomination("other_currency"),
         "banking_book_capital": _IN_REPORTING,

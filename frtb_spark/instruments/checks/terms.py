@@ -24,6 +24,7 @@ from frtb_spark.inputs.bounds import plausible_bounds
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.declaration import ALLOWED, REQUIRED, InstrumentType
 from frtb_spark.instruments.flows.schedule import check_period_counts
+from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import TYPES, asset_class_of, is_of_type, is_on, type_names
 
@@ -34,7 +35,8 @@ _WAY_OUT = "the engine cannot price it. Price it elsewhere, and supply its sensi
 def _check_columns(problems: Problems, types: pa.Array) -> None:
     """Refuse the trades that lack a column that their type needs, or fill one that it does not take."""
     filled_columns = {
-        column: is_filled(problems.rows[column]) for column in (*declaration("trades").columns, SCHEDULE)
+        column: is_filled(problems.rows[column])
+        for column in (*declaration("trades").columns, SCHEDULE, STEPS)
     }
     for name in pc.unique(types).drop_null().to_pylist():
         declared = TYPES[name]

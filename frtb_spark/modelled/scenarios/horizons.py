@@ -23,6 +23,8 @@ _CATEGORY_OF_KIND = {
     "basis_spread": "rate",
     "rate_volatility": "rate_volatility",
     "bond_volatility": "rate_volatility",
+    "inflation_volatility": "rate_volatility",
+    "credit_volatility": "credit_volatility",
     "fx_rate": "fx",
     "fx_volatility": "fx_volatility",
 }

@@ -10,8 +10,8 @@ from frtb_spark.rules.models import ShortfallRules
 # Legs that agree on these have values in proportion to their amounts, so netting them is exact.
 NETTING_KEYS = ("desk", "longest_horizon", HOLDS_SPREAD, *PRICING_TERMS)
 NETTED_AMOUNTS = ("amount", "margin")
-# A constant spread only scales a payment. On protection it does more, and has to stay.
-KINDS_THAT_KEEP_SPREAD = ("protection",)
+# A constant spread only scales a payment. On these kinds, or under any `model`, it has to stay.
+KINDS_THAT_KEEP_SPREAD = ("protection", "rate_option")
 
 
 class HorizonCap(NamedTuple):

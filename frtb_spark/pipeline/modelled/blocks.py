@@ -103,7 +103,8 @@ def _ready_to_net(legs: DataFrame, context: Context) -> DataFrame:
     """Fold each constant spread into its leg's amounts, so that more legs net, and add `longest_horizon`."""
     run_date = context.settings.run_date
     years = F.coalesce(F.datediff("pay_date", F.lit(run_date)) / 365, F.lit(0.0))
-    kept_spread = F.when(F.col("kind").isin(list(KINDS_THAT_KEEP_SPREAD)), F.col("spread"))
+    keeps_spread = F.col("kind").isin(list(KINDS_THAT_KEEP_SPREAD)) | F.col("model").isNotNull()
+    kept_spread = F.when(keeps_spread, F.col("spread"))
     folded_spread = F.coalesce(F.when(kept_spread.isNull(), F.col("spread")), F.lit(0.0))
     amounts = {name: F.col(name) * F.exp(-folded_spread * years) for name in NETTED_AMOUNTS}
     caps = [

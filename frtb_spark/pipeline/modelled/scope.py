@@ -16,7 +16,8 @@ def _is_opaque() -> Column:
 
 def keeps_trade_standardised() -> Column:
     """Give the condition on a leg under which its trade's risk is in the standardised part of the book."""
-    return F.coalesce(*STANDARDISED_ONLY).isNotNull() | _is_opaque()
+    has_no_price = F.col("residual_risk").isNotNull() & ~F.coalesce("notional_only", F.lit(False))
+    return F.coalesce(*STANDARDISED_ONLY).isNotNull() | has_no_price | _is_opaque()
 
 
 def modelled_legs(legs: DataFrame) -> DataFrame:

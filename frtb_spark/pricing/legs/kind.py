@@ -4,7 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from frtb_spark.common.arrays import Bools, Floats, Ints
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from frtb_spark.common.arrays import Bools, Column, Floats, Ints
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.pricing.curves import ZERO
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Terms
@@ -27,7 +30,8 @@ class SurfacePoint(NamedTuple):
     """Where legs read a volatility surface, besides at their expiry."""
 
     underlying_tenor: Floats | float  # in years
-    strike: Floats  # as the surface quotes it
+    strike: Floats  # in the leg's own terms
+    is_inverted: Bools | bool = False  # where the surface is of the currency pair in the other order
 
 
 class Forward(NamedTuple):
@@ -40,6 +44,7 @@ class Forward(NamedTuple):
 # The columns that `Legs` is read from, but for its sizes.
 SHARED_COLUMNS = (
     "kind",
+    "model",
     "pay_date",
     "start_date",
     "end_date",
@@ -57,11 +62,16 @@ SHARED_CURVES = {
 }
 
 
+def valued_as(legs: pa.Table) -> Column:
+    """Give the name of the `LegKind` that values each of the `legs`."""
+    return pc.coalesce(legs["model"], legs["kind"])
+
+
 @dataclass(frozen=True, kw_only=True)
 class LegKind:
     """A kind of leg. Each of its functions is given legs of this kind only."""
 
-    name: str  # as in the column `kind`
+    name: str  # as in the column `model`, or where that is blank, `kind`
     # In leg currency and in a new array: (legs, scenarios), or (legs, 1) where nothing that it reads moves.
     value: Callable[[Legs, Levels], Floats]
     terms: tuple[type[Terms], ...] = ()  # what it may ask of `Legs.terms`

@@ -1,7 +1,5 @@
 """A European option on `amount` units of a share, a currency or a commodity, expiring on `pay_date`."""
 
-import numpy as np
-
 from frtb_spark.common.arrays import Floats, map_values
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey
@@ -33,13 +31,12 @@ def _volatility_curve(catalogue: Catalogue, asset_class: str, underlying: str, c
 
 
 def _surface_point(options: LegColumns) -> SurfacePoint:
-    strike = options.numbers("strike")
     is_inverted = map_values(
         lambda *underlying: _is_quoted_inverted(options.catalogue, *underlying),
         *(options.table[name] for name in _UNDERLYING_COLUMNS),
         dtype=bool,
     )
-    return SurfacePoint(0.0, np.divide(1, strike, out=strike.copy(), where=is_inverted))
+    return SurfacePoint(0.0, options.numbers("strike"), is_inverted)
 
 
 def _value(legs: Legs, levels: Levels) -> Floats:

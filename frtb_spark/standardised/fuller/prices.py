@@ -35,7 +35,7 @@ def commodity_positions(sizer: Sizer) -> Iterator[pa.Table]:
     traded = np.flatnonzero(book.where("asset_class", "commodity"))
     for level, factors in commodity_hierarchy(book, traded, sizer.rules).items():
         yield sizer.revalued("commodity", level, factors, relative_bumps("price"))
-    untraded = np.flatnonzero(book.where("residual_risk", "exotic"))
+    untraded = np.flatnonzero(book.is_untraded)
     notional = (book.legs.amount * book.fx_rate)[untraded]
     for level, factors in commodity_hierarchy(book, untraded, sizer.rules).items():
         yield sizer.linear("commodity", level, factors, notional)

@@ -127,7 +127,7 @@ def commodity_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> pa.Ta
     """Put each holding on its commodity's ladder (40.63-40.71). An untraded one stands at its notional."""
     book, commodities = holdings.book, holdings.book.context.catalogue.commodities
     # A fund's residual legs say only what its mandate allows, for the residual risk add-on.
-    is_untraded = book.where("residual_risk", "exotic") & ~book.where("fund_route", "fall_back")
+    is_untraded = book.is_untraded & ~book.where("fund_route", "fall_back")
     is_traded = book.where("asset_class", "commodity") & ~holdings.is_gold
     leg_index = np.flatnonzero((is_traded & holdings.has_delta & ~holdings.hedges.commodity) | is_untraded)
     amount = np.where(is_untraded, book.legs.amount * book.fx_rate, holdings.size)[leg_index]

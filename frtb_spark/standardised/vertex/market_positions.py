@@ -142,7 +142,7 @@ def fx_positions(notionals: Notionals, rules: VertexRules) -> Iterator[pa.Table]
 def untraded_positions(notionals: Notionals, rules: VertexRules) -> pa.Table:
     """Put derivatives on untraded underlyings in the residual commodity bucket, at their notional (61)."""
     book = notionals.book
-    leg_index = np.flatnonzero(book.where("residual_risk", "exotic"))
+    leg_index = np.flatnonzero(book.is_untraded)
     return position_rows(
         book,
         leg_index,

@@ -1,0 +1,5 @@
+"""Average-price options."""
+
+from frtb_spark.instruments.declaration import InstrumentType
+
+TYPES: tuple[InstrumentType, ...] = ()

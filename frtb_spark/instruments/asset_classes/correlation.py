@@ -1,0 +1,5 @@
+"""Tranches and baskets that a copula values."""
+
+from frtb_spark.instruments.declaration import InstrumentType
+
+TYPES: tuple[InstrumentType, ...] = ()

@@ -1,0 +1,5 @@
+"""Options on credit default swaps."""
+
+from frtb_spark.instruments.declaration import InstrumentType
+
+TYPES: tuple[InstrumentType, ...] = ()

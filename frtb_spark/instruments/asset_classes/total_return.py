@@ -1,0 +1,5 @@
+"""Total return swaps."""
+
+from frtb_spark.instruments.declaration import InstrumentType
+
+TYPES: tuple[InstrumentType, ...] = ()

@@ -1,0 +1,5 @@
+"""Variance swaps."""
+
+from frtb_spark.instruments.declaration import InstrumentType
+
+TYPES: tuple[InstrumentType, ...] = ()

@@ -1,0 +1,3 @@
+# Further columns, by table.
+trades: {}
+legs: {}
