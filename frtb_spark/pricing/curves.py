@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frtb_spark.common.arrays import Floats, Ints
+from frtb_spark.common.arrays import Bools, Floats, Ints
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.curves import Curve, RiskFactor
 from frtb_spark.inputs.market.entries import CurveKey
+from frtb_spark.inputs.market.interpolation import curve_weights, log_linear_weight
 
 # Two constant curves, for the roles that a leg does not use. They come first in a market of legs.
 ZERO: CurveKey = ("constant", "0")
@@ -27,13 +28,19 @@ class Bracket(NamedTuple):
 
 
 class Axis:
-    """Consecutive runs of rising points, searched together. Interpolation is linear, and flat outside."""
+    """Consecutive runs of rising points, searched together. Interpolation is linear, and flat outside.
 
-    def __init__(self, run: Ints, points: Floats) -> None:
+    The runs that `is_log_linear` marks are tenors of rates, which are read as `log_linear_weight` says.
+    """
+
+    def __init__(self, run: Ints, points: Floats, is_log_linear: Bools | None = None) -> None:
+        """Take the run of each of `points`, and for each point whether its run `is_log_linear`."""
         self._points = points
         self._keys = run + 1j * points  # complex numbers sort by run, then by point
         self._first = np.flatnonzero(np.diff(run, prepend=-1))
         self._last = np.append(self._first[1:], len(run)) - 1
+        has_any = is_log_linear is not None and is_log_linear.any()
+        self._is_log_linear = is_log_linear if has_any else None
 
     def bracket(self, run: Ints, coordinate: Floats) -> Bracket:
         """Give the points on either side of each `coordinate`, within its `run`."""
@@ -44,10 +51,17 @@ class Axis:
         upper = np.minimum(lower + 1, last)
         width = self._points[upper] - self._points[lower]
         weight = np.divide(coordinate - self._points[lower], width, out=np.zeros(len(run)), where=width > 0)
+        if self._is_log_linear is not None and (is_log := self._is_log_linear[first]).any():
+            # Beyond the last point, the forward rate between the last two goes on.
+            lower = np.where(is_log, np.maximum(upper - 1, first), lower)
+            log_weight = log_linear_weight(self._points[lower], self._points[upper], coordinate)
+            weight = np.where(is_log, log_weight, weight)
         return Bracket(lower, upper, np.maximum(weight, 0))
 
 
-def bootstrap(tenors: Floats, par_yields: Floats, coupons_per_year: int) -> Floats:
+def bootstrap(
+    tenors: Floats, par_yields: Floats, coupons_per_year: int, *, log_linear: bool = False
+) -> Floats:
     """Give the continuous zero rates, (tenors, scenarios), that price each par bond at 1; NaN if none does.
 
     Coupons run back from maturity, so a tenor within one period is simple interest.
@@ -57,7 +71,7 @@ def bootstrap(tenors: Floats, par_yields: Floats, coupons_per_year: int) -> Floa
         times = tenor - np.arange(np.ceil(tenor * coupons_per_year - 1e-9))[::-1] / coupons_per_year
         flows = np.diff(times, prepend=0)[:, None] * coupon
         flows[-1] += 1
-        weights = np.column_stack([np.interp(times, tenors[: point + 1], unit) for unit in np.eye(point + 1)])
+        weights = curve_weights(times, tenors[: point + 1], log_linear=log_linear)
         # The earlier points are known, so only this point's share of each flow's rate is left to solve for.
         flows *= np.exp(-times[:, None] * (weights[:, :point] @ zeros[:point]))
         exposure = (weights[:, point] * times)[:, None]
@@ -73,12 +87,13 @@ def bootstrap(tenors: Floats, par_yields: Floats, coupons_per_year: int) -> Floa
     return zeros
 
 
-def _axes(curve_of_node: Ints, points: Floats) -> list[Axis]:
+def _axes(curve_of_node: Ints, points: Floats, is_log_linear: Bools) -> list[Axis]:
     """Give the axes of `points`, (nodes, 3). Each narrows a curve's nodes, and the last to a single one."""
     axes, run = [], curve_of_node
-    for coordinate in points.T:
+    for number, coordinate in enumerate(points.T):
         is_new = (np.diff(run, prepend=-1) != 0) | (np.diff(coordinate, prepend=0) != 0)
-        axes.append(Axis(run[is_new], coordinate[is_new]))
+        is_tenor = number == points.shape[1] - 1
+        axes.append(Axis(run[is_new], coordinate[is_new], is_log_linear[is_new] & is_tenor))
         run = np.cumsum(is_new) - 1
     return axes
 
@@ -115,6 +130,7 @@ class Market:
             number: curve.coupons_per_year for number, curve in enumerate(curves) if curve.coupons_per_year
         }
         self.is_normal = np.array([curve.normal for curve in curves])
+        self.is_log_linear = np.array([curve.log_linear for curve in curves])
         self.currency_group = _currency_groups(keys, curves)
 
         curve_of_node = np.array([number for number, _ in nodes], dtype=np.int64)
@@ -126,7 +142,7 @@ class Market:
             ]
         )
         self.tenor = points[:, 2]
-        self.axes = _axes(curve_of_node, points)
+        self.axes = _axes(curve_of_node, points, self.is_log_linear[curve_of_node])
 
         self.levels = self.quotes[:, None].copy()
         for number in self.par_curves:
@@ -138,4 +154,5 @@ class Market:
 
     def zero_rates(self, curve: int, par_yields: Floats) -> Floats:
         """Bootstrap one of the `par_curves` from its yields, (nodes, scenarios), into continuous rates."""
-        return bootstrap(self.tenor[self.nodes(curve)], par_yields, self.par_curves[curve])
+        tenors = self.tenor[self.nodes(curve)]
+        return bootstrap(tenors, par_yields, self.par_curves[curve], log_linear=self.is_log_linear[curve])

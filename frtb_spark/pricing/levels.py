@@ -85,7 +85,7 @@ class Levels:
     def weighted_sum(self, legs: Legs, readings: Sequence[Reading], constant: Floats | float = 0.0) -> Floats:
         """Give `constant` plus the sum of `readings`, in a new array of the shape that `at` gives.
 
-        Interpolation is linear, so under historical shocks all of it is one sparse product, and one pass.
+        A level is linear in its nodes, so under historical shocks all of it is one sparse product.
         """
         is_historical = self.shocked is not None and not (self.bumps or self.only)
         total: Floats = np.zeros((len(legs), 1)) + np.reshape(constant, (-1, 1))

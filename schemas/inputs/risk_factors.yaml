@@ -10,7 +10,7 @@ columns:
     required: true
     values: [zero_rate, par_yield, fixing, credit_spread, equity_price, dividend_yield, commodity_price, fx_rate,
              inflation_rate, basis_spread, equity_volatility, commodity_volatility, fx_volatility, rate_volatility,
-             bond_volatility, inflation_volatility, credit_volatility]
+             bond_volatility, inflation_volatility, credit_volatility, discount_factor]
     doc: What the series is. It sets the risk class.
   name: {type: text, required: true, doc: "The curve, issuer, commodity, currency or pair (`EURUSD`). Series of one kind and name form a curve."}
   currency: {type: currency, doc: "Of a rate curve or a price. For an FX rate, the other currency. A price's may be a minor unit, such as `GBp`."}
@@ -47,3 +47,4 @@ columns:
   liquidity_horizon: {type: integer, min: 1, doc: "A longer liquidity horizon in business days, which is rounded up to one of the rulebook's."}
   bucket_from: {type: tenor, min: 0, max: 100, doc: "The tenor at which the point's own bucket of real prices starts. Blank: half-way from the point before."}
   delta: {type: number, min: 0, max: 1, doc: "A volatility's strike as the probability of ending in the money. Needed for its regulatory bucket."}
+  interpolation: {type: text, values: [linear, log_linear], doc: "Of a rate or spread curve. `log_linear`: in discount factors, so forward rates are flat. Blank: `linear`, in the zero rate or spread."}

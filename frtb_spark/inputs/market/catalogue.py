@@ -16,11 +16,12 @@ from frtb_spark.inputs.market.curves import (
     CurvePoint,
     curve_through,
     fx_curves,
+    is_discount_factor,
     risk_factor_of,
     series_of,
 )
 from frtb_spark.inputs.market.entries import CatalogueEntry, CatalogueRow, CurveKey, catalogue_entry
-from frtb_spark.inputs.market.kinds import KINDS
+from frtb_spark.inputs.market.kinds import KINDS, UNITS
 from frtb_spark.inputs.market.series_codes import restated_series
 from frtb_spark.inputs.settings import Settings
 
@@ -71,7 +72,9 @@ class Catalogue:
                 if curve_family == "fx" and name in pair
             )
             return f"has no FX rate between {name} and {self.reporting_currency}{stale_quotes}"
-        kinds = " or ".join(label for label, kind in KINDS.items() if kind.family == family)
+        kinds = " or ".join(
+            label for label, kind in KINDS.items() if kind.family == family and not kind.counts_as
+        )
         return self.unusable.get((family, name), f"needs a {kinds} named '{name}' in the catalogue")
 
     def risk_free_curve(self, currency: str) -> str:
@@ -124,6 +127,11 @@ def _why_unusable(point: CurvePoint, last: _LastObservation, max_fill_days: int)
         return f"{needs} was last seen on {last.day}, {too_long_ago}"
     if quantity in ("fx", "equity", "volatility") and not 0 < level < np.inf:
         return f"{needs} is not above zero on {last.day}"
+    if entry.kind == "discount_factor" and not is_discount_factor(np.array(level), point.factor.tenor):
+        factor = last.published * UNITS[entry.unit]
+        return (
+            f"{needs} is a discount factor of {factor:g} on {last.day}: check its unit ({point.factor.place})"
+        )
     is_normal_volatility = entry.kind == "rate_volatility" and entry.model == "normal"
     largest = _LARGEST_NORMAL_VOLATILITY if is_normal_volatility else _LARGEST_LEVEL.get(quantity, np.inf)
     if abs(level) > largest:

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frtb_spark.common.arrays import Floats
+from frtb_spark.common.arrays import Bools, Floats
 from frtb_spark.inputs.market.entries import CatalogueEntry, CurveKey
 from frtb_spark.inputs.market.kinds import KINDS, UNITS
+
+_LARGEST_DISCOUNT_FACTOR = 3.0  # a rate of -1% for over a century
+_LARGEST_ZERO_RATE = 1.0
 
 
 class Series(NamedTuple):
@@ -19,10 +22,16 @@ class Series(NamedTuple):
     inverted: bool
     proxy: "Series | None"
     place: str  # its row of the catalogue, for messages
+    discount_years: float | None = None  # the tenor of a series of discount factors
 
     def levels(self, published: Floats) -> Floats:
-        """Give published values in decimals and whole currencies, and as direct quotes."""
+        """Give published values in decimals and whole currencies, and as direct quotes.
+
+        Discount factors become continuous zero rates. One of zero or below becomes an infinite rate.
+        """
         with np.errstate(divide="ignore"):
+            if self.discount_years:
+                return np.asarray(-np.log(np.maximum(published * self.scale, 0)) / self.discount_years)
             return 1 / (published * self.scale) if self.inverted else published * self.scale
 
 
@@ -36,7 +45,7 @@ class RiskFactor(NamedTuple):
     strike: float
     underlying_tenor: float
     relative: bool
-    kind: str
+    kind: str  # as `CatalogueEntry.factor_kind`
     factor_class: str
     horizon_category: str | None
     reduced_set: bool | None
@@ -60,6 +69,7 @@ class Curve(NamedTuple):
     factors: tuple[RiskFactor, ...]  # by underlying tenor, then strike, then tenor
     coupons_per_year: int | None = None  # for par yields
     normal: bool = False  # for volatilities
+    log_linear: bool = False  # for rates and spreads
 
 
 class CurvePoint(NamedTuple):
@@ -67,6 +77,13 @@ class CurvePoint(NamedTuple):
 
     entry: CatalogueEntry
     factor: RiskFactor
+
+
+def is_discount_factor(zero_rate: Floats, years: float) -> Bools:
+    """Say which of the rates read from discount factors are possible. One in the wrong unit is not."""
+    return np.asarray(
+        (np.abs(zero_rate) <= _LARGEST_ZERO_RATE) & (-zero_rate * years <= np.log(_LARGEST_DISCOUNT_FACTOR))
+    )
 
 
 def series_of(entry: CatalogueEntry, proxy: CatalogueEntry | None = None) -> Series:
@@ -77,6 +94,7 @@ def series_of(entry: CatalogueEntry, proxy: CatalogueEntry | None = None) -> Ser
         inverted=entry.quote == "indirect",
         proxy=series_of(proxy) if proxy else None,
         place=f"{entry.source_file}, line {entry.source_line}",
+        discount_years=entry.tenor if entry.kind == "discount_factor" else None,
     )
 
 
@@ -91,7 +109,7 @@ def risk_factor_of(entry: CatalogueEntry, proxy: CatalogueEntry | None, publishe
         strike=entry.strike or 0.0,
         underlying_tenor=entry.underlying_tenor or 0.0,
         relative=entry.is_relative,
-        kind=entry.kind,
+        kind=entry.factor_kind,
         factor_class=KINDS[entry.kind].factor_class,
         horizon_category=entry.horizon_category,
         reduced_set=entry.reduced_set,
@@ -108,7 +126,13 @@ def curve_through(points: Sequence[CurvePoint]) -> Curve:
     """Give the curve of points that are in order, and agree on its terms."""
     terms = points[0].entry
     factors = tuple(point.factor for point in points)
-    return Curve(terms.currency, factors, terms.coupons_per_year, normal=terms.model == "normal")
+    return Curve(
+        terms.currency,
+        factors,
+        terms.coupons_per_year,
+        normal=terms.model == "normal",
+        log_linear=terms.interpolation == "log_linear",
+    )
 
 
 def _cross_rate(factor_id: str, chain: Sequence[tuple[RiskFactor, int]]) -> RiskFactor:

@@ -36,6 +36,7 @@ class CatalogueEntry(NamedTuple):
     proxy: str | None
     in_risk_model: bool | None
     idiosyncratic: bool | None
+    interpolation: str | None
     source_file: str
     source_line: int
     scale: float = 1.0  # It turns published values in a minor unit into whole currencies.
@@ -44,6 +45,11 @@ class CatalogueEntry(NamedTuple):
     def family(self) -> str:
         """Give the family of curves that the series belongs to."""
         return KINDS[self.kind].family
+
+    @property
+    def factor_kind(self) -> str:
+        """Give the kind of risk factor that the series stands for: a discount factor is a zero rate."""
+        return KINDS[self.kind].counts_as or self.kind
 
     @property
     def is_relative(self) -> bool:

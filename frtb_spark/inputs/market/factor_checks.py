@@ -25,6 +25,7 @@ _COLUMNS_BY_KIND = (
     "grade",
     "location",
     "carbon_scheme",
+    "interpolation",
 )
 _SAME_ON_A_CURVE = (
     "kind",
@@ -35,6 +36,7 @@ _SAME_ON_A_CURVE = (
     "grade",
     "location",
     "carbon_scheme",
+    "interpolation",
 )
 _OPTIONAL_AXES = ("strike", "underlying_tenor")
 
@@ -51,8 +53,10 @@ def _kind_faults(entry: CatalogueEntry) -> _Faults:
         yield "carbon_scheme", "is only for the commodity_group carbon"
     if not kind.any_shock and entry.is_relative != kind.relative:
         yield "shock", f"is not possible for a {entry.kind}"
-    if entry.kind == "par_yield" and entry.tenor == 0:
-        yield "tenor", "must be above zero for a par yield"
+    if "tenor" in kind.needs and entry.tenor == 0:
+        yield "tenor", f"must be above zero for a {entry.kind.replace('_', ' ')}"
+    elif entry.interpolation == "log_linear" and not entry.tenor and "tenor" not in kind.needs:
+        yield "tenor", "must be above zero on a log_linear curve, which starts from a discount factor of 1"
 
 
 def _name_faults(entry: CatalogueEntry) -> _Faults:

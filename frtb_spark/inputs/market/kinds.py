@@ -15,6 +15,7 @@ class Kind(NamedTuple):
     needs: tuple[str, ...] = ()
     may_have: tuple[str, ...] = ("tenor",)
     any_shock: bool = True  # whether the catalogue may choose the other type of shock
+    counts_as: str | None = None  # the kind whose horizon, weights and bounds its risk factors take
 
 
 def _volatility(asset_class: str) -> Kind:
@@ -28,11 +29,15 @@ def _rates_volatility(family: str) -> Kind:
     return Kind(family, "rates", relative=True, needs=("model",), may_have=axes, any_shock=False)
 
 
+_CURVE = ("tenor", "interpolation")
 KINDS = {
-    "zero_rate": Kind("rate", "rates", needs=("currency",)),
-    "par_yield": Kind("rate", "rates", needs=("currency", "tenor", "coupons_per_year")),
+    "zero_rate": Kind("rate", "rates", needs=("currency",), may_have=_CURVE),
+    "par_yield": Kind("rate", "rates", needs=("currency", "tenor", "coupons_per_year"), may_have=_CURVE),
+    "discount_factor": Kind(
+        "rate", "rates", needs=("currency", "tenor"), may_have=_CURVE, counts_as="zero_rate"
+    ),
     "fixing": Kind("fixing", "rates", may_have=()),
-    "credit_spread": Kind("spread", "credit"),
+    "credit_spread": Kind("spread", "credit", may_have=_CURVE),
     "equity_price": Kind("equity", "equity", relative=True, needs=("currency",), may_have=()),
     "dividend_yield": Kind("dividend", "equity"),
     "commodity_price": Kind(

@@ -18,6 +18,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.problems import PROBLEMS
 from frtb_spark.inputs.bounds import plausible_bounds
+from frtb_spark.inputs.market.curves import series_of
 from frtb_spark.inputs.market.entries import CatalogueEntry, CatalogueRow, catalogue_entry
 from frtb_spark.inputs.market.kinds import UNITS
 
@@ -44,13 +45,16 @@ def _doubts(rows: pa.Table, entries: Mapping[str, CatalogueEntry]) -> Iterator[t
     bounds, factor_ids = plausible_bounds(), rows["factor_id"]
 
     def bound_of_row(by_kind: Mapping[str, float], default: float) -> Floats:
-        return map_values(lambda factor_id: by_kind.get(entries[factor_id].kind, default), factor_ids)
+        return map_values(lambda factor_id: by_kind.get(entries[factor_id].factor_kind, default), factor_ids)
 
     series_codes = group_codes(factor_ids)
     has_previous = np.diff(series_codes, prepend=-1) == 0
     is_last = np.diff(series_codes, append=-1) != 0
     unit_size = map_values(lambda factor_id: UNITS[entries[factor_id].unit], factor_ids)
     level = as_floats(rows["value"]) * unit_size
+    years = map_values(lambda factor_id: series_of(entries[factor_id]).discount_years or 0.0, factor_ids)
+    is_discount = years > 0  # These are judged as the zero rates that they stand for.
+    level[is_discount] = -np.log(np.maximum(level[is_discount], 1 / _NO_RATIO)) / years[is_discount]
     previous = np.roll(level, 1)
 
     ratio = bound_of_row(bounds["jump_ratio"], _NO_RATIO)

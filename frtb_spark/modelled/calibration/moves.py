@@ -8,10 +8,10 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Dates, Floats, build_table
 from frtb_spark.common.errors import InputError
-from frtb_spark.conventions.tenors import grid_weights
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.inputs.market.entries import CurveKey
+from frtb_spark.inputs.market.interpolation import curve_weights
 from frtb_spark.modelled.scenarios.shocks import shocks_between
 from frtb_spark.modelled.scenarios.vectors import list_column
 from frtb_spark.pricing.curves import Market
@@ -94,7 +94,9 @@ def _forward_rates(key: CurveKey, quotes: Floats, context: Context) -> Floats:
     market, edges = Market(context.catalogue, [key], [False]), context.rulebook.fuller.forward_edges
     ends = np.array([*edges, max(_LONG_END, 2 * edges[1])])
     zero_rates = market.zero_rates(0, quotes) if market.par_curves else quotes
-    accrued = grid_weights(ends, list(market.tenor)) @ zero_rates * ends[:, None]
+    accrued = (
+        curve_weights(ends, market.tenor, log_linear=market.is_log_linear[0]) @ zero_rates * ends[:, None]
+    )
     return np.asarray(np.diff(accrued, axis=0, prepend=0) / np.diff(ends, prepend=0)[:, None])
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, Dates, Floats, Ints, as_dates, as_floats, is_one_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.market.curves import RiskFactor, Series
+from frtb_spark.inputs.market.curves import RiskFactor, Series, is_discount_factor
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.modelled.scenarios.padding import is_padded
 from frtb_spark.modelled.scenarios.plan import REDUCED, Plan
@@ -70,8 +70,18 @@ def _require_positive(series: Series, level: Floats, days: Dates) -> None:
         )
 
 
+def _require_discount_factors(series: Series, zero_rate: Floats, used: Ints | Bools, days: Dates) -> None:
+    assert series.discount_years
+    is_unusable = ~is_discount_factor(zero_rate[used], series.discount_years) & ~np.isnan(zero_rate[used])
+    if is_unusable.any():
+        day = days[used][is_unusable][0]
+        raise UnusableSeries(series, f"is no possible discount factor on {day}: check the value and its unit")
+
+
 def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool, days: Dates) -> Floats:
     """Give ratios or differences, with NaN where either end is missing."""
+    if series.discount_years:
+        _require_discount_factors(series, level, np.union1d(start, end), days)
     if not relative:
         return level[end] - level[start]
     used = np.union1d(start, end)
@@ -85,6 +95,8 @@ def observed_levels(factor: RiskFactor, history: pa.Table, days: Dates, settings
     for series, power in factor.series:
         aligned = _align(history, series, days, settings)
         own = np.where(aligned.is_filled, np.nan, aligned.level)
+        if series.discount_years:
+            _require_discount_factors(series, own, ~aligned.is_filled, days)
         if factor.relative:
             _require_positive(series, own, days)
         levels *= own**power
