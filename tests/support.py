@@ -25,7 +25,8 @@ from frtb_spark.inputs.market.factor_checks import catalogue_faults
 from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.declared import read_table
-from frtb_spark.instruments.flows.steps import STEPS, STEPS_TYPE
+from frtb_spark.instruments.children import CHILD_TABLES, with_children
+from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.registry import method_of
@@ -130,7 +131,7 @@ class Bank:
 
     def holding(self, fund_id, kind, currency="USD", **terms):
         holding_id = f"H{len(self.rows['fund_holdings']) + 1}"
-        filled = {name: value for name, value in terms.items() if value is not None}
+        filled = {name: value for name, value in terms.items() if value is not None and value != []}
         self.rows["fund_holdings"].append(
             {"fund_id": fund_id, "holding_id": holding_id, "type": kind, "currency": currency} | filled
         )
@@ -202,19 +203,8 @@ class Bank:
         return Context(settings, rulebook, reference, build_catalogue(factors, latest, fixings, settings))
 
     def checked(self):
-        trades, flows = (
-            typed("trades", self.rows["trades"]),
-            typed("cash_flows", self.rows["cash_flows"]).sort_by("date"),
-        )
-        schedules = [select(flows, trade_id=name) or None for name in trades["trade_id"].to_pylist()]
-        kind = pa.list_(pa.struct([flows.schema.field(name) for name in ("date", "principal", "interest")]))
-        steps = typed(STEPS, self.rows[STEPS]).sort_by("date")
-        steps = [select(steps, trade_id=name) or None for name in trades["trade_id"].to_pylist()]
-        trades = trades.append_column(STEPS, pa.array(steps, STEPS_TYPE))
-        context, problems = (
-            self.context(),
-            Problems(trades.append_column("cash_flows", pa.array(schedules, kind))),
-        )
+        tables = {name: typed(name, self.rows[name]) for name in ("trades", *CHILD_TABLES)}
+        context, problems = self.context(), Problems(with_children(tables["trades"], tables))
         legs = priced_legs(problems, context)
         check_trades(legs, problems, context)
         return legs, problems

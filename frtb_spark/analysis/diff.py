@@ -28,6 +28,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
+from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE, child_schema, owners, summed_hashes
 from frtb_spark.lake.published import PublishedRun
 
 _DAY_NUMBER = "((date_part('year', date) - 1970) * 366 + date_part('doy', date))"  # in either dialect
@@ -91,7 +92,7 @@ def _differs(before: Column, after: Column) -> Bools:
 
 
 def _terms(run: PublishedRun, trade_ids: Column, since: date) -> pa.Table:
-    """Give a row of terms for each id, with a checksum of its `cash_flows` that fall after `since`."""
+    """Give a row of terms for each id, with a checksum for each child table. Flows count after `since`."""
     trades = run.query(
         f"""SELECT trades.*, schedule AS cash_flows FROM trades LEFT JOIN (
             SELECT trade_id AS owner,
@@ -101,14 +102,22 @@ def _terms(run: PublishedRun, trade_ids: Column, since: date) -> pa.Table:
         "trades",
         "cash_flows",
     )
+    for name in (name for name in CHILD_TABLES if name != SCHEDULE):
+        rows = run.table(name)
+        owner = owners(trades, rows)
+        terms = rows.select(
+            [column for column in child_schema(name).names if column in declaration(name).columns]
+        )
+        checksums = summed_hashes(owner[owner >= 0], terms.filter(owner >= 0), len(trades))
+        trades = trades.append_column(name, pa.array(checksums))
     return trades.take(pc.index_in(trade_ids, trades["trade_id"]))
 
 
 def _changed_terms(runs: RunPair, trade_ids: Column) -> Column:
-    """Name the columns in which each trade's terms differ. Its supplied schedule counts as one."""
+    """Name the columns in which each trade's terms differ. Each child table counts as one."""
     later_date = max(run.row["as_of"] for run in runs.both)
     before, after = (_terms(run, trade_ids, later_date) for run in runs.both)
-    terms = [name for name in (*declaration("trades").columns, "cash_flows") if name not in _QUOTES]
+    terms = [name for name in (*declaration("trades").columns, *CHILD_TABLES) if name not in _QUOTES]
     differences = {name: _differs(before[name], after[name]) for name in terms}
     names = [choose_text(differs, name, None) for name, differs in differences.items() if differs.any()]
     return join_texts(pa.nulls(len(trade_ids), pa.string()), *names)

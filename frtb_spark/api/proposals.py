@@ -1,6 +1,6 @@
 """The files of a what-if, checked as a run would check them, into rows of the run's method."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,7 +23,8 @@ from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tables.declared import duplicate_keys
-from frtb_spark.instruments.trades import with_schedules
+from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE, owners, with_children
+from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import literal
 from frtb_spark.pricing.book import priced_legs
@@ -33,14 +34,16 @@ from frtb_spark.standardised.sbm.supplied.rows import normalise
 from frtb_spark.standardised.shared.method import Method
 from frtb_spark.standardised.trade_checks import check_trades
 
-_TABLES = ("trades", "cash_flows", "supplied_sensitivities")
+_TABLES = ("trades", *CHILD_TABLES, "supplied_sensitivities")
 
 
 def _table_of(raw: RawRows) -> str:
     """Name the input that a file holds, by its headings."""
     if raw.find("risk_type") is not None:
         return "supplied_sensitivities"
-    return "cash_flows" if raw.find("type") is None and raw.find("date") is not None else "trades"
+    if raw.find("type") is not None or raw.find("date") is None:
+        return "trades"
+    return STEPS if raw.find("principal") is None and raw.find("interest") is None else SCHEDULE
 
 
 @dataclass
@@ -62,17 +65,17 @@ class _ProposalReader:
             self.problems += problems
         return tables
 
-    def _rows_of_trades(self, trades: pa.Table, flows: pa.Table) -> pa.Table:
-        self.problems += [duplicate_keys("trades", trades), duplicate_keys("cash_flows", flows)]
-        trade_row = np.asarray(
-            pc.fill_null(pc.index_in(flows["trade_id"], trades["trade_id"]), -1), dtype=np.int64
-        )
-        orphans = Problems(flows)
-        orphans.add(trade_row < 0, "trade_id", "is not among the trades given")
-        problems = Problems(with_schedules(trades, flows, trade_row))
+    def _rows_of_trades(self, tables: Mapping[str, pa.Table]) -> pa.Table:
+        trades = tables["trades"]
+        self.problems.append(duplicate_keys("trades", trades))
+        for name in CHILD_TABLES:
+            orphans = Problems(tables[name])
+            orphans.add(owners(trades, tables[name]) < 0, "trade_id", "is not among the trades given")
+            self.problems += [duplicate_keys(name, tables[name]), orphans.table()]
+        problems = Problems(with_children(trades, tables))
         legs = priced_legs(problems, self.context)
         check_trades(legs, problems, self.context)
-        self.problems += [orphans.table(), problems.table()]
+        self.problems.append(problems.table())
         return self.method.from_legs(legs.filter(~problems.bad[np.asarray(legs["row"])]), self.context)
 
     def _rows_of_sensitivities(self, supplied: pa.Table) -> pa.Table:
@@ -113,13 +116,13 @@ class _ProposalReader:
     def rows(self, sources: Sequence[PathOrTable], replaced: Sequence[str] | None) -> pa.Table:
         """Give the files' rows. Unless `replaced` is None, only those may have the id of a trade held."""
         tables = self._read_tables(sources)
-        trades, flows, supplied = (tables[name] for name in _TABLES)
+        trades, supplied = tables["trades"], tables["supplied_sensitivities"]
         if replaced is not None:
             self._refuse_ids_in_book(trades, replaced)
             self._refuse_ids_in_book(supplied, replaced)
         parts = []
-        if len(trades) or len(flows):
-            parts.append(self._rows_of_trades(trades, flows))
+        if any(len(tables[name]) for name in ("trades", *CHILD_TABLES)):
+            parts.append(self._rows_of_trades(tables))
         if len(supplied):
             parts.append(self._rows_of_sensitivities(supplied))
         return stack_tables(schema_of(self.method.table), parts)

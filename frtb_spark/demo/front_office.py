@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Dates, Floats, as_dates, as_floats, split_by, with_columns
 from frtb_spark.common.declarations import schema_of
@@ -13,7 +12,7 @@ from frtb_spark.inputs.context import Context, build_context
 from frtb_spark.inputs.local import table_rows
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.screening import read_input
-from frtb_spark.instruments.trades import with_schedules
+from frtb_spark.instruments.children import with_children
 from frtb_spark.modelled.desk_tests.daily import (
     DailyHistory,
     daily_vectors,
@@ -43,8 +42,7 @@ def _book_pnl(
     typed = {name: read_input(table_rows(name, rows), name, settings)[0] for name, rows in inputs.items()}
     no_prices = schema_of("market").empty_table()
     context: Context = build_context(typed, no_prices, no_prices, settings, load_rulebook(settings.rulebook))
-    trades, flows = typed["trades"], typed["cash_flows"]
-    book = with_schedules(trades, flows, np.asarray(pc.index_in(flows["trade_id"], trades["trade_id"])))
+    book = with_children(typed["trades"], typed)
     # A vector ends with the moves up to its own date, then the next day's twice.
     book_days = days[_DAYS_ON_ONE_BOOK - 2 :: _DAYS_ON_ONE_BOOK].tolist()
     prices = _history(market, np.datetime64(history_needed(book_days, context)[0]))

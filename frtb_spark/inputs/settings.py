@@ -24,6 +24,7 @@ EngineName = Literal["embedded", "spark"]
 InputName = Literal[
     "trades",
     "cash_flows",
+    "term_steps",
     "issuers",
     "constituents",
     "tranches",

@@ -22,7 +22,8 @@ from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, w
 from frtb_spark.inputs.bounds import plausible_bounds
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tables.values import parse_column
-from frtb_spark.instruments.trades import SCHEDULE
+from frtb_spark.instruments.children import SCHEDULE, children_of, scaled_children
+from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.instruments.types import is_on, type_names
 
 _HOW_TO_ENTER_A_METAL = (
@@ -39,18 +40,15 @@ def _whole_currencies_and_sizes(codes: Column) -> tuple[Column, Floats]:
     return currencies.take(places), np.array([size for _, size in units], dtype=float)[places]
 
 
-def _scaled_schedules(schedules: Column, size: Floats) -> Column:
-    """Multiply the amounts of each trade's supplied schedule by its `size`."""
-    lists = schedules.combine_chunks()
-    flows = pc.list_flatten(lists)
-    factor = size[np.asarray(pc.list_parent_indices(lists))]
-    fields = [
-        flows.field(field.name) if field.name == "date" else pc.multiply(flows.field(field.name), factor)
-        for field in flows.type
-    ]
-    offsets = np.append(0, np.cumsum(as_floats(pc.list_value_length(lists), 0.0))).astype(np.int32)
-    scaled = pa.StructArray.from_arrays(fields, fields=list(flows.type))
-    return pa.ListArray.from_arrays(offsets, scaled, lists.type, mask=lists.is_null())
+def _scaled_children(trades: pa.Table, size: Floats) -> dict[str, Column]:
+    """Multiply the amounts of each trade's supplied flows and steps by its `size`."""
+    flow_owner, _ = children_of(trades, SCHEDULE)
+    step_owner, steps = children_of(trades, STEPS)
+    step_size = np.where(is_filled(steps["leg"]), 1.0, size[step_owner])  # A leg has a currency of its own.
+    return {
+        SCHEDULE: scaled_children(trades, SCHEDULE, ("principal", "interest"), size[flow_owner]),
+        STEPS: scaled_children(trades, STEPS, ("notional",), step_size),
+    }
 
 
 def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
@@ -73,7 +71,7 @@ def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
     )
     scaled = {name: pc.multiply(rows[name], factor) for name, factor in sizes.items() if (factor != 1).any()}
     if (size != 1).any():
-        scaled[SCHEDULE] = _scaled_schedules(rows[SCHEDULE], size)
+        scaled |= _scaled_children(rows, size)
     underlying = pc.coalesce(foreign, rows["underlying"])
     return with_columns(
         rows, currency=currency, other_currency=other_currency, underlying=underlying, **scaled

@@ -20,10 +20,10 @@ from frtb_spark.inputs.reference.indices import foreign_shares
 from frtb_spark.instruments.boundary import EXCLUDED, FX_AND_COMMODITY, placements
 from frtb_spark.instruments.checks.idle_terms import warn_of_idle_terms
 from frtb_spark.instruments.checks.terms import check_terms, with_defaults
+from frtb_spark.instruments.children import with_every_child
 from frtb_spark.instruments.declaration import InstrumentType
 from frtb_spark.instruments.defaulted import is_overdue, overdue_claims, warn_of_unpriced_defaults
 from frtb_spark.instruments.denomination import restate_trades
-from frtb_spark.instruments.flows.steps import STEPS, STEPS_TYPE
 from frtb_spark.instruments.trades import LEGS, Trades
 from frtb_spark.instruments.types import TYPES
 
@@ -95,8 +95,7 @@ def _warn_of_expired(problems: Problems, trades: pa.Table, live_legs: pa.Table) 
 
 def explode(problems: Problems, context: Context) -> pa.Table:
     """Give the unpriced `LEGS` of the `trades` in `problems.rows`. A trade that gets a fault gets no legs."""
-    if STEPS not in problems.rows.column_names:
-        problems.rows = problems.rows.append_column(STEPS, pa.nulls(len(problems.rows), STEPS_TYPE))
+    problems.rows = with_every_child(problems.rows)
     restate_trades(problems, context)
     types = check_terms(problems, context)
     trades = with_columns(problems.rows, type=types, row=np.arange(len(problems.rows)))

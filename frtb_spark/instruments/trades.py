@@ -28,10 +28,12 @@ from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.periods import canonical_period
 from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.context import Context
+from frtb_spark.instruments.children import SCHEDULE as SCHEDULE
+from frtb_spark.instruments.children import children_of, summed_hashes
+from frtb_spark.instruments.flows.steps import STEPS
 
 # `row` is the trade's place in the batch, through which a leg's fault finds its file and line.
 LEGS = schema_of("legs").append(pa.field("row", pa.int64()))
-SCHEDULE = "cash_flows"  # a trade's rows of that table, by date, as a list column
 # A start this near is the usual wait between dealing and settling, and no deferral.
 SETTLEMENT_DAYS = 7
 # A leg has these columns of its trade, unless its decomposition gives others.
@@ -80,7 +82,7 @@ class SuppliedFlows(NamedTuple):
 
 
 class Trades:
-    """Rows of `trades` that are all of one type, each with its `row` in the batch and its `SCHEDULE`."""
+    """Rows of `trades` that are all of one type, each with its `row` in the batch and its child rows."""
 
     def __init__(self, table: pa.Table, context: Context, problems: Problems) -> None:
         self.table = table
@@ -130,6 +132,15 @@ class Trades:
         size = np.abs(as_floats(self.table["notional"], 0.0))
         return np.divide(total, size, out=np.zeros(len(self)), where=size > 0).round(6)
 
+    def _steps_hash(self) -> Ints:
+        """Give a hash that tells steps apart, whatever the size of the trade, or zero with no steps."""
+        owner, steps = children_of(self.table, STEPS)
+        size = np.abs(as_floats(self.table["notional"], 0.0))[owner]
+        share = (as_floats(steps["notional"]) / np.where(size > 0, size, 1.0)).round(9)
+        return summed_hashes(
+            owner, with_columns(steps, notional=pa.array(share, from_pandas=True)), len(self)
+        )
+
     @cached_property
     def instrument(self) -> Column:
         """A hash of the terms. A start that has passed, a size and a dealt price are none of them."""
@@ -144,6 +155,8 @@ class Trades:
             if column.identifies and terms[name].null_count < len(terms):
                 values = terms[name].cast(pa.int8()) if column.type == "boolean" else terms[name]
                 hashes = hashes ^ (row_hashes(pa.repeat(name, len(terms)), values) * is_filled(values))
+        if self.table[STEPS].null_count < len(self):
+            hashes = hashes ^ self._steps_hash()
         return pa.array(hashes)
 
     def instrument_without(self, dealt_price: str) -> Column:
@@ -237,14 +250,3 @@ def by_row(row: Ints, values: Any, size: int) -> Column:
     """Give a list for each of `size` rows, from values that are in the order of `row`."""
     offsets = np.searchsorted(row, np.arange(size + 1)).astype(np.int32)
     return pa.ListArray.from_arrays(offsets, pa.array(values))
-
-
-def with_schedules(trades: pa.Table, flows: pa.Table, trade_row: Ints) -> pa.Table:
-    """Give each trade its supplied flows in date order. `trade_row` is each flow's trade, or -1."""
-    flows = with_columns(flows, trade_row=trade_row).filter(trade_row >= 0)
-    flows = flows.sort_by([("trade_row", "ascending"), ("date", "ascending")])
-    columns = ["date", "principal", "interest"]
-    payments = pa.StructArray.from_arrays([flows[name].combine_chunks() for name in columns], columns)
-    schedules = by_row(np.asarray(flows["trade_row"]), payments, len(trades))
-    has_schedule = pc.greater(pc.list_value_length(schedules), 0)
-    return trades.append_column(SCHEDULE, pc.if_else(has_schedule, schedules, None))

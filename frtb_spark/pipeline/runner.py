@@ -112,7 +112,7 @@ class Run:
         """Decompose the trades into `legs`, and list in `boundary` those not simply in the trading book."""
         with self.stage("explode"):
             self.frames["legs"] = self._legs or self.cache.keep(
-                explode(self.frames["trades"], self.frames["cash_flows"], self.context), large=True
+                explode(self.frames["trades"], self.frames, self.context), large=True
             )
             self.frames["boundary"] = self.cache.keep(boundary(self.frames["trades"]))
             if counts := sorted(self.frames["boundary"].groupBy("treatment").count().collect()):
@@ -203,7 +203,7 @@ class Run:
         trades = self.cache.keep(self.frames["trades"].filter(F.col("desk").isin(desks)))
         other._own_book = self.frames | {
             "trades": trades,
-            "legs": self.cache.keep(explode(trades, self.frames["cash_flows"], context), large=True),
+            "legs": self.cache.keep(explode(trades, self.frames, context), large=True),
             SUPPLIED: self.frames[SUPPLIED].filter(F.col("portfolio_id").isin(desks)),
         }
         log.info("%s:", context.rulebook.name)

@@ -40,6 +40,7 @@ _MONEY = {
         "banking_book_capital": _IN_REPORTING,
     },
     "cash_flows": dict.fromkeys(("principal", "interest"), _Denomination(follows_trade=True)),
+    "term_steps": {"notional": _Denomination(follows_trade=True)},
     "issuers": {"market_cap_usd": _IN_DOLLARS},
     "risk_factors": {"strike": _PRICE},
     "desks": {"exposure_measure": _IN_REPORTING},

@@ -57,6 +57,7 @@ _AMOUNTS = {
     "trades": ("notional", "quantity", "repurchase_amount"),
     SUPPLIED: ("amount",),
     "cash_flows": ("principal", "interest"),
+    "term_steps": ("notional",),
     "desk_pnl": ("actual", "front_office", "risk_theoretical"),
     "scenario_pnl": ("pnl",),
     "var_pnl": ("pnl",),

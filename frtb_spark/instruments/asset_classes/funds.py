@@ -18,7 +18,7 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.funds import TRACKER, Fund
 from frtb_spark.instruments.declaration import InstrumentType
-from frtb_spark.instruments.trades import Trades, with_schedules
+from frtb_spark.instruments.trades import Trades
 
 UNITS = "fund_units"  # the kind of a leg that `pricing.funds` replaces by those of the fund's contents
 _CONTENTS = schema_of("trades").append(pa.field("held_by", pa.string()))
@@ -99,8 +99,7 @@ def fund_contents(names: Sequence[str], context: Context) -> pa.Table:
             [_one_unit(fund, context) for fund in funds if not fund.has_portfolio], _CONTENTS
         ),
     ]
-    trades = with_columns(stack_tables(_CONTENTS, parts), desk=next(iter(reference.entities)))
-    return with_schedules(trades, schema_of("cash_flows").empty_table(), np.zeros(0, dtype=np.int64))
+    return with_columns(stack_tables(_CONTENTS, parts), desk=next(iter(reference.entities)))
 
 
 FUND = InstrumentType(

@@ -22,10 +22,9 @@ from frtb_spark.conventions.day_count import actual_days
 from frtb_spark.conventions.periods import MOST_FLOWS_PER_TRADE
 from frtb_spark.inputs.bounds import plausible_bounds
 from frtb_spark.inputs.context import Context
+from frtb_spark.instruments.children import CHILD_TABLES
 from frtb_spark.instruments.declaration import ALLOWED, REQUIRED, InstrumentType
 from frtb_spark.instruments.flows.schedule import check_period_counts
-from frtb_spark.instruments.flows.steps import STEPS
-from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import TYPES, asset_class_of, is_of_type, is_on, type_names
 
 _LONGEST_DAYS = 101 * 366  # bounds the flows of one trade
@@ -35,8 +34,7 @@ _WAY_OUT = "the engine cannot price it. Price it elsewhere, and supply its sensi
 def _check_columns(problems: Problems, types: pa.Array) -> None:
     """Refuse the trades that lack a column that their type needs, or fill one that it does not take."""
     filled_columns = {
-        column: is_filled(problems.rows[column])
-        for column in (*declaration("trades").columns, SCHEDULE, STEPS)
+        column: is_filled(problems.rows[column]) for column in (*declaration("trades").columns, *CHILD_TABLES)
     }
     for name in pc.unique(types).drop_null().to_pylist():
         declared = TYPES[name]
@@ -132,12 +130,9 @@ def _check_lengths(problems: Problems, context: Context) -> None:
     """Refuse the trades that end before they start, or that have too many flows."""
     rows = problems.rows
     check_period_counts(problems)
-    flows = as_floats(pc.list_value_length(rows[SCHEDULE]), 0.0)
-    problems.add(
-        flows > MOST_FLOWS_PER_TRADE,
-        "trade_id",
-        f"has more than {MOST_FLOWS_PER_TRADE:,} rows in cash_flows",
-    )
+    for name in CHILD_TABLES:
+        is_too_many = as_floats(pc.list_value_length(rows[name]), 0.0) > MOST_FLOWS_PER_TRADE
+        problems.add(is_too_many, "trade_id", f"has more than {MOST_FLOWS_PER_TRADE:,} rows in {name}")
     for first, last in (("start_date", "maturity"), ("underlying_start", "underlying_maturity")):
         start, end = as_dates(rows[first]), as_dates(rows[last])
         problems.add(start >= end, last, f"is not after {first}")

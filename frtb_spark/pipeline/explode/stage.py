@@ -1,5 +1,7 @@
 """Stage 2: trades into legs, and the list of those that are not simply in the trading book."""
 
+from collections.abc import Mapping
+
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
@@ -10,18 +12,25 @@ from frtb_spark.common.problems import PROBLEMS, Problems
 from frtb_spark.engine.frames import map_batches, spread_over_tasks
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.boundary import TRADING, boundary_exceptions
-from frtb_spark.instruments.trades import SCHEDULE
+from frtb_spark.instruments.children import CHILD_TABLES, child_schema
 from frtb_spark.pipeline.ingest.reading import checked_schema, checked_table
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.standardised.subsidiaries import trade_problems
 from frtb_spark.standardised.trade_checks import check_trades
 
 
-def with_schedules(trades: DataFrame, cash_flows: DataFrame) -> DataFrame:
-    """Give each trade its supplied flows, and spread the trades over all tasks: one file was read by one."""
-    flows = F.sort_array(F.collect_list(F.struct("date", "principal", "interest")))
-    schedules = cash_flows.groupBy("trade_id").agg(flows.alias(SCHEDULE))
-    return spread_over_tasks(trades, "trade_id").join(schedules, "trade_id", "left")
+def with_children(trades: DataFrame, children: Mapping[str, DataFrame]) -> DataFrame:
+    """Give each trade its rows of `children`, and spread them over all tasks: one file was read by one."""
+    trades = spread_over_tasks(trades, "trade_id")
+    for name, rows in children.items():
+        lists = F.collect_list(F.struct(*child_schema(name).names)).alias(name)
+        trades = trades.join(rows.groupBy("trade_id").agg(lists), "trade_id", "left")
+    return trades
+
+
+def children_in(frames: Mapping[str, DataFrame]) -> dict[str, DataFrame]:
+    """Give the child tables among a run's `frames` that have any rows, since each costs a join."""
+    return {name: frames[name] for name in CHILD_TABLES if not frames[name].isEmpty()}
 
 
 def boundary(trades: DataFrame) -> DataFrame:
@@ -38,7 +47,7 @@ def _checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problem
 
 
 def legs_and_faults(trades: DataFrame, context: Context) -> DataFrame:
-    """Give a `Checked` frame of `legs` and their faults, from trades with their schedules."""
+    """Give a `Checked` frame of `legs` and their faults, from trades with their child rows."""
 
     def kernel(batch: pa.Table) -> pa.Table:
         legs, problems = _checked_legs(batch, context)
@@ -48,8 +57,8 @@ def legs_and_faults(trades: DataFrame, context: Context) -> DataFrame:
     return map_batches(trades, kernel, checked_schema(schema_of("legs")))
 
 
-def explode(trades: DataFrame, cash_flows: DataFrame, context: Context) -> DataFrame:
-    """Give `legs` from `trades` and `cash_flows` that have passed ingest."""
+def explode(trades: DataFrame, frames: Mapping[str, DataFrame], context: Context) -> DataFrame:
+    """Give `legs` from `trades` that have passed ingest, and the child tables among the run's `frames`."""
 
     def kernel(batch: pa.Table) -> pa.Table:
         legs, problems = _checked_legs(batch, context)
@@ -57,4 +66,4 @@ def explode(trades: DataFrame, cash_flows: DataFrame, context: Context) -> DataF
             raise RuntimeError(f"a trade that passed ingest has a fault: {problems.first_fault()}")
         return legs
 
-    return map_batches(with_schedules(trades, cash_flows), kernel, schema_of("legs"))
+    return map_batches(with_children(trades, children_in(frames)), kernel, schema_of("legs"))

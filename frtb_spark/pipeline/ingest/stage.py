@@ -12,7 +12,7 @@ from frtb_spark.common.arrays import as_flags, stack_tables, with_columns
 from frtb_spark.common.declarations import declaration, schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
-from frtb_spark.common.problems import PROBLEMS, Problems, distinct_problems, problem
+from frtb_spark.common.problems import PLACE, PROBLEMS, Problems, distinct_problems, problem
 from frtb_spark.engine.frames import Kernel, from_arrow, map_batches, map_shards, parallelism, shard_count
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.files.raw import RawRows, UnreadableFile
@@ -31,10 +31,11 @@ from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.inputs.tables.run_dates import input_of, no_rows_warning, of_the_run_date
 from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.instruments.checks import shared_curves
+from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE
 from frtb_spark.lake.table_inputs import whole_table_input
 from frtb_spark.modelled.supplied.losses import default_loss_faults, stress_loss_faults
 from frtb_spark.modelled.supplied.var_pnl import var_pnl_faults
-from frtb_spark.pipeline.explode.stage import legs_and_faults, with_schedules
+from frtb_spark.pipeline.explode.stage import legs_and_faults, with_children
 from frtb_spark.pipeline.history.carrying import Carrying
 from frtb_spark.pipeline.history.earlier import EarlierHistory
 from frtb_spark.pipeline.ingest.admission import Admission, faults_of
@@ -67,8 +68,9 @@ _SERIES = (
     "stress_losses",
     "default_losses",
 )
+_TERMS = tuple(name for name in CHILD_TABLES if name != SCHEDULE)  # A fault in these refuses one trade.
 _BOOK = ("trades", SUPPLIED)
-INPUT_TABLES = (*REFERENCE_TABLES, "market", *_SERIES, *_BOOK)
+INPUT_TABLES = (*REFERENCE_TABLES, "market", *_SERIES, *_TERMS, *_BOOK)
 
 
 def _table_reader(name: str, settings: Settings) -> SourceReader:
@@ -269,22 +271,48 @@ class Ingest:
             self.admission.warnings += lookalike_warnings("risk_factor", names["risk_factor"])
         return self.admission.admit(rows, faults, may_be_empty=True) if rows else {}
 
-    def _book(self, cash_flows: DataFrame, context: Context) -> dict[str, DataFrame]:
+    def _terms(self, name: str) -> DataFrame | None:
+        """Admit a table of trades' further terms. Give the `trade_id` of its refused rows, if it has any."""
+        read, rejected_before = self._read(name), self.admission.rejected_rows
+        rows = read.rows.drop("readable")
+        owned = rows.dropna(subset=["trade_id"])
+        # A faulty row whose trade is unknown ends the run, since some trade would be priced without it.
+        unowned = read.problems.filter(~F.col("warning")).join(owned, PLACE.names, "left_anti")
+        go_on = self.settings.on_bad_rows == "continue" and unowned.isEmpty()
+        self.frames |= self.admission.admit({name: rows}, [read.problems], go_on=go_on, may_be_empty=True)
+        if self.admission.rejected_rows == rejected_before:
+            return None
+        return owned.join(self.frames[name].select(PLACE.names), PLACE.names, "left_anti").select("trade_id")
+
+    def _trade_faults(self, read: Checked, context: Context) -> Iterator[DataFrame]:
+        """Decompose the trades that have all their rows, and give the faults of trades and of orphan rows."""
+        trades = read.rows.filter("readable").drop("readable")
+        for name in (name for name in _TERMS if name in self.sources):
+            if (spoilt := self._terms(name)) is not None:
+                refused = trades.join(spoilt, "trade_id", "left_semi")
+                yield _faults_of_trade_ids(refused, f"has a faulty row in {name}")
+                trades = trades.join(spoilt, "trade_id", "left_anti")
+        children = {name: self.frames[name] for name in CHILD_TABLES if name in self.sources}
+        checked = legs_and_faults(with_children(trades, children), context)
+        decomposed = Checked(self.admission.cache.keep(checked, large=True))
+        self.legs = decomposed.rows
+        yield decomposed.problems
+        for rows in children.values():
+            orphans = rows.join(read.rows.select("trade_id"), "trade_id", "left_anti")
+            yield _faults_of_trade_ids(orphans, "is not in trades")
+
+    def _book(self, context: Context) -> dict[str, DataFrame]:
         """Read the trades and the supplied sensitivities. A trade passes only if it has legs and a value."""
         read = {name: self._read(name, large=True) for name in _BOOK if input_of(name) in self.sources}
         if not read:
             return {}
         faults = [checked.problems for checked in read.values()]
-        readable = {name: checked.rows.filter("readable").drop("readable") for name, checked in read.items()}
         if "trades" in read:
-            trades = with_schedules(readable["trades"], cash_flows)
-            decomposed = Checked(self.admission.cache.keep(legs_and_faults(trades, context), large=True))
-            self.legs = decomposed.rows
-            faults.append(decomposed.problems)
-            orphans = cash_flows.join(read["trades"].rows.select("trade_id"), "trade_id", "left_anti")
-            faults.append(_faults_of_trade_ids(orphans, "is not in trades"))
+            faults += self._trade_faults(read["trades"], context)
+        elif stray := [self.sources[name].path for name in _TERMS if name in self.sources]:
+            self.admission.warnings += [f"{path} was not read, since there are no trades" for path in stray]
         if SUPPLIED in read:
-            faults += self._supplied_faults(readable[SUPPLIED], context)
+            faults += self._supplied_faults(read[SUPPLIED].rows.filter("readable").drop("readable"), context)
         if len(read) == len(_BOOK):
             twice = read[SUPPLIED].rows.join(read["trades"].rows.select("trade_id"), "trade_id", "left_semi")
             faults.append(_faults_of_trade_ids(twice, "is in trades too, and would count twice"))
@@ -310,13 +338,15 @@ class Ingest:
         self.frames = {name: from_arrow(self.admission.spark, table) for name, table in small.items()}
         self.frames["market"] = market
         self.frames |= self._series(context, factors)
-        self.frames |= self._book(self.frames["cash_flows"], context)
+        self.frames |= self._book(context)
         return context
 
     def unopened(self) -> list[str]:
         """Name the tables of the book and its records that `run` stopped short of."""
         return [
-            name for name in (*_SERIES, *_BOOK) if input_of(name) in self.sources and name not in self._opened
+            name
+            for name in (*_SERIES, *_TERMS, *_BOOK)
+            if input_of(name) in self.sources and name not in self._opened
         ]
 
     def screen(self, name: str) -> None:

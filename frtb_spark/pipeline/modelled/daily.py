@@ -44,7 +44,7 @@ from frtb_spark.modelled.desk_tests.forecasts import (
 )
 from frtb_spark.modelled.desk_tests.scope import ModelScope
 from frtb_spark.modelled.nonmodellable.modellability import failed_gaps
-from frtb_spark.pipeline.explode.stage import with_schedules
+from frtb_spark.pipeline.explode.stage import children_in, with_children
 from frtb_spark.pipeline.modelled.simulation import modellability_rows
 from frtb_spark.pipeline.modelled.supplied import desks_in, supplied_var_vectors
 
@@ -175,7 +175,7 @@ def pnl_of_past_dates(
     span_length = ceil(len(book_days) / ceil(busy_task_count(spark) / shards))
     spans = [book_days[first : first + span_length] for first in range(0, len(book_days), span_length)]
     span_numbers = spark.range(len(spans)).select(F.col("id").alias("span"))
-    trades = with_schedules(frames["trades"], frames["cash_flows"]).crossJoin(span_numbers)
+    trades = with_children(frames["trades"], children_in(frames)).crossJoin(span_numbers)
     own, errors = _summed_vectors(_Books(trades, spans, shards, decomposed_trades), frames, context, cache)
     if errors:
         raise InputError(f"{len(errors)} date(s) cannot be computed; the first, {errors[min(errors)]}")

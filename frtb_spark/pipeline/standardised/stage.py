@@ -51,7 +51,7 @@ def standardised(
     charges, buckets = aggregation.charges, aggregation.buckets
 
     def capital_unmoved(unmoved: DataFrame) -> float:
-        former_rows = trade_rows(cache.keep(explode(unmoved, frames["cash_flows"], context)), method, context)
+        former_rows = trade_rows(cache.keep(explode(unmoved, frames, context)), method, context)
         book = rows.join(unmoved.select("trade_id"), "trade_id", "left_anti").unionByName(former_rows)
         # Rows with no desk are aggregated for the firm alone, so a desk stays only where it decides offsets.
         alone = context.desks_alone
