@@ -39,10 +39,13 @@ from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.indices import foreign_shares
 from frtb_spark.pricing.binding import bind
+from frtb_spark.pricing.curves import ONE_NUMBER
 from frtb_spark.pricing.levels import Bump, Levels, parallel
 from frtb_spark.pricing.valuation import value
 
 _STEP = 1e-5  # of a central difference: truncation and rounding errors are both near 1e-10
+RATE_OPTION_KINDS = ("rate_option", "bond_option", "inflation_option")
+OPTION_KINDS = ("option", *RATE_OPTION_KINDS, "credit_option")
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,36 @@ class Book:
     def is_option(self) -> Bools:
         """Say which legs are options on an equity, a currency or a commodity."""
         return self.where("kind", "option")
+
+    def reads(self, role: str, *families: str) -> Bools:
+        """Say which legs read a curve of one of the `families` in a role."""
+        is_of_family = np.array([family in families for family, _ in self.market.keys])
+        return np.asarray(is_of_family[self.legs.curves.get(role, np.zeros(len(self.legs), dtype=np.int64))])
+
+    def by_rate_role(self, leg_rows: Ints) -> list[tuple[str, Ints]]:
+        """Split legs by the role through which their currency's rates all move. A future has no discount."""
+        is_discounted = self.has("discount_curve")[leg_rows]
+        return [("discount", leg_rows[is_discounted]), ("projection", leg_rows[~is_discounted])]
+
+    @cached_property
+    def is_any_option(self) -> Bools:
+        """Say which legs depend on a volatility, whatever their underlying."""
+        return self.legs.curves["volatility"] > ONE_NUMBER
+
+    @cached_property
+    def is_option_on_spread(self) -> Bools:
+        """Say which legs are options on a bond or a credit swap, or rights to end a bond early."""
+        return self.where("kind", "bond_option", "credit_option") | (
+            self.where("model", "lattice") & self.is_debt
+        )
+
+    @cached_property
+    def has_optionality(self) -> Bools:
+        """Say which legs are of an instrument with an option in it, such as a callable bond (MAR21.2)."""
+        is_embedded = self.is_any_option & ~self.is_option
+        if is_embedded.any():
+            is_embedded = self.largest_in_trade(np.arange(len(is_embedded)), is_embedded)
+        return self.is_option | is_embedded | as_flags(self.table["convertible"])
 
     @cached_property
     def is_untraded(self) -> Bools:
@@ -196,13 +229,14 @@ class Book:
         home = against or self.context.reporting_currency
         leg_rows = np.flatnonzero(self.where("asset_class", "equity") & mask)
 
-        def weights(index: str, quoted_in: str) -> dict[str, float]:
+        def weights(index: str, paid_in: str, quanto_currency: str | None) -> dict[str, float]:
+            quoted_in = quanto_currency or paid_in
             shares = foreign_shares(index, quoted_in, self.context)
             if shares:
                 shares[quoted_in] = -sum(shares.values())
             return {code: share for code, share in shares.items() if code != home}
 
-        return self.by_member(leg_rows, weights, "underlying", "currency")
+        return self.by_member(leg_rows, weights, "underlying", "currency", "quanto_currency")
 
     def jumps_to_default(self, leg_rows: Ints, lgd: Floats | float) -> tuple[Ints, Floats]:
         """Give a leg of each trade, and its jump: LGD x notional + P&L (MAR22.11; BCBS 265, 147).
@@ -221,10 +255,10 @@ class Book:
         notional = group_sum(trade, face)
         return leg_rows[first_rows(trade)], np.where(jtd * notional < 0, 0, jtd)
 
-    def fx_pairs(self, leg_rows: Ints) -> tuple[Column, Bools]:
+    def fx_pairs(self, leg_rows: Ints, foreign: str = "underlying") -> tuple[Column, Bools]:
         """Give each FX option's pair, with the reporting currency last, and whether it was dealt so."""
         reporting = self.context.reporting_currency
-        sides = [self.column(name, leg_rows) for name in ("underlying", "currency")]
+        sides = [self.column(name, leg_rows) for name in (foreign, "currency")]
         pair = map_text(lambda *codes: "".join(sorted(codes, key=lambda c: (c == reporting, c))), *sides)
         return pair, map_values(str.startswith, pair, sides[0], dtype=bool)
 

@@ -74,8 +74,9 @@ def rate_positions(sizer: Sizer) -> Iterator[pa.Table]:
     book, factors = sizer.book, _rate_factors(sizer.rules)
     for role, is_exposed, column in (
         ("discount", book.has("discount_curve"), "currency"),
-        ("projection", ~book.has("discount_curve") & book.where("kind", "floating"), "currency"),
+        ("projection", ~book.has("discount_curve") & book.reads("projection", "rate"), "currency"),
         ("carry", book.where("asset_class", "fx"), "underlying"),
+        ("quanto_rate", book.has("quanto_currency"), "quanto_currency"),
     ):
         leg_index = np.flatnonzero(is_exposed)
         currency = book.column(column, leg_index)

@@ -16,6 +16,7 @@ from frtb_spark.standardised.shared.approximations import (
     CheckedLegs,
     approximations_of_obligors,
     convertibles_as_european,
+    uncharged_residual_risk,
 )
 from frtb_spark.standardised.shared.method import Method
 
@@ -52,12 +53,14 @@ def _runs_under_a_year(trades: pa.Table) -> Bools:
 def _approximations(legs: CheckedLegs) -> Iterator[Approximation]:
     yield from approximations_of_obligors(legs)
     yield convertibles_as_european(legs)
+    yield uncharged_residual_risk(legs)
     curves = legs.context.catalogue.curves
     pays_dividends = legs.satisfying(lambda name: ("dividend", name) in curves, "underlying")
     has_dividend_risk = pays_dividends & legs.where("asset_class", "equity") & legs.has("discount_curve")
     has_basis_risk = legs.has("basis_curve") | legs.where("type", "basis_swap")
     yield Approximation(
-        (legs.where("kind", "indexed") | has_basis_risk | has_dividend_risk) & legs.in_trading_book,
+        (legs.where("kind", "indexed", "inflation_option") | has_basis_risk | has_dividend_risk)
+        & legs.in_trading_book,
         "has inflation, basis or dividend risk, for which BaFin's paper has no factor and no charge",
     )
     is_brief = _runs_under_a_year(legs.trades)[legs.trade_row]

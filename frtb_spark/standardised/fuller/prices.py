@@ -73,7 +73,7 @@ def fx_positions(sizer: Sizer) -> Iterator[pa.Table]:
 def volatility_positions(sizer: Sizer) -> Iterator[pa.Table]:
     """Give the positions in implied volatilities, in their underlyings' hierarchy (Annex 2, Example 1a).
 
-    An index's volatility is its own.
+    An index's volatility is its own. That of a bond, a credit spread or inflation counts as one of rates.
     """
     book, rules, issuers = sizer.book, sizer.rules, sizer.book.context.reference.issuers
 
@@ -81,17 +81,25 @@ def volatility_positions(sizer: Sizer) -> Iterator[pa.Table]:
         return np.flatnonzero(book.is_option & book.where("asset_class", asset_class))
 
     on_shares, on_currencies = options_on("equity"), options_on("fx")
-    on_rates = np.flatnonzero(sizer.is_any_option & ~book.is_option)
+    on_rates = np.flatnonzero(book.is_any_option & ~book.is_option)
     issuer = book.column("underlying", on_shares)
     industry = map_text(lambda name: rules.industry(issuers[name].sector), issuer)
+    volatility_names = pa.array([name for _, name in book.market.keys])
     hierarchies = {
         "equity": hierarchy_under_world(on_shares, industry, issuer),
         "commodity": commodity_hierarchy(book, options_on("commodity"), rules),
         "fx": hierarchy_under_world(on_currencies, book.fx_pairs(on_currencies)[0]),
         "girr": hierarchy_under_world(
-            on_rates, book.column("currency", on_rates), book.column("underlying", on_rates)
+            on_rates,
+            book.column("currency", on_rates),
+            volatility_names.take(book.legs.curves["volatility"][on_rates]),
         ),
     }
     for risk_class, hierarchy in hierarchies.items():
         for level, factors in hierarchy.items():
             yield sizer.revalued(risk_class, level, factors, relative_bumps("volatility"), "vega")
+    quantos = np.flatnonzero(book.has("quanto_currency"))
+    for level, factors in hierarchy_under_world(
+        quantos, book.fx_pairs(quantos, "quanto_currency")[0]
+    ).items():
+        yield sizer.revalued("fx", level, factors, relative_bumps("quanto_volatility"), "vega")

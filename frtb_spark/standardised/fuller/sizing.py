@@ -45,7 +45,6 @@ class Sizer:
     def __init__(self, book: Book, rules: FullerRules) -> None:
         self.book = book
         self.rules = rules
-        self.is_any_option = book.where("kind", "option", "rate_option", "bond_option")
         self._instrument = _instruments(book)
         is_derivative = ~book.where("type", *rules.cash_types) | book.has("recovery")
         self._in_derivative = book.largest_in_trade(np.arange(len(is_derivative)), is_derivative)
@@ -73,7 +72,9 @@ class Sizer:
         derivative = change(every_leg, _STEP, -_STEP) @ [1, -1] / (2 * _STEP)
         sizes = np.repeat(derivative[:, None], len(SIZES), axis=1)
         shifts = factor_intervals(self.rules, risk_class, measure, level).shift
-        is_curved = (self.is_any_option[factors.leg_rows] | (risk_class == "csr_ns")) & (measure == "delta")
+        is_curved = (self.book.is_any_option[factors.leg_rows] | (risk_class == "csr_ns")) & (
+            measure == "delta"
+        )
         sizes[is_curved] = change(is_curved, *shifts) / shifts
         return self._rows(level, factors, derivative, sizes, risk_class=risk_class, measure=measure)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Floats, as_flags, choose_text, is_one_of, map_values, with_columns
+from frtb_spark.common.arrays import Bools, Floats, choose_text, is_one_of, map_values, with_columns
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised.exposures import Book
@@ -26,11 +26,8 @@ def _in_scope(book: Book, exposure: Exposure, rules: SbmRules) -> Bools:
     """
     if rules.curvature_scope == "all" and not exposure.relative:
         return np.ones(len(exposure.leg_rows), dtype=bool)
-    has_optionality = book.where("kind", "option", "rate_option", "bond_option") | as_flags(
-        book.table["convertible"]
-    )
     is_curved = book.where("asset_class", "fx") | (exposure.role != "fx")
-    return np.asarray((has_optionality & is_curved)[exposure.leg_rows])
+    return np.asarray((book.has_optionality & is_curved)[exposure.leg_rows])
 
 
 def _is_on(book: Book, exposure: Exposure, currency: str) -> Bools:

@@ -82,28 +82,41 @@ class Factors:
             self.book.column("seniority", leg_rows),
         )
 
-    def _rates(self) -> Iterator[Exposure]:
-        book, curves, keys = self.book, self.book.legs.curves, self.book.market.keys
-        is_rate = np.array([family == "rate" for family, _ in keys])
-        names = pa.array([name for _, name in keys])
-        for role in ("discount", "projection", "carry"):
-            # A curve in two roles is one risk factor, and the first bump has moved it in both.
-            leg_rows = np.flatnonzero(
-                is_rate[curves[role]] & ((curves[role] != curves["discount"]) | (role == "discount"))
-            )
-            name = names.take(curves[role][leg_rows])
-            currency = map_text(lambda name: self.catalogue.curves["rate", name].currency, name)
-            yield self._exposure(
-                "girr",
-                role,
-                leg_rows,
-                *self._rate_buckets(currency),
-                map_text(curve_label, currency, name),
-                grid=self.rules.girr.tenors,
-                has_curvature=role != "projection",
-            )
+    def _yield_curves(self) -> Iterator[Exposure]:
+        """Give the exposure to each curve once, since its bump moves it in every role.
+
+        Curvature likewise moves all the curves of a currency at once, through the first of them.
+        """
+        book, currency_of = self.book, self.book.market.currency_group
+        names = pa.array([name for _, name in book.market.keys])
+        earlier: list[Ints] = []
+        for role, curve in book.legs.curves.items():
+            is_new_curve = book.reads(role, "rate")
+            if not is_new_curve.any():
+                continue
+            is_new_currency = is_new_curve.copy()
+            for other in earlier:
+                is_new_curve &= curve != other
+                is_new_currency &= currency_of[curve] != currency_of[other]
+            earlier.append(curve)
+            for mask, has_curvature in ((is_new_currency, True), (is_new_curve & ~is_new_currency, False)):
+                leg_rows = np.flatnonzero(mask)
+                name = names.take(curve[leg_rows])
+                currency = map_text(lambda name: self.catalogue.curves["rate", name].currency, name)
+                yield self._exposure(
+                    "girr",
+                    role,
+                    leg_rows,
+                    *self._rate_buckets(currency),
+                    map_text(curve_label, currency, name),
+                    grid=self.rules.girr.tenors,
+                    has_curvature=has_curvature,
+                )
+
+    def _inflation_and_basis(self) -> Iterator[Exposure]:
+        book = self.book
         for role, label, mask in (
-            ("projection", INFLATION, book.where("kind", "indexed")),
+            ("projection", INFLATION, book.reads("projection", "inflation")),
             ("basis", BASIS, book.has("basis_curve")),
         ):
             leg_rows = np.flatnonzero(mask)
@@ -220,7 +233,8 @@ class Factors:
 
     def delta_exposures(self) -> Iterator[Exposure]:
         """Give the exposures to delta risk factors, which curvature shares."""
-        yield from self._rates()
+        yield from self._yield_curves()
+        yield from self._inflation_and_basis()
         yield from self._credit()
         yield from self._prices()
         yield from self._currencies()
@@ -228,7 +242,7 @@ class Factors:
     def vega_exposures(self) -> Iterator[Exposure]:
         """Give the exposures to volatility, with no index looked through (MAR21.32).
 
-        A bond's volatility counts for rates and for credit.
+        The volatility of a bond option or of a callable bond counts for rates and for credit (MAR21.8 FAQ).
         """
         book = self.book
 
@@ -243,10 +257,19 @@ class Factors:
         leg_rows, name = options("fx")
         pair = map_text(pair_label, name, book.column("currency", leg_rows))
         yield self._exposure("fx", "volatility", leg_rows, pair, pair)
-        leg_rows = np.flatnonzero(book.where("kind", "rate_option", "bond_option"))
-        yield self._exposure(
-            "girr", "volatility", leg_rows, *self._rate_buckets(book.column("currency", leg_rows))
+        leg_rows = np.flatnonzero(book.has("quanto_currency"))
+        pair = map_text(
+            pair_label, book.column("quanto_currency", leg_rows), book.column("currency", leg_rows)
         )
-        leg_rows = np.flatnonzero(book.where("kind", "bond_option"))
+        yield self._exposure("fx", "quanto_volatility", leg_rows, pair, pair)
+        for label, families in (
+            (None, ("rate_volatility", "bond_volatility")),
+            (INFLATION, ("inflation_volatility",)),
+        ):
+            leg_rows = np.flatnonzero(book.reads("volatility", *families))
+            bucket = self._rate_buckets(book.column("currency", leg_rows))
+            yield self._exposure("girr", "volatility", leg_rows, *bucket, label, flat_label=label)
+        is_charged = ~(book.is_own_debt & self.rules.excludes_own_debt)
+        leg_rows = np.flatnonzero(book.is_option_on_spread & is_charged)
         name = book.column("issuer", leg_rows)
         yield self._exposure("csr_ns", "volatility", leg_rows, name, self._credit_buckets(name, leg_rows))

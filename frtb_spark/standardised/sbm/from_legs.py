@@ -7,7 +7,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
-    Floats,
     as_floats,
     build_table,
     is_one_of,
@@ -15,15 +14,12 @@ from frtb_spark.common.arrays import (
     stack_tables,
     with_columns,
 )
-from frtb_spark.conventions.tenors import grid_weights, spread_on_grid
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import business_days_since
-from frtb_spark.pricing.levels import Bump, parallel
-from frtb_spark.rules.sbm import SbmRules, Vega
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.sbm.base_currency import against_base
 from frtb_spark.standardised.sbm.curvature import curvature
-from frtb_spark.standardised.sbm.exposure import Exposure, deltas, rows_by_label
+from frtb_spark.standardised.sbm.exposure import deltas, rows_by_label
 from frtb_spark.standardised.sbm.factors import Factors
 from frtb_spark.standardised.sbm.funds import with_fund_rules
 from frtb_spark.standardised.sbm.jumps import default_and_residual_risk
@@ -34,6 +30,7 @@ from frtb_spark.standardised.sbm.labels import (
     types_of,
 )
 from frtb_spark.standardised.sbm.pools import POOL_COLUMNS
+from frtb_spark.standardised.sbm.vega import vegas
 from frtb_spark.standardised.sbm.weights import weigh
 
 _FACTOR = (
@@ -52,17 +49,6 @@ _FACTOR = (
 )
 
 
-def _vega_times_volatility(book: Book, exposure: Exposure, rules: Vega) -> Floats:
-    """Give each leg's sensitivity to a relative move in its volatility (MAR21.25; CRR 325s)."""
-    leg_rows, role = exposure.leg_rows, exposure.role
-    if rules.sensitivity == "slope":
-        return book.elasticity(leg_rows, role)
-    is_relative = rules.sensitivity == "relative_bump"
-    slope = book.value_change(leg_rows, Bump(role, parallel(rules.bump), is_relative))[:, 0] / rules.bump
-    legs = book.legs.take(leg_rows)
-    return slope if is_relative else slope * book.levels.at(legs, role, legs.time)[:, 0]
-
-
 def _with_underwriting_shares(rows: pa.Table, book: Book, shares: Sequence[float]) -> pa.Table:
     """Scale the sensitivities of underwriting positions by the business days since commitment (CRR 325k)."""
     underwritten = book.table.filter(book.has("underwriting_date"))
@@ -74,20 +60,6 @@ def _with_underwriting_shares(rows: pa.Table, book: Book, shares: Sequence[float
     # An FX rate is no risk to the issuer.
     is_sensitivity = is_one_of(rows["risk_type"], *set(types_of("sbm")).difference(types_of("fx")))
     return with_columns(rows, amount=as_floats(rows["amount"]) * np.where(is_sensitivity, of_row, 1.0))
-
-
-def _vega(book: Book, exposure: Exposure, rules: SbmRules) -> pa.Table:
-    """Give vega by expiry, and for rates by the underlying's life after it too (MAR21.25)."""
-    grid = rules.vega.maturities
-    factor = exposure.factor
-    expiry = book.legs.time[exposure.leg_rows]
-    labels = [*map(tenor_label, grid)]
-    amounts = _vega_times_volatility(book, exposure, rules.vega)[:, None] * grid_weights(expiry, grid)
-    if exposure.risk_class == "girr":
-        row, point, share = spread_on_grid(book.legs.end[exposure.leg_rows] - expiry, grid)
-        factor = with_columns(factor.take(row), label2=pa.array(labels).take(point))
-        amounts = amounts[row] * share[:, None]
-    return rows_by_label(factor, risk_type(exposure.risk_class, "vega"), amounts, labels)
 
 
 def sensitivities(legs: pa.Table, context: Context) -> pa.Table:
@@ -104,7 +76,8 @@ def sensitivities(legs: pa.Table, context: Context) -> pa.Table:
             parts.append(rows_by_label(exposure.factor, type_name, deltas(book, exposure, rules), labels))
         if exposure.has_curvature:
             parts += curvature(book, exposure, rules)
-    parts += [_vega(book, exposure, rules) for exposure in factors.vega_exposures()]
+    for exposure in factors.vega_exposures():
+        parts += vegas(book, exposure, rules.vega)
 
     rows = with_fund_rules(against_base(stack_tables(SENSITIVITIES, parts), context.settings), context)
     rows = _with_underwriting_shares(net_rows(rows, _FACTOR, ["amount"]), book, rules.underwriting_shares)

@@ -132,7 +132,7 @@ def _approximations(legs: CheckedLegs) -> Iterator[Approximation]:
         "has no basis_spread in the catalogue, so its cross-currency basis is not charged (MAR21.8)",
     )
     yield Approximation(
-        legs.where("type", "fx_option") & legs.in_trading_book,
+        legs.where("kind", "option") & legs.where("asset_class", "fx") & legs.in_trading_book,
         "has a forward with no cross-currency basis, so that basis is not charged (MAR21.8)",
     )
     is_fund = is_one_of(legs.trades["designation"], "fund", "opaque_fund")[legs.trade_row]

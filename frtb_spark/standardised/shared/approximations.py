@@ -112,6 +112,10 @@ def approximations_of_internal_models(legs: CheckedLegs) -> Iterator[Approximati
         legs.where("kind", "bond_option") & legs.in_trading_book,
         "has its strike taken as above any recovery in the default model",
     )
+    yield Approximation(
+        legs.has("correlation") & legs.in_trading_book,
+        "has a correlation that no scenario moves, so internal models do not charge that risk",
+    )
 
 
 def approximations_of_obligors(legs: CheckedLegs) -> Iterator[Approximation]:
@@ -136,6 +140,14 @@ def convertibles_as_european(legs: CheckedLegs) -> Approximation:
     return Approximation(
         as_flags(legs.table["convertible"]) & legs.in_trading_book,
         "is valued as a bond and a European call, so early conversion, calls and puts are not charged",
+    )
+
+
+def uncharged_residual_risk(legs: CheckedLegs) -> Approximation:
+    """Find the trades that MAR23 would give an add-on, for the methods that have none."""
+    return Approximation(
+        legs.has("residual_risk") & as_flags(legs.table["notional_only"]) & legs.in_trading_book,
+        "has gap, correlation or other residual risk, and this method charges only its delta, gamma and vega",
     )
 
 

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.rules.simplified import SimplifiedRules
+from frtb_spark.standardised.exposures import OPTION_KINDS
 from frtb_spark.standardised.shared.approximations import (
     Approximation,
     CheckedLegs,
     convertibles_as_european,
+    uncharged_residual_risk,
     unmarked_supranationals,
 )
 from frtb_spark.standardised.shared.tranche_weights import doubtful_weights
 from frtb_spark.standardised.simplified.debt import credit_weight
 from frtb_spark.standardised.simplified.funds import is_fund_unit
-from frtb_spark.standardised.simplified.underlyings import OPTION_KINDS
 
 
 def _derived_credit_weights(legs: CheckedLegs, rulebook: Rulebook) -> Approximation:
@@ -76,6 +77,7 @@ def simplified_approximations(legs: CheckedLegs, rulebook: Rulebook) -> Iterator
     rules = rulebook.simplified
     assert rules
     yield convertibles_as_european(legs)
+    yield uncharged_residual_risk(legs)
     yield Approximation(
         legs.foreign_paper(lambda issuer: issuer.specific_risk == "exempt"),
         "is not exempt from specific risk, since it is not in its issuer's own currency (MAR40.7)",

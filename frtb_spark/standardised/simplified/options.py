@@ -17,6 +17,7 @@ from frtb_spark.pricing.options import OptionTerms
 from frtb_spark.pricing.valuation import forward_and_delta, value_at_forwards
 from frtb_spark.rules.simplified import SimplifiedRules
 from frtb_spark.standardised.exposures import Book
+from frtb_spark.standardised.shared.equivalents import by_model, has_one_underlying
 from frtb_spark.standardised.simplified.debt import debt_weights
 from frtb_spark.standardised.simplified.funds import is_fund_unit
 from frtb_spark.standardised.simplified.underlyings import Underlyings, band_weights, option_underlyings
@@ -27,13 +28,10 @@ _VOLATILITY_MOVES = {"down": -1, "unchanged": 0, "up": 1}
 
 def _rate_gamma(book: Book, underlyings: Underlyings, rules: SimplifiedRules) -> Iterator[pa.Table]:
     """Give gamma as a forward rate moves by its band's change in yield, or a bond's price by its weight."""
-    for kind in ("rate_option", "bond_option"):
-        options = underlyings.of_kind(book, kind)
-        leg_index = options.leg_index
-        if not len(leg_index):
-            continue
+    for leg_index in by_model(book, underlyings.leg_index):
+        options = underlyings.filter(np.isin(underlyings.leg_index, leg_index))
         steps = [_STEP, -_STEP, 0]
-        if kind == "bond_option":
+        if book.where("kind", "bond_option")[leg_index[0]]:
             moved = partial(np.multiply, 1 + np.outer(band_weights(book, leg_index, rules.general), steps))
         else:
             moved = partial(np.add, np.outer(options.shift, steps))
@@ -46,13 +44,11 @@ def _delta_plus(book: Book, underlyings: Underlyings, rules: SimplifiedRules) ->
     """Give vega, and the gamma impact: half the second derivative, times the square of the shift (40.80)."""
     vega = rules.options.volatility_shift * book.elasticity(underlyings.leg_index, "volatility")
     yield underlyings.rows(book, "vega", weighted=vega)
-    if underlyings.risk_class == "girr":
-        yield from _rate_gamma(book, underlyings, rules)
-    else:
-        changes = book.value_change(
-            underlyings.leg_index, underlyings.bump(_STEP, -_STEP), scale=underlyings.shift
-        )
-        yield underlyings.rows(book, "gamma", weighted=changes.sum(axis=1) / (2 * _STEP**2))
+    has_forward = has_one_underlying(book)[underlyings.leg_index]
+    yield from _rate_gamma(book, underlyings.filter(has_forward), rules)
+    others = underlyings.filter(~has_forward)
+    changes = book.value_change(others.leg_index, others.bump(_STEP, -_STEP), scale=others.shift)
+    yield others.rows(book, "gamma", weighted=changes.sum(axis=1) / (2 * _STEP**2))
 
 
 def _scenario_grid(book: Book, underlyings: Underlyings, rules: SimplifiedRules) -> Iterator[pa.Table]:

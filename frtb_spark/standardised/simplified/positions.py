@@ -9,7 +9,7 @@ from frtb_spark.common.arrays import Bools, as_flags, as_floats, is_filled, is_o
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.rules.simplified import SimplifiedRules
-from frtb_spark.standardised.exposures import Book, as_forwards
+from frtb_spark.standardised.exposures import OPTION_KINDS, Book, as_forwards
 from frtb_spark.standardised.shared.equivalents import delta_equivalents
 from frtb_spark.standardised.shared.issues import issues
 from frtb_spark.standardised.simplified.options import option_positions
@@ -23,7 +23,9 @@ from frtb_spark.standardised.simplified.prices import (
 from frtb_spark.standardised.simplified.rates import ladder_positions
 from frtb_spark.standardised.simplified.rows import AMOUNTS, POSITIONS
 from frtb_spark.standardised.simplified.specific import specific_positions
-from frtb_spark.standardised.simplified.underlyings import OPTION_KINDS
+
+# The middle of each band of the ladder for low coupons, in years. A matching flow there takes its weight.
+_BAND_MIDDLES = [months / 12 for months in (1, 2, 4, 9, 17, 28, 38, 47, 60, 78, 100, 119, 136, 192, 300)]
 
 
 def positions(legs: pa.Table, context: Context, rules: SimplifiedRules) -> pa.Table:
@@ -33,7 +35,7 @@ def positions(legs: pa.Table, context: Context, rules: SimplifiedRules) -> pa.Ta
     book = Book(as_forwards(legs), context)
     revalued = Book(legs, context) if option_method == "scenario" else book
     holdings = spot_holdings(book, rules)
-    equivalents = delta_equivalents(book, with_principal=True)
+    equivalents = delta_equivalents(book, _BAND_MIDDLES, for_ladder=True)
     parts = [
         *equity_positions(holdings, rules),
         fund_positions(holdings, rules),
@@ -51,7 +53,7 @@ def positions(legs: pa.Table, context: Context, rules: SimplifiedRules) -> pa.Ta
 
 
 def check_trades(legs: pa.Table, problems: Problems, context: Context, rules: SimplifiedRules) -> None:
-    """Refuse written options under the simplified method (40.74), and warn of gold in another group."""
+    """Refuse the options that the simplified method is not for, and warn of gold in another group."""
     trade_row = np.asarray(legs["row"])
 
     def blame(is_at_fault: Bools, reason: str, warning: bool = False) -> None:
@@ -64,6 +66,12 @@ def check_trades(legs: pa.Table, problems: Problems, context: Context, rules: Si
         blame(
             is_one_of(legs["kind"], *OPTION_KINDS) & (as_floats(legs["amount"]) < 0) & is_charged,
             "is a written option, and the simplified method is for banks that only buy (MAR40.74): set "
+            "rules.simplified.options.method to delta_plus or scenario",
+        )
+        is_exotic = is_filled(legs["model"]) & ~is_one_of(legs["model"], "american")
+        blame(
+            is_one_of(legs["kind"], *OPTION_KINDS) & is_exotic & is_charged,
+            "is no plain call or put, which the simplified method's table is for (MAR40.76): set "
             "rules.simplified.options.method to delta_plus or scenario",
         )
     named_like_gold = [

@@ -11,11 +11,9 @@ from frtb_spark.common.arrays import Bools, Column, Floats, Ints, as_dates, as_f
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.pricing.options import OptionTerms, UnderlyingFlows
 from frtb_spark.rules.simplified import GeneralRisk, SimplifiedRules
-from frtb_spark.standardised.exposures import Book
+from frtb_spark.standardised.exposures import OPTION_KINDS, Book
 from frtb_spark.standardised.simplified.funds import fund_weights, is_fund_unit
 from frtb_spark.standardised.simplified.rows import GOLD, ladder_band, position_rows
-
-OPTION_KINDS = ("option", "rate_option", "bond_option")
 
 
 class OptionHedges(NamedTuple):
@@ -86,7 +84,7 @@ def _rate_bands(book: Book, leg_index: Ints, rules: GeneralRisk) -> Ints:
     """Give the ladder's band, from 0, of an option's underlying or of a hedge's last date."""
     end = np.where(
         book.where("kind", *OPTION_KINDS)[leg_index],
-        as_dates(book.column("end_date", leg_index)),
+        np.fmax(*(as_dates(book.column(name, leg_index)) for name in ("end_date", "pay_date"))),
         book.largest_in_trade(leg_index, as_dates(book.column("pay_date", leg_index))),
     )
     is_swaption = book.where("kind", "rate_option")[leg_index] & (
@@ -143,16 +141,23 @@ def _price_underlyings(book: Book, hedges: OptionHedges, rules: SimplifiedRules)
 
 
 def _rate_underlyings(book: Book, hedges: OptionHedges, rules: GeneralRisk) -> Iterator[Underlyings]:
-    """Give each band of each currency's ladder, which shifts by its assumed change in yield."""
-    leg_index = np.flatnonzero(book.where("kind", "rate_option", "bond_option") | hedges.rates)
+    """Give each band of each currency's ladder, which shifts by its assumed change in yield.
+
+    For an option on a credit swap, that change is in the spread.
+    """
+    leg_index = np.flatnonzero((book.where("kind", *OPTION_KINDS) & ~book.is_option) | hedges.rates)
     band = _rate_bands(book, leg_index, rules)
     name = map_text(
         lambda code, number: f"{code} band {number + 1}", book.column("currency", leg_index), pa.array(band)
     )
     rates = Underlyings("girr", leg_index, name, np.array(rules.yield_changes)[band], role="discount")
+    is_on_spread = book.where("kind", "credit_option")[leg_index]
     is_discounted = book.has("discount_curve")[leg_index]
-    yield rates.filter(is_discounted)
-    yield replace(rates.filter(~is_discounted).of_kind(book, "floating"), role="projection")
+    yield rates.filter(is_discounted & ~is_on_spread)
+    yield replace(
+        rates.filter(~is_discounted & book.reads("projection", "rate")[leg_index]), role="projection"
+    )
+    yield replace(rates.filter(is_on_spread), role="spread")
 
 
 def option_underlyings(book: Book, rules: SimplifiedRules) -> list[Underlyings]:

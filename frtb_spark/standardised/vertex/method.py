@@ -11,6 +11,7 @@ from frtb_spark.standardised.shared.approximations import (
     CheckedLegs,
     approximations_of_obligors,
     shares_before_the_euro,
+    uncharged_residual_risk,
 )
 from frtb_spark.standardised.shared.issuers import single_name_bucket
 from frtb_spark.standardised.shared.method import Method
@@ -44,4 +45,5 @@ def _approximations(legs: CheckedLegs, rules: VertexRules) -> Iterator[Approxima
         return single_name_bucket(member, rules.equity, small_in_any_sector=True) is not None
 
     yield from approximations_of_obligors(legs)
+    yield uncharged_residual_risk(legs)
     yield from shares_before_the_euro(legs, rules.equity, economy_matters)

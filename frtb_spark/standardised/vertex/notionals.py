@@ -13,12 +13,11 @@ from frtb_spark.common.arrays import (
     as_flags,
     as_floats,
     build_table,
-    is_filled,
 )
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.pricing.legs.registry import KIND_NAMES
 from frtb_spark.pricing.valuation import value
-from frtb_spark.standardised.exposures import Book
+from frtb_spark.standardised.exposures import RATE_OPTION_KINDS, Book
 
 POSITIONS = schema_of("positions")
 
@@ -51,7 +50,7 @@ def _discounted_flows(book: Book) -> Floats:
         loss_rate=np.ones(len(legs)),
     )
     flow = book.value.copy()
-    cds = np.flatnonzero(is_filled(book.table["recovery"]))
+    cds = np.flatnonzero(book.has("recovery") & ~book.is_any_option)
     flow[cds] = value(as_bond.take(cds), book.levels)[:, 0]
     return flow
 
@@ -66,6 +65,7 @@ def measure_notionals(book: Book) -> Notionals:
     notional[options] = book.elasticity(options, "price")
     is_protection = book.where("kind", "protection")
     flow_date = np.where(is_protection, as_dates(table["end_date"]), as_dates(table["pay_date"]))
+    has_equivalents = book.is_option_on_spread | (book.where("kind", *RATE_OPTION_KINDS) & book.has("model"))
     return Notionals(
         book=book,
         flow=_discounted_flows(book),
@@ -73,7 +73,7 @@ def measure_notionals(book: Book) -> Notionals:
         trade_tenor=book.tenors(as_dates(table["maturity"])),
         notional=notional,
         is_convertible=is_convertible,
-        is_debt=book.is_debt & ~is_convertible & ~book.where("kind", "bond_option"),
+        is_debt=book.is_debt & ~is_convertible & ~has_equivalents,
     )
 
 

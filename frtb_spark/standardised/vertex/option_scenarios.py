@@ -18,7 +18,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.rules.vertex import VertexRules
-from frtb_spark.standardised.exposures import Book
+from frtb_spark.standardised.exposures import RATE_OPTION_KINDS, Book
 from frtb_spark.standardised.vertex.buckets import credit_bucket, credit_weights, equity_bucket
 from frtb_spark.standardised.vertex.notionals import POSITIONS
 from frtb_spark.standardised.vertex.option_aggregation import CURVATURE_SCENARIOS, SCENARIOS, Scenario
@@ -79,23 +79,23 @@ def _price_underlyings(book: Book, rules: VertexRules) -> Iterator[_Underlyings]
 def _rate_and_spread_underlyings(book: Book, rules: VertexRules) -> Iterator[_Underlyings]:
     """Give the options on rates and spreads, which move by their risk weight over their tenor.
 
-    A bond option stands in both matrices.
+    A bond option or a callable bond stands in both matrices.
     """
     vertices = rules.girr.vertices
-    options = np.flatnonzero(book.where("kind", "rate_option", "bond_option"))
-    currency = book.column("currency", options)
     vertex_shifts = np.divide(rules.girr.risk_weights, vertices)
-    yield _Underlyings(
-        "girr",
-        options,
-        name=currency,
-        bucket=currency,
-        shift=np.ones(len(options)),
-        role="discount",
-        by_tenor=lambda tenor: np.interp(tenor, vertices, vertex_shifts),
-    )
+    for role, options in book.by_rate_role(np.flatnonzero(book.where("kind", *RATE_OPTION_KINDS))):
+        currency = book.column("currency", options)
+        yield _Underlyings(
+            "girr",
+            options,
+            name=currency,
+            bucket=currency,
+            shift=np.ones(len(options)),
+            role=role,
+            by_tenor=lambda tenor: np.interp(tenor, vertices, vertex_shifts),
+        )
 
-    options = np.flatnonzero(book.where("kind", "bond_option"))
+    options = np.flatnonzero(book.is_option_on_spread)
     issuer = book.column("issuer", options)
     tenor = book.tenors(as_dates(book.column("end_date", options)))
     bucket = map_text(lambda name: credit_bucket(name, book.context.reference, rules), issuer)
@@ -104,10 +104,13 @@ def _rate_and_spread_underlyings(book: Book, rules: VertexRules) -> Iterator[_Un
 
 
 def _signed_vega(book: Book, options: Ints) -> Floats:
-    """Give vega times volatility. Far from the strike it is lost in rounding, but keeps its sign (168)."""
+    """Give vega times volatility. Where rounding loses it, it has the sign of the position (168)."""
     amount = book.legs.amount[options]
     least = _LEAST_VEGA * (np.abs(book.value[options]) + _LEAST_VEGA * np.abs(amount))
-    return np.sign(amount) * np.maximum(np.abs(book.elasticity(options, "volatility")), least)
+    vega = book.elasticity(options, "volatility")
+    # A bought barrier or digital option may be short vega. A plain one never is.
+    sign = np.sign(np.where(book.has("model")[options] & (np.abs(vega) > least), vega, amount))
+    return sign * np.maximum(np.abs(vega), least)
 
 
 def _volatility_shift(scenario: Scenario, risk_class: str, rules: VertexRules, *, long_vega: bool) -> float:

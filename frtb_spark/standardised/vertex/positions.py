@@ -52,7 +52,7 @@ def positions(legs: pa.Table, context: Context) -> pa.Table:
         conversion_losses(held),
     ]
     # An option on a swap or a bond counts as delta times its underlying's fixed flows (57, 75).
-    for notionals in (held, measure_notionals(delta_equivalents(book))):
+    for notionals in (held, measure_notionals(delta_equivalents(book, rules.girr.vertices))):
         parts.append(girr_positions(notionals, rules))
         parts.append(credit_spread_positions(notionals, rules))
         parts.extend(issuer_default_positions(notionals, rules))
