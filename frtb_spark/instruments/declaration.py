@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
+from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.instruments.trades import Trades
 
 # By optional column: what a blank means, or None where the column's own note in the schema says.
@@ -105,3 +106,14 @@ FLOATING_LEG_CONVENTIONS: Defaults = {
     "margin": 0.0,
     "fixing_type": "term",
 }
+
+# What one leg may state besides, as docs/coupons.md describes. With all of them blank, the leg is plain.
+PERIOD_TERMS: Defaults = without_defaults("first_regular_date", "last_regular_date", "payment_lag")
+OVERNIGHT_TERMS: Defaults = without_defaults(
+    "lookback_days", "observation_shift", "lockout_days", "overnight_averaging"
+)
+FIXING_TERMS: Defaults = {"in_arrears": None, **OVERNIGHT_TERMS}
+RATE_FORMULA_TERMS: Defaults = without_defaults("gearing", "cap_rate", "floor_rate")
+FIXED_COUPON_TERMS: Defaults = {**PERIOD_TERMS, STEPS: None}
+COUPON_TERMS: Defaults = {**FIXED_COUPON_TERMS, **RATE_FORMULA_TERMS, **FIXING_TERMS}
+EX_COUPON: Defaults = {"ex_coupon_days": None}  # for bonds that are held

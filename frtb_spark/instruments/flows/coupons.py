@@ -5,8 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, Dates, Floats, group_max, group_sum, is_filled, is_one_of
+from frtb_spark.common.arrays import (
+    Column,
+    Dates,
+    Floats,
+    group_max,
+    group_sum,
+    is_filled,
+    is_one_of,
+    with_columns,
+)
 from frtb_spark.instruments.flows.fixings import compound_overnight, term_fixings
 from frtb_spark.instruments.flows.schedule import Periods, Schedule
 from frtb_spark.instruments.trades import Trades, narrowed
@@ -124,3 +134,20 @@ def fixed_or_floating(trades: Trades, notional: Floats, **columns: Column) -> li
         chosen_columns = {name: column.filter(mask) for name, column in columns.items()}
         legs += coupons(chosen, Schedule(chosen.table), notional[mask], **chosen_columns).legs
     return legs
+
+
+def fixed_then_floating(trades: Trades, notional: Floats, **columns: Any) -> Stream:
+    """Give fixed coupons until `float_start` and floating ones after, or all fixed where that is blank."""
+    floats = is_filled(trades.table["float_start"])
+    until = pc.coalesce(trades.table["float_start"], trades.table["maturity"])
+    fixed = fixed_coupons(trades, Schedule(with_columns(trades.table, maturity=until)), notional, **columns)
+    later = trades.where(floats)
+    table = with_columns(later.table, start_date=later.table["float_start"], has_level_coupons=False)
+    chosen = {
+        name: value.filter(floats) if isinstance(value, pa.Array | pa.ChunkedArray) else value
+        for name, value in columns.items()
+    }
+    schedule = Schedule(table, "float_frequency", "float_day_count")
+    floating = floating_coupons(later, schedule, notional[floats], **chosen)
+    accrued = fixed.accrued + group_sum(np.flatnonzero(floats), floating.accrued, len(trades))
+    return Stream([*fixed.legs, *floating.legs], accrued)
