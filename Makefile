@@ -35,7 +35,7 @@ test: $(READY)
 test-system: test-spark test-services
 
 test-spark: java $(READY)
-	TEST_ENGINE=spark $(BIN)/pytest -m "(pipeline or system) and not service"
+	TEST_ENGINE=spark $(BIN)/pytest -m "(pipeline or system) and not service" $(ONLY)
 
 test-services: $(READY)
 	TEST_ENGINE=spark $(BIN)/pytest tests/system -m service
