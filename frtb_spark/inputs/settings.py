@@ -132,6 +132,7 @@ class Settings(Model):
     calendar: str | None = None
     max_fill_days: NonNegativeInt = 5
     risk_free_curves: dict[Currency, str] = Field(default_factory=dict)
+    smile_rule: Literal["sticky_strike", "sticky_delta"] = "sticky_strike"
     fx_rates: dict[Currency, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
     tranche_weights: Literal["default_risk", "banking_book"] = "default_risk"
     contributions: bool = True
