@@ -34,4 +34,4 @@ fuller:
   # Every other type is a derivative, with non-hedgeable factors in equity and FX too (Annex 2).
   cash_types: [fixed_bond, floating_bond, zero_coupon_bond, amortising_bond, inflation_linked_bond,
     cash_flow_schedule, deposit, repo, reverse_repo, securitisation, equity, equity_basket, fx_cash,
-    commodity_spot]
+    commodity_spot, bond]

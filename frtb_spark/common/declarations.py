@@ -71,6 +71,7 @@ class TableDeclaration(Model):
     is_rare: bool = False  # Such a table is made only when a run has rows for it, which saves a commit.
     like: str | None = None  # an input whose columns it has after its own, and whose cells it reads alike
     without: tuple[str, ...] = ()  # but for these
+    only: tuple[str, ...] = ()  # or these alone
     columns: dict[str, ColumnDeclaration]
 
     @property
@@ -123,7 +124,8 @@ def declaration(name: str) -> TableDeclaration:
     }
     if "like" in content:
         borrowed = declaration(content["like"]).columns
-        columns |= {key: column for key, column in borrowed.items() if key not in content["without"]}
+        names = content.get("only") or [key for key in borrowed if key not in content["without"]]
+        columns |= {key: borrowed[key] for key in names}
     origin = f"schemas/{folder}/{name}.yaml"
     return validated(TableDeclaration, content | {"name": name, "columns": columns}, origin)
 

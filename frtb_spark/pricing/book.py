@@ -38,6 +38,7 @@ from frtb_spark.pricing.valuation import value
 
 STANDARDISED_ONLY = ("tranche", "correlation_hedge")  # a leg with either of these
 _ROLES_IN_LEG_CURRENCY = ("discount", "projection", "price")
+_OTHER_CURRENCY = {"price": "quanto_currency", "projection": "reset_currency"}  # unless the leg names another
 _NOT_FINITE = "has no finite value: check its price, and the levels of its curves"
 _NEWTON_STEPS = 100
 _NEWTON_BUMP = 1e-7
@@ -63,9 +64,7 @@ def _check_curves(legs: pa.Table, problems: Problems, catalogue: Catalogue) -> N
     for role, numbers in curves.roles.items():
         if not (numbers > ONE_NUMBER).any():
             continue
-        currency = (
-            pc.coalesce(legs["quanto_currency"], legs["currency"]) if role == "price" else legs["currency"]
-        )
+        currency = pc.coalesce(legs[_OTHER_CURRENCY.get(role, "currency")], legs["currency"])
         reason = map_text(partial(why_unusable, role), currency, pa.array(numbers))
         problems.blame(np.asarray(legs["row"])[is_filled(reason)], "trade_id", reason.drop_null())
 

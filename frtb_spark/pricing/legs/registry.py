@@ -11,11 +11,13 @@ from frtb_spark.pricing.legs.kind import LegKind
 from frtb_spark.pricing.legs.option import OPTION
 from frtb_spark.pricing.legs.protection import PROTECTION
 from frtb_spark.pricing.legs.rate_option import RATE_OPTION
+from frtb_spark.pricing.legs.resetting import RESETTING
 from frtb_spark.pricing.legs.residual import RESIDUAL
 from frtb_spark.pricing.models import assets, barriers, coupons, credit, early_exercise, rates
 
 LEG_KINDS = (
     *(FIXED, FLOATING, INDEXED, HOLDING, OPTION, RATE_OPTION, BOND_OPTION, PROTECTION, RESIDUAL),
+    RESETTING,
     *(kind for family in (coupons, early_exercise, barriers, assets, rates, credit) for kind in family.KINDS),
 )
 KIND_NAMES = tuple(kind.name for kind in LEG_KINDS)

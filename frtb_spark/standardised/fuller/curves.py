@@ -76,6 +76,7 @@ def rate_positions(sizer: Sizer) -> Iterator[pa.Table]:
         ("discount", book.has("discount_curve"), "currency"),
         ("projection", ~book.has("discount_curve") & book.reads("projection", "rate"), "currency"),
         ("carry", book.where("asset_class", "fx"), "underlying"),
+        ("reset_rate", book.has("reset_currency"), "reset_currency"),
         ("quanto_rate", book.has("quanto_currency"), "quanto_currency"),
     ):
         leg_index = np.flatnonzero(is_exposed)

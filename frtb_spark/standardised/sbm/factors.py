@@ -118,9 +118,10 @@ class Factors:
         for role, label, mask in (
             ("projection", INFLATION, book.reads("projection", "inflation")),
             ("basis", BASIS, book.has("basis_curve")),
+            ("reset_basis", BASIS, book.reads("reset_basis", "basis")),
         ):
             leg_rows = np.flatnonzero(mask)
-            currency = book.column("currency", leg_rows)
+            currency = book.column("reset_currency" if role == "reset_basis" else "currency", leg_rows)
             curve = BASIS_OVER if label == BASIS else book.column("projection_curve", leg_rows)
             if label == INFLATION and self.rules.girr.one_inflation_factor:
                 curve = None
