@@ -27,9 +27,10 @@ def discount_factor(legs: Legs, levels: Levels, time: Floats) -> Floats:
     return survival(legs, levels, time, *readings)
 
 
-def risk_free_discount_factor(legs: Legs, levels: Levels) -> Floats:
-    """Give the value of one paid on each leg's date, on its discount curve alone."""
-    return exp_in_place(levels.weighted_sum(legs, [Reading("discount", legs.time, -legs.time)]))
+def risk_free_discount_factor(legs: Legs, levels: Levels, time: Floats | None = None) -> Floats:
+    """Give the value of one paid at `time`, or else on each leg's date, on its discount curve alone."""
+    time = legs.time if time is None else time
+    return exp_in_place(levels.weighted_sum(legs, [Reading("discount", time, -time)]))
 
 
 def discounted_amount(legs: Legs, levels: Levels) -> Floats:

@@ -269,7 +269,7 @@ class Book:
 
     def debt_jumps(self, mask: Bools, lgd: Mapping[str, float]) -> tuple[Names, Floats]:
         """Give the jumps to default of debt and credit swaps by obligor. `lgd` is by seniority."""
-        leg_rows = np.flatnonzero(mask & self.is_debt & ~self.where("kind", "bond_option"))
+        leg_rows = np.flatnonzero(mask & self.is_debt & ~self.where("kind", "bond_option", "credit_option"))
         return self.by_obligor(
             *self.jumps_to_default(leg_rows, map_values(lgd.__getitem__, self.column("seniority", leg_rows)))
         )

@@ -7,43 +7,23 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Column, Dates, Floats, Ints, as_flags, is_filled, map_values
+from frtb_spark.common.arrays import Column, Dates, Ints, as_flags, is_filled, map_values
 from frtb_spark.instruments.declaration import (
     DISCOUNTING,
     FIXED_BOND_TERMS,
     SCHEDULE_CONVENTIONS,
     InstrumentType,
 )
-from frtb_spark.instruments.flows.schedule import Periods, Schedule
+from frtb_spark.instruments.flows.credit_swaps import midpoint, reference_credit, swap_periods
 from frtb_spark.instruments.flows.supplied import funded_flows, supplied_periods, with_quote_on_last
 from frtb_spark.instruments.trades import SCHEDULE, Trades
-
-_ONE_DAY = {"ACT/360": 1 / 360, "ACT/365F": 1 / 365}
-
-
-def _midpoint(start: Dates, end: Dates) -> Dates:
-    return start + (end - start) // 2
 
 
 def _protection(trades: Trades, row: Ints, start: Dates, end: Dates, **columns: Any) -> pa.Table:
     """Give a protection leg for each period, in whose middle a default is taken to fall."""
     return trades.legs(
-        "protection", row, start_date=start, end_date=end, pay_date=_midpoint(start, end), **columns
+        "protection", row, start_date=start, end_date=end, pay_date=midpoint(start, end), **columns
     )
-
-
-def _premium_periods(trades: Trades, schedule: Schedule) -> tuple[Periods, Floats]:
-    """Give a CDS's periods, and the years that each accrues beyond its end date.
-
-    The last one ends on the unmoved maturity date, and under an actual day count accrues on that day too.
-    """
-    periods = schedule.periods(trades.today)
-    row = periods.row
-    end = np.where(periods.last, trades.date("maturity")[row], periods.end)
-    one_day = map_values(lambda name: _ONE_DAY.get(name, 0.0), trades.table["day_count"])
-    last_day = one_day[row] * periods.last
-    fraction = schedule.fraction(row, periods.start, end) + last_day
-    return replace(periods, end=end, fraction=fraction), last_day
 
 
 def _until_deferred_start(trades: Trades) -> pa.Table:
@@ -64,25 +44,11 @@ def _until_deferred_start(trades: Trades) -> pa.Table:
 
 def _cds(trades: Trades, on_index: bool) -> list[pa.Table]:
     """Give each period's premium and protection (80, 81). On default, the premium accrued by then is paid."""
-    issuers = trades.context.reference.issuers
-    is_index = map_values(lambda name: issuers[name].is_index, trades.table["issuer"], dtype=bool)
-    trades.refuse_where(
-        is_index != on_index,
-        "issuer",
-        "is no index: use the type cds" if on_index else "is an index: use the type cds_index",
-    )
-    credit = trades.credit_columns() | {"recovery": trades.table["recovery"]}
-    trades.refuse_where(
-        ~is_filled(credit["spread_curve"]), "issuer", "has no spread curve, and a CDS needs one"
-    )
-    schedule = Schedule(trades.table)
-    periods, last_day = _premium_periods(trades, schedule)
+    credit = reference_credit(trades, on_index, other_type="cds" if on_index else "cds_index")
+    periods, start, end, accrual = swap_periods(trades)
     row = periods.row
     notional, coupon = trades.number("notional")[row], trades.number("coupon")[row]
-    start = np.maximum(periods.start, trades.today)
-    end = np.maximum(periods.end, start)
-    accrued = coupon * (schedule.fraction(row, periods.start, _midpoint(start, end)) + last_day)
-    payout = notional * (accrued - (1 - trades.number("recovery")[row]))
+    payout = notional * (coupon * accrual - (1 - trades.number("recovery")[row]))
     protection = _protection(
         trades, row, start, end, amount=payout, face=np.where(periods.last, notional, 0.0), **credit
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import (
+    Bools,
     Column,
     Dates,
     Floats,
@@ -31,9 +32,11 @@ from frtb_spark.modelled.regimes import regime_of
 from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.pricing.options import OptionTerms
 from frtb_spark.standardised.exposures import Book, Names
+from frtb_spark.standardised.shared.credit_options import default_losses, option_obligors
 from frtb_spark.standardised.shared.issuers import has_zero_weight
 
 YEAR = 365  # days
+_LGD_STEP = 1e-4  # of a central difference
 _PRICE_STEPS = 10_000  # Prices are rounded down to a basis point of face, so that lots of one bond net.
 # On default within `days`, the loss is `loss` less the recovery on `face`. With a `grade`, it is `loss`.
 # No more is recovered than `price`, a fraction of face, so no loss given default is negative (MAR33.38(1)).
@@ -122,6 +125,16 @@ def _debt_defaults(book: Book, names: Names) -> pa.Table:
     return _exposure_rows(book, names, loss, face=recoverable, price=_prices(book, names, loss, recoverable))
 
 
+def _credit_option_defaults(book: Book) -> pa.Table:
+    """Revalue each option for each name's default, as a straight line in the recovery near its own."""
+    names = option_obligors(book)
+    lgd = book.legs.loss_rate[names.leg_rows]
+    at_own, below, above = (default_losses(book, names, lgd + step) for step in (0, -_LGD_STEP, _LGD_STEP))
+    face = (above - below) / (2 * _LGD_STEP)
+    loss = at_own + face * (1 - lgd)
+    return _exposure_rows(book, names, loss, face=face, price=recovery_cap(loss, face))
+
+
 def _equity_defaults(book: Book) -> pa.Table:
     shares = book.by_member(
         np.flatnonzero(book.where("asset_class", "equity")), book.context.reference.members
@@ -151,12 +164,16 @@ def default_exposures(legs: pa.Table, context: Context) -> pa.Table:
     Trades must be whole. Options are revalued. The incremental risk charge has migration, and no equity.
     """
     book = Book(legs.filter(~as_flags(legs["banking_book"])), context)
-    debt = book.by_member(np.flatnonzero(book.is_debt), context.reference.members)
-    exposures = [_debt_defaults(book, debt)]
+
+    def obligors(mask: Bools) -> Names:
+        return book.by_member(np.flatnonzero(mask), context.reference.members)
+
+    debt = obligors(book.is_debt & ~book.where("kind", "credit_option"))
+    exposures = [_debt_defaults(book, debt), _credit_option_defaults(book)]
     if not regime_of(context.rulebook.models).models_migration:
         exposures.append(_equity_defaults(book))
     elif context.settings.incremental_risk:
-        exposures += _debt_migrations(book, debt, context.settings.incremental_risk)
+        exposures += _debt_migrations(book, obligors(book.is_debt), context.settings.incremental_risk)
     at_risk = without_own_debt(stack_tables(EXPOSURES, exposures), context)
     return net_rows(at_risk, EXPOSURE_KEYS, EXPOSURE_AMOUNTS)
 

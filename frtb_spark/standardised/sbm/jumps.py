@@ -29,6 +29,7 @@ from frtb_spark.standardised.sbm.add_ons import exemption_labels
 from frtb_spark.standardised.sbm.exposure import factor_rows
 from frtb_spark.standardised.sbm.labels import NET, OFFSET
 from frtb_spark.standardised.sbm.tranche_jumps import securitisation_jumps
+from frtb_spark.standardised.shared.credit_options import default_losses, option_obligors
 
 
 def _share_in_force(book: Book, leg_rows: Ints) -> Floats:
@@ -79,6 +80,11 @@ def _obligor_jumps(book: Book, rules: DrcRules) -> Iterator[tuple[Names, Floats]
 
     leg_rows = np.flatnonzero(book.where("kind", "bond_option"))
     yield book.by_obligor(leg_rows, _bond_option_jumps(book, leg_rows, rules))
+
+    # An option on a credit swap is revalued too. It is long wherever a default loses (MAR22.10).
+    names = option_obligors(book)
+    lgd = map_values(rules.lgd.__getitem__, book.column("seniority", names.leg_rows))
+    yield names, default_losses(book, names, lgd)
 
 
 def _residual_risk(book: Book) -> pa.Table:

@@ -72,7 +72,7 @@ def issues(book: Book, *, always_look_through: bool = False) -> pa.Table:
     `years` runs to the last payment, and `mean_years` is weighted by the payments (CRE40.22).
     `deferred` marks protection that has not begun.
     """
-    has_credit = (book.is_debt | book.has("tranche")) & ~book.where("kind", "bond_option")
+    has_credit = (book.is_debt | book.has("tranche")) & ~book.where("kind", "bond_option", "credit_option")
     first_legs, trades = _by_trade(book, np.flatnonzero(has_credit & ~book.is_deferral))
     is_tranche = is_filled(trades["tranche"])
     issuer_legs = first_legs[~is_tranche]

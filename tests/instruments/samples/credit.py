@@ -1,10 +1,20 @@
 """Sample terms of this family's types, as `every_type` describes them."""
 
-TERMS = {}
-OWN_TERMS = {}
+_OPTION = {
+    "maturity": ("2024-03-20", "2024-06-20"),
+    "underlying_maturity": ("2029-09-30", "2028-06-30"),
+    "strike": (0.025, 0.03),
+}
+TERMS = {"front_end_protection": (False, True)}
+OWN_TERMS = {
+    "cds_option": _OPTION,
+    "cds_index_option": _OPTION | {"issuer": ("INDEX", "INDEX-2"), "strike": (0.035, 0.045)},
+}
 COMPANIONS = {}
 CANCELS = set()
 
 
 def add_market(bank):
     """Add what these types need to the market of `new_bank`."""
+    for name in ("ACME", "BETA", "INDEX", "INDEX-2"):
+        bank.factor("credit_volatility", name, 0.5)

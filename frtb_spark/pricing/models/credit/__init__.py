@@ -1,5 +1,6 @@
 """Options on credit spreads, and the copula of tranches and baskets."""
 
 from frtb_spark.pricing.legs.kind import LegKind
+from frtb_spark.pricing.models.credit.options import CDS_INDEX_OPTION, CDS_OPTION
 
-KINDS: tuple[LegKind, ...] = ()
+KINDS: tuple[LegKind, ...] = (CDS_OPTION, CDS_INDEX_OPTION)
