@@ -68,7 +68,7 @@ columns:
   rrao_exemption: {type: text, values: [listed, clearable, back_to_back, internal_offset, hedge, temporary_relief], doc: "Why the residual risk add-on [may not apply](basel-2019.md#residual-risk)."}
   underwriting_date: {type: date, doc: "For a position from underwriting: the day of the commitment. It elects the [lower sensitivities](eu-and-uk.md#elections) of CRR 325k."}
   exercise_style: {type: text, identifies: true, values: [european, american, bermudan], doc: "When an option may be exercised: at its expiry, on any day, or on several dates."}
-  correlation: {type: number, identifies: true, min: -1, max: 1, hint: "write 30% as 0.3", doc: "Of a quanto's price with its FX rate, or of the two swap rates of a spread. No scenario moves it."}
+  correlation: {type: number, identifies: true, min: -1, max: 1, hint: "write 30% as 0.3", doc: "Of a quanto's price with its FX rate, or of the two swap rates of a spread. For a tranche or basket, of its names' defaults: the base correlation at its detachment. No scenario moves it."}
   settlement: {type: text, identifies: true, values: [physical, cash, cash_par_yield], doc: "What a swaption delivers: the swap, its value, or that value at an annuity discounted at the swap rate. Blank: physical."}
   gearing: {type: number, identifies: true, min: -100, max: 100, doc: "Multiplies a floating rate, before the margin. Blank: 1."}
   cap_rate: {type: number, identifies: true, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: "The most that a floating coupon's rate can be, with its gearing and margin."}

@@ -100,8 +100,14 @@ def credit_spread_positions(sizer: Sizer) -> Iterator[pa.Table]:
     for level, factors in issuer_hierarchy(book, is_exposed & has_curve, rules).items():
         yield sizer.revalued("csr_ns", level, factors, [curve_bump])
 
+    # A copula's tranche has no spread of its own, so the spreads of all its names move.
+    on_pools = np.flatnonzero(book.has("tranche") & book.has("model"))
+    pools = hierarchy_under_world(on_pools, "securitisation", book.column("tranche", on_pools))
+    for level, factors in pools.items():
+        yield sizer.revalued("csr_ns", level, factors, [curve_bump])
+
     priced_debt = issuer_hierarchy(book, is_exposed & ~has_curve & book.has("spread"), rules)
-    tranche_legs = np.flatnonzero(book.has("tranche"))
+    tranche_legs = np.flatnonzero(book.has("tranche") & ~book.has("model"))
     tranches = hierarchy_under_world(tranche_legs, "securitisation", book.column("tranche", tranche_legs))
     implied_spread = np.maximum(book.legs.spread * book.legs.loss_rate, floor)
     for level, factors in (*priced_debt.items(), *tranches.items()):

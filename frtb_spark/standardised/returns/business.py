@@ -27,7 +27,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.boundary import BANKING
-from frtb_spark.instruments.types import is_on, type_names
+from frtb_spark.instruments.types import TYPES, is_on, type_names
 from frtb_spark.standardised.exposures import Book, as_forwards
 from frtb_spark.standardised.simplified.prices import commodity_positions, fx_positions, spot_holdings
 
@@ -99,7 +99,8 @@ def _part_of_excluded(exclusion: str, type_name: str | None, is_funded: bool | N
 
     A credit derivative that hedges the banking book does not (325a(2)), nor a structural position (104c).
     """
-    is_credit_derivative = type_name in ("cds", "cds_index") or is_funded is False  # as a tranche may be
+    needs_recovery = type_name is not None and "recovery" in TYPES[type_name].needs
+    is_credit_derivative = needs_recovery or is_funded is False  # as a tranche may be
     if (exclusion == "banking_book_hedge" and is_credit_derivative) or exclusion == "structural_fx":
         return None
     return CVA_HEDGE if exclusion == "cva_hedge" else EXCLUDED

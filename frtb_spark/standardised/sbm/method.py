@@ -122,7 +122,7 @@ def _approximations(legs: CheckedLegs) -> Iterator[Approximation]:
     yield from tranche_approximations(legs, legs.context.rulebook.securitisation)
     yield convertibles_as_european(legs)
     yield Approximation(
-        legs.has("tranche") & legs.in_trading_book,
+        legs.has("tranche") & ~legs.has("model") & legs.in_trading_book,
         "has no tranche model, so its curvature, vega and any prepayment risk are not charged (MAR21.2, "
         "21.26): supply its sensitivities instead",
     )

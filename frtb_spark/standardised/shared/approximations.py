@@ -113,8 +113,12 @@ def approximations_of_internal_models(legs: CheckedLegs) -> Iterator[Approximati
         "has its strike taken as above any recovery in the default model",
     )
     yield Approximation(
-        legs.has("correlation") & legs.in_trading_book,
+        legs.has("correlation") & ~legs.has("tranche") & legs.in_trading_book,
         "has a correlation that no scenario moves, so internal models do not charge that risk",
+    )
+    yield Approximation(
+        legs.where("model", "cds_index_option") & legs.in_trading_book,
+        "is revalued for one default at a time, so the default model misses its convexity in several",
     )
 
 

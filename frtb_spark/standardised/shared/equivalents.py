@@ -18,6 +18,7 @@ from frtb_spark.pricing.levels import Bump
 from frtb_spark.pricing.options import OptionTerms, UnderlyingFlows
 from frtb_spark.pricing.valuation import forward_and_delta
 from frtb_spark.standardised.exposures import RATE_OPTION_KINDS, Book
+from frtb_spark.standardised.shared.credit_options import equivalent_protection
 
 _STEP = 1e-6  # of a discount factor, for a central difference
 _ROUNDING = 1e-8  # of an option's gross flows: what that difference may leave where there is none
@@ -108,7 +109,7 @@ def by_model(book: Book, leg_rows: Ints) -> list[Ints]:
 
 
 def delta_equivalents(book: Book, tenors: Sequence[float] = (), *, for_ladder: bool = False) -> Book:
-    """Give a book of the fixed flows that stand for this one's options on rates, bonds and spreads.
+    """Give a book of the fixed flows and protection that stand for this one's options on rates, bonds and spreads.
 
     Flows that only match an option's sensitivities fall at any `tenors`, which are whole months in years.
     A ladder takes a swap as two bonds: its notional at the start, against the fixed leg with it. It has no
@@ -126,4 +127,4 @@ def delta_equivalents(book: Book, tenors: Sequence[float] = (), *, for_ladder: b
     ]
     if not for_ladder and len(on_debt := others[book.is_debt[others]]):
         parts.append(_matching_flows(book, on_debt, "spread", tenors, notional_only=True))
-    return Book(stack_tables(book.table.schema, parts), book.context)
+    return Book(stack_tables(book.table.schema, [*parts, equivalent_protection(book)]), book.context)
