@@ -10,13 +10,13 @@ from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.curves import Curve, RiskFactor
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.inputs.market.interpolation import curve_weights, log_linear_weight
+from frtb_spark.inputs.market.stripping import bootstrap, bootstrap_cds
+from frtb_spark.pricing.surfaces import Surfaces
 
 # Two constant curves, for the roles that a leg does not use. They come first in a market of legs.
 ZERO: CurveKey = ("constant", "0")
 ONE: CurveKey = ("constant", "1")
 ONE_NUMBER = 1
-_NEWTON_STEPS = 50
-_TOLERANCE = 1e-13  # of a bootstrapped zero rate
 
 
 class Bracket(NamedTuple):
@@ -59,32 +59,29 @@ class Axis:
         return Bracket(lower, upper, np.maximum(weight, 0))
 
 
-def bootstrap(
-    tenors: Floats, par_yields: Floats, coupons_per_year: int, *, log_linear: bool = False
-) -> Floats:
-    """Give the continuous zero rates, (tenors, scenarios), that price each par bond at 1; NaN if none does.
+def curve_stripped_on(catalogue: Catalogue, spread_curve: str | None) -> CurveKey:
+    """Give the rate curve that a curve of CDS spreads is bootstrapped on. Any other has `ZERO`."""
+    curve = catalogue.curves.get(("spread", spread_curve or ""))
+    return curve.stripped_on if curve and curve.stripped_on else ZERO
 
-    Coupons run back from maturity, so a tenor within one period is simple interest.
-    """
-    zeros = np.zeros_like(par_yields)
-    for point, (tenor, coupon) in enumerate(zip(tenors, par_yields, strict=True)):
-        times = tenor - np.arange(np.ceil(tenor * coupons_per_year - 1e-9))[::-1] / coupons_per_year
-        flows = np.diff(times, prepend=0)[:, None] * coupon
-        flows[-1] += 1
-        weights = curve_weights(times, tenors[: point + 1], log_linear=log_linear)
-        # The earlier points are known, so only this point's share of each flow's rate is left to solve for.
-        flows *= np.exp(-times[:, None] * (weights[:, :point] @ zeros[:point]))
-        exposure = (weights[:, point] * times)[:, None]
-        zero = coupon.copy()
-        with np.errstate(all="ignore"):
-            for _ in range(_NEWTON_STEPS):
-                values = flows * np.exp(-exposure * zero)
-                step = (values.sum(axis=0) - 1) / (exposure * values).sum(axis=0)
-                zero += step
-                if not (np.abs(step) > _TOLERANCE).any():
-                    break
-        zeros[point] = np.where(np.abs(step) <= _TOLERANCE, zero, np.nan)
-    return zeros
+
+class CdsCurve(NamedTuple):
+    """What a curve of CDS spreads is bootstrapped with."""
+
+    discount: int  # the number of a rate curve
+    loss_rate: float
+
+
+def _cds_curves(
+    keys: Sequence[CurveKey], curves: Sequence[Curve], held: Sequence[bool]
+) -> dict[int, CdsCurve]:
+    """Give the curves of CDS spreads that history moves, by their numbers."""
+    moving = {key: number for number, key in enumerate(keys) if not held[number]}
+    return {
+        number: CdsCurve(moving[curve.stripped_on], 1 - curve.recovery)
+        for number, curve in enumerate(curves)
+        if curve.stripped_on and curve.recovery is not None and not held[number]
+    }
 
 
 def _axes(curve_of_node: Ints, points: Floats, is_log_linear: Bools) -> list[Axis]:
@@ -111,7 +108,8 @@ def _currency_groups(keys: Sequence[CurveKey], curves: Sequence[Curve]) -> Ints:
 class Market:
     """Curves numbered in the order of `keys`. A node is one point of one curve.
 
-    `quotes`, (nodes,), are as catalogued. `levels`, (nodes, 1), have zero rates in place of par yields.
+    `quotes`, (nodes,), are as catalogued. `levels`, (nodes, 1), have zero rates in place of par yields,
+    and zero spreads in place of CDS spreads.
     """
 
     def __init__(self, catalogue: Catalogue, keys: Sequence[CurveKey], held: Sequence[bool]) -> None:
@@ -129,6 +127,7 @@ class Market:
         self.par_curves = {
             number: curve.coupons_per_year for number, curve in enumerate(curves) if curve.coupons_per_year
         }
+        self.cds_curves = _cds_curves(keys, curves, held)
         self.is_normal = np.array([curve.normal for curve in curves])
         self.is_log_linear = np.array([curve.log_linear for curve in curves])
         self.currency_group = _currency_groups(keys, curves)
@@ -137,8 +136,10 @@ class Market:
         self._first_nodes = np.searchsorted(curve_of_node, np.arange(len(keys) + 1))
         points = np.array(
             [
-                (factor.underlying_tenor, factor.strike, factor.tenor) if factor else (0.0, 0.0, 0.0)
-                for _, factor in nodes
+                (factor.underlying_tenor, factor.place_on_smile * curves[number].strike_unit, factor.tenor)
+                if factor
+                else (0.0, 0.0, 0.0)
+                for number, factor in nodes
             ]
         )
         self.tenor = points[:, 2]
@@ -147,6 +148,12 @@ class Market:
         self.levels = self.quotes[:, None].copy()
         for number in self.par_curves:
             self.levels[self.nodes(number)] = self.zero_rates(number, self.levels[self.nodes(number)])
+        for number, curve in enumerate(curves):
+            if curve.zero_spreads:
+                self.levels[self.nodes(number), 0] = curve.zero_spreads
+
+        self.surfaces = Surfaces(curves, self._first_nodes, points, is_sticky_delta=catalogue.is_sticky_delta)
+        self.delta_distances = self.surfaces.delta_distances(self.levels)
 
     def nodes(self, curve: int) -> slice:
         """Give the places of a curve's nodes."""
@@ -156,3 +163,15 @@ class Market:
         """Bootstrap one of the `par_curves` from its yields, (nodes, scenarios), into continuous rates."""
         tenors = self.tenor[self.nodes(curve)]
         return bootstrap(tenors, par_yields, self.par_curves[curve], log_linear=self.is_log_linear[curve])
+
+    def zero_spreads(self, curve: int, levels: Floats) -> Floats:
+        """Bootstrap one of the `cds_curves`, where `levels` has its quotes and its currency's zero rates."""
+        discount, loss_rate = self.cds_curves[curve]
+        nodes, rate_nodes = self.nodes(curve), self.nodes(discount)
+
+        def zero_rates(times: Floats) -> Floats:
+            weights = curve_weights(times, self.tenor[rate_nodes], log_linear=self.is_log_linear[discount])
+            return weights @ levels[rate_nodes]
+
+        log_linear = self.is_log_linear[curve]
+        return bootstrap_cds(self.tenor[nodes], levels[nodes], loss_rate, zero_rates, log_linear=log_linear)

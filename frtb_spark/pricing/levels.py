@@ -1,7 +1,8 @@
 """Market levels under a matrix of shocks: historical moves of nodes, or regulatory bumps along a tenor."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -48,13 +49,27 @@ class Levels:
     shocked: Floats | None = None  # (nodes, scenarios)
     moved: Bools | None = None  # (curves,): which differ in `shocked`
     only: str | None = None  # a role: for each leg, no curve but the one that plays it is shocked
+    has_today_first: bool = False  # `shocked` has a first scenario that is today's, and bumps pass it over
+    # Told of every volatility that a model reads: the role, the legs' `row`, and the levels.
+    on_volatility: Callable[[str, Ints, Floats], None] | None = None
 
     @property
     def scenarios(self) -> int:
         """The number of scenarios."""
         if self.shocked is not None:
             return int(self.shocked.shape[1])
-        return max((bump.size(np.zeros(1)).shape[1] for bump in self.bumps), default=1)
+        return max((bump.size(np.zeros(1)).shape[1] for bump in self.bumps), default=1) + self.has_today_first
+
+    @property
+    def starts_with_today(self) -> bool:
+        """Whether the first scenario is today's market."""
+        return self.has_today_first or (self.shocked is None and not self.bumps)
+
+    @cached_property
+    def after_today(self) -> "Levels":
+        """The same scenarios, after one more that is today's market."""
+        shocked = None if self.shocked is None else np.hstack([self.market.levels, self.shocked])
+        return replace(self, shocked=shocked, has_today_first=True)
 
     def at(self, legs: Legs, role: str, tenor: Floats) -> Floats:
         """Give each leg's curve in `role` at its `tenor`: (legs, scenarios), or (legs, 1) if none moves."""
@@ -79,8 +94,35 @@ class Levels:
                     change = change * bump.by_underlying(legs.surface_tenor)
                 if bump.base:
                     change = change * bump.base(read, tenor)
+                if self.has_today_first:
+                    change = np.pad(
+                        np.broadcast_to(change, (len(legs), self.scenarios - 1)), ((0, 0), (1, 0))
+                    )
                 level = level * (1 + change) if bump.relative else level + change
         return level
+
+    def delta_distance(self, legs: Legs, role: str, expiry: Floats) -> Floats:
+        """Read `Surfaces.delta_distances` as `at` reads volatilities.
+
+        Under sticky delta, a quoted delta's strike follows the history of its volatility. No bump moves it.
+        """
+        curve, market = legs.curves[role], self.market
+        point = legs.surface_tenor, legs.surface_strike, expiry
+        todays = self._interpolated(market.delta_distances, curve, *point)
+        if self.shocked is None or self.moved is None or not market.surfaces.is_sticky_delta:
+            return todays
+        if not (is_shocked := self.moved[curve] & (curve == legs.curves[self.only or role])).any():
+            return todays
+        return np.where(
+            is_shocked[:, None], self._interpolated(self._shocked_distances, curve, *point), todays
+        )
+
+    @cached_property
+    def _shocked_distances(self) -> Floats:
+        assert self.shocked is not None
+        distances = self.market.surfaces.delta_distances(self.shocked)
+        # At a very high volatility no call has a large premium-adjusted delta, so its point stays put.
+        return np.where(np.isnan(distances), self.market.delta_distances, distances)
 
     def weighted_sum(self, legs: Legs, readings: Sequence[Reading], constant: Floats | float = 0.0) -> Floats:
         """Give `constant` plus the sum of `readings`, in a new array of the shape that `at` gives.

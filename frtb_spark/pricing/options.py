@@ -10,7 +10,8 @@ from frtb_spark.common.arrays import Bools, Floats, is_one_of
 from frtb_spark.pricing.discounting import discount_factor
 from frtb_spark.pricing.formulas import bachelier, bachelier_delta, black, black_delta
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Ragged, Terms
-from frtb_spark.pricing.levels import Levels, Reading
+from frtb_spark.pricing.levels import Levels
+from frtb_spark.pricing.smiles import volatility_on_smile
 
 _SMALLEST_DEVIATION = 1e-14  # of a caplet that fixes on the run date
 _Formula = Callable[[Floats, Floats, Floats, Floats], Floats]
@@ -79,7 +80,10 @@ def implied_volatility(
     if strike is not None:
         quoted = np.divide(1, strike, out=strike.astype(float), where=legs.surface_is_inverted)
         legs = replace(legs, surface_strike=quoted)
-    return levels.weighted_sum(legs, [Reading(role, legs.time if expiry is None else expiry, 1.0)])
+    volatility = volatility_on_smile(legs, levels, role, legs.time if expiry is None else expiry, forward)
+    if levels.on_volatility:
+        levels.on_volatility(role, legs.row, volatility)
+    return volatility
 
 
 def _by_quoted_model(

@@ -10,12 +10,12 @@ columns:
     required: true
     values: [zero_rate, par_yield, fixing, credit_spread, equity_price, dividend_yield, commodity_price, fx_rate,
              inflation_rate, basis_spread, equity_volatility, commodity_volatility, fx_volatility, rate_volatility,
-             bond_volatility, inflation_volatility, credit_volatility, discount_factor]
+             bond_volatility, inflation_volatility, credit_volatility, discount_factor, cds_spread]
     doc: What the series is. It sets the risk class.
   name: {type: text, required: true, doc: "The curve, issuer, commodity, currency or pair (`EURUSD`). Series of one kind and name form a curve."}
-  currency: {type: currency, doc: "Of a rate curve or a price. For an FX rate, the other currency. A price's may be a minor unit, such as `GBp`."}
+  currency: {type: currency, doc: "Of a rate curve, a CDS spread or a price. For an FX rate, the other currency. A price's may be a minor unit, such as `GBp`."}
   tenor: {type: tenor, min: 0, max: 100, doc: "Years (`0.5`) or a label (`6M`): a curve's point or a volatility's expiry. Blank: spot, or a flat curve."}
-  strike: {type: number, doc: "A volatility's strike. Blank: the same at every strike."}
+  strike: {type: number, doc: "A volatility's strike, in the terms of `strike_type`. Blank: the same at every strike."}
   underlying_tenor: {type: tenor, min: 0, max: 100, doc: "The length of the swap or bond behind a rate or bond volatility. Blank: the same for all."}
   model: {type: text, values: [lognormal, normal], doc: How a rate or bond volatility is quoted.}
   unit: {type: text, required: true, values: [decimal, percent, basis_points], doc: "How the source writes it. Prices are `decimal`."}
@@ -46,5 +46,11 @@ columns:
   idiosyncratic: {type: boolean, doc: "True where a non-modellable credit or equity factor is shown to be uncorrelated with the others (MAR33.16)."}
   liquidity_horizon: {type: integer, min: 1, doc: "A longer liquidity horizon in business days, which is rounded up to one of the rulebook's."}
   bucket_from: {type: tenor, min: 0, max: 100, doc: "The tenor at which the point's own bucket of real prices starts. Blank: half-way from the point before."}
-  delta: {type: number, min: 0, max: 1, doc: "A volatility's strike as the probability of ending in the money. Needed for its regulatory bucket."}
+  delta: {type: number, min: 0, max: 1, doc: "A volatility's strike as the probability of ending in the money. Needed for its regulatory bucket, unless the surface is by delta."}
   interpolation: {type: text, values: [linear, log_linear], doc: "Of a rate or spread curve. `log_linear`: in discount factors, so forward rates are flat. Blank: `linear`, in the zero rate or spread."}
+  strike_type:
+    type: text
+    values: [absolute, forward_moneyness, spot_moneyness, forward_offset, forward_delta, spot_delta,
+             forward_delta_premium_adjusted, spot_delta_premium_adjusted, atm_forward, atm_delta_neutral]
+    doc: "What a volatility's `strike` is: a level, a ratio (`0.9`), a rate less the forward (`-0.005`), or a delta (`0.25` for a call, `-0.25` for a put). Blank: `absolute`."
+  recovery: {type: number, min: 0, max: 1, hint: write 40% as 0.4, doc: "The recovery that a CDS spread is quoted with."}

@@ -20,6 +20,7 @@ from frtb_spark.inputs.market.curves import (
     risk_factor_of,
     series_of,
 )
+from frtb_spark.inputs.market.dependent_curves import dependent_curves
 from frtb_spark.inputs.market.entries import CatalogueEntry, CatalogueRow, CurveKey, catalogue_entry
 from frtb_spark.inputs.market.kinds import KINDS, UNITS
 from frtb_spark.inputs.market.series_codes import restated_series
@@ -60,6 +61,7 @@ class Catalogue:
     commodities: dict[str, Commodity] = field(default_factory=dict)
     fixings: dict[str, tuple[Dates, Floats]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    is_sticky_delta: bool = False  # under a shock, a smile moves with the forward (MAR21.27)
 
     def why_missing(self, family: str, name: str) -> str | None:
         """Say why a trade cannot use a curve, or give None if it can."""
@@ -189,7 +191,7 @@ def _curves(points: Mapping[CurveKey, list[CurvePoint]], reporting_currency: str
 
 
 def _order_on_curve(entry: CatalogueEntry) -> tuple[float, float, float, str]:
-    return entry.underlying_tenor or 0.0, entry.strike or 0.0, entry.tenor or 0.0, entry.factor_id
+    return entry.underlying_tenor or 0.0, entry.place_on_smile or 0.0, entry.tenor or 0.0, entry.factor_id
 
 
 def _fill_warnings(factor_ids: list[str]) -> list[str]:
@@ -225,13 +227,22 @@ def build_catalogue(
         elif last.age:
             filled_ids.append(entry.factor_id)
     usable_points = {key: curve_points for key, curve_points in points.items() if key not in unusable}
+    curves = _curves(usable_points, settings.reporting_currency)
+    risk_free = _risk_free_curves(entries, settings.risk_free_curves)
+    for key, completed in list(dependent_curves(curves, risk_free)):
+        if isinstance(completed, str):
+            unusable[key] = completed
+            del curves[key]
+        else:
+            curves[key] = completed
     return Catalogue(
         as_of=settings.run_date,
         reporting_currency=settings.reporting_currency,
-        curves=_curves(usable_points, settings.reporting_currency),
+        curves=curves,
         unusable=unusable,
-        risk_free=_risk_free_curves(entries, settings.risk_free_curves),
+        risk_free=risk_free,
         commodities=_commodities(entries),
         fixings=dict(_fixing_histories(fixings, by_id)),
         warnings=_fill_warnings(filled_ids),
+        is_sticky_delta=settings.smile_rule == "sticky_delta",
     )

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from frtb_spark.common.arrays import Bools, Floats
+from frtb_spark.inputs.market.deltas import DeltaPoint
 from frtb_spark.inputs.market.entries import CatalogueEntry, CurveKey
 from frtb_spark.inputs.market.kinds import KINDS, UNITS
+from frtb_spark.inputs.market.strike_types import STRIKE, axis_of, place_on_axis
 
 _LARGEST_DISCOUNT_FACTOR = 3.0  # a rate of -1% for over a century
 _LARGEST_ZERO_RATE = 1.0
@@ -42,7 +44,7 @@ class RiskFactor(NamedTuple):
     series: tuple[tuple[Series, int], ...]
     level: float  # in decimals
     tenor: float
-    strike: float
+    strike: float  # in the terms of `strike_type`
     underlying_tenor: float
     relative: bool
     kind: str  # as `CatalogueEntry.factor_kind`
@@ -55,6 +57,12 @@ class RiskFactor(NamedTuple):
     liquidity_horizon: int | None  # as the catalogue states it, in business days
     bucket_from: float | None
     delta: float | None
+    strike_type: str | None = None
+
+    @property
+    def place_on_smile(self) -> float:
+        """Give the point's coordinate along its smile, which rises with the strike."""
+        return place_on_axis(self.strike, self.strike_type) or 0.0
 
     @property
     def place(self) -> str:
@@ -70,6 +78,13 @@ class Curve(NamedTuple):
     coupons_per_year: int | None = None  # for par yields
     normal: bool = False  # for volatilities
     log_linear: bool = False  # for rates and spreads
+    smile_axis: str = STRIKE
+    recovery: float | None = None  # for CDS spreads
+    # The rest come from other curves: see `dependent_curves`.
+    stripped_on: CurveKey | None = None  # for CDS spreads: the rate curve
+    zero_spreads: tuple[float, ...] = ()  # and what they give today, for each factor
+    strike_unit: float = 1.0  # for a surface by spot moneyness: today's price
+    deltas: tuple[DeltaPoint, ...] = ()  # for a surface by delta: one for each factor
 
 
 class CurvePoint(NamedTuple):
@@ -119,6 +134,7 @@ def risk_factor_of(entry: CatalogueEntry, proxy: CatalogueEntry | None, publishe
         liquidity_horizon=entry.liquidity_horizon,
         bucket_from=entry.bucket_from,
         delta=entry.delta,
+        strike_type=entry.strike_type,
     )
 
 
@@ -132,6 +148,8 @@ def curve_through(points: Sequence[CurvePoint]) -> Curve:
         terms.coupons_per_year,
         normal=terms.model == "normal",
         log_linear=terms.interpolation == "log_linear",
+        smile_axis=axis_of(terms.strike_type),
+        recovery=terms.recovery,
     )
 
 

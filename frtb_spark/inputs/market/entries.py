@@ -4,6 +4,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from frtb_spark.inputs.market.kinds import KINDS
+from frtb_spark.inputs.market.strike_types import place_on_axis
 
 CatalogueRow = dict[str, Any]  # a row of `risk_factors`, as Arrow gives it
 CurveKey = tuple[str, str]  # family, name
@@ -37,6 +38,8 @@ class CatalogueEntry(NamedTuple):
     in_risk_model: bool | None
     idiosyncratic: bool | None
     interpolation: str | None
+    strike_type: str | None
+    recovery: float | None
     source_file: str
     source_line: int
     scale: float = 1.0  # It turns published values in a minor unit into whole currencies.
@@ -50,6 +53,11 @@ class CatalogueEntry(NamedTuple):
     def factor_kind(self) -> str:
         """Give the kind of risk factor that the series stands for: a discount factor is a zero rate."""
         return KINDS[self.kind].counts_as or self.kind
+
+    @property
+    def place_on_smile(self) -> float | None:
+        """Give a volatility's coordinate along its smile, or None if it holds at every strike."""
+        return place_on_axis(self.strike, self.strike_type)
 
     @property
     def is_relative(self) -> bool:

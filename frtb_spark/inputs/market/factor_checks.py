@@ -10,6 +10,7 @@ from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.inputs.market.entries import CatalogueEntry, CatalogueRow, CurveKey, catalogue_entry
 from frtb_spark.inputs.market.kinds import BASIS_OVER, KINDS
 from frtb_spark.inputs.market.series_codes import code_faults, why_doubtful_name
+from frtb_spark.inputs.market.smile_checks import delta_grid_faults, strike_faults
 
 _Faults = Iterator[tuple[str, str]]  # the column and the reason of each
 _Point = tuple[CurveKey, float, float | None, float | None]  # with its tenor, strike and underlying tenor
@@ -26,6 +27,8 @@ _COLUMNS_BY_KIND = (
     "location",
     "carbon_scheme",
     "interpolation",
+    "strike_type",
+    "recovery",
 )
 _SAME_ON_A_CURVE = (
     "kind",
@@ -37,8 +40,9 @@ _SAME_ON_A_CURVE = (
     "location",
     "carbon_scheme",
     "interpolation",
+    "recovery",
 )
-_OPTIONAL_AXES = ("strike", "underlying_tenor")
+_OPTIONAL_AXES = {"strike": "place_on_smile", "underlying_tenor": "underlying_tenor"}  # by column
 
 
 def _kind_faults(entry: CatalogueEntry) -> _Faults:
@@ -51,6 +55,8 @@ def _kind_faults(entry: CatalogueEntry) -> _Faults:
             yield column, f"does not apply to a {entry.kind}: leave it blank"
     if entry.carbon_scheme and entry.commodity_group not in (None, "carbon"):
         yield "carbon_scheme", "is only for the commodity_group carbon"
+    if entry.recovery == 1:
+        yield "recovery", "must be below 1, or protection would pay nothing"
     if not kind.any_shock and entry.is_relative != kind.relative:
         yield "shock", f"is not possible for a {entry.kind}"
     if "tenor" in kind.needs and entry.tenor == 0:
@@ -91,9 +97,9 @@ def _curve_faults(entry: CatalogueEntry, first_on_curve: CatalogueEntry) -> _Fau
     for column in _SAME_ON_A_CURVE:
         if getattr(entry, column) != getattr(first_on_curve, column):
             yield column, reason
-    for axis in _OPTIONAL_AXES:
+    for column, axis in _OPTIONAL_AXES.items():
         if (getattr(entry, axis) is None) != (getattr(first_on_curve, axis) is None):
-            yield axis, reason
+            yield column, reason
 
 
 def catalogue_faults(rows: list[CatalogueRow], horizons: Mapping[str, Mapping[str, int]]) -> pa.Table:
@@ -114,8 +120,9 @@ def catalogue_faults(rows: list[CatalogueRow], horizons: Mapping[str, Mapping[st
             *code_faults(entry),
             *_proxy_faults(entry, by_id),
             *_curve_faults(entry, first_on_curve.setdefault(entry.curve_key, entry)),
+            *strike_faults(entry, first_on_curve[entry.curve_key]),
         ]
-        point = (entry.curve_key, entry.tenor or 0.0, entry.strike, entry.underlying_tenor)
+        point = (entry.curve_key, entry.tenor or 0.0, entry.place_on_smile, entry.underlying_tenor)
         twin = first_at_point.setdefault(point, entry)
         if twin is not entry:
             faults.append(("name", f"repeats the point that line {twin.source_line} gives"))
@@ -123,4 +130,6 @@ def catalogue_faults(rows: list[CatalogueRow], horizons: Mapping[str, Mapping[st
         problems += [problem(file, line, reason, column, getattr(entry, column)) for column, reason in faults]
         if doubt := why_doubtful_name(entry):
             problems.append(problem(file, line, doubt, "name", entry.name, warning=True))
+    for entry, column, reason in delta_grid_faults(entries):
+        problems.append(problem(entry.source_file, entry.source_line, reason, column, getattr(entry, column)))
     return stack_tables(PROBLEMS, problems)

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 UNITS = {"decimal": 1.0, "percent": 1e-2, "basis_points": 1e-4}
 BASIS_OVER = "USD"  # Every cross-currency basis is expressed over one currency (MAR21.8(3)).
+_CURVE = ("tenor", "interpolation")
+_SURFACE = ("tenor", "strike", "strike_type")
 
 
 class Kind(NamedTuple):
@@ -21,15 +23,14 @@ class Kind(NamedTuple):
 def _volatility(asset_class: str) -> Kind:
     # An absolute shock could take a volatility below zero.
     family = f"{asset_class}_volatility"
-    return Kind(family, asset_class, relative=True, may_have=("tenor", "strike"), any_shock=False)
+    return Kind(family, asset_class, relative=True, may_have=_SURFACE, any_shock=False)
 
 
 def _rates_volatility(family: str) -> Kind:
-    axes = ("tenor", "strike", "underlying_tenor")
+    axes = (*_SURFACE, "underlying_tenor")
     return Kind(family, "rates", relative=True, needs=("model",), may_have=axes, any_shock=False)
 
 
-_CURVE = ("tenor", "interpolation")
 KINDS = {
     "zero_rate": Kind("rate", "rates", needs=("currency",), may_have=_CURVE),
     "par_yield": Kind("rate", "rates", needs=("currency", "tenor", "coupons_per_year"), may_have=_CURVE),
@@ -38,6 +39,13 @@ KINDS = {
     ),
     "fixing": Kind("fixing", "rates", may_have=()),
     "credit_spread": Kind("spread", "credit", may_have=_CURVE),
+    "cds_spread": Kind(
+        "spread",
+        "credit",
+        needs=("currency", "tenor", "recovery"),
+        may_have=_CURVE,
+        counts_as="credit_spread",
+    ),
     "equity_price": Kind("equity", "equity", relative=True, needs=("currency",), may_have=()),
     "dividend_yield": Kind("dividend", "equity"),
     "commodity_price": Kind(
@@ -55,6 +63,6 @@ KINDS = {
     "basis_spread": Kind("basis", "rates"),
     "rate_volatility": _rates_volatility("rate_volatility"),
     "bond_volatility": _rates_volatility("bond_volatility"),
-    "inflation_volatility": _rates_volatility("inflation_volatility")._replace(may_have=("tenor", "strike")),
+    "inflation_volatility": _rates_volatility("inflation_volatility")._replace(may_have=_SURFACE),
     "credit_volatility": _volatility("credit"),
 }

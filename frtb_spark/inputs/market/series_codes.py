@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown_currency
 from frtb_spark.inputs.market.entries import CatalogueEntry
+from frtb_spark.inputs.market.strike_types import STRIKE, axis_of
 
 _PRICE_OF_VOLATILITY = {"equity_volatility": "equity_price", "commodity_volatility": "commodity_price"}
 _PRICES = tuple(_PRICE_OF_VOLATILITY.values())
@@ -51,7 +52,11 @@ def _in_whole_currency(
     elif unit and entry.kind == "fx_rate":
         per_name = unit.size / named_units[0].size
         scale = per_name if entry.quote == "direct" else 1 / per_name
-    elif strike is not None and entry.kind in (*_PRICE_OF_VOLATILITY, "fx_volatility"):
+    elif (
+        strike is not None
+        and axis_of(entry.strike_type) == STRIKE
+        and entry.kind in (*_PRICE_OF_VOLATILITY, "fx_volatility")
+    ):
         # A strike with no currency of its own is in the unit of its underlying's price.
         code = entry.currency or price_currencies.get((_PRICE_OF_VOLATILITY.get(entry.kind, ""), entry.name))
         strike *= unit_of(code).size if code else 1.0

@@ -12,6 +12,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.curves import Curve, RiskFactor
 from frtb_spark.inputs.market.entries import CurveKey
+from frtb_spark.inputs.market.strike_types import DELTA, axis_of
 from frtb_spark.rules.models import Modellability, RegulatoryBuckets
 
 # The columns of `observations` that place a price on its curve. A blank is that of the series it names.
@@ -35,8 +36,15 @@ class _Placing(NamedTuple):
         return ", ".join(words)
 
 
+def _delta(factor: RiskFactor) -> float | None:
+    """Give the stated delta, or on a surface by delta that of the call at the point's strike."""
+    if factor.delta is None and axis_of(factor.strike_type) == DELTA:
+        return round(1 - factor.place_on_smile, 12)
+    return factor.delta
+
+
 def _terms(factor: RiskFactor) -> dict[str, float | None]:
-    return {"tenor": factor.tenor, "underlying_tenor": factor.underlying_tenor, "delta": factor.delta}
+    return {"tenor": factor.tenor, "underlying_tenor": factor.underlying_tenor, "delta": _delta(factor)}
 
 
 def _own_edges(line: Sequence[RiskFactor]) -> list[float]:
@@ -58,8 +66,9 @@ def _own_edges(line: Sequence[RiskFactor]) -> list[float]:
 def _own_placings(key: CurveKey, curve: Curve) -> Iterator[tuple[RiskFactor, _Placing]]:
     lines: dict[tuple[float, float], list[RiskFactor]] = {}
     for factor in curve.factors:
-        lines.setdefault((factor.underlying_tenor, factor.strike), []).append(factor)
-    for (underlying_tenor, strike), line in lines.items():
+        lines.setdefault((factor.underlying_tenor, factor.place_on_smile), []).append(factor)
+    for (underlying_tenor, _), line in lines.items():
+        strike = line[0].strike
         name = " ".join(key) + "".join(
             f", {term} {x:.12g}"
             for term, x in (("underlying_tenor", underlying_tenor), ("strike", strike))
@@ -84,7 +93,7 @@ def _regulatory_placings(
     if any(factor.strike for factor in curve.factors):
         edges["delta"] = rules.delta
     for factor in curve.factors:
-        if "delta" in edges and factor.delta is None:
+        if "delta" in edges and _delta(factor) is None:
             raise InputError(f"{factor.place}: {factor.factor_id} needs a delta for its regulatory bucket")
         yield factor, _Placing(" ".join(key), dict(edges), _terms(factor))
 

@@ -76,19 +76,25 @@ class ShockedMarket:
         self.states = np.zeros((len(simulation.types), len(market.keys)), dtype=np.int64)
         for curve in range(len(market.keys)):
             moves = self._moves[:, market.nodes(curve)]
+            if curve in market.cds_curves:  # Its zero spreads move with the rates that it is stripped on.
+                moves = np.hstack([moves, self._moves[:, market.nodes(market.cds_curves[curve].discount)]])
             numbers = {np.zeros_like(moves[0]).tobytes(): 0}
             self.states[:, curve] = [numbers.setdefault(row.tobytes(), len(numbers)) for row in moves]
-        self._zero_rates: dict[tuple[int, int], Floats] = {}  # by par curve and state
+        self._stripped: dict[tuple[int, int], Floats] = {}  # by par curve and state
 
     def levels(self, run: int) -> Levels:
         """Give the market in every scenario of the run type at that position, with par curves stripped."""
         market = self._market
         shocked = np.where(self._moves[run][:, None], self._quotes, market.quotes[:, None])
-        for curve in market.par_curves:
+        for curve in (*market.par_curves, *market.cds_curves):  # CDS spreads need the zero rates.
             nodes, state = market.nodes(curve), self.states[run, curve]
-            if state and (curve, state) not in self._zero_rates:
-                self._zero_rates[curve, state] = market.zero_rates(curve, shocked[nodes])
-            shocked[nodes] = self._zero_rates.get((curve, state), market.levels[nodes])
+            if state and (curve, state) not in self._stripped:
+                self._stripped[curve, state] = (
+                    market.zero_spreads(curve, shocked)
+                    if curve in market.cds_curves
+                    else market.zero_rates(curve, shocked[nodes])
+                )
+            shocked[nodes] = self._stripped.get((curve, state), market.levels[nodes])
         return Levels(market, shocked=shocked, moved=self.states[run] != 0)
 
 
