@@ -17,9 +17,9 @@ from frtb_spark.instruments.declaration import (
 from frtb_spark.instruments.flows.assets import (
     asset_legs,
     contract_price,
-    european_option,
     margined_forward,
     spot_holding,
+    vanilla_option,
 )
 from frtb_spark.instruments.flows.coupons import fixed_or_floating
 from frtb_spark.instruments.flows.schedule import BusinessDays
@@ -184,12 +184,15 @@ EQUITY_SWAP = InstrumentType(
 )
 EQUITY_OPTION = InstrumentType(
     name="equity_option",
-    decompose=partial(european_option, asset_class="equity"),
+    decompose=partial(vanilla_option, asset_class="equity"),
     needs=(*FORWARD_TERMS, "option_type"),
-    optional=DISCOUNTING,
+    optional={**DISCOUNTING, "exercise_style": None},
     asset_class="equity",
     is_option=True,
-    manual="European. Black-Scholes with a continuous dividend yield, zero if the catalogue has none.",
+    manual=(
+        "Black-Scholes with a continuous dividend yield, zero if the catalogue has none. European, unless "
+        "`exercise_style` is [`american`](barriers.md#american-options)."
+    ),
 )
 
 TYPES = (EQUITY, EQUITY_BASKET, EQUITY_FORWARD, EQUITY_FUTURE, EQUITY_CFD, EQUITY_SWAP, EQUITY_OPTION)

@@ -4,7 +4,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Column, Floats, map_text
 from frtb_spark.instruments.declaration import DISCOUNTING, FORWARD_TERMS, InstrumentType
-from frtb_spark.instruments.flows.assets import european_option
+from frtb_spark.instruments.flows.assets import vanilla_option
 from frtb_spark.instruments.trades import Trades
 
 
@@ -84,19 +84,19 @@ FX_SWAP = InstrumentType(
 
 def _fx_option(trades: Trades) -> list[pa.Table]:
     """Give one option on the foreign currency, which earns its own risk-free rate (57, 87)."""
-    return european_option(trades, "fx", projection_curve=trades.risk_free_curve("underlying"))
+    return vanilla_option(trades, "fx", projection_curve=trades.risk_free_curve("underlying"))
 
 
 FX_OPTION = InstrumentType(
     name="fx_option",
     decompose=_fx_option,
     needs=(*FORWARD_TERMS, "option_type"),
-    optional=DISCOUNTING,
+    optional={**DISCOUNTING, "exercise_style": None},
     asset_class="fx",
     is_option=True,
     manual=(
-        "European. Garman-Kohlhagen on `quantity` of the `underlying` currency. Its forward has no "
-        "cross-currency basis."
+        "Garman-Kohlhagen on `quantity` of the `underlying` currency. Its forward has no cross-currency "
+        "basis. European, unless `exercise_style` is [`american`](barriers.md#american-options)."
     ),
 )
 

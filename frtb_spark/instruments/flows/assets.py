@@ -4,7 +4,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Floats, Ints
+from frtb_spark.common.arrays import Floats, Ints, choose_text, is_one_of
 from frtb_spark.instruments.trades import Trades
 
 
@@ -15,14 +15,9 @@ def asset_legs(
     underlying = trades.table["underlying"]
     if asset_class == "equity":
         columns |= {"issuer": underlying, "seniority": "equity"}
-    return trades.legs(
-        kind,
-        trades.rows if row is None else row,
-        amount=trades.table["quantity"],
-        asset_class=asset_class,
-        underlying=underlying,
-        **columns,
-    )
+    columns = {"amount": trades.table["quantity"]} | columns
+    row = trades.rows if row is None else row
+    return trades.legs(kind, row, asset_class=asset_class, underlying=underlying, **columns)
 
 
 def contract_price(trades: Trades) -> Floats:
@@ -52,3 +47,19 @@ def european_option(trades: Trades, asset_class: str, **columns: Any) -> list[pa
     )
     terms = {name: trades.table[name] for name in ("strike", "option_type")}
     return [asset_legs(trades, "option", asset_class, pay_date=trades.table["maturity"], **terms, **columns)]
+
+
+def vanilla_option(trades: Trades, asset_class: str, **columns: Any) -> list[pa.Table]:
+    """Give one option on the asset, which is European unless its `exercise_style` is american.
+
+    An American option has no residual risk: MAR23.4 measures others against plain options of either style.
+    """
+    style = trades.table["exercise_style"]
+    trades.refuse_where(
+        is_one_of(style, "bermudan"),
+        "exercise_style",
+        "is not priced on a share, currency or commodity: price it elsewhere, and supply its sensitivities",
+    )
+    # A European option is the same instrument whether or not it says so.
+    american = choose_text(is_one_of(style, "american"), "american", None)
+    return european_option(trades.having(exercise_style=american), asset_class, model=american, **columns)

@@ -168,7 +168,7 @@ def _early_exercise(put: _Put, log_spot: Floats, of_cell: Ints, grid: Grid) -> t
     return np.maximum(interest[0] - np.exp(log_spot) * lost_yield[0], 0), inside
 
 
-def american(
+def american(  # noqa: PLR0913
     spot: Floats,
     strike: Floats,
     years: Floats,
