@@ -9,6 +9,7 @@ from frtb_spark.pricing.leg_arrays import Legs
 from frtb_spark.pricing.legs.kind import Forward, LegKind
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.options import forward_delta, option_value
+from frtb_spark.pricing.smiles import valued_beside_today
 
 _BLOCK_CELLS = 1 << 19  # legs times scenarios: a block's few arrays stay in the processor's cache
 
@@ -37,7 +38,7 @@ def valued_blocks(legs: Legs, levels: Levels) -> Iterator[tuple[Ints, Legs, Floa
         for chosen in filter(np.any, (of_kind & ~is_future, of_kind & is_future)):
             for places in _blocks(legs, np.flatnonzero(chosen), kind, dates_per_block):
                 block = legs.take(places)
-                yield places, block, kind.value(block, levels)
+                yield places, block, valued_beside_today(kind.value, block, levels)
 
 
 def value(legs: Legs, levels: Levels, *, converted: bool = True) -> Floats:
@@ -69,4 +70,6 @@ def value_at_forwards(legs: Legs, levels: Levels, moved: Callable[[Floats], Floa
     The legs are all rate options, or all bond options.
     """
     forward = _forward(legs, levels)
-    return option_value(legs, levels, moved(forward.level), forward.numeraire)
+    # A smile takes the first scenario's forward as today's.
+    forwards = np.hstack([forward.level, moved(forward.level)])
+    return option_value(legs, levels, forwards, forward.numeraire)[:, 1:]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from frtb_spark.pricing.curves import bootstrap
+from frtb_spark.inputs.market.stripping import bootstrap
 from tests import quantlib
 from tests.quantlib import CDS_TERMS, EUR_RATES, FIXINGS, SPREADS, SWAP_TERMS, USD_RATES, curve, day
 from tests.support import TODAY, Bank, select

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Bools, Column, Floats, Ints
 from frtb_spark.inputs.market.entries import CurveKey
-from frtb_spark.pricing.curves import ZERO
+from frtb_spark.pricing.curves import ZERO, curve_stripped_on
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Terms
 from frtb_spark.pricing.levels import Levels
 
@@ -59,6 +59,8 @@ SHARED_CURVES = {
     "discount": curve_named_in("discount_curve", "rate"),
     "basis": curve_named_in("basis_curve", "basis"),
     "spread": curve_named_in("spread_curve", "spread"),
+    # No leg reads this one, but in each scenario CDS spreads are bootstrapped on it.
+    "spread_discount": CurveRule(("spread_curve",), curve_stripped_on),
 }
 
 

@@ -92,7 +92,7 @@ class Factors:
         earlier: list[Ints] = []
         for role, curve in book.legs.curves.items():
             is_new_curve = book.reads(role, "rate")
-            if not is_new_curve.any():
+            if role == "spread_discount" or not is_new_curve.any():  # No leg reads that one itself.
                 continue
             is_new_currency = is_new_curve.copy()
             for other in earlier:

@@ -9,6 +9,7 @@ import pyarrow as pa
 from frtb_spark.common.arrays import Floats, with_columns
 from frtb_spark.conventions.tenors import grid_weights
 from frtb_spark.pricing.levels import Bump, parallel
+from frtb_spark.pricing.volatility_in_use import volatility_in_use
 from frtb_spark.rules.sbm import Vega
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.sbm.exposure import Exposure, rows_by_label
@@ -36,7 +37,7 @@ def _vega_times_volatility(
     if rules.sensitivity == "relative_bump":
         return change(rules.bump) / rules.bump
     legs = book.legs.take(exposure.leg_rows)
-    return change(rules.bump, False) / rules.bump * book.levels.at(legs, exposure.role, legs.time)
+    return change(rules.bump, False) / rules.bump * volatility_in_use(legs, book.levels, exposure.role)
 
 
 def _has_underlying_maturity(exposure: Exposure) -> bool:
