@@ -13,9 +13,9 @@ from frtb_spark.instruments.declaration import (
 from frtb_spark.instruments.flows.assets import (
     asset_legs,
     contract_price,
-    european_option,
     margined_forward,
     spot_holding,
+    vanilla_option,
 )
 from frtb_spark.instruments.flows.schedule import Schedule
 from frtb_spark.instruments.trades import Trades
@@ -63,12 +63,15 @@ COMMODITY_SWAP = InstrumentType(
 )
 COMMODITY_OPTION = InstrumentType(
     name="commodity_option",
-    decompose=partial(european_option, asset_class="commodity"),
+    decompose=partial(vanilla_option, asset_class="commodity"),
     needs=(*FORWARD_TERMS, "option_type"),
-    optional=DISCOUNTING,
+    optional={**DISCOUNTING, "exercise_style": None},
     asset_class="commodity",
     is_option=True,
-    manual="European. Black's formula on the forward price at expiry.",
+    manual=(
+        "Black's formula on the forward price at expiry. European, unless `exercise_style` is "
+        "[`american`](barriers.md#american-options): it is then exercised into the future for that date."
+    ),
 )
 
 TYPES = (COMMODITY_SPOT, COMMODITY_FUTURE, COMMODITY_SWAP, COMMODITY_OPTION)
