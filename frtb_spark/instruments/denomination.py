@@ -24,7 +24,7 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tables.values import parse_column
 from frtb_spark.instruments.children import SCHEDULE, children_of, scaled_children
 from frtb_spark.instruments.flows.steps import STEPS
-from frtb_spark.instruments.types import is_on, type_names
+from frtb_spark.instruments.types import is_of_type, is_on, type_names
 
 _HOW_TO_ENTER_A_METAL = (
     "is a metal, which is a commodity and no currency (MAR21.82): enter the trade as a commodity_spot, "
@@ -61,6 +61,11 @@ def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
     problems.check("underlying", lambda code: code and why_unknown_currency(code), foreign, warning=True)
 
     currency, size = _whole_currencies_and_sizes(rows["currency"])
+    # A quanto's strike is in another currency than the trade's.
+    is_quanto = is_of_type(types, lambda declared: "quanto_fx_rate" in declared.optional)
+    problems.add(
+        is_quanto & (size != 1), "trade_id", "is a quanto in a minor unit: state it in whole currencies"
+    )
     other_currency, other_size = _whole_currencies_and_sizes(rows["other_currency"])
     foreign, foreign_size = _whole_currencies_and_sizes(foreign)
     price_size = np.where(is_on(types, "equity", "fx", "commodity"), size / foreign_size, 1.0)

@@ -46,6 +46,7 @@ from frtb_spark.pricing.valuation import value
 _STEP = 1e-5  # of a central difference: truncation and rounding errors are both near 1e-10
 RATE_OPTION_KINDS = ("rate_option", "bond_option", "inflation_option")
 OPTION_KINDS = ("option", *RATE_OPTION_KINDS, "credit_option")
+MODELS_ON_FUTURES = ("european_on_future", "american_on_future")
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,17 @@ class Book:
         if is_embedded.any():
             is_embedded = self.largest_in_trade(np.arange(len(is_embedded)), is_embedded)
         return self.is_option | is_embedded | as_flags(self.table["convertible"])
+
+    @cached_property
+    def delivery(self) -> Dates:
+        """Give the day of the price that each leg reads: its own, or that of the future that it is on."""
+        own, of_future = (as_dates(self.table[name]) for name in ("pay_date", "end_date"))
+        return np.where(self.where("model", *MODELS_ON_FUTURES), of_future, own)
+
+    @cached_property
+    def years_to_delivery(self) -> Floats:
+        """Give `delivery` in the years of valuation."""
+        return years_from(self.context.today, self.delivery)
 
     @cached_property
     def is_untraded(self) -> Bools:

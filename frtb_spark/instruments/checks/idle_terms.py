@@ -14,7 +14,11 @@ def _idle_columns(table: pa.Table) -> list[tuple[str, Bools, str]]:
     types = table["type"]
     is_fixed = is_of_type(types, lambda declared: declared.may_be_fixed) & is_filled(table["coupon"])
     other_is_fixed = is_filled(table["other_coupon"])
-    has_term_rate = ~is_fixed & ~is_one_of(table["fixing_type"], "overnight")
+    has_term_rate = (
+        ~is_fixed
+        & ~is_one_of(types, "bond_total_return_swap")
+        & ~is_one_of(table["fixing_type"], "overnight")
+    )
     other_floats = is_filled(table["other_frequency"]) & ~other_is_fixed
     other_has_term_rate = other_floats & ~is_one_of(table["other_fixing_type"], "overnight")
     is_lag_idle = ~(has_term_rate | other_has_term_rate) & ~is_one_of(table["fixing_lag"], 0)

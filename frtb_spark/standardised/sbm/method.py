@@ -126,7 +126,8 @@ def _approximations(legs: CheckedLegs) -> Iterator[Approximation]:
         "has no tranche model, so its curvature, vega and any prepayment risk are not charged (MAR21.2, "
         "21.26): supply its sensitivities instead",
     )
-    lacks_basis = legs.where("type", "fx_forward", "fx_swap") & ~legs.has("basis_curve")
+    is_open_ndf = legs.where("type", "ndf") & (np.bincount(legs.trade_row)[legs.trade_row] > 1)
+    lacks_basis = (legs.where("type", "fx_forward", "fx_swap") | is_open_ndf) & ~legs.has("basis_curve")
     yield Approximation(
         lacks_basis & ~legs.where("currency", BASIS_OVER) & legs.in_trading_book,
         "has no basis_spread in the catalogue, so its cross-currency basis is not charged (MAR21.8)",

@@ -77,8 +77,8 @@ def approximations_of_valuation(legs: CheckedLegs) -> Iterator[Approximation]:
         "balances already, give the last settlement price instead",
     )
     yield Approximation(
-        legs.where("type", "commodity_swap"),
-        "is valued at the price at each period's end, so if it averages, what has fixed is charged too",
+        legs.where("type", "commodity_swap") & legs.where("kind", "holding") & ~legs.has("model"),
+        "is valued at the price at each period's end: if it averages, give its averaging_frequency",
     )
     yield Approximation(
         legs.where("type", "bond_future") & legs.in_trading_book,

@@ -4,6 +4,7 @@ Every function gives rows of `simplified_positions`.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -105,7 +106,9 @@ def _bought_on_prices(book: Book, underlyings: Underlyings, rules: SimplifiedRul
     weight = underlyings.shift + rules.equity.specific * has_specific_risk
 
     is_near = book.tenors(as_dates(book.column("pay_date", leg_index))) <= rules.options.spot_moneyness_years
-    price = np.where(is_near, spot, forward_price(legs, book.levels)[:, 0])
+    price = np.where(
+        is_near, spot, forward_price(replace(legs, time=book.years_to_delivery[leg_index]), book.levels)[:, 0]
+    )
     option = legs.terms(OptionTerms)
     in_the_money = np.maximum(option.call_sign * (price - option.strike), 0) * legs.amount * fx_rate
 

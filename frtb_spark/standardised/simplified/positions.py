@@ -9,7 +9,7 @@ from frtb_spark.common.arrays import Bools, as_flags, as_floats, is_filled, is_o
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.rules.simplified import SimplifiedRules
-from frtb_spark.standardised.exposures import OPTION_KINDS, Book, as_forwards
+from frtb_spark.standardised.exposures import MODELS_ON_FUTURES, OPTION_KINDS, Book, as_forwards
 from frtb_spark.standardised.shared.equivalents import delta_equivalents
 from frtb_spark.standardised.shared.issues import issues
 from frtb_spark.standardised.simplified.options import option_positions
@@ -68,7 +68,7 @@ def check_trades(legs: pa.Table, problems: Problems, context: Context, rules: Si
             "is a written option, and the simplified method is for banks that only buy (MAR40.74): set "
             "rules.simplified.options.method to delta_plus or scenario",
         )
-        is_exotic = is_filled(legs["model"]) & ~is_one_of(legs["model"], "american")
+        is_exotic = is_filled(legs["model"]) & ~is_one_of(legs["model"], "american", *MODELS_ON_FUTURES)
         blame(
             is_one_of(legs["kind"], *OPTION_KINDS) & is_exotic & is_charged,
             "is no plain call or put, which the simplified method's table is for (MAR40.76): set "

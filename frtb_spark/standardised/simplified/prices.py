@@ -12,7 +12,6 @@ from frtb_spark.common.arrays import (
     Bools,
     Column,
     Floats,
-    as_dates,
     choose_text,
     is_one_of,
     map_text,
@@ -41,7 +40,7 @@ def spot_holdings(book: Book, rules: SimplifiedRules) -> SpotHoldings:
     """Value each leg's underlying at spot. An option counts for its delta times the underlying (40.77)."""
     legs, options = book.legs, np.flatnonzero(book.is_option)
     spot = book.levels.at(legs, "price", np.zeros(len(legs)))[:, 0]
-    forward = book.levels.at(legs, "price", legs.time)[:, 0]
+    forward = book.levels.at(legs, "price", book.years_to_delivery)[:, 0]
     size = legs.amount * spot * book.fx_rate
     to_spot = np.divide(
         spot[options], forward[options], out=np.ones(len(options)), where=forward[options] != 0
@@ -131,7 +130,7 @@ def commodity_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> pa.Ta
     is_traded = book.where("asset_class", "commodity") & ~holdings.is_gold
     leg_index = np.flatnonzero((is_traded & holdings.has_delta & ~holdings.hedges.commodity) | is_untraded)
     amount = np.where(is_untraded, book.legs.amount * book.fx_rate, holdings.size)[leg_index]
-    delivery = book.column("pay_date", leg_index)
+    delivery = book.delivery[leg_index]
     underlying = book.column("underlying", leg_index)
     # A grade has one ladder, so its names take the extended rates only if they all agree on them.
     ladders: dict[str, set[str | None]] = defaultdict(set)
@@ -146,8 +145,8 @@ def commodity_positions(holdings: SpotHoldings, rules: SimplifiedRules) -> pa.Ta
         "commodity",
         bucket=grade,
         label=ladder,
-        band=band_of(book.tenors(as_dates(delivery)), rules.commodity.edges) + 1,
-        maturity=delivery,
+        band=band_of(book.tenors(delivery), rules.commodity.edges) + 1,
+        maturity=pa.array(delivery, from_pandas=True),
         amount=amount,
         weighted=map_values(lambda name: rules.commodity.on_ladder(name).net, ladder) * amount,
     )

@@ -108,7 +108,7 @@ def commodity_positions(notionals: Notionals, rules: VertexRules) -> pa.Table:
         name=map_text(lambda name: commodities[name].grade, underlying),
         location=map_text(lambda name: commodities[name].location, underlying),
         instrument=book.column("instrument", leg_index),
-        tenor=notionals.flow_tenor[leg_index],
+        tenor=book.tenors(book.delivery[leg_index]),
         risk_weight=map_values(rules.commodity.risk_weights.__getitem__, bucket),
         amount=notionals.notional[leg_index],
     )
