@@ -1,28 +1,45 @@
 """European swaptions."""
 
-import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, with_columns
+from frtb_spark.common.arrays import Column, as_floats, choose_text, is_one_of, map_values, with_columns
+from frtb_spark.conventions.periods import period_of
 from frtb_spark.instruments.declaration import (
     SCHEDULE_CONVENTIONS,
     InstrumentType,
 )
+from frtb_spark.instruments.flows.index_swaps import period_edges
 from frtb_spark.instruments.flows.rate_options import rate_option_columns
 from frtb_spark.instruments.flows.schedule import Periods, Schedule
 from frtb_spark.instruments.trades import Trades, by_row
 
 
-def _period_edges(periods: Periods, leg_count: int) -> Column:
-    """Give each leg's `reset_dates`: the start of each of its periods, and the end of the last."""
-    after_last = np.flatnonzero(periods.last) + 1
-    row = np.insert(periods.row, after_last, periods.row[periods.last])
-    return by_row(row, np.insert(periods.start, after_last, periods.end[periods.last]), leg_count)
+def _model_columns(trades: Trades, floating: Periods) -> dict[str, Column]:
+    """Give the columns of the swaptions that the plain formula cannot value; blanks for the others."""
+    is_par_yield = is_one_of(trades.table["settlement"], "cash_par_yield")
+    margin = as_floats(trades.table["margin"], 0.0)
+    has_margin = margin != 0
+    margins = by_row(floating.row, margin[floating.row] * floating.fraction, len(trades))
+    per_year = map_values(lambda label: 1 / period_of(label).years, trades.table["frequency"])
+    return {
+        "model": choose_text(
+            is_par_yield, "par_yield_swaption", choose_text(has_margin, "margin_swaption", None)
+        ),
+        "coupons_per_year": pa.array(per_year, mask=~is_par_yield),
+        "reset_margins": pc.if_else(has_margin, margins, None),
+    }
 
 
 def _swaption(trades: Trades) -> list[pa.Table]:
     """Give one option, which carries the dates of both legs of its swap (75)."""
     trades = trades.where(trades.is_live)
+    # A swaption is the same instrument whether or not it says what a blank means.
+    settlement, margin = trades.table["settlement"], trades.table["margin"]
+    trades = trades.having(
+        settlement=choose_text(is_one_of(settlement, "physical"), None, settlement),
+        margin=pc.if_else(is_one_of(margin, 0.0), None, margin),
+    )
     trades.refuse_where(
         trades.date("underlying_start") < trades.date("maturity"), "underlying_start", "is before the expiry"
     )
@@ -45,7 +62,8 @@ def _swaption(trades: Trades) -> list[pa.Table]:
             options,
             flow_dates=by_row(fixed.row, fixed.pay, len(trades)),
             flow_amounts=by_row(fixed.row, fixed.fraction, len(trades)),
-            reset_dates=_period_edges(floating, len(trades)),
+            reset_dates=period_edges(floating, len(trades)),
+            **_model_columns(trades, floating),
         )
     ]
 
@@ -65,13 +83,20 @@ SWAPTION = InstrumentType(
         "float_frequency",
         "float_day_count",
     ),
-    optional={**SCHEDULE_CONVENTIONS, "business_day": "modified_following", "projection_curve": None},
+    optional={
+        **SCHEDULE_CONVENTIONS,
+        "business_day": "modified_following",
+        "projection_curve": None,
+        "margin": None,
+        "settlement": None,
+    },
     is_option=True,
     floating_period_column="float_frequency",
     manual=(
-        "European and physically settled, expiring at `maturity`; a `call` pays fixed. Black's or "
-        "Bachelier's formula on the forward swap rate, as its `rate_volatility` is quoted. No shifted "
-        "lognormal model."
+        "European, expiring at `maturity`; a `call` pays fixed. Black's or Bachelier's formula on the "
+        "forward swap rate, as its `rate_volatility` is quoted, with any `margin` of the floating leg taken "
+        "off the strike. A `settlement` of `cash` is valued as a physical one, and `cash_par_yield` with the "
+        "[annuity at the swap rate](swap-rates-and-inflation.md#swaptions). No shifted lognormal model."
     ),
 )
 
