@@ -108,7 +108,8 @@ FLOATING_LEG_CONVENTIONS: Defaults = {
 }
 
 # What one leg may state besides, as docs/coupons.md describes. With all of them blank, the leg is plain.
-PERIOD_TERMS: Defaults = without_defaults("first_regular_date", "last_regular_date", "payment_lag")
+REGULAR_DATES: Defaults = without_defaults("first_regular_date", "last_regular_date")
+PERIOD_TERMS: Defaults = {**REGULAR_DATES, "payment_lag": None}
 OVERNIGHT_TERMS: Defaults = without_defaults(
     "lookback_days", "observation_shift", "lockout_days", "overnight_averaging"
 )

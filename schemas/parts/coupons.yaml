@@ -11,7 +11,9 @@ trades:
   overnight_averaging: {type: boolean, identifies: true, doc: "True where overnight rates are averaged arithmetically, and not compounded."}
 legs:
   repaid_share: {type: number, doc: "On a stream whose notional steps: the share of `principal`, its largest notional, that ends with this coupon."}
-  reset_weights: {type: numbers, doc: "For each span between `reset_dates`: the days of interest that one of its days earns."}
+  last_fixing_date: {type: date, doc: "The last day on which an overnight rate is observed."}
+  fixing_weight: {type: number, doc: "The days of interest that each day from `start_date` until then earns. Blank: 1."}
+  last_fixing_weight: {type: number, doc: "Those that each day from then to `end_date` earns, as in a lockout. Blank: 1."}
   known_rate: {type: number, doc: "The part of an option's floating rate that past fixings have settled."}
   rate_multiple: {type: number, doc: "What turns the interest on one, still to be fixed, into the rest of that rate."}
   variance_years: {type: number, doc: "The time over which that rate has its full volatility."}

@@ -7,31 +7,42 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import is_filled
 from frtb_spark.instruments.declaration import (
+    COUPON_TERMS,
     DISCOUNTING,
+    EX_COUPON,
     FIXED_BOND_TERMS,
+    FIXED_COUPON_TERMS,
     FLOATING_LEG_CONVENTIONS,
     PAYMENT_CONVENTIONS,
     PRICED_BOND_CONVENTIONS,
+    REGULAR_DATES,
     SCHEDULE_TERMS,
     InstrumentType,
     without_defaults,
 )
 from frtb_spark.instruments.flows.bond import coupons_and_principal, principal_at_maturity
-from frtb_spark.instruments.flows.coupons import fixed_coupons, floating_coupons
+from frtb_spark.instruments.flows.coupons import fixed_coupons, fixed_then_floating, floating_coupons
 from frtb_spark.instruments.flows.schedule import Schedule
+from frtb_spark.instruments.flows.steps import FIXED_STEPS, FLOATING_STEPS, STEPS, refuse_other_steps
 from frtb_spark.instruments.flows.supplied import funded_flows, repaid_shares, with_quote_on_last
 from frtb_spark.instruments.trades import SCHEDULE, Trades
 
 _NEW_ISSUE_DAYS = 31  # the longest usual wait between pricing a bond and issuing it
+_FIXED_BOND_OPTIONS = {**PRICED_BOND_CONVENTIONS, **FIXED_COUPON_TERMS, **EX_COUPON}
 
 
-def _bond_schedule(trades: Trades) -> Schedule:
-    """Give the schedule of bonds that are held. A new issue bears risk from the day that it is dealt."""
+def _check_held(trades: Trades, *steps: str) -> None:
+    """Check bonds that are held and use those `steps`. A new issue bears risk from the day it is dealt."""
+    refuse_other_steps(trades, *steps)
     trades.warn_where(
         trades.date("start_date") > trades.today + _NEW_ISSUE_DAYS,
         "start_date",
         "is over a month away, and the bond is taken as paid for: if it is not, enter a bond_forward",
     )
+
+
+def _bond_schedule(trades: Trades, steps: tuple[str, ...] = FIXED_STEPS) -> Schedule:
+    _check_held(trades, *steps)
     return Schedule(trades.table)
 
 
@@ -44,14 +55,15 @@ FIXED_BOND = InstrumentType(
     name="fixed_bond",
     decompose=_fixed_bond,
     needs=FIXED_BOND_TERMS,
-    optional=PRICED_BOND_CONVENTIONS,
+    optional=_FIXED_BOND_OPTIONS,
     is_cash=True,
     has_level_coupons=True,
     manual=(
         "Discounted at the risk-free curve plus the constant spread that gives `price`, or with no price, "
-        "plus the issuer's spread curve. No calls, puts or ex-coupon period. A new issue bears risk from the "
-        "day that it is dealt, and is taken as paid for. Debt rated as in default trades without accrued "
-        "interest, and past its maturity it is a claim worth its `price`."
+        "plus the issuer's spread curve. Its [notional and coupon may step](coupons.md), and `price` is for "
+        "what is outstanding. A new issue bears risk from the day that it is dealt, and is taken as paid "
+        "for. Debt rated as in default trades without accrued interest, and past its maturity it is a claim "
+        "worth its `price`."
     ),
 )
 
@@ -59,7 +71,8 @@ FIXED_BOND = InstrumentType(
 def _floating_bond(trades: Trades) -> list[pa.Table]:
     """Give the coupons, known or projected, and the principal (52)."""
     notional = trades.number("notional")
-    stream = floating_coupons(trades, _bond_schedule(trades), notional, **trades.credit_columns())
+    schedule = _bond_schedule(trades, FLOATING_STEPS)
+    stream = floating_coupons(trades, schedule, notional, **trades.credit_columns())
     return [*stream.legs, principal_at_maturity(trades, notional, stream.accrued, floating_rate=True)]
 
 
@@ -67,12 +80,39 @@ FLOATING_BOND = InstrumentType(
     name="floating_bond",
     decompose=_floating_bond,
     needs=(*SCHEDULE_TERMS, "issuer", "seniority"),
-    optional={**FLOATING_LEG_CONVENTIONS, "price": None},
+    optional={**FLOATING_LEG_CONVENTIONS, "price": None, **COUPON_TERMS, **EX_COUPON},
     is_cash=True,
     floating_period_column="frequency",
     manual=(
         "Discounted as a `fixed_bond`. A term rate is projected over its own accrual period and day count. "
-        "No caps, floors, lookback or payment lag."
+        "The coupon may be [geared, capped, floored or stepped](coupons.md). A cap, a floor or a rate in "
+        "arrears needs the `rate_volatility` named after the projection curve."
+    ),
+)
+
+
+def _fixed_to_floating_bond(trades: Trades) -> list[pa.Table]:
+    """Give fixed coupons, then floating ones, and the principal (51, 52)."""
+    _check_held(trades, *FIXED_STEPS, *FLOATING_STEPS)
+    notional = trades.number("notional")
+    stream = fixed_then_floating(trades, notional, **trades.credit_columns())
+    floats_now = trades.date("float_start") <= trades.today
+    return [*stream.legs, principal_at_maturity(trades, notional, stream.accrued, floating_rate=floats_now)]
+
+
+FIXED_TO_FLOATING_BOND = InstrumentType(
+    name="fixed_to_floating_bond",
+    decompose=_fixed_to_floating_bond,
+    needs=(*FIXED_BOND_TERMS, "float_start", "float_frequency", "float_day_count"),
+    optional={**FLOATING_BOND.optional, "business_day": "following", "accrual_dates": None},
+    is_cash=True,
+    has_level_coupons=True,
+    floating_period_column="float_frequency",
+    manual=(
+        "A `fixed_bond` until `float_start`, and then a `floating_bond` with `float_frequency` and "
+        "`float_day_count`. It has no call. With `accrual_dates` blank, the fixed coupons accrue between "
+        "unadjusted dates and the floating ones between adjusted dates. The simplified approach slots it at "
+        "`float_start`."
     ),
 )
 
@@ -94,7 +134,7 @@ ZERO_COUPON_BOND = InstrumentType(
 
 def _amortising_bond(trades: Trades) -> list[pa.Table]:
     """Give each period's coupon on what is outstanding, and its repayment (51)."""
-    schedule, notional = _bond_schedule(trades), trades.number("notional")
+    schedule, notional = _bond_schedule(trades, ("coupon", "period_end")), trades.number("notional")
     periods = schedule.periods(trades.today)
     share = repaid_shares(trades, schedule, periods)
     # Coupons and repayments are one stream, so that a maturity ladder takes them as one bond.
@@ -116,12 +156,13 @@ AMORTISING_BOND = InstrumentType(
     name="amortising_bond",
     decompose=_amortising_bond,
     needs=FIXED_BOND_TERMS,
-    optional={**PRICED_BOND_CONVENTIONS, SCHEDULE: None},
+    optional={**PRICED_BOND_CONVENTIONS, SCHEDULE: None, **REGULAR_DATES, STEPS: None, **EX_COUPON},
     is_cash=True,
     has_level_coupons=True,
     manual=(
         "A `fixed_bond` whose `notional` is what is outstanding today. It repays as `cash_flows` says, on "
-        "coupon dates, or with no rows there in equal parts on every remaining coupon date. No prepayment."
+        "coupon dates, or with no rows there in equal parts on every remaining coupon date. Its "
+        "steps may give coupons and period ends, and no notional. No prepayment."
     ),
 )
 
@@ -138,7 +179,7 @@ INFLATION_LINKED_BOND = InstrumentType(
     name="inflation_linked_bond",
     decompose=_inflation_linked_bond,
     needs=(*FIXED_BOND_TERMS, "underlying", "index_ratio"),
-    optional=PRICED_BOND_CONVENTIONS,
+    optional=_FIXED_BOND_OPTIONS,
     is_cash=True,
     has_level_coupons=True,
     manual=(
@@ -172,7 +213,7 @@ CONVERTIBLE_BOND = InstrumentType(
     name="convertible_bond",
     decompose=_convertible_bond,
     needs=(*FIXED_BOND_TERMS, "underlying", "strike"),
-    optional=PRICED_BOND_CONVENTIONS,
+    optional={**PRICED_BOND_CONVENTIONS, **REGULAR_DATES, **EX_COUPON},
     asset_class="equity",
     is_cash=True,
     has_level_coupons=True,
@@ -213,6 +254,7 @@ CASH_FLOW_SCHEDULE = InstrumentType(
 TYPES = (
     FIXED_BOND,
     FLOATING_BOND,
+    FIXED_TO_FLOATING_BOND,
     ZERO_COUPON_BOND,
     AMORTISING_BOND,
     INFLATION_LINKED_BOND,

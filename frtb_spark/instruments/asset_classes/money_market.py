@@ -8,8 +8,10 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, is_filled
 from frtb_spark.instruments.declaration import (
+    EX_COUPON,
     PAYMENT_CONVENTIONS,
     PRICED_BOND_CONVENTIONS,
+    REGULAR_DATES,
     SINGLE_PERIOD_TERMS,
     UNDERLYING_BOND_TERMS,
     InstrumentType,
@@ -85,7 +87,12 @@ REPO = InstrumentType(
     name="repo",
     decompose=partial(_repo, sign=1),
     needs=("start_date", "maturity", "repurchase_amount"),
-    optional={**without_defaults("purchase_amount", *_COLLATERAL_TERMS), **PRICED_BOND_CONVENTIONS},
+    optional={
+        **without_defaults("purchase_amount", *_COLLATERAL_TERMS),
+        **PRICED_BOND_CONVENTIONS,
+        **REGULAR_DATES,
+        **EX_COUPON,
+    },
     may_have_collateral=True,
     manual=(
         "The cash to be repaid. With `issuer` and the other terms of a fixed bond, also a long position in "

@@ -1,25 +1,29 @@
-"""Streams of fixed and floating coupons."""
+"""Streams of fixed and floating coupons. Every term is read from the trades' columns and steps."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
+    Bools,
     Column,
     Dates,
     Floats,
-    group_max,
+    as_floats,
     group_sum,
     is_filled,
-    is_one_of,
     with_columns,
 )
-from frtb_spark.instruments.flows.fixings import compound_overnight, term_fixings
+from frtb_spark.instruments.flows.coupon_terms import CouponPeriods
+from frtb_spark.instruments.flows.floating import FloatingCoupons, with_repaid_shares
 from frtb_spark.instruments.flows.schedule import Periods, Schedule
-from frtb_spark.instruments.trades import Trades, narrowed
+from frtb_spark.instruments.flows.steps import STEPS, states, steps_of
+from frtb_spark.instruments.trades import Trades
+
+_FLOATING_ONLY = ("gearing", "cap_rate", "floor_rate")
 
 
 @dataclass(frozen=True)
@@ -40,10 +44,6 @@ def accrued_on(day: Dates, schedule: Schedule, periods: Periods, yearly: Floats)
     return group_sum(running.row, yearly[is_running] * years, len(day))
 
 
-def _accrued_today(trades: Trades, schedule: Schedule, periods: Periods, yearly: Floats) -> Floats:
-    return accrued_on(np.full(len(trades), trades.today), schedule, periods, yearly)
-
-
 def fixed_coupons(
     trades: Trades,
     schedule: Schedule,
@@ -53,101 +53,111 @@ def fixed_coupons(
     **columns: Any,
 ) -> Stream:
     """Give a flow for each period at the rate `coupon`. `outstanding` is each one's share of `notional`."""
-    periods = schedule.periods(trades.today)
-    row = periods.row
-    yearly = (notional * trades.number("coupon"))[row] * outstanding
+    coupons = CouponPeriods(trades, schedule)
+    periods, row = coupons.periods, coupons.row
+    notionals, rate = coupons.notionals(notional), coupons.term("coupon")
+    yearly = notionals * rate * outstanding
+    principal, repaid = coupons.stream_principal(notionals)
     stream_columns: dict[str, Any] = {
         "repricing_date": periods.final_payment(),
-        "coupon": trades.number("coupon")[row] * is_filled(trades.table["frequency"])[row],
-        "principal": notional[row],
+        "coupon": rate * is_filled(trades.table["frequency"])[row],
+        "principal": principal,
     }
-    legs = trades.legs(
-        kind, row, amount=yearly * periods.fraction, pay_date=periods.pay, **stream_columns | columns
-    )
-    return Stream([legs], _accrued_today(trades, schedule, periods, yearly))
-
-
-class _KnownRates(NamedTuple):
-    """What the fixings so far say of each floating period."""
-
-    term_fixing: Floats  # NaN for an overnight rate, or a fixing still to come
-    growth: Floats  # of one unit, at the overnight fixings; 1 for a term rate
-    growth_to_run_date: Floats
-    projected_from: Dates
-
-
-def _known_rates(trades: Trades, schedule: Schedule, periods: Periods) -> _KnownRates:
-    count = len(periods.row)
-    known = _KnownRates(np.full(count, np.nan), np.ones(count), np.ones(count), periods.start.copy())
-    is_overnight = is_one_of(trades.table["fixing_type"], "overnight")[periods.row]
-    _, known.term_fixing[~is_overnight] = term_fixings(trades, periods.take(~is_overnight))
-    compounded = compound_overnight(trades, schedule.day_count_column, periods.take(is_overnight))
-    known.growth[is_overnight] = compounded.growth
-    known.growth_to_run_date[is_overnight] = compounded.growth_to_run_date
-    known.projected_from[is_overnight] = compounded.until
-    return known
+    amount = yearly * periods.fraction * ~coupons.is_ex_coupon
+    legs = trades.legs(kind, row, amount=amount, pay_date=periods.pay, **stream_columns | columns)
+    return Stream([with_repaid_shares(legs, repaid)], coupons.accrued(yearly))
 
 
 def floating_coupons(trades: Trades, schedule: Schedule, notional: Floats, **columns: Any) -> Stream:
-    """Give known amounts for what has fixed or compounded so far (BCBS 265, 95), and project the rest."""
-    periods = schedule.periods(trades.today)
-    row = periods.row
-    principal = notional[row]
-    known = _known_rates(trades, schedule, periods)
-    has_fixed = ~np.isnan(known.term_fixing) | (known.projected_from >= periods.end)
-    margin = principal * trades.number("margin")[row]
-    yearly = principal * np.nan_to_num(known.term_fixing) + margin
-    resets = np.where(has_fixed, periods.final_payment(), known.projected_from).astype(np.int64)
-    next_reset = (-group_max(row, -resets))[row].astype("datetime64[D]")
-    stream_columns = {
-        "pay_date": periods.pay,
-        "floating_rate": True,
-        "principal": principal,
-        "repricing_date": next_reset,
-    }
+    """Give the known and the projected flows, and beside them any caps, floors and convexity."""
+    coupons = FloatingCoupons(CouponPeriods(trades, schedule), notional)
+    return Stream([*coupons.flows(**columns), *coupons.options(**columns)], coupons.accrued())
 
-    is_known = has_fixed | (known.growth != 1)
-    known_amount = principal * (known.growth - 1) + yearly * periods.fraction * has_fixed
-    known_columns = narrowed(stream_columns | {"amount": known_amount}, is_known)
-    projected_columns = stream_columns | {
-        "amount": principal * known.growth,
-        "margin": margin * periods.fraction,
-        "start_date": known.projected_from,
-        "end_date": periods.end,
-        "projection_curve": trades.table["projection_curve"],
+
+def _of_some(columns: dict[str, Any], mask: Bools) -> dict[str, Any]:
+    """Select from the columns that run along the trades."""
+    return {
+        name: value.filter(mask) if isinstance(value, pa.Array | pa.ChunkedArray) else value
+        for name, value in columns.items()
     }
-    legs = [
-        trades.legs("fixed", row[is_known], **known_columns, **columns),
-        trades.legs("floating", row[~has_fixed], **narrowed(projected_columns, ~has_fixed), **columns),
-    ]
-    compounded_interest = group_sum(row, principal * (known.growth_to_run_date - 1), len(trades))
-    return Stream(legs, _accrued_today(trades, schedule, periods, yearly) + compounded_interest)
 
 
 def fixed_or_floating(trades: Trades, notional: Floats, **columns: Column) -> list[pa.Table]:
     """Give fixed coupons for the trades that have a `coupon`, and floating ones for the rest."""
-    is_fixed = is_filled(trades.table["coupon"])
-    trades.refuse_where(is_fixed & (trades.number("margin") != 0), None, "has a margin on a fixed leg")
+    table = trades.table
+    is_fixed = is_filled(table["coupon"])
+    has_margin = (as_floats(table["margin"], 0.0) != 0) | states(table, "margin")
+    trades.refuse_where(is_fixed & has_margin, None, "has a margin on a fixed leg")
+    for name in _FLOATING_ONLY:
+        is_given = is_filled(table[name]) | states(table, name)
+        trades.refuse_where(is_fixed & is_given, None, f"has a {name} on a fixed leg")
+    trades.refuse_where(~is_fixed & states(table, "coupon"), None, "has a coupon step on a floating leg")
     legs = []
     for mask, coupons in ((is_fixed, fixed_coupons), (~is_fixed, floating_coupons)):
         chosen = trades.where(mask)
-        chosen_columns = {name: column.filter(mask) for name, column in columns.items()}
-        legs += coupons(chosen, Schedule(chosen.table), notional[mask], **chosen_columns).legs
+        legs += coupons(chosen, Schedule(chosen.table), notional[mask], **_of_some(columns, mask)).legs
     return legs
 
 
+def fixed_part(table: pa.Table) -> Schedule:
+    """Give the schedule until `float_start`, or to maturity where that is blank."""
+    floats = is_filled(table["float_start"])
+    return Schedule(
+        with_columns(
+            table,
+            maturity=pc.coalesce(table["float_start"], table["maturity"]),
+            last_regular_date=pc.if_else(floats, None, table["last_regular_date"]),
+            accrual_dates=pc.fill_null(table["accrual_dates"], "unadjusted"),
+        )
+    )
+
+
+def floating_part(table: pa.Table) -> Schedule:
+    """Give the schedule from `float_start`, of trades that all have one."""
+    table = with_columns(
+        table,
+        start_date=table["float_start"],
+        first_regular_date=None,
+        accrual_dates=pc.fill_null(table["accrual_dates"], "adjusted"),
+        has_level_coupons=False,
+    )
+    return Schedule(table, "float_frequency", "float_day_count")
+
+
+def _with_usable_float_start(trades: Trades) -> Trades:
+    """Refuse the trades that cannot float as they say, and blank their `float_start`."""
+    float_start = trades.date("float_start")
+    is_faulty = (float_start <= trades.date("start_date")) | (float_start >= trades.date("maturity"))
+    trades.refuse_where(is_faulty, "float_start", "is not between start_date and maturity")
+    for name in ("float_frequency", "float_day_count"):
+        is_missing = ~np.isnat(float_start) & ~is_filled(trades.table[name])
+        trades.refuse_where(is_missing, name, "is blank, and float_start needs it")
+        is_faulty |= is_missing
+    steps = steps_of(trades.table, "coupon")
+    late = np.unique(steps.row[steps.date >= float_start[steps.row]])
+    trades.refuse(late, "trade_id", f"has a coupon in {STEPS} from float_start on, when it floats")
+    if not is_faulty.any():
+        return trades
+    return trades.having(float_start=pc.if_else(is_faulty, None, trades.table["float_start"]))
+
+
 def fixed_then_floating(trades: Trades, notional: Floats, **columns: Any) -> Stream:
-    """Give fixed coupons until `float_start` and floating ones after, or all fixed where that is blank."""
+    """Give fixed coupons until `float_start` and floating ones after, or all fixed where that is blank.
+
+    The floating ones follow `float_frequency` and `float_day_count`.
+    """
+    trades = _with_usable_float_start(trades)
+    schedule = fixed_part(trades.table)
+    fixed = fixed_coupons(trades, schedule, notional, **columns)
     floats = is_filled(trades.table["float_start"])
-    until = pc.coalesce(trades.table["float_start"], trades.table["maturity"])
-    fixed = fixed_coupons(trades, Schedule(with_columns(trades.table, maturity=until)), notional, **columns)
-    later = trades.where(floats)
-    table = with_columns(later.table, start_date=later.table["float_start"], has_level_coupons=False)
-    chosen = {
-        name: value.filter(floats) if isinstance(value, pa.Array | pa.ChunkedArray) else value
-        for name, value in columns.items()
-    }
-    schedule = Schedule(table, "float_frequency", "float_day_count")
-    floating = floating_coupons(later, schedule, notional[floats], **chosen)
-    accrued = fixed.accrued + group_sum(np.flatnonzero(floats), floating.accrued, len(trades))
-    return Stream([*fixed.legs, *floating.legs], accrued)
+    if not floats.any():
+        return fixed
+    later, columns = trades.where(floats), _of_some(columns, floats)
+    floating = FloatingCoupons(CouponPeriods(later, floating_part(later.table)), notional[floats])
+    # While it is fixed, both parts reprice on one date, so that a maturity ladder takes them as one bond.
+    periods = schedule.periods(trades.today)
+    fixed_until = np.full(len(trades), np.datetime64("NaT", "D"))
+    fixed_until[periods.row] = periods.final_payment()
+    legs = [*floating.flows(fixed_until[floats], **columns), *floating.options(**columns)]
+    accrued = fixed.accrued + group_sum(np.flatnonzero(floats), floating.accrued(), len(trades))
+    return Stream([*fixed.legs, *legs], accrued)

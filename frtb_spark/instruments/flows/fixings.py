@@ -4,13 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frtb_spark.common.arrays import Column, Dates, Floats, Ints, distinct_rows, map_text, with_columns
+from frtb_spark.common.arrays import (
+    Column,
+    Dates,
+    Floats,
+    Ints,
+    distinct_rows,
+    map_text,
+    map_values,
+    with_columns,
+)
 from frtb_spark.conventions.calendars import business_days, fixing_calendar_name, weekend_of
 from frtb_spark.conventions.day_count import actual_days
 from frtb_spark.instruments.flows.schedule import BusinessDays, Periods
 from frtb_spark.instruments.trades import Trades
 
-_OVERNIGHT_BASIS = {"ACT/360": 360, "ACT/365F": 365}
+OVERNIGHT_BASIS = {"ACT/360": 360, "ACT/365F": 365}
+NEEDS_OVERNIGHT_BASIS = "has an overnight rate, which needs ACT/360 or ACT/365F"
 
 
 class Compounded(NamedTuple):
@@ -51,36 +61,54 @@ class _OvernightRate:
         return np.where(day < end, day, np.datetime64("NaT"))
 
 
-def _fixing_calendars(trades: Trades) -> Column:
+def fixing_calendars(trades: Trades) -> Column:
+    """Give the name of the calendar on which each trade's rate is published."""
     columns = (trades.table[name] for name in ("currency", "projection_curve", "calendar"))
     return map_text(fixing_calendar_name, *columns)
 
 
-def _published(trades: Trades, name: str, days: Dates) -> Floats:
+def published_rates(trades: Trades, name: str, days: Dates) -> Floats:
     """Give the fixing of the rate `name` on each of `days`, or NaN where it has none."""
     if name not in trades.context.catalogue.fixings:
         return np.full(len(days), np.nan)
-    fixing_days, values = trades.context.catalogue.fixings[name]
-    nearest = np.minimum(np.searchsorted(fixing_days, days), len(fixing_days) - 1)
-    return np.where(fixing_days[nearest] == days, values[nearest], np.nan)
+    known_days, values = trades.context.catalogue.fixings[name]
+    nearest = np.minimum(np.searchsorted(known_days, days), len(known_days) - 1)
+    return np.where(known_days[nearest] == days, values[nearest], np.nan)
 
 
-def _refuse_missing(trades: Trades, row: Ints, name: str, days: Dates) -> None:
+def refuse_missing(trades: Trades, row: Ints, name: str, days: Dates) -> None:
+    """Refuse the trades of `row`, each for want of the fixing on its one of `days`."""
     trades.refuse(row, None, [f"needs the fixing of '{name}' on {day}" for day in days])
+
+
+def fixing_days(trades: Trades) -> BusinessDays:
+    """Give the business days of each trade's rate."""
+    return BusinessDays(with_columns(trades.table, calendar=fixing_calendars(trades)))
+
+
+def latest_fixings(trades: Trades) -> Floats:
+    """Give the last fixing of each trade's rate up to the run date, or NaN if it has none."""
+
+    def latest(name: str) -> float:
+        if name not in trades.context.catalogue.fixings:
+            return np.nan
+        days, values = trades.context.catalogue.fixings[name]
+        return float(np.append(np.nan, values[days <= trades.today])[-1])
+
+    return map_values(latest, trades.table["projection_curve"])
 
 
 def term_fixings(trades: Trades, periods: Periods) -> tuple[Dates, Floats]:
     """Give each period's fixing date, and its rate or NaN if still to come. A gap refuses the trade."""
     row = periods.row
-    fixing_days = BusinessDays(with_columns(trades.table, calendar=_fixing_calendars(trades)))
-    day = fixing_days.before(row, periods.start, trades.number("fixing_lag").astype(np.int64)[row])
+    day = fixing_days(trades).before(row, periods.start, trades.number("fixing_lag").astype(np.int64)[row])
     rates = np.full(len(row), np.nan)
     names, codes = distinct_rows(trades.table["projection_curve"])
     for code, (name,) in enumerate(names):
         due = np.flatnonzero((codes[row] == code) & (day <= trades.today))
-        rates[due] = _published(trades, name, day[due])
+        rates[due] = published_rates(trades, name, day[due])
         missing = due[np.isnan(rates[due]) & (day[due] < trades.today)]
-        _refuse_missing(trades, row[missing], name, day[missing])
+        refuse_missing(trades, row[missing], name, day[missing])
     return day, rates
 
 
@@ -90,7 +118,7 @@ def _publication_days(
     """Give the calendar's days from the one that covers `first`, and other weekdays with a new fixing."""
     open_days = business_days(calendar)
     days: Dates = np.arange(np.busday_offset(first, 0, "preceding", busdaycal=open_days), last + 1)
-    rates = _published(trades, name, days)
+    rates = published_rates(trades, name, days)
     is_weekday = np.is_busday(days, [day not in weekend_of(calendar) for day in range(7)])
     is_open = np.is_busday(days, busdaycal=open_days)
     candidates = np.flatnonzero(is_open | (is_weekday & ~np.isnan(rates) & (days < trades.today)))
@@ -105,14 +133,12 @@ def compound_overnight(trades: Trades, day_count_column: str, periods: Periods) 
     count = len(periods.row)
     result = Compounded(np.ones(count), periods.start.copy(), np.ones(count))
     conventions, codes = distinct_rows(
-        trades.table["projection_curve"], _fixing_calendars(trades), trades.table[day_count_column]
+        trades.table["projection_curve"], fixing_calendars(trades), trades.table[day_count_column]
     )
     for code, (name, calendar, day_count) in enumerate(conventions):
         is_on_rate = codes[periods.row] == code
-        if day_count not in _OVERNIGHT_BASIS:
-            trades.refuse(
-                periods.row[is_on_rate], None, "has an overnight rate, which needs ACT/360 or ACT/365F"
-            )
+        if day_count not in OVERNIGHT_BASIS:
+            trades.refuse(periods.row[is_on_rate], None, NEEDS_OVERNIGHT_BASIS)
             continue
         next_fixing = np.busday_offset(trades.today, 0, "following", busdaycal=business_days(calendar))
         started = np.flatnonzero(is_on_rate & (periods.start < next_fixing))
@@ -121,7 +147,7 @@ def compound_overnight(trades: Trades, day_count_column: str, periods: Periods) 
         start = periods.start[started]
         end = np.minimum(periods.end[started], next_fixing)
         days = _publication_days(trades, name, calendar, start.min(), next_fixing)
-        rate = _OvernightRate(days, _published(trades, name, days[:-1]), _OVERNIGHT_BASIS[day_count])
+        rate = _OvernightRate(days, published_rates(trades, name, days[:-1]), OVERNIGHT_BASIS[day_count])
         result.growth[started] = rate.growth(start, end)
         result.until[started] = end
         result.growth_to_run_date[started] = rate.growth(
@@ -129,5 +155,5 @@ def compound_overnight(trades: Trades, day_count_column: str, periods: Periods) 
         )
         missing = rate.first_missing(start, end)
         has_gap = ~np.isnat(missing)
-        _refuse_missing(trades, periods.row[started][has_gap], name, missing[has_gap])
+        refuse_missing(trades, periods.row[started][has_gap], name, missing[has_gap])
     return result

@@ -13,6 +13,7 @@ from frtb_spark.common.arrays import (
     Ints,
     as_dates,
     as_flags,
+    as_floats,
     distinct_rows,
     group_sum,
     is_one_of,
@@ -30,6 +31,7 @@ from frtb_spark.conventions.day_count import (
     thirty_e_360_isda,
 )
 from frtb_spark.conventions.periods import MOST_FLOWS_PER_TRADE, period_of
+from frtb_spark.instruments.flows.stated_dates import Spans, StatedDates
 
 ICMA = "ACT/ACT-ICMA"
 _THIRTY_E_ISDA = "30E/360-ISDA"
@@ -92,6 +94,8 @@ class Periods:
     pay: Dates
     fraction: Floats  # years of accrual
     last: Bools  # whether it is its trade's last
+    unmoved_start: Dates | None = None  # as the contract states them, where a `Schedule` gave the periods
+    unmoved_end: Dates | None = None
 
     def still_to_come(self, amounts: Floats) -> Floats:
         """Give, for each period, the sum of its trade's `amounts` from that period on."""
@@ -108,7 +112,7 @@ class Periods:
 
     def take(self, mask: Bools) -> "Periods":
         """Give the periods that `mask` selects."""
-        return Periods(**{name: values[mask] for name, values in vars(self).items()})
+        return Periods(**{name: values[mask] for name, values in vars(self).items() if values is not None})
 
 
 class Schedule:
@@ -118,7 +122,9 @@ class Schedule:
         """Read `trades` whose blanks are filled. `frequency` and `day_count` name the leg's columns."""
         self.days = BusinessDays(trades)
         self.day_count_column = day_count
-        self._start, self._maturity = as_dates(trades["start_date"]), as_dates(trades["maturity"])
+        self._maturity = as_dates(trades["maturity"])
+        self._payment_lag = as_floats(trades["payment_lag"], 0.0).astype(np.int64)
+        self._stated = StatedDates(trades)
         self._periodic = as_flags(trades[frequency].is_valid())
         labels, codes = distinct_rows(trades[frequency])
         lengths = [period_of(label or "1Y") for (label,) in labels]
@@ -128,12 +134,32 @@ class Schedule:
         self._day_counts, self._day_count = distinct_rows(trades[day_count])
         # ICMA counts regular periods as exact, which holds only between unadjusted dates.
         self._adjusted = is_one_of(trades["accrual_dates"], "adjusted") & ~is_one_of(trades[day_count], ICMA)
-        self._forward = is_one_of(trades["stub"], "short_back", "long_back")
         self._long_stub = is_one_of(trades["stub"], "long_front", "long_back")
-        self._anchor = np.where(self._forward, self._start, self._maturity)
-        self._month_end = as_flags(trades["end_of_month"]) & is_month_end(self._anchor) & (self._months > 0)
+        self._keeps_month_end = as_flags(trades["end_of_month"]) & (self._months > 0)
+        self._roll(is_one_of(trades["stub"], "short_back", "long_back"))
+        # The column, the reason, and the trades whose dates cannot be met.
+        self.faults = self._stated.faults
+        if self._stated.has_first.any() or self._stated.has_last.any():
+            self._roll_through_regular_dates()
         # Interest that accrues between moved dates is meant to vary with them.
         self._level_coupons = as_flags(trades["has_level_coupons"]) & (self._months > 0) & ~self._adjusted
+
+    def _roll(self, forward: Bools) -> None:
+        """Roll the regular dates on from their first where `forward`, and back from their last elsewhere."""
+        self._forward = forward
+        self._anchor = np.where(forward, self._stated.first, self._stated.last)
+        self._month_end = self._keeps_month_end & is_month_end(self._anchor)
+
+    def _roll_through_regular_dates(self) -> None:
+        """Roll from the end that leaves no stub between the regular dates, or else from the stated one."""
+        stated, as_stub_says = self._stated, self._forward
+        fits = ~self._regular_periods()[1]
+        self._roll(~as_stub_says)
+        fits_reversed = ~self._regular_periods()[1]
+        forward = np.select([fits, fits_reversed], [as_stub_says, ~as_stub_says], stated.has_first)
+        self._roll(np.where(stated.has_first | stated.has_last, forward, as_stub_says))
+        is_uneven = stated.has_first & stated.has_last & ~fits & ~fits_reversed
+        self.faults.append(("last_regular_date", "is not whole periods after first_regular_date", is_uneven))
 
     def _regular_date(self, row: Ints, step: Ints) -> Dates:
         """Give the unmoved date `step` regular periods after the anchor date."""
@@ -146,14 +172,16 @@ class Schedule:
         span = np.where(months > 0, month_number(end) - month_number(start), (end - start).astype(np.int64))
         return np.asarray(span // (months + days))
 
-    def _period_counts(self) -> Ints:
-        """Count each trade's periods, past ones and stubs included."""
-        row = np.arange(len(self._start))
-        steps = self._steps_between(row, self._start, self._maturity)
+    def _regular_periods(self) -> tuple[Ints, Bools]:
+        """Count the periods between each trade's regular dates, past ones too, and say if one is a stub."""
+        first, last = self._stated.first, self._stated.last
+        row = np.arange(len(first))
+        steps = self._steps_between(row, first, last)
         furthest = self._regular_date(row, np.where(self._forward, steps, -steps))
-        inside = np.where(self._forward, furthest < self._maturity, furthest > self._start)
-        has_stub = furthest != np.where(self._forward, self._maturity, self._start)
-        return np.where(self._periodic, np.maximum(steps + inside - (has_stub & self._long_stub), 1), 1)
+        inside = np.where(self._forward, furthest < last, furthest > first)
+        has_stub = furthest != np.where(self._forward, last, first)
+        counts = np.maximum(steps + inside - (has_stub & self._long_stub), 1)
+        return np.where(self._periodic, counts, 1), has_stub
 
     def _coupon_position(self, row: Ints, days: Dates) -> Floats:
         """Count regular periods from the anchor date, with the part of the period that `days` falls in."""
@@ -183,21 +211,38 @@ class Schedule:
                 years[mask] = DAY_COUNTS[name](start[mask], end[mask])
         return years
 
-    def periods(self, today: np.datetime64) -> Periods:
-        """Give the periods that pay after `today`. A fixed bond's regular ones have equal fractions."""
-        counts = self._period_counts()
+    def one_period_after(self, row: Ints, days: Dates) -> Dates:
+        """Give the unmoved date that is a regular period after each of `days`."""
+        return add_months(days, self._months[row]) + self._days[row]
+
+    def _spans(self) -> tuple[Spans, Bools]:
+        """Give every period between its unmoved dates, past ones too, and say which are regular."""
+        counts, _ = self._regular_periods()
         row, number = repeat_rows(counts)
-        last = number == counts[row] - 1
         step = np.where(self._forward[row], number, number - counts[row])
         regular_start, regular_end = self._regular_date(row, step), self._regular_date(row, step + 1)
-        start = np.where(number == 0, self._start[row], regular_start)
-        end = np.where(last, self._maturity[row], regular_end)
-        is_level = self._level_coupons[row] & (start == regular_start) & (end == regular_end)
-        pay = self.days.adjust(row, end)
+        start = np.where(number == 0, self._stated.first[row], regular_start)
+        end = np.where(number == counts[row] - 1, self._stated.last[row], regular_end)
+        if self._stated.is_any:
+            row, start, end = self._stated.applied_to(Spans(row, start, end))
+            step = self._steps_between(row, self._anchor[row], start)
+            regular_start, regular_end = self._regular_date(row, step), self._regular_date(row, step + 1)
+        return Spans(row, start, end), (start == regular_start) & (end == regular_end)
+
+    def periods(self, today: np.datetime64) -> Periods:
+        """Give the periods that pay after `today`. A fixed bond's regular ones have equal fractions."""
+        spans, is_regular = self._spans()
+        pay = self.days.adjust(spans.row, spans.end)
+        end = np.where(self._adjusted[spans.row], pay, spans.end)
+        if self._payment_lag.any():
+            lag = self._payment_lag[spans.row]
+            pay = np.where(lag > 0, self.days.offset(spans.row, end, lag, "preceding"), pay)
         due = pay > today
-        row, start, end, pay, last = row[due], start[due], end[due], pay[due], last[due]
-        start = np.where(self._adjusted[row], self.days.adjust(row, start), start)
-        end = np.where(self._adjusted[row], pay, end)
-        fraction = np.where(is_level[due], self._regular_years[row], self.fraction(row, start, end))
+        row, unmoved_start, end = spans.row[due], spans.start[due], end[due]
+        start = np.where(self._adjusted[row], self.days.adjust(row, unmoved_start), unmoved_start)
+        is_level = self._level_coupons[row] & is_regular[due]
+        fraction = np.where(is_level, self._regular_years[row], self.fraction(row, start, end))
+        last = np.diff(row, append=-1) != 0
+        periods = Periods(row, start, end, pay[due], fraction, last, unmoved_start, spans.end[due])
         # Moving dates can close up a stub of a day or two.
-        return Periods(row, start, end, pay, fraction, last).take((start < end) | last)
+        return periods.take((start < end) | last)

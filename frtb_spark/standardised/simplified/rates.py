@@ -85,21 +85,38 @@ def _last_coupons(book: Book, payments: Ints) -> Ints:
     return payments[last[np.unique(stream[last], return_index=True)[1]]]
 
 
+def _is_stripped(book: Book, payments: Ints) -> Bools:
+    """Say which `payments` are fixed coupons on a notional that steps, to be slotted each on its own date.
+
+    One bond at the last date would be too long where the notional falls, and too small where it grows. A
+    bond that is held and only amortises keeps its residual maturity (40.24).
+    """
+    share = as_floats(book.column("repaid_share", payments))
+    trade = group_codes(book.column("trade_id", payments), book.column("holding", payments))
+    only_amortises = book.has("issuer")[payments] & ~np.isin(trade, trade[share < 0])
+    return ~np.isnan(share) & ~as_flags(book.column("floating_rate", payments)) & ~only_amortises
+
+
 def _ladder_flows(book: Book, is_counted: Bools) -> _Flows:
     """Make each stream of coupons a bond, with its principal, and every other payment a zero-coupon bond.
 
     The principal is taken back as a payment, which cancels a real one or the other leg's (40.33, 40.34).
+    Where the notional steps, that is done with each coupon's share of it.
     """
     is_payment = book.where("kind", "fixed", "floating", "indexed") & book.has("pay_date")
     payments = np.flatnonzero(is_counted & is_payment)
-    ends = _last_coupons(book, payments)
-    principal = book.fx_rate[ends] * _present_values(
-        book, ends, as_floats(book.column("principal", ends)), book.where("kind", "indexed")[ends]
+    is_stripped = np.zeros(len(is_payment), dtype=bool)
+    is_stripped[payments] = _is_stripped(book, payments)
+    is_stepped = book.has("repaid_share")[payments]
+    ends = np.append(
+        _last_coupons(book, payments[~is_stepped]), payments[is_stepped & ~is_stripped[payments]]
     )
+    repaid = as_floats(book.column("principal", ends)) * as_floats(book.column("repaid_share", ends), 1.0)
+    principal = book.fx_rate[ends] * _present_values(book, ends, repaid, book.where("kind", "indexed")[ends])
     leg_index = np.concatenate([payments, ends, ends])
     values = np.concatenate([book.value[payments], principal, -principal])
     is_taken_back = np.arange(len(leg_index)) >= len(payments) + len(ends)
-    in_bond = book.has("repricing_date")[leg_index] & ~is_taken_back
+    in_bond = book.has("repricing_date")[leg_index] & ~is_taken_back & ~is_stripped[leg_index]
     slot_date = np.where(
         in_bond,
         as_dates(book.column("repricing_date", leg_index)),
