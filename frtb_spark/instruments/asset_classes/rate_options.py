@@ -40,9 +40,10 @@ def _cap_or_floor(trades: Trades, option_type: str) -> list[pa.Table]:
         amount=(notionals * payoff * periods.fraction)[rates.has_fixed],
         pay_date=periods.pay[rates.has_fixed],
     )
+    is_lagged = (as_floats(trades.table["payment_lag"], 0.0) > 0)[periods.row]
     return [
         known_amounts,
-        *caplets(coupons, rates, notionals, strike, np.full(len(strike), call_sign > 0)),
+        *caplets(coupons, rates, notionals, strike, np.full(len(strike), call_sign > 0), is_lagged),
         path_dependence(coupons, rates, notionals, ~np.isnan(strike)),
     ]
 

@@ -44,14 +44,14 @@ def repayments(trades: Trades, notional: Floats) -> Repayments:
 
 
 def _principal_by_period(
-    trades: Trades, notional: Floats, accrued: Floats | float, columns: dict[str, Any]
+    trades: Trades, notional: Floats, accrued: Floats | float, kind: str = "fixed", **columns: Any
 ) -> pa.Table:
     """Give a leg for each repayment. Their faces add up to what is outstanding, which the price is for."""
     row, day, amount = repayments(trades, notional)
     outstanding = group_sum(row, amount, len(trades))
     quoted_value = trades.quoted_value(trades.paid_by_buyer(accrued), outstanding)
     columns = trades.credit_columns() | narrowed(columns, row)
-    legs = trades.legs("fixed", row, amount=amount, face=amount, pay_date=day, **columns)
+    legs = trades.legs(kind, row, amount=amount, face=amount, pay_date=day, **columns)
     is_last = np.diff(row, append=-1) != 0
     return with_columns(legs, quoted_value=quoted_value.take(pa.array(row, mask=~is_last)))
 
@@ -64,7 +64,7 @@ def principal_at_maturity(
     There is one for a bond, unless its notional steps.
     """
     if repays_by_period(trades):
-        return _principal_by_period(trades, notional, accrued, columns)
+        return _principal_by_period(trades, notional, accrued, **columns)
     day = BusinessDays(trades.table).adjust(trades.rows, trades.date("maturity"))
     return trades.payment(
         notional,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Floats, as_floats, ratio_or_zero, with_columns
+from frtb_spark.common.arrays import Bools, Floats, ratio_or_zero, with_columns
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.instruments.flows.coupon_terms import CouponPeriods, largest
 from frtb_spark.instruments.flows.index_rates import IndexRates
@@ -61,14 +61,17 @@ def caplets(
     notionals: Floats,
     strike: Floats,
     is_call: Bools,
+    is_paid_late: Bools,
     **columns: Any,
 ) -> list[pa.Table]:
-    """Give an option on each period's rate, unless it has fixed or its `strike` is NaN."""
+    """Give an option on each period's rate, unless it has fixed or its `strike` is NaN.
+
+    The plain formula is for a term rate that is paid as its term ends, and not for one that `is_paid_late`.
+    """
     periods = coupons.periods
     is_open = ~rates.has_fixed & ~np.isnan(strike) & (periods.fraction > 0)
     columns |= {"amount": notionals, "strike": strike, "option_type": np.where(is_call, "call", "put")}
-    is_lagged = (as_floats(coupons.trades.table["payment_lag"], 0.0) > 0)[periods.row]
-    is_plain = ~rates.is_overnight & ~rates.is_in_arrears & ~is_lagged
+    is_plain = ~rates.is_overnight & ~rates.is_in_arrears & ~is_paid_late
     legs = [_options(coupons, rates, is_open & is_plain, columns)]
     if (is_open & ~is_plain).any():
         model = np.select(

@@ -107,14 +107,14 @@ class FloatingCoupons:
         if rates.is_in_arrears.any():
             legs.append(arrears_convexity(coupons, rates, self._held * gearing, **columns))
         has_strike = np.zeros(len(gearing), dtype=bool)
+        is_paid_late = coupons.periods.pay != coupons.periods.end
         for limit, side in ((self._floor, 1), (self._cap, -1)):
             if not np.isnan(limit).all():
                 strike = (limit - self._margin) / np.where(gearing == 0, np.nan, gearing)
                 # A negative gearing turns a floor on the coupon into a cap on the rate.
                 is_call = side * gearing < 0
-                legs += caplets(
-                    coupons, rates, side * self._held * np.abs(gearing), strike, is_call, **columns
-                )
+                amount = side * self._held * np.abs(gearing)
+                legs += caplets(coupons, rates, amount, strike, is_call, is_paid_late, **columns)
                 has_strike |= ~np.isnan(strike)
         if has_strike.any():
             legs.append(path_dependence(coupons, rates, self._held, has_strike))

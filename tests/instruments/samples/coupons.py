@@ -23,6 +23,7 @@ OWN_TERMS = {
     "fixed_to_floating_bond": {
         "float_start": ("2025-09-30", "2026-03-30"),
         "accrual_dates": (None, "adjusted"),
+        "floor_rate": (0.03, 0.035),  # so that the fixing dates matter
     },
 }
 _OVERNIGHT = {"fixing_type": "overnight"}
