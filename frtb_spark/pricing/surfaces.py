@@ -27,8 +27,8 @@ class Surfaces:
         self.is_on_a_rate = np.array([_is_on_a_rate(curve) for curve in curves])
 
         place, starts = points[:, 1], first_nodes[:-1]
-        has_smile = np.maximum.reduceat(place, starts) > np.minimum.reduceat(place, starts)
-        self.needs_forward = has_smile & (is_sticky_delta | ~self.is_by_strike)
+        self.has_smile = np.maximum.reduceat(place, starts) > np.minimum.reduceat(place, starts)
+        self.needs_forward = self.has_smile & (is_sticky_delta | ~self.is_by_strike)
         lines = {
             number: np.unique(place[first_nodes[number] : first_nodes[number + 1]])
             for number in np.flatnonzero(self.needs_forward)
