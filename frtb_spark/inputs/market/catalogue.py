@@ -24,6 +24,7 @@ from frtb_spark.inputs.market.dependent_curves import dependent_curves
 from frtb_spark.inputs.market.entries import CatalogueEntry, CatalogueRow, CurveKey, catalogue_entry
 from frtb_spark.inputs.market.kinds import KINDS, UNITS
 from frtb_spark.inputs.market.series_codes import restated_series
+from frtb_spark.inputs.market.smile_checks import far_strike_warnings
 from frtb_spark.inputs.settings import Settings
 
 # Past these, a rate or a volatility is far more likely in the wrong unit than true.
@@ -243,6 +244,6 @@ def build_catalogue(
         risk_free=risk_free,
         commodities=_commodities(entries),
         fixings=dict(_fixing_histories(fixings, by_id)),
-        warnings=_fill_warnings(filled_ids),
+        warnings=[*_fill_warnings(filled_ids), *far_strike_warnings(curves)],
         is_sticky_delta=settings.smile_rule == "sticky_delta",
     )

@@ -1,9 +1,11 @@
 """The checks of the catalogue's surfaces by moneyness and by delta."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from frtb_spark.inputs.market.entries import CatalogueEntry
+from frtb_spark.inputs.bounds import plausible_bounds
+from frtb_spark.inputs.market.curves import Curve
+from frtb_spark.inputs.market.entries import CatalogueEntry, CurveKey
 from frtb_spark.inputs.market.strike_types import (
     AT_THE_MONEY,
     DELTA,
@@ -19,6 +21,7 @@ from frtb_spark.inputs.market.strike_types import (
 # Past these, a strike is far more likely in per cent or basis points than true.
 _LARGEST_MONEYNESS = 10.0
 _LARGEST_OFFSET = 0.1
+_PRICE_VOLATILITIES = ("equity_volatility", "commodity_volatility")
 
 
 def _why_wrong_strike(strike: float | None, strike_type: str) -> str | None:
@@ -43,6 +46,8 @@ def strike_faults(entry: CatalogueEntry, first_on_curve: CatalogueEntry) -> Iter
     if axis != first_axis:
         other = f"line {first_on_curve.source_line}, whose strikes are {first_axis}"
         yield "strike_type", f"disagrees with {other}: a surface has one axis"
+    if axis == STRIKE and (entry.strike or 0) < 0 and OFFSET not in TYPES_OF_KIND[entry.kind]:
+        yield "strike", "is below zero: if it is a put's delta, give its strike_type"
     if axis == STRIKE or entry.strike_type is None:
         return
     if entry.strike_type not in (possible := TYPES_OF_KIND[entry.kind]):
@@ -55,7 +60,7 @@ def strike_faults(entry: CatalogueEntry, first_on_curve: CatalogueEntry) -> Iter
 
 def delta_grid_faults(entries: Sequence[CatalogueEntry]) -> Iterator[tuple[CatalogueEntry, str, str]]:
     """Yield the entry, column and reason where a surface by delta has a gap, or mixes conventions."""
-    surfaces: dict[tuple[str, str], dict[float | None, list[CatalogueEntry]]] = defaultdict(dict)
+    surfaces: dict[CurveKey, dict[float | None, list[CatalogueEntry]]] = defaultdict(dict)
     for entry in entries:
         if axis_of(entry.strike_type) == DELTA:
             surfaces[entry.curve_key].setdefault(entry.tenor, []).append(entry)
@@ -73,3 +78,19 @@ def delta_grid_faults(entries: Sequence[CatalogueEntry]) -> Iterator[tuple[Catal
                 if point.strike_type != wings[0].strike_type:
                     reason = f"disagrees with line {wings[0].source_line}: an expiry has one type of delta"
                     yield point, "strike_type", reason
+
+
+def far_strike_warnings(curves: Mapping[CurveKey, Curve]) -> Iterator[str]:
+    """Warn of a smile by strike that is nowhere near its underlying's price, as one by moneyness would be."""
+    ratio = plausible_bounds()["strike_ratio"]
+    for (family, name), curve in curves.items():
+        prices = curves.get((family.removesuffix("_volatility"), name))
+        strikes = [factor.strike for factor in curve.factors if factor.strike]
+        if not (prices and strikes and curve.smile_axis == STRIKE):
+            continue
+        price = prices.factors[0].level
+        if family in _PRICE_VOLATILITIES and not min(strikes) / ratio < price < max(strikes) * ratio:
+            yield (
+                f"{curve.factors[0].place}: the strikes of the {family} '{name}' are far from its price of "
+                f"{price:g}: if they are moneyness or deltas, give their strike_type"
+            )
