@@ -64,14 +64,14 @@ def _cds_curves(curves: Mapping[CurveKey, Curve], risk_free: Mapping[str, str]) 
             lack = f"is bootstrapped on the risk-free curve of {currency}, and that is missing or unusable"
             yield from ((key, _needs(curves[key].factors[0], lack)) for key in keys)
             continue
-        zero_spreads = bootstrap_cds(
+        zero_spreads, is_fair = bootstrap_cds(
             np.array(tenors),
             np.column_stack([_quotes(curves[key]) for key in keys]),
             1 - np.array([curves[key].recovery for key in keys], dtype=float),
             partial(_zero_rates, curves[discount]),
             log_linear=log_linear,
         )
-        for key, spreads in zip(keys, zero_spreads.T, strict=True):
+        for key, spreads in zip(keys, np.where(is_fair, zero_spreads, np.nan).T, strict=True):
             yield key, _checked_cds(curves[key], spreads, discount)
 
 

@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from frtb_spark.common.arrays import Floats
+from frtb_spark.common.arrays import Bools, Floats
 from frtb_spark.inputs.market.interpolation import curve_weights
 
 _NEWTON_STEPS = 50
-_TOLERANCE = 1e-13  # of a bootstrapped zero rate
+_TOLERANCE = 1e-13  # of a bootstrapped zero rate, and of a swap's value for one of notional
+_CERTAIN_DEFAULT = 20.0  # minus the log of a chance of survival
+_LONGEST_STEP = 2.0  # in the same terms
 _PREMIUMS_PER_YEAR = 4
 _PREMIUM_YEAR = 360  # days
 
@@ -18,19 +20,6 @@ ZeroRates = Callable[[Floats], Floats]  # times (n,) -> continuous rates, (n, sc
 def _payment_times(tenor: float, per_year: int) -> Floats:
     """Give the ends of equal periods that are counted back from `tenor`."""
     return np.asarray(tenor - np.arange(np.ceil(tenor * per_year - 1e-9))[::-1] / per_year)
-
-
-def _rate_that_gives(target: Floats | float, flows: Floats, exposure: Floats, guess: Floats) -> Floats:
-    """Solve sum(flows * exp(-exposure * rate)) = target for each scenario's rate; NaN if none does."""
-    rate = guess.copy()
-    with np.errstate(all="ignore"):
-        for _ in range(_NEWTON_STEPS):
-            values = flows * np.exp(-exposure * rate)
-            step = (values.sum(axis=0) - target) / (exposure * values).sum(axis=0)
-            rate += step
-            if not (np.abs(step) > _TOLERANCE).any():
-                break
-    return np.where(np.abs(step) <= _TOLERANCE, rate, np.nan)
 
 
 def bootstrap(
@@ -48,7 +37,16 @@ def bootstrap(
         weights = curve_weights(times, tenors[: point + 1], log_linear=log_linear)
         # The earlier points are known, so only this point's share of each flow's rate is left to solve for.
         flows *= np.exp(-times[:, None] * (weights[:, :point] @ zeros[:point]))
-        zeros[point] = _rate_that_gives(1.0, flows, (weights[:, point] * times)[:, None], coupon)
+        exposure = (weights[:, point] * times)[:, None]
+        zero = coupon.copy()
+        with np.errstate(all="ignore"):
+            for _ in range(_NEWTON_STEPS):
+                values = flows * np.exp(-exposure * zero)
+                step = (values.sum(axis=0) - 1) / (exposure * values).sum(axis=0)
+                zero += step
+                if not (np.abs(step) > _TOLERANCE).any():
+                    break
+        zeros[point] = np.where(np.abs(step) <= _TOLERANCE, zero, np.nan)
     return zeros
 
 
@@ -71,22 +69,42 @@ def _cds_flows(times: Floats, spread: Floats, loss_rate: Floats | float, zero_ra
     return flows
 
 
+def _fair_exponent(settled: Floats, flows: Floats, shares: Floats, before: Floats) -> tuple[Floats, Bools]:
+    """Solve settled + sum(flows * exp(-shares * x)) = 0, and say in which scenarios that was possible.
+
+    `x` is minus the log of the chance of surviving to a tenor, and `before` is that of the tenor before.
+    """
+    exponent, most = before.copy(), before + _CERTAIN_DEFAULT
+    with np.errstate(all="ignore"):
+        for _ in range(_NEWTON_STEPS):
+            values = flows * np.exp(-shares[:, None] * exponent)
+            error = settled + values.sum(axis=0)
+            is_fair = np.abs(error) <= _TOLERANCE
+            if (is_done := is_fair | ((exponent >= most) & (error > 0))).all():
+                break
+            # Where survival is remote the slope is nearly flat, and a whole step would go far too far.
+            step = np.clip(error / np.maximum(np.abs(shares @ values), _TOLERANCE), -_LONGEST_STEP, _LONGEST_STEP)
+            exponent = np.where(is_done, exponent, np.minimum(exponent + step, most))
+    return np.where(is_done, exponent, np.nan), is_fair
+
+
 def bootstrap_cds(
     tenors: Floats, par_spreads: Floats, loss_rate: Floats | float, zero_rates: ZeroRates, *, log_linear: bool
-) -> Floats:
-    """Give the zero spreads, (tenors, scenarios), at which each par CDS is worth nothing; NaN if none is.
+) -> tuple[Floats, Bools]:
+    """Give the zero spreads at which each par CDS is worth nothing, and where it is, as (tenors, scenarios).
 
     A zero spread is the average hazard rate to its tenor, times `loss_rate`, which is one less recovery.
+    A spread that no chance of default makes fair gets the nearest there is: certain default in its interval.
     """
-    hazard = np.zeros_like(par_spreads)
+    hazard, is_fair = np.zeros_like(par_spreads), np.zeros(par_spreads.shape, dtype=bool)
+    exponent = np.zeros(par_spreads.shape[1])
     for point, (tenor, spread) in enumerate(zip(tenors, par_spreads, strict=True)):
         payments = _payment_times(tenor, _PREMIUMS_PER_YEAR)
         flows, times = _cds_flows(payments, spread, loss_rate, zero_rates), np.append(0.0, payments)
         weights = curve_weights(times, tenors[: point + 1], log_linear=log_linear) * times[:, None]
         flows *= np.exp(-weights[:, :point] @ hazard[:point])
         is_open = weights[:, point] > 0
-        # The guess keeps the forward hazard rate at zero, from where Newton's method cannot overshoot.
-        guess = hazard[point - 1] * tenors[point - 1] / tenor
-        settled = flows[~is_open].sum(axis=0)
-        hazard[point] = _rate_that_gives(-settled, flows[is_open], weights[is_open, point, None], guess)
-    return hazard * loss_rate
+        settled, shares = flows[~is_open].sum(axis=0), weights[is_open, point] / tenor
+        exponent, is_fair[point] = _fair_exponent(settled, flows[is_open], shares, exponent)
+        hazard[point] = exponent / tenor
+    return hazard * loss_rate, is_fair

@@ -1,6 +1,7 @@
 """One historical move of a bank's market, and its book's value under it."""
 
 from datetime import date
+from functools import cache
 
 import numpy as np
 
@@ -17,6 +18,12 @@ START, END = date(2023, 3, 1), date(2023, 3, 15)
 def moving(today, then):
     """A history whose move from START to END takes today's level to `then`."""
     return {START: today, END: then, TODAY: today}
+
+
+def finished(bank):
+    """The bank, which from now on reads its rows only once."""
+    bank.context, bank.legs = cache(bank.context), cache(bank.legs)
+    return bank
 
 
 def _simulation(bank, context, moves):

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
+from frtb_spark.inputs.market.stripping import bootstrap_cds
 from frtb_spark.modelled.scenarios.horizons import LiquidityHorizons
-from tests.inputs.market.episodes import faults_of_catalogue, moved_values, moving
+from tests.inputs.market.episodes import faults_of_catalogue, finished, moved_values, moving
 from tests.quantlib import ACT365, CDS_TERMS, USD_RATES, cds, curve, day, interpolated
 from tests.support import TODAY, Bank, total
 
@@ -31,7 +32,7 @@ def sell_protection(bank, maturities, coupons):
     for maturity, coupon in zip(maturities, coupons, strict=True):
         terms = {"start_date": TODAY, "maturity": maturity, "coupon": coupon}
         bank.trade("cds", f"Desk {maturity}", issuer="A", notional=1, **terms, **CDS_TERMS)
-    return bank
+    return finished(bank)
 
 
 def tolerance(spreads):
@@ -106,6 +107,18 @@ def test_a_shock_that_takes_spreads_below_zero_has_a_value():
     bank = sell_protection(bank_of(list(map(moving, spreads, lower))), MATURITIES[2:3], [0.01])
     (found,) = moved_values(bank)
     assert 0.017 * 4 < found < 0.017 * 5  # the coupon over the spread, for a little under five years
+
+
+@pytest.mark.parametrize("log_linear", [False, True])
+def test_every_shock_to_one_point_or_to_all_gives_a_curve(log_linear):
+    tenors, rates = np.array([1.0, 3, 5, 7, 10]), lambda times: np.full((len(times), 1), 0.04)
+    shocks = np.kron(np.column_stack([np.eye(5), np.ones(5)]), np.linspace(-0.15, 0.15, 31))
+    for spreads in (*CURVES.values(), [1.5] * 5):
+        found, is_fair = bootstrap_cds(tenors, np.c_[spreads] + shocks, 0.6, rates, log_linear=log_linear)
+        assert np.isfinite(found).all()
+        assert is_fair[:, -16].all()  # no shock
+        # A higher quote never gives its own tenor a lower spread, even past the highest that can be fair.
+        assert all((np.diff(found[point].reshape(6, -1)[point]) >= 0).all() for point in range(5))
 
 
 def test_a_curve_in_another_currency_than_the_bond_is_stripped_on_its_own():

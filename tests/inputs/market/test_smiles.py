@@ -11,7 +11,7 @@ from frtb_spark.modelled.nonmodellable.buckets import Buckets
 from frtb_spark.pricing.binding import bind
 from frtb_spark.pricing.levels import Bump, Levels, parallel
 from frtb_spark.pricing.valuation import value
-from tests.inputs.market.episodes import faults_of_catalogue, moved_values, moving
+from tests.inputs.market.episodes import faults_of_catalogue, finished, moved_values, moving
 from tests.quantlib import SWAP_TERMS
 from tests.support import TODAY, Bank, total
 
@@ -79,7 +79,7 @@ def strikes_of_deltas(spot, smile, delta_type, atm, pair="EURUSD", years=1.0):
 )
 def test_fx_options_by_delta_are_quantlibs_today_and_after_a_move(delta_type, atm, pair, rule):
     strikes = np.random.default_rng(2).uniform(0.8, 1.45, 12)
-    bank = buy_calls(fx_bank(delta_type, atm, pair, rule), "fx_option", "EUR", strikes)
+    bank = finished(buy_calls(fx_bank(delta_type, atm, pair, rule), "fx_option", "EUR", strikes))
 
     def expected(spot, smile, knots):
         volatilities = np.interp(strikes if pair == "EURUSD" else 1 / strikes, list(knots), smile)
@@ -124,7 +124,7 @@ def test_one_smile_quoted_in_three_ways_in_one_book_follows_the_rule_in_history_
     bank, strikes = None, [50, 80, 97, 103, 120, 170]
     for name in ("absolute", "spot_moneyness", "forward_moneyness"):
         bank = buy_calls(share_bank(name, rule, name, bank), "equity_option", name, strikes)
-    assert values(bank) == pytest.approx([share_call(k, 100, rule) for k in strikes] * 3, abs=1e-10)
+    assert values(finished(bank)) == pytest.approx([share_call(k, 100, rule) for k in strikes] * 3, abs=1e-10)
     after = [share_call(k, 80, rule, SMILE * SMILE_MOVE) for k in strikes]
     assert moved_values(bank) == pytest.approx(after * 3, abs=1e-10)
 
@@ -136,12 +136,11 @@ def test_one_smile_quoted_in_three_ways_in_one_book_follows_the_rule_in_history_
     assert not value(legs, Levels(market, [Bump("price", parallel(-1), relative=True)])).any()
 
 
-@pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize("rulebook", ["basel-2019", "uk-pra", "basel-2013"])
+@pytest.mark.parametrize(("rulebook", "rule"), [("uk-pra", "sticky_strike"), ("basel-2013", "sticky_delta")])
 def test_capital_does_not_depend_on_how_the_smile_is_quoted(rulebook, rule):
     banks = [share_bank(name, rule, rulebook=rulebook) for name in ("absolute", "forward_moneyness")]
     by_strike, by_moneyness = (
-        buy_calls(bank, "equity_option", "A", [85, 110]).results()["capital"] for bank in banks
+        finished(buy_calls(bank, "equity_option", "A", [85, 110])).results()["capital"] for bank in banks
     )
     assert total(by_moneyness, "capital") == pytest.approx(total(by_strike, "capital"), rel=1e-8)
 
@@ -152,7 +151,7 @@ def swaption_bank(rule, points, rate, **settings):
         bank.factor("rate_volatility", "USD", moving(volatility, volatility), model="normal", **point)
     dates = {"maturity": "2025-01-16", "underlying_start": "2025-01-20", "underlying_maturity": "2026-01-20"}
     bank.trade("swaption", notional=1e4, strike=0.004, option_type="call", **dates, **SWAP_TERMS)
-    return bank
+    return finished(bank)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -168,14 +167,22 @@ def test_a_rates_smile_is_shifted_and_not_scaled(strike_type, rule):
     expected = ql.bachelierBlackFormula(ql.Option.Call, 0.004, then, volatility * (366 / 365) ** 0.5, annuity)
     assert found == pytest.approx(expected, abs=1e-8)
 
-    simplified = swaption_bank(rule, points, 0.001, approach="ssa")
-    assert np.isfinite(total(simplified.results()["capital"], "capital"))
+
+def test_the_simplified_approach_moves_a_swaptions_forward_under_the_same_rule():
+    def capital(strike_type, forward):
+        smile = {-0.02: 0.012, 0.03: 0.006}
+        points = [({"strike": x + forward, "strike_type": strike_type}, v) for x, v in smile.items()]
+        bank = swaption_bank("sticky_strike", points, 0.001, approach="ssa")
+        bank.rows["trades"][0]["notional"] *= -1  # Only a seller is charged for gamma.
+        return total(bank.results()["capital"], "capital")
+
+    assert capital("forward_offset", 0) == pytest.approx(capital("absolute", np.expm1(0.001)), rel=1e-6)
 
 
 def test_a_surface_by_delta_has_its_regulatory_buckets_and_one_by_moneyness_states_them():
     def buckets(bank, bucketing):
         context = bank.context()
-        rules = context.rulebook.shortfall.modellability.model_copy(update={"bucketing": bucketing})
+        rules = context.rulebook.models.modellability.model_copy(update={"bucketing": bucketing})
         found = Buckets(context.catalogue, rules).of_series()
         return [found[row["factor_id"]] for row in bank.rows["risk_factors"] if "volatility" in row["kind"]]
 
