@@ -174,4 +174,6 @@ class Market:
             return weights @ levels[rate_nodes]
 
         log_linear = self.is_log_linear[curve]
-        return bootstrap_cds(self.tenor[nodes], levels[nodes], loss_rate, zero_rates, log_linear=log_linear)[0]
+        return bootstrap_cds(self.tenor[nodes], levels[nodes], loss_rate, zero_rates, log_linear=log_linear)[
+            0
+        ]

@@ -83,7 +83,9 @@ def _fair_exponent(settled: Floats, flows: Floats, shares: Floats, before: Float
             if (is_done := is_fair | ((exponent >= most) & (error > 0))).all():
                 break
             # Where survival is remote the slope is nearly flat, and a whole step would go far too far.
-            step = np.clip(error / np.maximum(np.abs(shares @ values), _TOLERANCE), -_LONGEST_STEP, _LONGEST_STEP)
+            step = np.clip(
+                error / np.maximum(np.abs(shares @ values), _TOLERANCE), -_LONGEST_STEP, _LONGEST_STEP
+            )
             exponent = np.where(is_done, exponent, np.minimum(exponent + step, most))
     return np.where(is_done, exponent, np.nan), is_fair
 

@@ -23,9 +23,9 @@ SERIES = [
     ("cds_spread", "A", 0.02, {"tenor": 5, "recovery": 0.4}),
     ("equity_volatility", "A", 0.3, {"strike": 0.8, "strike_type": "forward_moneyness"}),
     ("equity_volatility", "A", 0.2, {"strike": 1.2, "strike_type": "forward_moneyness"}),
-    ("fx_volatility", "EURUSD", 0.12, {"tenor": 1, "strike": -0.25, "strike_type": "spot_delta"}),
+    ("fx_volatility", "EURUSD", 0.12, {"tenor": 1, "strike": -0.25, "strike_type": "forward_delta"}),
     ("fx_volatility", "EURUSD", 0.1, {"tenor": 1, "strike_type": "atm_delta_neutral"}),
-    ("fx_volatility", "EURUSD", 0.11, {"tenor": 1, "strike": 0.25, "strike_type": "spot_delta"}),
+    ("fx_volatility", "EURUSD", 0.11, {"tenor": 1, "strike": 0.25, "strike_type": "forward_delta"}),
 ]
 
 
