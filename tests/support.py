@@ -25,7 +25,7 @@ from frtb_spark.inputs.market.factor_checks import catalogue_faults
 from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.declared import read_table
-from frtb_spark.instruments.children import CHILD_TABLES, with_children
+from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, with_children
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.standardised.aggregation import aggregate
@@ -174,7 +174,8 @@ class Bank:
             self.rows["cash_flows"].append(
                 {"trade_id": trade_id, "date": day, "principal": principal, "interest": interest}
             )
-        self.rows[STEPS] += [{"trade_id": trade_id} | step for step in terms.pop(STEPS, ())]
+        for name in (STEPS, LEG_ROWS):
+            self.rows[name] += [{"trade_id": trade_id} | row for row in terms.pop(name, ())]
         self.rows["trades"].append(
             {"trade_id": trade_id, "desk": desk, "type": kind, "currency": currency} | terms
         )

@@ -28,7 +28,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
-from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE, child_schema, owners, summed_hashes
+from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE, owners, summed_hashes, terms_of
 from frtb_spark.lake.published import PublishedRun
 
 _DAY_NUMBER = "((date_part('year', date) - 1970) * 366 + date_part('doy', date))"  # in either dialect
@@ -105,10 +105,7 @@ def _terms(run: PublishedRun, trade_ids: Column, since: date) -> pa.Table:
     for name in (name for name in CHILD_TABLES if name != SCHEDULE):
         rows = run.table(name)
         owner = owners(trades, rows)
-        terms = rows.select(
-            [column for column in child_schema(name).names if column in declaration(name).columns]
-        )
-        checksums = summed_hashes(owner[owner >= 0], terms.filter(owner >= 0), len(trades))
+        checksums = summed_hashes(owner[owner >= 0], terms_of(name, rows).filter(owner >= 0), len(trades))
         trades = trades.append_column(name, pa.array(checksums))
     return trades.take(pc.index_in(trade_ids, trades["trade_id"]))
 

@@ -23,7 +23,7 @@ from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tables.declared import duplicate_keys
-from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE, owners, with_children
+from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE, owners, with_children
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import literal
@@ -41,6 +41,8 @@ def _table_of(raw: RawRows) -> str:
     """Name the input that a file holds, by its headings."""
     if raw.find("risk_type") is not None:
         return "supplied_sensitivities"
+    if raw.find("leg_type") is not None:
+        return LEG_ROWS
     if raw.find("type") is not None or raw.find("date") is None:
         return "trades"
     return STEPS if raw.find("principal") is None and raw.find("interest") is None else SCHEDULE

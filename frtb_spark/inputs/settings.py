@@ -25,6 +25,7 @@ InputName = Literal[
     "trades",
     "cash_flows",
     "term_steps",
+    "trade_legs",
     "issuers",
     "constituents",
     "tranches",

@@ -7,20 +7,29 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, Floats, Ints, build_table, row_hashes, with_columns
+from frtb_spark.common.arrays import Column, Ints, build_table, row_hashes, with_columns
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.instruments.flows.steps import STEPS
 
 SCHEDULE = "cash_flows"
+LEG_ROWS = "trade_legs"
 # Each child table, with the columns that put one trade's rows in order.
-_ORDER = {SCHEDULE: ("date",), STEPS: ("date", "leg")}
+_ORDER = {SCHEDULE: ("date",), STEPS: ("date", "leg"), LEG_ROWS: ("leg",)}
 CHILD_TABLES = tuple(_ORDER)
 
 
 @cache
 def child_schema(name: str) -> pa.Schema:
     """Give the columns that a trade carries of each of its rows of a child table."""
-    return arrow_schema({key: one for key, one in declaration(name).columns.items() if key != "trade_id"})
+    declared = declaration(name)
+    # A leg keeps its file and line, for its faults.
+    columns = declared.computed_columns if name == LEG_ROWS else declared.columns
+    return arrow_schema({key: column for key, column in columns.items() if key != "trade_id"})
+
+
+def terms_of(name: str, rows: pa.Table) -> pa.Table:
+    """Give the columns of a child table's `rows` that are terms, and do not say where a row came from."""
+    return rows.select([column for column in declaration(name).columns if column != "trade_id"])
 
 
 def children_of(trades: pa.Table, name: str) -> tuple[Ints, pa.Table]:
@@ -63,13 +72,6 @@ def with_every_child(trades: pa.Table) -> pa.Table:
         owner, rows = children_of(trades, name) if has_rows else (np.zeros(0, np.int64), pa.table({}))
         columns[name] = as_lists(name, owner, rows, len(trades))
     return pa.table(columns)
-
-
-def scaled_children(trades: pa.Table, name: str, amounts: tuple[str, ...], factor: Floats) -> Column:
-    """Give the trades' lists with the columns `amounts` times `factor`, which runs along their rows."""
-    owner, rows = children_of(trades, name)
-    scaled = {column: pc.multiply(rows[column], factor) for column in amounts}
-    return as_lists(name, owner, with_columns(rows, **scaled), len(trades))
 
 
 def summed_hashes(owner: Ints, rows: pa.Table, size: int) -> Ints:

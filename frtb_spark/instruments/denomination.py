@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import (
     Column,
     Floats,
+    Ints,
     as_floats,
     choose_text,
     distinct_rows,
@@ -14,6 +15,7 @@ from frtb_spark.common.arrays import (
     is_one_of,
     map_text,
     map_values,
+    matching_rows,
     with_columns,
 )
 from frtb_spark.common.declarations import terms_in_unit
@@ -22,7 +24,7 @@ from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, w
 from frtb_spark.inputs.bounds import plausible_bounds
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tables.values import parse_column
-from frtb_spark.instruments.children import SCHEDULE, children_of, scaled_children
+from frtb_spark.instruments.children import LEG_ROWS, SCHEDULE, as_lists, children_of
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.instruments.types import is_of_type, is_on, type_names
 
@@ -41,13 +43,28 @@ def _whole_currencies_and_sizes(codes: Column) -> tuple[Column, Floats]:
 
 
 def _scaled_children(trades: pa.Table, size: Floats) -> dict[str, Column]:
-    """Multiply the amounts of each trade's supplied flows and steps by its `size`."""
-    flow_owner, _ = children_of(trades, SCHEDULE)
+    """Give the trades' child rows in whole currencies. `size` is that of each trade's own currency."""
+    leg_owner, legs = children_of(trades, LEG_ROWS)
+    leg_currency, leg_size = _whole_currencies_and_sizes(legs["currency"])
+    if (size == 1).all() and leg_currency.equals(legs["currency"].combine_chunks()):
+        return {}
+    flow_owner, flows = children_of(trades, SCHEDULE)
     step_owner, steps = children_of(trades, STEPS)
-    step_size = np.where(is_filled(steps["leg"]), 1.0, size[step_owner])  # A leg has a currency of its own.
+    leg = matching_rows(
+        with_columns(legs, owner=leg_owner), with_columns(steps, owner=step_owner), ("owner", "leg")
+    )
+    step_size = np.where(leg < 0, size[step_owner], np.append(leg_size, 1.0)[leg])
+
+    def scaled(name: str, owner: Ints, rows: pa.Table, factor: Floats, *amounts: str) -> Column:
+        rows = with_columns(rows, **{column: pc.multiply(rows[column], factor) for column in amounts})
+        return as_lists(name, owner, rows, len(trades))
+
     return {
-        SCHEDULE: scaled_children(trades, SCHEDULE, ("principal", "interest"), size[flow_owner]),
-        STEPS: scaled_children(trades, STEPS, ("notional",), step_size),
+        SCHEDULE: scaled(SCHEDULE, flow_owner, flows, size[flow_owner], "principal", "interest"),
+        STEPS: scaled(STEPS, step_owner, steps, step_size, "notional"),
+        LEG_ROWS: scaled(
+            LEG_ROWS, leg_owner, with_columns(legs, currency=leg_currency), leg_size, "notional"
+        ),
     }
 
 
@@ -75,8 +92,7 @@ def _in_whole_currencies(problems: Problems, types: Column) -> pa.Table:
         | {"other_notional": other_size, "quantity": foreign_size}
     )
     scaled = {name: pc.multiply(rows[name], factor) for name, factor in sizes.items() if (factor != 1).any()}
-    if (size != 1).any():
-        scaled |= _scaled_children(rows, size)
+    scaled |= _scaled_children(rows, size)
     underlying = pc.coalesce(foreign, rows["underlying"])
     return with_columns(
         rows, currency=currency, other_currency=other_currency, underlying=underlying, **scaled

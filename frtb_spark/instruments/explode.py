@@ -18,12 +18,14 @@ from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.reference.indices import foreign_shares
 from frtb_spark.instruments.boundary import EXCLUDED, FX_AND_COMMODITY, placements
+from frtb_spark.instruments.checks.columns import having_a_calendar, with_defaults
 from frtb_spark.instruments.checks.idle_terms import warn_of_idle_terms
-from frtb_spark.instruments.checks.terms import check_terms, with_defaults
-from frtb_spark.instruments.children import with_every_child
+from frtb_spark.instruments.checks.terms import check_terms
+from frtb_spark.instruments.children import LEG_ROWS, children_of, with_every_child
 from frtb_spark.instruments.declaration import InstrumentType
 from frtb_spark.instruments.defaulted import is_overdue, overdue_claims, warn_of_unpriced_defaults
 from frtb_spark.instruments.denomination import restate_trades
+from frtb_spark.instruments.flows.fees import fee_payments
 from frtb_spark.instruments.trades import LEGS, Trades
 from frtb_spark.instruments.types import TYPES
 
@@ -47,7 +49,9 @@ def _has_fx_or_commodity_risk(trades: pa.Table, context: Context) -> Bools:
         return declared.asset_class == "equity" and bool(foreign_shares(str(underlying), currency, context))
 
     terms = (trades[name] for name in ("type", "currency", "other_currency", "underlying"))
-    return map_values(may_have, *terms, dtype=bool)
+    owner, legs = children_of(trades, LEG_ROWS)
+    with_foreign_leg = owner[~is_one_of(legs["currency"], context.reporting_currency)]
+    return map_values(may_have, *terms, dtype=bool) | np.isin(np.arange(len(trades)), with_foreign_leg)
 
 
 def _in_market_risk(problems: Problems, trades: pa.Table, context: Context) -> pa.Table:
@@ -79,10 +83,8 @@ def _decomposed(trades: Trades, declared: InstrumentType) -> list[pa.Table]:
             claims.append(overdue_claims(trades.where(overdue)))
             trades = trades.where(~overdue)
     if "calendar" in declared.optional:
-        has_calendar = is_filled(trades.table["calendar"])
-        trades.refuse_where(~has_calendar, "calendar", "is blank, and the currency has no default")
-        trades = trades.where(has_calendar)
-    return [*claims, *declared.decompose(trades)]
+        trades = having_a_calendar(trades)
+    return [*claims, *declared.decompose(trades), *fee_payments(trades)]
 
 
 def _warn_of_expired(problems: Problems, trades: pa.Table, live_legs: pa.Table) -> None:
@@ -104,7 +106,9 @@ def explode(problems: Problems, context: Context) -> pa.Table:
     parts = []
     for (name,), table in split_by(trades, "type"):
         declared = TYPES[name]
-        parts += _decomposed(Trades(with_defaults(table, declared, context), context, problems), declared)
+        filled = with_defaults(table, declared.optional, context)
+        filled = with_columns(filled, has_level_coupons=declared.has_level_coupons)
+        parts += _decomposed(Trades(filled, context, problems), declared)
     legs = stack_tables(LEGS, parts)
     is_past = as_dates(legs["pay_date"]) <= context.today
     legs = legs.filter(~is_past | is_one_of(legs["kind"], *_DATED_BEFORE_PAYMENT))

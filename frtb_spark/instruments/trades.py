@@ -24,12 +24,12 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.common.declarations import declaration, schema_of
-from frtb_spark.common.problems import Problems
+from frtb_spark.common.problems import Problems, distinct_problems
 from frtb_spark.conventions.periods import canonical_period
 from frtb_spark.conventions.ratings import DEFAULTED
 from frtb_spark.inputs.context import Context
+from frtb_spark.instruments.children import LEG_ROWS, children_of, summed_hashes, terms_of
 from frtb_spark.instruments.children import SCHEDULE as SCHEDULE
-from frtb_spark.instruments.children import children_of, summed_hashes
 from frtb_spark.instruments.flows.steps import STEPS
 
 # `row` is the trade's place in the batch, through which a leg's fault finds its file and line.
@@ -132,14 +132,23 @@ class Trades:
         size = np.abs(as_floats(self.table["notional"], 0.0))
         return np.divide(total, size, out=np.zeros(len(self)), where=size > 0).round(6)
 
-    def _steps_hash(self) -> Ints:
-        """Give a hash that tells steps apart, whatever the size of the trade, or zero with no steps."""
-        owner, steps = children_of(self.table, STEPS)
-        size = np.abs(as_floats(self.table["notional"], 0.0))[owner]
-        share = (as_floats(steps["notional"]) / np.where(size > 0, size, 1.0)).round(9)
-        return summed_hashes(
-            owner, with_columns(steps, notional=pa.array(share, from_pandas=True)), len(self)
-        )
+    def _children_hash(self) -> Ints:
+        """Give a hash of each trade's steps and legs, whatever its size and side, or zero with none."""
+        size = np.abs(as_floats(self.table["notional"], 0.0))
+        owner, legs = children_of(self.table, LEG_ROWS)
+        step_owner, steps = children_of(self.table, STEPS)
+        # A swap has no notional of its own, so its legs give the size, and its first leg gives the side.
+        size += group_sum(owner, as_floats(legs["notional"], 0.0), len(self))
+        side = pc.equal(legs["side"], legs["side"].take(np.searchsorted(owner, owner)))
+        legs = terms_of(LEG_ROWS, legs).drop_columns("side").append_column("side", side)
+
+        def hashed(row: Ints, terms: pa.Table) -> Ints:
+            share = (as_floats(terms["notional"]) / np.where(size > 0, size, 1.0)[row]).round(9)
+            return summed_hashes(
+                row, with_columns(terms, notional=pa.array(share, from_pandas=True)), len(self)
+            )
+
+        return hashed(owner, legs) ^ hashed(step_owner, steps)
 
     @cached_property
     def instrument(self) -> Column:
@@ -155,8 +164,8 @@ class Trades:
             if column.identifies and terms[name].null_count < len(terms):
                 values = terms[name].cast(pa.int8()) if column.type == "boolean" else terms[name]
                 hashes = hashes ^ (row_hashes(pa.repeat(name, len(terms)), values) * is_filled(values))
-        if self.table[STEPS].null_count < len(self):
-            hashes = hashes ^ self._steps_hash()
+        if any(self.table[name].null_count < len(self) for name in (STEPS, LEG_ROWS)):
+            hashes = hashes ^ self._children_hash()
         return pa.array(hashes)
 
     def instrument_without(self, dealt_price: str) -> Column:
@@ -205,6 +214,10 @@ class Trades:
         if mask.any():
             row = np.asarray(self.table["row"])[mask]
             self._problems.blame(row, column, pa.repeat(reason, len(row)), warning=True)
+
+    def include(self, problems: Problems) -> None:
+        """Pass on the faults and warnings of other rows than these, such as those of their stated legs."""
+        self._problems.include(distinct_problems(problems.table()))
 
     def legs(self, kind: str, row: Ints, **columns: Any) -> pa.Table:
         """Give `LEGS`, with one for each entry of `row`.

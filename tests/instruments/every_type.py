@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from frtb_spark.common.declarations import terms_in_unit
+from frtb_spark.instruments.children import LEG_ROWS
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import TYPES
@@ -147,7 +148,14 @@ def scaled(terms, share):
         step | {"notional": abs(share) * step["notional"]} if "notional" in step else step
         for step in terms.get(STEPS) or ()
     ]
-    return terms | sizes | {SCHEDULE: flows, STEPS: steps}
+    turned = {"pay": "receive", "receive": "pay"} if share < 0 else {}
+    legs = [
+        leg | {"notional": abs(share) * leg["notional"], "side": turned.get(leg["side"], leg["side"])}
+        if "side" in leg
+        else leg
+        for leg in terms.get(LEG_ROWS) or ()
+    ]
+    return terms | sizes | {SCHEDULE: flows, STEPS: steps, LEG_ROWS: legs}
 
 
 def deal(bank, kind, terms, desk="Desk"):

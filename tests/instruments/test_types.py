@@ -7,9 +7,8 @@ import pytest
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.instruments import asset_classes
+from frtb_spark.instruments.children import CHILD_TABLES
 from frtb_spark.instruments.declaration import InstrumentType
-from frtb_spark.instruments.flows.steps import STEPS
-from frtb_spark.instruments.trades import SCHEDULE
 from frtb_spark.instruments.types import TYPES
 
 
@@ -28,5 +27,5 @@ def test_every_declared_type_is_listed_under_a_name_of_its_own():
 def test_a_type_names_each_column_once_and_only_those_of_trades(name):
     columns = [*TYPES[name].needs, *TYPES[name].optional]
     assert len(set(columns)) == len(columns)
-    assert set(columns) <= {*schema_of("trades").names, SCHEDULE, STEPS}
+    assert set(columns) <= {*schema_of("trades").names, *CHILD_TABLES}
     assert TYPES[name].floating_period_column in (None, *TYPES[name].needs)

@@ -41,6 +41,7 @@ _MONEY = {
     },
     "cash_flows": dict.fromkeys(("principal", "interest"), _Denomination(follows_trade=True)),
     "term_steps": {"notional": _Denomination(follows_trade=True)},
+    "trade_legs": {"notional": _IN_ROW_CURRENCY},
     "issuers": {"market_cap_usd": _IN_DOLLARS},
     "risk_factors": {"strike": _PRICE},
     "desks": {"exposure_measure": _IN_REPORTING},
@@ -50,6 +51,10 @@ _MONEY = {
     "stress_losses": {"loss": _IN_REPORTING},
     "default_losses": dict.fromkeys(("loss", "face"), _IN_REPORTING),
 }
+
+
+def _money_of(table: str) -> dict[str, _Denomination]:
+    return _MONEY.get(table) or _MONEY.get(declaration(table).like or table, {})
 
 
 def _currencies(rows: pa.Table, denomination: _Denomination, reporting_currency: str) -> Column:
@@ -62,7 +67,7 @@ def _currencies(rows: pa.Table, denomination: _Denomination, reporting_currency:
 
 def warn_of_percentages(problems: Problems, table: str, name: str) -> None:
     """Warn of each percentage in column `name`, if that holds amounts."""
-    denomination = _MONEY.get(declaration(table).like or table, {}).get(name)
+    denomination = _money_of(table).get(name)
     if denomination and not denomination.is_price:
         reason = "is a percentage where an amount belongs, and was read as so many hundredths"
         problems.add(are_like(r".*\d\s*%\)?", problems.rows[name]), name, reason, warning=True)
@@ -70,7 +75,7 @@ def warn_of_percentages(problems: Problems, table: str, name: str) -> None:
 
 def without_currency_signs(problems: Problems, table: str, name: str, reporting_currency: str) -> Column:
     """Give column `name` without its currency signs, and refuse any that is not of its row's currency."""
-    denomination = _MONEY.get(declaration(table).like or table, {}).get(name, _Denomination())
+    denomination = _money_of(table).get(name, _Denomination())
     numbers, signs = split_signs(problems.rows[name])
     if denomination.follows_trade:
         is_minor = is_one_of(signs, "p", "c", "¢", "GBp", "GBX")

@@ -58,6 +58,7 @@ _AMOUNTS = {
     SUPPLIED: ("amount",),
     "cash_flows": ("principal", "interest"),
     "term_steps": ("notional",),
+    "trade_legs": ("notional",),
     "desk_pnl": ("actual", "front_office", "risk_theoretical"),
     "scenario_pnl": ("pnl",),
     "var_pnl": ("pnl",),
@@ -136,7 +137,7 @@ def _with_currency(
     if table in _PNL and reporting_currency:
         reason = f"is not {reporting_currency}: convert the P&L into it"
         column.problems.add(_differs(codes, reporting_currency), column.title, reason)
-    elif table in ("trades", "risk_factors"):
+    elif table in ("trades", "trade_legs", "risk_factors"):
         names = [name for name in _MAY_NAME_A_CURRENCY if name in rows.column_names]
         matches_none = np.all([_differs(codes, rows[name]) for name in names], axis=0)
         reason = "disagrees with the currency column, in which amounts and prices are read"
@@ -180,7 +181,7 @@ def heed_unread_columns(
 
     Faults go to `problems`.
     """
-    table = declaration(table).like or table
+    table = table if table in _AMOUNTS else declaration(table).like or table
     if table not in _AMOUNTS or not unread:
         return rows, list(unread)
     texts = {title: column.cast(pa.string()) for title, column in unread.items()}

@@ -19,6 +19,10 @@ TERMS = (
     "frequency",
     "float_frequency",
 )
+LEG_TERMS = (
+    "leg_type",
+    *(name for name in TERMS if name not in ("type", "float_frequency")),
+)  # of `trade_legs`
 _OVERNIGHT = "overnight"
 
 
@@ -33,14 +37,28 @@ def _index_period(declared: InstrumentType, terms: Mapping[str, str | None]) -> 
     return str(canonical_period(terms[declared.floating_period_column]))
 
 
-def shared_curve_warnings(counts: pa.Table, context: Context) -> list[str]:
+def _leg_index_period(terms: Mapping[str, str | None]) -> str | None:
+    """Give the period of the index that legs with these `LEG_TERMS` project, if they float."""
+    if terms["leg_type"] == "zero_coupon_overnight" or terms["fixing_type"] == _OVERNIGHT:
+        return _OVERNIGHT
+    return canonical_period(terms["frequency"]) if terms["leg_type"] == "floating" else None
+
+
+def shared_curve_warnings(
+    counts: pa.Table, context: Context, leg_counts: pa.Table | None = None
+) -> list[str]:
     """Give a warning for each curve that projects several indices (MAR21.8(1)).
 
-    `counts` has the distinct `TERMS` of the book's trades, each with its `count`.
+    `counts` has the distinct `TERMS` of the book's trades, each with its `count`. `leg_counts` has the
+    `LEG_TERMS` of its stated legs likewise, and each counts as a trade.
     """
     indices: dict[str, Counter[str]] = defaultdict(Counter)
-    for type_name, row in zip(type_names(counts).to_pylist(), counts.to_pylist(), strict=True):
-        period = _index_period(TYPES[type_name], row) if type_name else None
+    of_trades = zip(type_names(counts).to_pylist(), counts.to_pylist(), strict=True)
+    periods_of_rows = [(_index_period(TYPES[name], row), row) for name, row in of_trades if name]
+    periods_of_rows += [
+        (_leg_index_period(row), row) for row in (leg_counts.to_pylist() if leg_counts else ())
+    ]
+    for period, row in periods_of_rows:
         if period:
             named_curve = row["projection_curve"] or row["discount_curve"]
             curve = named_curve or context.catalogue.risk_free_curve(row["currency"])

@@ -10,25 +10,25 @@ from frtb_spark.common.arrays import (
     as_floats,
     is_filled,
     is_one_of,
-    map_text,
     map_values,
-    with_columns,
 )
 from frtb_spark.common.declarations import declaration
-from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import Problems
-from frtb_spark.conventions.calendars import business_days, payment_calendar_name
-from frtb_spark.conventions.day_count import actual_days
 from frtb_spark.conventions.periods import MOST_FLOWS_PER_TRADE
 from frtb_spark.inputs.bounds import plausible_bounds
 from frtb_spark.inputs.context import Context
+from frtb_spark.instruments.checks.columns import check_columns, check_dates, why_no_calendar
 from frtb_spark.instruments.children import CHILD_TABLES
 from frtb_spark.instruments.declaration import ALLOWED, REQUIRED, InstrumentType
-from frtb_spark.instruments.flows.schedule import check_period_counts
+from frtb_spark.instruments.flows.fees import FEE_TERMS
 from frtb_spark.instruments.types import TYPES, asset_class_of, is_of_type, is_on, type_names
 
-_LONGEST_DAYS = 101 * 366  # bounds the flows of one trade
 _WAY_OUT = "the engine cannot price it. Price it elsewhere, and supply its sensitivities and P&L vectors"
+
+
+def _is_derivative(declared: InstrumentType) -> bool:
+    """Say whether a type is a derivative that the engine values, and so may carry a fee."""
+    return not declared.is_cash and declared.asset_class != "untraded"
 
 
 def _check_columns(problems: Problems, types: pa.Array) -> None:
@@ -38,20 +38,10 @@ def _check_columns(problems: Problems, types: pa.Array) -> None:
     }
     for name in pc.unique(types).drop_null().to_pylist():
         declared = TYPES[name]
-        of_type = is_one_of(types, name)
-        for column, filled in filled_columns.items():
-            if column in declared.needs:
-                problems.add(of_type & ~filled, column, f"is blank, and the type {name} needs it")
-            elif column not in (*REQUIRED, *ALLOWED, *declared.optional):
-                problems.add(of_type & filled, column, f"does not apply to the type {name}: leave it blank")
-
-
-def _why_no_calendar(name: str | None) -> str | None:
-    try:
-        business_days(name or "WEEKENDS")
-    except InputError as error:
-        return f"is unknown: {error}"
-    return None
+        may_have = (*REQUIRED, *ALLOWED, *declared.optional, *(FEE_TERMS if _is_derivative(declared) else ()))
+        check_columns(
+            problems, filled_columns, is_one_of(types, name), declared.needs, may_have, f"the type {name}"
+        )
 
 
 def _check_names(problems: Problems, types: pa.Array, context: Context) -> None:
@@ -92,7 +82,7 @@ def _check_names(problems: Problems, types: pa.Array, context: Context) -> None:
         ),
         rows["correlation_hedge"],
     )
-    problems.check("calendar", _why_no_calendar, rows["calendar"])
+    problems.check("calendar", why_no_calendar, rows["calendar"])
 
 
 def _log_if_positive(prices: Floats) -> Floats:
@@ -129,15 +119,10 @@ def _check_strikes(problems: Problems, types: pa.Array, context: Context) -> Non
 def _check_lengths(problems: Problems, context: Context) -> None:
     """Refuse the trades that end before they start, or that have too many flows."""
     rows = problems.rows
-    check_period_counts(problems)
+    check_dates(problems, context)
     for name in CHILD_TABLES:
         is_too_many = as_floats(pc.list_value_length(rows[name]), 0.0) > MOST_FLOWS_PER_TRADE
         problems.add(is_too_many, "trade_id", f"has more than {MOST_FLOWS_PER_TRADE:,} rows in {name}")
-    for first, last in (("start_date", "maturity"), ("underlying_start", "underlying_maturity")):
-        start, end = as_dates(rows[first]), as_dates(rows[last])
-        problems.add(start >= end, last, f"is not after {first}")
-        is_too_long = actual_days(np.fmin(start, context.today), end) > _LONGEST_DAYS
-        problems.add(is_too_long, last, "is more than 100 years after the start")
 
 
 def _check_underwriting(problems: Problems, types: pa.Array, context: Context) -> None:
@@ -157,26 +142,3 @@ def check_terms(problems: Problems, context: Context) -> pa.Array:
     _check_lengths(problems, context)
     _check_underwriting(problems, types, context)
     return types
-
-
-def _default_calendar(currency: str) -> str | None:
-    name = payment_calendar_name(currency)
-    return None if _why_no_calendar(name) else name
-
-
-def with_defaults(trades: pa.Table, declared: InstrumentType, context: Context) -> pa.Table:
-    """Fill the blanks of `trades` of one type, and add the type's `has_level_coupons` for their schedules."""
-    risk_free = map_text(context.catalogue.risk_free_curve, trades["currency"])
-    discount = pc.coalesce(trades["discount_curve"], risk_free)
-    filled = {
-        name: pc.fill_null(trades[name], blank)
-        for name, blank in declared.optional.items()
-        if blank is not None
-    }
-    if "calendar" in declared.optional:
-        filled["calendar"] = pc.coalesce(trades["calendar"], map_text(_default_calendar, trades["currency"]))
-    if "projection_curve" in declared.optional:
-        filled["projection_curve"] = pc.coalesce(trades["projection_curve"], discount)
-    return with_columns(
-        trades, discount_curve=discount, has_level_coupons=declared.has_level_coupons, **filled
-    )

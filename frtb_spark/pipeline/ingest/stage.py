@@ -31,7 +31,7 @@ from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.inputs.tables.run_dates import input_of, no_rows_warning, of_the_run_date
 from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.instruments.checks import shared_curves
-from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE
+from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE
 from frtb_spark.lake.table_inputs import whole_table_input
 from frtb_spark.modelled.supplied.losses import default_loss_faults, stress_loss_faults
 from frtb_spark.modelled.supplied.var_pnl import var_pnl_faults
@@ -320,7 +320,9 @@ class Ingest:
         admitted = self.admission.admit(rows, faults, go_on=self.settings.on_bad_rows == "continue")
         if "trades" in admitted:
             counts = to_arrow(admitted["trades"].groupBy(*shared_curves.TERMS).count())
-            self.admission.warnings += shared_curves.shared_curve_warnings(counts, context)
+            legs = self.frames[LEG_ROWS].groupBy(*shared_curves.LEG_TERMS).count()
+            leg_counts = to_arrow(legs) if LEG_ROWS in self.sources else None
+            self.admission.warnings += shared_curves.shared_curve_warnings(counts, context, leg_counts)
         return admitted
 
     def run(self) -> Context:

@@ -1,0 +1,1 @@
+"""The rows of `trade_legs`, checked one by one and turned into flows."""
