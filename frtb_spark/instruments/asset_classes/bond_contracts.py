@@ -1,21 +1,19 @@
-"""Forwards, futures and options on a fixed bond, and options on bond and rate futures."""
+"""Forwards, futures and options on a fixed bond, and options on bond futures."""
 
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Column, Dates, Floats, as_flags, is_one_of, with_columns
+from frtb_spark.common.arrays import Dates, Floats, with_columns
 from frtb_spark.instruments.declaration import (
     BOND_CONVENTIONS,
     PRICED_BOND_CONVENTIONS,
     UNDERLYING_BOND_TERMS,
     InstrumentType,
-    without_defaults,
 )
 from frtb_spark.instruments.flows.bond import coupons_and_principal, underlying_bond
 from frtb_spark.instruments.flows.coupons import accrued_on
+from frtb_spark.instruments.flows.margined_options import MARGIN_TERMS, margined_until, price_dealt
 from frtb_spark.instruments.flows.schedule import Schedule
 from frtb_spark.instruments.trades import Trades, by_row
 
@@ -144,21 +142,6 @@ BOND_OPTION = InstrumentType(
 )
 
 
-def _margined_until(trades: Trades) -> Column:
-    """Give the expiry of each option on a future that is margined, and check its style of exercise.
-
-    Early exercise gains only the interest on the premium, so it is worth nothing where none was paid.
-    """
-    is_margined, style = as_flags(trades.table["margined"]), trades.table["exercise_style"]
-    trades.refuse_where(is_one_of(style, "bermudan"), "exercise_style", "must be european or american")
-    trades.warn_where(
-        is_one_of(style, "american") & ~is_margined,
-        "exercise_style",
-        "is valued as European, which leaves out at most the interest on the option's value until expiry",
-    )
-    return pc.if_else(is_margined, trades.table["maturity"], None)
-
-
 def _bond_future_option(trades: Trades) -> list[pa.Table]:
     """Give an option on the cheapest bond, as much of it as the future delivers."""
     trades = _live_contracts(trades)
@@ -179,81 +162,25 @@ def _bond_future_option(trades: Trades) -> list[pa.Table]:
         start_date=delivery,
         maturity=trades.table["maturity"],
         instrument=trades.instrument,
-        futures_delivery=_margined_until(trades),
+        futures_delivery=margined_until(trades),
     )
-    return [option]
+    return [option, price_dealt(trades, trades.number("notional"))]
 
 
 BOND_FUTURE_OPTION = InstrumentType(
     name="bond_future_option",
     decompose=_bond_future_option,
     needs=(*_CONTRACT_TERMS, "option_type", "conversion_factor", "delivery_date", "margined"),
-    optional={**BOND_CONVENTIONS, "exercise_style": None},
+    optional={**BOND_CONVENTIONS, **MARGIN_TERMS},
     is_option=True,
     manual=(
         "A `bond_option` on the forward price at `delivery_date` of the bond that is cheapest to deliver, "
         "expiring at `maturity`, with `strike` a futures price as a fraction of par. If it is `margined` it "
-        "is not discounted. [An American one is valued as European]"
+        "is worth its undiscounted price less `option_price`. "
+        "[An American one is valued as European]"
         "(swap-rates-and-inflation.md#options-on-futures). No delivery option."
     ),
 )
 
 
-def _rate_future_option(trades: Trades) -> list[pa.Table]:
-    """Give an option on the future's rate. A call on the price is a put on the rate."""
-    trades.refuse_where(
-        np.abs(trades.number("strike") - 1) > 0.75, "strike", "is no futures price: write 95.5 as 0.955"
-    )
-    trades = trades.where(trades.is_live)
-    trades.refuse_where(
-        trades.date("underlying_start") < trades.date("maturity"),
-        "underlying_start",
-        "is before the expiry, and an option on a rate that has begun to accrue is not supported",
-    )
-    period = trades.having(
-        start_date=trades.table["underlying_start"],
-        maturity=trades.table["underlying_maturity"],
-        accrual_dates="adjusted",
-    )
-    schedule = Schedule(period.table)
-    start, end = (schedule.days.adjust(trades.rows, period.date(name)) for name in ("start_date", "maturity"))
-    option = trades.legs(
-        "rate_option",
-        trades.rows,
-        model="rate_future_option",
-        amount=trades.number("notional"),
-        pay_date=trades.table["maturity"],
-        start_date=start,
-        end_date=end,
-        flow_dates=by_row(trades.rows, end, len(trades)),
-        flow_amounts=by_row(trades.rows, schedule.fraction(trades.rows, start, end), len(trades)),
-        strike=1 - trades.number("strike"),
-        option_type=np.where(is_one_of(trades.table["option_type"], "call"), "put", "call"),
-        projection_curve=trades.table["projection_curve"],
-        underlying=trades.table["projection_curve"],
-        futures_delivery=_margined_until(trades),
-    )
-    return [option]
-
-
-RATE_FUTURE_OPTION = InstrumentType(
-    name="rate_future_option",
-    decompose=_rate_future_option,
-    needs=(
-        *("notional", "maturity", "strike", "option_type"),
-        *("underlying_start", "underlying_maturity", "day_count", "margined"),
-    ),
-    optional={
-        "business_day": "modified_following",
-        **without_defaults("calendar", "projection_curve", "exercise_style"),
-    },
-    is_option=True,
-    manual=(
-        "Expires at `maturity`, on a `rate_future` whose period has not begun by then. `strike` and "
-        "`option_type` are on its price, as a fraction of par. It reads the caplets' `rate_volatility`, at "
-        "one less `strike`. If it is `margined` it is not discounted. [An American one is valued as "
-        "European](swap-rates-and-inflation.md#options-on-futures). No convexity adjustment."
-    ),
-)
-
-TYPES = (BOND_FORWARD, BOND_FUTURE, BOND_OPTION, BOND_FUTURE_OPTION, RATE_FUTURE_OPTION)
+TYPES = (BOND_FORWARD, BOND_FUTURE, BOND_OPTION, BOND_FUTURE_OPTION)

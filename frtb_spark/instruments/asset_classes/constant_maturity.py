@@ -16,22 +16,29 @@ from frtb_spark.instruments.declaration import (
     InstrumentType,
     without_defaults,
 )
+from frtb_spark.instruments.flows.coupon_terms import CouponPeriods
 from frtb_spark.instruments.flows.coupons import fixed_or_floating
 from frtb_spark.instruments.flows.index_formulas import cap_or_floor
 from frtb_spark.instruments.flows.schedule import Schedule
+from frtb_spark.instruments.flows.steps import STEPS, refuse_other_steps
 from frtb_spark.instruments.flows.swap_rate_coupons import SWAP_RATE_TERMS, SwapRates, cms_coupons
 from frtb_spark.instruments.trades import Trades
 
-_CONVENTIONS: Defaults = {**SCHEDULE_CONVENTIONS, **INDEX_CONVENTIONS, "swap_float_frequency": None}
+_CONVENTIONS: Defaults = {
+    **SCHEDULE_CONVENTIONS,
+    **INDEX_CONVENTIONS,
+    **without_defaults("swap_float_frequency", "in_arrears", "payment_lag", STEPS),
+}
 _OTHER_LEG_TERMS = ("coupon", "margin", "frequency", "day_count", "fixing_type")
 
 
 def _cms_swap(trades: Trades) -> list[pa.Table]:
     """Give the coupons on the swap rate, against fixed or floating ones."""
+    refuse_other_steps(trades, "notional")
     table, notional = trades.table, trades.number("notional")
     other = trades.having(
         **{name: table[f"other_{name}"] for name in _OTHER_LEG_TERMS},
-        **without_defaults(*RATE_FORMULA_TERMS),
+        **without_defaults(*RATE_FORMULA_TERMS, "in_arrears"),
         projection_curve=pc.coalesce(table["other_projection_curve"], table["discount_curve"]),
     )
     return [*cms_coupons(trades, Schedule(table), notional).legs, *fixed_or_floating(other, -notional)]
@@ -72,12 +79,12 @@ CMS_SPREAD_SWAP = replace(
 
 def _cms_options(trades: Trades, call_sign: float) -> list[pa.Table]:
     """Give an option for each period. One whose rate has fixed is a known amount."""
-    periods = Schedule(trades.table).periods(trades.today)
-    rates, options = SwapRates(trades, periods), cap_or_floor(trades, periods, call_sign)
+    coupons = CouponPeriods(trades, Schedule(trades.table))
+    rates, options = SwapRates(trades, coupons.periods), cap_or_floor(coupons, call_sign)
     return [
         rates.known_amounts(np.where(rates.has_fixed, options.payoff(rates.fixing), 0.0)),
         *rates.option_legs(options),
-        rates.residual_risk(trades.number("notional")[periods.row]),
+        rates.residual_risk(coupons.notionals(trades.number("notional"))),
     ]
 
 

@@ -17,6 +17,7 @@ from frtb_spark.instruments.declaration import (
     InstrumentType,
     without_defaults,
 )
+from frtb_spark.instruments.flows.coupon_terms import CouponPeriods
 from frtb_spark.instruments.flows.coupons import fixed_coupons, fixed_or_floating
 from frtb_spark.instruments.flows.index_formulas import cap_or_floor
 from frtb_spark.instruments.flows.inflation_coupons import (
@@ -25,6 +26,7 @@ from frtb_spark.instruments.flows.inflation_coupons import (
     zero_coupon_options,
 )
 from frtb_spark.instruments.flows.schedule import Schedule
+from frtb_spark.instruments.flows.steps import STEPS, refuse_other_steps
 from frtb_spark.instruments.trades import Trades
 
 _SWAP_TERMS = (*SCHEDULE_TERMS, "underlying", "other_frequency", "other_day_count")
@@ -38,6 +40,7 @@ def _inflation_leg(trades: Trades) -> Trades:
 
 def _yoy_inflation_swap(trades: Trades) -> list[pa.Table]:
     """Give fixed or floating coupons, against each year's inflation (78)."""
+    refuse_other_steps(trades, "notional")
     table, notional = trades.table, trades.number("notional")
     has_no_term_rate = is_filled(table["coupon"]) | is_one_of(table["fixing_type"], "overnight")
     trades.warn_where(
@@ -62,7 +65,7 @@ YOY_INFLATION_SWAP = InstrumentType(
     needs=_SWAP_TERMS,
     optional={
         **FLOATING_LEG_CONVENTIONS,
-        **without_defaults("fixing_lag", "coupon", "other_margin", "index_ratio"),
+        **without_defaults("fixing_lag", "coupon", "other_margin", "index_ratio", STEPS),
         **RATE_FORMULA_TERMS,
     },
     may_be_fixed=True,
@@ -138,15 +141,19 @@ INFLATION_FLOOR = replace(
 
 def _year_on_year_options(trades: Trades, call_sign: float) -> list[pa.Table]:
     """Give an option on the inflation of the year to each period's end."""
-    periods = Schedule(trades.table).periods(trades.today)
-    return [YearlyInflation(trades, periods).option_legs(cap_or_floor(trades, periods, call_sign))]
+    coupons = CouponPeriods(trades, Schedule(trades.table))
+    return [YearlyInflation(trades, coupons.periods).option_legs(cap_or_floor(coupons, call_sign))]
 
 
 YOY_INFLATION_CAP = InstrumentType(
     name="yoy_inflation_cap",
     decompose=partial(_year_on_year_options, call_sign=1.0),
     needs=(*SCHEDULE_TERMS, "strike", "underlying"),
-    optional={**SCHEDULE_CONVENTIONS, "business_day": "modified_following", "index_ratio": None},
+    optional={
+        **SCHEDULE_CONVENTIONS,
+        "business_day": "modified_following",
+        **without_defaults("index_ratio", STEPS),
+    },
     is_option=True,
     manual=(
         "A call on each coupon of a `yoy_inflation_swap`. Its `inflation_volatility` is named after the "

@@ -1,5 +1,6 @@
-"""European swaptions."""
+"""European swaptions, and options on rate futures."""
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -8,8 +9,10 @@ from frtb_spark.conventions.periods import period_of
 from frtb_spark.instruments.declaration import (
     SCHEDULE_CONVENTIONS,
     InstrumentType,
+    without_defaults,
 )
 from frtb_spark.instruments.flows.index_swaps import period_edges
+from frtb_spark.instruments.flows.margined_options import MARGIN_TERMS, margined_until, price_dealt
 from frtb_spark.instruments.flows.rate_options import rate_option_columns
 from frtb_spark.instruments.flows.schedule import Periods, Schedule
 from frtb_spark.instruments.trades import Trades, by_row
@@ -100,4 +103,65 @@ SWAPTION = InstrumentType(
     ),
 )
 
-TYPES = (SWAPTION,)
+
+def _rate_future_option(trades: Trades) -> list[pa.Table]:
+    """Give an option on the future's rate. A call on the price is a put on the rate."""
+    trades.refuse_where(
+        np.abs(trades.number("strike") - 1) > 0.75, "strike", "is no futures price: write 95.5 as 0.955"
+    )
+    trades = trades.where(trades.is_live)
+    trades.refuse_where(
+        trades.date("underlying_start") < trades.date("maturity"),
+        "underlying_start",
+        "is before the expiry, and an option on a rate that has begun to accrue is not supported",
+    )
+    period = trades.having(
+        start_date=trades.table["underlying_start"],
+        maturity=trades.table["underlying_maturity"],
+        accrual_dates="adjusted",
+    )
+    schedule = Schedule(period.table)
+    start, end = (schedule.days.adjust(trades.rows, period.date(name)) for name in ("start_date", "maturity"))
+    fraction = schedule.fraction(trades.rows, start, end)
+    option = trades.legs(
+        "rate_option",
+        trades.rows,
+        model="rate_future_option",
+        amount=trades.number("notional"),
+        pay_date=trades.table["maturity"],
+        start_date=start,
+        end_date=end,
+        flow_dates=by_row(trades.rows, end, len(trades)),
+        flow_amounts=by_row(trades.rows, fraction, len(trades)),
+        strike=1 - trades.number("strike"),
+        option_type=np.where(is_one_of(trades.table["option_type"], "call"), "put", "call"),
+        projection_curve=trades.table["projection_curve"],
+        underlying=trades.table["projection_curve"],
+        futures_delivery=margined_until(trades),
+    )
+    return [option, price_dealt(trades, trades.number("notional") * fraction)]
+
+
+RATE_FUTURE_OPTION = InstrumentType(
+    name="rate_future_option",
+    decompose=_rate_future_option,
+    needs=(
+        *("notional", "maturity", "strike", "option_type"),
+        *("underlying_start", "underlying_maturity", "day_count", "margined"),
+    ),
+    optional={
+        "business_day": "modified_following",
+        **without_defaults("calendar", "projection_curve"),
+        **MARGIN_TERMS,
+    },
+    is_option=True,
+    manual=(
+        "Expires at `maturity`, on a `rate_future` whose period has not begun by then. `strike` and "
+        "`option_type` are on its price, as a fraction of par. It reads the caplets' `rate_volatility`, at "
+        "one less `strike`. If it is `margined` it is worth its undiscounted price less `option_price`. "
+        "[An American one is valued as "
+        "European](swap-rates-and-inflation.md#options-on-futures). No convexity adjustment."
+    ),
+)
+
+TYPES = (SWAPTION, RATE_FUTURE_OPTION)

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from frtb_spark.common.arrays import Floats, Ints, as_floats
+from frtb_spark.common.arrays import Floats, Ints
+from frtb_spark.instruments.flows.coupon_terms import CouponPeriods
 from frtb_spark.instruments.flows.schedule import Periods
-from frtb_spark.instruments.trades import Trades
+from frtb_spark.instruments.flows.steps import refuse_other_steps
 
 
 class Optionlets(NamedTuple):
@@ -49,22 +50,24 @@ class IndexFormula(NamedTuple):
                 yield Optionlets(-side * size, strike, side * np.sign(self.gearing))
 
 
-def index_formula(trades: Trades, periods: Periods, notional: Floats) -> IndexFormula:
-    """Read each period's formula, and refuse an impossible one."""
-
-    def term(name: str, blank: float = np.nan) -> Floats:
-        return as_floats(trades.table[name], blank)[periods.row]
-
+def index_formula(coupons: CouponPeriods, notional: Floats) -> IndexFormula:
+    """Read each period's formula from the trade and its steps, and refuse an impossible one."""
+    terms = coupons.term("gearing", 1.0), coupons.term("margin", 0.0)
     formula = IndexFormula(
-        notional[periods.row], term("gearing", 1.0), term("margin", 0.0), term("cap_rate"), term("floor_rate")
+        coupons.notionals(notional), *terms, coupons.term("cap_rate"), coupons.term("floor_rate")
     )
-    trades.refuse(np.unique(periods.row[formula.gearing == 0]), "gearing", "is zero, so the coupon is fixed")
-    trades.refuse(np.unique(periods.row[formula.floor > formula.cap]), "floor_rate", "is above cap_rate")
-    return formula
+    coupons.trades.refuse(
+        np.unique(coupons.row[formula.floor > formula.cap]), "trade_id", "has a floor_rate above its cap_rate"
+    )
+    # With no gearing the coupon is fixed, at its margin as its bounds leave it.
+    fixed_rate = formula.rate(np.zeros(len(coupons.row)))
+    return formula._replace(margin=np.where(formula.gearing == 0, fixed_rate, formula.margin))
 
 
-def cap_or_floor(trades: Trades, periods: Periods, call_sign: float) -> Optionlets:
+def cap_or_floor(coupons: CouponPeriods, call_sign: float) -> Optionlets:
     """Give each period's option at the trade's `strike`, which is refused if it is written in per cent."""
+    trades = coupons.trades
+    refuse_other_steps(trades, "notional")
     trades.refuse_where(np.abs(trades.number("strike")) >= 1, "strike", "is no rate: write 5% as 0.05")
-    size = trades.number("notional")[periods.row] * periods.fraction
-    return Optionlets(size, trades.number("strike")[periods.row], np.full(len(size), call_sign))
+    size = coupons.notionals(trades.number("notional")) * coupons.periods.fraction
+    return Optionlets(size, trades.number("strike")[coupons.row], np.full(len(size), call_sign))

@@ -11,11 +11,10 @@ from frtb_spark.common.arrays import (
     build_table,
     first_rows,
     group_codes,
-    map_text,
     with_columns,
 )
-from frtb_spark.conventions.calendars import fixing_calendar_name
 from frtb_spark.conventions.day_count import add_months
+from frtb_spark.instruments.flows.fixings import fixing_calendars
 from frtb_spark.instruments.flows.schedule import BusinessDays, Periods, Schedule
 from frtb_spark.instruments.trades import Trades, by_row
 
@@ -33,12 +32,9 @@ class IndexSwaps:
     def __init__(self, trades: Trades, row: Ints, fixing_day: Dates) -> None:
         """Start a swap `fixing_lag` days after each `fixing_day`, by the terms of its trade in `row`."""
         table = trades.table
-        calendar = map_text(
-            fixing_calendar_name, table["currency"], table["projection_curve"], table["calendar"]
-        )
         conventions = pa.table(
             {
-                "calendar": calendar,
+                "calendar": fixing_calendars(trades),
                 "frequency": table["swap_frequency"],
                 "day_count": table["swap_day_count"],
                 "float_frequency": pc.coalesce(table["swap_float_frequency"], table["swap_frequency"]),

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import Dates, Floats, Ints, is_filled, map_text
 from frtb_spark.conventions.day_count import add_months
+from frtb_spark.instruments.flows.coupon_terms import CouponPeriods
 from frtb_spark.instruments.flows.coupons import Stream
 from frtb_spark.instruments.flows.index_formulas import Optionlets, index_formula
 from frtb_spark.instruments.flows.schedule import Periods, Schedule
@@ -80,10 +81,10 @@ class YearlyInflation:
 def year_on_year_coupons(trades: Trades, schedule: Schedule, notional: Floats, **columns: Any) -> Stream:
     """Give coupons on each year's inflation. None is known before it is paid, so nothing has accrued.
 
-    It reads `underlying`, `index_ratio`, `gearing`, `margin`, `cap_rate` and `floor_rate`.
+    It reads `underlying`, `index_ratio`, `gearing`, `margin`, `cap_rate`, `floor_rate` and the steps.
     """
-    periods = schedule.periods(trades.today)
-    formula = index_formula(trades, periods, notional)
+    coupons = CouponPeriods(trades, schedule)
+    periods, formula = coupons.periods, index_formula(coupons, notional)
     inflation = YearlyInflation(trades, periods, **{"floating_rate": True} | columns)
     size = formula.notional * periods.fraction
     legs = [

@@ -1,5 +1,6 @@
 """Coupons on a constant-maturity swap rate, or on the spread between two, and options on either."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,15 @@ from frtb_spark.common.arrays import (
     Dates,
     Floats,
     Ints,
-    group_sum,
+    as_flags,
     is_filled,
     map_text,
     map_values,
     with_columns,
 )
 from frtb_spark.conventions.periods import period_of
-from frtb_spark.instruments.flows.coupons import Stream, accrued_on
+from frtb_spark.instruments.flows.coupon_terms import CouponPeriods, largest
+from frtb_spark.instruments.flows.coupons import Stream
 from frtb_spark.instruments.flows.fixings import term_fixings
 from frtb_spark.instruments.flows.index_formulas import Optionlets, index_formula
 from frtb_spark.instruments.flows.index_swaps import IndexSwaps
@@ -89,7 +91,8 @@ class SwapRates:
         table = self._trades.table
         tenor = pc.coalesce(table[tenor_column], table["swap_tenor"])
         series = map_text(fixing_name, table["projection_curve"], tenor)
-        return term_fixings(self._trades.having(projection_curve=series), periods)
+        fixes_for = np.where(as_flags(table["in_arrears"])[periods.row], periods.end, periods.start)
+        return term_fixings(self._trades.having(projection_curve=series), replace(periods, start=fixes_for))
 
     def _swaps(self, places: Ints) -> IndexSwaps:
         return IndexSwaps(self._trades, self._periods.row[places], self._fixing_day[places])
@@ -158,21 +161,21 @@ class SwapRates:
         finite combination. An option on a spread has correlation risk too (MAR23.5).
         """
         trades, row = self._trades, self._periods.row[~self.has_fixed]
-        largest = np.zeros(len(trades))
-        np.maximum.at(largest, row, np.abs(notional[~self.has_fixed]))
-        side = np.sign(group_sum(row, notional[~self.has_fixed], len(trades)))
-        _warn_of_smiles(trades, largest > 0)
-        return residual_risk(trades, side * largest, where=largest > 0)
+        at_risk = np.zeros(len(trades))
+        at_risk[row] = largest(row, notional[~self.has_fixed])
+        _warn_of_smiles(trades, at_risk != 0)
+        return residual_risk(trades, at_risk, where=at_risk != 0)
 
 
 def cms_coupons(trades: Trades, schedule: Schedule, notional: Floats, **columns: Any) -> Stream:
     """Give coupons on the rate of `swap_tenor`, less that of any `less_swap_tenor`, with their residual risk.
 
     It reads `SWAP_RATE_TERMS`, `projection_curve` and `fixing_lag`, which must be filled, and
-    `swap_float_frequency`, `gearing`, `margin`, `cap_rate`, `floor_rate` and `correlation`.
+    `swap_float_frequency`, `gearing`, `margin`, `cap_rate`, `floor_rate`, `in_arrears`, `correlation`
+    and the steps.
     """
-    periods = schedule.periods(trades.today)
-    formula = index_formula(trades, periods, notional)
+    coupons = CouponPeriods(trades, schedule)
+    periods, formula = coupons.periods, index_formula(coupons, notional)
     rates = SwapRates(trades, periods, **{"floating_rate": True} | columns)
     is_bounded = ~(np.isnan(formula.cap) & np.isnan(formula.floor))
     has_spread_option = np.isin(trades.rows, periods.row[is_bounded]) & is_filled(
@@ -183,11 +186,13 @@ def cms_coupons(trades: Trades, schedule: Schedule, notional: Floats, **columns:
         "correlation",
         "is not used: only a cap or floor on a spread depends on it",
     )
-    yearly = formula.notional * np.where(rates.has_fixed, formula.rate(rates.fixing), formula.margin)
+    known_rate = np.where(rates.has_fixed, formula.rate(rates.fixing), formula.margin)
+    accrued = coupons.accrued(formula.notional * known_rate)
+    formula = formula._replace(notional=formula.notional * ~coupons.is_ex_coupon)
     legs = [
-        rates.known_amounts(yearly * periods.fraction),
+        rates.known_amounts(formula.notional * known_rate * periods.fraction),
         *rates.rate_legs(formula.notional * periods.fraction * formula.gearing),
         *(leg for options in formula.bounds(periods) for leg in rates.option_legs(options)),
-        rates.residual_risk(formula.notional),
+        rates.residual_risk(formula.notional * (formula.gearing != 0)),
     ]
-    return Stream(legs, accrued_on(np.full(len(trades), trades.today), schedule, periods, yearly))
+    return Stream(legs, accrued)

@@ -18,7 +18,8 @@ _SPREAD = {"correlation": (0.8, 0.5)}
 _ON_SPREAD = _SPREAD | {"strike": (0.002, 0.01)}
 _ON_FUTURE = {
     "maturity": ("2024-02-15", "2024-03-08"),
-    "margined": (False, True),
+    "margined": (True, False),
+    "option_price": (0.001, 0.002),
     "exercise_style": ("european", "american"),
 }
 _LINKED = {"underlying": ("CPI", "RPI")}

@@ -83,7 +83,9 @@ def _par_yield_annuity(legs: Legs, rate: Floats) -> Floats:
 
 def _par_yield_value(legs: Legs, levels: Levels) -> Floats:
     swap = forward_swap(legs, levels)
-    annuity = _par_yield_annuity(legs, swap.rate) * discount_factor(legs, levels, legs.start)
+    edges = legs.terms(FloatingPeriods).edges
+    settlement = edges.values[edges.first]  # the swap's start, moved to a business day
+    annuity = _par_yield_annuity(legs, swap.rate) * discount_factor(legs, levels, settlement)
     return legs.amount[:, None] * annuity * _payoff(legs, levels, swap)
 
 
