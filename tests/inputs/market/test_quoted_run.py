@@ -37,7 +37,7 @@ def bank_at(levels):
         bank.factor(kind, name, level, **{"currency": "USD", "reduced_set": True} | terms)
     call = {"option_type": "call", "maturity": TODAY + timedelta(300)}
     bank.trade("equity_option", "Shares", underlying="A", quantity=1e3, strike=105, **call)
-    bank.trade("fx_option", "FX", underlying="EUR", quantity=1e6, strike=1.1, **call)
+    bank.trade("fx_option", "FX", underlying="EUR", quantity=1e6, strike=1.17, **call)
     swap = {"start_date": "2023-12-20", "maturity": "2027-12-20", "coupon": 0.01}
     bank.trade("cds", "Credit", issuer="A", notional=1e6, **swap, **CDS_TERMS)
     return bank
