@@ -141,7 +141,8 @@ def whatif(  # noqa: PLR0913 - the keywords are the command's flags
 ) -> Answer:
     """Give the exact change in standardised capital from a change to the book. It writes nothing.
 
-    `add` and `subtract` are files or Arrow tables of trades, their cash flows, or sensitivities.
+    `add` and `subtract` are files or Arrow tables of trades, their legs, steps or cash flows, or
+    sensitivities.
     `remove` has trade ids.
     """
     from frtb_spark.analysis.whatif import what_if

@@ -129,7 +129,7 @@ def _add_questions(commands: Commands) -> None:
         commands, "whatif", "the change in standardised capital from a trade", WHICH_APPROACH
     )
     for flag, value_name, meaning in (
-        ("--add", "FILE", "trades, their cash flows, or sensitivities"),
+        ("--add", "FILE", "trades, their legs, steps or cash flows, or sensitivities"),
         ("--subtract", "FILE", "the same, taken out of the book"),
         ("--remove", "TRADE_ID", "trades of the book"),
     ):

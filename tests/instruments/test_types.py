@@ -17,9 +17,8 @@ def test_every_declared_type_is_listed_under_a_name_of_its_own():
         importlib.import_module(f"{asset_classes.__name__}.{module.name}")
         for module in pkgutil.iter_modules(asset_classes.__path__)
     ]
-    declared = [
-        item for module in modules for item in vars(module).values() if isinstance(item, InstrumentType)
-    ]
+    items = [item for module in modules for item in (*vars(module).values(), *module.TYPES)]
+    declared = {id(item): item for item in items if isinstance(item, InstrumentType)}.values()
     assert sorted(item.name for item in declared) == sorted(TYPES)
 
 

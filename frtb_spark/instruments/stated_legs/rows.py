@@ -8,8 +8,10 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import (
     Bools,
+    Column,
     Ints,
     as_dates,
+    as_flags,
     as_floats,
     build_table,
     expand_rows,
@@ -76,7 +78,7 @@ class StatedLegs:
         trades.refuse(owner[is_named & (place < 0)], "trade_id", reasons)
         for term in (name for name in steps.column_names if name not in ("leg", "date", "notional")):
             trades.refuse(
-                owner[~is_named & is_filled(steps[term])], "trade_id", f"has {term} in {STEPS} with no leg"
+                owner[~is_named & _is_stated(steps[term])], "trade_id", f"has {term} in {STEPS} with no leg"
             )
         has_shared_steps = np.isin(trades.rows, owner[~is_named])
         is_apart = is_named & is_filled(steps["notional"]) & (has_shared_steps[owner] | shares_notional)
@@ -159,6 +161,11 @@ class StatedLegs:
         owner = self.owner[np.asarray(legs["row"])]
         of_trade = {name: self.trades.table[name].take(owner) for name in ("row", "maturity")}
         return build_table(LEGS, legs, instrument=self.trades.instrument.take(owner), **of_trade)
+
+
+def _is_stated(values: Column) -> Bools:
+    """Say which steps state a term. A flag that is false states nothing."""
+    return as_flags(values) if pa.types.is_boolean(values.type) else is_filled(values)
 
 
 def _warn_of_idle_terms(legs: Trades) -> None:
