@@ -94,6 +94,15 @@ def test_a_bond_of_two_legs_repays_across_them_and_is_worth_its_price():
     assert len(set(legs["instrument"].to_pylist())) == 1
 
 
+def test_a_leg_on_a_swap_rate_that_amortises_is_a_short_leg_beside_a_long_one():
+    bank, leg = new_bank(), RECEIVED | ON_A_SWAP_RATE | {"leg_type": "swap_rate", "cap_rate": 0.05}
+    steps = [{"leg": "fixed", "date": "2026-09-30", "notional": 4e5}]
+    short = leg | {"leg": "short", "notional": 6e5, "maturity": "2026-09-30"}
+    bank.trade("swap", **DATES, trade_legs=[leg, PAID], term_steps=steps)
+    bank.trade("swap", **DATES, trade_legs=[leg | {"notional": 4e5}, short, PAID])
+    assert bank.value("T1") == pytest.approx(bank.value("T2"))
+
+
 def instruments(bank):
     return list({leg["trade_id"]: leg["instrument"] for leg in bank.legs().to_pylist()}.values())
 

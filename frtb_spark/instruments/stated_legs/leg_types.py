@@ -21,7 +21,6 @@ from frtb_spark.instruments.declaration import (
     Defaults,
     without_defaults,
 )
-from frtb_spark.instruments.flows.coupon_terms import CouponPeriods
 from frtb_spark.instruments.flows.coupons import Stream, fixed_coupons, floating_coupons
 from frtb_spark.instruments.flows.schedule import ICMA, BusinessDays, Schedule
 from frtb_spark.instruments.flows.steps import FIXED_STEPS, FLOATING_STEPS
@@ -54,9 +53,8 @@ def _floating(legs: Trades, notional: Floats, **columns: Any) -> Stream:
 
 
 def _swap_rate(legs: Trades, notional: Floats, **columns: Any) -> Stream:
-    coupons = CouponPeriods(legs, Schedule(legs.table))  # It refuses the dates that cannot be met.
     legs.refuse_where(legs.number("ex_coupon_days") > 0, "ex_coupon_days", "does not go with a swap_rate leg")
-    return cms_coupons(legs, coupons.schedule, notional, **columns)
+    return cms_coupons(legs, Schedule(legs.table), notional, **columns)
 
 
 def _zero_coupon(legs: Trades, notional: Floats, **columns: Any) -> Stream:
@@ -118,7 +116,7 @@ SWAP_RATE = LegType(
         **without_defaults("swap_float_frequency", "less_swap_tenor", "correlation"),
         "margin": 0.0,
     },
-    steps=("period_end",),
+    steps=FLOATING_STEPS,
 )
 _ONE_PERIOD: Defaults = {
     **_DATES,
