@@ -51,7 +51,6 @@ class IndexFormula(NamedTuple):
 
 
 def index_formula(coupons: CouponPeriods, notional: Floats) -> IndexFormula:
-<<<<<<< ours
     """Read each period's formula from the trade and its steps, and refuse an impossible one."""
     terms = coupons.term("gearing", 1.0), coupons.term("margin", 0.0)
     formula = IndexFormula(
@@ -59,16 +58,6 @@ def index_formula(coupons: CouponPeriods, notional: Floats) -> IndexFormula:
     )
     coupons.trades.refuse(
         np.unique(coupons.row[formula.floor > formula.cap]), "trade_id", "has a floor_rate above its cap_rate"
-=======
-    """Read each period's formula, with any steps, and refuse an impossible one."""
-    trades, periods, term = coupons.trades, coupons.periods, coupons.term
-    formula = IndexFormula(
-        coupons.notionals(notional),
-        term("gearing", 1.0),
-        term("margin", 0.0),
-        term("cap_rate"),
-        term("floor_rate"),
->>>>>>> theirs
     )
     # With no gearing the coupon is fixed, at its margin as its bounds leave it.
     fixed_rate = formula.rate(np.zeros(len(coupons.row)))

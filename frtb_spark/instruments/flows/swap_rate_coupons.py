@@ -19,13 +19,8 @@ from frtb_spark.common.arrays import (
     with_columns,
 )
 from frtb_spark.conventions.periods import period_of
-<<<<<<< ours
 from frtb_spark.instruments.flows.coupon_terms import CouponPeriods, largest
 from frtb_spark.instruments.flows.coupons import Stream
-=======
-from frtb_spark.instruments.flows.coupon_terms import CouponPeriods
-from frtb_spark.instruments.flows.coupons import Stream, accrued_on
->>>>>>> theirs
 from frtb_spark.instruments.flows.fixings import term_fixings
 from frtb_spark.instruments.flows.index_formulas import Optionlets, index_formula
 from frtb_spark.instruments.flows.index_swaps import IndexSwaps
