@@ -12,7 +12,19 @@ from frtb_spark.lake.batches import OBSERVATION_KEY
 from frtb_spark.pipeline.history.earlier import EarlierHistory, KnownHistory
 
 # Values are stored as published, so they mean something else once any of these changes.
-_MEANING = ("kind", "name", "unit", "quote", "currency", "tenor", "strike", "underlying_tenor", "model")
+_MEANING = (
+    "kind",
+    "name",
+    "unit",
+    "quote",
+    "currency",
+    "tenor",
+    "strike",
+    "strike_type",
+    "underlying_tenor",
+    "model",
+    "recovery",
+)
 _DAYS_FOR_A_HOLE = 10  # A series with that many supplied days for each missing one was meant to be whole.
 _KEY = list(OBSERVATION_KEY)
 
@@ -52,7 +64,7 @@ class Carrying:
         self._redefined |= {
             row["factor_id"]
             for row in self.factors
-            if any(listed.get(row["factor_id"], row)[name] != row[name] for name in _MEANING)
+            if any(listed.get(row["factor_id"], row).get(name) != row.get(name) for name in _MEANING)
         }
 
     def _lacking(self, held: DataFrame, known: KnownHistory) -> DataFrame | None:
