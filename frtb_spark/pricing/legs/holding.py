@@ -58,11 +58,14 @@ ASSET_CURVES = {
 }
 
 
-def forward_price(legs: Legs, levels: Levels) -> Floats:
-    """Give the price of one unit for each leg's date, in leg currency, as (legs, scenarios) or (legs, 1)."""
+def forward_price(legs: Legs, levels: Levels, rate: str = "discount") -> Floats:
+    """Give the price of one unit for each leg's date, in leg currency, as (legs, scenarios) or (legs, 1).
+
+    `rate` is the role of the curve at which a spot price grows.
+    """
     price = levels.at(legs, "price", legs.time) / levels.at(legs, "denominator", legs.time)
     years = legs.time * legs.terms(AssetTerms).grows_from_spot
-    net_carry = [Reading("discount", legs.time, years), Reading("carry", legs.time, -years)]
+    net_carry = [Reading(rate, legs.time, years), Reading("carry", legs.time, -years)]
     return price * exp_in_place(levels.weighted_sum(legs, net_carry))
 
 
