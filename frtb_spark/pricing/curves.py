@@ -8,6 +8,7 @@ import numpy as np
 from frtb_spark.common.arrays import Bools, Floats, Ints
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.curves import Curve, RiskFactor
+from frtb_spark.inputs.market.dependent_curves import todays_zero_rates
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.inputs.market.interpolation import curve_weights, log_linear_weight
 from frtb_spark.inputs.market.stripping import bootstrap, bootstrap_cds
@@ -68,19 +69,22 @@ def curve_stripped_on(catalogue: Catalogue, spread_curve: str | None) -> CurveKe
 class CdsCurve(NamedTuple):
     """What a curve of CDS spreads is bootstrapped with."""
 
-    discount: int  # the number of a rate curve
+    rates: Curve
+    discount: (
+        int | None
+    )  # the number of `rates`; None if the market does not move them, as for a pool's names
     loss_rate: float
 
 
-def _cds_curves(
-    keys: Sequence[CurveKey], curves: Sequence[Curve], held: Sequence[bool]
-) -> dict[int, CdsCurve]:
+def _cds_curves(catalogue: Catalogue, keys: Sequence[CurveKey], held: Sequence[bool]) -> dict[int, CdsCurve]:
     """Give the curves of CDS spreads that history moves, by their numbers."""
     moving = {key: number for number, key in enumerate(keys) if not held[number]}
     return {
-        number: CdsCurve(moving[curve.stripped_on], 1 - curve.recovery)
-        for number, curve in enumerate(curves)
-        if curve.stripped_on and curve.recovery is not None and not held[number]
+        number: CdsCurve(
+            catalogue.curves[curve.stripped_on], moving.get(curve.stripped_on), 1 - curve.recovery
+        )
+        for key, number in moving.items()
+        if (curve := catalogue.curves.get(key)) and curve.stripped_on and curve.recovery is not None
     }
 
 
@@ -127,7 +131,7 @@ class Market:
         self.par_curves = {
             number: curve.coupons_per_year for number, curve in enumerate(curves) if curve.coupons_per_year
         }
-        self.cds_curves = _cds_curves(keys, curves, held)
+        self.cds_curves = _cds_curves(catalogue, keys, held)
         self.is_normal = np.array([curve.normal for curve in curves])
         self.is_log_linear = np.array([curve.log_linear for curve in curves])
         self.currency_group = _currency_groups(keys, curves)
@@ -166,11 +170,14 @@ class Market:
 
     def zero_spreads(self, curve: int, levels: Floats) -> Floats:
         """Bootstrap one of the `cds_curves`, where `levels` has its quotes and its currency's zero rates."""
-        discount, loss_rate = self.cds_curves[curve]
-        nodes, rate_nodes = self.nodes(curve), self.nodes(discount)
+        rates, discount, loss_rate = self.cds_curves[curve]
+        nodes = self.nodes(curve)
 
         def zero_rates(times: Floats) -> Floats:
-            weights = curve_weights(times, self.tenor[rate_nodes], log_linear=self.is_log_linear[discount])
+            if discount is None:
+                return todays_zero_rates(rates, times)
+            rate_nodes = self.nodes(discount)
+            weights = curve_weights(times, self.tenor[rate_nodes], log_linear=rates.log_linear)
             return weights @ levels[rate_nodes]
 
         log_linear = self.is_log_linear[curve]

@@ -31,7 +31,7 @@ def _tenors(curve: Curve) -> Floats:
     return np.array([factor.tenor for factor in curve.factors])
 
 
-def _zero_rates(curve: Curve, times: Floats) -> Floats:
+def todays_zero_rates(curve: Curve, times: Floats) -> Floats:
     """Give today's continuous rates of a rate curve, as (times, 1)."""
     tenors, rates = _tenors(curve), _quotes(curve)[:, None]
     if curve.coupons_per_year:
@@ -68,7 +68,7 @@ def _cds_curves(curves: Mapping[CurveKey, Curve], risk_free: Mapping[str, str]) 
             np.array(tenors),
             np.column_stack([_quotes(curves[key]) for key in keys]),
             1 - np.array([curves[key].recovery for key in keys], dtype=float),
-            partial(_zero_rates, curves[discount]),
+            partial(todays_zero_rates, curves[discount]),
             log_linear=log_linear,
         )
         for key, spreads in zip(keys, np.where(is_fair, zero_spreads, np.nan).T, strict=True):
@@ -96,7 +96,7 @@ def _by_delta(curve: Curve, foreign_rates: Curve | None) -> Curve | str:
         if foreign_rates is None:
             currency = by_spot[0].name[:3]
             return _needs(by_spot[0], f"is by spot delta, and {currency} has no usable risk-free curve")
-        foreign_discount = np.exp(-tenors * _zero_rates(foreign_rates, tenors)[:, 0])
+        foreign_discount = np.exp(-tenors * todays_zero_rates(foreign_rates, tenors)[:, 0])
     points = _delta_points(factors, foreign_discount)
     log_moneyness = log_moneyness_of(points, (_quotes(curve) * np.sqrt(tenors))[:, None])[:, 0]
     if (has_no_strike := np.isnan(log_moneyness)).any():

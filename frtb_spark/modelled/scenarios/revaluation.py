@@ -76,8 +76,9 @@ class ShockedMarket:
         self.states = np.zeros((len(simulation.types), len(market.keys)), dtype=np.int64)
         for curve in range(len(market.keys)):
             moves = self._moves[:, market.nodes(curve)]
-            if curve in market.cds_curves:  # Its zero spreads move with the rates that it is stripped on.
-                moves = np.hstack([moves, self._moves[:, market.nodes(market.cds_curves[curve].discount)]])
+            if (cds := market.cds_curves.get(curve)) and cds.discount is not None:
+                # Its zero spreads move with the rates that it is stripped on.
+                moves = np.hstack([moves, self._moves[:, market.nodes(cds.discount)]])
             numbers = {np.zeros_like(moves[0]).tobytes(): 0}
             self.states[:, curve] = [numbers.setdefault(row.tobytes(), len(numbers)) for row in moves]
         self._stripped: dict[tuple[int, int], Floats] = {}  # by par curve and state

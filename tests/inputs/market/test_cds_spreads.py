@@ -8,6 +8,7 @@ import QuantLib as ql
 
 from frtb_spark.inputs.market.stripping import bootstrap_cds
 from frtb_spark.modelled.scenarios.horizons import LiquidityHorizons
+from frtb_spark.pricing.curves import Market
 from tests.inputs.market.episodes import faults_of_catalogue, finished, moved_values, moving
 from tests.quantlib import ACT365, CDS_TERMS, USD_RATES, cds, curve, day, interpolated
 from tests.support import TODAY, Bank, total
@@ -132,6 +133,11 @@ def test_a_curve_in_another_currency_than_the_bond_is_stripped_on_its_own():
     moved = moved_values(bond_values(moving(0.01, 0.04)), lambda factor, _: factor.name == "EUR")
     assert moved == pytest.approx(values(bond_values(0.04)), abs=1e-12)
     assert moved != pytest.approx(values(bond_values(0.01)), abs=1e-4)
+
+
+def test_a_market_without_its_rate_curve_strips_it_on_todays_rates():
+    market = Market(bank_of(CURVES["rising"]).context().catalogue, [("spread", "A")], [False])
+    assert market.zero_spreads(0, market.quotes[:, None]) == pytest.approx(market.levels, abs=1e-13)
 
 
 def test_its_points_have_the_horizon_of_a_credit_spread():
