@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Dates, Floats, Ints, is_filled, map_text
+from frtb_spark.common.arrays import Dates, Floats, Ints, as_flags, is_filled, map_text
 from frtb_spark.conventions.day_count import add_months
 from frtb_spark.instruments.flows.coupon_terms import CouponPeriods
 from frtb_spark.instruments.flows.coupons import Stream
 from frtb_spark.instruments.flows.index_formulas import Optionlets, index_formula
-from frtb_spark.instruments.flows.schedule import Periods, Schedule
+from frtb_spark.instruments.flows.schedule import BusinessDays, Periods, Schedule
 from frtb_spark.instruments.trades import SETTLEMENT_DAYS, Trades
 
 YEAR_ON_YEAR_SUFFIX = "-YOY"  # after an index's name, it names the volatility of year-on-year options
@@ -110,4 +110,14 @@ def zero_coupon_options(
         projection_curve=trades.table["underlying"],
         underlying=trades.table["underlying"],
         **columns,
+    )
+
+
+def deflation_floor(trades: Trades) -> pa.Table:
+    """Give each linked bond with a `deflation_floor` a put, with its issuer's credit, that repays par."""
+    floored = trades.where(as_flags(trades.table["deflation_floor"]) & ~trades.is_defaulted)
+    day = BusinessDays(floored.table).adjust(floored.rows, floored.date("maturity"))
+    par = np.ones(len(floored))
+    return zero_coupon_options(
+        floored, floored.number("notional"), par, "put", day, **floored.credit_columns()
     )
