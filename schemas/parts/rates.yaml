@@ -8,7 +8,7 @@ trades:
   delivery_date: {type: date, identifies: true, doc: The delivery of the future that an option is on.}
   margined: {type: boolean, identifies: true, doc: "True if an option's value is settled daily, as a future's is; false if its premium was paid."}
   option_price: {type: number, unit: price, min: 0, doc: "The price at which a margined option was dealt, or last settled, for one unit of the underlying."}
-  deflation_floor: {type: boolean, identifies: true, doc: "True if an inflation-linked bond repays at least par. Blank: it has no floor."}
+  deflation_floor: {type: boolean, identifies: true, doc: "True if an inflation-linked bond repays at least par. Blank: valued with no floor, and warned of."}
 legs:
   coupon_date: {type: date, doc: When an option on a constant-maturity rate pays.}
   shorter_end_date: {type: date, doc: "For an option on a spread: the end of the shorter swap, whose rate is taken off."}

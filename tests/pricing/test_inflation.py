@@ -202,9 +202,9 @@ def test_large_shocks_and_an_expiry_tomorrow_give_bounded_values(model):
     assert np.abs(value(legs, Levels(market, bumps))).max() < 3 * MILLION
 
 
-@pytest.mark.parametrize(
-    ("kind", "terms", "fault"),
-    [
+def test_faults():
+    bank = new_bank()
+    cases = [
         ("yoy_inflation_cap", {"index_ratio": None}, "the year of the next coupon has begun"),
         ("yoy_inflation_cap", {"start_date": "2025-06-15"}, "is not used"),
         ("yoy_inflation_cap", {"frequency": "3M"}, "several coupons whose years have begun"),
@@ -212,14 +212,13 @@ def test_large_shocks_and_an_expiry_tomorrow_give_bounded_values(model):
         ("yoy_inflation_cap", {"maturity": "2023-06-15"}, "has matured"),
         ("inflation_floor", {"frequency": None, "strike": -2}, "is no rate"),
         ("inflation_floor", {"frequency": None, "start_date": "2025-06-15"}, "the base index is unknown"),
-    ],
-)
-def test_faults(kind, terms, fault):
-    bank = new_bank()
-    bank.trade(kind, **ON_CPI | ANNUAL | SEASONED | {"strike": 0.02} | terms)
-    (found,) = bank.faults()
-    assert "line 2" in found
-    assert fault in found
+    ]
+    for kind, terms, _ in cases:
+        bank.trade(kind, **ON_CPI | ANNUAL | SEASONED | {"strike": 0.02} | terms)
+    found = bank.faults()
+    for line, (*_, fault) in enumerate(cases, 2):
+        (message,) = (message for message in found if f"line {line}:" in message)
+        assert fault in message
 
 
 def test_the_lognormal_volatility_of_the_rate_itself_is_refused():

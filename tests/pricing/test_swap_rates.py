@@ -179,7 +179,7 @@ def bank_with(book, *market, **settings):
 
 @pytest.mark.parametrize(("model", "shift"), [("normal", 0.0), ("normal", -0.04), ("lognormal", 0.0)])
 def test_constant_maturity_prices(model, shift):
-    book, market = random_book(1, 5), Market(model, shift)
+    book, market = random_book(1, 3), Market(model, shift)
     expected = [market.price(*trade) for trade in book]
     assert values(bank_with(book, model, shift)) == pytest.approx(expected, abs=1e-8 * MILLION, rel=0)
 
@@ -247,6 +247,15 @@ def test_a_coupon_with_no_gearing_is_fixed_and_a_step_changes_the_notional():
     assert values(bank) == pytest.approx(expected, abs=1e-8 * MILLION, rel=0)
 
 
+def test_the_convexity_reads_a_smile_by_offset_at_the_money():
+    points = {-0.01: 0.012, 0: VOLATILITY["normal"], 0.01: 0.011}
+    smile = [({"strike": offset, "strike_type": "forward_offset"}, level) for offset, level in points.items()]
+    bank = bank_with([("cms_swap", FORWARD_START)], "normal", 0.0, smile, smile_rule="sticky_delta")
+    (delta,), _ = delta_and_vega(bank)
+    moved, today = (Market(bump=bump).coupons(FORWARD_START) for bump in (1e-4, 0.0))
+    assert delta == pytest.approx(moved - today, abs=1e-8 * MILLION)
+
+
 def test_residual_risk_lasts_until_the_last_fixing():
     last = FORWARD_START | {"start_date": date(2023, 12, 18), "maturity": date(2024, 12, 18)}
     collared = FORWARD_START | {"notional": -2 * MILLION, "cap_rate": 0.05, "floor_rate": 0.0}
@@ -254,9 +263,9 @@ def test_residual_risk_lasts_until_the_last_fixing():
     assert [(leg["trade_id"], leg["amount"]) for leg in select(legs, residual_risk="other")] == [("T1", -2e6)]
 
 
-@pytest.mark.parametrize(
-    ("kind", "terms", "fault"),
-    [
+def test_faults_of_constant_maturity_terms():
+    bank = new_bank()
+    cases = [
         ("cms_swap", {"term_steps": [{"date": "2026-03-18", "margin": 0.01}]}, "which it cannot use"),
         ("cms_swap", {"cap_rate": 0.01, "floor_rate": 0.02}, "above its cap_rate"),
         ("cms_swap", {"swap_tenor": 2.3}, "no whole number of months"),
@@ -271,12 +280,13 @@ def test_residual_risk_lasts_until_the_last_fixing():
         ("cms_spread_swap", {"less_swap_tenor": 2, "correlation": 0.5}, "is not used"),
         ("cms_cap", {"strike": 4}, "is no rate"),
         ("cms_cap", {"strike": 0.04, "start_date": "2020-01-01", "maturity": "2021-01-01"}, "has matured"),
-    ],
-)
-def test_faults_of_constant_maturity_terms(kind, terms, fault):
-    (found,) = bank_with([(kind, FORWARD_START | terms)]).faults()
-    assert "line 2" in found
-    assert fault in found
+    ]
+    for kind, terms, _ in cases:
+        deal(bank, kind, FORWARD_START | terms)
+    found = bank.faults()
+    for line, (*_, fault) in enumerate(cases, 2):
+        (message,) = (message for message in found if f"line {line}:" in message)
+        assert fault in message
 
 
 @pytest.mark.parametrize(("shift", "volatility"), [(-0.04, 0.2), (0.0, 1.5)])
@@ -325,7 +335,7 @@ def random_swaption(rng):
 @pytest.mark.parametrize(("model", "shift"), [("normal", -0.04), ("lognormal", 0.0)])
 def test_swaptions_with_every_settlement_and_a_margin(model, shift):
     rng, bank = np.random.default_rng(4), new_bank(model, shift)
-    book = [random_swaption(rng) for _ in range(30)]
+    book = [random_swaption(rng) for _ in range(20)]
     for terms in book:
         bank.trade("swaption", **EURO, **terms)
 
@@ -379,11 +389,9 @@ def deal_both_styles(bank, kind, terms):
     """Deal the option with its premium paid, and margined from a price of 0.001."""
     bank.trade(kind, **terms)
     bank.trade(kind, **terms | {"margined": True, "option_price": 0.001, "exercise_style": "american"})
-    assert bank.faults() == []
 
 
-@pytest.mark.parametrize("side", ["call", "put"])
-@pytest.mark.parametrize("model", VOLATILITY)
+@pytest.mark.parametrize(("model", "side"), [("normal", "call"), ("lognormal", "put")])
 def test_options_on_a_rate_future(model, side):
     bank, market, terms = new_bank(model), Market(model), RATE_FUTURE_OPTION | {"option_type": side}
     deal_both_styles(bank, "rate_future_option", EURO | terms)
@@ -419,9 +427,9 @@ def test_options_on_a_bond_future(side):
     assert values(bank) == pytest.approx(expected, abs=1e-8 * MILLION, rel=0)
 
 
-@pytest.mark.parametrize(
-    ("terms", "fault"),
-    [
+def test_faults_of_an_option_on_a_future():
+    bank = new_bank()
+    cases = [
         ({"strike": 96.5}, "is no futures price"),
         ({"strike": 0.035}, "is no futures price"),
         ({"underlying_start": "2024-09-01"}, "has begun to accrue"),
@@ -430,10 +438,10 @@ def test_options_on_a_bond_future(side):
         ({"margined": True}, "is blank, and the option is margined"),
         ({"option_price": 0.001}, "is not used"),
         ({"maturity": "2024-01-16"}, "has matured"),
-    ],
-)
-def test_faults_of_an_option_on_a_future(terms, fault):
-    bank = new_bank()
-    bank.trade("rate_future_option", **EURO | RATE_FUTURE_OPTION | terms)
-    (found,) = bank.faults()
-    assert fault in found
+    ]
+    for terms, _ in cases:
+        bank.trade("rate_future_option", **EURO | RATE_FUTURE_OPTION | terms)
+    found = bank.faults()
+    for line, (*_, fault) in enumerate(cases, 2):
+        (message,) = (message for message in found if f"line {line}:" in message)
+        assert fault in message

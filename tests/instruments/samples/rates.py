@@ -50,6 +50,7 @@ OWN_TERMS = {
     "bond_future_option": _ON_FUTURE | {"strike": (1.17, 1.2), "delivery_date": ("2024-03-15", "2024-06-14")},
     "yoy_inflation_swap": _YEARLY | _FORMULA | {"coupon": (None, 0.03), "other_frequency": ("12M", "11M")},
     "indexed_coupon_swap": _LINKED | {"coupon": (None, 0.03), "other_coupon": (0.01, 0.02)},
+    "inflation_linked_bond": {"deflation_floor": (None, True)},
     "inflation_cap": _ZERO_COUPON,
     "inflation_floor": _ZERO_COUPON,
     "yoy_inflation_cap": _YEARLY_OPTION,

@@ -76,7 +76,7 @@ def _lognormal_variance(forward: Floats, deviation: Floats) -> Floats:
 def paid_rates(legs: Legs, levels: Levels, *ends: Floats) -> list[PaidRate]:
     """Give the rate of each leg's swap, cut off at each of `ends`, which are (legs,) in years.
 
-    The money is where today's forward is, so a surface by strike is read at one place in every scenario.
+    The money is where today's forward is, so every scenario reads one point of the smile, by either rule.
     """
     swaps = forward_swaps(legs, levels, *ends)
     is_today = levels.shocked is None and not levels.bumps
@@ -85,7 +85,7 @@ def paid_rates(legs: Legs, levels: Levels, *ends: Floats) -> list[PaidRate]:
     rates = []
     for end, swap, today in zip(ends, swaps, swaps_today, strict=True):
         on_swap = replace(legs, end=end, surface_tenor=end - legs.start)
-        deviation = deviation_at(on_swap, levels, swap.rate, today.rate[:, 0], legs.time)
+        deviation = deviation_at(on_swap, levels, today.rate, today.rate[:, 0], legs.time)
         slope = _slope(on_swap, swap)
         variance = by_model(is_normal, _normal_variance, _lognormal_variance, swap.rate, deviation)
         rates.append(PaidRate(swap.rate, deviation, slope, swap.rate + slope * variance))
