@@ -226,3 +226,19 @@ def test_the_lognormal_volatility_of_the_rate_itself_is_refused():
     bank.trade("yoy_inflation_cap", **ON_CPI | ANNUAL | SEASONED, strike=0.02)
     (found,) = bank.faults()
     assert "growth factor" in found
+
+
+def test_a_bond_s_deflation_floor_is_a_put_at_par_with_the_issuer_s_credit():
+    bank = new_bank("lognormal").issuer("ACME").curve("ACME", 0.01, kind="credit_spread")
+    terms = (
+        ON_CPI
+        | ANNUAL
+        | SEASONED
+        | {"index_ratio": 0.9, "coupon": 0.01, "issuer": "ACME", "seniority": "senior"}
+    )
+    for has_floor, quote in ((True, None), (False, None), (True, 0.95), (False, 0.95)):
+        bank.trade("inflation_linked_bond", **terms, deflation_floor=has_floor, price=quote)
+    floored, plain, *priced = values(bank)
+    put = price("inflation_floor", terms | {"strike": 0.0}, "lognormal")
+    assert floored - plain == pytest.approx(put * np.exp(-0.01 * years_to(q.day("2029-06-15"))), abs=1e-6)
+    assert priced[0] == pytest.approx(priced[1], abs=1e-4)

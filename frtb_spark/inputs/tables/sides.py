@@ -27,8 +27,20 @@ _SIGNS = _signed("+ +1 1 1.0", "- -1 -1.0")
 _SIDES = _BOUGHT_OR_SOLD | _LONG_OR_SHORT | _RECEIVED_OR_PAID | _SIGNS
 
 # Trade types, as `header_key` spells them. Buying one of the first group gives a positive size.
-_HELD_ENDINGS = ("bond", "option", "future", "forward", "equity", "cfd", "basket", "spot", "cash")
-_RATE_OPTIONS = ("cap", "floor", "swaption")
+_HELD_ENDINGS = (
+    "bond",
+    "option",
+    "future",
+    "forward",
+    "equity",
+    "cfd",
+    "basket",
+    "spot",
+    "cash",
+    "cap",
+    "floor",
+)
+_RATE_OPTIONS = ("swaption",)
 _FIXED_FOR_FLOATING = ("interestrateswap", "overnightindexswap")
 _BUYER_PAYS = ("cds", "cdsindex", "nthtodefault", "fra")
 

@@ -22,6 +22,7 @@ from frtb_spark.instruments.declaration import (
 )
 from frtb_spark.instruments.flows.bond import coupons_and_principal, principal_at_maturity
 from frtb_spark.instruments.flows.coupons import fixed_coupons, fixed_then_floating, floating_coupons
+from frtb_spark.instruments.flows.inflation_coupons import deflation_floor
 from frtb_spark.instruments.flows.schedule import Schedule
 from frtb_spark.instruments.flows.steps import FIXED_STEPS, FLOATING_STEPS, STEPS, refuse_other_steps
 from frtb_spark.instruments.flows.supplied import funded_flows, repaid_shares, with_quote_on_last
@@ -170,22 +171,23 @@ AMORTISING_BOND = InstrumentType(
 def _inflation_linked_bond(trades: Trades) -> list[pa.Table]:
     """Give the flows of a fixed bond in real terms (60)."""
     notional = trades.number("notional") * trades.number("index_ratio")
-    return coupons_and_principal(
+    flows = coupons_and_principal(
         trades, _bond_schedule(trades), notional, kind="indexed", projection_curve=trades.table["underlying"]
     )
+    return [*flows, deflation_floor(trades)]
 
 
 INFLATION_LINKED_BOND = InstrumentType(
     name="inflation_linked_bond",
     decompose=_inflation_linked_bond,
     needs=(*FIXED_BOND_TERMS, "underlying", "index_ratio"),
-    optional=_FIXED_BOND_OPTIONS,
+    optional={**_FIXED_BOND_OPTIONS, "deflation_floor": None},
     is_cash=True,
     has_level_coupons=True,
     manual=(
         "A `fixed_bond` in real terms, with a real `price`. Each flow is multiplied by `index_ratio` and "
-        "grown at the zero-coupon rate of the `underlying` inflation curve. No deflation floor or "
-        "seasonality."
+        "grown at the zero-coupon rate of the `underlying` inflation curve. A `deflation_floor` on the "
+        "principal is an `inflation_floor` at par. No seasonality."
     ),
 )
 

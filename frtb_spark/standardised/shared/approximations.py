@@ -85,7 +85,9 @@ def approximations_of_valuation(legs: CheckedLegs) -> Iterator[Approximation]:
         "is valued on its cheapest bond alone, so its delivery option is not charged",
     )
     yield Approximation(
-        legs.where("type", "inflation_linked_bond") & legs.in_trading_book,
+        legs.where("type", "inflation_linked_bond")
+        & ~is_filled(legs.trades["deflation_floor"])[legs.trade_row]
+        & legs.in_trading_book,
         "is valued with no deflation floor, so if it has one, that option is not charged",
     )
     hides_currencies = legs.satisfying(
