@@ -32,8 +32,8 @@ def repayments(trades: Trades, notional: Floats) -> Repayments:
     table, float_start = trades.table, trades.date("float_start")
     floats = (float_start > trades.date("start_date")) & (float_start < trades.date("maturity"))
     table = with_columns(table, float_start=pc.if_else(floats, table["float_start"], None))
-    first = CouponPeriods(trades, fixed_part(table))
-    later = CouponPeriods(trades.where(floats), floating_part(table.filter(floats)))
+    first = CouponPeriods(trades, fixed_part(table), warns=False)
+    later = CouponPeriods(trades.where(floats), floating_part(table.filter(floats)), warns=False)
     row = np.concatenate([first.row, np.flatnonzero(floats)[later.row]])
     order = np.argsort(row, kind="stable")
     day = np.concatenate([first.periods.pay, later.periods.pay])[order]

@@ -33,9 +33,9 @@ def falls(row: Ints, notionals: Floats) -> Floats:
 class CouponPeriods:
     """The periods still to be paid on one leg of each trade. Each array is (periods,)."""
 
-    def __init__(self, trades: Trades, schedule: Schedule) -> None:
-        """Refuse the trades whose dates cannot be met."""
-        self.trades, self.schedule = trades, schedule
+    def __init__(self, trades: Trades, schedule: Schedule, warns: bool = True) -> None:
+        """Refuse the trades whose dates cannot be met. A second look at the same periods `warns` no more."""
+        self.trades, self.schedule, self._warns = trades, schedule, warns
         self.periods = schedule.periods(trades.today)
         self.row = self.periods.row
         self._has_steps = trades.table[STEPS].null_count < len(trades)
@@ -74,7 +74,7 @@ class CouponPeriods:
         dates = steps._replace(value=steps.date.astype(np.int64).astype(float))
         latest = dates.in_force(self.row, end - 1, np.full(len(end), -np.inf))
         self.trades.warn_where(
-            np.isin(self.trades.rows, self.row[latest > start.astype(np.int64)]),
+            np.isin(self.trades.rows, self.row[latest > start.astype(np.int64)]) & self._warns,
             "trade_id",
             f"has a step of {term} inside a period, which is taken to apply only from the next",
         )

@@ -67,7 +67,7 @@ class IndexRates:
     @property
     def is_weighted(self) -> Bools:
         """Which periods have days that earn interest for more or fewer days than their own."""
-        return (self.fixing_weight != 1) | (self.last_fixing_weight != 1)
+        return np.asarray((self.fixing_weight != 1) | (self.last_fixing_weight != 1))
 
     def weight_columns(self) -> dict[str, Any]:
         """Give the columns of `legs` with which a model weights the fixings."""

@@ -139,7 +139,7 @@ FAULTS = [
     ("fixed_bond", BOND | steps(exercise_date=True), "has exercise_date in term_steps"),
     ("fixed_bond", BOND | steps("2030-01-01", coupon=0.01), "on 2030-01-01, after maturity"),
     ("fixed_bond", BOND | steps("2020-01-01", period_end=True), "before start_date"),
-    ("fixed_bond", BOND | steps("2025-06-01", coupon=0.01), "has a step of coupon inside a period"),
+    ("fixed_bond", BOND | steps("2025-06-01", notional=5), "has a step of notional inside a period"),
     ("fixed_bond", BOND | steps(notional=5) | {"notional": 0}, "gives no side"),
     ("fixed_bond", BOND | {"first_regular_date": "2030-01-01"}, "is outside the periods"),
     (
@@ -178,7 +178,7 @@ def test_each_fault_names_its_row():
         bank.trade(kind, **terms)
     found = bank.faults()
     for line, (_, _, reason) in enumerate(FAULTS, 2):
-        assert [fault for fault in found if f"line {line}:" in fault and reason in fault], (reason, found)
+        assert sum(f"line {line}:" in fault and reason in fault for fault in found) == 1, reason
 
 
 @pytest.mark.parametrize("rate", [ON_TERM_RATE, ON_SOFR])
@@ -254,7 +254,7 @@ def test_a_fixed_to_floating_bond_is_one_position_at_its_first_reset():
     assert position["band"] == until_then["band"]
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "banking book"])
+@pytest.mark.parametrize("method", ["2019", "2013", "ssa", "ssa by duration and scenarios"])
 def test_every_method_charges_them(method):
     bank = new_bank(**METHODS[method])
     for kind, terms in UNUSUAL:

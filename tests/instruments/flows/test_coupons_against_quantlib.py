@@ -23,7 +23,7 @@ from tests.quantlib import DAY_COUNTS, FIXINGS, SOFR, day, ibor
 from tests.support import TODAY, select, total
 
 ACT360, MOVED = ql.Actual360(), ql.ModifiedFollowing
-EXACT = 1e-8
+EXACT = 1e-12
 
 
 def error(found, expected):
@@ -111,7 +111,7 @@ def test_fixed_bonds_with_steps_stubs_lags_and_ex_coupon_periods():
     bank, random = new_bank(), Random(1)
     bonds = [fixed_bond(bank, random) for _ in range(60)]
     expected = [worth(with_principal(*bond), curves()[1]) for bond in bonds]
-    assert error(values(bank.legs()), expected) < 1e-12
+    assert error(values(bank.legs()), expected) < EXACT
 
 
 def test_a_price_is_for_what_is_outstanding_and_ex_coupon_interest_is_negative():
@@ -125,7 +125,7 @@ def test_a_price_is_for_what_is_outstanding_and_ex_coupon_interest_is_negative()
         for bond in bonds
     ]
     legs = bank.legs()
-    assert error(values(legs), 0.97 * np.array(outstanding) + accrued) < 1e-12
+    assert error(values(legs), 0.97 * np.array(outstanding) + accrued) < EXACT
     faces = [sum(leg["face"] or 0 for leg in select(legs.select(["row", "face"]), row=n)) for n in range(60)]
     assert faces == pytest.approx(outstanding)
 
@@ -161,7 +161,7 @@ def test_geared_and_collared_bonds_on_a_term_rate(model, in_arrears):
         life.deal(bank, "floating_bond", in_arrears=in_arrears, payment_lag=lag, **ON_TERM_RATE, **HELD)
         leg = term_leg(life, notionals, model, isInArrears=in_arrears, paymentLag=lag, **terms)
         expected.append(worth(with_principal(leg, notionals), curves()[1]))
-    assert error(values(bank.legs()), expected) < 1e-12
+    assert error(values(bank.legs()), expected) < EXACT
 
 
 def overnight_leg(life, notionals, conventions, model="normal", **terms):
@@ -276,7 +276,7 @@ def test_a_fixed_to_floating_bond(float_start):
     life, notionals = Life(Random(0), ("3M",)), [NOTIONAL] * 8 + [NOTIONAL / 2] * 8
     life.dates = dates(switch, maturity, "3M", ql.Following)
     floating = term_leg(life, notionals, "normal", spreads=[0.012], floors=[0.04])
-    assert error([bank.value()], worth([*fixed, *with_principal(floating, notionals)], curves()[1])) < 1e-12
+    assert error([bank.value()], worth([*fixed, *with_principal(floating, notionals)], curves()[1])) < EXACT
 
 
 @pytest.mark.parametrize("in_arrears", [False, True])
