@@ -31,6 +31,7 @@ from frtb_spark.instruments.explode import explode
 from frtb_spark.pricing.binding import bind
 from frtb_spark.pricing.curves import ONE, ONE_NUMBER, ZERO
 from frtb_spark.pricing.funds import legs_of_funds, with_opaque_funds
+from frtb_spark.pricing.implied_spreads import implied_spreads
 from frtb_spark.pricing.leg_arrays import Legs
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.roles import find_curves
@@ -40,9 +41,15 @@ STANDARDISED_ONLY = ("tranche", "correlation_hedge")  # a leg with either of the
 _ROLES_IN_LEG_CURRENCY = ("discount", "projection", "price")
 _OTHER_CURRENCY = {"price": "quanto_currency", "projection": "reset_currency"}  # unless the leg names another
 _NOT_FINITE = "has no finite value: check its price, and the levels of its curves"
-_NEWTON_STEPS = 100
-_NEWTON_BUMP = 1e-7
-_TOLERANCE = 1e-13  # of the face amount
+_NO_SPREAD = (
+    "has a price that no spread gives beside its exercise price: check both, the dates and notice_days"
+)
+_ABOVE_CALL = (
+    "is well above what a near call pays, so its spread is far below zero, which inflates any charge on "
+    "gross flows: check the price and the call"
+)
+_LARGE_CALL = 0.25  # of the face amount
+_FAR_BELOW_CURVE = -0.05
 
 
 def _check_curves(legs: pa.Table, problems: Problems, catalogue: Catalogue) -> None:
@@ -76,22 +83,6 @@ def _has_market_price(legs: pa.Table) -> Bools:
     return (is_filled(legs["tranche"]) | is_debt) & np.isin(row, row[is_filled(legs["quoted_value"])])
 
 
-def _implied_spreads(legs: Legs, levels: Levels, trade: Ints, target: Floats, face: Floats) -> Floats:
-    """Give what each trade must add to its legs' spreads for them to be worth `target`; NaN if none will."""
-
-    def price_error(extra: Floats) -> Floats:
-        values = value(replace(legs, spread=legs.spread + extra[trade]), levels, converted=False)[:, 0]
-        return (group_sum(trade, values, len(target)) - target) / face
-
-    extra = np.zeros(len(target))
-    for _ in range(_NEWTON_STEPS):
-        error = price_error(extra)
-        if not (np.abs(error) > _TOLERANCE).any():
-            break
-        extra -= error * _NEWTON_BUMP / (price_error(extra + _NEWTON_BUMP) - error)
-    return np.where(np.abs(error) < 100 * _TOLERANCE, extra, np.nan)
-
-
 def _matched_spreads(table: pa.Table, legs: Legs, levels: Levels, is_priced: Bools) -> Floats:
     """Give the `spread` of each priced leg, with which its trade is worth its market price.
 
@@ -107,7 +98,7 @@ def _matched_spreads(table: pa.Table, legs: Legs, levels: Levels, is_priced: Boo
     target = group_sum(row, quoted)[trades]
     face = np.abs(group_sum(row, as_floats(table["face"], 0.0))[trades])
     curve_offset = -levels.at(priced, "spread", priced.time)[:, 0] * ~is_filled(table["recovery"])[is_priced]
-    implied = _implied_spreads(replace(priced, spread=curve_offset), levels, trade, target, face)
+    implied = implied_spreads(replace(priced, spread=curve_offset), levels, trade, target, face)
     return curve_offset + implied[trade]
 
 
@@ -121,6 +112,14 @@ def _faults_of_kinds(legs: Legs, levels: Levels) -> list[tuple[str, Ints]]:
     return faults
 
 
+def _warn_of_prices_above_calls(legs: pa.Table, problems: Problems) -> None:
+    """Name the bonds whose price makes their flows and their call large, and nearly cancel."""
+    is_call = as_flags(legs["has_flat_spread"]) & is_one_of(legs["option_type"], "put")
+    is_large = np.abs(as_floats(legs["present_value"])) > _LARGE_CALL * np.abs(as_floats(legs["amount"]))
+    row = np.asarray(legs["row"])[is_call & is_large & (as_floats(legs["spread"]) < _FAR_BELOW_CURVE)]
+    problems.blame(row, "price", pa.repeat(_ABOVE_CALL, len(row)), warning=True)
+
+
 def _with_values(table: pa.Table, problems: Problems, catalogue: Catalogue) -> pa.Table:
     """Fill in `spread` and `present_value`, and refuse the trades that cannot be valued."""
     legs, market = bind(table, catalogue)
@@ -130,9 +129,13 @@ def _with_values(table: pa.Table, problems: Problems, catalogue: Catalogue) -> p
     with np.errstate(all="ignore"):
         spread[is_priced] = _matched_spreads(table, legs, levels, is_priced)
         values = value(replace(legs, spread=spread), levels, converted=False)[:, 0]
-        faults = [*_faults_of_kinds(legs, levels), (_NOT_FINITE, np.flatnonzero(~np.isfinite(values)))]
+        faults = _faults_of_kinds(replace(legs, spread=np.nan_to_num(spread)), levels)
+    is_unmatched = np.isnan(spread) & as_flags(table["has_flat_spread"])
+    row = np.asarray(table["row"])
+    is_not_finite = ~np.isfinite(values) & ~np.isin(row, row[is_unmatched])
+    faults += [(_NO_SPREAD, np.flatnonzero(is_unmatched)), (_NOT_FINITE, np.flatnonzero(is_not_finite))]
     for reason, places in faults:
-        problems.blame(np.asarray(table["row"])[places], "trade_id", pa.repeat(reason, len(places)))
+        problems.blame(row[places], "trade_id", pa.repeat(reason, len(places)))
     return with_columns(table, spread=pa.array(spread, mask=~is_priced), present_value=values)
 
 
@@ -176,6 +179,7 @@ def priced_legs(problems: Problems, context: Context) -> pa.Table:
     legs = _without_needless_spread_curves(legs.filter(~is_units) if len(units) else legs, context)
     _check_curves(legs, problems, context.catalogue)
     legs = _with_values(_of_good_trades(legs, problems), problems, context.catalogue)
+    _warn_of_prices_above_calls(legs, problems)
     if len(units):
         legs = pa.concat_tables([legs, legs_of_funds(units, problems, context, priced_legs)])
     if context.reference.funds:
