@@ -12,6 +12,7 @@ from frtb_spark.pricing.curves import Market
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs
 from frtb_spark.pricing.legs.kind import SHARED_COLUMNS, LegKind, valued_as
 from frtb_spark.pricing.legs.registry import LEG_KINDS
+from frtb_spark.pricing.pools import EVERY_MEMBER
 from frtb_spark.pricing.roles import find_curves
 
 
@@ -46,6 +47,7 @@ def bind(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_K
         kinds=kinds,
         table_terms=cache(lambda group: group.read(declared(group.columns))),
         curves=curves.roles,
+        pools=curves.pools,
         row=np.arange(len(table)),
         kind=kind_of_leg,
         amount=shared.numbers("amount"),
@@ -60,5 +62,7 @@ def bind(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_K
         surface_strike=surface_strike,
         surface_is_inverted=is_inverted,
         scale=np.ones(len(table)),
+        pool=curves.pool,
+        member=np.full(len(table), EVERY_MEMBER),
     )
     return legs, Market(catalogue, curves.keys, curves.held)

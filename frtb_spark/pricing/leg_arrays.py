@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import Bools, Column, Floats, Ints, as_dates, as_floats, repeat_rows
 from frtb_spark.conventions.day_count import years_from
 from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.pricing.pools import Pools
 
 if TYPE_CHECKING:
     from frtb_spark.pricing.legs.kind import LegKind
@@ -95,6 +96,7 @@ class Legs:
     kinds: Sequence["LegKind"]
     table_terms: Callable[[type[Terms]], Terms]  # reads a group once, for every row of the legs' table
     curves: dict[str, Ints]  # by role: the number of each leg's curve in the `Market`
+    pools: Pools
     row: Ints  # place in that table
     kind: Ints  # place in `kinds`
     amount: Floats
@@ -109,9 +111,16 @@ class Legs:
     surface_strike: Floats  # the strike there, as the surface quotes it
     surface_is_inverted: Bools  # true where that is the reciprocal of the leg's own strike
     scale: Floats  # multiplies this leg's bumps
+    pool: Ints  # place in `pools`
+    member: Ints  # the one name of that pool whose spread a bump moves, counted from zero, or `EVERY_MEMBER`
 
     def __len__(self) -> int:
         return len(self.kind)
+
+    @property
+    def member_curve(self) -> Ints:
+        """The curve of each pooled leg's `member`, or where every member moves, of the first."""
+        return self.pools.curves[self.pools.edges[self.pool] + np.maximum(self.member, 0)]
 
     def terms(self, group: type[SomeTerms]) -> SomeTerms:
         """Give these legs' arrays for a group of terms that some kind declares."""
@@ -123,11 +132,20 @@ class Legs:
             name: values[selection] for name, values in vars(self).items() if isinstance(values, np.ndarray)
         }
         curves = {role: numbers[selection] for role, numbers in self.curves.items()}
-        return Legs(self.kinds, self.table_terms, curves, **arrays)
+        return Legs(self.kinds, self.table_terms, curves, self.pools, **arrays)
 
     def scaled(self, scale: Floats) -> "Legs":
         """Give the same legs, with each one's bumps multiplied by its `scale`."""
         return replace(self, scale=scale)
+
+    def riskless(self) -> "Legs":
+        """Give the same legs with no credit spread, on their own name or on any of their pool."""
+        return replace(
+            self,
+            spread=np.zeros(len(self)),
+            curves=self.curves | {"spread": np.zeros(len(self), dtype=np.int64)},
+            pools=self.pools._replace(curves=np.zeros_like(self.pools.curves)),
+        )
 
     def as_forwards(self) -> "Legs":
         """Give the same legs with no daily margin, so that a future's are discounted like any other."""

@@ -8,12 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Ints, first_rows, group_codes, with_columns
+from frtb_spark.common.arrays import Ints, first_rows, group_codes, is_one_of, with_columns
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey
+from frtb_spark.instruments.flows.pool_members import POOL_MEMBERS, read_members
 from frtb_spark.pricing.curves import ONE, ZERO
 from frtb_spark.pricing.legs.kind import CurveRule, LegKind, valued_as
 from frtb_spark.pricing.legs.registry import LEG_KINDS
+from frtb_spark.pricing.pools import Pools
 
 # A trade is refused for the first of these in which it lacks a curve. Any other role comes after them.
 _ROLE_ORDER = (
@@ -37,6 +39,8 @@ class Curves(NamedTuple):
     keys: list[CurveKey]  # ZERO and ONE first
     held: list[bool]  # a copy that history does not move, for banking-book legs and `HOLDS_SPREAD`
     roles: dict[str, Ints]  # each leg's place in `keys`
+    pools: Pools  # the first has no members
+    pool: Ints  # each leg's place in `pools`
 
 
 def _rules_by_role(kinds: Sequence[LegKind]) -> dict[str, dict[str, CurveRule]]:
@@ -51,7 +55,8 @@ def _rules_by_role(kinds: Sequence[LegKind]) -> dict[str, dict[str, CurveRule]]:
 def curve_columns(kinds: Sequence[LegKind] = LEG_KINDS) -> list[str]:
     """Give the columns of `legs` that settle which curves a leg reads, in alphabetical order."""
     rules = [rule for kind in kinds for rule in kind.curve_rules.values()]
-    return sorted({"kind", "model", *(column for rule in rules for column in rule.columns)})
+    of_pools = {POOL_MEMBERS for kind in kinds if kind.has_pool}
+    return sorted({"kind", "model", *of_pools, *(column for rule in rules for column in rule.columns)})
 
 
 def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_KINDS) -> Curves:
@@ -83,4 +88,16 @@ def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] 
             key = rule.find(catalogue, *(leg[name] for name in rule.columns)) if rule else unused
             curve_of_group.append(number_of(key, leg))
         roles[role] = np.array(curve_of_group, dtype=np.int64)[group]
-    return Curves([key for key, _ in numbers], [is_held for _, is_held in numbers], roles)
+
+    pools: list[list[tuple[int, float]]] = [[]]
+    pool = np.zeros(len(table), dtype=np.int64)
+    if on_pools := [kind.name for kind in kinds if kind.has_pool and kind.name in present]:
+        has_pool = is_one_of(table["kind"], *on_pools)
+        pooled = table.select([POOL_MEMBERS, *marks]).filter(has_pool)
+        group = group_codes(*pooled.columns)
+        pool[has_pool] = 1 + group
+        for leg in pooled.take(first_rows(group)).to_pylist():
+            members = read_members(leg[POOL_MEMBERS]).values()
+            pools.append([(number_of(("spread", curve), leg), weight) for curve, weight in members])
+    keys, held = [key for key, _ in numbers], [is_held for _, is_held in numbers]
+    return Curves(keys, held, roles, Pools.of(pools), pool)

@@ -1,7 +1,7 @@
 """Legs with their values, and what the standardised methods read off them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -113,12 +113,17 @@ class Book:
         )
 
     @cached_property
+    def has_pool(self) -> Bools:
+        """Say which legs are of a tranche or basket that the copula values, from the spreads of its names."""
+        return self.legs.pool > 0
+
+    @cached_property
     def has_optionality(self) -> Bools:
         """Say which legs are of an instrument with an option in it, such as a callable bond (MAR21.2)."""
         is_embedded = self.is_any_option & ~self.is_option
         if is_embedded.any():
             is_embedded = self.largest_in_trade(np.arange(len(is_embedded)), is_embedded)
-        return self.is_option | is_embedded | as_flags(self.table["convertible"])
+        return self.is_option | is_embedded | self.has_pool | as_flags(self.table["convertible"])
 
     @cached_property
     def delivery(self) -> Dates:
@@ -195,9 +200,16 @@ class Book:
         """Give years under 30E/360, so that six months and five years are exact, as 2013's bands assume."""
         return years_from(self.context.today, days, "30E/360")
 
-    def value_change(self, leg_rows: Ints, *bumps: Bump, scale: Floats | None = None) -> Floats:
-        """Give the change in value under the bumps, as (legs, scenarios). `scale` sizes them leg by leg."""
+    def value_change(
+        self, leg_rows: Ints, *bumps: Bump, scale: Floats | None = None, member: Ints | None = None
+    ) -> Floats:
+        """Give the change in value under the bumps, as (legs, scenarios).
+
+        `scale` sizes them leg by leg, and `member` confines them to one name of each leg's pool.
+        """
         legs = self.legs.take(leg_rows)
+        if member is not None:
+            legs = replace(legs, member=member)
         if scale is not None:
             legs = legs.scaled(scale)
         return value(legs, Levels(self.market, bumps)) - self.value[leg_rows, None]

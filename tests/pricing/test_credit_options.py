@@ -13,7 +13,7 @@ from frtb_spark.pricing.levels import Bump, parallel
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.shared.credit_options import equivalent_protection
 from tests import quantlib as q
-from tests.instruments.every_type import METHODS, deal, new_bank, usual_terms
+from tests.instruments.every_type import METHODS
 from tests.support import TODAY, Bank, select, total
 
 approx = pytest.approx
@@ -180,12 +180,14 @@ def test_a_doubtful_term_is_named(terms, fault):
 
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "banking book"])
-@pytest.mark.parametrize("kind", ["cds_option", "cds_index_option"])
-def test_every_method_charges_a_sold_option_and_nets_it_with_a_bought_one(kind, method):
-    bank = new_bank(METHODS[method])
-    for desk, sign in (("Sold", -1), ("Bought", 1)):
-        deal(bank, kind, usual_terms(kind) | {"notional": sign * N}, desk)
+def test_every_method_charges_a_sold_option_and_nets_it_with_a_bought_one(method):
+    bank, kinds = market(METHODS[method]), ("cds_option", "cds_index_option")
+    for kind in kinds:
+        # A default costs the seller of a payer only if it does not knock the option out.
+        terms = {"front_end_protection": True} if kind == "cds_option" else {}
+        option(bank, kind, notional=-N, desk=kind, **terms)
+        option(bank, kind, desk="Bought", **terms)
     charges = [row for row in bank.results()["charges"].to_pylist() if abs(row["amount"]) > 1e-4]
-    assert [row for row in charges if row["node"] == "Sold"]
+    assert {row["node"] for row in charges if row["component"] in ("drc", "specific")} >= set(kinds)
     # BCBS 265, 97 offsets only nine tenths of the premiums.
     assert not [row for row in charges if row["scope"] == "firm" and row["risk_class"] != "girr"]

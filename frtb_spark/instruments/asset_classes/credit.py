@@ -107,6 +107,20 @@ def _unfunded_tranche(trades: Trades) -> list[pa.Table]:
     return [premiums, with_quote_on_last(protection, periods, trades.quoted_value(-notional))]
 
 
+def correlation_risk(trades: Trades) -> pa.Table:
+    """Give the other residual risk of correlation trading, and of any basket (MAR23.4).
+
+    The leg stays standardised with the rest of its trade, so internal models do not lift the add-on.
+    """
+    return trades.payment(
+        trades.number("notional"),
+        trades.date("maturity"),
+        "residual",
+        residual_risk="other",
+        discount_curve=None,
+    )
+
+
 def _securitisation(trades: Trades, is_basket: bool) -> list[pa.Table]:
     """Give the supplied flows of a note or a swap on a tranche (63), and any residual risk."""
     tranches, names = trades.context.reference.tranches, trades.table["tranche"]
@@ -124,18 +138,10 @@ def _securitisation(trades: Trades, is_basket: bool) -> list[pa.Table]:
     )
     is_funded = as_flags(trades.table["funded"])
     notes = trades.where(is_funded)
-    # Correlation trading, and any basket, bears other residual risk (MAR23.4).
-    residual = trades.where(is_correlation | is_basket)
     return [
         *funded_flows(notes, **_tranche_columns(notes)),
         *_unfunded_tranche(trades.where(~is_funded)),
-        residual.payment(
-            residual.number("notional"),
-            residual.date("maturity"),
-            "residual",
-            residual_risk="other",
-            discount_curve=None,
-        ),
+        correlation_risk(trades.where(is_correlation | is_basket)),
     ]
 
 
@@ -145,8 +151,9 @@ SECURITISATION = InstrumentType(
     needs=("notional", "maturity", "tranche", "funded", "price", SCHEDULE),
     optional={**DISCOUNTING, "leverage": None},
     manual=(
-        "There is no tranche model. The payments of `cash_flows` are discounted at the constant spread that "
-        "gives `price`. An unfunded tranche is a CDS with no recovery, worth its notional times the price "
+        "It has no model: `synthetic_tranche` and `default_basket` do. The payments of `cash_flows` are "
+        "discounted at the constant spread that gives `price`. "
+        "An unfunded tranche is a CDS with no recovery, worth its notional times the price "
         "less par. The flows do not move with rates or defaults, so there is no prepayment risk, vega or "
         "curvature. It stays standardised under internal models."
     ),

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Bools, Column, Floats, Ints
 from frtb_spark.inputs.market.entries import CurveKey
+from frtb_spark.instruments.flows.pool_members import POOL_MEMBERS
 from frtb_spark.pricing.curves import ZERO, curve_stripped_on
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Terms
 from frtb_spark.pricing.levels import Levels
@@ -81,6 +82,7 @@ class LegKind:
     surface_point: Callable[[LegColumns], SurfacePoint] | None = None  # needed to read a volatility
     forward: Callable[[Legs, Levels], Forward] | None = None  # of an option on a swap or a bond
     dates_per_leg: Callable[[Legs], Ints] | None = None  # where a leg has several, to size blocks by
+    has_pool: bool = False  # whether it reads the spread curve of each name in the column `pool_members`
     # By the reason that its trade is refused with: which legs cannot be valued at today's levels.
     faults: Mapping[str, Callable[[Legs, Levels], Bools]] = field(default_factory=dict)
 
@@ -94,4 +96,5 @@ class LegKind:
         """Every column of `legs` that this kind's value depends on, but for the sizes."""
         of_curves = [column for rule in self.curve_rules.values() for column in rule.columns]
         of_terms = [column for group in self.terms for column in group.columns]
-        return tuple(dict.fromkeys([*SHARED_COLUMNS, *of_curves, *of_terms]))
+        of_pool = [POOL_MEMBERS] * self.has_pool
+        return tuple(dict.fromkeys([*SHARED_COLUMNS, *of_curves, *of_pool, *of_terms]))

@@ -40,8 +40,19 @@ def _value_changes(book: Book, exposure: Exposure, moves: Floats) -> Floats:
     """Give the change in each leg's value when its factor takes each of its `moves`, which is (legs, 2)."""
     bump = Bump(exposure.role, parallel(1), exposure.relative, whole_currency=True)
     return np.hstack(
-        [book.value_change(exposure.leg_rows, bump, scale=move * exposure.weight) for move in moves.T]
+        [
+            book.value_change(exposure.leg_rows, bump, scale=move * exposure.weight, member=exposure.member)
+            for move in moves.T
+        ]
     )
+
+
+def _member_spreads(book: Book, exposure: Exposure) -> Floats:
+    """Give today's spread of the name in each leg's pool that the exposure moves, as (legs, tenors)."""
+    assert exposure.member is not None
+    legs = replace(book.legs.take(exposure.leg_rows), member=exposure.member)
+    legs = replace(legs, curves=legs.curves | {"spread": legs.member_curve})
+    return np.hstack([book.levels.at(legs, "spread", np.full(len(legs), tenor)) for tenor in exposure.grid])
 
 
 def _cvr(book: Book, exposure: Exposure, rules: SbmRules) -> Floats:
@@ -55,8 +66,13 @@ def _cvr(book: Book, exposure: Exposure, rules: SbmRules) -> Floats:
         *(exposure.factor[name] for name in ("bucket", "credit_quality", "sub_bucket")),
     )
     moves = np.outer(shock, _DIRECTIONS)
-    delta = deltas(book, exposure, rules, whole_currency=True).sum(axis=1)
-    return np.asarray(moves * delta[:, None] - _value_changes(book, exposure, moves))
+    by_tenor = deltas(book, exposure, rules, whole_currency=True)
+    by_delta = moves * by_tenor.sum(axis=1)[:, None]
+    if exposure.member is not None:
+        # The copula stops a spread at zero, so the delta term falls no further (MAR21.99, FAQ 2).
+        fall = np.clip(_member_spreads(book, exposure), 0, shock[:, None])
+        by_delta[:, 1] = -(fall * by_tenor).sum(axis=1)
+    return np.asarray(by_delta - _value_changes(book, exposure, moves))
 
 
 def _of_reporting_currency(book: Book, exposure: Exposure, rules: SbmRules) -> tuple[Exposure, Floats]:

@@ -35,11 +35,16 @@ class Exposure:
     relative: bool = False
     has_delta: bool = True
     has_curvature: bool = True
+    member: Ints | None = None  # for legs on a pool, as in `Legs.member`
 
     def where(self, mask: Bools) -> "Exposure":
         """Keep the legs that a mask along `leg_rows` picks."""
         return replace(
-            self, leg_rows=self.leg_rows[mask], factor=self.factor.filter(mask), weight=self.weight[mask]
+            self,
+            leg_rows=self.leg_rows[mask],
+            factor=self.factor.filter(mask),
+            weight=self.weight[mask],
+            member=None if self.member is None else self.member[mask],
         )
 
 
@@ -77,4 +82,4 @@ def deltas(book: Book, exposure: Exposure, rules: SbmRules, whole_currency: bool
     step = rules.price_bump if exposure.relative else rules.rate_bump
     size = (lambda tenor: step * grid_weights(tenor, exposure.grid)) if exposure.grid else parallel(step)
     bump = Bump(exposure.role, size, exposure.relative, whole_currency=whole_currency)
-    return book.value_change(exposure.leg_rows, bump, scale=exposure.weight) / step
+    return book.value_change(exposure.leg_rows, bump, scale=exposure.weight, member=exposure.member) / step

@@ -19,6 +19,8 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.conventions.currencies import curve_label, rate_bucket
 from frtb_spark.inputs.market.kinds import BASIS_OVER
+from frtb_spark.instruments.flows.pool_members import POOL_MEMBERS, read_members
+from frtb_spark.pricing.pools import EVERY_MEMBER
 from frtb_spark.standardised.exposures import Book, Names
 from frtb_spark.standardised.sbm import buckets
 from frtb_spark.standardised.sbm.exposure import Exposure, factor_rows
@@ -183,12 +185,29 @@ class Factors:
             )
 
         hedges = book.by_member(np.flatnonzero(book.has("correlation_hedge")), lambda name: {name: 1.0})
-        for names in (book.by_member(np.flatnonzero(in_ctp), pool, "tranche"), hedges):
-            yield self._spreads(
-                "csr_sc",
-                names,
-                map_text(lambda name: buckets.correlation_bucket(name, reference, self.rules), names.name),
-            )
+        for names in (book.by_member(np.flatnonzero(in_ctp & ~book.has_pool), pool, "tranche"), hedges):
+            yield self._correlation_spreads(names)
+
+    def _correlation_spreads(self, names: Names) -> Exposure:
+        bucket = map_text(
+            lambda name: buckets.correlation_bucket(name, self.reference, self.rules), names.name
+        )
+        return self._spreads("csr_sc", names, bucket)
+
+    def _pools(self) -> Exposure:
+        """Give the copula's legs to each name of their pool in turn, or to their whole index (MAR21.35)."""
+        book, tranches = self.book, self.reference.tranches
+
+        def factors(tranche: str, members: str) -> dict[str, float]:
+            is_index = tranches[tranche].index_family
+            return dict.fromkeys([tranches[tranche].pool_id] if is_index else read_members(members), 1.0)
+
+        names = book.by_member(np.flatnonzero(book.has_pool), factors, "tranche", POOL_MEMBERS)
+        place = np.arange(len(names.leg_rows)) - np.searchsorted(names.leg_rows, names.leg_rows)
+        on_index = map_values(
+            lambda name: bool(tranches[name].index_family), book.column("tranche", names.leg_rows), dtype=bool
+        )
+        return replace(self._correlation_spreads(names), member=np.where(on_index, EVERY_MEMBER, place))
 
     def _prices(self) -> Iterator[Exposure]:
         book = self.book
@@ -237,6 +256,7 @@ class Factors:
         yield from self._yield_curves()
         yield from self._inflation_and_basis()
         yield from self._credit()
+        yield self._pools()
         yield from self._prices()
         yield from self._currencies()
 

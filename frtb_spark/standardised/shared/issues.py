@@ -1,7 +1,5 @@
 """Debt, tranches and credit derivatives as positions in an issue, for methods that charge market value."""
 
-from dataclasses import replace
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -45,9 +43,6 @@ def _by_trade(book: Book, leg_rows: Ints) -> tuple[Ints, pa.Table]:
     day = np.where(is_protection, as_dates(table["end_date"]), as_dates(table["pay_date"]))
     last_day = group_max(trade, day)
     cash = np.abs(np.where(is_protection, face, legs.amount * book.fx_rate[leg_rows]))
-    riskless = replace(
-        legs, spread=np.zeros(len(leg_rows)), curves=legs.curves | {"spread": np.zeros_like(leg_rows)}
-    )
     return leg_rows[first], with_columns(
         table.select(["trade_id", "desk", "tranche", "seniority", "security_id"]).take(first),
         instrument=book.instrument_held(leg_rows[first]),
@@ -61,7 +56,7 @@ def _by_trade(book: Book, leg_rows: Ints) -> tuple[Ints, pa.Table]:
         is_correlation_hedge=is_filled(table["correlation_hedge"])[first],
         amount=group_sum(trade, market_value + face * is_protection),
         face=group_sum(trade, face),
-        gain_if_riskless=group_sum(trade, value(riskless, book.levels)[:, 0] - market_value),
+        gain_if_riskless=group_sum(trade, value(legs.riskless(), book.levels)[:, 0] - market_value),
     )
 
 

@@ -16,6 +16,7 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.pricing.legs.registry import KIND_NAMES
+from frtb_spark.pricing.models.credit.tranches import expected_loss
 from frtb_spark.pricing.valuation import value
 from frtb_spark.standardised.exposures import RATE_OPTION_KINDS, Book
 
@@ -40,11 +41,14 @@ class Notionals:
 
 
 def _discounted_flows(book: Book) -> Floats:
-    """Give each leg's value, with a CDS as its notional at maturity, discounted like a bond's flows (103)."""
+    """Give each leg's value, with a CDS as its notional at maturity, discounted like a bond's flows (103).
+
+    A copula's tranche has no spread to discount at, so its flows bear its expected loss instead.
+    """
     legs, is_protection = book.legs, book.where("kind", "protection")
     as_bond = replace(
         legs,
-        kind=np.where(is_protection, KIND_NAMES.index("fixed"), legs.kind),
+        kind=np.where(is_protection | book.has_pool, KIND_NAMES.index("fixed"), legs.kind),
         amount=np.where(is_protection, as_floats(book.table["face"], 0.0), legs.amount),
         time=np.where(is_protection, legs.end, legs.time),
         loss_rate=np.ones(len(legs)),
@@ -52,6 +56,10 @@ def _discounted_flows(book: Book) -> Floats:
     flow = book.value.copy()
     cds = np.flatnonzero(book.has("recovery") & ~book.is_any_option)
     flow[cds] = value(as_bond.take(cds), book.levels)[:, 0]
+    if book.has_pool.any():
+        flow[book.has_pool] *= 1 - expected_loss(
+            legs.take(book.has_pool), book.levels, as_bond.time[book.has_pool]
+        )
     return flow
 
 
