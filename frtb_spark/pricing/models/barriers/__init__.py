@@ -13,7 +13,7 @@ from frtb_spark.pricing.legs.option import OPTION
 from frtb_spark.pricing.levels import Levels, Reading
 from frtb_spark.pricing.models.barriers.american import CELLS_PER_VALUE, american
 from frtb_spark.pricing.models.barriers.digitals import digital_value, expiry_barrier_value
-from frtb_spark.pricing.models.barriers.knocks import barrier_value, touch_value
+from frtb_spark.pricing.models.barriers.many_scenarios import barrier_value, touch_value
 from frtb_spark.pricing.models.barriers.terms import BarrierTerms, PayoutTerms
 from frtb_spark.pricing.options import OptionTerms, implied_volatility
 

@@ -24,14 +24,14 @@ def _beyond(
     `side` is 1 for above and -1 for below. The cash is the slope of the vanilla price in its strike, and so
     has a term of vega times the smile's slope. Without `with_asset` the second value is zero.
     """
-    root_years, side = np.sqrt(legs.time), side[:, None]
-    step = _SLOPE_WIDTH * root_years
-    below, at, above = (implied_volatility(legs, levels, forward, level * (1 + n * step)) for n in (-1, 0, 1))
-    deviation, strike = deviation_of(legs, at), level[:, None]
+    side, strike = side[:, None], level[:, None]
+    deviation = deviation_of(legs, implied_volatility(legs, levels, forward, level))
     d2 = np.log(np.maximum(forward, SMALLEST_PRICE) / strike) / deviation - deviation / 2
     cash = flat = ndtr(side * d2)
-    if (rise := above - below).any():
-        smile = side / (2 * _SLOPE_WIDTH * np.sqrt(2 * np.pi)) * rise * np.exp(-(d2**2) / 2)
+    if levels.market.surfaces.has_smile[legs.curves["volatility"]].any():
+        step = _SLOPE_WIDTH * np.sqrt(legs.time)
+        below, above = (implied_volatility(legs, levels, forward, level * (1 + n * step)) for n in (-1, 1))
+        smile = side / (2 * _SLOPE_WIDTH * np.sqrt(2 * np.pi)) * (above - below) * np.exp(-(d2**2) / 2)
         cash = np.clip(flat - smile, 0, 1)  # A shocked surface need not be free of arbitrage.
     if not with_asset:
         return cash, np.zeros((1, 1))

@@ -44,7 +44,7 @@ class _Walk(NamedTuple):
 def _walk(legs: Legs, asset: Asset, deviation: Floats) -> _Walk:
     """Measure the price from its barrier. All of the legs have one barrier, or all have two."""
     terms = legs.terms(BarrierTerms)
-    side, barrier = terms.side[:, None], np.fmin(terms.lower, terms.upper)[:, None]
+    side, barrier = terms.side[:, None], terms.origin[:, None]
     scale = side / deviation
     distance = np.maximum(side * np.log(asset.spot / barrier), 0)
     width = None
@@ -61,7 +61,7 @@ def _walk(legs: Legs, asset: Asset, deviation: Floats) -> _Walk:
     return _Walk(distance / deviation, drift - half, drift + half, width, scale, shift)
 
 
-def _is_reverse(legs: Legs) -> Bools:
+def is_reverse(legs: Legs) -> Bools:
     """Say which options gain as the price nears their barrier: a down put, or an up call."""
     return np.asarray(legs.terms(OptionTerms).call_sign != legs.terms(BarrierTerms).side)
 
@@ -74,16 +74,16 @@ def _barrier_value(legs: Legs, levels: Levels) -> Floats:
     # The strike's volatility is the vanilla option's, which a knock-in and its knock-out then add up to.
     deviation = deviation_of(legs, implied_volatility(legs, levels, asset.forward))
     walk = _walk(legs, asset, deviation)
-    from_barrier = np.log(option.strike / np.fmin(terms.lower, terms.upper))[:, None]
+    from_barrier = np.log(option.strike / terms.origin)[:, None]
     level = np.clip(from_barrier * walk.scale + walk.shift, 0, walk.width)
-    is_reverse = _is_reverse(legs).all()
+    are_reverse = is_reverse(legs).all()
 
     def chance_of_exercise(drift: Floats) -> Floats:
         if walk.width is not None:
-            ends = (0.0, level) if is_reverse else (level, walk.width)
+            ends = (0.0, level) if are_reverse else (level, walk.width)
             return paths.ends_between(walk.start, drift, walk.width, *ends)
         beyond = paths.ends_above(walk.start, drift, level)
-        return walk.survives(drift) - beyond if is_reverse else beyond
+        return walk.survives(drift) - beyond if are_reverse else beyond
 
     payoff = asset.forward * chance_of_exercise(walk.asset_drift) - strike * chance_of_exercise(walk.drift)
     payoff = np.maximum(call_sign * payoff, 0)
@@ -95,11 +95,11 @@ def _barrier_value(legs: Legs, levels: Levels) -> Floats:
 def barrier_value(legs: Legs, levels: Levels) -> Floats:
     """Value `amount` calls or puts that a hit knocks in or out. A rebate is a leg of its own."""
     terms = legs.terms(BarrierTerms)
-    case = 4 * terms.is_double + 2 * _is_reverse(legs) + terms.needs_hit
+    case = 4 * terms.is_double + 2 * is_reverse(legs) + terms.needs_hit
     return by_case(legs, levels, case, _barrier_value)
 
 
-def _touch_volatility(legs: Legs, levels: Levels, forward: Floats) -> Floats:
+def touch_volatility(legs: Legs, levels: Levels, forward: Floats) -> Floats:
     """Give the volatility at the barrier, or the mean of those at the two."""
     terms = legs.terms(BarrierTerms)
     if not terms.is_double.all():
@@ -129,7 +129,7 @@ def _cash(legs: Legs) -> Floats:
 def _touch_value(legs: Legs, levels: Levels) -> Floats:
     """Value touch options of one case."""
     payout, asset = legs.terms(PayoutTerms), asset_of(legs, levels)
-    walk = _walk(legs, asset, deviation_of(legs, _touch_volatility(legs, levels, asset.forward)))
+    walk = _walk(legs, asset, deviation_of(legs, touch_volatility(legs, levels, asset.forward)))
     if payout.pays_at_hit.all():
         return legs.amount[:, None] * _paid_at_hit(legs, asset, walk)
     pays_asset = payout.pays_asset.all()

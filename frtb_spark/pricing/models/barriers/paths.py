@@ -12,8 +12,8 @@ from frtb_spark.pricing.formulas import ndtr
 
 _LARGEST_EXPONENT = 300.0
 # Between two barriers there are two series. At this width both have converged to 1e-10.
-_WIDE = 4.0
-_SINES = 10
+WIDE = 4.0
+SINES = 10
 # A price all but surely leaves a corridor of this width before expiry, and all but never moves this far.
 _NARROWEST = 0.4
 _REACH = 7.0
@@ -58,7 +58,7 @@ def _by_sines(start: Floats, drift: Floats, width: Floats, low: Floats, high: Fl
     at_low, at_high = (np.exp(drift * (end - start - drift / 2)) + 0j for end in (low, high))
     at_start = np.ones_like(at_low)
     chance = np.zeros_like(start)
-    for number in range(1, _SINES + 1):
+    for number in range(1, SINES + 1):
         for phase, turn in zip((at_start, at_low, at_high), turns, strict=True):
             phase *= turn
         frequency, change = number * step, at_high - at_low
@@ -72,7 +72,7 @@ def ends_between(
 ) -> Floats:
     """Give the chance of hitting neither barrier, and ending between `low` and `high` in the corridor."""
     terms = np.broadcast_arrays(start, drift, width, low, high)
-    is_wide = terms[2] > _WIDE
+    is_wide = terms[2] > WIDE
     chance = np.empty(is_wide.shape)
     for chosen, series in ((is_wide, _by_images), (~is_wide, _by_sines)):
         if chosen.any():

@@ -45,6 +45,11 @@ class BarrierTerms(Terms):
         return np.asarray(self.lower < self.upper)
 
     @property
+    def origin(self) -> Floats:
+        """The barrier that distances are measured from: the lower, or else the only one."""
+        return np.fmin(self.lower, self.upper)
+
+    @property
     def side(self) -> Floats:
         """1 where there is a lower barrier, and -1 where there is only an upper one."""
         return np.where(np.isnan(self.lower), -1.0, 1.0)
@@ -93,7 +98,8 @@ def asset_of(legs: Legs, levels: Levels) -> Asset:
 
 def deviation_of(legs: Legs, volatility: Floats) -> Floats:
     """Give the volatility times the root of the time to expiry, and above zero."""
-    return np.maximum(volatility * np.sqrt(legs.time)[:, None], SMALLEST_DEVIATION)
+    deviation = volatility * np.sqrt(legs.time)[:, None]
+    return np.maximum(deviation, SMALLEST_DEVIATION, out=deviation)
 
 
 def daily_shift(legs: Legs, distance: Floats, deviation: Floats) -> Floats | float:
@@ -110,6 +116,8 @@ def daily_shift(legs: Legs, distance: Floats, deviation: Floats) -> Floats | flo
 
 def by_case(legs: Legs, levels: Levels, case: Ints, value: Callable[[Legs, Levels], Floats]) -> Floats:
     """Call `value` on the legs of each `case` apart, so that it evaluates only the terms that those need."""
+    if (case == case[0]).all():
+        return value(legs, levels)
     values = np.empty((len(legs), levels.scenarios))
     for number in np.unique(case):
         chosen = case == number
