@@ -67,7 +67,9 @@ def _double_barrier(draw: _Draw) -> _Pair:
 
 
 def _one_touch(draw: _Draw) -> _Pair:
-    payoff = ql.CashOrNothingPayoff(ql.Option.Call if draw.is_up else ql.Option.Put, *draw.barrier.values(), 10)
+    payoff = ql.CashOrNothingPayoff(
+        ql.Option.Call if draw.is_up else ql.Option.Put, *draw.barrier.values(), 10
+    )
     terms = {"barrier_type": "one_touch", "paid_at": "hit", "payout": 10}
     return "equity_touch_option", terms | draw.barrier, ql.VanillaOption(payoff, draw.american)
 
@@ -80,7 +82,11 @@ def _digital(draw: _Draw) -> _Pair:
 def _american(draw: _Draw) -> _Pair:
     # With no dividend a call is European, and would flatter both sides.
     put = draw._replace(side="put")
-    return "equity_option", put.option | {"exercise_style": "american"}, ql.VanillaOption(put.vanilla, put.american)
+    return (
+        "equity_option",
+        put.option | {"exercise_style": "american"},
+        ql.VanillaOption(put.vanilla, put.american),
+    )
 
 
 class _Product(NamedTuple):
@@ -107,7 +113,7 @@ _PRODUCTS = (
 
 class _OptionBooks(TwoBooks):
     def add(self, product: _Product, count: int) -> None:
-        """Add options on shares to both books. Barriers are beyond any scenario, since QuantLib refuses a hit."""
+        """Add options on shares to both books. No scenario hits a barrier, which QuantLib would refuse."""
         engines = []
         for name in (f"N{number}" for number in range(NAMES)):
             self.bank.issuer(name)

@@ -47,7 +47,7 @@ def _check_against_spot(trades: Trades, asset_class: str, is_watched: Bools) -> 
             room <= 0, column, "has been reached by today's price: set barrier_hit, or check the barrier"
         )
         trades.warn_where(
-            (room > 0) & (room <= bump),
+            (room > 0) & (room.round(12) <= bump),
             column,
             f"is within {bump:.0%} of today's price, so delta depends on the size and side of its bump",
         )

@@ -112,7 +112,9 @@ def test_single_touches():
             if paid_in == "underlying" and paid_at == "hit":
                 # At the hit the asset is worth the barrier.
                 cash = ql.CashOrNothingPayoff(payoff.optionType(), payoff.strike(), payoff.strike())
-                return market.price(ql.VanillaOption(cash, market.american()), ql.AnalyticDigitalAmericanEngine)
+                return market.price(
+                    ql.VanillaOption(cash, market.american()), ql.AnalyticDigitalAmericanEngine
+                )
             if kind == "one_touch":
                 return one_touch
             size, rate = (70, market.rate) if paid_in == "cash" else (market.spot, market.carry)
@@ -142,7 +144,7 @@ def test_double_touches_paid_at_expiry():
 
 
 def corridor_modes(market, lower, upper):
-    """The sine series of the density of paths that stay in a corridor, in the log of the price over `lower`."""
+    """The sine series of the density of paths that stay in a corridor, in the log of price over `lower`."""
     width, start = np.log(upper / lower), np.log(market.spot / lower)
     variance = market.volatility**2
     tilt = (market.rate - market.carry) / variance - 0.5
@@ -183,7 +185,9 @@ def test_what_quantlib_lacks_between_two_barriers(market, lower, upper):
         return perpetual(market.spot) - at_expiry(perpetual)
 
     bank, both = new_bank(), {"lower_barrier": lower, "upper_barrier": upper}
-    touch, barrier = (partial(deal, bank, payoff, market, **both) for payoff in ("touch_option", "barrier_option"))
+    touch, barrier = (
+        partial(deal, bank, payoff, market, **both) for payoff in ("touch_option", "barrier_option")
+    )
     touch(barrier_type="one_touch", paid_at="hit", payout=70)
     touch(barrier_type="one_touch", paid_at="hit", paid_in="underlying")
     touch(barrier_type="no_touch", paid_in="underlying")
@@ -237,7 +241,9 @@ def digital_on_smile(strike, side):
 def test_a_digital_is_a_tight_spread_of_the_vanilla_options_on_a_smile():
     bank, expected = new_bank(), []
     for strike, side in product((50, 75, 100, 130), SIDES):
-        digital = partial(deal, bank, "digital_option", Market(volatility=SMILE), strike=strike, option_type=side)
+        digital = partial(
+            deal, bank, "digital_option", Market(volatility=SMILE), strike=strike, option_type=side
+        )
         digital(payout=1)
         digital(paid_in="underlying")
         cash = digital_on_smile(strike, side)
@@ -282,19 +288,28 @@ def test_daily_monitoring_is_close_to_stepping_through_each_day(lower, upper):
     expected = np.exp(-market.rate * market.years) * density @ np.maximum(np.exp(points) - 100, 0)
     bank, terms = new_bank(), {"lower_barrier": lower, "upper_barrier": upper, "barrier_type": "knock_out"}
     for monitoring in ("daily", "continuous"):
-        deal(bank, "barrier_option", market, strike=100, option_type="call", barrier_monitoring=monitoring, **terms)
+        deal(
+            bank,
+            "barrier_option",
+            market,
+            strike=100,
+            option_type="call",
+            barrier_monitoring=monitoring,
+            **terms,
+        )
     daily, continuous = shocked(bank)()[:, 0]
     assert abs(daily - expected) < min(2e-4 * SPOT, 0.1 * abs(continuous - expected))
 
 
-@pytest.mark.parametrize("gap", [0.02, 0.005, 1e-4])
-def test_deltas_near_a_barrier_are_quantlibs(gap):
+def test_deltas_near_a_barrier_are_quantlibs():
     bank, expected, market = new_bank(), [], Market(days=60)
-    for side, knock, is_up in product(SIDES, KNOCKS, (True, False)):
+    for gap, side, knock, is_up in product((0.02, 0.005, 1e-4), SIDES, KNOCKS, (True, False)):
         terms = {"strike": 95 if side == "call" else 105, "option_type": side, "barrier_type": knock}
         terms |= one_barrier(SPOT * (1 - gap), SPOT * (1 + gap), is_up)
         deal(bank, "barrier_option", market, **terms)
-        down, today, up = (single_barrier(replace(market, spot=SPOT * x), terms) for x in (1 - 1e-5, 1, 1 + 1e-5))
+        down, today, up = (
+            single_barrier(replace(market, spot=SPOT * x), terms) for x in (1 - 1e-5, 1, 1 + 1e-5)
+        )
         bumped = replace(market, spot=SPOT * 1.01)
         if is_up and gap < 0.01:
             after = bumped.vanilla(terms["strike"], side) * (knock == "knock_in")
@@ -302,7 +317,9 @@ def test_deltas_near_a_barrier_are_quantlibs(gap):
             after = single_barrier(bumped, terms)
         expected.append([(up - down) / 2e-5, (after - today) / 0.01])
     down, up = shocked(bank)(moves("price", -1e-5, 1e-5)).T
-    rows = [row for row in bank.risk().to_pylist() if row["risk_type"] == "EQ_DELTA" and row["label2"] == "SPOT"]
+    rows = [
+        row for row in bank.risk().to_pylist() if row["risk_type"] == "EQ_DELTA" and row["label2"] == "SPOT"
+    ]
     by_rule = {row["trade_id"]: row["amount"] for row in rows}
     found = [[slope, by_rule.get(f"T{n}", 0)] for n, slope in enumerate((up - down) / 2e-5, 1)]
     assert np.array(found) == approx(np.array(expected), abs=1e-8 * SPOT)

@@ -56,7 +56,8 @@ def knocked_value(terms, spot):
 
 @pytest.mark.parametrize("repeats", [1, MANY_SCENARIOS])
 @pytest.mark.parametrize(
-    ("barrier", "spots"), [("lower_barrier", (0, 30, 80, 80 + 1e-11)), ("upper_barrier", (125 - 1e-11, 125, 170))]
+    ("barrier", "spots"),
+    [("lower_barrier", (0, 30, 80, 80 + 1e-11)), ("upper_barrier", (125 - 1e-11, 125, 170))],
 )
 def test_the_value_is_the_knocked_one_up_to_and_across_a_barrier(barrier, spots, repeats):
     values = book()(moves("price", *(spot / SPOT - 1 for spot in spots * repeats)))[:, : len(spots)]
@@ -79,3 +80,14 @@ def test_large_shocks_leave_values_within_their_bounds_and_the_kernels_agree():
         assert np.abs(values(sizes) - few).max() < 1e-10 * SPOT
 
 
+def test_a_smile_that_moves_with_the_price_leaves_no_step_at_its_points():
+    bank, market = (
+        new_bank(smile_rule="sticky_delta"),
+        replace(MARKET, volatility={80: 0.35, 100: 0.25, 120: 0.27}),
+    )
+    deal(bank, "digital_option", market, strike=100, option_type="call", payout=1)
+    deal(bank, "touch_option", market, barrier_type="no_touch", payout=1, lower_barrier=80, upper_barrier=120)
+    values = shocked(bank)
+    near, far = (np.diff(values(moves("price", -size, size)))[:, 0] / (2 * size) for size in (1e-5, 1e-3))
+    assert near == approx(far, abs=0.02)
+    assert values(moves("price", *[0.0] * MANY_SCENARIOS))[:, -1] == approx(values()[:, 0], abs=1e-10)

@@ -43,8 +43,8 @@ def _model(name: str, value: Callable[[Legs, Levels], Floats], cells: int, *term
 
 KINDS: tuple[LegKind, ...] = (
     _model("american", _american_value, CELLS_PER_VALUE),
-    _model("digital", digital_value, 2, PayoutTerms),
-    _model("touch", touch_value, 2, BarrierTerms, PayoutTerms),
-    _model("barrier", barrier_value, 2, BarrierTerms),
-    _model("expiry_barrier", expiry_barrier_value, 2, BarrierTerms),
+    _model("digital", digital_value, 3, PayoutTerms),
+    _model("touch", touch_value, 3, BarrierTerms, PayoutTerms),
+    _model("barrier", barrier_value, 3, BarrierTerms),
+    _model("expiry_barrier", expiry_barrier_value, 3, BarrierTerms),
 )

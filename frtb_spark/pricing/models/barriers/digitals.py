@@ -35,7 +35,8 @@ def _beyond(
         cash = np.clip(flat - smile, 0, 1)  # A shocked surface need not be free of arbitrage.
     if not with_asset:
         return cash, np.zeros((1, 1))
-    return cash, np.maximum(forward * ndtr(side * (d2 + deviation)) + strike * (cash - flat), 0)
+    asset = forward * ndtr(side * (d2 + deviation)) + strike * (cash - flat)
+    return cash, np.clip(asset, 0, np.maximum(forward, 0))
 
 
 def digital_value(legs: Legs, levels: Levels) -> Floats:

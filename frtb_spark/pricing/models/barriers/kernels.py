@@ -1,7 +1,7 @@
 """The formulas of `knocks` and `paths` for continuous barriers, compiled for many scenarios.
 
-NumPy takes five times too long over them, in the normal distribution and in passes over memory. Here a leg's
-scenarios stay in the cache, and the special functions are polynomials, so the processor does several at once.
+NumPy spends its time in the normal distribution and in passes over memory. Here a leg's scenarios stay in
+the cache, and the special functions are polynomials, so the processor does several scenarios at once.
 The names and units are those of `paths`. An array with one axis runs along one leg's scenarios.
 A kernel allocates nothing, and writes to its first argument.
 """
@@ -31,23 +31,22 @@ def _fitted(function: Callable[[Floats], Floats], degree: int) -> Floats:
     return np.array(Chebyshev.interpolate(function, degree).convert(kind=Polynomial).coef[::-1])
 
 
-# The normal tail beyond z, over exp(-z**2 / 2) and times z + 4, in (z - 4) / (z + 4). It is right to 1e-14.
-_TAIL = _fitted(lambda x: erfcx(4 * (1 + x) / (1 - x) / np.sqrt(2)) * 4 / (1 - x), 20)
+# The normal tail beyond z, over exp(-z**2 / 2) and times z + 4, in (z - 4) / (z + 4). It is right to 1e-13.
+_TAIL = _fitted(lambda x: erfcx(4 * (1 + x) / (1 - x) / np.sqrt(2)) * 4 / (1 - x), 19)
 _SINE = _fitted(lambda x: np.sin(np.pi / 2 * x), 15)
 SCRATCH_ROWS = 7
-_TAYLOR = np.array([1 / factorial(power) for power in range(8, 0, -1)])
+_TAYLOR = np.array([1 / factorial(power) for power in range(8, -1, -1)])
 
 
 @_inlined
 def _exp(exponent: float) -> float:
-    """Give the exponential of what is at most 10, to 1e-15 of itself or of one, whichever is more."""
-    small = max(exponent, -45.0) / 1024
-    growth = 0.0
-    for place in range(8):
-        growth = (growth + _TAYLOR[place]) * small
-    for _ in range(10):
-        growth *= growth + 2
-    return 1 + growth
+    """Give the exponential as the 64th power of a short series, to 1e-14 for an exponent below zero."""
+    small, power = max(exponent, -45.0) / 64, 0.0
+    for place in range(9):
+        power = power * small + _TAYLOR[place]
+    for _ in range(6):
+        power *= power
+    return power
 
 
 @_inlined
@@ -63,10 +62,10 @@ def _sine(quarters: float) -> float:
 def _tail(log_weight: float, bound: float) -> float:
     """Give `exp(log_weight) * ndtr(bound)`, where the weight is above one only if the bound is below zero."""
     inverse = 1 / (abs(bound) + 4)
-    x, ratio = 1 - 8 * inverse, 0.0
-    for place in range(21):
-        ratio = ratio * x + _TAIL[place]
-    beyond = _exp(log_weight - bound * bound / 2) * ratio * inverse
+    x, odd, even = 1 - 8 * inverse, 0.0, 0.0
+    for place in range(0, 20, 2):  # Neither half waits for the other.
+        odd, even = odd * (x * x) + _TAIL[place], even * (x * x) + _TAIL[place + 1]
+    beyond = _exp(log_weight - bound * bound / 2) * (odd * x + even) * inverse
     whole = _exp(min(log_weight, 0.0))
     return beyond if bound < 0 else whole - beyond
 
@@ -81,7 +80,9 @@ def _add_above(total: Floats, size: Floats, start: Floats, drift: Floats, unit: 
 
 
 @inner
-def _by_sines(chance: Floats, start: Floats, drift: Floats, width: Floats, share: float, ends: Floats) -> None:
+def _by_sines(
+    chance: Floats, start: Floats, drift: Floats, width: Floats, share: float, ends: Floats
+) -> None:
     """Sum the sine series of the chance of ending below that `share` of the corridor, up to a constant."""
     end_sines, end_cosines = ends[:SINES], ends[SINES:]
     for number in range(SINES):
@@ -195,7 +196,9 @@ def knock_in(
 
 
 @compiled
-def paid_at_hit(values: Floats, height: Floats, growth: Floats, deviation: Floats, interest: Floats, side: Floats) -> None:
+def paid_at_hit(
+    values: Floats, height: Floats, growth: Floats, deviation: Floats, interest: Floats, side: Floats
+) -> None:
     """Write `paths.paid_at_hit`, where no rate is negative."""
     for leg in range(len(values)):
         for n in range(height.shape[1]):
@@ -203,5 +206,6 @@ def paid_at_hit(values: Floats, height: Floats, growth: Floats, deviation: Float
             start = max(side[leg] * height[leg, n], 0.0) * unit
             drift = side[leg] * (growth[leg, n] * unit - deviation[leg, n] / 2)
             root = np.sqrt(drift * drift + 2 * interest[leg, n])
-            near = _tail(-start * (drift + root), root - start)
+            excess = 2 * interest[leg, n] / (root - drift) if drift < 0 else root + drift
+            near = _tail(-start * excess, root - start)
             values[leg, n] = near + _tail(-start * (drift - root), -root - start)

@@ -84,15 +84,18 @@ def _first_passage(start: Floats, distance: Floats, drift: Floats, interest: Flo
     """Give the value of one paid when an image of the path, at `distance`, first reaches the barrier."""
     square = drift**2 + 2 * interest
     root, tilt = np.sqrt(np.abs(square)), -drift * start
-    value = sum(_weighted_tail(tilt - side * distance * root, side * root - distance) for side in (1, -1))
+    # At a low volatility the root and a negative drift are vast, and all but cancel.
+    excess = np.divide(2 * interest, root - drift, out=root + drift, where=(drift < 0) & (square >= 0))
+    value = _weighted_tail((start - distance) * root - start * excess, root - distance)
+    value += _weighted_tail(tilt + distance * root, -root - distance)
     if (is_imaginary := square < 0).any():
         # Under a negative rate the root can be imaginary. The two terms are then conjugates.
         from scipy import special
 
         far, turn = distance[is_imaginary], 1j * root[is_imaginary]
         term = np.exp(tilt[is_imaginary] - far * turn + special.log_ndtr(turn - far))
-        np.asarray(value)[is_imaginary] = 2 * term.real
-    return np.asarray(value)
+        value[is_imaginary] = 2 * term.real
+    return value
 
 
 def paid_at_hit(start: Floats, drift: Floats, interest: Floats) -> Floats:
