@@ -93,7 +93,7 @@ class _Product(NamedTuple):
     name: str
     pair: Callable[[_Draw], _Pair]
     engine: Callable[[Any], Any]
-    count: int = 20_000
+    trades: int = 20_000
     tolerance: float = 1e-8  # of the P&L
     target: str = "100x faster"
 
@@ -133,7 +133,7 @@ class _OptionBooks(TwoBooks):
 
 
 def _compared(product: _Product, setup: Setup) -> Finding:
-    books, count = _OptionBooks(), setup.sized(product.count)
+    books, count = _OptionBooks(), setup.sized(product.trades)
     books.add(product, count)
     ours = partial(own_pnl, books.bank.legs(), books.shocks, books.bank.context().catalogue)
 

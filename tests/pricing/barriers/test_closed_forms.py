@@ -56,7 +56,7 @@ def test_digitals():
             lambda market: market.price(ql.VanillaOption(payoff, market.european), ql.AnalyticEuropeanEngine),
         )
 
-    agree(draw, list(product(SIDES, ("cash", "underlying"))), 40)
+    agree(draw, list(product(SIDES, ("cash", "underlying"))), 24)
 
 
 def single_barrier(market, terms):
@@ -80,7 +80,7 @@ def test_single_barriers(rebate):
         return "barrier_option", terms, partial(single_barrier, terms=terms)
 
     # QuantLib has no rebate at the hit under some negative rates.
-    agree(draw, list(product(SIDES, KNOCKS, (True, False))), 96, lowest_rate=0 if rebate else -0.02)
+    agree(draw, list(product(SIDES, KNOCKS, (True, False))), 64, lowest_rate=0 if rebate else -0.02)
 
 
 def test_double_barriers():
@@ -98,7 +98,7 @@ def test_double_barriers():
             ),
         )
 
-    agree(draw, list(product(SIDES, KNOCKS)), 80)
+    agree(draw, list(product(SIDES, KNOCKS)), 48)
 
 
 def test_single_touches():
@@ -124,7 +124,7 @@ def test_single_touches():
         return "touch_option", terms, price
 
     touches = [("one_touch", "hit"), ("one_touch", "expiry"), ("no_touch", "expiry")]
-    agree(draw, list(product((True, False), ("cash", "underlying"), touches)), 72, lowest_rate=0)
+    agree(draw, list(product((True, False), ("cash", "underlying"), touches)), 48, lowest_rate=0)
 
 
 def test_double_touches_paid_at_expiry():

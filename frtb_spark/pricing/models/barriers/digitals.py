@@ -43,7 +43,9 @@ def digital_value(legs: Legs, levels: Levels) -> Floats:
     """Value `amount` payments that are made if the price ends beyond `strike`."""
     option, pays_asset = legs.terms(OptionTerms), legs.terms(PayoutTerms).pays_asset
     forward = forward_price(legs, levels)
-    cash, asset = _beyond(legs, levels, forward, option.strike, option.call_sign, with_asset=pays_asset.any())
+    cash, asset = _beyond(
+        legs, levels, forward, option.strike, option.call_sign, with_asset=bool(pays_asset.any())
+    )
     payoff = np.where(pays_asset[:, None], asset, option.strike[:, None] * cash)
     return discounted_amount(legs, levels) * payoff
 
@@ -57,7 +59,7 @@ def expiry_barrier_value(legs: Legs, levels: Levels) -> Floats:
         """Give the part of the payoff that is further into the money than `barrier`, or all if NaN."""
         level = np.where(sign > 0, np.fmax(barrier, strike), np.fmin(barrier, strike))
         cash, asset = _beyond(legs, levels, forward, level, sign)
-        return sign[:, None] * (asset - strike[:, None] * cash)
+        return np.asarray(sign[:, None] * (asset - strike[:, None] * cash))
 
     near, far = np.where(sign > 0, (terms.lower, terms.upper), (terms.upper, terms.lower))
     knock_out = payoff_beyond(near) - ~np.isnan(far)[:, None] * payoff_beyond(far)

@@ -86,8 +86,8 @@ def _touch_value(legs: Legs, levels: Levels) -> Floats:
     if payout.pays_at_hit.all():
         if asset.interest.min() < 0:
             return knocks.touch_value(legs, levels)
-        values = np.empty(height.shape)
-        kernels.paid_at_hit(values, height, growth, deviation, *_in_full(levels, asset.interest), terms.side)
+        (interest,), values = _in_full(levels, asset.interest), np.empty(height.shape)
+        kernels.paid_at_hit(values, height, growth, deviation, interest, terms.side)
         values *= (legs.amount * strike)[:, None]
         return values
     (forward,), width = _in_full(levels, asset.forward), _width(terms)

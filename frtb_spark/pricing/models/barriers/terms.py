@@ -111,7 +111,8 @@ def daily_shift(legs: Legs, distance: Floats, deviation: Floats) -> Floats | flo
     is_daily = legs.terms(BarrierTerms).is_daily
     if not is_daily.any():
         return 0.0
-    return np.minimum((is_daily * _DAILY_SHIFT / np.sqrt(legs.time))[:, None] * deviation, distance)
+    shift: Floats = (is_daily * _DAILY_SHIFT / np.sqrt(legs.time))[:, None] * deviation
+    return np.minimum(shift, distance)
 
 
 def by_case(legs: Legs, levels: Levels, case: Ints, value: Callable[[Legs, Levels], Floats]) -> Floats:
