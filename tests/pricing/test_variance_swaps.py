@@ -8,7 +8,7 @@ from frtb_spark.pricing.models.assets import variance
 from tests.pricing import asset_market as market
 from tests.pricing.asset_market import NAMES, Move, on
 from tests.quantlib import TARGET, USD_RATES, day, interpolated
-from tests.support import total
+from tests.support import select, total
 
 SKEW = {40: 0.5, 70: 0.34, 90: 0.25, 100: 0.21, 110: 0.185, 130: 0.18, 180: 0.22}
 VARIANCE_NOTIONAL = 1000 / (2 * 0.25 * 0.01)
@@ -98,6 +98,11 @@ def test_a_default_pays_the_cap_or_else_a_fall_of_nine_tenths(terms, at_default)
     assert total(risk, risk_type="DRC_NS") == pytest.approx(worth(at_default) - worth(0.3**2))
     assert total(risk, risk_type="RRAO_1_PERCENT") == pytest.approx(1000 * 25 / 2)
     assert len(bank.faults()) == 1
+
+
+def test_the_two_sides_are_no_position_in_rates():
+    bank = swap(market.new_bank(rulebook="basel-2013"))
+    assert not select(bank.risk(), risk_class="girr")
 
 
 def test_a_swap_that_has_passed_its_cap_pays_the_cap():

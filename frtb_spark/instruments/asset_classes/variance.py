@@ -58,7 +58,10 @@ def _warn_of_caps(trades: Trades, asset_class: str) -> None:
 
 
 def _variance_swap(trades: Trades, asset_class: str) -> list[pa.Table]:
-    """Give the variance still to come, and that so far less the strike's as a known amount."""
+    """Give one leg for the variance still to come, with that so far less the strike's as its cash.
+
+    Both sides are paid on one day, so a leg of its own for that cash would be a false position in rates.
+    """
     trades = trades.where(trades.is_live)
     start = trades.date("start_date")
     count, left = _returns(trades, start), _returns(trades, np.maximum(start, trades.today))
@@ -77,6 +80,7 @@ def _variance_swap(trades: Trades, asset_class: str) -> list[pa.Table]:
     variance_notional = trades.number("notional") / (2 * strike * _POINT)
     open_share = left / np.maximum(count, 1)
     so_far = np.fmin((1 - open_share) * np.nan_to_num(realised) ** 2, cap)
+    known = variance_notional * (so_far - strike**2)
     price, row = _nearest_prices(trades, asset_class), np.flatnonzero(left > 0)
     to_come = asset_legs(
         trades.having(quantity=variance_notional * open_share / price),
@@ -84,6 +88,7 @@ def _variance_swap(trades: Trades, asset_class: str) -> list[pa.Table]:
         asset_class,
         row,
         model="variance",
+        margin=known[row],
         pay_date=trades.table["maturity"],
         start_date=pa.array(start, mask=start <= trades.today),
         strike=price[row],
@@ -94,7 +99,7 @@ def _variance_swap(trades: Trades, asset_class: str) -> list[pa.Table]:
     )
     return [
         to_come,
-        trades.payment(variance_notional * (so_far - strike**2), trades.date("maturity")),
+        trades.payment(known * (left == 0), trades.date("maturity")),
         # Future realised volatility is an exotic underlying (MAR23.3).
         residual_risk(trades, variance_notional * strike**2, "exotic", where=left > 0),
     ]

@@ -1,7 +1,7 @@
 """The variance a year of an asset's daily returns from `start_date`, or from today, to `pay_date`.
 
-The leg pays that variance times `amount` times `strike`. Its `strike` is a price near today's, so that
-`amount` is in units of the asset, as every option's is.
+The leg pays that variance times `amount` times `strike`, and `margin` in cash. Its `strike` is a price near
+today's, so that `amount` is in units of the asset, as every option's is.
 """
 
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from frtb_spark.common.arrays import Bools, Floats
-from frtb_spark.pricing.discounting import discounted_amount
+from frtb_spark.pricing.discounting import discount_factor
 from frtb_spark.pricing.formulas import ndtr
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Terms
 from frtb_spark.pricing.legs.holding import forward_price
@@ -99,8 +99,9 @@ def _value(legs: Legs, levels: Levels) -> Floats:
     change = np.maximum(_price(legs, levels) / _price(legs, Levels(levels.market)), _LOWEST_PRICE)
     weight_of_return = (legs.start == 0) * _RETURNS_A_YEAR / terms.returns
     variance = _fair_variance(legs, levels) + weight_of_return[:, None] * np.log(change) ** 2
-    paid = legs.terms(OptionTerms).strike[:, None] * np.minimum(variance, terms.cap[:, None])
-    return discounted_amount(legs, levels) * paid
+    notional = legs.amount * legs.terms(OptionTerms).strike
+    paid = notional[:, None] * np.minimum(variance, terms.cap[:, None]) + legs.margin[:, None]
+    return np.asarray(paid * discount_factor(legs, levels, legs.time))
 
 
 def _has_no_log(legs: Legs, levels: Levels) -> Bools:
