@@ -25,7 +25,7 @@ def _average_option(trades: Trades, asset_class: str) -> list[pa.Table]:
     trades, pay = trades.where(pay > trades.today), pay[pay > trades.today]
     dates = price_dates(trades)
     to_come = dates.take(dates.day > trades.today)
-    count, left = dates.count(len(trades)), to_come.count(len(trades))
+    count, left = dates.counts(len(trades)), to_come.counts(len(trades))
     trades.refuse_where(count == 0, "maturity", "leaves no business day to average")
     past = average_so_far(trades, left < count)
     is_geometric = is_one_of(trades.table["average_type"], "geometric")

@@ -67,7 +67,7 @@ def _averaged(trades: Trades) -> list[pa.Table]:
     is_unpaid[is_unpaid] = dates.unadjusted[is_unpaid] >= first_day[period[is_unpaid]]
     dates = dates._replace(average=period).take(is_unpaid)
     to_come = dates.take(dates.day > trades.today)
-    count, left = dates.count(size), to_come.count(size)
+    count, left = dates.counts(size), to_come.counts(size)
     trades.refuse(row[count == 0], "averaging_frequency", "leaves a period with no price to average")
 
     past = average_so_far(trades, np.isin(trades.rows, row[left < count]))[row]

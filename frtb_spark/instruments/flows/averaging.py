@@ -22,9 +22,9 @@ class PriceDates(NamedTuple):
 
     def take(self, mask: Bools) -> "PriceDates":
         """Give the dates that `mask` selects."""
-        return PriceDates(*(values[mask] for values in self))
+        return PriceDates(self.average[mask], self.day[mask], self.unadjusted[mask])
 
-    def count(self, averages: int) -> Ints:
+    def counts(self, averages: int) -> Ints:
         """Count the dates of each of so many averages."""
         return np.bincount(self.average, minlength=averages)
 

@@ -68,7 +68,7 @@ class PastPrices(Terms):
 class _Prices(NamedTuple):
     """The groups of dates of some legs, in order. Each array is (groups, scenarios) or (groups, 1)."""
 
-    count: Ints  # (legs,)
+    groups: Ints  # (legs,): how many each has
     forward: Floats
     variance: Floats  # of the log price
     weight: Floats
@@ -76,14 +76,14 @@ class _Prices(NamedTuple):
 
     def total(self, values: Floats) -> Floats:
         """Sum `values` over each leg's groups."""
-        return np.add.reduceat(values, np.cumsum(self.count) - self.count)
+        return np.add.reduceat(values, np.cumsum(self.groups) - self.groups)
 
     def with_pairs(self, shares: Floats, covariance: Floats) -> Floats:
         """Sum, over all pairs of each leg's groups, both `shares` times the earlier one's `covariance`."""
-        last = np.cumsum(self.count) - 1
+        last = np.cumsum(self.groups) - 1
         later = np.zeros_like(shares)
-        for steps_back in range(1, self.count.max()):
-            group = last[self.count > steps_back] - steps_back
+        for steps_back in range(1, self.groups.max()):
+            group = last[self.groups > steps_back] - steps_back
             later[group] = later[group + 1] + shares[group + 1]
         return self.total(covariance * (shares * (shares * self.own_variance + 2 * later)))
 
@@ -94,7 +94,7 @@ def _prices(legs: Legs, levels: Levels) -> _Prices:
     dates = replace(legs.take(row), time=time)
     forward = forward_price(dates, levels)
     return _Prices(
-        count=groups.time.count,
+        groups=groups.time.count,
         forward=forward,
         variance=implied_variance(dates, levels, forward),
         weight=groups.weight.flat()[1][:, None],
@@ -109,7 +109,7 @@ def _arithmetic_value(legs: Legs, levels: Levels) -> Floats:
     mean = prices.total(parts)
     # A price that a shock takes to zero or below has no lognormal variance.
     shares = np.maximum(parts, _TINY)
-    shares /= np.repeat(prices.total(shares), prices.count, axis=0)
+    shares /= np.repeat(prices.total(shares), prices.groups, axis=0)
     variance = np.log1p(prices.with_pairs(shares, np.expm1(prices.variance)))
     return discounted_amount(legs, levels) * lognormal_payoff(legs, mean, variance)
 
