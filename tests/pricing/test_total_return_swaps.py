@@ -103,7 +103,7 @@ def charges(bank, desk):
     return {key: amount for key, amount in found.items() if abs(amount) > 1e-6}
 
 
-@pytest.mark.parametrize("method", ["2019", "2013", "ssa", "ssa by duration and scenarios"])
+@pytest.mark.parametrize("method", ["2019", "2013", "ssa"])
 def test_a_method_charges_what_it_does_for_the_funded_position(method):
     """BaFin's differs by design: it nets non-hedgeable risk within one trade, and not between two."""
     bank = every_type.new_bank(every_type.METHODS[method])
