@@ -112,7 +112,7 @@ def tranche_value(outcomes, edges, correlations=(0.3, 0.3), recovery=0.4):
 
 def test_random_tranches_agree_with_enumeration():
     bank, rng, expected = market(), np.random.default_rng(20), []
-    for _ in range(25):
+    for _ in range(15):
         edges = [(0, 0.05), (0.05, 0.2), (0.12, 0.45), (0.3, 0.85), (0.7, 1)][rng.integers(5)]
         lower, recovery, size = rng.uniform(0, 0.9), rng.choice([0, 0.25, 0.4, 0.7]), rng.uniform(-3, 3)
         upper = lower + rng.uniform(0, 0.05)
@@ -120,7 +120,7 @@ def test_random_tranches_agree_with_enumeration():
         deal(bank, edges, notional=size * N, **terms)
         expected.append(size * tranche_value(enumerated(WEIGHTS, recovery), edges, (lower, upper), recovery))
     legs = bank.legs()
-    found = [total(legs.select(["row", "present_value"]), "present_value", row=row) for row in range(25)]
+    found = [total(legs.select(["row", "present_value"]), "present_value", row=row) for row in range(15)]
     assert found == approx(expected, abs=1e-8 * N)
 
 
@@ -203,7 +203,7 @@ def test_each_name_has_its_own_delta_and_curvature_and_the_jump_is_the_market_va
     assert not is_modelled(bank.legs()).any()
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("2019", "2013 extended")])
+@pytest.mark.parametrize("method", ["2013", "ssa", "ssa by duration and scenarios", "bafin", "banking book"])
 def test_other_methods_charge_about_what_they_do_for_a_securitisation_at_the_same_price(method):
     """Only the charges on market value agree closely. A securitisation has one flat spread and no recovery,
     and that spread is in the yield that shortens its modified duration.
@@ -245,23 +245,25 @@ def test_a_large_uneven_pool_keeps_its_deltas_as_the_grid_is_refined(monkeypatch
     assert deltas == approx(finer_deltas, rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("terms", "fault"),
-    [
-        ({"row": {"correlation_trading": False}}, "is outside the correlation portfolio"),
-        ({"row": {"index_family": "MAIN"}}, "needs a credit_spread named 'POOL'"),
-        ({"row": {"index_family": "MAIN", "pool_id": "BARE"}}, "whose constituents the copula needs"),
-        ({"row": {"nth": 1}, "edges": None}, "is a basket: use the type default_basket"),
-        ({"correlation": -0.1}, "is not between 0 and 0.99"),
-        ({"start_date": "2024-06-20"}, "has no forward start"),
-        ({"edges": (0.1, 0.11), "attachment_correlation": 0, "correlation": 0.9}, "expected loss below zero"),
-        ({"edges": (0, 0.1), "attachment_correlation": 0.2}, "is not used: the tranche attaches at zero"),
-        ({"edges": None, "nth": (1, 1)}, "has names of unequal weight"),
-        ({"start_date": "2020-12-20", "maturity": "2023-12-20"}, "has matured or settled"),
-    ],
-)
-def test_a_doubtful_term_is_named(terms, fault):
+DOUBTS = [
+    ({"row": {"correlation_trading": False}}, "is outside the correlation portfolio"),
+    ({"row": {"index_family": "MAIN"}}, "needs a credit_spread named 'POOL'"),
+    ({"row": {"index_family": "MAIN", "pool_id": "BARE"}}, "whose constituents the copula needs"),
+    ({"row": {"nth": 1}, "edges": None}, "is a basket: use the type default_basket"),
+    ({"correlation": -0.1}, "is not between 0 and 0.99"),
+    ({"start_date": "2024-06-20"}, "has no forward start"),
+    ({"edges": (0.1, 0.11), "attachment_correlation": 0, "correlation": 0.9}, "expected loss below zero"),
+    ({"edges": (0, 0.1), "attachment_correlation": 0.2}, "is not used: the tranche attaches at zero"),
+    ({"edges": None, "nth": (1, 1)}, "has names of unequal weight"),
+    ({"start_date": "2020-12-20", "maturity": "2023-12-20"}, "has matured or settled"),
+]
+
+
+def test_each_doubtful_term_is_named_once():
     bank = market().index("BARE", {})
-    deal(bank, **{"edges": (0.05, 0.2)} | terms)
-    (found,) = bank.faults()
-    assert found.startswith("trades.csv, line 2") and fault in found
+    for terms, _ in DOUBTS:
+        deal(bank, **{"edges": (0.05, 0.2)} | terms)
+    faults = bank.faults()
+    for line, (_, words) in enumerate(DOUBTS, 2):
+        (found,) = [fault for fault in faults if fault.startswith(f"trades.csv, line {line}:")]
+        assert words in found

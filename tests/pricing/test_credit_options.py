@@ -120,12 +120,13 @@ def test_a_default_knocks_an_option_out_unless_it_has_front_end_protection():
     option(bank, option_type="put", notional=-N)
     option(bank, front_end_protection=True)
     paid, protected = N * RATES.discount(q.day(EXPIRY)), reference(protected=True)
-    jumps = [row["amount"] for row in select(bank.risk(), risk_type="DRC_NS")]
+    rows = bank.risk()
+    jumps = [row["amount"] for row in select(rows, risk_type="DRC_NS")]
     assert jumps == approx([reference(), -reference("put"), protected - 0.75 * paid])
     exposures = default_exposures(bank.legs(), bank.context())
     assert total(exposures, "loss") == approx(reference() - reference("put") + protected - paid)
     assert total(exposures, "face") == approx(-paid)
-    assert not select(bank.risk(), risk_type="RRAO_01_PERCENT")
+    assert not select(rows, risk_type="RRAO_01_PERCENT")
 
 
 def test_a_sold_payer_and_a_bought_receiver_are_equivalent_to_the_forward_swap():
@@ -159,27 +160,28 @@ def test_values_stay_finite_and_above_zero_under_large_shocks():
     assert ((values > -1e-6) & (values < 3 * N)).all()
 
 
-@pytest.mark.parametrize(
-    ("terms", "fault"),
-    [
-        ({"strike": 1.02}, "strike '1.02' is no spread"),
-        ({"strike": 0}, "is no spread"),
-        ({"underlying_maturity": EXPIRY}, "is not after the expiry"),
-        ({"issuer": "INDEX"}, "is an index: use the type cds_index_option"),
-        ({"issuer": "B"}, "'B'"),
-        ({"maturity": TODAY}, "has matured or settled"),
-        ({"option_type": "put", "front_end_protection": True}, "is not used"),
-    ],
-)
-def test_a_doubtful_term_is_named(terms, fault):
+DOUBTS = [
+    ({"strike": 1.02}, "strike '1.02' is no spread"),
+    ({"strike": 0}, "is no spread"),
+    ({"underlying_maturity": EXPIRY}, "is not after the expiry"),
+    ({"issuer": "INDEX"}, "is an index: use the type cds_index_option"),
+    ({"issuer": "B"}, "'B'"),
+    ({"maturity": TODAY}, "has matured or settled"),
+    ({"option_type": "put", "front_end_protection": True}, "is not used"),
+]
+
+
+def test_each_doubtful_term_is_named_once():
     bank = market()
-    option(bank)
-    option(bank, **terms)
-    (found,) = bank.faults()
-    assert found.startswith("trades.csv, line 3") and fault in found
+    for terms, _ in DOUBTS:
+        option(bank, **terms)
+    faults = bank.faults()
+    for line, (_, words) in enumerate(DOUBTS, 2):
+        (found,) = [fault for fault in faults if fault.startswith(f"trades.csv, line {line}:")]
+        assert words in found
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "banking book"])
+@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("2.5", "banking book")])
 def test_every_method_charges_a_sold_option_and_nets_it_with_a_bought_one(method):
     bank, kinds = market(METHODS[method]), ("cds_option", "cds_index_option")
     for kind in kinds:

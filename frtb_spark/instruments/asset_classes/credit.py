@@ -152,10 +152,10 @@ SECURITISATION = InstrumentType(
     optional={**DISCOUNTING, "leverage": None},
     manual=(
         "It has no model: `synthetic_tranche` and `default_basket` do. The payments of `cash_flows` are "
-        "discounted at the constant spread that gives `price`. "
-        "An unfunded tranche is a CDS with no recovery, worth its notional times the price "
-        "less par. The flows do not move with rates or defaults, so there is no prepayment risk, vega or "
-        "curvature. It stays standardised under internal models."
+        "discounted at the constant spread that gives `price`. An unfunded tranche is a CDS with no "
+        "recovery, worth its notional times the price less par. The flows do not move with rates or "
+        "defaults, so there is no prepayment risk, vega or curvature. It stays standardised under internal "
+        "models."
     ),
 )
 NTH_TO_DEFAULT = replace(

@@ -34,7 +34,7 @@ def factor_grid(correlation: float, names: int) -> tuple[Floats, Floats]:
     """
     step = min(_WIDEST_STEP, 1 / sqrt(1 + max(names, 4) * correlation / (1 - correlation)))
     count = ceil(_FACTOR_RANGE / step)
-    points = step * np.arange(-count, count + 1)
+    points = np.linspace(-count * step, count * step, 2 * count + 1, dtype=np.float64)
     density = np.exp(-(points**2) / 2)
     return points, density / density.sum()
 
