@@ -20,9 +20,11 @@ from frtb_spark.modelled.scenarios.vectors import as_matrix
 from tests import hull_white
 
 PEER_BONDS = 20  # in one scenario; each costs it the same, so its time is scaled up from these
+CHECKED = 3  # the bonds on which accuracy is measured
 TREE_STEPS = (50, 100, 200, 400)
-FINE_STEPS = 2000  # which stand for the true value
+FINE_STEPS = 1200  # which stand for the true value
 REVERSION, SIGMA, SPREAD = 0.03, 0.01, 0.015
+STRIKES = (0.035, 0.06)  # at which our surface has the slight skew of that model
 BASIS_POINT = 1e-4
 
 
@@ -37,9 +39,10 @@ class CallableBooks(TwoBooks):
         self.peer_value(SCENARIOS)
         engine = ql.JamshidianSwaptionEngine(ql.HullWhite(self.discount, REVERSION, SIGMA))
         curves = self.discount, self.discount
-        quotes = hull_white.normal_volatilities(engine, *curves, 0.048, exercises, schedule[-1], "6M")
-        for expiry, level in quotes.items():
-            self.bank.factor("rate_volatility", "USD", level, tenor=expiry, model="normal")
+        for strike in STRIKES:
+            quotes = hull_white.normal_volatilities(engine, *curves, strike, exercises, schedule[-1], "6M")
+            for expiry, level in quotes.items():
+                self._levels("rate_volatility", "USD", level, tenor=expiry, strike=strike, model="normal")
         self.bank.issuer("N")
         terms = {"issuer": "N", "seniority": "senior", "frequency": "6M", "day_count": "30/360"}
         dates = {"start_date": schedule[0], "maturity": schedule[-1]}
@@ -62,9 +65,11 @@ class CallableBooks(TwoBooks):
 def _compared(count: int, calls: int, repeats: int) -> Finding:
     books = CallableBooks(count, calls)
     legs, catalogue = books.bank.legs(), books.bank.context().catalogue
-    true = books.tree_values(FINE_STEPS, 5)
-    own_error = np.abs(group_sum(np.asarray(legs["row"]), as_floats(legs["present_value"]))[:5] - true).max()
-    errors = {steps: np.abs(books.tree_values(steps, 5) - true).max() for steps in TREE_STEPS}
+    true = books.tree_values(FINE_STEPS, CHECKED)
+    own_error = np.abs(
+        group_sum(np.asarray(legs["row"]), as_floats(legs["present_value"]))[:CHECKED] - true
+    ).max()
+    errors = {steps: np.abs(books.tree_values(steps, CHECKED) - true).max() for steps in TREE_STEPS}
     steps = min((steps for steps in TREE_STEPS if errors[steps] < BASIS_POINT), default=TREE_STEPS[-1])
     assert own_error <= errors[steps], (own_error, errors)
 

@@ -428,3 +428,40 @@ assert compiled(twice).stats.cache_path is None
     (tmp_path / "file").touch()
     nowhere = {name: str(tmp_path / "file" / "below") for name in ("HOME", "XDG_CACHE_HOME")}
     subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT, env=nowhere)
+
+
+def by_quadrature(sign, exercises, maturity, reversion, sigma):
+    """A Bermudan at 4% on a flat curve of 4%, summed over a fine grid in the measure of its first date."""
+    times = np.array([(when - day(TODAY)) / 365 for when in hw.dates(exercises[0], maturity, "12M")])
+    loading = (np.exp(-reversion * times[0]) - np.exp(-reversion * times)) / reversion
+    z, later = np.linspace(-16, 8, 1201), None
+    for when in reversed(exercises):
+        first = int(np.searchsorted(times, (when - day(TODAY)) / 365))
+        variance = sigma**2 * np.expm1(2 * reversion * times[first]) / (2 * reversion)
+        x, h = z * np.sqrt(variance), loading[first:]
+        bonds = np.exp(-0.04 * times[first:] - np.outer(x, h) - h**2 * variance / 2)
+        worth = np.maximum(sign * (0.04 * bonds[:, 1:].sum(axis=1) + bonds[:, -1] - bonds[:, 0]), 0)
+        if later:
+            weights = np.exp(-((later[0] - x[:, None]) ** 2) / (2 * (later[1] - variance)))
+            worth = np.maximum(worth, weights @ later[2] / weights.sum(axis=1))
+        later = x, variance, worth
+    return np.average(worth, weights=np.exp(-(z**2) / 2))
+
+
+@pytest.mark.parametrize("side", ["call", "put"])
+@pytest.mark.parametrize(("year", "reversion", "sigma"), [(2074, 0.001, 0.009), (2099, 0.03, 0.018)])
+def test_a_very_long_swaption_agrees_with_quadrature(side, year, reversion, sigma):
+    """QuantLib's finite differences break down over so many years."""
+    flat = ql.YieldTermStructureHandle(ql.FlatForward(day(TODAY), 0.04, ql.Actual365Fixed()))
+    *starts, maturity = hw.dates(day("2029-01-16"), ql.Date(16, 1, year), "12M")
+    exercises, engine = starts[::5], ql.JamshidianSwaptionEngine(ql.HullWhite(flat, reversion, sigma))
+    bank = new_bank(hw.normal_volatilities(engine, flat, flat, 0.04, exercises, maturity), rates=0.04)
+    terms = SWAPTION | {"start_date": "2029-01-16", "maturity": maturity.to_date(), "option_type": side}
+    bank.trade(
+        "bermudan_swaption",
+        **terms,
+        mean_reversion=reversion,
+        **listed(*(when.to_date() for when in exercises)),
+    )
+    expected = by_quadrature(1 if side == "put" else -1, exercises, maturity, reversion, sigma)
+    assert bank.value() == pytest.approx(expected, abs=0.2 * BP)

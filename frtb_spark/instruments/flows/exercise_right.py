@@ -88,7 +88,7 @@ def coupons_of(
         return ratio_or_zero(group_sum(period, amounts, len(row)), trades.number("notional")[row])
 
     is_floating = is_one_of(table["kind"], "floating")
-    is_projected = group_sum(period, 1.0 * is_floating, len(row)) > 0
+    is_projected = np.isin(np.arange(len(row)), period[is_floating])
     # A lookback or a lockout moves the days of a rate a little, which the right takes no heed of.
     floating = terms.notionals(np.full(len(own), -1.0 if is_paid else 1.0)) * terms.term("gearing", 1.0)
     # What an overnight rate has earned so far is paid whether or not the trade ends early.

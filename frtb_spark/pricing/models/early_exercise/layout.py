@@ -95,7 +95,7 @@ def _series(loading: Floats, terms: int) -> Floats:
     """Give loading^n / sqrt(n!), as (loadings, terms)."""
     factors = np.ones((len(loading), terms))
     factors[:, 1:] = loading[:, None] / np.sqrt(np.arange(1, terms))
-    return np.cumprod(factors, axis=1)
+    return np.cumprod(factors, axis=1, dtype=np.float64)
 
 
 def _orders(reversion: Floats, notice: Floats, last: Floats, first_exercises: Ints) -> Ints:
@@ -104,7 +104,7 @@ def _orders(reversion: Floats, notice: Floats, last: Floats, first_exercises: In
         _HIGH_VOLATILITY * _decayed(-reversion, last - notice) * _decayed(-2 * reversion, notice) ** 0.5
     )
     terms = _series(np.maximum.reduceat(deviation, first_exercises), _MOST_TERMS)
-    return np.maximum((terms > _NEGLIGIBLE_TERM).sum(axis=1), 4)
+    return np.asarray(np.maximum((terms > _NEGLIGIBLE_TERM).sum(axis=1), 4), dtype=np.int64)
 
 
 def lay_out(legs: Legs) -> Layout:
