@@ -51,7 +51,9 @@ def _has_fx_or_commodity_risk(trades: pa.Table, context: Context) -> Bools:
     terms = (trades[name] for name in ("type", "currency", "other_currency", "underlying"))
     owner, legs = children_of(trades, LEG_ROWS)
     with_foreign_leg = owner[~is_one_of(legs["currency"], context.reporting_currency)]
-    return map_values(may_have, *terms, dtype=bool) | np.isin(np.arange(len(trades)), with_foreign_leg)
+    has_risk = map_values(may_have, *terms, dtype=bool)
+    has_risk[with_foreign_leg] = True
+    return has_risk
 
 
 def _in_market_risk(problems: Problems, trades: pa.Table, context: Context) -> pa.Table:

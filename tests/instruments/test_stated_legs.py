@@ -1,13 +1,14 @@
 """Swaps and bonds with a row for each leg: the same as the types that they can restate, and their faults."""
 
 import math
+from datetime import timedelta
 
 import pytest
 
-from frtb_spark.standardised.registry import method_of
-from tests.instruments.every_type import METHODS, deal, new_bank, scaled, usual_terms
+from tests.instruments import every_type
+from tests.instruments.every_type import METHODS, deal, scaled, usual_terms
 from tests.instruments.test_every_term import differ, results
-from tests.support import messages, select
+from tests.support import TODAY, Bank, messages, select
 
 DATES = {"start_date": "2023-11-15", "maturity": "2028-09-30"}
 FIXED = {"leg": "fixed", "leg_type": "fixed", "currency": "USD", "coupon": 0.04}
@@ -63,6 +64,17 @@ TWINS = [
         [FLOATING | {"floor_rate": 0.03}],
     ),
 ]
+
+
+def new_bank():
+    """Only the market that these trades need, which is far quicker to read than that of every type."""
+    bank = Bank().fx("EUR", 1.1).fx("GBP", 1.3).issuer("ACME", rating="BBB")
+    fixings = {TODAY - timedelta(n): 0.03 + n * 1e-5 for n in (*range(16, 24), *range(60, 68))}
+    for name, rate in (("USD", 0.03), ("EUR", 0.02), ("GBP", 0.04)):
+        bank.curve(name, {0.25: rate, 10: rate + 0.01})
+    bank.factor("fixing", "USD", fixings).factor("fixing", "USD-CMS-10Y", fixings)
+    bank.factor("fixing", "EUR", fixings).factor("rate_volatility", "USD", 0.01, model="normal")
+    return bank.factor("basis_spread", "EUR", -0.001).factor("basis_spread", "GBP", 0.001)
 
 
 @pytest.fixture(scope="module")
@@ -217,35 +229,44 @@ def test_a_leg_that_has_ended_is_no_fault_and_a_swap_that_has_is_named():
 
 
 def test_a_fund_cannot_hold_a_trade_that_needs_legs():
-    bank = new_bank().holding("FUND", "swap", **DATES)
+    bank = new_bank().fund("FUND", 1e5, units_outstanding=10).holding("FUND", "swap", **DATES)
     bank.trade("fund", underlying="FUND", quantity=1)
-    assert bank.faults()[0] == "fund_holdings.csv, line 6: trade_legs is blank, and the type swap needs it"
+    assert bank.faults()[0] == "fund_holdings.csv, line 2: trade_legs is blank, and the type swap needs it"
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_a_fee_adds_one_payment_to_any_derivative(method):
-    bank = new_bank(METHODS[method])
+def test_a_fee_adds_one_payment_to_any_derivative():
+    bank = every_type.new_bank()
     kinds = ("equity_option", "swaption", "cds", "fx_option", "bond_future", "commodity_future", "swap")
     for kind in kinds:
         for fee in ({}, {"fee_received": -5e4, "fee_date": "2025-01-15"}):
             deal(bank, kind, usual_terms(kind) | fee)
-    legs, context = bank.legs(), bank.context()
+    legs = bank.legs()
     worth = [sum(leg["present_value"] for leg in select(legs, trade_id=f"T{n + 1}")) for n in range(14)]
     rate = 0.03 + 0.01 * 0.75 / 9.75  # at one year
     fees = [with_fee - without for without, with_fee in zip(worth[::2], worth[1::2], strict=True)]
     assert fees == pytest.approx([-5e4 * math.exp(-rate)] * len(kinds))
-    assert len(method_of(context.rulebook, context.approaches[0]).from_legs(legs, context))
+    for method in ("2019", "2013", "ssa"):
+        bank.settings = METHODS[method]
+        found = results(bank, legs)
+        # A fee adds the same to every trade, but for curvature, which revalues a whole rate option.
+        totals = [
+            sum(amount for key, amount in found[f"T{n + 1}"].items() if "GIRR_CURV" not in key)
+            for n in range(14)
+        ]
+        added = [with_fee - without for without, with_fee in zip(totals[::2], totals[1::2], strict=True)]
+        assert added == pytest.approx([added[0]] * len(kinds), abs=1e-3), method
 
 
 @pytest.mark.parametrize(
     ("kind", "fee", "fault"),
     [
-        ("cap", {"fee_received": 1}, "fee_date is blank, and fee_received needs it"),
-        ("cap", {"fee_date": "2025-01-15"}, "fee_received is blank, and fee_date needs it"),
-        ("equity", {"fee_received": 1}, "fee_received '1' does not apply to the type equity: leave it blank"),
+        ("swap", {"fee_received": 1}, "fee_date is blank, and fee_received needs it"),
+        ("swap", {"fee_date": "2025-01-15"}, "fee_received is blank, and fee_date needs it"),
+        ("bond", {"fee_received": 1}, "fee_received '1' does not apply to the type bond: leave it blank"),
     ],
 )
 def test_half_a_fee_or_a_fee_on_a_holding_is_refused(kind, fee, fault):
     bank = new_bank()
-    deal(bank, kind, usual_terms(kind) | fee)
+    terms = {"swap": DATES | {"trade_legs": [RECEIVED, PAID]}, "bond": BOND | {"trade_legs": [FIXED]}}
+    bank.trade(kind, **terms[kind], **fee)
     assert bank.faults() == [f"trades.csv, line 2: {fault}"]

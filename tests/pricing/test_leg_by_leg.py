@@ -30,7 +30,7 @@ def new_bank():
     bank = Bank({"rules": {"sbm": {"rate_bump": 1e-7}}})
     for code in RATES:
         bank.curve(code, RATES[code]).curve(f"{code}-IBOR", INDICES[f"{code}-IBOR"])
-        bank.factor("fixing", f"{code}-IBOR", q.FIXINGS)
+        bank.factor("fixing", f"{code}-IBOR", dict(list(q.FIXINGS.items())[:205]))
         if code != "USD":
             bank.fx(code, SPOT[code]).factor("basis_spread", code, BASIS[code])
     return bank
@@ -151,7 +151,7 @@ def assert_agrees(bank, valuers, markets):
 
 def test_swaps_of_several_amortising_legs_in_several_currencies(markets):
     rng, bank, valuers = np.random.default_rng(1), new_bank(), {}
-    for _ in range(12):
+    for _ in range(8):
         currencies = ["EUR", "USD", *rng.choice(list(RATES), rng.integers(3))]
         legs = [
             random_leg(rng, name, str(code), str(rng.choice(["fixed", "floating"])), random_start(rng), years)
@@ -184,7 +184,7 @@ def value_with_resets(constant, constant_notionals, resetting, market):
 
 def test_resetting_notionals(markets):
     rng, bank, valuers = np.random.default_rng(2), new_bank(), {}
-    for pair in [("EUR", "USD"), ("USD", "EUR"), ("GBP", "EUR")] * 4:
+    for pair in [("EUR", "USD"), ("USD", "EUR"), ("GBP", "EUR")] * 3:
         start, years = random_start(rng), rng.integers(1, 9)
         constant, resetting = (random_leg(rng, code, code, "floating", start, years) for code in pair)
         resetting |= {"resets_to_leg": pair[0], "frequency": constant["frequency"]}

@@ -39,7 +39,7 @@ class Balances(NamedTuple):
 
     def take(self, places: Ints) -> "Balances":
         """Give the periods at those places."""
-        return Balances(*(values[places] for values in self))
+        return Balances(self.leg[places], self.start[places], self.pay[places], self.notional[places])
 
 
 def is_exchanged(legs: pa.Table, when: str) -> Bools:
