@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Bools, as_flags, as_floats, is_filled
+from frtb_spark.instruments.flows.steps import steps_of
 from frtb_spark.instruments.trades import Trades
 
 
@@ -20,7 +21,11 @@ def overdue_claims(trades: Trades) -> pa.Table:
         "price",
         "is blank, and defaulted debt past its maturity needs it: if the claim is settled, leave the row out",
     )
-    face = trades.number("notional") * as_floats(trades.table["index_ratio"], 1.0)
+    notional = trades.number("notional")
+    last_notional = steps_of(trades.table, "notional").in_force(
+        trades.rows, trades.date("maturity") - 1, np.abs(notional)
+    )
+    face = np.sign(notional) * last_notional * as_floats(trades.table["index_ratio"], 1.0)
     worth = face * trades.number("price")
     # With no maturity, default risk counts for the whole year (MAR22.15).
     return trades.payment(

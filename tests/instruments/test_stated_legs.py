@@ -270,3 +270,10 @@ def test_half_a_fee_or_a_fee_on_a_holding_is_refused(kind, fee, fault):
     terms = {"swap": DATES | {"trade_legs": [RECEIVED, PAID]}, "bond": BOND | {"trade_legs": [FIXED]}}
     bank.trade(kind, **terms[kind], **fee)
     assert bank.faults() == [f"trades.csv, line 2: {fault}"]
+
+
+def test_an_amortising_bond_that_is_overdue_is_a_claim_on_its_last_notional():
+    bank = new_bank().issuer("GONE", rating="D")
+    terms = BOND | {"issuer": "GONE", "start_date": "2020-01-10", "maturity": "2024-01-10", "price": 0.3}
+    bank.trade("bond", **terms, trade_legs=[FIXED], term_steps=[{"date": "2022-01-10", "notional": 4e5}])
+    assert bank.value() == pytest.approx(-0.3 * 4e5)

@@ -28,6 +28,8 @@ TRADES = {kind: (kind, usual_terms(kind)) for kind in TYPES} | {
 def reverse(kind, terms):
     if kind in OPPOSITE_TYPE:
         return OPPOSITE_TYPE[kind], terms
+    if kind == "swap":
+        return kind, scaled(terms, -1)
     return kind, terms | {name: -terms[name] for name in ("notional", "quantity") if name in terms}
 
 

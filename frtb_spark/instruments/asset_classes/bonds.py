@@ -20,7 +20,11 @@ from frtb_spark.instruments.declaration import (
     InstrumentType,
     without_defaults,
 )
-from frtb_spark.instruments.flows.bond import coupons_and_principal, principal_at_maturity
+from frtb_spark.instruments.flows.bond import (
+    coupons_and_principal,
+    principal_at_maturity,
+    warn_of_late_issues,
+)
 from frtb_spark.instruments.flows.coupons import fixed_coupons, fixed_then_floating, floating_coupons
 from frtb_spark.instruments.flows.inflation_coupons import deflation_floor
 from frtb_spark.instruments.flows.schedule import Schedule
@@ -28,22 +32,17 @@ from frtb_spark.instruments.flows.steps import FIXED_STEPS, FLOATING_STEPS, STEP
 from frtb_spark.instruments.flows.supplied import funded_flows, repaid_shares, with_quote_on_last
 from frtb_spark.instruments.trades import SCHEDULE, Trades
 
-_NEW_ISSUE_DAYS = 31  # the longest usual wait between pricing a bond and issuing it
 _FIXED_BOND_OPTIONS = {**PRICED_BOND_CONVENTIONS, **FIXED_COUPON_TERMS, **EX_COUPON}
 
 
-def _check_held(trades: Trades, *steps: str) -> None:
-    """Check bonds that are held and use those `steps`. A new issue bears risk from the day it is dealt."""
+def check_held(trades: Trades, *steps: str) -> None:
+    """Check bonds that are held and use those `steps`."""
     refuse_other_steps(trades, *steps)
-    trades.warn_where(
-        trades.date("start_date") > trades.today + _NEW_ISSUE_DAYS,
-        "start_date",
-        "is over a month away, and the bond is taken as paid for: if it is not, enter a bond_forward",
-    )
+    warn_of_late_issues(trades)
 
 
 def _bond_schedule(trades: Trades, steps: tuple[str, ...] = FIXED_STEPS) -> Schedule:
-    _check_held(trades, *steps)
+    check_held(trades, *steps)
     return Schedule(trades.table)
 
 
@@ -94,7 +93,7 @@ FLOATING_BOND = InstrumentType(
 
 def _fixed_to_floating_bond(trades: Trades) -> list[pa.Table]:
     """Give fixed coupons, then floating ones, and the principal (51, 52)."""
-    _check_held(trades, *FIXED_STEPS, *FLOATING_STEPS)
+    check_held(trades, *FIXED_STEPS, *FLOATING_STEPS)
     notional = trades.number("notional")
     stream = fixed_then_floating(trades, notional, **trades.credit_columns())
     floats_now = trades.date("float_start") <= trades.today

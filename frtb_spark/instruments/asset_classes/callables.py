@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import is_filled, is_one_of, with_columns
-from frtb_spark.instruments.asset_classes.bonds import _check_held
+from frtb_spark.instruments.asset_classes.bonds import check_held
 from frtb_spark.instruments.declaration import (
     EX_COUPON,
     FIXED_BOND_TERMS,
@@ -72,7 +72,7 @@ def _with_floating_terms(trades: Trades) -> Trades:
 
 def _bond(trades: Trades, *, is_callable: bool) -> list[pa.Table]:
     """Give the bond, less its issuer's right to buy it or plus its holder's right to sell it."""
-    _check_held(trades, *_STEPS, "exercise_price")
+    check_held(trades, *_STEPS, "exercise_price")
     trades = _with_floating_terms(trades)
     table, notional = trades.table, trades.number("notional")
     stream = fixed_then_floating(trades, notional, **trades.credit_columns())

@@ -24,6 +24,7 @@ from frtb_spark.instruments.declaration import (
     InstrumentType,
     without_defaults,
 )
+from frtb_spark.instruments.flows.bond import warn_of_late_issues
 from frtb_spark.instruments.flows.schedule import Schedule
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.instruments.stated_legs.leg_types import FIXED, FLOATING, LEG_TYPES, SINGLE_PAYMENT, LegType
@@ -141,6 +142,7 @@ def _bond(trades: Trades) -> list[pa.Table]:
     stated = StatedLegs(trades, inherited=("notional", "discount_curve"))
     stated.check(_BOND_LEGS)
     _check_bond_legs(stated)
+    warn_of_late_issues(trades)
     parts: list[pa.Table] = []
     balances, accrued = [], np.zeros(len(trades))
     for declared, of_type in stated.by_type(_BOND_LEGS):

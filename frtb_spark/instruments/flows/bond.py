@@ -13,6 +13,17 @@ from frtb_spark.instruments.flows.schedule import BusinessDays, Schedule
 from frtb_spark.instruments.flows.steps import states
 from frtb_spark.instruments.trades import Trades, narrowed
 
+_NEW_ISSUE_DAYS = 31  # the longest usual wait between pricing a bond and issuing it
+
+
+def warn_of_late_issues(trades: Trades) -> None:
+    """Name the bonds held that start long after the run date. A new issue bears risk once it is dealt."""
+    trades.warn_where(
+        trades.date("start_date") > trades.today + _NEW_ISSUE_DAYS,
+        "start_date",
+        "is over a month away, and the bond is taken as paid for: if it is not, enter a bond_forward",
+    )
+
 
 class Repayments(NamedTuple):
     """The payments of principal still to come, in order within each trade. A drawing is negative."""
