@@ -116,8 +116,6 @@ def declaration(name: str) -> TableDeclaration:
     """Give the declaration of the table `name`, with its shared columns filled in."""
     folder = _table_folders().get(name, "results")
     content = read_yaml(SCHEMAS / folder / f"{name}.yaml")
-    for part in sorted((SCHEMAS / "parts").glob("*.yaml")):
-        content = content | {"columns": content["columns"] | (read_yaml(part).get(name) or {})}
     columns = {
         column_name: _shared_columns()[column_name] if column == "shared" else column
         for column_name, column in content["columns"].items()

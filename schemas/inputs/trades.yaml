@@ -8,7 +8,7 @@ columns:
   desk: {type: text, required: true, doc: A desk of `desks`.}
   type: {type: text, required: true, doc: The instrument type.}
   currency: {type: currency, required: true, doc: "The currency of notional, strike and payments. It may be a minor unit, such as `GBp`."}
-  notional: {type: number, unit: amount, min: -1.0e+18, max: 1.0e+18, doc: "Face amount. Positive is long: holds the bond, lends, receives fixed, sells protection, has bought the option."}
+  notional: {type: number, unit: amount, min: -1.0e+18, max: 1.0e+18, doc: "Face amount. Positive is long: holds the bond, lends, receives fixed, sells protection, has bought the option. For a variance swap, its vega notional."}
   quantity: {type: number, min: -1.0e+18, max: 1.0e+18, doc: "Units of the underlying (shares, barrels, foreign currency), not contracts. Positive is bought."}
   issuer: {type: text, doc: "The issuer or reference name, in `issuers`."}
   underlying: {type: text, doc: "An equity's `issuer_id`, a `fund_id`, the catalogue's `name` of a commodity or inflation index, or the foreign currency."}
@@ -45,7 +45,7 @@ columns:
   other_discount_curve: {type: text, doc: "The other leg's. Blank: its currency's risk-free curve."}
   other_projection_curve: {type: text, doc: "The other leg's. Blank: its discount curve."}
   underlying_start: {type: date, doc: "The start of the bond or swap that a forward, repo or option is on. The coupon terms are that bond's or swap's."}
-  underlying_maturity: {type: date, doc: Its maturity.}
+  underlying_maturity: {type: date, doc: "Its maturity, or the delivery of the future that an equity or commodity option is on."}
   start_price: {type: number, unit: price, min: 1.0e-12, doc: The rate of an FX swap's near leg.}
   purchase_amount: {type: number, unit: amount, min: 0, max: 1.0e+18, doc: "A repo's cash at `start_date`, with no sign."}
   repurchase_amount: {type: number, unit: amount, min: 0, max: 1.0e+18, doc: "A repo's cash at `maturity`, interest included, with no sign."}
@@ -74,3 +74,51 @@ columns:
   cap_rate: {type: number, identifies: true, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: "The most that a floating coupon's rate can be, with its gearing and margin."}
   floor_rate: {type: number, identifies: true, min: -1, max: 1, usual_max: 0.25, hint: "write 5% as 0.05", doc: The least.}
   float_start: {type: date, identifies: true, doc: "When a fixed-to-floating bond starts to float, unadjusted."}
+  first_regular_date: {type: date, identifies: true, doc: "The end of an odd first period, unadjusted."}
+  last_regular_date: {type: date, identifies: true, doc: "The start of an odd last period, unadjusted."}
+  payment_lag: {type: integer, identifies: true, min: 0, max: 30, doc: "Business days from the end of a period to its payment. Blank: 0."}
+  ex_coupon_days: {type: integer, identifies: true, min: 0, max: 30, doc: "Business days before a coupon's payment from which the bond trades without it. Blank: 0."}
+  in_arrears: {type: boolean, identifies: true, doc: "True where a term rate fixes at the end of the period that pays it."}
+  lookback_days: {type: integer, identifies: true, min: 0, max: 30, doc: "Each day earns the overnight rate of so many business days before. Blank: 0."}
+  observation_shift: {type: boolean, identifies: true, doc: "True where, with `lookback_days`, each fixing is weighted by its own days and not by those of the period."}
+  lockout_days: {type: integer, identifies: true, min: 0, max: 30, doc: "So many last overnight fixings of a period repeat the one before them. Blank: 0."}
+  overnight_averaging: {type: boolean, identifies: true, doc: "True where overnight rates are averaged arithmetically, and not compounded."}
+  fee_received: {type: number, unit: amount, min: -1.0e+18, max: 1.0e+18, doc: "For any derivative: an upfront fee or a premium, in `currency`. Negative where the bank pays it."}
+  fee_date: {type: date, doc: "The day of that payment. Once it has come, the fee has no risk."}
+  first_exercise: {type: date, identifies: true, doc: "The first date from which the trade may be called, put, cancelled or exercised, unadjusted. Notice comes before it."}
+  last_exercise: {type: date, identifies: true, doc: "The last such date. Blank: any before maturity."}
+  exercise_frequency: {type: period, identifies: true, doc: "The time between Bermudan exercise dates. Blank: each coupon date; for a swap, of the fixed leg."}
+  exercise_price: {type: number, identifies: true, min: 0.0001, max: 10, usual_max: 2.5, hint: "write 101% of par as 1.01", doc: "A bond's clean call or put price, as a fraction of par, until any step."}
+  notice_days: {type: integer, identifies: true, min: 0, max: 366, doc: "From the decision to exercise until it has effect: calendar days for a bond, business days for a swap. Blank: 30 for an `american` bond, or else 0."}
+  cancelled_by: {type: text, identifies: true, values: [fixed_payer, fixed_receiver], doc: The side of a swap that may cancel it.}
+  mean_reversion: {type: number, min: 0, max: 0.3, hint: "write 3% as 0.03", doc: "Of the short rate, a year, in the model of early exercise. No scenario moves it."}
+  lower_barrier: {type: number, unit: price, identifies: true, min: 1.0e-12, hint: leave it blank if there is none, doc: "A price at or below which an option is knocked in or out, in the unit of `strike`."}
+  upper_barrier: {type: number, unit: price, identifies: true, min: 1.0e-12, hint: leave it blank if there is none, doc: A price at or above which it is.}
+  barrier_type: {type: text, identifies: true, values: [knock_in, knock_out, one_touch, no_touch], doc: "What a hit of either barrier does. The first two are for a barrier option, and the others for a touch option."}
+  barrier_monitoring: {type: text, identifies: true, values: [continuous, daily, expiry], doc: "When the price is held against the barriers: always, at each day's close, or only at expiry."}
+  barrier_hit: {type: boolean, identifies: true, doc: True if a barrier has been hit on or before the run date.}
+  payout: {type: number, unit: price, identifies: true, min: 1.0e-12, hint: the sign goes on quantity, doc: "The cash that a digital or touch option pays for each unit of `quantity`."}
+  rebate: {type: number, unit: price, identifies: true, min: 0, hint: the sign goes on quantity, doc: "The cash that a barrier option pays for each unit of `quantity` if it is knocked out, or never knocked in."}
+  paid_in: {type: text, identifies: true, values: [cash, underlying], doc: "What a digital or touch option pays: `payout` in `currency`, or `quantity` units of the underlying, such as the foreign currency."}
+  paid_at: {type: text, identifies: true, values: [hit, expiry], doc: "When a one-touch option, or a knock-out's rebate, is paid. Blank: at expiry."}
+  averaging_frequency: {type: period, identifies: true, doc: "Time between the dates of an average price. `1D` is every business day."}
+  average_type: {type: text, identifies: true, values: [arithmetic, geometric], doc: How an option averages its prices.}
+  average_so_far: {type: number, unit: price, identifies: true, doc: "The average of the prices fixed up to the run date, its own included. For a swap, of those in the running period."}
+  option_price: {type: number, unit: price, min: 0, doc: "The price at which a margined option was dealt, or last settled, for one unit of the underlying."}
+  quanto_fx_rate: {type: number, identifies: true, min: 1.0e-12, doc: "What a quanto pays in `currency` for one unit of the currency of its underlying's price."}
+  volatility_strike: {type: number, identifies: true, min: 0.001, max: 5, usual_max: 2, hint: "write 20 points as 0.2", doc: "A variance swap's strike, as a volatility."}
+  volatility_cap: {type: number, identifies: true, min: 0.001, max: 12.5, usual_max: 5, hint: "write 50 points as 0.5", doc: "The most realised volatility that a variance swap pays on. Blank: it has no cap."}
+  realised_volatility: {type: number, identifies: true, min: 0, max: 10, usual_max: 2, hint: "write 20 points as 0.2", doc: "The root of 252 times the mean squared daily log return, from `start_date` to the run date's close."}
+  fixing_date: {type: date, identifies: true, doc: When a non-deliverable forward's FX rate is fixed.}
+  fx_fixing: {type: number, unit: price, min: 1.0e-12, doc: "That rate, once it is known, quoted as `strike` is."}
+  held_constant: {type: text, identifies: true, values: [units, notional], doc: "What a total return swap keeps at each reset of its price. The other is reset."}
+  swap_tenor: {type: tenor, identifies: true, min: 0.25, max: 60, hint: "write ten years as 10Y", doc: "The length of the swap whose rate a constant-maturity coupon pays."}
+  less_swap_tenor: {type: tenor, identifies: true, min: 0.25, max: 60, hint: "write two years as 2Y", doc: "For a spread: the length of the swap whose rate is taken off."}
+  swap_frequency: {type: period, identifies: true, doc: The period of that swap's fixed leg.}
+  swap_day_count: {type: day_count, identifies: true, doc: Of that swap's fixed leg.}
+  swap_float_frequency: {type: period, identifies: true, doc: "The period of that swap's floating leg. Blank: `swap_frequency`."}
+  delivery_date: {type: date, identifies: true, doc: The delivery of the future that an option is on.}
+  margined: {type: boolean, identifies: true, doc: "True if an option's value is settled daily, as a future's is; false if its premium was paid."}
+  deflation_floor: {type: boolean, identifies: true, doc: "True if an inflation-linked bond repays at least par. Blank: valued with no floor, and warned of."}
+  front_end_protection: {type: boolean, identifies: true, doc: "Whether a payer CDS option pays the loss on a default before its expiry. If not, that default knocks it out."}
+  attachment_correlation: {type: number, identifies: true, min: 0, max: 1, hint: "write 30% as 0.3", doc: "A tranche's base correlation at its attachment. Blank: `correlation`, as at its detachment."}

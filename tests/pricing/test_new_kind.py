@@ -132,11 +132,7 @@ def test_a_term_that_is_read_and_not_declared_is_an_error(book):
 
 
 def test_the_netting_keys_are_every_column_that_a_value_depends_on():
-    plain = [
-        kind
-        for kind in LEG_KINDS
-        if kind.value.__module__.startswith(("frtb_spark.pricing.legs", "frtb_spark.pricing.discounting"))
-    ]
+    plain = LEG_KINDS[: KIND_NAMES.index("residual") + 1]
     assert set(pricing_terms(plain)) == {
         *(
             "kind",
@@ -152,6 +148,10 @@ def test_the_netting_keys_are_every_column_that_a_value_depends_on():
         *("asset_class", "underlying", "strike", "option_type", "flow_dates", "flow_amounts", "reset_dates"),
     }
     assert set(PRICING_TERMS) <= set(schema_of("legs").names)
+
+
+def test_no_model_keeps_the_flows_of_different_bonds_from_netting():
+    assert not {"issuer", "seniority", "coupon", "principal", "face", "maturity"} & set(PRICING_TERMS)
 
 
 def test_no_two_kinds_share_a_name():

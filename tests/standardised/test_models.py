@@ -55,7 +55,10 @@ def test_matching_flows_are_the_swaps_flows_and_the_options_own_value():
     flows = select(bank.risk(), trade_id="T2", component="vertex", risk_class="girr")
     assert sum(row["amount"] for row in flows) == approx(bank.value("T2"), rel=1e-6)
     # A payer is long the notional at the start, and short the fixed leg with it.
-    assert {row["tenor"]: row["amount"] > 0 for row in flows if row["tenor"] in (2, 10)} == {2: True, 10: False}
+    assert {row["tenor"]: row["amount"] > 0 for row in flows if row["tenor"] in (2, 10)} == {
+        2: True,
+        10: False,
+    }
 
 
 def test_matching_flows_have_about_the_ladder_weight_of_the_delta_equivalent():

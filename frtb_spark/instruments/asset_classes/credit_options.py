@@ -49,6 +49,7 @@ def _options(trades: Trades, model: str, **columns: Any) -> pa.Table:
         pay_date=trades.table["maturity"],
         start_date=trades.table["maturity"],
         end_date=trades.table["underlying_maturity"],
+        underlying=trades.table["issuer"],
         strike=trades.table["strike"],
         option_type=trades.table["option_type"],
         **columns,
@@ -70,14 +71,17 @@ def _cds_option(trades: Trades) -> list[pa.Table]:
         is_protected & ~is_payer, "front_end_protection", "is not used: a default leaves a receiver worthless"
     )
     credit = reference_credit(trades, on_index=False, other_type="cds_index_option")
-    terms = {"coupon": trades.table["strike"], "front_end_protection": pa.array(is_protected & is_payer)}
+    terms = {
+        "running_coupon": trades.table["strike"],
+        "front_end_protection": pa.array(is_protected & is_payer),
+    }
     return [_options(trades, "cds_option", **terms, **credit)]
 
 
 def _cds_index_option(trades: Trades) -> list[pa.Table]:
     """Give an option on an index, whose exercise settles the defaults since it was dealt."""
     credit = reference_credit(trades, on_index=True, other_type="cds_option")
-    terms = {"coupon": trades.table["coupon"], "front_end_protection": True}
+    terms = {"running_coupon": trades.table["coupon"], "front_end_protection": True}
     return [_options(trades, "cds_index_option", **terms, **credit)]
 
 

@@ -229,7 +229,8 @@ CROSS_CURRENCY_SWAP = InstrumentType(
     manual=(
         "Two legs, each fixed if it has a coupon and else floating, with notionals exchanged at both ends. A "
         "positive notional receives the first. Each leg that is not in USD needs its currency's "
-        "`basis_spread`, which is added to its discount curve. Notionals do not reset. "
+        "`basis_spread`, which is added to its discount curve. For notionals that reset, see "
+        "[`swap`](#swap). "
         "[Steps](coupons.md) of the notional move both legs in proportion, and each change is exchanged."
     ),
 )
@@ -257,8 +258,7 @@ INFLATION_SWAP = InstrumentType(
     optional=PAYMENT_CONVENTIONS,
     manual=(
         "Zero-coupon; a positive notional receives the compounded `coupon` and pays the growth of the "
-        "`underlying` index. It must have started, or start within a week. No seasonality, and no "
-        "year-on-year swaps."
+        "`underlying` index. It must have started, or start within a week. No seasonality."
     ),
 )
 

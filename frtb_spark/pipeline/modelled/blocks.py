@@ -161,8 +161,6 @@ def deal_into_blocks(legs: DataFrame, context: Context, cache: Cache) -> Blocks:
     block = _block_number(netted)
     if block is None:
         return Blocks(netted, unnetted, [], is_empty=True)
-    by_trade = unnetted.select(*dict.fromkeys(("trade_id", "issuer", *netted.columns))).withColumn(
-        "block", block
-    )
+    by_trade = unnetted.select("trade_id", "issuer", *netted.columns).withColumn("block", block)
     netted = netted.withColumn("block", block)
     return Blocks(netted, by_trade, _block_curves(netted, context.catalogue))

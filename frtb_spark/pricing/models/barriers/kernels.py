@@ -17,7 +17,7 @@ from scipy.special import erfcx
 
 from frtb_spark.common.arrays import Bools, Floats
 from frtb_spark.pricing.models.barriers.paths import SINES, WIDE
-from frtb_spark.pricing.models.early_exercise.compiling import Kernel, compiled, inner
+from frtb_spark.pricing.models.compiling import Kernel, compiled, inner
 
 
 def _inlined(function: Kernel) -> Kernel:

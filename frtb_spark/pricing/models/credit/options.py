@@ -25,7 +25,7 @@ _TINY = 1e-12  # stands for zero where Black's formula needs more
 class SwapTerms(Terms):
     """The CDS that an option is on, besides its premiums, which are the `UnderlyingFlows`."""
 
-    columns = ("protection_ends", "default_accruals", "coupon", "front_end_protection")
+    columns = ("protection_ends", "default_accruals", "running_coupon", "front_end_protection")
 
     ends: Ragged
     default_accruals: Ragged  # in years
@@ -38,7 +38,7 @@ class SwapTerms(Terms):
         return cls(
             ends=columns.year_lists("protection_ends"),
             default_accruals=columns.number_lists("default_accruals"),
-            coupon=columns.numbers("coupon"),
+            coupon=columns.numbers("running_coupon"),
             knocks_out=~as_flags(columns.table["front_end_protection"]),
         )
 
@@ -178,7 +178,7 @@ CDS_OPTION = LegKind(
     name="cds_option",
     value=_name_value,
     terms=(OptionTerms, UnderlyingFlows, SwapTerms),
-    curves={"volatility": curve_named_in("issuer", "credit_volatility")},
+    curves={"volatility": curve_named_in("underlying", "credit_volatility")},
     surface_point=_surface_point,
     forward=_name_forward,
     dates_per_leg=_dates_per_leg,

@@ -1,3 +1,0 @@
-# Further columns, by table.
-trades: {}
-legs: {}
