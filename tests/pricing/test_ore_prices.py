@@ -88,6 +88,20 @@ def test_ore_counts_the_accrued_premium_that_the_buyer_of_a_new_cds_gets_back(le
     assert ours + in_euros(rebate, terms["currency"]) == published("CDS")
 
 
+def test_we_project_a_rate_on_its_coupon_s_day_count_and_ore_on_its_index_s(legs):
+    """The bond accrues ACT/ACT on a rate that is quoted ACT/360. Its floor hides part of the gap."""
+    _, terms = ore_trades()["Bond_Floating"]
+    expected = 0.0
+    for row in flows("Bond_Floating"):
+        if row["FlowType"] == "InterestProjected":
+            start, end = (date.fromisoformat(row[f"Accrual{edge}Date"]) for edge in ("Start", "End"))
+            interest = float(row["fixingValue"]) * (end - start).days / 360
+            margin = terms["margin"] * float(row["Accrual"])
+            expected += terms["notional"] * (interest + margin) * float(row["DiscountFactor"])
+    ours = value(leg for leg in legs["Bond_Floating"] if leg["kind"] == "floating")
+    assert ours == pytest.approx(expected, abs=1e-5 * terms["notional"])
+
+
 @pytest.mark.parametrize(
     "trade_id", [*SWAPS, *BONDS, *CAPS, *ON_CURRENCIES, *ON_LUFTHANSA[:2], *ON_SP500[:2], "CDS"]
 )
