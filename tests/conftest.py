@@ -7,6 +7,8 @@ from frtb_spark.demo.folder import write_demo
 from tests.processes import NO_METADATA
 from tests.support import ENGINE, ROOT, Bank
 
+SMALLEST_DEMO = 110  # trades, which are enough to hold every type and every strategy's deal
+
 os.environ.update(NO_METADATA)  # before any session starts, so that its workers have them too
 
 
@@ -14,11 +16,10 @@ os.environ.update(NO_METADATA)  # before any session starts, so that its workers
 def demo_rows(tmp_path_factory):
     """A demo bank with every type of trade, as the rows of a `Bank`."""
     folder = tmp_path_factory.mktemp("demo")
-    write_demo(folder, 110, 1)
+    write_demo(folder, SMALLEST_DEMO, 1)
     rows = Bank().rows
     for name in rows.keys() - {
         "observations",
-        "term_steps",
         "desk_pnl",
         "scenario_pnl",
         "var_pnl",

@@ -6,7 +6,20 @@ from pathlib import Path
 
 from benchmarks.speed.timing import Setup
 
-NAMES = ("calc", "revaluation", "engines", "small", "standardised", "shortfall", "daily", "skew", "dates")
+NAMES = (
+    "calc",
+    "revaluation",
+    "barriers",
+    "early_exercise",
+    "engines",
+    "small",
+    "mix",
+    "standardised",
+    "shortfall",
+    "daily",
+    "skew",
+    "dates",
+)
 
 
 def main() -> None:

@@ -42,7 +42,7 @@ def _timed_night(inputs: Path, lake: Path) -> Timing:
 def run(setup: Setup) -> Iterator[Finding]:
     """Time a run, `explain` and `diff` on a lake of 500 dates, beside a lake of its last two."""
     inputs = setup.folder / "dates"
-    write_demo(inputs, TRADES, 1)
+    write_demo(inputs, TRADES, 1, is_plain=True)
     days = load_settings(inputs, None).days_between(date(2020, 1, 1), AS_OF)[:-1].tolist()
     count = setup.sized(DATES)
     lakes = _lakes(inputs, days[-count:])

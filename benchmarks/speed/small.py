@@ -9,9 +9,11 @@ from frtb_spark.demo.folder import write_demo
 
 
 def run(setup: Setup) -> Iterator[Finding]:
-    """Time a run of the demo beside a session that writes one row."""
+    """Time a run of the plain demo beside a session that writes one row."""
     inputs = setup.folder / "small"
-    write_demo(inputs, 1000, 1)
+    write_demo(inputs, 1000, 1, is_plain=True)
     works = [partial(timed_run, inputs, engine="spark"), partial(timed_bare_job, setup.folder / "tiny", 1)]
     ours, bare = medians(works, setup.repeats)
-    yield Finding("`frtb run` on the demo, `sa` and `ima`", ours, "one tiny Delta table", bare, "at most 4x")
+    yield Finding(
+        "`frtb run` on the plain demo, `sa` and `ima`", ours, "one tiny Delta table", bare, "at most 4x"
+    )

@@ -11,8 +11,8 @@ from frtb_spark.demo.folder import write_demo
 def run(setup: Setup) -> Iterator[Finding]:
     """Time a large run beside a job that writes as many rows, and beside a run a tenth of its size."""
     trades, whole, tenth = setup.sized(1_000_000), setup.folder / "book", setup.folder / "tenth"
-    write_demo(whole, trades, 1)
-    write_demo(tenth, trades // 10, 1)
+    write_demo(whole, trades, 1, is_plain=True)
+    write_demo(tenth, trades // 10, 1, is_plain=True)
 
     def bare() -> Timing:
         files = sorted(whole.rglob("*.csv"), key=lambda file: "trades" in file.relative_to(whole).parts[0])

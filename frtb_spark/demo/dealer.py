@@ -1,7 +1,7 @@
 """Random terms for many deals at once."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +12,7 @@ from frtb_spark.conventions.day_count import add_months
 from frtb_spark.demo.world import AS_OF, CURRENCIES
 
 TRADES = arrow_schema(declaration("trades").columns)
+DEALS = TRADES.append(pa.field("amortises", pa.bool_()))  # true on a trade that is to get `term_steps`
 
 
 class Dealer:
@@ -46,6 +47,10 @@ class Dealer:
         maturity = add_months(np.full(self.size, np.datetime64(AS_OF.replace(day=20))), months)
         return add_months(maturity, -12 * (months // 12 + 1)), maturity
 
+    def days_ago(self, days: int) -> Dates:
+        """Give each deal the date that many days before the run date."""
+        return np.full(self.size, np.datetime64(AS_OF) - np.timedelta64(days, "D"))
+
     def option_terms(self, price: Floats | float) -> dict[str, Any]:
         """Draw the strike, expiry and side of options that are near the money at `price`."""
         return {
@@ -55,14 +60,21 @@ class Dealer:
         }
 
     def trades(self, kind: str, desk: str, **columns: Any) -> pa.Table:
-        """Give a row of `trades` for each deal, in whole units, and dealt on its start if that is past."""
+        """Give a row of `DEALS` for each deal, in whole units, and dealt on its start if that is past."""
         sizes = {name: np.round(columns[name]) for name in ("notional", "quantity") if name in columns}
         if "start_date" in columns:
             start = columns["start_date"]
             columns["trade_date"] = pa.array(start, mask=start > np.datetime64(AS_OF))
         return build_table(
-            TRADES, pa.table({"deal": np.arange(self.size)}), type=kind, desk=desk, **columns | sizes
+            DEALS, pa.table({"deal": np.arange(self.size)}), type=kind, desk=desk, **columns | sizes
         )
+
+
+class Sort(NamedTuple):
+    """A sort of tailored trade: how many a book of a thousand holds, and what deals them."""
+
+    per_thousand: int
+    deal: Callable[[Dealer], pa.Table]
 
 
 def usd_rates(codes: Any) -> Floats:

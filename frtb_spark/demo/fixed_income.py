@@ -10,10 +10,10 @@ from frtb_spark.conventions.day_count import add_months
 from frtb_spark.demo.dealer import Dealer, usd_rates
 from frtb_spark.demo.world import COMPANIES, CREDIT_INDEX, CURRENCIES, INFLATION, SECOND_CURVE
 
-_ANNUAL: dict[str, Any] = {"frequency": "12M", "day_count": "30/360"}
-_QUARTERLY: dict[str, Any] = {"frequency": "3M", "day_count": "ACT/360"}
-_SWAP: dict[str, Any] = _ANNUAL | {"float_frequency": "6M", "float_day_count": "ACT/360"}
-_GOVERNMENT_BOND: dict[str, Any] = {
+ANNUAL: dict[str, Any] = {"frequency": "12M", "day_count": "30/360"}
+QUARTERLY: dict[str, Any] = {"frequency": "3M", "day_count": "ACT/360"}
+SWAP: dict[str, Any] = ANNUAL | {"float_frequency": "6M", "float_day_count": "ACT/360"}
+GOVERNMENT_BOND: dict[str, Any] = {
     "currency": "USD",
     "issuer": "SYN-GOV-USD",
     "seniority": "senior",
@@ -33,10 +33,10 @@ def bonds_and_swaps(dealer: Dealer) -> Iterator[pa.Table]:
         "maturity": maturity,
         "coupon": dealer.near(currency.rate, 0.3).round(4),
     }
-    government = _GOVERNMENT_BOND | terms | {"issuer": np.char.add("SYN-GOV-", code)}
+    government = GOVERNMENT_BOND | terms | {"issuer": np.char.add("SYN-GOV-", code)}
     yield dealer.trades("fixed_bond", "Rates", notional=notional, **government)
     yield dealer.trades(
-        "interest_rate_swap", "Rates", notional=-notional * dealer.near(0.6, 0.2), **_SWAP, **terms
+        "interest_rate_swap", "Rates", notional=-notional * dealer.near(0.6, 0.2), **SWAP, **terms
     )
     yield dealer.trades(
         "overnight_index_swap", "Rates", notional=-notional / 4, frequency="12M", day_count="ACT/360", **terms
@@ -52,14 +52,14 @@ def bonds_and_swaps(dealer: Dealer) -> Iterator[pa.Table]:
         "Rates",
         notional=dealer.dollars(2e7, 0.5),
         margin=0.002,
-        **_QUARTERLY,
+        **QUARTERLY,
         **other,
         **dollars,
     )
     linked: dict[str, Any] = dollars | {"underlying": INFLATION, "index_ratio": dealer.near(1.02, 0.01)}
     size = dealer.dollars(5e6, 0.8)
     yield dealer.trades(
-        "inflation_linked_bond", "Rates", notional=size, coupon=0.015, **_GOVERNMENT_BOND | linked
+        "inflation_linked_bond", "Rates", notional=size, coupon=0.015, **GOVERNMENT_BOND | linked
     )
     yield dealer.trades(
         "inflation_swap", "Rates", notional=0.8 * size, coupon=0.024, day_count="30/360", **linked
@@ -80,14 +80,14 @@ def rate_contracts(dealer: Dealer) -> Iterator[pa.Table]:
     }
     yield dealer.trades("fra", "Rates", notional=notional, **period)
     yield dealer.trades("rate_future", "Rates", notional=-0.9 * notional, **period)
-    strip = {"currency": code, "start_date": expiry, "maturity": add_months(expiry, 24)} | _QUARTERLY
+    strip = {"currency": code, "start_date": expiry, "maturity": add_months(expiry, 24)} | QUARTERLY
     yield dealer.trades("cap", "Rates", notional=notional / 3, strike=currency.rate + 0.01, **strip)
     yield dealer.trades("floor", "Rates", notional=-notional / 3, strike=currency.rate - 0.01, **strip)
     swap = {
         "maturity": expiry,
         "underlying_start": expiry,
         "underlying_maturity": add_months(expiry, 60),
-    } | _SWAP
+    } | SWAP
     yield dealer.trades(
         "swaption",
         "Rates",
@@ -102,7 +102,7 @@ def rate_contracts(dealer: Dealer) -> Iterator[pa.Table]:
 def bond_contracts(dealer: Dealer) -> Iterator[pa.Table]:
     """Deal forwards, futures and options on a dollar government bond."""
     start, maturity = dealer.dates(48)
-    bond = _GOVERNMENT_BOND | {
+    bond = GOVERNMENT_BOND | {
         "maturity": dealer.dates(9)[1],
         "underlying_start": start,
         "underlying_maturity": add_months(maturity, 60),
@@ -176,18 +176,18 @@ def credit(dealer: Dealer) -> Iterator[pa.Table]:
         "start_date": start,
         "maturity": maturity,
     }
-    protection: dict[str, Any] = _QUARTERLY | terms | {"coupon": 0.01, "recovery": 0.4}
-    yield dealer.trades("fixed_bond", "Credit", notional=notional, coupon=coupon, **_ANNUAL, **terms)
+    protection: dict[str, Any] = QUARTERLY | terms | {"coupon": 0.01, "recovery": 0.4}
+    yield dealer.trades("fixed_bond", "Credit", notional=notional, coupon=coupon, **ANNUAL, **terms)
     yield dealer.trades(
         "floating_bond",
         "Credit",
         notional=notional / 2,
         margin=company.spread,
         price=dealer.near(1.0, 0.003),
-        **_QUARTERLY,
+        **QUARTERLY,
         **terms,
     )
-    yield dealer.trades("amortising_bond", "Credit", notional=notional / 4, coupon=coupon, **_ANNUAL, **terms)
+    yield dealer.trades("amortising_bond", "Credit", notional=notional / 4, coupon=coupon, **ANNUAL, **terms)
     yield dealer.trades(
         "convertible_bond",
         "Credit",
@@ -195,7 +195,7 @@ def credit(dealer: Dealer) -> Iterator[pa.Table]:
         coupon=0.01,
         underlying=name,
         strike=dealer.near(1.2 * company.share_price, 0.1),
-        **_ANNUAL,
+        **ANNUAL,
         **terms,
     )
     yield dealer.trades("cds", "Credit", notional=-notional * dealer.near(1.2, 0.2), **protection)

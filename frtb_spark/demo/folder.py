@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from frtb_spark.common.errors import InputError
-from frtb_spark.demo.book import cash_flows, deal_book
+from frtb_spark.demo.book import deal_book
 from frtb_spark.demo.front_office import desk_pnl
 from frtb_spark.demo.history import market_history, observations
 from frtb_spark.demo.reference import (
@@ -23,6 +23,7 @@ from frtb_spark.demo.reference import (
 from frtb_spark.demo.series import all_series
 from frtb_spark.demo.world import AS_OF
 from frtb_spark.inputs.settings import SETTINGS_FILE
+from frtb_spark.instruments.children import CHILD_TABLES
 
 _MARK = "# Written by frtb demo."
 _SETTINGS = f"""{_MARK} Every name, trade and price in this folder is synthetic.
@@ -65,16 +66,19 @@ def _clear(folder: Path) -> None:
     if folder.is_file() or (folder.is_dir() and any(folder.iterdir()) and not is_demo):
         raise InputError(f"{folder}: holds something other than a demo; name a new or empty folder")
     folder.mkdir(parents=True, exist_ok=True)
-    for name in ("trades", "cash_flows"):
+    for name in ("trades", *CHILD_TABLES):
         (folder / f"{name}.csv").unlink(missing_ok=True)
         shutil.rmtree(folder / name, ignore_errors=True)
 
 
-def write_demo(folder: Path, trades: int, seed: int) -> None:
-    """Write an input folder with that many trades. The seed decides the trades, and nothing else."""
+def write_demo(folder: Path, trades: int, seed: int, *, is_plain: bool = False) -> None:
+    """Write an input folder with that many trades. The seed decides the trades, and nothing else.
+
+    With `is_plain` it has no tailored trade, nor the series that those need. Benchmarks time that book.
+    """
     _clear(folder)
     (folder / SETTINGS_FILE).write_text(_SETTINGS, encoding="utf-8")
-    catalogue = all_series()
+    catalogue = all_series(is_plain)
     inputs = {
         "desks": _as_table(desk_rows()),
         "issuers": _as_table(issuer_rows()),
@@ -89,9 +93,9 @@ def write_demo(folder: Path, trades: int, seed: int) -> None:
         _write_csv(folder / f"{name}.csv", rows)
     rng = np.random.default_rng(seed)
     for part, first in enumerate(range(0, trades, _TRADES_PER_FILE)):
-        dealt = deal_book(min(_TRADES_PER_FILE, trades - first), rng, first + 1)
-        inputs |= {"trades": dealt, "cash_flows": cash_flows(dealt)}
-        for name in ("trades", "cash_flows"):
+        dealt = deal_book(min(_TRADES_PER_FILE, trades - first), rng, first + 1, is_plain)
+        inputs |= dealt
+        for name in dealt:
             path = folder / (f"{name}.csv" if trades <= _TRADES_PER_FILE else f"{name}/part-{part:04}.csv")
             path.parent.mkdir(exist_ok=True)
             _write_csv(path, inputs[name])

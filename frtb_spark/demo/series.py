@@ -7,16 +7,24 @@ from frtb_spark.demo.world import (
     COMMODITIES,
     COMPANIES,
     CREDIT_INDEX,
+    CREDIT_OPTION_NAME,
     CURRENCIES,
     EQUITY_INDEX,
     EQUITY_INDEX_LEVEL,
     INFLATION,
     LISTING_PRICE,
+    NON_DELIVERABLE,
+    NON_DELIVERABLE_CODE,
     SECOND_CURVE,
     UNEXPLAINED_DESKS,
 )
 
 _TERM_PREMIUMS = {"3M": 0, "1Y": -0.001, "2Y": 0, "5Y": 0.002, "10Y": 0.005, "30Y": 0.008}
+_SMILE: dict[str, tuple[float, dict[str, Any]]] = {
+    "25P": (0.059, {"strike_type": "spot_delta", "strike": -0.25}),
+    "ATM": (0.06, {"strike_type": "atm_delta_neutral"}),
+    "25C": (0.066, {"strike_type": "spot_delta", "strike": 0.25}),
+}
 
 
 class Walk(NamedTuple):
@@ -111,7 +119,22 @@ def _new_listing_series() -> Iterator[Series]:
         yield _series("equity_price", name, walk, currency="USD", in_risk_model=False)
 
 
-def all_series() -> list[Series]:
+def _tailored_series() -> Iterator[Series]:
+    """Give the series that only tailored trades read."""
+    code, currency = NON_DELIVERABLE_CODE, NON_DELIVERABLE
+    yield _series("zero_rate", code, Walk(currency.rate, 0.0004, 0.1), currency=code)
+    yield _series("basis_spread", code, Walk(-0.001, 0.00005, 0.4))
+    yield _series("fx_rate", code, Walk(currency.usd, 0.003, 0.4), currency="USD", quote="direct")
+    for point, (level, columns) in _SMILE.items():
+        walk, factor_id = Walk(level, 0.015, -0.5), f"EURGBP-FX_VOLATILITY-1Y-{point}"
+        yield _series("fx_volatility", "EURGBP", walk, factor_id=factor_id, tenor="1Y", **columns)
+    yield _series("inflation_volatility", INFLATION, Walk(0.02, 0.012, -0.3), model="lognormal")
+    yield _series("inflation_volatility", f"{INFLATION}-YOY", Walk(0.011, 0.012, -0.3), model="normal")
+    for name in (CREDIT_INDEX, CREDIT_OPTION_NAME):
+        yield _series("credit_volatility", name, Walk(0.45, 0.02, -0.6))
+
+
+def all_series(is_plain: bool = False) -> list[Series]:
     """Give every series. Their order decides which random numbers each one's history takes."""
     return [
         *_currency_series(),
@@ -120,4 +143,5 @@ def all_series() -> list[Series]:
         *_dollar_fixed_income_series(),
         *_commodity_series(),
         *_new_listing_series(),
+        *(() if is_plain else _tailored_series()),
     ]

@@ -20,6 +20,8 @@ MODELLED_SHARE = "SYN-TECH"
 MODELLED_QUANTITY = 5000.0
 LISTING_PRICE = 10.0  # of the shares that the risk model leaves out
 THINLY_TRADED = "SYN-SHOP"  # its volatility and spreads have too few real prices
+BANK = "SYN-BANK"
+CREDIT_OPTION_NAME = "SYN-OIL"  # the one company whose spread has a volatility
 EQUITY_INDEX = "SYN-INDEX"
 CREDIT_INDEX = "SYN-CDX"
 FUND = "SYN-FUND"
@@ -62,6 +64,8 @@ CURRENCIES = {
     "GBP": Currency("GB", 0.04, 1.33),
     "JPY": Currency("JP", 0.007, 0.0066),
 }
+NON_DELIVERABLE_CODE = "INR"
+NON_DELIVERABLE = Currency("IN", 0.058, 0.0112)
 COMPANIES = {
     "SYN-BANK": Company("financial", "USD", "A+", 9e10, 0.007, 62.0),
     "SYN-TECH": Company("technology", "USD", "Aa2", 4e11, 0.004, 210.0),

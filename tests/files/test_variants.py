@@ -14,6 +14,7 @@ from frtb_spark.files.text_format import TextFormat
 from frtb_spark.inputs.market.history import read_history
 from frtb_spark.inputs.market.series_columns import SeriesColumn, expected_columns
 from frtb_spark.inputs.tables.declared import read_table
+from tests.conftest import SMALLEST_DEMO
 from tests.files.saving import FORMS, text_file
 from tests.support import ROOT, messages
 
@@ -54,7 +55,7 @@ def kinds_of(name, rows):
 
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
-    write_demo(folder := tmp_path_factory.mktemp("samples"), 110, 1)
+    write_demo(folder := tmp_path_factory.mktemp("samples"), SMALLEST_DEMO, 1)
     found = {name: rows_of(folder / f"{name}.csv") for name in (*TABLES, "market")}
     found["market"] = [dict(list(row.items())[:6]) for row in found["market"]]
     for row, name in zip(found["issuers"], ("NA", "007", "Société Générale"), strict=False):

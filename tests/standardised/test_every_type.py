@@ -6,13 +6,16 @@ import pytest
 
 from frtb_spark.common.arrays import as_floats, is_one_of
 from frtb_spark.demo import world
+from frtb_spark.instruments.children import CHILD_TABLES
 from frtb_spark.instruments.types import TYPES
 from frtb_spark.modelled.scenarios.plan import make_plan
 from frtb_spark.modelled.scenarios.revaluation import revalue
 from frtb_spark.standardised.aggregation import aggregate
+from tests.conftest import SMALLEST_DEMO
 from tests.support import EXTENDED, Bank, select
 
 OPPOSITE_TYPE = {"repo": "reverse_repo", "reverse_repo": "repo"}
+OPPOSITE_SIDE = {"pay": "receive", "receive": "pay"}
 OTHER_METHODS = {
     "general": {"method": "duration"},
     "commodity": {"method": "simplified"},
@@ -26,15 +29,20 @@ def opposite(row):
     return row | {name: -float(row[name]) for name in ("notional", "quantity") if row[name]}
 
 
+def opposite_child(row):
+    """A cash flow or a step has no sign, and a swap's leg has a side."""
+    side = {"side": OPPOSITE_SIDE[row["side"]]} if row.get("side") else {}
+    return row | side | {"trade_id": f"not {row['trade_id']}"}
+
+
 @pytest.fixture(scope="module")
 def hedged(demo_rows):
     """The rows of the demo bank, with one desk for each type that holds its trades and their opposites."""
     rows = dict(demo_rows)
     trades = [row | {"desk": row["type"]} for row in rows["trades"]]
     rows["trades"] = trades + [opposite(row) | {"trade_id": f"not {row['trade_id']}"} for row in trades]
-    rows["cash_flows"] = rows["cash_flows"] + [
-        row | {"trade_id": f"not {row['trade_id']}"} for row in rows["cash_flows"]
-    ]
+    for name in CHILD_TABLES:
+        rows[name] = rows[name] + [opposite_child(row) for row in rows[name]]
     rows["desks"] = [{"desk": name, "legal_entity": "Bank"} for name in TYPES]
     return rows
 
@@ -62,7 +70,9 @@ def test_standardised_charges_vanish_wherever_full_offset_is_allowed(hedged, set
         (row["component"], row["risk_class"]) for row in left.to_pylist() if abs(row["amount"]) > 1e-4
     } == no_offset
     alone = aggregate(
-        risk.filter(is_one_of(risk["trade_id"], *(row["trade_id"] for row in hedged["trades"][:110]))),
+        risk.filter(
+            is_one_of(risk["trade_id"], *(row["trade_id"] for row in hedged["trades"][:SMALLEST_DEMO]))
+        ),
         context.rulebook,
         {},
         context.approaches[0],
@@ -94,5 +104,5 @@ def test_historical_pnl_vanishes(hedged):
         }
 
     assert max(largest(legs).values()) < 1e-6
-    alone = largest(legs.filter(pa.array(as_floats(legs["row"]) < 110)))
+    alone = largest(legs.filter(pa.array(as_floats(legs["row"]) < SMALLEST_DEMO)))
     assert {desk for desk, size in alone.items() if not size > 1} == {"untraded_derivative"}

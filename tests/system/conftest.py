@@ -9,6 +9,7 @@ import pytest
 
 from frtb_spark.engine.session import JARS
 from tests.buckets import ACCESS_KEY, SECRET_KEY, Bucket, use_variables
+from tests.conftest import SMALLEST_DEMO
 from tests.processes import BIN, finish, free_port, is_listening, program, started, wait_for
 from tests.support import ENGINE, ROOT
 
@@ -44,7 +45,7 @@ def installed(tmp_path_factory):
 def local_run(installed, delta_jars, tmp_path_factory):
     """A folder with the demo in `in`, and in `lake` the wheel's run of it, with no use of Maven."""
     root = tmp_path_factory.mktemp("local")
-    finish(installed / "bin/frtb", "demo", "in", "--trades", 110, cwd=root)
+    finish(installed / "bin/frtb", "demo", "in", "--trades", SMALLEST_DEMO, cwd=root)
     (root / "ivy.yaml").write_text(f"spark: {{spark.jars.ivy: {root / 'ivy'}}}")
     command = ("run", "in", "--lake", "lake", "--config", "ivy.yaml")
     finish(installed / "bin/frtb", *command, cwd=root, **{JARS: delta_jars})

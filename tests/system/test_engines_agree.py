@@ -9,6 +9,7 @@ from benchmarks.same_rows import difference, sorted_rows
 from frtb_spark.common.declarations import declaration, table_names
 from frtb_spark.demo.folder import write_demo
 from frtb_spark.rules.rulebook import built_in_rulebooks
+from tests.conftest import SMALLEST_DEMO
 from tests.lake.test_crashes import PER_SHARE, shares_seen
 from tests.lakes.ageing import aged
 from tests.processes import BIN, finish
@@ -26,7 +27,7 @@ def on_spark(*arguments):
 
 
 def test_every_table_agrees_under_every_rulebook(spark, tmp_path):
-    write_demo(tmp_path / "in", 110, 1)
+    write_demo(tmp_path / "in", SMALLEST_DEMO, 1)
     lakes = {embedded: tmp_path / "embedded", on_spark: tmp_path / "spark"}
     for command, lake in lakes.items():
         command("compare", tmp_path / "in", "--lake", lake)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.conftest import SMALLEST_DEMO
 from tests.processes import BIN, finish
 from tests.support import ROOT, SHARED, figures, lake_table, needs_shared, select, total
 
@@ -46,7 +47,7 @@ def with_no_java(request, tmp_path):
 
 
 def test_the_demo_gives_sparks_capital_with_no_java(with_no_java, local_run, tmp_path):
-    with_no_java("demo", "in", "--trades", 110)
+    with_no_java("demo", "in", "--trades", SMALLEST_DEMO)
     assert with_no_java("check", "in").startswith("No faults")
     with_no_java("run", "in", "--lake", "lake")
     ours, sparks = (
