@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -39,6 +40,7 @@ _DURATION = re.compile(r"\d+ ?(d|w|m|y|mo|yr|wk|day|year)s?", re.IGNORECASE)
 _LARGEST_EXACT = 2.0**53
 
 
+@lru_cache(maxsize=4096)
 def header_key(name: str) -> str:
     """Give a name without what does not matter in it: letter case, spaces, hyphens and underscores."""
     return re.sub(r"[\s_\-\ufeff\u200b]", "", name).lower()

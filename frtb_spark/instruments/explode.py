@@ -5,11 +5,13 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import (
     Bools,
+    Ints,
     as_dates,
     as_floats,
     is_filled,
     is_one_of,
     map_values,
+    rows_at,
     split_by,
     stack_tables,
     with_columns,
@@ -89,9 +91,9 @@ def _decomposed(trades: Trades, declared: InstrumentType) -> list[pa.Table]:
     return [*claims, *declared.decompose(trades), *fee_payments(trades)]
 
 
-def _warn_of_expired(problems: Problems, trades: pa.Table, live_legs: pa.Table) -> None:
+def _warn_of_expired(problems: Problems, trades: pa.Table, live_rows: Ints) -> None:
     is_expired = np.zeros(len(problems.bad), dtype=bool)
-    is_expired[np.setdiff1d(trades["row"], live_legs["row"])] = True
+    is_expired[np.setdiff1d(trades["row"], live_rows)] = True
     problems.add(
         is_expired & ~problems.bad, "trade_id", "has matured or settled, so it has no risk", warning=True
     )
@@ -111,9 +113,10 @@ def explode(problems: Problems, context: Context) -> pa.Table:
         filled = with_defaults(table, declared.optional, context)
         filled = with_columns(filled, has_level_coupons=declared.has_level_coupons)
         parts += _decomposed(Trades(filled, context, problems), declared)
-    legs = stack_tables(LEGS, parts)
+    legs = stack_tables(LEGS, parts).combine_chunks()
     is_past = as_dates(legs["pay_date"]) <= context.today
-    legs = legs.filter(~is_past | is_one_of(legs["kind"], *_DATED_BEFORE_PAYMENT))
-    _warn_of_expired(problems, trades, legs)
+    is_live = ~is_past | is_one_of(legs["kind"], *_DATED_BEFORE_PAYMENT)
+    trade_row = np.asarray(legs["row"])
+    _warn_of_expired(problems, trades, trade_row[is_live])
     is_void = np.all([as_floats(legs[name], 0.0) == 0 for name in ("amount", "face", "margin")], axis=0)
-    return legs.filter(~problems.bad[np.asarray(legs["row"])] & ~is_void)
+    return rows_at(legs, np.flatnonzero(is_live & ~problems.bad[trade_row] & ~is_void))

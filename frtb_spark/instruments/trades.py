@@ -34,6 +34,7 @@ from frtb_spark.instruments.flows.steps import STEPS
 
 # `row` is the trade's place in the batch, through which a leg's fault finds its file and line.
 LEGS = schema_of("legs").append(pa.field("row", pa.int64()))
+_NO_LEGS = LEGS.empty_table()
 # A start this near is the usual wait between dealing and settling, and no deferral.
 SETTLEMENT_DAYS = 7
 # A leg has these columns of its trade, unless its decomposition gives others.
@@ -108,6 +109,8 @@ class Trades:
 
     def where(self, mask: Bools) -> "Trades":
         """Give the trades that `mask` selects."""
+        if mask.all():
+            return self
         return Trades(self.table.filter(mask), self.context, self._problems)
 
     @cached_property
@@ -224,6 +227,8 @@ class Trades:
 
         NumPy columns run along `row`, Arrow columns run along the trades, and a scalar fills its column.
         """
+        if not len(row):
+            return _NO_LEGS
         columns = {"floating_rate": False, "instrument": self.instrument} | columns
         by_leg = {
             name: value.take(row) if isinstance(value, pa.Array | pa.ChunkedArray) else value

@@ -114,7 +114,9 @@ def row_hashes(*columns: Column) -> Ints:
 
     mixed = np.zeros(len(columns[0]), dtype=np.uint64)
     for column in columns:
-        if pa.types.is_string(column.type):
+        if column.null_count == len(column):
+            mixed ^= np.float64(0.0 if pa.types.is_string(column.type) else np.inf).view(np.uint64)
+        elif pa.types.is_string(column.type):
             mixed ^= map_values(text_hash, column, dtype=np.uint64)
         else:
             numbers = column.cast(pa.int32()) if pa.types.is_date(column.type) else column

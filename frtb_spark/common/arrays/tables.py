@@ -1,6 +1,7 @@
 """Building, splitting, matching and netting Arrow tables."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ def rows_at(table: pa.Table, places: Ints) -> pa.Table:
 
 def _as_column(value: Any, length: int, kind: pa.DataType | None = None) -> Column:
     if isinstance(value, pa.Array | pa.ChunkedArray):
-        return value if kind is None else value.cast(kind)
+        return value if kind is None or value.type == kind else value.cast(kind)
     if isinstance(value, np.ndarray | list):
         return pa.array(value, kind)
     return blank_column(length, kind) if value is None else pa.repeat(pa.scalar(value, kind), length)
@@ -42,10 +43,13 @@ def _as_column(value: Any, length: int, kind: pa.DataType | None = None) -> Colu
 
 def with_columns(table: pa.Table, **columns: Any) -> pa.Table:
     """Add or replace columns; a scalar fills its column."""
-    result = dict(zip(table.column_names, table.columns, strict=True))
     for name, value in columns.items():
-        result[name] = _as_column(value, len(table), result[name].type if name in result else None)
-    return pa.table(result)
+        place = table.schema.get_field_index(name)
+        if place < 0:
+            table = table.append_column(name, _as_column(value, len(table)))
+        else:
+            table = table.set_column(place, name, _as_column(value, len(table), table.field(place).type))
+    return table
 
 
 def build_table(schema: pa.Schema, base: pa.Table, **columns: Any) -> pa.Table:
@@ -53,14 +57,18 @@ def build_table(schema: pa.Schema, base: pa.Table, **columns: Any) -> pa.Table:
     if unknown := columns.keys() - set(schema.names):
         raise KeyError(f"not in the schema: {sorted(unknown)}")
     values: Mapping[str, Any] = dict(zip(base.column_names, base.columns, strict=True)) | columns
-    return pa.table(
-        [_as_column(values.get(field.name), len(base), field.type) for field in schema], schema=schema
-    )
+    blank = cache(partial(blank_column, len(base)))
+    arrays = [
+        _as_column(values[name], len(base), kind) if name in values else blank(kind)
+        for name, kind in zip(schema.names, schema.types, strict=True)
+    ]
+    return pa.Table.from_arrays(arrays, schema=schema)
 
 
 def stack_tables(schema: pa.Schema, tables: Iterable[pa.Table]) -> pa.Table:
     """Stack tables of one schema. With none, give an empty table."""
-    return pa.concat_tables([schema.empty_table(), *tables])
+    # Each chunk costs time in every later step, even an empty one.
+    return pa.concat_tables([schema.empty_table(), *(table for table in tables if len(table))])
 
 
 def split_by(table: pa.Table, *keys: str) -> Iterator[tuple[tuple[Any, ...], pa.Table]]:
