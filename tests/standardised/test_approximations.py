@@ -19,14 +19,28 @@ BEFORE_ITS_START = {"reverse_repo": "collateral"}
 NOT_IN_BAFIN = [
     *("inflation_linked_bond", "inflation_swap", "basis_swap", "cross_currency_swap", "fx_forward"),
     *("fx_swap", "convertible_bond", "equity_forward", "equity_future", "equity_option"),
+    *("swap", "yoy_inflation_swap", "indexed_coupon_swap", "inflation_cap", "inflation_floor"),
+    *("yoy_inflation_cap", "yoy_inflation_floor", "ndf", "equity_future_option"),
 ]
+PATHS = ("digital_option", "touch_option", "barrier_option", "average_option", "variance_swap")
+RESIDUAL_RISK = dict.fromkeys(
+    [
+        *("callable_bond", "puttable_bond", "bermudan_swaption", "cancellable_swap"),
+        *(f"{rate}_{kind}" for rate in ("cms", "cms_spread") for kind in ("swap", "cap", "floor")),
+        *(f"{asset}_{kind}" for asset in ("equity", "fx", "commodity") for kind in PATHS),
+        *(f"{asset}_quanto_{kind}" for asset in ("equity", "commodity") for kind in ("forward", "option")),
+    ],
+    "residual risk",
+)
+ON_CURRENCIES = dict.fromkeys((f"fx_{kind}" for kind in ("option", *PATHS)), "basis")
+COPULA = dict.fromkeys(("synthetic_tranche", "default_basket"), "replication")
 TRANCHES = {"securitisation": "curvature", "nth_to_default": "curvature"}
 FUNDS = {"fund": "has no rule"}
 EXPECTED = {
-    "2019": CONVERTIBLES | TRANCHES | {"fx_option": "basis"},
-    "2013": FUNDS,
-    "ssa": CONVERTIBLES,
-    "bafin": CONVERTIBLES | FUNDS | dict.fromkeys(NOT_IN_BAFIN, "no factor"),
+    "2019": CONVERTIBLES | TRANCHES | COPULA | ON_CURRENCIES,
+    "2013": FUNDS | RESIDUAL_RISK,
+    "ssa": CONVERTIBLES | RESIDUAL_RISK,
+    "bafin": CONVERTIBLES | FUNDS | RESIDUAL_RISK | dict.fromkeys(NOT_IN_BAFIN, "no factor"),
 }
 
 

@@ -1,4 +1,4 @@
-"""What each method makes of a leg that a model values, beside arithmetic or the plain trade that it equals."""
+"""What each method makes of a leg that a model values, beside arithmetic or an equal plain trade."""
 
 import numpy as np
 import pytest
@@ -61,12 +61,29 @@ def test_matching_flows_are_the_swaps_flows_and_the_options_own_value():
     }
 
 
-def test_matching_flows_have_about_the_ladder_weight_of_the_delta_equivalent():
+def test_a_matching_forward_bond_falls_in_the_bands_of_the_delta_equivalent():
     rows = swaptions("ssa").risk()
-    plain, modelled = (total(rows, "weighted", trade_id=name, component="general") for name in ("T1", "T2"))
-    # The ladder's weights are those of bonds in wide bands, and differ from flow by flow durations.
-    assert plain < 0
-    assert modelled == approx(plain, rel=0.25)
+    plain, modelled = (
+        {row["band"]: row["amount"] for row in select(rows, trade_id=name, component="general")}
+        for name in ("T1", "T2")
+    )
+    # A parallel shift also moves the annuity, which the delta to the swap rate leaves still.
+    assert modelled == approx(plain, rel=0.07)
+
+
+def test_a_call_that_is_sure_to_be_used_moves_its_bond_to_the_band_of_the_call():
+    bank = Bank({"approach": "ssa"}).curve("USD", 0.02).issuer("A").curve("A", 0.0, kind="credit_spread")
+    bank.factor("rate_volatility", "USD", 1e-4, model="normal")
+    terms = {"notional": 1e6, "start_date": "2023-09-15", "coupon": 0.05, "frequency": "12M"}
+    terms |= {"day_count": "30/360", "issuer": "A", "seniority": "senior"}
+    bank.trade("callable_bond", maturity="2033-09-15", first_exercise="2025-09-15", **terms)
+    bank.trade("fixed_bond", maturity="2025-09-15", **terms)
+    called, short = (
+        total(bank.risk(), "weighted", trade_id=name, component="general") for name in ("T1", "T2")
+    )
+    # The coupons before the call stay in the long bond's band, 3.75% in place of 1.25%.
+    coupons = 5e4 * (np.exp(-0.02 * 244 / 365) + np.exp(-0.02 * 608 / 365))
+    assert called == approx(short + coupons * (0.0375 - 0.0125), rel=2e-3)
 
 
 def test_a_quanto_forward_is_exposed_to_the_foreign_rate_and_to_the_pairs_volatility():
@@ -104,7 +121,7 @@ def test_curvature_covers_the_whole_of_a_bond_with_a_call_that_is_worth_nothing(
     worth = 1e6 * np.exp(-0.05 * years)
     delta = worth * np.expm1(-1e-4 * years) / 1e-4
     expected = shock * delta - worth * np.expm1(-shock * years)
-    assert total(bank.risk(), risk_type="GIRR_CURV", label1="UP") == approx(expected, rel=1e-3)
+    assert total(bank.risk(), risk_type="GIRR_CURV", label1="1") == approx(expected, rel=1e-3)
 
 
 def test_inflation_vega_has_no_underlying_maturity():

@@ -7,7 +7,7 @@ from frtb_spark.common.arrays import as_floats, build_table, group_sum
 from frtb_spark.inputs.context import Context
 from frtb_spark.standardised.exposures import Book
 from frtb_spark.standardised.results import BUCKETS, CHARGES, group_by_node
-from frtb_spark.standardised.shared.equivalents import delta_equivalents
+from frtb_spark.standardised.shared.equivalents import default_equivalents
 from frtb_spark.standardised.shared.issues import issues, with_credit_weights
 from frtb_spark.standardised.simplified.rows import POSITIONS
 
@@ -18,7 +18,7 @@ AMOUNTS = ("amount", "weighted")
 def positions(legs: pa.Table, context: Context) -> pa.Table:
     """Give `simplified_positions` from whole trades' `legs`: a weighted row for each trade and issue."""
     book = Book(legs, context)
-    parts = [with_credit_weights(issues(holdings), context) for holdings in (book, delta_equivalents(book))]
+    parts = [with_credit_weights(issues(holdings), context) for holdings in (book, default_equivalents(book))]
     return book.netted_by_trade(
         (build_table(POSITIONS, part, component="credit") for part in parts), POSITIONS, AMOUNTS
     )

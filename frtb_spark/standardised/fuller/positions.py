@@ -15,7 +15,7 @@ from frtb_spark.standardised.fuller.prices import (
 )
 from frtb_spark.standardised.fuller.sizing import POSITIONS, Sizer
 from frtb_spark.standardised.fuller.variance import SIZES
-from frtb_spark.standardised.shared.equivalents import delta_equivalents
+from frtb_spark.standardised.shared.equivalents import default_equivalents
 from frtb_spark.standardised.shared.issues import issues, with_credit_weights
 
 KEYS = (
@@ -53,6 +53,6 @@ def positions(legs: pa.Table, context: Context) -> pa.Table:
         *credit_spread_positions(sizer),
         *volatility_positions(sizer),
         _default_positions(book, rules),
-        _default_positions(delta_equivalents(book), rules),
+        _default_positions(default_equivalents(book), rules),
     ]
     return book.netted_by_trade(parts, POSITIONS, AMOUNTS)

@@ -1,39 +1,26 @@
 """Options on swaps and bonds as delta equivalents: delta times the underlying's fixed flows.
 
-BCBS 265, 57 and 75; MAR40.77. An option with no one underlying, such as a Bermudan, is the zero-coupon flows
-that are as sensitive to each rate and spread as it is.
+BCBS 265, 57 and 75; MAR40.77.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Floats, Ints, as_floats, build_table, stack_tables, with_columns
-from frtb_spark.conventions.day_count import add_months
-from frtb_spark.conventions.tenors import grid_weights
-from frtb_spark.pricing.levels import Bump
+from frtb_spark.common.arrays import Bools, Ints, as_floats, build_table, stack_tables
 from frtb_spark.pricing.options import OptionTerms, UnderlyingFlows
 from frtb_spark.pricing.valuation import forward_and_delta
 from frtb_spark.standardised.exposures import RATE_OPTION_KINDS, Book
 from frtb_spark.standardised.shared.credit_options import equivalent_protection
-
-_STEP = 1e-6  # of a discount factor, for a central difference
-_ROUNDING = 1e-8  # of an option's gross flows: what that difference may leave where there is none
-_ONE_HOUR = 1e-4  # in years
-_KEPT = [
-    "trade_id",
-    "holding",
-    "desk",
-    "instrument",
-    "currency",
-    "discount_curve",
-    "maturity",
-    "banking_book",
-]
-_CREDIT = ["issuer", "seniority", "spread_curve", "security_id", "underlying_instrument", "coupon"]
+from frtb_spark.standardised.shared.matching import (
+    CREDIT,
+    KEPT,
+    matching_flows,
+    matching_forward_bonds,
+    values_as_payments,
+)
 
 
 def _underlying_flows(book: Book, leg_rows: Ints, with_principal: bool) -> Iterator[pa.Table]:
@@ -49,52 +36,20 @@ def _underlying_flows(book: Book, leg_rows: Ints, with_principal: bool) -> Itera
     days = pc.list_flatten(options["flow_dates"])
     flows = {"kind": "fixed", "pay_date": days, "repricing_date": days.filter(is_last).take(option)}
     if options["kind"][0].as_py() == "bond_option":
-        bond = options.select(_KEPT + _CREDIT).take(option)
+        bond = options.select(KEPT + CREDIT).take(option)
         yield build_table(schema, bond, amount=size[option] * amount, face=size[option] * is_last, **flows)
         strike = -size * as_floats(options["strike"])
-        yield build_table(schema, options.select([*_KEPT, "pay_date"]), kind="fixed", amount=strike)
+        yield build_table(schema, options.select([*KEPT, "pay_date"]), kind="fixed", amount=strike)
         return
     # A call on the rate pays fixed. A caplet's one period has no coupon before its end.
     principal = np.where(is_last & with_principal, 1.0, 0.0)
     paid = size[option] * (strike[option] * amount + principal)
     coupon = (strike * (flow_amounts.count > 1))[option]
-    yield build_table(schema, options.select(_KEPT).take(option), amount=-paid, coupon=coupon, **flows)
+    yield build_table(schema, options.select(KEPT).take(option), amount=-paid, coupon=coupon, **flows)
     if with_principal:
         yield build_table(
-            schema, options.select(_KEPT), kind="fixed", amount=size, pay_date=options["start_date"]
+            schema, options.select(KEPT), kind="fixed", amount=size, pay_date=options["start_date"]
         )
-
-
-def _matching_flows(
-    book: Book, leg_rows: Ints, role: str, tenors: Sequence[float], **columns: Any
-) -> pa.Table:
-    """Give a fixed leg at each of the `tenors`, which together move with the curve in `role` as legs do.
-
-    Lowering the discount factors near one tenor by a fraction lowers a flow's value by that fraction.
-    """
-
-    def change(step: float) -> Floats:
-        def size(tenor: Floats) -> Floats:
-            return step * grid_weights(tenor, tenors) / np.maximum(tenor, _ONE_HOUR)[:, None]
-
-        return book.value_change(leg_rows, Bump(role, size, whole_currency=True))
-
-    worth = (change(-_STEP) - change(_STEP)) / (2 * _STEP)  # (legs, tenors), in the reporting currency
-    option, point = np.nonzero(np.abs(worth) > _ROUNDING * np.abs(worth).sum(axis=1, keepdims=True))
-    options = book.table.take(leg_rows[option])
-    flows = build_table(
-        book.table.schema,
-        options.select(_KEPT + _CREDIT if role == "spread" else _KEPT),
-        kind="fixed",
-        amount=1.0,
-        coupon=None,
-        discount_curve=pc.coalesce(options["discount_curve"], options["projection_curve"]),
-        pay_date=add_months(
-            np.full(len(point), book.context.today), np.rint(12 * np.array(tenors)[point]).astype(np.int64)
-        ),
-        **columns,
-    )
-    return with_columns(flows, amount=worth[option, point] / Book(flows, book.context).value)
 
 
 def has_one_underlying(book: Book) -> Bools:
@@ -108,23 +63,40 @@ def by_model(book: Book, leg_rows: Ints) -> list[Ints]:
     return [leg_rows[kind == code] for code in np.unique(kind)]
 
 
-def delta_equivalents(book: Book, tenors: Sequence[float] = (), *, for_ladder: bool = False) -> Book:
-    """Give a book of the fixed flows and protection that stand for this one's options on rates, bonds and spreads.
-
-    Flows that only match an option's sensitivities fall at any `tenors`, which are whole months in years.
-    A ladder takes a swap as two bonds: its notional at the start, against the fixed leg with it. It has no
-    use for the flows of spread risk, since specific risk is charged on market value.
-    """
-    is_plain = has_one_underlying(book)
-    parts = [
+def _equivalents(book: Book, matched: Iterable[pa.Table], *, with_principal: bool = False) -> Book:
+    """Give a book of the `matched` legs, and of those that stand for options with one underlying."""
+    plain = (
         part
-        for leg_rows in by_model(book, np.flatnonzero(is_plain))
-        for part in _underlying_flows(book, leg_rows, with_principal=for_ladder)
-    ]
-    others = np.flatnonzero(book.where("kind", *RATE_OPTION_KINDS) & ~is_plain & bool(tenors))
-    parts += [
-        _matching_flows(book, rows, role, tenors) for role, rows in book.by_rate_role(others) if len(rows)
-    ]
-    if not for_ladder and len(on_debt := others[book.is_debt[others]]):
-        parts.append(_matching_flows(book, on_debt, "spread", tenors, notional_only=True))
-    return Book(stack_tables(book.table.schema, [*parts, equivalent_protection(book)]), book.context)
+        for leg_rows in by_model(book, np.flatnonzero(has_one_underlying(book)))
+        for part in _underlying_flows(book, leg_rows, with_principal)
+    )
+    return Book(
+        stack_tables(book.table.schema, [*plain, *matched, equivalent_protection(book)]), book.context
+    )
+
+
+def _with_no_one_underlying(book: Book, *kinds: str) -> Ints:
+    return np.flatnonzero(book.where("kind", *kinds) & ~has_one_underlying(book))
+
+
+def default_equivalents(book: Book) -> Book:
+    """Give a book whose debt and protection stand for this one's options on bonds and credit swaps."""
+    return _equivalents(book, ())
+
+
+def vertex_equivalents(book: Book, vertices: Sequence[float]) -> Book:
+    """Give a book of the flows that stand for this one's options on rates, bonds and spreads."""
+    options = _with_no_one_underlying(book, *RATE_OPTION_KINDS)
+    groups = [*book.by_rate_role(options), ("spread", options[book.is_debt[options]])]
+    return _equivalents(
+        book, (matching_flows(book, rows, role, vertices) for role, rows in groups if len(rows))
+    )
+
+
+def ladder_equivalents(book: Book) -> Book:
+    """Give the same for a ladder, where a swap is two bonds: its notional at the start, and its fixed leg."""
+    groups = book.by_rate_role(_with_no_one_underlying(book, "rate_option"))
+    matched = [matching_forward_bonds(book, rows, role) for role, rows in groups if len(rows)]
+    if len(on_inflation := _with_no_one_underlying(book, "inflation_option")):
+        matched.append(values_as_payments(book, on_inflation))
+    return _equivalents(book, matched, with_principal=True)

@@ -10,7 +10,7 @@ from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.rules.simplified import SimplifiedRules
 from frtb_spark.standardised.exposures import MODELS_ON_FUTURES, OPTION_KINDS, Book, as_forwards
-from frtb_spark.standardised.shared.equivalents import delta_equivalents
+from frtb_spark.standardised.shared.equivalents import ladder_equivalents
 from frtb_spark.standardised.shared.issues import issues
 from frtb_spark.standardised.simplified.options import option_positions
 from frtb_spark.standardised.simplified.prices import (
@@ -24,9 +24,6 @@ from frtb_spark.standardised.simplified.rates import ladder_positions
 from frtb_spark.standardised.simplified.rows import AMOUNTS, POSITIONS
 from frtb_spark.standardised.simplified.specific import specific_positions
 
-# The middle of each band of the ladder for low coupons, in years. A matching flow there takes its weight.
-_BAND_MIDDLES = [months / 12 for months in (1, 2, 4, 9, 17, 28, 38, 47, 60, 78, 100, 119, 136, 192, 300)]
-
 
 def positions(legs: pa.Table, context: Context, rules: SimplifiedRules) -> pa.Table:
     """Turn the `legs` of whole trades into `simplified_positions`, netted within each trade."""
@@ -35,7 +32,7 @@ def positions(legs: pa.Table, context: Context, rules: SimplifiedRules) -> pa.Ta
     book = Book(as_forwards(legs), context)
     revalued = Book(legs, context) if option_method == "scenario" else book
     holdings = spot_holdings(book, rules)
-    equivalents = delta_equivalents(book, _BAND_MIDDLES, for_ladder=True)
+    equivalents = ladder_equivalents(book)
     parts = [
         *equity_positions(holdings, rules),
         fund_positions(holdings, rules),

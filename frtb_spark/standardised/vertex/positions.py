@@ -4,7 +4,7 @@ import pyarrow as pa
 
 from frtb_spark.inputs.context import Context
 from frtb_spark.standardised.exposures import Book, as_forwards
-from frtb_spark.standardised.shared.equivalents import delta_equivalents
+from frtb_spark.standardised.shared.equivalents import vertex_equivalents
 from frtb_spark.standardised.vertex.default_positions import (
     issuer_default_positions,
     tranche_default_positions,
@@ -52,7 +52,7 @@ def positions(legs: pa.Table, context: Context) -> pa.Table:
         conversion_losses(held),
     ]
     # An option on a swap or a bond counts as delta times its underlying's fixed flows (57, 75).
-    for notionals in (held, measure_notionals(delta_equivalents(book, rules.girr.vertices))):
+    for notionals in (held, measure_notionals(vertex_equivalents(book, rules.girr.vertices))):
         parts.append(girr_positions(notionals, rules))
         parts.append(credit_spread_positions(notionals, rules))
         parts.extend(issuer_default_positions(notionals, rules))

@@ -26,6 +26,7 @@ _QUANTO = {
     "discount_curve": ("EUR", "EUR-2"),
     "correlation": (0.3, -0.2),
 }
+_VEGA = {"notional": (5e4, 1e5)}
 OWN_TERMS = {
     "fx_average_option": _RATE | {"average_so_far": (1.08, 1.02)},
     "commodity_average_option": _GOODS,
@@ -37,8 +38,9 @@ OWN_TERMS = {
     "commodity_quanto_forward": _QUANTO | _GOODS,
     "commodity_quanto_option": _QUANTO | _GOODS,
     "ndf": _RATE | {"maturity": ("2028-09-30", "2028-10-03")},
-    "fx_variance_swap": _FX | {"volatility_strike": (0.1, 0.08), "volatility_cap": (None, 0.11)},
-    "commodity_variance_swap": _GOODS,
+    "equity_variance_swap": _VEGA,
+    "fx_variance_swap": _VEGA | _FX | {"volatility_strike": (0.1, 0.08), "volatility_cap": (None, 0.11)},
+    "commodity_variance_swap": _VEGA | _GOODS,
     "bond_total_return_swap": {
         "strike": (0.95, 1.0),
         "start_date": ("2023-12-20", "2024-01-03"),
