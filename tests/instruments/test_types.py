@@ -7,6 +7,7 @@ import pytest
 
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.instruments import asset_classes
+from frtb_spark.instruments.checks.shared_curves import TERMS
 from frtb_spark.instruments.children import CHILD_TABLES
 from frtb_spark.instruments.declaration import InstrumentType
 from frtb_spark.instruments.types import TYPES
@@ -27,4 +28,4 @@ def test_a_type_names_each_column_once_and_only_those_of_trades(name):
     columns = [*TYPES[name].needs, *TYPES[name].optional]
     assert len(set(columns)) == len(columns)
     assert set(columns) <= {*schema_of("trades").names, *CHILD_TABLES}
-    assert TYPES[name].floating_period_column in (None, *TYPES[name].needs)
+    assert TYPES[name].floating_period_column in (None, *set(columns).intersection(TERMS))

@@ -18,10 +18,11 @@ TERMS = (
     "fixing_type",
     "frequency",
     "float_frequency",
+    "swap_float_frequency",
 )
 LEG_TERMS = (
     "leg_type",
-    *(name for name in TERMS if name not in ("type", "float_frequency")),
+    *(name for name in TERMS if name not in ("type", "float_frequency", "swap_float_frequency")),
 )  # of `trade_legs`
 _OVERNIGHT = "overnight"
 
@@ -34,7 +35,8 @@ def _index_period(declared: InstrumentType, terms: Mapping[str, str | None]) -> 
         return None
     if terms["fixing_type"] == _OVERNIGHT:
         return _OVERNIGHT
-    return str(canonical_period(terms[declared.floating_period_column]))
+    period = terms[declared.floating_period_column]  # blank on a callable bond that never floats
+    return canonical_period(period) if period else None
 
 
 def _leg_index_period(terms: Mapping[str, str | None]) -> str | None:

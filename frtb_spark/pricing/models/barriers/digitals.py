@@ -64,4 +64,6 @@ def expiry_barrier_value(legs: Legs, levels: Levels) -> Floats:
     near, far = np.where(sign > 0, (terms.lower, terms.upper), (terms.upper, terms.lower))
     knock_out = payoff_beyond(near) - ~np.isnan(far)[:, None] * payoff_beyond(far)
     knock_in = expected_payoff(legs, levels, forward) - knock_out
-    return discounted_amount(legs, levels) * np.where(terms.needs_hit[:, None], knock_in, knock_out)
+    return np.asarray(
+        discounted_amount(legs, levels) * np.where(terms.needs_hit[:, None], knock_in, knock_out)
+    )
