@@ -55,6 +55,7 @@ class IndexRates:
         if self.is_in_arrears.any():
             self._set_in_arrears(np.flatnonzero(self.is_in_arrears))
         self._fix_term_rates(~self.is_overnight)
+        self._warn_of_day_counts(~self.is_overnight & ~self.has_fixed)
         self._compound(self.is_overnight & ~is_observed)
         if is_observed.any():
             self._observe(is_observed)
@@ -101,6 +102,17 @@ class IndexRates:
             latest = latest_fixings(trades)[row]
             trades.refuse(row[np.isnan(latest)], None, "needs a recent fixing, to accrue interest in arrears")
             self.rate_so_far[running] = np.nan_to_num(latest)
+
+    def _warn_of_day_counts(self, is_projected: Bools) -> None:
+        """Warn where a term rate is projected on a day count in which money markets do not quote."""
+        trades, column = self._trades, self._coupons.schedule.day_count_column
+        is_unusual = ~is_one_of(trades.table[column], "ACT/360", "ACT/365F")
+        trades.warn_where(
+            is_unusual & np.isin(trades.rows, self._periods.row[is_projected]),
+            None,
+            "has a floating day count other than ACT/360 or ACT/365F, and its index is projected on that "
+            "day count: for an ACT/360 index, coupons and their rate risk are about 1.4% too large",
+        )
 
     def _compound(self, mask: Bools) -> None:
         if not mask.any():
