@@ -1,0 +1,1 @@
+"""Other systems' trade files into the inputs of a run."""

@@ -1,0 +1,1 @@
+"""Confirmations in FpML 5."""

@@ -1,0 +1,1 @@
+"""Portfolios in the XML of the Open Source Risk Engine (ORE)."""

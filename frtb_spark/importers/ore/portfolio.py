@@ -1,0 +1,36 @@
+"""The trades of ORE portfolio files."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from frtb_spark.importers.ore import markets, rates
+from frtb_spark.importers.ore.reference import Reference
+from frtb_spark.importers.ore.trade import OreTrade
+from frtb_spark.importers.translation import Request, SourceTrade, Translation, translate_whole
+from frtb_spark.importers.xml.element import Element
+from frtb_spark.importers.xml.stream import stream_elements
+
+PRODUCTS = rates.PRODUCTS | markets.PRODUCTS
+
+
+class OreReader:
+    """Reads portfolios, with the reference data of one request."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._reference = Reference(request.references)
+
+    def trades(self, path: Path) -> Iterator[SourceTrade]:
+        """Give each trade of a file. A fault of the file itself is a `Refusal`."""
+        # In ORE a blank element has its default, as an absent one has.
+        for element in stream_elements(path, lambda names: names[-1] == "Trade", drops_blanks=True):
+            yield self._trade(element)
+
+    def _trade(self, element: Element) -> SourceTrade:
+        def fill(translation: Translation) -> None:
+            translate = element.get("TradeType").choice(PRODUCTS)
+            translate(OreTrade(element, self._request.as_of, self._reference, translation))
+
+        source_id = element.attribute("id") or ""
+        product = named.raw_text if (named := element.peek("TradeType")) else ""
+        return SourceTrade(source_id, product, element.line, None, *translate_whole(element, "ore", fill))

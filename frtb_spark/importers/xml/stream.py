@@ -1,0 +1,86 @@
+"""Reading XML of any length in flat memory, with no DTD, no entity and no network."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NoReturn
+from xml.parsers import expat
+
+from frtb_spark.importers.xml.element import Element, Refusal
+
+DEPTH = 100
+TREE_BYTES = 2**24  # of one element that is kept whole, such as a trade, and of any one tag or comment
+_CHUNK_BYTES = 2**16
+
+IsWanted = Callable[[list[str]], bool]  # It is given the names from the root down to an element.
+
+
+class _TreeBuilder:
+    """Takes the parser's events, and builds a tree for each wanted element."""
+
+    def __init__(self, is_wanted: IsWanted, drops_blanks: bool) -> None:
+        self._is_wanted, self._drops_blanks = is_wanted, drops_blanks
+        self.finished: list[Element] = []
+        self.kept_from = 0  # the first byte that is still held
+        self._names: list[str] = []
+        self._open: list[tuple[Element, list[str]]] = []  # each with the pieces of its text
+        self.parser = expat.ParserCreate()
+        self.parser.buffer_text = True
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._add_text
+        # Entities can be declared only in a DTD, so this rules them out too.
+        self.parser.StartDoctypeDeclHandler = lambda *_: self.refuse("a DOCTYPE is not allowed")
+
+    def refuse(self, cause: str) -> NoReturn:
+        raise Refusal(f"line {self.parser.CurrentLineNumber}: {cause}")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._names.append(tag.rpartition(":")[2])
+        if len(self._names) > DEPTH:
+            self.refuse(f"elements are nested more than {DEPTH} deep")
+        if not self._open:
+            self.kept_from = self.parser.CurrentByteIndex
+        if self._open or self._is_wanted(self._names):
+            own = {name: value for name, value in attributes.items() if not name.startswith("xmlns")}
+            parent = self._open[-1][0] if self._open else None
+            self._open.append((Element(self._names[-1], self.parser.CurrentLineNumber, own, parent), []))
+
+    def _add_text(self, text: str) -> None:
+        if self._open:
+            self._open[-1][1].append(text)
+
+    def _end(self, _: str) -> None:
+        self._names.pop()
+        if not self._open:
+            return
+        element, pieces = self._open.pop()
+        element.raw_text = "".join(pieces).strip()
+        if element.parent is None:
+            self.finished.append(element)
+        elif element.raw_text or element.children or element.attributes or not self._drops_blanks:
+            element.parent.children.append(element)
+
+
+def stream_elements(path: Path, is_wanted: IsWanted, drops_blanks: bool = False) -> Iterator[Element]:
+    """Give each wanted element of a file, whole. A file that is no XML, or is past a limit, is a `Refusal`.
+
+    With `drops_blanks`, an element that holds nothing is as if it were absent.
+    """
+    builder = _TreeBuilder(is_wanted, drops_blanks)
+    with path.open("rb") as file:
+        is_last = False
+        while not is_last:
+            chunk = file.read(_CHUNK_BYTES)
+            is_last = not chunk
+            try:
+                builder.parser.Parse(chunk, is_last)
+            except expat.ExpatError as error:
+                raise Refusal(
+                    f"line {error.lineno}: not valid XML: {expat.ErrorString(error.code)}"
+                ) from None
+            except (ValueError, LookupError) as error:
+                builder.refuse(f"the encoding cannot be read: {error}")
+            if file.tell() - builder.kept_from > TREE_BYTES:
+                builder.refuse(f"one trade or element is larger than {TREE_BYTES // 2**20} MB")
+            yield from builder.finished
+            builder.finished.clear()
