@@ -57,6 +57,15 @@ def _published_table(arguments: Namespace, table: str) -> pa.Table:
         return latest.whole_history(table) if table in HISTORY_TABLES else latest.table(table)
 
 
+def init(arguments: Namespace, output: Output) -> None:
+    """Write the smallest input folder that runs."""
+    from frtb_spark.demo.starter import write_starter
+
+    folder = arguments.folder
+    write_starter(folder)
+    print(f"Wrote three trades and what they need. Next: frtb run {folder} --lake LAKE")
+
+
 def demo(arguments: Namespace, output: Output) -> None:
     """Write a synthetic bank's input folder."""
     from frtb_spark.demo.folder import write_demo

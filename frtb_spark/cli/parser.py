@@ -51,6 +51,9 @@ def _add_question(commands: Commands, name: str, summary: str, *shared: Argument
 
 
 def _add_computing(commands: Commands) -> None:
+    init = _add_command(commands, "init", "write the smallest input folder that runs, to make your own")
+    init.add_argument("folder", type=Path)
+
     demo = _add_command(commands, "demo", "write a synthetic bank's input folder")
     demo.add_argument("folder", type=Path)
     demo.add_argument("--trades", type=positive_count, default=1000, help="the size of the book (1000)")

@@ -1,1 +1,1 @@
-"""A seeded synthetic bank."""
+"""Input folders to start from: a seeded synthetic bank, and a book of three trades."""
