@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from frtb_spark.analysis.result import Result
     from frtb_spark.api.analysis import compare, diff, explain, report, whatif
     from frtb_spark.api.checking import check
+    from frtb_spark.api.importing import import_trades
     from frtb_spark.api.in_process import calc
     from frtb_spark.api.on_spark import run
     from frtb_spark.common.errors import InputError
@@ -24,6 +25,7 @@ __all__ = [
     "compare",
     "diff",
     "explain",
+    "import_trades",
     "report",
     "run",
     "whatif",
@@ -38,6 +40,7 @@ _MODULES = {
     "compare": "api.analysis",
     "diff": "api.analysis",
     "explain": "api.analysis",
+    "import_trades": "api.importing",
     "report": "api.analysis",
     "run": "api.on_spark",
     "whatif": "api.analysis",

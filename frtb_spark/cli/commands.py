@@ -84,6 +84,16 @@ def check(arguments: Namespace, output: Output) -> None:
     refuse_faults(answer)
 
 
+def import_trades(arguments: Namespace, output: Output) -> None:
+    """Write other systems' trades as an input folder. Any refused trade fails the command."""
+    from frtb_spark.api.importing import import_trades, refuse_incomplete
+
+    keywords = {name: getattr(arguments, name) for name in ("source", "as_of", "output", "party")}
+    answer = import_trades(*arguments.files, reference=arguments.reference or (), **keywords)
+    output.print_answer(answer)
+    refuse_incomplete(answer.table, arguments.output)
+
+
 def run(arguments: Namespace, output: Output) -> None:
     """Ingest, compute and write the lake; or for `frtb stage ingest`, only ingest."""
     from frtb_spark.api.on_spark import run_from_files

@@ -83,6 +83,20 @@ def _add_computing(commands: Commands) -> None:
     )
 
 
+def _add_importing(commands: Commands) -> None:
+    summary = "write ORE portfolios or FpML confirmations as an input folder"
+    command = _add_command(commands, "import", summary, ANSWER_FORMAT)
+    command.add_argument("files", nargs="+", metavar="FILE", help="XML files, or folders of them")
+    command.add_argument("--from", dest="source", choices=("ore", "fpml"), required=True)
+    command.add_argument("--as-of", type=iso_date, required=True, metavar="DATE", help="the run date")
+    command.add_argument("--output", required=True, metavar="DIR", help="what you filled in there is kept")
+    command.add_argument(
+        "--reference", action="append", metavar="FILE", help="ORE's reference data or conventions; repeatable"
+    )
+    command.add_argument("--party", metavar="ID", help="the bank in FpML; first is each document's first")
+    command.set_defaults(handler="import_trades")
+
+
 def _add_historical(commands: Commands) -> None:
     backfill = _add_command(
         commands, "backfill", "run a range of dates in one session", INPUTS, LAKE, SETTINGS, ENGINE
@@ -201,6 +215,7 @@ def build_parser() -> ArgumentParser:
     parser.set_defaults(log_format="text", format="table", status=0)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     _add_computing(commands)
+    _add_importing(commands)
     _add_historical(commands)
     _add_questions(commands)
     _add_reading(commands)

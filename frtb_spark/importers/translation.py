@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from frtb_spark.common.errors import InputError
+from frtb_spark.files.raw import UnreadableFile
 from frtb_spark.importers.xml.element import Element, Refusal
 from frtb_spark.importers.xml.unread import passed_over, refuse_unread
 
@@ -65,6 +67,13 @@ class SourceTrade:
     reason: str = ""
 
 
+def reason_for(error: Exception) -> str:
+    """Word any error as the reason for a refusal, so that one odd trade cannot end an import."""
+    if isinstance(error, Refusal | InputError | UnreadableFile):
+        return str(error)
+    return f"the importer failed unexpectedly: {type(error).__name__}: {error}"
+
+
 def translate_whole(
     trade: Element, form: str, fill: Callable[[Translation], None]
 ) -> tuple[Translation | None, str]:
@@ -75,4 +84,6 @@ def translate_whole(
         refuse_unread(trade.seen(), passed_over(form))
     except Refusal as refusal:
         return None, str(refusal)
+    except Exception as error:
+        return None, f"line {trade.line}: {reason_for(error)}"
     return translation, ""

@@ -91,6 +91,20 @@ def _unread_file_warnings(entries: list[Location], read_paths: Iterable[Location
     ]
 
 
+def entries_of(place: Location) -> list[Location]:
+    """List what a folder holds, in order. A file holds nothing."""
+    return sorted(place.iterdir(), key=str) if place.is_dir() else []
+
+
+def input_paths(place: Location, entries: list[Location], settings: Settings) -> dict[str, Location]:
+    """Give the path of each input that the `inputs` setting names, or else is among the `entries` of `place`."""
+    paths: dict[str, Location] = {"sensitivities": place} if place.is_file() else {}
+    for input_name, dated_path in settings.inputs.items():
+        paths[input_name] = locate(str(dated_path).replace(DATE_MARK, str(settings.as_of)))
+    in_folder = {name: _input_in_folder(place, entries, name) for name in _INPUT_NAMES if name not in paths}
+    return paths | {name: path for name, path in in_folder.items() if path}
+
+
 def find_sources(place: Location, settings: Settings) -> tuple[dict[str, Source], list[str]]:
     """Give a run's sources by the name of their input, and warnings of files that were passed over.
 
@@ -98,17 +112,9 @@ def find_sources(place: Location, settings: Settings) -> tuple[dict[str, Source]
     """
     if not place.exists():
         raise InputError(f"{place}: no such file or folder")
-    paths: dict[str, Location] = {"sensitivities": place} if place.is_file() else {}
-    for input_name, dated_path in settings.inputs.items():
-        paths[input_name] = locate(str(dated_path).replace(DATE_MARK, str(settings.as_of)))
-    warnings = []
-    if place.is_dir():
-        entries: list[Location] = sorted(place.iterdir(), key=str)
-        in_folder = {
-            name: _input_in_folder(place, entries, name) for name in _INPUT_NAMES if name not in paths
-        }
-        paths |= {name: path for name, path in in_folder.items() if path}
-        warnings = _unread_file_warnings(entries, paths.values())
+    entries = entries_of(place)
+    paths = input_paths(place, entries, settings)
+    warnings = _unread_file_warnings(entries, paths.values())
     has_own_pnl = "scenario_pnl" in paths and "ima" in settings.approach
     if not (paths.keys() & {"trades", "sensitivities"} or has_own_pnl):
         raise InputError(f"{place}: found neither trades nor sensitivities {_IN_ANY_FORMAT}")
