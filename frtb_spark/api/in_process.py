@@ -11,6 +11,7 @@ from frtb_spark.common.arrays import as_flags, distinct_rows, is_one_of, stack_t
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
 from frtb_spark.common.stores.access import store_access
+from frtb_spark.inputs.extracts.wording import all_reworded
 from frtb_spark.inputs.notes import rulebook_notes
 from frtb_spark.inputs.settings import load_settings
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
@@ -49,13 +50,15 @@ def calc(
         raise InputError(f"{rules.name} is computed from trades, not sensitivities: use frtb run")
     if not sensitivities:
         raise InputError("no sensitivities were given")
-    supplied, unreadable = read_rows(raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings)
+    supplied, unreadable, origins = read_rows(
+        raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings
+    )
     problems = Problems(supplied)
     rows = normalise(problems, rules, settings, {})
     disputes = conflicts(rows, rules)
-    all_problems = stack_tables(PROBLEMS, [*unreadable, problems.table(), disputes]).sort_by(
-        [("source_file", "ascending"), ("source_line", "ascending")]
-    )
+    all_problems = all_reworded(
+        stack_tables(PROBLEMS, [*unreadable, problems.table(), disputes]), origins
+    ).sort_by([("source_file", "ascending"), ("source_line", "ascending")])
     faults = all_problems.filter(~as_flags(all_problems["warning"]))
     if len(faults) and settings.on_bad_rows == "fail":
         raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
@@ -73,7 +76,11 @@ def calc(
         *summarise_warnings(all_problems.filter(all_problems["warning"])),
         *summarise_warnings(faults),
         *floor_warnings(tables["buckets"]),
-        *(text for name in NAME_COLUMNS for text in lookalike_warnings(name, supplied[name])),
+        *(
+            text
+            for name in NAME_COLUMNS
+            for text in lookalike_warnings(name, supplied[name], settings.columns.get("sensitivities"))
+        ),
     ]
     return result_of({"sa": tables}, settings, rules.name, str(uuid.uuid4()), warnings, len(refused_lines))
 

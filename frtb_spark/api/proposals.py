@@ -1,6 +1,6 @@
 """The files of a what-if, checked as a run would check them, into rows of the run's method."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,9 +20,14 @@ from frtb_spark.common.arrays import (
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
+from frtb_spark.files.cells import header_key
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.extracts.headers import has_foreign_header, taken_keys
+from frtb_spark.inputs.extracts.wording import Origins, all_reworded
+from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.declared import duplicate_keys
+from frtb_spark.inputs.tables.run_dates import extract_of
 from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE, owners, with_children
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.lake.published import PublishedRun
@@ -37,15 +42,29 @@ from frtb_spark.standardised.trade_checks import check_trades
 _TABLES = ("trades", *CHILD_TABLES, "supplied_sensitivities")
 
 
-def _table_of(raw: RawRows) -> str:
-    """Name the input that a file holds, by its headings."""
-    if raw.find("risk_type") is not None:
+def _table_with(titles: Iterable[str]) -> str:
+    """Name the input whose file has those of the engine's columns."""
+    keys = set(map(header_key, titles))
+    if "risktype" in keys:
         return "supplied_sensitivities"
-    if raw.find("leg_type") is not None:
+    if "legtype" in keys:
         return LEG_ROWS
-    if raw.find("type") is not None or raw.find("date") is None:
+    if "type" in keys or "date" not in keys:
         return "trades"
-    return STEPS if raw.find("principal") is None and raw.find("interest") is None else SCHEDULE
+    return SCHEDULE if keys & {"principal", "interest"} else STEPS
+
+
+def _table_of(raw: RawRows, settings: Settings) -> str:
+    """Name the input that a file holds, by its headings: an extract's, or else the engine's own."""
+    keys = set(map(header_key, raw.header))
+    fits = {}
+    for table in _TABLES:
+        extract = extract_of(table, settings)
+        if extract and has_foreign_header(raw, table, extract):
+            needed = set(map(header_key, extract.headers))
+            if _table_with([*(keys - taken_keys(table, extract)), *extract.rules]) == table:
+                fits[table] = len(needed & keys) - len(needed - keys)
+    return max(fits, key=fits.__getitem__, default=_table_with(keys))
 
 
 @dataclass
@@ -56,14 +75,16 @@ class _ProposalReader:
     method: Method
     context: Context
     problems: list[pa.Table] = field(default_factory=list)
+    origins: list[Origins] = field(default_factory=list)
 
     def _read_tables(self, sources: Sequence[PathOrTable]) -> dict[str, pa.Table]:
         settings = self.context.settings
         files = list(raw_rows(sources, settings, *_TABLES))
         tables = {}
         for name in _TABLES:
-            own = (raw for raw in files if _table_of(raw) == name)
-            tables[name], problems = read_rows(own, name, settings, may_be_undated=True)
+            own = (raw for raw in files if _table_of(raw, settings) == name)
+            tables[name], problems, origins = read_rows(own, name, settings, is_proposal=True)
+            self.origins += origins
             self.problems += problems
         return tables
 
@@ -142,7 +163,7 @@ def proposal(
     reader = _ProposalReader(run, method, context)
     added = reader.rows(add, replaced=remove)
     subtracted = reader.rows(subtract, replaced=None)
-    problems = stack_tables(PROBLEMS, reader.problems).sort_by(
+    problems = all_reworded(stack_tables(PROBLEMS, reader.problems), reader.origins).sort_by(
         [("source_file", "ascending"), ("source_line", "ascending")]
     )
     faults = problems.filter(~as_flags(problems["warning"]))

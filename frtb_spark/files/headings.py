@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
@@ -23,6 +24,26 @@ _DESCRIPTION_LABEL = re.compile(
     r"|maturity|tenor|term|months|years|(source|note|comment)s?\b.*",
     re.IGNORECASE,
 )
+
+
+@dataclass(frozen=True)
+class Titles(Collection[str]):
+    """The names that a header may have, where it is known which of them head numbers."""
+
+    names: tuple[str, ...]
+    of_numbers: tuple[str, ...]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
+    def __add__(self, other: "Titles") -> "Titles":
+        return Titles(self.names + other.names, self.of_numbers + other.of_numbers)
 
 
 class Heading(NamedTuple):

@@ -5,10 +5,11 @@ A file has one decimal mark: the setting's, or the one that its numbers show.
 
 from collections.abc import Sequence
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Column, as_flags, choose_text
+from frtb_spark.common.arrays import Bools, Column, Floats, as_flags, choose_text
 
 PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _SPACES = "[ '\u00a0\u202f\u2009\u2019]"
@@ -80,3 +81,39 @@ def read_numbers(written: Column, decimal: str | None) -> tuple[Column, Bools, B
     # The exponent divides by a hundred with one rounding, so that 5.1% is the very number that 0.051 is.
     text = choose_text(is_percent, pc.binary_join_element_wise(text, "e-2", ""), text)
     return choose_text(_matches(text, PLAIN_NUMBER), text, None).cast(pa.float64()), is_percent, is_ambiguous
+
+
+def _digits_and_exponents(numbers: Column) -> tuple[Column, Column]:
+    """Split each float's shortest spelling into a whole number and a power of ten. NaN and inf are blank."""
+    spelling = r"^(?P<whole>-?\d+)\.?(?P<fraction>\d*)(?:e\+?(?P<power>-?\d+))?$"
+    parts = pc.extract_regex(numbers.cast(pa.string()), spelling)
+    whole, fraction, power = (pc.struct_field(parts, name) for name in ("whole", "fraction", "power"))
+    exponents = pc.replace_substring_regex(power, "^$", "0").cast(pa.int64())
+    digits = pc.binary_join_element_wise(whole, fraction, "").cast(pa.int64())
+    return digits, pc.subtract(exponents, pc.utf8_length(fraction))
+
+
+def _with_exponents(digits: Column, exponents: Column) -> Column:
+    return pc.binary_join_element_wise(digits.cast(pa.string()), exponents.cast(pa.string()), "e")
+
+
+def without_decimal_mark(numbers: Column) -> Column:
+    """Write floats so that they read alike under either decimal mark, and show neither: 0.05 is 5e-2."""
+    return pc.coalesce(_with_exponents(*_digits_and_exponents(numbers)), numbers.cast(pa.string()))
+
+
+def exact_product(numbers: Floats, factors: Floats) -> Floats:
+    """Multiply finite floats as the decimals that they were typed as, with one rounding at the end.
+
+    So 4.35 times 0.01 is the very number that 0.0435 is, which the product of the two floats is not.
+    """
+    if (np.abs(factors) == 1).all():
+        return numbers * factors + 0.0  # Adding zero turns -0.0 into 0.0.
+    digits, exponents = _digits_and_exponents(pa.array(numbers))
+    distinct, places = np.unique(factors, return_inverse=True)
+    factor_digits, factor_exponents = (
+        part.take(places) for part in _digits_and_exponents(pa.array(distinct))
+    )
+    whole = pa.decimal256(19, 0)  # It holds any 64-bit integer.
+    product = pc.multiply(digits.cast(whole), factor_digits.cast(whole))
+    return np.asarray(_with_exponents(product, pc.add(exponents, factor_exponents)).cast(pa.float64()))

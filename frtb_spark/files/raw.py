@@ -21,11 +21,12 @@ from frtb_spark.common.arrays import (
     stack_tables,
     with_columns,
 )
-from frtb_spark.common.problems import PROBLEMS
+from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.files import limits
 from frtb_spark.files.cells import header_key
 
 IS_A_TOTAL = "looks like a total row, which would count other rows twice: remove it"
+HAS_LOST_DIGITS = "is too long for the float that holds it, and has lost digits: save ids as text"
 IS_AN_ERROR = "is a spreadsheet's error, and no name or value: repair its formula"
 
 
@@ -119,7 +120,7 @@ class RawRows:
     misshapen: Sequence[Line] = ()  # rows of another width than the header; each is in `problems` too
     # Of a piece of a large file. Its rows on other lines are only there to show how the whole is written.
     own_lines: range | None = None
-    # The columns before one run date's rows were picked. They too show how the file is written.
+    # The columns before one run date's rows, or a mapping's, were picked. They too show how the file is written.
     of_all_dates: Sequence[Column] = ()
 
     def __post_init__(self) -> None:
@@ -160,6 +161,11 @@ class RawRows:
         changed = copy(self)
         changed.columns, changed.problems = columns, problems
         return changed
+
+    def with_warning(self, reason: str) -> "RawRows":
+        """Give a copy with a further warning, of the whole file."""
+        warning = problem(self.file, None, reason, warning=True)
+        return self.with_cells(self.columns, stack_tables(PROBLEMS, [self.problems, warning]))
 
     def keeping(self, mask: Bools) -> "RawRows":
         """Give the rows that `mask` picks."""

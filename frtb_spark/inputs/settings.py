@@ -15,6 +15,7 @@ from frtb_spark.common.stores.access import heed_hadoop_options
 from frtb_spark.conventions.calendars import business_days, scenario_calendar_name
 from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of, why_unknown_currency
 from frtb_spark.files.text_format import TextFormat
+from frtb_spark.inputs.extracts.setting import Extract, checked_extracts, columns_as_typed, written_extracts
 from frtb_spark.inputs.model_settings import ComprehensiveRisk, IncrementalRisk, PdByRating, StressTests
 from frtb_spark.rules.rulebook import Rulebook, built_in_rulebooks, load_rulebook
 
@@ -76,6 +77,9 @@ _RunDate = Annotated[date, BeforeValidator(str), Field(ge=date(1990, 1, 1), lt=d
 _Approaches = Annotated[
     tuple[Literal["sa", "ssa", "ima"], ...], BeforeValidator(_as_list), Field(min_length=1)
 ]
+_Extracts = Annotated[
+    dict[InputName, Extract], AfterValidator(checked_extracts), PlainSerializer(written_extracts)
+]
 _Assets = Annotated[float, Field(gt=0)]
 _TotalAssets = Annotated[dict[str, _Assets], BeforeValidator(_by_node)]
 
@@ -125,6 +129,7 @@ class Settings(Model):
     total_assets: dict[date, _TotalAssets] = Field(default_factory=dict)
     inputs: dict[InputName, _Location] = Field(default_factory=dict)
     market_folder: _Location | None = None
+    columns: _Extracts = Field(default_factory=dict)
     run_date_columns: dict[InputName, str] = Field(default_factory=dict)
     store_history_once: bool = False
     carry_history: bool = True
@@ -222,7 +227,10 @@ def _heed_for_stores(spark_options: dict[str, Any]) -> None:
 def _from_file(path: Location) -> dict[str, Any]:
     """Give a file's settings, with its paths read from its own folder."""
     content = read_yaml(path)
+    if "columns" in content:
+        content["columns"] = columns_as_typed(path.read_bytes())
     settings = validated(Settings, content, str(path))
+    content["columns"] = {name: extract.as_written() for name, extract in settings.columns.items()}
     content["inputs"] = {name: locate(place, path.parent) for name, place in settings.inputs.items()}
     if settings.market_folder:
         content["market_folder"] = locate(settings.market_folder, path.parent)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from frtb_spark.common.declarations import number_column_names
 from frtb_spark.files.cells import NO_VALUE, TOTAL, header_key, is_like, looks_like_number
-from frtb_spark.files.headings import Heading, is_observation
+from frtb_spark.files.headings import Heading, Titles, is_observation
 from frtb_spark.files.raw import UnreadableFile
 
 Grid = list[list[str]]
@@ -81,7 +81,8 @@ def fill_table(
         return
     column_keys = [header_key(title) for title in header]
     read_keys = set(map(header_key, expected)) or set(filter(None, column_keys))
-    number_keys = read_keys & set(map(header_key, number_column_names()))
+    mapped_numbers = expected.of_numbers if isinstance(expected, Titles) else ()
+    number_keys = read_keys & set(map(header_key, (*number_column_names(), *mapped_numbers)))
     for merged, rows in _with_their_rows(grid, ranges):
         first_column, *other_columns = merged.columns
         if not is_like(f"{NO_VALUE}|{TOTAL}", merged.text):

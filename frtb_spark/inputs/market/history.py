@@ -39,6 +39,7 @@ from frtb_spark.inputs.market.series_columns import (
     why_no_rows,
 )
 from frtb_spark.inputs.market.stated_units import SeriesCells, unit_columns, unit_faults
+from frtb_spark.inputs.tables.scaling import Scaling
 from frtb_spark.inputs.tables.unread import unread_history_warning
 from frtb_spark.inputs.tables.values import (
     Notation,
@@ -55,7 +56,7 @@ _REPEATS = (
 )
 
 
-def _without_notes(raw: RawRows, date_places: set[int]) -> RawRows:
+def without_footnotes(raw: RawRows, date_places: set[int]) -> RawRows:
     """Drop footnotes, and any day that has only its date, as some publishers write a holiday."""
     if raw.header_line is None:
         return raw
@@ -122,7 +123,11 @@ def _parse_days(problems: Problems, series_by_id: Mapping[str, SeriesColumn], no
 
 
 def _typed_observations(
-    rows: pa.Table, notation: Notation, series_by_id: Mapping[str, SeriesColumn], as_of: date
+    rows: pa.Table,
+    notation: Notation,
+    series_by_id: Mapping[str, SeriesColumn],
+    as_of: date,
+    scaling: Scaling | None,
 ) -> tuple[pa.Table, pa.Table]:
     """Give the rows up to `as_of` as `market`, and the `PROBLEMS` of all rows."""
     problems = Problems(rows)
@@ -140,7 +145,7 @@ def _typed_observations(
         rows,
         factor_id=typed_column(problems, "factor_id", declared["factor_id"], notation),
         date=_parse_days(problems, series_by_id, notation),
-        value=typed_column(problems, "value", declared["value"], notation, units_per_whole),
+        value=typed_column(problems, "value", declared["value"], notation, units_per_whole, scaling),
     )
     is_not_later = pc.fill_null(pc.less_equal(observations["date"], as_of), True)
     return observations.filter(is_not_later), problems.table()
@@ -204,16 +209,17 @@ def read_history(
     text_format: TextFormat,
     as_of: date,
     is_whole: bool = True,
+    scaling: Scaling | None = None,
 ) -> tuple[pa.Table, pa.Table]:
     """Give a file's observations up to `as_of` as `market`, and its `PROBLEMS`.
 
     A file with a `factor_id` column names its own series. Unless `is_whole`, these rows are only part of
-    their source, and a series' `rows` may match elsewhere.
+    their source, and a series' `rows` may match elsewhere. `scaling` is that of a mapped `value`.
     """
     is_long = raw.find("factor_id") is not None
     located = [series for series in all_series if series.rows or not is_long]
     date_places = date_places_of(raw, located)
-    raw = _without_notes(raw, set(date_places) or {main_date_place(raw)})
+    raw = without_footnotes(raw, set(date_places) or {main_date_place(raw)})
     parts, faults = _rows_of_located_series(raw, located, date_places, is_whole)
     located_count = len(parts)
     if is_long and (len(located) < len(all_series) or not all_series):
@@ -229,7 +235,7 @@ def read_history(
         notation = notation._replace(date_format=None)
 
     series_by_id = {series.factor_id: series for series in all_series}
-    typed_parts = [_typed_observations(part, notation, series_by_id, as_of) for part in parts]
+    typed_parts = [_typed_observations(part, notation, series_by_id, as_of, scaling) for part in parts]
     observations = [rows for rows, _ in typed_parts]
     faults += [_advice_on_repeats(rows) for rows in observations[:located_count]]
     faults += [problems for _, problems in typed_parts]

@@ -18,6 +18,7 @@ from frtb_spark.inputs.tables.crif import (
     warn_of_repeated_ids,
     with_usd_amounts,
 )
+from frtb_spark.inputs.tables.scaling import Scaling
 from frtb_spark.inputs.tables.unread import heed_unread_columns
 from frtb_spark.inputs.tables.values import cells_of_all_dates, notation_of, typed_column
 
@@ -62,7 +63,11 @@ def _as_text_map(columns: Mapping[str, Column], row_count: int) -> Column:
 
 
 def read_table(
-    raw: RawRows, table: str, text_format: TextFormat, reporting_currency: str | None = None
+    raw: RawRows,
+    table: str,
+    text_format: TextFormat,
+    reporting_currency: str | None = None,
+    scalings: Mapping[str, Scaling] | None = None,
 ) -> tuple[pa.Table, Problems]:
     """Give every row in the declared types of the input `table`, the faulty ones too, and their faults."""
     declared = {name: column for name, column in declaration(table).columns.items() if name != _OTHER_COLUMNS}
@@ -81,7 +86,10 @@ def read_table(
         for types in (("number", "integer"), ("date",))
     )
     notation = notation_of(raw, numbers, days, text_format)
-    columns = {name: typed_column(problems, name, declared[name], notation) for name in places}
+    columns = {
+        name: typed_column(problems, name, declared[name], notation, scaling=(scalings or {}).get(name))
+        for name in places
+    }
 
     unread = _unread_columns(raw, table, places)
     if unread and _OTHER_COLUMNS in declaration(table).columns:

@@ -7,6 +7,8 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, first_rows, group_codes, map_values
 from frtb_spark.conventions.currencies import why_unknown_currency
+from frtb_spark.inputs.extracts.setting import Extract
+from frtb_spark.inputs.extracts.wording import column_label
 
 NAME_COLUMNS = ("portfolio_id", "qualifier", "label2", "standalone_fund", "pool_id")
 
@@ -16,7 +18,7 @@ def _is_currency_or_pair(name: str) -> bool:
     return match is not None and why_unknown_currency(*filter(None, match.groups())) is None
 
 
-def lookalike_warnings(column: str, values: Column) -> list[str]:
+def lookalike_warnings(column: str, values: Column, extract: Extract | None = None) -> list[str]:
     """Give one warning if any of a column's names differ only in letter case, accents or punctuation."""
     names = pc.unique(values).drop_null().sort()
     bare_names = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(names, "NFKD")), r"[^\pL\pN]", "")
@@ -33,4 +35,4 @@ def lookalike_warnings(column: str, values: Column) -> list[str]:
         return []
     first, other = pairs["first"][0].as_py(), pairs["other"][0].as_py()
     more = f", as are {len(pairs) - 1:,} more pairs" if len(pairs) > 1 else ""
-    return [f"{column}: {first!r} and {other!r} look alike, but are kept apart{more}"]
+    return [f"{column_label(column, extract)}: {first!r} and {other!r} look alike, but are kept apart{more}"]

@@ -11,6 +11,7 @@ from frtb_spark.common.problems import PROBLEMS, Problems
 from frtb_spark.files.cells import as_names, header_key
 from frtb_spark.files.dates import parse_date
 from frtb_spark.files.raw import RawRows
+from frtb_spark.inputs.extracts.setting import Extract
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.inputs.tables.values import notation_of, parse_column
@@ -19,6 +20,11 @@ from frtb_spark.inputs.tables.values import notation_of, parse_column
 def input_of(table: str) -> str:
     """Name the input that a table is read from."""
     return "sensitivities" if table == SUPPLIED else table
+
+
+def extract_of(table: str, settings: Settings) -> Extract | None:
+    """Give the mapping of a table's input, if the `columns` setting has one."""
+    return next((one for name, one in settings.columns.items() if name == input_of(table)), None)
 
 
 def run_date_column(table: str, settings: Settings) -> str | None:
@@ -55,7 +61,9 @@ def of_the_run_date(raw: RawRows, table: str, settings: Settings, *, may_be_unda
     problems = Problems(raw.with_source_lines(**{title: written}))
     days = parse_column(problems, title, parse, pa.date32(), written)
     columns = list(raw.columns)
-    if header_key(title) not in map(header_key, declaration(table).columns):
+    extract = extract_of(table, settings)
+    titles_read = [*declaration(table).columns, *(extract.headers if extract else ())]
+    if header_key(title) not in map(header_key, titles_read):
         columns[place] = pa.nulls(len(written), pa.string())  # A blank column is passed over in silence.
     dated = raw.with_cells(columns, stack_tables(PROBLEMS, [raw.problems, problems.table()]))
     dated.of_all_dates = raw.columns

@@ -3,18 +3,28 @@
 Descriptions and footnotes go, totals and a spreadsheet's errors are refused, and currency signs are checked.
 """
 
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Column, choose_text, stack_tables
 from frtb_spark.common.declarations import ColumnDeclaration, declaration
 from frtb_spark.common.problems import PROBLEMS, Problems
 from frtb_spark.files import cells
-from frtb_spark.files.raw import IS_AN_ERROR, RawRows
+from frtb_spark.files.cells import header_key
+from frtb_spark.files.raw import HAS_LOST_DIGITS, IS_AN_ERROR, RawRows
+from frtb_spark.inputs.extracts.headers import declared_by_place, is_from_a_lake, places_taken
+from frtb_spark.inputs.extracts.mapping import mapped_rows
+from frtb_spark.inputs.extracts.setting import Extract
+from frtb_spark.inputs.extracts.wording import Origins
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.inputs.tables.declared import column_places, read_table, written_rows
 from frtb_spark.inputs.tables.money import warn_of_percentages, without_currency_signs
 from frtb_spark.inputs.tables.notes import without_notes
+from frtb_spark.inputs.tables.run_dates import extract_of
+from frtb_spark.inputs.tables.scaling import Scaling
 from frtb_spark.inputs.tables.totals import check_totals
 from frtb_spark.inputs.tables.valuation_dates import check_valuation_dates
 from frtb_spark.inputs.tables.values import FIGURE_TYPES
@@ -37,8 +47,7 @@ def _with_marks_as_blanks(problems: Problems, name: str, column: Column, marks: 
 def _plain_words(problems: Problems, name: str, declared: ColumnDeclaration) -> Column:
     """Give a column of names or codes as text."""
     column = problems.rows[name]
-    reason = "is too long for the float that holds it, and has lost digits: save ids as text"
-    problems.add(cells.has_lost_digits(column), name, reason)
+    problems.add(cells.has_lost_digits(column), name, HAS_LOST_DIGITS)
     if name == "qualifier" and cells.may_hold(column, b"null", b"nan", b"n/a", b"none"):
         reason = "looks like a missing name, and was taken for one name, whose rows net"
         problems.add(cells.are_like("null|nan|n/a|none", column), name, reason, warning=True)
@@ -79,14 +88,24 @@ def _plain_column(problems: Problems, table: str, name: str, settings: Settings)
     return _plain_words(problems, name, declared)
 
 
-def read_input(raw: RawRows, table: str, settings: Settings) -> tuple[pa.Table, Problems]:
-    """Give an input's rows in their declared types, and their faults, as `read_table` does for plain rows."""
+def _screened(
+    raw: RawRows,
+    table: str,
+    settings: Settings,
+    scalings: Mapping[str, Scaling] | None = None,
+    constants: Collection[str] = (),
+    remarks: Sequence[Column] = (),
+) -> tuple[pa.Table, Problems]:
+    """Read rows that have no notes.
+
+    A total row has the `constants` of a mapping too, and may be labelled among the `remarks` that it ignores.
+    """
     declared = declaration(table).columns
     places = column_places(raw, declared)
-    raw = without_notes(raw, {place: declared[name] for name, place in places.items()})
     problems = Problems(written_rows(raw, places))
     unread = [column for place, column in enumerate(raw.columns) if place not in places.values()]
-    check_totals(problems, declared, unread)
+    stated = {name: column for name, column in declared.items() if name not in constants}
+    check_totals(problems, stated, [*unread, *remarks])
     if table == SUPPLIED:
         check_valuation_dates(raw, problems, settings)
     columns = list(raw.columns)
@@ -94,4 +113,45 @@ def read_input(raw: RawRows, table: str, settings: Settings) -> tuple[pa.Table, 
         columns[place] = _plain_column(problems, table, name, settings)
     faults = stack_tables(PROBLEMS, [raw.problems, problems.table()])
     plain = raw.with_cells(columns, faults).keeping(~problems.bad)
-    return read_table(plain, table, settings.text, settings.reporting_currency)
+    return read_table(plain, table, settings.text, settings.reporting_currency, scalings)
+
+
+def mapping_for(raw: RawRows, table: str, settings: Settings) -> tuple[RawRows, Extract | None]:
+    """Give a file's rows and its input's mapping. A lake's table has none, and a warning that says so."""
+    extract = extract_of(table, settings)
+    if extract is None or not is_from_a_lake(raw, table, extract):
+        return raw, extract
+    return raw.with_warning("is a table of a lake, so the columns setting was not applied again"), None
+
+
+class InputRows(NamedTuple):
+    """One file's rows in their declared types, the faulty ones too."""
+
+    rows: pa.Table
+    problems: Problems
+    origins: Origins | None = None  # of a file that was mapped
+
+
+def read_extract(raw: RawRows, table: str, settings: Settings) -> InputRows:
+    """Read a file of the input `table`, through the `columns` setting if that has a mapping for it."""
+    raw, extract = mapping_for(raw, table, settings)
+    if extract is None:
+        declared = declaration(table).columns
+        by_place = {place: declared[name] for name, place in column_places(raw, declared).items()}
+        return InputRows(*_screened(without_notes(raw, by_place), table, settings))
+    raw = without_notes(raw, declared_by_place(raw, table, extract))
+    mapped = mapped_rows(raw, table, extract)
+    constants = [name for name, rules in extract.rules.items() if not any(rule.header for rule in rules)]
+    read = {header_key(rule.header) for _, rule in extract.each_rule() if rule.header}
+    taken = places_taken(raw, table, extract)
+    remarks = [raw.columns[place] for place in taken if header_key(raw.header[place]) not in read]
+    rows, found = _screened(mapped.raw, table, settings, mapped.scalings, constants, remarks)
+    problems = Problems(found.rows)
+    problems.bad = found.bad | mapped.is_faulty(rows["source_line"])
+    problems.include(mapped.worded(found.table(), rows["source_line"].combine_chunks()))
+    return InputRows(rows, problems, mapped.origins)
+
+
+def read_input(raw: RawRows, table: str, settings: Settings) -> tuple[pa.Table, Problems]:
+    """Give an input's rows in their declared types, and their faults, as `read_table` does for plain rows."""
+    return read_extract(raw, table, settings)[:2]

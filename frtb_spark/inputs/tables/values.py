@@ -22,8 +22,10 @@ from frtb_spark.files.dates import is_day_first, parse_date
 from frtb_spark.files.numbers import PLAIN_NUMBER, decimal_mark, read_numbers
 from frtb_spark.files.raw import RawRows
 from frtb_spark.files.text_format import TextFormat
+from frtb_spark.inputs.tables.scaling import Scaling, scaled
 
-FIGURE_TYPES = ("number", "integer", "date", "tenor")
+NUMBER_TYPES = ("number", "integer")
+FIGURE_TYPES = (*NUMBER_TYPES, "date", "tenor")
 _LARGEST_EXACT_INTEGER = 2**53  # that a float holds
 _FORMULA = r"(?:[=+@\t\r]|-.*[^0-9.])"
 _PER_YEAR = {"": 1, "Y": 1, "M": 12, "W": 365 / 7, "D": 365}
@@ -188,6 +190,7 @@ def typed_column(
     declared: ColumnDeclaration,
     notation: Notation,
     units_per_whole: Floats | None = None,
+    scaling: Scaling | None = None,
 ) -> Column:
     """Give column `name` of `problems.rows` in its declared type. A value that cannot be read becomes null.
 
@@ -196,8 +199,9 @@ def typed_column(
     written = problems.rows[name]
     if declared.required:
         problems.add(~is_filled(written), name, "is blank")
-    if declared.type in ("number", "integer"):
+    if declared.type in NUMBER_TYPES:
         column = _parse_numbers(problems, name, notation.decimal, units_per_whole)
+        column = scaled(problems, name, column, scaling) if scaling else column
     elif parse := _parser(declared, notation):
         texts = written.cast(pa.string())
         column = parse_column(
@@ -209,3 +213,16 @@ def typed_column(
         column = from_spreadsheet_text(written.cast(pa.string()))
     _check_limits(problems, name, declared, column)
     return _as_integers(problems, name, column) if declared.type == "integer" else column
+
+
+def why_not_a_constant(text: str, declared: ColumnDeclaration) -> str | None:
+    """Say why a setting cannot give a column that value. It must read alike whatever a file's notation."""
+    if declared.type in NUMBER_TYPES and not re.match(PLAIN_NUMBER, text):
+        return "is no plain number, such as 0.05 or 1000000"
+    if declared.type == "date" and not re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        return "is no date in the form YYYY-MM-DD"
+    if declared.type == "text" and not (declared.values or declared.pattern):
+        return None
+    problems = Problems(pa.table({"value": [text]}))
+    typed_column(problems, "value", declared, Notation(".", None, None))
+    return next((row["reason"] for row in problems.table().to_pylist() if not row["warning"]), None)

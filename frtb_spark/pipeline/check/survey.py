@@ -15,6 +15,7 @@ from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.engine.frames import summed
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.extracts.wording import all_reworded
 from frtb_spark.inputs.market.coverage import lacking_series
 from frtb_spark.inputs.market.entries import CatalogueRow
 from frtb_spark.modelled.scenarios.plan import Plan
@@ -83,7 +84,8 @@ def _try_scenarios(
     curves = curves_in_use(ingest.legs, context) if ingest.legs else []
     plan, warnings = plan_of_curves(curves, ingest.legs, modellability_rows(ingest.frames, context), context)
     shocks = to_arrow(shock_rows(ingest.frames["market"], plan, context).select(*HISTORY_COLUMNS))
-    survey.problems = pa.concat_tables([survey.problems, _history_faults(shocks, factors)])
+    faults = all_reworded(_history_faults(shocks, factors), ingest.admission.reference_origins)
+    survey.problems = pa.concat_tables([survey.problems, faults])
     warnings += stand_in_warnings(shocks)
     if not (scenario_pnl := ingest.frames["scenario_pnl"]).isEmpty():
         with _errors_noted(survey):

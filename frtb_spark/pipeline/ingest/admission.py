@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import pyarrow as pa
@@ -21,8 +21,10 @@ from frtb_spark.common.problems import (
     summarise_warnings,
 )
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import from_arrow
+from frtb_spark.engine.frames import from_arrow, map_batches
 from frtb_spark.engine.versions import to_arrow
+from frtb_spark.inputs.extracts.setting import Extract
+from frtb_spark.inputs.extracts.wording import Origins, all_reworded, reworded
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.pipeline.ingest.expectations import validate
 
@@ -99,6 +101,9 @@ class Admission:
     # `test_postponed`, since importing them takes as long as all the rest of a small book's check.
     is_survey: bool = False
     rejected_rows: int = 0
+    # What the rows of mapped inputs were made from, so that their problems are in the extract's own words.
+    origins: dict[str, tuple[Extract, DataFrame]] = field(default_factory=dict)
+    reference_origins: list[Origins] = field(default_factory=list)
     _summaries: set[str] = field(default_factory=set)  # the `warnings` that stand for rows of `cautions`
     # Inputs whose expectations are yet to be tested, each with whether it may be empty.
     _postponed: list[tuple[Mapping[str, DataFrame | pa.Table], bool]] = field(default_factory=list)
@@ -142,9 +147,15 @@ class Admission:
             failed += map(_describe_failure, results.filter(~as_flags(results["success"])).to_pylist())
         return failed
 
+    def _reworded(self, problems: DataFrame) -> DataFrame:
+        for extract, origins in self.origins.values():
+            beside = problems.join(origins, PLACE.names, "left")
+            problems = map_batches(beside, partial(reworded, extract=extract), PROBLEMS)
+        return problems
+
     def record(self, problems: Sequence[DataFrame]) -> tuple[DataFrame, int]:
         """Keep the faults and the warnings among `problems`. Give the faults, and their number."""
-        every_problem = self.cache.keep(reduce(DataFrame.union, problems))
+        every_problem = self.cache.keep(self._reworded(reduce(DataFrame.union, problems)))
         kinds = every_problem.groupBy(
             "warning", *(F.when(F.col("warning"), F.col(name)) for name in ("column", "reason"))
         )
@@ -164,7 +175,9 @@ class Admission:
         Their expectations wait for the next `admit`, so that history is read while those are imported.
         """
         repeats = (duplicate_keys(name, rows) for name, rows in tables.items())
-        problems = _in_order(stack_tables(PROBLEMS, [problems, *repeats]))
+        problems = _in_order(
+            all_reworded(stack_tables(PROBLEMS, [problems, *repeats]), self.reference_origins)
+        )
         is_warning = as_flags(problems["warning"])
         warnings, faults = problems.filter(is_warning), problems.filter(~is_warning)
         self._warn_of_rows(summarise_warnings(warnings))

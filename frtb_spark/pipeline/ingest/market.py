@@ -7,7 +7,6 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 
 from frtb_spark.common.arrays import stack_tables
-from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location, locate
 from frtb_spark.common.problems import PROBLEMS, problem
@@ -15,14 +14,16 @@ from frtb_spark.engine.frames import from_arrow
 from frtb_spark.files.large.reading import is_large
 from frtb_spark.files.raw import RawRows
 from frtb_spark.files.text_format import Reading
+from frtb_spark.inputs.extracts.headers import expected_titles
+from frtb_spark.inputs.extracts.history import read_market_input
 from frtb_spark.inputs.market.entries import CatalogueRow
 from frtb_spark.inputs.market.history import read_history
 from frtb_spark.inputs.market.series_columns import SeriesColumn, expected_columns, series_column
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, source_at
-from frtb_spark.inputs.tables.run_dates import of_the_run_date
+from frtb_spark.inputs.tables.run_dates import extract_of, of_the_run_date
 from frtb_spark.lake.table_inputs import RunDate
-from frtb_spark.pipeline.ingest.reading import SourceReader, read_sources, run_date_of
+from frtb_spark.pipeline.ingest.reading import SourceReader, read_sources, run_date_of, schema_read
 
 SeriesBySource = dict[Source, list[SeriesColumn]]
 
@@ -60,16 +61,19 @@ def read_market(
     by_path = {str(source.path): columns for source, columns in series.items()}
 
     def reading(source: str) -> Reading:
-        return Reading(settings.text, expected_columns(by_path[source]), is_history=True)
+        mapped = expected_titles("market", extract_of("market", settings)) if source == market_input else ()
+        return Reading(settings.text, [*expected_columns(by_path[source]), *mapped], is_history=True)
 
     def interpret(source: str, raw: RawRows) -> tuple[pa.Table, pa.Table]:
-        raw = of_the_run_date(raw, "market", settings) if source == market_input else raw
+        if source == market_input:
+            dated = of_the_run_date(raw, "market", settings)
+            return read_market_input(dated, by_path[source], settings, source in whole)
         return read_history(raw, by_path[source], settings.text, settings.run_date, source in whole)
 
     def run_date(source: str) -> RunDate | None:
         return run_date_of("market", settings) if source == market_input else None
 
-    reader = SourceReader(schema_of("market"), reading, interpret, run_date)
+    reader = SourceReader(schema_read("market", settings), reading, interpret, run_date)
     return read_sources(spark, list(series), reader, versions)
 
 

@@ -10,17 +10,19 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import as_flags, build_table, is_filled, stack_tables
+from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
-from frtb_spark.common.problems import PROBLEMS, problem
+from frtb_spark.common.problems import PLACE, PROBLEMS, problem
 from frtb_spark.engine.frames import call_all, map_tasks
 from frtb_spark.files.large.reading import TextPiece, is_large, parts_of_text, text_pieces
 from frtb_spark.files.parquet import Piece, list_pieces, read_parquet
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.files.text_format import Reading
+from frtb_spark.inputs.extracts.wording import ORIGIN
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
-from frtb_spark.inputs.tables.run_dates import is_another_day, run_date_column
+from frtb_spark.inputs.tables.run_dates import extract_of, is_another_day, run_date_column
 from frtb_spark.lake.table_inputs import RunDate, map_table_input
 
 # Takes the rows of a source, named by its path; gives rows and their faults.
@@ -36,7 +38,12 @@ class Checked:
     @property
     def rows(self) -> DataFrame:
         """The rows, in their own schema."""
-        return self.frame.filter(F.col("problem").isNull()).drop("problem")
+        return self.frame.filter(F.col("problem").isNull()).drop("problem", *ORIGIN.names)
+
+    @property
+    def origins(self) -> DataFrame:
+        """The `PLACE` and the `ORIGIN` of each line that gave a row, if the input is mapped."""
+        return self.frame.filter(F.col("rules_used").isNotNull()).select(*PLACE.names, *ORIGIN.names)
 
     @property
     def problems(self) -> DataFrame:
@@ -81,6 +88,11 @@ def _row_groups(source: Source) -> Iterator[Piece]:
             yield from list_pieces(source.path, file)
         except UnreadableFile as error:
             raise InputError(f"{file}: {error}") from None
+
+
+def schema_read(table: str, settings: Settings) -> pa.Schema:
+    """Give the schema of an input table's rows as they are read: with their `ORIGIN`, if it is mapped."""
+    return pa.schema([*schema_of(table), *(ORIGIN if extract_of(table, settings) else ())])
 
 
 def run_date_of(table: str, settings: Settings) -> RunDate | None:

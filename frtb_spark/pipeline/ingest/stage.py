@@ -8,8 +8,8 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import as_flags, stack_tables, with_columns
-from frtb_spark.common.declarations import declaration, schema_of
+from frtb_spark.common.arrays import Column, as_flags, stack_tables, with_columns
+from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
 from frtb_spark.common.problems import PLACE, PROBLEMS, Problems, distinct_problems, problem
@@ -18,6 +18,7 @@ from frtb_spark.engine.versions import to_arrow
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.files.text_format import Reading
 from frtb_spark.inputs.context import REFERENCE_TABLES, Context
+from frtb_spark.inputs.extracts.headers import expected_titles
 from frtb_spark.inputs.group import require_one_modelled_pool
 from frtb_spark.inputs.local import source_rows, table_rows
 from frtb_spark.inputs.market.entries import CatalogueRow
@@ -28,8 +29,8 @@ from frtb_spark.inputs.reference.records import build_reference
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
-from frtb_spark.inputs.tables.run_dates import input_of, no_rows_warning, of_the_run_date
-from frtb_spark.inputs.tables.screening import read_input
+from frtb_spark.inputs.tables.run_dates import extract_of, input_of, no_rows_warning, of_the_run_date
+from frtb_spark.inputs.tables.screening import read_extract
 from frtb_spark.instruments.checks import shared_curves
 from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE
 from frtb_spark.lake.table_inputs import whole_table_input
@@ -48,6 +49,7 @@ from frtb_spark.pipeline.ingest.reading import (
     checked_table,
     read_sources,
     run_date_of,
+    schema_read,
 )
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.comparing import compared_supplied_problems
@@ -77,11 +79,12 @@ def _table_reader(name: str, settings: Settings) -> SourceReader:
     """Give the reader of an input table. Its rows gain `readable`, which is false for a faulty one."""
 
     def interpret(_: str, raw: RawRows) -> tuple[pa.Table, pa.Table]:
-        rows, problems = read_input(of_the_run_date(raw, name, settings), name, settings)
+        rows, problems, origins = read_extract(of_the_run_date(raw, name, settings), name, settings)
+        rows = origins.carried_by(rows) if origins else rows
         return with_columns(rows, readable=~problems.bad), problems.table()
 
-    schema = schema_of(name).append(pa.field("readable", pa.bool_()))
-    reading = Reading(settings.text, list(declaration(name).columns))
+    schema = schema_read(name, settings).append(pa.field("readable", pa.bool_()))
+    reading = Reading(settings.text, expected_titles(name, extract_of(name, settings)))
     return SourceReader(schema, lambda _: reading, interpret, lambda _: run_date_of(name, settings))
 
 
@@ -125,11 +128,20 @@ class Ingest:
     redefinitions: list[str] = field(default_factory=list)  # warnings that may explain a refusal
     _opened: set[str] = field(default_factory=set)  # the inputs whose reading has begun
 
+    def _kept(self, name: str, frame: DataFrame, *, large: bool) -> Checked:
+        read = Checked(self.admission.cache.keep(frame, large=large))
+        if extract := extract_of(name, self.settings):
+            self.admission.origins[name] = extract, read.origins
+        return read
+
+    def _lookalikes(self, table: str, column: str, names: Column) -> list[str]:
+        return lookalike_warnings(column, names, extract_of(table, self.settings))
+
     def _read(self, name: str, *, large: bool = False) -> Checked:
         self._opened.add(name)
         source, reader = self.sources[input_of(name)], _table_reader(name, self.settings)
         frame = read_sources(self.admission.spark, [source], reader, self.input_versions)
-        read = Checked(self.admission.cache.keep(frame, large=large))
+        read = self._kept(name, frame, large=large)
         if (warning := no_rows_warning(source.path, name, self.settings)) and read.rows.isEmpty():
             if name in _BOOK and read.problems.filter(~F.col("warning")).isEmpty():
                 raise InputError(warning[0])
@@ -143,12 +155,15 @@ class Ingest:
                 self.admission.spark, source, self.input_versions, run_date_of(name, self.settings)
             )
             return [table_rows(str(source.path), rows)]
-        return source_rows(source, self.settings.text, list(declaration(name).columns), self.input_versions)
+        expected = expected_titles(name, extract_of(name, self.settings))
+        return source_rows(source, self.settings.text, expected, self.input_versions)
 
     def _on_driver(self, name: str) -> Iterator[tuple[pa.Table, pa.Table]]:
         for raw in self._raw_rows_on_driver(name):
             try:
-                rows, problems = read_input(of_the_run_date(raw, name, self.settings), name, self.settings)
+                dated = of_the_run_date(raw, name, self.settings)
+                rows, problems, origins = read_extract(dated, name, self.settings)
+                self.admission.reference_origins += [origins] if origins else []
                 yield rows, problems.table()
             except UnreadableFile as error:
                 yield schema_of(name).empty_table(), problem(raw.file, None, str(error))
@@ -170,7 +185,7 @@ class Ingest:
             faults = stack_tables(PROBLEMS, [faults, *between])
         for name in (name for name, rows in tables.items() if name in self.sources and not len(rows)):
             self.admission.warnings += no_rows_warning(self.sources[name].path, name, self.settings)
-        self.admission.warnings += lookalike_warnings("legal_entity", tables["desks"]["legal_entity"])
+        self.admission.warnings += self._lookalikes("desks", "legal_entity", tables["desks"]["legal_entity"])
         self.admission.admit_reference(
             {name: table for name, table in tables.items() if name in self.sources}, faults
         )
@@ -202,7 +217,7 @@ class Ingest:
             self.input_versions,
             self.sources.get("market"),
         )
-        read = Checked(self.admission.cache.keep(frame, large=True))
+        read = self._kept("market", frame, large=True)
         if self.earlier and read.rows.isEmpty() and read.problems.filter(~F.col("warning")).isEmpty():
             places = ", ".join(str(source.path) for source in series)
             raise InputError(f"{places}: has no value up to {settings.run_date}, so no price would be new")
@@ -219,6 +234,7 @@ class Ingest:
         )
         faults = [read.problems, doubts, *unmatched_series(history, series, whole_files)]
         admitted = self.admission.admit({"market": read.rows}, faults, shares_lines=True)["market"]
+        self.admission.origins.pop("market", None)  # No later problem is of its rows.
         return history if self.earlier else admitted  # With a lake, any fault has ended the run.
 
     def _supplied_faults(self, rows: DataFrame, context: Context) -> list[DataFrame]:
@@ -236,7 +252,7 @@ class Ingest:
 
         names = to_arrow(rows.select([F.collect_set(name).alias(name) for name in NAME_COLUMNS]))
         self.admission.warnings += [
-            text for name in NAME_COLUMNS for text in lookalike_warnings(name, names[name][0].values)
+            text for name in NAME_COLUMNS for text in self._lookalikes(SUPPLIED, name, names[name][0].values)
         ]
         normal = Checked(self.admission.cache.keep(map_batches(rows, check, checked_schema(SENSITIVITIES))))
         return [
@@ -268,7 +284,7 @@ class Ingest:
         faults += _faults_of_own_figures(read, context)
         if "stress_losses" in rows:
             names = to_arrow(rows["stress_losses"].select("risk_factor").dropna().distinct())
-            self.admission.warnings += lookalike_warnings("risk_factor", names["risk_factor"])
+            self.admission.warnings += self._lookalikes("stress_losses", "risk_factor", names["risk_factor"])
         return self.admission.admit(rows, faults, may_be_empty=True) if rows else {}
 
     def _terms(self, name: str) -> DataFrame | None:

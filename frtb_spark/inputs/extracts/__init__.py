@@ -1,0 +1,1 @@
+"""The `columns` setting: an extract in the bank's own headers, codes and units."""
