@@ -1,0 +1,170 @@
+# What an import passes over in FpML's FX, credit, equity, commodity and bond products, under the reason why that is safe.
+Labels, and other names for what the trade names already:
+  - assetClass
+  - legIdentifier
+  - nearLeg/tradeIdentifierReference
+  - farLeg/tradeIdentifierReference
+  - strategy/strategyComponentIdentifier
+  - strategy/premiumProductReference
+  - dealtCurrency
+  - fxOption/soldAs
+  - brokerEquityOption/brokerNotes
+  - equity/exchangeId
+  - equity/relatedExchangeId
+  - equity/optionsExchangeId
+  - equity/clearanceSystem
+  - index/exchangeId
+  - index/relatedExchangeId
+  - index/optionsExchangeId
+  - index/constituentExchangeId
+  - commodity/description
+  - commodity/commodityBase
+  - commodity/commodityDetails
+  - commodity/exchangeId
+  - commodity/publication
+  - indexReferenceInformation/indexAnnexDate
+  - indexReferenceInformation/indexAnnexSource
+  - bond/description
+  - bond/clearanceSystem
+  - bond/exchangeId
+The size of a bond's issue or of one piece of it is not the size of the trade:
+  - bondOption/bond/parValue
+  - bondOption/bond/faceAmount
+Quotes, tenors and the market at the time of dealing explain the amounts and dates that are read, and do not change them:
+  - exchangeRate/spotRate
+  - exchangeRate/forwardPoints
+  - exchangeRate/pointValue
+  - exchangeRate/crossRate
+  - fxSingleLeg/tenorPeriod
+  - nearLeg/tenorPeriod
+  - farLeg/tenorPeriod
+  - fxOption/tenorPeriod
+  - fxDigitalOption/tenorPeriod
+  - fxOption/spotRate
+  - touch/spotRate
+  - trigger/spotRate
+  - premium/quote
+  - premium/premiumPerUnit
+  - premium/pricePerOption
+  - premium/percentageOfNotional
+  - equityPremium/pricePerOption
+  - equityPremium/percentageOfNotional
+  - equityOption/spotPrice
+  - equityOptionTransactionSupplement/spotPrice
+  - brokerEquityOption/spotPrice
+  - feeLeg/marketFixedRate
+  - feeLeg/initialPoints
+  - feeLeg/marketPrice
+  - feeLeg/quotationStyle
+Accounts and methods of transfer do not change what is paid:
+  - settlementInformation
+  - nearLeg/deliveryMethod
+  - farLeg/deliveryMethod
+  - amount/cashSettlement
+  - equityExercise/settlementMethodElectionDate
+  - equityExercise/settlementMethodElectingPartyReference
+A day has one price, whatever its source and its time of day:
+  - fxSpotRateSource
+  - rateSourceFixing/settlementRateSource
+  - fxVarianceSwap/fixingInformationSource
+  - informationSource
+  - observationStartTime
+  - observationEndTime
+  - observationPoint/time
+  - expiryTime
+  - cutName
+  - earliestExerciseTime
+  - latestExerciseTime
+  - latestExerciseTimeType
+  - expirationTime
+  - equityExpirationTime
+  - equityExpirationTimeType
+  - valuationTime
+  - valuationTimeType
+  - equityExercise/settlementPriceSource
+  - valuationPriceInterim/determinationMethod
+  - valuationPriceFinal/determinationMethod
+  - commodity/specifiedPrice
+Which listed contract gives the final price, where that is taken as the underlying's own and an assumption says so:
+  - exchangeTradedContractNearest
+A commodity's holidays, where every weekday is taken to have a price and an assumption says so:
+  - pricingDates/businessCalendar
+  - pricingDates/calendarSource
+  - valuationDates/businessCalendar
+  - valuationDates/calendarSource
+They name the periods of a leg, and a leg that is imported has only one set of them:
+  - relativePaymentDates/calculationPeriodsScheduleReference
+  - relativePaymentDates/calculationPeriodsReference
+  - varianceCalculation/pricingDates/calculationPeriodsScheduleReference
+  - varianceCalculation/valuationDates/calculationPeriodsScheduleReference
+  - interestLegResetDates/calculationPeriodDatesReference
+An option is taken to be exercised whole whenever that pays, however notice is given:
+  - exerciseProcedure
+  - automaticExercise
+  - writtenConfirmation
+  - equityMultipleExercise/integralMultipleExercise
+  - equityMultipleExercise/minimumNumberOfOptions
+  - creditDefaultSwapOption/europeanExercise/partialExercise
+Fallbacks, and adjustments that keep a trade's value, for a disrupted market or a corporate event:
+  - fxSingleLeg/disruption
+  - nearLeg/disruption
+  - farLeg/disruption
+  - commoditySwap/marketDisruption
+  - commodityOption/marketDisruption
+  - commodityPerformanceSwap/marketDisruption
+  - commodityForward/settlementDisruption
+  - extraordinaryEvents
+  - methodOfAdjustment
+  - multipleExchangeIndexAnnexFallback
+  - componentSecurityIndexAnnexFallback
+  - localJurisdiction
+  - relevantJurisdiction
+  - amount/optionsExchangeDividends
+  - amount/additionalDividends
+  - returnLeg/notionalAdjustments
+  - determiningParty
+  - hedgingParty
+When dividends are passed on and who classes them, where all are taken as passed on and an assumption says so:
+  - dividendConditions/dividendEntitlement
+  - dividendConditions/dividendAmount
+  - dividendConditions/dividendPaymentDate
+  - dividendConditions/dividendPeriod
+  - dividendConditions/extraOrdinaryDividends
+  - dividendConditions/excessDividendAmount
+  - dividendConditions/determinationMethod
+A right to end a return swap at its market value is worth nothing, and an assumption says so:
+  - returnSwap/earlyTermination
+What counts as a name's default, and what may then be delivered, are priced in its spread curve:
+  - creditEvents/bankruptcy
+  - creditEvents/failureToPay
+  - creditEvents/obligationDefault
+  - creditEvents/obligationAcceleration
+  - creditEvents/repudiationMoratorium
+  - creditEvents/restructuring
+  - creditEvents/governmentalIntervention
+  - creditEvents/defaultRequirement
+  - creditEvents/creditEventNotice
+  - protectionTerms/obligations
+  - physicalSettlementTerms/physicalSettlementPeriod
+  - physicalSettlementTerms/deliverableObligations
+  - physicalSettlementTerms/escrow
+  - physicalSettlementTerms/sixtyBusinessDaySettlementCap
+  - referenceInformation/allGuarantees
+  - referenceInformation/noReferenceObligation
+  - referenceInformation/unknownReferenceObligation
+A reference obligation only shows the rank of the debt, so its own terms are not the swap's:
+  - referenceObligation/bond/couponRate
+  - referenceObligation/bond/couponType
+  - referenceObligation/bond/maturity
+  - referenceObligation/bond/currency
+  - referenceObligation/bond/issuerName
+  - referenceObligation/primaryObligor
+  - referenceObligation/primaryObligorReference
+  - referenceObligation/guarantor
+  - referenceObligation/guarantorReference
+A repo's collateral is returned, so its market risk stays with the holder's own position:
+  - repo/initialMargin
+  - repo/bond
+  - repo/equity
+  - nearLeg/collateral
+  - farLeg/collateral

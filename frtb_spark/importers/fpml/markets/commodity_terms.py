@@ -1,0 +1,191 @@
+"""A commodity's price, and the periods in which it is read, measured and paid."""
+
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from frtb_spark.importers.fpml.conventions import Adjustments, calendar, length
+from frtb_spark.importers.fpml.dates import add_length, offset, read_dates
+from frtb_spark.importers.fpml.markets.terms import (
+    allow,
+    check_lag,
+    check_number,
+    check_settlement,
+    is_set,
+    positive,
+)
+from frtb_spark.importers.fpml.trade import FpmlTrade
+from frtb_spark.importers.xml.element import Element
+
+ONE_DAY = timedelta(1)
+PERIOD_ANCHORS = (
+    "calculationPeriodsSchedule",
+    "pricingDates",
+    "europeanExercise",
+    "americanExercise",
+    "expirationDate",
+)
+_NEARBY = {
+    f"{ordinal}Nearby": number
+    for number, ordinal in enumerate(
+        ["First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh", "Eighth", "Ninth", "Tenth", "Eleventh", "Twelfth"], 1
+    )
+} | {"Spot": 1}
+_CALENDARS = {"Calendar": "ALL-DAYS"} | dict.fromkeys(
+    ("CommodityBusiness", "Business", "ExchangeBusiness", "ScheduledTradingDay"), "WEEKENDS"
+)
+_NEAREST_CONTRACT_DAYS = 35  # A contract stops trading up to about a month before its delivery month.
+
+
+class Period(NamedTuple):
+    """A calculation period, and the days whose prices it averages. All four days are included."""
+
+    first: date
+    last: date
+    first_priced: date
+    last_priced: date
+
+
+def nearby_number(commodity: Element) -> int:
+    """Read which of the listed monthly contracts is meant. The nearest, or the spot price, is 1."""
+    if nearby := commodity.find("deliveryNearby"):
+        nearby.get("deliveryNearbyType").choice({"NearbyMonth": None})
+        return nearby.get("deliveryNearbyMultiplier").choice({str(number): number for number in range(1, 61)})
+    stated = commodity.find("deliveryDates")
+    return stated.choice(_NEARBY) if stated else 1
+
+
+def commodity_name(
+    trade: FpmlTrade, commodity: Element, currency: str, last_priced: date, may_defer: bool = False
+) -> str:
+    """Read a reference price, and state its series. Unless it `may_defer`, it is of the nearest contract."""
+    ids = [each.text for each in commodity.find_all("instrumentId")] or commodity.refuse(
+        "has no instrumentId"
+    )
+    allow(commodity, "currency", currency)
+    check_number(commodity, "multiplier", 1, "the price itself")
+    if nearby_number(commodity) > 1 and not may_defer:
+        commodity.refuse("is a later contract than the nearest, which only a plain option may be on")
+    if month := commodity.find("deliveryDateYearMonth"):
+        days_ahead = (month.as_day(f"{month.text[:7]}-01") - last_priced.replace(day=1)).days
+        if not 0 <= days_ahead < _NEAREST_CONTRACT_DAYS + last_priced.day:
+            month.refuse("is not the nearest contract on the last day that is priced")
+    if (roll := commodity.find("deliveryDateRollConvention")) and abs(offset(trade, roll).multiple) > 5:
+        roll.refuse("is over five days")
+    trade.translation.assume(
+        "A commodity's series is in the unit of its trade, and the nearest contract's price on a day is "
+        "the forward price for that day."
+    )
+    trade.translation.state("risk_factors", kind="commodity_price", name=ids[0], currency=currency)
+    return ids[0]
+
+
+def unit(element: Element) -> str:
+    """Read a unit of quantity. MMBTU is the older code for the US one."""
+    return {"MMBTU": "USMMBTU"}.get(element.text.upper(), element.text.upper())
+
+
+def pricing_calendar(trade: FpmlTrade, pricing: Element) -> str:
+    """Read which days have a price, as one of our calendars."""
+    name = pricing.get("dayType").choice(_CALENDARS)
+    if name == "WEEKENDS":
+        trade.translation.assume(
+            "A commodity has a price on each weekday: its publisher's holidays are not known."
+        )
+    return name
+
+
+def _spans(schedule: Element, start: date, end: date) -> list[tuple[date, date]]:
+    """Give the first and last day of each period."""
+    count, kind = length(schedule)
+    is_balance = is_set(schedule, "balanceOfFirstPeriod")
+    if end < start:
+        schedule.refuse("ends before it starts")
+    if kind == "T":
+        return [(start, end)]
+    months = count * {"M": 1, "Y": 12}.get(kind, 0)
+    if not 1 <= months <= 12 or (is_balance and 12 % months):
+        schedule.refuse(f"of {count}{kind} is not supported")
+    anchor = date(start.year, start.month - (start.month - 1) % months, 1) if is_balance else start
+    firsts = [start]
+    while (following := add_length(anchor, months * len(firsts), "M")) <= end:
+        firsts.append(following)
+    return list(zip(firsts, [*(first - ONE_DAY for first in firsts[1:]), end], strict=True))
+
+
+def schedule_of(trade: FpmlTrade, holder: Element) -> Element:
+    """Give the `calculationPeriodsSchedule` that `holder` has or points to."""
+    reference = holder.find("calculationPeriodsScheduleReference")
+    return trade.follow(reference) if reference else holder.get("calculationPeriodsSchedule")
+
+
+def read_periods(trade: FpmlTrade, holder: Element, pricing: Element, start: date, end: date) -> list[Period]:
+    """Read the periods of a leg or an option from `start` to `end`, with their days of `pricing`."""
+    schedule = schedule_of(trade, holder)
+    for name in ("calculationPeriodsScheduleReference", "calculationPeriodsReference"):
+        if (reference := pricing.find(name)) and trade.follow(reference) is not schedule:
+            reference.refuse("is not the leg's own schedule")
+    days = Adjustments(calendar=pricing_calendar(trade, pricing))
+    stated = pricing.find("dayCount")
+    count = stated.choice({str(number): number for number in range(1, 21)}) if stated else 1
+    periods = []
+    for first, last in _spans(schedule, start, end):
+        opening, closing = (
+            days.business_days_after(first - ONE_DAY, 1),
+            days.business_days_after(last + ONE_DAY, -1),
+        )
+        priced = {
+            "First": (opening, days.business_days_after(opening, count - 1)),
+            "Last": (days.business_days_after(closing, 1 - count), closing),
+        }
+        if not stated:
+            priced |= {"All": (opening, closing), "Penultimate": (days.business_days_after(closing, -1),) * 2}
+        period = Period(first, last, *pricing.get("dayDistribution").choice(priced))
+        if not first <= period.first_priced <= period.last_priced <= last:
+            pricing.refuse(f"has too few days in the period to {last}")
+        if period.first_priced <= trade.as_of < period.last_priced:
+            pricing.refuse("has begun to average, and the file does not give the average so far")
+        periods.append(period)
+    return periods
+
+
+def quantities(trade: FpmlTrade, holder: Element, periods: list[Period]) -> tuple[list[float], str]:
+    """Read each period's quantity, and their unit."""
+    if reference := holder.find("quantityReference"):
+        stated = trade.follow(reference)
+    else:
+        stated = holder.get("notionalQuantity")
+    multiples = {
+        "PerCalendarDay": [(period.last - period.first).days + 1 for period in periods],
+        "PerCalculationPeriod": [1] * len(periods),
+    } | ({"Term": [1]} if len(periods) == 1 else {})
+    size = positive(stated.get("quantity"))
+    amounts = [size * multiple for multiple in stated.get("quantityFrequency").choice(multiples)]
+    check_number(holder, "totalNotionalQuantity", sum(amounts), "the sum over its periods")
+    return amounts, unit(stated.get("quantityUnit"))
+
+
+def check_payments(trade: FpmlTrade, holder: Element, periods: list[Period]) -> None:
+    """Refuse a leg or an option unless each period is paid soon after its last price."""
+    if relative := holder.find("relativePaymentDates"):
+        distance = offset(trade, relative.get("paymentDaysOffset"))
+        if centres := calendar(trade, relative):
+            distance = distance._replace(adjustments=Adjustments(distance.adjustments.rule, centres))
+        for period in periods:
+            anchors = dict.fromkeys(("LastPricingDate", "ValuationDate"), period.last_priced)
+            anchors |= {
+                "CalculationPeriodEndDate": period.last,
+                "TerminationOrExpirationDate": periods[-1].last,
+            }
+            paid = distance.after(relative.get("payRelativeTo").choice(anchors)).adjusted
+            check_lag(trade, relative, period.last_priced, paid)
+    elif holder.has("paymentDates/adjustableDates"):
+        listed = read_dates(trade, stated := holder.get("paymentDates"))
+        if len(listed) != len(periods):
+            stated.refuse("does not have one date for each period")
+        for period, payment in zip(periods, listed, strict=True):
+            check_lag(trade, stated, period.last_priced, payment.adjusted)
+    elif is_set(holder, "masterAgreementPaymentDates"):
+        trade.translation.assume("Payment dates that a master agreement sets are taken as each period's end.")
+    else:
+        for period in periods:
+            check_settlement(trade, holder.get("paymentDates"), period.last_priced, PERIOD_ANCHORS)

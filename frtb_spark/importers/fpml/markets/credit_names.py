@@ -1,0 +1,77 @@
+"""What a default swap protects against: a name's debt of one rank, or an index."""
+
+import re
+
+from frtb_spark.importers.fpml.markets.terms import check_number, positive
+from frtb_spark.importers.fpml.trade import FpmlTrade
+from frtb_spark.importers.translation import Row
+from frtb_spark.importers.xml.element import Element
+
+_SENIORITIES = dict.fromkeys(("Senior", "SeniorSec", "SeniorUnSec"), "senior") | dict.fromkeys(
+    ("Subordinate", "SubTier1", "SubTier3", "SubLowerTier2", "SubUpperTier2"), "non_senior"
+)
+_RECOVERIES = {"senior": 0.4, "non_senior": 0.2}
+_SUBORDINATED = re.compile(r"Subordinated|\bSub\b|SUBFIN|FINSUB", re.IGNORECASE)
+_NO_BOND_INDEX = re.compile(r"\b(T?ABX|CMBX|MBX|PrimeX|IOS|LCDX|LevX)\b", re.IGNORECASE)
+_NEEDS_CORRELATION = "needs a correlation of defaults, which a confirmation does not give"
+
+
+def seniority(trade: FpmlTrade, stated: Element | None, labels: str = "") -> str:
+    """Read a rank of debt. With none it is senior, unless a name or a legal term in `labels` says not."""
+    if stated:
+        return stated.choice(_SENIORITIES)
+    trade.translation.assume("Debt is senior, unless its file calls it subordinated.")
+    return "non_senior" if _SUBORDINATED.search(labels) else "senior"
+
+
+def _single_name(trade: FpmlTrade, information: Element) -> Row:
+    entity = information.get("referenceEntity")
+    name, ids = entity.find("entityName"), [each.text for each in entity.find_all("entityId")]
+    issuer = ids[0] if ids else entity.get("entityName").text
+    trade.translation.state("issuers", issuer_id=issuer, name=name.text if name else None)
+    check_number(information, "referencePrice", 1, "par")
+    for loan in (information.peek("referenceObligation/loan"), information.peek("securedList")):
+        if loan and (loan.children or loan.boolean):
+            loan.refuse("makes it a swap on secured loans, whose spread and early end are not modelled")
+    bond = information.find("referenceObligation/bond") or information.find(
+        "referenceObligation/convertibleBond"
+    )
+    documents = trade.element.peek("documentation")
+    labels = " ".join(each.raw_text for each in documents.descendants()) if documents else ""
+    securities = [each.text for each in bond.find_all("instrumentId")] if bond else []
+    rank = seniority(trade, bond.find("seniority") if bond else None, labels)
+    return {"issuer": issuer, "seniority": rank, "security_id": securities[0] if securities else None}
+
+
+def _index(trade: FpmlTrade, information: Element) -> Row:
+    if tranche := information.peek("tranche"):
+        tranche.refuse(_NEEDS_CORRELATION)
+    if excluded := information.peek("excludedReferenceEntity"):
+        excluded.refuse("needs its weight in the index, which a confirmation does not give")
+    named, ids = information.find("indexName"), [each.text for each in information.find_all("indexId")]
+    if named and _NO_BOND_INDEX.search(named.text):
+        named.refuse(f"'{named.text}' is an index of loans or securitisations")
+    # A name may leave out its series, and each series and version has a spread of its own.
+    marks = {"S": information.find("indexSeries"), "V": information.find("indexAnnexVersion")}
+    issue = [f"{letter}{element.integer}" for letter, element in marks.items() if element]
+    name = " ".join([ids[0] if ids and not named else information.get("indexName").text, *issue])
+    issuer = ids[0] if ids else name
+    trade.translation.state("issuers", issuer_id=issuer, name=name, sector="index")
+    return {"issuer": issuer, "seniority": seniority(trade, information.find("seniority"), name)}
+
+
+def reference_terms(trade: FpmlTrade, general: Element) -> tuple[Row, float]:
+    """Give the columns that name the credit, and the share of the notional that has not defaulted."""
+    if basket := general.peek("basketReferenceInformation"):
+        basket.refuse(_NEEDS_CORRELATION)
+    share_alive = 1.0
+    if index := general.find("indexReferenceInformation"):
+        terms = _index(trade, index)
+        if factor := index.find("indexFactor"):
+            share_alive = positive(factor) if factor.number <= 1 else factor.refuse("is above one")
+        else:
+            trade.translation.assume("No name of a credit index has defaulted. Else reduce the notional.")
+    else:
+        terms = _single_name(trade, general.get("referenceInformation"))
+    trade.translation.assume("A CDS is priced at a recovery of 40%, or of 20% on subordinated debt.")
+    return terms | {"recovery": _RECOVERIES[str(terms["seniority"])]}, share_alive
