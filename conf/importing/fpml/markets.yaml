@@ -85,8 +85,19 @@ A day has one price, whatever its source and its time of day:
   - valuationPriceInterim/determinationMethod
   - valuationPriceFinal/determinationMethod
   - commodity/specifiedPrice
-Which listed contract gives the final price, where that is taken as the underlying's own and an assumption says so:
   - exchangeTradedContractNearest
+  - variance/closingLevel
+  - variance/expiringLevel
+  - asian/primaryRateSource
+  - asian/secondaryRateSource
+  - asian/fixingTime
+The mean daily return is all but zero, and an assumption says that none is taken off:
+  - fxVarianceSwap/meanAdjustment
+A variance swap that is imported has one period, which has no balance:
+  - commodityVarianceLeg/calculationPeriodsSchedule/balanceOfFirstPeriod
+A swap's legs say who pays what, whichever party is called its buyer:
+  - returnSwap/buyerPartyReference
+  - returnSwap/sellerPartyReference
 A commodity's holidays, where every weekday is taken to have a price and an assumption says so:
   - pricingDates/businessCalendar
   - pricingDates/calendarSource

@@ -41,6 +41,17 @@ def _repurchase_amount(trade: FpmlTrade, far: Element, cash: Money, days: int) -
     return amount
 
 
+def _collateral(leg: Element) -> list[tuple[str | None, float]]:
+    """Give each security that a leg of a repo delivers, and how much of it."""
+    return [
+        (
+            piece.get("assetReference").attribute("href"),
+            (piece.find("numberOfUnits") or piece.get("nominalAmount/amount")).number,
+        )
+        for piece in leg.find_all("collateral")
+    ]
+
+
 def repo(trade: FpmlTrade) -> None:
     """Book the cash of a term repo at a fixed rate. The buyer of the near leg lends it."""
     product = trade.product
@@ -53,6 +64,8 @@ def repo(trade: FpmlTrade) -> None:
     start, end = (read_date(trade, leg.get("settlementDate")).adjusted for leg in (near, far))
     if end <= start:
         far.refuse("does not settle after nearLeg")
+    if far.has("collateral") and _collateral(far) != _collateral(near):
+        far.refuse("does not return the collateral of nearLeg")
     cash = positive_money(near.get("settlementAmount"))
     trade.translation.assume(
         "A repo is booked as its cash alone. Keep a bond that is lent among the holdings."

@@ -6,15 +6,17 @@ from frtb_spark.importers.fpml.conventions import UNADJUSTED, money
 from frtb_spark.importers.fpml.dates import add_length, read_date
 from frtb_spark.importers.fpml.markets.commodity_terms import (
     ONE_DAY,
-    PERIOD_ANCHORS,
     Period,
     check_payments,
+    check_unit,
     commodity_name,
     nearby_number,
     pricing_calendar,
     quantities,
     read_periods,
+    read_rounding,
     schedule_of,
+    spans,
     unit,
 )
 from frtb_spark.importers.fpml.markets.terms import (
@@ -72,15 +74,15 @@ def _one_period(period: Period, days: str) -> Row:
 def _fixed_price(leg: Element, currency: str, quantity_unit: str) -> float:
     price = leg.get("fixedPrice")
     allow(price, "priceCurrency", currency)
-    if unit(price.get("priceUnit")) != quantity_unit:
-        price.get("priceUnit").refuse(f"is not the unit of the quantity, {quantity_unit}")
+    check_unit(price.get("priceUnit"), quantity_unit)
     return price.get("price").number
 
 
 def _fixed_side(trade: FpmlTrade, floating: Element, periods: list[Period], currency: str) -> float:
     """Give the price of a fixed leg that mirrors the floating one."""
     fixed = trade.product.get("fixedLeg")
-    own, other = ([each.text for each in schedule_of(trade, leg).children] for leg in (fixed, floating))
+    own = spans(schedule_of(trade, fixed), periods[0].first, periods[-1].last)
+    other = [(period.first, period.last) for period in periods]
     amounts, quantity_unit = quantities(trade, fixed, periods)
     if own != other or (amounts, quantity_unit) != quantities(trade, floating, periods):
         fixed.refuse("does not have the periods and quantities of floatingLeg")
@@ -103,12 +105,13 @@ def _floating_leg(trade: FpmlTrade, leg: Element, has_fixed: bool) -> list[Row]:
     allow(calculation, "averagingMethod", "Unweighted")
     check_number(calculation, "conversionFactor", 1, "that of a price in the quantity's own unit")
     check_payments(trade, leg, periods)
-    amounts, _ = quantities(trade, leg, periods)
+    amounts, quantity_unit = quantities(trade, leg, periods)
+    check_unit(leg.find("commodity/unit"), quantity_unit)
     strike = _fixed_side(trade, leg, periods, currency) if has_fixed else 0.0
     if spread := calculation.find("spread"):
         allow(spread, "currency", currency)
         strike -= spread.get("amount").number
-    name = commodity_name(trade, leg.get("commodity"), currency, periods[0].last_priced)
+    name = commodity_name(trade, leg.get("commodity"), currency, periods)
     rows = [
         _one_period(period, days)
         | {"currency": currency, "underlying": name, "quantity": trade.sign(leg) * amount, "strike": strike}
@@ -124,6 +127,7 @@ def _floating_leg(trade: FpmlTrade, leg: Element, has_fixed: bool) -> list[Row]:
 def commodity_swap(trade: FpmlTrade) -> None:
     """Book a floating price against a fixed one, or against another floating one."""
     legs = trade.product.find_all("floatingLeg") or trade.product.refuse("has no floatingLeg")
+    read_rounding(trade)
     book(trade, *(row for leg in legs for row in _floating_leg(trade, leg, has_fixed=len(legs) == 1)))
 
 
@@ -165,9 +169,7 @@ def _priced_periods(trade: FpmlTrade, expiries: list[Element]) -> list[Period]:
     if len(expiries) != len(periods):
         expiries[-1].refuse("is not given once for each period")
     for expiry, period in zip(expiries, periods, strict=True):
-        check_lag(
-            trade, expiry, period.last_priced, date_from(trade, expiry, PERIOD_ANCHORS, period.last_priced)
-        )
+        check_lag(trade, expiry, period.last_priced, date_from(trade, expiry, period.anchors))
     return periods
 
 
@@ -197,10 +199,10 @@ def commodity_option(trade: FpmlTrade) -> None:
         allow(option, "notionalQuantity/quantityFrequency", "Term", "PerCalculationPeriod")
     check_payments(trade, exercise, periods)
     amounts, quantity_unit = quantities(trade, option, periods)
-    if (priced_per := commodity.find("unit")) and unit(priced_per) != quantity_unit:
-        priced_per.refuse(f"is not the unit of the quantity, {quantity_unit}")
+    check_unit(commodity.find("unit"), quantity_unit)
+    read_rounding(trade)
     averages = any(period.first_priced < period.last_priced for period in periods)
-    name = commodity_name(trade, commodity, currency, periods[0].last_priced, may_defer=not averages)
+    name = commodity_name(trade, commodity, currency, periods, may_defer=not averages)
     if (nearby := nearby_number(commodity)) > 1:
         trade.translation.assume("Each later nearby contract delivers a month after the one before it.")
     terms: Row = {"currency": currency, "underlying": name, "strike": strike}

@@ -9,7 +9,7 @@ from frtb_spark.importers.fpml.markets.terms import (
     allow,
     check_lag,
     check_number,
-    check_settlement,
+    date_from,
     is_set,
     positive,
 )
@@ -17,22 +17,12 @@ from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.xml.element import Element
 
 ONE_DAY = timedelta(1)
-PERIOD_ANCHORS = (
-    "calculationPeriodsSchedule",
-    "pricingDates",
-    "europeanExercise",
-    "americanExercise",
-    "expirationDate",
-)
-_NEARBY = {
-    f"{ordinal}Nearby": number
-    for number, ordinal in enumerate(
-        ["First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh", "Eighth", "Ninth", "Tenth", "Eleventh", "Twelfth"], 1
-    )
-} | {"Spot": 1}
+_ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh", "Eighth", "Ninth", "Tenth")
+_NEARBY = {f"{ordinal}Nearby": number for number, ordinal in enumerate(_ORDINALS, 1)} | {"Spot": 1}
 _CALENDARS = {"Calendar": "ALL-DAYS"} | dict.fromkeys(
     ("CommodityBusiness", "Business", "ExchangeBusiness", "ScheduledTradingDay"), "WEEKENDS"
 )
+_LONGEST_AVERAGE_DAYS = 700  # A longer one is more than one period of our swaps, even with a long stub.
 _NEAREST_CONTRACT_DAYS = 35  # A contract stops trading up to about a month before its delivery month.
 
 
@@ -43,6 +33,12 @@ class Period(NamedTuple):
     last: date
     first_priced: date
     last_priced: date
+
+    @property
+    def anchors(self) -> dict[str, date]:
+        """Give the day that each element means, where a date of this period is relative to it."""
+        at_last_price = ("pricingDates", "europeanExercise", "americanExercise", "expirationDate")
+        return dict.fromkeys(at_last_price, self.last_priced) | {"calculationPeriodsSchedule": self.last}
 
 
 def nearby_number(commodity: Element) -> int:
@@ -55,7 +51,7 @@ def nearby_number(commodity: Element) -> int:
 
 
 def commodity_name(
-    trade: FpmlTrade, commodity: Element, currency: str, last_priced: date, may_defer: bool = False
+    trade: FpmlTrade, commodity: Element, currency: str, periods: list[Period], may_defer: bool = False
 ) -> str:
     """Read a reference price, and state its series. Unless it `may_defer`, it is of the nearest contract."""
     ids = [each.text for each in commodity.find_all("instrumentId")] or commodity.refuse(
@@ -66,9 +62,10 @@ def commodity_name(
     if nearby_number(commodity) > 1 and not may_defer:
         commodity.refuse("is a later contract than the nearest, which only a plain option may be on")
     if month := commodity.find("deliveryDateYearMonth"):
-        days_ahead = (month.as_day(f"{month.text[:7]}-01") - last_priced.replace(day=1)).days
-        if not 0 <= days_ahead < _NEAREST_CONTRACT_DAYS + last_priced.day:
-            month.refuse("is not the nearest contract on the last day that is priced")
+        delivery = month.as_day(f"{month.text[:7]}-01")
+        for priced in (periods[0].last_priced, periods[-1].last_priced):
+            if delivery < priced.replace(day=1) or (delivery - priced).days >= _NEAREST_CONTRACT_DAYS:
+                month.refuse(f"is not the nearest contract on {priced}")
     if (roll := commodity.find("deliveryDateRollConvention")) and abs(offset(trade, roll).multiple) > 5:
         roll.refuse("is over five days")
     trade.translation.assume(
@@ -84,6 +81,21 @@ def unit(element: Element) -> str:
     return {"MMBTU": "USMMBTU"}.get(element.text.upper(), element.text.upper())
 
 
+def check_unit(element: Element | None, quantity_unit: str) -> None:
+    """Refuse an optional unit of a price unless it is that of the quantity."""
+    if element and unit(element) != quantity_unit:
+        element.refuse(f"is not the unit of the quantity, {quantity_unit}")
+
+
+def read_rounding(trade: FpmlTrade) -> None:
+    """Read the product's rounding of prices, which must be to a cent or finer."""
+    if rounding := trade.product.find("rounding"):
+        allow(rounding, "roundingDirection", "Nearest", "Up", "Down")
+        if rounding.get("precision").integer < 2:
+            rounding.refuse("is to fewer than two places")
+        trade.translation.assume("A commodity's prices are not rounded.")
+
+
 def pricing_calendar(trade: FpmlTrade, pricing: Element) -> str:
     """Read which days have a price, as one of our calendars."""
     name = pricing.get("dayType").choice(_CALENDARS)
@@ -94,7 +106,7 @@ def pricing_calendar(trade: FpmlTrade, pricing: Element) -> str:
     return name
 
 
-def _spans(schedule: Element, start: date, end: date) -> list[tuple[date, date]]:
+def spans(schedule: Element, start: date, end: date) -> list[tuple[date, date]]:
     """Give the first and last day of each period."""
     count, kind = length(schedule)
     is_balance = is_set(schedule, "balanceOfFirstPeriod")
@@ -128,7 +140,7 @@ def read_periods(trade: FpmlTrade, holder: Element, pricing: Element, start: dat
     stated = pricing.find("dayCount")
     count = stated.choice({str(number): number for number in range(1, 21)}) if stated else 1
     periods = []
-    for first, last in _spans(schedule, start, end):
+    for first, last in spans(schedule, start, end):
         opening, closing = (
             days.business_days_after(first - ONE_DAY, 1),
             days.business_days_after(last + ONE_DAY, -1),
@@ -142,6 +154,8 @@ def read_periods(trade: FpmlTrade, holder: Element, pricing: Element, start: dat
         period = Period(first, last, *pricing.get("dayDistribution").choice(priced))
         if not first <= period.first_priced <= period.last_priced <= last:
             pricing.refuse(f"has too few days in the period to {last}")
+        if (period.last_priced - period.first_priced).days > _LONGEST_AVERAGE_DAYS:
+            pricing.refuse(f"averages over more than {_LONGEST_AVERAGE_DAYS} days")
         if period.first_priced <= trade.as_of < period.last_priced:
             pricing.refuse("has begun to average, and the file does not give the average so far")
         periods.append(period)
@@ -188,4 +202,5 @@ def check_payments(trade: FpmlTrade, holder: Element, periods: list[Period]) -> 
         trade.translation.assume("Payment dates that a master agreement sets are taken as each period's end.")
     else:
         for period in periods:
-            check_settlement(trade, holder.get("paymentDates"), period.last_priced, PERIOD_ANCHORS)
+            stated = holder.get("paymentDates")
+            check_lag(trade, stated, period.last_priced, date_from(trade, stated, period.anchors))

@@ -13,7 +13,7 @@ from frtb_spark.importers.fpml.conventions import (
     money,
 )
 from frtb_spark.importers.fpml.dates import read_date
-from frtb_spark.importers.fpml.markets.credit_names import reference_terms
+from frtb_spark.importers.fpml.markets.credit_names import ON_LOANS, reference_terms
 from frtb_spark.importers.fpml.markets.schedules import fit_schedule, rolled
 from frtb_spark.importers.fpml.markets.terms import (
     NEAR_DAYS,
@@ -70,8 +70,8 @@ def _payment_dates(premium: Element, start: date, end: date, months: int) -> lis
     else:
         regular = rolled(last_regular, start, months, roll_day)
     for stated in filter(None, (first, last)):
-        if not start < day(stated) <= end:
-            stated.refuse("is outside the swap's life")
+        if not start < day(stated) <= min(last_regular, end):
+            stated.refuse("is outside the swap's life, or after its last regular payment")
     return sorted({*regular, last_regular} - {end})
 
 
@@ -93,6 +93,10 @@ def _conventions(trade: FpmlTrade, general: Element, calculation: Element) -> Ro
 def _read_swap(trade: FpmlTrade, swap: Element) -> _Swap:
     general = swap.get("generalTerms")
     reference, share_alive = reference_terms(trade, general)
+    if lien := swap.peek("protectionTerms/obligations/designatedPriority"):
+        lien.refuse(ON_LOANS)
+    if fixed := swap.peek("cashSettlementTerms/recoveryFactor"):
+        fixed.refuse("is not supported: our swaps pay the actual loss")
     protected = positive_money(swap.get("protectionTerms/calculationAmount"))
     premium = swap.get("feeLeg").get("periodicPayment")
     calculation = premium.get("fixedAmountCalculation")

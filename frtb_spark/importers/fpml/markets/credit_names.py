@@ -2,7 +2,7 @@
 
 import re
 
-from frtb_spark.importers.fpml.markets.terms import check_number, positive
+from frtb_spark.importers.fpml.markets.terms import check_number, is_set, positive
 from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.translation import Row
 from frtb_spark.importers.xml.element import Element
@@ -13,6 +13,7 @@ _SENIORITIES = dict.fromkeys(("Senior", "SeniorSec", "SeniorUnSec"), "senior") |
 _RECOVERIES = {"senior": 0.4, "non_senior": 0.2}
 _SUBORDINATED = re.compile(r"Subordinated|\bSub\b|SUBFIN|FINSUB", re.IGNORECASE)
 _NO_BOND_INDEX = re.compile(r"\b(T?ABX|CMBX|MBX|PrimeX|IOS|LCDX|LevX)\b", re.IGNORECASE)
+ON_LOANS = "makes it a swap on secured loans, whose spread and early end are not modelled"
 _NEEDS_CORRELATION = "needs a correlation of defaults, which a confirmation does not give"
 
 
@@ -24,18 +25,22 @@ def seniority(trade: FpmlTrade, stated: Element | None, labels: str = "") -> str
     return "non_senior" if _SUBORDINATED.search(labels) else "senior"
 
 
+def _refuse_other_debt(information: Element) -> None:
+    if mortgage := information.peek("referenceObligation/mortgage"):
+        mortgage.refuse("makes it a securitisation, which needs a price and expected cash flows")
+    loan = information.peek("referenceObligation/loan")
+    if loan or is_set(information, "securedList"):
+        (loan or information.get("securedList")).refuse(ON_LOANS)
+
+
 def _single_name(trade: FpmlTrade, information: Element) -> Row:
     entity = information.get("referenceEntity")
     name, ids = entity.find("entityName"), [each.text for each in entity.find_all("entityId")]
     issuer = ids[0] if ids else entity.get("entityName").text
     trade.translation.state("issuers", issuer_id=issuer, name=name.text if name else None)
     check_number(information, "referencePrice", 1, "par")
-    for loan in (information.peek("referenceObligation/loan"), information.peek("securedList")):
-        if loan and (loan.children or loan.boolean):
-            loan.refuse("makes it a swap on secured loans, whose spread and early end are not modelled")
-    bond = information.find("referenceObligation/bond") or information.find(
-        "referenceObligation/convertibleBond"
-    )
+    _refuse_other_debt(information)
+    bond = information.find("referenceObligation/bond")
     documents = trade.element.peek("documentation")
     labels = " ".join(each.raw_text for each in documents.descendants()) if documents else ""
     securities = [each.text for each in bond.find_all("instrumentId")] if bond else []

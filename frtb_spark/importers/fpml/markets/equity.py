@@ -135,7 +135,7 @@ def equity_option(trade: FpmlTrade) -> None:
         most.refuse("is below numberOfOptions, and a limit on exercise is not supported")
     terms = _contract(trade, schedule, option.get("strike"), count * _units_per_option(trade))
     terms |= {"type": "equity_option", "option_type": option.get("optionType").choice(OPTION_TYPES)}
-    if knock := option.find("feature/knock"):
+    if (feature := option.find("feature")) and (knock := feature.find("knock")):
         terms |= (
             knock.refuse("is not supported on an American option") if american else _barrier(trade, knock)
         )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from frtb_spark.importers.fpml.conventions import day
 from frtb_spark.importers.fpml.markets.fx import Pair, cash_settlement, currency_pair, quoted_pair
+from frtb_spark.importers.fpml.markets.fx_averages import average_terms
 from frtb_spark.importers.fpml.markets.terms import (
     add_premiums,
     allow,
@@ -104,11 +105,15 @@ def fx_option(trade: FpmlTrade) -> None:
         settlement.refuse("does not fix on the expiry")
     terms: Row = {"type": "fx_option", "maturity": expiry, "strike": strike, "option_type": option_type}
     terms |= pair._asdict() | {"quantity": bought(trade, option) * asset.amount}
+    if (features := option.find("features")) and style == "american":
+        features.refuse("are not supported on an American option")
     if barriers := option.find_all("features/barrier"):
-        if style == "american":
-            barriers[0].refuse("is not supported on an American option")
         kinds = [barrier.get("barrierType").choice(_KNOCKS) for barrier in barriers]
         terms |= {"type": "fx_barrier_option"} | _barriers(trade, barriers, kinds, pair, expiry)
+    elif asian := option.find("features/asian"):
+        # An average that is paid in the other currency is turned into it at that average, which we do not model.
+        allow(option, "cashSettlement/settlementCurrency", pair.currency)
+        terms |= average_terms(trade, asian, expiry, option.get("strike/strikeQuoteBasis").text)
     else:
         terms["exercise_style"] = style
     book(trade, terms)

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from frtb_spark.importers.fpml.conventions import UNADJUSTED, Adjustments, Money, calendar, day_count
+from frtb_spark.importers.fpml.conventions import UNADJUSTED, Adjustments, Money, calendar, day_count, period
 from frtb_spark.importers.fpml.dates import AdjustableDate, offset, read_date, read_dates
 from frtb_spark.importers.fpml.indices import rate_index
 from frtb_spark.importers.fpml.markets.equity import read_valuation, share_terms, single_underlyer
@@ -92,6 +92,17 @@ def _overnight_terms(trade: FpmlTrade, floating: Element, is_compounded: bool) -
     return {"fixing_type": "overnight"}
 
 
+def _fixing_lag(trade: FpmlTrade, resets: Element, currency: str) -> int:
+    fixings = resets.find("fixingDates/relativeDate")
+    if fixings is None:
+        trade.translation.assume("A return swap's term rate fixes two days ahead, or for GBP on the day.")
+        return 0 if currency == "GBP" else 2
+    distance, anchor = offset(trade, fixings), trade.follow(fixings.get("dateRelativeTo"))
+    if not anchor.name.startswith("interestLeg") or (distance.multiple and not distance.is_business):
+        fixings.refuse("is not in business days from the dates of the interest leg")
+    return -distance.multiple
+
+
 def _rate_terms(trade: FpmlTrade, calculation: Element, resets: Element, terms: Row) -> Row:
     """Read the funding rate of a swap whose other `terms` are known."""
     if fixed := calculation.find("fixedRate"):
@@ -106,8 +117,9 @@ def _rate_terms(trade: FpmlTrade, calculation: Element, resets: Element, terms: 
         allow(resets, "resetRelativeTo", "CalculationPeriodStartDate", "CalculationPeriodEndDate")
         return rate | _overnight_terms(trade, floating, index.is_compounded)
     allow(resets, "resetRelativeTo", "CalculationPeriodStartDate")
-    trade.translation.assume("A return swap's term rate fixes two days ahead, or for GBP on the day.")
-    return rate | {"fixing_type": "term", "fixing_lag": 0 if index.currency == "GBP" else 2}
+    if (frequency := resets.find("resetFrequency")) and period(frequency) != terms["frequency"]:
+        frequency.refuse("is not the frequency of the payments")
+    return rate | {"fixing_type": "term", "fixing_lag": _fixing_lag(trade, resets, index.currency)}
 
 
 def _interest_dates(trade: FpmlTrade, periods: Element, price: _Price) -> list[AdjustableDate]:

@@ -1,7 +1,7 @@
 """What options and forwards on any asset share: checks of their terms, settlement lags and premiums."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
 
 from frtb_spark.importers.fpml.conventions import Money, day
@@ -45,8 +45,8 @@ def positive_money(holder: Element) -> Money:
 
 def allow(holder: Element, path: str, *codes: str) -> None:
     """Refuse an optional element unless it is one of the codes, none of which changes the booking."""
-    if element := holder.find(path):
-        element.choice(dict.fromkeys(codes))
+    if (element := holder.find(path)) and element.text.lower() not in map(str.lower, codes):
+        element.refuse(f"'{element.text}' is not {' or '.join(codes)}")
 
 
 def is_set(holder: Element, path: str) -> bool:
@@ -94,20 +94,20 @@ def check_lag(trade: FpmlTrade, element: Element, fixed: date, settled: date) ->
         )
 
 
-def date_from(trade: FpmlTrade, element: Element, anchors: Collection[str], anchor_day: date) -> date:
-    """Read a date that may be relative to one of some elements, which are no dates but mean `anchor_day`."""
+def date_from(trade: FpmlTrade, element: Element, anchors: Mapping[str, date]) -> date:
+    """Read a date that may be relative to an element that is no date. `anchors` has what each such means."""
     relative = element.find("relativeDate")
-    if relative and trade.follow(relative.get("dateRelativeTo")).name in anchors:
-        return offset(trade, relative).after(anchor_day).adjusted
+    if relative and (anchor := anchors.get(trade.follow(relative.get("dateRelativeTo")).name)):
+        return offset(trade, relative).after(anchor).adjusted
     return read_date(trade, element).adjusted
 
 
 def check_settlement(
     trade: FpmlTrade, element: Element | None, fixed: date, anchors: Collection[str] = ()
 ) -> None:
-    """Check an optional date of settlement, which `anchors` may stand for as in `date_from`."""
+    """Check an optional date of settlement, which may be relative to `anchors` that mean the day `fixed`."""
     if element:
-        check_lag(trade, element, fixed, date_from(trade, element, anchors, fixed))
+        check_lag(trade, element, fixed, date_from(trade, element, dict.fromkeys(anchors, fixed)))
 
 
 def add_premiums(trade: FpmlTrade, name: str = "premium") -> None:

@@ -74,8 +74,6 @@ def equity_variance_swap(trade: FpmlTrade) -> None:
         stated.refuse(f"'{stated.text}' is not in points: a volatility of 20% is 20, and its variance 400")
     vega = 2 * points * for_one_variance_point
     check_number(variance, "vegaNotionalAmount", vega, "twice the strike times varianceAmount")
-    for name in ("closingLevel", "expiringLevel"):
-        is_set(variance, name)  # Either is the price on the first day.
     first = amount.find("observationStartDate")
     start = read_date(trade, first).adjusted if first else trade_date(trade)
     end = read_valuation(trade, valuation) or valuation.refuse("has no valuationDate")
@@ -112,7 +110,6 @@ def fx_variance_swap(trade: FpmlTrade) -> None:
     allow(schedule, "dayType", "Business", "CurrencyBusiness")
     start, end = day(schedule.get("startDate")), day(schedule.get("endDate"))
     check_number(swap, "annualizationFactor", 252, "the days in our year")
-    is_set(swap, "meanAdjustment")  # The assumption about returns covers either value.
     allow(swap, "cashSettlement/settlementCurrency", vega.currency)
     check_settlement(trade, swap.find("valuationDate"), end)
     if delay := swap.find("valuationDateOffset"):
@@ -135,7 +132,6 @@ def commodity_variance_swap(trade: FpmlTrade) -> None:
     calculation, termination = leg.get("varianceCalculation"), swap.get("terminationDate")
     leg.get("calculationPeriodsSchedule/period").choice({"T": None})
     check_number(leg, "calculationPeriodsSchedule/periodMultiplier", 1, "one period for the whole life")
-    is_set(leg, "calculationPeriodsSchedule/balanceOfFirstPeriod")  # The whole life has no balance.
     if listed := calculation.find("valuationDates/valuationDates"):
         last, *others = read_dates(trade, listed)
         end = listed.refuse("has more than one date") if others else last.adjusted
@@ -147,7 +143,8 @@ def commodity_variance_swap(trade: FpmlTrade) -> None:
         daily.refuse("is not on business days")
     check_settlement(trade, termination, end, ["relativePaymentDates", "paymentDates"])
     start = read_date(trade, swap.get("effectiveDate")).adjusted
-    check_payments(trade, leg, [Period(start, end, start, end)])
+    life = [Period(start, end, start, end)]
+    check_payments(trade, leg, life)
     check_number(calculation, "annualizationFactor", 252, "the days in our year")
     allow(calculation, "nAdjustment", "false", "0")
     allow(leg, "notionalAmount/reinvestmentFeature", "false", "0")
@@ -155,6 +152,6 @@ def commodity_variance_swap(trade: FpmlTrade) -> None:
     allow(swap, "settlementCurrency", currency)
     strike = _as_fraction(*_strike(leg))
     terms: Row = {"type": "commodity_variance_swap", "currency": currency, "volatility_strike": strike}
-    terms["underlying"] = commodity_name(trade, leg.get("commodity"), currency, end)
+    terms["underlying"] = commodity_name(trade, leg.get("commodity"), currency, life)
     terms["notional"] = trade.sign(leg) * for_all_variance * 2 * strike * _POINT
     book(trade, terms | _observed(trade, leg, start, end, None))
