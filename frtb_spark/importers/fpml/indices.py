@@ -26,7 +26,10 @@ _TERM_RATES = {
     "BBR|BBSW": {"AUD": "BBSW", "NZD": "BKBM"},
     "BA|CDOR": {"CAD": "CDOR"},
     "CD": {"KRW": "CD"},
+    "CNREPOFIX.*|FIXING": {"CNY": "REPOFIX"},
+    "SIFMA|MUNICIPAL": {"USD": "SIFMA"},
 }
+_ONLY_TENORS = {"SIFMA": "1W", "REPOFIX": "1W"}
 _TERM_NAMES = (
     "LIBOR EURIBOR TIBOR STIBOR NIBOR CIBOR CIBOR2 WIBOR PRIBOR BUBOR ROBOR HIBOR SIBOR SOR JIBAR TIIE TELBOR "
     "TELBOR01 KLIBOR SHIBOR TAIBOR THBFIX SAIBOR EIBOR MOSPRIME REIBOR JIBOR BKBM KORIBOR BSBY TORF TRLIBOR MIFOR"
@@ -65,9 +68,10 @@ def rate_index(holder: Element) -> RateIndex:
     tenor = None
     if stated := holder.find("indexTenor"):
         count, unit = length(stated)
-        tenor = f"{count * 12}M" if unit == "Y" else f"{count}{unit}"
+        tenor = f"{count * 12}M" if unit == "Y" else "1W" if (count, unit) == (7, "D") else f"{count}{unit}"
     if not _OTHER_KINDS.search(name):
         if family := _family(name, currency):
+            tenor = tenor or _ONLY_TENORS.get(family)
             if tenor is None:
                 holder.refuse(f"has no indexTenor for {element.text}")
             return RateIndex(currency, f"{currency}-{family}-{tenor}", tenor, False)

@@ -1,0 +1,87 @@
+"""Zero-coupon inflation swaps."""
+
+from datetime import timedelta
+
+from frtb_spark.importers.fpml.conventions import length
+from frtb_spark.importers.fpml.rates.compounding import compounding_method
+from frtb_spark.importers.fpml.rates.coupons import fixed_amounts, fixed_leg, year_fractions
+from frtb_spark.importers.fpml.rates.schedules import accept_error
+from frtb_spark.importers.fpml.rates.streams import Stream, bare_stream
+from frtb_spark.importers.fpml.trade import FpmlTrade
+from frtb_spark.importers.translation import Booking, Row
+from frtb_spark.importers.xml.element import Element
+
+_CALCULATION = "calculationPeriodAmount/calculation"
+INFLATION_RATE = f"{_CALCULATION}/inflationRateCalculation"
+_WEEK = timedelta(7)
+
+
+def _index_name(trade: FpmlTrade, stream: Stream) -> str:
+    """Read a stream that pays the index's growth over its whole life, from about today's level."""
+    calculation, rate = stream.source.get(_CALCULATION), stream.source.get(INFLATION_RATE)
+    if len(stream.dates.calculation_ends) > 1:
+        rate.refuse("is supported only for the one period of a zero-coupon swap")
+    calculation.get("dayCountFraction").choice({"1/1": None})
+    compounding_method(calculation, stream.dates)
+    for name, usual in (("calculationMethod", "Return"), ("calculationStyle", "ZeroCoupon")):
+        if stated := rate.find(name):
+            stated.choice({usual: None})
+    if length(rate.get("inflationLag"))[1] != "M":
+        rate.refuse("has an inflationLag that is not in months")
+    period = stream.dates.periods[0]
+    if period.pay > trade.as_of and abs(period.start - trade.as_of) > _WEEK:
+        rate.refuse(
+            "needs today's index over its base, since it starts over a week from the date of the import"
+        )
+    if (base := rate.find("initialIndexLevel")) and base.number <= 0:
+        base.refuse("is not positive")
+    trade.translation.assume(
+        "An inflation swap that starts within a week has the index of today, after its lag, as its base: "
+        "index_ratio is 1. Keep that ratio up to date."
+    )
+    return rate.get("floatingRateIndex").text
+
+
+def _fixed_growth(trade: FpmlTrade, stream: Stream) -> float:
+    """Give the fixed stream's one payment, for a notional of one."""
+    calculation = stream.source.get(_CALCULATION)
+    is_compounded = compounding_method(calculation, stream.dates) is not None
+    if not calculation.has("compoundingMethod"):
+        trade.translation.assume("The fixed rate of a zero-coupon inflation swap compounds.")
+        is_compounded = True
+    return fixed_amounts(fixed_leg(calculation, stream.bare_leg), is_compounded)[0] / stream.notionals[0]
+
+
+def inflation_swap(trade: FpmlTrade, sources: list[Element]) -> Booking:
+    """Book a zero-coupon swap of a fixed rate against an index."""
+    streams = [
+        bare_stream(trade, each) for each in sorted(sources, key=lambda each: each.has(INFLATION_RATE))
+    ]
+    name = _index_name(trade, streams[-1])
+    fixed, indexed = streams[0], streams[-1]
+    is_pair = len(streams) == 2 and fixed.sign != indexed.sign and fixed.currency == indexed.currency
+    if not is_pair or fixed.notionals != indexed.notionals or not fixed.notionals[0]:
+        trade.product.refuse("is not one fixed payment against one on inflation, on the same notional")
+    period, paid = indexed.dates.periods[0], fixed.dates.periods[0].pay
+    moves = indexed.dates.payment
+    ours = moves.adjust(period.unmoved_end)
+    accept_error(trade, trade.product, max(abs(ours - paid), abs(ours - period.pay)))
+    growth = _fixed_growth(trade, fixed)
+    if growth <= -1:
+        fixed.source.refuse("leaves nothing to compound")
+    # On 30E/360 whole years count as whole, so the coupon is the confirmation's own where that compounds yearly.
+    start, end = period.unmoved_start, period.unmoved_end
+    years = year_fractions(trade.product, "30E/360", [start, end])[0] or trade.product.refuse("has no life")
+    trade.translation.state("risk_factors", kind="inflation_curve", name=name, currency=fixed.currency)
+    terms: Row = {
+        "type": "inflation_swap",
+        "currency": fixed.currency,
+        "notional": fixed.sign * fixed.notionals[0],
+        "start_date": start,
+        "maturity": end,
+        "coupon": round((1 + growth) ** (1 / years) - 1, 14),
+        "day_count": "30E/360",
+        "underlying": name,
+        "index_ratio": 1.0,
+    }
+    return Booking(terms | moves.terms)
