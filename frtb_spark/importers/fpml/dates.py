@@ -10,7 +10,8 @@ from frtb_spark.importers.xml.element import Element
 
 _HOLDERS_OF_ONE = ("adjustableDate", "relativeDate")
 _HOLDERS_OF_MANY = ("adjustableDates", "relativeDates")
-_IS_BUSINESS = {"Business": True, "CurrencyBusiness": True, "Calendar": False}
+_MARKET_DAYS = ("ExchangeBusiness", "ScheduledTradingDay", "CommodityBusiness")
+_IS_BUSINESS = dict.fromkeys(("Business", "CurrencyBusiness", *_MARKET_DAYS), True) | {"Calendar": False}
 _LONGEST_CHAIN = 8
 _LONGEST_OFFSET = {"D": 36_600, "W": 5_200, "M": 1_200, "Y": 100}
 
@@ -54,9 +55,9 @@ def offset(trade: FpmlTrade, holder: Element) -> Offset:
     if abs(count) > _LONGEST_OFFSET.get(unit, -1):
         holder.refuse(f"of {count}{unit} is not supported")
     day_type = holder.find("dayType")
-    is_business = day_type is not None and count != 0 and day_type.choice(_IS_BUSINESS) and unit == "D"
-    if day_type and not count:
-        day_type.choice(dict.fromkeys([day_type.text]))  # No days of any type are no days.
+    is_business = day_type is not None and day_type.choice(_IS_BUSINESS) and unit == "D" and count != 0
+    if day_type and is_business and day_type.text in _MARKET_DAYS:
+        trade.translation.assume("A market's days are those of the stated business centres, or else weekdays.")
     if holder.has("businessDayConvention"):
         return Offset(count, unit, is_business, adjustments(trade, holder))
     return Offset(count, unit, is_business, Adjustments(calendar=calendar(trade, holder)))

@@ -72,7 +72,7 @@ def inflation_swap(trade: FpmlTrade, sources: list[Element]) -> Booking:
     # On 30E/360 whole years count as whole, so the coupon is the confirmation's own where that compounds yearly.
     start, end = period.unmoved_start, period.unmoved_end
     years = year_fractions(trade.product, "30E/360", [start, end])[0] or trade.product.refuse("has no life")
-    trade.translation.state("risk_factors", kind="inflation_curve", name=name, currency=fixed.currency)
+    trade.translation.state("risk_factors", kind="inflation_rate", name=name, currency=fixed.currency)
     terms: Row = {
         "type": "inflation_swap",
         "currency": fixed.currency,
