@@ -66,6 +66,7 @@ class OutputFolder:
         self._settings_text = _settings_text(path / SETTINGS_FILE, as_of)
         self._inputs = input_paths(path, entries_of(path), self.settings)
         self._refuse_another_book()
+        self._refuse_another_layout()
 
     def _refuse_another_book(self) -> None:
         was_imported = self._digests.exists() or (self.path / RECORD).exists()
@@ -75,6 +76,14 @@ class OutputFolder:
                     f"{self._inputs[name]} is the {name} of {self.path}, and no import wrote it: move it, or "
                     "choose another --output"
                 )
+
+    def _refuse_another_layout(self) -> None:
+        """Refuse settings under which a run would misread the files that an import writes."""
+        mapped = [f"columns.{name}" for name in BOOK_TABLES if name in self.settings.columns]
+        for setting in mapped + ["text.decimal"] * (self.settings.text.decimal == ","):
+            raise InputError(
+                f"{self.path / SETTINGS_FILE}: {setting} does not suit the files that an import writes: remove it"
+            )
 
     def sources(self, names: tuple[str, ...]) -> dict[str, Source]:
         """Give those of some inputs that the folder has."""
@@ -105,6 +114,11 @@ class OutputFolder:
     def commit(self) -> list[str]:
         """Move the staged files into place, `trades` last, and give any warnings."""
         warnings = self._keep_edited()
+        if (self.path / _TRADES).exists():
+            warnings.append(
+                f"the trades of the earlier import into {self.path} were replaced, and its as_of is now "
+                f"{self.settings.as_of}"
+            )
         (self.staging / SETTINGS_FILE).write_bytes(self._settings_text.encode())
         digests = [_digest(self.staging / name) for name in _BOOK_FILES if (self.staging / name).exists()]
         self._record_written(self._written() + digests)
@@ -117,7 +131,7 @@ class OutputFolder:
         for file in sorted(self.staging.rglob("*.*"), key=lambda file: file.name == _TRADES):
             place = self.path / file.relative_to(self.staging)
             place.parent.mkdir(exist_ok=True)
-            file.replace(place.resolve())  # A link to a shared file stays a link.
+            shutil.move(file, place.resolve())  # A link to a shared file stays a link.
         self._record_written(digests)
         return warnings
 

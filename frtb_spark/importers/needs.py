@@ -1,6 +1,7 @@
 """What trades need of reference data and of the market, as the engine's own decomposition shows it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -9,10 +10,12 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import first_rows, group_codes
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currencies import METALS, unit_of
-from frtb_spark.importers.flat_market import FlatCatalogue, flat_catalogue, flat_reference
+from frtb_spark.importers.flat_market import flat_catalogue, flat_reference
 from frtb_spark.importers.shared_rows import HUB, SharedRows, key_of, series_row
 from frtb_spark.importers.translation import Row
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.market.catalogue import Catalogue
+from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.inputs.market.kinds import BASIS_OVER
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.instruments.children import LEG_ROWS, children_of, with_every_child
@@ -64,14 +67,14 @@ def _optional_series(trades: pa.Table) -> list[Row]:
     return [series_row(curve) for curve in (*bases, *dividends)]
 
 
-def _series_of_legs(legs: pa.Table, catalogue: FlatCatalogue) -> Iterator[Row]:
+def _series_of_legs(legs: pa.Table, catalogue: Catalogue, in_no_currency: set[CurveKey]) -> Iterator[Row]:
     """Give a row for each curve that a leg reads, in the currency that the first such leg implies."""
     curves = find_curves(legs, catalogue)
     for role, numbers in curves.roles.items():
         currency = pc.coalesce(legs[_CURRENCY_COLUMNS.get(role, "currency")], legs["currency"])
         for place in np.sort(first_rows(group_codes(numbers))) if len(legs) else ():
             if (curve := curves.keys[numbers[place]]) not in (ZERO, ONE):
-                yield series_row(curve, currency[place].as_py())
+                yield series_row(curve, None if curve in in_no_currency else currency[place].as_py())
 
 
 def _need_series(shared: SharedRows, rows: list[Row], earlier: SharedRows) -> None:
@@ -87,6 +90,34 @@ def _need_series(shared: SharedRows, rows: list[Row], earlier: SharedRows) -> No
             shared.need(SERIES, series_row(("fx", code)))
 
 
+def _of_fellow_members(curves: set[CurveKey], shared: SharedRows) -> list[Row]:
+    """Offer for every name of an index what was asked of one, since a basket stops at its first gap."""
+    families = {
+        (family, index) for family, name in curves for index, names in shared.members.items() if name in names
+    }
+    return [series_row((family, str(name))) for family, index in families for name in shared.members[index]]
+
+
+def _add_series(trades: pa.Table, shared: SharedRows, earlier: SharedRows, context: Context) -> None:
+    """Add the series that the trades read. One that fails for want of a curve is tried again with it."""
+    optional = _optional_series(trades)
+    while len(trades):
+        offered = SharedRows()
+        _need_series(offered, [*shared.rows(SERIES), *optional], earlier)
+        problems, catalogue = Problems(trades), flat_catalogue(offered.rows(SERIES), context.settings)
+        legs = explode(problems, replace(context, catalogue=catalogue))
+        # A leg that took its currency from a stand-in says nothing of the true one.
+        rows = offered.tables[SERIES]
+        stood_in = {curve for curve in catalogue.asked if curve in rows and not rows[curve].get("currency")}
+        read = _series_of_legs(legs, catalogue, stood_in)
+        asked = [*sorted(catalogue.asked), *(("fixing", name) for name in catalogue.fixings)]
+        _need_series(shared, [*read, *map(series_row, asked)], earlier)
+        lacking = {curve for curve in catalogue.asked if key_of(SERIES, series_row(curve)) not in rows}
+        lacking.discard(("fx", HUB))
+        optional += _of_fellow_members(lacking, shared)
+        trades = trades.filter(problems.bad & bool(lacking))
+
+
 def find_needs(
     trades: pa.Table, shared: SharedRows, earlier: SharedRows, settings: Settings, rulebook: Rulebook
 ) -> Context:
@@ -100,17 +131,6 @@ def find_needs(
         shared.need("issuers", {"issuer_id": name, "market_cap_usd": None})
     tables = ("desks", "issuers", "constituents", "tranches")
     reference = flat_reference({name: shared.rows(name) for name in tables}, settings)
-    _need_series(shared, [], earlier)
-    while True:
-        offered = SharedRows()
-        _need_series(offered, [*shared.rows(SERIES), *_optional_series(trades)], earlier)
-        catalogue = flat_catalogue(offered.rows(SERIES), settings)
-        legs = explode(Problems(trades), Context(settings, rulebook, reference, catalogue))
-        # A decomposition that lacks a curve refuses its trade, and so must be tried again.
-        count = len(shared.tables[SERIES])
-        _need_series(shared, [series_row(curve) for curve in sorted(catalogue.asked)], earlier)
-        if len(shared.tables[SERIES]) == count:
-            break
-    fixings = [series_row(("fixing", name)) for name in catalogue.fixings]
-    _need_series(shared, [*_series_of_legs(legs, catalogue), *fixings], earlier)
-    return Context(settings, rulebook, reference, flat_catalogue(shared.rows(SERIES), settings))
+    context = Context(settings, rulebook, reference, Catalogue(settings.run_date, HUB))
+    _add_series(trades, shared, earlier, context)
+    return replace(context, catalogue=flat_catalogue(shared.rows(SERIES), settings))

@@ -5,8 +5,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from frtb_spark.importers.translation import Row
+from frtb_spark.inputs.sources import IMPORT_RECORD
 
-RECORD = "imported.csv"
+RECORD = IMPORT_RECORD
 RECORD_COLUMNS = ("file", "source_id", "status", "reason", "product", "trade_id", "assumptions")
 IMPORTED, REFUSED = "imported", "refused"
 NO_PRODUCT = "(file)"

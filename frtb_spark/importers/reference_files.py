@@ -14,10 +14,12 @@ from frtb_spark.importers.cells import append_csv, in_declared_order, text_rows
 from frtb_spark.importers.outcome import Outcome
 from frtb_spark.importers.shared_rows import HUB, SharedRows, key_of, series_row
 from frtb_spark.importers.translation import Cell, Row
+from frtb_spark.inputs.extracts.headers import expected_titles
 from frtb_spark.inputs.local import source_rows
 from frtb_spark.inputs.reference.records import NO_SPREAD
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
+from frtb_spark.inputs.tables.run_dates import extract_of, of_the_run_date
 from frtb_spark.inputs.tables.screening import read_input
 
 TABLES = ("desks", "issuers", "constituents", "tranches", "risk_factors")
@@ -34,9 +36,9 @@ _NOT_COMPARED = ("name", "factor_id", "kind", "unit", "quote")
 def existing_rows(name: str, source: Source, settings: Settings) -> list[Row]:
     """Give the rows that an input already has, blanks and all."""
     rows: list[Row] = []
-    for raw in source_rows(source, settings.text, list(declaration(name).columns), {}):
+    for raw in source_rows(source, settings.text, expected_titles(name, extract_of(name, settings)), {}):
         try:
-            table, _ = read_input(raw, name, settings)
+            table, _ = read_input(of_the_run_date(raw, name, settings), name, settings)
         except UnreadableFile as error:
             raise InputError(f"{raw.file}: {error}") from None
         rows += table.to_pylist()
@@ -138,12 +140,18 @@ def _plain_rows(path: Path, name: str) -> list[list[str]] | None:
     return rows if is_plain and all(len(row) == len(rows[0]) for row in rows) else None
 
 
-def _stage(name: str, new: list[Row], source: Source | None, folder: Path, staging: Path) -> Path:
+def _stage(
+    name: str, new: list[Row], source: Source | None, is_mapped: bool, folder: Path, staging: Path
+) -> Path:
     """Write an input's file with its new rows, and give its place in the output folder."""
     place = Path(f"{name}.csv")
     header: list[str] = []
     old: list[list[str]] = []
-    if source and (plain := source.path == folder / place and _plain_rows(folder / place, name)):
+    if (
+        source
+        and not is_mapped
+        and (plain := source.path == folder / place and _plain_rows(folder / place, name))
+    ):
         header, *old = plain
     elif source:
         place = TO_ADD / place
@@ -178,7 +186,13 @@ def stage_reference(
         new = _new_rows(name, needed, existing[name], outcome)
         _count_blanks(name, needed, existing[name], outcome)
         if new or (name in _ALWAYS_WRITTEN and name not in sources):
-            place = _stage(name, new, sources.get(name), *places)
+            place = _stage(
+                name,
+                new,
+                sources.get(name),
+                name in settings.columns or name in settings.run_date_columns,
+                *places,
+            )
             if place.parent.name == TO_ADD:
                 outcome.warnings.append(
                     f"{sources[name].path} lacks {len(new):,} row(s), and was left as it is: add those of "

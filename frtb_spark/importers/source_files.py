@@ -1,5 +1,6 @@
 """The files of an import, and the trades of each: all of them, or none if the file is not whole."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -22,29 +23,57 @@ class Reader(Protocol):
 READERS: dict[str, Callable[[Request], Reader]] = {"ore": OreReader, "fpml": FpmlReader}
 
 
-def _is_hidden(file: Path, folder: Path) -> bool:
-    return any(part.startswith(".") for part in file.relative_to(folder).parts)
+def _raise(error: OSError) -> None:
+    raise InputError(f"{error.filename}: cannot be read: {error.strerror}")
 
 
-def files_at(places: Sequence[Path], *suffixes: str) -> tuple[list[Path], list[Path]]:
-    """Give each file once: those named, and a folder's that have one of `suffixes`. Then give the others."""
-    found: dict[Path, Path] = {}
-    others = []
-    for place in places:
-        if not place.exists():
+class Files:
+    """Each file once: those that are named, and those of a folder that have one of `suffixes`.
+
+    They are listed as they are read, since a book may have a file for each trade. Hidden ones are left out,
+    and so is all that is `excepted`, unless it is named.
+    """
+
+    def __init__(
+        self, places: Sequence[Path], suffixes: tuple[str, ...], excepted: Sequence[Path] = ()
+    ) -> None:
+        for place in (place for place in places if not place.exists()):
             raise InputError(f"{place}: no such file or folder")
-        files = [place]
-        if place.is_dir():
-            below = sorted(
-                file for file in place.rglob("*") if not (file.is_dir() or _is_hidden(file, place))
-            )
-            files = [file for file in below if file.suffix.lower() in suffixes]
-            others += [file for file in below if file.suffix.lower() not in suffixes]
-            if not files:
-                raise InputError(f"{place}: holds no {' or '.join(suffixes)} file")
-        for file in files:
-            found.setdefault(file.resolve(), file)
-    return list(found.values()), others
+        self._places = {place.resolve(): place for place in places}
+        self._suffixes = suffixes
+        self._excepted = {*self._places, *(place.resolve() for place in excepted)}
+        self._unread, self._first_unread = 0, Path()
+
+    def __iter__(self) -> Iterator[Path]:
+        for place in self._places.values():
+            yield from self._in_folder(place) if place.is_dir() else (place,)
+
+    def _in_folder(self, folder: Path) -> Iterator[Path]:
+        has_any = False
+        for parent, folders, names in os.walk(folder, onerror=_raise):
+            links = [name for name in folders if Path(parent, name).is_symlink()]
+            folders[:] = [path.name for path in self._visible(parent, folders)]
+            for file in self._visible(parent, names + links):
+                if file.suffix.lower() in self._suffixes:
+                    has_any = True
+                    yield file
+                else:
+                    self._first_unread = self._first_unread if self._unread else file
+                    self._unread += 1
+        if not (has_any or any(folder.resolve() in place.parents for place in self._places)):
+            raise InputError(f"{folder}: holds no {' or '.join(self._suffixes)} file to read")
+
+    def _visible(self, parent: str, names: list[str]) -> Iterator[Path]:
+        paths = (Path(parent, name) for name in sorted(names) if not name.startswith("."))
+        return (path for path in paths if path.resolve() not in self._excepted)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Warn of what the folders held besides, once they have been listed."""
+        if not self._unread:
+            return []
+        what = f"linked folder(s) or file(s) not named {' or '.join(self._suffixes)}"
+        return [f"{self._unread:,} {what} were not read, such as {self._first_unread}"]
 
 
 def trades_of_whole_file(reader: Reader, path: Path) -> Iterator[SourceTrade]:

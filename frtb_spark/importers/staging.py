@@ -1,5 +1,6 @@
 """Trades from their files, through the trial, into the files of a book in a staging folder."""
 
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -14,8 +15,19 @@ from frtb_spark.importers.translation import Row, SourceTrade
 from frtb_spark.importers.trial import BOOK_TABLES, Candidate, Trial
 
 DESK = "Imported"  # of a trade whose file names none
+_REASON_END = 300  # characters
 _BATCH_TRADES = 1000
 _BATCH_ROWS = 50_000  # Long schedules make a batch end sooner.
+
+
+def _as_text(name: Path | str) -> str:
+    """Spell out the bytes of a file's name that are no UTF-8."""
+    return os.fsencode(name).decode(errors="backslashreplace")
+
+
+def _shortened(reason: str) -> str:
+    """Cut the middle out of a reason that quotes a very long text."""
+    return reason if len(reason) <= 2 * _REASON_END else f"{reason[:_REASON_END]}...{reason[-_REASON_END:]}"
 
 
 @dataclass
@@ -30,11 +42,18 @@ class _Met:
     def record(self) -> Row:
         """Give its row of `imported.csv`."""
         trade = self.trade
-        record: Row = {"file": str(self.file), "source_id": trade.source_id, "product": trade.product}
+        record: Row = {
+            "file": _as_text(self.file),
+            "source_id": trade.source_id,
+            "product": _shortened(trade.product),
+        }
         if trade.translation is None:
-            return record | {"status": REFUSED, "reason": trade.reason}
+            return record | {"status": REFUSED, "reason": _shortened(trade.reason)}
         if self.candidate.reason:
-            return record | {"status": REFUSED, "reason": f"line {trade.line}: {self.candidate.reason}"}
+            return record | {
+                "status": REFUSED,
+                "reason": f"line {trade.line}: {_shortened(self.candidate.reason)}",
+            }
         return record | {
             "status": IMPORTED,
             "trade_id": "; ".join(str(row["trade_id"]) for row in self.candidate.rows["trades"]),
@@ -46,7 +65,7 @@ def _with_ids(file: Path, trade: SourceTrade, ids: TradeIds) -> _Met:
     translation = trade.translation
     if translation is None or not translation.bookings:
         return _Met(file, trade, Candidate(reason=trade.reason or "the trade has nothing to book"))
-    wanted = " ".join(trade.source_id.split()) or f"{ascii(file.stem)[1:-1]}:{trade.line}"
+    wanted = " ".join(trade.source_id.split()) or f"{_as_text(file.stem)}:{trade.line}"
     trade_id = ids.unique(wanted)
     rows: dict[str, list[Row]] = {name: [] for name in BOOK_TABLES}
     for booking, own_id in zip(translation.bookings, ids.of_bookings(trade_id, translation), strict=True):

@@ -19,7 +19,7 @@ class TradeIds:
     def _uses(self, name: str) -> int:
         """Count one more use of an id, and give the count."""
         self._database.execute(
-            "INSERT INTO ids VALUES (?, 1) ON CONFLICT DO UPDATE SET uses = uses + 1", [name]
+            "INSERT INTO ids VALUES (?, 1) ON CONFLICT (id) DO UPDATE SET uses = uses + 1", [name]
         )
         return int(self._database.execute("SELECT uses FROM ids WHERE id = ?", [name]).fetchone()[0])
 

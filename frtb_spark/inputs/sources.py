@@ -1,6 +1,9 @@
 """Finding a run's input files, and telling their formats."""
 
+import codecs
+import csv
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal, get_args
@@ -11,6 +14,7 @@ from frtb_spark.inputs.settings import InputName, Settings
 
 _TEXT_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".txt.gz", ".xlsx")
 DATE_MARK = "{as_of}"  # in a path of the `inputs` setting
+IMPORT_RECORD = "imported.csv"  # what became of each trade that `frtb import` met
 _NEEDED_BY_TRADES = ("desks", "risk_factors")
 _INPUT_NAMES: tuple[str, ...] = get_args(InputName)
 _IN_ANY_FORMAT = "(as CSV, .xlsx, Parquet or Delta)"
@@ -91,6 +95,16 @@ def _unread_file_warnings(entries: list[Location], read_paths: Iterable[Location
     ]
 
 
+def _refused_trade_warnings(entries: list[Location]) -> list[str]:
+    """Warn if the import that wrote the folder refused anything, since its trades are then not the book."""
+    for path in (path for path in entries if path.name == IMPORT_RECORD and path.is_file()):
+        with path.open("rb") as file, suppress(csv.Error):  # A file of another layout is no such record.
+            rows = csv.DictReader(codecs.iterdecode(file, "utf-8", "replace"))
+            if count := sum(row.get("status") == "refused" for row in rows):
+                return [f"{path} lists {count:,} refused trade(s) or file(s), which are not in trades"]
+    return []
+
+
 def entries_of(place: Location) -> list[Location]:
     """List what a folder holds, in order. A file holds nothing."""
     return sorted(place.iterdir(), key=str) if place.is_dir() else []
@@ -114,7 +128,7 @@ def find_sources(place: Location, settings: Settings) -> tuple[dict[str, Source]
         raise InputError(f"{place}: no such file or folder")
     entries = entries_of(place)
     paths = input_paths(place, entries, settings)
-    warnings = _unread_file_warnings(entries, paths.values())
+    warnings = _unread_file_warnings(entries, paths.values()) + _refused_trade_warnings(entries)
     has_own_pnl = "scenario_pnl" in paths and "ima" in settings.approach
     if not (paths.keys() & {"trades", "sensitivities"} or has_own_pnl):
         raise InputError(f"{place}: found neither trades nor sensitivities {_IN_ANY_FORMAT}")

@@ -3,12 +3,14 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import date
 from typing import NoReturn, TypeVar
 
 T = TypeVar("T")
 _DATE = re.compile(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)(?:Z|[+-]\d\d:\d\d)?")
-_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+_DAY_FIRST_DATE = re.compile(r"(\d\d)([-/.])(\d\d)\2(\d{4})")
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
 _BOOLEANS = dict.fromkeys(("true", "y", "yes", "1"), True) | dict.fromkeys(("false", "n", "no", "0"), False)
 
 
@@ -126,3 +128,16 @@ class Element:
         for child in self.children:
             if child.name == name:
                 yield from child._at(rest) if rest else (child,)
+
+
+class DayFirstElement(Element):
+    """An element of a format in which a date that ends with its year starts with its day."""
+
+    __slots__ = ()
+
+    def as_day(self, text: str) -> date:
+        """Give the date in a text, which starts with its year or else with its day."""
+        if match := _DAY_FIRST_DATE.fullmatch(text):
+            with suppress(ValueError):
+                return date(int(match[4]), int(match[3]), int(match[1]))
+        return super().as_day(text)
