@@ -61,7 +61,6 @@ class OutputFolder:
 
     def __init__(self, path: Path, as_of: date) -> None:
         self.path, self.staging = path, path / _OWN / "staging"
-        self._digests = path / _OWN / "written.json"
         self.settings: Settings = load_settings(path, None, as_of=as_of)
         self._settings_text = _settings_text(path / SETTINGS_FILE, as_of)
         self._inputs = input_paths(path, entries_of(path), self.settings)
@@ -69,7 +68,7 @@ class OutputFolder:
         self._refuse_another_layout()
 
     def _refuse_another_book(self) -> None:
-        was_imported = self._digests.exists() or (self.path / RECORD).exists()
+        was_imported = self.remembered("written") or (self.path / RECORD).exists()
         for name in (name for name in BOOK_TABLES if name in self._inputs):
             if not was_imported or self._inputs[name] != self.path / f"{name}.csv":
                 raise InputError(
@@ -82,24 +81,26 @@ class OutputFolder:
         mapped = [f"columns.{name}" for name in BOOK_TABLES if name in self.settings.columns]
         for setting in mapped + ["text.decimal"] * (self.settings.text.decimal == ","):
             raise InputError(
-                f"{self.path / SETTINGS_FILE}: {setting} does not suit the files that an import writes: remove it"
+                f"{self.path / SETTINGS_FILE}: {setting} does not suit imported files: remove it"
             )
 
     def sources(self, names: tuple[str, ...]) -> dict[str, Source]:
         """Give those of some inputs that the folder has."""
         return {name: source_at(self._inputs[name]) for name in names if name in self._inputs}
 
-    def _written(self) -> list[str]:
-        return list(json.loads(self._digests.read_text())) if self._digests.exists() else []
+    def remembered(self, what: str) -> set[str]:
+        """Give what earlier imports noted: the digests of the files `written`, or the series `offered`."""
+        path = self.path / _OWN / f"{what}.json"
+        return set(json.loads(path.read_text())) if path.exists() else set()
 
-    def _record_written(self, digests: list[str]) -> None:
-        draft = self._digests.with_suffix(".new")
-        draft.write_text(json.dumps(digests))
-        draft.replace(self._digests)
+    def _remember(self, what: str, texts: set[str]) -> None:
+        draft = self.path / _OWN / "draft"
+        draft.write_text(json.dumps(sorted(texts)))
+        draft.replace(draft.with_name(f"{what}.json"))
 
     def _keep_edited(self) -> list[str]:
         """Copy aside the files of the book that have changed since an import wrote them, and say so."""
-        written = [*self._written(), hashlib.sha256(_INTERRUPTED).hexdigest()]
+        written = self.remembered("written") | {hashlib.sha256(_INTERRUPTED).hexdigest()}
         files = (self.path / name for name in _BOOK_FILES)
         if not (edited := [file for file in files if file.exists() and _digest(file) not in written]):
             return []
@@ -111,8 +112,8 @@ class OutputFolder:
         names = ", ".join(file.name for file in edited)
         return [f"{names} had been edited, and the import replaced the edits: a copy is in {place}"]
 
-    def commit(self) -> list[str]:
-        """Move the staged files into place, `trades` last, and give any warnings."""
+    def commit(self, offered: set[str]) -> list[str]:
+        """Move the staged files into place, `trades` last, note the series `offered`, and give warnings."""
         warnings = self._keep_edited()
         if (self.path / _TRADES).exists():
             warnings.append(
@@ -120,8 +121,8 @@ class OutputFolder:
                 f"{self.settings.as_of}"
             )
         (self.staging / SETTINGS_FILE).write_bytes(self._settings_text.encode())
-        digests = [_digest(self.staging / name) for name in _BOOK_FILES if (self.staging / name).exists()]
-        self._record_written(self._written() + digests)
+        digests = {_digest(self.staging / name) for name in _BOOK_FILES if (self.staging / name).exists()}
+        self._remember("written", self.remembered("written") | digests)
         marker = self.staging.with_name("interrupted")
         marker.write_bytes(_INTERRUPTED)
         marker.replace(self.path / _TRADES)
@@ -132,7 +133,9 @@ class OutputFolder:
             place = self.path / file.relative_to(self.staging)
             place.parent.mkdir(exist_ok=True)
             shutil.move(file, place.resolve())  # A link to a shared file stays a link.
-        self._record_written(digests)
+        self._remember("written", digests)
+        if not (self.path / TO_ADD / "risk_factors.csv").exists():
+            self._remember("offered", self.remembered("offered") | offered)
         return warnings
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from frtb_spark.common.errors import InputError
 from frtb_spark.importers.folder import output_folder
 from frtb_spark.importers.outcome import Outcome
-from frtb_spark.importers.reference_files import TABLES, stage_reference
+from frtb_spark.importers.reference_files import TABLES, optional_series, stage_reference
 from frtb_spark.importers.source_files import READERS, Files
 from frtb_spark.importers.staging import stage_book
 from frtb_spark.importers.translation import Request
@@ -42,9 +42,9 @@ def import_files(places: Sequence[Path], form: str, request: Request, output: Pa
     with output_folder(output, request.as_of) as folder:
         trial = Trial(request.as_of, folder.settings.risk_free_curves)
         outcome = stage_book(reader, files, trial, folder.staging)
-        sources = folder.sources(TABLES)
-        added = stage_reference(trial.shared, sources, folder.settings, (output, folder.staging))
+        sources, offered = folder.sources(TABLES), folder.remembered("offered")
+        added = stage_reference(trial.shared, sources, folder.settings, (output, folder.staging), offered)
         outcome.blanks = added.blanks
-        outcome.warnings += added.warnings + folder.commit()
+        outcome.warnings += added.warnings + folder.commit(optional_series(trial.shared))
     outcome.warnings += files.warnings + references.warnings + _idle_flag_warnings(form, request)
     return outcome

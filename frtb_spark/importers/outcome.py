@@ -13,7 +13,10 @@ IMPORTED, REFUSED = "imported", "refused"
 NO_PRODUCT = "(file)"
 _MOST_KINDS = 1000  # of products, and of reasons. Text from a file must not fill memory.
 _OTHERS = "(others)"
-_PARTICULARS = ((re.compile(r"\bline \d+: "), ""), (re.compile(r"(?<!\w)'[^']*'"), "'...'"))
+_PARTICULARS = (
+    (re.compile(r"\bline \d+: "), ""),
+    (re.compile(r"(?<!\w)'[^']*'(?! is not supported)"), "'...'"),
+)
 
 
 def _counted_as(name: str, kinds: Counter[str]) -> str:

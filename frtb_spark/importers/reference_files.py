@@ -26,8 +26,7 @@ TABLES = ("desks", "issuers", "constituents", "tranches", "risk_factors")
 TO_ADD = "to-add"  # the folder for new rows of an input that is no plain CSV file of the output folder
 _ALWAYS_WRITTEN = ("desks", "issuers", "risk_factors")
 _SERIES = "risk_factors"
-# A run takes these as zero if the catalogue lacks them. Each goes with a series of the other family.
-_OPTIONAL = {"basis": "fx", "dividend": "equity"}
+_OPTIONAL = ("basis_spread", "dividend_yield")
 # The built-in rulebooks state their thresholds in dollars or in these, and a bank under them reports in them.
 _RULEBOOK_CURRENCIES = ("EUR", "GBP")
 _NOT_COMPARED = ("name", "factor_id", "kind", "unit", "quote")
@@ -65,7 +64,7 @@ def _new_fx_rates(needed: set[str], series: list[Row], reporting_currency: str) 
 
 
 def _needed_series(shared: SharedRows, existing: Mapping[str, list[Row]], settings: Settings) -> list[Row]:
-    """Give the series in the user's own terms: on the issuers' spread curves, and by any chain of FX rates."""
+    """Give the series in the user's terms: on the issuers' own spread curves, and by any FX rates."""
     curves = {row["issuer_id"]: row["spread_curve"] for row in existing["issuers"]}
     needed, currencies = SharedRows(), set(() if existing[_SERIES] else _RULEBOOK_CURRENCIES)
     for row in shared.rows(_SERIES):
@@ -81,21 +80,19 @@ def _needed_series(shared: SharedRows, existing: Mapping[str, list[Row]], settin
     return sorted(needed.rows(_SERIES), key=lambda row: str(row["factor_id"]))
 
 
-def _new_series(needed: list[Row], existing: list[Row], outcome: Outcome) -> list[Row]:
-    """Give the series that the catalogue lacks. An optional one that the user has deleted stays out."""
-    known = {key_of(_SERIES, row) for row in existing if row["kind"] != "fx_rate"}
-    new = {key: row for row in needed if (key := key_of(_SERIES, row)) not in known}
-    left_out = [
-        new.pop((family, name))["factor_id"]
-        for family, name in list(new)
-        if existing and family in _OPTIONAL and (_OPTIONAL[str(family)], name) not in new
-    ]
-    if left_out:
+def optional_series(shared: SharedRows) -> set[str]:
+    """Give the `factor_id` of each series that a run takes as zero if the catalogue lacks it."""
+    return {str(row["factor_id"]) for row in shared.rows(_SERIES) if row["kind"] in _OPTIONAL}
+
+
+def _without_deleted(new: list[Row], offered: set[str], outcome: Outcome) -> list[Row]:
+    """Leave out the optional series that an earlier import wrote, since the user has deleted them."""
+    if deleted := sorted(offered.intersection(row["factor_id"] for row in new)):
         outcome.warnings.append(
-            f"risk_factors lacks {len(left_out):,} optional series, such as {left_out[0]!r}, which a run "
-            "takes as zero and does not charge: add them if you have their values"
+            f"{len(deleted):,} optional series, such as {deleted[0]!r}, were deleted from risk_factors and "
+            "stay out: a run takes them as zero"
         )
-    return list(new.values())
+    return [row for row in new if row["factor_id"] not in offered]
 
 
 def _differences(name: str, needed: list[Row], existing: list[Row]) -> Iterator[Cell]:
@@ -114,7 +111,8 @@ def _differences(name: str, needed: list[Row], existing: list[Row]) -> Iterator[
 
 def _new_rows(name: str, needed: list[Row], existing: list[Row], outcome: Outcome) -> list[Row]:
     if name == _SERIES:
-        new = _new_series(needed, existing, outcome)
+        curves = {key_of(name, row) for row in existing if row["kind"] != "fx_rate"}
+        new = [row for row in needed if key_of(name, row) not in curves]
     else:  # An index's constituents are added all together, or not at all.
         key = declaration(name).key[0]
         known = {row[key] for row in existing}
@@ -174,9 +172,16 @@ def _count_blanks(name: str, needed: list[Row], existing: list[Row], outcome: Ou
 
 
 def stage_reference(
-    shared: SharedRows, sources: Mapping[str, Source], settings: Settings, places: tuple[Path, Path]
+    shared: SharedRows,
+    sources: Mapping[str, Source],
+    settings: Settings,
+    places: tuple[Path, Path],
+    offered: set[str],
 ) -> Outcome:
-    """Write the reference data that gains rows. `places` are the output folder and the staging folder."""
+    """Write the reference data that gains rows, and give the blanks and the warnings.
+
+    `places` are the output folder and the staging folder. `offered` has earlier imports' `optional_series`.
+    """
     outcome = Outcome()
     existing = {
         name: existing_rows(name, sources[name], settings) if name in sources else [] for name in TABLES
@@ -184,6 +189,8 @@ def stage_reference(
     for name in TABLES:
         needed = _needed_series(shared, existing, settings) if name == _SERIES else shared.rows(name)
         new = _new_rows(name, needed, existing[name], outcome)
+        if name == _SERIES and existing[name]:
+            new = _without_deleted(new, offered, outcome)
         _count_blanks(name, needed, existing[name], outcome)
         if new or (name in _ALWAYS_WRITTEN and name not in sources):
             place = _stage(

@@ -127,7 +127,7 @@ def stage_book(reader: Reader, files: Iterable[Path], trial: Trial, folder: Path
         _write_book(spools, used, folder)
     if repeats:
         outcome.warnings.append(
-            f"{repeats:,} imported trade(s) have the id of an earlier one, and may count twice. Each has # and "
-            f"a number in its trade_id. The first is {first_repeat}"
+            f"{repeats:,} imported trade(s) have the id of an earlier one, and may count twice. Each has # "
+            f"and a number in its trade_id. The first is {first_repeat}"
         )
     return outcome

@@ -40,7 +40,7 @@ class Translation:
 
     bookings: list[Booking] = field(default_factory=list)
     # What the file says of things that trades share, by input: `issuers`, `constituents`, `tranches` and
-    # `risk_factors`. A row has its input's key, or for a series its `kind` and `name`, and only what is known.
+    # `risk_factors`. A row has its input's key, or a series' `kind` and `name`, and only what is known.
     facts: dict[str, list[Row]] = field(default_factory=dict)
     # What the file does not say and we took as usual, or what we approximate. The user is shown each.
     assumptions: list[str] = field(default_factory=list)

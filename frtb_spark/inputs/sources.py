@@ -111,7 +111,7 @@ def entries_of(place: Location) -> list[Location]:
 
 
 def input_paths(place: Location, entries: list[Location], settings: Settings) -> dict[str, Location]:
-    """Give the path of each input that the `inputs` setting names, or else is among the `entries` of `place`."""
+    """Give each input's path: from the `inputs` setting, or else among the `entries` of `place`."""
     paths: dict[str, Location] = {"sensitivities": place} if place.is_file() else {}
     for input_name, dated_path in settings.inputs.items():
         paths[input_name] = locate(str(dated_path).replace(DATE_MARK, str(settings.as_of)))

@@ -110,18 +110,16 @@ class Element:
     def as_day(self, text: str) -> date:
         """Give the date in a text of this element's, such as an attribute."""
         if match := _DATE.fullmatch(text):
-            try:
+            with suppress(ValueError):
                 return date(int(match[1]), int(match[3]), int(match[4]))
-            except ValueError:
-                pass
-        self.refuse(f"'{text}' is not a date")
+        return self.refuse(f"'{text}' is not a date")
 
     def choice(self, meanings: Mapping[str, T]) -> T:
         """Read one of some codes, in any case, and give its meaning."""
         for code, meaning in meanings.items():
             if code.lower() == self.text.lower():
                 return meaning
-        self.refuse(f"'{self.text}' is not supported")
+        return self.refuse(f"'{self.text}' is not supported")
 
     def _at(self, path: str) -> Iterator["Element"]:
         name, _, rest = path.partition("/")

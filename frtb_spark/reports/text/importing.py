@@ -26,8 +26,8 @@ def coverage_section(title: str, outcome: Outcome) -> Section:
     """Lay out the coverage by product, under its total."""
     imported, met = outcome.imported.total(), outcome.met.total()
     rows: list[list[Cell]] = [["all", f"{imported:,}", f"{met - imported:,}"]]
-    for row in coverage_table(outcome).to_pylist():
-        rows.append([f"  {row['product']}", f"{row['imported']:,}", f"{row['refused']:,}"])
+    products = coverage_table(outcome).to_pylist()
+    rows += [[f"  {row['product']}", f"{row['imported']:,}", f"{row['refused']:,}"] for row in products]
     # The share is rounded down, so that 100% means all.
     share = f"{imported:,} of {met:,} ({1000 * imported // met / 10:g}%)"
     return Section(f"{title}: {share}", Grid(["", "Imported", "Refused"], rows))
