@@ -120,7 +120,7 @@ class RawRows:
     misshapen: Sequence[Line] = ()  # rows of another width than the header; each is in `problems` too
     # Of a piece of a large file. Its rows on other lines are only there to show how the whole is written.
     own_lines: range | None = None
-    # The columns before one run date's rows, or a mapping's, were picked. They too show how the file is written.
+    # The columns before a run date or a mapping picked their rows. They too show how the file is written.
     of_all_dates: Sequence[Column] = ()
 
     def __post_init__(self) -> None:

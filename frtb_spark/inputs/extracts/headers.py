@@ -41,11 +41,9 @@ def expected_titles(table: str, extract: Extract | None) -> Titles:
 
 def taken_keys(table: str, extract: Extract) -> set[str]:
     """Give the `header_key` of each header that is not read under its own name."""
-    read = (
-        header for _, rule in extract.each_rule() for header in (rule.header, rule.sign and rule.sign.header)
-    )
+    read = (header for _, rule in extract.each_rule() for header in rule.headers_read)
     # A header that is only tested, and is one of the engine's, is still that column.
-    return set(map(header_key, [*filter(None, read), *foreign_headers(table, extract), *extract.ignore]))
+    return set(map(header_key, [*read, *foreign_headers(table, extract), *extract.ignore]))
 
 
 def places_taken(raw: RawRows, table: str, extract: Extract) -> set[int]:

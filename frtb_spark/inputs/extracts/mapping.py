@@ -26,6 +26,7 @@ from frtb_spark.files.raw import HAS_LOST_DIGITS, RawRows
 from frtb_spark.inputs.extracts.headers import check_headers, places_taken
 from frtb_spark.inputs.extracts.setting import Extract, Rule, Side, columns_of
 from frtb_spark.inputs.extracts.wording import Origins, origins_of
+from frtb_spark.inputs.tables.declared import column_places, written_rows
 from frtb_spark.inputs.tables.scaling import Scaling
 from frtb_spark.inputs.tables.values import NUMBER_TYPES, parse_number
 
@@ -45,6 +46,7 @@ class Mapped(NamedTuple):
         """
         own = self.problems.filter(pc.is_in(self.problems["source_line"], lines_kept))
         faults = own.filter(~as_flags(own["warning"]))
+        own = own.filter(~as_flags(own["warning"]) | ~self.is_faulty(own["source_line"]))
         if len(faults) and len(later_problems):
             is_sequel = matching_rows(faults, later_problems, ("source_line", "column")) >= 0
             later_problems = later_problems.filter(~is_sequel)
@@ -84,7 +86,7 @@ class _Mapper:
         self.places = check_headers(raw, table, extract)
         self.texts = {place: as_names(raw.columns[place]) for place in set(self.places.values())}
         self.is_read = {place: np.zeros(self.size, dtype=bool) for place in self.texts}
-        self.problems = Problems(raw.with_source_lines())
+        self._findings: list[tuple[Bools, str, Column, str, bool]] = []  # as `_report` takes them
         self.scalings: dict[str, Scaling] = {}
         self.cells_as_written: list[Column] = []
         self.rules_used: list[Column] = []
@@ -94,15 +96,23 @@ class _Mapper:
 
     def _report(self, mask: Bools, label: str, cells: Column, reason: str, *, warning: bool = False) -> None:
         if mask.any():
-            found = Problems(self.raw.with_source_lines(**{label: cells}))
-            found.add(mask, label, reason, warning=warning)
-            self.problems.include(found.table())
+            self._findings.append((mask, label, cells, reason, warning))
+
+    def problems(self, mapped: RawRows) -> pa.Table:
+        """Give all that was reported. A fault of a view's row is named by its id among the `mapped` rows."""
+        rows = written_rows(mapped, column_places(mapped, self.declared))
+        columns, tables = dict(zip(rows.column_names, rows.columns, strict=True)), []
+        for mask, label, cells, reason, is_warning in self._findings:
+            found = Problems(pa.table(columns | {label: cells}))
+            found.add(mask, label, reason, warning=is_warning)
+            tables.append(found.table())
+        return stack_tables(PROBLEMS, tables)
 
     def _rows_for(self, rule: Rule) -> Bools:
         applies = np.ones(self.size, dtype=bool)
         for header, cells in rule.when.items():
             applies &= is_one_of(self._text(header), *cells)
-        return applies & is_filled(self._text(rule.header)) if rule.header else applies
+        return applies
 
     def _values(self, name: str, rule: Rule, applies: Bools) -> tuple[Column, Bools]:
         """Give what a rule makes of every row, and say which have a code that it does not list."""
@@ -111,13 +121,15 @@ class _Mapper:
             return pa.repeat(_constants([rule.value], declared)[0], self.size), no_rows
         cells = self.raw.columns[self.places[rule.header]]
         if declared.type not in NUMBER_TYPES:
-            self.problems.add(applies & has_lost_digits(cells), name, HAS_LOST_DIGITS)
+            self._report(applies & has_lost_digits(cells), name, cells, HAS_LOST_DIGITS)
         if not rule.codes:
             return cells, no_rows
         written = self._text(rule.header)
         place = pc.index_in(written, pa.array(list(rule.codes), pa.string()))
         is_unlisted = applies & ~is_filled(place)
-        self.problems.add(is_unlisted, name, "is not among the codes that the columns setting lists for it")
+        self._report(
+            is_unlisted, name, written, "is not among the codes that the columns setting lists for it"
+        )
         values = _constants(list(rule.codes.values()), declared).take(place)
         # Such a code stays as it is, since it may show that its row is a total.
         is_text = pa.types.is_string(values.type)
@@ -135,16 +147,18 @@ class _Mapper:
     def column(self, name: str) -> Column:
         """Fill one of the engine's columns, each row by the first rule that gives it a value."""
         rules = self.extract.rules[name]
-        used = np.full(self.size, len(rules), dtype=np.int32)
+        used, is_open = np.full(self.size, len(rules), dtype=np.int32), np.ones(self.size, dtype=bool)
         scales, signs = np.ones(self.size), np.zeros(self.size)
         parts, written = [], pa.nulls(self.size, pa.string())
         for number, rule in enumerate(rules):
-            applies = self._rows_for(rule) & (used == len(rules))
+            applies = self._rows_for(rule) & is_open
+            used[applies] = number  # Even with a blank, since a message then names the header to fill.
+            applies &= is_filled(self._text(rule.header)) if rule.header else True
             values, is_unlisted = self._values(name, rule, applies)
             is_taken = applies & (is_filled(values) | is_unlisted)
             for header in rule.headers:
                 self.is_read[self.places[header]] |= applies
-            used[is_taken], scales[is_taken] = number, rule.scale
+            is_open[is_taken], scales[is_taken] = False, rule.scale
             if rule.sign:
                 signs = np.where(is_taken, self._signs(name, rule.sign, is_taken), signs)
             parts.append(pc.if_else(is_taken, values, None))
@@ -218,4 +232,4 @@ def mapped_rows(raw: RawRows, table: str, extract: Extract) -> Mapped:
     ]
     rows.misshapen = ()
     origins = origins_of(extract, raw.with_source_lines(), mapper.cells_as_written, mapper.rules_used)
-    return Mapped(rows, mapper.scalings, mapper.problems.table(), origins)
+    return Mapped(rows, mapper.scalings, mapper.problems(rows), origins)

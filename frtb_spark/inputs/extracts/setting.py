@@ -18,6 +18,8 @@ from frtb_spark.inputs.tables.values import NUMBER_TYPES, why_not_a_constant
 
 def _as_text(value: object) -> object:
     """Take a number, a date or a truth value from Python as the text that a file would have."""
+    if value == "":
+        raise ValueError("is empty: write a text, or null where a blank is meant")
     if isinstance(value, bool):
         return str(value).lower()
     return str(value).strip() if isinstance(value, str | int | float | date) else value
@@ -30,7 +32,7 @@ def _as_list(items: object) -> object:
 def _as_rules(rules: object) -> object:
     """Take a lone rule for a list of one, and a header for the rule that reads it."""
     listed = rules if isinstance(rules, list | tuple) else [rules]
-    if None in listed:
+    if None in listed or "" in listed:
         raise ValueError("needs a header, or a rule such as {from: HEADER} or {value: CONSTANT}")
     return [{"from": rule} if isinstance(rule, str | int) else rule for rule in listed]
 
@@ -78,9 +80,14 @@ class Rule(Model):
         return self
 
     @property
+    def headers_read(self) -> list[str]:
+        """List the headers of the rule's cell and of its side."""
+        return ([self.header] if self.header else []) + ([self.sign.header] if self.sign else [])
+
+    @property
     def headers(self) -> list[str]:
         """List the headers that the rule reads or tests."""
-        return [*filter(None, [self.header, self.sign and self.sign.header]), *self.when]
+        return [*self.headers_read, *self.when]
 
 
 _Rules = Annotated[tuple[Rule, ...], Field(min_length=1), BeforeValidator(_as_rules)]
@@ -176,7 +183,9 @@ def _checked(extract: Extract, input_name: str) -> Extract:
         rules_by_name[name] = [
             rule if rule.header or rule.value else rule.model_copy(update={"header": name}) for rule in rules
         ]
-    checked = Extract(**rules_by_name, **extract.model_dump(include={"ignore"}, exclude_unset=True))
+    checked = Extract.model_validate(
+        rules_by_name | extract.model_dump(include={"ignore"}, exclude_unset=True)
+    )
     _check_conditions(checked, input_name)
     return checked
 
@@ -197,7 +206,7 @@ class _TextLoader(yaml.SafeLoader):
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
 
 
-_TextLoader.add_implicit_resolver("tag:yaml.org,2002:null", re.compile("^(null|~|)$"), ["n", "~", ""])
+_TextLoader.add_implicit_resolver("tag:yaml.org,2002:null", re.compile("^(null|~)$"), ["n", "~"])
 _TextLoader.add_implicit_resolver("tag:yaml.org,2002:merge", re.compile("^<<$"), ["<"])
 
 

@@ -25,7 +25,7 @@ from frtb_spark.common.problems import PLACE, PROBLEMS
 from frtb_spark.files.cells import header_key
 from frtb_spark.inputs.extracts.setting import Extract, Rule
 
-# Each list has an item for every mapped column. A rule's number is past the last where none gave a value.
+# Each list has an item for every mapped column. A rule's number is past the last where none was for the row.
 ORIGIN = pa.schema([("cells_as_written", pa.list_(pa.string())), ("rules_used", pa.list_(pa.int32()))])
 
 
@@ -46,7 +46,7 @@ def _with_remark(rules: Sequence[Rule], reason: str, number: int, code: str | No
     """Add to a reason what the mapping made of the cell. `number` is that of the rule which was used."""
     remark = ""
     if number == len(rules):
-        remark = " (no rule under columns gives it a value in this row)" * any(rule.when for rule in rules)
+        remark = " (no rule of the columns setting is for this row)"
     elif rules[number].scale != 1:
         remark = f" (its scale is {rules[number].scale:g})"
     elif not is_warning and (value := (rules[number].codes or {}).get(code or "")):

@@ -62,6 +62,11 @@ def _as_text_map(columns: Mapping[str, Column], row_count: int) -> Column:
     return pa.MapArray.from_arrays(offsets, titles, by_column.take(row_order.ravel()).combine_chunks())
 
 
+def unknown_columns_reason(table: str, titles: Sequence[str]) -> str:
+    """Word the warning for a file's columns that were not read."""
+    return f"has columns that are no part of {table}, and were not read: {', '.join(titles)}"
+
+
 def read_table(
     raw: RawRows,
     table: str,
@@ -102,8 +107,7 @@ def read_table(
         warn_of_repeated_ids(rows, problems)
         unused_titles = [title for title in unused_titles if header_key(title) not in HARMLESS_COLUMNS]
     if unused_titles:
-        reason = f"has columns that are no part of {table}, and were not read: {', '.join(unused_titles)}"
-        problems.include(problem(raw.file, None, reason, warning=True))
+        problems.include(problem(raw.file, None, unknown_columns_reason(table, unused_titles), warning=True))
     return rows, problems
 
 

@@ -72,6 +72,12 @@ def _trade_sign(type_name: str | None, side: str | None) -> tuple[int, bool]:
     return sign, False
 
 
+def certain_sign(type_names: Sequence[str | None], side: str) -> int:
+    """Give the sign that a side asks of all those types' sizes beyond doubt, or else 0."""
+    readings = {_trade_sign(name, side) for name in type_names}
+    return next((sign for sign in (1, -1) if readings == {(sign, True)}), 0)
+
+
 def sides_conflict(trades: pa.Table, columns: Sequence[Column]) -> Bools:
     """Say which trades have a side that calls for a positive size, and another for a negative one."""
     readings = np.array(

@@ -83,6 +83,17 @@ def title_letters(title: str) -> str:
     return re.sub("[^a-z]", "", title.lower())
 
 
+def is_side_title(title: str) -> bool:
+    """Say whether a title is one such as Buy/Sell."""
+    return bool(_SIDE.fullmatch(title_letters(title)))
+
+
+def may_change_amounts(title: str) -> bool:
+    """Say whether a title is that of a side, a scale or a currency."""
+    patterns = (_SIDE, _SCALE, _CONTRACT_SIZE, _CURRENCY, _TERM_CURRENCY)
+    return any(pattern.fullmatch(title_letters(title)) for pattern in patterns)
+
+
 def _is_other_scale(letters: str, text: str | None) -> bool:
     """Say whether a cell under a title with those `letters` states any scale but single units."""
     if not text:
@@ -185,7 +196,7 @@ def heed_unread_columns(
     if table not in _AMOUNTS or not unread:
         return rows, list(unread)
     texts = {title: column.cast(pa.string()) for title, column in unread.items()}
-    side_titles = [title for title in texts if _SIDE.fullmatch(title_letters(title))]
+    side_titles = list(filter(is_side_title, texts))
     has_side = np.any([is_known_side(texts[title]) for title in side_titles], axis=0)
     if table == "trades" and len(side_titles) > 1:
         reason = f"has sides that contradict each other, in {' and '.join(side_titles)}"

@@ -24,6 +24,7 @@ class Survey:
     errors: list[str] = field(default_factory=list)  # the faults that belong to no row
     warnings: list[str] = field(default_factory=list)  # all of them, as a run words them
     warnings_of_no_row: list[str] = field(default_factory=list)
+    suggested_columns: str | None = None  # the setting as YAML, where a header is unknown
     is_whole: bool = False  # whether every check of the ingest was reached
     book: pa.Table | None = None  # `trades` and their `value` in the reporting currency, by `type` and `desk`
     supplied_sensitivities: int = 0
@@ -55,13 +56,14 @@ def _series_note(series: dict[str, Any]) -> str:
 
 
 def findings_table(survey: Survey) -> pa.Table:
-    """Give a row of `FINDINGS` for every fault, then every warning, then every series that lacks values."""
+    """Give the faults as `FINDINGS`, then the warnings, any suggestion, and the series that lack values."""
     is_warning = as_flags(survey.problems["warning"])
     parts = [
         _of_rows(FAULT, survey.problems.filter(~is_warning)),
         _of_no_row(FAULT, survey.errors),
         _of_rows(WARNING, survey.problems.filter(is_warning)),
         _of_no_row(WARNING, survey.warnings_of_no_row),
+        _of_no_row(NOTE, [survey.suggested_columns] if survey.suggested_columns else []),
     ]
     if (series := survey.lacking_series) is not None:
         reasons = pa.array(map(_series_note, series.to_pylist()), pa.string())

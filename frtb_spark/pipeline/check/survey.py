@@ -22,6 +22,7 @@ from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.shock_table import HISTORY_COLUMNS, stand_in_warnings
 from frtb_spark.modelled.scenarios.shocks import first_days_needed
 from frtb_spark.pipeline.check.findings import Survey
+from frtb_spark.pipeline.check.suggestions import suggested_columns
 from frtb_spark.pipeline.ingest.admission import RecordedFaults
 from frtb_spark.pipeline.ingest.expectations import importing_expectations
 from frtb_spark.pipeline.ingest.stage import SUPPLIED, Ingest
@@ -126,6 +127,7 @@ def _survey_rows(ingest: Ingest) -> Survey:
         with _errors_noted(survey):
             ingest.screen(name)
     survey.problems = admission.problems()
+    survey.suggested_columns = suggested_columns(ingest, survey.problems)
     survey.warnings, survey.warnings_of_no_row = list(admission.warnings), admission.warnings_of_no_row()
     if "market" in ingest.frames:
         _take_stock(ingest, context, survey)

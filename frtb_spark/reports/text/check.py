@@ -77,6 +77,9 @@ def _series(survey: Survey, lacking: pa.Table) -> Section:
 def check_document(survey: Survey, faults: pa.Table, stamp: Stamp) -> Document:
     """Lay out a survey, whose `faults` are rows of `FINDINGS`."""
     sections = [_faults(faults)]
+    if survey.suggested_columns:
+        title = "Some headers are unknown. Here is a guess for frtb.yaml: check every line"
+        sections.append(Section(title, notes=list(map(printable, survey.suggested_columns.split("\n")))))
     if not survey.is_whole:
         note = (
             "Later checks depend on what is at fault, so the rest was read row by row at most. "
