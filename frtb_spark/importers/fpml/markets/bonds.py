@@ -137,11 +137,8 @@ def bond_option(trade: FpmlTrade) -> None:
     elif (strike := positive(price.get("strikePrice")) / 100) < _LOWEST_PER_CENT / 100:
         price.get("strikePrice").refuse("is not a price in per cent of par")
     trade.translation.assume("A bond option's strike is a clean price.")
-    terms = _bond_terms(trade, bond, currency) | {
-        "type": "bond_option",
-        "currency": currency,
-        "strike": strike,
-    }
+    terms = _bond_terms(trade, bond, currency)
+    terms |= {"type": "bond_option", "currency": currency, "strike": strike}
     terms |= {"notional": bought(trade, option) * face, "maturity": expiry}
     book(trade, terms | {"option_type": option.get("optionType").choice(OPTION_TYPES)})
     add_premiums(trade)

@@ -111,7 +111,7 @@ def fx_option(trade: FpmlTrade) -> None:
         kinds = [barrier.get("barrierType").choice(_KNOCKS) for barrier in barriers]
         terms |= {"type": "fx_barrier_option"} | _barriers(trade, barriers, kinds, pair, expiry)
     elif asian := option.find("features/asian"):
-        # An average that is paid in the other currency is turned into it at that average, which we do not model.
+        # Payment in the other currency would be at the average rate, which we do not model.
         allow(option, "cashSettlement/settlementCurrency", pair.currency)
         terms |= average_terms(trade, asian, expiry, option.get("strike/strikeQuoteBasis").text)
     else:
