@@ -112,7 +112,7 @@ def _floating_leg(trade: FpmlTrade, leg: Element, has_fixed: bool) -> list[Row]:
         allow(spread, "currency", currency)
         strike -= spread.get("amount").number
     name = commodity_name(trade, leg.get("commodity"), currency, periods)
-        rows: list[Row] = [
+    rows: list[Row] = [
         _one_period(period, days)
         | {"currency": currency, "underlying": name, "quantity": trade.sign(leg) * amount, "strike": strike}
         for period, amount in zip(periods, amounts, strict=True)
