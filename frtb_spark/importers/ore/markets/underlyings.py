@@ -16,7 +16,7 @@ def size_in(quoted: Element | None, paid_in: str) -> float:
         return 1.0
     theirs, ours = unit_of(currency(quoted)), unit_of(paid_in)
     if theirs.currency != ours.currency:
-        quoted.refuse(f"is not {ours.currency}, and the file lacks the correlation that a quanto needs")
+        quoted.refuse(f"is not {ours.currency}, and a quanto or composite payoff is not supported")
     return theirs.size / ours.size
 
 
