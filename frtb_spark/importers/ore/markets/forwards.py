@@ -1,11 +1,11 @@
 """Forwards on currencies, shares and commodities, FX swaps, and holdings."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from frtb_spark.importers.ore.conventions import code, currency, flag, long_short
 from frtb_spark.importers.ore.markets.dates import allow_short_lag, settlement_date
 from frtb_spark.importers.ore.markets.terms import number_or, positive
-from frtb_spark.importers.ore.markets.underlyings import asset, exchange, inverted, units_at_strike
+from frtb_spark.importers.ore.markets.underlyings import asset, exchange, inverted, on_metal, units_at_strike
 from frtb_spark.importers.ore.trade import OreTrade
 from frtb_spark.importers.translation import Booking, Row
 from frtb_spark.importers.xml.element import Element
@@ -17,10 +17,19 @@ def _is_cash_settled(holder: Element) -> bool:
     return code(holder, "Settlement", {"Cash": True, "Physical": False}, False)
 
 
+def _commodity_delivery(day: date) -> Row:
+    """Give a commodity forward as a swap of one period, since a `commodity_future` is not discounted."""
+    period: Row = {"start_date": day - timedelta(1), "maturity": day, "frequency": "1M"}
+    return {"type": "commodity_swap", **period, "business_day": "unadjusted"}
+
+
 def fx_forward(trade: OreTrade) -> None:
     """Translate a forward. It is non-deliverable if it settles in cash after its rate is fixed."""
     holder = trade.element.get("FxForwardData")
     terms, value_date, is_cash = exchange(holder), holder.get("ValueDate").day, _is_cash_settled(holder)
+    if metal := on_metal(trade, terms):
+        trade.translation.bookings.append(Booking(metal | _commodity_delivery(value_date)))
+        return
     terms |= {"type": "fx_forward", "maturity": value_date}
     if settlement := holder.find("SettlementData"):
         terms["maturity"] = paid = settlement_date(settlement, value_date)
@@ -73,7 +82,7 @@ def equity_forward(trade: OreTrade) -> None:
 
 
 def commodity_forward(trade: OreTrade) -> None:
-    """Translate a forward as a swap of one period, since a `commodity_future` would not be discounted."""
+    """Translate a forward on the spot price, or on the future that ends with it."""
     holder = trade.element.get("CommodityForwardData")
     terms = units_at_strike(trade, holder, "commodity", holder.get("Position").choice(_POSITIONS))
     maturity = holder.get("Maturity").day
@@ -82,10 +91,7 @@ def commodity_forward(trade: OreTrade) -> None:
         delivery.refuse("is not the forward's Maturity, and a forward on a later future is not supported")
     if not flag(holder, "PhysicallySettled", True) and (paid := holder.find("PaymentDate")):
         allow_short_lag(trade, paid, maturity, paid.day)
-    period: Row = {"start_date": maturity - timedelta(1), "maturity": maturity, "frequency": "1M"}
-    trade.translation.bookings.append(
-        Booking({"type": "commodity_swap", **terms, **period, "business_day": "unadjusted"})
-    )
+    trade.translation.bookings.append(Booking(terms | _commodity_delivery(maturity)))
 
 
 def cash_position(trade: OreTrade) -> None:
@@ -102,5 +108,9 @@ def equity_position(trade: OreTrade) -> None:
     for number, share in enumerate(shares, start=1):
         priced_in = share.find("Currency") or share.refuse("has no Currency, and nothing else gives one")
         units = holder.get("Quantity").number * number_or(share, "Weight", 1.0)
-        terms = asset(trade, share, "equity", currency(priced_in)) | {"type": "equity", "quantity": units}
+        terms: Row = {
+            "type": "equity",
+            "quantity": units,
+            **asset(trade, share, "equity", currency(priced_in)),
+        }
         trade.translation.bookings.append(Booking(terms, part=str(number) if len(shares) > 1 else ""))

@@ -6,7 +6,7 @@ from datetime import date
 from frtb_spark.importers.ore.conventions import flag, long_short
 from frtb_spark.importers.ore.markets.dates import allow_short_lag, paid_after
 from frtb_spark.importers.ore.markets.terms import allow_only
-from frtb_spark.importers.ore.markets.underlyings import exchange, units_at_strike
+from frtb_spark.importers.ore.markets.underlyings import exchange, on_metal, units_at_strike
 from frtb_spark.importers.ore.payments import add_payments, read_premiums
 from frtb_spark.importers.ore.trade import OreTrade
 from frtb_spark.importers.translation import Booking, Row
@@ -70,7 +70,7 @@ def _exercise_style(option: Option) -> str:
 
 
 def _book_plain(option: Option, kind: str, terms: Row) -> None:
-    option.book({"type": kind, **terms, **option.call_or_put(), "exercise_style": _exercise_style(option)})
+    option.book({"type": kind, **option.call_or_put(), **terms, "exercise_style": _exercise_style(option)})
 
 
 def _on_future(expiry: date, stated: Element | None) -> Row:
@@ -79,10 +79,19 @@ def _on_future(expiry: date, stated: Element | None) -> Row:
 
 
 def fx_option(trade: OreTrade) -> None:
-    """Translate a call or a put on the bought currency."""
+    """Translate a call or a put on the bought currency. A precious metal is a commodity."""
     holder = trade.element.get("FxOptionData")
     option = read_option(trade, holder)
-    _book_plain(option, "fx_option", exchange(holder, option.sign))
+    terms = exchange(holder, option.sign)
+    if not (metal := on_metal(trade, terms)):
+        _book_plain(option, "fx_option", terms)
+    elif metal["underlying"] == terms["underlying"]:
+        _book_plain(option, "commodity_option", metal)
+    else:
+        # The right to buy a currency with a metal is the right to sell the metal.
+        opposite = "put" if option.call_or_put()["option_type"] == "call" else "call"
+        ounces = option.sign * holder.get("SoldAmount").number
+        _book_plain(option, "commodity_option", metal | {"quantity": ounces, "option_type": opposite})
 
 
 def equity_option(trade: OreTrade) -> None:

@@ -1,6 +1,6 @@
 """The share, commodity or currency pair that a contract is on, and its strike."""
 
-from frtb_spark.conventions.currencies import unit_of
+from frtb_spark.conventions.currencies import METALS, unit_of
 from frtb_spark.importers.ore.conventions import currency
 from frtb_spark.importers.ore.markets.terms import allow_only, positive
 from frtb_spark.importers.ore.trade import OreTrade
@@ -80,6 +80,18 @@ def inverted(terms: Row) -> Row:
     quantity, rate = float(str(terms["quantity"])), float(str(terms["strike"]))
     swapped: Row = {"underlying": terms["currency"], "currency": terms["underlying"]}
     return terms | swapped | {"quantity": -quantity * rate, "strike": 1 / rate}
+
+
+def on_metal(trade: OreTrade, terms: Row) -> Row | None:
+    """Give an exchange of a precious metal as so much of that commodity, or None if it is of currencies."""
+    if terms["currency"] in METALS:
+        terms = inverted(terms)
+    metal = str(terms["underlying"])
+    if metal not in METALS:
+        return None
+    price: Row = {"kind": "commodity_price", "name": metal, "currency": terms["currency"]}
+    trade.translation.state("risk_factors", **price, commodity_group=METALS[metal])
+    return terms
 
 
 def fixed_pair(holder: Element, paid_in: str) -> Row:

@@ -194,3 +194,15 @@ LATE_AMERICAN = option(expiry="2030-01-15", Style="American", PayOffAtExpiry="tr
 )
 def test_a_term_that_we_cannot_state_refuses_the_trade(product, data, reason):
     assert reason in imported(product, data).reason
+
+
+GOLD_SOLD = {"BoughtCurrency": "USD", "BoughtAmount": 900, "SoldCurrency": "XAU", "SoldAmount": 10}
+GOLD_BOUGHT = {"BoughtCurrency": "XAU", "BoughtAmount": 10, "SoldCurrency": "USD", "SoldAmount": 900}
+
+
+@pytest.mark.parametrize(("exchange", "sign", "kind"), [(GOLD_BOUGHT, 1, "Call"), (GOLD_SOLD, -1, "Put")])
+def test_gold_is_a_commodity_on_either_side_of_an_exchange(exchange, sign, kind):
+    forward = imported("FxForward", {"ValueDate": EXPIRY, **exchange})
+    assert forward.value() == pytest.approx(sign * 100 * discount(EXPIRY))
+    sold_call = imported("FxOption", {"OptionData": option("Short"), **exchange})
+    assert sold_call.value() == pytest.approx(-10 * black(kind, 90, 100, 0.2))
