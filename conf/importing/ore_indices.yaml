@@ -67,10 +67,12 @@ overnight:
   USD-Prime: [0, USNY, ACT/360]
   USD-SOFR: [0, SOFR, ACT/360]
   ZAR-ZARONIA: [0, ZAJO, ACT/365F]
+# Rates that reset weekly, and whose coupon averages the rate that is in force on each day.
+weekly:
+  USD-SIFMA: [0, USGS, ACT/ACT-ISDA]
 
 # Indices whose coupons follow a formula of their own, with what that is.
 refused:
-  USD-SIFMA: is an average of weekly fixings
   BRL-CDI: compounds over business days
 
 # The swap behind CCY-CMS-TENOR: its floating index, and its fixed leg's period and day count.

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 
-from frtb_spark.importers.ore.conventions import flag
+from frtb_spark.importers.ore.conventions import ICMA, flag
 from frtb_spark.importers.ore.legs import Leg, read_leg
 from frtb_spark.importers.ore.trade import OreTrade
 from frtb_spark.importers.translation import Booking, Row
@@ -104,4 +104,9 @@ def _legs(trade: OreTrade, static: Element, scale: float) -> list[Leg]:
         if leg.exchanges["initial_exchange"] and leg.schedule.dates[0] > trade.as_of:
             leg.element.refuse("has an initial exchange still to come, which a bond does not support")
         leg.series["notional"] = [scale * notional for notional in leg.series["notional"]]
+        is_level = leg.terms["accrual_dates"] == "unadjusted" and leg.leg_type == "fixed"
+        if is_level and not str(leg.terms["day_count"]).startswith(("30", ICMA)):
+            trade.translation.assume(
+                "A bond's regular coupons on unadjusted dates are equal, whatever their days."
+            )
     return legs

@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
 from frtb_spark.conventions.calendars import business_days, fixing_calendar_name
+from frtb_spark.conventions.periods import Period
 from frtb_spark.importers.ore import conventions
 from frtb_spark.importers.ore.amounts import by_period
 from frtb_spark.importers.ore.conventions import flag, optional, refuse_if_true
@@ -56,7 +58,8 @@ def _are_alike(calendar: str, other: str, since: date) -> bool:
     return np.array_equal(*(np.is_busday(days, busdaycal=business_days(name)) for name in (calendar, other)))
 
 
-def _check_index(trade: OreTrade, leg: Element, index: RateIndex) -> None:
+def check_index(trade: OreTrade, leg: Element, index: RateIndex) -> None:
+    """Check an index against the `Currency` of its leg, and against the calendar that we fix it on."""
     if index.currency != leg.get("Currency").text:
         leg.get("Currency").refuse(f"is not that of {index.name}, and a quanto coupon is not supported")
     ours = fixing_calendar_name(index.currency, index.name, index.calendar)
@@ -66,7 +69,7 @@ def _check_index(trade: OreTrade, leg: Element, index: RateIndex) -> None:
         )
 
 
-def _overnight(trade: OreTrade, data: Element, index: RateIndex, series: dict[str, list[float]]) -> Row:
+def _overnight(data: Element, index: RateIndex, series: dict[str, list[float]]) -> Row:
     if not flag(data, "IsInArrears", True):
         data.get("IsInArrears").refuse("is false, and an overnight rate set in advance is not supported")
     lag = optional(data, "FixingDays", conventions.days, index.fixing_days)
@@ -88,14 +91,31 @@ def _overnight(trade: OreTrade, data: Element, index: RateIndex, series: dict[st
     }
 
 
-def _term(trade: OreTrade, data: Element, index: RateIndex, schedule: Schedule) -> Row:
+def _weekly(trade: OreTrade, data: Element) -> Row:
+    trade.translation.assume(
+        "A weekly rate is averaged as an overnight one: its fixing on each day is the rate in force."
+    )
+    # Its resets have their own days, and are always averaged over the period.
+    optional(data, "FixingDays", conventions.days, 0)
+    flag(data, "IsInArrears")
+    flag(data, "IsAveraged")
+    return {"fixing_type": "overnight", "overnight_averaging": True}
+
+
+def is_about(tenor: Period, start: date, end: date) -> bool:
+    """Say whether two dates are a tenor apart, but for moves to business days."""
+    return abs((end - conventions.shifted(start, tenor)).days) <= min(
+        7, 2 * tenor.months + tenor.days // 7 + 3
+    )
+
+
+def _term(trade: OreTrade, data: Element, index: RateIndex, tenor: Period, schedule: Schedule) -> Row:
+    periods = list(pairwise(schedule.dates))
+    is_regular = [is_about(tenor, start, end) for start, end in periods]
+    is_one_stub = len(periods) == 1 and periods[0][1] < conventions.shifted(periods[0][0], tenor)
     period = coupon_period(schedule)
     # We project a rate over its coupon's period, so that must be the index's term.
-    if (
-        period != index.tenor
-        and (index.tenor, period) != ((0, 28), (1, 0))
-        or (schedule.tenor and period != index.tenor)
-    ):
+    if not (period == tenor or all(is_regular) or is_one_stub):
         refuse_if_true(data, "HasSubPeriods")
         data.get("Index").refuse(
             f"'{index.name}' is paid every {conventions.label(period)}, and not at its own term"
@@ -105,9 +125,8 @@ def _term(trade: OreTrade, data: Element, index: RateIndex, schedule: Schedule) 
         flag(data, name)
     optional(data, "Lookback", conventions.length, None)
     optional(data, "RateCutoff", conventions.days, 0)
-    term_days = period.days + 30.4 * period.months
-    ends = (schedule.dates[:2], schedule.dates[-2:])
-    if any(abs((end - start).days - term_days) > 7 for start, end in ends):
+    if not all(is_regular):
+        refuse_if_true(data, "HasSubPeriods")
         trade.translation.assume("A stub's rate is projected over the stub, and not over the index's term.")
     return {
         "fixing_type": "term",
@@ -120,8 +139,11 @@ def floating(trade: OreTrade, leg: Element, schedule: Schedule) -> Coupons:
     """Read coupons on a term rate or an overnight rate."""
     data = leg.get("FloatingLegData")
     index, series = rate_index(trade, data.get("Index")), formula(data, schedule)
-    _check_index(trade, leg, index)
-    terms = _term(trade, data, index, schedule) if index.tenor else _overnight(trade, data, index, series)
+    check_index(trade, leg, index)
+    if index.tenor:
+        terms = _term(trade, data, index, index.tenor, schedule)
+    else:
+        terms = _weekly(trade, data) if index.is_weekly else _overnight(data, index, series)
     return Coupons(
         "floating", terms | {"projection_curve": index.name}, series, index, flag(data, "NakedOption")
     )
@@ -134,7 +156,7 @@ def constant_maturity(trade: OreTrade, leg: Element, schedule: Schedule) -> Coup
         data.get("Duration").refuse("scales the rate by an annuity, which is not supported")
     is_spread = data.name == "CMSSpreadLegData"
     index, series = swap_index(trade, data.get("Index1" if is_spread else "Index")), formula(data, schedule)
-    _check_index(trade, leg, index.floating)
+    check_index(trade, leg, index.floating)
     terms: Row = {
         "projection_curve": index.floating.name,
         "swap_tenor": conventions.label(index.tenor),

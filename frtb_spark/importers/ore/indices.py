@@ -22,6 +22,7 @@ class RateIndex:
     fixing_days: int
     calendar: str
     day_count: str
+    is_weekly: bool = False  # It is taken as an overnight rate that changes once a week.
 
     @property
     def currency(self) -> str:
@@ -53,6 +54,9 @@ def rate_index(trade: OreTrade, element: Element, name: str | None = None) -> Ra
     tenor = None if tenor == _DAY else tenor
     if family in _usual()["refused"]:
         element.refuse(f"'{name}' {_usual()['refused'][family]}, which is not supported")
+    if weekly := _usual()["weekly"].get(family):
+        fixing_days, calendar, day_count = weekly
+        return RateIndex(family, None, fixing_days, calendar, day_count, is_weekly=True)
     curve = name if tenor else family
     kind = "IborIndex" if tenor else "OvernightIndex"
     if stated := trade.reference.entry(kind, name) or trade.reference.entry(kind, curve):

@@ -36,6 +36,10 @@ class Payments:
         """Give the day on which a period is paid."""
         return advanced(period_end, self.lag, self.calendar, self.business_day)
 
+    def unlagged(self, day: date) -> date:
+        """Give the day on which a notional that is due on `day` is lent."""
+        return adjusted(day, self.calendar, self.business_day)
+
 
 def coupon_period(schedule: Schedule) -> Period:
     """Give the schedule's tenor, or else the usual length of its periods."""

@@ -74,7 +74,15 @@ class Leg:
 
 def leg_sign(element: Element) -> int:
     """Give 1 if the bank receives a `LegData`, and else -1."""
+    if element.parent and element.parent.name == "CapFloorData" and not element.has("Payer"):
+        return 1  # There `LongShort` gives the side.
     return -1 if element.get("Payer").boolean else 1
+
+
+def single_value(holder: Element, path: str) -> float:
+    """Read a list such as `Rates/Rate` where all its values must be the same."""
+    values = {each.number for each in holder.find_all(path)} or holder.refuse(f"has no {path}")
+    return values.pop() if len(values) == 1 else holder.get(path).refuse("steps, which is not supported here")
 
 
 def read_exchanges(element: Element) -> dict[str, bool]:
@@ -91,16 +99,8 @@ def _day_count(trade: OreTrade, counter: Element, schedule: Schedule) -> str:
             "The day count Simple is taken as 30/360, which differs only at a month's end."
         )
         return "30/360"
-    first, last = schedule.unmoved[0], schedule.unmoved[-1]
-    is_yearly = (
-        schedule.tenor == (12, 0)
-        and {(day.month, day.day) for day in schedule.unmoved}
-        == {
-            (first.month, first.day),
-            (last.month, last.day),
-        }
-        and (first.month, first.day) == (last.month, last.day)
-    )
+    days_of_year = {(day.month, day.day) for day in schedule.unmoved}
+    is_yearly = schedule.tenor == (12, 0) and len(days_of_year) == 1
     # Whole years count as one each.
     return ICMA if is_yearly and name_key(counter.text) in ("11", "YEAR") else conventions.day_count(counter)
 
@@ -124,7 +124,8 @@ def read_leg(
     index = paid.index
     if index and index.day_count != day_count:
         trade.translation.assume("A rate is projected on its coupon's day count, which is not its index's.")
-    payments = Payments.read(element, index.calendar if index and not index.tenor else schedule.calendar)
+    pays_on_index_days = index and not (index.tenor or index.is_weekly)
+    payments = Payments.read(element, index.calendar if index and pays_on_index_days else schedule.calendar)
     dates, bounds, lists_dates = date_terms(schedule, payments, day_count, trade.translation)
 
     starts = schedule.dates[:-1]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from frtb_spark.importers.ore import markets, rates
+from frtb_spark.importers.ore.envelope import desk_of, read_breaks
 from frtb_spark.importers.ore.reference import Reference
 from frtb_spark.importers.ore.trade import OreTrade
 from frtb_spark.importers.translation import Request, SourceTrade, Translation, translate_whole
@@ -29,8 +30,12 @@ class OreReader:
     def _trade(self, element: Element) -> SourceTrade:
         def fill(translation: Translation) -> None:
             translate = element.get("TradeType").choice(PRODUCTS)
-            translate(OreTrade(element, self._request.as_of, self._reference, translation))
+            trade = OreTrade(element, self._request.as_of, self._reference, translation)
+            translate(trade)
+            read_breaks(trade)
 
         source_id = element.attribute("id") or ""
         product = named.raw_text if (named := element.peek("TradeType")) else ""
-        return SourceTrade(source_id, product, element.line, None, *translate_whole(element, "ore", fill))
+        return SourceTrade(
+            source_id, product, element.line, desk_of(element), *translate_whole(element, "ore", fill)
+        )

@@ -89,7 +89,7 @@ def _twentieths(start: date, end: date, calendar: str, rule: str) -> tuple[date,
 
 def _from_rules(holder: Element) -> Schedule:
     start, end = _day(holder.get("StartDate")), _day(holder.get("EndDate"))
-    calendar = conventions.calendar(holder.get("Calendar"))
+    calendar = optional(holder, "Calendar", conventions.calendar, NO_HOLIDAYS)
     rule = optional(holder, "Convention", conventions.business_day, "modified_following")
     last_rule = optional(holder, "TermConvention", conventions.business_day, rule)
     direction = conventions.code(holder, "Rule", _RULES, "Forward")
