@@ -9,7 +9,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Bools, Column, Floats, as_flags, choose_text
+from frtb_spark.common.arrays import (
+    Bools,
+    Column,
+    Floats,
+    as_flags,
+    as_floats,
+    choose_text,
+    first_rows,
+    group_codes,
+)
 
 PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _SPACES = "[ '\u00a0\u202f\u2009\u2019]"
@@ -109,11 +118,11 @@ def exact_product(numbers: Floats, factors: Floats) -> Floats:
     """
     if (np.abs(factors) == 1).all():
         return numbers * factors + 0.0  # Adding zero turns -0.0 into 0.0.
-    digits, exponents = _digits_and_exponents(pa.array(numbers))
-    distinct, places = np.unique(factors, return_inverse=True)
-    factor_digits, factor_exponents = (
-        part.take(places) for part in _digits_and_exponents(pa.array(distinct))
-    )
+    pairs = group_codes(numbers, factors)  # Rates and prices repeat, and each pair is spelt only once.
+    first = first_rows(pairs)
+    digits, exponents = _digits_and_exponents(pa.array(numbers[first]))
+    factor_digits, factor_exponents = _digits_and_exponents(pa.array(factors[first]))
     whole = pa.decimal256(19, 0)  # It holds any 64-bit integer.
     product = pc.multiply(digits.cast(whole), factor_digits.cast(whole))
-    return np.asarray(_with_exponents(product, pc.add(exponents, factor_exponents)).cast(pa.float64()))
+    spelt = _with_exponents(product, pc.add(exponents, factor_exponents))
+    return as_floats(spelt)[pairs]

@@ -116,6 +116,8 @@ class Origins(NamedTuple):
 
     def carried_by(self, rows: pa.Table) -> pa.Table:
         """Give the first of `rows` from each line its `ORIGIN`, for the problems that are found later."""
+        if rows.select(PLACE.names).equals(self.rows.select(PLACE.names)):
+            return with_columns(rows, **{name: self.rows[name] for name in ORIGIN.names})
         return self._beside(rows, once=True)
 
     def reworded(self, problems: pa.Table) -> pa.Table:

@@ -1,7 +1,7 @@
 """Ingesting inputs for their faults, and taking stock of the book and the history that pass."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import as_floats, map_values, net_rows, stack_tables, with_columns
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import PROBLEMS, problem
+from frtb_spark.common.problems import PROBLEMS, problem, summarise_warnings
 from frtb_spark.engine.frames import summed
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
@@ -21,6 +21,7 @@ from frtb_spark.inputs.market.entries import CatalogueRow
 from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.shock_table import HISTORY_COLUMNS, stand_in_warnings
 from frtb_spark.modelled.scenarios.shocks import first_days_needed
+from frtb_spark.pipeline.check.early_stop import blank_market_caps, unchecked_history
 from frtb_spark.pipeline.check.findings import Survey
 from frtb_spark.pipeline.check.suggestions import suggested_columns
 from frtb_spark.pipeline.ingest.admission import RecordedFaults
@@ -97,6 +98,18 @@ def _try_scenarios(
     return first_days_needed(plan)
 
 
+def _note_series(
+    history: DataFrame,
+    factors: list[CatalogueRow],
+    needed: Mapping[str, np.datetime64],
+    ingest: Ingest,
+    survey: Survey,
+) -> None:
+    spans = history.groupBy("factor_id").agg(F.min("date").alias("first"), F.max("date").alias("last"))
+    survey.series = len(factors)
+    survey.lacking_series = lacking_series(factors, to_arrow(spans), needed, ingest.settings)
+
+
 def _take_stock(ingest: Ingest, context: Context | None, survey: Survey) -> None:
     """Add the summary, as far as the ingest came. With no `context`, it stopped short of the book."""
     frames, needed = ingest.frames, {}
@@ -109,11 +122,18 @@ def _take_stock(ingest: Ingest, context: Context | None, survey: Survey) -> None
         with _errors_noted(survey):
             needed = dict(_try_scenarios(ingest, factors, context, survey))
             survey.has_tried_scenarios = True
-    spans = (
-        frames["market"].groupBy("factor_id").agg(F.min("date").alias("first"), F.max("date").alias("last"))
-    )
-    survey.series = len(factors)
-    survey.lacking_series = lacking_series(factors, to_arrow(spans), needed, ingest.settings)
+    _note_series(frames["market"], factors, needed, ingest, survey)
+
+
+def _note_what_is_left(ingest: Ingest, survey: Survey) -> None:
+    """Add the blanks and the series that the book may need, where the ingest stopped short of any history."""
+    factors = ingest.reference["risk_factors"].to_pylist()
+    blanks = blank_market_caps(ingest, factors)
+    survey.problems = pa.concat_tables([survey.problems, blanks])
+    survey.warnings += summarise_warnings(blanks)
+    with suppress(InputError):  # The ingest names a source that cannot be found, once it comes to it.
+        if (history := unchecked_history(ingest, factors)) is not None:
+            _note_series(history, factors, {}, ingest, survey)
 
 
 def _survey_rows(ingest: Ingest) -> Survey:
@@ -131,6 +151,8 @@ def _survey_rows(ingest: Ingest) -> Survey:
     survey.warnings, survey.warnings_of_no_row = list(admission.warnings), admission.warnings_of_no_row()
     if "market" in ingest.frames:
         _take_stock(ingest, context, survey)
+    elif ingest.reference:
+        _note_what_is_left(ingest, survey)
     return survey
 
 

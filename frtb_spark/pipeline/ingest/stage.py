@@ -125,6 +125,8 @@ class Ingest:
     earlier: EarlierHistory | None = None  # It completes the history that the inputs hold.
     legs: DataFrame | None = None  # those that checking the trades gave, which may be of refused rows too
     frames: dict[str, DataFrame] = field(default_factory=dict)  # the tables that have been admitted so far
+    # The reference tables as they were read, faults and all, unless a cell of the catalogue is at fault.
+    reference: dict[str, pa.Table] = field(default_factory=dict)
     redefinitions: list[str] = field(default_factory=list)  # warnings that may explain a refusal
     _opened: set[str] = field(default_factory=set)  # the inputs whose reading has begun
 
@@ -178,11 +180,11 @@ class Ingest:
         }
         faults = stack_tables(PROBLEMS, (problems for parts in read.values() for _, problems in parts))
         if as_flags(faults["warning"]).all():
-            between = (
-                build_reference(tables)[1],
-                catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.horizons),
-            )
-            faults = stack_tables(PROBLEMS, [faults, *between])
+            faults = stack_tables(PROBLEMS, [faults, build_reference(tables)[1]])
+        if all(as_flags(problems["warning"]).all() for _, problems in read["risk_factors"]):
+            self.reference = tables
+            of_catalogue = catalogue_faults(tables["risk_factors"].to_pylist(), self.rulebook.horizons)
+            faults = stack_tables(PROBLEMS, [faults, of_catalogue])
         for name in (name for name, rows in tables.items() if name in self.sources and not len(rows)):
             self.admission.warnings += no_rows_warning(self.sources[name].path, name, self.settings)
         self.admission.warnings += self._lookalikes("desks", "legal_entity", tables["desks"]["legal_entity"])

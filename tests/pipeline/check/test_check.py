@@ -134,6 +134,22 @@ def test_after_faulty_reference_data_the_book_is_read_row_by_row(spark, tmp_path
     assert ("The check is not complete" in str(answer), "Trades" in str(answer)) == (True, False)
 
 
+@pytest.mark.parametrize("has_market", [True, False])
+def test_all_that_a_new_folder_lacks_is_listed_at_once(spark, tmp_path, has_market):
+    bank = Bank().issuer("A", sector=None, market_cap_usd=None).factor("equity_price", "A", 1, currency="USD")
+    bank.factor("commodity_price", "OIL", {}, currency="USD").trade("equity", underlying="A", quantity=1)
+    if not has_market:
+        bank.rows["market"].clear()
+    found = check(bank.write(tmp_path)).table.to_pylist()
+    assert {(row["severity"], row["column"], row["value"]) for row in found} == {
+        ("fault", "sector", None),
+        ("fault", "commodity_group", None),
+        ("warning", "market_cap_usd", None),
+        ("note", "factor_id", "commodity_price-OIL"),
+        *([] if has_market else [("note", "factor_id", "equity_price-A")]),
+    }
+
+
 @pytest.mark.parametrize(
     ("content", "cause"), [("", "is empty"), ("trade_id,dsek,type\n1,Shares,equity\n", "desk")]
 )
