@@ -19,6 +19,7 @@ NAMES = (
     "daily",
     "skew",
     "dates",
+    "importing",
 )
 
 
