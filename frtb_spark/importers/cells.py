@@ -2,14 +2,15 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
+from frtb_spark.common.arrays import is_filled, stack_tables
 from frtb_spark.common.declarations import declaration, schema_of
-from frtb_spark.common.problems import PROBLEMS
+from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.files.parquet import arrow_rows
 from frtb_spark.importers.translation import Cell, Row
 from frtb_spark.inputs.settings import Settings
@@ -61,10 +62,20 @@ def in_declared_order(name: str, columns: set[str]) -> list[str]:
     return [key for key, column in declared.items() if column.required or key in columns]
 
 
+def _lost_cells(name: str, texts: pa.Table, table: pa.Table) -> Iterator[pa.Table]:
+    """Give a fault for each cell that a run would take for a blank or a note, as it does `NaN` or `N/A`."""
+    places = np.asarray(table["source_line"]) - 1
+    for column in texts.column_names:
+        is_lost = is_filled(texts[column]).copy()
+        is_lost[places[is_filled(table[column])]] = False
+        for place in np.flatnonzero(is_lost):
+            yield problem(name, int(place) + 1, "would be read as a blank", column, texts[column][place].as_py())
+
+
 def typed_rows(name: str, rows: Sequence[Row], settings: Settings) -> tuple[pa.Table, pa.Table]:
     """Give rows of the input `name` in its types, and their `PROBLEMS`. A row's line is its place, from 1."""
     if not rows:
         return schema_of(name).empty_table(), PROBLEMS.empty_table()
     texts = text_table(rows, in_declared_order(name, filled_columns(rows)))
     table, problems = read_input(arrow_rows(name, texts), name, settings)
-    return table, problems.table()
+    return table, stack_tables(PROBLEMS, [problems.table(), *_lost_cells(name, texts, table)])

@@ -168,7 +168,8 @@ def _count_blanks(name: str, needed: list[Row], existing: list[Row], outcome: Ou
     kept = {key_of(name, row): row for row in existing}
     for row in needed:
         own = kept.get(key_of(name, row), row)
-        outcome.blanks.update((name, key) for key, cell in row.items() if cell is None and own[key] is None)
+        blanks = (key for key in declaration(name).columns if key in row and row[key] is own[key] is None)
+        outcome.blanks.update((name, key) for key in blanks)
 
 
 def stage_reference(

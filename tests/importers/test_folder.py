@@ -88,6 +88,7 @@ def test_a_table_that_the_new_book_does_not_need_is_removed(book, monkeypatch):
     terms = {"type": "swap", "currency": "USD", "start_date": AS_OF, "maturity": date(2025, 1, 15)}
     monkeypatch.setitem(PRODUCTS, "Legs", lambda trade: trade.translation.bookings.append(Booking(terms, [leg])))
     import_into(book, '<Trade id="L"><TradeType>Legs</TradeType></Trade>')
+    assert column(book / "imported.csv", "reason") == [""]
     assert column(book / "trade_legs.csv", "trade_id") == ["L"]
     import_into(book, *TRADES)
     assert not (book / "trade_legs.csv").exists()

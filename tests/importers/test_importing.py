@@ -127,9 +127,9 @@ def test_text_is_guarded_from_spreadsheets_and_reads_back(tmp_path):
     assert (leg["trade_id"], leg["underlying"]) == ("=1+1", '@A,"B')
 
 
-def test_a_rate_of_three_decimals_reads_back_as_no_thousands():
-    flat = {"zero_rate": 0.0, "fx_rate": 1.0}
-    assert from_ore(fx_forward()).value(**flat) == pytest.approx(1000 - 1125)
+def test_a_number_of_three_decimals_reads_back_as_no_thousands():
+    book = from_ore(equity_option().replace("<Strike>100<", "<Strike>1.125<"))
+    assert book.legs()[0]["strike"] == 1.125
 
 
 def test_columns_and_rows_of_every_batch_are_written(tmp_path):

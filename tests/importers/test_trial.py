@@ -80,7 +80,7 @@ def test_only_a_barrier_that_is_wrong_at_any_price_is_refused(currency, barriers
     ("change", "reason"),
     [
         ({"coupon": 5.0}, "coupon '5'"),
-        ({"coupon": float("nan")}, "coupon 'nan' is not a number"),
+        ({"margin": float("nan")}, "margin 'nan' would be read as a blank"),
         ({"maturity": date(2018, 1, 1)}, "is not after start_date"),
         ({"frequency": None}, "frequency is blank"),
         ({"no_such_term": 1}, "the importer failed unexpectedly: ValueError: trades has no column no_such_term"),
