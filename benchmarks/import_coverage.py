@@ -31,11 +31,12 @@ class Case(NamedTuple):
     as_of: date
     references: tuple[Path, ...] = ()
 
-    def import_into(self, folder: Path) -> list[Record]:
-        """Import the file, and give the rows of `imported.csv`."""
+    def import_into(self, folder: Path, *more_files: Path) -> list[Record]:
+        """Import the file, with any others of the same date, and give the rows of `imported.csv`."""
         party = "first" if self.source == "fpml" else None
         import_trades(
             self.file,
+            *more_files,
             source=self.source,
             as_of=self.as_of,
             output=folder,

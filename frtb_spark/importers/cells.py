@@ -69,7 +69,9 @@ def _lost_cells(name: str, texts: pa.Table, table: pa.Table) -> Iterator[pa.Tabl
         is_lost = is_filled(texts[column]).copy()
         is_lost[places[is_filled(table[column])]] = False
         for place in np.flatnonzero(is_lost):
-            yield problem(name, int(place) + 1, "would be read as a blank", column, texts[column][place].as_py())
+            yield problem(
+                name, int(place) + 1, "would be read as a blank", column, texts[column][place].as_py()
+            )
 
 
 def typed_rows(name: str, rows: Sequence[Row], settings: Settings) -> tuple[pa.Table, pa.Table]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +20,7 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.instruments.children import CHILD_TABLES, with_children
 from frtb_spark.pricing.book import priced_legs
+from frtb_spark.rules.rulebook import Rulebook
 
 BOOK_TABLES = ("trades", *CHILD_TABLES)
 _ROOM = 1.25  # the least ratio between a barrier and the flat market's price
@@ -31,6 +33,12 @@ class Candidate:
     rows: dict[str, list[Row]] = field(default_factory=dict)  # by `BOOK_TABLES`
     facts: dict[str, list[Row]] = field(default_factory=dict)
     reason: str = ""
+
+
+@cache
+def _rulebook() -> Rulebook:
+    """Give the default rulebook. A context needs one, though a trial computes no charge."""
+    return Settings().rulebook_in_force()
 
 
 def _with_barriers_unreached(trades: pa.Table) -> pa.Table:
@@ -58,7 +66,6 @@ class Trial:
 
     def __init__(self, as_of: date, risk_free_curves: dict[str, str]) -> None:
         self._settings = Settings(as_of=as_of, risk_free_curves=risk_free_curves)
-        self._rulebook = self._settings.rulebook_in_force()
         self.shared = SharedRows()
 
     def run(self, candidates: Sequence[Candidate]) -> None:
@@ -101,7 +108,7 @@ class Trial:
         if is_faulty:
             return False
         trades = with_children(_with_barriers_unreached(tables["trades"]), tables)
-        context = find_needs(trades, shared, self.shared, self._settings, self._rulebook)
+        context = find_needs(trades, shared, self.shared, self._settings, _rulebook())
         problems = Problems(trades)
         priced_legs(problems, context)
         if _blame(problems.table(), owners):

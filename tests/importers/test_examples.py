@@ -7,43 +7,50 @@ import pytest
 
 from benchmarks.import_coverage import cases, parts
 from frtb_spark.common.problems import describe_problem
-from tests.importers.support import FLAT, Imported
+from tests.importers.support import Imported
 from tests.support import SHARED, needs_shared
 
 LEAST_SHARES = {"ORE": 0.85, "ORE outside bulk/": 0.72, "FpML": 0.5, "FpML rates/": 0.8}
+SOURCES = [pytest.param(name, marks=needs_shared(f"cases/{name}")) for name in ("ore", "fpml")]
 
 
-def prices_inside_barriers(trades):
-    """A price for each underlying that has reached none of its barriers, since the engine refuses that."""
-    bounds = defaultdict(lambda: [0.0, math.inf])
-    for trade in trades:
-        if "lower_barrier" in trade or "upper_barrier" in trade:
-            bound = bounds[trade["type"].startswith("fx"), trade["underlying"], trade["currency"]]
-            bound[0] = max(bound[0], float(trade.get("lower_barrier", 0)))
-            bound[1] = min(bound[1], float(trade.get("upper_barrier", "inf")))
-    levels = {}
-    for (is_fx, underlying, currency), (lower, upper) in bounds.items():
-        price = (lower + upper) / 2 if upper < math.inf else 1.1 * lower
-        if not is_fx:
-            levels[underlying] = price
-        elif underlying == "USD":
-            levels[f"fx_rate:{currency}USD"] = 1 / price
-        else:
-            levels[f"fx_rate:{underlying}USD"] = price * levels.get(f"fx_rate:{currency}USD", FLAT["fx_rate"])
-    return levels
+def has_barrier(trade):
+    return "lower_barrier" in trade or "upper_barrier" in trade
 
 
-@pytest.mark.parametrize("source", [pytest.param(name, marks=needs_shared(f"cases/{name}")) for name in ("ore", "fpml")])
+def price_inside_barriers(trade):
+    lower, upper = float(trade.get("lower_barrier", 0)), float(trade.get("upper_barrier", 0))
+    price = (lower + upper) / 2 if lower and upper else 1.1 * lower + 0.9 * upper
+    if not trade["type"].startswith("fx"):
+        return {trade["underlying"]: price}
+    if trade["underlying"] == "USD":
+        return {f"fx_rate:{trade['currency']}USD": 1 / price}
+    return {f"fx_rate:{trade['underlying']}USD": price}
+
+
+def valued(book):
+    """The legs and the faults of a book. A barrier option gets a price that has not reached its barriers."""
+    plain = [trade for trade in book.rows["trades"] if not has_barrier(trade)]
+    markets = [([trade], price_inside_barriers(trade)) for trade in book.rows["trades"] if has_barrier(trade)]
+    for trades, levels in markets + [(plain, {})] * bool(plain):
+        bank = book.bank(levels)
+        bank.rows["trades"] = trades
+        legs, problems = bank.checked()
+        yield legs, [describe_problem(row) for row in problems.table().to_pylist() if not row["warning"]]
+
+
+@pytest.mark.parametrize("source", SOURCES)
 def test_enough_examples_import_and_each_of_those_has_a_finite_value(source, tmp_path):
+    # Files of one date are imported together, which is quicker, and can only refuse more.
+    together = defaultdict(list)
+    for case in cases(source, SHARED / "cases"):
+        together[case.as_of, case.references].append(case)
     records, faults = [], []
-    for place, case in enumerate(cases(source, SHARED / "cases")):
-        records += case.import_into(tmp_path / str(place))
-        book = Imported.read(tmp_path / str(place), case.as_of)
-        if book.rows["trades"]:
-            legs, problems = book.bank(prices_inside_barriers(book.rows["trades"])).checked()
-            found = problems.table().to_pylist()
-            faults += [(case.file.name, describe_problem(row)) for row in found if not row["warning"]]
-            assert all(map(math.isfinite, legs["present_value"].to_pylist())), case.file
+    for place, (first, *others) in enumerate(together.values()):
+        records += first.import_into(tmp_path / str(place), *(case.file for case in others))
+        for legs, found in valued(Imported.read(tmp_path / str(place), first.as_of)):
+            faults += [f"{first.as_of}: {text}" for text in found]
+            assert all(map(math.isfinite, legs["present_value"].to_pylist())), first.as_of
     assert faults == []
     assert len(records) == {"ore": 1026, "fpml": 179}[source]
     for title, part in parts(source, records).items():

@@ -57,7 +57,16 @@ def test_the_users_own_points_quotes_and_deletions_stand(book):
     rows = [row for row in read_csv(book / "risk_factors.csv") if row["factor_id"] not in mine]
     curve = {"kind": "par_yield", "name": "EUR", "currency": "EUR", "unit": "percent", "coupons_per_year": 1}
     rows += [curve | {"factor_id": f"E{tenor}", "tenor": tenor} for tenor in ("1Y", "5Y")]
-    rows += [{"factor_id": "X", "kind": "fx_rate", "name": "GBP", "currency": "EUR", "unit": "decimal", "quote": "direct"}]
+    rows += [
+        {
+            "factor_id": "X",
+            "kind": "fx_rate",
+            "name": "GBP",
+            "currency": "EUR",
+            "unit": "decimal",
+            "quote": "direct",
+        }
+    ]
     before = write_csv(book / "risk_factors.csv", rows).read_bytes()
     answer = import_into(book, *TRADES)
     assert (book / "risk_factors.csv").read_bytes() == before
@@ -84,9 +93,12 @@ def test_edited_trades_are_copied_aside_with_a_warning(book):
 
 
 def test_a_table_that_the_new_book_does_not_need_is_removed(book, monkeypatch):
-    leg = {"leg": "1", "leg_type": "single_payment", "side": "pay", "currency": "USD", "notional": 5.0}
+    leg = {"leg": "1", "leg_type": "fixed", "side": "pay", "currency": "USD", "notional": 5.0}
+    leg |= {"coupon": 0.01, "frequency": "12M", "day_count": "30/360"}
     terms = {"type": "swap", "currency": "USD", "start_date": AS_OF, "maturity": date(2025, 1, 15)}
-    monkeypatch.setitem(PRODUCTS, "Legs", lambda trade: trade.translation.bookings.append(Booking(terms, [leg])))
+    monkeypatch.setitem(
+        PRODUCTS, "Legs", lambda trade: trade.translation.bookings.append(Booking(terms, [leg]))
+    )
     import_into(book, '<Trade id="L"><TradeType>Legs</TradeType></Trade>')
     assert column(book / "imported.csv", "reason") == [""]
     assert column(book / "trade_legs.csv", "trade_id") == ["L"]

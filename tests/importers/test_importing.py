@@ -40,7 +40,10 @@ def test_a_refusal_exits_2_and_a_run_is_warned_of_it(tmp_path):
         {"product": "FxForward", "imported": 1, "refused": 0},
         {"product": "Unheard", "imported": 0, "refused": 1},
     ]
-    assert outcomes(book) == [("U", "refused", "line 2: TradeType 'Unheard' is not supported"), ("F1", "imported", "")]
+    assert outcomes(book) == [
+        ("U", "refused", "line 2: TradeType 'Unheard' is not supported"),
+        ("F1", "imported", ""),
+    ]
     (warning,) = find_sources(book, load_settings(book, None))[1]
     assert "lists 1 refused" in warning
 
@@ -52,7 +55,9 @@ def test_a_refusal_exits_2_and_a_run_is_warned_of_it(tmp_path):
 def test_a_wrong_request_writes_nothing(tmp_path, arguments, message):
     portfolio(tmp_path / "p.xml")
     name, *flags = arguments
-    status, _, error = frtb("import", tmp_path / name, *flags, "--as-of", AS_OF, "--output", tmp_path / "book")
+    status, _, error = frtb(
+        "import", tmp_path / name, *flags, "--as-of", AS_OF, "--output", tmp_path / "book"
+    )
     assert (status, message in error, (tmp_path / "book").exists()) == (2, True, False)
 
 
@@ -71,7 +76,11 @@ def test_a_folder_gives_each_file_once_and_names_what_it_passes_over(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "reason"),
-    [("trade_id,desk", "not valid XML"), ("<!DOCTYPE a><Portfolio/>", "DOCTYPE"), ("<Portfolio/>", "holds no trade")],
+    [
+        ("trade_id,desk", "not valid XML"),
+        ("<!DOCTYPE a><Portfolio/>", "DOCTYPE"),
+        ("<Portfolio/>", "holds no trade"),
+    ],
 )
 def test_a_bad_file_gets_a_row_and_the_others_import(tmp_path, text, reason):
     (tmp_path / "a.xml").write_text(text)

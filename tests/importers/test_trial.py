@@ -45,7 +45,12 @@ def test_a_seasoned_swap_needs_its_two_curves_its_fixings_and_an_fx_rate():
 def test_the_chosen_risk_free_curve_is_the_one_needed():
     forward = candidate("fx_forward", underlying="EUR", quantity=1, strike=1.1, maturity=EXPIRY)
     found = series(tried([forward], risk_free_curves={"EUR": "ESTR"}))
-    assert found == {"zero_rate:ESTR": "EUR", "zero_rate:USD": "USD", "basis_spread:EUR": "", "fx_rate:EURUSD": "USD"}
+    assert found == {
+        "zero_rate:ESTR": "EUR",
+        "zero_rate:USD": "USD",
+        "basis_spread:EUR": "",
+        "fx_rate:EURUSD": "USD",
+    }
 
 
 def test_one_surface_serves_a_pair_in_either_order():
@@ -83,11 +88,17 @@ def test_only_a_barrier_that_is_wrong_at_any_price_is_refused(currency, barriers
         ({"margin": float("nan")}, "margin 'nan' would be read as a blank"),
         ({"maturity": date(2018, 1, 1)}, "is not after start_date"),
         ({"frequency": None}, "frequency is blank"),
-        ({"no_such_term": 1}, "the importer failed unexpectedly: ValueError: trades has no column no_such_term"),
+        (
+            {"no_such_term": 1},
+            "the importer failed unexpectedly: ValueError: trades has no column no_such_term",
+        ),
     ],
 )
 def test_a_faulty_trade_is_refused_alone_and_leaves_no_rows(change, reason):
-    good, bad = candidate("interest_rate_swap", **SWAP), candidate("interest_rate_swap", "JPY", **SWAP | change)
+    good, bad = (
+        candidate("interest_rate_swap", **SWAP),
+        candidate("interest_rate_swap", "JPY", **SWAP | change),
+    )
     shared = tried([good, bad])
     assert (good.reason, reason in bad.reason) == ("", True), bad.reason
     assert set(series(shared)) == {"zero_rate:USD", "fixing:USD"}
@@ -112,7 +123,11 @@ def test_a_trade_that_gives_an_index_other_weights_is_refused(is_one_batch):
     shared = tried([first, same, other]) if is_one_batch else tried([first], [same], [other])
     assert [first.reason, same.reason] == ["", ""]
     assert other.reason == "an earlier trade gave 'B' other constituents or weights"
-    assert {row["issuer_id"]: row["sector"] for row in shared.rows("issuers")} == {"B": "index", "X": None, "Y": None}
+    assert {row["issuer_id"]: row["sector"] for row in shared.rows("issuers")} == {
+        "B": "index",
+        "X": None,
+        "Y": None,
+    }
 
 
 def test_weights_that_do_not_add_up_refuse_only_their_trade():
@@ -123,7 +138,9 @@ def test_weights_that_do_not_add_up_refuse_only_their_trade():
 
 def test_a_quanto_needs_the_market_of_its_prices_own_currency():
     price = {"risk_factors": [{"kind": "equity_price", "name": "A", "currency": "JPY"}]}
-    quanto = candidate("equity_quanto_option", "EUR", price, underlying="A", correlation=0.3, quanto_fx_rate=1.0, **OPTION)
+    quanto = candidate(
+        "equity_quanto_option", "EUR", price, underlying="A", correlation=0.3, quanto_fx_rate=1.0, **OPTION
+    )
     found = series(tried([quanto]))
     assert quanto.reason == ""
     assert {"zero_rate:JPY", "fx_rate:JPYUSD", "fx_volatility:JPYEUR", "equity_volatility:A"} <= set(found)
@@ -149,13 +166,22 @@ def test_what_is_found_is_enough_for_every_type_of_the_demo(demo_rows):
         "issuers": stated("issuers", "issuer_id", "sector", sector=["index"]),
         "constituents": stated("constituents"),
         "tranches": stated("tranches"),
-        "risk_factors": stated("risk_factors", "kind", "name", "currency", kind=["equity_price", "commodity_price"]),
+        "risk_factors": stated(
+            "risk_factors", "kind", "name", "currency", kind=["equity_price", "commodity_price"]
+        ),
     }
     as_of = max(date.fromisoformat(row["date"]) for row in demo_rows["market"])
     trial = Trial(as_of, {})
     trial.run(book)
     assert {each.reason for each in book} == {""}
     written = {name: [row for each in book for row in each.rows[name]] for name in BOOK_TABLES}
-    written |= {name: trial.shared.rows(name) for name in ("desks", "issuers", "constituents", "tranches", "risk_factors")}
+    written |= {
+        name: trial.shared.rows(name)
+        for name in ("desks", "issuers", "constituents", "tranches", "risk_factors")
+    }
     # Only the demo's own prices lie between its barriers.
-    assert [fault for fault in Imported(as_of, {}, written).bank().faults() if "needs a" in fault or "is not in" in fault] == []
+    assert [
+        fault
+        for fault in Imported(as_of, {}, written).bank().faults()
+        if "needs a" in fault or "is not in" in fault
+    ] == []

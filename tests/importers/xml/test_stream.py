@@ -57,7 +57,9 @@ def test_a_declared_encoding_is_heeded(trades, encoding):
 
 
 def test_prefixes_and_their_declarations_are_no_terms(trades):
-    (trade,) = trades('<f:a xmlns:f="u"><f:trade xmlns="v" xmlns:g="w" xmlnsx="1"><g:b>2</g:b></f:trade></f:a>')
+    (trade,) = trades(
+        '<f:a xmlns:f="u"><f:trade xmlns="v" xmlns:g="w" xmlnsx="1"><g:b>2</g:b></f:trade></f:a>'
+    )
     assert (trade.get("b").number, trade.attributes) == (2, {"xmlnsx": "1"})
 
 
@@ -87,7 +89,9 @@ def test_distinct_names_are_limited(trades):
         trades("<a>" + "".join(f"<{'n' * 1000}{number}/>" for number in range(1100)) + "</a>")
 
 
-@pytest.mark.parametrize("text", ["NaN", "inf", "1e999", "1_000", "1,5", "0x10", "1" * 100_000 + "x"], ids=range(7))
+@pytest.mark.parametrize(
+    "text", ["NaN", "inf", "1e999", "1_000", "1,5", "0x10", "1" * 100_000 + "x"], ids=range(7)
+)
 def test_a_number_is_finite_and_plain(trades, text):
     (trade,) = trades(f"<trade>{text}</trade>")
     with pytest.raises(Refusal, match="is not a number"):
