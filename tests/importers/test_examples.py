@@ -6,9 +6,16 @@ from collections import defaultdict
 import pytest
 
 from benchmarks.import_coverage import cases, parts
-from frtb_spark.common.problems import describe_problem
+from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.problems import Problems, describe_problem
+from frtb_spark.files.delimited import read_delimited
+from frtb_spark.files.text_format import TextFormat
+from frtb_spark.inputs.tables.declared import read_table
+from frtb_spark.instruments.children import CHILD_TABLES, with_children
+from frtb_spark.pricing.book import priced_legs
+from frtb_spark.standardised.trade_checks import check_trades
 from tests.importers.support import Imported
-from tests.support import SHARED, needs_shared
+from tests.support import SHARED, as_csv, needs_shared
 
 LEAST_SHARES = {"ORE": 0.85, "ORE outside bulk/": 0.72, "FpML": 0.5, "FpML rates/": 0.8}
 SOURCES = [pytest.param(name, marks=needs_shared(f"cases/{name}")) for name in ("ore", "fpml")]
@@ -28,14 +35,28 @@ def price_inside_barriers(trade):
     return {f"fx_rate:{trade['underlying']}USD": price}
 
 
+def typed(name, rows):
+    """An unusual term, such as a coupon of 26%, may have a warning."""
+    if not rows:
+        return schema_of(name).empty_table()
+    table, problems = read_table(
+        read_delimited(as_csv(rows).encode(), name, TextFormat()), name, TextFormat()
+    )
+    assert not problems.bad.any(), problems.first_fault()
+    return table
+
+
 def valued(book):
     """The legs and the faults of a book. A barrier option gets a price that has not reached its barriers."""
     plain = [trade for trade in book.rows["trades"] if not has_barrier(trade)]
     markets = [([trade], price_inside_barriers(trade)) for trade in book.rows["trades"] if has_barrier(trade)]
     for trades, levels in markets + [(plain, {})] * bool(plain):
-        bank = book.bank(levels)
-        bank.rows["trades"] = trades
-        legs, problems = bank.checked()
+        context = book.bank(levels).context()
+        rows = book.rows | {"trades": trades}
+        tables = {name: typed(name, rows.get(name)) for name in ("trades", *CHILD_TABLES)}
+        problems = Problems(with_children(tables["trades"], tables))
+        legs = priced_legs(problems, context)
+        check_trades(legs, problems, context)
         yield legs, [describe_problem(row) for row in problems.table().to_pylist() if not row["warning"]]
 
 
