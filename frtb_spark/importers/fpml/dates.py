@@ -57,7 +57,7 @@ def offset(trade: FpmlTrade, holder: Element) -> Offset:
     day_type = holder.find("dayType")
     is_business = day_type is not None and day_type.choice(_IS_BUSINESS) and unit == "D" and count != 0
     if day_type and is_business and day_type.text in _MARKET_DAYS:
-        trade.translation.assume("A market's days are those of the stated business centres, or else weekdays.")
+        trade.translation.assume("A market's days are those of its stated centres, or else weekdays.")
     if holder.has("businessDayConvention"):
         return Offset(count, unit, is_business, adjustments(trade, holder))
     return Offset(count, unit, is_business, Adjustments(calendar=calendar(trade, holder)))

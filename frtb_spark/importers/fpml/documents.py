@@ -7,6 +7,7 @@ from frtb_spark.importers.fpml import markets, rates
 from frtb_spark.importers.fpml.conventions import day
 from frtb_spark.importers.fpml.parties import FIRST, Bank
 from frtb_spark.importers.fpml.payments import add_payments, read_payment
+from frtb_spark.importers.fpml.repeats import Repeats
 from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.translation import Request, SourceTrade, Translation, translate_whole
 from frtb_spark.importers.xml.element import Element, Refusal
@@ -24,9 +25,10 @@ _STATEMENTS = (
     "nonpublicExecutionReport",
 )
 # These may stand beside a live trade. Anything else there is taken for an event that changes one.
-_BESIDE_A_TRADE = frozenset(
-    "trade party account portfolio header validation onBehalfOf isCorrection correlationId parentCorrelationId "
-    "sequenceNumber originatingEvent asOfDate asOfTime portfolioReference quote".split()
+_BESIDE_A_TRADE = (
+    *("trade", "party", "account", "portfolio", "portfolioReference", "quote", "originatingEvent"),
+    *("header", "validation", "onBehalfOf", "isCorrection", "asOfDate", "asOfTime"),
+    *("correlationId", "parentCorrelationId", "sequenceNumber"),
 )
 
 
@@ -82,6 +84,7 @@ class FpmlReader:
 
     def __init__(self, request: Request) -> None:
         self._request = request
+        self._repeats = Repeats()
 
     def trades(self, path: Path) -> Iterator[SourceTrade]:
         """Give each trade of a file. A fault of the file itself is a `Refusal`."""
@@ -109,6 +112,9 @@ class FpmlReader:
                     booking.terms["trade_date"] = day(dealt)
 
         source_id, desk = survey.bank.trade_id(element), survey.bank.desk(element)
+        translation, reason = translate_whole(element, "fpml", fill)
+        if translation and source_id:
+            reason = self._repeats.objection(element, source_id, translation)
         return SourceTrade(
-            source_id, product.name, element.line, desk, *translate_whole(element, "fpml", fill)
+            source_id, product.name, element.line, desk, None if reason else translation, reason
         )

@@ -38,8 +38,8 @@ def check_floating_compounding(trade: FpmlTrade, calculation: Element, leg: Leg)
         return
     if method is None:
         calculation.refuse("adds up floating periods without compounding them")
-    has_formula = set(leg.values) - {"margin", "notional"} and (
-        set(leg.values.get("gearing", [])) != {1.0} or {"cap_rate", "floor_rate"} & set(leg.values)
+    has_formula = set(leg.values.get("gearing", [1.0])) != {1.0} or {"cap_rate", "floor_rate"} & set(
+        leg.values
     )
     if has_formula or {"in_arrears", "overnight_averaging", "lockout_days"} & set(leg.terms):
         calculation.refuse("compounds a rate that is geared, limited, averaged, locked out or in arrears")
@@ -73,12 +73,15 @@ def with_running_period_split(trade: FpmlTrade, leg: Leg, resets: Resets, has_in
         return leg
     if "in_arrears" in leg.terms or {"cap_rate", "floor_rate"} & set(leg.values):
         leg.source.refuse("averages a term rate that is limited or in arrears")
+    if dates.payment_frequency.label is None and leg.periods[0].end - leg.periods[0].start > timedelta(371):
+        leg.source.refuse("compounds a term rate for more than a year")
     trade.translation.assume(
-        "A term rate that resets within a payment period is projected over the whole period. A period that has "
-        "fixed is cut at each reset, with each part paid at its end. Import it again when the next one fixes."
+        "A term rate that resets within a payment period is projected over the whole period. One that has "
+        "fixed is cut at each reset, with each part paid at its end: import it again when the next fixes."
     )
     for place, period in enumerate(leg.periods):
-        has_fixed = resets.fixing_date(period.start) <= trade.as_of or (has_initial_rate and not place)
+        is_first_regular = period.unmoved_start == dates.first_regular
+        has_fixed = resets.fixing_date(period.start) <= trade.as_of or (has_initial_rate and is_first_regular)
         cuts = _reset_dates(dates, resets, period) if has_fixed and period.pay > trade.as_of else []
         for cut in cuts:
             end = dates.accrual.adjust(cut)

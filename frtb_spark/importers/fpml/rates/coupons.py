@@ -83,11 +83,10 @@ def floating_leg(trade: FpmlTrade, calculation: Element, bare: Leg, has_limits: 
         leg = _over_years(leg)
     if resets is None:
         return leg
-    if resets.frequency != leg.dates.calculation_frequency:
+    is_averaged = resets.frequency != leg.dates.calculation_frequency
+    if is_averaged:
         _note_average(trade, rate, leg)
-    if not has_limits and (
-        compounding.has_inner_periods(leg.dates) or resets.frequency != leg.dates.calculation_frequency
-    ):
+    if not has_limits and (is_averaged or compounding.has_inner_periods(leg.dates)):
         stream.refuse("has several resets for one payment")
     return compounding.with_running_period_split(trade, leg, resets, rate.has("initialRate"))
 
@@ -99,7 +98,7 @@ def _note_average(trade: FpmlTrade, rate: Element, leg: Leg) -> None:
         rate.refuse("averages a term rate over more than six months")
     trade.translation.assume(
         "The average of a term rate's resets, over six months at most, is valued as if they compounded. At "
-        "rates of 5% that adds up to 6 basis points a year."
+        "rates of 5% that adds up to about 6 basis points a year."
     )
 
 

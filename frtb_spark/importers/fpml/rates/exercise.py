@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from frtb_spark.importers.fpml.conventions import Adjustments, day
 from frtb_spark.importers.fpml.dates import offset, read_date, read_dates
-from frtb_spark.importers.fpml.rates.periods import NEAR, Period
+from frtb_spark.importers.fpml.rates.periods import NEAR, Period, nearest
 from frtb_spark.importers.fpml.rates.streams import Stream
 from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.translation import Row
@@ -82,6 +82,8 @@ def effective_dates(trade: FpmlTrade, exercise: Exercise, periods: list[Period])
     if relevant is None:
         if exercise.style == "american" and exercise.notices[-1] > starts[0]:
             exercise.source.refuse("has no relevantUnderlyingDate")
+        if any(timedelta(0) < notice - nearest(starts, notice) <= NEAR for notice in exercise.notices):
+            exercise.source.refuse("is just after a period's start, and has no relevantUnderlyingDate")
         relevant = [
             next((each for each in starts if each >= notice), date.max) for notice in exercise.notices
         ]

@@ -26,6 +26,7 @@ class Resets(NamedTuple):
     frequency: Frequency
     weekday: int | None
     is_at_end: bool
+    moves: Adjustments
     fixing_lag: int
     fixing_days: Adjustments
 
@@ -52,15 +53,15 @@ def _note_calendar(trade: FpmlTrade, stated: str | None, index: RateIndex) -> No
 
 
 def read_resets(trade: FpmlTrade, holder: Element, index: RateIndex) -> Resets:
-    """Read `resetDates`. Their own moves could shift a fixing only by the days that a period's start moves."""
+    """Read `resetDates`."""
     resetting = holder.get("resetFrequency")
     weekday = stated.choice(WEEKDAYS) if (stated := resetting.find("weeklyRollConvention")) else None
     is_at_end = stated.choice(_IS_AT_END) if (stated := holder.find("resetRelativeTo")) else False
-    adjustments(trade, holder.get("resetDatesAdjustments"))
+    moves = adjustments(trade, holder.get("resetDatesAdjustments"))
     lag, days = fixing_lag(trade, holder.get("fixingDates"), index)
     if (first := holder.find("initialFixingDate")) and fixing_lag(trade, first, index)[0] != lag:
         trade.translation.assume("A first fixing has the same lag as the others.")
-    return Resets(read_frequency(resetting), weekday, is_at_end, lag, days)
+    return Resets(read_frequency(resetting), weekday, is_at_end, moves, lag, days)
 
 
 def _offset_days(trade: FpmlTrade, holder: Element) -> int:
@@ -115,17 +116,28 @@ def overnight_terms(trade: FpmlTrade, stream: Element, rate: Element, index: Rat
     return {"fixing_type": "overnight"} | {name: value for name, value in terms.items() if value}
 
 
+def check_tenor(holder: Element, index: RateIndex, days: float) -> None:
+    """Refuse a term rate that holds for `days`, unless that is about its tenor. We project it over them."""
+    tenor = Frequency.of(int(str(index.tenor)[:-1]), str(index.tenor)[-1])
+    if not abs(tenor.rough_days - days) <= max(_TENOR_TOLERANCE * days, 3):
+        holder.refuse(f"has an index of {index.tenor}, which is not the time for which each rate holds")
+
+
 def term_rate_terms(
     trade: FpmlTrade, rate: Element, index: RateIndex, resets: Resets, dates: StreamDates
 ) -> Row:
-    """Read how a term rate is fixed. We project it over the time for which it holds, so that is its tenor."""
-    tenor = Frequency.of(int(str(index.tenor)[:-1]), str(index.tenor)[-1])
+    """Read how a term rate is fixed."""
     life = (dates.periods[-1].end - dates.periods[0].start).days
     held = resets.frequency.rough_days if any(resets.frequency) else life
     if resets.frequency.rough_days > dates.calculation_frequency.rough_days:
         rate.refuse("is reset less often than its interest is calculated")
-    if abs(tenor.rough_days / held - 1) > _TENOR_TOLERANCE:
-        rate.refuse(f"has an index of {index.tenor}, which is not the time between its resets")
+    check_tenor(rate, index, held)
+    starts = [(period.unmoved_start, period.start) for period in dates.periods[1:]]
+    if any(
+        resets.fixing_date(resets.moves.adjust(unmoved)) != resets.fixing_date(start)
+        for unmoved, start in starts
+    ):
+        trade.translation.assume("A reset date moves as its period does, and not by a rule of its own.")
     if treatment := rate.find("rateTreatment"):
         treatment.choice({"MoneyMarketYield": None})
         trade.translation.assume(

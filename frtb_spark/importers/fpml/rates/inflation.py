@@ -69,7 +69,7 @@ def inflation_swap(trade: FpmlTrade, sources: list[Element]) -> Booking:
     growth = _fixed_growth(trade, fixed)
     if growth <= -1:
         fixed.source.refuse("leaves nothing to compound")
-    # On 30E/360 whole years count as whole, so the coupon is the confirmation's own where that compounds yearly.
+    # On 30E/360 whole years are whole, so a rate that compounds yearly stays the confirmation's own.
     start, end = period.unmoved_start, period.unmoved_end
     years = year_fractions(trade.product, "30E/360", [start, end])[0] or trade.product.refuse("has no life")
     trade.translation.state("risk_factors", kind="inflation_rate", name=name, currency=fixed.currency)

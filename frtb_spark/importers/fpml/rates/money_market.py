@@ -6,7 +6,7 @@ from frtb_spark.importers.fpml.conventions import UNADJUSTED, day, day_count, le
 from frtb_spark.importers.fpml.dates import read_date
 from frtb_spark.importers.fpml.payments import add_payments, payment_booking, read_payment
 from frtb_spark.importers.fpml.rates.coupons import year_fractions
-from frtb_spark.importers.fpml.rates.floating import fixing_lag, own_index
+from frtb_spark.importers.fpml.rates.floating import check_tenor, fixing_lag, own_index
 from frtb_spark.importers.fpml.rates.periods import NEAR
 from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.translation import Booking, Row
@@ -24,7 +24,10 @@ def translate_fra(trade: FpmlTrade) -> None:
     index = own_index(fra, currency)
     if index.is_overnight:
         fra.refuse("is on an overnight rate")
-    for second in fra.find_all("indexTenor")[1:]:
+    tenors = fra.find_all("indexTenor")
+    if len(tenors) == 1:
+        check_tenor(fra, index, (end - start).days)
+    for second in tenors[1:]:
         length(second)
         trade.translation.assume(
             "A FRA's rate is read from the first of its two tenors, and not interpolated."
@@ -66,9 +69,8 @@ def translate_term_deposit(trade: FpmlTrade) -> None:
     earned = lent * rate * year_fractions(deposit, basis, [start, end])[0]
     # Amounts that are stated as well may be rounded to a whole unit, and must otherwise agree.
     if stated := deposit.find("interest"):
-        if money(stated).currency != currency or not isclose(
-            abs(money(stated).amount), abs(earned), abs_tol=1
-        ):
+        interest = money(stated)
+        if interest.currency != currency or not isclose(abs(interest.amount), abs(earned), abs_tol=1):
             stated.refuse("is not what the rate gives")
     for stated in deposit.find_all("payment"):
         payment = read_payment(trade, stated)

@@ -76,7 +76,7 @@ class StreamDates(NamedTuple):
     payment: Adjustments
     payment_lag: int  # in business days
     effective: AdjustableDate
-    has_initial_stub: bool
+    first_regular: date  # the unmoved start of the first regular calculation period
 
 
 def read_frequency(holder: Element) -> Frequency:
@@ -142,17 +142,26 @@ def _either_date(trade: FpmlTrade, holder: Element, name: str) -> AdjustableDate
 
 
 def _payment_ends(
-    paying: Element, bounds: list[date], stubs: tuple[date, date], frequency: Frequency, roll_day: int | None
+    paying: Element,
+    bounds: list[date],
+    regular: tuple[date, date],
+    frequency: Frequency | None,
+    roll_day: int | None,
 ) -> list[date]:
-    """Give the dates that bound payment periods. `bounds` are those of the calculation periods."""
-    if not any(frequency):
-        return [bounds[0], bounds[-1]]
-    first, last = stubs
+    """Choose among the `bounds` of calculation periods. With no `frequency`, each is paid by itself."""
+    first, last = regular
     if stated := paying.find("firstPaymentDate"):
         first = _on_bound(stated, bounds)
     if stated := paying.find("lastRegularPaymentDate"):
         last = _on_bound(stated, bounds)
-    between = dates_between(first, last, frequency, roll_day) if first < last else []
+    if frequency is None:
+        between = [each for each in bounds if first < each < last]
+    elif any(frequency):
+        between = dates_between(first, last, frequency, roll_day) if first < last else []
+    else:
+        return [bounds[0], bounds[-1]]
+    if not set(between) <= set(bounds):
+        paying.refuse("does not pay at the ends of calculation periods")
     return sorted({bounds[0], first, *between, last, bounds[-1]})
 
 
@@ -188,20 +197,17 @@ def read_stream_dates(trade: FpmlTrade, stream: Element) -> StreamDates:
     rolling = accruing.get("calculationPeriodFrequency")
     frequency, payment_frequency = read_frequency(rolling), read_frequency(paying.get("paymentFrequency"))
     roll_day = rolling.get("rollConvention").choice(_ROLL_DAYS)
-    regular = _regular_ends(trade, accruing, first, last, frequency, roll_day)
+    # Weeks do not add up to months, so they start afresh with each payment.
+    restarts = bool(frequency.days and payment_frequency.months)
+    regular = _regular_ends(
+        trade, accruing, first, last, payment_frequency if restarts else frequency, roll_day
+    )
     bounds = sorted({start.unadjusted, first, *regular, last, end.unadjusted})
-    if payment_frequency == frequency:
-        paid_from = _on_bound(stated, bounds) if (stated := paying.find("firstPaymentDate")) else bounds[0]
-        paid_to = _on_bound(stated, bounds) if (stated := paying.find("lastRegularPaymentDate")) else last
-        paid = [each for each in bounds if paid_from <= each <= paid_to or each in (bounds[0], bounds[-1])]
-    else:
-        paid = _payment_ends(paying, bounds, (first, last), payment_frequency, roll_day)
-        if frequency.days and not payment_frequency.days:
-            # Weeks do not add up to months, so they start afresh with each payment.
-            weeks = (dates_between(*span, frequency, None) for span in pairwise(paid))
-            bounds = sorted({*paid, *(each for found in weeks for each in found)})
-        elif not set(paid) <= set(bounds):
-            paying.refuse("does not pay at the ends of calculation periods")
+    is_each_paid = restarts or payment_frequency == frequency
+    paid = _payment_ends(paying, bounds, (first, last), None if is_each_paid else payment_frequency, roll_day)
+    if restarts:
+        weeks = (dates_between(*span, frequency, None) for span in pairwise(paid))
+        bounds = sorted({*paid, *(each for found in weeks for each in found)})
 
     accrual = adjustments(trade, accruing.get("calculationPeriodDatesAdjustments"))
     distance, is_prepaid = _payment_rule(trade, paying)
@@ -219,5 +225,5 @@ def read_stream_dates(trade: FpmlTrade, stream: Element) -> StreamDates:
         payment=distance.adjustments,
         payment_lag=max(distance.multiple, 0) if distance.is_business else 0,
         effective=effective,
-        has_initial_stub=first > start.unadjusted,
+        first_regular=first,
     )

@@ -56,7 +56,7 @@ def _can_carry_exchanges(stream: Stream) -> bool:
 
 
 def check_listed_flows(stream: Stream, exchanges: list[tuple[date, float]]) -> None:
-    """Refuse listed cash flows that override the terms, unless they are only exchanges that agree with them."""
+    """Refuse listed cash flows that override the terms, unless they are only exchanges that agree."""
     listed = stream.source.find("cashflows")
     if listed is None or listed.get("cashflowsMatchParameters").boolean:
         return
@@ -86,7 +86,7 @@ def add_exchanges(trade: FpmlTrade, stream: Stream) -> None:
 
 
 def _with_empty_period(leg: Leg) -> Leg:
-    """Put a day with no notional before a leg's start, since a leg's first period never resets."""
+    """Put a day on the token notional before a leg's start, since a leg's first period never resets."""
     first, moves = leg.periods[0], Moves.of(leg.dates).adjustments
     eve = moves.business_days_after(min(first.start, first.unmoved_start), -1)
     pay = moves.business_days_after(first.start, leg.dates.payment_lag)

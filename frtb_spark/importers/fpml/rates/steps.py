@@ -48,7 +48,7 @@ def _regular_steps(rule: Element, initial: float, dates: StreamDates) -> list[tu
     if stated := rule.find("notionalStepAmount"):
         amount = stated.number
         if amount > 0:
-            # The schema calls it signed, yet allows no minus sign, so files write a fall as positive too.
+            # Where a schema allows no minus sign here, a fall is written as positive too.
             stated.refuse("does not say whether the notional rises or falls: list its steps")
     elif rule.get("stepRelativeTo").choice(_IS_OF_INITIAL):
         amount = initial * rule.get("notionalStepRate").number
@@ -69,6 +69,6 @@ def read_notionals(holder: Element, dates: StreamDates) -> tuple[str, list[float
     if not steps and (rule := holder.find("notionalStepParameters")):
         steps = _regular_steps(rule, initial, dates)
     notionals = _stepped(schedule, initial, steps, dates.periods)
-    if min(notionals) < 0:
-        schedule.refuse("has a negative notional")
+    if min(notionals) < 0 or not notionals[0]:
+        schedule.refuse("has a negative notional, or starts with none")
     return schedule.get("currency").text, notionals

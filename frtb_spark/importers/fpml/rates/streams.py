@@ -3,16 +3,18 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from frtb_spark.importers.fpml.conventions import money
-from frtb_spark.importers.fpml.dates import read_date
 from frtb_spark.importers.fpml.payments import Payment
 from frtb_spark.importers.fpml.rates import coupons
-from frtb_spark.importers.fpml.rates.compounding import compounding_method, has_inner_periods, inner_ends
+from frtb_spark.importers.fpml.rates.compounding import compounding_method, has_inner_periods
 from frtb_spark.importers.fpml.rates.periods import NEAR, StreamDates, read_stream_dates
 from frtb_spark.importers.fpml.rates.schedules import Leg, best_fit
+from frtb_spark.importers.fpml.rates.stated_periods import cut_at_stated_periods
 from frtb_spark.importers.fpml.rates.steps import read_notionals, read_schedule
 from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.xml.element import Element
+
+# It stands in until a notional first resets. With none at all, the leg would have no side.
+_TOKEN_NOTIONAL = 0.01
 
 
 @dataclass
@@ -44,7 +46,9 @@ def bare_stream(trade: FpmlTrade, source: Element) -> Stream:
     sign, dates = trade.sign(source), read_stream_dates(trade, source)
     calculation = source.get("calculationPeriodAmount/calculation")
     if linked := calculation.find("fxLinkedNotionalSchedule"):
-        first = stated.number if (stated := linked.find("initialValue")) else 0.0
+        first = stated.number if (stated := linked.find("initialValue")) else _TOKEN_NOTIONAL
+        if first <= 0:
+            linked.refuse("has an initialValue that is not positive")
         currency, notionals = linked.get("varyingNotionalCurrency").text, [first] * len(dates.periods)
     else:
         currency, notionals = read_notionals(calculation.get("notionalSchedule"), dates)
@@ -71,76 +75,21 @@ def _add_fixed(stream: Stream, calculation: Element, leg: Leg) -> None:
         stream.legs.append(leg)
 
 
-def _stated_periods(trade: FpmlTrade, stream: Stream, leg: Leg) -> dict[int, Leg | None]:
-    """Read the stubs and the initial rate. Give what replaces each such period: a leg, or None for a payment."""
-    stated: dict[int, Leg | None] = {}
-    rates: dict[int, Element] = {}
-    for name, place in (("initialStub", 0), ("finalStub", len(leg.periods) - 1)):
-        if not (stub := stream.source.find(f"stubCalculationPeriodAmount/{name}")):
-            continue
-        period = leg.periods[place]
-        for bound, ours in (("stubStartDate", period.start), ("stubEndDate", period.end)):
-            if (given := stub.find(bound)) and abs(read_date(trade, given).adjusted - ours) > NEAR:
-                given.refuse("is not a date of the stream's own stub")
-        coupons.check_stub_indices(trade, stub, leg)
-        if (stub.has("stubAmount") or stub.has("stubRate")) and inner_ends(leg.dates, period):
-            stub.refuse("is paid together with other periods")
-        if amount := stub.find("stubAmount"):
-            stream.payments.append(
-                Payment(money(amount).currency, stream.sign * money(amount).amount, period.pay)
-            )
-            stated[place] = None
-        elif rate := stub.find("stubRate"):
-            rates[place] = rate
-    if rate := stream.source.find("calculationPeriodAmount/calculation/floatingRateCalculation/initialRate"):
-        place = int(leg.dates.has_initial_stub)
-        if (
-            place in rates
-            or place in stated
-            or place >= len(leg.periods)
-            or inner_ends(leg.dates, leg.periods[place])
-        ):
-            rate.refuse("is not for one whole period of its own")
-        if place:
-            trade.translation.assume(
-                "An initial rate is for the first regular period, and not for the stub before it."
-            )
-        rates[place] = rate
-    for place, rate in rates.items():
-        if abs(rate.number) > 1 and leg.periods[place].pay > trade.as_of:
-            rate.refuse(f"'{rate.text}' is over 100%: FpML writes 5% as 0.05")
-        if rate.name == "stubRate" and any(leg.values.get("margin", [])):
-            trade.translation.assume("A stream's spread is added to its stated stub rate.")
-        # A period that is paid has no part in the value, whatever its rate.
-        if leg.periods[place].pay > trade.as_of:
-            stated[place] = coupons.at_known_rate(leg, place, rate.number)
-    return stated
-
-
-def _around(leg: Leg, stated: dict[int, Leg | None]) -> list[Leg]:
-    """Cut a leg at the periods that are replaced."""
-    legs, first = [], 0
-    for place, replacement in sorted(stated.items()):
-        legs += [leg.part(first, place), *([replacement] if replacement else [])]
-        first = place + 1
-    return [each for each in (*legs, leg.part(first)) if each.periods]
-
-
 def _note_settlement(trade: FpmlTrade, stream: Stream) -> None:
-    if provision := stream.source.find("settlementProvision"):
-        if provision.get("settlementCurrency").text == stream.currency and not provision.has(
-            "nonDeliverableSettlement"
-        ):
-            return
-        reference = provision.get("nonDeliverableSettlement/referenceCurrency")
-        if reference.text != stream.currency:
-            if provision.get("settlementCurrency").text == stream.currency:
-                return
-            reference.refuse("is not the stream's own currency")
-        trade.translation.assume(
-            "A non-deliverable payment is taken as made in its own currency, although its FX rate is fixed "
-            "some days earlier."
-        )
+    """Read a `settlementProvision`. A stream that is in its settlement currency already is not converted."""
+    provision = stream.source.find("settlementProvision")
+    if provision is None:
+        return
+    reference = provision.find("nonDeliverableSettlement/referenceCurrency")
+    is_in_reference = reference is not None and reference.text == stream.currency
+    if provision.get("settlementCurrency").text == stream.currency:
+        return
+    if not is_in_reference:
+        provision.refuse("does not have the stream's own currency as its referenceCurrency")
+    trade.translation.assume(
+        "A non-deliverable payment is taken as made in its own currency, although its FX rate is fixed "
+        "some days earlier."
+    )
 
 
 def read_stream(trade: FpmlTrade, source: Element) -> Stream:
@@ -151,16 +100,21 @@ def read_stream(trade: FpmlTrade, source: Element) -> Stream:
         return stream
     stream = bare_stream(trade, source)
     calculation = source.get("calculationPeriodAmount/calculation")
-    if calculation.has("fixedRateSchedule"):
+    is_fixed = calculation.has("fixedRateSchedule")
+    if is_fixed:
         whole = coupons.fixed_leg(calculation, stream.bare_leg)
-        for leg in _around(whole, _stated_periods(trade, stream, whole)):
-            _add_fixed(stream, calculation, leg)
     else:
         whole = coupons.floating_leg(trade, calculation, stream.bare_leg)
-        fallback = calculation.find("floatingRateCalculation/fallbackRate")
-        for leg in _around(whole, _stated_periods(trade, stream, whole)):
-            has_fallback = fallback is not None and leg.terms["leg_type"] != "fixed"
-            parts = coupons.with_fallback(trade, fallback, leg) if fallback and has_fallback else [leg]
-            stream.legs += [part for part in parts if part.periods]
+    legs, amounts = cut_at_stated_periods(trade, whole)
+    for place, (currency, amount) in amounts.items():
+        stream.payments.append(Payment(currency, stream.sign * amount, whole.periods[place].pay))
+    fallback = calculation.find("floatingRateCalculation/fallbackRate")
+    for leg in legs:
+        if is_fixed:
+            _add_fixed(stream, calculation, leg)
+        elif fallback and leg.terms["leg_type"] != "fixed":
+            stream.legs += [part for part in coupons.with_fallback(trade, fallback, leg) if part.periods]
+        else:
+            stream.legs.append(leg)
     _note_settlement(trade, stream)
     return stream

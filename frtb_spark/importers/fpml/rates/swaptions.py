@@ -85,6 +85,19 @@ def _option(trade: FpmlTrade, swap: Underlying, exercise: Exercise, settlement: 
     )
 
 
+def _option_types(swaption: Element, as_streams_say: str) -> list[str]:
+    """Give `call` if the buyer would pay fixed, `put` if it would receive it, or both."""
+    both = ["call", "put"]
+    straddle = swaption.find("swaptionStraddle")
+    types = both if straddle and straddle.boolean else [as_streams_say]
+    if stated := swaption.find("optionType"):
+        named = stated.choice({"Payer": ["call"], "Receiver": ["put"], "Straddle": both})
+        if named != types and (straddle or named != both):
+            stated.refuse("is not the side of the swap that the buyer has")
+        return named
+    return types
+
+
 def translate_swaption(trade: FpmlTrade) -> None:
     """Book a swaption, or the payer and the receiver of a straddle."""
     swaption = trade.product
@@ -95,15 +108,7 @@ def translate_swaption(trade: FpmlTrade) -> None:
     exercise, settlement = read_exercise(trade, swaption, streams), _settlement(trade, swaption)
     if {"lookback_days", "lockout_days"} & set(swap.floating.terms):
         trade.translation.assume("The overnight rate of a swaption's swap has no lookback or lockout.")
-    sides = ["put" if swap.receives_fixed == bought else "call"]
-    if (stated := swaption.find("optionType")) and stated.text != "Straddle":
-        if stated.choice({"Payer": "call", "Receiver": "put"}) != sides[0]:
-            stated.refuse("is not the side of the swap that the buyer has")
-    is_straddle = [stated.text == "Straddle"] if stated else []
-    if stated := swaption.find("swaptionStraddle"):
-        is_straddle.append(stated.boolean)
-    if any(is_straddle):
-        sides = ["call", "put"]
+    sides = _option_types(swaption, "put" if swap.receives_fixed == bought else "call")
     if exercise.style != "european" and len(sides) > 1:
         swaption.refuse("is a straddle with several exercise dates")
     fee = exercise.source.find("exerciseFee") if exercise.style == "european" else None
