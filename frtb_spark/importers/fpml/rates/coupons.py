@@ -41,6 +41,19 @@ def fixed_amounts(leg: Leg, is_compounded: bool = False) -> list[float]:
     return amounts
 
 
+def at_simple_rates(leg: Leg) -> Leg:
+    """Give a fixed leg that compounds as one whose simple rates pay the same."""
+    unit = replace(leg, values=leg.values | {"notional": [1.0] * len(leg.periods)})
+    years = (
+        year_fractions(leg.source, str(leg.terms["day_count"]), [each.start, each.end])[0]
+        for each in leg.periods
+    )
+    rates = [
+        growth / each if each else 0.0 for growth, each in zip(fixed_amounts(unit, True), years, strict=True)
+    ]
+    return replace(leg, values=leg.values | {"coupon": rates})
+
+
 def fixed_leg(calculation: Element, bare: Leg) -> Leg:
     """Read a fixed rate. `bare` has the stream's periods and notionals."""
     stated = calculation.get("dayCountFraction")

@@ -73,11 +73,14 @@ def translate_term_deposit(trade: FpmlTrade) -> None:
         if interest.currency != currency or not isclose(abs(interest.amount), abs(earned), abs_tol=1):
             stated.refuse("is not what the rate gives")
     for stated in deposit.find_all("payment"):
-        payment = read_payment(trade, stated)
-        amounts = {start: [-lent], end: [lent + earned, lent, earned]}.get(payment.day, [])
-        if payment.currency != currency or not any(
-            isclose(payment.received, each, abs_tol=1) for each in amounts
-        ):
+        # A deposit's payments are there for their accounts, and often have no date.
+        paid = money(stated.get("paymentAmount"))
+        by_day = {start: [-lent], end: [lent + earned, lent, earned]}
+        amounts = [*by_day[start], *by_day[end]]
+        if stated.has("paymentDate"):
+            amounts = by_day.get(read_payment(trade, stated).day, [])
+        received = trade.sign(stated) * paid.amount
+        if paid.currency != currency or not any(isclose(received, each, abs_tol=1) for each in amounts):
             stated.refuse("is neither the deposit nor its repayment")
     terms: Row = {
         "type": "deposit",

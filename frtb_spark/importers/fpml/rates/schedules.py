@@ -47,11 +47,14 @@ class Leg:
         return replace(self, periods=self.periods[first:beyond], values=values)
 
 
+def _is_month_end(day: date) -> bool:
+    return day == add_length(day, 0, "M", 31)
+
+
 def _rolled(start: date, end: date, frequency: Frequency, stub: str, keeps_month_end: bool) -> list[date]:
     """Give the unmoved dates that our own columns stand for."""
     anchor, limit, direction = (start, end, 1) if stub.endswith("back") else (end, start, -1)
-    is_month_end = anchor == add_length(anchor, 0, "M", 31)
-    roll_day = 31 if keeps_month_end and is_month_end else None
+    roll_day = 31 if keeps_month_end and _is_month_end(anchor) else None
     found = [anchor]
     while (limit - found[-1]).days * direction > 0:
         found.append(frequency.step(anchor, len(found) * direction, roll_day))
@@ -67,7 +70,9 @@ def rolling_terms(bounds: list[date], frequency: Frequency) -> Iterator[Row]:
     middle = bounds[1:-1]
     for keeps_month_end in (False, True) if len(middle) > 1 else ():
         both_ways = (_rolled(middle[0], middle[-1], frequency, stub, keeps_month_end) for stub in _STUBS)
-        if all(rolled == middle for rolled in both_ways):
+        roll_day = 31 if keeps_month_end and _is_month_end(middle[0]) else None
+        is_whole = frequency.step(middle[0], len(middle) - 1, roll_day) == middle[-1]
+        if is_whole and all(rolled == middle for rolled in both_ways):
             regular: Row = {"first_regular_date": middle[0], "last_regular_date": middle[-1]}
             yield regular | {"end_of_month": keeps_month_end}
 

@@ -1,7 +1,7 @@
 """A `swapStream` as legs and single payments."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 from frtb_spark.importers.fpml.payments import Payment
 from frtb_spark.importers.fpml.rates import coupons
@@ -68,11 +68,12 @@ def _known_amounts(trade: FpmlTrade, source: Element, schedule: Element) -> Stre
 def _add_fixed(stream: Stream, calculation: Element, leg: Leg) -> None:
     """Add a fixed leg, or its amounts one by one where no leg of ours would pay them."""
     is_compounded = compounding_method(calculation, leg.dates) is not None
-    if is_compounded or leg.terms["day_count"] == coupons.WHOLE_PERIODS or best_fit(leg)[0] > NEAR:
+    error = best_fit(leg)[0]
+    if leg.terms["day_count"] == coupons.WHOLE_PERIODS or error > (timedelta(0) if is_compounded else NEAR):
         for period, amount in zip(leg.periods, coupons.fixed_amounts(leg, is_compounded), strict=True):
             stream.pays(amount, period.pay)
     else:
-        stream.legs.append(leg)
+        stream.legs.append(coupons.at_simple_rates(leg) if is_compounded else leg)
 
 
 def _note_settlement(trade: FpmlTrade, stream: Stream) -> None:

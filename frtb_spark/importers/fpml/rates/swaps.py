@@ -24,6 +24,8 @@ def _leg_by_leg(trade: FpmlTrade, streams: list[Stream], payments: list[Payment]
     names = {each.source: str(number) for number, each in enumerate(streams, 1) if len(each.legs) == 1}
     booking = Booking({"type": "swap", "currency": streams[0].currency})
     for number, stream in enumerate(streams, 1):
+        if not stream.legs and len({each.currency for each in streams}) > 1:
+            stream.source.refuse("is only known payments, which would bear no cross-currency basis")
         add_exchanges(trade, stream)
         if stream.source.has(LINKED_NOTIONAL):
             link_notional(trade, stream, names)
