@@ -77,7 +77,8 @@ class SharedRows:
         for table, rows in other.tables.items():
             for row in rows.values():
                 self.need(table, dict(row))
-        self.members = other.members | self.members
+        for index, weights in other.members.items():
+            self.members.setdefault(index, weights)
 
     def complete_from(self, earlier: "SharedRows") -> None:
         """Take what earlier trades have said of these rows, and of the names in these indices."""

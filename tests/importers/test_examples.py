@@ -51,7 +51,9 @@ def valued(book):
     plain = [trade for trade in book.rows["trades"] if not has_barrier(trade)]
     markets = [([trade], price_inside_barriers(trade)) for trade in book.rows["trades"] if has_barrier(trade)]
     for trades, levels in markets + [(plain, {})] * bool(plain):
-        context = book.bank(levels).context()
+        bank = book.bank(levels)
+        bank.rows |= {name: [] for name in CHILD_TABLES}
+        context = bank.context()
         rows = book.rows | {"trades": trades}
         tables = {name: typed(name, rows.get(name)) for name in ("trades", *CHILD_TABLES)}
         problems = Problems(with_children(tables["trades"], tables))
