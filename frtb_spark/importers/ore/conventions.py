@@ -172,7 +172,13 @@ def year_fraction(counter: Element, start: date, end: date) -> float:
     """Give the years between two days, by a day count that needs no schedule."""
     if name_key(counter.text) in ("YEAR", "11"):
         return round((end - start).days / 365.25)
-    count = day_counts.DAY_COUNTS.get(day_count(counter))
-    if count is None:
+    name, first, last = (
+        day_count(counter),
+        np.array([start], "datetime64[D]"),
+        np.array([end], "datetime64[D]"),
+    )
+    if name == "30E/360-ISDA":
+        return float(day_counts.thirty_e_360_isda(first, last, last)[0])
+    if name not in day_counts.DAY_COUNTS:
         counter.refuse(f"'{counter.text}' is not supported here")
-    return float(count(np.array([start], "datetime64[D]"), np.array([end], "datetime64[D]"))[0])
+    return float(day_counts.DAY_COUNTS[name](first, last)[0])

@@ -27,13 +27,21 @@ class Payment(NamedTuple):
             "business_day": "unadjusted",
         }
 
+    def booking(self, part: str) -> Booking:
+        """Give it as a trade of its own, with no credit risk."""
+        terms: Row = {
+            "type": "cash_flow_schedule",
+            "currency": self.currency,
+            "notional": self.amount,
+            "maturity": self.day,
+        }
+        return Booking(terms, cash_flows=[{"date": self.day, "principal": abs(self.amount)}], part=part)
+
 
 def swap_booking(legs: list[Row], steps: list[Row], part: str = "") -> Booking:
     """Give a `swap` that spans some rows of `trade_legs`."""
     maturity = max(cast(date, leg["maturity"]) for leg in legs)
     start = min(cast(date, leg.get("start_date", leg["maturity"])) for leg in legs)
-    # A swap must start before it ends, even if it is one payment.
-    start = min(start, date.fromordinal(maturity.toordinal() - 1))
     terms: Row = {"type": "swap", "currency": legs[0]["currency"], "start_date": start, "maturity": maturity}
     return Booking(terms, legs, steps, part=part)
 
@@ -55,12 +63,10 @@ def read_premiums(holder: Element, sign: int) -> list[Payment]:
 
 
 def add_payments(translation: Translation, payments: list[Payment]) -> None:
-    """Add payments to a derivative that is booked: one as its fee if that can be, and the rest as a swap."""
+    """Add payments to a derivative that is booked: one as its fee if that can be, and the rest apart."""
     terms, rest = translation.bookings[0].terms, list(payments)
     fee = next((payment for payment in rest if payment.currency == terms["currency"]), None)
     if fee and terms.get("fee_received") is None:
         terms |= {"fee_received": fee.amount, "fee_date": fee.day}
         rest.remove(fee)
-    if rest:
-        legs = [payment.row(str(number)) for number, payment in enumerate(rest, 1)]
-        translation.bookings.append(swap_booking(legs, [], "premiums"))
+    translation.bookings += [payment.booking(f"premium{number}") for number, payment in enumerate(rest, 1)]

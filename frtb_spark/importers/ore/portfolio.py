@@ -14,6 +14,11 @@ from frtb_spark.importers.xml.stream import stream_elements
 PRODUCTS = rates.PRODUCTS | markets.PRODUCTS
 
 
+def _is_trade(names: list[str]) -> bool:
+    """Take all that a portfolio holds, so that a misspelt `Trade` is refused and not lost."""
+    return names[-1] == "Trade" or names[-2:-1] == ["Portfolio"]
+
+
 class OreReader:
     """Reads portfolios, with the reference data of one request."""
 
@@ -24,11 +29,13 @@ class OreReader:
     def trades(self, path: Path) -> Iterator[SourceTrade]:
         """Give each trade of a file. A fault of the file itself is a `Refusal`."""
         # In ORE a blank element has its default, as an absent one has.
-        for element in stream_elements(path, lambda names: names[-1] == "Trade", drops_blanks=True):
+        for element in stream_elements(path, _is_trade, drops_blanks=True, day_first=True):
             yield self._trade(element)
 
     def _trade(self, element: Element) -> SourceTrade:
         def fill(translation: Translation) -> None:
+            if element.name != "Trade":
+                element.refuse("is not a Trade")
             translate = element.get("TradeType").choice(PRODUCTS)
             trade = OreTrade(element, self._request.as_of, self._reference, translation)
             translate(trade)

@@ -55,7 +55,7 @@ class Reference:
         with path.open("rb") as file:
             is_xml = file.read(1024).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
         if is_xml:
-            for entry in stream_elements(path, _is_entry, drops_blanks=True):
+            for entry in stream_elements(path, _is_entry, drops_blanks=True, day_first=True):
                 kind = entry.get("Type").text if entry.name == "ReferenceDatum" else entry.name
                 self._entries[kind, entry.attribute("id") or entry.get("Id").text] = entry
             return

@@ -150,9 +150,8 @@ class InflationLegs:
         start, coupon = min(leg.start, self.trade.as_of, day - timedelta(1)), 0.0
         for zero in self.zeros:
             is_alike = (zero.notional, *zero.interest[1:]) == (-notional, currency, day)
-            if is_alike and zero.compounded_years is not None and not zero.principal and zero.start == start:
-                # This is the rate that pays the same on our dates and day count.
-                coupon = (1 + zero.rate) ** (zero.compounded_years * 365 / (day - start).days) - 1
+            if is_alike and not zero.principal and zero.start == start:
+                coupon = zero.yearly_rate
                 self.zeros.remove(zero)
                 break
         return _single_period(leg, start) | {

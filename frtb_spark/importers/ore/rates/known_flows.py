@@ -9,6 +9,7 @@ from frtb_spark.importers.ore.leg_dates import Payments
 from frtb_spark.importers.ore.legs import leg_sign, read_exchanges, single_value
 from frtb_spark.importers.ore.payments import Payment
 from frtb_spark.importers.ore.schedule import read_schedule
+from frtb_spark.importers.translation import Row
 from frtb_spark.importers.xml.element import Element
 
 
@@ -32,11 +33,25 @@ class ZeroCoupon:
     """A leg of the type `ZeroCouponFixed`."""
 
     notional: float  # positive if the bank receives the leg
-    rate: float
-    compounded_years: float | None  # None for simple interest
     start: date
     interest: Payment
     principal: list[Payment]
+
+    @property
+    def yearly_rate(self) -> float:
+        """Give the rate that pays the same, if compounded by ACT/365F from the start to the payment."""
+        growth = 1 + self.interest.amount / self.notional
+        return float(growth ** (365 / (self.interest.day - self.start).days) - 1)
+
+    def row(self, name: str) -> Row:
+        """Give the interest as a row of `trade_legs`."""
+        return self.interest._replace(amount=self.notional).row(name) | {
+            "leg_type": "zero_coupon",
+            "start_date": self.start,
+            "coupon": self.yearly_rate,
+            "day_count": "ACT/365F",
+            "final_exchange": False,
+        }
 
 
 def zero_coupon(leg: Element) -> ZeroCoupon:
@@ -59,5 +74,7 @@ def zero_coupon(leg: Element) -> ZeroCoupon:
         Payment(notional * repaid, currency, payments.day(end)),
     ]
     interest = Payment(notional * growth, currency, payments.day(end))
+    if not notional or growth <= -1 or interest.day <= start:
+        leg.refuse("has no notional, no time to accrue, or a rate that leaves nothing")
     principal = [payment for payment in principal if payment.amount]
-    return ZeroCoupon(notional, rate, years if compounds else None, start, interest, principal)
+    return ZeroCoupon(notional, start, interest, principal)

@@ -43,25 +43,31 @@ def swap(trade: OreTrade) -> None:
             apart += naked_options(leg, f"leg{name}")
         else:
             apart.append(inflation.year_on_year(leg, f"leg{name}"))
-    payments += [payment for zero in zeros for payment in (zero.interest, *zero.principal)]
+    payments += [payment for zero in zeros for payment in zero.principal]
 
     currencies = {leg.get("Currency").text for leg in data.find_all("LegData")}
     if indexed and len(currencies) > 1:
         data.refuse("has an inflation leg and several currencies, which is not supported")
     if conventions.code(data, "Settlement", _IS_CASH, False) and len(currencies) > 1:
         trade.translation.assume("A cross-currency swap that settles in cash is valued as if it delivered.")
-    bookings = [*_interest(trade, legs, payments), *apart] or data.refuse("pays nothing")
+    bookings = [*_interest(trade, legs, zeros, payments), *apart] or data.refuse("pays nothing")
     if len(bookings) == 1:
         bookings[0].part = ""
     trade.translation.bookings += bookings
 
 
-def _interest(trade: OreTrade, legs: dict[str, Leg], payments: list[Payment]) -> list[Booking]:
+def _interest(
+    trade: OreTrade, legs: dict[str, Leg], zeros: list[ZeroCoupon], payments: list[Payment]
+) -> list[Booking]:
     for leg in legs.values():
         apply_reset(trade, leg, legs)
         if leg.payments.lag and (leg.exchanges["final_exchange"] or leg.exchanges["interim_exchange"]):
             trade.translation.assume("A notional is repaid with its coupon, after the payment lag.")
     rows = [leg.row(name) for name, leg in legs.items()]
-    rows += [each.row(f"payment{number}") for number, each in enumerate(payments, 1) if each.amount]
+    rows += [zero.row(f"zero{number}") for number, zero in enumerate(zeros, 1)]
+    named = {f"payment{number}": payment for number, payment in enumerate(payments, 1) if payment.amount}
+    if not rows:  # A `swap` must have a leg that accrues.
+        return [payment.booking(name) for name, payment in named.items()]
+    rows += [payment.row(name) for name, payment in named.items()]
     steps = [step for name, leg in legs.items() for step in leg.steps(name)]
-    return [swap_booking(rows, steps, "interest")] if rows else []
+    return [swap_booking(rows, steps, "interest")]
