@@ -1,12 +1,12 @@
 """Values and payment dates beside those that the Open Source Risk Engine publishes (docs/ore-prices.md)."""
 
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date
 
 import pytest
 
-from tests.pricing.ore_market import TODAY, discount, ore_market, quote, table, years
-from tests.pricing.ore_trades import ore_trades
+from tests.pricing.ore_market import discount, ore_market, quote, table, years
+from tests.pricing.ore_trades import ore_book
 from tests.support import messages, needs_shared
 
 pytestmark = needs_shared("cases/ore/priced")
@@ -18,14 +18,21 @@ SWAPTIONS = ("EUROPEAN_SWAPTION", "BERMUDAN_SWAPTION")
 ON_CURRENCIES = ("FXFWD_EURUSD_10Y", "FX_CALL_OPTION", "FX_PUT_OPTION")
 ON_LUFTHANSA = ("EQ_CALL_LUFT", "EQ_PUT_LUFT", "EQ_FWD_LUFT")
 ON_SP500 = ("EQ_CALL_SP5", "EQ_PUT_SP5", "EQ_FWD_SP5")
-ALIKE = (*SWAPS, *BONDS, *CAPS, *SWAPTIONS, *ON_CURRENCIES, *ON_LUFTHANSA)
+ALIKE = (*SWAPS, *BONDS, *CAPS, *SWAPTIONS, *ON_CURRENCIES, *ON_LUFTHANSA, "CDS")
 
 
 def ore_bank():
     bank = ore_market()
-    for trade_id, (kind, terms) in ore_trades().items():
-        bank.trade(kind, trade_id=trade_id, **terms)
+    rows = ore_book().rows
+    bank.rows["desks"] += [desk | {"legal_entity": "Bank"} for desk in rows["desks"]]
+    for name in ("trades", "trade_legs", "term_steps"):
+        bank.rows[name] = [dict(row) for row in rows[name]]
     return bank
+
+
+def source_of(trade_id):
+    """A trade that takes several bookings has its own id at the start of each."""
+    return max((row["TradeId"] for row in table("npv.csv") if trade_id.startswith(row["TradeId"])), key=len)
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +42,7 @@ def legs():
     assert not problems.bad.any(), messages(problems.table())
     by_trade = defaultdict(list)
     for leg in found.to_pylist():
-        by_trade[leg["trade_id"]].append(leg)
+        by_trade[source_of(leg["trade_id"])].append(leg)
     return dict(by_trade)
 
 
@@ -62,7 +69,7 @@ def pay_dates(rows):
 
 
 def test_every_published_trade_is_compared(legs):
-    assert set(legs) == {row["TradeId"] for row in table("npv.csv")} == {*ALIKE, *ON_SP500, "CDS"}
+    assert set(legs) == {row["TradeId"] for row in table("npv.csv")} == {*ALIKE, *ON_SP500}
 
 
 @pytest.mark.parametrize("trade_id", ALIKE)
@@ -78,19 +85,10 @@ def test_ore_discounts_a_share_on_another_curve_than_it_grows_at(legs, trade_id)
     assert ours * discount("USD", time) / discount("USD-FedFunds", time) == published(trade_id)
 
 
-def test_ore_counts_the_accrued_premium_that_the_buyer_of_a_new_cds_gets_back(legs):
-    _, terms = ore_trades()["CDS"]
-    period_start = date.fromisoformat(flows("CDS")[0]["AccrualStartDate"])
-    days = (TODAY + timedelta(1) - period_start).days  # protection starts tomorrow
-    rebate = -terms["notional"] * terms["coupon"] * days / 360
-    ours = value(legs["CDS"])
-    assert ours != published("CDS")
-    assert ours + in_euros(rebate, terms["currency"]) == published("CDS")
-
-
 def test_we_project_a_rate_on_its_coupon_s_day_count_and_ore_on_its_index_s(legs):
     """The bond accrues ACT/ACT on a rate that is quoted ACT/360. Its floor hides part of the gap."""
-    _, terms = ore_trades()["Bond_Floating"]
+    (bond,) = (trade for trade in ore_book().trades if trade["trade_id"] == "Bond_Floating")
+    terms = {name: float(bond.get(name, 0)) for name in ("notional", "margin")}
     expected = 0.0
     for row in flows("Bond_Floating"):
         if row["FlowType"] == "InterestProjected":
@@ -109,7 +107,9 @@ def test_payments_fall_on_the_same_days(legs, trade_id):
     """ORE lists no flows for a share's forward. A caplet's own `pay_date` is its expiry."""
     paying = [leg for leg in legs[trade_id] if leg["kind"] != "protection"]
     ours = {day for leg in paying for day in leg["flow_dates"] or [leg["pay_date"]]}
-    assert ours == pay_dates(flows(trade_id))
+    # ORE values the accrued premium that the buyer of a new CDS gets back, but does not list it.
+    rebate = {date(2016, 2, 8)} if trade_id == "CDS" else set()
+    assert ours == pay_dates(flows(trade_id)) | rebate
 
 
 def test_a_european_swaption_is_on_the_same_swap(legs):
