@@ -67,9 +67,10 @@ def rate_index(trade: OreTrade, element: Element, name: str | None = None) -> Ra
             conventions.calendar(stated.get("FixingCalendar")),
             conventions.day_count(stated.get("DayCounter")),
         )
-    if usual := _usual()["term" if tenor else "overnight"].get(family):
-        return RateIndex(curve, tenor, *usual)
-    element.refuse(f"'{name}' is not a known index: give its conventions in a reference file")
+    usual = _usual()["term" if tenor else "overnight"].get(family)
+    if usual is None:
+        element.refuse(f"'{name}' is not a known index: give its conventions in a reference file")
+    return RateIndex(curve, tenor, *usual)
 
 
 def swap_index(trade: OreTrade, element: Element) -> SwapIndex:

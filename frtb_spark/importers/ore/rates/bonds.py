@@ -30,6 +30,19 @@ def callable_bond(trade: OreTrade) -> None:
     trade.translation.bookings.append(booking)
 
 
+def _style(right: Element) -> str:
+    """Give the one style of a right that pays a clean price and accrued interest."""
+    styles = {each.choice(_STYLES) for each in right.find_all("Styles/Style")}
+    if len(styles) != 1:
+        right.refuse("must have one style for all its dates")
+    for each in right.find_all("PriceTypes/PriceType"):
+        each.choice({"Clean": True})
+    for each in right.find_all("IncludeAccruals/IncludeAccrual"):
+        if not each.boolean:
+            each.refuse("is false, and a redemption with no accrued interest is not supported")
+    return styles.pop()
+
+
 def _with_right(trade: OreTrade, held: Bond, holder: Element) -> Booking:
     booking, rights = held.booking(), [right for name in _RIGHTS if (right := holder.find(name))]
     if not rights:
@@ -39,15 +52,7 @@ def _with_right(trade: OreTrade, held: Bond, holder: Element) -> Booking:
         rights[1].refuse("is not supported on a bond that may also be called")
     if booking.terms["type"] != "fixed_bond":
         right.refuse("is supported only on a bond with one fixed leg")
-    styles = {each.choice(_STYLES) for each in right.find_all("Styles/Style")}
-    if len(styles) != 1:
-        right.refuse("must have one style for all its dates")
-    for each in right.find_all("PriceTypes/PriceType"):
-        each.choice({"Clean": True})
-    for each in right.find_all("IncludeAccruals/IncludeAccrual"):
-        if not each.boolean:
-            each.refuse("is false, and a redemption with no accrued interest is not supported")
-    days, style = read_schedule(right.get("ScheduleData")).dates, styles.pop()
+    days, style = read_schedule(right.get("ScheduleData")).dates, _style(right)
     prices = by_period(right, "Prices/Price", days) or right.refuse("has no Prices")
     booking.terms |= {
         "type": _RIGHTS[right.name],

@@ -41,7 +41,7 @@ def _signs(kinds: list[str], sign: int) -> dict[str, int]:
 
 
 def naked_options(leg: Leg, part: str) -> list[Booking]:
-    """Give the options of a leg that pays nothing else. Its receiver is long, and of a collar long the floor."""
+    """Give the options of a leg that pays nothing else. Its receiver is long: of a collar, the floor."""
     kinds = [kind for kind in ("floor", "cap") if f"{kind}_rate" in leg.series]
     if not kinds:
         leg.element.refuse("is a NakedOption with no cap or floor")

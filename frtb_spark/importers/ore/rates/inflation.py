@@ -1,4 +1,4 @@
-"""Legs on inflation. We have no such row of `trade_legs`, so each is a trade, with its funding if it can be."""
+"""Legs on inflation. `trade_legs` has none, so each is a trade, with its funding if that fits."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -161,7 +161,7 @@ class InflationLegs:
         }
 
     def _funding(self, inflation: Leg) -> Row:
-        """Take the leg that is paid against `inflation` on the same terms. With none, give a coupon of zero."""
+        """Take the leg that is paid against `inflation` on the same terms, or else give a coupon of zero."""
         for name, leg in self.legs.items():
             is_plain = leg.terms.keys() <= {*_SHARED, *_FUNDING} and not (
                 leg.steps() or any(leg.exchanges.values())

@@ -35,14 +35,7 @@ def swap(trade: OreTrade) -> None:
             apart += naked_options(leg, f"leg{number}")
         else:
             legs[str(number)] = leg
-    inflation = InflationLegs(trade, legs, zeros, payments)
-    for name, element in indexed.items():
-        if element.get("LegType").text == "CPI":
-            apart += inflation.indexed(element, f"leg{name}")
-        elif (leg := year_on_year_leg(trade, element, may_be_naked=True)).is_naked:
-            apart += naked_options(leg, f"leg{name}")
-        else:
-            apart.append(inflation.year_on_year(leg, f"leg{name}"))
+    apart += _on_inflation(InflationLegs(trade, legs, zeros, payments), indexed)
     payments += [payment for zero in zeros for payment in zero.principal]
 
     currencies = {leg.get("Currency").text for leg in data.find_all("LegData")}
@@ -54,6 +47,18 @@ def swap(trade: OreTrade) -> None:
     if len(bookings) == 1:
         bookings[0].part = ""
     trade.translation.bookings += bookings
+
+
+def _on_inflation(inflation: InflationLegs, indexed: dict[str, Element]) -> list[Booking]:
+    bookings = []
+    for name, element in indexed.items():
+        if element.get("LegType").text == "CPI":
+            bookings += inflation.indexed(element, f"leg{name}")
+        elif (leg := year_on_year_leg(inflation.trade, element, may_be_naked=True)).is_naked:
+            bookings += naked_options(leg, f"leg{name}")
+        else:
+            bookings.append(inflation.year_on_year(leg, f"leg{name}"))
+    return bookings
 
 
 def _interest(
