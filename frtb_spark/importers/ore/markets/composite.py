@@ -16,6 +16,8 @@ def composite_trade(trade: OreTrade, products: Mapping[str, Translator]) -> None
             component.refuse("is not understood")
         component.attribute("id")
         own = Translation(facts=whole.facts, assumptions=whole.assumptions)
-        translate = component.get(f"{component.name}Type").choice(products)
+        product = component.get(f"{component.name}Type")
+        translate = product.choice(products)
+        product.name = "TradeType"  # A translator may look its own type up, as in any other trade.
         translate(replace(trade, element=component, translation=own))
         whole.bookings += [replace(each, part=f"{number}-{each.part}".rstrip("-")) for each in own.bookings]

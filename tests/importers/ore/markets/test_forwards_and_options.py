@@ -5,7 +5,18 @@ from math import exp
 import pytest
 import QuantLib as ql
 
-from tests.importers.ore.markets.trades import EURO, EXPIRY, black, discount, imported, option, process, to_ql
+from tests.importers.ore.markets.trades import (
+    EURO,
+    EXPIRY,
+    black,
+    discount,
+    fixed_leg,
+    imported,
+    option,
+    process,
+    rules,
+    to_ql,
+)
 
 EXCHANGE = {"BoughtCurrency": "EUR", "BoughtAmount": 1000, "SoldCurrency": "USD", "SoldAmount": 1150}
 SHARES = {"Name": "ACME", "Currency": "USD", "Strike": 90, "Quantity": 10}
@@ -206,3 +217,10 @@ def test_gold_is_a_commodity_on_either_side_of_an_exchange(exchange, sign, kind)
     assert forward.value() == pytest.approx(sign * 100 * discount(EXPIRY))
     sold_call = imported("FxOption", {"OptionData": option("Short"), **exchange})
     assert sold_call.value() == pytest.approx(-10 * black(kind, 90, 100, 0.2))
+
+
+def test_a_composite_may_hold_a_rates_product():
+    leg = fixed_leg(True, 1000, 0.036, rules("2024-01-16", EXPIRY, "1Y"))
+    part = {"SubTradeType": "Swap", "SwapData": {"LegData": leg}}
+    book = imported("CompositeTrade", {"Components": {"SubTrade": part}})
+    assert book.value() == pytest.approx(-36.5 * discount(EXPIRY))
