@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from datetime import date, timedelta
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -143,8 +143,7 @@ def adjusted(day: date, calendar: str, rule: str) -> date:
     if rule == "unadjusted":
         return day
     roll: Any = rule.replace("_", "")
-    moved: date = np.busday_offset(day, 0, roll, busdaycal=business_days(calendar)).item()
-    return moved
+    return cast(date, np.busday_offset(day, 0, roll, busdaycal=business_days(calendar)).item())
 
 
 def advanced(day: date, count: int, calendar: str, rule: str = "following") -> date:
@@ -152,8 +151,7 @@ def advanced(day: date, count: int, calendar: str, rule: str = "following") -> d
     if count == 0:
         return adjusted(day, calendar, rule)
     roll: Any = "preceding" if count > 0 else "following"
-    moved: date = np.busday_offset(day, count, roll, busdaycal=business_days(calendar)).item()
-    return moved
+    return cast(date, np.busday_offset(day, count, roll, busdaycal=business_days(calendar)).item())
 
 
 def month_end(day: date) -> date:

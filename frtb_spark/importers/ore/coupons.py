@@ -55,7 +55,8 @@ def fixed(_: OreTrade, leg: Element, schedule: Schedule) -> Coupons:
 @cache
 def _are_alike(calendar: str, other: str, since: date) -> bool:
     days = np.arange(np.datetime64(since), np.datetime64(since) + 3653)
-    return np.array_equal(*(np.is_busday(days, busdaycal=business_days(name)) for name in (calendar, other)))
+    ours, theirs = (np.is_busday(days, busdaycal=business_days(name)) for name in (calendar, other))
+    return np.array_equal(ours, theirs)
 
 
 def check_index(trade: OreTrade, leg: Element, index: RateIndex) -> None:

@@ -30,7 +30,8 @@ def _option(leg: Leg, kind: str, limits: list[float], sign: int, part: str) -> B
         notional * gearing for notional, gearing in zip(leg.series["notional"], gearings, strict=True)
     ]
     option = replace(leg, series={"notional": notionals, f"{kind}_rate": strikes})
-    terms = option.terms | {"type": _PREFIXES[leg.leg_type] + kind, "notional": sign * notionals[0]}
+    own: Row = {"type": _PREFIXES[leg.leg_type] + kind, "notional": sign * notionals[0]}
+    terms = option.terms | own
     terms["strike"] = terms.pop(f"{kind}_rate")
     return Booking(terms, steps=option.steps(), part=part)
 

@@ -179,7 +179,8 @@ class InflationLegs:
     def _coupons(self, kind: str, leg: Leg, index: Row, part: str) -> Booking:
         if any(step.keys() - {"date", "notional"} for step in leg.steps()):
             leg.element.refuse("has listed dates or terms that step, which an inflation leg does not support")
-        terms = leg.terms | index | {"type": kind, "notional": -leg.sign * leg.series["notional"][0]}
+        own: Row = {"type": kind, "notional": -leg.sign * leg.series["notional"][0]}
+        terms = leg.terms | index | own
         for column in ("frequency", "day_count", "margin"):
             terms[f"other_{column}"] = terms.pop(column, None)
         return Booking(terms | self._funding(leg), steps=leg.steps(), part=part)
