@@ -153,7 +153,8 @@ def with_fallback(trade: FpmlTrade, fallback: Element, leg: Leg) -> list[Leg]:
     lag = int(str(leg.terms["fixing_lag"]))
     place = sum(leg.dates.accrual.business_days_after(period.start, -lag) < ends for period in leg.periods)
     before, after = leg.part(0, place), leg.part(place)
-    terms = {name: value for name, value in (leg.terms | observed).items() if value and name != "fixing_lag"}
+    terms: Row = {name: value for name, value in (leg.terms | observed).items() if value}
+    terms.pop("fixing_lag", None)
     terms |= {"fixing_type": "overnight", "projection_curve": index.curve}
     margins = [margin + spread for margin in after.values["margin"]]
     trade.translation.assume(

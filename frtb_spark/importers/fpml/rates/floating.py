@@ -113,7 +113,8 @@ def overnight_terms(trade: FpmlTrade, stream: Element, rate: Element, index: Rat
         ):
             cut_off.refuse("is not a single cut-off, some business days before the period's end")
         terms["lockout_days"] = max(-distance.multiple - 1, 0)
-    return {"fixing_type": "overnight"} | {name: value for name, value in terms.items() if value}
+    terms["fixing_type"] = "overnight"
+    return {name: value for name, value in terms.items() if value}
 
 
 def check_tenor(holder: Element, index: RateIndex, days: float) -> None:
