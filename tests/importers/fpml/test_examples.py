@@ -174,7 +174,12 @@ def both_sides(path, as_of):
 def candidate(party, bookings, facts):
     rows = {name: [] for name in trial.BOOK_TABLES}
     for number, booking in enumerate(bookings):
-        own = [booking.terms | {"desk": party}], booking.legs, booking.steps, booking.cash_flows
+        own = (
+            [booking.terms | {"desk": party, "trade_date": None}],
+            booking.legs,
+            booking.steps,
+            booking.cash_flows,
+        )
         for name, each in zip(("trades", "trade_legs", "term_steps", "cash_flows"), own, strict=True):
             rows[name] += [row | {"trade_id": f"{party}/{number}"} for row in each]
     return trial.Candidate(rows, facts)
