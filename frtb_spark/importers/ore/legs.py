@@ -124,6 +124,9 @@ def read_leg(
     index = paid.index
     if index and index.day_count != day_count:
         trade.translation.assume("A rate is projected on its coupon's day count, which is not its index's.")
+    if index and index.is_weekly and day_count == "ACT/ACT-ISDA":
+        trade.translation.assume("A weekly rate accrues ACT/365F, which adds 1/365 to a leap year's coupons.")
+        day_count = "ACT/365F"
     pays_on_index_days = index and not (index.tenor or index.is_weekly)
     payments = Payments.read(element, index.calendar if index and pays_on_index_days else schedule.calendar)
     dates, bounds, lists_dates = date_terms(schedule, payments, day_count, trade.translation)

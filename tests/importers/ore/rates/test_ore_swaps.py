@@ -184,3 +184,12 @@ def test_a_leg_that_we_cannot_state_refuses_its_trade(xml, reason):
 
 def test_a_misspelt_trade_is_refused():
     assert "trade is not a Trade" in from_ore("<trade id='T'><TradeType>Swap</TradeType></trade>").reason
+
+
+def test_a_weekly_rate_is_averaged_over_its_period():
+    year = rules("2025-01-15", "2026-01-15")
+    weekly = floating(index="USD-SIFMA", Currency="USD", DayCounter="ACT/ACT", schedule=year)
+    book = from_ore(trade("Swap", weekly))
+    # The average of short forwards is the continuous rate, but for a few days' interest on it.
+    assert book.value() == pytest.approx(1e6 * 0.03 * discount(date(2026, 1, 15)), rel=5e-4)
+    assert any("weekly rate" in sentence for sentence in book.assumptions)
