@@ -11,7 +11,7 @@ DEPTH = 100
 TREE_BYTES = 2**24  # of one element that is kept whole, such as a trade, and of any one tag or comment
 TREE_ELEMENTS = 200_000  # An empty element takes four bytes of a file, and a hundred times that in memory.
 NAME_CHARACTERS = 2**20  # of all the distinct names of a file, which the parser keeps
-_CHUNK_BYTES = 2**16
+_CHUNK_BYTES = 2**18  # The parser starts an unfinished tag afresh with each chunk, so small ones are slow.
 
 IsWanted = Callable[[list[str]], bool]  # It is given the names from the root down to an element.
 
