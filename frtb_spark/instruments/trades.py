@@ -212,7 +212,7 @@ class Trades:
         """Refuse the trades that `mask` selects."""
         self.refuse(np.flatnonzero(mask), column, reason)
 
-    def warn_where(self, mask: Bools, column: str, reason: str) -> None:
+    def warn_where(self, mask: Bools, column: str | None, reason: str) -> None:
         """Note a doubt on those trades, which are used all the same."""
         if mask.any():
             row = np.asarray(self.table["row"])[mask]
