@@ -50,7 +50,7 @@ columns:
   purchase_amount: {type: number, unit: amount, min: 0, max: 1.0e+18, doc: "A repo's cash at `start_date`, with no sign."}
   repurchase_amount: {type: number, unit: amount, min: 0, max: 1.0e+18, doc: "A repo's cash at `maturity`, interest included, with no sign."}
   conversion_factor: {type: number, min: 0.1, max: 5, doc: Of the bond that is cheapest to deliver.}
-  index_ratio: {type: number, min: 0.2, max: 50, hint: divide the index by its base, doc: The inflation index that applies on the run date over the trade's base index.}
+  index_ratio: {type: number, min: 0.2, max: 50, hint: divide the index by its base, doc: "The inflation index that applies on the run date over the trade's base index. For a year-on-year type, the base is that of the next coupon."}
   tranche: {type: text, doc: A tranche or nth-to-default basket of `tranches`.}
   funded: {type: boolean, doc: "True for a note, which repays principal; false for a swap."}
   leverage: {type: number, min: 0, max: 1000, doc: "For the correlation portfolio: how far the tranche's spread moves when its names' spreads move by one."}

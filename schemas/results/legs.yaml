@@ -67,6 +67,7 @@ columns:
   reset_curve: {type: text, doc: The rate curve that discounts that currency.}
   flow_notionals: {type: numbers, doc: "For each of `flow_dates`: the notional on which the floating rate since the date before is received."}
   flow_accruals: {type: numbers, doc: "For each of them: the accrual fraction of the swaps that the lattice is calibrated to."}
+  flow_weights: {type: numbers, doc: "For each of them: the notional of those swaps since the date before, times any gearing."}
   exercise_dates: {type: dates, doc: The `flow_dates` from which an early exercise may have effect.}
   notice_dates: {type: dates, doc: The day on which each is decided.}
   exercise_amounts: {type: numbers, doc: "What is paid on each for the later flows, with accrued interest, for one of notional."}

@@ -207,8 +207,13 @@ def test_faults():
     cases = [
         ("yoy_inflation_cap", {"index_ratio": None}, "the year of the next coupon has begun"),
         ("yoy_inflation_cap", {"start_date": "2025-06-15"}, "is not used"),
-        ("yoy_inflation_cap", {"frequency": "3M"}, "several coupons whose years have begun"),
-        ("yoy_inflation_cap", {"strike": 2}, "is no rate"),
+        ("yoy_inflation_cap", {"index_ratio": 1.25}, "is far from 1"),
+        (
+            "yoy_inflation_cap",
+            {"frequency": "3M", "index_ratio": 1.01},
+            "several coupons whose years have begun",
+        ),
+        ("yoy_inflation_cap", {"strike": 2, "index_ratio": 1.01}, "is no rate"),
         ("yoy_inflation_cap", {"maturity": "2023-06-15"}, "has matured"),
         ("inflation_floor", {"frequency": None, "strike": -2}, "is no rate"),
         ("inflation_floor", {"frequency": None, "start_date": "2025-06-15"}, "the base index is unknown"),
@@ -223,7 +228,7 @@ def test_faults():
 
 def test_the_lognormal_volatility_of_the_rate_itself_is_refused():
     bank = new_bank("lognormal", volatility={"CPI-YOY": {1: 0.45}})
-    bank.trade("yoy_inflation_cap", **ON_CPI | ANNUAL | SEASONED, strike=0.02)
+    bank.trade("yoy_inflation_cap", **ON_CPI | ANNUAL | SEASONED | {"index_ratio": 1.01}, strike=0.02)
     (found,) = bank.faults()
     assert "growth factor" in found
 

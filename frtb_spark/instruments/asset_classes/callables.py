@@ -153,7 +153,7 @@ CANCELLABLE_SWAP = InstrumentType(
     manual=(
         "An `interest_rate_swap` that one side may end, with no fee and with accrued interest settled. The "
         f"right is valued in {_MODEL}. No cap or floor. Several dates bear the residual risk add-on, on "
-        "`notional`."
+        "the largest notional after the first of them."
     ),
 )
 
@@ -209,7 +209,7 @@ BERMUDAN_SWAPTION = InstrumentType(
         "The right to enter what is left of a swap from `start_date` to `maturity`, at the fixed rate "
         "`strike`; a `call` pays fixed. A blank `first_exercise` is `start_date`. It is valued in "
         f"{_MODEL}. Once exercised, enter the swap instead. Several dates bear the residual risk add-on, on "
-        "`notional`."
+        "the largest notional after the first of them."
     ),
 )
 

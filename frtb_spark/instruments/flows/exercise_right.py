@@ -37,6 +37,8 @@ class Coupons(NamedTuple):
     end: Days
     cash: Floats  # what is known, for one of notional
     floating: Floats  # the notional on which a rate is still to be projected
+    notional: Floats  # of each period, for one of the trade's, with no sign
+    gearing: Floats
     is_calibrated: bool  # whether the co-terminal swaps' fixed legs have these periods
 
     def running(self, days: Days) -> tuple[Ints, Ints]:
@@ -90,12 +92,15 @@ def coupons_of(
     is_floating = is_one_of(table["kind"], "floating")
     is_projected = np.isin(np.arange(len(row)), period[is_floating])
     # A lookback or a lockout moves the days of a rate a little, which the right takes no heed of.
-    floating = terms.notionals(np.full(len(own), -1.0 if is_paid else 1.0)) * terms.term("gearing", 1.0)
+    notional, gearing = terms.notionals(np.ones(len(own))), terms.term("gearing", 1.0)
+    floating = (-1.0 if is_paid else 1.0) * notional * gearing * is_projected
     # What an overnight rate has earned so far is paid whether or not the trade ends early.
     known = by_period(as_floats(table["amount"], 0.0)) * ~is_projected
     start, end = (Days(row, schedule.days.adjust(periods.row, day)) for day in (periods.start, periods.end))
     cash = known + by_period(as_floats(table["margin"], 0.0))
-    return Coupons(schedule, periods, start, end, cash, floating * is_projected, is_calibrated=not is_paid)
+    return Coupons(
+        schedule, periods, start, end, cash, floating, notional, gearing, is_calibrated=not is_paid
+    )
 
 
 def _prices(trades: Trades, days: Days) -> Floats:
@@ -105,16 +110,39 @@ def _prices(trades: Trades, days: Days) -> Floats:
     return moved.in_force(days.row, days.date, trades.number("exercise_price")[days.row])
 
 
+def _by_trade(trades: Trades, first: Days) -> Dates:
+    """Give each trade's first open exercise date, or NaT if it has none."""
+    begins = np.full(len(trades), np.datetime64("NaT", "D"))
+    begins[first.row] = first.date
+    return begins
+
+
+def _largest_notional(streams: Sequence[Coupons], begins: Dates) -> Floats:
+    """Give the largest notional that an exercise can still end or begin, for one of each trade's."""
+    largest = np.zeros(len(begins))
+    for stream in streams:
+        is_later = stream.end.date > begins[stream.end.row]
+        np.maximum.at(largest, stream.end.row[is_later], stream.notional[is_later])
+    return largest
+
+
+def _warn_of_gearing(trades: Trades, streams: Sequence[Coupons], begins: Dates) -> None:
+    """Warn of a swap that no swaption resembles, since its floating leg does not rise with the rate."""
+    for stream in (stream for stream in streams if not stream.is_calibrated):
+        row = stream.end.row[(stream.gearing <= 0) & (stream.end.date > begins[stream.end.row])]
+        reason = "has a gearing of zero or below, and its volatility is read as if that were 1"
+        trades.warn_where(np.isin(trades.rows, row), "trade_id", reason)
+
+
 def _lists(
     trades: Trades, streams: Sequence[Coupons], exercises: Exercises, first: Days, *, is_bond: bool
 ) -> dict[str, pa.Array]:
     """Give the list columns of every trade. A floating period is cut at each date that falls within it."""
-    effective = exercises.effective
-    begins = np.full(len(trades), np.datetime64("NaT", "D"))
-    begins[first.row] = first.date
+    effective, begins = exercises.effective, _by_trade(trades, first)
     days = merged(effective, *(edge for stream in streams for edge in (stream.start, stream.end)))
     days = days.take(days.date >= begins[days.row])
     cash, floating, accrual = np.zeros((3, len(days.row)))
+    weight = np.ones(len(days.row))
     price = _prices(trades, effective) if is_bond else np.zeros(len(effective.row))
     for stream in streams:
         is_later = stream.end.date > begins[stream.end.row]
@@ -122,6 +150,8 @@ def _lists(
         cash += group_sum(paid_on, stream.cash[is_later], len(cash))
         place, period = stream.running(Days(days.row, days.date - 1))
         floating[place] += stream.floating[period] * (days.date[place] > begins[days.row[place]])
+        if not stream.is_calibrated:
+            weight[place] = (stream.notional * np.where(stream.gearing > 0, stream.gearing, 1))[period]
         place, period = stream.running(effective)
         price[place] += stream.cash[period] * stream.earned(period, effective.date[place])
         if stream.is_calibrated:
@@ -136,6 +166,7 @@ def _lists(
         "flow_amounts": cash,
         "flow_notionals": floating,
         "flow_accruals": accrual,
+        "flow_weights": weight,
     }
     by_exercise = {
         "exercise_dates": effective.date,
@@ -182,8 +213,11 @@ def exercise_right(
         mean_reversion=trades.table["mean_reversion"],
         **credit,
     )
-    lists = _lists(trades, streams, exercises, effective.take(place), is_bond=is_bond)
+    first = effective.take(place)
+    lists, begins = _lists(trades, streams, exercises, first, is_bond=is_bond), _by_trade(trades, first)
+    _warn_of_gearing(trades, streams, begins)
+    at_stake = amount * _largest_notional(streams, begins)
     return [
         with_columns(right, **{name: values.take(row) for name, values in lists.items()}),
-        residual_risk(trades, amount, where=np.isin(trades.rows, row[count > 1])),
+        residual_risk(trades, at_stake, where=np.isin(trades.rows, row[count > 1])),
     ]

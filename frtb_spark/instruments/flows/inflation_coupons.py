@@ -14,6 +14,8 @@ from frtb_spark.instruments.flows.schedule import BusinessDays, Periods, Schedul
 from frtb_spark.instruments.trades import SETTLEMENT_DAYS, Trades
 
 YEAR_ON_YEAR_SUFFIX = "-YOY"  # after an index's name, it names the volatility of year-on-year options
+# An index that has moved further since its year began, than this much and this rate a year, is warned of.
+_USUAL_SURPRISE, _USUAL_RATE = 0.02, 0.1
 
 
 class YearlyInflation:
@@ -44,6 +46,15 @@ class YearlyInflation:
             np.isin(trades.rows, row[is_next & has_ratio & ~has_begun]),
             "index_ratio",
             "is not used: the year of the first coupon has not begun",
+        )
+        years_so_far = (today - base_day) / np.timedelta64(365, "D")
+        is_large = (
+            np.abs(trades.number("index_ratio")[row] - 1) > _USUAL_SURPRISE + _USUAL_RATE * years_so_far
+        )
+        trades.warn_where(
+            np.isin(trades.rows, row[has_begun & is_large]),
+            "index_ratio",
+            "is far from 1: it is today's index over the base of the next coupon's year, not of the trade",
         )
         self._ratio = np.where(has_begun, trades.number("index_ratio")[row], 1.0)
         self._start = np.where(has_begun, today, base_day)

@@ -40,7 +40,7 @@ def co_terminal_swaps(layout: Layout, discounts: Discounts, forwards: Floats, st
                     interest = growth[j, scenario] - 1
                     annuity += layout.accrual[j] * risk_free[j, scenario]
                     risky_annuity += layout.accrual[j] * risky[j, scenario]
-                    floating_leg += interest * risk_free[j, scenario]
+                    floating_leg += layout.weight[j] * interest * risk_free[j, scenario]
                     underlying += (layout.cash[j] + layout.floating[j] * interest) * risky[j, scenario]
                     j -= 1
                 coupon, earned = layout.next_coupon[i], layout.earned[i]
@@ -48,6 +48,25 @@ def co_terminal_swaps(layout: Layout, discounts: Discounts, forwards: Floats, st
                 gain = underlying - layout.price[i] * risky[j, scenario]
                 gain /= max(risky_annuity - earned * risky[coupon, scenario], _SMALLEST)
                 forwards[i, scenario], strikes[i, scenario] = forward, forward + gain
+
+
+@compiled
+def tenor_shares(layout: Layout, shares: Floats) -> None:
+    """Fill in the share of each co-terminal swap's length at which its volatility is read: (exercises,).
+
+    It is that of the swap with a level notional whose rate risk has the same mean date.
+    """
+    time = layout.time
+    for leg in range(len(layout.order)):
+        last = j = layout.date_edges[leg + 1] - 1
+        risk = dated_risk = 0.0
+        for i in range(layout.exercise_edges[leg + 1] - 1, layout.exercise_edges[leg] - 1, -1):
+            while j > layout.date[i]:
+                of_period = layout.weight[j] * (time[j] - time[j - 1])
+                risk += of_period
+                dated_risk += of_period * (time[j] + time[j - 1]) / 2
+                j -= 1
+            shares[i] = 2 * (dated_risk / risk - time[j]) / (time[last] - time[j])
 
 
 @inner
@@ -140,8 +159,8 @@ def calibrate(  # noqa: PLR0913 - a kernel is handed its working memory
             for i in range(end - 1, first - 1, -1):
                 while j > layout.date[i]:
                     # A floating payment moves as one grown unit at its period's start, less one at its end.
-                    discount = risk_free[j, scenario]
-                    grown, fixed = discount * growth[j, scenario], discount * layout.accrual[j]
+                    discount = risk_free[j, scenario] * layout.weight[j]
+                    grown, fixed = discount * growth[j, scenario], risk_free[j, scenario] * layout.accrual[j]
                     for n in range(order):
                         annuity[n] += fixed * series[j, n]
                         floating_leg[n] += grown * series[j - 1, n] - discount * series[j, n]

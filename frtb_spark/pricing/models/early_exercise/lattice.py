@@ -68,6 +68,16 @@ def _swaps(layout: Layout, discounts: Discounts) -> tuple[Floats, Floats]:
     return forwards, strikes
 
 
+def _tenors(legs: Legs, layout: Layout) -> Floats:
+    """Give the underlying tenor at which each co-terminal swaption reads its volatility."""
+    from frtb_spark.pricing.models.early_exercise.calibration import tenor_shares  # imports numba
+
+    shares = np.empty(len(layout.date))
+    tenor_shares(layout, shares)
+    # Rounding keeps a level notional's share at exactly one.
+    return (legs.end[layout.leg_of_exercise] - layout.time[layout.date]) * shares.round(6)
+
+
 def _calibrated(legs: Legs, levels: Levels) -> _Model:
     from frtb_spark.pricing.models.early_exercise.calibration import calibrate  # imports numba
 
@@ -80,7 +90,7 @@ def _calibrated(legs: Legs, levels: Levels) -> _Model:
     )
     leg, is_normal = layout.leg_of_exercise, has_normal_volatility(legs, levels)
     strike = np.maximum(todays_strikes[:, 0], np.where(is_normal[leg], -np.inf, _LOWEST_STRIKE))
-    swaptions = replace(legs.take(leg), surface_tenor=legs.end[leg] - layout.time[layout.date])
+    swaptions = replace(legs.take(leg), surface_tenor=_tenors(legs, layout))
     volatility = implied_volatility(swaptions, levels, forwards, strike, layout.notice_time)
 
     scenarios = max(volatility.shape[1], forwards.shape[1])

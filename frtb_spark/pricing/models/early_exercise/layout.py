@@ -22,6 +22,7 @@ from frtb_spark.pricing.options import UnderlyingFlows
 _HIGH_VOLATILITY = 0.025  # normal, a year: series are cut where they would converge at this
 _NEGLIGIBLE_TERM = 1e-8
 _MOST_TERMS = 40
+_LEAST_WEIGHT = 1e-8  # so that a swap which has been repaid in full still has a rate
 _LEG_APART = 1000.0  # more years than any date, so that leg and date sort as one number
 
 
@@ -30,12 +31,13 @@ class ExerciseTerms(Terms):
     """The rest of a lattice leg's underlying, besides its `UnderlyingFlows`, and its rights of exercise."""
 
     columns = (
-        *("flow_notionals", "flow_accruals", "notice_dates", "exercise_dates", "exercise_amounts"),
-        *("mean_reversion", "has_flat_spread"),
+        *("flow_notionals", "flow_accruals", "flow_weights", "notice_dates", "exercise_dates"),
+        *("exercise_amounts", "mean_reversion", "has_flat_spread"),
     )
 
     flow_notionals: Ragged
     flow_accruals: Ragged
+    flow_weights: Ragged
     notice_times: Ragged
     exercise_times: Ragged
     exercise_amounts: Ragged
@@ -48,6 +50,7 @@ class ExerciseTerms(Terms):
         return cls(
             flow_notionals=columns.number_lists("flow_notionals"),
             flow_accruals=columns.number_lists("flow_accruals"),
+            flow_weights=columns.number_lists("flow_weights"),
             notice_times=columns.year_lists("notice_dates"),
             exercise_times=columns.year_lists("exercise_dates"),
             exercise_amounts=columns.number_lists("exercise_amounts"),
@@ -67,7 +70,8 @@ class Layout(NamedTuple):
     time: Floats
     cash: Floats  # for one of notional, as the receiver of the fixed coupons has it
     floating: Floats  # the notional on which the rate since the date before is received
-    accrual: Floats  # the years that the co-terminal swap's fixed leg pays for
+    weight: Floats  # the co-terminal swap's notional since the date before
+    accrual: Floats  # the years that its fixed leg pays for, times that notional
     series: Floats  # (dates, terms): h^n / sqrt(n!)
 
     leg_of_exercise: Ints
@@ -112,7 +116,8 @@ def lay_out(legs: Legs) -> Layout:
     flows, terms = legs.terms(UnderlyingFlows), legs.terms(ExerciseTerms)
     leg_of_date, time = flows.flow_times.flat()
     leg_of_exercise, exercise_time = terms.exercise_times.flat()
-    notice_time, accrual = terms.notice_times.flat()[1], terms.flow_accruals.flat()[1]
+    weight = np.maximum(terms.flow_weights.flat()[1], _LEAST_WEIGHT)
+    notice_time, accrual = terms.notice_times.flat()[1], terms.flow_accruals.flat()[1] * weight
     date_edges = np.append(0, np.cumsum(flows.flow_times.count))
     exercise_edges = np.append(0, np.cumsum(terms.exercise_times.count))
     last, reversion = time[date_edges[1:] - 1], terms.mean_reversion
@@ -135,6 +140,7 @@ def lay_out(legs: Legs) -> Layout:
         time=time,
         cash=flows.flow_amounts.flat()[1],
         floating=terms.flow_notionals.flat()[1],
+        weight=weight,
         accrual=accrual,
         series=_series(loading, int(order.max())),
         leg_of_exercise=leg_of_exercise,
