@@ -107,7 +107,7 @@ columns:
   option_price: {type: number, unit: price, min: 0, doc: "The price at which a margined option was dealt, or last settled, for one unit of the underlying."}
   quanto_fx_rate: {type: number, identifies: true, min: 1.0e-12, doc: "What a quanto pays in `currency` for one unit of the currency of its underlying's price."}
   volatility_strike: {type: number, identifies: true, min: 0.001, max: 5, usual_max: 2, hint: "write 20 points as 0.2", doc: "A variance swap's strike, as a volatility."}
-  volatility_cap: {type: number, identifies: true, min: 0.001, max: 12.5, usual_max: 5, hint: "write 50 points as 0.5", doc: "The most realised volatility that a variance swap pays on. Blank: it has no cap."}
+  volatility_cap: {type: number, identifies: true, min: 0.001, max: 12.5, usual_max: 2, hint: "write 50 points as 0.5, and not as a multiple of the strike", doc: "The most realised volatility that a variance swap pays on. Blank: it has no cap."}
   realised_volatility: {type: number, identifies: true, min: 0, max: 10, usual_max: 2, hint: "write 20 points as 0.2", doc: "The root of 252 times the mean squared daily log return, from `start_date` to the run date's close."}
   fixing_date: {type: date, identifies: true, doc: When a non-deliverable forward's FX rate is fixed.}
   fx_fixing: {type: number, unit: price, min: 1.0e-12, doc: "That rate, once it is known, quoted as `strike` is."}

@@ -90,7 +90,10 @@ def _log_if_positive(prices: Floats) -> Floats:
 
 
 def _check_strikes(problems: Problems, types: pa.Array, context: Context) -> None:
-    """Warn of a strike far from its underlying's price: it may be in another unit, or the other way up."""
+    """Warn of a strike far from its underlying's price: it may be in another unit, or the other way up.
+
+    An amount for one unit that is above both may be the whole trade's.
+    """
     rows = problems.rows
     rates = context.catalogue.fx_rates()
 
@@ -114,6 +117,10 @@ def _check_strikes(problems: Problems, types: pa.Array, context: Context) -> Non
     )
     is_far = (from_spot > np.log(plausible_bounds()["strike_ratio"])) & ~is_inverted
     problems.add(is_far, "strike", "is far from the underlying's price: check the unit of each", warning=True)
+    for column in ("rebate", "option_price"):
+        is_large = _log_if_positive(as_floats(rows[column])) > np.maximum(log_spot, log_strike)
+        reason = "is above the underlying's price: it is for one unit, not for the whole trade"
+        problems.add(is_large, column, reason, warning=True)
 
 
 def _check_lengths(problems: Problems, context: Context) -> None:

@@ -108,3 +108,18 @@ def test_a_rate_in_the_wrong_unit_is_not_used():
         day_count="ACT/360",
     )
     assert "is 450% on 2024-01-16: check its unit" in bank.faults()[0]
+
+
+@pytest.mark.parametrize(("amount", "is_warned_of"), [(2, False), (20_000, True)])
+@pytest.mark.parametrize("column", ["rebate", "option_price"])
+def test_a_whole_trade_s_amount_in_a_column_for_one_unit_is_warned_of(column, amount, is_warned_of):
+    bank = Bank().curve("USD", 0.04).issuer("ACME").factor("equity_price", "ACME", 100, currency="USD")
+    bank.factor("equity_volatility", "ACME", 0.2)
+    call = {"quantity": 1e4, "underlying": "ACME", "strike": 100, "option_type": "call"}
+    call |= {"maturity": "2024-09-20", column: amount}
+    if column == "rebate":
+        barrier = {"upper_barrier": 130, "barrier_type": "knock_out", "barrier_monitoring": "continuous"}
+        bank.trade("equity_barrier_option", **call, **barrier, barrier_hit=False)
+    else:
+        bank.trade("equity_future_option", **call, underlying_maturity="2024-12-20", margined=True)
+    assert ["not for the whole trade" in fault for fault in bank.faults()] == [True] * is_warned_of

@@ -52,7 +52,7 @@ OWN_TERMS = {
 }
 COMPANIONS = {
     "averaging_frequency": {"average_so_far": 98},
-    "margined": {"option_price": 5},
+    "margined": {"option_price": 0.001},
     "fixing_date": {"fx_fixing": 1.15},
 }
 CANCELS = set()
