@@ -155,11 +155,13 @@ class Trades:
 
     @cached_property
     def instrument(self) -> Column:
-        """A hash of the terms. A start that has passed, a size and a dealt price are none of them."""
+        """A hash of the terms. A size and a dealt price are none of them, nor is most trades' past start."""
         # A reverse repo is the other side of a repo.
         type_name = map_text(lambda name: name.removeprefix("reverse_"), self.table["type"])
         terms = with_columns(self.table, frequency=map_text(canonical_period, self.table["frequency"]))
-        start = pc.if_else(self.date("start_date") > self.today, self.table["start_date"], None)
+        # The start of an average or a variance sets the weight of the prices that are still to come.
+        is_weighted = is_filled(terms["average_type"]) | is_filled(terms["volatility_strike"])
+        start = pc.if_else(is_weighted | (self.date("start_date") > self.today), terms["start_date"], None)
         shape = pa.array(self._schedule_shape())
         hashes = row_hashes(type_name, *(terms[name] for name in _IDENTITY), start, shape)
         # A further term counts only where it is given, so a plain trade has the hash that older lakes hold.

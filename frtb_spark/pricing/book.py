@@ -102,14 +102,14 @@ def _matched_spreads(table: pa.Table, legs: Legs, levels: Levels, is_priced: Boo
     return curve_offset + implied[trade]
 
 
-def _faults_of_kinds(legs: Legs, levels: Levels) -> list[tuple[str, Ints]]:
-    """Give each fault that a kind declares, with the places of the legs that have it."""
-    faults = []
+def _findings(legs: Legs, levels: Levels, *, are_doubts: bool = False) -> list[tuple[str, Ints]]:
+    """Give each fault that a kind declares, or each doubt, with the places of the legs that have it."""
+    findings = []
     for code in np.unique(legs.kind):
-        places = np.flatnonzero(legs.kind == code)
-        for reason, has_fault in legs.kinds[code].faults.items():
-            faults.append((reason, places[has_fault(legs.take(places), levels)]))
-    return faults
+        kind, places = legs.kinds[code], np.flatnonzero(legs.kind == code)
+        for reason, applies in (kind.doubts if are_doubts else kind.faults).items():
+            findings.append((reason, places[applies(legs.take(places), levels)]))
+    return findings
 
 
 def _warn_of_prices_above_calls(legs: pa.Table, problems: Problems) -> None:
@@ -129,13 +129,17 @@ def _with_values(table: pa.Table, problems: Problems, catalogue: Catalogue) -> p
     with np.errstate(all="ignore"):
         spread[is_priced] = _matched_spreads(table, legs, levels, is_priced)
         values = value(replace(legs, spread=spread), levels, converted=False)[:, 0]
-        faults = _faults_of_kinds(replace(legs, spread=np.nan_to_num(spread)), levels)
+        spread_legs = replace(legs, spread=np.nan_to_num(spread))
+        faults, doubts = _findings(spread_legs, levels), _findings(spread_legs, levels, are_doubts=True)
     is_unmatched = np.isnan(spread) & as_flags(table["has_flat_spread"])
     row = np.asarray(table["row"])
     is_not_finite = ~np.isfinite(values) & ~np.isin(row, row[is_unmatched])
     faults += [(_NO_SPREAD, np.flatnonzero(is_unmatched)), (_NOT_FINITE, np.flatnonzero(is_not_finite))]
     for reason, places in faults:
         problems.blame(row[places], "trade_id", pa.repeat(reason, len(places)))
+    for reason, places in doubts:
+        doubted = np.unique(row[places])
+        problems.blame(doubted, "trade_id", pa.repeat(reason, len(doubted)), warning=True)
     return with_columns(table, spread=pa.array(spread, mask=~is_priced), present_value=values)
 
 

@@ -59,8 +59,12 @@ class Names:
 
 
 def as_forwards(legs: pa.Table) -> pa.Table:
-    """Give the legs with no daily margin, for rules that discount a future's flows (BCBS 265, 88 and 92)."""
-    return with_columns(legs, futures_delivery=None)
+    """Give the legs with no daily margin, for rules that discount a future's flows (BCBS 265, 88 and 92).
+
+    An option on a commodity keeps its margin, since the future that hedges it counts undiscounted.
+    """
+    keeps = is_one_of(legs["kind"], "option") & is_one_of(legs["asset_class"], "commodity")
+    return with_columns(legs, futures_delivery=pc.if_else(keeps, legs["futures_delivery"], None))
 
 
 class Book:

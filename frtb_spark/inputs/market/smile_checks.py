@@ -80,17 +80,31 @@ def delta_grid_faults(entries: Sequence[CatalogueEntry]) -> Iterator[tuple[Catal
                     yield point, "strike_type", reason
 
 
+def _price_under(family: str, name: str, curves: Mapping[CurveKey, Curve]) -> float | None:
+    """Give the price that a surface's strikes are of: for a pair, its first currency's in its second."""
+    if family == "fx_volatility":
+        base, quoted = curves.get(("fx", name[:3])), curves.get(("fx", name[3:]))
+        if not (base and quoted):
+            return None
+        worth = [curve.factors[0].level if curve.factors else 1.0 for curve in (base, quoted)]
+        return worth[0] / worth[1]
+    prices = curves.get((family.removesuffix("_volatility"), name))
+    return prices.factors[0].level if prices and family in _PRICE_VOLATILITIES else None
+
+
 def far_strike_warnings(curves: Mapping[CurveKey, Curve]) -> Iterator[str]:
     """Warn of a smile by strike that is nowhere near its underlying's price, as one by moneyness would be."""
     ratio = plausible_bounds()["strike_ratio"]
     for (family, name), curve in curves.items():
-        prices = curves.get((family.removesuffix("_volatility"), name))
         strikes = [factor.strike for factor in curve.factors if factor.strike]
-        if not (prices and strikes and curve.smile_axis == STRIKE):
-            continue
-        price = prices.factors[0].level
-        if family in _PRICE_VOLATILITIES and not min(strikes) / ratio < price < max(strikes) * ratio:
+        price = _price_under(family, name, curves) if strikes and curve.smile_axis == STRIKE else None
+        if price is not None and not min(strikes) / ratio < price < max(strikes) * ratio:
             yield (
                 f"{curve.factors[0].place}: the strikes of the {family} '{name}' are far from its price of "
                 f"{price:g}: if they are moneyness or deltas, give their strike_type"
+                + (
+                    ", and if they are the other way up, reverse its name"
+                    if family == "fx_volatility"
+                    else ""
+                )
             )

@@ -10,6 +10,8 @@ from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.instruments.trades import Trades
 
 _USUAL_BUMP = 0.01  # under a rulebook that has no bump of its own
+# With so few calendar days left, a daily barrier within this share of the price is poorly valued.
+_FEW_DAYS, _NEAR = 7, 0.1
 
 
 def spot_prices(trades: Trades, asset_class: str) -> Floats:
@@ -40,6 +42,8 @@ def _check_against_spot(trades: Trades, asset_class: str, is_watched: Bools) -> 
         is_watched & (spot <= 0), "underlying", "has a price that is not above zero: the model is lognormal"
     )
     spot = np.where(is_watched & (spot > 0), spot, np.nan)
+    has_few_closes = is_one_of(trades.table["barrier_monitoring"], "daily")
+    has_few_closes &= trades.date("maturity") <= trades.today + _FEW_DAYS
     for column, side in (("lower_barrier", 1), ("upper_barrier", -1)):
         ratio = trades.number(column) / spot
         room = side * (1 - ratio)
@@ -50,6 +54,11 @@ def _check_against_spot(trades: Trades, asset_class: str, is_watched: Bools) -> 
             (room > 0) & (room.round(12) <= bump),
             column,
             f"is within {bump:.0%} of today's price, so delta depends on the size and side of its bump",
+        )
+        trades.warn_where(
+            has_few_closes & (room > 0) & (room < _NEAR),
+            column,
+            "has few daily closes left, so its chance of a hit may be out by up to half",
         )
         trades.warn_where(
             (room > 0) & (np.abs(np.log(ratio)) > np.log(plausible_bounds()["strike_ratio"])),

@@ -85,6 +85,8 @@ class LegKind:
     has_pool: bool = False  # whether it reads the spread curve of each name in the column `pool_members`
     # By the reason that its trade is refused with: which legs cannot be valued at today's levels.
     faults: Mapping[str, Callable[[Legs, Levels], Bools]] = field(default_factory=dict)
+    # The same for warnings: which legs have a value at today's levels that the user should not rely on.
+    doubts: Mapping[str, Callable[[Legs, Levels], Bools]] = field(default_factory=dict)
 
     @property
     def curve_rules(self) -> dict[str, CurveRule]:

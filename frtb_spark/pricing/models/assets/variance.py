@@ -108,6 +108,13 @@ def _has_no_log(legs: Legs, levels: Levels) -> Bools:
     return _price(legs, levels)[:, 0] <= 0
 
 
+def _has_falling_variance(legs: Legs, levels: Levels) -> Bools:
+    """Say which legs start later, on a surface whose total variance is no higher at their end."""
+    is_later = legs.start > 0
+    is_later[is_later] = is_later.any() and _fair_variance(legs.take(is_later), levels)[:, 0] <= 0
+    return is_later
+
+
 VARIANCE = replace(
     OPTION,
     name="variance",
@@ -115,4 +122,8 @@ VARIANCE = replace(
     terms=(*OPTION.terms, VarianceTerms),
     dates_per_leg=lambda legs: np.full(len(legs), STRIKES),
     faults={"is on a price that is not above zero, so it has no log returns": _has_no_log},
+    doubts={
+        "is on a surface whose variance falls from its start to its end, so it is valued at none and has no "
+        "vega: check the volatilities": _has_falling_variance
+    },
 )

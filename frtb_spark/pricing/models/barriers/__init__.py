@@ -12,10 +12,20 @@ from frtb_spark.pricing.legs.kind import LegKind
 from frtb_spark.pricing.legs.option import OPTION
 from frtb_spark.pricing.levels import Levels, Reading
 from frtb_spark.pricing.models.barriers.american import CELLS_PER_VALUE, american
-from frtb_spark.pricing.models.barriers.digitals import digital_value, expiry_barrier_value
+from frtb_spark.pricing.models.barriers.digitals import (
+    digital_value,
+    expiry_barrier_value,
+    is_too_steep_at_barrier,
+    is_too_steep_at_strike,
+)
 from frtb_spark.pricing.models.barriers.many_scenarios import barrier_value, touch_value
 from frtb_spark.pricing.models.barriers.terms import BarrierTerms, PayoutTerms
 from frtb_spark.pricing.options import OptionTerms, implied_volatility
+
+_TOO_STEEP = (
+    "is on a smile so steep that it implies a chance outside 0 to 1, so the chance is held at that bound and "
+    "has no risk: check the volatilities"
+)
 
 
 def _american_value(legs: Legs, levels: Levels) -> Floats:
@@ -43,8 +53,11 @@ def _model(name: str, value: Callable[[Legs, Levels], Floats], cells: int, *term
 
 KINDS: tuple[LegKind, ...] = (
     _model("american", _american_value, CELLS_PER_VALUE),
-    _model("digital", digital_value, 3, PayoutTerms),
+    replace(_model("digital", digital_value, 3, PayoutTerms), doubts={_TOO_STEEP: is_too_steep_at_strike}),
     _model("touch", touch_value, 3, BarrierTerms, PayoutTerms),
     _model("barrier", barrier_value, 3, BarrierTerms),
-    _model("expiry_barrier", expiry_barrier_value, 3, BarrierTerms),
+    replace(
+        _model("expiry_barrier", expiry_barrier_value, 3, BarrierTerms),
+        doubts={_TOO_STEEP: is_too_steep_at_barrier},
+    ),
 )
