@@ -168,6 +168,7 @@ LEG_FAULTS = [
     (PAID | {"cap_rate": 0.01, "floor_rate": 0.02}, "trade_id 'T2' has a floor_rate above its cap_rate"),
     (RESETTING, "resets_to_leg 'fixed' is in this leg's own currency"),
     (RESETTING | {"resets_to_leg": "other"}, "resets_to_leg 'other' is no leg of this trade"),
+    (RESETTING | {"currency": "EUR", "notional": 0}, "notional '0' is zero"),
     (RESETTING | {"currency": "EUR", "gearing": 2}, "gearing '2' does not go with resets_to_leg"),
     (RESETTING | {"currency": "EUR", "interim_exchange": False}, "interim_exchange 'false' must be true"),
 ]

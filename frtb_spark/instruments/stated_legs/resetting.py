@@ -86,6 +86,7 @@ def resetting_legs(stated: StatedLegs, legs: Trades, notional: Floats, balances:
     Such a period is an ordinary loan. Each later one is a single leg in the other leg's currency.
     """
     _refuse_other_terms(legs)
+    legs.refuse_where(notional == 0, "notional", "is zero: give that of the current period, or of the first")
     other_place = _constant_legs(stated, legs)
     coupons = CouponPeriods(legs, Schedule(legs.table))
     row, periods = coupons.row, coupons.periods
