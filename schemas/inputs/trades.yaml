@@ -50,7 +50,7 @@ columns:
   purchase_amount: {type: number, unit: amount, min: 0, max: 1.0e+18, doc: "A repo's cash at `start_date`, with no sign."}
   repurchase_amount: {type: number, unit: amount, min: 0, max: 1.0e+18, doc: "A repo's cash at `maturity`, interest included, with no sign."}
   conversion_factor: {type: number, min: 0.1, max: 5, doc: Of the bond that is cheapest to deliver.}
-  index_ratio: {type: number, min: 0.2, max: 50, hint: divide the index by its base, doc: The inflation index that applies on the run date over the trade's base index.}
+  index_ratio: {type: number, min: 0.2, max: 50, hint: divide the index by its base, doc: "The inflation index that applies on the run date over the trade's base index. For a year-on-year type, the base is that of the next coupon."}
   tranche: {type: text, doc: A tranche or nth-to-default basket of `tranches`.}
   funded: {type: boolean, doc: "True for a note, which repays principal; false for a swap."}
   leverage: {type: number, min: 0, max: 1000, doc: "For the correlation portfolio: how far the tranche's spread moves when its names' spreads move by one."}
@@ -107,7 +107,7 @@ columns:
   option_price: {type: number, unit: price, min: 0, doc: "The price at which a margined option was dealt, or last settled, for one unit of the underlying."}
   quanto_fx_rate: {type: number, identifies: true, min: 1.0e-12, doc: "What a quanto pays in `currency` for one unit of the currency of its underlying's price."}
   volatility_strike: {type: number, identifies: true, min: 0.001, max: 5, usual_max: 2, hint: "write 20 points as 0.2", doc: "A variance swap's strike, as a volatility."}
-  volatility_cap: {type: number, identifies: true, min: 0.001, max: 12.5, usual_max: 5, hint: "write 50 points as 0.5", doc: "The most realised volatility that a variance swap pays on. Blank: it has no cap."}
+  volatility_cap: {type: number, identifies: true, min: 0.001, max: 12.5, usual_max: 2, hint: "write 50 points as 0.5, and not as a multiple of the strike", doc: "The most realised volatility that a variance swap pays on. Blank: it has no cap."}
   realised_volatility: {type: number, identifies: true, min: 0, max: 10, usual_max: 2, hint: "write 20 points as 0.2", doc: "The root of 252 times the mean squared daily log return, from `start_date` to the run date's close."}
   fixing_date: {type: date, identifies: true, doc: When a non-deliverable forward's FX rate is fixed.}
   fx_fixing: {type: number, unit: price, min: 1.0e-12, doc: "That rate, once it is known, quoted as `strike` is."}
