@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from frtb_spark.importers.ore.conventions import code, currency, flag, long_short
+from frtb_spark.importers.ore.conventions import adjusted, code, currency, flag, long_short
 from frtb_spark.importers.ore.markets.dates import allow_short_lag, settlement_date
 from frtb_spark.importers.ore.markets.terms import number_or, positive
 from frtb_spark.importers.ore.markets.underlyings import asset, exchange, inverted, on_metal, units_at_strike
@@ -30,7 +30,8 @@ def fx_forward(trade: OreTrade) -> None:
     if metal := on_metal(trade, terms):
         trade.translation.bookings.append(Booking(metal | _commodity_delivery(value_date)))
         return
-    terms |= {"type": "fx_forward", "maturity": value_date}
+    # Nothing is paid at a weekend.
+    terms |= {"type": "fx_forward", "maturity": adjusted(value_date, "WEEKENDS", "following")}
     if settlement := holder.find("SettlementData"):
         terms["maturity"] = paid = settlement_date(settlement, value_date)
         has_date = settlement.has("Date") or settlement.has("Rules/PaymentLag")
