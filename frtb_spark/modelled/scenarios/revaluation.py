@@ -155,6 +155,7 @@ def longest_horizons(legs: pa.Table) -> Floats:
 def simulate(table: pa.Table, simulations: Iterable[Simulation], catalogue: Catalogue) -> pa.Table:
     """Revalue rows of `legs` into `VECTORS`, in the reporting currency and with gains positive.
 
+    The legs are all ones that a model may cover: a tranche's names' spreads would not count as its curves.
     A vector of zeros is left out, but each desk gets the row of each simulation's first run type.
     A leg with a `longest_horizon` stands still in the runs beyond it (MAR33.12).
     """

@@ -13,6 +13,7 @@ from frtb_spark.modelled.shortfall.node_risk import imcc_charges
 from frtb_spark.modelled.shortfall.scaling import imcc_slopes, with_missed_classes
 from frtb_spark.modelled.shortfall.tails import node_tails
 from frtb_spark.modelled.shortfall.windows import node_shortfall
+from frtb_spark.pricing.book import is_modelled
 from frtb_spark.standardised.results import with_nodes
 from tests.support import Bank, select, total
 
@@ -22,6 +23,7 @@ COLUMNS = {"es_current": "es_full_current", "es_stressed": "es_reduced_stressed"
 class Simulated:
     def __init__(self, bank):
         self.context, self.legs, rng = bank.context(), bank.legs(), np.random.default_rng(0)
+        self.legs = self.legs.filter(is_modelled(self.legs))  # as in a run, where tranches stay standardised
         self.plan = make_plan(self.context.catalogue.curves, self.context)
         sizes = {name: 0.05 if f.relative else 0.002 for name, f in self.plan.factors.items()}
         self.shocks = {name: rng.normal(0, size, self.plan.scenarios) for name, size in sizes.items()}
