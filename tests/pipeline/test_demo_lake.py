@@ -61,12 +61,13 @@ def test_the_run_shows_its_stages_and_ends_on_a_short_table(first_run):
 def test_tables_are_as_declared_and_need_no_special_reader(lake):
     (run,) = lake_table(lake, "runs").to_pylist()
     assert (run["status"], run["rejected_rows"]) == ("complete", 0)
+    in_the_demo = ("fund", "term_steps", "trade_legs")
     assert dict(run["table_versions"]).keys() == set(table_names()) - {
         "positions",
         "simplified_positions",
         "factor_positions",
         "runs",
-        *(name for name in table_names() if declaration(name).is_rare and not name.startswith("fund")),
+        *(name for name in table_names() if declaration(name).is_rare and not name.startswith(in_the_demo)),
     }
     for name, version in run["table_versions"]:
         table = DeltaTable(lake / name)
