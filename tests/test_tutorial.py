@@ -1,4 +1,4 @@
-"""docs/your-book.md, followed as written: its files are saved, its commands run, and their output compared."""
+"""docs/your-book.md, followed as written: its files are saved, its commands run, their output compared."""
 
 import re
 import shlex

@@ -122,5 +122,8 @@ def flat_catalogue(series: Sequence[Row], settings: Settings) -> FlatCatalogue:
     latest = [{"factor_id": row["factor_id"], "date": today, "value": _level(row)} for row in factors]
     built = build_catalogue(factors, pa.Table.from_pylist(latest, market), market.empty_table(), settings)
     # A lone index curve must not pass for the currency's risk-free one: a later batch may bring another.
-    changes = {"risk_free": dict(settings.risk_free_curves), "fixings": _EveryFixing(np.datetime64(today))}
+    changes: dict[str, Any] = {
+        "risk_free": dict(settings.risk_free_curves),
+        "fixings": _EveryFixing(np.datetime64(today)),
+    }
     return FlatCatalogue(**vars(built) | changes)
