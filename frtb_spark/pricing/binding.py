@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import Bools, Floats, Ints, map_values
+from frtb_spark.common.arrays import Bools, Floats, Ints
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.pricing.curves import Market
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs
-from frtb_spark.pricing.legs.kind import SHARED_COLUMNS, LegKind, valued_as
+from frtb_spark.pricing.legs.kind import SHARED_COLUMNS, LegKind
 from frtb_spark.pricing.legs.registry import LEG_KINDS
 from frtb_spark.pricing.pools import EVERY_MEMBER
 from frtb_spark.pricing.roles import find_curves
@@ -21,7 +21,7 @@ def _surface_points(
 ) -> tuple[Floats, Floats, Bools]:
     """Give the `SurfacePoint` of every leg, with the strike as it is quoted; zeros if it has none."""
     tenor, strike, is_inverted = np.zeros(len(table)), np.zeros(len(table)), np.zeros(len(table), dtype=bool)
-    for code in np.unique(kind_of_leg):
+    for code in np.flatnonzero(np.bincount(kind_of_leg)):
         kind, chosen = kinds[code], kind_of_leg == code
         if kind.surface_point:
             options = LegColumns(table.select(kind.columns).filter(chosen), catalogue)
@@ -40,8 +40,7 @@ def bind(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_K
         return LegColumns(table.select(names), catalogue)
 
     curves = find_curves(table, catalogue, kinds)
-    kind_of_leg = map_values([kind.name for kind in kinds].index, valued_as(table), dtype=np.int64)
-    surface_tenor, surface_strike, is_inverted = _surface_points(table, catalogue, kinds, kind_of_leg)
+    surface_tenor, surface_strike, is_inverted = _surface_points(table, catalogue, kinds, curves.kind)
     shared = declared(("amount", "margin", *SHARED_COLUMNS))
     legs = Legs(
         kinds=kinds,
@@ -49,7 +48,7 @@ def bind(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] = LEG_K
         curves=curves.roles,
         pools=curves.pools,
         row=np.arange(len(table)),
-        kind=kind_of_leg,
+        kind=curves.kind,
         amount=shared.numbers("amount"),
         margin=shared.numbers("margin", 0.0),
         time=shared.years("pay_date"),

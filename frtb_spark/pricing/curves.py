@@ -42,16 +42,31 @@ class Axis:
         self._last = np.append(self._first[1:], len(run)) - 1
         has_any = is_log_linear is not None and is_log_linear.any()
         self._is_log_linear = is_log_linear if has_any else None
+        self.has_one_point_per_run = len(self._first) == len(points)  # Each run's number is then its point's.
 
-    def bracket(self, run: Ints, coordinate: Floats) -> Bracket:
-        """Give the points on either side of each `coordinate`, within its `run`."""
-        first, last = self._first[run], self._last[run]
-        if (first == last).all():
-            return Bracket(first, first, np.zeros(len(run)))
+    def _linear_bracket(self, run: Ints, coordinate: Floats, first: Ints, last: Ints) -> Bracket:
         lower = np.maximum(np.searchsorted(self._keys, run + 1j * coordinate, side="right") - 1, first)
         upper = np.minimum(lower + 1, last)
         width = self._points[upper] - self._points[lower]
         weight = np.divide(coordinate - self._points[lower], width, out=np.zeros(len(run)), where=width > 0)
+        return Bracket(lower, upper, weight)
+
+    def _compiled_bracket(self, coordinate: Floats, first: Ints, last: Ints) -> Bracket:
+        from frtb_spark.pricing import fused
+
+        found = np.empty_like(first), np.empty_like(first), np.empty(len(first))
+        fused.bracket(found, first, last, self._points, np.full(len(first), coordinate, dtype=float))
+        return Bracket(*found)
+
+    def bracket(self, run: Ints, coordinate: Floats, *, compiled: bool = False) -> Bracket:
+        """Give the points on either side of each `coordinate`, within its `run`."""
+        first, last = self._first[run], self._last[run]
+        if (first == last).all():
+            return Bracket(first, first, np.zeros(len(run)))
+        if compiled:
+            lower, upper, weight = self._compiled_bracket(coordinate, first, last)
+        else:
+            lower, upper, weight = self._linear_bracket(run, coordinate, first, last)
         if self._is_log_linear is not None and (is_log := self._is_log_linear[first]).any():
             # Beyond the last point, the forward rate between the last two goes on.
             lower = np.where(is_log, np.maximum(upper - 1, first), lower)

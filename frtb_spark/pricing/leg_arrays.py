@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 Selection: TypeAlias = Ints | Bools | slice
 
 
+def as_slice(places: Ints) -> Selection:
+    """Give consecutive `places` as a slice, which selects without copying, and any others as they are."""
+    is_consecutive = len(places) > 0 and (np.diff(places) == 1).all()
+    return slice(places[0], places[-1] + 1) if is_consecutive else places
+
+
 @dataclass(frozen=True)
 class Ragged:
     """A list of numbers for each leg."""
@@ -46,7 +52,8 @@ class LegColumns:
 
     def numbers(self, name: str, blank: float = np.nan) -> Floats:
         """Read a column of numbers."""
-        return as_floats(self.table[name], blank)
+        column = self.table[name]
+        return np.full(len(column), blank) if column.null_count == len(column) else as_floats(column, blank)
 
     def years(self, name: str) -> Floats:
         """Read a column of dates as years from the run date, ACT/365F. A blank is zero."""
@@ -61,6 +68,8 @@ class LegColumns:
         return self._ragged(name, self._years(pc.list_flatten(self.table[name])))
 
     def _years(self, dates: Column) -> Floats:
+        if dates.null_count == len(dates):
+            return np.zeros(len(dates))
         return years_from(np.datetime64(self.catalogue.as_of, "D"), as_dates(dates))
 
     def _ragged(self, name: str, values: Floats) -> Ragged:

@@ -20,6 +20,22 @@ class Reading(NamedTuple):
     weight: Floats | float
 
 
+class NodeSum(NamedTuple):
+    """A sum for each leg that is linear in the market's nodes, so that it holds in every scenario."""
+
+    constant: Floats  # (legs, 1), or under bumps (legs, scenarios)
+    nodes: list[Ints]  # each (legs,)
+    weights: list[Floats]  # of those nodes
+
+    def stacked(self) -> tuple[Ints, Floats]:
+        """Give the nodes and the weights as (terms, legs) each, with an even number of terms."""
+        count = len(self.nodes)
+        shape = count + count % 2, len(self.constant)
+        nodes, weights = np.zeros(shape, np.int64), np.zeros(shape)
+        nodes[:count], weights[:count] = self.nodes, self.weights
+        return nodes, weights
+
+
 @dataclass(frozen=True)
 class Bump:
     """A move, for each leg, of the curve that plays `role`, in every role in which that leg reads it."""
@@ -33,6 +49,11 @@ class Bump:
     base: Callable[[Callable[[Floats], Floats], Floats], Floats] | None = None
     # A further multiple, as `size`, from the underlying tenors at which legs read a volatility surface.
     by_underlying: Callable[[Floats], Floats] | None = None
+
+
+def in_every_scenario(values: Floats, scenarios: int) -> Floats:
+    """Give (legs, scenarios) or (legs, 1) as the former, in one piece of memory, as compiled loops need."""
+    return np.ascontiguousarray(values) if values.shape[1] == scenarios else values.repeat(scenarios, axis=1)
 
 
 def parallel(*sizes: float) -> Callable[[Floats], Floats]:
@@ -52,6 +73,12 @@ class Levels:
     has_today_first: bool = False  # `shocked` has a first scenario that is today's, and bumps pass it over
     # Told of every volatility that a model reads: the role, the legs' `row`, and the levels.
     on_volatility: Callable[[str, Ints, Floats], None] | None = None
+    compiled: bool = False  # whether the work is large enough to repay loading the loops of `fused`
+
+    @property
+    def is_historical(self) -> bool:
+        """Whether the scenarios are just `shocked`, for every leg and every role."""
+        return self.shocked is not None and not (self.bumps or self.only)
 
     @property
     def scenarios(self) -> int:
@@ -70,6 +97,13 @@ class Levels:
         """The same scenarios, after one more that is today's market."""
         shocked = None if self.shocked is None else np.hstack([self.market.levels, self.shocked])
         return replace(self, shocked=shocked, has_today_first=True)
+
+    @cached_property
+    def node_moves(self) -> tuple[Floats, Floats]:
+        """Each node's change from today in `shocked`, (nodes, scenarios), and its largest size, (nodes,)."""
+        assert self.shocked is not None
+        changes = self.shocked - self.market.levels
+        return changes, np.abs(changes).max(axis=1)
 
     def at(self, legs: Legs, role: str, tenor: Floats) -> Floats:
         """Give each leg's curve in `role` at its `tenor`: (legs, scenarios), or (legs, 1) if none moves."""
@@ -124,28 +158,27 @@ class Levels:
         # At a very high volatility no call has a large premium-adjusted delta, so its point stays put.
         return np.where(np.isnan(distances), self.market.delta_distances, distances)
 
-    def weighted_sum(self, legs: Legs, readings: Sequence[Reading], constant: Floats | float = 0.0) -> Floats:
-        """Give `constant` plus the sum of `readings`, in a new array of the shape that `at` gives.
-
-        A level is linear in its nodes, so under historical shocks all of it is one sparse product.
-        """
-        is_historical = self.shocked is not None and not (self.bumps or self.only)
+    def node_sum(self, legs: Legs, readings: Sequence[Reading], constant: Floats | float = 0.0) -> NodeSum:
+        """Give `constant` plus the sum of `readings`, with what history moves left as weights on nodes."""
         total: Floats = np.zeros((len(legs), 1)) + np.reshape(constant, (-1, 1))
         node_weights: list[tuple[Ints, Floats]] = []
         for role, tenor, multiple in readings:
             curve = legs.curves[role]
             weight = np.broadcast_to(multiple, len(legs))
-            if is_historical and self.moved is not None and self.moved[curve].any():
+            if self.is_historical and self.moved is not None and self.moved[curve].any():
                 node_weights += self._node_weights(
                     curve, weight, legs.surface_tenor, legs.surface_strike, tenor
                 )
             elif curve.any() or any(bump.role == role for bump in self.bumps):  # curve 0 is zero
                 total = total + self.at(legs, role, tenor) * weight[:, None]
-        if not node_weights:
-            return total
-        # What does not move joins the product as a weight on the constant curve ONE.
-        node_of_one = np.full(len(legs), self.market.nodes(ONE_NUMBER).start)
-        return self._sum_of_shocked_nodes([*node_weights, (node_of_one, total[:, 0])])
+        return NodeSum(total, [node for node, _ in node_weights], [weight for _, weight in node_weights])
+
+    def weighted_sum(self, legs: Legs, readings: Sequence[Reading], constant: Floats | float = 0.0) -> Floats:
+        """Give `constant` plus the sum of `readings`, in a new array of the shape that `at` gives."""
+        terms = self.node_sum(legs, readings, constant)
+        if not terms.nodes:
+            return terms.constant
+        return self._compiled_sum(terms) if self.compiled else self._sparse_sum(terms)
 
     def _is_bumped(self, legs: Legs, role: str, bump: Bump) -> Bools:
         """Say for which legs `bump` moves the curve that they read in `role`."""
@@ -159,7 +192,9 @@ class Levels:
         """Interpolate `nodes` at `point`, which has a coordinate for each of the market's last axes."""
         if not point:
             return nodes[run]
-        lower, upper, weight = self.market.axes[-len(point)].bracket(run, point[0])
+        if (axis := self.market.axes[-len(point)]).has_one_point_per_run:
+            return self._interpolated(nodes, run, *point[1:])
+        lower, upper, weight = axis.bracket(run, point[0], compiled=self.compiled)
         result = self._interpolated(nodes, lower, *point[1:])
         if weight.any():
             step = self._interpolated(nodes, upper, *point[1:])
@@ -172,19 +207,31 @@ class Levels:
         """Give the nodes that `_interpolated` reads, each with its weight times `share`."""
         if not point:
             return [(run, share)]
-        lower, upper, weight = self.market.axes[-len(point)].bracket(run, point[0])
+        if (axis := self.market.axes[-len(point)]).has_one_point_per_run:
+            return self._node_weights(run, share, *point[1:])
+        lower, upper, weight = axis.bracket(run, point[0], compiled=self.compiled)
         if not weight.any():
             return self._node_weights(lower, share, *point[1:])
         below = self._node_weights(lower, share * (1 - weight), *point[1:])
         return below + self._node_weights(upper, share * weight, *point[1:])
 
-    def _sum_of_shocked_nodes(self, node_weights: Sequence[tuple[Ints, Floats]]) -> Floats:
-        """Give (legs, scenarios), from pairs that each have a node and its weight for every leg."""
+    def _sparse_sum(self, terms: NodeSum) -> Floats:
+        """Give a sum in every scenario, (legs, scenarios), as one sparse product."""
         from scipy.sparse import csr_array  # slow to import, and only history needs it
 
         assert self.shocked is not None
-        nodes = np.column_stack([node for node, _ in node_weights])
-        weights = np.column_stack([weight for _, weight in node_weights])
+        # What does not move joins the product as a weight on the constant curve ONE.
+        node_of_one = np.full(len(terms.constant), self.market.nodes(ONE_NUMBER).start)
+        nodes = np.column_stack([*terms.nodes, node_of_one])
+        weights = np.column_stack([*terms.weights, terms.constant])
         row_starts = np.arange(0, nodes.size + 1, nodes.shape[1])
         matrix = csr_array((weights.ravel(), nodes.ravel(), row_starts), (len(nodes), len(self.shocked)))
         return np.asarray(matrix @ self.shocked)
+
+    def _compiled_sum(self, terms: NodeSum) -> Floats:
+        from frtb_spark.pricing import fused
+
+        assert self.shocked is not None
+        sums = np.empty((len(terms.constant), self.scenarios))
+        fused.sum_nodes(sums, terms.constant[:, 0], terms.stacked(), self.shocked)
+        return sums

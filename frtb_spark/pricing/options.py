@@ -10,7 +10,7 @@ from frtb_spark.common.arrays import Bools, Floats, is_one_of
 from frtb_spark.pricing.discounting import discount_factor
 from frtb_spark.pricing.formulas import bachelier, bachelier_delta, black, black_delta
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Ragged, Terms
-from frtb_spark.pricing.levels import Levels
+from frtb_spark.pricing.levels import Levels, in_every_scenario
 from frtb_spark.pricing.smiles import volatility_on_smile
 
 _SMALLEST_DEVIATION = 1e-14  # of a caplet that fixes on the run date
@@ -91,7 +91,7 @@ def _by_quoted_model(
 ) -> Floats:
     """Apply to each leg the formula of the model that its volatility is quoted in."""
     deviation = implied_volatility(legs, levels, forward) * np.sqrt(legs.time)[:, None]
-    deviation = np.maximum(deviation, _SMALLEST_DEVIATION)
+    np.maximum(deviation, _SMALLEST_DEVIATION, out=deviation)
     terms = legs.terms(OptionTerms)
     arguments = forward, terms.strike[:, None], deviation, terms.call_sign[:, None]
     is_normal = has_normal_volatility(legs, levels)
@@ -103,9 +103,18 @@ def _by_quoted_model(
     return result
 
 
+def _compiled_black(forward: Floats, strike: Floats, deviation: Floats, call_sign: Floats) -> Floats:
+    from frtb_spark.pricing import fused
+
+    values = np.empty(np.broadcast_shapes(forward.shape, deviation.shape))
+    forward, deviation = (in_every_scenario(part, values.shape[1]) for part in (forward, deviation))
+    fused.black(values, forward, strike.flatten(), deviation, call_sign.flatten())
+    return values
+
+
 def expected_payoff(legs: Legs, levels: Levels, forward: Floats) -> Floats:
     """Give the undiscounted value of one option on `forward`, as (legs, scenarios) or (legs, 1)."""
-    return _by_quoted_model(legs, levels, forward, black, bachelier)
+    return _by_quoted_model(legs, levels, forward, _compiled_black if levels.compiled else black, bachelier)
 
 
 def forward_delta(legs: Legs, levels: Levels, forward: Floats) -> Floats:

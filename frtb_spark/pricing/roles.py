@@ -8,7 +8,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import Ints, first_rows, group_codes, is_one_of, with_columns
+from frtb_spark.common.arrays import (
+    Ints,
+    first_rows,
+    group_codes,
+    is_one_of,
+    map_values,
+    rows_at,
+    with_columns,
+)
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.instruments.flows.pool_members import POOL_MEMBERS, read_members
@@ -41,6 +49,7 @@ class Curves(NamedTuple):
     roles: dict[str, Ints]  # each leg's place in `keys`
     pools: Pools  # the first has no members
     pool: Ints  # each leg's place in `pools`
+    kind: Ints  # each leg's place in the kinds that it was looked up in
 
 
 def _rules_by_role(kinds: Sequence[LegKind]) -> dict[str, dict[str, CurveRule]]:
@@ -68,17 +77,20 @@ def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] 
         is_held |= bool(leg.get(HOLDS_SPREAD)) and key[0] == "spread"
         return numbers.setdefault((key, is_held), len(numbers))
 
-    table = with_columns(table, kind=valued_as(table))
+    marks = ["banking_book", *({HOLDS_SPREAD} & set(table.column_names))]
+    table = with_columns(table.select([*marks, *curve_columns(kinds)]), kind=valued_as(table))
+    # Legs are many and their curves few, so the rest is worked out for each distinct row only.
+    distinct = group_codes(*table.columns)
+    table = rows_at(table, first_rows(distinct))
     present = pc.unique(table["kind"]).to_pylist()
     rules_present = _rules_by_role([kind for kind in kinds if kind.name in present])
     # Each column is hashed once, though many roles read it.
-    marks = ["banking_book", *({HOLDS_SPREAD} & set(table.column_names))]
     code = cache(lambda name: group_codes(table[name]))
     roles = {}
     for role in _rules_by_role(kinds):
         unused = ONE if role == "denominator" else ZERO
         if not (rules := rules_present.get(role)):
-            roles[role] = np.full(len(table), numbers[unused, False])
+            roles[role] = np.broadcast_to(numbers[unused, False], len(distinct))
             continue
         columns = list({*marks, "kind", *(name for rule in rules.values() for name in rule.columns)})
         group = group_codes(*map(code, columns))
@@ -87,7 +99,7 @@ def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] 
             rule = rules.get(leg["kind"])
             key = rule.find(catalogue, *(leg[name] for name in rule.columns)) if rule else unused
             curve_of_group.append(number_of(key, leg))
-        roles[role] = np.array(curve_of_group, dtype=np.int64)[group]
+        roles[role] = np.array(curve_of_group, dtype=np.int64)[group][distinct]
 
     pools: list[list[tuple[int, float]]] = [[]]
     pool = np.zeros(len(table), dtype=np.int64)
@@ -100,4 +112,5 @@ def find_curves(table: pa.Table, catalogue: Catalogue, kinds: Sequence[LegKind] 
             members = read_members(leg[POOL_MEMBERS]).values()
             pools.append([(number_of(("spread", curve), leg), weight) for curve, weight in members])
     keys, held = [key for key, _ in numbers], [is_held for _, is_held in numbers]
-    return Curves(keys, held, roles, Pools.of(pools), pool)
+    place_in_kinds = map_values([kind.name for kind in kinds].index, table["kind"], dtype=np.int64)
+    return Curves(keys, held, roles, Pools.of(pools), pool[distinct], place_in_kinds[distinct])

@@ -1,26 +1,33 @@
 """The one valuation. Prices, sensitivities, scenario matrices and historical P&L all come from here."""
 
 from collections.abc import Callable, Iterator
+from math import ceil
 
 import numpy as np
 
 from frtb_spark.common.arrays import Floats, Ints
-from frtb_spark.pricing.leg_arrays import Legs
+from frtb_spark.pricing.leg_arrays import Legs, as_slice
 from frtb_spark.pricing.legs.kind import Forward, LegKind
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.options import forward_delta, option_value
 from frtb_spark.pricing.smiles import valued_beside_today
 
 _BLOCK_CELLS = 1 << 19  # legs times scenarios: a block's few arrays stay in the processor's cache
+_MOST_DATES = 1 << 15  # In few scenarios, it is the legs' own terms that fill the cache.
 
 
 def _blocks(legs: Legs, places: Ints, kind: LegKind, dates_per_block: int) -> list[Ints]:
     """Cut the `places` of legs of one kind into runs that each have about so many dates to value."""
-    if kind.dates_per_leg:
-        dates = np.maximum(kind.dates_per_leg(legs.take(places)), 1)
-    else:
-        dates = np.ones(len(places), dtype=np.int64)
+    if not kind.dates_per_leg:
+        return np.split(places, range(dates_per_block, len(places), dates_per_block))
+    dates = np.maximum(kind.dates_per_leg(legs.take(places)), 1)
     return np.split(places, np.flatnonzero(np.diff(np.cumsum(dates) // dates_per_block)) + 1)
+
+
+def places_by_kind(legs: Legs) -> Iterator[tuple[LegKind, Ints]]:
+    """Give each kind that any of the legs has, with the places of those legs."""
+    for number in np.flatnonzero(np.bincount(legs.kind)):
+        yield legs.kinds[number], np.flatnonzero(legs.kind == number)
 
 
 def valued_blocks(legs: Legs, levels: Levels) -> Iterator[tuple[Ints, Legs, Floats]]:
@@ -29,15 +36,13 @@ def valued_blocks(legs: Legs, levels: Levels) -> Iterator[tuple[Ints, Legs, Floa
     Each block gives its legs' places, the legs, and their values in leg currency: (legs, scenarios), or
     (legs, 1) where nothing that they read moves.
     """
-    dates_per_block = max(_BLOCK_CELLS // levels.scenarios, 1)
+    dates_per_block = min(ceil(_BLOCK_CELLS / levels.scenarios), _MOST_DATES)
     is_future = legs.futures_delivery > 0
-    for number in np.unique(legs.kind):
-        kind = legs.kinds[number]
-        of_kind = legs.kind == number
+    for kind, of_kind in places_by_kind(legs):
         # Futures get blocks of their own, so that no other leg pays for their further look at the curve.
-        for chosen in filter(np.any, (of_kind & ~is_future, of_kind & is_future)):
-            for places in _blocks(legs, np.flatnonzero(chosen), kind, dates_per_block):
-                block = legs.take(places)
+        for chosen in filter(len, (of_kind[~is_future[of_kind]], of_kind[is_future[of_kind]])):
+            for places in _blocks(legs, chosen, kind, dates_per_block):
+                block = legs.take(as_slice(places))
                 yield places, block, valued_beside_today(kind.value, block, levels)
 
 

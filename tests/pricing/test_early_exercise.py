@@ -421,7 +421,7 @@ assert "numba" not in sys.modules
 with zipfile.ZipFile(r"{tmp_path}/code.zip", "w") as archive:
     archive.writestr("zipped.py", "def twice(x):\\n    return 2 * x\\n")
 sys.path.append(r"{tmp_path}/code.zip")
-from frtb_spark.pricing.models.compiling import compiled
+from frtb_spark.pricing.compiling import compiled
 from zipped import twice
 assert compiled(twice).stats.cache_path is None
 """

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from scipy.sparse import csr_array
 
 from frtb_spark.common.arrays import (
     Floats,
@@ -26,9 +25,10 @@ from frtb_spark.modelled.scenarios.plan import ANTITHETIC, REDUCED, Plan, RunTyp
 from frtb_spark.modelled.scenarios.vectors import as_matrix, list_column
 from frtb_spark.pricing.binding import bind
 from frtb_spark.pricing.curves import Market
-from frtb_spark.pricing.leg_arrays import Legs
+from frtb_spark.pricing.desk_pnl import pnl_by_desk
+from frtb_spark.pricing.leg_arrays import Legs, as_slice
 from frtb_spark.pricing.levels import Levels
-from frtb_spark.pricing.valuation import value, valued_blocks
+from frtb_spark.pricing.valuation import value
 
 RUN_KEYS = ("factor_set", "factor_class", "horizon")
 VECTORS = pa.schema(
@@ -41,6 +41,7 @@ VECTORS = pa.schema(
     ]
 )
 NON_FINITE = pa.schema([("desk", pa.string()), ("date", pa.date32())])
+COMPILED_FROM = 4_000_000  # legs times scenarios. Less would not repay the half second of loading numba.
 _EARLIEST_FIRST = [("date", "ascending"), ("desk", "ascending")]
 
 
@@ -83,7 +84,7 @@ class ShockedMarket:
             self.states[:, curve] = [numbers.setdefault(row.tobytes(), len(numbers)) for row in moves]
         self._stripped: dict[tuple[int, int], Floats] = {}  # by par curve and state
 
-    def levels(self, run: int) -> Levels:
+    def levels(self, run: int, *, compiled: bool = False) -> Levels:
         """Give the market in every scenario of the run type at that position, with par curves stripped."""
         market = self._market
         shocked = np.where(self._moves[run][:, None], self._quotes, market.quotes[:, None])
@@ -96,7 +97,7 @@ class ShockedMarket:
                     else market.zero_rates(curve, shocked[nodes])
                 )
             shocked[nodes] = self._stripped.get((curve, state), market.levels[nodes])
-        return Levels(market, shocked=shocked, moved=self.states[run] != 0)
+        return Levels(market, shocked=shocked, moved=self.states[run] != 0, compiled=compiled)
 
 
 @dataclass
@@ -110,23 +111,11 @@ class _LegGroup:
     longest_horizon: float
     local_pnl_by_state: dict[tuple[int, ...], Floats] = field(default_factory=dict)
 
-    def _local_pnl(self, levels: Levels) -> Floats:
-        pnl = np.zeros((len(self.desks), levels.scenarios))
-        for block, _, values in valued_blocks(self.legs, levels):
-            desk_starts = np.flatnonzero(np.diff(self.desk_of_leg[block], prepend=-1))
-            values -= self.base_value[block, None]
-            # Each desk's rows are summed by a sparse product: `reduceat` is several times slower.
-            by_desk = csr_array(
-                (np.ones(len(block)), np.arange(len(block)), np.append(desk_starts, len(block)))
-            )
-            pnl[self.desk_of_leg[block][desk_starts]] += by_desk @ values
-        return pnl
-
     def pnl(self, levels: Levels, curve_states: Ints) -> Floats:
         """Give P&L in the reporting currency, of shape (desks, scenarios)."""
         state = tuple(curve_states[curves[0]] for role, curves in self.legs.curves.items() if role != "fx")
         if any(state) and state not in self.local_pnl_by_state:
-            self.local_pnl_by_state[state] = self._local_pnl(levels)
+            self.local_pnl_by_state[state] = pnl_by_desk(self.legs, levels, self.desk_of_leg, self.base_value)
         first_leg = self.legs.take(slice(1))
         fx_rate = levels.at(first_leg, "fx", first_leg.time)
         base_fx_rate = Levels(levels.market).at(first_leg, "fx", first_leg.time)
@@ -138,12 +127,17 @@ def _leg_groups(
     legs: Legs, desk: Ints, base_value: Floats, longest: Floats, states: Ints
 ) -> Iterator[_LegGroup]:
     pattern = np.unique(states, axis=1, return_inverse=True)[1].ravel()
-    codes = group_codes(legs.curves["fx"], longest, *(pattern[curves] for curves in legs.curves.values()))
+    varied = [curves for curves in legs.curves.values() if (curves != curves[:1]).any()]
+    patterns = (pattern[curves] for curves in varied)
+    codes = group_codes(legs.curves["fx"], longest, *patterns)
+    order = legs.kind * group_count(desk) + desk  # as `pnl_by_desk` takes them
     for code in range(group_count(codes)):
         members = np.flatnonzero(codes == code)
-        members = members[np.argsort(desk[members], kind="stable")]
-        desks, desk_of_leg = np.unique(desk[members], return_inverse=True)
-        yield _LegGroup(legs.take(members), desks, desk_of_leg, base_value[members], longest[members[0]])
+        members = members[np.argsort(order[members], kind="stable")]
+        has_legs = np.bincount(desk[members]) > 0
+        desks, desk_of_leg = np.flatnonzero(has_legs), (np.cumsum(has_legs) - 1)[desk[members]]
+        of_group = legs.take(as_slice(members))
+        yield _LegGroup(of_group, desks, desk_of_leg, base_value[members], longest[members[0]])
 
 
 def longest_horizons(legs: pa.Table) -> Floats:
@@ -162,7 +156,9 @@ def simulate(table: pa.Table, simulations: Iterable[Simulation], catalogue: Cata
     longest = longest_horizons(table)
     legs, market = bind(table, catalogue)
     desks, desk_of_leg = distinct_rows(table["desk"])
-    base_value = value(legs, Levels(market), converted=False)[:, 0]
+    simulations = list(simulations)
+    compiled = len(legs) * sum(simulation.scenarios for simulation in simulations) >= COMPILED_FROM
+    base_value = value(legs, Levels(market, compiled=compiled), converted=False)[:, 0]
     keys: list[tuple[str, str, str, int | None]] = []
     vectors: list[Floats] = []
     for simulation in simulations:
@@ -171,7 +167,7 @@ def simulate(table: pa.Table, simulations: Iterable[Simulation], catalogue: Cata
         for number, (run, curve_states) in enumerate(zip(simulation.types, shocked.states, strict=True)):
             pnl = np.zeros((len(desks), simulation.scenarios))
             if curve_states.any():
-                levels = shocked.levels(number)
+                levels = shocked.levels(number, compiled=compiled)
                 with np.errstate(all="ignore"):  # the caller refuses what is not finite
                     for group in groups:
                         if (run.horizon or 0) <= group.longest_horizon:

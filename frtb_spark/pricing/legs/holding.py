@@ -6,8 +6,8 @@ from typing import Self
 from frtb_spark.common.arrays import Bools, Floats, is_one_of
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey
-from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.discounting import discounted_amount, exp_in_place
+from frtb_spark.pricing.curves import ONE, ONE_NUMBER, ZERO
+from frtb_spark.pricing.discounting import discounted_amount, exp_in_place, product_in_place
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Terms
 from frtb_spark.pricing.legs.kind import CurveRule, LegKind
 from frtb_spark.pricing.levels import Levels, Reading
@@ -63,14 +63,16 @@ def forward_price(legs: Legs, levels: Levels, rate: str = "discount") -> Floats:
 
     `rate` is the role of the curve at which a spot price grows.
     """
-    price = levels.at(legs, "price", legs.time) / levels.at(legs, "denominator", legs.time)
+    price = levels.at(legs, "price", legs.time)
+    if levels.bumps or (legs.curves["denominator"] != ONE_NUMBER).any():
+        price = price / levels.at(legs, "denominator", legs.time)
     years = legs.time * legs.terms(AssetTerms).grows_from_spot
     net_carry = [Reading(rate, legs.time, years), Reading("carry", legs.time, -years)]
-    return price * exp_in_place(levels.weighted_sum(legs, net_carry))
+    return product_in_place(price, exp_in_place(levels.weighted_sum(legs, net_carry)))
 
 
 def _value(legs: Legs, levels: Levels) -> Floats:
-    return discounted_amount(legs, levels) * forward_price(legs, levels)
+    return product_in_place(discounted_amount(legs, levels), forward_price(legs, levels))
 
 
 HOLDING = LegKind(name="holding", value=_value, terms=(AssetTerms,), curves=ASSET_CURVES)

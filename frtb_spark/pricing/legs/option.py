@@ -3,7 +3,7 @@
 from frtb_spark.common.arrays import Floats, map_values
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey
-from frtb_spark.pricing.discounting import discounted_amount
+from frtb_spark.pricing.discounting import discounted_amount, product_in_place
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs
 from frtb_spark.pricing.legs.holding import ASSET_CURVES, AssetTerms, forward_price
 from frtb_spark.pricing.legs.kind import CurveRule, LegKind, SurfacePoint
@@ -40,7 +40,8 @@ def _surface_point(options: LegColumns) -> SurfacePoint:
 
 
 def _value(legs: Legs, levels: Levels) -> Floats:
-    return discounted_amount(legs, levels) * expected_payoff(legs, levels, forward_price(legs, levels))
+    payoff = expected_payoff(legs, levels, forward_price(legs, levels))
+    return product_in_place(discounted_amount(legs, levels), payoff)
 
 
 OPTION = LegKind(

@@ -6,39 +6,23 @@ The names and units are those of `paths`. An array with one axis runs along one 
 A kernel allocates nothing, and writes to its first argument.
 """
 
-from collections.abc import Callable
 from math import factorial
-from typing import cast
 
-import numba
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import erfcx
 
 from frtb_spark.common.arrays import Bools, Floats
+from frtb_spark.pricing.compiling import compiled, fitted_polynomial, inlined, inner
 from frtb_spark.pricing.models.barriers.paths import SINES, WIDE
-from frtb_spark.pricing.models.compiling import Kernel, compiled, inner
-
-
-def _inlined(function: Kernel) -> Kernel:
-    """Compile a function of numbers into its callers, whose loops could not otherwise be vectorised."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
-    return cast(Kernel, numba.njit(function, forceinline=True, fastmath={"contract"}, **options))
-
-
-def _fitted(function: Callable[[Floats], Floats], degree: int) -> Floats:
-    """Give the coefficients, highest first, of the polynomial that follows `function` from -1 to 1."""
-    return np.array(Chebyshev.interpolate(function, degree).convert(kind=Polynomial).coef[::-1])
-
 
 # The normal tail beyond z, over exp(-z**2 / 2) and times z + 4, in (z - 4) / (z + 4). It is right to 1e-13.
-_TAIL = _fitted(lambda x: erfcx(4 * (1 + x) / (1 - x) / np.sqrt(2)) * 4 / (1 - x), 19)
-_SINE = _fitted(lambda x: np.sin(np.pi / 2 * x), 15)
+_TAIL = fitted_polynomial(lambda x: erfcx(4 * (1 + x) / (1 - x) / np.sqrt(2)) * 4 / (1 - x), 19)
+_SINE = fitted_polynomial(lambda x: np.sin(np.pi / 2 * x), 15)
 SCRATCH_ROWS = 7
 _TAYLOR = np.array([1 / factorial(power) for power in range(8, -1, -1)])
 
 
-@_inlined
+@inlined
 def _exp(exponent: float) -> float:
     """Give the exponential as the 64th power of a short series, to 1e-14 for an exponent below zero."""
     small, power = max(exponent, -45.0) / 64, 0.0
@@ -49,7 +33,7 @@ def _exp(exponent: float) -> float:
     return power
 
 
-@_inlined
+@inlined
 def _sine(quarters: float) -> float:
     """Give the sine of up to one right angle either way."""
     total = 0.0
@@ -58,7 +42,7 @@ def _sine(quarters: float) -> float:
     return total * quarters
 
 
-@_inlined
+@inlined
 def _tail(log_weight: float, bound: float) -> float:
     """Give `exp(log_weight) * ndtr(bound)`, where the weight is above one only if the bound is below zero."""
     inverse = 1 / (abs(bound) + 4)

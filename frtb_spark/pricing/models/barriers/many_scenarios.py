@@ -9,7 +9,7 @@ import numpy as np
 
 from frtb_spark.common.arrays import Bools, Floats
 from frtb_spark.pricing.leg_arrays import Legs
-from frtb_spark.pricing.levels import Levels
+from frtb_spark.pricing.levels import Levels, in_every_scenario
 from frtb_spark.pricing.models.barriers import knocks
 from frtb_spark.pricing.models.barriers.terms import (
     Asset,
@@ -27,8 +27,7 @@ _Value = Callable[[Legs, Levels], Floats]
 
 def _in_full(levels: Levels, *arrays: Floats) -> list[Floats]:
     """Give each array with a column for every scenario, as the kernels need."""
-    count = levels.scenarios
-    return [np.ascontiguousarray(x) if x.shape[1] == count else x.repeat(count, axis=1) for x in arrays]
+    return [in_every_scenario(values, levels.scenarios) for values in arrays]
 
 
 def _height(terms: BarrierTerms, asset: Asset) -> Floats:

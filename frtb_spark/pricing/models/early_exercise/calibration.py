@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from frtb_spark.common.arrays import Bools, Floats
-from frtb_spark.pricing.models.compiling import compiled, inner
+from frtb_spark.pricing.compiling import compiled, inner
 from frtb_spark.pricing.models.early_exercise.layout import Discounts, Layout
 
 _ROOTS = np.sqrt(np.arange(64.0))

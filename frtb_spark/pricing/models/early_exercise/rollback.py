@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frtb_spark.common.arrays import Floats, Ints
-from frtb_spark.pricing.models.compiling import compiled, inner
+from frtb_spark.pricing.compiling import compiled, inner
 from frtb_spark.pricing.models.early_exercise.layout import Discounts, Layout
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)

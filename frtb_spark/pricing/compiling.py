@@ -8,10 +8,25 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
+from frtb_spark.common.arrays import Floats
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 # A kernel allocates nothing, so it need count no references, which would cost more than its arithmetic.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def fitted_polynomial(function: Callable[[Floats], Floats], degree: int) -> Floats:
+    """Give the coefficients, highest first, of the polynomial that follows `function` from -1 to 1."""
+    return np.array(Chebyshev.interpolate(function, degree).convert(kind=Polynomial).coef[::-1])
+
+
+def inlined(function: Kernel) -> Kernel:
+    """Compile a function of numbers into its callers, whose loops could not otherwise be vectorised."""
+    options = {"no_cpython_wrapper": True, "forceinline": True, "fastmath": {"contract"}}
+    return cast(Kernel, numba.njit(function, **options, **_OPTIONS))
 
 
 def inner(function: Kernel) -> Kernel:
