@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, SparkSession
 
 from frtb_spark.engine.choice import scratch_of
 
@@ -14,6 +15,14 @@ class Cache:
     def __init__(self) -> None:
         self._releases: list[Callable[[], object]] = []
 
+    def new_folder(self, spark: SparkSession) -> Path | None:
+        """Give a folder for tasks' files that lasts until `release`; or None on Spark, which has a cache."""
+        if not (scratch := scratch_of(spark)):
+            return None
+        subfolder = scratch.new_subfolder()
+        self._releases.append(partial(scratch.remove, subfolder))
+        return subfolder
+
     def keep(self, frame: DataFrame, *, large: bool = False) -> DataFrame:
         """Give the frame as one that is computed only once.
 
@@ -22,9 +31,7 @@ class Cache:
         machine no executor can be lost, so there the plan is cut. A `large` frame is persisted all the same,
         since that compresses it.
         """
-        if scratch := scratch_of(frame.sparkSession):
-            subfolder = scratch.new_subfolder()
-            self._releases.append(partial(scratch.remove, subfolder))
+        if (scratch := scratch_of(frame.sparkSession)) and (subfolder := self.new_folder(frame.sparkSession)):
             return scratch.store_frame(frame, subfolder)
         if not large and (frame.sparkSession.conf.get("spark.master", "") or "").startswith("local["):
             return frame.localCheckpoint(eager=False)

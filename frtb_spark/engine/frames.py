@@ -204,10 +204,13 @@ def map_shards(
     return map_groups(sharded, ["shard"], lambda table: kernel(table.drop_columns("shard")), schema)
 
 
-def spread_over_tasks(frame: DataFrame, key: str) -> DataFrame:
-    """Deal a frame's rows to all of Spark's tasks. The embedded engine splits a large frame by itself."""
+def spread_over_tasks(frame: DataFrame, key: str, rows_per_task: int) -> DataFrame:
+    """Deal a kept frame's rows to all of Spark's tasks. The embedded engine splits a large one by itself."""
     spark = frame.sparkSession
-    return frame.repartition(parallelism(spark), key) if engine_of(spark) == "spark" else frame
+    if engine_of(spark) != "spark":
+        return frame
+    cores = parallelism(spark)
+    return frame.repartition(max(ceil(frame.count() / rows_per_task / cores), 1) * cores, key)
 
 
 def parallelism(spark: SparkSession) -> int:

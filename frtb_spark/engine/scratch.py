@@ -38,8 +38,12 @@ class Scratch:
     def store_frame(self, frame: DataFrame, subfolder: Path) -> DataFrame:
         """Compute a frame into an empty subfolder, and give the frame that reads it back."""
         frame.write.mode("append").parquet(subfolder.as_uri(), compression="snappy")
-        self._frame_bytes[subfolder] = sum(file.stat().st_size for file in subfolder.iterdir())
+        self.note_kept(subfolder)
         return self._read(frame.sparkSession, subfolder, frame.schema)
+
+    def note_kept(self, subfolder: Path) -> None:
+        """Count a subfolder's files, which are all written, as one kept frame."""
+        self._frame_bytes[subfolder] = sum(file.stat().st_size for file in subfolder.iterdir())
 
     def holds_a_large_frame(self) -> bool:
         """Say whether a large frame is kept, so that any other frame may be large too."""

@@ -86,7 +86,9 @@ def stage_rows(name: str, parts: Iterable[pa.Table], staging: Path) -> None:
                 if values not in writers:
                     folder = staging.joinpath(*(f"{key}={x}" for key, x in zip(keys, values, strict=True)))
                     folder.mkdir(parents=True, exist_ok=True)
-                    writer = pyarrow.parquet.ParquetWriter(folder / "rows.parquet", stored.schema)
+                    writer = pyarrow.parquet.ParquetWriter(
+                        folder / f"{uuid.uuid4().hex}.parquet", stored.schema
+                    )
                     writers[values] = files.enter_context(writer)
                 writers[values].write_table(stored)
 

@@ -4,16 +4,13 @@ It serves the embedded engine, since Sail's own Delta reader cannot open a path 
 Spark on S3 too, where Delta's own log store would let two drivers overwrite each other's commits.
 """
 
-import json
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 
 import pyarrow as pa
-from deltalake.transaction import AddAction
 from pyspark.sql import DataFrame
 
 from frtb_spark.common.arrays import build_table
@@ -23,7 +20,8 @@ from frtb_spark.common.locations import Location, locate
 from frtb_spark.common.stores.failures import store_failures
 from frtb_spark.common.stores.paths import Status, StorePath
 from frtb_spark.engine.choice import scratch_of
-from frtb_spark.engine.frames import map_tasks
+from frtb_spark.engine.frames import map_tasks, stacked
+from frtb_spark.engine.parcels import Parcels, Rows
 from frtb_spark.files.parquet import opened_parquet
 from frtb_spark.lake.commits import Commit, require_safe_commits
 from frtb_spark.lake.direct import (
@@ -36,7 +34,7 @@ from frtb_spark.lake.direct import (
     stage_rows,
 )
 from frtb_spark.lake.run_log import Row
-from frtb_spark.lake.tables import EXPIRED_FILE, SPREAD_TABLES, ExpiredFile, Lake
+from frtb_spark.lake.tables import EXPIRED_FILE, FILES, ExpiredFile, Lake, is_for_driver
 
 _BATCH_ROWS = 32_768
 _DRIVER_ROWS = 100_000  # On Spark, the driver writes a table of fewer rows by itself, as one file.
@@ -55,16 +53,19 @@ def _stored_rows(folder: Location, schema: pa.Schema, file: DataFile) -> Iterato
         raise ExpiredFile(f"{path} {EXPIRED_FILE}") from None
 
 
-def _placed_by_tasks(frame: DataFrame, folder: Location, commit: Commit) -> list[AddAction]:
-    """Have each task write its rows. Spark takes one attempt's answer, so no other's file is committed."""
+def _stage_on_one_machine(parts: Sequence[Rows], commit: Commit, staging: Path) -> None:
+    """Have the embedded engine write rows into the folder `staging`, with a subfolder for each partition."""
 
-    def write(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        with tempfile.TemporaryDirectory(prefix="frtb-spark-") as staging:
-            stage_rows(commit.table, (pa.table(batch) for batch in batches if len(batch)), Path(staging))
-            for file in place_files(Path(staging), folder, commit):
-                yield pa.record_batch({"file": [json.dumps(vars(file))]})
+    def write(tables: Iterator[pa.Table]) -> list[pa.Table]:
+        stage_rows(commit.table, tables, staging)
+        return [FILES.empty_table()]
 
-    return [AddAction(**json.loads(row[0])) for row in frame.mapInArrow(write, "file string").collect()]
+    if frames := [rows for rows in parts if not isinstance(rows, Parcels)]:
+        writer = stacked(frames).write.mode("append").partitionBy(*commit.partition)
+        writer.parquet(staging.as_uri(), compression="snappy")
+    for rows in parts:
+        if isinstance(rows, Parcels):
+            rows.map_by_task(write, FILES).collect()
 
 
 class DirectLake(Lake):
@@ -78,17 +79,14 @@ class DirectLake(Lake):
     def _compact(self, name: str, small_bytes: int) -> None:
         compact_directly(self.place(name), small_bytes)
 
-    def _commit(self, frame: DataFrame, commit: Commit, rows: int | None) -> int | None:
-        folder = locate(self.place(commit.table))
+    def _commit(self, parts: Sequence[Rows], commit: Commit, rows: int | None) -> int | None:
         if scratch := scratch_of(self.spark):
-            staging = scratch.new_subfolder()
-            writer = frame.write.mode("append").partitionBy(*commit.partition)
-            writer.parquet(staging.as_uri(), compression="snappy")
+            _stage_on_one_machine(parts, commit, staging := scratch.new_subfolder())
             scratch.require_intact()
-            return self._commit_placed(place_files(staging, folder, commit), commit)
-        if rows == 0 or (rows is not None and rows < _DRIVER_ROWS and commit.table not in SPREAD_TABLES):
-            return self._commit_from_driver(frame, commit)
-        return self._commit_placed(_placed_by_tasks(frame, folder, commit), commit)
+            return self._commit_placed(place_files(staging, locate(self.place(commit.table)), commit), commit)
+        return self._commit_with_deltalake(
+            parts, commit, is_small=is_for_driver(commit.table, rows, _DRIVER_ROWS)
+        )
 
     def read(
         self, name: str, version: int | None = None, dates: tuple[date, date] | None = None

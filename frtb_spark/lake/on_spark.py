@@ -1,5 +1,6 @@
 """A lake on Apache Spark: under a path or URI that Spark can reach, or in a catalog's schema."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from pyspark.errors import AnalysisException
@@ -11,12 +12,13 @@ from frtb_spark.common.errors import InputError, RunError
 from frtb_spark.common.locations import CATALOG
 from frtb_spark.engine.choice import misread_by_deltalake
 from frtb_spark.engine.frames import spark_schema
+from frtb_spark.engine.parcels import Rows, as_one_frame
 from frtb_spark.engine.session import options_set
 from frtb_spark.engine.versions import error_condition
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Commit, lacks_retention, retried
-from frtb_spark.lake.direct import compact_directly, repair_directly
+from frtb_spark.lake.direct import compact_directly, has_plain_files, opened, repair_directly
 from frtb_spark.lake.run_log import Row
-from frtb_spark.lake.tables import SPREAD_TABLES, Lake
+from frtb_spark.lake.tables import Lake, is_for_driver
 
 _NO_TABLE = (
     "PATH_NOT_FOUND",
@@ -68,13 +70,15 @@ class SparkLake(Lake):
     """The Delta tables under one root, as a session on Apache Spark reads and writes them."""
 
     def _direct_limit(self, name: str) -> int:
-        """Give the number of rows below which the driver commits the table by itself.
+        """Give the number of rows below which the driver writes the table, or zero if Spark's Delta must.
 
-        Spark takes most of a second, however few the rows.
+        That takes most of a second however few the rows, and is several times slower than Arrow on many.
         """
-        if name in SPREAD_TABLES or not self.is_local or misread_by_deltalake(self.root):
+        if not self.is_local or misread_by_deltalake(self.root):
             return 0
-        return int(self.spark.conf.get(_DIRECT, "0") or 0)
+        limit = int(self.spark.conf.get(_DIRECT, "0") or 0)
+        table = opened(self.place(name)) if limit else None
+        return limit if table is None or has_plain_files(table) else 0
 
     def _repair(self, name: str) -> None:
         if self._direct_limit(name):
@@ -135,10 +139,13 @@ class SparkLake(Lake):
         # With no fence to record, no rows over no rows commit nothing.
         return self.latest_version(name)
 
-    def _commit(self, frame: DataFrame, commit: Commit, rows: int | None) -> int | None:
-        if rows is None or rows >= self._direct_limit(commit.table):
-            return retried(lambda: self._commit_by_spark(frame, commit), commit.table)
-        return self._commit_from_driver(frame, commit)
+    def _commit(self, parts: Sequence[Rows], commit: Commit, rows: int | None) -> int | None:
+        if limit := self._direct_limit(commit.table):
+            return self._commit_with_deltalake(
+                parts, commit, is_small=is_for_driver(commit.table, rows, limit)
+            )
+        frame = as_one_frame(parts)
+        return retried(lambda: self._commit_by_spark(frame, commit), commit.table)
 
     def read(
         self, name: str, version: int | None = None, dates: tuple[date, date] | None = None

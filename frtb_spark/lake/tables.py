@@ -2,16 +2,18 @@
 
 import getpass
 import hashlib
+import json
 import logging
 import os
 import tempfile
 import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
+import pyarrow as pa
 from deltalake.transaction import AddAction
 from filelock import FileLock
 from pyspark.sql import Column, DataFrame, SparkSession
@@ -19,8 +21,9 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import RunError
-from frtb_spark.common.locations import CATALOG, locate
-from frtb_spark.engine.frames import spark_schema
+from frtb_spark.common.locations import CATALOG, Location, locate
+from frtb_spark.engine.frames import spark_schema, stacked
+from frtb_spark.engine.parcels import Parcels, Rows, as_one_frame, map_by_task
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.lake.commits import Commit, Fence, retried
 from frtb_spark.lake.direct import commit_files, place_files, stage_rows
@@ -30,21 +33,49 @@ SPREAD_TABLES = ("trades", "legs", "market", "market_history")  # These never ga
 EXPIRED_FILE = "has been deleted from the lake"  # Of a task's error, only such text reaches the driver.
 _COMMITS_BETWEEN_COMPACTIONS = 20
 SMALL_FILE_BYTES = 2**21
+FILES = pa.schema([("file", pa.string())])
 
 
 class ExpiredFile(RunError):
     """A file of a table's version has been deleted."""
 
 
-def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame:
+@overload
+def stamped(rows: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame: ...
+@overload
+def stamped(rows: Parcels, name: str, stamps: Mapping[str, Any]) -> Parcels: ...
+def stamped(rows: Rows, name: str, stamps: Mapping[str, Any]) -> Rows:
     """Give exactly the table's stored columns, with the run's `stamps` filled in."""
     declared = declaration(name)
+    schema = arrow_schema(declared.stored_columns)
+    constants = {key: stamps[key] for key in schema.names if key in declared.stamps and key in stamps}
+    if isinstance(rows, Parcels):
+        return rows.with_constants(schema, constants)
     columns: list[Column] = []
-    for field in spark_schema(arrow_schema(declared.stored_columns)):
-        is_constant = field.name in declared.stamps and field.name in stamps
-        column = F.lit(stamps[field.name]) if is_constant else F.col(field.name)
+    for field in spark_schema(schema):
+        column = F.lit(constants[field.name]) if field.name in constants else F.col(field.name)
         columns.append(column.cast(field.dataType).alias(field.name))
-    return frame.select(columns)
+    return rows.select(columns)
+
+
+def _placed_by_tasks(parts: Sequence[Rows], folder: Location, commit: Commit) -> list[AddAction]:
+    """Have each task write its rows. Spark takes one attempt's answer, so no other's file is committed."""
+
+    def write(tables: Iterator[pa.Table]) -> Iterator[pa.Table]:
+        with tempfile.TemporaryDirectory(prefix="frtb-spark-") as staging:
+            stage_rows(commit.table, tables, Path(staging))
+            files = [json.dumps(vars(file)) for file in place_files(Path(staging), folder, commit)]
+        yield pa.table([files], schema=FILES)
+
+    placed = stacked([map_by_task(rows, write, FILES) for rows in parts]).collect()
+    if isinstance(folder, Path):
+        folder.mkdir(parents=True, exist_ok=True)  # With no rows, no task has made it.
+    return [AddAction(**json.loads(row[0])) for row in placed]
+
+
+def is_for_driver(name: str, rows: int | None, limit: int) -> bool:
+    """Say whether the driver should write a table of so many `rows`, if those are known, as one file."""
+    return rows == 0 or (rows is not None and rows < limit and name not in SPREAD_TABLES)
 
 
 def is_due_for_compaction(name: str, version: int) -> bool:
@@ -99,8 +130,8 @@ class Lake(ABC):
         """Set the properties of `RETENTION`, if the table exists and lacks them."""
 
     @abstractmethod
-    def _commit(self, frame: DataFrame, commit: Commit, rows: int | None) -> int | None:
-        """Write the frame, and give the version of its commit; or None if the fence forbids it."""
+    def _commit(self, parts: Sequence[Rows], commit: Commit, rows: int | None) -> int | None:
+        """Write the rows, and give the version of its commit; or None if the fence forbids it."""
 
     @abstractmethod
     def _compact(self, name: str, small_bytes: int) -> None:
@@ -111,11 +142,14 @@ class Lake(ABC):
         with self.lock(commit.table):
             return retried(lambda: commit_files(self.place(commit.table), files, commit), commit.table)
 
-    def _commit_from_driver(self, frame: DataFrame, commit: Commit) -> int | None:
-        """Bring a small table to the driver, and commit it with delta-rs."""
+    def _commit_with_deltalake(self, parts: Sequence[Rows], commit: Commit, *, is_small: bool) -> int | None:
+        """Have the driver write a small table, and Spark's tasks any other. Then commit it with delta-rs."""
+        folder = locate(self.place(commit.table))
+        if not is_small:
+            return self._commit_placed(_placed_by_tasks(parts, folder, commit), commit)
         with tempfile.TemporaryDirectory(prefix="frtb-spark-") as staging:
-            stage_rows(commit.table, [to_arrow(frame)], Path(staging))
-            files = place_files(Path(staging), locate(self.place(commit.table)), commit)
+            stage_rows(commit.table, [to_arrow(as_one_frame(parts))], Path(staging))
+            files = place_files(Path(staging), folder, commit)
         return self._commit_placed(files, commit)
 
     def _compact_if_due(self, name: str, version: int) -> None:
@@ -137,7 +171,7 @@ class Lake(ABC):
     def write(
         self,
         name: str,
-        frame: DataFrame,
+        content: DataFrame | Sequence[Rows],
         replaced: Sequence[Mapping[str, object]],
         run_id: str,
         fence: Fence | None = None,
@@ -145,10 +179,11 @@ class Lake(ABC):
     ) -> int:
         """Replace the partitions with the `replaced` values, or add to a log, and give the commit's version.
 
-        `rows` is the frame's length, where that is known.
+        The `content` may be in parts. `rows` is its length, where that is known.
         """
         self.repair_retention(name)  # first, since any commit may set off Delta's clean-up of the log
-        version = self._commit(frame, Commit(name, replaced, f"{run_id} {uuid.uuid4().hex}", fence), rows)
+        parts = content if isinstance(content, Sequence) else [content]
+        version = self._commit(parts, Commit(name, replaced, f"{run_id} {uuid.uuid4().hex}", fence), rows)
         if version is None:
             raise RunError(
                 f"a run that began publishing later has written {name} for this date, so this one "

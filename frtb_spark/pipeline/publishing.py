@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
-from frtb_spark.engine.frames import stacked
 from frtb_spark.lake.commits import Fence
 from frtb_spark.lake.earlier_runs import append_to_log
 from frtb_spark.lake.run_log import rows_written
@@ -60,15 +59,15 @@ def _store_history_once(runs: Sequence[Run]) -> None:
 
 
 def _write(runs: Sequence[Run], name: str, fence: Fence) -> None:
-    writers = [run for run in runs if name in run.tables()]
+    writers = [run for run in runs if name in run.table_parts()]
     # The rulebooks of one date share its inputs, which are written once.
     parts = {str(run.partitions(name)): run for run in writers}.values()
-    frame = stacked([run.tables()[name] for run in parts])
+    content = [rows for run in parts for rows in run.table_parts()[name]]
     partitions = [partition for run in parts for partition in run.partitions(name)]
     rows = sum(rows_written({"row_counts": run.row_counts}, name, None) for run in parts)
     if declaration(name).is_rare and not rows and not runs[-1].lake.exists(name):
         return
-    version = runs[-1].lake.write(name, frame, partitions, runs[-1].run_id, fence, rows)
+    version = runs[-1].lake.write(name, content, partitions, runs[-1].run_id, fence, rows)
     for run in writers:
         run.table_versions[name] = version
 
@@ -81,7 +80,7 @@ def publish(runs: Sequence[Run]) -> None:
         with ExitStack() as turn:
             with runs[-1].stage("publish"):
                 _store_history_once(runs)
-                names = list(dict.fromkeys(name for run in runs for name in run.tables()))
+                names = list(dict.fromkeys(name for run in runs for name in run.table_parts()))
                 names.sort(key=lambda name: name == "capital")  # It comes after its details.
                 for run in runs:
                     run.count_rows()  # which also computes all that is left, before anything is written

@@ -2,7 +2,7 @@
 
 import logging
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -18,7 +18,8 @@ from frtb_spark.common.locations import Location
 from frtb_spark.common.secrets import without_secrets
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.choice import engine_of
-from frtb_spark.engine.frames import from_arrow, stacked
+from frtb_spark.engine.frames import from_arrow
+from frtb_spark.engine.parcels import Parcels, Rows, as_one_frame
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.notes import run_notes
 from frtb_spark.inputs.settings import Settings
@@ -69,9 +70,10 @@ class Run:
     earlier_stage: Outputs | None = None  # standardised results that an earlier job published
     advice_on_faults: str = ", listed in the lake's rejects table"
     context: Context = field(init=False)
-    _legs: DataFrame | None = None  # as ingest made them
+    legs: Parcels | None = None  # what `frames` has unpacked, unless an earlier job exploded the trades
     _own_book: dict[str, DataFrame] = field(default_factory=dict)  # a subsidiary's part of `frames`
-    _tables: dict[str, DataFrame] = field(default_factory=dict)
+    _own_legs: Parcels | None = None
+    _tables: dict[str, list[Rows]] = field(default_factory=dict)
 
     @property
     def lake(self) -> Lake:
@@ -95,7 +97,7 @@ class Run:
                 if self.settings.store_history_once and self.settings.carry_history:
                     ingest.earlier = earlier_history(self.earlier_runs, self.settings.run_date)
                 self.context = ingest.run()
-                self.frames, self._legs = ingest.frames, None if admission.rejected_rows else ingest.legs
+                self.frames, self.legs = ingest.frames, None if admission.rejected_rows else ingest.legs
                 self.frames["desk_pnl"], warnings = with_restated_figures(
                     self.frames["desk_pnl"], self.earlier_runs, self.context, self.cache
                 )
@@ -111,15 +113,15 @@ class Run:
     def explode(self) -> None:
         """Decompose the trades into `legs`, and list in `boundary` those not simply in the trading book."""
         with self.stage("explode"):
-            self.frames["legs"] = self._legs or self.cache.keep(
-                explode(self.frames["trades"], self.frames, self.context), large=True
-            )
+            self.legs = self.legs or explode(self.frames["trades"], self.frames, self.context, self.cache)
+            # Internal models query the legs many times.
+            self.frames["legs"] = self.legs.frame(self.cache if "ima" in self.settings.approach else None)
             self.frames["boundary"] = self.cache.keep(boundary(self.frames["trades"]))
             if counts := sorted(self.frames["boundary"].groupBy("treatment").count().collect()):
                 self.warnings.append(
                     "the boundary table lists trades: " + ", ".join(f"{n:,} {name}" for name, n in counts)
                 )
-            log.info("%s legs", f"{self.frames['legs'].count():,}")
+            log.info("%s legs", f"{self.legs.count:,}")
 
     @property
     def approaches(self) -> list[str]:
@@ -138,7 +140,14 @@ class Run:
                 else:
                     previous = previous_date(self.earlier_runs, self.context, approach)
                     book = self._own_book or self.frames
-                    outputs = standardised(book, approach, previous, self.context, self.cache)
+                    outputs = standardised(
+                        book,
+                        self._own_legs or self.legs or book["legs"],
+                        approach,
+                        previous,
+                        self.context,
+                        self.cache,
+                    )
                     outputs = with_returns(outputs, approach, book, self.earlier_runs, self.context)
                 self.results[approach] = outputs
                 self.warnings += [text for text in outputs.warnings if text not in self.warnings]
@@ -201,9 +210,10 @@ class Run:
         other = self._beside(context, context.rulebook)
         desks = list(context.reference.entities)
         trades = self.cache.keep(self.frames["trades"].filter(F.col("desk").isin(desks)))
+        other._own_legs = explode(trades, self.frames, context, self.cache)
         other._own_book = self.frames | {
             "trades": trades,
-            "legs": self.cache.keep(explode(trades, self.frames, context), large=True),
+            "legs": other._own_legs.frame(),
             SUPPLIED: self.frames[SUPPLIED].filter(F.col("portfolio_id").isin(desks)),
         }
         log.info("%s:", context.rulebook.name)
@@ -240,37 +250,43 @@ class Run:
         (self.frames if table in self.frames else self.results["ima"].frames).update(frames)
         self._tables = {}
 
-    def tables(self) -> dict[str, DataFrame]:
-        """Give the tables that are still to be written, with their stored columns. Details come first."""
+    def _details(self) -> Iterator[tuple[str, str | None, Rows]]:
+        """Give the name, the approach and the rows of each spread table that is still to be written."""
+        for name, frame in self.frames.items():
+            if name not in self.table_versions:
+                yield name, None, (name == "legs" and self.legs) or frame
+        for approach, outputs in self.results.items():
+            yield from ((name, approach, rows) for name, rows in (outputs.frames | outputs.parcels).items())
+
+    def table_parts(self) -> dict[str, list[Rows]]:
+        """Give the tables that are still to be written, in their stored columns, by approach."""
         if not self._tables:
-            self._tables = {
-                name: stamped(frame, name, self.stamps)
-                for name, frame in self.frames.items()
-                if name not in self.table_versions
-            }
-            for approach, outputs in self.results.items():
-                summaries = {
-                    name: from_arrow(self.lake.spark, table) for name, table in outputs.summaries.items()
-                }
-                for name, frame in (outputs.frames | summaries).items():
-                    rows = stamped(frame, name, self.stamps | {"approach": approach})
-                    self._tables[name] = (
-                        stacked([self._tables.pop(name), rows]) if name in self._tables else rows
-                    )
+            summaries = [
+                (name, approach, from_arrow(self.lake.spark, table))
+                for approach, outputs in self.results.items()
+                for name, table in outputs.summaries.items()
+            ]
+            for name, approach, rows in (*self._details(), *summaries):
+                stamps = self.stamps | ({"approach": approach} if approach else {})
+                self._tables.setdefault(name, []).append(stamped(rows, name, stamps))
         return self._tables
+
+    def tables(self) -> dict[str, DataFrame]:
+        """Give each of the `table_parts` as one frame."""
+        return {name: as_one_frame(parts) for name, parts in self.table_parts().items()}
 
     def count_rows(self) -> None:
         """Count the rows still to be written: in one job, since each costs more to start than to count."""
-        frames = {name: frame for name, frame in self.frames.items() if name not in self.table_versions}
         for approach, outputs in self.results.items():
-            frames |= {count_key(name, approach): frame for name, frame in outputs.frames.items()}
             self.row_counts |= {
                 count_key(name, approach): len(table) for name, table in outputs.summaries.items()
             }
-        rows = reduce(
-            DataFrame.union, (frame.select(F.lit(key).alias("key")) for key, frame in frames.items())
-        )
-        self.row_counts |= dict.fromkeys(frames, 0) | dict(rows.groupBy("key").count().collect())
+        labelled = []
+        for name, of_approach, rows in self._details():
+            key = count_key(name, of_approach) if of_approach else name
+            self.row_counts[key] = rows.count if isinstance(rows, Parcels) else 0
+            labelled += [] if isinstance(rows, Parcels) else [rows.select(F.lit(key).alias("key"))]
+        self.row_counts |= dict(reduce(DataFrame.union, labelled).groupBy("key").count().collect())
 
     def row(self, error: str | None = None) -> dict[str, Any]:
         """Give the run's row of `runs`: as published, or with an `error` as failed."""

@@ -21,7 +21,7 @@ def _surface_points(
 ) -> tuple[Floats, Floats, Bools]:
     """Give the `SurfacePoint` of every leg, with the strike as it is quoted; zeros if it has none."""
     tenor, strike, is_inverted = np.zeros(len(table)), np.zeros(len(table)), np.zeros(len(table), dtype=bool)
-    for code in np.flatnonzero(np.bincount(kind_of_leg)):
+    for code in np.flatnonzero(np.bincount(kind_of_leg)).tolist():
         kind, chosen = kinds[code], kind_of_leg == code
         if kind.surface_point:
             options = LegColumns(table.select(kind.columns).filter(chosen), catalogue)

@@ -106,8 +106,9 @@ def _by_quoted_model(
 def _compiled_black(forward: Floats, strike: Floats, deviation: Floats, call_sign: Floats) -> Floats:
     from frtb_spark.pricing import fused
 
-    values = np.empty(np.broadcast_shapes(forward.shape, deviation.shape))
-    forward, deviation = (in_every_scenario(part, values.shape[1]) for part in (forward, deviation))
+    scenarios = max(forward.shape[1], deviation.shape[1])
+    forward, deviation = in_every_scenario(forward, scenarios), in_every_scenario(deviation, scenarios)
+    values = np.empty(forward.shape)
     fused.black(values, forward, strike.flatten(), deviation, call_sign.flatten())
     return values
 

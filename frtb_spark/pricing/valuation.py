@@ -26,7 +26,7 @@ def _blocks(legs: Legs, places: Ints, kind: LegKind, dates_per_block: int) -> li
 
 def places_by_kind(legs: Legs) -> Iterator[tuple[LegKind, Ints]]:
     """Give each kind that any of the legs has, with the places of those legs."""
-    for number in np.flatnonzero(np.bincount(legs.kind)):
+    for number in np.flatnonzero(np.bincount(legs.kind)).tolist():
         yield legs.kinds[number], np.flatnonzero(legs.kind == number)
 
 

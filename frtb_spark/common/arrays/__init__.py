@@ -36,6 +36,7 @@ from frtb_spark.common.arrays.tables import (
     rows_at,
     split_by,
     stack_tables,
+    summed_rows,
     with_columns,
 )
 
@@ -71,5 +72,6 @@ __all__ = [
     "rows_at",
     "split_by",
     "stack_tables",
+    "summed_rows",
     "with_columns",
 ]

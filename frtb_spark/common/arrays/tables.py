@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays.columns import Column, Ints, as_floats
+from frtb_spark.common.arrays.columns import Column, Ints, as_floats, is_filled
 from frtb_spark.common.arrays.groups import distinct_rows, first_rows, group_codes, group_count, group_sum
 
 _SHARED_FROM = 50_000  # rows. A small table may be pickled, and would take the whole shared buffer along.
@@ -74,7 +74,7 @@ def stack_tables(schema: pa.Schema, tables: Iterable[pa.Table]) -> pa.Table:
 def split_by(table: pa.Table, *keys: str) -> Iterator[tuple[tuple[Any, ...], pa.Table]]:
     """Give each distinct key with its rows. It is for keys with few values, such as types and buckets."""
     values, codes = distinct_rows(*(table[key] for key in keys))
-    ordered = rows_at(table, np.argsort(codes, kind="stable"))
+    ordered = rows_at(table, np.argsort(codes, kind="stable")) if len(values) > 1 else table
     counts = np.bincount(codes)
     for value, stop, count in zip(values, np.cumsum(counts), counts, strict=True):
         yield value, ordered.slice(stop - count, count)
@@ -95,3 +95,15 @@ def net_rows(table: pa.Table, keys: Sequence[str], amounts: Sequence[str]) -> pa
     codes = group_codes(*(table[key] for key in keys))
     sums = {name: group_sum(codes, as_floats(table[name], 0.0)) for name in amounts}
     return with_columns(rows_at(table.select(keys), first_rows(codes)), **sums)
+
+
+def summed_rows(table: pa.Table, keys: Sequence[str], amounts: Sequence[str]) -> pa.Table:
+    """Do as `net_rows`, but as SQL does: a sum of nothing but blanks is blank."""
+    codes = group_codes(*(table[key] for key in keys))
+    first = first_rows(codes)
+
+    def total(column: Column) -> Column:
+        is_blank = np.bincount(codes[is_filled(column)], minlength=len(first)) == 0
+        return pa.array(group_sum(codes, as_floats(column, 0.0)), mask=is_blank)
+
+    return with_columns(rows_at(table.select(keys), first), **{name: total(table[name]) for name in amounts})

@@ -83,8 +83,9 @@ def _try_scenarios(
     ingest: Ingest, factors: list[CatalogueRow], context: Context, survey: Survey
 ) -> Mapping[str, np.datetime64]:
     """Make the book's shocks as the modelled stage does, and give the first day that each series needs."""
-    curves = curves_in_use(ingest.legs, context) if ingest.legs else []
-    plan, warnings = plan_of_curves(curves, ingest.legs, modellability_rows(ingest.frames, context), context)
+    legs = ingest.legs.frame() if ingest.legs else None
+    curves = curves_in_use(legs, context) if legs else []
+    plan, warnings = plan_of_curves(curves, legs, modellability_rows(ingest.frames, context), context)
     shocks = to_arrow(shock_rows(ingest.frames["market"], plan, context).select(*HISTORY_COLUMNS))
     faults = all_reworded(_history_faults(shocks, factors), ingest.admission.reference_origins)
     survey.problems = pa.concat_tables([survey.problems, faults])
@@ -117,7 +118,7 @@ def _take_stock(ingest: Ingest, context: Context | None, survey: Survey) -> None
     if context:
         survey.supplied_sensitivities = frames[SUPPLIED].count()
     if context and ingest.legs:
-        survey.book = _book_values(frames["trades"], ingest.legs, context)
+        survey.book = _book_values(frames["trades"], ingest.legs.frame(), context)
     if context and survey.needs_scenarios and (ingest.legs or "scenario_pnl" in ingest.sources):
         with _errors_noted(survey):
             needed = dict(_try_scenarios(ingest, factors, context, survey))

@@ -1,6 +1,7 @@
 """Stage 2: trades into legs, and the list of those that are not simply in the trading book."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
@@ -9,19 +10,22 @@ from pyspark.sql import functions as F
 from frtb_spark.common.arrays import stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import PROBLEMS, Problems
+from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import map_batches, spread_over_tasks
+from frtb_spark.engine.parcels import Parcels, pack, pack_several
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.boundary import TRADING, boundary_exceptions
 from frtb_spark.instruments.children import CHILD_TABLES, child_schema
-from frtb_spark.pipeline.ingest.reading import checked_schema, checked_table
 from frtb_spark.pricing.book import priced_legs
 from frtb_spark.standardised.subsidiaries import trade_problems
 from frtb_spark.standardised.trade_checks import check_trades
 
+_TRADES_PER_TASK = 50_000  # Spark hands a kernel all of a task's parcels of legs at once.
+
 
 def with_children(trades: DataFrame, children: Mapping[str, DataFrame]) -> DataFrame:
     """Give each trade its rows of `children`, and spread them over all tasks: one file was read by one."""
-    trades = spread_over_tasks(trades, "trade_id")
+    trades = spread_over_tasks(trades, "trade_id", _TRADES_PER_TASK)
     for name, rows in children.items():
         lists = F.collect_list(F.struct(*child_schema(name).names)).alias(name)
         trades = trades.join(rows.groupBy("trade_id").agg(lists), "trade_id", "left")
@@ -46,18 +50,19 @@ def _checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problem
     return legs, problems
 
 
-def legs_and_faults(trades: DataFrame, context: Context) -> DataFrame:
-    """Give a `Checked` frame of `legs` and their faults, from trades with their child rows."""
+def legs_and_faults(trades: DataFrame, context: Context, cache: Cache) -> tuple[Parcels, DataFrame]:
+    """Give `legs`, with each trade's in one parcel, and `PROBLEMS`, from trades with their child rows."""
 
-    def kernel(batch: pa.Table) -> pa.Table:
+    def kernel(batch: pa.Table) -> tuple[pa.Table, pa.Table]:
         legs, problems = _checked_legs(batch, context)
-        found = stack_tables(PROBLEMS, [problems.table(), *trade_problems(batch, problems, context)])
-        return checked_table(schema_of("legs"), legs, found)
+        return legs, stack_tables(PROBLEMS, [problems.table(), *trade_problems(batch, problems, context)])
 
-    return map_batches(trades, kernel, checked_schema(schema_of("legs")))
+    schemas = schema_of("legs"), PROBLEMS
+    legs, problems = pack_several(trades.sparkSession, partial(map_batches, trades), kernel, schemas, cache)
+    return legs, problems.frame()
 
 
-def explode(trades: DataFrame, frames: Mapping[str, DataFrame], context: Context) -> DataFrame:
+def explode(trades: DataFrame, frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> Parcels:
     """Give `legs` from `trades` that have passed ingest, and the child tables among the run's `frames`."""
 
     def kernel(batch: pa.Table) -> pa.Table:
@@ -66,4 +71,5 @@ def explode(trades: DataFrame, frames: Mapping[str, DataFrame], context: Context
             raise RuntimeError(f"a trade that passed ingest has a fault: {problems.first_fault()}")
         return legs
 
-    return map_batches(with_children(trades, children_in(frames)), kernel, schema_of("legs"))
+    whole = with_children(trades, children_in(frames))
+    return pack(trades.sparkSession, partial(map_batches, whole), kernel, schema_of("legs"), cache)

@@ -14,6 +14,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
 from frtb_spark.common.problems import PLACE, PROBLEMS, Problems, distinct_problems, problem
 from frtb_spark.engine.frames import Kernel, from_arrow, map_batches, map_shards, parallelism, shard_count
+from frtb_spark.engine.parcels import Parcels
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.files.text_format import Reading
@@ -123,7 +124,7 @@ class Ingest:
     input_versions: dict[str, str] = field(default_factory=dict)
     compared: tuple[Rulebook, ...] = ()
     earlier: EarlierHistory | None = None  # It completes the history that the inputs hold.
-    legs: DataFrame | None = None  # those that checking the trades gave, which may be of refused rows too
+    legs: Parcels | None = None  # those that checking the trades gave, which may be of refused rows too
     frames: dict[str, DataFrame] = field(default_factory=dict)  # the tables that have been admitted so far
     # The reference tables as they were read, faults and all, unless a cell of the catalogue is at fault.
     reference: dict[str, pa.Table] = field(default_factory=dict)
@@ -311,10 +312,8 @@ class Ingest:
                 yield _faults_of_trade_ids(refused, f"has a faulty row in {name}")
                 trades = trades.join(spoilt, "trade_id", "left_anti")
         children = {name: self.frames[name] for name in CHILD_TABLES if name in self.sources}
-        checked = legs_and_faults(with_children(trades, children), context)
-        decomposed = Checked(self.admission.cache.keep(checked, large=True))
-        self.legs = decomposed.rows
-        yield decomposed.problems
+        self.legs, problems = legs_and_faults(with_children(trades, children), context, self.admission.cache)
+        yield problems
         for rows in children.values():
             orphans = rows.join(read.rows.select("trade_id"), "trade_id", "left_anti")
             yield _faults_of_trade_ids(orphans, "is not in trades")

@@ -2,22 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import build_table, stack_tables
+from frtb_spark.common.arrays import build_table, stack_tables, summed_rows
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import map_batches, map_shards, shard_count, summed
+from frtb_spark.engine.parcels import Parcels, Rows, pack, session_of
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.pipeline.whole_trades import map_whole_trades
 from frtb_spark.standardised.results import BUCKETS, CHARGES, NODE, POOL, with_pools
 from frtb_spark.standardised.shared.method import Method
 
-_ROWS_PER_SHARD = 500_000
+ROWS_PER_SHARD = 500_000
 
 
 @dataclass(frozen=True)
@@ -25,30 +27,38 @@ class Aggregated:
     """Each step from a method's rows to its charges."""
 
     shards: int
+    node_rows: int  # the length of `by_node`
     by_node: DataFrame  # each desk's netted rows, once for each of its nodes
     netted: DataFrame  # each node's netted rows
     buckets: DataFrame
     charges: pa.Table
 
 
-def trade_rows(legs: DataFrame, method: Method, context: Context) -> DataFrame:
-    """Give the rows of `Method.table` from `legs`."""
-    return map_whole_trades(legs, lambda table: method.from_legs(table, context), schema_of(method.table))
+def trade_rows(legs: Rows, method: Method, context: Context, cache: Cache) -> Parcels:
+    """Give the rows of `Method.table` from `legs`, with each trade's in one parcel."""
+
+    def kernel(table: pa.Table) -> pa.Table:
+        return method.from_legs(table, context)
+
+    return pack(session_of(legs), partial(map_whole_trades, legs), kernel, schema_of(method.table), cache)
 
 
 def aggregated(
-    rows: DataFrame, method: Method, cache: Cache, entities: Mapping[str, str], alone: Mapping[str, str]
+    rows: Rows, method: Method, cache: Cache, entities: Mapping[str, str], alone: Mapping[str, str]
 ) -> Aggregated:
     """Net and aggregate rows of `Method.table` for the firm, and for the entity and desk of each row.
 
     `entities` has each desk's legal entity, and `alone` those of them that may not offset with the others.
     """
-    shards = shard_count(rows.sparkSession, rows.count(), _ROWS_PER_SHARD)
     desk_keys = ("desk", *method.netting_keys)
     desk_schema = pa.schema([schema_of(method.table).field(name) for name in (*desk_keys, *method.amounts)])
     pool_schema = pa.schema([*((name, pa.string()) for name in POOL), *desk_schema])
+    if isinstance(rows, Parcels):  # Netting each one first leaves few rows for Spark.
+        rows = rows.map(partial(summed_rows, keys=desk_keys, amounts=method.amounts), desk_schema)
     by_desk = summed(rows, desk_keys, method.amounts).select(desk_schema.names)
     by_node = cache.keep(map_batches(by_desk, lambda batch: with_pools(batch, entities, alone), pool_schema))
+    node_rows = by_node.count()
+    shards = shard_count(rows.sparkSession, node_rows, ROWS_PER_SHARD)
     netted = cache.keep(summed(by_node, (*POOL, *method.netting_keys), method.amounts))
     buckets = cache.keep(
         map_shards(netted, (*NODE, *method.bucket_keys), shards, method.within_buckets, BUCKETS)
@@ -64,6 +74,7 @@ def aggregated(
     is_charge = F.col("binding").isNotNull()
     return Aggregated(
         shards=shards,
+        node_rows=node_rows,
         by_node=by_node,
         netted=netted,
         buckets=joint.filter(~is_charge).select(BUCKETS.names),
