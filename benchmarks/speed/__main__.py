@@ -4,7 +4,7 @@ import argparse
 import importlib
 from pathlib import Path
 
-from benchmarks.speed.timing import Setup
+from benchmarks.speed.timing import ENGINES, Setup
 
 NAMES = (
     "calc",
@@ -17,6 +17,8 @@ NAMES = (
     "standardised",
     "shortfall",
     "daily",
+    "nightly",
+    "search",
     "skew",
     "dates",
     "importing",
@@ -29,10 +31,12 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=", ".join(NAMES))
     parser.add_argument("--repeats", type=int, default=3, help="runs that each median is of")
     parser.add_argument("--scale", type=float, default=1, help="multiplies the rows and trades")
+    parser.add_argument("--engine", choices=ENGINES, help="for the benchmarks that report each; else both")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(NAMES):
         parser.error(f"there is no benchmark {min(unknown)}")
-    setup = Setup(Path("build/bench").resolve(), arguments.repeats, arguments.scale)
+    engines = [arguments.engine] if arguments.engine else ENGINES
+    setup = Setup(Path("build/bench").resolve(), arguments.repeats, arguments.scale, engines)
     setup.folder.mkdir(parents=True, exist_ok=True)
     print("| Work | Ours | Beside | Theirs | Ratio | Target |\n|---|---|---|---|---|---|")
     for name in arguments.names or NAMES:

@@ -40,7 +40,7 @@ def run(setup: Setup) -> Iterator[Finding]:
     """Time both on each engine. Their figures must agree."""
     trades, factors = setup.sized(100_000), setup.sized(2_000)
     inputs = write_book(setup.folder / f"factors-{factors}", trades, factors)
-    for engine in ("embedded", "spark"):
+    for engine in setup.engines:
         works = [partial(_modelled_stage, inputs, engine, period) for period in ("search", "latest")]
         searching, daily = medians(works, setup.repeats)
         _require_same_shortfall(inputs)

@@ -21,6 +21,7 @@ from tests.support import TODAY, Bank
 SCENARIOS = 250
 PEER_SCENARIOS = 5  # each costs it the same, so its time is scaled up from these
 NAMES = 100
+TARGETS = {"bonds": 150, "swaps": 100, "options": 200}
 TENORS = (0.2, 1, 2, 5, 10, 20)  # whole days of ACT/365F, which is what QuantLib's dates can hold
 DAYS = ql.Actual365Fixed()
 
@@ -161,12 +162,16 @@ def _compared(kind: str, count: int, repeats: int) -> Finding:
     own, peer = medians([partial(timed_call, work) for work in (ours, theirs)], repeats)
     whole = Timing(peer.seconds * SCENARIOS / PEER_SCENARIOS)
     return Finding(
-        f"Revaluing {count:,} {kind} in {SCENARIOS} scenarios", own, "QuantLib", whole, "100x faster"
+        f"Revaluing {count:,} {kind} in {SCENARIOS} scenarios",
+        own,
+        "QuantLib",
+        whole,
+        f"{TARGETS[kind]}x faster",
     )
 
 
 def run(setup: Setup) -> Iterator[Finding]:
     """Time bonds, swaps and options beside QuantLib, and check that the P&L agrees."""
     pa.set_cpu_count(1)
-    for kind in ("bonds", "swaps", "options"):
+    for kind in TARGETS:
         yield _compared(kind, setup.sized(20_000), setup.repeats)

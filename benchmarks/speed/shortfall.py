@@ -38,12 +38,13 @@ def run(setup: Setup) -> Iterator[Finding]:
     trades, factors = setup.sized(100_000), setup.sized(2_000)
     whole = write_book(setup.folder / f"factors-{factors}", trades, factors)
     tenth = write_book(setup.folder / f"factors-{factors // 10}", trades, factors // 10)
-    works = [partial(timed_run, inputs, engine="spark", contributions=False) for inputs in (whole, tenth)]
 
     def stage() -> Timing:
         return Timing(dict(last_run(whole).row["seconds"])["modelled"])
 
-    ours, few, modelled, kernel = medians([*works, stage, partial(_kernel, whole)], setup.repeats)
-    work = f"{trades:,} trades, {factors:,} factors, since 2005"
-    yield Finding(f"The modelled stage, {work}", modelled, "the kernel, over the cores", kernel, "at most 2x")
-    yield Finding("That whole run", ours, "a tenth of the factors", few, "at most 11x")
+    for engine in setup.engines:
+        works = [partial(timed_run, inputs, engine=engine, contributions=False) for inputs in (whole, tenth)]
+        ours, few, modelled, kernel = medians([*works, stage, partial(_kernel, whole)], setup.repeats)
+        work = f"The modelled stage, {trades:,} trades, {factors:,} factors, since 2005, {engine}"
+        yield Finding(work, modelled, "the kernel, over the cores", kernel, "at most 2x")
+        yield Finding("That whole run", ours, "a tenth of the factors", few, "at most 11x")

@@ -12,8 +12,8 @@ def run(setup: Setup) -> Iterator[Finding]:
     """Time a run of the plain demo beside a session that writes one row."""
     inputs = setup.folder / "small"
     write_demo(inputs, 1000, 1, is_plain=True)
-    works = [partial(timed_run, inputs, engine="spark"), partial(timed_bare_job, setup.folder / "tiny", 1)]
-    ours, bare = medians(works, setup.repeats)
-    yield Finding(
-        "`frtb run` on the plain demo, `sa` and `ima`", ours, "one tiny Delta table", bare, "at most 4x"
-    )
+    works = [partial(timed_run, inputs, engine=engine) for engine in setup.engines]
+    *runs, bare = medians([*works, partial(timed_bare_job, setup.folder / "tiny", 1)], setup.repeats)
+    for engine, ours in zip(setup.engines, runs, strict=True):
+        work = f"`frtb run` on the plain demo, `sa` and `ima`, {engine}"
+        yield Finding(work, ours, "one tiny Delta table on Spark", bare, "at most 3.5x")

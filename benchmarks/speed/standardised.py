@@ -18,9 +18,14 @@ def run(setup: Setup) -> Iterator[Finding]:
         files = sorted(whole.rglob("*.csv"), key=lambda file: "trades" in file.relative_to(whole).parts[0])
         return timed_bare_job(setup.folder / "bare", sum(last_run(whole).row["row_counts"].values()), *files)
 
-    works = [partial(timed_run, inputs, engine="spark", approach=["sa"]) for inputs in (whole, tenth)]
-    ours, small, theirs = medians([*works, bare], setup.repeats)
+    works = [
+        partial(timed_run, inputs, engine=engine, approach=["sa"])
+        for engine in setup.engines
+        for inputs in (whole, tenth)
+    ]
+    *runs, theirs = medians([*works, bare], setup.repeats)
     rows = sum(last_run(whole).row["row_counts"].values())
-    work = f"Standardised run, {trades:,} trades"
-    yield Finding(work, ours, f"a bare job that writes {rows:,} rows", theirs, "at most 3x")
-    yield Finding(work, ours, "a tenth of the trades", small, "at most 11x")
+    for engine, ours, small in zip(setup.engines, runs[::2], runs[1::2], strict=True):
+        work = f"Standardised run, {trades:,} trades, {engine}"
+        yield Finding(work, ours, f"a bare Spark job that writes {rows:,} rows", theirs, "at most 3x")
+        yield Finding(work, ours, "a tenth of the trades", small, "at most 11x")

@@ -13,6 +13,7 @@ from statistics import median
 import psutil
 
 FRTB = Path(sys.executable).with_name("frtb")
+ENGINES = ("spark", "embedded")
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Setup:
     folder: Path  # for inputs and lakes
     repeats: int
     scale: float  # of every benchmark's rows or trades
+    engines: Sequence[str] = ENGINES  # for the benchmarks that report each
 
     def sized(self, count: int) -> int:
         """Scale a benchmark's usual count of rows or trades."""

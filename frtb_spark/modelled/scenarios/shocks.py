@@ -70,7 +70,7 @@ def _require_positive(series: Series, level: Floats, days: Dates) -> None:
         )
 
 
-def _require_discount_factors(series: Series, zero_rate: Floats, used: Ints | Bools, days: Dates) -> None:
+def _require_discount_factors(series: Series, zero_rate: Floats, used: Bools, days: Dates) -> None:
     assert series.discount_years
     is_unusable = ~is_discount_factor(zero_rate[used], series.discount_years) & ~np.isnan(zero_rate[used])
     if is_unusable.any():
@@ -80,11 +80,12 @@ def _require_discount_factors(series: Series, zero_rate: Floats, used: Ints | Bo
 
 def _moves(series: Series, level: Floats, start: Ints, end: Ints, relative: bool, days: Dates) -> Floats:
     """Give ratios or differences, with NaN where either end is missing."""
+    used = np.zeros(len(days), dtype=bool)
+    used[start] = used[end] = True
     if series.discount_years:
-        _require_discount_factors(series, level, np.union1d(start, end), days)
+        _require_discount_factors(series, level, used, days)
     if not relative:
         return level[end] - level[start]
-    used = np.union1d(start, end)
     _require_positive(series, level[used], days[used])
     return level[end] / level[start]
 

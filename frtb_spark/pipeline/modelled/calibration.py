@@ -4,10 +4,9 @@ from datetime import date
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import Dates
-from frtb_spark.engine.frames import from_arrow, map_groups
+from frtb_spark.engine.frames import map_groups
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.calibration.estimates import ESTIMATES, class_estimates, rulebook_text
@@ -17,32 +16,18 @@ from frtb_spark.modelled.calibration.moves import (
     curve_moves_or_error,
     hierarchy_places,
 )
-from frtb_spark.pipeline.modelled.shocks import factor_histories
-
-_CURVE_FACTORS = pa.schema([("curve", pa.int64()), ("risk_factor", pa.string())])
+from frtb_spark.pipeline.modelled.histories import map_histories
 
 
 def _estimates(market: DataFrame, days: Dates, horizon: int, context: Context) -> pa.Table:
-    """Give `ESTIMATES`, from one task for each curve and then one for each class and measure."""
-    curves = list(hierarchy_places(context).items())
-    numbered_factors = [
-        (number, factor)
-        for number, (key, _) in enumerate(curves)
-        for factor in context.catalogue.curves[key].factors
-    ]
-    links = pa.Table.from_pylist(
-        [{"curve": number, "risk_factor": factor.factor_id} for number, factor in numbered_factors],
-        _CURVE_FACTORS,
-    )
-    histories = factor_histories(market, (factor for _, factor in numbered_factors)).join(
-        F.broadcast(from_arrow(market.sparkSession, links)), "risk_factor", "inner"
-    )
+    """Give `ESTIMATES`, from each curve's moves and then each class's and measure's."""
+    curves = {" ".join(key): (key, place) for key, place in hierarchy_places(context).items()}
+    factors = {name: context.catalogue.curves[key].factors for name, (key, _) in curves.items()}
 
-    def kernel(history: pa.Table) -> pa.Table:
-        key, place = curves[history["curve"][0].as_py()]
-        return curve_moves_or_error(key, place, history, days, horizon, context)
+    def kernel(name: str, history: pa.Table) -> pa.Table:
+        return curve_moves_or_error(*curves[name], history, days, horizon, context)
 
-    moves = map_groups(histories, ["curve"], kernel, MOVES_OR_ERROR)
+    moves = map_histories(market, factors, kernel, MOVES_OR_ERROR)
     return to_arrow(map_groups(moves, ["risk_class", "measure"], class_estimates, ESTIMATES))
 
 

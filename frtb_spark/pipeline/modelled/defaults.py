@@ -11,7 +11,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import as_floats, is_one_of
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.engine.frames import map_batches, map_groups, map_tasks, parallelism, summed
+from frtb_spark.engine.frames import map_batches, map_tasks, parallelism, summed
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.capital.firm_capital import no_capital_warning
@@ -47,8 +47,8 @@ from frtb_spark.modelled.default_risk.simulation import (
 )
 from frtb_spark.modelled.nodes import FIRM_NODE, Node
 from frtb_spark.modelled.supplied.losses import supplied_exposures
+from frtb_spark.pipeline.modelled.histories import each_alone, map_histories
 from frtb_spark.pipeline.modelled.scope import modelled_legs
-from frtb_spark.pipeline.modelled.shocks import factor_histories
 from frtb_spark.pipeline.whole_trades import map_whole_trades
 
 
@@ -56,11 +56,12 @@ def _estimated_loadings(market: DataFrame, stress_start: date, context: Context)
     """Estimate loadings on the driver, to which only twelve returns a year of each share come."""
     shares, days, settings = listed_shares(context), estimation_days(context, stress_start), context.settings
 
-    def kernel(history: pa.Table) -> pa.Table:
-        return yearly_returns(shares[history["risk_factor"][0].as_py()], history, days, settings)
+    def kernel(factor_id: str, history: pa.Table) -> pa.Table:
+        return yearly_returns(shares[factor_id], history, days, settings)
 
-    histories = factor_histories(market, [share.price for share in shares.values()])
-    rows = map_groups(histories, ["risk_factor"], kernel, RETURNS).collect()
+    rows = map_histories(
+        market, each_alone(share.price for share in shares.values()), kernel, RETURNS
+    ).collect()
     returns = {row["issuer"]: np.array(row["returns"]) for row in rows}
     return estimate_loadings(returns, context.reference.issuers, context.rulebook.default_model)
 

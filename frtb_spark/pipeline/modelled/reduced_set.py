@@ -9,7 +9,7 @@ from pyspark.sql import functions as F
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import map_groups, map_shards, parallelism
+from frtb_spark.engine.frames import map_shards, parallelism
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.nonmodellable.modellability import failed_gaps
@@ -26,7 +26,8 @@ from frtb_spark.modelled.shortfall.reduced_set import (
     trial_shortfalls,
 )
 from frtb_spark.pipeline.modelled.blocks import covered_curves, deal_into_blocks
-from frtb_spark.pipeline.modelled.shocks import checked_shocks, factor_histories
+from frtb_spark.pipeline.modelled.histories import each_alone, map_histories
+from frtb_spark.pipeline.modelled.shocks import checked_shocks
 from frtb_spark.pipeline.modelled.simulation import modellability_rows
 
 _FACTOR_IDS = pa.schema([("factor_id", pa.string())])
@@ -34,14 +35,13 @@ _BOOK_VECTORS = VECTORS.remove(VECTORS.get_field_index("desk"))
 
 
 def _factors_with_long_history(market: DataFrame, plan: Plan, context: Context) -> set[str]:
-    def kernel(history: pa.Table) -> pa.Table:
-        factor = plan.factors[history["risk_factor"][0].as_py()]
-        if has_long_history(factor, history, plan, context.settings):
-            return pa.table([[factor.factor_id]], schema=_FACTOR_IDS)
+    def kernel(factor_id: str, history: pa.Table) -> pa.Table:
+        if has_long_history(plan.factors[factor_id], history, plan, context.settings):
+            return pa.table([[factor_id]], schema=_FACTOR_IDS)
         return _FACTOR_IDS.empty_table()
 
-    histories = factor_histories(market, plan.factors.values())
-    return {row["factor_id"] for row in map_groups(histories, ["risk_factor"], kernel, _FACTOR_IDS).collect()}
+    found = map_histories(market, each_alone(plan.factors.values()), kernel, _FACTOR_IDS)
+    return {row["factor_id"] for row in found.collect()}
 
 
 def propose(frames: Mapping[str, DataFrame], context: Context, cache: Cache) -> ReducedSetProposal:

@@ -1,6 +1,5 @@
 """Each risk factor's shocks, computed where its history is."""
 
-from collections.abc import Iterable
 from functools import reduce
 from operator import or_
 
@@ -9,26 +8,13 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import from_arrow, map_groups
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.shock_table import HISTORY_COLUMNS, SHOCK_ROWS, check_history, shock_row
 from frtb_spark.modelled.scenarios.shocks import series_ids, spans_needed
 from frtb_spark.modelled.scenarios.stress_tests import written_shocks
-
-_FACTOR_SERIES = pa.schema([("risk_factor", pa.string()), ("factor_id", pa.string())])
-
-
-def factor_histories(market: DataFrame, factors: Iterable[RiskFactor]) -> DataFrame:
-    """Give each `risk_factor` the rows of `market` for its series and their proxies."""
-    pairs = {(factor.factor_id, series_id) for factor in factors for series_id in series_ids(factor)}
-    links = pa.Table.from_pylist(
-        [{"risk_factor": factor_id, "factor_id": series_id} for factor_id, series_id in pairs], _FACTOR_SERIES
-    )
-    observations = market.select("factor_id", "date", "value")
-    return observations.join(F.broadcast(from_arrow(market.sparkSession, links)), "factor_id", "inner")
+from frtb_spark.pipeline.modelled.histories import each_alone, map_histories
 
 
 def shock_rows(market: DataFrame, plan: Plan, context: Context) -> DataFrame:
@@ -36,15 +22,19 @@ def shock_rows(market: DataFrame, plan: Plan, context: Context) -> DataFrame:
     settings = context.settings
     written = written_shocks(settings, context.catalogue)
 
-    def kernel(history: pa.Table) -> pa.Table:
-        return shock_row(plan.factors[history["risk_factor"][0].as_py()], history, plan, written, settings)
+    def kernel(factor_id: str, history: pa.Table) -> pa.Table:
+        return shock_row(plan.factors[factor_id], history, plan, written, settings)
 
-    histories = factor_histories(market, plan.factors.values())
-    if plan.stress_start:  # Most of the history is then not needed, and grouping it is the larger cost.
+    if plan.stress_start:  # Most of the history is then not needed.
         in_spans = (F.col("date").between(first, last) for first, last in spans_needed(plan, settings))
-        needs_all = F.col("risk_factor").isin([*plan.non_modellable, *plan.shared_spreads])
-        histories = histories.filter(reduce(or_, in_spans, needs_all))
-    return map_groups(histories, ["risk_factor"], kernel, SHOCK_ROWS)
+        read_whole = (
+            plan.factors[name]
+            for name in (*plan.non_modellable, *plan.shared_spreads)
+            if name in plan.factors
+        )
+        needs_all = F.col("factor_id").isin([name for factor in read_whole for name in series_ids(factor)])
+        market = market.filter(reduce(or_, in_spans, needs_all))
+    return map_histories(market, each_alone(plan.factors.values()), kernel, SHOCK_ROWS)
 
 
 def checked_shocks(
