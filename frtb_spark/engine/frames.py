@@ -1,7 +1,7 @@
 """Running Arrow kernels on DataFrames."""
 
 import pickle
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import partial, reduce
 from math import ceil
 from typing import Any, TypeVar
@@ -30,6 +30,18 @@ _BYTES_IN_A_PLAN = 2**18  # The embedded engine is sent a driver's table again w
 def spark_schema(schema: pa.Schema) -> StructType:
     """Give the Spark schema of an Arrow one."""
     return from_arrow_schema(schema)
+
+
+def in_schema(frame: DataFrame, schema: pa.Schema, blank: Container[str] = ()) -> DataFrame:
+    """Give a frame's columns of `schema`, cast to its types. Those named in `blank` need not be there.
+
+    It is said in SQL, since each `Column` that Python builds costs several calls to the JVM.
+    """
+    sources = {name: "NULL" if name in blank else f"`{name}`" for name in schema.names}
+    casts = (
+        f"CAST({sources[x.name]} AS {x.dataType.simpleString()}) AS `{x.name}`" for x in spark_schema(schema)
+    )
+    return frame.selectExpr(*casts)
 
 
 def to_batches(table: pa.Table, schema: pa.Schema) -> list[pa.RecordBatch]:
@@ -223,9 +235,7 @@ def from_arrow(spark: SparkSession, table: pa.Table) -> DataFrame:
     """Give a table of the driver's as a frame."""
     schema = spark_schema(table.schema)
     if not len(table):
-        return spark.range(0, numPartitions=1).select(
-            [F.lit(None).cast(f.dataType).alias(f.name) for f in schema]
-        )
+        return in_schema(spark.range(0, numPartitions=1), table.schema, blank=table.column_names)
     if (scratch := scratch_of(spark)) and table.nbytes > _BYTES_IN_A_PLAN:
         return scratch.store_table(spark, table, schema)
     if not HAS_ARROW_TABLES:

@@ -23,10 +23,10 @@ from frtb_spark.engine.choice import scratch_of
 from frtb_spark.engine.frames import (
     Kernel,
     from_arrow,
+    in_schema,
     map_tasks,
     parallelism,
     spark_schema,
-    stacked,
     to_batches,
 )
 
@@ -119,19 +119,8 @@ class Parcels:
             return from_arrow(self.spark, self.schema.empty_table())
         narrow = pa.schema([column for column in self.schema if column.name in self.filled])
         frame = replace(self, schema=narrow).map(lambda table: table, narrow)
-        return _with_blank_columns(kept_in.keep(frame, large=True) if kept_in else frame, narrow, self.schema)
-
-
-def _with_blank_columns(frame: DataFrame, present: pa.Schema, schema: pa.Schema) -> DataFrame:
-    """Give in `schema` a frame that has only the columns `present`."""
-    return frame.selectExpr(
-        *(
-            f"`{x.name}`"
-            if x.name in present.names
-            else f"CAST(NULL AS {x.dataType.simpleString()}) AS `{x.name}`"
-            for x in spark_schema(schema)
-        )
-    )
+        blank = set(self.schema.names) - self.filled
+        return in_schema(kept_in.keep(frame, large=True) if kept_in else frame, self.schema, blank)
 
 
 def pack_several(
@@ -190,11 +179,6 @@ def session_of(rows: Rows) -> SparkSession:
 def as_frame(rows: Rows) -> DataFrame:
     """Give either kind of rows as a frame."""
     return rows.frame() if isinstance(rows, Parcels) else rows
-
-
-def as_one_frame(parts: Sequence[Rows]) -> DataFrame:
-    """Give some rows of one schema, of either kind, as a frame."""
-    return stacked(list(map(as_frame, parts)))
 
 
 def map_by_task(rows: Rows, kernel: TaskKernel, schema: pa.Schema) -> DataFrame:

@@ -21,7 +21,7 @@ from frtb_spark.common.stores.failures import store_failures
 from frtb_spark.common.stores.paths import Status, StorePath
 from frtb_spark.engine.choice import scratch_of
 from frtb_spark.engine.frames import map_tasks, stacked
-from frtb_spark.engine.parcels import Parcels, Rows
+from frtb_spark.engine.parcels import Parcels
 from frtb_spark.files.parquet import opened_parquet
 from frtb_spark.lake.commits import Commit, require_safe_commits
 from frtb_spark.lake.direct import (
@@ -34,7 +34,7 @@ from frtb_spark.lake.direct import (
     stage_rows,
 )
 from frtb_spark.lake.run_log import Row
-from frtb_spark.lake.tables import EXPIRED_FILE, FILES, ExpiredFile, Lake, is_for_driver
+from frtb_spark.lake.tables import EXPIRED_FILE, FILES, ExpiredFile, Lake, Part, is_for_driver
 
 _BATCH_ROWS = 32_768
 _DRIVER_ROWS = 100_000  # On Spark, the driver writes a table of fewer rows by itself, as one file.
@@ -53,14 +53,15 @@ def _stored_rows(folder: Location, schema: pa.Schema, file: DataFile) -> Iterato
         raise ExpiredFile(f"{path} {EXPIRED_FILE}") from None
 
 
-def _stage_on_one_machine(parts: Sequence[Rows], commit: Commit, staging: Path) -> None:
+def _stage_on_one_machine(parts: Sequence[Part], commit: Commit, staging: Path) -> None:
     """Have the embedded engine write rows into the folder `staging`, with a subfolder for each partition."""
 
     def write(tables: Iterator[pa.Table]) -> list[pa.Table]:
         stage_rows(commit.table, tables, staging)
         return [FILES.empty_table()]
 
-    if frames := [rows for rows in parts if not isinstance(rows, Parcels)]:
+    stage_rows(commit.table, (rows for rows in parts if isinstance(rows, pa.Table)), staging)
+    if frames := [rows for rows in parts if not isinstance(rows, Parcels | pa.Table)]:
         writer = stacked(frames).write.mode("append").partitionBy(*commit.partition)
         writer.parquet(staging.as_uri(), compression="snappy")
     for rows in parts:
@@ -79,7 +80,7 @@ class DirectLake(Lake):
     def _compact(self, name: str, small_bytes: int) -> None:
         compact_directly(self.place(name), small_bytes)
 
-    def _commit(self, parts: Sequence[Rows], commit: Commit, rows: int | None) -> int | None:
+    def _commit(self, parts: Sequence[Part], commit: Commit, rows: int | None) -> int | None:
         if scratch := scratch_of(self.spark):
             _stage_on_one_machine(parts, commit, staging := scratch.new_subfolder())
             scratch.require_intact()

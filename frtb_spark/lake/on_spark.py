@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from pathlib import Path
 
 from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession
@@ -12,13 +13,12 @@ from frtb_spark.common.errors import InputError, RunError
 from frtb_spark.common.locations import CATALOG
 from frtb_spark.engine.choice import misread_by_deltalake
 from frtb_spark.engine.frames import spark_schema
-from frtb_spark.engine.parcels import Rows, as_one_frame
 from frtb_spark.engine.session import options_set
 from frtb_spark.engine.versions import error_condition
 from frtb_spark.lake.commits import PROPERTIES, RETENTION, Commit, lacks_retention, retried
 from frtb_spark.lake.direct import compact_directly, has_plain_files, opened, repair_directly
 from frtb_spark.lake.run_log import Row
-from frtb_spark.lake.tables import Lake, is_for_driver
+from frtb_spark.lake.tables import Lake, Part, as_one_frame, is_for_driver
 
 _NO_TABLE = (
     "PATH_NOT_FOUND",
@@ -69,16 +69,22 @@ def _commented(frame: DataFrame, name: str) -> DataFrame:
 class SparkLake(Lake):
     """The Delta tables under one root, as a session on Apache Spark reads and writes them."""
 
+    def _is_on_this_disk(self) -> bool:
+        """Say whether the lake is in a folder that the session lets delta-rs commit to."""
+        return self.is_local and not misread_by_deltalake(self.root) and self._driver_rows() > 0
+
+    def _driver_rows(self) -> int:
+        return int(self.spark.conf.get(_DIRECT, "0") or 0)
+
     def _direct_limit(self, name: str) -> int:
         """Give the number of rows below which the driver writes the table, or zero if Spark's Delta must.
 
         That takes most of a second however few the rows, and is several times slower than Arrow on many.
         """
-        if not self.is_local or misread_by_deltalake(self.root):
+        if not self._is_on_this_disk():
             return 0
-        limit = int(self.spark.conf.get(_DIRECT, "0") or 0)
-        table = opened(self.place(name)) if limit else None
-        return limit if table is None or has_plain_files(table) else 0
+        table = opened(self.place(name))
+        return self._driver_rows() if table is None or has_plain_files(table) else 0
 
     def _repair(self, name: str) -> None:
         if self._direct_limit(name):
@@ -139,18 +145,20 @@ class SparkLake(Lake):
         # With no fence to record, no rows over no rows commit nothing.
         return self.latest_version(name)
 
-    def _commit(self, parts: Sequence[Rows], commit: Commit, rows: int | None) -> int | None:
+    def _commit(self, parts: Sequence[Part], commit: Commit, rows: int | None) -> int | None:
         if limit := self._direct_limit(commit.table):
             return self._commit_with_deltalake(
                 parts, commit, is_small=is_for_driver(commit.table, rows, limit)
             )
-        frame = as_one_frame(parts)
+        frame = as_one_frame(self.spark, parts)
         return retried(lambda: self._commit_by_spark(frame, commit), commit.table)
 
     def read(
         self, name: str, version: int | None = None, dates: tuple[date, date] | None = None
     ) -> DataFrame | None:
         """Give the table's rows, as `Lake.read` says."""
+        if self._is_on_this_disk() and not Path(self.place(name)).exists():
+            return None  # Spark would take seconds to load Delta, only to say so.
         try:
             table = read_delta(self.spark, self.place(name), version)
         except AnalysisException as error:

@@ -11,19 +11,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, TypeAlias
 
 import pyarrow as pa
 from deltalake.transaction import AddAction
 from filelock import FileLock
-from pyspark.sql import Column, DataFrame, SparkSession
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
+from frtb_spark.common.arrays import build_table
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.common.errors import RunError
 from frtb_spark.common.locations import CATALOG, Location, locate
-from frtb_spark.engine.frames import spark_schema, stacked
-from frtb_spark.engine.parcels import Parcels, Rows, as_one_frame, map_by_task
+from frtb_spark.engine.frames import from_arrow, in_schema, stacked
+from frtb_spark.engine.parcels import Parcels, Rows, as_frame, map_by_task
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.lake.commits import Commit, Fence, retried
 from frtb_spark.lake.direct import commit_files, place_files, stage_rows
@@ -34,28 +35,43 @@ EXPIRED_FILE = "has been deleted from the lake"  # Of a task's error, only such 
 _COMMITS_BETWEEN_COMPACTIONS = 20
 SMALL_FILE_BYTES = 2**21
 FILES = pa.schema([("file", pa.string())])
+Part: TypeAlias = Rows | pa.Table  # of what one commit writes
 
 
 class ExpiredFile(RunError):
     """A file of a table's version has been deleted."""
 
 
-@overload
-def stamped(rows: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame: ...
-@overload
-def stamped(rows: Parcels, name: str, stamps: Mapping[str, Any]) -> Parcels: ...
-def stamped(rows: Rows, name: str, stamps: Mapping[str, Any]) -> Rows:
-    """Give exactly the table's stored columns, with the run's `stamps` filled in."""
+def _stored(name: str, stamps: Mapping[str, Any]) -> tuple[pa.Schema, dict[str, Any]]:
+    """Give a table's stored schema, and those of a run's `stamps` that are columns of it."""
     declared = declaration(name)
-    schema = arrow_schema(declared.stored_columns)
-    constants = {key: stamps[key] for key in schema.names if key in declared.stamps and key in stamps}
-    if isinstance(rows, Parcels):
-        return rows.with_constants(schema, constants)
-    columns: list[Column] = []
-    for field in spark_schema(schema):
-        column = F.lit(constants[field.name]) if field.name in constants else F.col(field.name)
-        columns.append(column.cast(field.dataType).alias(field.name))
-    return rows.select(columns)
+    return arrow_schema(declared.stored_columns), {
+        key: stamps[key] for key in declared.stamps if key in stamps
+    }
+
+
+def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame:
+    """Give exactly the table's stored columns, with the run's `stamps` filled in."""
+    schema, constants = _stored(name, stamps)
+    literals = {key: F.lit(value) for key, value in constants.items()}
+    return in_schema(frame.withColumns(literals) if literals else frame, schema)
+
+
+def stamped_part(part: Part, name: str, stamps: Mapping[str, Any]) -> Part:
+    """Do as `stamped`, to rows wherever they are."""
+    schema, constants = _stored(name, stamps)
+    if isinstance(part, pa.Table):
+        return build_table(
+            schema, part.select([key for key in schema.names if key not in constants]), **constants
+        )
+    return (
+        part.with_constants(schema, constants) if isinstance(part, Parcels) else stamped(part, name, stamps)
+    )
+
+
+def as_one_frame(spark: SparkSession, parts: Sequence[Part]) -> DataFrame:
+    """Give parts of one schema as a frame."""
+    return stacked([from_arrow(spark, x) if isinstance(x, pa.Table) else as_frame(x) for x in parts])
 
 
 def _placed_by_tasks(parts: Sequence[Rows], folder: Location, commit: Commit) -> list[AddAction]:
@@ -68,8 +84,6 @@ def _placed_by_tasks(parts: Sequence[Rows], folder: Location, commit: Commit) ->
         yield pa.table([files], schema=FILES)
 
     placed = stacked([map_by_task(rows, write, FILES) for rows in parts]).collect()
-    if isinstance(folder, Path):
-        folder.mkdir(parents=True, exist_ok=True)  # With no rows, no task has made it.
     return [AddAction(**json.loads(row[0])) for row in placed]
 
 
@@ -130,7 +144,7 @@ class Lake(ABC):
         """Set the properties of `RETENTION`, if the table exists and lacks them."""
 
     @abstractmethod
-    def _commit(self, parts: Sequence[Rows], commit: Commit, rows: int | None) -> int | None:
+    def _commit(self, parts: Sequence[Part], commit: Commit, rows: int | None) -> int | None:
         """Write the rows, and give the version of its commit; or None if the fence forbids it."""
 
     @abstractmethod
@@ -142,14 +156,18 @@ class Lake(ABC):
         with self.lock(commit.table):
             return retried(lambda: commit_files(self.place(commit.table), files, commit), commit.table)
 
-    def _commit_with_deltalake(self, parts: Sequence[Rows], commit: Commit, *, is_small: bool) -> int | None:
+    def _commit_with_deltalake(self, parts: Sequence[Part], commit: Commit, *, is_small: bool) -> int | None:
         """Have the driver write a small table, and Spark's tasks any other. Then commit it with delta-rs."""
         folder = locate(self.place(commit.table))
-        if not is_small:
-            return self._commit_placed(_placed_by_tasks(parts, folder, commit), commit)
+        tables = [part for part in parts if isinstance(part, pa.Table)]
+        spread = [part for part in parts if not isinstance(part, pa.Table)]
+        if spread and is_small:
+            tables.append(to_arrow(as_one_frame(self.spark, spread)))
         with tempfile.TemporaryDirectory(prefix="frtb-spark-") as staging:
-            stage_rows(commit.table, [to_arrow(as_one_frame(parts))], Path(staging))
+            stage_rows(commit.table, tables, Path(staging))
             files = place_files(Path(staging), folder, commit)
+        if spread and not is_small:
+            files += _placed_by_tasks(spread, folder, commit)
         return self._commit_placed(files, commit)
 
     def _compact_if_due(self, name: str, version: int) -> None:
@@ -171,7 +189,7 @@ class Lake(ABC):
     def write(
         self,
         name: str,
-        content: DataFrame | Sequence[Rows],
+        content: DataFrame | Sequence[Part],
         replaced: Sequence[Mapping[str, object]],
         run_id: str,
         fence: Fence | None = None,

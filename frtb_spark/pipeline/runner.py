@@ -18,8 +18,7 @@ from frtb_spark.common.locations import Location
 from frtb_spark.common.secrets import without_secrets
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.choice import engine_of
-from frtb_spark.engine.frames import from_arrow
-from frtb_spark.engine.parcels import Parcels, Rows, as_one_frame
+from frtb_spark.engine.parcels import Parcels, Rows
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.notes import run_notes
 from frtb_spark.inputs.settings import Settings
@@ -27,7 +26,7 @@ from frtb_spark.inputs.sources import Source
 from frtb_spark.lake.batches import Batch, batch_columns
 from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.lake.run_log import FORMAT_VERSION, FORMAT_WITHOUT_BATCHES, count_key
-from frtb_spark.lake.tables import Lake, stamped
+from frtb_spark.lake.tables import Lake, Part, as_one_frame, stamped_part
 from frtb_spark.pipeline.desk_pnl import with_restated_figures
 from frtb_spark.pipeline.explode.stage import boundary, explode
 from frtb_spark.pipeline.history.earlier import earlier_history
@@ -73,7 +72,7 @@ class Run:
     legs: Parcels | None = None  # what `frames` has unpacked, unless an earlier job exploded the trades
     _own_book: dict[str, DataFrame] = field(default_factory=dict)  # a subsidiary's part of `frames`
     _own_legs: Parcels | None = None
-    _tables: dict[str, list[Rows]] = field(default_factory=dict)
+    _tables: dict[str, list[Part]] = field(default_factory=dict)
 
     @property
     def lake(self) -> Lake:
@@ -258,22 +257,22 @@ class Run:
         for approach, outputs in self.results.items():
             yield from ((name, approach, rows) for name, rows in (outputs.frames | outputs.parcels).items())
 
-    def table_parts(self) -> dict[str, list[Rows]]:
+    def table_parts(self) -> dict[str, list[Part]]:
         """Give the tables that are still to be written, in their stored columns, by approach."""
         if not self._tables:
             summaries = [
-                (name, approach, from_arrow(self.lake.spark, table))
+                (name, approach, table)
                 for approach, outputs in self.results.items()
                 for name, table in outputs.summaries.items()
             ]
             for name, approach, rows in (*self._details(), *summaries):
                 stamps = self.stamps | ({"approach": approach} if approach else {})
-                self._tables.setdefault(name, []).append(stamped(rows, name, stamps))
+                self._tables.setdefault(name, []).append(stamped_part(rows, name, stamps))
         return self._tables
 
     def tables(self) -> dict[str, DataFrame]:
         """Give each of the `table_parts` as one frame."""
-        return {name: as_one_frame(parts) for name, parts in self.table_parts().items()}
+        return {name: as_one_frame(self.lake.spark, parts) for name, parts in self.table_parts().items()}
 
     def count_rows(self) -> None:
         """Count the rows still to be written: in one job, since each costs more to start than to count."""
