@@ -68,9 +68,13 @@ def test_enough_examples_import_and_each_of_those_has_a_finite_value(source, tmp
     together = defaultdict(list)
     for case in cases(source, SHARED / "cases"):
         together[case.as_of, case.references].append(case)
-    records, faults = [], []
-    for place, (first, *others) in enumerate(together.values()):
-        records += first.import_into(tmp_path / str(place), *(case.file for case in others))
+    records, faults, batches = [], [], list(together.values())
+    for place, (first, *others) in enumerate(batches):
+        met = first.import_into(tmp_path / str(place), *(case.file for case in others))
+        # Some examples are one trade written in two ways. Together the second is refused, so it goes alone.
+        repeats = {row["file"] for row in met if "is booked already" in row["reason"]} - {str(first.file)}
+        batches += [[case] for case in others if str(case.file) in repeats]
+        records += [row for row in met if row["file"] not in repeats]
         for legs, found in valued(Imported.read(tmp_path / str(place), first.as_of)):
             faults += [f"{first.as_of}: {text}" for text in found]
             assert all(map(math.isfinite, legs["present_value"].to_pylist())), first.as_of
