@@ -3,6 +3,7 @@
 Each imports only what it needs, since imports are most of a quick command's time.
 """
 
+import shlex
 import sys
 from argparse import Namespace
 from dataclasses import replace
@@ -63,7 +64,7 @@ def init(arguments: Namespace, output: Output) -> None:
 
     folder = arguments.folder
     write_starter(folder)
-    print(f"Wrote three trades and what they need. Next: frtb run {folder} --lake LAKE")
+    print(f"Wrote three trades and what they need. Next: frtb run {shlex.quote(str(folder))} --lake LAKE")
 
 
 def demo(arguments: Namespace, output: Output) -> None:
@@ -72,7 +73,9 @@ def demo(arguments: Namespace, output: Output) -> None:
 
     folder, trades = arguments.folder, arguments.trades
     write_demo(folder, trades, arguments.seed)
-    print(f"Wrote a synthetic bank of {trades:,} trades. Next: frtb run {folder} --lake LAKE")
+    print(
+        f"Wrote a synthetic bank of {trades:,} trades. Next: frtb run {shlex.quote(str(folder))} --lake LAKE"
+    )
 
 
 def check(arguments: Namespace, output: Output) -> None:
