@@ -139,10 +139,10 @@ class RawRows:
             raise UnreadableFile(f"has two columns named '{name}'", self.header_line)
         return places[0] if places else None
 
-    def missing_columns_error(self, names: list[str]) -> UnreadableFile:
+    def missing_columns_error(self, names: list[str], advice: str = "") -> UnreadableFile:
         """Give the error for a file that lacks these columns, which shows the header that it has."""
         return UnreadableFile(
-            f"lacks the column {', '.join(names)}; its header has {', '.join(self.header)[:300]}",
+            f"lacks the column {', '.join(names)}; its header has {', '.join(self.header)[:300]}{advice}",
             self.header_line,
         )
 

@@ -82,7 +82,7 @@ def read_table(
     if "amount_usd" in places:
         declared["amount"] = declared["amount"].model_copy(update={"required": False})
     if missing := [name for name, column in declared.items() if column.required and name not in places]:
-        raise raw.missing_columns_error(missing)
+        raise raw.missing_columns_error(missing, ". To read other headers, map them in the columns setting")
 
     problems = Problems(written_rows(raw, places))
     problems.include(raw.problems)

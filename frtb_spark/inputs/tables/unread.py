@@ -94,6 +94,11 @@ def may_change_amounts(title: str) -> bool:
     return any(pattern.fullmatch(title_letters(title)) for pattern in patterns)
 
 
+def amount_columns(table: str) -> tuple[str, ...]:
+    """Name the columns of a table that a side or a scale bears on."""
+    return _AMOUNTS.get(table) or _AMOUNTS.get(declaration(table).like or table, ())
+
+
 def _is_other_scale(letters: str, text: str | None) -> bool:
     """Say whether a cell under a title with those `letters` states any scale but single units."""
     if not text:
@@ -177,7 +182,7 @@ def _refuse_other_scales(table: str, rows: pa.Table, column: _UnreadColumn) -> N
         is_scaled & has_amount,
         column.title,
         "would change the size of an amount, and is not applied: give amounts in full, in single "
-        "units, and remove the column",
+        "units, and remove the column; or give this cell a rule with when and scale in the columns setting",
     )
 
 
