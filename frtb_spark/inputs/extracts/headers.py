@@ -1,10 +1,11 @@
 """A file's header, set against its input's mapping."""
 
+from frtb_spark.common.arrays import is_filled
 from frtb_spark.common.declarations import ColumnDeclaration, declaration
 from frtb_spark.files.cells import header_key
 from frtb_spark.files.headings import Titles
 from frtb_spark.files.raw import RawRows, UnreadableFile
-from frtb_spark.inputs.extracts.setting import Extract, columns_of, nearest
+from frtb_spark.inputs.extracts.setting import Extract, Rule, columns_of, nearest
 
 _LAKE_COLUMNS = ("run_id", "source_file", "source_line")
 
@@ -35,7 +36,9 @@ def expected_titles(table: str, extract: Extract | None) -> Titles:
     numbers = [name for name, column in declared.items() if column.type == "number"]
     if extract is None:
         return Titles(tuple(declared), tuple(numbers))
-    numbers += [rule.header for name, rule in extract.each_rule() if name in numbers and rule.header]
+    numbers += [
+        header for name, rule in extract.each_rule() if name in numbers for header in rule.value_headers
+    ]
     return Titles((*declared, *extract.headers, *extract.ignore), tuple(numbers))
 
 
@@ -57,7 +60,10 @@ def declared_by_place(raw: RawRows, table: str, extract: Extract) -> dict[int, C
     declared, taken = columns_of(table), taken_keys(table, extract)
     names = {header_key(name): name for name in declared if header_key(name) not in taken}
     names |= {
-        header_key(rule.header): name for name, rule in extract.each_rule() if rule.header and not rule.codes
+        header_key(header): name
+        for name, rule in extract.each_rule()
+        if not rule.codes
+        for header in rule.value_headers
     }
     keys = enumerate(map(header_key, raw.header))
     return {place: declared[names[key]] for place, key in keys if key in names}
@@ -68,6 +74,26 @@ def _missing(raw: RawRows, header: str, extract: Extract) -> str:
     in_use = set(map(header_key, extract.headers))
     near = nearest(header, (title for title in raw.header if header_key(title) not in in_use))
     return f"{header} (which the columns setting reads for {name}{f': is it {near}?' if near else ''})"
+
+
+def _check_usd_amounts(raw: RawRows, extract: Extract) -> None:
+    """Refuse a mapping that changes Amount and is silent on AmountUSD, which may be used in its place.
+
+    The rules of Amount are not copied, since AmountUSD is often in whole dollars, with its own sign.
+    """
+    place = None if "amount_usd" in extract.rules else raw.find("amount_usd")
+    if place is not None and not is_filled(raw.columns[place]).any():
+        return
+    of_amount, of_usd = extract.rules.get("amount", ()), extract.rules.get("amount_usd", (Rule(),))
+    is_resized = any(abs(rule.scale) != 1 for rule in of_amount)
+    is_turned = any(rule.may_turn for rule in of_amount)
+    is_settled = all(rule.states_scale or (rule.may_turn and not is_resized) for rule in of_usd)
+    if (is_resized or is_turned) and not is_settled:
+        raise UnreadableFile(
+            "has AmountUSD, which stands in for Amount, and the columns setting changes the scale or sign of "
+            "Amount alone: give AmountUSD its own (scale: 1 if it is right as written), or ignore it",
+            raw.header_line,
+        )
 
 
 def check_headers(raw: RawRows, table: str, extract: Extract) -> dict[str, int]:
@@ -87,6 +113,7 @@ def check_headers(raw: RawRows, table: str, extract: Extract) -> dict[str, int]:
     present = {*left, *map(header_key, extract.rules)}
     if "amountusd" in present:
         present.add("amount")
+        _check_usd_amounts(raw, extract)
     required = (name for name, column in columns_of(table).items() if column.required)
     # A history need not be long, and then has none of its table's columns.
     if table != "market" and (missing := [name for name in required if header_key(name) not in present]):

@@ -32,7 +32,7 @@ def _as_list(items: object) -> object:
 def _as_rules(rules: object) -> object:
     """Take a lone rule for a list of one, and a header for the rule that reads it."""
     listed = rules if isinstance(rules, list | tuple) else [rules]
-    if None in listed or "" in listed:
+    if not listed or None in listed or "" in listed:
         raise ValueError("needs a header, or a rule such as {from: HEADER} or {value: CONSTANT}")
     return [{"from": rule} if isinstance(rule, str | int) else rule for rule in listed]
 
@@ -60,11 +60,23 @@ class Rule(Model):
     """One way to fill a column: from a header or with a constant, in the rows that `when` picks."""
 
     header: _Text | None = Field(default=None, alias="from")
+    plus: _Texts = ()
+    minus: _Texts = ()
     value: _Text | None = None
     codes: Annotated[dict[_Text, _Text | None], Field(min_length=1)] | None = None
     scale: float = 1.0
     sign: Side | None = None
     when: dict[_Text, _Cells] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_comma_in_a_number(cls, content: object) -> object:
+        """Explain `{scale: 1,000}`, which YAML reads as a scale of 1 and a key 000."""
+        if isinstance(content, dict):
+            is_split = any(re.fullmatch(r"[\d.]+", str(key)) for key in content)
+            if is_split or "," in str(content.get("scale")):
+                raise ValueError("has a number with a comma: write it plainly, as 1000 or 0.01")
+        return content
 
     @model_validator(mode="after")
     def _has_one_meaning(self) -> Self:
@@ -75,14 +87,46 @@ class Rule(Model):
             raise ValueError("a value is a constant, so it takes no from, codes or scale")
         if self.codes and "scale" in stated:
             raise ValueError("codes give values in the engine's units, so they take no scale")
+        if self.is_sum and stated & {"value", "codes"}:
+            raise ValueError("plus and minus add up an extract's numbers, so they take no value or codes")
+        if len(set(map(header_key, self.value_headers))) < len(self.value_headers):
+            raise ValueError("a header is twice among from, plus and minus")
         if not self.scale:
             raise ValueError("the scale is zero")
         return self
 
     @property
+    def is_sum(self) -> bool:
+        """Say whether the rule adds up several headers."""
+        return bool(self.plus or self.minus)
+
+    @property
+    def states_scale(self) -> bool:
+        """Say whether the rule settles the unit of its numbers, if only by `scale: 1`."""
+        return bool(self.model_fields_set & {"scale", "value", "codes"})
+
+    @property
+    def may_turn(self) -> bool:
+        """Say whether a number may come out with another sign than its cell has."""
+        return bool(self.sign or self.minus) or self.scale < 0
+
+    @property
+    def value_headers(self) -> list[str]:
+        """List the headers of the cells that give the rule's value."""
+        return [*([self.header] if self.header else []), *self.plus, *self.minus]
+
+    @property
     def headers_read(self) -> list[str]:
-        """List the headers of the rule's cell and of its side."""
-        return ([self.header] if self.header else []) + ([self.sign.header] if self.sign else [])
+        """List the headers of the rule's cells and of its side."""
+        return self.value_headers + ([self.sign.header] if self.sign else [])
+
+    def listed_codes(self) -> Iterator[tuple[str, Iterable[str | None]]]:
+        """Give each header for which the rule lists codes, with those codes."""
+        yield from self.when.items()
+        if self.header and self.codes:
+            yield self.header, self.codes
+        if self.sign:
+            yield self.sign.header, (*self.sign.positive, *self.sign.negative)
 
     @property
     def headers(self) -> list[str]:
@@ -90,7 +134,7 @@ class Rule(Model):
         return [*self.headers_read, *self.when]
 
 
-_Rules = Annotated[tuple[Rule, ...], Field(min_length=1), BeforeValidator(_as_rules)]
+_Rules = Annotated[tuple[Rule, ...], BeforeValidator(_as_rules)]
 
 
 class Extract(Model):
@@ -118,7 +162,7 @@ class Extract(Model):
     def as_written(self) -> dict[str, Any]:
         """Give it as a settings file could have it. Each value is a list, so that no two rules merge."""
         content: dict[str, Any] = {
-            name: [rule.model_dump(mode="json", by_alias=True, exclude_defaults=True) for rule in rules]
+            name: [rule.model_dump(mode="json", by_alias=True, exclude_unset=True) for rule in rules]
             for name, rules in self.rules.items()
         }
         return content | ({"ignore": list(self.ignore)} if "ignore" in self.model_fields_set else {})
@@ -143,6 +187,8 @@ def nearest(name: str, names: Iterable[str], cutoff: float = 0.7) -> str | None:
 def _check_rule(rule: Rule, declared: ColumnDeclaration, place: str) -> None:
     if (rule.scale != 1 or rule.sign) and declared.type not in NUMBER_TYPES:
         raise ValueError(f"{place} holds no number, so it takes no scale or sign")
+    if rule.is_sum and declared.type not in NUMBER_TYPES:
+        raise ValueError(f"{place} holds no number, so it takes no plus or minus")
     for value in filter(None, [rule.value, *(rule.codes or {}).values()]):
         if reason := why_not_a_constant(value, declared):
             raise ValueError(f"{place}: '{value}' {reason}")

@@ -29,9 +29,19 @@ from frtb_spark.inputs.extracts.setting import Extract, Rule
 ORIGIN = pa.schema([("cells_as_written", pa.list_(pa.string())), ("rules_used", pa.list_(pa.int32()))])
 
 
+# The advice of a column's hint is for numbers in the engine's units.
+_ADVICE_ON_UNITS = re.compile(
+    r": write [\d.]+(%| basis points| points)( of par)? as [\d.]+(, and [a-z ]+\b(?= \(|$))?"
+)
+
+
+def _source(rule: Rule) -> str:
+    return " - ".join([" + ".join([rule.header or "", *rule.plus]), *rule.minus])
+
+
 def _label(name: str, rules: Sequence[Rule]) -> str:
     """Name a column by the headers that those of its rules read, and then as the engine does."""
-    headers = " or ".join(dict.fromkeys(rule.header for rule in rules if rule.header))
+    headers = " or ".join(dict.fromkeys(_source(rule) for rule in rules if rule.header))
     if not headers:
         return f"{name} (set under columns)"
     return headers if header_key(headers) == header_key(name) else f"{headers} ({name})"
@@ -49,6 +59,9 @@ def _with_remark(rules: Sequence[Rule], reason: str, number: int, code: str | No
         remark = " (no rule of the columns setting is for this row)"
     elif rules[number].scale != 1:
         remark = f" (its scale is {rules[number].scale:g})"
+        reason = reason if abs(rules[number].scale) == 1 else _ADVICE_ON_UNITS.sub("", reason)
+    elif code and rules[number].codes and reason.startswith("is blank"):
+        return reason.replace("is blank", "is made a blank by its codes, and a value is needed", 1)
     elif not is_warning and (value := (rules[number].codes or {}).get(code or "")):
         remark = f" (read as '{value}')"  # Not of a warning, since those are counted by their reason.
     return reason if remark in reason else reason + remark
