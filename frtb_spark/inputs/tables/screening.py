@@ -140,14 +140,15 @@ def read_extract(raw: RawRows, table: str, settings: Settings) -> InputRows:
         by_place = {place: declared[name] for name, place in column_places(raw, declared).items()}
         return InputRows(*_screened(without_notes(raw, by_place), table, settings))
     raw = without_notes(raw, declared_by_place(raw, table, extract))
-    mapped = mapped_rows(raw, table, extract)
+    mapped = mapped_rows(raw, table, extract, settings.text)
     constants = [name for name, rules in extract.rules.items() if not any(rule.header for rule in rules)]
-    read = {header_key(rule.header) for _, rule in extract.each_rule() if rule.header}
+    read = {header_key(header) for _, rule in extract.each_rule() for header in rule.value_headers}
     taken = places_taken(raw, table, extract)
     remarks = [raw.columns[place] for place in taken if header_key(raw.header[place]) not in read]
     rows, found = _screened(mapped.raw, table, settings, mapped.scalings, constants, remarks)
+    rows = mapped.guarded(rows, table, found, settings.reporting_currency)
     problems = Problems(found.rows)
-    problems.bad = found.bad | mapped.is_faulty(rows["source_line"])
+    problems.bad = found.bad
     problems.include(mapped.worded(found.table(), rows["source_line"].combine_chunks()))
     return InputRows(rows, problems, mapped.origins)
 
