@@ -13,40 +13,14 @@ import pytest
 
 import frtb_spark
 from frtb_spark import InputError
-from frtb_spark.api.sources import raw_rows, read_rows
 from frtb_spark.files.numbers import exact_product
 from frtb_spark.inputs.local import table_rows
 from frtb_spark.inputs.settings import Settings, load_settings
 from frtb_spark.inputs.tables.screening import read_input
+from tests.inputs.extracts.conftest import KEYS
 from tests.support import messages
 
-KEYS = "trade_id: Id, desk: {value: D}, type: {value: deposit}, currency: {value: USD}"
 SIDED = "{from: Size, sign: {from: BS, positive: B, negative: S}}"
-
-
-@pytest.fixture
-def settings_with(tmp_path):
-    def load(columns, more=""):
-        (tmp_path / "frtb.yaml").write_text(f"as_of: 2024-01-16\n{more}\ncolumns: {columns}")
-        return load_settings(tmp_path, None)
-
-    return load
-
-
-@pytest.fixture
-def read(settings_with, tmp_path):
-    """It gives the sound rows of a file or a table, and the messages without the file's name."""
-
-    def rows_and_messages(source, rules, name="trades", keys=KEYS, more=""):
-        settings = settings_with(f"{{{name}: {{{', '.join(filter(None, [keys, rules]))}}}}}", more)
-        if not isinstance(source, pa.Table):
-            (tmp_path / "x").write_bytes(source if isinstance(source, bytes) else source.encode())
-            source = tmp_path / "x"
-        table = "supplied_sensitivities" if name == "sensitivities" else name
-        rows, problems, _ = read_rows(raw_rows([source], settings, table), table, settings)
-        return rows.to_pydict(), [re.sub(r"^.*?[,:] ", "", text) for text in messages(problems[0])]
-
-    return rows_and_messages
 
 
 def workbook(rows, merged=None, formats=()):
@@ -225,6 +199,12 @@ def test_a_lakes_table_is_not_scaled_again(read):
         ("trade_id: A, TradeID: B", "trade_id is given twice"),
         ("coupon: {from: X, scal: 1}", "coupon.0.scal: no such setting"),
         ("coupon: {from: X, scale: 0}", "scale is zero"),
+        ("coupon: {from: X, scale: 1,000}", r"coupon.0: has a number with a comma[^;]*$"),
+        ("coupon: {from: X, scale: '0,01'}", "has a number with a comma"),
+        ("coupon: []", "needs a header"),
+        ("desk: {from: X, plus: Y}", "takes no plus or minus"),
+        ("notional: {from: X, minus: x}", "twice among"),
+        ("notional: {value: 1, plus: X}", "take no value or codes"),
         ("coupon: {value: 5}", "'5' is above 1"),
         ("coupon: {from: X, value: 0.05}", "takes no from"),
         ("coupon: {value: null}", "value is blank"),
@@ -271,3 +251,36 @@ def test_calc_maps_its_files_and_names_their_columns(settings_with, tmp_path):
     file.write_text("Ccy,K\nZloty,2.5\n")
     with pytest.raises(InputError, match=r"line 2: Ccy \(qualifier\) 'Zloty'"):
         frtb_spark.calc(file, config=tmp_path / "frtb.yaml")
+
+
+def test_a_stated_scale_of_one_is_stored(settings_with):
+    stored = settings_with("{trades: {coupon: {from: Rate %, scale: 1}}}").model_dump_json()
+    assert Settings.model_validate_json(stored).columns["trades"].rules["coupon"][0].states_scale
+
+
+def test_a_workbooks_truth_values_match_codes_as_it_shows_them(read):
+    cells = [["Id", "Size", "Long"], ["A", 5, True], ["B", 6, False]]
+    rules = "notional: {from: Size, sign: {from: Long, positive: TRUE, negative: FALSE}}"
+    rows, found = read(workbook(cells), f"{rules}, issuer: {{from: Long, codes: {{TRUE: X, FALSE: Y}}}}")
+    assert (rows["notional"], rows["issuer"], found) == ([5, -6], ["X", "Y"], [])
+
+
+def test_a_closed_position_needs_no_side(read):
+    rows, (fault,) = read("Id,Size,BS\nA,0,\nB,0.00,\nC,0.01,\n", f"notional: {SIDED}")
+    assert (rows["notional"], fault[:6]) == ([0, 0], "line 4")
+
+
+def test_a_code_that_blanks_a_required_column_is_shown(read):
+    _, (fault,) = read("Bk,legal_entity\nOLD,Bank\n", "desk: {from: Bk, codes: {OLD: null}}", "desks", "")
+    assert fault == "line 2: Bk (desk) 'OLD' is made a blank by its codes, and a value is needed"
+
+
+def test_a_scaled_cell_gets_no_advice_to_scale_it_again(read):
+    _, (fault,) = read("Id,Rate\nA,500\n", "coupon: {from: Rate, scale: 0.01}")
+    assert fault == "line 2: Rate (coupon) '500' is above 1 (its scale is 0.01)"
+
+
+def test_a_file_that_lacks_a_column_is_pointed_to_the_setting(tmp_path):
+    (file := tmp_path / "risk.csv").write_text("RiskType,Qualifier,Val\nFX_DELTA,PLN,1\n")
+    with pytest.raises(InputError, match=r"lacks the column amount.*map them in the columns setting"):
+        frtb_spark.calc(file)
