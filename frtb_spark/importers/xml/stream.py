@@ -11,7 +11,7 @@ DEPTH = 100
 TREE_BYTES = 2**24  # of one element that is kept whole, such as a trade, and of any one tag or comment
 TREE_ELEMENTS = 200_000  # An empty element takes four bytes of a file, and a hundred times that in memory.
 NAME_CHARACTERS = 2**20  # of all the distinct names of a file, which the parser keeps
-_CHUNK_BYTES = 2**18  # The parser starts an unfinished tag afresh with each chunk, so small ones are slow.
+_LEAST_CHUNK_BYTES, _MOST_CHUNK_BYTES = 2**14, 2**18
 
 IsWanted = Callable[[list[str]], bool]  # It is given the names from the root down to an element.
 
@@ -38,6 +38,15 @@ class _TreeBuilder:
 
     def refuse(self, cause: str) -> NoReturn:
         raise Refusal(f"line {self.parser.CurrentLineNumber}: {cause}")
+
+    @property
+    def chunk_bytes(self) -> int:
+        """Give the size of the next chunk.
+
+        All the trees of a chunk are held at once, at many times its size, so it is small. It grows within a
+        long element, since the parser starts an unfinished tag afresh with each chunk.
+        """
+        return min(max(self._bytes - self._kept_from, _LEAST_CHUNK_BYTES), _MOST_CHUNK_BYTES)
 
     def feed(self, chunk: bytes) -> None:
         """Parse the next bytes of the file, or its end if there are none."""
@@ -99,7 +108,7 @@ def stream_elements(
     with path.open("rb") as file:
         is_last = False
         while not is_last:
-            chunk = file.read(_CHUNK_BYTES)
+            chunk = file.read(builder.chunk_bytes)
             is_last = not chunk
             try:
                 builder.feed(chunk)
