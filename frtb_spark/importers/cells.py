@@ -1,6 +1,7 @@
 """Imported rows as the text of a CSV file, and as the typed table that a run would make of that text."""
 
 import csv
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -18,15 +19,26 @@ from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.inputs.tables.values import as_spreadsheet_text
 
 _COULD_BE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_NOISE = 1e-13  # as a share of a number. A difference of two close rates has more than one last digit of it.
+
+
+def _without_noise(number: float) -> float:
+    """Give 0.03 for the 0.030000000000000002 that binary arithmetic leaves.
+
+    A number of up to 15 digits may be a file's own, and stays as it is.
+    """
+    short = float(f"{number:.12g}")
+    is_computed = float(f"{number:.15g}") != number
+    return short if is_computed and math.isclose(short, number, rel_tol=_NOISE) else number
 
 
 def cell_text(cell: Cell) -> str | None:
-    """Give a cell as text that reads back as the same value."""
+    """Give a cell as text that reads back as the same value, but for the noise of arithmetic."""
     if isinstance(cell, bool):
         return "true" if cell else "false"
     if isinstance(cell, float):
         # With no exponent, since a spreadsheet's guard would take -1e-05 for a formula.
-        text = np.format_float_positional(cell + 0.0, trim="-")
+        text = np.format_float_positional(_without_noise(cell) + 0.0, trim="-")
         # A fourth decimal shows that the point of 1.125 separates no thousands.
         return text + "0" if _COULD_BE_THOUSANDS.fullmatch(text) else text
     return None if cell is None else str(cell)

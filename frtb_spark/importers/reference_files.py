@@ -12,7 +12,7 @@ from frtb_spark.files.cells import header_key
 from frtb_spark.files.raw import UnreadableFile
 from frtb_spark.importers.cells import append_csv, in_declared_order, text_rows
 from frtb_spark.importers.outcome import Outcome
-from frtb_spark.importers.shared_rows import HUB, SharedRows, key_of, series_row
+from frtb_spark.importers.shared_rows import HUB, SharedRows, agrees, key_of, series_row
 from frtb_spark.importers.translation import Cell, Row
 from frtb_spark.inputs.extracts.headers import expected_titles
 from frtb_spark.inputs.local import source_rows
@@ -103,7 +103,7 @@ def _differences(name: str, needed: list[Row], existing: list[Row]) -> Iterator[
             if name == "constituents":
                 yield row["index_id"]
         elif row.get("kind") != "fx_rate" and any(
-            column not in _NOT_COMPARED and cell is not None and own[column] != cell
+            column not in _NOT_COMPARED and cell is not None and not agrees(column, own[column], cell)
             for column, cell in row.items()
         ):
             yield key_of(name, row)[-1 if name == _SERIES else 0]

@@ -1,10 +1,11 @@
 """The rows that trades share: desks, issuers, indices, tranches and series, with blanks for the user."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from frtb_spark.common.declarations import declaration
-from frtb_spark.conventions.currencies import METALS
+from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of
 from frtb_spark.importers.translation import Cell, Row
 from frtb_spark.importers.xml.element import Refusal
 from frtb_spark.inputs.market.entries import CurveKey
@@ -34,6 +35,13 @@ def series_row(curve: CurveKey, currency: str | None = None) -> Row:
         return {"kind": kind, "name": name, "currency": HUB, "quote": "direct"}
     row: Row = {"kind": kind, "name": name}
     return row | {"currency": currency} if "currency" in KINDS[kind].needs else row
+
+
+def agrees(column: str, cell: Cell, other: Cell) -> bool:
+    """Say whether two cells mean the same. A price in pence serves a trade in pounds, and the reverse."""
+    if column == "currency":
+        return unit_of(str(cell)).currency == unit_of(str(other)).currency
+    return cell == other
 
 
 def _with_blanks(table: str, row: Row) -> Row:
@@ -105,7 +113,11 @@ class SharedRows:
             for key in rows.keys() & self.tables[table].keys():
                 for column, cell in rows[key].items():
                     before = self.tables[table][key].get(column)
-                    if column not in _LABELS and None not in (cell, before) and cell != before:
+                    if (
+                        column not in _LABELS
+                        and None not in (cell, before)
+                        and not agrees(column, cell, before)
+                    ):
                         raise Refusal(
                             f"in {table}, '{key[-1]}' has the {column} '{cell}', and an earlier trade gave "
                             f"it '{before}'"
@@ -113,6 +125,15 @@ class SharedRows:
         for index, weights in stated.members.items():
             if self.members.get(index, weights) != weights:
                 raise Refusal(f"an earlier trade gave '{index}' other constituents or weights")
+
+
+def _as_stored(row: Row) -> Row:
+    """Give a row without its blanks, and with its currency spelt as `unit_of` needs it."""
+    stored: Row = {name: cell for name, cell in row.items() if cell is not None}
+    if "currency" in stored:
+        with suppress(ValueError):  # The trial words the fault of a code that is no currency.
+            stored["currency"] = parse_currency(str(stored["currency"]))
+    return stored
 
 
 def stated_rows(facts: dict[str, list[Row]]) -> SharedRows:
@@ -126,5 +147,5 @@ def stated_rows(facts: dict[str, list[Row]]) -> SharedRows:
                     raise Refusal(f"'{row['index_id']}' has two weights for '{row['issuer_id']}'")
                 stated.need("issuers", {"issuer_id": row["index_id"], "sector": "index"})
             else:
-                stated.need(table, {name: cell for name, cell in row.items() if cell is not None})
+                stated.need(table, _as_stored(row))
     return stated

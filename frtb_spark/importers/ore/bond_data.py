@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from frtb_spark.importers.ore.conventions import ICMA, flag
 from frtb_spark.importers.ore.legs import Leg, read_leg
+from frtb_spark.importers.ore.tiers import SENIOR, tier_of
 from frtb_spark.importers.ore.trade import OreTrade
 from frtb_spark.importers.translation import Booking, Row
 from frtb_spark.importers.xml.element import Element, Refusal
@@ -77,14 +78,16 @@ def bond_of(trade: OreTrade, data: Element, static: Element) -> Bond:
         trade.translation.assume("A bond that ORE values with no credit risk still bears its issuer's.")
     if curve and described and curve != described:
         trade.translation.assume("A bond's issuer is its CreditCurveId, and not its IssuerId.")
-    trade.translation.assume("A bond is senior debt.")
+    tier = tier_of(issuer)
+    if tier is None:
+        trade.translation.assume("A bond whose curve names no tier is senior debt.")
     held = found.number if (found := data.find("BondNotional")) else 1.0
     legs = _legs(trade, static, abs(held))
     terms: Row = {
         "currency": legs[0].terms["currency"],
         "notional": (-1 if held < 0 else 1) * legs[0].sign * legs[0].series["notional"][0],
         "issuer": issuer,
-        "seniority": "senior",
+        "seniority": (tier or SENIOR).seniority,
         "security_id": security,
         "discount_curve": stated("ReferenceCurveId"),
     }

@@ -10,6 +10,7 @@ import numpy as np
 from frtb_spark.common.errors import InputError
 from frtb_spark.conventions import day_count as day_counts
 from frtb_spark.conventions.calendars import business_days
+from frtb_spark.conventions.currencies import parse_currency
 from frtb_spark.conventions.periods import Period
 from frtb_spark.conventions.spellings import name_key, parse_business_day, parse_day_count, parse_period
 from frtb_spark.importers.xml.element import Element
@@ -77,10 +78,11 @@ def long_short(holder: Element) -> int:
 
 
 def currency(element: Element) -> str:
-    """Read a currency's code. Its letter case stays, since `GBp` is not `GBP`."""
-    if not re.fullmatch("[A-Za-z]{3}", element.text):
+    """Read a currency's code as a run would store it. `GBp` is not `GBP`, and `ZAc` is `ZAC`."""
+    try:
+        return parse_currency(element.text)
+    except ValueError:
         element.refuse(f"'{element.text}' is not a currency")
-    return element.text
 
 
 def day_count(element: Element) -> str:

@@ -51,16 +51,21 @@ def coupon_period(schedule: Schedule) -> Period:
 
 
 def date_terms(
-    schedule: Schedule, payments: Payments, day_count: str, translation: Translation
+    schedule: Schedule, payments: Payments, day_count: str, is_lent: bool, translation: Translation
 ) -> tuple[Row, list[date], bool]:
-    """Give the columns, the bounds of the periods as they state them, and whether steps must list those."""
+    """Give the columns, the bounds of the periods as they state them, and whether steps must list those.
+
+    A leg has one calendar. It is the schedule's if that gives every day of payment, and else the payments'.
+    A notional that `is_lent` at the start is one of those payments.
+    """
     period = coupon_period(schedule)
     is_long = period.months > 12 or period.days > 366
     paid = [payments.day(end) for end in schedule.dates[1:]]
     own = Payments(schedule.calendar, schedule.business_day, payments.lag)
     moved = [adjusted(day, own.calendar, own.business_day) for day in schedule.unmoved]
     bounds, rolls, accrual = schedule.unmoved, own, "adjusted"
-    if moved != schedule.dates or [own.day(end) for end in moved[1:]] != paid:
+    lends_alike = not is_lent or own.unlagged(moved[0]) == payments.unlagged(schedule.dates[0])
+    if moved != schedule.dates or [own.day(end) for end in moved[1:]] != paid or not lends_alike:
         rolls, accrual = payments, "unadjusted"
         if day_count != ICMA:
             bounds = schedule.dates

@@ -129,7 +129,9 @@ def read_leg(
         day_count = "ACT/365F"
     pays_on_index_days = index and not (index.tenor or index.is_weekly)
     payments = Payments.read(element, index.calendar if index and pays_on_index_days else schedule.calendar)
-    dates, bounds, lists_dates = date_terms(schedule, payments, day_count, trade.translation)
+    exchanges = read_exchanges(element)
+    is_lent = exchanges["initial_exchange"]
+    dates, bounds, lists_dates = date_terms(schedule, payments, day_count, is_lent, trade.translation)
 
     starts = schedule.dates[:-1]
     notionals = by_period(element, "Notionals/Notional", starts)
@@ -149,6 +151,6 @@ def read_leg(
         {"notional": notionals} | paid.series,
         bounds,
         lists_dates,
-        read_exchanges(element),
+        exchanges,
         paid.is_naked,
     )

@@ -49,4 +49,7 @@ def _refuse(element: Element) -> None:
     """Name the largest part that was never seen, since that is the term which a person would look for."""
     while element.parent and not element.parent.is_seen:
         element = element.parent
+    siblings = element.parent.children if element.parent else []
+    if not element.is_seen and any(each.name == element.name and each.is_seen for each in siblings):
+        element.refuse("is repeated, where only one can be read")
     element.refuse("is not understood")

@@ -5,12 +5,10 @@ from zlib import crc32
 
 from frtb_spark.importers.ore.bond_data import reference_datum
 from frtb_spark.importers.ore.markets.terms import positive
+from frtb_spark.importers.ore.tiers import SENIOR, tier_of
 from frtb_spark.importers.ore.trade import OreTrade
 from frtb_spark.importers.translation import Row
 from frtb_spark.importers.xml.element import Element
-
-_SUBORDINATED_TIERS = {"SUBLT2", "JRSUBUT2", "PREFT1"}
-_SENIOR_NON_PREFERRED = "SNRLAC"
 
 
 def _curve_id(holder: Element) -> str:
@@ -23,15 +21,11 @@ def _curve_id(holder: Element) -> str:
 
 
 def _rank(trade: OreTrade, curve: str) -> Row:
-    tiers = set(curve.split("|")[1:2])
-    is_subordinated = bool(tiers & _SUBORDINATED_TIERS)
+    tier = tier_of(curve)
     trade.translation.assume("A credit swap's recovery is 40%, or 20% on subordinated debt.")
-    if not tiers:
+    if tier is None:
         trade.translation.assume("A credit swap whose curve names no tier is on senior debt.")
-    return {
-        "seniority": "non_senior" if is_subordinated or _SENIOR_NON_PREFERRED in tiers else "senior",
-        "recovery": 0.2 if is_subordinated else 0.4,
-    }
+    return (tier or SENIOR)._asdict()
 
 
 def single_name(trade: OreTrade, holder: Element) -> Row:

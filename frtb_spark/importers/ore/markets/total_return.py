@@ -148,7 +148,7 @@ def total_return_swap(trade: OreTrade, name: str) -> None:
         is_fixed = code(holder, "FundingData/NotionalType", {"Fixed": True, "PeriodReset": False}, usual)
         if is_fixed != usual or (is_fixed and len(schedule.dates) > 2):
             funding_leg.refuse("has a notional that does not follow that of the shares")
-        if funding_leg.get("Currency").text != paid_in:
+        if currency(funding_leg.get("Currency")) != paid_in:
             funding_leg.refuse("is in another currency than the return")
         terms |= _funding_terms(_funding(trade, funding_leg, units * price, schedule), units * price)
     elif len(schedule.dates) > 2:
@@ -195,7 +195,7 @@ def bond_total_return_swap(trade: OreTrade) -> None:
     (start, end), face = schedule.dates, leg_sign(returns) * bond.face
     returns.get("PriceType").choice({"Dirty": None})
     price, element = _initial_price(returns, paid_in) / 100, holder.get("FundingData/LegData")
-    if element.get("Currency").text != paid_in:
+    if currency(element.get("Currency")) != paid_in:
         element.refuse("is in another currency than the bond")
     _allow_income_at_period_ends(trade, returns, "PayBondCashFlowsImmediately")
     value = face * price
