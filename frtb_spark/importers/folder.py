@@ -89,7 +89,7 @@ class OutputFolder:
         return {name: source_at(self._inputs[name]) for name in names if name in self._inputs}
 
     def remembered(self, what: str) -> set[str]:
-        """Give what earlier imports noted: the digests of the files `written`, or the series `offered`."""
+        """Give what earlier imports noted: digests of the files `written`, series `offered` or `traits`."""
         path = self.path / _OWN / f"{what}.json"
         return set(json.loads(path.read_text())) if path.exists() else set()
 
@@ -112,8 +112,8 @@ class OutputFolder:
         names = ", ".join(file.name for file in edited)
         return [f"{names} had been edited, and the import replaced the edits: a copy is in {place}"]
 
-    def commit(self, offered: set[str]) -> list[str]:
-        """Move the staged files into place, `trades` last, note the series `offered`, and give warnings."""
+    def commit(self, offered: set[str], traits: set[str]) -> list[str]:
+        """Move the staged files into place, `trades` last, leave notes for the next import, and warn."""
         warnings = self._keep_edited()
         if (self.path / _TRADES).exists():
             warnings.append(
@@ -134,6 +134,7 @@ class OutputFolder:
             place.parent.mkdir(exist_ok=True)
             shutil.move(file, place.resolve())  # A link to a shared file stays a link.
         self._remember("written", digests)
+        self._remember("traits", self.remembered("traits") | traits)
         if not (self.path / TO_ADD / "risk_factors.csv").exists():
             self._remember("offered", self.remembered("offered") | offered)
         return warnings

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.importers.folder import output_folder
+from frtb_spark.importers.name_checks import changed_trait_warnings, namesake_warnings, trait_notes
 from frtb_spark.importers.outcome import Outcome
 from frtb_spark.importers.reference_files import TABLES, optional_series, stage_reference
 from frtb_spark.importers.source_files import READERS, Files
@@ -41,10 +42,13 @@ def import_files(places: Sequence[Path], form: str, request: Request, output: Pa
     reader = READERS[form](replace(request, references=tuple(references)))
     with output_folder(output, request.as_of) as folder:
         trial = Trial(request.as_of, folder.settings.risk_free_curves)
+        reader.look_ahead(files)
         outcome = stage_book(reader, files, trial, folder.staging)
         sources, offered = folder.sources(TABLES), folder.remembered("offered")
         added = stage_reference(trial.shared, sources, folder.settings, (output, folder.staging), offered)
         outcome.blanks = added.blanks
-        outcome.warnings += added.warnings + folder.commit(optional_series(trial.shared))
+        outcome.warnings += added.warnings + namesake_warnings(trial.shared)
+        outcome.warnings += changed_trait_warnings(trial.shared, folder.remembered("traits"))
+        outcome.warnings += folder.commit(optional_series(trial.shared), trait_notes(trial.shared))
     outcome.warnings += files.warnings + references.warnings + _idle_flag_warnings(form, request)
     return outcome

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from frtb_spark.common.declarations import declaration
 from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of
-from frtb_spark.importers.translation import Cell, Row
+from frtb_spark.importers.translation import TRAITS, Cell, Row
 from frtb_spark.importers.xml.element import Refusal
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.inputs.market.kinds import KINDS
@@ -64,6 +64,8 @@ class SharedRows:
     tables: dict[str, dict[Key, Row]] = field(default_factory=lambda: defaultdict(dict))
     # By index: its weights. They are kept whole, since half of one list and half of another is no index.
     members: dict[Cell, dict[Cell, Cell]] = field(default_factory=dict)
+    # By a price's name and a trait of it, such as its unit. Trades that differ on one cannot share the price.
+    traits: dict[Key, Cell] = field(default_factory=dict)
 
     def rows(self, table: str) -> list[Row]:
         """Give the rows of an input."""
@@ -87,6 +89,20 @@ class SharedRows:
                 self.need(table, dict(row))
         for index, weights in other.members.items():
             self.members.setdefault(index, weights)
+        self.traits |= other.traits
+
+    def keep_trait(self, key: Key, value: Cell) -> None:
+        """Add a trait, unless it contradicts one that is there."""
+        self._refuse_other_trait(key, value)
+        self.traits[key] = value
+
+    def _refuse_other_trait(self, key: Key, value: Cell) -> None:
+        if (before := self.traits.get(key, value)) != value:
+            name, trait = key
+            raise Refusal(
+                f"'{name}' has the {trait} '{value}', and was given '{before}' before: one price cannot "
+                "serve both, so give each an id of its own"
+            )
 
     def complete_from(self, earlier: "SharedRows") -> None:
         """Take what earlier trades have said of these rows, and of the names in these indices."""
@@ -125,6 +141,8 @@ class SharedRows:
         for index, weights in stated.members.items():
             if self.members.get(index, weights) != weights:
                 raise Refusal(f"an earlier trade gave '{index}' other constituents or weights")
+        for key, value in stated.traits.items():
+            self._refuse_other_trait(key, value)
 
 
 def _as_stored(row: Row) -> Row:
@@ -146,6 +164,8 @@ def stated_rows(facts: dict[str, list[Row]]) -> SharedRows:
                 if weights.setdefault(row["issuer_id"], row["weight"]) != row["weight"]:
                     raise Refusal(f"'{row['index_id']}' has two weights for '{row['issuer_id']}'")
                 stated.need("issuers", {"issuer_id": row["index_id"], "sector": "index"})
+            elif table == TRAITS:
+                stated.keep_trait((row["name"], row["trait"]), row["value"])
             else:
                 stated.need(table, _as_stored(row))
     return stated

@@ -1,7 +1,7 @@
 """The files of an import, and the trades of each: all of them, or none if the file is not whole."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
@@ -15,6 +15,9 @@ from frtb_spark.importers.translation import Request, SourceTrade, reason_for
 
 class Reader(Protocol):
     """What reads one format."""
+
+    def look_ahead(self, paths: Iterable[Path]) -> None:
+        """Note what any of the files says of the trades of another."""
 
     def trades(self, path: Path) -> Iterator[SourceTrade]:
         """Give each trade of a file."""
@@ -45,6 +48,7 @@ class Files:
         self._unread, self._first_unread = 0, Path()
 
     def __iter__(self) -> Iterator[Path]:
+        self._unread = 0
         for place in self._places.values():
             yield from self._in_folder(place) if place.is_dir() else (place,)
 

@@ -12,6 +12,7 @@ from frtb_spark.importers.xml.unread import passed_over, refuse_unread
 
 Cell = str | float | int | bool | date | None  # None is a blank.
 Row = dict[str, Cell]  # by the columns of one of our inputs
+TRAITS = "traits"
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Translation:
     bookings: list[Booking] = field(default_factory=list)
     # What the file says of things that trades share, by input: `issuers`, `constituents`, `tranches` and
     # `risk_factors`. A row has its input's key, or a series' `kind` and `name`, and only what is known.
+    # What no input has a column for is under `TRAITS`.
     facts: dict[str, list[Row]] = field(default_factory=dict)
     # What the file does not say and we took as usual, or what we approximate. The user is shown each.
     assumptions: list[str] = field(default_factory=list)
@@ -48,6 +50,10 @@ class Translation:
     def state(self, table: str, **cells: Cell) -> None:
         """Record a fact of reference data."""
         self.facts.setdefault(table, []).append(cells)
+
+    def state_trait(self, name: str, trait: str, value: str) -> None:
+        """Record what all trades on one price must agree on, such as its unit, though no input holds it."""
+        self.state(TRAITS, name=name, trait=trait, value=value)
 
     def assume(self, sentence: str) -> None:
         """Record an assumption, once. It holds no name or figure of the trade, so that like ones add up."""

@@ -13,6 +13,11 @@ Labels, and other names for what the trade names already:
   - equity/relatedExchangeId
   - equity/optionsExchangeId
   - equity/clearanceSystem
+  - exchangeTradedFund/exchangeId
+  - exchangeTradedFund/relatedExchangeId
+  - exchangeTradedFund/optionsExchangeId
+  - exchangeTradedFund/clearanceSystem
+  - exchangeTradedFund/fundManager
   - index/exchangeId
   - index/relatedExchangeId
   - index/optionsExchangeId
@@ -84,7 +89,6 @@ A day has one price, whatever its source and its time of day:
   - equityExercise/settlementPriceSource
   - valuationPriceInterim/determinationMethod
   - valuationPriceFinal/determinationMethod
-  - commodity/specifiedPrice
   - exchangeTradedContractNearest
   - variance/closingLevel
   - variance/expiringLevel
@@ -163,6 +167,14 @@ What counts as a name's default, and what may then be delivered, are priced in i
   - referenceInformation/allGuarantees
   - referenceInformation/noReferenceObligation
   - referenceInformation/unknownReferenceObligation
+How dealers are asked for the price of defaulted debt does not change the loss that is expected:
+  - cashSettlementTerms/valuationDate
+  - cashSettlementTerms/quotationMethod
+  - cashSettlementTerms/quotationAmount
+  - cashSettlementTerms/minimumQuotationAmount
+  - cashSettlementTerms/dealer
+  - cashSettlementTerms/cashSettlementBusinessDays
+  - cashSettlementTerms/valuationMethod
 A reference obligation only shows the rank of the debt, so its own terms are not the swap's:
   - referenceObligation/bond/couponRate
   - referenceObligation/bond/couponType

@@ -1,13 +1,14 @@
 """The trades of FpML documents and messages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from frtb_spark.importers.fpml import markets, rates
 from frtb_spark.importers.fpml.conventions import day
 from frtb_spark.importers.fpml.parties import FIRST, Bank
 from frtb_spark.importers.fpml.payments import add_payments, read_payment
-from frtb_spark.importers.fpml.repeats import Repeats
+from frtb_spark.importers.fpml.repeats import Repeats, Versions
 from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.translation import Request, SourceTrade, Translation, translate_whole
 from frtb_spark.importers.xml.element import Element, Refusal
@@ -68,6 +69,10 @@ class _Survey:
         return None
 
 
+def _is_trade(names: list[str]) -> bool:
+    return names[1:] == ["trade"]
+
+
 def _add_other_payments(trade: FpmlTrade) -> None:
     """Add the brokerage and the like that the bank pays or receives."""
     for holder in trade.element.find_all("otherPartyPayment"):
@@ -75,8 +80,7 @@ def _add_other_payments(trade: FpmlTrade) -> None:
             add_payments(trade, [read_payment(trade, holder)], as_fee=False)
         else:
             # A payment between two others is nothing to the bank, whatever its terms.
-            for each in holder.descendants():
-                each.seen().unread_parts.clear()
+            holder.pass_over()
 
 
 class FpmlReader:
@@ -84,7 +88,20 @@ class FpmlReader:
 
     def __init__(self, request: Request) -> None:
         self._request = request
-        self._repeats = Repeats()
+        self._repeats, self._versions = Repeats(), Versions()
+
+    def look_ahead(self, paths: Iterable[Path]) -> None:
+        """Note each trade's versions, so that the latest is booked in whatever order the files come."""
+        for path in paths:
+            with suppress(Refusal, OSError):  # The fault is reported when the file's trades are read.
+                if any(stream_elements(path, lambda names: names[-1] == "versionedTradeId")):
+                    self._note_versions(path)
+
+    def _note_versions(self, path: Path) -> None:
+        survey = _Survey(path, self._request.party or FIRST)
+        for element in () if survey.objection else stream_elements(path, _is_trade):
+            if (version := survey.bank.version(element)) is not None:
+                self._versions.add(survey.bank.trade_id(element), version)
 
     def trades(self, path: Path) -> Iterator[SourceTrade]:
         """Give each trade of a file. A fault of the file itself is a `Refusal`."""
@@ -93,7 +110,7 @@ class FpmlReader:
         survey = _Survey(path, self._request.party)
         if survey.objection and not survey.has_trades:
             raise Refusal(survey.objection)
-        for element in stream_elements(path, lambda names: names[1:] == ["trade"]):
+        for element in stream_elements(path, _is_trade):
             yield self._trade(element, survey)
 
     def _trade(self, element: Element, survey: _Survey) -> SourceTrade:
@@ -102,6 +119,8 @@ class FpmlReader:
         def fill(translation: Translation) -> None:
             if survey.objection:
                 element.refuse(f"is not booked: {survey.objection}")
+            if (version := survey.bank.version(element)) is not None:
+                self._versions.refuse_superseded(element, source_id, version)
             translate = PRODUCTS.get(product.name) or product.refuse("is not supported")
             bank = survey.bank.id_in(product)
             trade = FpmlTrade(element, product.seen(), bank, self._request.as_of, translation)

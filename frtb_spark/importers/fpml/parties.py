@@ -1,5 +1,7 @@
 """Which of a document's parties is the bank, and what a trade's header says from its side."""
 
+import re
+
 from frtb_spark.importers.xml.element import Element
 
 FIRST = "first"
@@ -49,8 +51,7 @@ class Bank:
         held = header.children if header else []
         return [each for each in held if each.name == name and _href(each, "partyReference") in self.ids]
 
-    def trade_id(self, trade: Element) -> str:
-        """Give the bank's own id of a trade, or else the first that anyone has."""
+    def _id_element(self, trade: Element) -> Element | None:
         for holder in (*self._own(trade, "partyTradeIdentifier"), trade.peek("tradeHeader")):
             for each in holder.descendants() if holder else ():
                 is_of_this_trade = each.parent and each.parent.name in (
@@ -58,8 +59,18 @@ class Bank:
                     "versionedTradeId",
                 )
                 if each.name == "tradeId" and each.raw_text and is_of_this_trade:
-                    return each.raw_text
-        return ""
+                    return each
+        return None
+
+    def trade_id(self, trade: Element) -> str:
+        """Give the bank's own id of a trade, or else the first that anyone has."""
+        return found.raw_text if (found := self._id_element(trade)) else ""
+
+    def version(self, trade: Element) -> int | None:
+        """Give the version that goes with a trade's id, if it has one that is a whole number."""
+        found = self._id_element(trade)
+        stated = found.parent.peek("version") if found and found.parent else None
+        return int(stated.raw_text) if stated and re.fullmatch("[0-9]{1,18}", stated.raw_text) else None
 
     def desk(self, trade: Element) -> str | None:
         """Give the bank's trading desk, if the header names it."""

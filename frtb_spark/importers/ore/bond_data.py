@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from frtb_spark.importers.ore.conventions import ICMA, flag
 from frtb_spark.importers.ore.legs import Leg, read_leg
-from frtb_spark.importers.ore.tiers import SENIOR, tier_of
+from frtb_spark.importers.ore.tiers import tier_of
 from frtb_spark.importers.ore.trade import OreTrade
+from frtb_spark.importers.ranks import SENIOR
 from frtb_spark.importers.translation import Booking, Row
 from frtb_spark.importers.xml.element import Element, Refusal
 from frtb_spark.importers.xml.unread import passed_over, refuse_unread

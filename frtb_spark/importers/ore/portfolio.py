@@ -1,6 +1,6 @@
 """The trades of ORE portfolio files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from frtb_spark.importers.ore import markets, rates
@@ -25,6 +25,9 @@ class OreReader:
     def __init__(self, request: Request) -> None:
         self._request = request
         self._reference = Reference(request.references)
+
+    def look_ahead(self, paths: Iterable[Path]) -> None:
+        """Do nothing, since ORE's trades have no versions."""
 
     def trades(self, path: Path) -> Iterator[SourceTrade]:
         """Give each trade of a file. A fault of the file itself is a `Refusal`."""

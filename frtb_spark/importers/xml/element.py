@@ -72,6 +72,11 @@ class Element:
             element.is_seen, element = True, element.parent
         return self
 
+    def pass_over(self) -> None:
+        """Mark this element and all below it as read, where nothing that it could say changes the trade."""
+        for each in self.descendants():
+            each.seen().unread_parts.clear()
+
     def attribute(self, name: str) -> str | None:
         """Read an attribute. A blank one is absent."""
         self.unread_parts.discard(name)

@@ -6,10 +6,11 @@ from datetime import date
 
 import pytest
 
+from frtb_spark import import_trades
 from frtb_spark.importers.fpml.documents import FpmlReader
 from frtb_spark.importers.translation import Request
 from tests.importers.fpml.confirmations import TODAY, document, payment, tag, trade
-from tests.importers.support import from_fpml
+from tests.importers.support import Imported, from_fpml
 
 
 def bullet(amount=500):
@@ -81,14 +82,24 @@ def test_a_trade_that_comes_again_is_booked_once(tmp_path):
     assert reasons == [(False, ""), (True, "is booked already, with the same terms")]
 
 
-def test_a_second_version_of_a_trade_is_refused():
-    versions = [
-        trade(bullet(amount)).replace(
-            tag("tradeId", "B1"), tag("versionedTradeId", tag("tradeId", "B1"), tag("version", amount))
-        )
-        for amount in (1, 2)
-    ]
-    assert "in another version" in outcomes(document(*versions))[1][1]
+def version(number, amount):
+    versioned = tag("versionedTradeId", tag("tradeId", "B1"), tag("version", number))
+    return trade(bullet(amount)).replace(tag("tradeId", "B1"), versioned)
+
+
+@pytest.mark.parametrize("numbers", [(9, 10), (10, 9)])
+def test_only_the_latest_version_of_a_trade_is_booked_whichever_file_comes_first(tmp_path, numbers):
+    (files := tmp_path / "files").mkdir()
+    for place, number in enumerate(numbers):
+        (files / f"{place}.xml").write_text(document(version(number, 100 * number)))
+    import_trades(files, source="fpml", as_of=TODAY, output=tmp_path / "book", party="bank")
+    book = Imported.read(tmp_path / "book", TODAY)
+    assert [row["notional"] for row in book.rows["trades"]] == ["1000"]
+    assert "superseded by its version '10'" in book.rows["imported"][numbers.index(9)]["reason"]
+
+
+def test_one_version_with_two_sets_of_terms_is_booked_once():
+    assert "in another version" in outcomes(document(version(1, 100), version(1, 200)))[1][1]
 
 
 def test_other_terms_under_one_id_are_both_booked_and_the_user_is_told():

@@ -4,7 +4,7 @@ from datetime import date
 
 from frtb_spark.importers.fpml.conventions import UNADJUSTED, Money, day, day_count, period
 from frtb_spark.importers.fpml.dates import add_length, read_date
-from frtb_spark.importers.fpml.markets.credit_names import seniority
+from frtb_spark.importers.fpml.markets.credit_names import rank_of
 from frtb_spark.importers.fpml.markets.terms import (
     OPTION_TYPES,
     add_premiums,
@@ -97,12 +97,13 @@ def _bond_terms(trade: FpmlTrade, bond: Element, currency: str) -> Row:
             f"{', '.join(_SEMIANNUAL_CURRENCIES)} and else once."
         )
     trade.translation.assume("The bond under an option has regular coupons, counted back from its maturity.")
+    label = described.raw_text if (described := bond.peek("description")) else ""
     maturity: date = day(bond.get("maturity"))
     whole_years = max(maturity.year - min(trade.as_of, trade_date(trade)).year, 0) + 1
     return {
         "issuer": issuer,
         "security_id": ids[0],
-        "seniority": seniority(trade, bond.find("seniority")),
+        "seniority": rank_of(trade, bond.find("seniority"), label).seniority,
         "coupon": bond.get("couponRate").number,
         "frequency": period(frequency)
         if frequency

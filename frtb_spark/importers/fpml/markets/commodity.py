@@ -17,6 +17,7 @@ from frtb_spark.importers.fpml.markets.commodity_terms import (
     read_rounding,
     schedule_of,
     spans,
+    state_unit,
     unit,
 )
 from frtb_spark.importers.fpml.markets.terms import (
@@ -92,10 +93,6 @@ def _fixed_side(trade: FpmlTrade, floating: Element, periods: list[Period], curr
     return _fixed_price(fixed, currency, quantity_unit)
 
 
-def _is_whole_month(period: Period) -> bool:
-    return period.first.day == 1 and period.last + ONE_DAY == add_length(period.first, 1, "M")
-
-
 def _floating_leg(trade: FpmlTrade, leg: Element, has_fixed: bool) -> list[Row]:
     """Give one swap for a leg on monthly averages of one quantity, and else one for each period."""
     swap, calculation = trade.product, leg.get("calculation")
@@ -112,12 +109,13 @@ def _floating_leg(trade: FpmlTrade, leg: Element, has_fixed: bool) -> list[Row]:
         allow(spread, "currency", currency)
         strike -= spread.get("amount").number
     name = commodity_name(trade, leg.get("commodity"), currency, periods)
+    state_unit(trade, name, quantity_unit)
     rows: list[Row] = [
         _one_period(period, days)
         | {"currency": currency, "underlying": name, "quantity": trade.sign(leg) * amount, "strike": strike}
         for period, amount in zip(periods, amounts, strict=True)
     ]
-    is_level = len(set(amounts)) == 1 and all(map(_is_whole_month, periods))
+    is_level = len(set(amounts)) == 1 and all(period.whole_months == 1 for period in periods)
     if is_level and pricing.get("dayDistribution").text.lower() == "all":
         monthly: Row = {"frequency": "1M", "stub": "short_front", "end_of_month": True}
         return [rows[0] | monthly | {"start_date": start, "maturity": end}]
@@ -152,10 +150,11 @@ def commodity_forward(trade: FpmlTrade) -> None:
     series = f"{name} {location}"
     facts: Row = {"currency": currency, "commodity_group": group, "grade": name, "location": location}
     trade.translation.state("risk_factors", kind="commodity_price", name=series, **facts)
-    trade.translation.assume("A bullion price is for the unit of its trade.")
+    quantity_unit = unit(size.get("quantityUnit"))
+    state_unit(trade, series, quantity_unit)
     terms = _one_period(Period(delivery, delivery, delivery, delivery), "") | {"underlying": series}
     terms |= {"currency": currency, "quantity": trade.sign(metal) * positive(size.get("quantity"))}
-    book(trade, terms | {"strike": _fixed_price(fixed, currency, unit(size.get("quantityUnit")))})
+    book(trade, terms | {"strike": _fixed_price(fixed, currency, quantity_unit)})
 
 
 def _priced_periods(trade: FpmlTrade, expiries: list[Element]) -> list[Period]:
@@ -203,6 +202,7 @@ def commodity_option(trade: FpmlTrade) -> None:
     read_rounding(trade)
     averages = any(period.first_priced < period.last_priced for period in periods)
     name = commodity_name(trade, commodity, currency, periods, may_defer=not averages)
+    state_unit(trade, name, quantity_unit)
     if (nearby := nearby_number(commodity)) > 1:
         trade.translation.assume("Each later nearby contract delivers a month after the one before it.")
     terms: Row = {"currency": currency, "underlying": name, "strike": strike}

@@ -17,11 +17,15 @@ from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.xml.element import Element
 
 ONE_DAY = timedelta(1)
-_ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh", "Eighth", "Ninth", "Tenth")
+_ORDINALS = (
+    *("First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh", "Eighth", "Ninth", "Tenth"),
+    *("Eleventh", "Twelfth", "Thirteenth", "Fourteenth"),
+)
 _NEARBY = {f"{ordinal}Nearby": number for number, ordinal in enumerate(_ORDINALS, 1)} | {"Spot": 1}
 _CALENDARS = {"Calendar": "ALL-DAYS"} | dict.fromkeys(
     ("CommodityBusiness", "Business", "ExchangeBusiness", "ScheduledTradingDay"), "WEEKENDS"
 )
+_QUANTITY_FREQUENCIES = ("PerCalendarDay", "PerMonth", "PerCalculationPeriod", "Term")
 _LONGEST_AVERAGE_DAYS = 700  # A longer one is more than one period of our swaps, even with a long stub.
 _NEAREST_CONTRACT_DAYS = 35  # A contract stops trading up to about a month before its delivery month.
 
@@ -33,6 +37,13 @@ class Period(NamedTuple):
     last: date
     first_priced: date
     last_priced: date
+
+    @property
+    def whole_months(self) -> int | None:
+        """Give its length in calendar months, or None if it has a part of one."""
+        following = self.last + ONE_DAY
+        months = 12 * (following.year - self.first.year) + following.month - self.first.month
+        return months if self.first.day == following.day == 1 else None
 
     @property
     def anchors(self) -> dict[str, date]:
@@ -68,10 +79,12 @@ def commodity_name(
                 month.refuse(f"is not the nearest contract on {priced}")
     if (roll := commodity.find("deliveryDateRollConvention")) and abs(offset(trade, roll).multiple) > 5:
         roll.refuse("is over five days")
-    trade.translation.assume(
-        "A commodity's series is in the unit of its trade, and the nearest contract's price on a day is "
-        "the forward price for that day."
-    )
+    trade.translation.assume("The nearest contract's price on a day is the forward price for that day.")
+    if specified := commodity.find("specifiedPrice"):
+        specified.pass_over()
+        trade.translation.assume(
+            "A commodity has one price a day, whichever specifiedPrice its trade names, such as High or Low."
+        )
     trade.translation.state("risk_factors", kind="commodity_price", name=ids[0], currency=currency)
     return ids[0]
 
@@ -79,6 +92,12 @@ def commodity_name(
 def unit(element: Element) -> str:
     """Read a unit of quantity. MMBTU is the older code for the US one."""
     return {"MMBTU": "USMMBTU"}.get(element.text.upper(), element.text.upper())
+
+
+def state_unit(trade: FpmlTrade, series: str, quantity_unit: str) -> None:
+    """Say which unit a series is a price of. A trade on it in another unit is then refused."""
+    trade.translation.state_trait(series, "unit", quantity_unit)
+    trade.translation.assume(f"A commodity's series is the price of one {quantity_unit}, as in its trade.")
 
 
 def check_unit(element: Element | None, quantity_unit: str) -> None:
@@ -162,18 +181,29 @@ def read_periods(trade: FpmlTrade, holder: Element, pricing: Element, start: dat
     return periods
 
 
+def _multiples(frequency: Element, periods: list[Period]) -> list[int]:
+    """Give the times that each period has the stated quantity."""
+    name = frequency.choice({name: name for name in _QUANTITY_FREQUENCIES})
+    if name == "Term" and len(periods) > 1:
+        frequency.refuse("is Term, and does not say how much of the quantity each period has")
+    if name == "PerCalendarDay":
+        return [(period.last - period.first).days + 1 for period in periods]
+    if name == "PerMonth":
+        return [
+            period.whole_months or frequency.refuse("is PerMonth, and a period has part of a month")
+            for period in periods
+        ]
+    return [1] * len(periods)
+
+
 def quantities(trade: FpmlTrade, holder: Element, periods: list[Period]) -> tuple[list[float], str]:
     """Read each period's quantity, and their unit."""
     if reference := holder.find("quantityReference"):
         stated = trade.follow(reference)
     else:
         stated = holder.get("notionalQuantity")
-    multiples = {
-        "PerCalendarDay": [(period.last - period.first).days + 1 for period in periods],
-        "PerCalculationPeriod": [1] * len(periods),
-    } | ({"Term": [1]} if len(periods) == 1 else {})
     size = positive(stated.get("quantity"))
-    amounts = [size * multiple for multiple in stated.get("quantityFrequency").choice(multiples)]
+    amounts = [size * multiple for multiple in _multiples(stated.get("quantityFrequency"), periods)]
     check_number(holder, "totalNotionalQuantity", sum(amounts), "the sum over its periods")
     return amounts, unit(stated.get("quantityUnit"))
 

@@ -95,8 +95,9 @@ def _read_swap(trade: FpmlTrade, swap: Element) -> _Swap:
     reference, share_alive = reference_terms(trade, general)
     if lien := swap.peek("protectionTerms/obligations/designatedPriority"):
         lien.refuse(ON_LOANS)
-    if fixed := swap.peek("cashSettlementTerms/recoveryFactor"):
-        fixed.refuse("is not supported: our swaps pay the actual loss")
+    for name in ("recoveryFactor", "cashSettlementAmount"):
+        if fixed := swap.peek(f"cashSettlementTerms/{name}"):
+            fixed.refuse("is not supported: our swaps pay the actual loss")
     protected = positive_money(swap.get("protectionTerms/calculationAmount"))
     premium = swap.get("feeLeg").get("periodicPayment")
     calculation = premium.get("fixedAmountCalculation")
@@ -116,18 +117,39 @@ def _read_swap(trade: FpmlTrade, swap: Element) -> _Swap:
     return _Swap(terms, is_index, protected.amount * share_alive, effective, dates, months)
 
 
+def _usual_fee_day(trade: FpmlTrade) -> date:
+    trade.translation.assume("An upfront fee with no date is paid three business days after the deal.")
+    return Adjustments().business_days_after(trade_date(trade), 3)
+
+
+def _quoted_payments(trade: FpmlTrade, fees: Element, swap: _Swap, sold: int) -> list[Payment]:
+    """Give the upfront fee of a swap that states no amount, as far as the quote of its deal gives it."""
+    if (points := fees.find("initialPoints")) and points.number:
+        if abs(points.number) >= 1:
+            points.refuse(f"'{points.text}' is not a fraction: FpML writes 5 points as 0.05")
+        trade.translation.assume(
+            "With no initialPayment, the buyer of protection pays initialPoints on the notional, and gets "
+            "no accrued premium back."
+        )
+        amount = sold * points.number * swap.notional
+        return [Payment(str(swap.terms["currency"]), amount, _usual_fee_day(trade))]
+    at_par = {"marketFixedRate": (swap.terms["coupon"],), "marketPrice": (1, 100)}
+    if any((quote := fees.find(name)) and quote.number not in par for name, par in at_par.items()):
+        trade.translation.assume(
+            "A CDS that was dealt off its coupon and has no initialPayment has no upfront fee. Set "
+            "fee_received if one is still to be paid."
+        )
+    return []
+
+
 def _upfront_payments(trade: FpmlTrade, fees: Element, sold: int) -> list[Payment]:
     payments = []
     if initial := fees.find("initialPayment"):
         if any(re.search("PaymentDate$", child.name) for child in initial.children):
             payments.append(read_payment(trade, initial))
         else:
-            trade.translation.assume(
-                "An upfront fee with no date is paid three business days after the deal."
-            )
             currency, amount = money(initial.get("paymentAmount"))
-            paid = Adjustments().business_days_after(trade_date(trade), 3)
-            payments.append(Payment(currency, trade.sign(initial) * amount, paid))
+            payments.append(Payment(currency, trade.sign(initial) * amount, _usual_fee_day(trade)))
     for single in fees.find_all("singlePayment"):
         currency, amount = money(single.get("fixedAmount"))
         dates = [
@@ -148,7 +170,7 @@ def credit_default_swap(trade: FpmlTrade) -> None:
     terms = swap.terms | fit_schedule(trade, fees, swap.dates, [swap.months])
     terms |= {"type": "cds_index" if swap.is_index else "cds", "notional": sold * swap.notional}
     book(trade, terms | {"start_date": start, "maturity": swap.dates[-1]})
-    add_payments(trade, _upfront_payments(trade, fees, sold))
+    add_payments(trade, _upfront_payments(trade, fees, sold) or _quoted_payments(trade, fees, swap, sold))
 
 
 def _is_payer(trade: FpmlTrade, general: Element) -> bool:
@@ -206,5 +228,9 @@ def credit_default_swap_option(trade: FpmlTrade) -> None:
         )
         del terms["coupon"]
         terms |= {"type": "cds_option", "front_end_protection": not _knocks_out(trade) and is_payer}
+        if terms["front_end_protection"]:
+            trade.translation.assume(
+                "A payer option on one name that states no knock-out pays for a default before its expiry."
+            )
     book(trade, terms)
     add_premiums(trade)

@@ -4,25 +4,35 @@ import re
 
 from frtb_spark.importers.fpml.markets.terms import check_number, is_set, positive
 from frtb_spark.importers.fpml.trade import FpmlTrade
+from frtb_spark.importers.ranks import NON_PREFERRED, SENIOR, SUBORDINATED, Rank
 from frtb_spark.importers.translation import Row
 from frtb_spark.importers.xml.element import Element
 
-_SENIORITIES = dict.fromkeys(("Senior", "SeniorSec", "SeniorUnSec"), "senior") | dict.fromkeys(
-    ("Subordinate", "SubTier1", "SubTier3", "SubLowerTier2", "SubUpperTier2"), "non_senior"
-)
-_RECOVERIES = {"senior": 0.4, "non_senior": 0.2}
+_RANKS = {
+    **dict.fromkeys(("Senior", "SeniorSec", "SeniorUnSec"), SENIOR),
+    "SeniorLossAbsorbingCapacity": NON_PREFERRED,
+    **dict.fromkeys(("Subordinate", "SubTier1", "SubTier3", "SubLowerTier2", "SubUpperTier2"), SUBORDINATED),
+}
+_NON_PREFERRED = re.compile(r"Non[- ]?Preferred", re.IGNORECASE)
 _SUBORDINATED = re.compile(r"Subordinated|\bSub\b|SUBFIN|FINSUB", re.IGNORECASE)
 _NO_BOND_INDEX = re.compile(r"\b(T?ABX|CMBX|MBX|PrimeX|IOS|LCDX|LevX)\b", re.IGNORECASE)
 ON_LOANS = "makes it a swap on secured loans, whose spread and early end are not modelled"
 _NEEDS_CORRELATION = "needs a correlation of defaults, which a confirmation does not give"
 
 
-def seniority(trade: FpmlTrade, stated: Element | None, labels: str = "") -> str:
+def rank_of(trade: FpmlTrade, stated: Element | None, labels: str) -> Rank:
     """Read a rank of debt. With none it is senior, unless a name or a legal term in `labels` says not."""
     if stated:
-        return stated.choice(_SENIORITIES)
-    trade.translation.assume("Debt is senior, unless its file calls it subordinated.")
-    return "non_senior" if _SUBORDINATED.search(labels) else "senior"
+        return stated.choice(_RANKS)
+    for words, rank in ((_SUBORDINATED, SUBORDINATED), (_NON_PREFERRED, NON_PREFERRED)):
+        if words.search(labels):
+            trade.translation.assume(
+                "Debt with no seniority is not senior if its name or legal terms call it subordinated or "
+                "non-preferred."
+            )
+            return rank
+    trade.translation.assume("Debt is senior where its file gives no rank.")
+    return SENIOR
 
 
 def _refuse_other_debt(information: Element) -> None:
@@ -44,8 +54,10 @@ def _single_name(trade: FpmlTrade, information: Element) -> Row:
     documents = trade.element.peek("documentation")
     labels = " ".join(each.raw_text for each in documents.descendants()) if documents else ""
     securities = [each.text for each in bond.find_all("instrumentId")] if bond else []
-    rank = seniority(trade, bond.find("seniority") if bond else None, labels)
-    return {"issuer": issuer, "seniority": rank, "security_id": securities[0] if securities else None}
+    if described := information.peek("referenceObligation/bond/description"):
+        labels += f" {described.raw_text}"
+    rank = rank_of(trade, bond.find("seniority") if bond else None, labels)
+    return {"issuer": issuer, "security_id": securities[0] if securities else None, **rank._asdict()}
 
 
 def _index(trade: FpmlTrade, information: Element) -> Row:
@@ -62,7 +74,7 @@ def _index(trade: FpmlTrade, information: Element) -> Row:
     name = " ".join([ids[0] if ids and not named else information.get("indexName").text, *issue])
     issuer = ids[0] if ids else name
     trade.translation.state("issuers", issuer_id=issuer, name=name, sector="index")
-    return {"issuer": issuer, "seniority": seniority(trade, information.find("seniority"), name)}
+    return {"issuer": issuer, **rank_of(trade, information.find("seniority"), name)._asdict()}
 
 
 def reference_terms(trade: FpmlTrade, general: Element) -> tuple[Row, float]:
@@ -79,4 +91,4 @@ def reference_terms(trade: FpmlTrade, general: Element) -> tuple[Row, float]:
     else:
         terms = _single_name(trade, general.get("referenceInformation"))
     trade.translation.assume("A CDS is priced at a recovery of 40%, or of 20% on subordinated debt.")
-    return terms | {"recovery": _RECOVERIES[str(terms["seniority"])]}, share_alive
+    return terms, share_alive

@@ -4,6 +4,7 @@ from datetime import date
 
 from frtb_spark.importers.fpml.conventions import Money
 from frtb_spark.importers.fpml.dates import read_date
+from frtb_spark.importers.fpml.markets.shares import price_scale, share_terms, single_underlyer
 from frtb_spark.importers.fpml.markets.terms import (
     OPTION_TYPES,
     add_premiums,
@@ -28,30 +29,6 @@ _BARRIER_COLUMNS = dict.fromkeys(("Greater", "EqualOrGreater"), "upper_barrier")
     ("Less", "EqualOrLess"), "lower_barrier"
 )
 _MONITORING = {"Anytime": "continuous", "Closing": "daily"}
-
-
-def single_underlyer(holder: Element) -> Element:
-    """Give the one share or index under a product or a leg, with its units."""
-    if basket := holder.peek("underlyer/basket"):
-        basket.refuse("is not supported: a derivative must be on one share or index")
-    return holder.get("underlyer/singleUnderlyer")
-
-
-def share_terms(trade: FpmlTrade, holder: Element, currency: str) -> Row:
-    """Read the share or index under `holder`, whose price must be in `currency`, and state what is known."""
-    single = single_underlyer(holder)
-    asset = single.find("equity") or single.find("index") or single.refuse("has no equity or index")
-    ids = [each.text for each in asset.find_all("instrumentId")] or asset.refuse("has no instrumentId")
-    priced_in = asset.find("currency")
-    if priced_in is None:
-        trade.translation.assume("A share or index with no currency is priced in that of its trade.")
-    elif priced_in.text != currency:
-        priced_in.refuse(f"'{priced_in.text}' is not {currency}, so the trade needs a correlation with FX")
-    name = described.text if (described := asset.find("description")) else None
-    sector = "index" if asset.name == "index" else None
-    trade.translation.state("issuers", issuer_id=ids[0], name=name, sector=sector)
-    trade.translation.state("risk_factors", kind="equity_price", name=ids[0], currency=currency)
-    return {"underlying": ids[0], "currency": currency}
 
 
 def read_valuation(trade: FpmlTrade, valuation: Element) -> date | None:
@@ -79,11 +56,8 @@ def _contract(trade: FpmlTrade, schedule: Element, strike: Element, units: float
     """Read what options and forwards share. `schedule` is the European or American exercise."""
     product, exercise = trade.product, trade.product.get("equityExercise")
     terms = share_terms(trade, product, currency := _strike_currency(product))
-    price, expiry = (
-        positive(strike.get("strikePrice")),
-        read_date(trade, schedule.get("expirationDate")).adjusted,
-    )
-    allow(strike, "currency", currency)
+    price = positive(strike.get("strikePrice")) * price_scale(product, strike, currency)
+    expiry = read_date(trade, schedule.get("expirationDate")).adjusted
     check_number(single_underlyer(product), "openUnits", units, "the number of shares under the contract")
     check_money(product.find("notional"), Money(currency, units * price), "the units times the strike")
     if (valuation := exercise.find("equityValuation")) and read_valuation(trade, valuation) not in (
@@ -111,15 +85,23 @@ def _units_per_option(trade: FpmlTrade) -> float:
     return next((size for size in sizes if size != 1), 1.0)
 
 
-def _barrier(trade: FpmlTrade, knock: Element) -> Row:
+def _barrier(trade: FpmlTrade, knock: Element, currency: str) -> Row:
     """Read one barrier for the whole life, with no rebate."""
     event = knock.find("knockIn") or knock.get("knockOut")
     trigger = event.get("trigger")
+    # A level has no currency of its own, so the share and the strike must both be in the trade's unit.
+    if any(
+        price_scale(trade.product, each, currency) != 1 for each in (trigger, trade.product.get("strike"))
+    ):
+        trigger.refuse(f"does not say whether its level is in {currency} or in the unit of the strike")
+    watched = trigger.find("triggerTimeType")
+    if watched is None:
+        trade.translation.assume("A barrier with no triggerTimeType is watched at all times.")
     assume_no_hit(trade)
     return {
         "type": "equity_barrier_option",
         "barrier_type": "knock_in" if event.name == "knockIn" else "knock_out",
-        "barrier_monitoring": trigger.get("triggerTimeType").choice(_MONITORING),
+        "barrier_monitoring": watched.choice(_MONITORING) if watched else "continuous",
         trigger.get("triggerType").choice(_BARRIER_COLUMNS): positive(trigger.get("level")),
     }
 
@@ -136,9 +118,9 @@ def equity_option(trade: FpmlTrade) -> None:
     terms = _contract(trade, schedule, option.get("strike"), count * _units_per_option(trade))
     terms |= {"type": "equity_option", "option_type": option.get("optionType").choice(OPTION_TYPES)}
     if (feature := option.find("feature")) and (knock := feature.find("knock")):
-        terms |= (
-            knock.refuse("is not supported on an American option") if american else _barrier(trade, knock)
-        )
+        if american:
+            knock.refuse("is not supported on an American option")
+        terms |= _barrier(trade, knock, str(terms["currency"]))
     else:
         terms["exercise_style"] = american_style(trade, american) if american else "european"
     book(trade, terms)

@@ -74,8 +74,12 @@ def _barriers(trade: FpmlTrade, barriers: list[Element], kinds: list[str], pair:
         level = _level(barrier, pair)
         column = "upper_barrier" if level.is_upper else "lower_barrier"
         shared: Row = {"barrier_type": kind, "barrier_monitoring": _monitoring(trade, barrier, expiry)}
-        if column in terms or (terms and not shared.items() <= terms.items()):
-            barrier.refuse("is not of the same kind as the one before it, on the other side")
+        if column in terms:
+            barrier.refuse("is a second one on the same side of the rate, which is not supported")
+        if terms and not shared.items() <= terms.items():
+            barrier.refuse(
+                "differs from the one before it: two must both knock in or both out, on the same days"
+            )
         terms |= shared | {column: level.rate}
     return terms
 

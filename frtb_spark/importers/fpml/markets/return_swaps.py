@@ -6,8 +6,9 @@ from typing import NamedTuple
 from frtb_spark.importers.fpml.conventions import UNADJUSTED, Adjustments, Money, calendar, day_count, period
 from frtb_spark.importers.fpml.dates import AdjustableDate, offset, read_date, read_dates
 from frtb_spark.importers.fpml.indices import rate_index
-from frtb_spark.importers.fpml.markets.equity import read_valuation, share_terms, single_underlyer
+from frtb_spark.importers.fpml.markets.equity import read_valuation
 from frtb_spark.importers.fpml.markets.schedules import fit_schedule
+from frtb_spark.importers.fpml.markets.shares import price_scale, share_terms, single_underlyer
 from frtb_spark.importers.fpml.markets.terms import (
     NEAR_DAYS,
     allow,
@@ -175,8 +176,7 @@ def return_swap(trade: FpmlTrade) -> None:
     terms = share_terms(trade, returns, notional.currency)
     initial = rate.get("initialPrice").get("netPrice")
     initial.get("priceExpression").choice({"AbsoluteTerms": None})
-    allow(initial, "currency", notional.currency)
-    strike = positive(initial.get("amount"))
+    strike = positive(initial.get("amount")) * price_scale(returns, initial, notional.currency)
     units = notional.amount / strike
     check_number(single_underlyer(returns), "openUnits", units, "the notional over the initial price")
     _check_total_return(trade, returns)
@@ -186,7 +186,7 @@ def return_swap(trade: FpmlTrade) -> None:
     terms |= _funding(trade, interest, returns, price, notional)
     terms |= {"type": "equity_swap", "quantity": sign * units, "strike": strike}
     if len(price.valued) > 1:
-        if not keeps_units and single_underlyer(returns).has("equity"):
+        if not keeps_units and not single_underlyer(returns).has("index"):
             rate.refuse("resets a share's price but not its notional, so the units and the funding part")
         terms |= {"type": "index_total_return_swap", "held_constant": "units" if keeps_units else "notional"}
     may_end = [is_set(trade.product, name) for name in ("mutualEarlyTermination", "optionalEarlyTermination")]

@@ -58,7 +58,8 @@ def is_set(holder: Element, path: str) -> bool:
 def check_number(holder: Element, path: str, expected: float, what: str) -> None:
     """Refuse an optional number that differs by more than rounding from `what`, which is `expected`."""
     if (element := holder.find(path)) and not math.isclose(element.number, expected, rel_tol=_ROUNDING):
-        element.refuse(f"'{element.text}' is not {what}, which is {expected:.10g}")
+        expected = float(f"{expected:.10g}")
+        element.refuse(f"'{element.text}' is not {what}, which is {expected:.15g}")
 
 
 def check_money(holder: Element | None, expected: Money, what: str) -> None:

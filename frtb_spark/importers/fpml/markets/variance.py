@@ -13,8 +13,9 @@ from frtb_spark.importers.fpml.markets.commodity_terms import (
     commodity_name,
     pricing_calendar,
 )
-from frtb_spark.importers.fpml.markets.equity import read_valuation, share_terms
+from frtb_spark.importers.fpml.markets.equity import read_valuation
 from frtb_spark.importers.fpml.markets.fx import quoted_pair
+from frtb_spark.importers.fpml.markets.shares import share_terms
 from frtb_spark.importers.fpml.markets.terms import (
     add_premiums,
     allow,

@@ -44,7 +44,7 @@ def translate_cap_floor(trade: FpmlTrade) -> None:
             check_stub_indices(trade, stub, leg)
     if treatment := rate.find("negativeInterestRateTreatment"):
         treatment.choice({"NegativeInterestRateMethod": None})
-    check_listed_flows(stream, [])
+    check_listed_flows(trade, stream, [])
     read_early_termination(trade, product)
     schedules = rate.find_all("capRateSchedule") + rate.find_all("floorRateSchedule")
     for number, schedule in enumerate(schedules or rate.refuse("has no cap and no floor"), 1):

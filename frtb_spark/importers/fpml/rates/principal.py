@@ -18,6 +18,7 @@ _EXCHANGES = {
     "interim_exchange": "intermediateExchange",
     "final_exchange": "finalExchange",
 }
+_ROUNDING = 1e-4  # How far a listed figure may be from the terms', as a share of it.
 LINKED_NOTIONAL = "calculationPeriodAmount/calculation/fxLinkedNotionalSchedule"
 
 
@@ -55,10 +56,35 @@ def _can_carry_exchanges(stream: Stream) -> bool:
     )
 
 
-def check_listed_flows(stream: Stream, exchanges: list[tuple[date, float]]) -> None:
+def _is_among(stated: Element, amounts: list[float]) -> bool:
+    return any(isclose(abs(stated.number), abs(amount), rel_tol=_ROUNDING) for amount in amounts)
+
+
+def _check_restated_flows(
+    trade: FpmlTrade, stream: Stream, listed: Element, exchanges: list[tuple[date, float]]
+) -> None:
+    """Compare the amounts of cash flows that claim only to restate the terms."""
+    if stream.source.has(LINKED_NOTIONAL):
+        return  # Its later notionals are not known, so nothing that it lists can be checked.
+    for stated in listed.find_all("principalExchange/principalExchangeAmount"):
+        if stated.number and not _is_among(stated, [amount for _, amount in exchanges]):
+            stated.refuse(f"'{stated.text}' is no exchange that the stream's terms give")
+    rates = [rate for leg in stream.legs for rate in leg.values.get("coupon", [])]
+    for name, ours in (("notionalAmount", stream.notionals), ("fixedRate", rates)):
+        figures = listed.find_all(f"paymentCalculationPeriod/calculationPeriod/{name}")
+        if ours and not all(_is_among(each, ours) for each in figures):
+            trade.translation.assume(
+                "A stream's terms hold, though a period that it lists has another notional or rate."
+            )
+
+
+def check_listed_flows(trade: FpmlTrade, stream: Stream, exchanges: list[tuple[date, float]]) -> None:
     """Refuse listed cash flows that override the terms, unless they are only exchanges that agree."""
     listed = stream.source.find("cashflows")
-    if listed is None or listed.get("cashflowsMatchParameters").boolean:
+    if listed is None:
+        return
+    if listed.get("cashflowsMatchParameters").boolean:
+        _check_restated_flows(trade, stream, listed, exchanges)
         return
     stated = listed.find_all("principalExchange")
     is_same = len(stated) == len(exchanges) and not listed.has("paymentCalculationPeriod")
@@ -74,7 +100,7 @@ def add_exchanges(trade: FpmlTrade, stream: Stream) -> None:
     """Give a stream's exchanges to its leg, or else add them as payments."""
     exchanged = _exchanged(stream)
     flows = _exchanges(stream, exchanged)
-    check_listed_flows(stream, flows)
+    check_listed_flows(trade, stream, flows)
     resets = stream.source.has(LINKED_NOTIONAL)
     if resets and stream.dates.payment_lag:
         trade.translation.assume("A notional that resets is repaid with its coupon, after the payment lag.")

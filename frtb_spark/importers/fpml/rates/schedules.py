@@ -114,6 +114,9 @@ class Moves:
 def accept_error(trade: FpmlTrade, source: Element, error: timedelta) -> None:
     """Refuse dates that we cannot follow, unless they are only a few days out."""
     if error > NEAR:
+        for each in source.descendants():
+            if each.name == "payRelativeTo" and each.raw_text.lower() == "calculationperiodstartdate":
+                each.refuse("pays in advance, which is supported only on a swap's fixed stream")
         source.refuse(f"has dates that our schedules miss by {error.days} days")
     if error:
         trade.translation.assume(

@@ -5,8 +5,9 @@ from zlib import crc32
 
 from frtb_spark.importers.ore.bond_data import reference_datum
 from frtb_spark.importers.ore.markets.terms import positive
-from frtb_spark.importers.ore.tiers import SENIOR, tier_of
+from frtb_spark.importers.ore.tiers import tier_of
 from frtb_spark.importers.ore.trade import OreTrade
+from frtb_spark.importers.ranks import SENIOR
 from frtb_spark.importers.translation import Row
 from frtb_spark.importers.xml.element import Element
 

@@ -37,11 +37,15 @@ def xml(short):
     return "\n".join(lines)
 
 
+def document(*products):
+    header = f"tradeHeader{{partyTradeIdentifier{{partyReference@A tradeId=T}} tradeDate#dealt={TODAY}}}"
+    trades = " ".join(f"trade{{{header} {product}}}" for product in products)
+    return xml(f"dataDocument{{{trades} party#A{{partyId=A}} party#B{{partyId=B}}}}")
+
+
 @cache
 def confirmed(product, party="A", as_of=TODAY):
-    header = f"tradeHeader{{partyTradeIdentifier{{partyReference@A tradeId=T}} tradeDate#dealt={TODAY}}}"
-    parties = "party#A{partyId=A} party#B{partyId=B}"
-    return from_fpml(xml(f"dataDocument{{trade{{{header} {product}}} {parties}}}"), str(as_of), party)
+    return from_fpml(document(product), str(as_of), party)
 
 
 def changed(product, old, new):

@@ -125,6 +125,9 @@ def test_an_option_on_a_later_contract_is_on_a_future():
         (changed(swap(), A_PAYS, B_PAYS), "fixedLeg has the same payer"),
         (changed(swap(), "periodMultiplier=5", "periodMultiplier=30"), "relativePaymentDates is 2024-04-11"),
         (swap(frequency="PerSettlementPeriod"), "quantityFrequency 'PerSettlementPeriod' is not supported"),
+        (swap(frequency="Term"), "quantityFrequency is Term, and does not say"),
+        (changed(swap(frequency="PerMonth"), "2024-03-31", "2024-03-20"), "quantityFrequency is PerMonth"),
+        (changed(swap(), "FirstNearby", "TwelfthNearby"), "commodity is a later contract"),
         (swap(spread="conversionFactor=42"), "conversionFactor '42' is not"),
         (swap("All lag{lagDuration{period=M}}"), "lag is not understood"),
         (changed(option(), "optionType", "barrier{knock=Out} optionType"), "barrier is not understood"),
@@ -136,3 +139,8 @@ def test_a_term_that_we_cannot_state_refuses_the_trade(product, cause):
 
 def test_an_average_that_has_begun_lacks_its_prices():
     assert_refused(swap(), "pricingDates has begun to average", as_of="2024-02-10")
+
+
+def test_a_monthly_quantity_counts_each_month_of_its_period():
+    product = changed(swap(frequency="PerMonth"), "periodMultiplier=1 ", "periodMultiplier=2 ")
+    assert value_to_a(product) == pytest.approx(2 * 10 * (100 - 90) * discount("2024-03-29"))

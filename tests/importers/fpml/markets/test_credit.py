@@ -94,6 +94,7 @@ def test_a_payer_has_front_end_protection_unless_it_knocks_out():
     plain, knocked = confirmed(option()).trade, confirmed(option(more=knock)).trade
     assert (plain["option_type"], plain["front_end_protection"]) == ("call", "true")
     assert knocked["front_end_protection"] == "false"
+    assert any("default before its expiry" in each for each in confirmed(option()).assumptions)
 
 
 def test_an_index_option_keeps_its_coupon_apart_from_its_strike():
@@ -126,3 +127,44 @@ def test_an_index_option_keeps_its_coupon_apart_from_its_strike():
 )
 def test_a_term_that_we_cannot_state_refuses_the_trade(product, cause):
     assert_refused(product, cause)
+
+
+@pytest.mark.parametrize(("party", "fee"), [("A", 120_000), ("B", -120_000)])
+def test_points_with_no_payment_are_paid_by_the_buyer_of_protection(party, fee):
+    trade = confirmed(swap(fee="initialPoints=0.12"), party).trade
+    assert (float(trade["fee_received"]), trade["fee_date"]) == (fee, "2024-01-19")
+
+
+def test_points_beside_a_payment_only_explain_it():
+    fee = f"initialPoints=0.12 initialPayment{{{A_PAYS} paymentAmount{{currency=USD amount=900}}}}"
+    assert confirmed(swap(fee=fee)).trade["fee_received"] == "-900"
+
+
+@pytest.mark.parametrize(
+    ("quote", "is_told"),
+    [("marketFixedRate=0.07", True), ("marketPrice=97", True), ("marketFixedRate=0.05", False)],
+)
+def test_a_quote_off_the_coupon_with_no_payment_is_pointed_out(quote, is_told):
+    assert any("has no upfront fee" in each for each in confirmed(swap(fee=quote)).assumptions) == is_told
+
+
+@pytest.mark.parametrize(
+    ("term", "recovery"),
+    [
+        ("seniority=SeniorLossAbsorbingCapacity", "0.4"),
+        ("description=Senior_Non-Preferred_Notes", "0.4"),
+        ("description=Subordinated_Notes", "0.2"),
+    ],
+)
+def test_debt_below_senior_is_booked_so_and_never_said_to_be_senior(term, recovery):
+    book = confirmed(changed(swap(), "couponRate=0.04", term))
+    assert (book.trade["seniority"], book.trade["recovery"]) == ("non_senior", recovery)
+    assert not any(each.startswith("Debt is senior") for each in book.assumptions)
+
+
+def test_cash_settlement_is_refused_only_for_a_fixed_amount():
+    def settled(terms):
+        return changed(swap(), "protectionTerms", f"cashSettlementTerms{{{terms}}} protectionTerms")
+
+    assert confirmed(settled("quotationMethod=Bid valuationMethod=Highest")).trade == confirmed(swap()).trade
+    assert_refused(settled("cashSettlementAmount{currency=USD amount=1}"), "cashSettlementAmount is not")

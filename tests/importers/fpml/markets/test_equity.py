@@ -126,3 +126,46 @@ def test_a_swap_that_has_reset_lacks_its_price():
 )
 def test_a_term_that_we_cannot_state_refuses_the_trade(product, cause):
     assert_refused(product, cause)
+
+
+def in_cents(product):
+    """The trade in dollars on a share that is quoted in cents."""
+    return changed(product, "Acme currency=USD", "Acme currency=USd")
+
+
+@pytest.mark.parametrize("strike", ["strikePrice=9500 currency=USd", "strikePrice=95 currency=USD"])
+def test_a_share_in_a_minor_unit_is_no_quanto(strike):
+    product = changed(in_cents(FORWARD), "strikePrice=95", strike)
+    assert value_to_a(product, {"ACME": 10_000}) == pytest.approx(300 * (100 - 95 * discount(EXPIRY)))
+
+
+def test_a_swaps_first_price_in_a_minor_unit_is_converted():
+    trade = confirmed(changed(in_cents(return_swap()), "amount=95 ", "amount=9500 currency=USd ")).trade
+    assert (trade["strike"], trade["quantity"]) == ("95", "300")
+
+
+KNOCK = "feature{knock{knockOut{trigger{level=80 triggerType=EqualOrLess}}}}"
+
+
+@pytest.mark.parametrize(
+    ("product", "cause"),
+    [
+        (in_cents(OPTION), "strike does not say whether its price is in USd or in USD"),
+        (in_cents(return_swap()), "netPrice does not say"),
+        (changed(in_cents(with_terms(KNOCK)), "=95", "=95 currency=USD"), "trigger does not say"),
+        (changed(with_terms(KNOCK), "=95", "=9500 currency=USd"), "trigger does not say"),
+        (changed(OPTION, "equity{", "future{"), "future is not supported"),
+    ],
+)
+def test_a_price_of_doubtful_unit_or_another_kind_of_asset_is_refused(product, cause):
+    assert_refused(product, cause)
+
+
+def test_a_listed_fund_is_a_share():
+    assert confirmed(changed(OPTION, "equity{", "exchangeTradedFund{")).trade == confirmed(OPTION).trade
+
+
+def test_a_barrier_with_no_time_is_watched_at_all_times_and_said_to_be():
+    book = confirmed(with_terms(KNOCK))
+    assert book.trade["barrier_monitoring"] == "continuous"
+    assert any("no triggerTimeType" in each for each in book.assumptions)

@@ -253,3 +253,28 @@ def test_a_zero_coupon_inflation_swap_receives_its_compounded_rate():
 )
 def test_a_swap_that_cannot_be_booked_exactly_is_refused_with_its_cause(book, reason):
     assert reason in book().reason
+
+
+def listing(flow):
+    return tag("cashflows", tag("cashflowsMatchParameters", "true"), flow)
+
+
+@pytest.mark.parametrize(("amount", "is_refused"), [(-1_000_000, False), (-700_000, True)])
+def test_a_listed_exchange_must_be_one_that_the_terms_give(amount, is_refused):
+    flow = tag("principalExchange", tag("principalExchangeAmount", amount))
+    reason = swap(fixed("bank", more=exchanges() + listing(flow))).reason
+    assert ("principalExchangeAmount '-700000' is no exchange" in reason) if is_refused else not reason
+
+
+@pytest.mark.parametrize(
+    ("notional", "rate", "is_told"), [(1e6, 0.04, False), (7e5, 0.04, True), (1e6, 0.05, True)]
+)
+def test_a_listed_period_that_differs_from_the_terms_is_pointed_out(notional, rate, is_told):
+    period = tag("calculationPeriod", tags(notionalAmount=notional, fixedRate=rate))
+    book = swap(fixed("bank", more=listing(tag("paymentCalculationPeriod", period))))
+    assert any("another notional or rate" in each for each in book.assumptions) == is_told
+
+
+def test_a_floating_stream_that_pays_in_advance_is_refused_for_that():
+    prepaid = floating("bank").replace("CalculationPeriodEndDate", "CalculationPeriodStartDate")
+    assert "payRelativeTo pays in advance" in swap(prepaid).reason
