@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from frtb_spark.importers.fpml.conventions import UNADJUSTED, Money, day, day_count, period
+from frtb_spark.importers.fpml.conventions import Money, day, day_count, period
 from frtb_spark.importers.fpml.dates import add_length, read_date
 from frtb_spark.importers.fpml.markets.credit_names import rank_of
 from frtb_spark.importers.fpml.markets.terms import (
@@ -71,12 +71,7 @@ def repo(trade: FpmlTrade) -> None:
         "A repo is booked as its cash alone. Keep a bond that is lent among the holdings."
     )
     terms: Row = {"type": "reverse_repo" if bought(trade, near) > 0 else "repo", "currency": cash.currency}
-    terms |= {
-        "start_date": start,
-        "maturity": end,
-        "business_day": UNADJUSTED,
-        "purchase_amount": cash.amount,
-    }
+    terms |= {"start_date": start, "maturity": end, "purchase_amount": cash.amount}
     book(trade, terms | {"repurchase_amount": _repurchase_amount(trade, far, cash, (end - start).days)})
 
 

@@ -128,7 +128,6 @@ def bond_repo(trade: OreTrade) -> None:
         "currency": leg.terms["currency"],
         "start_date": start,
         "maturity": leg.payments.day(end),
-        "business_day": "unadjusted",
         "purchase_amount": cash,
         "repurchase_amount": cash + interest,
     }
