@@ -160,6 +160,18 @@ def test_a_resetting_swap_has_the_periods_that_its_file_lists():
     assert sorted(flow[3] for flow in to_the_cent(ours) - to_the_cent(listed)) == [-notional, notional]
 
 
+@pytest.mark.parametrize("number", ["02", "04"])
+def test_a_year_on_year_example_is_refused_only_for_its_foreign_index(number):
+    (path,) = FOLDER.glob(f"rates/inflation-swap-ex{number}-*")
+    text = path.read_text(encoding="utf-8")
+    assert "paid in EUR, and a quanto is not supported" in from_fpml(text, "2003-11-15").reason
+    book = from_fpml(re.sub("USA-CPI-U|UK-RPI", "EUR-EXT-CPI", text), "2003-11-15")
+    assert [row["type"] for row in book.trades] == ["yoy_inflation_swap", "swap"]
+    # The first party pays the growth of four years on a notional of one. The first has a leap day.
+    paid = sum(leg["present_value"] for leg in book.legs(zero_rate=0.0) if leg["kind"] == "indexed")
+    assert paid == approx(-(1.02 ** (366 / 365) - 1) - 3 * 0.02)
+
+
 def both_sides(path, as_of):
     """The file's trade from the side of each party for which it translates, without others' brokerage."""
     root = ElementTree.parse(path).getroot()

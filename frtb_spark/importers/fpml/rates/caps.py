@@ -14,13 +14,16 @@ from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.translation import Booking
 from frtb_spark.importers.xml.element import Element
 
+_PREFIXES = {"floating": "", "swap_rate": "cms_"}  # of our types, by the type of the leg
+
 
 def _option(trade: FpmlTrade, leg: Leg, schedule: Element, bought: int) -> Booking:
     name = schedule.name.removesuffix("RateSchedule")
     values = {"notional": leg.values["notional"], f"{name}_rate": read_schedule(schedule, leg.periods)}
     terms, steps = leg_rows(trade, replace(leg, values=values))
-    del terms["leg_type"], terms["side"]
-    terms |= {"type": name, "strike": terms.pop(f"{name}_rate"), "notional": bought * values["notional"][0]}
+    del terms["side"]
+    terms["type"] = _PREFIXES[str(terms.pop("leg_type"))] + name
+    terms |= {"strike": terms.pop(f"{name}_rate"), "notional": bought * values["notional"][0]}
     return Booking(terms, steps=steps)
 
 
@@ -36,7 +39,7 @@ def translate_cap_floor(trade: FpmlTrade) -> None:
     if (
         any(leg.values["margin"])
         or set(leg.values.get("gearing", [1.0])) != {1.0}
-        or leg.terms["leg_type"] != "floating"
+        or leg.terms["leg_type"] not in _PREFIXES
     ):
         rate.refuse("has a spread, a multiplier or a period of over two years, which a cap or floor cannot")
     for name in ("initialStub", "finalStub"):
@@ -54,7 +57,7 @@ def translate_cap_floor(trade: FpmlTrade) -> None:
         booking = _option(trade, leg, schedule, stream.sign * (buyer or 1))
         if len(schedules) > 1:
             is_only = sum(each.name == schedule.name for each in schedules) == 1
-            booking.part = f"{booking.terms['type']}{'' if is_only else number}"
+            booking.part = f"{schedule.name.removesuffix('RateSchedule')}{'' if is_only else number}"
         bookings.append(booking)
     payments = product.find_all("premium") + product.find_all("additionalPayment")
     add_payments(trade, [read_payment(trade, each) for each in payments])

@@ -13,6 +13,7 @@ from frtb_spark.importers.fpml.indices import RateIndex
 from frtb_spark.importers.fpml.rates import compounding, floating
 from frtb_spark.importers.fpml.rates.schedules import Leg
 from frtb_spark.importers.fpml.rates.steps import read_schedule
+from frtb_spark.importers.fpml.rates.swap_rates import is_swap_rate, swap_rate_terms
 from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.translation import Row
 from frtb_spark.importers.xml.element import Element
@@ -75,13 +76,22 @@ def at_known_rate(leg: Leg, place: int, rate: float) -> Leg:
     return replace(period, terms=terms, values={"notional": [values["notional"]], "coupon": [coupon]})
 
 
+def _swap_rate_leg(trade: FpmlTrade, calculation: Element, leg: Leg) -> Leg:
+    terms = swap_rate_terms(trade, calculation.get("floatingRateCalculation"), leg)
+    terms["day_count"] = day_count(calculation.get("dayCountFraction"))
+    compounding.compounding_method(calculation, leg.dates)  # With one period to a payment it means nothing.
+    return replace(leg, terms=leg.terms | terms)
+
+
 def floating_leg(trade: FpmlTrade, calculation: Element, bare: Leg, has_limits: bool = True) -> Leg:
     """Read a floating rate. A cap's strikes are no limits of a coupon, so `has_limits` leaves them unread."""
     rate, stream = calculation.get("floatingRateCalculation"), bare.source
-    index = floating.own_index(rate, str(bare.terms["currency"]))
     values = floating.formula_values(trade, rate, bare.periods)
     if has_limits:
         values |= floating.limit_values(trade, rate, bare.periods, values)
+    if is_swap_rate(rate):
+        return _swap_rate_leg(trade, calculation, replace(bare, values=bare.values | values))
+    index = floating.own_index(rate, str(bare.terms["currency"]))
     resets = None if index.is_overnight else floating.read_resets(trade, stream.get("resetDates"), index)
     if resets:
         observed = floating.term_rate_terms(trade, rate, index, resets, bare.dates)
@@ -131,7 +141,7 @@ def check_stub_indices(trade: FpmlTrade, stub: Element, leg: Leg) -> None:
     for rate in stub.find_all("floatingRate"):
         if own is None or rate.get("floatingRateIndex").text != own.raw_text:
             rate.refuse("is not the stream's own index")
-        if leg.terms.get("fixing_type") == "term":
+        if "fixing_lag" in leg.terms:
             trade.translation.assume(
                 "A stub's rate is read from the leg's own index, and not interpolated between other tenors."
             )

@@ -124,6 +124,16 @@ def check_tenor(holder: Element, index: RateIndex, days: float) -> None:
         holder.refuse(f"has an index of {index.tenor}, which is not the time for which each rate holds")
 
 
+def note_reset_rule(trade: FpmlTrade, resets: Resets, dates: StreamDates) -> None:
+    """Tell the user where the resets' own business-day rule would give other fixing dates than ours."""
+    starts = [(period.unmoved_start, period.start) for period in dates.periods[1:]]
+    if any(
+        resets.fixing_date(resets.moves.adjust(unmoved)) != resets.fixing_date(start)
+        for unmoved, start in starts
+    ):
+        trade.translation.assume("A reset date moves as its period does, and not by a rule of its own.")
+
+
 def term_rate_terms(
     trade: FpmlTrade, rate: Element, index: RateIndex, resets: Resets, dates: StreamDates
 ) -> Row:
@@ -133,12 +143,7 @@ def term_rate_terms(
     if resets.frequency.rough_days > dates.calculation_frequency.rough_days:
         rate.refuse("is reset less often than its interest is calculated")
     check_tenor(rate, index, held)
-    starts = [(period.unmoved_start, period.start) for period in dates.periods[1:]]
-    if any(
-        resets.fixing_date(resets.moves.adjust(unmoved)) != resets.fixing_date(start)
-        for unmoved, start in starts
-    ):
-        trade.translation.assume("A reset date moves as its period does, and not by a rule of its own.")
+    note_reset_rule(trade, resets, dates)
     if treatment := rate.find("rateTreatment"):
         treatment.choice({"MoneyMarketYield": None})
         trade.translation.assume(

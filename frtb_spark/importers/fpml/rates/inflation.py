@@ -1,50 +1,38 @@
 """Zero-coupon inflation swaps."""
 
-from datetime import timedelta
-
-from frtb_spark.importers.fpml.conventions import length
 from frtb_spark.importers.fpml.rates.compounding import compounding_method
 from frtb_spark.importers.fpml.rates.coupons import fixed_amounts, fixed_leg, year_fractions
+from frtb_spark.importers.fpml.rates.price_index import CALCULATION, INFLATION_RATE, WEEK, read_index
 from frtb_spark.importers.fpml.rates.schedules import accept_error
 from frtb_spark.importers.fpml.rates.streams import Stream, bare_stream
 from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.translation import Booking, Row
 from frtb_spark.importers.xml.element import Element
 
-_CALCULATION = "calculationPeriodAmount/calculation"
-INFLATION_RATE = f"{_CALCULATION}/inflationRateCalculation"
-_WEEK = timedelta(7)
-
 
 def _index_name(trade: FpmlTrade, stream: Stream) -> str:
     """Read a stream that pays the index's growth over its whole life, from about today's level."""
-    calculation, rate = stream.source.get(_CALCULATION), stream.source.get(INFLATION_RATE)
+    calculation, rate = stream.source.get(CALCULATION), stream.source.get(INFLATION_RATE)
     if len(stream.dates.calculation_ends) > 1:
-        rate.refuse("is supported only for the one period of a zero-coupon swap")
+        rate.refuse("has several periods, and is not year-on-year")
     calculation.get("dayCountFraction").choice({"1/1": None})
     compounding_method(calculation, stream.dates)
-    for name, usual in (("calculationMethod", "Return"), ("calculationStyle", "ZeroCoupon")):
-        if stated := rate.find(name):
-            stated.choice({usual: None})
-    if length(rate.get("inflationLag"))[1] != "M":
-        rate.refuse("has an inflationLag that is not in months")
+    name = read_index(trade, stream, "ZeroCoupon")
     period = stream.dates.periods[0]
-    if period.pay > trade.as_of and abs(period.start - trade.as_of) > _WEEK:
+    if period.pay > trade.as_of and abs(period.start - trade.as_of) > WEEK:
         rate.refuse(
             "needs today's index over its base, since it starts over a week from the date of the import"
         )
-    if (base := rate.find("initialIndexLevel")) and base.number <= 0:
-        base.refuse("is not positive")
     trade.translation.assume(
         "An inflation swap that starts within a week has the index of today, after its lag, as its base: "
         "index_ratio is 1. Keep that ratio up to date."
     )
-    return rate.get("floatingRateIndex").text
+    return name
 
 
 def _fixed_growth(trade: FpmlTrade, stream: Stream) -> float:
     """Give the fixed stream's one payment, for a notional of one."""
-    calculation = stream.source.get(_CALCULATION)
+    calculation = stream.source.get(CALCULATION)
     is_compounded = compounding_method(calculation, stream.dates) is not None
     if not calculation.has("compoundingMethod"):
         trade.translation.assume("The fixed rate of a zero-coupon inflation swap compounds.")
@@ -72,7 +60,6 @@ def inflation_swap(trade: FpmlTrade, sources: list[Element]) -> Booking:
     # On 30E/360 whole years are whole, so a rate that compounds yearly stays the confirmation's own.
     start, end = period.unmoved_start, period.unmoved_end
     years = year_fractions(trade.product, "30E/360", [start, end])[0] or trade.product.refuse("has no life")
-    trade.translation.state("risk_factors", kind="inflation_rate", name=name, currency=fixed.currency)
     terms: Row = {
         "type": "inflation_swap",
         "currency": fixed.currency,

@@ -42,8 +42,8 @@ def _initial_rate(trade: FpmlTrade, leg: Leg) -> dict[int, Element]:
         trade.translation.assume("An initial rate is for the first regular period, and not for a stub.")
     period = leg.periods[place]
     is_whole = period.unmoved_start == first and not inner_ends(leg.dates, period)
-    if period.pay > trade.as_of and not (is_whole and leg.terms.get("fixing_type") == "term"):
-        rate.refuse("is not a term rate for one whole period of its own")
+    if period.pay > trade.as_of and not (is_whole and "fixing_lag" in leg.terms):
+        rate.refuse("is not a term rate or a swap rate for one whole period of its own")
     return {place: rate}
 
 

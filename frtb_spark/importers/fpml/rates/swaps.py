@@ -3,15 +3,17 @@
 from dataclasses import replace
 from datetime import date
 
-from frtb_spark.importers.fpml.payments import Payment, add_payments, read_payment
+from frtb_spark.importers.fpml.payments import Payment, add_payments, payment_booking, read_payment
 from frtb_spark.importers.fpml.rates.exercise import exercise_terms, read_exercise
-from frtb_spark.importers.fpml.rates.inflation import INFLATION_RATE, inflation_swap
+from frtb_spark.importers.fpml.rates.inflation import inflation_swap
 from frtb_spark.importers.fpml.rates.periods import NEAR
+from frtb_spark.importers.fpml.rates.price_index import INFLATION_RATE
 from frtb_spark.importers.fpml.rates.principal import LINKED_NOTIONAL, add_exchanges, link_notional
 from frtb_spark.importers.fpml.rates.schedules import leg_rows
 from frtb_spark.importers.fpml.rates.streams import Stream, read_stream
 from frtb_spark.importers.fpml.rates.termination import read_early_termination
 from frtb_spark.importers.fpml.rates.underlying import Underlying
+from frtb_spark.importers.fpml.rates.year_on_year import is_year_on_year, year_on_year_booking
 from frtb_spark.importers.fpml.trade import FpmlTrade
 from frtb_spark.importers.translation import Booking, Row
 from frtb_spark.importers.xml.element import Element
@@ -100,6 +102,34 @@ def _extension(trade: FpmlTrade, provision: Element, streams: list[Stream]) -> B
     return Booking(terms, part="extension")
 
 
+def _interest(trade: FpmlTrade, streams: list[Stream]) -> list[Booking]:
+    """Book the streams beside inflation. A `swap` needs a leg that accrues, so bare amounts stand alone."""
+    if any(stream.legs for stream in streams):
+        return [replace(_leg_by_leg(trade, streams, []), part="interest")]
+    for stream in streams:
+        add_exchanges(trade, stream)
+    payments = (payment for stream in streams for payment in stream.payments if payment.received)
+    return [payment_booking(payment, f"interest{number}") for number, payment in enumerate(payments, 1)]
+
+
+def _on_inflation(trade: FpmlTrade, sources: list[Element]) -> list[Booking]:
+    """Book a zero-coupon swap, or else each year-on-year stream and then the other streams together."""
+    indexed = [source for source in sources if source.has(INFLATION_RATE)]
+    if not all(is_year_on_year(trade, source) for source in indexed):
+        return [inflation_swap(trade, sources)]
+    bookings = [
+        year_on_year_booking(trade, source, f"inflation{number if number > 1 else ''}")
+        for number, source in enumerate(indexed, 1)
+    ]
+    others = [read_stream(trade, source) for source in sources if source not in indexed]
+    bookings += _interest(trade, others)
+    if len({each.terms["currency"] for each in bookings} | {each.currency for each in others}) > 1:
+        trade.product.refuse(
+            "has inflation against another currency, which would bear no cross-currency basis"
+        )
+    return bookings
+
+
 def translate_swap(trade: FpmlTrade) -> None:
     """Book a swap, with its additional payments."""
     swap, bookings = trade.product, trade.translation.bookings
@@ -107,7 +137,7 @@ def translate_swap(trade: FpmlTrade) -> None:
     payments = [read_payment(trade, each) for each in swap.find_all("additionalPayment")]
     read_early_termination(trade, swap)
     if any(source.has(INFLATION_RATE) for source in sources):
-        bookings.append(inflation_swap(trade, sources))
+        bookings += _on_inflation(trade, sources)
         add_payments(trade, payments)
         return
     streams = [read_stream(trade, source) for source in sources]

@@ -33,7 +33,7 @@ _FUNDING = ("frequency", "day_count", "coupon", "margin", "projection_curve", "f
 
 def _yearly_growth(trade: OreTrade, leg: Element, schedule: Schedule) -> Coupons:
     data = leg.get("YYLegData")
-    index = PriceIndex.read(trade, data)
+    index = PriceIndex.read(trade, leg, data)
     if optional(data, "FixingDays", conventions.days, 0):
         trade.translation.assume("Year-on-year inflation is observed at a period's end, with no fixing days.")
     for name in ("AddInflationNotional", "IrregularYoY"):
@@ -78,7 +78,8 @@ def _read_indexed(trade: OreTrade, leg: Element) -> _Indexed:
     base = single_value(data, "BaseCPI") if data.has("BaseCPI") else None
     if base is not None and base <= 0:
         data.get("BaseCPI").refuse("is not positive")
-    index, day = PriceIndex.read(trade, data), Payments.read(leg, schedule.calendar).day(schedule.dates[-1])
+    index = PriceIndex.read(trade, leg, data)
+    day = Payments.read(leg, schedule.calendar).day(schedule.dates[-1])
     ratio = index.ratio(start, base) if day > trade.as_of else 1.0  # A leg that has ended needs no fixing.
     notional = leg_sign(leg) * single_value(leg, "Notionals/Notional")
     principal = Payment(notional, conventions.currency(leg.get("Currency")), day)

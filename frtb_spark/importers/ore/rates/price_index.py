@@ -7,6 +7,7 @@ from frtb_spark.conventions.periods import Period
 from frtb_spark.importers.ore import conventions
 from frtb_spark.importers.ore.conventions import month_end, shifted
 from frtb_spark.importers.ore.trade import OreTrade
+from frtb_spark.importers.price_indices import check_own_currency
 from frtb_spark.importers.xml.element import Element
 
 _INTERPOLATES = {"Linear": True, "Flat": False, "AsIndex": False}
@@ -22,11 +23,12 @@ class PriceIndex:
     interpolates: bool
 
     @classmethod
-    def read(cls, trade: OreTrade, data: Element) -> "PriceIndex":
-        """Read it from `CPILegData` or `YYLegData`."""
+    def read(cls, trade: OreTrade, leg: Element, data: Element) -> "PriceIndex":
+        """Read it from the `CPILegData` or `YYLegData` of a leg."""
         lag = conventions.length(data.get("ObservationLag"))
         if lag.days:
             data.get("ObservationLag").refuse("is not whole months")
+        check_own_currency(data.get("Index"), conventions.currency(leg.get("Currency")), trade.translation)
         interpolates = conventions.flag(data, "Interpolated")
         trade.translation.assume(
             "An inflation curve is of the index that applies on each day, after the trade's lag."

@@ -227,7 +227,7 @@ def test_a_zero_coupon_inflation_swap_receives_its_compounded_rate():
         (lambda: swap(floating("bank", tenor="3M", paid="6M")), "without compounding"),
         (lambda: swap(floating("bank", tenor="6M", reset="3M", frequency="3M")), "has an index of 6M"),
         (lambda: swap(floating("bank", index="USD-LIBOR-BBA")), "pays a rate of USD in EUR"),
-        (lambda: swap(floating("bank", index="EUR-ISDA-EURIBOR Swap Rate-11:00")), "is not supported"),
+        (lambda: swap(floating("bank", index="EUR-Annual Swap Rate-10:00", tenor="1Y")), "are not known"),
         (lambda: swap(floating("bank", tag("initialRate", 1.2))), "is over 100%"),
         (lambda: swap(overnight("bank", tag("observationFloorRate", 0))), "longer than three months"),
         (lambda: swap(fixed("bank", steps={"2025-08-01": 5})), "inside a payment period"),
