@@ -78,7 +78,8 @@ def _barriers(trade: FpmlTrade, barriers: list[Element], kinds: list[str], pair:
             barrier.refuse("is a second one on the same side of the rate, which is not supported")
         if terms and not shared.items() <= terms.items():
             barrier.refuse(
-                "differs from the one before it: two must both knock in or both out, on the same days"
+                "is not of the same kind as the one before it: two must have the same effect, such as "
+                "knocking out, and be watched on the same days"
             )
         terms |= shared | {column: level.rate}
     return terms
