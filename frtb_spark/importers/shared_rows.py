@@ -1,11 +1,12 @@
 """The rows that trades share: desks, issuers, indices, tranches and series, with blanks for the user."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from frtb_spark.common.declarations import declaration
-from frtb_spark.conventions.currencies import METALS
-from frtb_spark.importers.translation import Cell, Row
+from frtb_spark.conventions.currencies import METALS, parse_currency, unit_of
+from frtb_spark.importers.translation import TRAITS, Cell, Row
 from frtb_spark.importers.xml.element import Refusal
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.inputs.market.kinds import KINDS
@@ -36,6 +37,13 @@ def series_row(curve: CurveKey, currency: str | None = None) -> Row:
     return row | {"currency": currency} if "currency" in KINDS[kind].needs else row
 
 
+def agrees(column: str, cell: Cell, other: Cell) -> bool:
+    """Say whether two cells mean the same. A price in pence serves a trade in pounds, and the reverse."""
+    if column == "currency":
+        return unit_of(str(cell)).currency == unit_of(str(other)).currency
+    return cell == other
+
+
 def _with_blanks(table: str, row: Row) -> Row:
     """Give a row a blank in each column that a run needs of it."""
     blanks: Row = dict.fromkeys(key for key, column in declaration(table).columns.items() if column.required)
@@ -56,6 +64,8 @@ class SharedRows:
     tables: dict[str, dict[Key, Row]] = field(default_factory=lambda: defaultdict(dict))
     # By index: its weights. They are kept whole, since half of one list and half of another is no index.
     members: dict[Cell, dict[Cell, Cell]] = field(default_factory=dict)
+    # By a price's name and a trait of it, such as its unit. Trades that differ on one cannot share the price.
+    traits: dict[Key, Cell] = field(default_factory=dict)
 
     def rows(self, table: str) -> list[Row]:
         """Give the rows of an input."""
@@ -79,6 +89,20 @@ class SharedRows:
                 self.need(table, dict(row))
         for index, weights in other.members.items():
             self.members.setdefault(index, weights)
+        self.traits |= other.traits
+
+    def keep_trait(self, key: Key, value: Cell) -> None:
+        """Add a trait, unless it contradicts one that is there."""
+        self._refuse_other_trait(key, value)
+        self.traits[key] = value
+
+    def _refuse_other_trait(self, key: Key, value: Cell) -> None:
+        if (before := self.traits.get(key, value)) != value:
+            name, trait = key
+            raise Refusal(
+                f"'{name}' has the {trait} '{value}', and was given '{before}' before: one price cannot "
+                "serve both, so give each an id of its own"
+            )
 
     def complete_from(self, earlier: "SharedRows") -> None:
         """Take what earlier trades have said of these rows, and of the names in these indices."""
@@ -105,7 +129,11 @@ class SharedRows:
             for key in rows.keys() & self.tables[table].keys():
                 for column, cell in rows[key].items():
                     before = self.tables[table][key].get(column)
-                    if column not in _LABELS and None not in (cell, before) and cell != before:
+                    if (
+                        column not in _LABELS
+                        and None not in (cell, before)
+                        and not agrees(column, cell, before)
+                    ):
                         raise Refusal(
                             f"in {table}, '{key[-1]}' has the {column} '{cell}', and an earlier trade gave "
                             f"it '{before}'"
@@ -113,6 +141,17 @@ class SharedRows:
         for index, weights in stated.members.items():
             if self.members.get(index, weights) != weights:
                 raise Refusal(f"an earlier trade gave '{index}' other constituents or weights")
+        for key, value in stated.traits.items():
+            self._refuse_other_trait(key, value)
+
+
+def _as_stored(row: Row) -> Row:
+    """Give a row without its blanks, and with its currency spelt as `unit_of` needs it."""
+    stored: Row = {name: cell for name, cell in row.items() if cell is not None}
+    if "currency" in stored:
+        with suppress(ValueError):  # The trial words the fault of a code that is no currency.
+            stored["currency"] = parse_currency(str(stored["currency"]))
+    return stored
 
 
 def stated_rows(facts: dict[str, list[Row]]) -> SharedRows:
@@ -125,6 +164,8 @@ def stated_rows(facts: dict[str, list[Row]]) -> SharedRows:
                 if weights.setdefault(row["issuer_id"], row["weight"]) != row["weight"]:
                     raise Refusal(f"'{row['index_id']}' has two weights for '{row['issuer_id']}'")
                 stated.need("issuers", {"issuer_id": row["index_id"], "sector": "index"})
+            elif table == TRAITS:
+                stated.keep_trait((row["name"], row["trait"]), row["value"])
             else:
-                stated.need(table, {name: cell for name, cell in row.items() if cell is not None})
+                stated.need(table, _as_stored(row))
     return stated
