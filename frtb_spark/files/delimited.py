@@ -150,6 +150,8 @@ def _line_numbers(
     cells: pa.Table, misshapen: list[InvalidRow], has_quotes: bool, first_line: int
 ) -> tuple[Ints, Ints]:
     """Give the first line of each parsed row, and of each misshapen one. A quoted value may span lines."""
+    if not misshapen and not has_quotes:
+        return np.arange(first_line, first_line + len(cells)), np.zeros(0, dtype=np.int64)
     skipped = np.zeros(len(cells) + len(misshapen), dtype=bool)
     skipped[[row.number - 1 for row in misshapen]] = True
     height = np.ones(len(skipped), dtype=np.int64)

@@ -19,6 +19,7 @@ from frtb_spark.common.arrays import (
     first_rows,
     group_codes,
 )
+from frtb_spark.files.cells import may_hold
 
 PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _SPACES = "[ '\u00a0\u202f\u2009\u2019]"
@@ -61,7 +62,8 @@ def decimal_mark(columns: Sequence[Column], point_is_plain: bool) -> str | None:
     Under `point_is_plain`, 1.234 settles it, as long as no number has a comma.
     """
     texts = [column for column in columns if pa.types.is_string(column.type)]
-    if point_is_plain and not any(pc.any(pc.match_substring(column, ",")).as_py() for column in texts):
+    suspects = (column for column in texts if may_hold(column, b","))
+    if point_is_plain and not any(pc.any(pc.match_substring(column, ",")).as_py() for column in suspects):
         return "."
     shown = {
         mark for column in texts for mark, cells in marks_shown(pc.unique(column)).items() if cells.any()

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from functools import reduce
 from heapq import merge
 from typing import NamedTuple
 
@@ -24,10 +25,12 @@ from frtb_spark.common.arrays import (
 from frtb_spark.common.problems import PROBLEMS, problem
 from frtb_spark.files import limits
 from frtb_spark.files.cells import header_key
+from frtb_spark.files.trimming import trimmed_or_blank
 
 IS_A_TOTAL = "looks like a total row, which would count other rows twice: remove it"
 HAS_LOST_DIGITS = "is too long for the float that holds it, and has lost digits: save ids as text"
 IS_AN_ERROR = "is a spreadsheet's error, and no name or value: repair its formula"
+_ROWS_IN_A_CHUNK = 2**16
 
 
 class UnreadableFile(Exception):
@@ -76,13 +79,11 @@ def _tidy(column: Column) -> Column:
         text = column.cast(pa.string())
         if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
             return _blank_for_nan(text.cast(pa.float64()))  # by way of text, so that 0.1 stays 0.1
-        text = pc.utf8_trim_whitespace(text)
+        return trimmed_or_blank(text)
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid) as error:
         raise UnreadableFile(
             f"has a column of type {column.type}, which is no text, number or date"
         ) from error
-    is_blank = pc.equal(text, "")
-    return pc.if_else(is_blank, pa.scalar(None, pa.string()), text) if pc.any(is_blank).as_py() else text
 
 
 def _refuse_long_field(title: str, column: Column, lines: Ints) -> None:
@@ -99,6 +100,12 @@ def _refuse_long_field(title: str, column: Column, lines: Ints) -> None:
             f"has more than {limits.FIELD_CHARACTERS:,} characters in one {title[:60]} field",
             int(lines[first_row]),
         )
+
+
+def _repeated(text: str, length: int) -> Column:
+    """Give a column of one text. Its chunks share their memory, since a path can outweigh its row."""
+    chunk = pa.repeat(pa.scalar(text, pa.string()), min(length, _ROWS_IN_A_CHUNK))
+    return pa.chunked_array([chunk] * (length // _ROWS_IN_A_CHUNK + 1)).slice(0, length)
 
 
 @dataclass
@@ -127,7 +134,9 @@ class RawRows:
         self.columns = [_tidy(column) for column in self.columns]
         for title, column in zip(self.header, self.columns, strict=True):
             _refuse_long_field(title, column, self.lines)
-        filled: Bools = np.logical_or.reduce([is_filled(column) for column in self.columns])
+        filled: Bools = reduce(
+            np.logical_or, map(is_filled, self.columns), np.zeros(len(self.lines), dtype=bool)
+        )
         if not filled.all():
             self.columns = [column.filter(filled) for column in self.columns]
             self.lines = self.lines[filled]
@@ -199,4 +208,5 @@ class RawRows:
 
     def with_source_lines(self, **columns: Column) -> pa.Table:
         """Give a table of `columns`, with each row's `source_file` and `source_line`."""
-        return with_columns(pa.table({"source_line": self.lines}), source_file=self.file, **columns)
+        file = _repeated(self.file, len(self.lines))
+        return with_columns(pa.table({"source_line": self.lines}), source_file=file, **columns)

@@ -1,6 +1,7 @@
 """Total and subtotal rows, which a report adds and which would count its other rows twice."""
 
 from collections.abc import Iterable, Mapping
+from functools import reduce
 
 import numpy as np
 import pyarrow as pa
@@ -72,7 +73,7 @@ def _check_margins(problems: Problems, unread: list[Column]) -> None:
 
 
 def _any_of(masks: Iterable[Bools], row_count: int) -> Bools:
-    return np.asarray(np.logical_or.reduce([np.zeros(row_count, dtype=bool), *masks]))
+    return reduce(np.logical_or, masks, np.zeros(row_count, dtype=bool))
 
 
 def _is_total(

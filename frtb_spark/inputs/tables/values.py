@@ -17,7 +17,7 @@ from frtb_spark.conventions.currencies import parse_currency, why_unknown_curren
 from frtb_spark.conventions.currency_signs import split_signs
 from frtb_spark.conventions.ratings import parse_rating
 from frtb_spark.conventions.spellings import CONVENTION_PARSERS
-from frtb_spark.files.cells import header_key
+from frtb_spark.files.cells import header_key, may_hold
 from frtb_spark.files.dates import is_day_first, parse_date
 from frtb_spark.files.numbers import PLAIN_NUMBER, decimal_mark, read_numbers
 from frtb_spark.files.raw import RawRows
@@ -140,7 +140,7 @@ def as_spreadsheet_text(column: Column) -> Column:
 
 def from_spreadsheet_text(column: Column) -> Column:
     """Remove the apostrophe that `as_spreadsheet_text` adds."""
-    if not pc.any(pc.starts_with(column, "'")).as_py():
+    if not may_hold(column, b"'") or not pc.any(pc.starts_with(column, "'")).as_py():
         return column
     return pc.replace_substring_regex(column, f"^'('*{_FORMULA})", r"\1")
 
