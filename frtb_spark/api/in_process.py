@@ -8,6 +8,7 @@ import pyarrow as pa
 from frtb_spark.analysis.result import Result, result_of
 from frtb_spark.api.sources import FilePath, folder_warnings, raw_rows, read_rows
 from frtb_spark.common.arrays import as_flags, distinct_rows, is_one_of, stack_tables
+from frtb_spark.common.arrays.encoding import with_encoded
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
 from frtb_spark.common.stores.access import store_access
@@ -18,7 +19,7 @@ from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.standardised.aggregation import aggregate, floor_warnings
 from frtb_spark.standardised.registry import reads_supplied_sensitivities
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts
-from frtb_spark.standardised.sbm.supplied.rows import normalise
+from frtb_spark.standardised.sbm.supplied.rows import LABEL_COLUMNS, encoded_sensitivities
 
 _SUPPLIED = "supplied_sensitivities"
 _NO_ENTITIES = "calc knows no legal entities, so all desks offset: for the settings on entities, use frtb run"
@@ -53,8 +54,9 @@ def calc(
     supplied, unreadable, origins = read_rows(
         raw_rows(sensitivities, settings, _SUPPLIED), _SUPPLIED, settings
     )
+    supplied = with_encoded(supplied, LABEL_COLUMNS)
     problems = Problems(supplied)
-    rows = normalise(problems, rules, settings, {})
+    rows = encoded_sensitivities(problems, rules, settings, {})
     disputes = conflicts(rows, rules)
     all_problems = all_reworded(
         stack_tables(PROBLEMS, [*unreadable, problems.table(), disputes]), origins

@@ -45,6 +45,7 @@ def aggregate(
     """Give `buckets`, `charges` and `capital` from rows of `Method.table`, in this process.
 
     `entities` has each desk's legal entity, and `alone` those of them that may not offset with the others.
+    The labels of `sensitivities` may be encoded.
     """
     method = method_of(rulebook, approach, own_multiplier)
     by_desk = net_rows(rows, ("desk", *method.netting_keys), method.amounts)

@@ -83,7 +83,9 @@ def bucket_numbers(table: pa.Table) -> Ints:
 
 
 def _of_desks(names: Mapping[str, str], desks: Column) -> Column:
-    return pa.array(names.values(), pa.string()).take(pc.index_in(desks, pa.array(names.keys(), pa.string())))
+    if not names:
+        return blank_column(len(desks), desks.type)
+    return pa.array(names.values(), desks.type).take(pc.index_in(desks, pa.array(names.keys(), pa.string())))
 
 
 def _standalone_name(node: str | None, entity: str | None, fund: str | None) -> str | None:
@@ -94,11 +96,17 @@ def _by_scope(rows: pa.Table, entities: Mapping[str, str], alone: Mapping[str, s
     """Give the rows as the firm's, their entities' and their desks', less those with no such node."""
     no_names = blank_column(len(rows), pa.string())
     fund = rows["standalone_fund"] if "standalone_fund" in rows.column_names else no_names
+    desks = rows["desk"]
+
+    def on_every_row(name: str) -> Column:
+        return pa.repeat(pa.scalar(name, desks.type), len(rows))  # Nodes are encoded if desks are.
+
+    nodes = {FIRM: on_every_row(FIRM), "entity": _of_desks(entities, desks), "desk": desks}
     copies = []
-    for scope, node in ((FIRM, FIRM), ("entity", _of_desks(entities, rows["desk"])), ("desk", rows["desk"])):
-        copy = with_columns(rows, scope=scope, node=node, standalone=fund)
+    for scope, node in nodes.items():
+        copy = with_columns(rows, scope=on_every_row(scope), node=node, standalone=fund)
         if alone and scope != "desk":
-            names = map_text(_standalone_name, copy["node"], _of_desks(alone, rows["desk"]), fund)
+            names = map_text(_standalone_name, copy["node"], _of_desks(alone, desks), fund)
             copy = with_columns(copy, standalone=names)
         copies.append(copy.filter(copy["node"].is_valid()) if copy["node"].null_count else copy)
     return copies

@@ -7,6 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from frtb_spark.common.arrays.encoding import is_encoded, values_and_places
+
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
@@ -40,6 +42,10 @@ def is_one_of(column: Column, *values: Any) -> Bools:
     """Say which cells equal one of `values`. A blank matches None."""
     if column.null_count == len(column):
         return np.full(len(column), None in values)
+    if is_encoded(column):
+        texts, places = values_and_places(column)
+        is_wanted = is_one_of(texts, *values)
+        return is_wanted.take(places) if is_wanted.any() else np.zeros(len(column), dtype=bool)
     return as_flags(pc.is_in(column, value_set=pa.array(values, column.type)))
 
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from frtb_spark.common.arrays.columns import Bools, Column, Floats, Ints, as_floats
+from frtb_spark.common.arrays.encoding import is_encoded, values_and_places
 
 _SPLITMIX64_ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))  # shifts and factors
 _SPLITMIX64_INCREMENT = 0x9E3779B97F4A7C15
@@ -21,26 +22,38 @@ def _hashed_codes(keys: Column) -> Ints:
     return np.concatenate([np.zeros(0, np.int64), *(np.asarray(chunk.indices) for chunk in chunks)])
 
 
+def _fits_a_table(codes: Ints, size: int) -> bool:
+    """Say whether a table of `size` places is quicker than hashing the codes. A sparse one is not."""
+    return size <= 8 * len(codes)
+
+
 def _renumbered(codes: Ints, size: int) -> Ints:
-    """Renumber codes below `size` by first appearance.
-
-    A table of `size` places is quicker than hashing, unless it is sparse.
-    """
-    if size > 8 * len(codes):
+    """Renumber codes below `size` by first appearance."""
+    if not _fits_a_table(codes, size):
         return _hashed_codes(pa.array(codes))
-    first = np.full(size, len(codes))
-    np.minimum.at(first, codes, np.arange(len(codes)))
-    is_first = np.zeros(len(codes) + 1, dtype=bool)
-    is_first[first] = True
-    in_order = codes[is_first[:-1]]
-    first[in_order] = np.arange(len(in_order))
-    return first[codes]
+    # The narrowest type keeps more of the table in the processor's cache.
+    rows = np.arange(len(codes), dtype=np.min_scalar_type(len(codes)))
+    table = np.full(size, len(codes), dtype=rows.dtype)
+    np.minimum.at(table, codes, rows)
+    in_order = codes[table.take(codes) == rows]
+    table[in_order] = rows[: len(in_order)]
+    return table.take(codes).astype(np.int64)
 
 
-def _column_codes(column: Column | Ints | Floats) -> Ints:
+def _without_gaps(codes: Ints, size: int) -> tuple[Ints, int]:
+    """Renumber codes below `size` in their own order, so that none is unused, and count them."""
+    is_used = np.zeros(size, dtype=bool)
+    is_used[codes] = True
+    used = np.flatnonzero(is_used)
+    table = np.empty(size, dtype=np.min_scalar_type(len(used)))
+    table[used] = np.arange(len(used))
+    return table.take(codes).astype(np.int64), len(used)
+
+
+def _column_codes(column: Column | Ints | Floats) -> NDArray[np.integer[Any]]:
     """Give equal values equal codes from zero, in any order."""
     if not isinstance(column, np.ndarray):
-        return _hashed_codes(column)
+        return values_and_places(column)[1] if is_encoded(column) else _hashed_codes(column)
     is_code = column.dtype == np.int64 and column.min(initial=0) == 0 and column.max(initial=0) < len(column)
     return np.asarray(column, np.int64) if is_code else _hashed_codes(pa.array(column))
 
@@ -49,29 +62,34 @@ def group_codes(*columns: Column | Ints | Floats) -> Ints:
     """Give the distinct rows the codes 0, 1, ... by first appearance. A blank is a value like any other."""
     rows = len(columns[0])
     filled = [column for column in columns if getattr(column, "null_count", 0) < rows]
-    if len(filled) == 1 and not isinstance(filled[0], np.ndarray):
+    if len(filled) == 1 and not isinstance(filled[0], np.ndarray) and not is_encoded(filled[0]):
         return _hashed_codes(filled[0])
     codes, size = np.zeros(rows, dtype=np.int64), 1
     for part in map(_column_codes, filled):
         count = group_count(part)
+        if count <= 1:
+            continue
         if size * count >= 2**62:
             codes = _renumbered(codes, size)
             size = group_count(codes)
-        if count > 1:
-            codes *= count
-            codes += part
-            size *= count
-    return _renumbered(codes, size)
+        elif size > 1 and size * count > rows and _fits_a_table(codes, size):
+            # Labels go together, so few of their combinations occur, and the rest need no place.
+            codes, size = _without_gaps(codes, size)
+        codes *= count
+        codes += part
+        size *= count
+    return codes if size == 1 else _renumbered(codes, size)
 
 
-def group_count(codes: Ints) -> int:
+def group_count(codes: NDArray[np.integer[Any]]) -> int:
     """Count the groups that `codes` number from zero."""
     return int(codes.max(initial=-1)) + 1
 
 
 def first_rows(codes: Ints) -> Ints:
     """Give the first row of each group, for codes numbered as `group_codes` does."""
-    highest = np.maximum.accumulate(codes)
+    last_new_row = codes.argmax() if len(codes) else 0
+    highest = np.maximum.accumulate(codes[: last_new_row + 1])
     return np.flatnonzero(np.append(highest[:1] >= 0, highest[1:] != highest[:-1]))
 
 
@@ -138,5 +156,8 @@ def expand_rows(sizes: Ints, codes: Ints, kept: Bools | bool = True) -> tuple[In
 
     Give each copy's row, and its item's place in all the lists end to end. Rows not `kept` get no copy.
     """
+    if (sizes == 1).all():
+        row = np.flatnonzero(np.broadcast_to(kept, len(codes)))
+        return row, codes[row]
     row, number = repeat_rows(sizes[codes] * kept)
     return row, (np.cumsum(sizes) - sizes)[codes[row]] + number

@@ -20,7 +20,7 @@ def _is_currency_or_pair(name: str) -> bool:
 
 def lookalike_warnings(column: str, values: Column, extract: Extract | None = None) -> list[str]:
     """Give one warning if any of a column's names differ only in letter case, accents or punctuation."""
-    names = pc.unique(values).drop_null().sort()
+    names = pc.unique(values).cast(pa.string()).drop_null().sort()
     bare_names = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(names, "NFKD")), r"[^\pL\pN]", "")
     codes = group_codes(bare_names)
     first_spellings = names.take(first_rows(codes)[codes])

@@ -18,6 +18,7 @@ from frtb_spark.common.arrays import (
     split_by,
     stack_tables,
 )
+from frtb_spark.common.arrays.encoding import decoded
 from frtb_spark.rules.default_risk import RraoRules
 from frtb_spark.rules.sbm import SbmRules
 from frtb_spark.standardised.results import BUCKETS, bucket_rows, floored_root, group_by_node
@@ -141,6 +142,8 @@ def within_buckets(netted: pa.Table, rules: SbmRules, rrao: RraoRules) -> pa.Tab
     parts: list[pa.Table] = []
     for (risk_type,), rows in split_by(netted, "risk_type"):
         component, risk_class, measure = RISK_TYPES[risk_type]
+        if component != "sbm":
+            rows = decoded(rows)  # These kernels work on the labels' text, and do not only group on it.
         if component == "drc":
             parts.append(
                 replicated_buckets(

@@ -19,6 +19,7 @@ from frtb_spark.common.arrays import (
     map_values,
     with_columns,
 )
+from frtb_spark.common.arrays.encoding import decoded
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.countries import domestic_currencies
 from frtb_spark.inputs.context import Context
@@ -60,7 +61,7 @@ def _refuse_disagreement(
 def conflicts(rows: pa.Table, rulebook: Rulebook) -> pa.Table:
     """Give the `PROBLEMS` of supplied `sensitivities` that contradict one another.
 
-    `rows` must hold every row of each qualifier that they have.
+    `rows` must hold every row of each qualifier that they have. Their labels may be encoded.
     """
     # Delta and vega rows, which are most, dispute nothing but a bucket: one of each kind shows if they do.
     kind = group_codes(rows["risk_type"], rows["qualifier"], rows["bucket"], rows["sub_bucket"])
@@ -73,7 +74,7 @@ def conflicts(rows: pa.Table, rulebook: Rulebook) -> pa.Table:
 def _conflicts(rows: pa.Table, rulebook: Rulebook) -> pa.Table:
     rules = rulebook.sbm
     assert rules
-    rows = _as_written(rows)
+    rows = _as_written(decoded(rows))
     problems = Problems(rows)
     family = map_text(lambda name: "/".join(RISK_TYPES[name][:2]), rows["risk_type"])
     # A bank's covered bonds have a bucket of their own, and an obligor of the correlation portfolio may

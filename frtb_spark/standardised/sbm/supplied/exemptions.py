@@ -1,9 +1,9 @@
 """Supplied rows that claim an exemption from the residual risk add-on (MAR23.7; CRR 325u)."""
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Column, is_filled, map_text, with_columns
+from frtb_spark.common.arrays.encoding import choose_encoded
 from frtb_spark.common.problems import Problems
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.sbm.add_ons import exemption_labels, is_exempt
@@ -31,4 +31,5 @@ def with_exemptions(rows: pa.Table, exemption: Column, rulebook: Rulebook) -> pa
     if not is_filled(exemption).any():
         return rows
     labels = exemption_labels(rulebook.rrao, exemption, map_text(RESIDUAL_RISKS.get, rows["risk_type"]))
-    return with_columns(rows, **{name: pc.coalesce(label, rows[name]) for name, label in labels.items()})
+    marked = {name: choose_encoded(is_filled(label), label, rows[name]) for name, label in labels.items()}
+    return with_columns(rows, **marked)

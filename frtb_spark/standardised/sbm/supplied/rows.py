@@ -15,13 +15,13 @@ from frtb_spark.common.arrays import (
     as_dates,
     as_floats,
     build_table,
-    choose_text,
     distinct_rows,
     expand_rows,
     is_filled,
     is_one_of,
     map_values,
 )
+from frtb_spark.common.arrays.encoding import ENCODED_TEXT, choose_encoded, decoded, encoded_at
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.currencies import rate_of
 from frtb_spark.conventions.ratings import is_rated_at_least
@@ -43,6 +43,16 @@ _PASSED_ON = (
     "trade_id", "portfolio_id", "risk_type", "qualifier", "end_date", "rrao_exemption", "standalone_fund",
     "source_file", "source_line",
 )  # fmt: skip
+# Rows are grouped on these again and again, so a large table is best given with them encoded.
+LABEL_COLUMNS = (
+    "risk_type", "portfolio_id", "qualifier", "bucket", "label1", "label2", "credit_quality",
+    "amount_currency",
+)  # fmt: skip
+_POINT_LABELS = ("bucket", "sub_bucket", "credit_quality", "label1", "label2")
+_ENCODED_COLUMNS = ("desk", "risk_type", "qualifier", *_POINT_LABELS)
+_ENCODED_SENSITIVITIES = pa.schema(
+    field.with_type(ENCODED_TEXT) if field.name in _ENCODED_COLUMNS else field for field in SENSITIVITIES
+)
 _USD_TOLERANCE = 0.25  # wider than two sources of one day's FX rate can differ
 
 
@@ -163,7 +173,7 @@ def _meaning(labels: Labels, rulebook: Rulebook, settings: Settings) -> Meaning:
 def _meanings(problems: Problems, rulebook: Rulebook, settings: Settings) -> tuple[list[Meaning], Ints]:
     """Give the meaning of each distinct set of labels, and each row's place among them."""
     rows = problems.rows
-    currency = choose_text(_of_type(rows, "girr", "fx"), rows["qualifier"], None)
+    currency = choose_encoded(_of_type(rows, "girr", "fx"), rows["qualifier"], None)
     columns = [currency if name == "currency" else rows[name] for name in Labels._fields]
     used = {
         name: column
@@ -195,6 +205,13 @@ def normalise(
 
     Faults go to `problems`, and a faulty row yields nothing. `fx_rates` are into the reporting currency.
     """
+    return decoded(encoded_sensitivities(problems, rulebook, settings, fx_rates))
+
+
+def encoded_sensitivities(
+    problems: Problems, rulebook: Rulebook, settings: Settings, fx_rates: dict[str, float]
+) -> pa.Table:
+    """Give what `normalise` does with its labels still encoded, as `conflicts` and `aggregate` take them."""
     _check_rows(problems, settings)
     if rulebook.offsetting_needs_permission and settings.entities_offset is None:
         warn_of_several_entities(problems)
@@ -212,17 +229,17 @@ def normalise(
     sizes = np.array([len(meaning.label1) * len(meaning.label2) for meaning in meanings], dtype=np.int64)
     row, place = expand_rows(sizes, codes, ~problems.bad)
     bucket, sub_bucket, quality, label1, label2 = (
-        pa.array([getattr(point, name) for point in points], pa.string()).take(place)
-        for name in ("bucket", "sub_bucket", "credit_quality", "label1", "label2")
+        encoded_at(pa.array([getattr(point, name) for point in points], pa.string()), place)
+        for name in _POINT_LABELS
     )
     rows = problems.rows.select(_PASSED_ON)
     if not np.array_equal(row, np.arange(len(rows))):
         rows = rows.take(row)
     table = build_table(
-        SENSITIVITIES,
+        _ENCODED_SENSITIVITIES,
         rows,
         desk=rows["portfolio_id"],
-        qualifier=choose_text(_of_type(rows, "girr", "fx"), bucket, rows["qualifier"]),
+        qualifier=choose_encoded(_of_type(rows, "girr", "fx"), bucket, rows["qualifier"]),
         bucket=bucket,
         sub_bucket=sub_bucket,
         label1=label1,

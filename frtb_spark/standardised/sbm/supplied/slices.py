@@ -14,6 +14,7 @@ from frtb_spark.common.arrays import (
     is_filled,
     is_one_of,
 )
+from frtb_spark.common.arrays.encoding import decoded
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.reference.records import Reference
 from frtb_spark.rules.securitisation import SecuritisationRules
@@ -26,7 +27,7 @@ def stated_slices(
     """Give the `POOL_COLUMNS` of those rows of `supplied_sensitivities`. `kind` is each one's `label2`."""
     if not is_one_of(supplied["risk_type"], "DRC_SNC", "DRC_SC").any():
         return {}
-    rows = supplied.select(["risk_type", "qualifier", *POOL_COLUMNS]).take(row)
+    rows = decoded(supplied.select(["risk_type", "qualifier", *POOL_COLUMNS]).take(row))
     is_correlation = is_one_of(rows["risk_type"], "DRC_SC")
     is_tranche = (is_correlation | is_one_of(rows["risk_type"], "DRC_SNC")) & ~is_one_of(kind, "SINGLE-NAME")
     is_index = is_correlation & is_one_of(kind, "INDEX")
