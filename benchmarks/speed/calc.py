@@ -72,5 +72,5 @@ def run(setup: Setup) -> Iterator[Finding]:
     ours, wide, theirs = medians([*works, partial(timed_process, peer[0], "-I", peer[1], few)], setup.repeats)
     _check_equal(ours.output, theirs.output)
     work = f"`frtb calc`, {rows:,} delta rows, 2,000 issuers"
-    yield Finding(work, ours, "ultibi 0.7.0", theirs, "5x faster, under 0.5x its memory")
+    yield Finding(work, ours, "ultibi 0.7.0", theirs, "5x faster, under 0.25x its memory")
     yield Finding("The same with 50,000 issuers", wide, "2,000 issuers", ours, "at most 2x")

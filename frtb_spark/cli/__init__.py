@@ -1,6 +1,7 @@
 """The `frtb` command. Results go to standard output; progress, warnings and errors to standard error."""
 
 import gc
+import os
 import sys
 from collections.abc import Sequence
 from io import TextIOWrapper
@@ -51,6 +52,9 @@ def console() -> None:
     names_a_catalog = any("catalog:" in word for word in sys.argv)
     if sys.argv[1:2] and sys.argv[1] in _WITHOUT_SPARK and not names_a_catalog:
         sys.meta_path.insert(0, _WithoutPandas())
+    if sys.argv[1:2] == ["calc"]:
+        # Its matrices are a few columns wide, so further threads would only spin while they wait for work.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, TextIOWrapper):
         # A name that the terminal's encoding lacks is spelt out, and does not cost the user the result.
         sys.stdout.reconfigure(errors="backslashreplace")

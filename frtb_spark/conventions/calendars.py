@@ -4,14 +4,16 @@ import re
 import warnings
 from datetime import date, timedelta
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import holidays
 import numpy as np
 
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.resources import CONF, Model, read_yaml, validated
 from frtb_spark.conventions.spellings import name_key
+
+if TYPE_CHECKING:
+    from holidays import HolidayBase
 
 _YEARS = range(1985, 2101)  # the package knows no holidays after 2100
 _SATURDAY, _SUNDAY = 5, 6
@@ -93,7 +95,9 @@ def fixing_calendar_name(currency: str, curve: str | None, otherwise: str) -> st
     return name
 
 
-def _package_holidays(source: _HolidaySource) -> holidays.HolidayBase:
+def _package_holidays(source: _HolidaySource) -> "HolidayBase":
+    import holidays  # Every command loads this module with its settings, and few need a calendar.
+
     country, _, subdivision = source.place.partition("-")
     try:
         if source.place in holidays.list_supported_financial():
@@ -112,7 +116,7 @@ def _package_holidays(source: _HolidaySource) -> holidays.HolidayBase:
     )
 
 
-def _chosen_days(source: _HolidaySource, listed: holidays.HolidayBase) -> set[date]:
+def _chosen_days(source: _HolidaySource, listed: "HolidayBase") -> set[date]:
     """Give the holidays that the source's `only` names, or else all, moved by its `shift` in days."""
 
     def is_chosen(day: date) -> bool:

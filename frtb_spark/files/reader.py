@@ -11,7 +11,6 @@ from frtb_spark.files import limits
 from frtb_spark.files.delimited import read_delimited
 from frtb_spark.files.raw import RawRows, TooLargeToHold, UnreadableFile
 from frtb_spark.files.text_format import TextFormat
-from frtb_spark.files.workbook.reader import read_workbook
 
 _STEP_BYTES = 1 << 24
 # Each kind of file opens with these bytes.
@@ -66,5 +65,8 @@ def read_file(
         content = _gunzip(content)
     if content.startswith(_OLD_OFFICE):
         raise UnreadableFile("is an .xls workbook, or has a password: save it as .xlsx or CSV")
-    read = read_workbook if content.startswith(_ZIP) else read_delimited
-    return read(content, file, text_format, expected, is_history)
+    if content.startswith(_ZIP):
+        from frtb_spark.files.workbook.reader import read_workbook  # Few commands need it.
+
+        return read_workbook(content, file, text_format, expected, is_history)
+    return read_delimited(content, file, text_format, expected, is_history)
