@@ -65,7 +65,7 @@ def test_encoded_labels_change_no_row_fault_or_figure(tmp_path, seed):
     problems = Problems(with_encoded(supplied, LABEL_COLUMNS))
     coded = encoded_sensitivities(problems, rulebook, settings, {})
     # A row that is read alone shares no dictionary with any other.
-    alone = [Problems(supplied.slice(row, 1)) for row in range(len(supplied))]
+    alone = [Problems(supplied.take([row])) for row in range(len(supplied))]
     plain = decoded(coded)
     assert len(plain) and problems.bad.any()
     assert in_any_order(plain) == in_any_order(*(normalise(one, rulebook, settings, {}) for one in alone))
