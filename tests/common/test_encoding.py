@@ -4,7 +4,14 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from frtb_spark.common.arrays import choose_text, distinct_rows, expand_rows, is_filled, is_one_of
+from frtb_spark.common.arrays import (
+    choose_text,
+    distinct_rows,
+    expand_rows,
+    group_codes,
+    is_filled,
+    is_one_of,
+)
 from frtb_spark.common.arrays.encoding import choose_encoded, decoded, encoded, encoded_at, with_encoded
 
 
@@ -56,3 +63,18 @@ def test_rows_are_expanded_as_a_loop_would(sizes):
             for item in range(sizes[code] * np.broadcast_to(kept, len(codes))[row])
         ]
         assert list(zip(*expand_rows(np.array(sizes, np.int64), codes, kept), strict=True)) == expected
+
+
+def test_a_long_column_is_one_group_only_if_every_text_is_the_same():
+    same = ["ab"] * 5000
+    assert not group_codes(pa.chunked_array([same, same])).any()
+    for odd in ("ac", "a", "", None):
+        for place in (0, 2500, 5000):
+            codes = group_codes(pa.array([*same[:place], odd, *same[place:]]))
+            assert np.flatnonzero(codes != codes[1]).tolist() == [place]
+    assert group_codes(pa.array([*same, "a", "bab"])).max() == 2
+
+
+def test_a_slice_of_text_is_chosen_whole_beside_blanks():
+    texts = pa.array(["ab", "cde", "listed", "listed", "x"]).slice(2)
+    assert choose_text(np.array([False, True, True]), texts, None).to_pylist() == [None, "listed", "x"]

@@ -51,9 +51,8 @@ def is_one_of(column: Column, *values: Any) -> Bools:
 
 def choose_text(mask: Bools, chosen: Column | str | None, otherwise: Column | str | None) -> Column:
     """Give `chosen` where `mask` is true and `otherwise` elsewhere, as `np.where` does for numbers."""
-    sides = [
-        pa.scalar(side, pa.string()) if isinstance(side, str | None) else side for side in (chosen, otherwise)
-    ]
+    # Before version 24, Arrow garbles a slice of text beside a blank scalar, so a column stands in.
+    sides = [pa.nulls(len(mask), pa.string()) if side is None else side for side in (chosen, otherwise)]
     return pc.if_else(pa.array(mask), *sides)
 
 

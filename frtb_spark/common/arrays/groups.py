@@ -12,11 +12,20 @@ from numpy.typing import NDArray
 from frtb_spark.common.arrays.columns import Bools, Column, Floats, Ints, as_floats
 from frtb_spark.common.arrays.encoding import is_encoded, values_and_places
 
+_LONG_COLUMN = 2_000  # rows
 _SPLITMIX64_ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))  # shifts and factors
 _SPLITMIX64_INCREMENT = 0x9E3779B97F4A7C15
 
 
+def _is_one_text(column: Column) -> bool:
+    """Say whether a long column repeats one text, as a currency often does. That needs no hashing."""
+    is_long_text = len(column) > _LONG_COLUMN and pa.types.is_string(column.type)
+    return is_long_text and column.slice(1).equals(column.slice(0, len(column) - 1))
+
+
 def _hashed_codes(keys: Column) -> Ints:
+    if _is_one_text(keys):
+        return np.zeros(len(keys), dtype=np.int64)
     encoded = pc.dictionary_encode(keys, null_encoding="encode")
     chunks = encoded.chunks if isinstance(encoded, pa.ChunkedArray) else [encoded]  # with one dictionary
     return np.concatenate([np.zeros(0, np.int64), *(np.asarray(chunk.indices) for chunk in chunks)])

@@ -183,7 +183,8 @@ class Mapper:
             self.takers[name][is_taken] = number
             if rule.sign:
                 signs = np.where(is_taken, self._signs(name, rule.sign, is_taken, self.is_zero(rule)), signs)
-            parts.append(pc.if_else(is_taken, values, None))
+            blanks = pa.nulls(len(values), values.type)  # A scalar would not do: see `choose_text`.
+            parts.append(pc.if_else(is_taken, values, blanks))
             shown = self.text(rule.header) if rule.header else rule.value
             if rule.is_sum:
                 shown = choose_text(applies, as_names(values), None)
