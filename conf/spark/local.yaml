@@ -26,7 +26,8 @@ spark.python.daemon.module: frtb_spark.engine.daemon
 # Generated code is compiled once. Isolation would give each cached frame a class loader, and a cache, of its own.
 spark.sql.artifact.isolation.enabled: false
 spark.sql.codegen.cache.maxEntries: 5000
-# Tables of fewer rows, in a lake on this machine's disk, are committed from the driver. Zero turns that off.
+# delta-rs commits to a lake on this machine's disk. The driver writes tables of fewer rows, and tasks the others.
+# Zero leaves it all to Spark's Delta.
 spark.frtb.directCommitRows: 100000
 spark.hadoop.fs.defaultFS: file:///
 # A batch job wants throughput, not short pauses. Spark checks its own Arrow offsets and blanks.

@@ -15,7 +15,8 @@ from frtb_spark.common.arrays import Floats
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 # A kernel allocates nothing, so it need count no references, which would cost more than its arithmetic.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# It leaves Python's lock, since the embedded engine's tasks are threads of one interpreter.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "nogil": True}
 
 
 def fitted_polynomial(function: Callable[[Floats], Floats], degree: int) -> Floats:
