@@ -8,7 +8,7 @@ single cell. Spark only caches it. On the embedded engine the cell names a tempo
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any, Self
 
@@ -72,7 +72,8 @@ class Parcels:
     schema: pa.Schema
     count: int  # of rows
     filled: frozenset[str]  # the columns that hold any value
-    cells: DataFrame | list[bytes]  # one column of contents; or, on the embedded engine, files
+    cells: tuple[DataFrame, ...] = ()  # on Spark: frames whose one column has the parcels' contents
+    files: tuple[bytes, ...] = ()  # on the embedded engine: the path of each parcel
     constants: Mapping[str, Any] = field(default_factory=dict)  # columns that are added as it is unpacked
 
     def with_constants(self, schema: pa.Schema, constants: Mapping[str, Any]) -> Self:
@@ -80,22 +81,22 @@ class Parcels:
         return replace(self, schema=schema, filled=self.filled | set(constants), constants=constants)
 
     def __add__(self, other: Self) -> Self:
-        if not (self.count and other.count):
-            return self if self.count else other
-        if isinstance(self.cells, list):
-            cells: DataFrame | list[bytes] = [*self.cells, *other.cells]  # type: ignore[misc]
-        else:
-            cells = self.cells.union(other.cells)  # type: ignore[arg-type]
-        return replace(self, count=self.count + other.count, filled=self.filled | other.filled, cells=cells)
+        return replace(
+            self,
+            count=self.count + other.count,
+            filled=self.filled | other.filled,
+            cells=self.cells + other.cells,
+            files=self.files + other.files,
+        )
 
     def map_by_task(self, kernel: TaskKernel, schema: pa.Schema) -> DataFrame:
         """Run `kernel` once in each task, on that task's parcels. It must give the columns of `schema`."""
         if not self.count:
             return from_arrow(self.spark, schema.empty_table())
         unpack = partial(_unpacked, schema=self.schema, constants=self.constants)
-        if isinstance(self.cells, list):
-            tasks = min(parallelism(self.spark), len(self.cells))
-            dealt = [self.cells[task::tasks] for task in range(tasks)]
+        if self.files:
+            tasks = min(parallelism(self.spark), len(self.files))
+            dealt = [self.files[task::tasks] for task in range(tasks)]
             return map_tasks(
                 self.spark, dealt, lambda files: kernel(map(unpack, map(_content_of, files))), schema
             )
@@ -104,7 +105,7 @@ class Parcels:
             for table in kernel(unpack(cell.as_buffer()) for batch in batches for cell in batch.column(0)):
                 yield from to_batches(table, schema)
 
-        return self.cells.mapInArrow(run, spark_schema(schema))
+        return reduce(DataFrame.union, self.cells).mapInArrow(run, spark_schema(schema))
 
     def map(self, kernel: Kernel, schema: pa.Schema) -> DataFrame:
         """Run `kernel` on each parcel. It must give the columns of `schema`."""
@@ -150,15 +151,14 @@ def pack_several(
 
     def parcels(schema: pa.Schema, rows: str, filled: str, content: str) -> Parcels:
         in_use = [cell for cell in index if cell[rows]]
-        return Parcels(
-            spark=spark,
-            schema=schema,
-            count=sum(cell[rows] for cell in in_use),
-            filled=frozenset(name for cell in in_use for name in cell[filled]),
-            cells=[bytes(cell[content]) for cell in in_use]
-            if folder
-            else packed.filter(F.col(rows) > 0).select(content),
+        count, columns = (
+            sum(cell[rows] for cell in in_use),
+            (name for cell in in_use for name in cell[filled]),
         )
+        kept = Parcels(spark, schema, count, frozenset(columns))
+        if folder:
+            return replace(kept, files=tuple(bytes(cell[content]) for cell in in_use))
+        return replace(kept, cells=(packed.filter(F.col(rows) > 0).select(content),))
 
     return [parcels(schema, *part) for schema, part in zip(schemas, names, strict=True)]
 
