@@ -33,13 +33,16 @@ from frtb_spark.pricing.binding import bind
 from frtb_spark.pricing.levels import Levels
 from frtb_spark.pricing.valuation import value
 
-# A row has either a trade's `contribution`, or a curve's `pnl` on one tail date.
-TAIL_PARTS = pa.schema([*TAIL_LOSSES, ("trade_id", pa.string()), ("contribution", pa.float64())])
+# A row has either a trade's `contribution`, or a curve's `pnl` on one tail date. With the latter comes
+# `gross`, the sum of the sizes of the values that went into it.
+TAIL_PARTS = pa.schema(
+    [*TAIL_LOSSES, ("trade_id", pa.string()), ("contribution", pa.float64()), ("gross", pa.float64())]
+)
 CROSS_EFFECTS = "cross effects"
 _RISK_CLASS_OF_FAMILY = {kind.family: RISK_CLASSES[kind.factor_class] for kind in KINDS.values()}
 _LABELS = ("scope", "node", "component", "risk_class", "desk")  # that a trade takes from its tail
 _CELLS = 1 << 21  # legs times scenarios at a time
-_ROUNDING = 1e-13  # of the block's gross value: a curve's P&L below this is left out
+ROUNDING = 1e-13  # of `gross`: a curve's P&L below this, once all blocks are summed, is left out
 
 
 class _Tails(NamedTuple):
@@ -75,13 +78,14 @@ class _Block:
 
     def _curve_pnl(
         self, levels: Levels, moving: Ints, desk_pnl: Floats
-    ) -> Iterator[tuple[Ints, Ints, Floats]]:
-        """Give desks, curves, and each pair's P&L with that curve alone moving.
+    ) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
+        """Give desks, curves, and each pair's P&L and `gross` with that curve alone moving.
 
         The last has curve -1, and what the curves leave of `desk_pnl`, which is changed in place.
         """
         assert levels.moved is not None
         earlier_roles: list[Ints] = []
+        desk_gross = np.zeros(desk_pnl.shape)
         for role, curves in self.legs.curves.items():
             curve = curves[moving]
             is_counted = np.any([curve == earlier for earlier in earlier_roles], axis=0)
@@ -90,12 +94,14 @@ class _Block:
             pair = np.zeros(len(curves), dtype=np.int64)
             pair[positions] = group_codes(self.desk[positions], curves[positions])
             first_of_pair = positions[first_rows(pair[positions])]
-            pair_pnl = np.zeros((len(first_of_pair), levels.scenarios))
+            pair_pnl, gross = np.zeros((2, len(first_of_pair), levels.scenarios))
             for chunk, pnl in self._leg_pnl(replace(levels, only=role), positions):
                 _add_rows(pair_pnl, pair[chunk], pnl)
+                _add_rows(gross, pair[chunk], np.abs(pnl) + np.abs(self.base_value[chunk, None]))
+            _add_rows(desk_gross, self.desk[first_of_pair], gross)
             _add_rows(desk_pnl, self.desk[first_of_pair], -pair_pnl)
-            yield self.desk[first_of_pair], curves[first_of_pair], pair_pnl
-        yield np.arange(len(desk_pnl)), np.full(len(desk_pnl), -1), desk_pnl
+            yield self.desk[first_of_pair], curves[first_of_pair], pair_pnl, gross
+        yield np.arange(len(desk_pnl)), np.full(len(desk_pnl), -1), desk_pnl, desk_gross
 
     def _trade_parts(self, levels: Levels, tails: _Tails, moving: Ints) -> tuple[list[pa.Table], Floats]:
         """Give the trades' contributions in each scope, and the desks' P&L of shape (desks, scenarios)."""
@@ -131,7 +137,7 @@ class _Block:
     ) -> Iterator[pa.Table]:
         families = pa.array([*(family for family, _ in self.market.keys), None], pa.string())
         labels = pa.array([*(" ".join(key) for key in self.market.keys), CROSS_EFFECTS])
-        for desks, curves, pnl in self._curve_pnl(levels, moving, desk_pnl):
+        for desks, curves, pnl, gross in self._curve_pnl(levels, moving, desk_pnl):
             pair, tail = np.nonzero(desks[:, None] == tails.desk)
             curve = curves[pair] % len(labels)
             rows = with_columns(
@@ -139,9 +145,9 @@ class _Block:
                 risk_factor=labels.take(curve),
                 risk_class=map_text(_RISK_CLASS_OF_FAMILY.get, families.take(curve)),
                 pnl=pnl[pair, tails.scenario[tail]],
+                gross=gross[pair, tails.scenario[tail]],
             )
-            is_material = np.abs(as_floats(rows["pnl"])) > _ROUNDING * np.abs(self.base_value).sum()
-            yield build_table(TAIL_PARTS, rows).filter(is_material)
+            yield build_table(TAIL_PARTS, rows)
 
     def parts(self, levels: Levels, losses: pa.Table, scenario: Ints, horizon: int | None) -> list[pa.Table]:
         """Split the tail `losses` of one run type, where `scenario` has each one's position in `levels`."""

@@ -15,7 +15,7 @@ from frtb_spark.modelled.nodes import FIRM_NODE
 from frtb_spark.modelled.nonmodellable.stress_capital import ses_contributions
 from frtb_spark.modelled.scenarios.plan import FULL, REDUCED
 from frtb_spark.modelled.scenarios.shock_table import shocks_by_factor
-from frtb_spark.modelled.shortfall.contributions import TAIL_PARTS, tail_parts
+from frtb_spark.modelled.shortfall.contributions import ROUNDING, TAIL_PARTS, tail_parts
 from frtb_spark.modelled.shortfall.scaling import imcc_slopes
 from frtb_spark.modelled.shortfall.tails import IMCC, TAIL_LOSSES, TAILS, node_tails, tail_contributions
 from frtb_spark.pipeline.modelled.shortfall import Shortfalls
@@ -68,6 +68,9 @@ def model_contributions(
         book.blocks.map_with_shocks(book.blocks.by_trade, book.shocks, catalogue, kernel, TAIL_PARTS)
     )
     by_curve, by_trade = parts.filter(F.col("trade_id").isNull()), parts.filter(F.col("trade_id").isNotNull())
+    # Which rows are mere rounding is decided on their sums, so that it does not depend on the blocks.
+    by_curve = summed(by_curve, [name for name in TAIL_LOSSES.names if name != "pnl"], ["pnl", "gross"])
+    by_curve = by_curve.filter(F.abs("pnl") > ROUNDING * F.col("gross")).drop("gross")
     desk_losses = from_arrow(spark, tails).filter(F.col("component") != IMCC)
     supplied_losses = [
         rows.drop("risk_class").withColumn("risk_factor", F.lit(SUPPLIED))
