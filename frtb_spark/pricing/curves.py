@@ -36,7 +36,7 @@ class Axis:
 
     def __init__(self, run: Ints, points: Floats, is_log_linear: Bools | None = None) -> None:
         """Take the run of each of `points`, and for each point whether its run `is_log_linear`."""
-        self._points = points
+        self._points = np.ascontiguousarray(points)
         self._keys = run + 1j * points  # complex numbers sort by run, then by point
         self._first = np.flatnonzero(np.diff(run, prepend=-1))
         self._last = np.append(self._first[1:], len(run)) - 1
@@ -44,35 +44,34 @@ class Axis:
         self._is_log_linear = is_log_linear if has_any else None
         self.has_one_point_per_run = len(self._first) == len(points)  # Each run's number is then its point's.
 
-    def _linear_bracket(self, run: Ints, coordinate: Floats, first: Ints, last: Ints) -> Bracket:
+    def _linear_bracket(self, run: Ints, coordinate: Floats) -> Bracket:
+        first, last = self._first[run], self._last[run]
+        if (first == last).all():
+            return Bracket(first, first, np.zeros(len(run)))
         lower = np.maximum(np.searchsorted(self._keys, run + 1j * coordinate, side="right") - 1, first)
         upper = np.minimum(lower + 1, last)
         width = self._points[upper] - self._points[lower]
         weight = np.divide(coordinate - self._points[lower], width, out=np.zeros(len(run)), where=width > 0)
-        return Bracket(lower, upper, weight)
+        return Bracket(lower, upper, np.maximum(weight, 0))
 
-    def _compiled_bracket(self, coordinate: Floats, first: Ints, last: Ints) -> Bracket:
+    def _compiled_bracket(self, run: Ints, coordinate: Floats) -> Bracket:
         from frtb_spark.pricing import fused
 
-        found = np.empty_like(first), np.empty_like(first), np.empty(len(first))
-        fused.bracket(found, first, last, self._points, np.full(len(first), coordinate, dtype=float))
+        found = np.empty(len(run), np.int64), np.empty(len(run), np.int64), np.empty(len(run))
+        # numba would compile the kernel again for an array that is read-only or not in one piece.
+        run, coordinate = np.require(run, np.int64, "CW"), np.full(len(run), coordinate, float)
+        fused.bracket(found, (self._first, self._last, self._points), run, coordinate)
         return Bracket(*found)
 
     def bracket(self, run: Ints, coordinate: Floats, *, compiled: bool = False) -> Bracket:
         """Give the points on either side of each `coordinate`, within its `run`."""
-        first, last = self._first[run], self._last[run]
-        if (first == last).all():
-            return Bracket(first, first, np.zeros(len(run)))
-        if compiled:
-            lower, upper, weight = self._compiled_bracket(coordinate, first, last)
-        else:
-            lower, upper, weight = self._linear_bracket(run, coordinate, first, last)
-        if self._is_log_linear is not None and (is_log := self._is_log_linear[first]).any():
+        lower, upper, weight = (self._compiled_bracket if compiled else self._linear_bracket)(run, coordinate)
+        if self._is_log_linear is not None and (is_log := self._is_log_linear[lower]).any():
             # Beyond the last point, the forward rate between the last two goes on.
-            lower = np.where(is_log, np.maximum(upper - 1, first), lower)
+            lower = np.where(is_log, np.maximum(upper - 1, self._first[run]), lower)
             log_weight = log_linear_weight(self._points[lower], self._points[upper], coordinate)
             weight = np.where(is_log, log_weight, weight)
-        return Bracket(lower, upper, np.maximum(weight, 0))
+        return Bracket(lower, upper, weight)
 
 
 def curve_stripped_on(catalogue: Catalogue, spread_curve: str | None) -> CurveKey:

@@ -7,7 +7,7 @@ from frtb_spark.common.arrays import Floats, Ints
 from frtb_spark.pricing.discounting import log_discount_factor
 from frtb_spark.pricing.leg_arrays import Legs
 from frtb_spark.pricing.legs.fixed import FIXED
-from frtb_spark.pricing.levels import Levels
+from frtb_spark.pricing.levels import Levels, in_every_scenario
 from frtb_spark.pricing.valuation import places_by_kind, valued_blocks
 
 _PAYMENTS_PER_BLOCK = 16_384  # A block's arrays, with one number for each payment, stay in the cache.
@@ -24,6 +24,13 @@ def _add_payments(pnl: Floats, payments: Legs, levels: Levels, desk: Ints, base_
         if exponent.nodes:
             today = desk[block], base_value[block]
             fused.add_payments(pnl, scratch, today, exponent.stacked(), levels.node_moves)
+
+
+def _add_compiled(pnl: Floats, legs: Legs, levels: Levels, desk: Ints, base_value: Floats) -> None:
+    from frtb_spark.pricing import fused
+
+    for block, _, values in valued_blocks(legs, levels):
+        fused.add_changes(pnl, in_every_scenario(values, levels.scenarios), desk[block], base_value[block])
 
 
 def _add_values(pnl: Floats, legs: Legs, levels: Levels, desk: Ints, base_value: Floats) -> None:
@@ -43,6 +50,8 @@ def pnl_by_desk(legs: Legs, levels: Levels, desk: Ints, base_value: Floats) -> F
     pnl = np.zeros((desk.max() + 1, levels.scenarios))
     for kind, places in places_by_kind(legs):
         run = slice(places[0], places[-1] + 1)
-        is_fused = kind is FIXED and levels.compiled and levels.is_historical
-        (_add_payments if is_fused else _add_values)(pnl, legs.take(run), levels, desk[run], base_value[run])
+        add = _add_values
+        if levels.compiled:
+            add = _add_payments if kind is FIXED and levels.is_historical else _add_compiled
+        add(pnl, legs.take(run), levels, desk[run], base_value[run])
     return pnl

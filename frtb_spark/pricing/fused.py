@@ -76,20 +76,21 @@ def _tail_ratio(bound: float) -> float:
 
 @compiled
 def bracket(
-    found: tuple[Ints, Ints, Floats], first: Ints, last: Ints, points: Floats, coordinate: Floats
+    found: tuple[Ints, Ints, Floats], axis: tuple[Ints, Ints, Floats], run: Ints, coordinate: Floats
 ) -> None:
-    """Find each coordinate among the `points` from its `first` to its `last`, as `Axis` does."""
-    lower, upper, weight = found
+    """Find each coordinate in its run, as `Axis` does. `axis` has the runs' ends, and the points."""
+    (lower, upper, weight), (first, last, points) = found, axis
     for leg in range(len(coordinate)):
-        below, count = first[leg], last[leg] - first[leg] + 1
+        below, end = first[run[leg]], last[run[leg]]
+        count = end - below + 1
         while count > 1:
             half = count // 2
             below += half * (points[below + half] <= coordinate[leg])
             count -= half
-        above = min(below + 1, last[leg])
+        above = min(below + 1, end)
         width = points[above] - points[below]
         lower[leg], upper[leg] = below, above
-        weight[leg] = (coordinate[leg] - points[below]) / width if width > 0 else 0.0
+        weight[leg] = max(coordinate[leg] - points[below], 0.0) / width if width > 0 else 0.0
 
 
 @inner
@@ -131,6 +132,15 @@ def add_payments(
         else:
             for n in range(len(scratch)):
                 of_desk[n] += base * (_exp(scratch[n]) - 1)
+
+
+@compiled
+def add_changes(pnl: Floats, values: Floats, desk: Ints, base_value: Floats) -> None:
+    """Add to `pnl`, (desks, scenarios), each leg's `values`, (legs, scenarios), less its `base_value`."""
+    for leg in range(len(desk)):
+        of_desk, value, base = pnl[desk[leg]], values[leg], base_value[leg]
+        for n in range(len(value)):
+            of_desk[n] += value[n] - base
 
 
 @compiled

@@ -29,11 +29,9 @@ class NodeSum(NamedTuple):
 
     def stacked(self) -> tuple[Ints, Floats]:
         """Give the nodes and the weights as (terms, legs) each, with an even number of terms."""
-        count = len(self.nodes)
-        shape = count + count % 2, len(self.constant)
-        nodes, weights = np.zeros(shape, np.int64), np.zeros(shape)
-        nodes[:count], weights[:count] = self.nodes, self.weights
-        return nodes, weights
+        odd = len(self.nodes) % 2
+        padding = [np.zeros(len(self.constant))] * odd
+        return np.stack(self.nodes + self.nodes[:odd]), np.stack(self.weights + padding, dtype=float)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from frtb_spark.common.arrays import Bools, Floats, is_one_of
-from frtb_spark.pricing.discounting import discount_factor
+from frtb_spark.pricing.discounting import discount_factor, product_in_place
 from frtb_spark.pricing.formulas import bachelier, bachelier_delta, black, black_delta
 from frtb_spark.pricing.leg_arrays import LegColumns, Legs, Ragged, Terms
 from frtb_spark.pricing.levels import Levels, in_every_scenario
@@ -72,7 +72,7 @@ def implied_volatility(
     expiry: Floats | None = None,
     role: str = "volatility",
 ) -> Floats:
-    """Give each leg's volatility as its surface quotes it, as (legs, scenarios) or (legs, 1).
+    """Give each leg's volatility as its surface quotes it, in a new array: (legs, scenarios) or (legs, 1).
 
     `forward` is the underlying's, in the same scenarios, for a surface by moneyness or delta. `strike` and
     `expiry` are (legs,), and by default the leg's own. The underlying tenor is `legs.surface_tenor`.
@@ -82,7 +82,7 @@ def implied_volatility(
         legs = replace(legs, surface_strike=quoted)
     volatility = volatility_on_smile(legs, levels, role, legs.time if expiry is None else expiry, forward)
     if levels.on_volatility:
-        levels.on_volatility(role, legs.row, volatility)
+        levels.on_volatility(role, legs.row, volatility.copy())
     return volatility
 
 
@@ -90,7 +90,7 @@ def _by_quoted_model(
     legs: Legs, levels: Levels, forward: Floats, lognormal: _Formula, normal: _Formula
 ) -> Floats:
     """Apply to each leg the formula of the model that its volatility is quoted in."""
-    deviation = implied_volatility(legs, levels, forward) * np.sqrt(legs.time)[:, None]
+    deviation = product_in_place(implied_volatility(legs, levels, forward), np.sqrt(legs.time)[:, None])
     np.maximum(deviation, _SMALLEST_DEVIATION, out=deviation)
     terms = legs.terms(OptionTerms)
     arguments = forward, terms.strike[:, None], deviation, terms.call_sign[:, None]

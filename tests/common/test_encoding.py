@@ -78,3 +78,11 @@ def test_a_long_column_is_one_group_only_if_every_text_is_the_same():
 def test_a_slice_of_text_is_chosen_whole_beside_blanks():
     texts = pa.array(["ab", "cde", "listed", "listed", "x"]).slice(2)
     assert choose_text(np.array([False, True, True]), texts, None).to_pylist() == [None, "listed", "x"]
+
+
+def test_rows_are_taken_alike_from_columns_that_repeat_one_label_or_nearly():
+    rng, same = np.random.default_rng(3), ["ab"] * 4999
+    table = pa.table({"same": [*same, "ab"], "odd": [*same, "c"], "flag": [True] * 5000, "x": range(5000)})
+    for count in (10, 4000, 6000):
+        places = np.append(4999, rng.integers(5000, size=count))
+        assert rows_at(table, places) == table.take(places)

@@ -17,14 +17,14 @@ _SPLITMIX64_ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1
 _SPLITMIX64_INCREMENT = 0x9E3779B97F4A7C15
 
 
-def _is_one_text(column: Column) -> bool:
-    """Say whether a long column repeats one text, as a currency often does. That needs no hashing."""
-    is_long_text = len(column) > _LONG_COLUMN and pa.types.is_string(column.type)
-    return is_long_text and column.slice(1).equals(column.slice(0, len(column) - 1))
+def repeats_one_label(column: Column) -> bool:
+    """Say whether a long column repeats one text or flag, as a currency often does. It is quickly seen."""
+    is_long = len(column) > _LONG_COLUMN and column.type in (pa.string(), pa.bool_())
+    return is_long and column.slice(1).equals(column.slice(0, len(column) - 1))
 
 
 def _hashed_codes(keys: Column) -> Ints:
-    if _is_one_text(keys):
+    if repeats_one_label(keys):
         return np.zeros(len(keys), dtype=np.int64)
     encoded = pc.dictionary_encode(keys, null_encoding="encode")
     chunks = encoded.chunks if isinstance(encoded, pa.ChunkedArray) else [encoded]  # with one dictionary

@@ -8,7 +8,14 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.common.arrays.columns import Column, Ints, as_floats, is_filled
-from frtb_spark.common.arrays.groups import distinct_rows, first_rows, group_codes, group_count, group_sum
+from frtb_spark.common.arrays.groups import (
+    distinct_rows,
+    first_rows,
+    group_codes,
+    group_count,
+    group_sum,
+    repeats_one_label,
+)
 
 _SHARED_FROM = 50_000  # rows. A small table may be pickled, and would take the whole shared buffer along.
 _longest_blanks: dict[pa.DataType | None, Column] = {}
@@ -25,12 +32,17 @@ def blank_column(length: int, kind: pa.DataType | None) -> Column:
 
 
 def rows_at(table: pa.Table, places: Ints) -> pa.Table:
-    """Give what `table.take` does, without copying the columns that are wholly blank."""
-    columns = [
-        blank_column(len(places), column.type) if column.null_count == len(table) else column.take(places)
-        for column in table.columns
-    ]
-    return pa.table(columns, schema=table.schema)
+    """Give what `table.take` does, without copying the columns that are wholly blank, or all alike."""
+
+    def taken(column: Column) -> Column:
+        if column.null_count == len(table):
+            return blank_column(len(places), column.type)
+        # A few rows are copied, since a slice would keep the whole column in memory.
+        if len(table) / 2 < len(places) <= len(table) and repeats_one_label(column):
+            return column.slice(0, len(places))
+        return column.take(places)
+
+    return pa.table([taken(column) for column in table.columns], schema=table.schema)
 
 
 def _as_column(value: Any, length: int, kind: pa.DataType | None = None) -> Column:
