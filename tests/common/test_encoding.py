@@ -11,6 +11,7 @@ from frtb_spark.common.arrays import (
     group_codes,
     is_filled,
     is_one_of,
+    rows_at,
 )
 from frtb_spark.common.arrays.encoding import choose_encoded, decoded, encoded, encoded_at, with_encoded
 
