@@ -59,7 +59,7 @@ class Axis:
 
         found = np.empty(len(run), np.int64), np.empty(len(run), np.int64), np.empty(len(run))
         # numba would compile the kernel again for an array that is read-only or not in one piece.
-        run, coordinate = np.require(run, np.int64, "CW"), np.full(len(run), coordinate, float)
+        run, coordinate = np.require(run, np.int64, ["C", "W"]), np.full(len(run), coordinate, float)
         fused.bracket(found, (self._first, self._last, self._points), run, coordinate)
         return Bracket(*found)
 

@@ -50,8 +50,7 @@ def pnl_by_desk(legs: Legs, levels: Levels, desk: Ints, base_value: Floats) -> F
     pnl = np.zeros((desk.max() + 1, levels.scenarios))
     for kind, places in places_by_kind(legs):
         run = slice(places[0], places[-1] + 1)
-        add = _add_values
-        if levels.compiled:
-            add = _add_payments if kind is FIXED and levels.is_historical else _add_compiled
+        is_payment = kind is FIXED and levels.is_historical
+        add = (_add_payments if is_payment else _add_compiled) if levels.compiled else _add_values
         add(pnl, legs.take(run), levels, desk[run], base_value[run])
     return pnl
