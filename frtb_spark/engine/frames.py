@@ -233,9 +233,9 @@ def parallelism(spark: SparkSession) -> int:
 
 def from_arrow(spark: SparkSession, table: pa.Table) -> DataFrame:
     """Give a table of the driver's as a frame."""
-    schema = spark_schema(table.schema)
     if not len(table):
         return in_schema(spark.range(0, numPartitions=1), table.schema, blank=table.column_names)
+    schema = spark_schema(table.schema)
     if (scratch := scratch_of(spark)) and table.nbytes > _BYTES_IN_A_PLAN:
         return scratch.store_table(spark, table, schema)
     if not HAS_ARROW_TABLES:

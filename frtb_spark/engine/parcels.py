@@ -17,7 +17,6 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import build_table
-from frtb_spark.common.errors import RunError
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.choice import scratch_of
 from frtb_spark.engine.frames import (
@@ -29,6 +28,7 @@ from frtb_spark.engine.frames import (
     spark_schema,
     to_batches,
 )
+from frtb_spark.engine.scratch import deleted_in_use
 
 # Runs a kernel on the batches of some rows, as `map_batches` does on a frame's. It takes the output's schema.
 Mapper = Callable[[Callable[..., pa.Table], pa.Schema], DataFrame]
@@ -54,9 +54,7 @@ def _content_of(file: bytes) -> bytes:
     try:
         return Path(file.decode()).read_bytes()
     except FileNotFoundError:
-        raise RunError(
-            f"the temporary file {file.decode()} was deleted while it was in use: run again"
-        ) from None
+        raise deleted_in_use(file.decode()) from None
 
 
 def _unpacked(content: bytes | pa.Buffer, schema: pa.Schema, constants: Mapping[str, Any]) -> pa.Table:
@@ -151,11 +149,8 @@ def pack_several(
 
     def parcels(schema: pa.Schema, rows: str, filled: str, content: str) -> Parcels:
         in_use = [cell for cell in index if cell[rows]]
-        count, columns = (
-            sum(cell[rows] for cell in in_use),
-            (name for cell in in_use for name in cell[filled]),
-        )
-        kept = Parcels(spark, schema, count, frozenset(columns))
+        columns = frozenset(name for cell in in_use for name in cell[filled])
+        kept = Parcels(spark, schema, sum(cell[rows] for cell in in_use), columns)
         if folder:
             return replace(kept, files=tuple(bytes(cell[content]) for cell in in_use))
         return replace(kept, cells=(packed.filter(F.col(rows) > 0).select(content),))

@@ -15,6 +15,11 @@ from frtb_spark.common.errors import RunError
 LARGE_FRAME_BYTES = 2**25
 
 
+def deleted_in_use(file: Path | str) -> RunError:
+    """Give the error for a temporary file that has gone."""
+    return RunError(f"the temporary file {file} was deleted while it was in use: run again")
+
+
 class Scratch:
     """One session's temporary folder, and the files in it that frames still read."""
 
@@ -77,4 +82,4 @@ class Scratch:
         for subfolder in subfolders or list(self._files):
             for file in self._files.get(subfolder, ()):
                 if not file.exists():
-                    raise RunError(f"the temporary file {file} was deleted while it was in use: run again")
+                    raise deleted_in_use(file)

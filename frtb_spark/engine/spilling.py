@@ -10,7 +10,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from frtb_spark.common.arrays import split_by
-from frtb_spark.common.errors import RunError
+from frtb_spark.engine.scratch import deleted_in_use
 
 _PILE = "_pile"
 _MOST_PILES = 1021  # Groups whose keys hash alike share a pile, and are parted as it is read.
@@ -52,9 +52,7 @@ def _read(piece: Piece) -> pa.RecordBatch:
         with pa.OSFile(piece.file) as file:
             return pa.ipc.open_file(file).get_batch(piece.batch)
     except FileNotFoundError:
-        raise RunError(
-            f"the temporary file {piece.file} was deleted while it was in use: run again"
-        ) from None
+        raise deleted_in_use(piece.file) from None
 
 
 def groups_in(pile: Sequence[Piece], keys: Sequence[str]) -> Iterator[pa.Table]:

@@ -69,7 +69,7 @@ def _commented(frame: DataFrame, name: str) -> DataFrame:
 class SparkLake(Lake):
     """The Delta tables under one root, as a session on Apache Spark reads and writes them."""
 
-    def _is_on_this_disk(self) -> bool:
+    def _allows_deltalake(self) -> bool:
         """Say whether the lake is in a folder that the session lets delta-rs commit to."""
         return self.is_local and not misread_by_deltalake(self.root) and self._driver_rows() > 0
 
@@ -81,7 +81,7 @@ class SparkLake(Lake):
 
         That takes most of a second however few the rows, and is several times slower than Arrow on many.
         """
-        if not self._is_on_this_disk():
+        if not self._allows_deltalake():
             return 0
         table = opened(self.place(name))
         return self._driver_rows() if table is None or has_plain_files(table) else 0
@@ -157,7 +157,7 @@ class SparkLake(Lake):
         self, name: str, version: int | None = None, dates: tuple[date, date] | None = None
     ) -> DataFrame | None:
         """Give the table's rows, as `Lake.read` says."""
-        if self._is_on_this_disk() and not Path(self.place(name)).exists():
+        if self._allows_deltalake() and not Path(self.place(name)).exists():
             return None  # Spark would take seconds to load Delta, only to say so.
         try:
             table = read_delta(self.spark, self.place(name), version)

@@ -34,7 +34,7 @@ SPREAD_TABLES = ("trades", "legs", "market", "market_history")  # These never ga
 EXPIRED_FILE = "has been deleted from the lake"  # Of a task's error, only such text reaches the driver.
 _COMMITS_BETWEEN_COMPACTIONS = 20
 SMALL_FILE_BYTES = 2**21
-FILES = pa.schema([("file", pa.string())])
+FILES = pa.schema([("file", pa.string())])  # a task's answer: the `AddAction` of each file, as JSON
 Part: TypeAlias = Rows | pa.Table  # of what one commit writes
 
 
@@ -59,14 +59,13 @@ def stamped(frame: DataFrame, name: str, stamps: Mapping[str, Any]) -> DataFrame
 
 def stamped_part(part: Part, name: str, stamps: Mapping[str, Any]) -> Part:
     """Do as `stamped`, to rows wherever they are."""
+    if not isinstance(part, Parcels | pa.Table):
+        return stamped(part, name, stamps)
     schema, constants = _stored(name, stamps)
-    if isinstance(part, pa.Table):
-        return build_table(
-            schema, part.select([key for key in schema.names if key not in constants]), **constants
-        )
-    return (
-        part.with_constants(schema, constants) if isinstance(part, Parcels) else stamped(part, name, stamps)
-    )
+    if isinstance(part, Parcels):
+        return part.with_constants(schema, constants)
+    computed = part.select([key for key in schema.names if key not in constants])
+    return build_table(schema, computed, **constants)
 
 
 def as_one_frame(spark: SparkSession, parts: Sequence[Part]) -> DataFrame:

@@ -27,6 +27,7 @@ def _add_payments(pnl: Floats, payments: Legs, levels: Levels, desk: Ints, base_
 
 
 def _add_compiled(pnl: Floats, legs: Legs, levels: Levels, desk: Ints, base_value: Floats) -> None:
+    """Do as `_add_values`, with the sum by desk in a compiled loop."""
     from frtb_spark.pricing import fused
 
     for block, _, values in valued_blocks(legs, levels):
@@ -34,6 +35,7 @@ def _add_compiled(pnl: Floats, legs: Legs, levels: Levels, desk: Ints, base_valu
 
 
 def _add_values(pnl: Floats, legs: Legs, levels: Levels, desk: Ints, base_value: Floats) -> None:
+    """Add to `pnl`, (desks, scenarios), the change in the value of legs of one kind, a block at a time."""
     for block, _, values in valued_blocks(legs, levels):
         desk_starts = np.flatnonzero(np.diff(desk[block], prepend=-1))
         values -= base_value[block, None]
