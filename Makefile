@@ -54,7 +54,7 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 study: $(READY)
-	$(BIN)/python -m benchmarks.best_study docs/best-study.md
+	$(BIN)/python -m benchmarks.best_study docs/methodology/best-study.md
 
 docs: $(READY)
 	$(BIN)/python -m frtb_spark.reports.reference docs

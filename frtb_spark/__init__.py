@@ -8,11 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from frtb_spark.analysis.result import Result
-    from frtb_spark.api.analysis import compare, diff, explain, report, whatif
     from frtb_spark.api.checking import check
     from frtb_spark.api.importing import import_trades
     from frtb_spark.api.in_process import calc
     from frtb_spark.api.on_spark import run
+    from frtb_spark.api.questions.compare import compare
+    from frtb_spark.api.questions.diff import diff
+    from frtb_spark.api.questions.explain import explain
+    from frtb_spark.api.questions.report import report
+    from frtb_spark.api.questions.whatif import whatif
     from frtb_spark.common.errors import InputError
     from frtb_spark.reports.answer import Answer
 
@@ -37,13 +41,13 @@ _MODULES = {
     "Result": "analysis.result",
     "calc": "api.in_process",
     "check": "api.checking",
-    "compare": "api.analysis",
-    "diff": "api.analysis",
-    "explain": "api.analysis",
+    "compare": "api.questions.compare",
+    "diff": "api.questions.diff",
+    "explain": "api.questions.explain",
     "import_trades": "api.importing",
-    "report": "api.analysis",
+    "report": "api.questions.report",
     "run": "api.on_spark",
-    "whatif": "api.analysis",
+    "whatif": "api.questions.whatif",
 }
 
 

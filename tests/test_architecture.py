@@ -1,4 +1,4 @@
-"""What docs/architecture.md says of the code is so."""
+"""What docs/contributing/architecture.md says of the code is so."""
 
 import io
 import re
@@ -12,7 +12,7 @@ from frtb_spark.instruments.trades import Trades
 from frtb_spark.instruments.types import TYPES
 from tests.support import ROOT, Bank, select, total
 
-PAGE = (ROOT / "docs/architecture.md").read_text()
+PAGE = (ROOT / "docs/contributing/architecture.md").read_text()
 
 
 def example(language):

@@ -1,4 +1,4 @@
-"""docs/your-book.md, followed as written: its files are saved, its commands run, their output compared."""
+"""docs/start/your-book.md, followed as written: files are saved, commands run, and output compared."""
 
 import re
 import shlex
@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import ROOT, frtb, succeeds
 
-BLOCKS = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/your-book.md").read_text(), re.DOTALL)
+BLOCKS = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/start/your-book.md").read_text(), re.DOTALL)
 
 
 def save(block):

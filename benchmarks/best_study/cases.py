@@ -1,4 +1,4 @@
-"""The paper's six simulations. docs/best-study.md lists what is assumed where the paper is silent."""
+"""The paper's six simulations. docs/methodology/best-study.md lists what is assumed beyond the paper."""
 
 from collections.abc import Sequence
 from typing import Any

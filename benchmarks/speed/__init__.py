@@ -1,1 +1,1 @@
-"""The engine beside its peers, and beside itself at other sizes. See docs/performance.md."""
+"""The engine beside its peers, and beside itself at other sizes. See docs/reference/performance.md."""

@@ -1,6 +1,6 @@
 # The EU's Capital Requirements Regulation (575/2013), as consolidated on 26 June 2026, where it differs from Basel.
 # Numbers in comments are its articles, or other regulations. A figure is FIRST-HAND, read in the law, unless it is
-# marked SECOND-HAND, FROM MEMORY or CHOICE. docs/eu-and-uk.md says what the marks mean.
+# marked SECOND-HAND, FROM MEMORY or CHOICE. docs/methodology/eu-and-uk.md says what the marks mean.
 name: eu-crr
 extends: [basel-2019, parts/eu_simplified.yaml, parts/eu_securitisation.yaml, parts/eu_models.yaml]
 methods: {sa: sbm, ssa: simplified}

@@ -1,6 +1,6 @@
 # The PRA's rules of PS1/26, where they differ from Basel. They keep the CRR's article numbers, which the comments
 # cite. The PRA's text was not seen, so every figure is SECOND-HAND unless it is marked FROM MEMORY or CHOICE.
-# docs/eu-and-uk.md says what the marks mean.
+# docs/methodology/eu-and-uk.md says what the marks mean.
 name: uk-pra
 extends: [basel-2019, parts/uk_simplified.yaml, parts/eu_securitisation.yaml, parts/uk_models.yaml]
 methods: {sa: sbm, ssa: simplified}

@@ -1,4 +1,4 @@
-"""The nightly capital run, for Airflow 3. docs/scheduling.md lists the variables that it needs."""
+"""The nightly capital run, for Airflow 3. docs/how-to/scheduling.md lists the variables that it needs."""
 
 from datetime import UTC, datetime, timedelta
 

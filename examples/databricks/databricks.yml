@@ -1,4 +1,4 @@
-# UNTESTED: no test of this project reaches Databricks. See docs/scheduling.md.
+# UNTESTED: no test of this project reaches Databricks. See docs/how-to/scheduling.md.
 bundle:
   name: frtb
 

@@ -10,7 +10,9 @@ from frtb_spark.cli.logs import log, logging_to_stderr
 from frtb_spark.cli.parser import build_parser
 from frtb_spark.common.errors import InputError, RunError, SetupError
 
-_WITHOUT_SPARK = ("calc", "import", "explain", "diff", "whatif", "report", "export", "stress-search", "demo")
+_WITHOUT_SPARK = (
+    "calc", "import", "explain", "diff", "whatif", "nominate", "report", "export", "stress-search", "demo",
+)  # fmt: skip
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 

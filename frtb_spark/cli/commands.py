@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
+import frtb_spark
 from frtb_spark.cli.logs import log
 from frtb_spark.cli.output import Output, warn
 from frtb_spark.common.errors import StageNotNeeded
@@ -148,18 +149,18 @@ def calc(arguments: Namespace, output: Output) -> None:
 
 def compare(arguments: Namespace, output: Output) -> None:
     """Set capital under every rulebook side by side: of an input folder, or as the lake has it."""
-    from frtb_spark.api import analysis
     from frtb_spark.api.on_spark import run_every_rulebook
+    from frtb_spark.api.questions.compare import compare, compare_computed
 
     if arguments.input is None:
-        output.print_answer(analysis.compare(arguments.lake, as_of=arguments.as_of))
+        output.print_answer(compare(arguments.lake, as_of=arguments.as_of))
         return
     settings = _run_settings(arguments)
     if not arguments.approach:
         approaches = tuple(dict.fromkeys(("sa", "ssa", *settings.approach)))
         settings = settings.model_copy(update={"approach": approaches})
     results = run_every_rulebook(arguments.input, arguments.lake, settings)
-    output.print_answer(analysis.compare_computed(results))
+    output.print_answer(compare_computed(results))
 
 
 def backfill(arguments: Namespace, output: Output) -> None:
@@ -207,18 +208,16 @@ def calibrate(arguments: Namespace, output: Output) -> None:
 
 
 def ask(arguments: Namespace, output: Output) -> None:
-    """Answer `explain`, `diff`, `whatif` or `report` with the function of that name.
+    """Answer a question to the lake, such as `explain`, with the exported function of that name.
 
     The flags are the function's keywords, and one that is not given leaves the function's default.
     """
-    from frtb_spark.api import analysis
-
     keywords = {
         name: value
         for name, value in vars(arguments).items()
         if value is not None and name not in ("handler", "question", "format", "log_format", "status")
     }
-    output.print_answer(getattr(analysis, arguments.question)(**keywords))
+    output.print_answer(getattr(frtb_spark, arguments.question)(**keywords))
 
 
 def stress_search(arguments: Namespace, output: Output) -> None:

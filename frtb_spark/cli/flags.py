@@ -85,7 +85,10 @@ WHICH_RUN.add_argument("--rulebook", help="the rulebook's name; that of the late
 WHICH_APPROACH = ArgumentParser(add_help=False)
 WHICH_APPROACH.add_argument("--approach", choices=APPROACHES, help="sa by default")
 
-WHICH_NODE = ArgumentParser(add_help=False)
+IN_THE_TREE = ArgumentParser(add_help=False)
+IN_THE_TREE.add_argument("--node", help="any level of the firm: a portfolio, desk, business line or entity")
+
+WHICH_NODE = ArgumentParser(add_help=False, parents=[IN_THE_TREE])
 WHICH_NODE.add_argument("--desk", help="the firm by default")
 WHICH_NODE.add_argument("--entity", help="a legal entity")
 WHICH_NODE.add_argument("--top", type=positive_count, help="lines to show of each kind")

@@ -1,7 +1,7 @@
 """The commands and their flags. Each command's `handler` names its function in `commands`."""
 
 import argparse
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from importlib.metadata import version
 from pathlib import Path
 from typing import TypeAlias
@@ -12,6 +12,7 @@ from frtb_spark.cli.flags import (
     ENGINE,
     ENGINE_SETTINGS,
     HOLIDAY,
+    IN_THE_TREE,
     INGESTED_DATE,
     INPUTS,
     LAKE,
@@ -141,16 +142,26 @@ def _add_questions(commands: Commands) -> None:
     diff.add_argument("--from-date", type=iso_date, metavar="DATE")
     diff.add_argument("--from-rulebook", metavar="NAME")
     diff.add_argument("--from-approach", choices=APPROACHES)
-
-    whatif = _add_question(
-        commands, "whatif", "the change in standardised capital from a trade", WHICH_APPROACH
+    diff.add_argument(
+        "--causes",
+        action=BooleanOptionalAction,
+        help="revalue, to tell trades, market, reference data and rules apart; on for a small book",
     )
+
+    summary = "the change in capital from a trade, a rule or a rating"
+    whatif = _add_question(commands, "whatif", summary, WHICH_APPROACH, IN_THE_TREE)
     for flag, value_name, meaning in (
         ("--add", "FILE", "trades, their legs, steps or cash flows, or sensitivities"),
         ("--subtract", "FILE", "the same, taken out of the book"),
         ("--remove", "TRADE_ID", "trades of the book"),
+        ("--scale", "TRADE_ID=FACTOR", "trades of the book, at that multiple of their size"),
+        ("--set", "FIGURE=VALUE", "figures of the rulebook, each by its dotted path"),
+        ("--downgrade", "ISSUER[=RATING]", "issuers, to that rating or else by one notch"),
     ):
         whatif.add_argument(flag, action="extend", nargs="+", metavar=value_name, help=meaning)
+
+    nominate = _add_question(commands, "nominate", "which desks should be on internal models")
+    nominate.add_argument("--top", type=positive_count, help="sets of desks to show (5)")
 
     report = _add_question(commands, "report", "write an HTML page, or the disclosure workbook")
     report.add_argument(

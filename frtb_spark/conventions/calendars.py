@@ -133,7 +133,7 @@ def _closures(name: str) -> _Closures:
         _HolidaySource(place=entry) if isinstance(entry, str) else entry for entry in definition.holidays
     ]
     with warnings.catch_warnings():
-        # Some lunar holidays are known for fewer years, as docs/conventions.md says.
+        # Some lunar holidays are known for fewer years, as docs/reference/conventions.md says.
         warnings.filterwarnings("ignore", "Requested Holidays are available only")
         holiday_lists = [_package_holidays(source) for source in sources]
     closed = {date.fromisoformat(f"{year}-{day}") for day in definition.closed for year in _YEARS}

@@ -1,4 +1,7 @@
-"""Bounds on input, far above real use. They turn a runaway file into a quick refusal. See docs/inputs.md."""
+"""Bounds on input, far above real use. They turn a runaway file into a quick refusal.
+
+See docs/reference/inputs.md.
+"""
 
 FIELD_CHARACTERS = 10_000
 COLUMNS = 50_000

@@ -110,7 +110,7 @@ class Entity(Model):
 
 
 class Settings(Model):
-    """Everything that a user can set for a run. docs/settings.md describes each field."""
+    """Everything that a user can set for a run. docs/reference/settings.md describes each field."""
 
     as_of: _RunDate | None = None
     label: str | None = None

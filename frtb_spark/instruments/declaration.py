@@ -36,7 +36,7 @@ class InstrumentType:
     decompose: Callable[[Trades], list[pa.Table]]  # trades with their blanks filled, into tables of `LEGS`
     needs: tuple[str, ...]
     optional: Defaults = field(default_factory=dict)
-    manual: str  # the model and its limits, for docs/instruments.md
+    manual: str  # the model and its limits, for docs/reference/instruments.md
     asset_class: str | None = None  # of `underlying`
 
     # For the boundary between the books (BCBS 265, 11 and 24).
@@ -107,7 +107,7 @@ FLOATING_LEG_CONVENTIONS: Defaults = {
     "fixing_type": "term",
 }
 
-# What one leg may state besides, as docs/coupons.md describes. With all of them blank, the leg is plain.
+# What one leg may state besides (docs/methodology/coupons.md). With all of them blank, the leg is plain.
 REGULAR_DATES: Defaults = without_defaults("first_regular_date", "last_regular_date")
 PERIOD_TERMS: Defaults = {**REGULAR_DATES, "payment_lag": None}
 OVERNIGHT_TERMS: Defaults = without_defaults(

@@ -1,4 +1,4 @@
-"""The kind of `Lake` that suits a session and a place. docs/stores.md gives the reasons."""
+"""The kind of `Lake` that suits a session and a place. docs/how-to/stores.md gives the reasons."""
 
 import logging
 

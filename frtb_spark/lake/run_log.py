@@ -6,7 +6,8 @@ from typing import Any
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
 
-# Raise it when a lake that this version writes would mislead an older one, and see docs/development.md.
+# Raise it when a lake that this version writes would mislead an older one.
+# See docs/contributing/development.md.
 FORMAT_VERSION = 3
 FORMAT_WITHOUT_BATCHES = 2  # Only history that is stored once needs more.
 BATCH_COLUMNS = ("market_batch", "market_base", "shocks_batch", "shocks_base")

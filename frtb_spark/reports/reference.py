@@ -1,5 +1,6 @@
 """The reference pages, from schemas/ and the instrument types. `make docs` writes them."""
 
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -91,6 +92,13 @@ def instruments_page() -> str:
 
 PAGES = {"tables.md": tables_page, "instruments.md": instruments_page}
 
+
+def page_in(manual: Path, file: str) -> str:
+    """Give one of `PAGES`. Declarations link to a page by its name alone, so its section is found here."""
+    sections = {path.name: path.parent.name for path in manual.glob("*/*.md")}
+    return re.sub(r"\]\(([\w-]+\.md)", lambda link: f"](../{sections[link[1]]}/{link[1]}", PAGES[file]())
+
+
 if __name__ == "__main__":
-    for file, page in PAGES.items():
-        Path(sys.argv[1], file).write_text(page(), encoding="utf-8")
+    for name in PAGES:
+        Path(sys.argv[1], "reference", name).write_text(page_in(Path(sys.argv[1]), name), encoding="utf-8")

@@ -42,7 +42,7 @@ def known_on(lake, day):
 
 
 def known_by_the_manuals_query(lake, row):
-    sql = re.search(r"```sql\n(.*?)```", (ROOT / "docs/history.md").read_text(), re.DOTALL)[1]
+    sql = re.search(r"```sql\n(.*?)```", (ROOT / "docs/how-to/history.md").read_text(), re.DOTALL)[1]
     tables = QueryBuilder()
     for name in ("runs", "market_history"):
         tables.register(name, DeltaTable(lake / name))

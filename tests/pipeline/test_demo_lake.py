@@ -174,7 +174,7 @@ def test_the_report_draws_its_charts_offline(lake, tmp_path, width):
 @on_engine("spark", "it is a test of Spark SQL")
 def test_the_sql_recipes_give_the_same_in_spark_and_in_deltalake(spark, lake):
     recipes, builder = (
-        re.findall(r"```sql\n(.*?)```", (ROOT / "docs/recipes.md").read_text(), re.DOTALL),
+        re.findall(r"```sql\n(.*?)```", (ROOT / "docs/how-to/recipes.md").read_text(), re.DOTALL),
         QueryBuilder(),
     )
     for name in (name for name in table_names() if re.search(rf"(FROM|JOIN) {name}\b", " ".join(recipes))):

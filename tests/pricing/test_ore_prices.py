@@ -1,4 +1,7 @@
-"""Values and payment dates beside those that the Open Source Risk Engine publishes (docs/ore-prices.md)."""
+"""Values and payment dates beside those that the Open Source Risk Engine publishes.
+
+See docs/methodology/ore-prices.md.
+"""
 
 from collections import defaultdict
 from datetime import date

@@ -152,7 +152,7 @@ def test_spark_connect_gives_the_local_result_in_a_catalog(local_run, delta_jars
 
 def nightly_job():
     """The first script under its heading in the manual."""
-    manual = (ROOT / "docs/clusters.md").read_text()
+    manual = (ROOT / "docs/how-to/clusters.md").read_text()
     return re.search(r"## The nightly job\n.*?```sh\n(.*?)```", manual, re.DOTALL)[1]
 
 

@@ -1,4 +1,4 @@
-"""What the `columns` setting may say. docs/extracts.md describes it."""
+"""What the `columns` setting may say. docs/how-to/extracts.md describes it."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping

@@ -1,4 +1,4 @@
-"""Which runs a date's history is carried from. docs/history.md states the rules."""
+"""Which runs a date's history is carried from. docs/how-to/history.md states the rules."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass

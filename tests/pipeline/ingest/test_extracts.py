@@ -121,7 +121,7 @@ def test_a_suggestion_can_be_pasted_and_is_not_applied_until_then(spark, tmp_pat
 
 
 def test_the_manuals_example_gives_the_trades_that_it_describes(compute, tmp_path):
-    manual = (ROOT / "docs/extracts.md").read_text()
+    manual = (ROOT / "docs/how-to/extracts.md").read_text()
     extract, columns = (re.findall(f"```{kind}\n(.*?)```", manual, re.DOTALL)[0] for kind in ("csv", "yaml"))
     bank = Bank().issuer("ACME").factor("equity_price", "ACME", 10, currency="USD").curve("USD", 0.04)
     bank.rows["desks"] = [{"desk": name, "legal_entity": "Bank"} for name in ("Credit", "Equity")]
