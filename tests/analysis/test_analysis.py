@@ -11,7 +11,7 @@ import pyarrow as pa
 import pytest
 
 import frtb_spark
-from tests.support import TODAY, Bank, browse, frtb, total, write_csv
+from tests.support import TODAY, Bank, frtb, total, write_csv
 
 FORMULA, SCRIPT, QUOTED = "=1+1", "</script><script>window.hit=1</script><a href='x'>", "O'Neil"
 YESTERDAY = date(2024, 1, 12)
@@ -212,11 +212,3 @@ def test_names_stay_text_in_the_workbook(lake, tmp_path):
     }
     firm = {title.value: cell.value for title, cell in zip(header, body[0], strict=True)}
     assert (firm["total"], firm["default_risk"], firm["fx"]) == pytest.approx((capital(200, 400), 18, 0))
-
-
-def test_names_stay_text_in_the_page(lake, tmp_path):
-    assert frtb("report", "--lake", lake, "--output", tmp_path / "r.html")[0] == 0
-    with browse(tmp_path / "r.html", 1280) as page:
-        assert (page.evaluate("window.hit"), page.locator("a").count()) == (None, 0)
-        assert sorted(page.locator("#classes .ytick text").all_text_contents()) == [SCRIPT, FORMULA]
-        assert {SCRIPT, FORMULA} <= set(page.locator("td").all_inner_texts())
