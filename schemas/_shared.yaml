@@ -21,3 +21,6 @@ desk_contribution: {type: number, doc: The row's Euler contribution to its desk'
 entity_contribution: {type: number, doc: To its legal entity's.}
 firm_contribution: {type: number, doc: To the firm's.}
 standalone: {type: text, doc: "The fund or legal entity that is capitalised alone and added to the node. Blank: the rest of the node."}
+level: {type: text, doc: "`firm`, `business_line`, `desk` or `portfolio`; or `entity`, which is a cut beside the tree."}
+parent: {type: text, doc: "The node above. Blank for the firm and for legal entities."}
+parent_level: {type: text, doc: Its level.}

@@ -15,6 +15,7 @@ Defaults: TypeAlias = Mapping[str, str | float | bool | None]
 # Every type has these columns, and may have those.
 REQUIRED = ("trade_id", "desk", "type", "currency")
 ALLOWED = (
+    "portfolio",
     "security_id",
     "option_hedge",
     "trade_date",

@@ -88,8 +88,14 @@ def _of_desks(names: Mapping[str, str], desks: Column) -> Column:
     return pa.array(names.values(), desks.type).take(pc.index_in(desks, pa.array(names.keys(), pa.string())))
 
 
-def _standalone_name(node: str | None, entity: str | None, fund: str | None) -> str | None:
-    return STANDALONE_SEPARATOR.join(filter(None, (None if entity == node else entity, fund))) or None
+def _standalone_name(scope: str, entity: str | None, fund: str | None) -> str | None:
+    spans_entities = scope in (FIRM, "business_line")
+    return STANDALONE_SEPARATOR.join(filter(None, (entity if spans_entities else None, fund))) or None
+
+
+def standalone_names(rows: pa.Table, funds: Column, alone: Mapping[str, str]) -> Column:
+    """Name the stand-alone part of its node that each row is in, by its `scope`, `desk` and fund."""
+    return map_text(_standalone_name, rows["scope"], _of_desks(alone, rows["desk"]), funds)
 
 
 def _by_scope(rows: pa.Table, entities: Mapping[str, str], alone: Mapping[str, str]) -> list[pa.Table]:
@@ -106,8 +112,7 @@ def _by_scope(rows: pa.Table, entities: Mapping[str, str], alone: Mapping[str, s
     for scope, node in nodes.items():
         copy = with_columns(rows, scope=on_every_row(scope), node=node, standalone=fund)
         if alone and scope != "desk":
-            names = map_text(_standalone_name, copy["node"], _of_desks(alone, desks), fund)
-            copy = with_columns(copy, standalone=names)
+            copy = with_columns(copy, standalone=standalone_names(copy, fund, alone))
         copies.append(copy.filter(copy["node"].is_valid()) if copy["node"].null_count else copy)
     return copies
 

@@ -45,3 +45,4 @@ columns:
   pool_id: {type: text, doc: "The very assets behind a tranche, for [replication](securitisations.md#replication). Blank: for `DRC_SC` the qualifier, and else no replication."}
   pool_names: {type: text, doc: "For `DRC_SC`: each name of the series with its share and its default risk weight, as JSON."}
   other_columns: {type: text_map, doc: Any further columns of the file.}
+  portfolio: {type: text, doc: "A part of the desk, as in `trades`. It is not `portfolio_id`, which is the desk."}

@@ -122,3 +122,4 @@ columns:
   deflation_floor: {type: boolean, identifies: true, doc: "True if an inflation-linked bond repays at least par. Blank: valued with no floor, and warned of."}
   front_end_protection: {type: boolean, identifies: true, doc: "Whether a payer CDS option pays the loss on a default before its expiry. If not, that default knocks it out."}
   attachment_correlation: {type: number, identifies: true, min: 0, max: 1, hint: "write 30% as 0.3", doc: "A tranche's base correlation at its attachment. Blank: `correlation`, as at its detachment."}
+  portfolio: {type: text, doc: "A part of the desk, in [the firm's tree](hierarchy.md). It changes no charge. Blank: the desk holds the trade itself."}

@@ -26,3 +26,4 @@ columns:
   attachment: {type: number, doc: As a fraction of that pool. A whole index runs from 0 to 1.}
   detachment: {type: number, doc: As a fraction of that pool.}
   pool_names: {type: text, doc: "Each name of that series with its share and its default risk weight, as JSON."}
+  portfolio: {type: text, doc: "Of a supplied row. Blank for rows that come from trades, whose portfolio is in `trades`."}

@@ -41,7 +41,7 @@ from frtb_spark.standardised.sbm.weights import weigh
 _VARIANTS = {"vega": "1", "curvature": "1a", "drc": "2"}
 _PASSED_ON = (
     "trade_id", "portfolio_id", "risk_type", "qualifier", "end_date", "rrao_exemption", "standalone_fund",
-    "source_file", "source_line",
+    "portfolio", "source_file", "source_line",
 )  # fmt: skip
 # Rows are grouped on these again and again, so a large table is best given with them encoded.
 LABEL_COLUMNS = (
