@@ -1,6 +1,6 @@
 """Published runs' tables. Going through `runs` never shows a half-written run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -106,6 +106,14 @@ class PublishedRun:
         rows_found = self.tables.query("SELECT count(*) FROM chained", {name: None}, views)[0][0].as_py()
         require_whole(f"{self.root}/{name}", chain, rows_found)
         return self.tables.query(sql, {name: None}, views)
+
+    def market_of(self, factor_ids: Iterable[str]) -> pa.Table:
+        """Give the `factor_id`, `date` and `value` of every observation that the run had of those series."""
+        market = "standing" if batch_of(self.row, "market") else "market"
+        wanted = ", ".join(map(literal, ["", *factor_ids]))
+        return self._observations(
+            "market", f"SELECT factor_id, date, value FROM {market} WHERE factor_id IN ({wanted})"
+        )
 
     def history(self, name: str) -> pa.Table:
         """Give a result table up to the run's date: as it stood then, or past retention as it stands."""

@@ -6,9 +6,18 @@ One aggregation gives every part: the two parts stand as legal entities, and eac
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 
-from frtb_spark.common.arrays import as_floats, is_one_of
+from frtb_spark.common.arrays import (
+    Bools,
+    as_flags,
+    as_floats,
+    is_one_of,
+    map_text,
+    matching_rows,
+    with_columns,
+)
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import ComprehensiveRisk
@@ -20,6 +29,15 @@ from frtb_spark.standardised.results import FIRM, capital_by_node
 MODELLED, REST = "modelled", "rest"
 PART_SEPARATOR = "/"  # between a part's name and a desk's
 _CORRELATION_PORTFOLIO = "csr_sc"
+# What decides a risk row's part, beside its desk. The last two are those of `COVERED`.
+SPLIT_FLAGS = pa.schema(
+    [
+        ("stays_standardised", pa.bool_()),
+        ("is_supplied", pa.bool_()),
+        ("risk_type", pa.string()),
+        ("obligor", pa.string()),
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +66,21 @@ def split_book(
 
 def _desk_in_part(part: str, desk: str) -> str:
     return f"{part}{PART_SEPARATOR}{desk}"
+
+
+def is_on_model(rows: pa.Table, split: BookSplit) -> Bools:
+    """Say which standardised risk rows are modelled. They have `desk` and the columns of `SPLIT_FLAGS`."""
+    is_covered = matching_rows(split.covered, rows, split.covered.column_names) >= 0
+    is_eligible = is_one_of(rows["desk"], *split.modelled_desks) & ~as_flags(rows["stays_standardised"])
+    return is_eligible & (~as_flags(rows["is_supplied"]) | is_covered)
+
+
+def with_part_in_desk(rows: pa.Table, split: BookSplit) -> pa.Table:
+    """Put the name of each row's part before its desk. The rows are as `is_on_model` takes them."""
+    if split.replaced_risk_classes:
+        rows = rows.filter(~is_one_of(rows["risk_class"], *split.replaced_risk_classes))
+    part = pa.array(np.where(is_on_model(rows, split), MODELLED, REST), pa.string())
+    return with_columns(rows, desk=map_text(_desk_in_part, part, rows["desk"]))
 
 
 def parts_as_entities(desks: Sequence[str]) -> dict[str, str]:

@@ -184,6 +184,11 @@ def assess_desks(
     return {desk: status(desk) for desk in sorted(context.reference.entities)}
 
 
+def multiplier_after(exceptions: int, rules: ModelRules) -> float:
+    """Give the multiplier that the firm's exceptions at 99% earn, with any qualitative add-on."""
+    return rules.multipliers[min(exceptions, len(rules.multipliers) - 1)] + rules.qualitative_add_on
+
+
 def assess_firm(record: BacktestRecord, rules: ModelRules) -> FirmStatus:
     """Give the firm's backtesting zone, and the multiplier that its exceptions at 99% earn."""
     year = record.last(rules.backtest_days)
@@ -194,7 +199,7 @@ def assess_firm(record: BacktestRecord, rules: ModelRules) -> FirmStatus:
         days=len(year.days),
         exceptions_99=at_99,
         exceptions_97_5=year.exceptions(year.var_97_5, rules.multiplier_on_hypothetical),
-        multiplier=rules.multipliers[min(at_99, len(rules.multipliers) - 1)] + rules.qualitative_add_on,
+        multiplier=multiplier_after(at_99, rules),
     )
 
 

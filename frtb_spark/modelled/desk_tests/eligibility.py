@@ -16,6 +16,8 @@ from frtb_spark.modelled.scenarios.plan import ALL
 from frtb_spark.modelled.shortfall.node_risk import NodeRisk
 from frtb_spark.rules.models import ModelRules
 
+FAILED_RATIO = "model-independent ratio"  # the reason of a desk that is red for it
+
 
 def desks_barred_by_funds(opaque_funds: pa.Table) -> dict[str, str]:
     """Give each `desk` that has a `fund` which is not looked through, with the reason (CRR 325az(2)(g))."""
@@ -70,5 +72,5 @@ def with_model_independent_ratios(
         if ratio is None:
             raise InputError(f"desks: {desk} needs an exposure_measure, since capital_ratio_threshold is set")
         if ratio < rules.capital_ratio_threshold:  # BCBS 265, section 1.3(ii)(a)
-            desks[desk] = replace(desks[desk], zone=RED, reason="model-independent ratio")
+            desks[desk] = replace(desks[desk], zone=RED, reason=FAILED_RATIO)
     return desks

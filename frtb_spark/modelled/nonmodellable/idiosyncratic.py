@@ -32,6 +32,11 @@ def issuer_terms(issuer: str, curve: str, plan: Plan, catalogue: Catalogue) -> d
     }
 
 
+def shared_curves(plan: Plan) -> list[str]:
+    """Name the spread curves of the plan that issuers share."""
+    return sorted({plan.factors[factor_id].name for factor_id in plan.shared_spreads})
+
+
 def idiosyncratic_losses(
     legs: pa.Table, stress_moves: Mapping[str, Floats], plan: Plan, catalogue: Catalogue
 ) -> pa.Table:

@@ -80,13 +80,15 @@ def historical_stress_parts(vectors: pa.Table, plan: Plan) -> pa.Table:
 
 
 def scenario_stress_parts(losses: pa.Table, firm_desks: Sequence[str], entities: dict[str, str]) -> pa.Table:
-    """Turn `SCENARIO_LOSSES` into every node's `STRESS_PARTS`: each factor's worst scenario, if it loses.
-
-    The firm and its entities have `firm_desks` alone.
-    """
+    """Turn `SCENARIO_LOSSES` into every node's `STRESS_PARTS`. The wider nodes have `firm_desks` alone."""
     rows = with_nodes(losses, entities)
-    rows = rows.filter(is_one_of(rows["scope"], DESK) | is_one_of(rows["desk"], *firm_desks))
-    rows = rows.sort_by("scenario")  # so that of two equal scenarios the same one is always taken
+    is_counted = is_one_of(rows["scope"], DESK) | is_one_of(rows["desk"], *firm_desks)
+    return worst_scenario_parts(rows.filter(is_counted))
+
+
+def worst_scenario_parts(losses: pa.Table) -> pa.Table:
+    """Turn nodes' `SCENARIO_LOSSES` into `STRESS_PARTS`: each factor's worst scenario, if it loses."""
+    rows = losses.sort_by("scenario")  # so that of two equal scenarios the same one is always taken
     factor = group_codes(*(rows[name] for name in _FACTOR), pa.array(is_filled(rows["scenario"])))
     scenario = group_codes(factor, rows["scenario"])
     total = group_sum(scenario, as_floats(rows["loss"]))[scenario]

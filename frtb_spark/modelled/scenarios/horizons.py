@@ -66,6 +66,13 @@ def favours_covered_bonds(rules: ShortfallRules) -> bool:
     return _HOME_COVERED in rules.horizons.get("credit", {})
 
 
+def covered_curves_of(held: Iterable[Sequence[str]]) -> CoveredCurves:
+    """Give `CoveredCurves` from the spread curve and the seniority of the modelled legs that have both."""
+    debt = [(curve, seniority) for curve, seniority in held if seniority != "equity"]
+    with_other_debt = {curve for curve, seniority in debt if seniority != "covered"}
+    return {curve: curve not in with_other_debt for curve, _ in debt}
+
+
 class LiquidityHorizons:
     """This gives horizons in business days. What the catalogue states can lengthen one, and never shorten."""
 

@@ -1,6 +1,6 @@
 """The search for the stress period, over every window of scenarios."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from frtb_spark.common.arrays import Floats, Ints, build_table
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.conventions.day_count import add_months
-from frtb_spark.modelled.scenarios.plan import FACTOR_CLASSES, REDUCED, Plan
+from frtb_spark.modelled.scenarios.plan import ALL, FACTOR_CLASSES, REDUCED, Plan
 from frtb_spark.modelled.shortfall.scaling import firm_diversified_row
 from frtb_spark.modelled.shortfall.windows import class_shortfalls
 from frtb_spark.rules.models import ShortfallRules
@@ -61,6 +61,22 @@ def every_window(vectors: pa.Table, plan: Plan) -> pa.Table:
         rank=rank_windows(shortfalls),
         **{f"es_{name}": row for name, row in zip(FACTOR_CLASSES, shortfalls[1:], strict=True)},
     )
+
+
+def candidate_windows_of(vectors: pa.Table, plan: Plan, pinned: date | None) -> list[Window]:
+    """Give the worst window of one node's `VECTORS`, and the pinned one, as `every_window` would rank them.
+
+    The classes only break ties, so they are measured only between the first and the last tied window.
+    """
+    es, starts = class_shortfalls(vectors, plan, REDUCED, classes=(ALL,))[0], plan.window_starts
+    first, last = np.flatnonzero(_tie_groups(es) == 0)[[0, -1]]
+    tied = class_shortfalls(vectors, plan, REDUCED, slice(first, last + plan.rules.window))
+    worst = first + int(rank_windows(tied).argmin())
+    others = [place for place in np.flatnonzero(starts == np.datetime64(pinned)) if place != worst]
+    return [
+        Window(starts[place].item(), float(es[place]), rank)
+        for rank, place in enumerate([worst, *others], WORST_RANK)
+    ]
 
 
 def choose_stress_period(windows: Sequence[Window], pinned: date | None) -> tuple[date, list[str]]:
@@ -124,3 +140,17 @@ def overtaking_warnings(shortfall: pa.Table, *, is_pinned: bool) -> list[str]:
         f"the current window is worse than the stress period from {firm['stress_start']}"
         f"{'' if is_pinned else ', and takes its place'}: run frtb stage stress-search"
     ]
+
+
+def in_stress_period(
+    shortfall_from: Callable[[date], pa.Table], stress_start: date, plan: Plan, *, is_pinned: bool
+) -> tuple[pa.Table, list[str]]:
+    """Give the rows of `shortfall` in that stress period, the firm's among them, and warnings.
+
+    If the period is an earlier search's, and is not pinned, a worse current window takes its place.
+    """
+    shortfall = shortfall_from(stress_start)
+    overtaken = overtaking_warnings(shortfall, is_pinned=is_pinned) if plan.stress_start else []
+    if overtaken and not is_pinned:
+        shortfall = shortfall_from(plan.window_starts[-1].item())
+    return shortfall, overtaken

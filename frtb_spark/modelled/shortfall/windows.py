@@ -15,6 +15,7 @@ from frtb_spark.rules.models import ShortfallRules
 from frtb_spark.standardised.results import FIRM, NODE
 
 CLASSES = (ALL, *FACTOR_CLASSES)
+_WINDOWS_AT_ONCE = 16  # about the root of a window's length, which leaves the least to sort
 
 
 def tail_weights(window: int, confidence: float) -> Floats:
@@ -28,12 +29,28 @@ def step_weights(rules: ShortfallRules) -> Floats:
     return np.diff(rules.cascade, prepend=0) / rules.cascade[0] if rules.method == "cascade" else np.ones(1)
 
 
+def _tail_candidates(pnl: Floats, window: int, tail: int) -> Floats:
+    """Give, as (windows, candidates), scenarios of each window among which are its `tail` worst.
+
+    Neighbouring windows share all but their edges, so the worst of the shared part are found once.
+    """
+    windows, edge = len(pnl) - window + 1, _WINDOWS_AT_ONCE - 1
+    if windows < _WINDOWS_AT_ONCE or window - edge < tail:
+        return sliding_window_view(pnl, window)
+    padded = np.append(pnl, np.zeros(-windows % _WINDOWS_AT_ONCE))
+    spans = sliding_window_view(padded, window + edge)[::_WINDOWS_AT_ONCE]
+    shared = np.partition(spans[:, edge:window], tail - 1, axis=1)[:, :tail]
+    # Each slice of this width has the shared scenarios, and the two edges of one window.
+    lined_up = np.hstack([spans[:, :edge], shared, spans[:, window:]])
+    return sliding_window_view(lined_up, edge + tail, axis=1).reshape(-1, edge + tail)[:windows]
+
+
 def sliding_shortfall(pnl: Floats, window: int, confidence: float) -> Floats:
     """Give the ES of each `window` consecutive scenarios: (scenarios,) into (scenarios - window + 1,)."""
     weights = tail_weights(window, confidence)
-    worst = np.partition(sliding_window_view(pnl, window), len(weights) - 1, axis=1)[:, : len(weights)]
+    worst = np.sort(_tail_candidates(pnl, window, len(weights)), axis=1)[:, : len(weights)]
     # A tail of gains is no negative risk, and the cascade would square it into a loss.
-    return np.asarray(np.maximum(-(np.sort(worst, axis=1) * weights).sum(axis=1), 0.0))
+    return np.asarray(np.maximum(-(worst * weights).sum(axis=1), 0.0))
 
 
 def value_at_risk(pnl: Floats, confidence: float) -> Floats:

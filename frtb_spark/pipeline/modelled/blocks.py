@@ -22,19 +22,19 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.market.catalogue import Catalogue
 from frtb_spark.inputs.market.entries import CurveKey
 from frtb_spark.modelled.own_debt import own_issuers
-from frtb_spark.modelled.scenarios.horizons import CoveredCurves, favours_covered_bonds
+from frtb_spark.modelled.scenarios.horizons import CoveredCurves, covered_curves_of, favours_covered_bonds
 from frtb_spark.modelled.scenarios.netting import (
     KINDS_THAT_KEEP_SPREAD,
     NETTED_AMOUNTS,
     NETTING_KEYS,
     horizon_caps,
+    moving_curves,
 )
 from frtb_spark.modelled.scenarios.plan import Plan
 from frtb_spark.modelled.scenarios.revaluation import VECTORS, revalue
 from frtb_spark.modelled.scenarios.shock_table import SETS_WITH_OWN_SHOCKS, shocks_by_factor, shocks_by_set
 from frtb_spark.pipeline.modelled.scope import modelled_legs
-from frtb_spark.pricing.curves import ONE, ZERO
-from frtb_spark.pricing.roles import HOLDS_SPREAD, curve_columns, find_curves
+from frtb_spark.pricing.roles import HOLDS_SPREAD, curve_columns
 
 BlockKernel = Callable[[pa.Table, pa.Table], pa.Table]  # takes a block's legs, and its `SHOCK_ROWS`
 _LEGS_PER_BLOCK = 50_000
@@ -94,9 +94,8 @@ def covered_curves(legs: DataFrame, context: Context) -> CoveredCurves:
     """Say of each spread curve of the modelled legs whether only covered bonds use it, if that matters."""
     if not favours_covered_bonds(context.rulebook.shortfall):
         return {}
-    rows = modelled_legs(legs).select("spread_curve", "seniority").distinct().dropna().collect()
-    with_other_debt = {curve for curve, seniority in rows if seniority not in ("covered", "equity")}
-    return {curve: curve not in with_other_debt for curve, seniority in rows if seniority != "equity"}
+    held = modelled_legs(legs).select("spread_curve", "seniority").distinct().dropna()
+    return covered_curves_of(held.collect())
 
 
 def _ready_to_net(legs: DataFrame, context: Context) -> DataFrame:
@@ -132,12 +131,7 @@ def _block_curves(netted: DataFrame, catalogue: Catalogue) -> list[tuple[int, Cu
     columns = curve_columns()
 
     def kernel(legs: pa.Table) -> pa.Table:
-        curves = find_curves(legs, catalogue)
-        moving = [
-            key
-            for key, held in zip(curves.keys, curves.held, strict=True)
-            if not held and key not in (ZERO, ONE)
-        ]
+        moving = moving_curves(legs, catalogue)
         block = legs["block"][0].as_py()
         rows = [{"block": block, "family": family, "name": name} for family, name in moving]
         return pa.Table.from_pylist(rows, _BLOCK_CURVES)

@@ -5,19 +5,13 @@ from pyspark.sql import functions as F
 
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.reference.funds import LOOK_THROUGH
 from frtb_spark.modelled.desk_tests.eligibility import desks_barred_by_funds
-from frtb_spark.pricing.book import STANDARDISED_ONLY
-
-
-def _is_opaque() -> Column:
-    return F.coalesce(F.col("fund_route") != LOOK_THROUGH, F.lit(False))
+from frtb_spark.modelled.scope import BARS_DESK, KEEPS_TRADE_STANDARDISED
 
 
 def keeps_trade_standardised() -> Column:
     """Give the condition on a leg under which its trade's risk is in the standardised part of the book."""
-    has_no_price = F.col("residual_risk").isNotNull() & ~F.coalesce("notional_only", F.lit(False))
-    return F.coalesce(*STANDARDISED_ONLY).isNotNull() | has_no_price | _is_opaque()
+    return F.expr(KEEPS_TRADE_STANDARDISED)
 
 
 def modelled_legs(legs: DataFrame) -> DataFrame:
@@ -32,5 +26,5 @@ def barred_desks(legs: DataFrame, context: Context) -> dict[str, str]:
     """Give the desks that may not use the model for what they hold, each with the reason."""
     if not context.rulebook.models.opaque_fund_bars_desk:
         return {}
-    held = legs.filter(_is_opaque() & ~F.coalesce("banking_book", F.lit(False)))
+    held = legs.filter(F.expr(BARS_DESK))
     return desks_barred_by_funds(to_arrow(held.select("desk", "fund").distinct()))

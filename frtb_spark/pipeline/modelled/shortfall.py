@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
@@ -21,7 +22,7 @@ from frtb_spark.modelled.scenarios.plan import NON_MODELLABLE, Plan
 from frtb_spark.modelled.shortfall.node_risk import NodeRisk, imcc_charges, risk_by_node
 from frtb_spark.modelled.shortfall.reduced_set import reduced_set_warnings
 from frtb_spark.modelled.shortfall.scaling import with_missed_classes
-from frtb_spark.modelled.shortfall.stress_period import Search, choose_stress_period, overtaking_warnings
+from frtb_spark.modelled.shortfall.stress_period import Search, choose_stress_period, in_stress_period
 from frtb_spark.modelled.shortfall.windows import node_shortfall
 from frtb_spark.modelled.supplied.scenario_pnl import class_warnings
 from frtb_spark.pipeline.modelled.simulation import SimulatedBook
@@ -73,11 +74,10 @@ def measure_shortfalls(
             context.settings.run_date, candidate_windows(windows, pinned), plan.window_starts[0].item()
         )
     stress_start, warnings = choose_stress_period(search.windows, pinned)
-    shortfall = _shortfall_rows(node_vectors, plan, stress_start)
-    if earlier_search and (overtaken := overtaking_warnings(shortfall, is_pinned=bool(pinned))):
-        warnings += overtaken
-        if not pinned:
-            shortfall = _shortfall_rows(node_vectors, plan, plan.window_starts[-1].item())
+    shortfall, overtaken = in_stress_period(
+        partial(_shortfall_rows, node_vectors, plan), stress_start, plan, is_pinned=bool(pinned)
+    )
+    warnings += overtaken
     if plan.rules.is_expected_shortfall:
         warnings += class_warnings(shortfall, list(book.supplied_runs))
     imcc = imcc_charges(shortfall, plan.rules)

@@ -13,7 +13,11 @@ from frtb_spark.engine.frames import map_groups, stacked, summed
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import Context
 from frtb_spark.modelled.nonmodellable.grid import GRID_LOSSES, factor_grid_losses, issuer_grid_losses
-from frtb_spark.modelled.nonmodellable.idiosyncratic import idiosyncratic_losses, idiosyncratic_warnings
+from frtb_spark.modelled.nonmodellable.idiosyncratic import (
+    idiosyncratic_losses,
+    idiosyncratic_warnings,
+    shared_curves,
+)
 from frtb_spark.modelled.nonmodellable.prescribed import prescribed_stress_parts, refuse_non_finite_parts
 from frtb_spark.modelled.nonmodellable.stress_capital import (
     SCENARIO_LOSSES,
@@ -41,10 +45,9 @@ class StressLosses:
 
 
 def _legs_on_shared_curves(book: SimulatedBook, context: Context) -> DataFrame:
-    curves = {book.plan.factors[factor_id].name for factor_id in book.plan.shared_spreads}
     is_shared = F.col("issuer").isin(list(context.reference.issuers_on_shared_curves()))
     legs = book.blocks.by_trade.filter(
-        is_shared & F.col("spread_curve").isin(list(curves)) & ~F.col(HOLDS_SPREAD)
+        is_shared & F.col("spread_curve").isin(shared_curves(book.plan)) & ~F.col(HOLDS_SPREAD)
     )
     return summed(legs, ("block", "issuer", *NETTING_KEYS), NETTED_AMOUNTS)
 
