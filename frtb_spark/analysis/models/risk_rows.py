@@ -1,0 +1,62 @@
+"""The standardised approach's risk rows, netted by desk and by what decides their part of the book."""
+
+from collections.abc import Sequence
+
+import pyarrow as pa
+
+from frtb_spark.analysis.question import sql_list
+from frtb_spark.common.arrays import as_flags, build_table, choose_text, is_filled, is_one_of, net_rows
+from frtb_spark.common.declarations import schema_of
+from frtb_spark.lake.published import PublishedRun
+from frtb_spark.modelled.capital.standardised_parts import SPLIT_FLAGS
+from frtb_spark.modelled.scope import KEEPS_TRADE_STANDARDISED
+from frtb_spark.modelled.supplied.coverage import DEFAULT_RISK
+from frtb_spark.pricing.book import is_modelled
+from frtb_spark.standardised.shared.method import Method
+
+_STANDARDISED_TRADES = f"SELECT DISTINCT trade_id AS kept_trade FROM legs WHERE {KEEPS_TRADE_STANDARDISED}"
+
+
+def _netted(rows: pa.Table, method: Method, **flags: object) -> pa.Table:
+    """Net rows of the method's table, with the columns of `SPLIT_FLAGS`."""
+    own = [schema_of(method.table).field(name) for name in ("desk", *method.netting_keys, *method.amounts)]
+    schema = pa.unify_schemas([pa.schema(own), SPLIT_FLAGS])
+    if method.reads_supplied_sensitivities:
+        flags["obligor"] = choose_text(is_one_of(rows["risk_type"], DEFAULT_RISK), rows["qualifier"], "")
+    keys = [name for name in schema.names if name not in method.amounts]
+    return build_table(schema, net_rows(build_table(schema, rows, **flags), keys, method.amounts))
+
+
+def stored_rows(run: PublishedRun, method: Method, removed: Sequence[str]) -> tuple[pa.Table, pa.Table]:
+    """Give the rows of a run under `sa`: of the trades that stay, and of those `removed`."""
+    keys = ", ".join(f'"{name}"' for name in ("desk", *method.netting_keys))
+    sums = ", ".join(f"sum({name}) AS {name}" for name in method.amounts)
+    flags = {
+        "stays_standardised": "kept_trade IS NOT NULL",
+        "is_supplied": "source_file IS NOT NULL" if method.reads_supplied_sensitivities else "false",
+        "is_removed": f"coalesce(trade_id IN {sql_list(removed)}, false)",
+    }
+    flagged = f"""SELECT *, {", ".join(f"{sql} AS {name}" for name, sql in flags.items())}
+        FROM {method.table} LEFT JOIN ({_STANDARDISED_TRADES}) AS kept ON trade_id = kept_trade"""
+    keys = ", ".join([keys, *flags])
+    rows = run.query(
+        f"SELECT {keys}, {sums} FROM ({flagged}) AS flagged GROUP BY {keys}", method.table, "legs"
+    )
+    is_removed = as_flags(rows["is_removed"])
+    return _netted(rows.filter(~is_removed), method), _netted(rows.filter(is_removed), method)
+
+
+def standardised_trades(run: PublishedRun, removed: Sequence[str]) -> list[str]:
+    """Name the run's trades whose risk is always standardised, but for those `removed`."""
+    return sorted(set(run.query(_STANDARDISED_TRADES, "legs")["kept_trade"].to_pylist()) - set(removed))
+
+
+def given_rows(rows: pa.Table, method: Method, legs: pa.Table, standardised: Sequence[str] = ()) -> pa.Table:
+    """Net trades' rows as `stored_rows` does. Their `legs`, or `standardised`, say which no model covers."""
+    trades = {*standardised, *legs["trade_id"].filter(~is_modelled(legs)).to_pylist()}
+    return _netted(
+        rows,
+        method,
+        stays_standardised=is_one_of(rows["trade_id"], *trades),
+        is_supplied=is_filled(rows["source_file"]) if method.reads_supplied_sensitivities else False,
+    )
