@@ -13,7 +13,7 @@ from functools import cached_property
 import yaml
 
 from frtb_spark import calc
-from tests.support import ROOT, Bank
+from tests.support import ROOT, Bank, total
 
 PAGES = ROOT / "docs/methodology"
 NUMBER = r"(?<![\w.])-?\d+(?:,\d{3})*(?:\.\d+)?%?"
@@ -37,6 +37,11 @@ def sections(page):
 
 def examples_of(page):
     return [Example(page, heading) for heading in sections(page) if "example" in heading.lower()]
+
+
+def binding(charges, node="firm", **equal):
+    """The sum of a node's binding `charges` that have these labels. With no label, it is its capital."""
+    return total(charges, node=node, binding=True, **equal)
 
 
 @dataclass
@@ -78,15 +83,18 @@ class Example:
             (folder / name).write_text(content)
         return folder
 
-    def calc(self, folder, **flags):
-        """What `frtb calc` gives for `sensitivities.csv`, with `frtb.yaml` if there is one."""
-        self.write(folder)
-        config = folder / "frtb.yaml" if "frtb.yaml" in self.files else None
-        return calc(folder / "sensitivities.csv", config=config, **flags)
+    def settings(self, **changes):
+        return (self.yaml() if "frtb.yaml" in self.files else {}) | changes
+
+    def calc(self, folder, **settings):
+        """What `frtb calc` gives for `sensitivities.csv`, under `frtb.yaml` with these settings changed."""
+        config = self.write(folder) / "frtb.yaml"
+        config.write_text(yaml.safe_dump(self.settings(**settings)))
+        return calc(folder / "sensitivities.csv", config=config)
 
     def bank(self, **settings):
         """The inputs as a `Bank`. With no `desks.csv`, the trades' desks are those of one entity."""
-        bank = Bank((self.yaml() if "frtb.yaml" in self.files else {}) | settings)
+        bank = Bank(self.settings(**settings))
         for name in bank.rows:
             if f"{name}.csv" in self.files:
                 bank.rows[name] = self.rows(f"{name}.csv")
