@@ -216,6 +216,7 @@ shortfall:
   confidence: 0.975  # 181(b)
   window: 250  # 181(d): twelve months of scenarios
   search_from: 2005-01-01  # 181(f)
+  search_months: 1  # 181(f): the stress period is updated at least monthly
   ratio_floor: 0  # 181(d) has none
   reduced_share: 0.75  # 181(d)
   rho: 0.75  # 189. Choice: the value of Annex 2.

@@ -175,6 +175,12 @@ def test_a_search_is_too_old_after_three_months():
     assert "is 95 days old, over 3 months" in search_age_warnings(searched_on, date(2024, 1, 2), rules)[0]
 
 
+def test_under_the_2013_paper_a_search_is_too_old_after_one_month():
+    rules, searched_on = plan_for("basel-2013").rules, date(2023, 10, 27)
+    assert search_age_warnings(searched_on, date(2023, 11, 27), rules) == []
+    assert "is 32 days old, over 1 month" in search_age_warnings(searched_on, date(2023, 11, 28), rules)[0]
+
+
 @pytest.mark.parametrize(("current", "count"), [(10.0, 0), (10.1, 1)])
 def test_a_current_window_that_is_worse_than_the_searchs_is_told(current, count):
     row = {"scope": "firm", "factor_class": "all", "es_reduced_stressed": 10.0, "stress_start": WORST}
