@@ -13,7 +13,7 @@ from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.inputs.tree.nodes import DESK, FIRM, Node, Tree, why_ambiguous
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import literal
-from frtb_spark.standardised.tree import node_capital
+from frtb_spark.standardised.tree import capital_by_key, node_capital
 
 
 def tree_of(run: PublishedRun) -> Tree:
@@ -81,8 +81,7 @@ def node_figures(run: PublishedRun, tree: Tree) -> pa.Table:
     """Give `node_capital` of a standardised run, in the tree's order, even if the run wrote none."""
     schema = schema_of("node_capital")
     if not len(stored := run.table("node_capital")):
-        capital = {(row["scope"], row["node"]): row["capital"] for row in run.table("capital").to_pylist()}
-        return node_capital(tree, capital, _desk_contributions(run))
+        return node_capital(tree, capital_by_key(run.table("capital")), _desk_contributions(run))
     places = {node.key: place for place, node in enumerate(tree.nodes)}
     rows = sorted(build_table(schema, stored).to_pylist(), key=lambda row: places[row["level"], row["node"]])
     return pa.Table.from_pylist(rows, schema)

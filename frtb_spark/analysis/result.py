@@ -1,13 +1,17 @@
 """What `calc` and `run` return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pyarrow as pa
 
 from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.declarations import arrow_schema, declaration
 from frtb_spark.inputs.settings import Settings
+
+
+def _stored_schema(name: str) -> pa.Schema:
+    return arrow_schema(declaration(name).stored_columns)
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,9 @@ class Result:
     desk_status: pa.Table
     model_capital: pa.Table
     stress_tests: pa.Table
+    # These are empty without portfolios, a hierarchy or limits.
+    node_capital: pa.Table = field(default_factory=lambda: _stored_schema("node_capital").empty_table())
+    limit_use: pa.Table = field(default_factory=lambda: _stored_schema("limit_use").empty_table())
 
 
 def result_of(
@@ -37,7 +44,7 @@ def result_of(
     """Stamp a run's tables, which go by approach and then by table name, and stack its approaches."""
 
     def stamped(name: str) -> pa.Table:
-        schema = arrow_schema(declaration(name).stored_columns)
+        schema = _stored_schema(name)
         parts = [
             build_table(
                 schema,
@@ -66,4 +73,6 @@ def result_of(
         desk_status=stamped("desk_status"),
         model_capital=stamped("model_capital"),
         stress_tests=stamped("stress_tests"),
+        node_capital=stamped("node_capital"),
+        limit_use=stamped("limit_use"),
     )

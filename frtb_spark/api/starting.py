@@ -100,6 +100,7 @@ def result_of_runs(runs: Sequence["Run"]) -> Result:
         warnings=tuple(dict.fromkeys(text for result in results for text in result.warnings)),
         capital=pa.concat_tables(result.capital for result in results),
         charges=pa.concat_tables(result.charges for result in results),
+        node_capital=pa.concat_tables(result.node_capital for result in results),
     )
 
 

@@ -25,6 +25,7 @@ from frtb_spark.reports.export import (
 )
 
 if TYPE_CHECKING:
+    from frtb_spark.analysis.result import Result
     from frtb_spark.inputs.settings import Settings
 
 
@@ -57,6 +58,15 @@ def _published_table(arguments: Namespace, table: str) -> pa.Table:
         latest = published.latest(arguments.as_of, arguments.rulebook, table=table)
         warn(latest.cautions)
         return latest.whole_history(table) if table in HISTORY_TABLES else latest.table(table)
+
+
+def _heed_breaches(arguments: Namespace, *results: "Result") -> None:
+    """Take `--breach-status` as the exit status, if the published results do not keep a limit."""
+    from frtb_spark.inputs.tree.limits import not_kept
+
+    status = getattr(arguments, "breach_status", None)  # not every stage has the flag
+    if status is not None and any(len(not_kept(result.limit_use)) for result in results):
+        arguments.status = status
 
 
 def init(arguments: Namespace, output: Output) -> None:
@@ -110,6 +120,7 @@ def run(arguments: Namespace, output: Output) -> None:
         return
     result = run_from_files(arguments.input, arguments.lake, settings, ingest_only=arguments.ingest_only)
     output.print_result(result, settings.label)
+    _heed_breaches(arguments, result)
 
 
 def later_stage(arguments: Namespace, output: Output) -> None:
@@ -125,7 +136,9 @@ def later_stage(arguments: Namespace, output: Output) -> None:
             warn(warnings)
             output.print_document(windows_document(worst_windows(windows, top=3)))
         else:
-            output.print_result(run_later_stage(arguments.stage, arguments.lake, arguments.as_of, settings))
+            result = run_later_stage(arguments.stage, arguments.lake, arguments.as_of, settings)
+            output.print_result(result)
+            _heed_breaches(arguments, result)
     except StageNotNeeded:
         if not arguments.if_needed:
             raise
@@ -186,6 +199,7 @@ def backfill(arguments: Namespace, output: Output) -> None:
         earlier_warnings = dict.fromkeys(text for result in earlier for text in result.warnings)
         warn(f"on an earlier date: {text}" for text in earlier_warnings if text not in last.warnings)
         output.print_result(last, settings.label)
+        _heed_breaches(arguments, *results)
 
 
 def reduced_set(arguments: Namespace, output: Output) -> None:

@@ -4,6 +4,7 @@ from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from datetime import date
 
 APPROACHES = ("sa", "ssa", "ima")
+_FORMAT_HELP = "the form of the results; table by default"
 
 
 def iso_date(text: str) -> date:
@@ -35,20 +36,30 @@ def exit_status(text: str) -> int:
 
 LOGS = ArgumentParser(add_help=False)
 # With no default here, the flag counts whether it stands before or after the name of a stage.
-LOGS.add_argument("--log-format", choices=("text", "json"), default=SUPPRESS, help="of standard error")
+LOGS.add_argument(
+    "--log-format",
+    choices=("text", "json"),
+    default=SUPPRESS,
+    help="the form of standard error; text by default",
+)
 
 LAKE = ArgumentParser(add_help=False)
 LAKE.add_argument("--lake", required=True, help="a folder or URI of Delta tables, or catalog:SCHEMA")
 
 RESULT_FORMAT = ArgumentParser(add_help=False)
-RESULT_FORMAT.add_argument("--format", choices=("table", "json"), default="table")
+RESULT_FORMAT.add_argument("--format", choices=("table", "json"), default="table", help=_FORMAT_HELP)
 
 ANSWER_FORMAT = ArgumentParser(add_help=False)
-ANSWER_FORMAT.add_argument("--format", choices=("table", "csv", "json"), default="table")
+ANSWER_FORMAT.add_argument("--format", choices=("table", "csv", "json"), default="table", help=_FORMAT_HELP)
 
 INPUTS = ArgumentParser(add_help=False)
 INPUTS.add_argument("input", help="a folder of inputs, or a sensitivities file")
-INPUTS.add_argument("--approach", action="append", choices=APPROACHES, help="repeatable; sa by default")
+INPUTS.add_argument(
+    "--approach",
+    action="append",
+    choices=APPROACHES,
+    help="an approach to compute; repeatable; the settings', or sa, by default",
+)
 
 SETTINGS = ArgumentParser(add_help=False)
 SETTINGS.add_argument("--as-of", type=iso_date, help="the run date, YYYY-MM-DD")
@@ -57,7 +68,9 @@ SETTINGS.add_argument(
     help="basel-2019 (the default), eu-crr, uk-pra, basel-2013, basel-2.5, bafin-2012, banking-book, or a "
     "YAML file",
 )
-SETTINGS.add_argument("--reporting-currency", metavar="CODE", help="USD by default")
+SETTINGS.add_argument(
+    "--reporting-currency", metavar="CODE", help="the currency of the results; USD by default"
+)
 SETTINGS.add_argument("--config", metavar="FILE", help="a YAML file of settings; flags override it")
 
 ENGINE = ArgumentParser(add_help=False)
@@ -78,18 +91,26 @@ HOLIDAY.add_argument(
     help="if the run date is no business day, do nothing and exit with this status",
 )
 
+BREACH = ArgumentParser(add_help=False)
+BREACH.add_argument(
+    "--breach-status",
+    type=exit_status,
+    metavar="N",
+    help="if a limit is breached, publish the results and then exit with this status",
+)
+
 WHICH_RUN = ArgumentParser(add_help=False)
 WHICH_RUN.add_argument("--as-of", type=iso_date, help="the run date; the latest by default")
 WHICH_RUN.add_argument("--rulebook", help="the rulebook's name; that of the latest run by default")
 
 WHICH_APPROACH = ArgumentParser(add_help=False)
-WHICH_APPROACH.add_argument("--approach", choices=APPROACHES, help="sa by default")
+WHICH_APPROACH.add_argument("--approach", choices=APPROACHES, help="the approach to ask about; sa by default")
 
 IN_THE_TREE = ArgumentParser(add_help=False)
-IN_THE_TREE.add_argument("--node", help="any level of the firm: a portfolio, desk, business line or entity")
+IN_THE_TREE.add_argument("--node", help="a portfolio, desk, business line or legal entity, or firm")
 
 WHICH_NODE = ArgumentParser(add_help=False, parents=[IN_THE_TREE])
-WHICH_NODE.add_argument("--desk", help="the firm by default")
+WHICH_NODE.add_argument("--desk", help="a desk; the firm by default")
 WHICH_NODE.add_argument("--entity", help="a legal entity")
 WHICH_NODE.add_argument("--top", type=positive_count, help="lines to show of each kind")
 

@@ -42,7 +42,8 @@ class Output:
         """Log a run's warnings, and print its capital."""
         warn(result.warnings)
         if self.format == "json":
-            print(as_json(capital=result.capital, charges=result.charges))
+            limits = {"limit_use": result.limit_use} if len(result.limit_use) else {}
+            print(as_json(capital=result.capital, charges=result.charges, **limits))
         else:
             self.print_document(result_document(result, label))
 

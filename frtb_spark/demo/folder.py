@@ -21,6 +21,7 @@ from frtb_spark.demo.reference import (
     tranche_rows,
 )
 from frtb_spark.demo.series import all_series
+from frtb_spark.demo.tree import hierarchy_rows, limit_rows, with_portfolios
 from frtb_spark.demo.world import AS_OF
 from frtb_spark.inputs.settings import SETTINGS_FILE
 from frtb_spark.instruments.children import CHILD_TABLES
@@ -66,7 +67,7 @@ def _clear(folder: Path) -> None:
     if folder.is_file() or (folder.is_dir() and any(folder.iterdir()) and not is_demo):
         raise InputError(f"{folder}: holds something other than a demo; name a new or empty folder")
     folder.mkdir(parents=True, exist_ok=True)
-    for name in ("trades", *CHILD_TABLES):
+    for name in ("trades", *CHILD_TABLES, "hierarchy", "limits"):
         (folder / f"{name}.csv").unlink(missing_ok=True)
         shutil.rmtree(folder / name, ignore_errors=True)
 
@@ -74,7 +75,7 @@ def _clear(folder: Path) -> None:
 def write_demo(folder: Path, trades: int, seed: int, *, is_plain: bool = False) -> None:
     """Write an input folder with that many trades. The seed decides the trades, and nothing else.
 
-    With `is_plain` it has no tailored trade, nor the series that those need. Benchmarks time that book.
+    With `is_plain` it has no tree and no tailored trade, nor the series that those need. Benchmarks time it.
     """
     _clear(folder)
     (folder / SETTINGS_FILE).write_text(_SETTINGS, encoding="utf-8")
@@ -88,12 +89,17 @@ def write_demo(folder: Path, trades: int, seed: int, *, is_plain: bool = False) 
         "fund_holdings": _as_table(fund_holding_rows()),
         "risk_factors": _as_table([series.row for series in catalogue]),
     }
+    if not is_plain:
+        inputs |= {"hierarchy": _as_table(hierarchy_rows()), "limits": _as_table(limit_rows(trades))}
     market = market_history(catalogue)
     for name, rows in (inputs | {"market": market, "observations": observations(catalogue)}).items():
         _write_csv(folder / f"{name}.csv", rows)
     rng = np.random.default_rng(seed)
     for part, first in enumerate(range(0, trades, _TRADES_PER_FILE)):
         dealt = deal_book(min(_TRADES_PER_FILE, trades - first), rng, first + 1, is_plain)
+        dealt["trades"] = (
+            dealt["trades"].drop_columns("portfolio") if is_plain else with_portfolios(dealt["trades"])
+        )
         inputs |= dealt
         for name in dealt:
             path = folder / (f"{name}.csv" if trades <= _TRADES_PER_FILE else f"{name}/part-{part:04}.csv")

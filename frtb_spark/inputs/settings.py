@@ -42,6 +42,8 @@ InputName = Literal[
     "var_pnl",
     "stress_losses",
     "default_losses",
+    "hierarchy",
+    "limits",
 ]
 
 

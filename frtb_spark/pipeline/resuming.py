@@ -15,10 +15,11 @@ from frtb_spark.common.errors import InputError, RunError, StageNotNeeded
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.context import REFERENCE_TABLES
 from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.tree.nodes import Tree
 from frtb_spark.lake.batches import batch_of
 from frtb_spark.lake.earlier_runs import EarlierRuns, is_expired, read_log, rows_of_run
 from frtb_spark.lake.history import input_of_run
-from frtb_spark.lake.run_log import Row, published_runs
+from frtb_spark.lake.run_log import Row, published_runs, rows_written
 from frtb_spark.lake.tables import Lake
 from frtb_spark.pipeline.ingest.context import load_context
 from frtb_spark.pipeline.ingest.stage import INPUT_TABLES
@@ -50,6 +51,8 @@ def _reopened(earlier_runs: EarlierRuns, log: Sequence[Row], row: Row, names: It
         run.frames["market"] = run.cache.keep(run.frames["market"], large=True)
     reference = {name: to_arrow(run.frames[name]) for name in REFERENCE_TABLES}
     run.context = load_context(reference, run.frames["market"], run.settings, run.rulebook)
+    if rows_written(row, "nodes", None):
+        run.tree, run.limits = Tree.of_table(to_arrow(run.frames["nodes"])), to_arrow(run.frames["limits"])
     return run
 
 
@@ -119,6 +122,8 @@ def _computed_again(earlier_runs: EarlierRuns, log: Sequence[Row], row: Row, run
     run.input_versions = {"rerun of": row["run_id"]}
     run.settings = run.settings.model_copy(update={"approach": tuple(row["approaches"])})
     run.seconds["ingest"] = 0.0
+    if not rows_written(row, "limit_use", None):  # The limits did not bind a compared rulebook.
+        run.limits = None
     try:
         run.compute_all()
     except Exception:

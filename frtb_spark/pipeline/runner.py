@@ -10,6 +10,7 @@ from functools import reduce
 from importlib.metadata import version
 from typing import Any
 
+import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
@@ -23,6 +24,8 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.notes import run_notes
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
+from frtb_spark.inputs.tree.limits import LIMIT_USE, breach_warnings, limit_use
+from frtb_spark.inputs.tree.nodes import Tree
 from frtb_spark.lake.batches import Batch, batch_columns
 from frtb_spark.lake.earlier_runs import EarlierRuns
 from frtb_spark.lake.run_log import FORMAT_VERSION, FORMAT_WITHOUT_BATCHES, count_key
@@ -40,7 +43,9 @@ from frtb_spark.pipeline.progress import logged_stage
 from frtb_spark.pipeline.standardised.returns import with_returns
 from frtb_spark.pipeline.standardised.stage import standardised
 from frtb_spark.pipeline.standardised.switches import previous_date
+from frtb_spark.pipeline.standardised.tree import capital_in_tree
 from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.standardised.tree import capital_by_key
 
 log = logging.getLogger("frtb")
 STAGE_OF = {"sa": "standardised", "ssa": "standardised", "ima": "modelled"}
@@ -70,6 +75,8 @@ class Run:
     advice_on_faults: str = ", listed in the lake's rejects table"
     context: Context = field(init=False)
     legs: Parcels | None = None  # what `frames` has unpacked, unless an earlier job exploded the trades
+    tree: Tree | None = None  # None if the run has no portfolios, hierarchy or limits
+    limits: pa.Table | None = None  # They bind the firm's own rulebook, and no compared or subsidiary run.
     _own_book: dict[str, DataFrame] = field(default_factory=dict)  # a subsidiary's part of `frames`
     _own_legs: Parcels | None = None
     _tables: dict[str, list[Part]] = field(default_factory=dict)
@@ -97,6 +104,7 @@ class Run:
                     ingest.earlier = earlier_history(self.earlier_runs, self.settings.run_date)
                 self.context = ingest.run()
                 self.frames, self.legs = ingest.frames, None if admission.rejected_rows else ingest.legs
+                self.tree, self.limits = ingest.tree, ingest.reference["limits"]
                 self.frames["desk_pnl"], warnings = with_restated_figures(
                     self.frames["desk_pnl"], self.earlier_runs, self.context, self.cache
                 )
@@ -148,8 +156,22 @@ class Run:
                         self.cache,
                     )
                     outputs = with_returns(outputs, approach, book, self.earlier_runs, self.context)
+                    outputs.summaries["node_capital"] = capital_in_tree(
+                        outputs, approach, self.tree, book["trades"], self.context, self.cache
+                    )
+                self._check_limits(approach, outputs)
                 self.results[approach] = outputs
                 self.warnings += [text for text in outputs.warnings if text not in self.warnings]
+
+    def _check_limits(self, approach: str, outputs: Outputs) -> None:
+        """Add `limit_use` to an approach's tables. With no limits it is empty, to clear older rows."""
+        use = LIMIT_USE.empty_table()
+        if self.tree and self.limits:
+            figures = outputs.summaries.get("node_capital", outputs.summaries["capital"])
+            use = limit_use(self.limits, self.tree, approach, capital_by_key(figures))
+        outputs.summaries["limit_use"] = use
+        run = f"{self.rulebook.name}, on {self.settings.run_date}"
+        self.warnings += breach_warnings(use, approach, run, self.settings.reporting_currency)
 
     def search_run(self) -> "Run":
         """Give a run of its own for the stress search on this one's book, with no inputs to publish."""
@@ -189,6 +211,7 @@ class Run:
             table_versions=dict(self.table_versions),
             row_counts={},
             batches={},
+            limits=None,
             _tables={},
         )
         other.context = context
@@ -208,6 +231,7 @@ class Run:
         """Compute one entity's own figure. Its trades are exploded again, since its currency may differ."""
         other = self._beside(context, context.rulebook)
         desks = list(context.reference.entities)
+        other.tree = self.tree and self.tree.within(desks)
         trades = self.cache.keep(self.frames["trades"].filter(F.col("desk").isin(desks)))
         other._own_legs = explode(trades, self.frames, context, self.cache)
         other._own_book = self.frames | {

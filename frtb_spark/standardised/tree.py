@@ -51,6 +51,12 @@ def stand_alone_results(pooled: pa.Table, method: Method) -> tuple[pa.Table, pa.
     return method.node_results(method.within_buckets(netted))
 
 
+def capital_by_key(capital: pa.Table) -> dict[tuple[str, str], float]:
+    """Give the figures of a table of `capital` or of `node_capital`, by their nodes' keys."""
+    level = "level" if "level" in capital.column_names else "scope"
+    return {(row[level], row["node"]): row["capital"] for row in capital.to_pylist()}
+
+
 def node_capital(tree: Tree, capital: Mapping[tuple[str, str], float], booked: pa.Table | None) -> pa.Table:
     """Give `node_capital`. `capital` goes by level and name, and a node that it lacks has no risk.
 

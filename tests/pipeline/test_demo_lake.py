@@ -61,7 +61,7 @@ def test_the_run_shows_its_stages_and_ends_on_a_short_table(first_run):
 def test_tables_are_as_declared_and_need_no_special_reader(lake):
     (run,) = lake_table(lake, "runs").to_pylist()
     assert (run["status"], run["rejected_rows"]) == ("complete", 0)
-    in_the_demo = ("fund", "term_steps", "trade_legs")
+    in_the_demo = ("fund", "term_steps", "trade_legs", "hierarchy", "limit", "node")
     assert dict(run["table_versions"]).keys() == set(table_names()) - {
         "positions",
         "simplified_positions",

@@ -113,7 +113,8 @@ def read_table(
 
 def duplicate_keys(table: str, rows: pa.Table) -> pa.Table:
     """Refuse every row whose key is repeated, as `PROBLEMS`, since nothing says which copy is right."""
-    key = declaration(table).key
+    if not (key := declaration(table).key):
+        return PROBLEMS.empty_table()
     codes = group_codes(*(rows[column] for column in key))
     shown = join_texts(*(rows[column].cast(pa.string()) for column in key))
     copies = np.bincount(codes)[codes]

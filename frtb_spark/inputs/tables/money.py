@@ -45,6 +45,7 @@ _MONEY = {
     "issuers": {"market_cap_usd": _IN_DOLLARS},
     "risk_factors": {"strike": _PRICE},
     "desks": {"exposure_measure": _IN_REPORTING},
+    "limits": {"limit": _IN_REPORTING},
     "desk_pnl": dict.fromkeys(("actual", "front_office", "risk_theoretical"), _IN_REPORTING),
     "scenario_pnl": {"pnl": _IN_REPORTING},
     "var_pnl": {"pnl": _IN_REPORTING},

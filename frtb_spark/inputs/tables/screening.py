@@ -32,10 +32,12 @@ from frtb_spark.inputs.tables.values import FIGURE_TYPES
 # No figure rests on these columns, so anything may stand in them.
 _FOR_PEOPLE = {"issuers": ("name",), "funds": ("name",), SUPPLIED: ("label3", "sensitivity_id")}
 # Rows that share one of these names are set apart together, so a mark for no value must not be one.
-_OPTIONAL_GROUPINGS = ("standalone_fund", "pool_id", "asset_pool")
+_OPTIONAL_GROUPINGS = ("standalone_fund", "pool_id", "asset_pool", "parent")
 _END_DATES = ("maturity", "expiry", "end_date")
 _LAST_CENTURY = r"\d\d?\D+\d*\D(69|[7-9]\d)"  # as %y reads two digits
 _DATABASE_NULL = r"null|nan|<na>|n/a|\\n"
+_NO_GROUP = f"{_DATABASE_NULL}|none|-"
+_PORTFOLIO = "portfolio"
 
 
 def _with_marks_as_blanks(problems: Problems, name: str, column: Column, marks: str) -> Column:
@@ -57,7 +59,7 @@ def _plain_words(problems: Problems, name: str, declared: ColumnDeclaration) -> 
     if may_be_null and cells.may_hold(column, b"null", b"nan", b"<na>", b"n/a", b"\\n"):
         column = _with_marks_as_blanks(problems, name, column, _DATABASE_NULL)
     if name in _OPTIONAL_GROUPINGS and not declared.required:
-        column = _with_marks_as_blanks(problems, name, column, f"{_DATABASE_NULL}|none|-")
+        column = _with_marks_as_blanks(problems, name, column, _NO_GROUP)
     return cells.as_names(column)
 
 
@@ -76,11 +78,19 @@ def _plain_figures(problems: Problems, table: str, name: str, settings: Settings
     return column if declared.required else _with_marks_as_blanks(problems, name, column, cells.NO_VALUE)
 
 
+def _plain_portfolios(problems: Problems) -> Column:
+    """Give the portfolios as text. No charge rests on one, so nothing that stands there refuses its row."""
+    column = cells.as_names(problems.rows[_PORTFOLIO])
+    return _with_marks_as_blanks(problems, _PORTFOLIO, column, f"{_NO_GROUP}|{cells.SHEET_ERROR}")
+
+
 def _plain_column(problems: Problems, table: str, name: str, settings: Settings) -> Column:
     declared = declaration(table).columns[name]
     column = problems.rows[name]
     if name in _FOR_PEOPLE.get(table, ()):
         return cells.as_names(column)
+    if name == _PORTFOLIO:
+        return _plain_portfolios(problems)
     if cells.may_hold(column, b"#", b"err:"):
         problems.add(cells.are_like(cells.SHEET_ERROR, column) & ~problems.bad, name, IS_AN_ERROR)
     if declared.type in FIGURE_TYPES:
@@ -103,8 +113,10 @@ def _screened(
     declared = declaration(table).columns
     places = column_places(raw, declared)
     problems = Problems(written_rows(raw, places))
-    unread = [column for place, column in enumerate(raw.columns) if place not in places.values()]
-    stated = {name: column for name, column in declared.items() if name not in constants}
+    # A portfolio may well be called Total Return, so its name marks a total no more than a remark does.
+    stated = {name: column for name, column in declared.items() if name not in (*constants, _PORTFOLIO)}
+    read = {place for name, place in places.items() if name != _PORTFOLIO}
+    unread = [column for place, column in enumerate(raw.columns) if place not in read]
     check_totals(problems, stated, [*unread, *remarks])
     if table == SUPPLIED:
         check_valuation_dates(raw, problems, settings)

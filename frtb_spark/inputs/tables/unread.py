@@ -66,6 +66,7 @@ _AMOUNTS = {
     "default_losses": ("loss", "face"),
     "issuers": ("market_cap_usd",),
     "desks": ("exposure_measure",),
+    "limits": ("limit",),
     "risk_factors": ("factor_id",),  # A scale there is of the whole series.
 }
 _PNL = ("desk_pnl", "scenario_pnl", "var_pnl", "stress_losses", "default_losses")
@@ -152,6 +153,9 @@ def _with_currency(
     codes = map_text(_currency_code, column.texts)
     if table in _PNL and reporting_currency:
         reason = f"is not {reporting_currency}: convert the P&L into it"
+        column.problems.add(_differs(codes, reporting_currency), column.title, reason)
+    elif table == "limits" and reporting_currency:
+        reason = f"is not {reporting_currency}: convert the limit into it"
         column.problems.add(_differs(codes, reporting_currency), column.title, reason)
     elif table in ("trades", "trade_legs", "risk_factors"):
         names = [name for name in _MAY_NAME_A_CURRENCY if name in rows.column_names]

@@ -14,7 +14,11 @@ from frtb_spark.common.declarations import schema_of
 
 FIRM, ENTITY, BUSINESS_LINE, DESK, PORTFOLIO = "firm", "entity", "business_line", "desk", "portfolio"
 SCOPES = (FIRM, ENTITY, DESK)  # the levels that have rows in `capital`, and in every table with a `scope`
-DESK_SEPARATOR = "/"  # between a desk and its portfolio
+
+
+def name_with_desk(desk: str | None, portfolio: str | None) -> str:
+    """Give the name that tells a portfolio from one that is called the same on another desk."""
+    return f"{desk or FIRM}/{portfolio}"
 
 
 @dataclass(frozen=True)
@@ -166,7 +170,7 @@ class Tree:
             row = self._rows[node.key]
             names = {node.name, f"{node.level}:{node.name}"}
             if row.portfolio:
-                names |= {row.portfolio, f"{row.desk or FIRM}{DESK_SEPARATOR}{row.portfolio}"}
+                names |= {row.portfolio, name_with_desk(row.desk, row.portfolio)}
             own[node.name].append(node)
             for name in names:
                 other[name].append(node)

@@ -104,6 +104,7 @@ class Admission:
     # What the rows of mapped inputs were made from, so that their problems are in the extract's own words.
     origins: dict[str, tuple[Extract, DataFrame]] = field(default_factory=dict)
     reference_origins: list[Origins] = field(default_factory=list)
+    filled: dict[str, set[str]] = field(default_factory=dict)  # by input: the columns that hold any value
     _summaries: set[str] = field(default_factory=set)  # the `warnings` that stand for rows of `cautions`
     # Inputs whose expectations are yet to be tested, each with whether it may be empty.
     _postponed: list[tuple[Mapping[str, DataFrame | pa.Table], bool]] = field(default_factory=list)
@@ -141,7 +142,8 @@ class Admission:
     ) -> list[str]:
         failed: list[str] = []
         for name, frame in inputs.items():
-            results = validate(name, frame, _filled(name, frame), may_be_empty)
+            self.filled[name] = _filled(name, frame)
+            results = validate(name, frame, self.filled[name], may_be_empty)
             if record:
                 self._validations.append(results)
             failed += map(_describe_failure, results.filter(~as_flags(results["success"])).to_pylist())

@@ -32,6 +32,7 @@ from frtb_spark.inputs.sources import Source
 from frtb_spark.inputs.tables.lookalikes import NAME_COLUMNS, lookalike_warnings
 from frtb_spark.inputs.tables.run_dates import extract_of, input_of, no_rows_warning, of_the_run_date
 from frtb_spark.inputs.tables.screening import read_extract
+from frtb_spark.inputs.tree.nodes import Tree
 from frtb_spark.instruments.checks import shared_curves
 from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE
 from frtb_spark.lake.table_inputs import whole_table_input
@@ -52,6 +53,7 @@ from frtb_spark.pipeline.ingest.reading import (
     run_date_of,
     schema_read,
 )
+from frtb_spark.pipeline.ingest.tree import TREE_INPUTS, checked_tree
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.comparing import compared_supplied_problems
 from frtb_spark.standardised.sbm.labels import SENSITIVITIES
@@ -73,7 +75,7 @@ _SERIES = (
 )
 _TERMS = tuple(name for name in CHILD_TABLES if name != SCHEDULE)  # A fault in these refuses one trade.
 _BOOK = ("trades", SUPPLIED)
-INPUT_TABLES = (*REFERENCE_TABLES, "market", *_SERIES, *_TERMS, *_BOOK)
+INPUT_TABLES = (*REFERENCE_TABLES, "market", *_SERIES, *_TERMS, *_BOOK, *TREE_INPUTS, "nodes")
 
 
 def _table_reader(name: str, settings: Settings) -> SourceReader:
@@ -128,6 +130,7 @@ class Ingest:
     frames: dict[str, DataFrame] = field(default_factory=dict)  # the tables that have been admitted so far
     # The reference tables as they were read, faults and all, unless a cell of the catalogue is at fault.
     reference: dict[str, pa.Table] = field(default_factory=dict)
+    tree: Tree | None = None  # of a run with portfolios, a hierarchy or limits
     redefinitions: list[str] = field(default_factory=list)  # warnings that may explain a refusal
     _opened: set[str] = field(default_factory=set)  # the inputs whose reading has begun
 
@@ -173,9 +176,8 @@ class Ingest:
 
     def _reference(self) -> dict[str, pa.Table]:
         """Read the reference data on the driver, since it is small and every task needs it."""
-        read = {
-            name: list(self._on_driver(name)) if name in self.sources else [] for name in REFERENCE_TABLES
-        }
+        names = (*REFERENCE_TABLES, *TREE_INPUTS)
+        read = {name: list(self._on_driver(name)) if name in self.sources else [] for name in names}
         tables = {
             name: stack_tables(schema_of(name), (rows for rows, _ in parts)) for name, parts in read.items()
         }
@@ -321,7 +323,8 @@ class Ingest:
     def _book(self, context: Context) -> dict[str, DataFrame]:
         """Read the trades and the supplied sensitivities. A trade passes only if it has legs and a value."""
         read = {name: self._read(name, large=True) for name in _BOOK if input_of(name) in self.sources}
-        if not read:
+        has_tree_inputs = any(name in self.sources for name in TREE_INPUTS)
+        if not (read or has_tree_inputs):
             return {}
         faults = [checked.problems for checked in read.values()]
         if "trades" in read:
@@ -334,7 +337,16 @@ class Ingest:
             twice = read[SUPPLIED].rows.join(read["trades"].rows.select("trade_id"), "trade_id", "left_semi")
             faults.append(_faults_of_trade_ids(twice, "is in trades too, and would count twice"))
         rows = {name: checked.rows.drop("readable") for name, checked in read.items()}
-        admitted = self.admission.admit(rows, faults, go_on=self.settings.on_bad_rows == "continue")
+        go_on = self.settings.on_bad_rows == "continue"
+        if has_tree_inputs:
+            findings = checked_tree(rows, self.reference, context, self.admission)
+            self.tree, faults = findings.tree, faults + findings.problems
+            go_on &= self.tree is not None
+        admitted = self.admission.admit(rows, faults, go_on=go_on) if faults else {}
+        # A survey's expectations come last, so it does not yet know which columns are filled.
+        has_portfolios = any("portfolio" in self.admission.filled.get(name, ()) for name in admitted)
+        if not has_tree_inputs and (has_portfolios or self.admission.is_survey):
+            self.tree = checked_tree(admitted, self.reference, context, self.admission).tree
         if "trades" in admitted:
             counts = to_arrow(admitted["trades"].groupBy(*shared_curves.TERMS).count())
             legs = self.frames[LEG_ROWS].groupBy(*shared_curves.LEG_TERMS).count()
@@ -358,6 +370,8 @@ class Ingest:
         self.frames["market"] = market
         self.frames |= self._series(context, factors)
         self.frames |= self._book(context)
+        if self.tree:
+            self.frames["nodes"] = from_arrow(self.admission.spark, self.tree.as_table())
         return context
 
     def unopened(self) -> list[str]:

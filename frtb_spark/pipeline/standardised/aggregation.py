@@ -43,6 +43,12 @@ def trade_rows(legs: Rows, method: Method, context: Context, cache: Cache) -> Pa
     return pack(session_of(legs), partial(map_whole_trades, legs), kernel, schema_of(method.table), cache)
 
 
+def pool_schema(method: Method) -> pa.Schema:
+    """Give the columns of desks' netted rows, each with a node that it counts in."""
+    fields = map(schema_of(method.table).field, ("desk", *method.netting_keys, *method.amounts))
+    return pa.schema([*((name, pa.string()) for name in POOL), *fields])
+
+
 def aggregated(
     rows: Rows, method: Method, cache: Cache, entities: Mapping[str, str], alone: Mapping[str, str]
 ) -> Aggregated:
@@ -52,13 +58,18 @@ def aggregated(
     """
     desk_keys = ("desk", *method.netting_keys)
     desk_schema = pa.schema([schema_of(method.table).field(name) for name in (*desk_keys, *method.amounts)])
-    pool_schema = pa.schema([*((name, pa.string()) for name in POOL), *desk_schema])
     if isinstance(rows, Parcels):  # Netting each one first leaves few rows for Spark.
         rows = rows.map(partial(summed_rows, keys=desk_keys, amounts=method.amounts), desk_schema)
     by_desk = summed(rows, desk_keys, method.amounts).select(desk_schema.names)
-    by_node = cache.keep(map_batches(by_desk, lambda batch: with_pools(batch, entities, alone), pool_schema))
+    pooled = map_batches(by_desk, lambda batch: with_pools(batch, entities, alone), pool_schema(method))
+    return aggregated_pools(pooled, method, cache)
+
+
+def aggregated_pools(pooled: DataFrame, method: Method, cache: Cache) -> Aggregated:
+    """Net and aggregate rows of `pool_schema`, for each node that they name."""
+    by_node = cache.keep(pooled)
     node_rows = by_node.count()
-    shards = shard_count(rows.sparkSession, node_rows, ROWS_PER_SHARD)
+    shards = shard_count(pooled.sparkSession, node_rows, ROWS_PER_SHARD)
     netted = cache.keep(summed(by_node, (*POOL, *method.netting_keys), method.amounts))
     buckets = cache.keep(
         map_shards(netted, (*NODE, *method.bucket_keys), shards, method.within_buckets, BUCKETS)

@@ -29,6 +29,7 @@ _HEADINGS = {
     "own_multiplier": "Own multiplier",
     "switching_surcharge": "Surcharge",
 }
+_LIMIT_STATUSES = {True: "BREACHED", False: "within", None: "NO FIGURE"}
 
 
 def _standardised_section(result: Result, rulebook: str, approach: str) -> Section:
@@ -55,6 +56,25 @@ def _standardised_section(result: Result, rulebook: str, approach: str) -> Secti
     return node_section(stamped_title(_TITLES[approach], stamp_of(nodes[0])), header, rows)
 
 
+def _limit_sections(result: Result) -> list[Section]:
+    """Give the use of the limits. Those that are not kept come first, and then the most used."""
+    limits = sorted(
+        result.limit_use.to_pylist(), key=lambda row: (row["breached"] is False, -(row["utilisation"] or 0))
+    )
+    if not limits:
+        return []
+    rows = [
+        [
+            *(row[name] for name in ("node", "approach", "capital", "limit", "headroom")),
+            None if row["utilisation"] is None else f"{row['utilisation']:.1%}",
+            _LIMIT_STATUSES[row["breached"]],
+        ]
+        for row in limits
+    ]
+    header = ["", "Approach", "Capital", "Limit", "Headroom", "Use", "Status"]
+    return [node_section(stamped_title("Limits", stamp_of(limits[0])), header, rows)]
+
+
 def result_document(result: Result, label: str | None = None) -> Document:
     """Lay out a result under the run's `label`. A stage that computes no capital gives no table."""
     sections = [Section(notes=[label])] if label else []
@@ -67,6 +87,7 @@ def result_document(result: Result, label: str | None = None) -> Document:
         if (rulebook, approach) in computed
     ]
     sections += model_sections(result)
+    sections += _limit_sections(result)
     if not result.complete:
         sections.append(Section("INCOMPLETE: these figures leave out the rows that were refused."))
     return Document(sections)
