@@ -25,4 +25,4 @@ def test_ten_days_give_the_counts_the_statistics_and_the_zone(tmp_path):
     example.shows("Exceptions at 97.5%", status.exceptions_97_5)
     example.shows("Spearman", status.spearman)
     example.shows("KS", status.ks)
-    assert f"the desk is {status.zone}." in example.text
+    assert f"the desk is {status.zone}." in " ".join(example.text.split())
