@@ -3,7 +3,7 @@ TRADES ?= 1000
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install java servers demo test test-system test-spark test-services test-fast bench lint study docs lock
+.PHONY: install java servers demo test test-system test-spark test-services test-fast test-manual bench lint study docs site lock
 
 install: $(READY)
 
@@ -44,6 +44,9 @@ test-services: $(READY)
 test-fast: $(READY)
 	$(BIN)/pytest --ignore tests/system -m "not pipeline"
 
+test-manual: $(READY)
+	TEST_SLOW_PAGES=1 $(BIN)/pytest tests/manual
+
 bench: java $(READY)
 	$(BIN)/python -m benchmarks.speed $(BENCH)
 
@@ -58,6 +61,10 @@ study: $(READY)
 
 docs: $(READY)
 	$(BIN)/python -m frtb_spark.reports.reference docs
+	$(BIN)/python -m frtb_spark.cli.reference docs
+
+site: $(READY)
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \

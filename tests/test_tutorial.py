@@ -1,59 +1,29 @@
 """docs/start/your-book.md, followed as written: files are saved, commands run, and output compared."""
 
 import re
-import shlex
 from pathlib import Path
 
 import pytest
 
+from tests.manual.commands import follow, steps_of
 from tests.support import ROOT, frtb, succeeds
 
-BLOCKS = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/start/your-book.md").read_text(), re.DOTALL)
-
-
-def save(block):
-    name, _, content = block.partition("\n")
-    path = Path(name.split()[1])
-    path.parent.mkdir(exist_ok=True)
-    path.write_text(content)
-
-
-def run(line):
-    program, *arguments = shlex.split(line, comments=True)
-    if program == "rm":
-        Path(*arguments).unlink()
-        return ""
-    assert program == "frtb"
-    status, output, error = frtb(*arguments)
-    assert status == (2 if "exits with status 2" in line else 0), f"{line}\n{output}\n{error}"
-    return output
-
-
-def words(text):
-    return " ".join(text.split())
+PAGE = "docs/start/your-book.md"
+STEPS = steps_of(PAGE)
 
 
 @pytest.mark.usefixtures("spark")
 def test_every_step_gives_what_the_page_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    output, compared = "", 0
-    for language, block in BLOCKS:
-        if language in ("csv", "xml", "yaml"):
-            save(block)
-        elif language == "sh":
-            output = [run(line) for line in block.splitlines()][-1]
-        elif language == "text":
-            compared += 1
-            for part in block.split("...\n"):
-                assert words(part) in words(output), output
-    assert compared > 5
+    follow(STEPS, comparing=True)
+    assert sum(step.kind == "output" for step in STEPS) > 5
     assert "Equity" in Path("report.html").read_text()
 
 
 def test_the_line_for_cron_is_the_command_that_was_run():
-    (cron,) = (block for language, block in BLOCKS if language == "cron")
+    (cron,) = re.findall(r"```cron\n(.*?)\n```", (ROOT / PAGE).read_text(), re.DOTALL)
     command = cron.partition("&& ")[2].replace('"$(date +\\%F)"', "2026-01-02")
-    assert any(command in block for language, block in BLOCKS if language == "sh")
+    assert command in [step.bare for step in STEPS if step.kind == "command"]
 
 
 def test_init_overwrites_nothing(tmp_path):
