@@ -23,7 +23,7 @@ columns:
   weighted_short: {type: number, doc: "Default risk: `net_short` after risk weights."}
   hedge_benefit: {type: number, doc: "Default risk: the share of `weighted_short` that counts."}
   per_k_b: {type: number, doc: "The change in the node's capital for a rise of one in `k_b`. Zero in a scenario that does not bind."}
-  per_s_b: {type: number, doc: The same for `s_b`.}
+  per_s_b: {type: number, doc: "The same for `s_b`. For a currency in the simplified approach, the whole slope in its position before any matching, through `k_b` too."}
   per_net_long: {type: number, doc: "The same for `net_long`, through the hedge benefit."}
   per_net_short: {type: number, doc: The same for `net_short`.}
   standalone: shared

@@ -21,3 +21,7 @@ columns:
   size_6: *size
   years: {type: number, doc: "For default risk, the remaining life, 30E/360."}
   deferred: {type: boolean, doc: "For default risk, true of protection that has not begun."}
+  risk_factor: shared
+  desk_contribution: shared
+  entity_contribution: shared
+  firm_contribution: shared

@@ -19,3 +19,7 @@ columns:
   face: {type: number, doc: "Of debt: the notional, on which hedges are matched."}
   weighted: {type: number, doc: "`amount` times its weight; for debt, up to the maximum loss of a net long. For options, the gamma or vega impact, the charge, or the scenario's P&L."}
   weighted_if_short: {type: number, doc: "For debt, the same if the issue is net short."}
+  risk_factor: shared
+  desk_contribution: shared
+  entity_contribution: shared
+  firm_contribution: shared

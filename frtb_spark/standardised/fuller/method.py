@@ -9,8 +9,9 @@ import pyarrow as pa
 from frtb_spark.common.arrays import Bools, as_dates, as_flags, as_floats
 from frtb_spark.conventions.day_count import add_months
 from frtb_spark.rules.rulebook import Rulebook
+from frtb_spark.standardised.fuller.gradient import capital_gradient
 from frtb_spark.standardised.fuller.positions import AMOUNTS, KEYS, positions
-from frtb_spark.standardised.fuller.variance import across_buckets, within_buckets
+from frtb_spark.standardised.fuller.variance import across_buckets, charged_buckets, diversification_factors
 from frtb_spark.standardised.shared.approximations import (
     Approximation,
     CheckedLegs,
@@ -19,6 +20,7 @@ from frtb_spark.standardised.shared.approximations import (
     uncharged_residual_risk,
 )
 from frtb_spark.standardised.shared.method import Method
+from frtb_spark.standardised.shared.traced_buckets import bucket_values
 
 
 def fuller_method(rulebook: Rulebook) -> Method:
@@ -34,8 +36,10 @@ def fuller_method(rulebook: Rulebook) -> Method:
         netting_keys=KEYS,
         amounts=AMOUNTS,
         from_legs=positions,
-        within_buckets=partial(within_buckets, rules=rules),
+        within_buckets=partial(bucket_values, formula=partial(charged_buckets, rules=rules)),
         across_buckets=partial(across_buckets, rules=rules),
+        capital_gradient=partial(capital_gradient, rules=rules),
+        charge_factors=partial(diversification_factors, rules=rules) if rules.class_correlation < 1 else None,
         find_approximations=_approximations,
         cautions=(uncalibrated,) if rules.illustrative else (),
     )

@@ -1,6 +1,6 @@
 """Net risk positions into variances and charges: formulas (1), (2) and (6)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +11,17 @@ from frtb_spark.common.arrays import (
     as_floats,
     build_table,
     choose_text,
-    group_sum,
     is_one_of,
     split_by,
     stack_tables,
+    with_columns,
 )
 from frtb_spark.pricing.formulas import ndtr
 from frtb_spark.rules.fuller import FullerRules
 from frtb_spark.standardised.fuller.default_hedges import unhedged_longs
-from frtb_spark.standardised.results import BUCKETS, CHARGES, floored_root, group_by_node
+from frtb_spark.standardised.results import CHARGES, NODE, group_by_node
+from frtb_spark.standardised.shared.traced_buckets import Charged, ReadAmount, charged
+from frtb_spark.standardised.shared.tracing import Traced, chosen, side_by_side, slopes, variable
 
 SIZES = tuple(f"size_{number}" for number in range(1, 7))
 
@@ -59,59 +61,75 @@ def factor_intervals(rules: FullerRules, risk_class: str, measure: str, level: s
     )
 
 
-def _variances(sizes: Floats, shocks: Intervals) -> Floats:
+def _variances(sizes: Traced, shocks: Intervals) -> Traced:
     """Give the variance that each factor causes, from (factors, 6) sizes. Equal sizes give formula (6)."""
-    mean_square = sizes**2 @ (shocks.square * shocks.probability)
+    mean_square = (sizes * sizes) @ (shocks.square * shocks.probability)
     mean = sizes @ (shocks.shift * shocks.probability)
-    return mean_square - mean**2
+    return mean_square - mean * mean
 
 
-def within_buckets(netted: pa.Table, rules: FullerRules) -> pa.Table:
+def charged_buckets(netted: pa.Table, read: ReadAmount, rules: FullerRules) -> Iterator[Charged]:
     """Turn `factor_positions`, netted by node, into `buckets`.
 
     A bucket is a level of the hierarchy, and its K_b the deviation that its factors cause together.
     """
     is_default = is_one_of(netted["component"], "drc")
-    parts = [unhedged_longs(rows, rules) for _, rows in split_by(netted.filter(is_default), "risk_class")]
+    for _, rows in split_by(netted.filter(is_default), "risk_class"):
+        yield unhedged_longs(rows, read, rules)
     market_risk = netted.filter(~is_default)
     for (risk_class, measure, level), rows in split_by(market_risk, "risk_class", "measure", "bucket"):
         node, heads = group_by_node(rows)
-        sizes = np.column_stack([as_floats(rows[name]) for name in SIZES])
+        sizes = side_by_side([read(rows, name) for name in SIZES])
         variance = _variances(sizes, factor_intervals(rules, risk_class, measure, level))
-        parts.append(build_table(BUCKETS, heads, k_b=floored_root(group_sum(node, variance))))
-    return stack_tables(BUCKETS, parts)
+        yield charged(heads, variance.summed_by(node).root())
 
 
-def _diversification(charges: pa.Table, correlation: float) -> pa.Table:
-    """Give `charges` with what each node saves, as a negative amount, when its risk classes correlate."""
-    # Default risk is part of the credit class (section 2).
-    is_credit = is_one_of(charges["risk_class"], "csr_ns", "csr_snc")
-    class_name = choose_text(is_credit, "credit", charges["risk_class"])
-    node_class, classes = group_by_node(charges.append_column("class", class_name), "class")
-    class_charge = group_sum(node_class, as_floats(charges["amount"]))
-    node, nodes = group_by_node(classes)
-    total = group_sum(node, class_charge)
-    saving = (
-        floored_root(correlation * total**2 + (1 - correlation) * group_sum(node, class_charge**2)) - total
-    )
-    return build_table(
-        CHARGES, nodes.select(["scope", "node"]), component="diversification", amount=saving, binding=True
-    )
-
-
-def across_buckets(buckets: pa.Table, rules: FullerRules) -> tuple[pa.Table, pa.Table]:
-    """Give whole nodes' `buckets` unchanged, and their `charges`.
+def _class_charges(buckets: pa.Table, k_b: Traced, rules: FullerRules) -> tuple[pa.Table, Traced]:
+    """Give `charges`, and their amounts as they follow from `k_b`.
 
     A risk class's charge is the scalar times the root of its levels' variances. Default risk adds up.
     """
     charge, heads = group_by_node(buckets, "component", "risk_class")
-    k_b = as_floats(buckets["k_b"])
     is_default = is_one_of(heads["component"], "drc")
-    amount = np.where(
-        is_default, group_sum(charge, k_b), rules.scalar * floored_root(group_sum(charge, k_b**2))
+    amount = chosen(is_default, k_b.summed_by(charge), rules.scalar * (k_b * k_b).summed_by(charge).root())
+    return build_table(CHARGES, heads, measure=None, amount=amount.value, binding=True), amount
+
+
+def _diversification(charges: pa.Table, correlation: float) -> tuple[pa.Table, Floats]:
+    """Give `charges` with what each node saves, as a negative amount, when its risk classes correlate.
+
+    Give too the factor that this puts on each of `charges`, which is the slope of capital in it.
+    """
+    # Default risk is part of the credit class (section 2).
+    is_credit = is_one_of(charges["risk_class"], "csr_ns", "csr_snc")
+    class_name = choose_text(is_credit, "credit", charges["risk_class"])
+    node_class, classes = group_by_node(charges.append_column("class", class_name), "class")
+    amount = variable(as_floats(charges["amount"]))
+    class_charge = amount.summed_by(node_class)
+    node, nodes = group_by_node(classes)
+    total, squares = class_charge.summed_by(node), (class_charge * class_charge).summed_by(node)
+    capital = (correlation * (total * total) + (1 - correlation) * squares).root()
+    saving = capital.value - total.value
+    savings = build_table(
+        CHARGES, nodes.select(NODE), component="diversification", amount=saving, binding=True
     )
-    class_charges = build_table(CHARGES, heads, measure=None, amount=amount, binding=True)
-    parts = [class_charges]
+    return savings, slopes([(capital, 1.0)], [amount])[0]
+
+
+def diversification_factors(buckets: pa.Table, rules: FullerRules) -> Floats:
+    """Give, for each of whole nodes' `buckets`, the factor that diversification puts on its charge."""
+    charges, _ = _class_charges(buckets, Traced(as_floats(buckets["k_b"])), rules)
+    _, factors = _diversification(charges, rules.class_correlation)
+    return factors[group_by_node(buckets, "component", "risk_class")[0]]
+
+
+def across_buckets(buckets: pa.Table, rules: FullerRules) -> tuple[pa.Table, pa.Table]:
+    """Give whole nodes' `buckets` with their slopes, and their `charges`."""
+    k_b = variable(as_floats(buckets["k_b"]))
+    charges, amount = _class_charges(buckets, k_b, rules)
+    factors = np.ones(len(charges))
     if rules.class_correlation < 1:
-        parts.append(_diversification(class_charges, rules.class_correlation))
-    return buckets, stack_tables(CHARGES, parts)
+        savings, factors = _diversification(charges, rules.class_correlation)
+        charges = stack_tables(CHARGES, [charges, savings])
+    (per_k_b,) = slopes([(amount, factors)], [k_b])
+    return with_columns(buckets, per_k_b=per_k_b), charges

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
+from frtb_spark.common.arrays import Floats
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.standardised.shared.approximations import Approximation, CheckedLegs
@@ -47,6 +48,9 @@ class Method:
 
     # What scales the finished charges, in order.
     multipliers: tuple[Multiplier, ...] = ()
+    # Whole nodes' `buckets` into a further factor on each one's charge, where a saving is a charge of its own
+    # but is allocated with those that it reduces, as a multiplier's is.
+    charge_factors: Callable[[pa.Table], Floats] | None = None
 
     # Adds what the method refuses or doubts in `legs` to the problems of their trades.
     check_trades: Callable[[pa.Table, Problems, Context], None] = _ask_nothing

@@ -9,12 +9,13 @@ import pyarrow as pa
 
 from frtb_spark.common.arrays import (
     Bools,
+    Column,
     as_floats,
     build_table,
     choose_text,
-    group_count,
     group_sum,
     is_one_of,
+    matching_rows,
     stack_tables,
     with_columns,
 )
@@ -22,6 +23,8 @@ from frtb_spark.rules.sbm import Peg
 from frtb_spark.rules.simplified import SimplifiedRules
 from frtb_spark.rules.simplified_variants import FxReliefs
 from frtb_spark.standardised.results import BUCKETS, FIRM, group_by_node
+from frtb_spark.standardised.shared.traced_buckets import BUCKET, Charged, capital_slopes, charged
+from frtb_spark.standardised.shared.tracing import Traced, chosen, variable
 from frtb_spark.standardised.simplified.ladders import offset
 from frtb_spark.standardised.simplified.rows import GOLD
 
@@ -65,34 +68,63 @@ def _is_firm_exempt(buckets: pa.Table, is_open: Bools, rules: SimplifiedRules) -
     return bool(charge <= rules.fx * reliefs.threshold * reliefs.own_funds * (1 + 1e-12))
 
 
-def _after_matching(rows: pa.Table, pairs: Sequence[MatchedPair], full_weight: float) -> list[pa.Table]:
+def is_open_position(rows: pa.Table) -> Bools:
+    """Say which positions or buckets are in the open position of a currency, or of gold."""
+    return is_one_of(rows["component"], "general") & is_one_of(rows["risk_class"], "fx")
+
+
+def _after_matching(
+    rows: pa.Table, weighted: Traced, pairs: Sequence[MatchedPair], full_weight: float
+) -> list[Charged]:
     """Give the currencies' buckets with what is left open, and a bucket for each pair that is matched."""
     node, heads = group_by_node(rows)
-    weighted = as_floats(rows["s_b"]).copy()
     matches = []
     for weight, *currencies in pairs:
         in_pair = [is_one_of(rows["bucket"], code) for code in currencies]
-        sides = [group_sum(node, weighted * is_currency, group_count(node)) for is_currency in in_pair]
-        matched = offset(sides[0], sides[1])
+        first, second = ((weighted * is_currency).summed_by(node) for is_currency in in_pair)
+        matched, *sides = offset(first, second)
         for is_currency, left in zip(in_pair, sides, strict=True):
-            weighted[is_currency] = left[node[is_currency]]
-        bucket, k_b = "/".join(currencies), matched * weight / full_weight
+            weighted = chosen(is_currency, left[node], weighted)
+        is_matched = matched.value > 0
+        k_b = matched[is_matched] * weight / full_weight
         matches.append(
-            build_table(BUCKETS, heads, bucket=bucket, step=MATCHED, k_b=k_b, s_b=None).filter(matched > 0)
+            charged(heads.filter(is_matched), k_b, bucket="/".join(currencies), step=MATCHED, s_b=None)
         )
-    return [with_columns(rows, k_b=np.abs(weighted), s_b=weighted), *matches]
+    return [charged(rows, abs(weighted), s_b=weighted.value), *matches]
+
+
+def _cheaper(pairs: Sequence[MatchedPair], rules: SimplifiedRules) -> list[MatchedPair]:
+    return [pair for pair in pairs if pair.weight < rules.fx]
 
 
 def with_fx_reliefs(buckets: pa.Table, rules: SimplifiedRules, pairs: Sequence[MatchedPair]) -> pa.Table:
     """Give whole nodes' `buckets` after the reliefs. Own funds are the firm's, so only it can be exempt."""
-    is_open = is_one_of(buckets["component"], "general") & is_one_of(buckets["risk_class"], "fx")
+    is_open = is_open_position(buckets)
     if _is_firm_exempt(buckets, is_open, rules):
         is_exempt = is_open & is_one_of(buckets["scope"], FIRM)
         step = choose_text(is_exempt, "below_threshold", buckets["step"])
         buckets = with_columns(buckets, step=step, k_b=as_floats(buckets["k_b"]) * ~is_exempt)
         is_open = is_open & ~is_exempt
-    pairs = [pair for pair in pairs if pair.weight < rules.fx]
+    pairs = _cheaper(pairs, rules)
     if not pairs or not is_open.any():
         return buckets
-    parts = [buckets.filter(~is_open), *_after_matching(buckets.filter(is_open), pairs, rules.fx)]
-    return stack_tables(BUCKETS, (build_table(BUCKETS, part) for part in parts))
+    rows = buckets.filter(is_open)
+    parts = _after_matching(rows, Traced(as_floats(rows["s_b"])), pairs, rules.fx)
+    return stack_tables(
+        BUCKETS, [build_table(BUCKETS, buckets.filter(~is_open)), *(part.buckets for part in parts)]
+    )
+
+
+def open_position_slopes(
+    unrelieved: pa.Table, completed: pa.Table, rules: SimplifiedRules, pairs: Sequence[MatchedPair]
+) -> Column:
+    """Give `per_s_b` for the `completed` buckets: the whole slope in a currency's position before matching.
+
+    A match joins two currencies, so no one bucket's `per_k_b` can say it. Other buckets have none.
+    """
+    rows = unrelieved.filter(is_open_position(unrelieved))
+    weighted = variable(as_floats(rows["s_b"]))
+    parts = _after_matching(rows, weighted, _cheaper(pairs, rules), rules.fx)
+    (per_s_b,) = capital_slopes(parts, completed, [weighted])
+    place = matching_rows(rows, completed, BUCKET)
+    return pa.array(per_s_b).take(pa.array(place, mask=place < 0))

@@ -2,62 +2,60 @@
 
 import numpy as np
 
-from frtb_spark.common.arrays import Floats
 from frtb_spark.rules.simplified import CommodityRisk, GeneralRisk
+from frtb_spark.standardised.shared.tracing import Traced, chosen, smaller
 
 _ROUNDING = 1e-11  # of a ladder's gross positions
 
 
-def offset(first: Floats, second: Floats) -> Floats:
-    """Match two signed nets in place, and return what was matched."""
-    matched = np.where(first * second < 0, np.minimum(np.abs(first), np.abs(second)), 0.0)
-    first -= np.sign(first) * matched
-    second -= np.sign(second) * matched
-    return matched
+def offset(first: Traced, second: Traced) -> tuple[Traced, Traced, Traced]:
+    """Match two signed nets. Give what is matched, and what is left of each."""
+    matched = chosen(first.value * second.value < 0, smaller(abs(first), abs(second)), 0.0)
+    return matched, first - matched * np.sign(first.value), second - matched * np.sign(second.value)
 
 
-def _across_zones(zone_nets: Floats, rules: GeneralRisk) -> dict[str, Floats]:
+def _across_zones(zone_nets: Traced, rules: GeneralRisk) -> dict[str, Traced]:
     """Give the disallowances between three zones, and the net charge. `zone_nets` is (ladders, 3)."""
-    zone_1, zone_2, zone_3 = zone_nets.T.copy()
-    adjacent = offset(zone_1, zone_2) + offset(zone_2, zone_3)
+    near, zone_1, zone_2 = offset(zone_nets[:, 0], zone_nets[:, 1])
+    far, _, zone_3 = offset(zone_2, zone_nets[:, 2])
+    outer, _, _ = offset(zone_1, zone_3)
     return {
-        "between_zones": rules.adjacent_zones * adjacent + rules.outer_zones * offset(zone_1, zone_3),
-        "net": np.abs(zone_nets.sum(axis=1)),
+        "between_zones": rules.adjacent_zones * (near + far) + rules.outer_zones * outer,
+        "net": abs(zone_nets.row_sums()),
     }
 
 
-def rate_ladder(longs: Floats, shorts: Floats, rules: GeneralRisk) -> dict[str, Floats]:
+def rate_ladder(longs: Traced, shorts: Traced, rules: GeneralRisk) -> dict[str, Traced]:
     """Give the disallowances and the net charge of ladders of weighted positions (40.27-40.29; CRR 340)."""
     nets = longs - shorts
-    matched = np.minimum(longs, shorts).sum(axis=1)
+    matched = smaller(longs, shorts).row_sums()
     if rules.zones_in_use:  # The first three bands are the zones.
         return {"within_zones": rules.zones_in_use.matched * matched} | _across_zones(nets[:, :3], rules)
     in_zone = np.equal.outer(rules.zones, (1, 2, 3))
-    zone_longs = np.maximum(nets, 0) @ in_zone
-    zone_shorts = np.maximum(-nets, 0) @ in_zone
+    zone_longs = nets.floored() @ in_zone
+    zone_shorts = (-nets).floored() @ in_zone
     return {
         "vertical": rules.vertical[rules.method] * matched,
-        "within_zones": np.minimum(zone_longs, zone_shorts) @ rules.within_zones,
+        "within_zones": smaller(zone_longs, zone_shorts) @ rules.within_zones,
     } | _across_zones(zone_longs - zone_shorts, rules)
 
 
-def commodity_ladder(longs: Floats, shorts: Floats, rules: CommodityRisk) -> dict[str, Floats]:
+def commodity_ladder(longs: Traced, shorts: Traced, rules: CommodityRisk) -> dict[str, Traced]:
     """Give the parts of each commodity's charge, from positions at spot prices (40.68-40.73).
 
     A net amount is carried outward only while an opposite one lies ahead.
     """
     nets = longs - shorts
-    gross = (longs + shorts).sum(axis=1)
-    outright = {"net": rules.net * np.abs(nets.sum(axis=1))}
+    gross = (longs + shorts).row_sums()
+    outright = {"net": rules.net * abs(nets.row_sums())}
     if rules.method == "simplified":
         return outright | {"gross": rules.gross * gross}
-    nets[np.abs(nets) <= _ROUNDING * gross[:, None]] = 0
-    matched = np.minimum(longs, shorts).sum(axis=1)
-    running = np.zeros(len(nets))
-    carried = np.zeros(len(nets))
-    for band in range(nets.shape[1]):
-        band_net = nets[:, band].copy()
-        matched += offset(running, band_net)
+    nets = chosen(np.abs(nets.value) <= _ROUNDING * gross.value[:, None], 0.0, nets)
+    matched = smaller(longs, shorts).row_sums()
+    running = carried = Traced(np.zeros(len(gross.value)))
+    for band in range(nets.value.shape[1]):
+        matched_here, running, band_net = offset(running, nets[:, band])
+        matched += matched_here
         running += band_net
-        carried += np.abs(running) * (running[:, None] * nets[:, band + 1 :] < 0).any(axis=1)
+        carried += abs(running) * (running.value[:, None] * nets.value[:, band + 1 :] < 0).any(axis=1)
     return {"spread": 2 * rules.spread * matched, "carry": rules.carry * carried} | outright

@@ -12,7 +12,10 @@ from frtb_spark.standardised.exposures import Book
 
 POSITIONS = schema_of("simplified_positions")
 AMOUNTS = ("amount", "face", "weighted", "weighted_if_short")
-KEYS = tuple(name for name in POSITIONS.names if name not in ("trade_id", "desk", *AMOUNTS))
+KEYS = (
+    "component", "risk_class", "bucket", "name", "label", "instrument", "band", "maturity", "denomination",
+    "security_id", "seniority",
+)  # fmt: skip
 GOLD = "gold"
 
 

@@ -9,6 +9,7 @@ import QuantLib as ql
 from scipy.stats import norm
 
 from frtb_spark.rules.rulebook import load_rulebook
+from frtb_spark.standardised.shared.tracing import Traced
 from frtb_spark.standardised.simplified.ladders import commodity_ladder, rate_ladder
 from tests.support import TODAY, Bank, select, total
 
@@ -113,8 +114,11 @@ def test_commodity_methods_at_spot_prices(method, futures, expected):
 
 
 def test_a_commodity_is_not_carried_towards_a_position_of_its_own_sign():
-    found = commodity_ladder(np.array([[100.0, 0, 0, 0, 0, 0, 50]]), np.zeros((1, 7)), RULES.commodity)
-    assert {step: x[0] for step, x in found.items()} == pytest.approx({"spread": 0, "carry": 0, "net": 22.5})
+    longs, shorts = Traced(np.array([[100.0, 0, 0, 0, 0, 0, 50]])), Traced(np.zeros((1, 7)))
+    found = commodity_ladder(longs, shorts, RULES.commodity)
+    assert {step: x.value[0] for step, x in found.items()} == pytest.approx(
+        {"spread": 0, "carry": 0, "net": 22.5}
+    )
 
 
 def call(spot, volatility=0.1, strike=100):
@@ -244,8 +248,8 @@ def test_basels_maturity_method_example():
 def test_zones_are_matched_one_with_two_then_two_with_three_then_one_with_three():
     longs, shorts = np.zeros((2, 1, 15))
     longs[0, 2], shorts[0, 5], shorts[0, 9] = 10, 3, 4
-    found = rate_ladder(longs, shorts, RULES.general)
-    assert (found["between_zones"][0], found["net"][0]) == pytest.approx((0.4 * 3 + 4, 3))
+    found = rate_ladder(Traced(longs), Traced(shorts), RULES.general)
+    assert (found["between_zones"].value[0], found["net"].value[0]) == pytest.approx((0.4 * 3 + 4, 3))
 
 
 @pytest.mark.parametrize(("method", "weight"), [("maturity", 0.0225), ("duration", 0.024)])
