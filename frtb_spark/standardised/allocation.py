@@ -47,7 +47,6 @@ def allocated(rows: pa.Table, buckets: pa.Table, method: Method) -> pa.Table:
     `rows` are of `Method.table` with a node, netted or not, and hold whole buckets. `buckets` are the
     completed rows of `buckets` for those nodes. A node's contributions add up to its capital.
     """
-    assert method.capital_gradient
     keys = (*POOL, *method.netting_keys)
     netted_row = group_codes(*(rows[name] for name in keys))
     amounts = {name: as_floats(rows[name], 0.0) for name in method.amounts}

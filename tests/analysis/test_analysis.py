@@ -99,12 +99,12 @@ def test_explain_ranks_trades_and_sums_the_rest(lake):
     assert "AMENDED (=1+1) equity O'Neil +400" in str(frtb_spark.explain(lake, by="trade", desk=FORMULA))
 
 
-def test_explain_stops_at_buckets_where_nothing_is_allocated(lake):
-    answer = frtb_spark.explain(lake, approach="ssa")
-    assert of(answer.table.to_pylist(), "bucket", "bucket", "k_b") == pytest.approx(
-        {"US gross": 48, "US net": 48}
+def test_explain_reaches_trades_in_the_simplified_approach(lake):
+    found = rows("explain", "--lake", lake, "--approach", "ssa", "--by", "trade")
+    each = 3.5 * (0.08 + 0.08)
+    assert of(found, "trade", "trade_id") == pytest.approx(
+        {"AMENDED": 400 * each, "KEPT": 300 * each, "'; --": -100 * each}
     )
-    assert "no contributions" in answer.warnings[0]
 
 
 def test_diff_names_the_trades_that_came_went_and_changed(lake):
@@ -175,7 +175,6 @@ def test_whatif_takes_a_trade_with_its_cash_flows(lake):
         (("explain", "--desk", "Nobody"), "has no desk 'Nobody'; it has"),
         (("explain", "--as-of", "2020-01-02"), "no run of 2020-01-02"),
         (("explain", "--bucket", "99"), "nothing that contributes"),
-        (("explain", "--approach", "ssa", "--by", "trade"), "no contributions"),
         (("diff", "--as-of", YESTERDAY), "no date before 2024-01-12"),
         (("whatif",), "give something"),
         (("whatif", "--remove", "GONE"), "has no trade 'GONE'"),

@@ -28,8 +28,8 @@ LINES = pa.schema(
     ]
 )
 _NO_CONTRIBUTIONS = (
-    "that run has no contributions: they are made for basel-2019, eu-crr, uk-pra and basel-2013, "
-    "under sa and ima, unless contributions is false"
+    "that run has no contributions: they are made for all but Basel 2.5's models, unless contributions is "
+    "false, but an earlier release made none under ssa, basel-2.5, bafin-2012 or banking-book"
 )
 
 

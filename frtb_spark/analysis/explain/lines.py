@@ -14,8 +14,8 @@ from frtb_spark.rules.rulebook import Rulebook
 class Line:
     """One line of an explanation. Amounts are in the reporting currency, and what does not apply is None.
 
-    Standardised levels go `capital`, `charge`, `bucket`, `risk_factor`, `trade`. Internal models add
-    `figure`, `date` and `tail_loss`, and a ranking adds `desk`.
+    Standardised levels go `capital`, `charge`, `bucket`, `risk_factor`, `trade`. The simplified approach
+    adds `step`, internal models add `figure`, `date` and `tail_loss`, and a ranking adds `desk`.
     """
 
     level: str

@@ -11,11 +11,20 @@ from frtb_spark.analysis.stamp import Row
 from frtb_spark.common.errors import InputError
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.standardised.sbm.gradient import CHARGE
+from frtb_spark.standardised.simplified.rows import BELOW_THRESHOLD, MATCHED
+
+# What says which charge a trade's row is in. In 2013 an option's row may end up in the vertex charge.
+_CHARGE_KEYS = {"sensitivities": CHARGE, "positions": ("risk_class",)}
 
 
 def _rows_under(line: Line, rows: list[Row], *keys: str) -> list[Row]:
     """Give the rows that agree with `line` in `keys`."""
     return [row for row in rows if all(row[key] == getattr(line, key) for key in keys)]
+
+
+def _rows_of_charge(charge: Line, rows: list[Row]) -> list[Row]:
+    """Give a charge's rows. One with no measure has them all, as BaFin's has both delta and vega."""
+    return _rows_under(charge, rows, "component", "risk_class", *(["measure"] if charge.measure else []))
 
 
 def _child(parent: Line, level: str) -> Line:
@@ -32,6 +41,12 @@ def _child(parent: Line, level: str) -> Line:
     )
 
 
+def _bucket_under(charge: Line, measure: str | None, bucket: str | None, standalone: str | None) -> Line:
+    """Give a bucket's line with no figures. It names its measure if the charge does not."""
+    line = replace(_child(charge, "bucket"), measure=measure, bucket=bucket, standalone=standalone)
+    return line if charge.measure else replace(line, description=measure)
+
+
 def _risk_weight(factor: Row) -> float | None:
     if not factor["amount"] or factor["weighted"] is None or factor["component"] == "drc":
         return None
@@ -42,7 +57,7 @@ class _Tree(TreeRows):
     """The lines of a node's capital, from its rows."""
 
     def _trade_lines(self, factor: Line) -> list[Line]:
-        charge_keys = CHARGE if self.position_table == "sensitivities" else ("risk_class",)
+        charge_keys = _CHARGE_KEYS.get(self.position_table, ("component", "risk_class"))
         rows = [
             row
             for row in _rows_under(
@@ -86,39 +101,51 @@ class _Tree(TreeRows):
             if line.risk_factor and self.is_opened(line.contribution):
                 yield from self._trade_lines(line)
 
-    def _unallocated_bucket_lines(self, charge: Line) -> Iterator[Line]:
-        """Give the largest buckets with their own figures, which do not add up to the charge."""
-        rows = _rows_under(charge, self.binding_bucket_rows, *CHARGE)
+    def _unallocated_bucket_lines(self, charge: Line, rows: list[Row]) -> Iterator[Line]:
+        """Give the largest of these buckets with their own figures, which do not add up to the charge."""
         for row in sorted(rows, key=lambda row: -abs(row["k_b"]))[: self.question.top * 4]:
             label = " ".join(filter(None, (row["bucket"], row["underlying"], row["step"], row["direction"])))
-            line = replace(_child(charge, "bucket"), bucket=label, standalone=row["standalone"])
+            line = _bucket_under(charge, row["measure"], label, row["standalone"])
             yield replace(line, k_b=row["k_b"], s_b=row["s_b"])
 
-    def _bucket_line(
-        self, charge: Line, bucket: str | None, standalone: str | None, contribution: float
-    ) -> Line:
-        line = replace(
-            _child(charge, "bucket"), bucket=bucket, standalone=standalone, contribution=contribution
-        )
-        rows = _rows_under(line, self.binding_bucket_rows, *CHARGE, "bucket", "standalone")
+    def _rows_of_bucket(self, bucket: Line) -> list[Row]:
+        return _rows_under(bucket, self.binding_bucket_rows, *CHARGE, "bucket", "standalone")
+
+    def _bucket_line(self, bucket: Line, contribution: float) -> Line:
+        line, rows = replace(bucket, contribution=contribution), self._rows_of_bucket(bucket)
         if len(rows) != 1:
             return line
         return replace(line, scenario=rows[0]["scenario"], k_b=rows[0]["k_b"], s_b=rows[0]["s_b"])
 
+    def _step_lines(self, bucket: Line) -> list[Line]:
+        """Give the parts of a bucket's charge, such as a ladder's disallowances, if it has several."""
+        rows = [row for row in self._rows_of_bucket(bucket) if row["step"]]
+        return [
+            replace(_child(bucket, "step"), description=row["step"], k_b=row["k_b"], s_b=row["s_b"])
+            for row in sorted(rows, key=lambda row: (-row["k_b"], row["step"]))
+            if row["k_b"] and len(rows) > 1
+        ]
+
     def _bucket_lines(self, charge: Line, weights_rule: str | None) -> Iterator[Line]:
+        bucket_rows = _rows_of_charge(charge, self.binding_bucket_rows)
         if not self.factor_rows:
-            yield from self._unallocated_bucket_lines(charge)
+            yield from self._unallocated_bucket_lines(charge, [] if self.question.factor else bucket_rows)
             return
-        contributions: dict[tuple[str | None, str | None], float] = defaultdict(float)
-        for row in _rows_under(charge, self.factor_rows, *CHARGE):
-            contributions[row["bucket"], row["standalone"]] += row["contribution"]
-        buckets = [self._bucket_line(charge, *place, amount) for place, amount in contributions.items()]
+        contributions: dict[Line, float] = defaultdict(float)
+        for row in _rows_of_charge(charge, self.factor_rows):
+            bucket = _bucket_under(charge, row["measure"], row["bucket"], row["standalone"])
+            contributions[bucket] += row["contribution"]
+        buckets = [self._bucket_line(bucket, amount) for bucket, amount in contributions.items()]
         blank = _child(charge, "bucket")
         total = sum(contributions.values())
         for line in largest_lines(buckets, self.question.top, blank, total=total, count=len(buckets)):
             yield line
             if not line.others and self.is_opened(line.contribution):
+                yield from self._step_lines(line)
                 yield from self._factor_lines(line, weights_rule)
+        # A relief on currencies has no contribution of its own, but says why theirs are what they are.
+        reliefs = [row for row in bucket_rows if row["step"] in (MATCHED, BELOW_THRESHOLD)]
+        yield from self._unallocated_bucket_lines(charge, [] if self.question.factor else reliefs)
 
     def lines(self) -> Iterator[Line]:
         """Give every line, each followed by those that add up to it."""

@@ -7,7 +7,8 @@ import pyarrow as pa
 
 from frtb_spark.analysis.question import Question, sql_list
 from frtb_spark.analysis.stamp import Row
-from frtb_spark.common.arrays import as_floats, with_columns
+from frtb_spark.common.arrays import as_floats, matching_rows, ratio_or_zero, with_columns
+from frtb_spark.common.declarations import schema_of
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import literal, matching
 from frtb_spark.standardised.registry import method_of
@@ -40,9 +41,12 @@ class TreeRows:
     def _before_multipliers(self, rows: pa.Table) -> list[Row]:
         """Give contributions as they add up to their charges, since a multiplier has a line of its own."""
         factor = total_factor(with_columns(rows, scope=self.question.scope), self.method.multipliers)
-        return list(
-            with_columns(rows, contribution=as_floats(rows["contribution"], 0.0) / factor).to_pylist()
-        )
+        if self.method.charge_factors:
+            buckets, keys = self.question.node_rows(self.run, "buckets"), ("standalone", "component", "risk_class")
+            own_keys = rows.select(keys).cast(buckets.select(keys).schema)
+            factor = factor * self.method.charge_factors(buckets)[matching_rows(buckets, own_keys, keys)]
+        contribution = ratio_or_zero(as_floats(rows["contribution"], 0.0), factor)
+        return list(with_columns(rows, contribution=contribution).to_pylist())
 
     @cached_property
     def charge_rows(self) -> list[Row]:
@@ -99,12 +103,14 @@ class TreeRows:
         }
         charge_keys = "risk_type" if table == "sensitivities" else "component, risk_class"
         keys = f"{charge_keys}, bucket, risk_factor, standalone"
+        has_weights = "risk_weight" in schema_of(table).names
+        weight = "max(risk_weight)" if has_weights else "sum(weighted) / nullif(sum(amount), 0)"
         trades = self.run.query(
             f"""SELECT * FROM (
                 SELECT *, count(*) OVER (PARTITION BY {keys}) AS count,
                     row_number() OVER (PARTITION BY {keys} ORDER BY abs(contribution) DESC, trade_id) AS place
                 FROM (
-                    SELECT {keys}, desk, trade_id, max(risk_weight) AS risk_weight, sum(amount) AS amount,
+                    SELECT {keys}, desk, trade_id, {weight} AS risk_weight, sum(amount) AS amount,
                         sum({question.scope}_contribution) AS contribution
                     FROM (SELECT *, {self._standalone_in_sql()} AS standalone FROM {table})
                     WHERE {question.desk_condition(self.run)} AND risk_factor IN {sql_list(opened)}

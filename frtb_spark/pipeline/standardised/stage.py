@@ -73,9 +73,9 @@ def standardised(
     if method.netted_table:
         details[method.netted_table] = aggregation.netted.select(schema_of(method.netted_table).names)
     details |= {"buckets": buckets, "switches": moves}
-    if method.capital_gradient and context.settings.contributions:
+    if context.settings.contributions:
         details |= contributions(rows, aggregation, None if surcharge is None else moves, method, cache)
-    elif method.capital_gradient:
+    else:
         details |= no_contributions(rows.spark)
     capital = capital_by_node(charges, context.reference.entities, context.rulebook.rwa_factor)
     summaries = {

@@ -12,6 +12,7 @@ _DEPTH = {
     "desk": 1,
     "bucket": 2,
     "tail_loss": 2,
+    "step": 3,
     "risk_factor": 3,
     "trade": 4,
 }
@@ -33,7 +34,8 @@ def _label(line: Line, names_charge: bool) -> str:
         "capital": "Capital",
         "figure": _words(line.component, line.description),
         "charge": f"{charge}, {line.scenario} correlations" if line.scenario else charge,
-        "bucket": f"bucket {line.bucket}{alone}",
+        "bucket": _words("bucket", line.bucket or "-", line.description) + alone,
+        "step": f"step {line.description}",
         "risk_factor": f"{charge}: {factor}{alone}" if names_charge else factor,
         "date": _words(line.date),
         "tail_loss": f"{line.desk}: {line.risk_factor}",

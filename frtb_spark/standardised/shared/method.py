@@ -43,8 +43,8 @@ class Method:
     across_buckets: Callable[[pa.Table], tuple[pa.Table, pa.Table]]
     # Netted rows and their completed buckets into those rows with `charge` (the component that they end
     # up in), `risk_class`, `measure`, `risk_factor` and, as `per_<amount>`, the slope of the node's capital
-    # in each amount. It is None where capital is not allocated.
-    capital_gradient: Callable[[pa.Table, pa.Table], pa.Table] | None = None
+    # in each amount.
+    capital_gradient: Callable[[pa.Table, pa.Table], pa.Table]
 
     # What scales the finished charges, in order.
     multipliers: tuple[Multiplier, ...] = ()

@@ -24,7 +24,6 @@ from frtb_spark.standardised.results import CHARGES, group_by_node
 from frtb_spark.standardised.shared.traced_buckets import Charged, ReadAmount, charged
 from frtb_spark.standardised.shared.tracing import Traced, larger, slopes, variable
 from frtb_spark.standardised.simplified.currencies import (
-    MATCHED,
     MatchedPair,
     is_open_position,
     open_position_slopes,
@@ -34,7 +33,7 @@ from frtb_spark.standardised.simplified.ladders import commodity_ladder, rate_la
 from frtb_spark.standardised.simplified.offsets import charges_after_offsets
 from frtb_spark.standardised.simplified.option_charges import option_buckets
 from frtb_spark.standardised.simplified.rates import MINOR
-from frtb_spark.standardised.simplified.rows import GOLD
+from frtb_spark.standardised.simplified.rows import GOLD, MATCHED
 from frtb_spark.standardised.simplified.specific import CORRELATION, SECURITISATION
 
 Steps = dict[str, Traced]  # the parts of a charge by name, each (buckets,)

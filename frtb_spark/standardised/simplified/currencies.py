@@ -26,9 +26,8 @@ from frtb_spark.standardised.results import BUCKETS, FIRM, group_by_node
 from frtb_spark.standardised.shared.traced_buckets import BUCKET, Charged, capital_slopes, charged
 from frtb_spark.standardised.shared.tracing import Traced, chosen, variable
 from frtb_spark.standardised.simplified.ladders import offset
-from frtb_spark.standardised.simplified.rows import GOLD
+from frtb_spark.standardised.simplified.rows import BELOW_THRESHOLD, GOLD, MATCHED
 
-MATCHED = "matched"  # the step of a pair of currencies
 
 
 class MatchedPair(NamedTuple):
@@ -102,7 +101,7 @@ def with_fx_reliefs(buckets: pa.Table, rules: SimplifiedRules, pairs: Sequence[M
     is_open = is_open_position(buckets)
     if _is_firm_exempt(buckets, is_open, rules):
         is_exempt = is_open & is_one_of(buckets["scope"], FIRM)
-        step = choose_text(is_exempt, "below_threshold", buckets["step"])
+        step = choose_text(is_exempt, BELOW_THRESHOLD, buckets["step"])
         buckets = with_columns(buckets, step=step, k_b=as_floats(buckets["k_b"]) * ~is_exempt)
         is_open = is_open & ~is_exempt
     pairs = _cheaper(pairs, rules)

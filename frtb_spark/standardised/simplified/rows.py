@@ -17,6 +17,8 @@ KEYS = (
     "security_id", "seniority",
 )  # fmt: skip
 GOLD = "gold"
+MATCHED = "matched"  # the step of a pair of currencies
+BELOW_THRESHOLD = "below_threshold"  # the step of a currency that is exempt
 
 
 def position_rows(
