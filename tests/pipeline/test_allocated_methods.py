@@ -1,4 +1,4 @@
-"""Whole runs of the simplified approach and of BaFin's: their contributions, and the questions that use them."""
+"""Whole runs of the simplified approach and of BaFin's: contributions, and the questions that use them."""
 
 import json
 from collections import defaultdict
@@ -23,7 +23,7 @@ def new_bank(settings, hedge_book="trading", **more):
     bank.rows["desks"] = [{"desk": "Abroad", "legal_entity": "Branch"}]
     bank.curve("USD", 0.03).curve("EUR", 0.02).curve("DKK", 0.02).fx("EUR", 1).fx("DKK", 1)
     bank.issuer("US", rating="BB", spread_curve="none").factor("equity_price", "US", 1, currency="USD")
-    bank.factor("volatility", "US", 0.3, tenor=1)
+    bank.factor("equity_volatility", "US", 0.3, tenor=1)
     call = {"underlying": "US", "option_type": "call", "strike": 1, "maturity": "2025-01-16"}
     bank.trade("equity", "Shares", trade_id="LONG", underlying="US", quantity=1000)
     bank.trade("equity_option", "Shares", trade_id="CALL", quantity=-500, **call)
@@ -82,7 +82,14 @@ def test_a_trades_contribution_is_the_slope_of_capital_in_its_size(lake, setting
         trade |= {key: trade[key] * scale for key in ("quantity", "notional") if key in trade}
         return total(bank.results()["capital"], "capital", scope="firm")
 
-    which = ("--as-of", TODAY, "--rulebook", settings["rulebook"], "--approach", settings.get("approach", "sa"))
+    which = (
+        "--as-of",
+        TODAY,
+        "--rulebook",
+        settings["rulebook"],
+        "--approach",
+        settings.get("approach", "sa"),
+    )
     _, *trades = answer("explain", "--lake", lake, *which, "--by", "trade", "--top", 20)
     found = {row["trade_id"]: row["contribution"] for row in trades}
     for place, name in ((1, "CALL"), (4, "NEAR"), (7, "KRONER")):
@@ -109,9 +116,13 @@ def test_every_level_of_the_tree_adds_up_to_its_charge(lake, rulebook, approach,
 def test_the_tree_shows_a_ladders_steps_a_matched_pair_and_a_levels_measure(lake):
     which = ("explain", "--lake", lake, "--as-of", TODAY, "--top", 9)
     simplified = succeeds(*which, "--rulebook", "eu-crr", "--approach", "ssa")
-    assert all(words in simplified for words in ("step between_zones", "USD band 10", "bucket EUR/DKK matched"))
+    assert all(
+        words in simplified for words in ("step between_zones", "USD band 10", "bucket EUR/DKK matched")
+    )
     bafin = succeeds(*which, "--rulebook", "bafin-2012", "--risk-class", "equity")
-    assert all(words in bafin for words in ("bucket III vega", "US volatility", "bucket I delta (Branch, alone)"))
+    assert all(
+        words in bafin for words in ("bucket III vega", "US volatility", "bucket I delta (Branch, alone)")
+    )
 
 
 def test_diff_has_figures_for_trades_and_a_surcharge_stays_with_its_trade(lake):
@@ -120,7 +131,9 @@ def test_diff_has_figures_for_trades_and_a_surcharge_stays_with_its_trade(lake):
     (surcharge,) = select(lake_table(lake, "switches"), trade_id="SHORT")
     assert moved["before"] == pytest.approx(MULTIPLIER * 3.5 * (0.08 + 0.08) * 400)
     assert moved["after"] == pytest.approx(surcharge["surcharge"]) and moved["after"] > 200
-    assert sum(row["change"] for row in found if row["level"] == "status") == pytest.approx(found[0]["change"])
+    assert sum(row["change"] for row in found if row["level"] == "status") == pytest.approx(
+        found[0]["change"]
+    )
 
 
 @pytest.mark.parametrize("version", FORMATS)

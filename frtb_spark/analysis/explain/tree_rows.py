@@ -42,7 +42,10 @@ class TreeRows:
         """Give contributions as they add up to their charges, since a multiplier has a line of its own."""
         factor = total_factor(with_columns(rows, scope=self.question.scope), self.method.multipliers)
         if self.method.charge_factors:
-            buckets, keys = self.question.node_rows(self.run, "buckets"), ("standalone", "component", "risk_class")
+            buckets, keys = (
+                self.question.node_rows(self.run, "buckets"),
+                ("standalone", "component", "risk_class"),
+            )
             own_keys = rows.select(keys).cast(buckets.select(keys).schema)
             factor = factor * self.method.charge_factors(buckets)[matching_rows(buckets, own_keys, keys)]
         contribution = ratio_or_zero(as_floats(rows["contribution"], 0.0), factor)

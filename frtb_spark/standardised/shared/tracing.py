@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from frtb_spark.common.arrays import Bools, Floats, Ints, group_sum, ratio_or_zero
 
 Backwards: TypeAlias = Callable[[Floats], Floats]  # from the slopes in a result to those in one operand
-Fixed: TypeAlias = NDArray[Any] | float  # what does not move with the positions, such as a weight or a mask
+Fixed: TypeAlias = NDArray[Any] | np.bool_ | float  # what does not move with positions: a weight or a mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,7 +29,6 @@ from frtb_spark.standardised.simplified.ladders import offset
 from frtb_spark.standardised.simplified.rows import BELOW_THRESHOLD, GOLD, MATCHED
 
 
-
 class MatchedPair(NamedTuple):
     """Two currencies, and the charge on one of a position that is long in one and short in the other."""
 
