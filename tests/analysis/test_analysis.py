@@ -120,7 +120,7 @@ def test_diff_names_the_trades_that_came_went_and_changed(lake):
 def test_diff_between_approaches(lake):
     found = rows("diff", "--lake", lake, "--approach", "ssa", "--from-approach", "sa")
     assert found[0]["change"] == pytest.approx(0.56 * 600 - capital(200, 400))
-    assert of(found, "desk_alone", "name", "after") == pytest.approx({FORMULA: 0.56 * 700, SCRIPT: 56})
+    assert of(found, "desk", "name", "after") == pytest.approx({FORMULA: 0.56 * 700, SCRIPT: -56})
     assert of(found, "status", "name", "count") == {"unchanged": 3}
 
 

@@ -145,3 +145,10 @@ def test_an_older_lake_stops_at_buckets_and_says_why(version, tmp_path):
         assert "no contributions" in explained.warnings[-1]
     status, _, error = frtb("explain", "--lake", old, "--approach", "ssa", "--by", "trade")
     assert (status, "no contributions" in error) == (2, True)
+
+
+def test_diff_on_an_older_lake_shows_desks_on_their_own(tmp_path):
+    old = unpacked(FORMATS[-1], tmp_path)
+    found = answer("diff", "--lake", old, "--approach", "ssa", "--from-approach", "sa")
+    (amber,) = [row for row in found if (row["level"], row["name"]) == ("desk_alone", "Amber")]
+    assert amber["after"] == pytest.approx(3.5 * (0.08 + 0.08) * 17_500)  # It has 175 shares at 100.
