@@ -2,13 +2,15 @@
 
 import math
 import re
+from pathlib import Path
 from statistics import NormalDist
 
 import pytest
 
-from tests.manual.examples import NUMBER, PAGES, examples_of, value_and_unit
+from tests.manual.examples import NUMBER, PAGES, Example, examples_of, value_and_unit
 
 NAMES = sorted(path.stem for path in PAGES.glob("*.md"))
+WITHOUT_EXAMPLE = {"best-study", "mar30-33", "ore-prices"}  # These are evidence, or an index.
 FUNCTIONS = {
     "sqrt": math.sqrt,
     "exp": math.exp,
@@ -27,6 +29,17 @@ def worked_out(text):
     if not re.fullmatch(rf"(?:[-+*/(),.\s\d]|e-\d|(?:{'|'.join(FUNCTIONS)})\()+", plain):
         return None
     return eval(plain, {"__builtins__": {}}, FUNCTIONS)
+
+
+@pytest.mark.parametrize("page", sorted(set(NAMES) - WITHOUT_EXAMPLE))
+def test_the_page_has_a_worked_example_and_a_test_runs_each(page):
+    examples = examples_of(page)
+    assert any(example.files for example in examples), f"{page}.md has no worked example with its input"
+    sources = (path.read_text() for path in Path(__file__).parent.glob("test_*.py"))
+    tests = "".join(source for source in sources if f'"{page}"' in source)
+    assert tests, f"no test runs the examples of {page}.md"
+    for example in examples:
+        assert example.heading == Example.heading or example.heading in tests, example.heading
 
 
 @pytest.mark.parametrize("page", NAMES)
