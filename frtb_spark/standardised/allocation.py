@@ -62,7 +62,7 @@ def allocated(rows: pa.Table, buckets: pa.Table, method: Method) -> pa.Table:
     return with_columns(rows, contribution=np.sum(terms, axis=0), **columns)
 
 
-def _slopes_of(rows: pa.Table, slopes: pa.Table, method: Method) -> pa.Table:
+def slopes_of(rows: pa.Table, slopes: pa.Table, method: Method) -> pa.Table:
     """Give each of `rows` the row of `slopes` that it was netted into."""
     keys = ["desk", *method.netting_keys]
     # Netting took minus zero for zero, and a sum with zero makes it so.
@@ -81,7 +81,7 @@ def contributions_of_rows(rows: pa.Table, slopes: pa.Table, method: Method) -> t
     `slopes` has each desk's netted rows, with their `CHARGE_LABELS`, `entity_node`, and the slopes of
     the desk's node in each scope, as `<scope>_per_<amount>`. Those are blank where it has no such node.
     """
-    own = _slopes_of(rows, slopes, method)
+    own = slopes_of(rows, slopes, method)
     amounts = {name: as_floats(rows[name], 0.0) for name in method.amounts}
     by_scope = {
         f"{scope}_contribution": reduce(

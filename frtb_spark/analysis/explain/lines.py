@@ -16,9 +16,13 @@ class Line:
 
     Standardised levels go `capital`, `charge`, `bucket`, `risk_factor`, `trade`. The simplified approach
     adds `step`, internal models add `figure`, `date` and `tail_loss`, and a ranking adds `desk`.
+    The lines of the firm's tree are `node`, `child` and `direct`: there `amount` is the stand-alone figure,
+    `contribution` is to the firm's, and `description` is the parent.
     """
 
     level: str
+    scope: str | None = None  # of a child: its level in the firm's tree
+    node: str | None = None  # its name
     component: str | None = None
     risk_class: str | None = None
     measure: str | None = None

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from frtb_spark.analysis.explain.lines import Line, largest_lines, paragraphs
 from frtb_spark.analysis.explain.ranking import top_contributors
 from frtb_spark.analysis.question import Question
+from frtb_spark.analysis.stamp import Row
 from frtb_spark.common.arrays import is_one_of
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import matching
 from frtb_spark.modelled.scenarios.plan import RISK_CLASSES
 from frtb_spark.modelled.shortfall.tails import SHORTFALL_OF_COMPONENT
 from frtb_spark.standardised.results import FIRM
+
+if TYPE_CHECKING:
+    from frtb_spark.analysis.models.stand_alone import StandAlone
 
 _FEWEST_DATES = 7  # the whole tail of 250 scenarios at 97.5%
 
@@ -54,6 +59,18 @@ def _tail_lines(run: PublishedRun, question: Question, component: str) -> Iterat
             yield from _loss_lines(losses, day, question.top)
 
 
+def _figure(run: PublishedRun, component: str, amount: float | None) -> Line:
+    rule = paragraphs(run.rulebook, run.rulebook.models.formula, component).charge
+    return Line("figure", component=component, amount=amount, rule=rule)
+
+
+def _shortfall_figures(run: PublishedRun, row: Row) -> Iterator[Line]:
+    """Give stressed and current ES from a row of `shortfall`."""
+    for component, column in SHORTFALL_OF_COMPONENT.items():
+        period = f"{row['stress_start']} to {row['stress_end']}" if component == "es_stressed" else None
+        yield replace(_figure(run, component, row[column]), description=period)
+
+
 def _shares(run: PublishedRun, question: Question, by: str | None, component: str) -> list[Line]:
     """Give the largest contributors to IMCC, SES or default risk: desks, unless `by` says otherwise."""
     if not run.is_allocated or (by is None and (question.scope == "desk" or question.factor)):
@@ -84,6 +101,14 @@ def _stress_measures(run: PublishedRun, question: Question) -> Iterator[Line]:
         yield replace(blank, component="ss", description=worst, amount=row["worst_loss"])
 
 
+def stand_alone_lines(run: PublishedRun, figures: "StandAlone") -> Iterator[Line]:
+    """Give the day's figures of a portfolio or a business line, which are not broken down."""
+    for row in figures.charges.to_pylist():
+        yield _figure(run, row["component"], row["amount"])
+    for row in figures.shortfall.filter(is_one_of(figures.shortfall["factor_class"], "all")).to_pylist():
+        yield from _shortfall_figures(run, row)
+
+
 def modelled_lines(
     run: PublishedRun, question: Question, capital: float | None, by: str | None
 ) -> Iterator[Line]:
@@ -97,26 +122,23 @@ def modelled_lines(
         yield Line("capital", contribution=capital, rule=paragraphs(run.rulebook, formula, "capital").charge)
     charges = question.node_rows(run, "charges").to_pylist()
     for row in sorted(charges, key=lambda row: not row["binding"]):
-        rule = paragraphs(run.rulebook, formula, row["component"]).charge
         if row["binding"]:
+            rule = paragraphs(run.rulebook, formula, row["component"]).charge
             yield Line("charge", component=row["component"], contribution=row["amount"], rule=rule)
         else:
-            yield Line("figure", component=row["component"], amount=row["amount"], rule=rule)
+            yield _figure(run, row["component"], row["amount"])
             yield from _shares(run, question, by, row["component"])
     yield from () if by else _stress_measures(run, question)
     for row in run.table("model_capital").to_pylist() if question.scope == FIRM else []:
         if row["default_risk"] is not None and run.rulebook.shortfall.is_expected_shortfall:
-            rule = paragraphs(run.rulebook, formula, "default_risk").charge
-            yield Line("figure", component="default_risk", amount=row["default_risk"], rule=rule)
+            yield _figure(run, "default_risk", row["default_risk"])
             yield from _shares(run, question, by, "default_risk")
     for row in question.node_rows(run, "shortfall", factor_class="all").to_pylist():
-        for component, column in SHORTFALL_OF_COMPONENT.items():
-            period = f"{row['stress_start']} to {row['stress_end']}" if component == "es_stressed" else None
-            rule = paragraphs(run.rulebook, formula, component).charge
-            yield Line("figure", component=component, amount=row[column], description=period, rule=rule)
+        for figure in _shortfall_figures(run, row):
+            yield figure
             if not run.has("tail_losses"):
                 continue
             if by:
-                yield from top_contributors(run, question, by, component)
+                yield from top_contributors(run, question, by, figure.component)
             else:
-                yield from _tail_lines(run, question, component)
+                yield from _tail_lines(run, question, str(figure.component))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from frtb_spark.analysis.explain.lines import Line, largest_lines
 from frtb_spark.analysis.question import Question, sql_list
+from frtb_spark.analysis.stamp import Row
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import matching
 
@@ -27,7 +28,14 @@ def top_contributors(
         FROM (SELECT {keys}, sum(contribution) AS contribution FROM {table} WHERE {where} GROUP BY {keys})
         ORDER BY abs(contribution) DESC, {keys} LIMIT {question.top}""",
         table,
-    ).to_pylist()
+    )
+    return ranked_lines(run, rows.to_pylist(), by, question.top, component)
+
+
+def ranked_lines(
+    run: PublishedRun, rows: list[Row], by: str, top: int, component: str | None = None
+) -> list[Line]:
+    """Give the lines of a ranking's largest rows, each of which has the `count` and `total` of them all."""
     if not rows:
         return []
     descriptions = describe_trades(run, [row["trade_id"] for row in rows]) if by == "trade" else {}
@@ -41,7 +49,7 @@ def top_contributors(
         )
         for row in rows
     ]
-    return largest_lines(lines, question.top, blank, total=rows[0]["total"], count=rows[0]["count"])
+    return largest_lines(lines, top, blank, total=rows[0]["total"], count=rows[0]["count"])
 
 
 def describe_trades(run: PublishedRun, trade_ids: Iterable[str | None]) -> dict[str | None, str]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from frtb_spark.analysis.explain.computed import ComputedResults
 from frtb_spark.analysis.explain.lines import Line, largest_lines, paragraphs
 from frtb_spark.analysis.explain.tree_rows import TreeRows
 from frtb_spark.analysis.question import Question
@@ -174,9 +175,11 @@ class _Tree(TreeRows):
                 yield from below
 
 
-def standardised_lines(run: PublishedRun, question: Question, capital: float) -> list[Line]:
+def standardised_lines(
+    run: PublishedRun, question: Question, capital: float, computed: ComputedResults | None = None
+) -> list[Line]:
     """Give the tree of a node's standardised capital, depth first. Refuse a branch that it lacks."""
-    lines = list(_Tree(run, question, capital).lines())
+    lines = list(_Tree(run, question, capital, computed).lines())
     if question.is_narrowed and len(lines) == 1:
         raise InputError(
             f"nothing that contributes to the capital of {question.node} has that class, bucket and factor"

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pyarrow as pa
 
+from frtb_spark.analysis.explain.computed import ComputedResults
 from frtb_spark.analysis.question import Question, sql_list
 from frtb_spark.analysis.stamp import Row
 from frtb_spark.common.arrays import as_floats, matching_rows, ratio_or_zero, with_columns
@@ -27,6 +28,12 @@ class TreeRows:
     run: PublishedRun
     question: Question
     capital: float
+    computed: ComputedResults | None = None  # of a node whose results the run does not store
+
+    def _node_rows(self, table: str, **equal: object) -> pa.Table:
+        if self.computed:
+            return self.computed.table(table, **equal)
+        return self.question.node_rows(self.run, table, **equal)
 
     @cached_property
     def method(self) -> Method:
@@ -43,7 +50,7 @@ class TreeRows:
         factor = total_factor(with_columns(rows, scope=self.question.scope), self.method.multipliers)
         if self.method.charge_factors:
             buckets, keys = (
-                self.question.node_rows(self.run, "buckets"),
+                self._node_rows("buckets"),
                 ("standalone", "component", "risk_class"),
             )
             own_keys = rows.select(keys).cast(buckets.select(keys).schema)
@@ -54,7 +61,7 @@ class TreeRows:
     @cached_property
     def charge_rows(self) -> list[Row]:
         """The binding charges. One whose stand-alone parts bind in several scenarios has no `scenario`."""
-        rows = self.question.node_rows(self.run, "charges", binding=True, risk_class=self.question.risk_class)
+        rows = self._node_rows("charges", binding=True, risk_class=self.question.risk_class)
         merged: dict[tuple[str | None, ...], Row] = {}
         for row in rows.to_pylist():
             key = tuple(row[name] for name in CHARGE)
@@ -67,7 +74,7 @@ class TreeRows:
     @cached_property
     def binding_bucket_rows(self) -> list[Row]:
         """The buckets of the scenario that binds for each stand-alone part: only that one has slopes."""
-        rows = self.question.node_rows(self.run, "buckets", bucket=self.question.bucket).to_pylist()
+        rows = self._node_rows("buckets", bucket=self.question.bucket).to_pylist()
         binding = {(row["standalone"], row["scenario"]) for row in rows if row["per_k_b"] or row["per_s_b"]}
         if not any(row["standalone"] for row in rows):
             binding = {(None, row["scenario"]) for row in self.charge_rows}
@@ -76,6 +83,11 @@ class TreeRows:
     @cached_property
     def factor_rows(self) -> list[Row]:
         """The factors that contribute: the largest few of each bucket apart, and the rest summed."""
+        if self.computed:
+            is_allocated = self.computed.is_allocated
+            return (
+                self._before_multipliers(self.computed.largest_factors(self.question)) if is_allocated else []
+            )
         if not self.run.has("factor_contributions"):
             return []
         question = self.question
@@ -98,17 +110,29 @@ class TreeRows:
     @cached_property
     def trade_rows(self) -> list[Row]:
         """The largest trades of each factor that may be opened, each with its factor's count of trades."""
-        question, table = self.question, self.position_table
         opened = {
             row["risk_factor"]
             for row in self.factor_rows
             if row["risk_factor"] and self.is_opened(row["contribution"])
         }
-        charge_keys = "risk_type" if table == "sensitivities" else "component, risk_class"
-        keys = f"{charge_keys}, bucket, risk_factor, standalone"
+        is_sbm = self.position_table == "sensitivities"
+        keys = (
+            *(["risk_type"] if is_sbm else ["component", "risk_class"]),
+            "bucket",
+            "risk_factor",
+            "standalone",
+        )
+        if self.computed:
+            trades = self.computed.largest_trades(opened, keys, self.question.top)
+        else:
+            trades = self._stored_trades(opened, ", ".join(keys))
+        return self._before_multipliers(with_charge(trades) if is_sbm else with_columns(trades, measure=None))
+
+    def _stored_trades(self, opened: set[str], keys: str) -> pa.Table:
+        question, table = self.question, self.position_table
         has_weights = "risk_weight" in schema_of(table).names
         weight = "max(risk_weight)" if has_weights else "sum(weighted) / nullif(sum(amount), 0)"
-        trades = self.run.query(
+        return self.run.query(
             f"""SELECT * FROM (
                 SELECT *, count(*) OVER (PARTITION BY {keys}) AS count,
                     row_number() OVER (PARTITION BY {keys} ORDER BY abs(contribution) DESC, trade_id) AS place
@@ -121,8 +145,6 @@ class TreeRows:
             WHERE place <= {question.top}""",
             table,
         )
-        trades = with_charge(trades) if table == "sensitivities" else with_columns(trades, measure=None)
-        return self._before_multipliers(trades)
 
     def _standalone_in_sql(self) -> str:
         """Name the stand-alone part of the node that a trade's row is in, as `with_pools` does."""

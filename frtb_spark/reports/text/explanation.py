@@ -1,8 +1,11 @@
 """An explanation as an indented tree, or as a ranking."""
 
+from collections.abc import Iterator
+from itertools import groupby
+
 from frtb_spark.analysis.explain.explanation import Explanation
 from frtb_spark.analysis.explain.lines import Line
-from frtb_spark.reports.layout import Cell, Document, Grid, Section, stamped_title
+from frtb_spark.reports.layout import Cell, Document, Grid, Section, node_section, stamped_title
 
 _DEPTH = {
     "capital": 0,
@@ -61,6 +64,21 @@ def _rows(explanation: Explanation) -> list[list[Cell]]:
     return rows
 
 
+def _family_sections(explanation: Explanation) -> Iterator[Section]:
+    """Set the node and its children beside the firm: in one table, or under `ima` in one for each figure."""
+    for component, lines in groupby(explanation.family, key=lambda line: line.component):
+        node, *children = lines
+        place = _words(str(node.scope).replace("_", " "), node.description and f"under {node.description}")
+        rows: list[list[Cell]] = [[node.node, place, node.amount, node.contribution]]
+        for line in children:
+            level = line.scope and line.scope.replace("_", " ")
+            rows.append([f"  {line.node or '(held directly)'}", level, line.amount, line.contribution])
+        title = stamped_title(
+            _words(component or "Capital", "in the tree,", explanation.stamp.approach), explanation.stamp
+        )
+        yield node_section(title, ["", "Level", "Stand-alone", "Contribution to the firm"], rows)
+
+
 def explanation_document(explanation: Explanation) -> Document:
     """Lay out an explanation, without the columns that no line fills."""
     stamp = explanation.stamp
@@ -73,5 +91,6 @@ def explanation_document(explanation: Explanation) -> Document:
         rows=[[row[column] for column in filled] for row in rows],
         blank="",
     )
-    title = stamped_title(f"{explanation.question.node}, {stamp.approach}", stamp)
-    return Document([Section(title, grid)])
+    alone = " on its own" if explanation.family and explanation.question.scope != "firm" else ""
+    title = stamped_title(f"{explanation.question.node}{alone}, {stamp.approach}", stamp)
+    return Document([*_family_sections(explanation), Section(title, grid if rows else None)])
