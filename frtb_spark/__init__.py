@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from frtb_spark.api.questions.compare import compare
     from frtb_spark.api.questions.diff import diff
     from frtb_spark.api.questions.explain import explain
+    from frtb_spark.api.questions.nominate import nominate
     from frtb_spark.api.questions.report import report
     from frtb_spark.api.questions.whatif import whatif
     from frtb_spark.common.errors import InputError
@@ -30,6 +31,7 @@ __all__ = [
     "diff",
     "explain",
     "import_trades",
+    "nominate",
     "report",
     "run",
     "whatif",
@@ -45,6 +47,7 @@ _MODULES = {
     "diff": "api.questions.diff",
     "explain": "api.questions.explain",
     "import_trades": "api.importing",
+    "nominate": "api.questions.nominate",
     "report": "api.questions.report",
     "run": "api.on_spark",
     "whatif": "api.questions.whatif",

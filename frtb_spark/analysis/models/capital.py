@@ -1,7 +1,7 @@
 """From a book's figures of the day to the firm's capital, with the run's desk tests and earlier dates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 
@@ -11,7 +11,6 @@ import pyarrow as pa
 from frtb_spark.analysis.models.book import Book, cannot_recompute
 from frtb_spark.common.arrays import as_dates, build_table
 from frtb_spark.common.errors import InputError
-from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.model_settings import ComprehensiveRisk
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.modelled.capital.averages import running_averages
@@ -40,9 +39,7 @@ from frtb_spark.modelled.nodes import DESK
 from frtb_spark.modelled.shortfall.node_risk import NodeRisk
 from frtb_spark.modelled.supplied.coverage import SuppliedFigures
 from frtb_spark.standardised.aggregation import aggregate
-from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.results import CHARGES, FIRM
-from frtb_spark.standardised.shared.method import Method
 
 _REPRODUCED = 1e-7  # relative. Sums in another order differ by far less.
 
@@ -101,13 +98,6 @@ class Record:
             raise cannot_recompute(
                 self.run, f"its stored figures give {capital:,.2f}, and it published {self.capital:,.2f}"
             )
-
-
-def standardised_run(run: PublishedRun, context: Context) -> tuple[PublishedRun, Method] | None:
-    """Give the same run under `sa`, with its method, unless it has none."""
-    if "sa" not in run.row["approaches"]:
-        return None
-    return replace(run, approach="sa"), method_of(context.rulebook)
 
 
 @dataclass(frozen=True)

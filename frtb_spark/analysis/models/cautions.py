@@ -1,8 +1,7 @@
 """What the reader of a recomputed figure must be told: what is held fixed, and what has moved unasked."""
 
 from collections.abc import Sequence
-
-import pyarrow as pa
+from datetime import date
 
 from frtb_spark.analysis.models.book import Book
 from frtb_spark.analysis.models.capital import Capital
@@ -36,9 +35,8 @@ def of_desks_moved(before: Sequence[str], after: Sequence[str], statuses: DeskSt
     return warnings
 
 
-def of_stress_period(before: pa.Table, after: pa.Table, book: Book) -> list[str]:
-    """Say if the stress period has moved, or could not. The firm's rows of `shortfall` come first."""
-    was, start = (shortfall["stress_start"][0].as_py() for shortfall in (before, after))
+def of_stress_period(was: date, start: date, book: Book) -> list[str]:
+    """Say if the stress period's start has moved, or could not."""
     warnings = [] if start == was else [f"the stress period now starts on {start}, and not on {was}"]
     if book.plan.stress_start:
         warnings.append("the stress period is not searched for again, since the run took an earlier search's")

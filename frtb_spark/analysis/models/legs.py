@@ -2,18 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from frtb_spark.analysis.question import sql_list
-from frtb_spark.common.arrays import as_floats, build_table, is_one_of, net_rows, split_by
+from frtb_spark.common.arrays import (
+    Column,
+    as_floats,
+    build_table,
+    is_one_of,
+    net_rows,
+    split_by,
+    stack_tables,
+)
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import matching
 from frtb_spark.modelled.scope import KEEPS_TRADE_STANDARDISED
 from frtb_spark.pricing.book import is_modelled
 
+TradeIds: TypeAlias = Sequence[str] | Column
 WEIGHT = "weight"  # how many times a leg's trade counts
 WEIGHTED_LEGS = schema_of("legs").append(pa.field(WEIGHT, pa.float64()))
 _TAINTED_FUNDS = f"SELECT trade_id FROM legs WHERE fund_route IS NOT NULL AND {KEEPS_TRADE_STANDARDISED}"
@@ -77,6 +87,14 @@ class StoredLegs:
         """Give the distinct values of those columns."""
         schema = pa.schema([WEIGHTED_LEGS.field(name) for name in columns])
         return self._select("DISTINCT " + ", ".join(f'"{name}"' for name in columns), "true").cast(schema)
+
+
+def legs_among(legs: ModelledLegs, desks: Sequence[str], trade_ids: TradeIds) -> GivenLegs:
+    """Give the legs on those desks of those trades, which may be too many to list in a query."""
+    is_column = isinstance(trade_ids, pa.Array | pa.ChunkedArray)
+    wanted = trade_ids if is_column else pa.array(trade_ids, pa.string())
+    found = (rows.filter(pc.is_in(rows["trade_id"], wanted)) for rows in legs.by_desk(desks))
+    return GivenLegs(stack_tables(WEIGHTED_LEGS, found))
 
 
 def legs_of_trades(run: PublishedRun, trade_ids: Sequence[str]) -> pa.Table | None:

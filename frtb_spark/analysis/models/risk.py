@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -20,7 +21,7 @@ from frtb_spark.modelled.nonmodellable.stress_capital import (
     stress_capital_rows,
     worst_scenario_parts,
 )
-from frtb_spark.modelled.scenarios.plan import NON_MODELLABLE
+from frtb_spark.modelled.scenarios.plan import NON_MODELLABLE, Plan
 from frtb_spark.modelled.shortfall.node_risk import NodeRisk, imcc_charges, risk_by_node
 from frtb_spark.modelled.shortfall.scaling import with_missed_classes
 from frtb_spark.modelled.shortfall.stress_period import (
@@ -34,19 +35,35 @@ from frtb_spark.standardised.results import CHARGES
 Nodes = Mapping[Node, Sequence[str]]  # the desks that count in each
 
 
-def _rows_of(rows: pa.Table, node: Node, desks: Sequence[str]) -> pa.Table:
-    return with_columns(of_desks(rows, desks), scope=node[0], node=node[1])
+class DeskLosses(NamedTuple):
+    """All that some desks' stress capital comes from."""
+
+    vectors: pa.Table  # `VECTORS`
+    by_scenario: pa.Table  # `SCENARIO_LOSSES`
+    on_grid: pa.Table  # `GRID_LOSSES`
 
 
-def _vectors_of(book: Book, node: Node, desks: Sequence[str], *, is_modellable: bool) -> pa.Table:
-    vectors = _rows_of(book.vectors, node, desks)
-    return vectors.filter(is_one_of(vectors["factor_set"], NON_MODELLABLE) != is_modellable)
+def losses_of(book: Book, desks: Sequence[str]) -> DeskLosses:
+    """Give the book's losses on those desks."""
+    return DeskLosses(
+        *(of_desks(rows, desks) for rows in (book.vectors, book.scenario_losses, book.grid_losses))
+    )
+
+
+def _as_node(rows: pa.Table, node: Node) -> pa.Table:
+    return with_columns(rows, scope=node[0], node=node[1])
+
+
+def _vectors_of(book: Book, node: Node, desks: Sequence[str]) -> pa.Table:
+    vectors = book.vectors
+    is_used = is_one_of(vectors["desk"], *desks) & ~is_one_of(vectors["factor_set"], NON_MODELLABLE)
+    return _as_node(vectors.filter(is_used), node)
 
 
 def shortfall_of(book: Book, nodes: Nodes, firm_shortfall: pa.Table) -> pa.Table:
     """Give the firm's rows of `shortfall`, and then those of each node with vectors, in the same period."""
     schema, start = schema_of("shortfall"), firm_shortfall["stress_start"][0].as_py()
-    vectors = (_vectors_of(book, node, desks, is_modellable=True) for node, desks in nodes.items())
+    vectors = (_vectors_of(book, node, desks) for node, desks in nodes.items())
     rows = [node_shortfall(of_node, book.plan, start) for of_node in vectors if len(of_node)]
     return with_missed_classes(stack_tables(schema, [firm_shortfall, *rows]), book.plan.rules)
 
@@ -58,7 +75,7 @@ def _in_period(vectors: pa.Table, book: Book, stress_start: date) -> pa.Table:
 def firm_shortfall(book: Book, desks: Sequence[str]) -> tuple[pa.Table, list[str]]:
     """Give the rows of `shortfall` of those desks as the firm, in their own stress period, and warnings."""
     plan, pinned = book.plan, book.context.settings.stress_window
-    vectors, start = _vectors_of(book, FIRM_NODE, desks, is_modellable=True), plan.stress_start
+    vectors, start = _vectors_of(book, FIRM_NODE, desks), plan.stress_start
     warnings: list[str] = []
     if start is None:
         start, warnings = choose_stress_period(candidate_windows_of(vectors, plan, pinned), pinned)
@@ -68,25 +85,29 @@ def firm_shortfall(book: Book, desks: Sequence[str]) -> tuple[pa.Table, list[str
     return rows, warnings + overtaken
 
 
-def _stress_parts(book: Book, node: Node, desks: Sequence[str]) -> list[pa.Table]:
-    parts = []
-    if book.plan.prescribed:
-        by_class = split_by(_rows_of(book.grid_losses, node, desks), "factor_class")
-        parts += [prescribed_stress_parts(rows, book.plan) for _, rows in by_class]
-        refuse_non_finite_parts(stack_tables(STRESS_PARTS, parts))
-    elif len(vectors := _vectors_of(book, node, desks, is_modellable=False)):
-        parts.append(historical_stress_parts(vectors, book.plan))
-    if len(losses := _rows_of(book.scenario_losses, node, desks)):
-        parts.append(worst_scenario_parts(losses))
-    return parts
+def stress_parts_of(losses: DeskLosses, plan: Plan) -> pa.Table:
+    """Turn one node's losses, with `scope` and `node`, into `STRESS_PARTS`."""
+    by_class = split_by(losses.on_grid, "factor_class")
+    parts = [prescribed_stress_parts(rows, plan) for _, rows in by_class]
+    refuse_non_finite_parts(stack_tables(STRESS_PARTS, parts))
+    if len(vectors := losses.vectors.filter(is_one_of(losses.vectors["factor_set"], NON_MODELLABLE))):
+        parts.append(historical_stress_parts(vectors, plan))
+    if len(losses.by_scenario):
+        parts.append(worst_scenario_parts(losses.by_scenario))
+    return stack_tables(STRESS_PARTS, parts)
 
 
 def stress_capital_of(book: Book, nodes: Nodes) -> pa.Table:
     """Give each node's rows of `stress_capital`."""
     if not book.plan.ses:
         return STRESS_CAPITAL.empty_table()
-    parts = (part for node, desks in nodes.items() for part in _stress_parts(book, node, desks))
-    return stress_capital_rows(stack_tables(STRESS_PARTS, parts))
+    by_node = (
+        DeskLosses(*(_as_node(rows, node) for rows in losses_of(book, desks)))
+        for node, desks in nodes.items()
+    )
+    return stress_capital_rows(
+        stack_tables(STRESS_PARTS, (stress_parts_of(one, book.plan) for one in by_node))
+    )
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,30 @@
 """The standardised approach's risk rows, netted by desk and by what decides their part of the book."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pyarrow as pa
 
+from frtb_spark.analysis.models.change import BookChange
+from frtb_spark.analysis.models.legs import weighted
 from frtb_spark.analysis.question import sql_list
-from frtb_spark.common.arrays import as_flags, build_table, choose_text, is_filled, is_one_of, net_rows
+from frtb_spark.common.arrays import (
+    as_flags,
+    build_table,
+    choose_text,
+    is_filled,
+    is_one_of,
+    net_rows,
+    stack_tables,
+)
 from frtb_spark.common.declarations import schema_of
+from frtb_spark.inputs.context import Context
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.modelled.capital.standardised_parts import SPLIT_FLAGS
 from frtb_spark.modelled.scope import KEEPS_TRADE_STANDARDISED
 from frtb_spark.modelled.supplied.coverage import DEFAULT_RISK
 from frtb_spark.pricing.book import is_modelled
+from frtb_spark.standardised.registry import method_of
 from frtb_spark.standardised.shared.method import Method
 
 _STANDARDISED_TRADES = f"SELECT DISTINCT trade_id AS kept_trade FROM legs WHERE {KEEPS_TRADE_STANDARDISED}"
@@ -27,7 +40,7 @@ def _netted(rows: pa.Table, method: Method, **flags: object) -> pa.Table:
     return build_table(schema, net_rows(build_table(schema, rows, **flags), keys, method.amounts))
 
 
-def stored_rows(run: PublishedRun, method: Method, removed: Sequence[str]) -> tuple[pa.Table, pa.Table]:
+def _stored_rows(run: PublishedRun, method: Method, removed: Sequence[str]) -> tuple[pa.Table, pa.Table]:
     """Give the rows of a run under `sa`: of the trades that stay, and of those `removed`."""
     keys = ", ".join(f'"{name}"' for name in ("desk", *method.netting_keys))
     sums = ", ".join(f"sum({name}) AS {name}" for name in method.amounts)
@@ -46,13 +59,13 @@ def stored_rows(run: PublishedRun, method: Method, removed: Sequence[str]) -> tu
     return _netted(rows.filter(~is_removed), method), _netted(rows.filter(is_removed), method)
 
 
-def standardised_trades(run: PublishedRun, removed: Sequence[str]) -> list[str]:
+def _standardised_trades(run: PublishedRun, removed: Sequence[str]) -> list[str]:
     """Name the run's trades whose risk is always standardised, but for those `removed`."""
     return sorted(set(run.query(_STANDARDISED_TRADES, "legs")["kept_trade"].to_pylist()) - set(removed))
 
 
-def given_rows(rows: pa.Table, method: Method, legs: pa.Table, standardised: Sequence[str] = ()) -> pa.Table:
-    """Net trades' rows as `stored_rows` does. Their `legs`, or `standardised`, say which no model covers."""
+def _given_rows(rows: pa.Table, method: Method, legs: pa.Table, standardised: Sequence[str] = ()) -> pa.Table:
+    """Net trades' rows as `_stored_rows` does. Their `legs`, or `standardised`, say which no model covers."""
     trades = {*standardised, *legs["trade_id"].filter(~is_modelled(legs)).to_pylist()}
     return _netted(
         rows,
@@ -60,3 +73,25 @@ def given_rows(rows: pa.Table, method: Method, legs: pa.Table, standardised: Seq
         stays_standardised=is_one_of(rows["trade_id"], *trades),
         is_supplied=is_filled(rows["source_file"]) if method.reads_supplied_sensitivities else False,
     )
+
+
+def _standardised_run(run: PublishedRun, context: Context) -> tuple[PublishedRun, Method] | None:
+    """Give the same run under `sa`, with its method, unless it has none."""
+    if "sa" not in run.row["approaches"]:
+        return None
+    return replace(run, approach="sa"), method_of(context.rulebook)
+
+
+def rows_before_and_after(
+    run: PublishedRun, change: BookChange, before: Context, after: Context
+) -> list[pa.Table | None]:
+    """Give the standardised rows of the run's book and of the changed one."""
+    if not (standardised := _standardised_run(run, before)):
+        return [None, None]
+    kept, removed = _stored_rows(*standardised, change.removed)
+    parts = [] if change.replaces_rows else [kept]
+    if change.rows is not None and (changed := _standardised_run(run, after)):
+        is_of_stored_legs = change.replaces_rows and not change.replaces_legs
+        trades = _standardised_trades(run, change.removed) if is_of_stored_legs else ()
+        parts.append(_given_rows(change.rows, changed[1], weighted(change.legs), trades))
+    return [pa.concat_tables([kept, removed]), stack_tables(parts[0].schema, parts)]

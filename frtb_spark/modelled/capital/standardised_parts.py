@@ -75,10 +75,16 @@ def is_on_model(rows: pa.Table, split: BookSplit) -> Bools:
     return is_eligible & (~as_flags(rows["is_supplied"]) | is_covered)
 
 
+def without_replaced_classes(rows: pa.Table, split: BookSplit) -> pa.Table:
+    """Leave out the standardised risk rows that are in neither part."""
+    if not split.replaced_risk_classes:
+        return rows
+    return rows.filter(~is_one_of(rows["risk_class"], *split.replaced_risk_classes))
+
+
 def with_part_in_desk(rows: pa.Table, split: BookSplit) -> pa.Table:
     """Put the name of each row's part before its desk. The rows are as `is_on_model` takes them."""
-    if split.replaced_risk_classes:
-        rows = rows.filter(~is_one_of(rows["risk_class"], *split.replaced_risk_classes))
+    rows = without_replaced_classes(rows, split)
     part = pa.array(np.where(is_on_model(rows, split), MODELLED, REST), pa.string())
     return with_columns(rows, desk=map_text(_desk_in_part, part, rows["desk"]))
 

@@ -109,8 +109,8 @@ class Paths:
 
     def quantile(self, worst: Floats) -> Quantile:
         """Give the quantile, never below zero, from the `worst` losses of all the blocks."""
-        ordered = np.sort(worst)[::-1]
-        return Quantile(*(max(float(ordered[rank - 1]), 0.0) for rank in self._ranks))
+        ordered = np.sort(worst[worst > 0])[::-1]
+        return Quantile(*(float(ordered[rank - 1]) if rank <= len(ordered) else 0.0 for rank in self._ranks))
 
 
 def worst_losses(portfolios: Sequence[Paths], blocks: Sequence[int]) -> pa.Table:

@@ -48,6 +48,7 @@ class DeskStatus(Attribution):
 
 DeskStatuses = dict[str, DeskStatus]  # of every desk, in the order of their names
 _NEW_DESK = DeskStatus(UNTESTED)
+_WITHDRAWN = (NOT_NOMINATED, INELIGIBLE)  # off the model for no fault in its tests
 _BACKTESTING, _MONITORED = "backtesting", "P&L attribution is only monitored"
 
 
@@ -150,6 +151,15 @@ def assess_desk(
     return replace(figures, zone=standing.zone, reason=standing.reason, reviewed_on=standing.reviewed_on)
 
 
+def standing_statuses(earlier_status: pa.Table) -> DeskStatuses:
+    """Give each desk's last zone in rows of `desk_status`. A spell off the model does not wipe it."""
+    return {
+        row["node"]: DeskStatus(row["zone"], row["reason"], reviewed_on=row["reviewed_on"])
+        for row in earlier_status.sort_by("as_of").to_pylist()
+        if row["scope"] == DESK and row["zone"] not in _WITHDRAWN
+    }
+
+
 def assess_desks(
     records: Mapping[str, BacktestRecord],
     earlier_status: pa.Table,
@@ -163,20 +173,14 @@ def assess_desks(
     rules, settings = context.rulebook.models, context.settings
     review_date = last_review_date(rules, settings)
     rows = [row for row in earlier_status.sort_by("as_of").to_pylist() if row["scope"] == DESK]
-    last_zone, withdrawn = {row["node"]: row["zone"] for row in rows}, (NOT_NOMINATED, INELIGIBLE)
-    # A spell without nomination or eligibility does not wipe a desk's zone.
-    previous = {
-        row["node"]: DeskStatus(row["zone"], row["reason"], reviewed_on=row["reviewed_on"])
-        for row in rows
-        if row["zone"] not in withdrawn
-    }
+    last_zone, previous = {row["node"]: row["zone"] for row in rows}, standing_statuses(earlier_status)
 
     def status(desk: str) -> DeskStatus:
         if desk not in context.reference.nominated:
             return DeskStatus(NOT_NOMINATED)
         if barred and desk in barred:
             return DeskStatus(INELIGIBLE, barred[desk])
-        before, was_withdrawn = previous.get(desk, _NEW_DESK), last_zone.get(desk) in withdrawn
+        before, was_withdrawn = previous.get(desk, _NEW_DESK), last_zone.get(desk) in _WITHDRAWN
         return assess_desk(
             records[desk], before, rules, settings.run_date, review_date, was_withdrawn=was_withdrawn
         )

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 from numpy.lib.stride_tricks import sliding_window_view
 
-from frtb_spark.common.arrays import Floats, build_table
+from frtb_spark.common.arrays import Floats, as_floats, build_table
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.modelled.scenarios.plan import ALL, ANTITHETIC, FACTOR_CLASSES, FULL, REDUCED, Plan, RunType
-from frtb_spark.modelled.scenarios.revaluation import RUN_KEYS, add_vectors
+from frtb_spark.modelled.scenarios.revaluation import RUN_KEYS
 from frtb_spark.rules.models import ShortfallRules
 from frtb_spark.standardised.results import FIRM, NODE
 
@@ -61,6 +62,17 @@ def value_at_risk(pnl: Floats, confidence: float) -> Floats:
     return np.maximum(-(worst[..., lower] + (rank - lower) * (worst[..., upper] - worst[..., lower])), 0.0)
 
 
+def _summed_by_run(vectors: pa.Table, span: slice) -> dict[RunType, Floats]:
+    """Sum `VECTORS` by run type, over the scenarios of `span`."""
+    sums: dict[RunType, Floats] = {}
+    for batch in vectors.to_batches():
+        runs = map(RunType, *(batch[name].to_pylist() for name in RUN_KEYS))
+        values, edges = as_floats(batch["pnl"].values), batch["pnl"].offsets.to_pylist()
+        for run, (first, end) in zip(runs, pairwise(edges), strict=True):
+            sums[run] = sums.get(run, 0.0) + values[first:end][span]
+    return sums
+
+
 def class_shortfalls(
     vectors: pa.Table,
     plan: Plan,
@@ -72,9 +84,7 @@ def class_shortfalls(
 
     The shape is (classes, windows), over the scenarios of `span`.
     """
-    rules, summed = plan.rules, add_vectors(vectors)
-    runs = (RunType(**row) for row in summed.select(RUN_KEYS).to_pylist())
-    pnl_by_run = {run: np.asarray(pnl.values)[span] for run, pnl in zip(runs, summed["pnl"], strict=True)}
+    rules, pnl_by_run = plan.rules, _summed_by_run(vectors, span)
 
     def measure(run: RunType) -> Floats:
         if rules.is_expected_shortfall:
