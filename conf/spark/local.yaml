@@ -36,3 +36,8 @@ spark.driver.extraJavaOptions: >-
 # Readers choose files by partition, so column statistics go unused; and a write has too few partitions to sort.
 spark.databricks.delta.stats.collect: false
 spark.sql.maxConcurrentOutputFileWriters: 16
+# Python workers keep freed memory for their next batch: getting it again was a quarter of a kernel's time.
+spark.executorEnv.MALLOC_TRIM_THRESHOLD_: 1073741824
+spark.executorEnv.MALLOC_MMAP_THRESHOLD_: 33554432
+spark.executorEnv.MALLOC_TOP_PAD_: 67108864
+spark.executorEnv.MIMALLOC_PURGE_DELAY: 5000

@@ -11,12 +11,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any, Self
+from weakref import WeakKeyDictionary
 
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import build_table
+from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.choice import scratch_of
 from frtb_spark.engine.frames import (
@@ -78,6 +79,10 @@ class Parcels:
         """Give the same rows in `schema`, whose further columns each have one value."""
         return replace(self, schema=schema, filled=self.filled | set(constants), constants=constants)
 
+    def select(self, schema: pa.Schema) -> Self:
+        """Give the same rows with only the columns of `schema`."""
+        return replace(self, schema=schema, filled=self.filled.intersection(schema.names))
+
     def __add__(self, other: Self) -> Self:
         return replace(
             self,
@@ -109,6 +114,14 @@ class Parcels:
         """Run `kernel` on each parcel. It must give the columns of `schema`."""
         return self.map_by_task(partial(map, kernel), schema)
 
+    def table(self) -> pa.Table:
+        """Bring all the rows to the driver."""
+        contents = [
+            *map(_content_of, self.files),
+            *(row[0] for cells in self.cells for row in cells.collect()),
+        ]
+        return stack_tables(self.schema, (_unpacked(one, self.schema, self.constants) for one in contents))
+
     def frame(self, kept_in: Cache | None = None) -> DataFrame:
         """Give the rows as an ordinary frame, which is unpacked at each use unless it is `kept_in` a cache.
 
@@ -119,7 +132,23 @@ class Parcels:
         narrow = pa.schema([column for column in self.schema if column.name in self.filled])
         frame = replace(self, schema=narrow).map(lambda table: table, narrow)
         blank = set(self.schema.names) - self.filled
-        return in_schema(kept_in.keep(frame, large=True) if kept_in else frame, self.schema, blank)
+        return self.behind(
+            in_schema(kept_in.keep(frame, large=True) if kept_in else frame, self.schema, blank)
+        )
+
+    def behind(self, frame: DataFrame) -> DataFrame:
+        """Note that `frame` has these very rows and columns, so that `packed` finds them from it."""
+        _PARCELS_OF[frame] = self
+        return frame
+
+
+Rows = DataFrame | Parcels
+_PARCELS_OF: "WeakKeyDictionary[DataFrame, Parcels]" = WeakKeyDictionary()
+
+
+def packed(rows: Rows) -> Rows:
+    """Give the parcels that a frame was unpacked from; or the frame, if it has none or has been changed."""
+    return rows if isinstance(rows, Parcels) else _PARCELS_OF.get(rows, rows)
 
 
 def pack_several(
@@ -139,13 +168,13 @@ def pack_several(
         cells = [_packed(table.select(schema.names).cast(schema), folder) for table, schema in tables]
         return pa.table([[value] for cell in cells for value in cell], schema=cell_schema)
 
-    packed = mapper(packing, cell_schema)
+    all_cells = mapper(packing, cell_schema)
     if folder and (scratch := scratch_of(spark)):
-        index = packed.collect()
+        index = all_cells.collect()
         scratch.note_kept(folder)
     else:
-        packed = cache.keep(packed, large=True)
-        index = packed.drop(*(content for *_, content in names)).collect()
+        all_cells = cache.keep(all_cells, large=True)
+        index = all_cells.drop(*(content for *_, content in names)).collect()
 
     def parcels(schema: pa.Schema, rows: str, filled: str, content: str) -> Parcels:
         in_use = [cell for cell in index if cell[rows]]
@@ -153,7 +182,7 @@ def pack_several(
         kept = Parcels(spark, schema, sum(cell[rows] for cell in in_use), columns)
         if folder:
             return replace(kept, files=tuple(bytes(cell[content]) for cell in in_use))
-        return replace(kept, cells=(packed.filter(F.col(rows) > 0).select(content),))
+        return replace(kept, cells=(all_cells.filter(F.col(rows) > 0).select(content),))
 
     return [parcels(schema, *part) for schema, part in zip(schemas, names, strict=True)]
 
@@ -161,9 +190,6 @@ def pack_several(
 def pack(spark: SparkSession, mapper: Mapper, kernel: Kernel, schema: pa.Schema, cache: Cache) -> Parcels:
     """Run `kernel` now, and keep its rows, of `schema`, as parcels."""
     return pack_several(spark, mapper, lambda batch: [kernel(batch)], [schema], cache)[0]
-
-
-Rows = DataFrame | Parcels
 
 
 def session_of(rows: Rows) -> SparkSession:
@@ -178,7 +204,7 @@ def as_frame(rows: Rows) -> DataFrame:
 
 def map_by_task(rows: Rows, kernel: TaskKernel, schema: pa.Schema) -> DataFrame:
     """Run `kernel` once in each task, on all of its batches of either kind of rows."""
-    if isinstance(rows, Parcels):
+    if isinstance(rows := packed(rows), Parcels):
         return rows.map_by_task(kernel, schema)
 
     def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -186,3 +212,22 @@ def map_by_task(rows: Rows, kernel: TaskKernel, schema: pa.Schema) -> DataFrame:
             yield from to_batches(table, schema)
 
     return rows.mapInArrow(run, spark_schema(schema))
+
+
+def gathered(batches: Iterable[pa.Table], rows: int) -> Iterator[pa.Table]:
+    """Put batches together until each has at least that many `rows`, since a kernel has a cost for each."""
+    held: list[pa.Table] = []
+    for batch in batches:
+        held.append(batch)
+        if sum(map(len, held)) >= rows:
+            yield pa.concat_tables(held)
+            held = []
+    if held:
+        yield pa.concat_tables(held)
+
+
+def without_blanks(frame: DataFrame, source: DataFrame, key: str) -> DataFrame:
+    """Drop from `frame`, which has some rows of `source`, the columns known to be blank there, but `key`."""
+    if not isinstance(rows := packed(source), Parcels) or not rows.count:
+        return frame
+    return frame.drop(*set(rows.schema.names) - rows.filled - {key})

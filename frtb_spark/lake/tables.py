@@ -161,7 +161,9 @@ class Lake(ABC):
         tables = [part for part in parts if isinstance(part, pa.Table)]
         spread = [part for part in parts if not isinstance(part, pa.Table)]
         if spread and is_small:
-            tables.append(to_arrow(as_one_frame(self.spark, spread)))
+            tables += [part.table() for part in spread if isinstance(part, Parcels)]
+            if frames := [part for part in spread if not isinstance(part, Parcels)]:
+                tables.append(to_arrow(stacked(frames)))
         with tempfile.TemporaryDirectory(prefix="frtb-spark-") as staging:
             stage_rows(commit.table, tables, Path(staging))
             files = place_files(Path(staging), folder, commit)

@@ -19,7 +19,7 @@ from frtb_spark.common.locations import Location
 from frtb_spark.common.secrets import without_secrets
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.choice import engine_of
-from frtb_spark.engine.parcels import Parcels, Rows
+from frtb_spark.engine.parcels import Parcels, Rows, packed
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.notes import run_notes
 from frtb_spark.inputs.settings import Settings
@@ -277,7 +277,7 @@ class Run:
         """Give the name, the approach and the rows of each spread table that is still to be written."""
         for name, frame in self.frames.items():
             if name not in self.table_versions:
-                yield name, None, (name == "legs" and self.legs) or frame
+                yield name, None, packed(frame)
         for approach, outputs in self.results.items():
             yield from ((name, approach, rows) for name, rows in (outputs.frames | outputs.parcels).items())
 

@@ -8,9 +8,9 @@ from pyspark.sql import DataFrame
 
 from frtb_spark.common.arrays import group_codes, rows_at
 from frtb_spark.engine.frames import Kernel, map_shards, shard_count
-from frtb_spark.engine.parcels import Parcels, Rows
+from frtb_spark.engine.parcels import Parcels, Rows, packed
 
-_LEGS_PER_CALL = 200_000  # It bounds a kernel's memory, however many legs a trade has.
+_LEGS_PER_CALL = 300_000  # It bounds a kernel's memory, however many legs a trade has.
 
 
 def _pieces(legs: pa.Table) -> Iterator[pa.Table]:
@@ -25,7 +25,7 @@ def _pieces(legs: pa.Table) -> Iterator[pa.Table]:
 
 def map_whole_trades(legs: Rows, kernel: Kernel, schema: pa.Schema) -> DataFrame:
     """Run `kernel` on rows of `legs`, with each trade's in one call. Parcels of legs need no shuffle."""
-    if isinstance(legs, Parcels):
+    if isinstance(legs := packed(legs), Parcels):
         return legs.map(lambda parcel: pa.concat_tables(map(kernel, _pieces(parcel))), schema)
     shards = shard_count(legs.sparkSession, legs.count(), _LEGS_PER_CALL)
     return map_shards(legs, ["trade_id"], shards, kernel, schema)

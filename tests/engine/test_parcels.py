@@ -9,7 +9,7 @@ import pytest
 
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import from_arrow, map_batches
-from frtb_spark.engine.parcels import pack, pack_several
+from frtb_spark.engine.parcels import gathered, pack, pack_several, packed, without_blanks
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.pipeline import whole_trades
 from tests.support import on_engine
@@ -76,3 +76,22 @@ def test_a_deleted_parcel_is_an_error_and_not_fewer_rows(spark, cache):
     cache.release()
     with pytest.raises(Exception, match="was deleted while it was in use"):
         rows.frame().count()
+
+
+def test_only_an_unchanged_frame_leads_back_to_its_parcels(spark, cache):
+    rows = pack(spark, numbers(spark, 7), widened, ROWS, cache)
+    frame = rows.frame()
+    fewer = frame.filter("x > 1")
+    assert packed(frame).table().sort_by("x") == widened(pa.table({"id": range(7)}))
+    assert packed(fewer) is fewer
+    assert without_blanks(fewer, frame, "x").columns == ["x", "rare", "flows"]
+    assert without_blanks(fewer, frame, "never").columns == ROWS.names
+
+
+def test_gathered_batches_keep_every_row_in_order():
+    batches = [pa.table({"x": range(first, first + 3)}) for first in range(0, 15, 3)]
+    assert [table["x"].to_pylist() for table in gathered(batches, 5)] == [
+        [0, 1, 2, 3, 4, 5],
+        [6, 7, 8, 9, 10, 11],
+        [12, 13, 14],
+    ]

@@ -21,7 +21,8 @@ from frtb_spark.inputs.extracts.synonyms import header_synonyms
 from frtb_spark.inputs.tables.declared import unknown_columns_reason
 from frtb_spark.inputs.tables.run_dates import extract_of, run_date_column
 from frtb_spark.instruments.types import TYPES
-from frtb_spark.pipeline.ingest.reading import Checked, SourceReader, read_sources, run_date_of
+from frtb_spark.pipeline.ingest.checked import Checked
+from frtb_spark.pipeline.ingest.reading import SourceReader, read_sources, run_date_of
 from frtb_spark.pipeline.ingest.stage import Ingest
 
 _MOST_CELLS = 100  # distinct ones, of each column
@@ -48,7 +49,7 @@ def _sample(ingest: Ingest, name: str) -> Sample:
     usual = Titles(tuple(word for words in header_synonyms(table).values() for word in words), ())
     reading = Reading(settings.text, expected_titles(table, extract) + usual, is_history=name == "market")
     reader = SourceReader(_SAMPLES, lambda _: reading, _sampled, lambda _: run_date_of(table, settings))
-    rows = Checked(read_sources(ingest.admission.spark, [ingest.sources[name]], reader, {})).rows
+    rows = Checked.of_frame(read_sources(ingest.admission.spark, [ingest.sources[name]], reader, {})).rows
     cells: dict[str, set[str]] = {}
     for row in to_arrow(rows).sort_by("place").to_pylist():
         cells.setdefault(row["title"], set()).update(row["cells"])

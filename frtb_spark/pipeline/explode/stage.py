@@ -1,18 +1,18 @@
 """Stage 2: trades into legs, and the list of those that are not simply in the trading book."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import stack_tables
+from frtb_spark.common.arrays import build_table, stack_tables
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import PROBLEMS, Problems
 from frtb_spark.engine.cache import Cache
-from frtb_spark.engine.frames import map_batches, spread_over_tasks
-from frtb_spark.engine.parcels import Parcels, pack, pack_several
+from frtb_spark.engine.frames import Kernel, map_batches, spread_over_tasks
+from frtb_spark.engine.parcels import Parcels, gathered, map_by_task, pack, pack_several
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.boundary import TRADING, boundary_exceptions
 from frtb_spark.instruments.children import CHILD_TABLES, child_schema
@@ -21,6 +21,7 @@ from frtb_spark.standardised.subsidiaries import trade_problems
 from frtb_spark.standardised.trade_checks import check_trades
 
 _TRADES_PER_TASK = 50_000  # Spark hands a kernel all of a task's parcels of legs at once.
+_TRADES_PER_CALL = 20_000  # or a batch more. Each type of trade has a fixed cost in each call.
 
 
 def with_children(trades: DataFrame, children: Mapping[str, DataFrame]) -> DataFrame:
@@ -43,6 +44,18 @@ def boundary(trades: DataFrame) -> DataFrame:
     return map_batches(trades.filter(notable), boundary_exceptions, schema_of("boundary"))
 
 
+def _map_trades(trades: DataFrame, kernel: Kernel, schema: pa.Schema) -> DataFrame:
+    """Run `kernel` on large batches of `trades`, with blanks for the columns that were left out."""
+    declared = schema_of("trades")
+
+    def on_task(batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
+        for batch in gathered(batches, _TRADES_PER_CALL):
+            children = [column for column in batch.schema if column.name in CHILD_TABLES]
+            yield kernel(build_table(pa.schema([*declared, *children]), batch.combine_chunks()))
+
+    return map_by_task(trades, on_task, schema)
+
+
 def _checked_legs(trades: pa.Table, context: Context) -> tuple[pa.Table, Problems]:
     problems = Problems(trades)
     legs = priced_legs(problems, context)
@@ -58,7 +71,7 @@ def legs_and_faults(trades: DataFrame, context: Context, cache: Cache) -> tuple[
         return legs, stack_tables(PROBLEMS, [problems.table(), *trade_problems(batch, problems, context)])
 
     schemas = schema_of("legs"), PROBLEMS
-    legs, problems = pack_several(trades.sparkSession, partial(map_batches, trades), kernel, schemas, cache)
+    legs, problems = pack_several(trades.sparkSession, partial(_map_trades, trades), kernel, schemas, cache)
     return legs, problems.frame()
 
 
@@ -72,4 +85,4 @@ def explode(trades: DataFrame, frames: Mapping[str, DataFrame], context: Context
         return legs
 
     whole = with_children(trades, children_in(frames))
-    return pack(trades.sparkSession, partial(map_batches, whole), kernel, schema_of("legs"), cache)
+    return pack(trades.sparkSession, partial(_map_trades, whole), kernel, schema_of("legs"), cache)

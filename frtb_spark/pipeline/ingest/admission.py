@@ -22,6 +22,7 @@ from frtb_spark.common.problems import (
 )
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import from_arrow, map_batches
+from frtb_spark.engine.parcels import Parcels, packed
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.inputs.extracts.setting import Extract
 from frtb_spark.inputs.extracts.wording import Origins, all_reworded, reworded
@@ -29,6 +30,7 @@ from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.pipeline.ingest.expectations import validate
 
 _ORDER = ("source_file", "source_line", "column", "reason")
+_ROWS_TESTED_ON_DRIVER = 20_000
 
 
 class RecordedFaults(InputError):
@@ -73,10 +75,19 @@ def _filled(name: str, rows: DataFrame | pa.Table) -> set[str]:
     columns = declaration(name).columns
     if isinstance(rows, pa.Table):
         return {column for column in columns if rows[column].null_count < len(rows)}
+    if isinstance(parcels := packed(rows), Parcels):
+        return set(parcels.filled).intersection(columns)
     if all(rule.required for rule in columns.values()):
         return set(columns)
     counts = rows.selectExpr(*(f"count(`{column}`)" for column in columns)).collect()[0]
     return {column for column, count in zip(columns, counts, strict=True) if count}
+
+
+def _where_cheapest(rows: DataFrame | pa.Table) -> DataFrame | pa.Table:
+    """Bring a few rows to the driver, where testing them takes less time than an engine takes to plan it."""
+    if not isinstance(rows, pa.Table) and isinstance(parcels := packed(rows), Parcels):
+        return parcels.table() if 0 < parcels.count <= _ROWS_TESTED_ON_DRIVER else rows
+    return rows
 
 
 def _in_order(problems: pa.Table) -> pa.Table:
@@ -143,7 +154,7 @@ class Admission:
         failed: list[str] = []
         for name, frame in inputs.items():
             self.filled[name] = _filled(name, frame)
-            results = validate(name, frame, self.filled[name], may_be_empty)
+            results = validate(name, _where_cheapest(frame), self.filled[name], may_be_empty)
             if record:
                 self._validations.append(results)
             failed += map(_describe_failure, results.filter(~as_flags(results["success"])).to_pylist())

@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cache
 
 import pyarrow as pa
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import DataFrame
 
 from frtb_spark.common.arrays import stack_tables
 from frtb_spark.common.errors import InputError
@@ -23,7 +23,7 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source, source_at
 from frtb_spark.inputs.tables.run_dates import extract_of, of_the_run_date
 from frtb_spark.lake.table_inputs import RunDate
-from frtb_spark.pipeline.ingest.reading import SourceReader, read_sources, run_date_of, schema_read
+from frtb_spark.pipeline.ingest.reading import SourceReader, run_date_of, schema_read
 
 SeriesBySource = dict[Source, list[SeriesColumn]]
 
@@ -48,15 +48,10 @@ def read_by_one_task(series: SeriesBySource) -> set[str]:
     return {str(source.path) for source in one_file if not is_large(source.files[0])}
 
 
-def read_market(
-    spark: SparkSession,
-    series: SeriesBySource,
-    whole: set[str],
-    settings: Settings,
-    versions: dict[str, str],
-    market: Source | None,
-) -> DataFrame:
-    """Give a `Checked` frame of the observations up to the run date. `whole` names sources of one task."""
+def market_reader(
+    series: SeriesBySource, whole: set[str], settings: Settings, market: Source | None
+) -> SourceReader:
+    """Give the reader of the observations up to the run date. `whole` names sources of one task."""
     market_input = str(market.path) if market else None
     by_path = {str(source.path): columns for source, columns in series.items()}
 
@@ -73,8 +68,7 @@ def read_market(
     def run_date(source: str) -> RunDate | None:
         return run_date_of("market", settings) if source == market_input else None
 
-    reader = SourceReader(schema_read("market", settings), reading, interpret, run_date)
-    return read_sources(spark, list(series), reader, versions)
+    return SourceReader(schema_read("market", settings), reading, interpret, run_date)
 
 
 def unmatched_series(observations: DataFrame, series: SeriesBySource, whole: set[str]) -> list[DataFrame]:

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import as_flags, build_table, is_filled, stack_tables
+from frtb_spark.common.arrays import as_flags, is_filled
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
-from frtb_spark.common.problems import PLACE, PROBLEMS, problem
-from frtb_spark.engine.frames import call_all, map_tasks
+from frtb_spark.common.problems import PROBLEMS, problem
+from frtb_spark.engine.cache import Cache
+from frtb_spark.engine.frames import Kernel, call_all, map_tasks
+from frtb_spark.engine.parcels import pack_several
 from frtb_spark.files.large.reading import TextPiece, is_large, parts_of_text, text_pieces
 from frtb_spark.files.parquet import Piece, list_pieces, read_parquet
 from frtb_spark.files.raw import RawRows, UnreadableFile
@@ -24,43 +25,10 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.sources import Source
 from frtb_spark.inputs.tables.run_dates import extract_of, is_another_day, run_date_column
 from frtb_spark.lake.table_inputs import RunDate, map_table_input
+from frtb_spark.pipeline.ingest.checked import Checked, checked_schema, checked_table, rows_and_problems
 
 # Takes the rows of a source, named by its path; gives rows and their faults.
 Interpreter = Callable[[str, RawRows], tuple[pa.Table, pa.Table]]
-
-
-@dataclass(frozen=True)
-class Checked:
-    """Rows and their faults in one frame, so that one pass yields both."""
-
-    frame: DataFrame
-
-    @property
-    def rows(self) -> DataFrame:
-        """The rows, in their own schema."""
-        return self.frame.filter(F.col("problem").isNull()).drop("problem", *ORIGIN.names)
-
-    @property
-    def origins(self) -> DataFrame:
-        """The `PLACE` and the `ORIGIN` of each line that gave a row, if the input is mapped."""
-        return self.frame.filter(F.col("rules_used").isNotNull()).select(*PLACE.names, *ORIGIN.names)
-
-    @property
-    def problems(self) -> DataFrame:
-        """The faults and warnings, in the schema `PROBLEMS`."""
-        return self.frame.filter(F.col("problem").isNotNull()).select("problem.*")
-
-
-def checked_schema(schema: pa.Schema) -> pa.Schema:
-    """Give the schema of a `Checked` frame whose rows have `schema`."""
-    return schema.append(pa.field("problem", pa.struct(PROBLEMS)))
-
-
-def checked_table(schema: pa.Schema, rows: pa.Table, problems: pa.Table) -> pa.Table:
-    """Give rows of `schema` and their `PROBLEMS` as one table of the `checked_schema`."""
-    both = checked_schema(schema)
-    faults = [build_table(both, pa.table({"problem": problems.to_struct_array()}))] if len(problems) else []
-    return stack_tables(both, [build_table(both, rows), *faults])
 
 
 class _Text(NamedTuple):
@@ -143,14 +111,22 @@ class SourceReader:
             yield self._refusal(part.file, error)
 
 
-def read_sources(
-    spark: SparkSession, sources: list[Source], reader: SourceReader, versions: dict[str, str]
+def _map_sources(
+    spark: SparkSession,
+    sources: list[Source],
+    reader: SourceReader,
+    versions: dict[str, str],
+    kernel: Kernel,
+    schema: pa.Schema,
 ) -> DataFrame:
-    """Give the sources' rows as one `Checked` frame, and note each source's version in `versions`."""
+    """Run `kernel` on each table that `reader` gives, and note each source's version in `versions`."""
     versions |= {str(source.path): source.fingerprint() for source in sources if source.files}
-    output = checked_schema(reader.schema)
     frames = []
     parts: list[_Text | Piece] = []
+
+    def of_table(name: str, file: str, read: Callable[[], RawRows]) -> pa.Table:
+        return kernel(reader.checked(name, file, read))
+
     for source in sources:
         name = str(source.path)
         if source.files:
@@ -160,8 +136,24 @@ def read_sources(
                 else _row_groups(source)
             )
         else:
-            kernel = partial(reader.checked, name)
-            frames.append(map_table_input(spark, source, versions, kernel, output, reader.run_date(name)))
+            on_rows = partial(of_table, name)
+            frames.append(map_table_input(spark, source, versions, on_rows, schema, reader.run_date(name)))
     if parts:
-        frames.append(map_tasks(spark, parts, reader.read_part, output))
+        frames.append(map_tasks(spark, parts, lambda part: map(kernel, reader.read_part(part)), schema))
     return reduce(DataFrame.union, frames)
+
+
+def read_sources(
+    spark: SparkSession, sources: list[Source], reader: SourceReader, versions: dict[str, str]
+) -> DataFrame:
+    """Give the sources' rows as a frame of the `checked_schema`, and note their versions in `versions`."""
+    return _map_sources(spark, sources, reader, versions, lambda rows: rows, checked_schema(reader.schema))
+
+
+def read_large_sources(
+    spark: SparkSession, sources: list[Source], reader: SourceReader, versions: dict[str, str], cache: Cache
+) -> Checked:
+    """Read the sources now, and keep their rows as parcels, whose blank columns never reach the engine."""
+    mapper = partial(_map_sources, spark, sources, reader, versions)
+    rows, problems = pack_several(spark, mapper, rows_and_problems, [reader.schema, PROBLEMS], cache)
+    return Checked.of_parcels(rows, problems, cache)

@@ -14,7 +14,7 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
 from frtb_spark.common.problems import PLACE, PROBLEMS, Problems, distinct_problems, problem
 from frtb_spark.engine.frames import Kernel, from_arrow, map_batches, map_shards, parallelism, shard_count
-from frtb_spark.engine.parcels import Parcels
+from frtb_spark.engine.parcels import Parcels, without_blanks
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.files.raw import RawRows, UnreadableFile
 from frtb_spark.files.text_format import Reading
@@ -42,18 +42,23 @@ from frtb_spark.pipeline.explode.stage import legs_and_faults, with_children
 from frtb_spark.pipeline.history.carrying import Carrying
 from frtb_spark.pipeline.history.earlier import EarlierHistory
 from frtb_spark.pipeline.ingest.admission import Admission, faults_of
+from frtb_spark.pipeline.ingest.checked import READABLE, Checked, checked_schema, checked_table
 from frtb_spark.pipeline.ingest.context import load_context
-from frtb_spark.pipeline.ingest.market import history_sources, read_by_one_task, read_market, unmatched_series
+from frtb_spark.pipeline.ingest.market import (
+    history_sources,
+    market_reader,
+    read_by_one_task,
+    unmatched_series,
+)
 from frtb_spark.pipeline.ingest.reading import (
-    Checked,
     SourceReader,
-    checked_schema,
-    checked_table,
+    read_large_sources,
     read_sources,
     run_date_of,
     schema_read,
 )
 from frtb_spark.pipeline.ingest.tree import TREE_INPUTS, checked_tree
+from frtb_spark.pipeline.series import map_series
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.comparing import compared_supplied_problems
 from frtb_spark.standardised.sbm.labels import SENSITIVITIES
@@ -86,7 +91,7 @@ def _table_reader(name: str, settings: Settings) -> SourceReader:
         rows = origins.carried_by(rows) if origins else rows
         return with_columns(rows, readable=~problems.bad), problems.table()
 
-    schema = schema_read(name, settings).append(pa.field("readable", pa.bool_()))
+    schema = schema_read(name, settings).append(pa.field(READABLE, pa.bool_()))
     reading = Reading(settings.text, expected_titles(name, extract_of(name, settings)))
     return SourceReader(schema, lambda _: reading, interpret, lambda _: run_date_of(name, settings))
 
@@ -110,7 +115,7 @@ def _faults_of_own_figures(read: Mapping[str, Checked], context: Context) -> Ite
         checks["var_pnl"] = (["desk", "date"], lambda rows: var_pnl_faults(rows, context))
     for name, (keys, kernel) in checks.items():
         if name in read:
-            rows = read[name].rows.filter("readable")
+            rows = read[name].readable
             yield map_shards(rows, keys, parallelism(rows.sparkSession), kernel, PROBLEMS)
 
 
@@ -134,8 +139,12 @@ class Ingest:
     redefinitions: list[str] = field(default_factory=list)  # warnings that may explain a refusal
     _opened: set[str] = field(default_factory=set)  # the inputs whose reading has begun
 
-    def _kept(self, name: str, frame: DataFrame, *, large: bool) -> Checked:
-        read = Checked(self.admission.cache.keep(frame, large=large))
+    def _kept(self, name: str, sources: list[Source], reader: SourceReader, *, large: bool) -> Checked:
+        spark, cache = self.admission.spark, self.admission.cache
+        if large:
+            read = read_large_sources(spark, sources, reader, self.input_versions, cache)
+        else:
+            read = Checked.of_frame(cache.keep(read_sources(spark, sources, reader, self.input_versions)))
         if extract := extract_of(name, self.settings):
             self.admission.origins[name] = extract, read.origins
         return read
@@ -146,8 +155,7 @@ class Ingest:
     def _read(self, name: str, *, large: bool = False) -> Checked:
         self._opened.add(name)
         source, reader = self.sources[input_of(name)], _table_reader(name, self.settings)
-        frame = read_sources(self.admission.spark, [source], reader, self.input_versions)
-        read = self._kept(name, frame, large=large)
+        read = self._kept(name, [source], reader, large=large)
         if (warning := no_rows_warning(source.path, name, self.settings)) and read.rows.isEmpty():
             if name in _BOOK and read.problems.filter(~F.col("warning")).isEmpty():
                 raise InputError(warning[0])
@@ -214,15 +222,8 @@ class Ingest:
             return self._completed(from_arrow(self.admission.spark, schema_of("market").empty_table()), [])
         # A day's file need not have every series, if the lake has their past.
         whole_files = set() if self.earlier else read_by_one_task(series)
-        frame = read_market(
-            self.admission.spark,
-            series,
-            whole_files,
-            settings,
-            self.input_versions,
-            self.sources.get("market"),
-        )
-        read = self._kept("market", frame, large=True)
+        reader = market_reader(series, whole_files, settings, self.sources.get("market"))
+        read = self._kept("market", list(series), reader, large=True)
         if self.earlier and read.rows.isEmpty() and read.problems.filter(~F.col("warning")).isEmpty():
             places = ", ".join(str(source.path) for source in series)
             raise InputError(f"{places}: has no value up to {settings.run_date}, so no price would be new")
@@ -232,11 +233,8 @@ class Ingest:
         since = (
             self.rulebook.shortfall.search_from if simulated else settings.run_date - timedelta(_RECENT_DAYS)
         )
-        recent = history.filter(F.col("date") >= since)
         shards = shard_count(self.admission.spark, len(factors), _SERIES_PER_SHARD)
-        doubts = map_shards(
-            recent, ["factor_id"], shards, lambda rows: history_warnings(rows, catalogue), PROBLEMS
-        )
+        doubts = map_series(history, since, shards, lambda rows: history_warnings(rows, catalogue), PROBLEMS)
         faults = [read.problems, doubts, *unmatched_series(history, series, whole_files)]
         admitted = self.admission.admit({"market": read.rows}, faults, shares_lines=True)["market"]
         self.admission.origins.pop("market", None)  # No later problem is of its rows.
@@ -259,7 +257,9 @@ class Ingest:
         self.admission.warnings += [
             text for name in NAME_COLUMNS for text in self._lookalikes(SUPPLIED, name, names[name][0].values)
         ]
-        normal = Checked(self.admission.cache.keep(map_batches(rows, check, checked_schema(SENSITIVITIES))))
+        normal = Checked.of_frame(
+            self.admission.cache.keep(map_batches(rows, check, checked_schema(SENSITIVITIES)))
+        )
         return [
             normal.problems,
             map_shards(
@@ -274,7 +274,7 @@ class Ingest:
     def _series(self, context: Context, factors: list[CatalogueRow]) -> dict[str, DataFrame]:
         """Read the schedules and records. Any fault ends the run, since one with a hole would mislead."""
         read = {name: self._read(name) for name in _SERIES if name in self.sources}
-        rows = {name: checked.rows.drop("readable") for name, checked in read.items()}
+        rows = {name: checked.rows for name, checked in read.items()}
         faults = [checked.problems for checked in read.values()]
         references = {
             "desk": ("desks", list(context.reference.entities)),
@@ -295,7 +295,7 @@ class Ingest:
     def _terms(self, name: str) -> DataFrame | None:
         """Admit a table of trades' further terms. Give the `trade_id` of its refused rows, if it has any."""
         read, rejected_before = self._read(name), self.admission.rejected_rows
-        rows = read.rows.drop("readable")
+        rows = read.rows
         owned = rows.dropna(subset=["trade_id"])
         # A faulty row whose trade is unknown ends the run, since some trade would be priced without it.
         unowned = read.problems.filter(~F.col("warning")).join(owned, PLACE.names, "left_anti")
@@ -307,14 +307,15 @@ class Ingest:
 
     def _trade_faults(self, read: Checked, context: Context) -> Iterator[DataFrame]:
         """Decompose the trades that have all their rows, and give the faults of trades and of orphan rows."""
-        trades = read.rows.filter("readable").drop("readable")
+        trades = read.readable
         for name in (name for name in _TERMS if name in self.sources):
             if (spoilt := self._terms(name)) is not None:
                 refused = trades.join(spoilt, "trade_id", "left_semi")
                 yield _faults_of_trade_ids(refused, f"has a faulty row in {name}")
                 trades = trades.join(spoilt, "trade_id", "left_anti")
         children = {name: self.frames[name] for name in CHILD_TABLES if name in self.sources}
-        self.legs, problems = legs_and_faults(with_children(trades, children), context, self.admission.cache)
+        whole = with_children(without_blanks(trades, read.rows, "trade_id"), children)
+        self.legs, problems = legs_and_faults(whole, context, self.admission.cache)
         yield problems
         for rows in children.values():
             orphans = rows.join(read.rows.select("trade_id"), "trade_id", "left_anti")
@@ -332,11 +333,11 @@ class Ingest:
         elif stray := [self.sources[name].path for name in _TERMS if name in self.sources]:
             self.admission.warnings += [f"{path} was not read, since there are no trades" for path in stray]
         if SUPPLIED in read:
-            faults += self._supplied_faults(read[SUPPLIED].rows.filter("readable").drop("readable"), context)
+            faults += self._supplied_faults(read[SUPPLIED].readable, context)
         if len(read) == len(_BOOK):
             twice = read[SUPPLIED].rows.join(read["trades"].rows.select("trade_id"), "trade_id", "left_semi")
             faults.append(_faults_of_trade_ids(twice, "is in trades too, and would count twice"))
-        rows = {name: checked.rows.drop("readable") for name, checked in read.items()}
+        rows = {name: checked.rows for name, checked in read.items()}
         go_on = self.settings.on_bad_rows == "continue"
         if has_tree_inputs:
             findings = checked_tree(rows, self.reference, context, self.admission)

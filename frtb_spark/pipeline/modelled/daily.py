@@ -15,7 +15,6 @@ from frtb_spark.common.errors import InputError
 from frtb_spark.engine.cache import Cache
 from frtb_spark.engine.frames import (
     busy_task_count,
-    from_arrow,
     map_pairs,
     map_shards,
     parallelism,
@@ -47,6 +46,7 @@ from frtb_spark.modelled.nonmodellable.modellability import failed_gaps
 from frtb_spark.pipeline.explode.stage import children_in, with_children
 from frtb_spark.pipeline.modelled.simulation import modellability_rows
 from frtb_spark.pipeline.modelled.supplied import desks_in, supplied_var_vectors
+from frtb_spark.pipeline.series import as_rows, is_between, series_arrays
 
 _LEGS_PER_TASK = 200_000
 _TRADES_PER_TASK = 20_000
@@ -64,33 +64,29 @@ class _Books:
 
 
 def _vectors(books: _Books, frames: Mapping[str, DataFrame], context: Context) -> DataFrame:
-    """Give `DAILY_VECTORS`. A task gets every series, but only over the dates that its span needs."""
+    """Give `DAILY_VECTORS`. A task gets every series, but only over the dates that some span needs."""
     spark, risk_factors = books.rows.sparkSession, to_arrow(frames["risk_factors"]).to_pylist()
     # The kernel is shipped to the executors, so it must not hold `books`, which has a frame.
     spans, shards, legs_of = books.spans, books.shards, books.legs_of
     is_narrowed = context.rulebook.models.var_on_modellable_only
     out_of_var = frozenset(failed_gaps(modellability_rows(frames, context)) if is_narrowed else ())
-    tasks = []
-    for number, span in enumerate(spans):
-        first, last = history_needed(span, context)
-        tasks += [{"task": number * shards + part, "first": first, "last": last} for part in range(shards)]
-    history = frames["market"].join(
-        F.broadcast(from_arrow(spark, pa.Table.from_pylist(tasks))),
-        F.col("date").between(F.col("first"), F.col("last")),
-        "inner",
-    )
+    needed = [history_needed(span, context) for span in spans]
+    earliest, latest = min(first for first, _ in needed), max(last for _, last in needed)
+    task_count = len(spans) * shards
+    arrays = series_arrays(frames["market"], lambda rows: is_between(rows, earliest, latest))
+    history = arrays.crossJoin(F.broadcast(spark.range(task_count).select(F.col("id").alias("task"))))
 
-    def kernel(book: pa.Table, market: pa.Table) -> pa.Table:
-        days = spans[book["span"][0].as_py()]
+    def kernel(book: pa.Table, series: pa.Table) -> pa.Table:
+        span, market = book["span"][0].as_py(), as_rows(series)
+        days, market = spans[span], market.filter(is_between(market, *needed[span]))
         return daily_vectors(
             book, legs_of, days, DailyHistory(market, risk_factors, context, days[0], days[-1], out_of_var)
         )
 
-    partitions = max(len(tasks), parallelism(spark))
-    dealt = books.rows.withColumn("task", F.col("span") * shards + shard(["trade_id"], shards))
-    observations = history.select("task", "factor_id", "date", "value")
+    task = (F.col("span") * shards + shard(["trade_id"], shards)).cast("long")
     work = slow_kernel(spark, kernel) if max(map(len, spans)) >= _DAYS_OF_A_SLOW_TASK else kernel
-    return map_pairs(dealt, observations, "task", work, DAILY_VECTORS, partitions)
+    partitions = max(task_count, parallelism(spark))
+    return map_pairs(books.rows.withColumn("task", task), history, "task", work, DAILY_VECTORS, partitions)
 
 
 def _summed_vectors(

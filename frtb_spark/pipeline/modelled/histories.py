@@ -1,52 +1,19 @@
-"""Running a kernel on each risk factor's history. A series is shuffled as one array, and not day by day."""
+"""Running a kernel on each risk factor's history."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from frtb_spark.common.arrays import first_rows, group_codes, split_by, stack_tables
+from frtb_spark.common.arrays import Bools, is_one_of, split_by, stack_tables
 from frtb_spark.engine.frames import from_arrow, map_shards, shard_count
-from frtb_spark.engine.parcels import map_by_task
 from frtb_spark.inputs.market.curves import RiskFactor
 from frtb_spark.modelled.scenarios.shocks import series_ids
+from frtb_spark.pipeline.series import as_rows, series_arrays
 
 _LINKS = pa.schema([("key", pa.string()), ("factor_id", pa.string())])
-_ARRAYS = pa.schema(
-    [("factor_id", pa.string()), ("date", pa.list_(pa.date32())), ("value", pa.list_(pa.float64()))]
-)
-_ROWS_AT_ONCE = 2_000_000  # Fewer would cut a history that is in order of date into many short arrays.
 _SERIES_PER_SHARD = 200
-
-
-def _as_arrays(rows: pa.Table) -> pa.Table:
-    series = group_codes(rows["factor_id"])
-    order, offsets = np.argsort(series, kind="stable"), np.append(0, np.cumsum(np.bincount(series)))
-    lists = [
-        pa.ListArray.from_arrays(offsets.astype(np.int32), rows[name].take(order).combine_chunks())
-        for name in ("date", "value")
-    ]
-    return pa.table([rows["factor_id"].take(first_rows(series)), *lists], names=_ARRAYS.names)
-
-
-def _gathered(batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
-    held: list[pa.Table] = []
-    for batch in batches:
-        held.append(batch)
-        if sum(map(len, held)) >= _ROWS_AT_ONCE:
-            yield _as_arrays(pa.concat_tables(held))
-            held = []
-    if held:
-        yield _as_arrays(pa.concat_tables(held))
-
-
-def _as_rows(arrays: pa.Table) -> pa.Table:
-    dates, values = arrays["date"].combine_chunks(), arrays["value"].combine_chunks()
-    ids = arrays["factor_id"].take(pc.list_parent_indices(dates))
-    return pa.table([ids, dates.flatten(), values.flatten()], names=_ARRAYS.names)
 
 
 def map_histories(
@@ -54,21 +21,27 @@ def map_histories(
     factors: Mapping[str, Iterable[RiskFactor]],
     kernel: Callable[[str, pa.Table], pa.Table],
     schema: pa.Schema,
+    is_needed: Callable[[pa.Table], Bools] | None = None,
 ) -> DataFrame:
     """Run `kernel` on each key of `factors`, with the rows of `market` for their series and proxies.
 
     Those rows have `factor_id`, `date` and `value`, in no order. A key that has none is left out.
+    `is_needed` says which of them the kernel reads, if not all.
     """
     spark = market.sparkSession
     pairs = {(key, name) for key, group in factors.items() for one in group for name in series_ids(one)}
     links = from_arrow(
         spark, pa.table([[key for key, _ in pairs], [name for _, name in pairs]], schema=_LINKS)
     )
-    needed = market.select(_ARRAYS.names).join(F.broadcast(links), "factor_id", "left_semi")
-    arrays = map_by_task(needed, _gathered, _ARRAYS).join(F.broadcast(links), "factor_id", "inner")
+    names = {name for _, name in pairs}
+
+    def is_read(rows: pa.Table) -> Bools:
+        return is_one_of(rows["factor_id"], *names) & (is_needed(rows) if is_needed else True)
+
+    arrays = series_arrays(market, is_read).join(F.broadcast(links), "factor_id", "inner")
 
     def on_shard(of_shard: pa.Table) -> pa.Table:
-        tables = (kernel(key, _as_rows(own)) for (key,), own in split_by(of_shard, "key"))
+        tables = (kernel(key, as_rows(own)) for (key,), own in split_by(of_shard, "key"))
         return stack_tables(
             schema, (table.select(schema.names).cast(schema) for table in tables)
         ).combine_chunks()
