@@ -328,7 +328,7 @@ def browse(file, width):
         page.on("console", lambda message: errors.extend([message.text] * (message.type == "error")))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(file.as_uri())
-        page.wait_for_selector(".chart .main-svg")
+        page.wait_for_selector(".chart:not(:has(.main-svg))", state="detached")
         yield page
         assert (errors, requests) == ([], [file.as_uri()])
         assert page.evaluate("document.documentElement.scrollWidth") <= width

@@ -43,8 +43,8 @@ def report(
             returns = statements(published, runs.standardised)
             locate(output).write_bytes(disclosure_workbook(disclosures(runs), returns, runs.cautions))
         else:
-            from frtb_spark.analysis.overview import overview_of
-            from frtb_spark.reports.page import html_page
+            from frtb_spark.analysis.overview.contents import overview_of
+            from frtb_spark.reports.page.document import html_page
 
-            locate(output).write_bytes(html_page(overview_of(runs)).encode())
+            locate(output).write_bytes(html_page(overview_of(published, runs), str(lake)).encode())
         return comparison(compare_runs(runs.present), runs.cautions)

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from frtb_spark.analysis.classes import CLASS_LABELS
-from frtb_spark.analysis.overview import AttributionLimits, StressedPnl
+from frtb_spark.analysis.overview.modelled import AttributionLimits, StressedPnl
 from frtb_spark.analysis.stamp import Row
 from frtb_spark.common.arrays import Floats
 from frtb_spark.modelled.desk_tests.record import BacktestRecord
+from frtb_spark.reports.page.words import APPROACH_LABELS, LONGEST_NAME, clipped
 
 Figure: TypeAlias = dict[str, Any]  # Plotly's JSON for a figure, or for a trace or shape within one
 _BLUE, _ORANGE, _RED, _GREEN, _GREY = "#2f6db5", "#e08a1e", "#c4392d", "#2e9677", "#8a94a0"
@@ -19,7 +20,10 @@ _CLASS_COLOURS = dict(
     zip(CLASS_LABELS, (_BLUE, _ORANGE, _RED, _GREEN, "#8561b5", "#9c6b46", "#52a8cf", _GREY), strict=True)
 )
 _ZONE_COLOURS = {"green": _GREEN, "amber": _ORANGE, "yellow": _ORANGE, "orange": _RED, "red": _RED}
+_APPROACH_COLOURS = {"sa": _BLUE, "ssa": _GREEN, "ima": _ORANGE}
 _WORST_SCENARIOS = 30
+_LONGEST_LABEL = 18  # characters, so that a phone has room for the bars
+_FEW_DATES = 10  # Up to this many have a tick each.
 # The attribution chart reaches a little past a perfect score, so that a marker there shows whole.
 _HIGHEST_SPEARMAN = 1.02
 _LOWEST_KS = -0.01
@@ -31,9 +35,9 @@ class _Bars(NamedTuple):
     amounts: Mapping[str, float | None]  # by desk
 
 
-def _escaped(name: str) -> str:
+def _escaped(name: str, most: int = _LONGEST_LABEL) -> str:
     """Escape a name, since Plotly reads a few HTML tags in labels, links among them."""
-    return escape(name, quote=False)
+    return escape(clipped(name, most), quote=False)
 
 
 def _rounded(amounts: Floats) -> list[float | None]:
@@ -41,12 +45,15 @@ def _rounded(amounts: Floats) -> list[float | None]:
 
 
 def _desk_bars(series: list[_Bars], desks: list[str], *, stacked: bool) -> Figure:
+    places = list(range(len(desks)))  # Two long names may look the same once they are cut.
     traces = [
         {
             "type": "bar",
             "orientation": "h",
             "name": bars.name,
-            "y": [_escaped(desk) for desk in desks],
+            "y": places,
+            "hovertext": [_escaped(desk, LONGEST_NAME) for desk in desks],
+            "hoverinfo": "text+x+name",
             "x": [bars.amounts.get(desk) for desk in desks],
             "marker": {"color": bars.colour},
         }
@@ -55,8 +62,15 @@ def _desk_bars(series: list[_Bars], desks: list[str], *, stacked: bool) -> Figur
     ]
     layout = {
         "barmode": "relative" if stacked else "group",
-        "height": 130 + len(desks) * (30 if stacked else 40),
-        "yaxis": {"type": "category", "autorange": "reversed"},
+        "height": 110 + len(desks) * 30,
+        "yaxis": {
+            "tickvals": places,
+            "ticktext": [_escaped(desk) for desk in desks],
+            "ticklabelstandoff": 6,
+            "autorange": "reversed",
+            "showgrid": False,
+            "zeroline": False,
+        },
     }
     return {"data": traces, "layout": layout}
 
@@ -67,6 +81,30 @@ def _markers(name: str, dates: list[str], amounts: list[float | None], **marker:
 
 def _curve(name: str, dates: list[str], amounts: list[float | None], colour: str) -> Figure:
     return {"x": dates, "y": amounts, "mode": "lines", "name": name, "line": {"color": colour, "width": 1.5}}
+
+
+def capital_over_time(capital: Mapping[str, Mapping[date, float]]) -> Figure:
+    """Draw a line for each approach, from the firm's capital by approach and date."""
+    days = sorted({str(day) for amounts in capital.values() for day in amounts})
+    traces = [
+        _curve(
+            APPROACH_LABELS[approach].replace("-", " "),
+            [str(day) for day in amounts],
+            [round(amount, 2) for amount in amounts.values()],
+            _APPROACH_COLOURS[approach],
+        )
+        | {"mode": "lines" if len(amounts) > 6 * _FEW_DATES else "lines+markers"}
+        for approach, amounts in capital.items()
+    ]
+    few_dates = {"type": "category", "categoryarray": days}
+    layout = {
+        "xaxis": {"type": "date"} if len(days) > _FEW_DATES else few_dates,
+        "yaxis": {"rangemode": "tozero", "hoverformat": ",.0f", "ticklabelstandoff": 4},
+        "hovermode": "x unified",
+        "showlegend": True,
+        "height": 260,
+    }
+    return {"data": traces, "layout": layout}
 
 
 def capital_by_class(class_charges: Mapping[tuple[str, str, str], float], desks: list[str]) -> Figure:
@@ -148,7 +186,7 @@ def backtest(record: BacktestRecord) -> Figure:
         exception_days += days[is_exception].tolist()
         exception_pnl += _rounded(np.nan_to_num(pnl[is_exception]))
     traces.append(_markers("Exception", exception_days, exception_pnl, color=_RED, size=10, symbol="x"))
-    return {"data": traces, "layout": {"xaxis": {"type": "date" if len(days) > 10 else "category"}}}
+    return {"data": traces, "layout": {"xaxis": {"type": "date" if len(days) > _FEW_DATES else "category"}}}
 
 
 def _shaded_zone(spearman: float, ks: float, colour: str) -> Figure:

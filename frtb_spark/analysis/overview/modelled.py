@@ -1,16 +1,15 @@
-"""Everything that the report's page shows of one date and rulebook. Amounts are in the reporting currency."""
+"""The page's internal models: capital, the stress period, and the desks' tests."""
 
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
-from frtb_spark.analysis.classes import charges_by_class
 from frtb_spark.analysis.explain.lines import Line
 from frtb_spark.analysis.explain.ranking import top_contributors
-from frtb_spark.analysis.question import Question
-from frtb_spark.analysis.runs import ReportedRuns, distinct
-from frtb_spark.analysis.stamp import Row, Stamp, stamp_of
+from frtb_spark.analysis.overview.listing import Listing
+from frtb_spark.analysis.overview.standardised import TOP_OF_FIRM
+from frtb_spark.analysis.stamp import Row
 from frtb_spark.common.arrays import Floats, is_one_of
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.modelled.desk_tests.firm_record import firm_record
@@ -20,21 +19,11 @@ from frtb_spark.modelled.desk_tests.zones import MODELLED_ZONES
 from frtb_spark.modelled.scenarios.plan import ALL, REDUCED
 from frtb_spark.modelled.scenarios.vectors import as_matrix
 from frtb_spark.modelled.shortfall.windows import tail_weights
-from frtb_spark.standardised.results import FIRM, NODE, in_order
+from frtb_spark.standardised.results import FIRM, in_order
 
-_TOP_OF_FIRM = Question(FIRM, FIRM, top=10)
-_MOST_REJECTS = 20
-
-
-@dataclass(frozen=True)
-class StandardisedOverview:
-    """Standardised capital by node and class, and its largest contributors if it is allocated."""
-
-    approach: str | None
-    nodes: list[Row]  # of `capital`, the firm's first
-    class_charges: dict[tuple[str, str, str], float]  # by scope, node and broad class
-    top_trades: list[Line] | None
-    top_factors: list[Line] | None
+_MOST_DESKS = 100
+_NO_CONCERN = ("green", "not_nominated")
+_MOST_WINDOWS = 6000  # more than twenty years of them
 
 
 @dataclass(frozen=True)
@@ -62,51 +51,13 @@ class ModelledOverview:
     capital: float | None
     charges: list[Row]  # the firm's binding rows of `charges`
     shortfall: Row  # the firm's row of `shortfall`, for all classes
-    windows: list[Row]  # the firm's rows of `es_windows`, by date
+    windows: list[Row]  # the firm's rows of `es_windows`, by date; thinned evenly if there are very many
     stressed_pnl: StressedPnl
     backtest: BacktestRecord
-    desk_status: list[Row]  # the firm's first
+    desk_status: Listing[Row]  # the firm's first
     attribution_limits: AttributionLimits | None
     desk_charges: dict[str, float | None]  # before the multiplier
     top_trades: list[Line] | None  # of stressed ES
-
-
-@dataclass(frozen=True)
-class DataQuality:
-    """How much input a run had, and what was wrong with it."""
-
-    trades: int
-    supplied_sensitivities: int
-    rejected_rows: int
-    first_rejects: list[Row]
-    expectations_met: int
-    expectations: int
-    warnings: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Overview:
-    """One date and rulebook under both approaches. At least one of them is there."""
-
-    stamp: Stamp
-    run_id: str
-    engine_version: str
-    label: str | None
-    cautions: tuple[str, ...]
-    standardised: StandardisedOverview | None
-    modelled: ModelledOverview | None
-    quality: DataQuality
-
-
-def _standardised(run: PublishedRun) -> StandardisedOverview:
-    classes = charges_by_class(run.table("charges"), *NODE).to_pylist()
-    return StandardisedOverview(
-        approach=run.approach,
-        nodes=in_order(run.table("capital")).to_pylist(),
-        class_charges={(row["scope"], row["node"], row["broad_class"]): row["amount"] for row in classes},
-        top_trades=top_contributors(run, _TOP_OF_FIRM, "trade") if run.is_allocated else None,
-        top_factors=top_contributors(run, _TOP_OF_FIRM, "factor") if run.is_allocated else None,
-    )
 
 
 def _stressed_pnl(run: PublishedRun, desk_status: list[Row], stress_start: date) -> StressedPnl:
@@ -145,7 +96,24 @@ def _firm_backtest(run: PublishedRun) -> BacktestRecord:
     return record.last(run.rulebook.models.backtest_days)
 
 
-def _modelled(run: PublishedRun) -> ModelledOverview:
+def _windows(run: PublishedRun, shortfall: Row) -> list[Row]:
+    searcher = run.writer_of("es_windows", shortfall["searched_on"])
+    windows = searcher.table("es_windows", scope=FIRM).sort_by("window_end")
+    stride = len(windows) // _MOST_WINDOWS + 1
+    is_stressed = is_one_of(windows["window_start"], shortfall["stress_start"])
+    return list(windows.filter((np.arange(len(windows)) % stride == 0) | is_stressed).to_pylist())
+
+
+def _worst_desks(desk_status: list[Row]) -> Listing[Row]:
+    """Keep the firm and the desks in their order. If there are too many, those that pass their tests go."""
+    firm, *desks = desk_status
+    by_concern = sorted(desks, key=lambda row: (row["zone"] in _NO_CONCERN, -(row["exceptions_99"] or 0)))
+    kept = sorted(by_concern[:_MOST_DESKS], key=lambda row: row["node"])
+    return Listing([firm, *kept], len(desks) - len(kept))
+
+
+def modelled_overview(run: PublishedRun) -> ModelledOverview:
+    """Read what the page shows of a run under `ima`."""
     desk_status = in_order(run.table("desk_status")).to_pylist()
     (shortfall,) = run.table("shortfall", scope=FIRM, factor_class=ALL).to_pylist()
     desks = run.table("disclosure_desks", scope="desk").to_pylist()
@@ -154,53 +122,11 @@ def _modelled(run: PublishedRun) -> ModelledOverview:
         capital=next(iter(run.table("capital")["capital"].to_pylist()), None),
         charges=run.table("charges", scope=FIRM, binding=True).to_pylist(),
         shortfall=shortfall,
-        windows=run.writer_of("es_windows", shortfall["searched_on"])
-        .table("es_windows", scope=FIRM)
-        .sort_by("window_end")
-        .to_pylist(),
+        windows=_windows(run, shortfall),
         stressed_pnl=_stressed_pnl(run, desk_status, shortfall["stress_start"]),
         backtest=_firm_backtest(run),
-        desk_status=desk_status,
+        desk_status=_worst_desks(desk_status),
         attribution_limits=_attribution_limits(run),
         desk_charges={row["node"]: row["total_ima"] for row in desks},
-        top_trades=top_contributors(run, _TOP_OF_FIRM, "trade", "es_stressed") if run.is_allocated else None,
-    )
-
-
-def _quality(runs: list[PublishedRun]) -> DataQuality:
-    """Give the first run's counts and refused rows, and the warnings of all."""
-    run = runs[0]
-    validations = run.table("validations")
-    (counts,) = run.query(
-        """SELECT (SELECT count(*) FROM trades) AS trades,
-            (SELECT count(*) FROM supplied_sensitivities) AS supplied""",
-        "trades",
-        "supplied_sensitivities",
-    ).to_pylist()
-    rejects = run.query(
-        f"SELECT * FROM rejects ORDER BY source_file, source_line LIMIT {_MOST_REJECTS}", "rejects"
-    )
-    return DataQuality(
-        trades=counts["trades"],
-        supplied_sensitivities=counts["supplied"],
-        rejected_rows=run.row["rejected_rows"],
-        first_rejects=rejects.to_pylist(),
-        expectations_met=int(np.sum(is_one_of(validations["success"], True))),
-        expectations=len(validations),
-        warnings=distinct(text for reported in runs for text in reported.row["warnings"]),
-    )
-
-
-def overview_of(runs: ReportedRuns) -> Overview:
-    """Read from the lake all that the page shows."""
-    first = runs.present[0]
-    return Overview(
-        stamp=stamp_of(first.row),
-        run_id=first.row["run_id"],
-        engine_version=first.row["engine_version"],
-        label=first.settings.label,
-        cautions=runs.cautions,
-        standardised=_standardised(runs.standardised) if runs.standardised else None,
-        modelled=_modelled(runs.modelled) if runs.modelled else None,
-        quality=_quality(runs.present),
+        top_trades=top_contributors(run, TOP_OF_FIRM, "trade", "es_stressed") if run.is_allocated else None,
     )
