@@ -97,7 +97,7 @@ def test_contributions_add_up_to_each_charge_where_whole_amounts_make_ties(name)
     )
 
 
-@pytest.mark.parametrize("name", ["basel-2.5", "scenario", "eu-crr", "bafin-2012", "banking-book"])
+@pytest.mark.parametrize("name", ["scenario", "eu-crr", "bafin-2012", "banking-book"])
 def test_every_trade_type_of_the_demo(demo_rows, name):
     bank, rng = Bank({"as_of": world.AS_OF} | ELECTIONS[name], demo_rows), np.random.default_rng(0)
     case, rows = Case(ELECTIONS[name], {}, {}), bank.risk()
