@@ -23,6 +23,10 @@ from frtb_spark.standardised.sbm.supplied.rows import LABEL_COLUMNS, encoded_sen
 
 _SUPPLIED = "supplied_sensitivities"
 _NO_ENTITIES = "calc knows no legal entities, so all desks offset: for the settings on entities, use frtb run"
+_NO_PORTFOLIOS = (
+    "calc gives no figure for a Portfolio, which is a part of a desk: use frtb run, or if that column names "
+    "the desks, call it PortfolioID"
+)
 
 
 @store_access()
@@ -74,6 +78,7 @@ def calc(
         *settings.warnings,
         *rulebook_notes(settings, rules, ["sa"]),
         *([_NO_ENTITIES] if settings.entities or settings.entities_offset is False else []),
+        *([_NO_PORTFOLIOS] if supplied["portfolio"].null_count < len(supplied) else []),
         *folder_warnings(sensitivities),
         *summarise_warnings(all_problems.filter(all_problems["warning"])),
         *summarise_warnings(faults),

@@ -14,7 +14,7 @@ import pyarrow as pa
 import frtb_spark
 from frtb_spark.cli.logs import log
 from frtb_spark.cli.output import Output, warn
-from frtb_spark.common.errors import StageNotNeeded
+from frtb_spark.common.errors import InputError, StageNotNeeded
 from frtb_spark.reports.export import (
     as_json,
     export_warnings,
@@ -182,6 +182,10 @@ def backfill(arguments: Namespace, output: Output) -> None:
     from frtb_spark.api.upkeep import BackfillRequest, run_dates
     from frtb_spark.reports.text.models import backtest_document
 
+    if arguments.backtest_only and arguments.breach_status is not None:
+        raise InputError(
+            "--backtest-only computes no capital, so it checks no limit: leave out --breach-status"
+        )
     settings = _run_settings(arguments)
     request = BackfillRequest(
         first=arguments.first,

@@ -28,6 +28,8 @@ TABLES = (
     "risk_factors",
     "observations",
     "desk_pnl",
+    "hierarchy",
+    "limits",
 )
 FRACTIONS = ("coupon", "weight", "pd", "attachment", "detachment")
 SENSITIVITIES = ROOT / "examples/sensitivities.csv"

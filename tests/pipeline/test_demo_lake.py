@@ -345,3 +345,23 @@ def test_dates_with_warnings_and_refused_rows_share_a_commit(inputs, tmp_path):
         counts = [sum(n for key, n in run["row_counts"] if key.split("/")[0] == name) for run in runs]
         assert [len(select(stored, run_id=run["run_id"])) for run in runs] == counts
         assert (len(counts), min(counts) > 0) == (2, True)
+
+
+def test_the_demo_keeps_its_limits_and_its_tree_opens_under_internal_models(lake):
+    use = lake_table(lake, "limit_use")
+    assert (len(use), set(use["breached"].to_pylist())) == (7, {False})
+    rows = json.loads(
+        succeeds("explain", "--lake", lake, "--approach", "ima", "--node", "Credit", "--format", "json")
+    )
+    imcc = [row for row in rows["rows"] if row["component"] == "imcc" and row["level"] in ("node", "child")]
+    desk, *portfolios = imcc
+    assert {row["node"] for row in portfolios} == {"Corporate Bonds", "Credit Derivatives"}
+    of_desk = {"approach": "ima", "component": "imcc"}
+    assert desk["amount"] == pytest.approx(total(lake_table(lake, "charges"), node="Credit", **of_desk))
+    share = total(
+        lake_table(lake, "desk_contributions"), "contribution", scope="firm", desk="Credit", **of_desk
+    )
+    assert [desk["contribution"], sum(row["contribution"] for row in portfolios)] == pytest.approx(
+        [share, share]
+    )
+    assert all(row["amount"] > 0 for row in portfolios)

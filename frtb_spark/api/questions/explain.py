@@ -1,5 +1,6 @@
 """`frtb explain`: why capital is what it is."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from frtb_spark.analysis.explain.explanation import explain_capital, explain_node
@@ -46,10 +47,10 @@ def explain(  # noqa: PLR0913 - the keywords are the command's flags
         raise InputError("name a node, a desk or an entity, and only one of them")
     with published_in(lake, spark, run_id) as published:
         run = chosen_run(published, as_date(as_of), rulebook, approach)
-        branch = (top, risk_class, bucket, factor)
+        question = partial(Question, top=top, risk_class=risk_class, bucket=bucket, factor=factor)
         if node is None:
-            explanation = explain_capital(run, Question(*node_asked(desk, entity, run), *branch), by)
+            explanation = explain_capital(run, question(*node_asked(desk, entity, run)), by)
         else:
             tree = tree_of(run)
-            explanation = explain_node(run, tree, Question(*nodes_named(node, tree)[0].key, *branch), by)
+            explanation = explain_node(run, tree, question(*nodes_named(node, tree)[0].key), by)
     return Answer(explanation.as_table(), explanation.warnings, explanation_document(explanation))

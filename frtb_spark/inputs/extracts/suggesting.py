@@ -88,6 +88,8 @@ class Sample:
                 continue
             # A required column may take an optional one's header, as the desk does Book.
             spare = [found[other] for other in found if declared[name].required > declared[other].required]
+            if name == "portfolio_id" and "portfolio" in found:  # With no other, it is likely the desk.
+                spare.append(found["portfolio"])
             is_number = declared[name].type == "number"
             titles = {
                 title_letters(_bare(title) if is_number else title): title for title in (*spare, *unknown)

@@ -40,6 +40,11 @@ _BY_INPUT = {
         "market_cap_usd": "marketcap marketcapitalisation marketcapitalization mcap",
     },
     "desks": {"legal_entity": "entity entityname company le"},
+    "hierarchy": {"node": "child nodeid nodename name id", "parent": "parentnode parentid parentname"},
+    "limits": {
+        "node": "nodeid nodename name desk portfolio book",
+        "limit": "capitallimit limitamount amount",
+    },
     "risk_factors": {"kind": "type factortype", "name": "curve curvename", "tenor": "term pillar"},
     "market": {"value": "close price last pxlast level mid rate quote"},
     "supplied_sensitivities": {

@@ -22,12 +22,15 @@ from frtb_spark.inputs.tables.scaling import Scaling
 from frtb_spark.inputs.tables.unread import heed_unread_columns
 from frtb_spark.inputs.tables.values import cells_of_all_dates, notation_of, typed_column
 
+PORTFOLIO = "portfolio"
 _OTHER_COLUMNS = "other_columns"  # A table that declares this keeps its unknown columns there.
 
 
 def column_places(raw: RawRows, names: Iterable[str]) -> dict[str, int]:
     """Give the place in the file of each of the named columns that it has."""
-    places = {name: raw.find(name) for name in names}
+    # No charge rests on a portfolio, so two columns of that name are both left unread, with a warning.
+    has_two_portfolios = sum(header_key(title) == PORTFOLIO for title in raw.header) > 1
+    places = {name: raw.find(name) for name in names if not (name == PORTFOLIO and has_two_portfolios)}
     return {name: place for name, place in places.items() if place is not None}
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import pyarrow.compute as pc
 
+from frtb_spark.common.arrays import is_one_of
 from frtb_spark.common.declarations import ColumnDeclaration
 from frtb_spark.files import cells
 from frtb_spark.files.headings import description_warning
@@ -51,6 +52,8 @@ def _is_footnote(row: Line, raw: RawRows) -> bool:
         return len(row.filled) <= max(len(raw.header) // 2, 1)
     if row.filled != [opening] or len(opening.split()) < _WORDS_IN_A_SENTENCE:
         return False
+    if any(is_one_of(cells.as_names(column), opening).any() for column in raw.columns[1:]):
+        return False  # Other rows refer to it, as they do to the top node of a hierarchy.
     openings_above = cells.as_names(raw.columns[0]).filter(raw.lines < row.number)
     return not pc.any(pc.starts_with(openings_above, opening)).as_py()
 

@@ -20,7 +20,7 @@ from frtb_spark.inputs.extracts.setting import Extract
 from frtb_spark.inputs.extracts.wording import Origins
 from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.crif import SUPPLIED
-from frtb_spark.inputs.tables.declared import column_places, read_table, written_rows
+from frtb_spark.inputs.tables.declared import PORTFOLIO, column_places, read_table, written_rows
 from frtb_spark.inputs.tables.money import warn_of_percentages, without_currency_signs
 from frtb_spark.inputs.tables.notes import without_notes
 from frtb_spark.inputs.tables.run_dates import extract_of
@@ -37,7 +37,6 @@ _END_DATES = ("maturity", "expiry", "end_date")
 _LAST_CENTURY = r"\d\d?\D+\d*\D(69|[7-9]\d)"  # as %y reads two digits
 _DATABASE_NULL = r"null|nan|<na>|n/a|\\n"
 _NO_GROUP = f"{_DATABASE_NULL}|none|-"
-_PORTFOLIO = "portfolio"
 
 
 def _with_marks_as_blanks(problems: Problems, name: str, column: Column, marks: str) -> Column:
@@ -80,8 +79,8 @@ def _plain_figures(problems: Problems, table: str, name: str, settings: Settings
 
 def _plain_portfolios(problems: Problems) -> Column:
     """Give the portfolios as text. No charge rests on one, so nothing that stands there refuses its row."""
-    column = cells.as_names(problems.rows[_PORTFOLIO])
-    return _with_marks_as_blanks(problems, _PORTFOLIO, column, f"{_NO_GROUP}|{cells.SHEET_ERROR}")
+    column = cells.as_names(problems.rows[PORTFOLIO])
+    return _with_marks_as_blanks(problems, PORTFOLIO, column, f"{_NO_GROUP}|{cells.SHEET_ERROR}")
 
 
 def _plain_column(problems: Problems, table: str, name: str, settings: Settings) -> Column:
@@ -89,7 +88,7 @@ def _plain_column(problems: Problems, table: str, name: str, settings: Settings)
     column = problems.rows[name]
     if name in _FOR_PEOPLE.get(table, ()):
         return cells.as_names(column)
-    if name == _PORTFOLIO:
+    if name == PORTFOLIO:
         return _plain_portfolios(problems)
     if cells.may_hold(column, b"#", b"err:"):
         problems.add(cells.are_like(cells.SHEET_ERROR, column) & ~problems.bad, name, IS_AN_ERROR)
@@ -114,8 +113,8 @@ def _screened(
     places = column_places(raw, declared)
     problems = Problems(written_rows(raw, places))
     # A portfolio may well be called Total Return, so its name marks a total no more than a remark does.
-    stated = {name: column for name, column in declared.items() if name not in (*constants, _PORTFOLIO)}
-    read = {place for name, place in places.items() if name != _PORTFOLIO}
+    stated = {name: column for name, column in declared.items() if name not in (*constants, PORTFOLIO)}
+    read = {place for name, place in places.items() if name != PORTFOLIO}
     unread = [column for place, column in enumerate(raw.columns) if place not in read]
     check_totals(problems, stated, [*unread, *remarks])
     if table == SUPPLIED:

@@ -57,7 +57,7 @@ def capital_in_tree(
         return schema_of("node_capital").empty_table()
     method = method_of(context.rulebook, approach, context.settings.own_multiplier)
     rows, levels = outputs.parcels[method.table], {node.level for node in tree.nodes}
-    is_allocated = context.settings.contributions and _CONTRIBUTION in rows.schema.names
+    is_allocated = context.settings.contributions
     amounts = [*method.amounts, *([_CONTRIBUTION] if is_allocated else [])]
     by_holding = cache.keep(_by_holding(rows, trades if PORTFOLIO in levels else None, method, amounts))
     capital = capital_by_key(outputs.summaries["capital"])
