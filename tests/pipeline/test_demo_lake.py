@@ -350,10 +350,8 @@ def test_dates_with_warnings_and_refused_rows_share_a_commit(inputs, tmp_path):
 def test_the_demo_keeps_its_limits_and_its_tree_opens_under_internal_models(lake):
     use = lake_table(lake, "limit_use")
     assert (len(use), set(use["breached"].to_pylist())) == (7, {False})
-    rows = json.loads(
-        succeeds("explain", "--lake", lake, "--approach", "ima", "--node", "Credit", "--format", "json")
-    )
-    imcc = [row for row in rows["rows"] if row["component"] == "imcc" and row["level"] in ("node", "child")]
+    rows = explain(lake, approach="ima", node="Credit").table.to_pylist()
+    imcc = [row for row in rows if row["component"] == "imcc" and row["level"] in ("node", "child")]
     desk, *portfolios = imcc
     assert {row["node"] for row in portfolios} == {"Corporate Bonds", "Credit Derivatives"}
     of_desk = {"approach": "ima", "component": "imcc"}
