@@ -22,8 +22,10 @@ SLOW_PAGES = {
     "docs/how-to/lake.md",
     "docs/how-to/own-pricers.md",
     "docs/how-to/upgrading.md",
+    "docs/methodology/bafin-2012.md",
     "docs/methodology/desk-tests.md",
     "docs/methodology/expected-shortfall.md",
+    "docs/methodology/returns.md",
 }
 slow = pytest.mark.skipif(not os.environ.get("TEST_SLOW_PAGES"), reason="it is slow: run make test-manual")
 
