@@ -10,6 +10,6 @@ columns:
   bucket: {type: text, doc: As in `buckets`.}
   risk_factor: shared
   amount: {type: number, doc: The net sensitivity or position.}
-  weighted: {type: number, doc: "That times its risk weight; for default risk under `basel-2019`, times its maturity scaling."}
+  weighted: {type: number, doc: "That times its risk weight; for default risk under `basel-2019`, times its maturity scaling. In the simplified approach, as in `simplified_positions`. Zero for BaFin's market risk, which has no weights."}
   contribution: shared
   standalone: shared

@@ -125,6 +125,15 @@ def test_the_tree_shows_a_ladders_steps_a_matched_pair_and_a_levels_measure(lake
     )
 
 
+@pytest.mark.parametrize(
+    ("rulebook", "approach", "weight"), [("eu-crr", "ssa", 0.08), ("bafin-2012", "sa", None)]
+)
+def test_a_line_has_a_weight_only_where_the_method_has(lake, rulebook, approach, weight):
+    lines = explain(lake, as_of=TODAY, rulebook=rulebook, approach=approach, factor="EUR").table.to_pylist()
+    weights = [line["risk_weight"] for line in lines if line["risk_factor"]]
+    assert weights == pytest.approx([weight, weight])  # of the currency, and of its one trade
+
+
 def test_diff_has_figures_for_trades_and_a_surcharge_stays_with_its_trade(lake):
     found = answer("diff", "--lake", lake, "--rulebook", "eu-crr", "--approach", "ssa")
     (moved,) = [row for row in found if (row["level"], row["name"]) == ("trade", "SHORT")]

@@ -49,7 +49,7 @@ def _bucket_under(charge: Line, measure: str | None, bucket: str | None, standal
 
 
 def _risk_weight(factor: Row) -> float | None:
-    if not factor["amount"] or factor["weighted"] is None or factor["component"] == "drc":
+    if not factor["amount"] or not factor["weighted"] or factor["component"] == "drc":
         return None
     return float(factor["weighted"] / factor["amount"])
 

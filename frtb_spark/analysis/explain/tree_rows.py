@@ -131,7 +131,8 @@ class TreeRows:
     def _stored_trades(self, opened: set[str], keys: str) -> pa.Table:
         question, table = self.question, self.position_table
         has_weights = "risk_weight" in schema_of(table).names
-        weight = "max(risk_weight)" if has_weights else "sum(weighted) / nullif(sum(amount), 0)"
+        # BaFin's market risk has no weight, and its `weighted` is zero.
+        weight = "max(risk_weight)" if has_weights else "nullif(sum(weighted), 0) / nullif(sum(amount), 0)"
         return self.run.query(
             f"""SELECT * FROM (
                 SELECT *, count(*) OVER (PARTITION BY {keys}) AS count,
