@@ -25,7 +25,7 @@ def new_bank(settings, hedge_book="trading", **more):
     bank.issuer("US", rating="BB", spread_curve="none").factor("equity_price", "US", 1, currency="USD")
     bank.factor("equity_volatility", "US", 0.3, tenor=1)
     call = {"underlying": "US", "option_type": "call", "strike": 1, "maturity": "2025-01-16"}
-    bank.trade("equity", "Shares", trade_id="LONG", underlying="US", quantity=1000)
+    bank.trade("equity", "Shares", trade_id="LONG", portfolio="Cash", underlying="US", quantity=1000)
     bank.trade("equity_option", "Shares", trade_id="CALL", quantity=-500, **call)
     hedge = {"book": hedge_book, "approval": "letter 7", "banking_book_capital": 1}
     bank.trade("equity", "Abroad", trade_id="SHORT", underlying="US", quantity=-400, **hedge)
@@ -37,7 +37,7 @@ def new_bank(settings, hedge_book="trading", **more):
         terms = {"notional": notional, "maturity": maturity, "issuer": "US", "seniority": "senior"}
         bank.trade("zero_coupon_bond", desk, trade_id=name, **terms)
     bank.trade("fx_cash", "Rates", "EUR", trade_id="EUROS", notional=3000)
-    bank.trade("fx_cash", "Shares", "DKK", trade_id="KRONER", notional=-1000)
+    bank.trade("fx_cash", "Shares", "DKK", trade_id="KRONER", portfolio="Cash", notional=-1000)
     return bank
 
 
@@ -97,11 +97,13 @@ def test_a_trades_contribution_is_the_slope_of_capital_in_its_size(lake, setting
         assert found[name] == pytest.approx(slope, rel=1e-5)
 
 
-@pytest.mark.parametrize("risk_class", ["equity", "girr", "csr_ns", "fx"])
+@pytest.mark.parametrize(
+    ("node", "risk_class"), [(None, "equity"), (None, "girr"), (None, "csr_ns"), (None, "fx"), ("Cash", "fx")]
+)
 @pytest.mark.parametrize(("rulebook", "approach"), [("eu-crr", "ssa"), ("bafin-2012", "sa")])
-def test_every_level_of_the_tree_adds_up_to_its_charge(lake, rulebook, approach, risk_class):
+def test_every_level_of_the_tree_adds_up_to_its_charge(lake, rulebook, approach, node, risk_class):
     which = {"as_of": TODAY, "rulebook": rulebook, "approach": approach}
-    lines = explain(lake, risk_class=risk_class, top=20, **which).table.to_pylist()
+    lines = explain(lake, node=node, risk_class=risk_class, top=20, **which).table.to_pylist()
     sums = defaultdict(lambda: defaultdict(float))
     for line in lines:
         if line["contribution"] and line["component"]:
