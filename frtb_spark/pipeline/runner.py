@@ -74,11 +74,10 @@ class Run:
     earlier_stage: Outputs | None = None  # standardised results that an earlier job published
     advice_on_faults: str = ", listed in the lake's rejects table"
     context: Context = field(init=False)
-    legs: Parcels | None = None  # what `frames` has unpacked, unless an earlier job exploded the trades
     tree: Tree | None = None  # None if the run has no portfolios, hierarchy or limits
     limits: pa.Table | None = None  # They bind the firm's own rulebook, and no compared or subsidiary run.
+    _checked_legs: Parcels | None = None  # those that the ingest made, unless it refused a row
     _own_book: dict[str, DataFrame] = field(default_factory=dict)  # a subsidiary's part of `frames`
-    _own_legs: Parcels | None = None
     _tables: dict[str, list[Part]] = field(default_factory=dict)
 
     @property
@@ -103,7 +102,8 @@ class Run:
                 if self.settings.store_history_once and self.settings.carry_history:
                     ingest.earlier = earlier_history(self.earlier_runs, self.settings.run_date)
                 self.context = ingest.run()
-                self.frames, self.legs = ingest.frames, None if admission.rejected_rows else ingest.legs
+                self.frames = ingest.frames
+                self._checked_legs = None if admission.rejected_rows else ingest.legs
                 self.tree, self.limits = ingest.tree, ingest.reference["limits"]
                 self.frames["desk_pnl"], warnings = with_restated_figures(
                     self.frames["desk_pnl"], self.earlier_runs, self.context, self.cache
@@ -120,15 +120,15 @@ class Run:
     def explode(self) -> None:
         """Decompose the trades into `legs`, and list in `boundary` those not simply in the trading book."""
         with self.stage("explode"):
-            self.legs = self.legs or explode(self.frames["trades"], self.frames, self.context, self.cache)
+            legs = self._checked_legs or explode(self.frames["trades"], self.frames, self.context, self.cache)
             # Internal models query the legs many times.
-            self.frames["legs"] = self.legs.frame(self.cache if "ima" in self.settings.approach else None)
+            self.frames["legs"] = legs.frame(self.cache if "ima" in self.settings.approach else None)
             self.frames["boundary"] = self.cache.keep(boundary(self.frames["trades"]))
             if counts := sorted(self.frames["boundary"].groupBy("treatment").count().collect()):
                 self.warnings.append(
                     "the boundary table lists trades: " + ", ".join(f"{n:,} {name}" for name, n in counts)
                 )
-            log.info("%s legs", f"{self.legs.count:,}")
+            log.info("%s legs", f"{legs.count:,}")
 
     @property
     def approaches(self) -> list[str]:
@@ -147,14 +147,7 @@ class Run:
                 else:
                     previous = previous_date(self.earlier_runs, self.context, approach)
                     book = self._own_book or self.frames
-                    outputs = standardised(
-                        book,
-                        self._own_legs or self.legs or book["legs"],
-                        approach,
-                        previous,
-                        self.context,
-                        self.cache,
-                    )
+                    outputs = standardised(book, approach, previous, self.context, self.cache)
                     outputs = with_returns(outputs, approach, book, self.earlier_runs, self.context)
                     outputs.summaries["node_capital"] = capital_in_tree(
                         outputs, approach, self.tree, book["trades"], self.context, self.cache
@@ -233,10 +226,9 @@ class Run:
         desks = list(context.reference.entities)
         other.tree = self.tree and self.tree.within(desks)
         trades = self.cache.keep(self.frames["trades"].filter(F.col("desk").isin(desks)))
-        other._own_legs = explode(trades, self.frames, context, self.cache)
         other._own_book = self.frames | {
             "trades": trades,
-            "legs": other._own_legs.frame(),
+            "legs": explode(trades, self.frames, context, self.cache).frame(),
             SUPPLIED: self.frames[SUPPLIED].filter(F.col("portfolio_id").isin(desks)),
         }
         log.info("%s:", context.rulebook.name)

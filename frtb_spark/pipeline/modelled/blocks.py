@@ -39,7 +39,7 @@ from frtb_spark.pricing.roles import HOLDS_SPREAD, curve_columns
 BlockKernel = Callable[[pa.Table, pa.Table], pa.Table]  # takes a block's legs, and its `SHOCK_ROWS`
 _LEGS_PER_BLOCK = 50_000
 _NAMES_PER_BLOCK = 100
-_BLOCKS_PER_NAME = 4  # so that one heavily traded name does not make one heavy task
+_MOST_BLOCKS_PER_NAME = 4  # so that one heavily traded name does not make one heavy task
 _BLOCK_CURVES = pa.schema([("block", pa.int64()), ("family", pa.string()), ("name", pa.string())])
 _BLOCK_FACTORS = pa.schema([("block", pa.int64()), ("factor_id", pa.string())])
 
@@ -117,13 +117,19 @@ def _ready_to_net(legs: DataFrame, context: Context) -> DataFrame:
 def _block_number(netted: DataFrame) -> Column | None:
     """Deal legs by the name that they read, so that a block needs the shocks of few names. None: no legs."""
     name = F.coalesce("spread_curve", "underlying")
-    leg_count, name_count = netted.select(F.count("*"), F.count_distinct(name)).collect()[0]
+    of_names = netted.groupBy(name.alias("name")).agg(F.count("*").alias("legs"))
+    heaviest_name = F.max(F.when(F.col("name").isNotNull(), F.col("legs")).otherwise(1))
+    leg_count, name_count, most_legs = of_names.agg(F.sum("legs"), F.count("name"), heaviest_name).collect()[
+        0
+    ]
     if not leg_count:
         return None
     blocks = max(
         shard_count(netted.sparkSession, leg_count, _LEGS_PER_BLOCK), ceil(name_count / _NAMES_PER_BLOCK)
     )
-    by_name = shard([name], blocks) + shard(["pay_date", "strike"], _BLOCKS_PER_NAME)
+    # Each block that has a name's legs needs its shocks, so names are split only if one would fill a block.
+    blocks_per_name = min(ceil(most_legs * blocks / leg_count), _MOST_BLOCKS_PER_NAME)
+    by_name = shard([name], blocks) + shard(["pay_date", "strike"], blocks_per_name)
     return F.when(name.isNull(), shard(["pay_date"], blocks)).otherwise(by_name) % blocks
 
 

@@ -48,8 +48,8 @@ from frtb_spark.modelled.default_risk.simulation import (
 from frtb_spark.modelled.nodes import FIRM_NODE, Node
 from frtb_spark.modelled.supplied.losses import supplied_exposures
 from frtb_spark.pipeline.modelled.histories import each_alone, map_histories
-from frtb_spark.pipeline.modelled.scope import modelled_legs
 from frtb_spark.pipeline.whole_trades import map_whole_trades
+from frtb_spark.pricing.book import is_modelled
 
 
 def _estimated_loadings(market: DataFrame, stress_start: date, context: Context) -> dict[str, Loadings]:
@@ -88,12 +88,13 @@ def _desk_losses(spark: SparkSession, shares: DeskShares, worst: pa.Table) -> pa
 
 
 def _exposures(frames: Mapping[str, DataFrame], modelled_desks: Sequence[str], context: Context) -> pa.Table:
-    is_modelled = F.col("desk").isin(list(modelled_desks))
-    legs, supplied = (
-        modelled_legs(frames["legs"]).filter(is_modelled),
-        frames["default_losses"].filter(is_modelled),
-    )
-    unnetted = map_whole_trades(legs, lambda rows: desk_exposures(rows, context), DESK_EXPOSURES).union(
+    def of_legs(legs: pa.Table) -> pa.Table:
+        return desk_exposures(
+            legs.filter(is_modelled(legs) & is_one_of(legs["desk"], *modelled_desks)), context
+        )
+
+    supplied = frames["default_losses"].filter(F.col("desk").isin(list(modelled_desks)))
+    unnetted = map_whole_trades(frames["legs"], of_legs, DESK_EXPOSURES).union(
         map_batches(supplied, lambda rows: supplied_exposures(rows, context), DESK_EXPOSURES)
     )
     return to_arrow(summed(unnetted, ("desk", *EXPOSURE_KEYS), EXPOSURE_AMOUNTS))

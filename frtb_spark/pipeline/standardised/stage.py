@@ -39,7 +39,6 @@ def _supplied_rows(supplied: DataFrame, context: Context, cache: Cache) -> Parce
 
 def standardised(
     frames: Mapping[str, DataFrame],
-    legs: Rows,
     approach: str,
     previous: PreviousDate | None,
     context: Context,
@@ -47,7 +46,7 @@ def standardised(
 ) -> Outputs:
     """Compute every table of one standardised approach from the run date's inputs, legs and boundary."""
     method = method_of(context.rulebook, approach, context.settings.own_multiplier)
-    rows = trade_rows(legs, method, context, cache)
+    rows = trade_rows(frames["legs"], method, context, cache)
     if method.reads_supplied_sensitivities and not (supplied := frames["supplied_sensitivities"]).isEmpty():
         rows += _supplied_rows(supplied, context, cache)
     aggregation = aggregated(rows, method, cache, context.reference.entities, context.desks_alone)
