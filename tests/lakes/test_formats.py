@@ -8,10 +8,10 @@ import pyarrow as pa
 import pytest
 from deltalake import write_deltalake
 
-from frtb_spark import explain
+from frtb_spark import explain, nominate
 from frtb_spark.lake.published import Published, PublishedRun
 from frtb_spark.lake.run_log import FORMAT_VERSION, rows_written
-from tests.support import frtb, lake_table
+from tests.support import TODAY, frtb, lake_table, select
 
 FORMATS = range(1, FORMAT_VERSION + 1)
 
@@ -78,3 +78,11 @@ def test_a_what_if_on_the_first_release_warns_that_it_has_been_corrected_since(r
     lake = unpacked(1, tmp_path)
     status, _, error = frtb("whatif", "--remove", "T1", "--lake", lake, "--rulebook", rulebook)
     assert (status, "made by frtb-spark 0.1.0" in error) == (0, True), error
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_nominate_reproduces_an_old_run(version, tmp_path):
+    lake = unpacked(version, tmp_path)
+    (today,) = select(nominate(lake, rulebook="basel-2019", top=1).table, kind="today")
+    (published,) = select(lake_table(lake, "capital"), as_of=TODAY, rulebook="basel-2019", approach="ima")
+    assert today["capital_if_run"] == pytest.approx(published["capital"])

@@ -187,6 +187,22 @@ def test_capital_from_its_parts(lake):
     assert today(lake, "capital", approach="ima")[0]["capital"] == pytest.approx(expected)
 
 
+def test_nominate_keeps_to_eligible_desks_and_charges_the_amber_one(compute, lake, tmp_path):
+    status, output, warnings = frtb("nominate", "--lake", lake, "--top", 7, "--format", "csv")
+    assert status == 0, warnings
+    sets = {row["desks"]: row for row in csv.DictReader(io.StringIO(output)) if row["kind"] == "best"}
+    assert {desk for desks in sets for desk in desks.split("; ")} == {"Green", "Amber", "Plain"}
+    assert "supervisors approve desks" in warnings and "(see frtb backfill): Plain" in warnings
+    assert "Red is red" in frtb("nominate", "--lake", lake, "--top", 1)[1]
+
+    bank = new_bank()
+    for row in bank.rows["desks"]:
+        row["nominated"] = row["desk"] in ("Amber", "Plain")
+    run = compute(bank.write(tmp_path), lake).results["ima"].summaries
+    assert select(run["desk_status"], node="Amber")[0]["zone"] == "amber"
+    assert float(sets["Amber; Plain"]["capital_if_run"]) == pytest.approx(total(run["capital"], "capital"))
+
+
 def test_stress_tests_by_desk(lake):
     found = {row["stress_test"]: row["pnl"] for row in today(lake, "stress_tests", node="Green")}
     then = sum(

@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 
+from frtb_spark.analysis.models.recompute import recompute
+from frtb_spark.lake.published import Published
+from tests.analysis.modelled_bank import assert_same_as_run, change_between
 from tests.pipeline.test_internal_models import DAYS, PRICES, shortfall, windows
 from tests.support import TODAY, Bank, frtb, lake_table, on_engine, select, succeeds, total
 
@@ -102,6 +105,16 @@ def test_a_worse_current_window_takes_the_place_of_the_searchs(compute, runs, tm
         NEXT,
         pytest.approx(2**0.5 * shortfall(moves("MAIN", NEXT, 10)[-250:])),
     )
+
+
+@on_engine("embedded", "a lake is read alike whichever engine wrote it")
+@pytest.mark.parametrize("replaces", [False, True])
+def test_a_changed_book_keeps_the_earlier_search_unless_today_is_worse(compute, runs, tmp_path, replaces):
+    before, bank = (new_bank(NEXT, stress_period="latest") for _ in range(2))
+    bank.trade("commodity_spot", "Oil", underlying="MAIN", quantity=1000 if replaces else 5)
+    found = recompute(Published(runs[0]).latest(NEXT, None, "ima"), change_between(before, bank))
+    assert_same_as_run(found, compute(bank.write(tmp_path), runs[0]))
+    assert any("and takes its place" in text for text in found.warnings) == replaces
 
 
 @on_engine("embedded", "any whole run takes the same paths on Spark")

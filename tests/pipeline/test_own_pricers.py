@@ -11,6 +11,7 @@ import pyarrow.csv
 import pytest
 from scipy import stats
 
+from frtb_spark import nominate
 from tests.support import ROOT, frtb, lake_table, on_engine, select, succeeds, total
 
 EXAMPLE = runpy.run_path(str(ROOT / "examples/own-pricers/price.py"))
@@ -109,6 +110,18 @@ def test_what_the_figures_do_not_cover_stays_standardised(compute, inputs, tmp_p
     assert any(
         text.endswith("stay standardised: Bonds GIRR_DELTA, Shares DRC_NS RETAIL") for text in run.warnings
     )
+
+
+@on_engine("embedded", "a lake is read alike whichever engine wrote it")
+def test_nominate_on_supplied_figures_alone(compute, lake, inputs, tmp_path):
+    folder = shutil.copytree(inputs, tmp_path / "in")
+    (folder / "desks.csv").write_text("desk,legal_entity,nominated\nShares,Bank,true\nBonds,Bank,false\n")
+    (shares,) = select(nominate(lake).table, kind="best", desks="Shares")
+    run = compute(folder, lake).results["ima"].summaries
+    # With no earlier run, the firm's backtest is of today's desks, so only the multiplier may differ.
+    multiplier = total(lake_table(lake, "model_capital"), "multiplier")
+    added = (multiplier - total(run["model_capital"], "multiplier")) * total(run["model_capital"], "imcc")
+    assert shares["capital"] == pytest.approx(total(run["capital"], "capital") + added)
 
 
 @on_engine("embedded", "the test before takes the same paths on Spark")

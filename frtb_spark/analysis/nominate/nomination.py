@@ -1,6 +1,6 @@
 """The best sets of modelled desks, beside today's set and the standardised approach alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pyarrow as pa
@@ -59,6 +59,12 @@ def _set_row(kind: str, tried: Tried, today: Tried, sets: Sets, rank: int | None
     )
 
 
+def _pools(eligible: Sequence[str], fixed: DeskSet, alone: Mapping[str, str]) -> list[DeskSet]:
+    """Give the groups of desks whose P&L may be added (CRR 325b), of those that hold the `fixed` desks."""
+    pools = (frozenset(desk for desk in eligible if alone.get(desk) == alone.get(one)) for one in eligible)
+    return [pool for pool in dict.fromkeys(pools) if fixed <= pool]
+
+
 def _of_best(best: Sequence[Tried], firm: Firm, sets: Sets, found: Candidates) -> list[str]:
     """Warn of what a supervisor, or a run, would hold against the sets that are shown."""
     rulebook, warnings = firm.book.context.rulebook, []
@@ -94,6 +100,11 @@ def _of_basis(firm: Firm, fixed: DeskSet, multiplier: float) -> list[str]:
         "this is planning, and supervisors approve desks. It is on one date's book, with the desks' zones "
         f"and the multiplier of {multiplier:g} held as the run found them"
     ]
+    if not len(firm.record.earlier):
+        warnings.append(
+            "with no earlier run in the lake, a run would backtest the firm on the new set of desks, and may "
+            "find another multiplier"
+        )
     if firm.book.plan.stress_start:
         warnings.append("every set takes the stress period of the run's earlier search, as a run would")
     if fixed:
@@ -117,19 +128,25 @@ def nomination(run: PublishedRun, top: int, most_for_full_search: int = MOST_FOR
     today = sets.exact(sets.today)
     record.require_reproduced(sets.if_run(today).total)
 
-    free = [desk for desk in eligible if not firm.supplied.why_uncharged(sorted(set(eligible) - {desk}))]
-    fixed, is_complete = frozenset(eligible) - set(free), len(free) <= most_for_full_search
-    if is_complete:
-        sets.ranking([desks for desks in every_set(fixed, free) if desks])
-    else:
-        search_locally([today.desks, frozenset(eligible), fixed], free, sets.ranking)
+    fixed = frozenset(desk for desk in eligible if firm.supplied.why_uncharged(sorted({*eligible} - {desk})))
+    pools = _pools(eligible, fixed, book.context.desks_alone)
+    most_free = max((len(pool - fixed) for pool in pools), default=0)
+    for pool in pools:
+        if len(free := sorted(pool - fixed)) <= most_for_full_search:
+            sets.ranking([desks for desks in every_set(fixed, free) if desks])
+        else:
+            search_locally([today.desks & pool, pool, fixed], free, sets.ranking)
     best, has_close_rivals = sets.best(top)
 
     sets_tried, multiplier = len(sets.tried.keys() - {frozenset()}), today.capital.today.multiplier
     warnings = [*run.cautions, *_of_basis(firm, fixed, multiplier)]
-    if not is_complete:
+    if len(pools) > 1:
         warnings.append(
-            f"{len(free)} desks have too many sets to try, so the search was local: it tried {sets_tried:,}, "
+            "legal entities that may not offset cannot share a model, so no set mixes their desks"
+        )
+    if most_free > most_for_full_search:
+        warnings.append(
+            f"{most_free} desks have too many sets to try, so the search was local: it tried {sets_tried:,}, "
             "and a better one may exist"
         )
     if has_close_rivals:
@@ -147,7 +164,7 @@ def nomination(run: PublishedRun, top: int, most_for_full_search: int = MOST_FOR
         candidates=found,
         today=today.desks,
         sets_tried=sets_tried,
-        is_complete=is_complete,
+        is_complete=most_free <= most_for_full_search,
         least_share=book.context.rulebook.models.modelled_share,
         warnings=tuple(warnings),
     )

@@ -9,6 +9,7 @@ DeskSet = frozenset[str]
 # Gives each of several sets a key by which the best sorts first. It remembers those that it has seen.
 Ranking = Callable[[Sequence[DeskSet]], Sequence[Any]]
 _PAIRED_MOVES = 8  # When no single move helps, this many of the least harmful are tried in pairs.
+_RESTARTS = 3
 
 
 def every_set(fixed: DeskSet, free: Sequence[str]) -> list[DeskSet]:
@@ -34,12 +35,17 @@ def _best_neighbour(current: DeskSet, free: Sequence[str], ranking: Ranking) -> 
     return _in_order([current, *pairs], ranking)[0]
 
 
-def search_locally(starts: Iterable[DeskSet], free: Sequence[str], ranking: Ranking) -> list[DeskSet]:
-    """Go downhill from each start, moving the `free` desks, and give the set at which each descent ends."""
-    ends = []
-    for start in dict.fromkeys(starts):
-        current = start
-        while (better := _best_neighbour(current, free, ranking)) != current:
-            current = better
-        ends.append(current)
-    return ends
+def _downhill(current: DeskSet, free: Sequence[str], ranking: Ranking) -> DeskSet:
+    while (better := _best_neighbour(current, free, ranking)) != current:
+        current = better
+    return current
+
+
+def search_locally(starts: Iterable[DeskSet], free: Sequence[str], ranking: Ranking) -> DeskSet:
+    """Go downhill from each start by moving the `free` desks, and give the best set that is reached.
+
+    A descent can end in a hollow, so more start from the best end, each with a share of the desks moved.
+    """
+    best = _in_order((_downhill(start, free, ranking) for start in starts), ranking)[0]
+    restarts = (best ^ set(free[first::_RESTARTS]) for first in range(_RESTARTS))
+    return _in_order([best, *(_downhill(start, free, ranking) for start in restarts)], ranking)[0]

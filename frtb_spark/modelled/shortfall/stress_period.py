@@ -127,7 +127,7 @@ def search_age_warnings(searched_on: date, run_date: date, rules: ShortfallRules
         return []
     return [
         f"the stress search of {searched_on} is {(run_date - searched_on).days} days old, over "
-        f"{rules.search_months} months: run frtb stage stress-search"
+        f"{rules.search_months} month{'s' * (rules.search_months > 1)}: run frtb stage stress-search"
     ]
 
 
