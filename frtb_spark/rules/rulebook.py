@@ -189,3 +189,8 @@ def load_rulebook(
     return validated(
         Rulebook, reduce(_extended, [content, *in_force, overrides]), f"rulebook {name} on {as_of}"
     )
+
+
+def with_overrides(rulebook: Rulebook, overrides: dict[str, Any], origin: str) -> Rulebook:
+    """Lay `overrides` over a rulebook as the `rules` setting does, or refuse them in the name of `origin`."""
+    return validated(Rulebook, _extended(json.loads(rulebook.as_json()), _text_keys(overrides)), origin)

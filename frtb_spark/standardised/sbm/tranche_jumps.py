@@ -45,18 +45,21 @@ def _with_slices(
     return with_columns(rows, **{column: values.take(codes) for column, values in columns.items()})
 
 
+def weight_in_a_pool(name: str, context: Context) -> float:
+    """Give the default risk weight that an issuer has in `pool_names`."""
+    assert context.rulebook.drc
+    # A residual has no one currency, so it weighs nothing only if the name does in all of them.
+    quality = buckets.default_quality(context.reference.issuers[name], None, context.rulebook)
+    return default_weight(context.rulebook.drc, "", quality)
+
+
 def _pool_names(index: str, context: Context) -> str | None:
     """Give the `pool_names` of an index, if it lists its constituents."""
-    drc, shares = context.rulebook.drc, context.reference.constituents.get(index)
-    assert drc
-    if not shares:
+    if not (shares := context.reference.constituents.get(index)):
         return None
-    names = {}
-    for name, share in shares.items():
-        # A residual has no one currency, so it weighs nothing only if the name does in all of them.
-        quality = buckets.default_quality(context.reference.issuers[name], None, context.rulebook)
-        names[name] = PoolName(share, default_weight(drc, "", quality))
-    return write_pool_names(names)
+    return write_pool_names(
+        {name: PoolName(share, weight_in_a_pool(name, context)) for name, share in shares.items()}
+    )
 
 
 def _tranche_jumps(book: Book) -> Jumps:

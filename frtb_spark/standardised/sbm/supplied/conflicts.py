@@ -1,5 +1,6 @@
 """Supplied rows that contradict one another, or the issuer data."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,7 @@ from frtb_spark.common.arrays.encoding import decoded
 from frtb_spark.common.problems import Problems
 from frtb_spark.conventions.countries import domestic_currencies
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.reference.records import Issuer
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.sbm import buckets
 from frtb_spark.standardised.sbm.labels import DOWN, RISK_TYPES, UP, ZERO_WEIGHT, types_of
@@ -131,23 +133,28 @@ def _issuer_bucket(risk_type: str, name: str, context: Context) -> str | None:
     return None
 
 
+def default_qualities_of(issuer: Issuer, rulebook: Rulebook) -> set[str]:
+    """Give each `credit_quality` that trades would give an issuer's debt, at home or in another currency."""
+    currencies = (None, *domestic_currencies(issuer.country))
+    return {buckets.default_quality(issuer, code, rulebook) for code in currencies}
+
+
 def _has_other_weight(context: Context, risk_type: str, name: str, bucket: str, weight: float) -> bool:
     """Say whether a default weight is none that trades would give the issuer's debt, in any currency."""
     drc = context.rulebook.drc
     issuer = context.reference.issuers.get(name) if risk_type == "DRC_NS" else None
     if issuer is None or drc is None:
         return False
-    currencies = (None, *domestic_currencies(issuer.country))
-    qualities = {buckets.default_quality(issuer, code, context.rulebook) for code in currencies}
+    qualities = default_qualities_of(issuer, context.rulebook)
     if issuer.zero_default_weight is None:  # A supplied row keeps its rating, with a warning of its own.
         qualities.add(issuer.rating)
     return all(weight != default_weight(drc, bucket, quality) for quality in qualities)
 
 
-def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
-    """Give the `PROBLEMS` of supplied `sensitivities` that contradict the reference data.
+def bucket_finder(context: Context) -> Callable[[str, str, str], str]:
+    """Give a function from a row's risk type, qualifier and bucket to the bucket that trades would have.
 
-    A name that trades can reach too must sit in the same place both ways, or the two would not net.
+    Where the reference data do not decide, that is the row's own.
     """
     rules, reference = context.rulebook.sbm, context.reference
     assert rules
@@ -168,6 +175,16 @@ def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
         if is_covered or name not in reference.issuers:
             return bucket
         return _issuer_bucket(risk_type, name, context) or bucket
+
+    return expected_bucket
+
+
+def conflicts_with_reference(rows: pa.Table, context: Context) -> pa.Table:
+    """Give the `PROBLEMS` of supplied `sensitivities` that contradict the reference data.
+
+    A name that trades can reach too must sit in the same place both ways, or the two would not net.
+    """
+    reference, expected_bucket = context.reference, bucket_finder(context)
 
     def why_other_bucket(risk_type: str, name: str, bucket: str) -> str | None:
         expected = expected_bucket(risk_type, name, bucket)
