@@ -3,15 +3,22 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.analysis.whatif import Proposal, known_trades
+from frtb_spark.analysis.question import sql_list
+from frtb_spark.analysis.recomputing.stored import known_trades, with_portfolios
+from frtb_spark.analysis.recomputing.valuing import (
+    Valued,
+    method_in,
+    row_schema,
+    value_supplied,
+    value_trades,
+)
+from frtb_spark.analysis.whatif.proposal import Assumptions, Proposal, times
 from frtb_spark.api.sources import PathOrTable, folder_warnings, raw_rows, read_rows
 from frtb_spark.common.arrays import (
     as_flags,
-    as_floats,
     build_table,
     is_one_of,
     stack_tables,
@@ -26,27 +33,27 @@ from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.extracts.headers import has_foreign_header, taken_keys
 from frtb_spark.inputs.extracts.wording import Origins, all_reworded
 from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.inputs.tables.run_dates import extract_of
 from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE, owners, with_children
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.lake.published import PublishedRun
-from frtb_spark.lake.querying import literal
-from frtb_spark.pricing.book import priced_legs
 from frtb_spark.standardised.sbm.funds import supplied_with_fund_rules
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts, conflicts_with_reference
+from frtb_spark.standardised.sbm.supplied.relabelling import relabelled
 from frtb_spark.standardised.sbm.supplied.rows import normalise
 from frtb_spark.standardised.shared.method import Method
-from frtb_spark.standardised.trade_checks import check_trades
 
-_TABLES = ("trades", *CHILD_TABLES, "supplied_sensitivities")
+_TABLES = ("trades", *CHILD_TABLES, SUPPLIED)
+_NO_LEGS = schema_of("legs").append(pa.field("portfolio", pa.string())).empty_table()
 
 
 def _table_with(titles: Iterable[str]) -> str:
     """Name the input whose file has those of the engine's columns."""
     keys = set(map(header_key, titles))
     if "risktype" in keys:
-        return "supplied_sensitivities"
+        return SUPPLIED
     if "legtype" in keys:
         return LEG_ROWS
     if "type" in keys or "date" not in keys:
@@ -73,9 +80,13 @@ class _ProposalReader:
 
     run: PublishedRun
     method: Method
-    context: Context
+    assumptions: Assumptions
     problems: list[pa.Table] = field(default_factory=list)
     origins: list[Origins] = field(default_factory=list)
+
+    @property
+    def context(self) -> Context:
+        return self.assumptions.context
 
     def _read_tables(self, sources: Sequence[PathOrTable]) -> dict[str, pa.Table]:
         settings = self.context.settings
@@ -88,18 +99,29 @@ class _ProposalReader:
             self.problems += problems
         return tables
 
-    def _rows_of_trades(self, tables: Mapping[str, pa.Table]) -> pa.Table:
+    def _valued_trades(self, tables: Mapping[str, pa.Table]) -> Valued:
         trades = tables["trades"]
         self.problems.append(duplicate_keys("trades", trades))
         for name in CHILD_TABLES:
             orphans = Problems(tables[name])
             orphans.add(owners(trades, tables[name]) < 0, "trade_id", "is not among the trades given")
             self.problems += [duplicate_keys(name, tables[name]), orphans.table()]
-        problems = Problems(with_children(trades, tables))
-        legs = priced_legs(problems, self.context)
-        check_trades(legs, problems, self.context)
-        self.problems.append(problems.table())
-        return self.method.from_legs(legs.filter(~problems.bad[np.asarray(legs["row"])]), self.context)
+        valued = value_trades(with_children(trades, tables), self.context)
+        self.problems.append(valued.problems)
+        return valued
+
+    def _relabelled(self, supplied: pa.Table) -> pa.Table:
+        """Give rows that were written for the run's ratings and rules the labels of those proposed."""
+        if not self.assumptions.is_changed:
+            return supplied
+        return relabelled(supplied, self.run.context(), self.context, self.assumptions.unlisted)
+
+    def _supplied_in_book(self, rows: pa.Table) -> pa.Table:
+        """Give the book's own supplied `sensitivities` on the qualifiers of `rows`."""
+        is_named = f"qualifier IN {sql_list(pc.unique(rows['qualifier']).drop_null().to_pylist())}"
+        if not self.assumptions.is_changed:
+            return self.run.rows_where("sensitivities", f"source_file IS NOT NULL AND {is_named}")
+        return value_supplied(self._relabelled(self.run.rows_where(SUPPLIED, is_named)), self.context).rows
 
     def _rows_of_sensitivities(self, supplied: pa.Table) -> pa.Table:
         if not self.method.reads_supplied_sensitivities:
@@ -107,14 +129,10 @@ class _ProposalReader:
                 f"{supplied['source_file'][0]}: that run's method is computed from trades, not sensitivities"
             )
         context = self.context
-        problems = Problems(supplied)
+        problems = Problems(self._relabelled(supplied))
         stated = normalise(problems, context.rulebook, context.settings, context.catalogue.fx_rates())
         rows = supplied_with_fund_rules(stated, context)
-        qualifiers = ", ".join(map(literal, ["", *pc.unique(rows["qualifier"]).drop_null().to_pylist()]))
-        in_book = self.run.query(
-            f"SELECT * FROM sensitivities WHERE source_file IS NOT NULL AND qualifier IN ({qualifiers})",
-            "sensitivities",
-        )
+        in_book = self._supplied_in_book(rows)
         # The book's rows lose their file's name, so that only the proposal's are blamed for a dispute.
         together = stack_tables(rows.schema, [rows, build_table(rows.schema, in_book, source_file="")])
         disputes = conflicts(together, context.rulebook)
@@ -136,39 +154,57 @@ class _ProposalReader:
         )
         self.problems.append(problems.table())
 
-    def rows(self, sources: Sequence[PathOrTable], replaced: Sequence[str] | None) -> pa.Table:
-        """Give the files' rows. Unless `replaced` is None, only those may have the id of a trade held."""
+    def read(
+        self, sources: Sequence[PathOrTable], replaced: Sequence[str] | None
+    ) -> tuple[pa.Table, pa.Table]:
+        """Give the files' rows and legs. Unless `replaced` is None, only those ids may be in the book."""
+        schema = row_schema(self.method)
+        if not sources:
+            return schema.empty_table(), _NO_LEGS
         tables = self._read_tables(sources)
-        trades, supplied = tables["trades"], tables["supplied_sensitivities"]
+        trades, supplied = tables["trades"], tables[SUPPLIED]
         if replaced is not None:
             self._refuse_ids_in_book(trades, replaced)
             self._refuse_ids_in_book(supplied, replaced)
-        parts = []
-        if any(len(tables[name]) for name in ("trades", *CHILD_TABLES)):
-            parts.append(self._rows_of_trades(tables))
+        valued = self._valued_trades(tables)
+        parts = [valued.rows]
         if len(supplied):
-            parts.append(self._rows_of_sensitivities(supplied))
-        return stack_tables(schema_of(self.method.table), parts)
+            parts.append(build_table(schema, self._rows_of_sensitivities(supplied)))
+        return stack_tables(schema, parts), with_portfolios(valued.legs, trades)
+
+
+def _refuse_unknown_ids(run: PublishedRun, method: Method, factors: Mapping[str, float]) -> None:
+    if unknown := sorted(factors.keys() - known_trades(run, method, factors)):
+        purpose = "scale" if factors[unknown[0]] else "remove"
+        raise InputError(f"the run of {run.row['as_of']} has no trade '{unknown[0]}' to {purpose}")
 
 
 def proposal(
     run: PublishedRun,
-    method: Method,
-    context: Context,
+    assumptions: Assumptions,
     add: Sequence[PathOrTable],
     subtract: Sequence[PathOrTable],
-    remove: Sequence[str],
+    factors: Mapping[str, float],
 ) -> Proposal:
-    """Give a what-if's change to the run's book, with subtracted rows negated, or raise `InputError`."""
-    reader = _ProposalReader(run, method, context)
-    added = reader.rows(add, replaced=remove)
-    subtracted = reader.rows(subtract, replaced=None)
+    """Give a what-if's change to a standardised run's book, or raise `InputError`.
+
+    `factors` has, by trade id, the multiple of its size that stays.
+    """
+    method = method_in(assumptions.context)
+    reader = _ProposalReader(run, method, assumptions)
+    added, added_legs = reader.read(add, replaced=[name for name, factor in factors.items() if not factor])
+    subtracted, subtracted_legs = reader.read(subtract, replaced=None)
     problems = all_reworded(stack_tables(PROBLEMS, reader.problems), reader.origins).sort_by(
         [("source_file", "ascending"), ("source_line", "ascending")]
     )
     faults = problems.filter(~as_flags(problems["warning"]))
     if len(faults):
         raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
-    negated = with_columns(subtracted, **{name: -as_floats(subtracted[name], 0.0) for name in method.amounts})
-    warnings = folder_warnings([*add, *subtract]) + summarise_warnings(problems)
-    return Proposal(pa.concat_tables([added, negated]), remove, warnings)
+    _refuse_unknown_ids(run, method, factors)
+    return Proposal(
+        assumptions,
+        factors,
+        pa.concat_tables([added, times(subtracted, -1.0, method.amounts)]),
+        pa.concat_tables([with_columns(added_legs, weight=1.0), with_columns(subtracted_legs, weight=-1.0)]),
+        folder_warnings([*add, *subtract]) + summarise_warnings(problems),
+    )

@@ -77,8 +77,25 @@ class PublishedRun:
         name = "desk_contributions"
         return self.has(name) and bool(len(self.query(f"SELECT desk FROM {name} LIMIT 1", name)))
 
-    def context(self) -> Context:
-        """Give the reference data and market levels that the run had."""
+    def under(self, approach: str) -> "PublishedRun":
+        """Give the same run's results under another approach, or refuse one that it did not compute."""
+        if approach not in self.row["approaches"]:
+            raise InputError(f"the run of {self.row['as_of']} has no results under {approach}")
+        return replace(self, approach=approach)
+
+    def context(self, settings: Settings | None = None) -> Context:
+        """Give the reference data and market levels that the run had, under its own or other `settings`."""
+        return (
+            self._own_context if settings is None else build_context(*self._inputs, settings, self.rulebook)
+        )
+
+    @cached_property
+    def _own_context(self) -> Context:
+        return self.context(self.settings.model_copy(update={"approach": (self.approach or "sa",)}))
+
+    @cached_property
+    def _inputs(self) -> tuple[dict[str, pa.Table], pa.Table, pa.Table]:
+        """The reference tables, each series' last value, and the recent fixings."""
         latest = """SELECT factor_id, date, value FROM {0} JOIN (
             SELECT factor_id AS series, max(date) AS day FROM {0} GROUP BY factor_id) AS last_days
             ON factor_id = series AND date = day"""
@@ -94,8 +111,7 @@ class PublishedRun:
             self._observations("market", sql)
             for sql in (latest.format(market), f"SELECT factor_id, date, value FROM {market} {recent}")
         )
-        settings = self.settings.model_copy(update={"approach": (self.approach or "sa",)})
-        return build_context(reference, next(history), next(history), settings, self.rulebook)
+        return reference, next(history), next(history)
 
     def _observations(self, table: str, sql: str) -> pa.Table:
         """Give the rows of `sql` on the run's `market` or `shocks`; or on `standing`, if it has a batch."""
@@ -174,9 +190,13 @@ class PublishedRun:
 
     def table(self, name: str, **equal: object) -> pa.Table:
         """Give the run's rows of a table that have the `equal` values; none if it did not write it."""
+        return self.rows_where(name, matching(**equal))
+
+    def rows_where(self, name: str, condition: str) -> pa.Table:
+        """Give the run's rows of a table that meet an SQL condition; none if it did not write it."""
         if not self.has(name):
             return arrow_schema(declaration(name).stored_columns).empty_table()
-        return _as_declared(self.query(f"SELECT * FROM {name} WHERE {matching(**equal)}", name), name)
+        return _as_declared(self.query(f"SELECT * FROM {name} WHERE {condition}", name), name)
 
     def whole_history(self, name: str) -> pa.Table:
         """Give the run's `market` or `shocks` as it computed them, even if they are stored once."""

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from frtb_spark.analysis.backtest import exceptions_by_year
 from frtb_spark.analysis.explain.lines import Line, largest_lines
-from frtb_spark.analysis.whatif import class_changes
+from frtb_spark.analysis.whatif.impact import class_changes
 from frtb_spark.standardised.results import CHARGES
 
 

@@ -2,13 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING
 
 from frtb_spark.api.sources import PathOrTable
 from frtb_spark.common.errors import InputError
-
-if TYPE_CHECKING:
-    pass
 
 Day = date | str | None
 
