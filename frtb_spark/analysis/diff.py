@@ -1,6 +1,6 @@
 """Why capital differs between two runs: by class, by desk, and by the trades that came, went or changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -10,16 +10,16 @@ import pyarrow.compute as pc
 
 from frtb_spark.analysis.classes import charges_by_class
 from frtb_spark.analysis.explain.ranking import describe_trades
+from frtb_spark.analysis.node_book import NodeBook
 from frtb_spark.analysis.question import Question
 from frtb_spark.analysis.runs import RunPair
 from frtb_spark.analysis.stamp import Row, Stamp, stamp_of
+from frtb_spark.analysis.terms import child_checksums, differs
 from frtb_spark.common.arrays import (
-    Bools,
     Column,
     as_flags,
     as_floats,
     choose_text,
-    is_filled,
     is_one_of,
     join_texts,
     net_rows,
@@ -28,7 +28,8 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
-from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE, owners, summed_hashes, terms_of
+from frtb_spark.inputs.tree.nodes import DESK, PORTFOLIO, Node
+from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE, owners
 from frtb_spark.lake.published import PublishedRun
 
 _DAY_NUMBER = "((date_part('year', date) - 1970) * 366 + date_part('doy', date))"  # in either dialect
@@ -48,7 +49,7 @@ CHANGES = pa.schema(
 class Change:
     """How one figure moved, in the reporting currency. Trades have no figures unless both runs allocate."""
 
-    level: str  # total, class, desk, desk_alone, status or trade
+    level: str  # total, contribution, cause, contribution_cause, class, desk, desk_alone, status or trade
     name: str | None
     before: float | None
     after: float | None
@@ -60,11 +61,16 @@ class Change:
 
 @dataclass(frozen=True)
 class Difference:
-    """The change in a node's capital. Each level but `desk_alone` and `trade` adds up to the total."""
+    """The change in a node's capital, to which the levels `cause`, `class`, `desk` and `status` add up."""
 
     before: Stamp
     after: Stamp
     changes: list[Change]
+    notes: tuple[str, ...] = ()
+
+    def line(self, level: str) -> Change | None:
+        """Give the one line of the level `total` or `contribution`, if there is one."""
+        return next((change for change in self.changes if change.level == level), None)
 
     def as_table(self) -> pa.Table:
         """Give the changes as rows of `CHANGES`."""
@@ -87,10 +93,6 @@ def _changes(level: str, tables: list[pa.Table], key: str, amount: str) -> list[
     return [Change(level, **row) for row in _side_by_side(before, after, key, amount).to_pylist()]
 
 
-def _differs(before: Column, after: Column) -> Bools:
-    return as_flags(pc.not_equal(before, after)) | (is_filled(before) ^ is_filled(after))
-
-
 def _terms(run: PublishedRun, trade_ids: Column, since: date) -> pa.Table:
     """Give a row of terms for each id, with a checksum for each child table. Flows count after `since`."""
     trades = run.query(
@@ -104,8 +106,7 @@ def _terms(run: PublishedRun, trade_ids: Column, since: date) -> pa.Table:
     )
     for name in (name for name in CHILD_TABLES if name != SCHEDULE):
         rows = run.table(name)
-        owner = owners(trades, rows)
-        checksums = summed_hashes(owner[owner >= 0], terms_of(name, rows).filter(owner >= 0), len(trades))
+        checksums = child_checksums(name, owners(trades, rows), rows, len(trades))
         trades = trades.append_column(name, pa.array(checksums))
     return trades.take(pc.index_in(trade_ids, trades["trade_id"]))
 
@@ -115,25 +116,14 @@ def _changed_terms(runs: RunPair, trade_ids: Column) -> Column:
     later_date = max(run.row["as_of"] for run in runs.both)
     before, after = (_terms(run, trade_ids, later_date) for run in runs.both)
     terms = [name for name in (*declaration("trades").columns, *CHILD_TABLES) if name not in _QUOTES]
-    differences = {name: _differs(before[name], after[name]) for name in terms}
-    names = [choose_text(differs, name, None) for name, differs in differences.items() if differs.any()]
+    differences = {name: differs(before[name], after[name]) for name in terms}
+    names = [choose_text(mask, name, None) for name, mask in differences.items() if mask.any()]
     return join_texts(pa.nulls(len(trade_ids), pa.string()), *names)
 
 
-def _live_trades(run: PublishedRun, question: Question, is_allocated: bool) -> pa.Table:
-    """Give rows of `name` and `contribution`, at least one for each of the node's trades that has legs."""
-    desks = question.desk_condition(run)
-    live = f"SELECT DISTINCT trade_id AS name, 0e0 AS contribution FROM legs WHERE {desks}"
-    if not is_allocated:
-        return run.query(live, "legs")
-    contributions = f"""SELECT trade_id, sum(contribution) FROM trade_contributions
-        WHERE {question.node_condition} GROUP BY trade_id"""
-    return run.query(f"{live} UNION ALL {contributions}", "legs", "trade_contributions")
-
-
-def _trades_with_status(runs: RunPair, question: Question, is_allocated: bool) -> pa.Table:
+def _trades_with_status(runs: RunPair, books: Sequence[NodeBook], is_allocated: bool) -> pa.Table:
     """Give every trade side by side, with its `status`, its changed `terms` and a `count` of one."""
-    before, after = (_live_trades(run, question, is_allocated) for run in runs.both)
+    before, after = (book.live_trades(with_contributions=is_allocated) for book in books)
     trades = _side_by_side(before, after, "name", "contribution")
     was_live = as_flags(pc.is_in(trades["name"], pc.unique(before["name"])))
     is_live = as_flags(pc.is_in(trades["name"], pc.unique(after["name"])))
@@ -150,9 +140,11 @@ def _trade_change(level: str, name: str | None, row: Row, is_allocated: bool) ->
     return Change(level, name, None, None, None, status=row["status"])
 
 
-def _trade_changes(runs: RunPair, question: Question, is_allocated: bool) -> Iterator[Change]:
+def _trade_changes(
+    runs: RunPair, books: Sequence[NodeBook], top: int, is_allocated: bool
+) -> Iterator[Change]:
     """Give the total of each status, then the trades of each that moved most."""
-    trades = _trades_with_status(runs, question, is_allocated)
+    trades = _trades_with_status(runs, books, is_allocated)
     totals = net_rows(trades, ["status"], ["count", "before", "after", "change"]).to_pylist()
     for row in sorted(totals, key=lambda row: _STATUSES.index(row["status"])):
         yield replace(_trade_change("status", row["status"], row, is_allocated), count=int(row["count"]))
@@ -161,7 +153,7 @@ def _trade_changes(runs: RunPair, question: Question, is_allocated: bool) -> Ite
     for status in _STATUSES:
         # With no contribution to show, there is nothing to say of an unchanged trade.
         if is_allocated or status != "unchanged":
-            shown += trades.filter(is_one_of(trades["status"], status)).slice(0, question.top).to_pylist()
+            shown += trades.filter(is_one_of(trades["status"], status)).slice(0, top).to_pylist()
     trade_ids = [row["name"] for row in shown]
     descriptions = describe_trades(runs.before, trade_ids) | describe_trades(runs.after, trade_ids)
     for row in shown:
@@ -173,32 +165,43 @@ def _trade_changes(runs: RunPair, question: Question, is_allocated: bool) -> Ite
         )
 
 
-def _desk_changes(runs: RunPair, question: Question, is_allocated: bool) -> list[Change]:
+def _desk_changes(books: Sequence[NodeBook], is_allocated: bool) -> list[Change]:
     if is_allocated:
-        contributions = [question.node_rows(run, "desk_contributions") for run in runs.both]
-        return _changes("desk", contributions, "desk", "contribution")
-    desks = "SELECT node AS desk, capital FROM capital WHERE scope = 'desk'"
-    capital = [
-        run.query(f"SELECT * FROM ({desks}) WHERE {question.desk_condition(run)}", "capital")
-        for run in runs.both
-    ]
-    return _changes("desk_alone", capital, "desk", "capital")
+        return _changes("desk", [book.desk_contributions() for book in books], "desk", "contribution")
+    return _changes("desk_alone", [book.desks_alone() for book in books], "desk", "capital")
 
 
-def difference(runs: RunPair, question: Question) -> Difference:
-    """Split the change in a node's capital by class, by desk, and by what happened to the trades."""
+def _contribution(books: Sequence[NodeBook]) -> list[Change]:
+    """Give the change in the node's contribution to the firm, if both runs have one."""
+    before, after = (book.contribution_to_firm() for book in books)
+    if before is None or after is None:
+        return []
+    return [Change("contribution", books[-1].node.name, before, after, after - before)]
+
+
+def difference(
+    runs: RunPair, question: Question, nodes: Sequence[Node] | None = None, *, by_trade: bool = True
+) -> Difference:
+    """Split the change in a node's capital by class, by desk, and by what happened to the trades.
+
+    `nodes` has a node of the tree in each run, in place of the question's. Its contribution is given too.
+    """
+    own = [Node(question.scope, question.node)] * 2
+    books = [NodeBook(run, node) for run, node in zip(runs.both, nodes or own, strict=True)]
+    level, name = books[-1].node.key
     is_modelled = any(run.approach == "ima" for run in runs.both)
-    if is_modelled and not all(len(run.table("capital", scope=question.scope)) for run in runs.both):
-        raise InputError(
-            f"a run has no internal-models capital for {question.node}: only the firm can have one"
-        )
-    is_allocated = not is_modelled and all(run.is_allocated for run in runs.both)
-    capital = [question.node_rows(run, "capital") for run in runs.both]
-    classes = [charges_by_class(question.node_rows(run, "charges")) for run in runs.both]
-    changes = _changes("total", capital, "node", "capital")
-    changes += _changes("class", classes, "broad_class", "amount")
-    if question.scope != "desk":
-        changes += _desk_changes(runs, question, is_allocated)
-    changes += _trade_changes(runs, question, is_allocated)
+    if is_modelled and not all(len(run.table("capital", scope=level)) for run in runs.both):
+        raise InputError(f"a run has no internal-models capital for {name}: only the firm can have one")
+    is_allocated = not is_modelled and all(book.is_allocated for book in books)
+    changes = _changes("total", [book.capital() for book in books], "node", "capital")
+    if nodes and not is_modelled:
+        changes += _contribution(books)
+    changes += _changes(
+        "class", [charges_by_class(book.charges()) for book in books], "broad_class", "amount"
+    )
+    if level not in (DESK, PORTFOLIO):
+        changes += _desk_changes(books, is_allocated)
+    if by_trade:
+        changes += _trade_changes(runs, books, question.top, is_allocated)
     before, after = (stamp_of(run.row, run.approach) for run in runs.both)
     return Difference(before, after, changes)

@@ -1,0 +1,1 @@
+"""The causes of a change in capital, found by going from one run to another one step at a time."""
