@@ -21,6 +21,7 @@ NAMES = (
     "search",
     "skew",
     "dates",
+    "questions",
     "importing",
 )
 
