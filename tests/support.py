@@ -323,6 +323,7 @@ def browse(file, width):
         page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page(
             viewport={"width": width, "height": 900}, offline=True
         )
+        page.set_default_timeout(120_000)  # The charting library is slow to load on a busy machine.
         errors, requests = [], []
         page.on("pageerror", lambda error: errors.append(error))
         page.on("console", lambda message: errors.extend([message.text] * (message.type == "error")))

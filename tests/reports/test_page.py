@@ -112,6 +112,8 @@ def test_the_chart_and_the_moves_have_both_days(page):
         ["Equity", "175.00", "227.50", "+52.50"],
         ["Default", "15.00", "19.50", "+4.50"],
     ]
+    by_cause = {row[0]: row[-1] for row in cells(page, "[data-level=cause]") if row[-1] != "0.00"}
+    assert [(name.split()[0], amount) for name, amount in by_cause.items()] == [("Trades", "+57.00")]
     by_status = {row[0]: row[-1] for row in cells(page, "[data-level=status]")}
     assert (by_status["3 new"], by_status["1 gone"]) == ("+133.00", "-76.00")
 

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pytest
 from deltalake import write_deltalake
 
+from frtb_spark.analysis.overview.moves import moves_of
 from frtb_spark.analysis.overview.trend import trend_up_to
 from frtb_spark.analysis.stamp import Stamp
 from frtb_spark.common.arrays import build_table
@@ -89,7 +90,10 @@ def large_lake(lake, trades):
     book = {"trade_id": names("T", trades, 40), "desk": desks[desk]}
     kinds = rng.choice(RISK_TYPES, trades)
     buckets = rng.integers(1, 30, trades).astype(str)
-    capital, by_desk = amounts.sum(), np.bincount(desk, amounts, DESKS)
+    # The first trade bears a switching surcharge too, which is on no row of `sensitivities`.
+    components = ["switching_surcharge", *["sbm"] * (trades - 1)]
+    by_desk = np.bincount([*desk, desk[0]], [*amounts, amounts[0]], DESKS)
+    capital = by_desk.sum()
     firm = {"scope": "firm", "node": "firm"}
     nodes = [
         {
@@ -106,16 +110,20 @@ def large_lake(lake, trades):
             for x, y in zip(portfolios, np.resize(desks, PORTFOLIOS), strict=True)
         ),
     ]
-    earlier = [run_row(days_ago, currency="EUR" if days_ago == 1 else "USD") for days_ago in range(1, DATES)]
+    earlier = [run_row(days_ago, currency="EUR" if days_ago == 2 else "USD") for days_ago in range(1, DATES)]
     use = np.linspace(0.5, 1.5, PORTFOLIOS)
     tables = {
         "trades": book | {"portfolio": portfolios[portfolio], "underlying": names("U", trades, 40)},
         "sensitivities": book | {"risk_type": kinds, "bucket": buckets, "firm_contribution": amounts},
         "trade_contributions": book
         | {key: [x] * trades for key, x in firm.items()}
-        | {"contribution": amounts},
+        | {"contribution": amounts, "component": components},
         "desk_contributions": [
-            firm | {"desk": x, "contribution": y} for x, y in zip(desks, by_desk, strict=True)
+            firm_row(earlier[0], 1.0) | {"desk": desks[0], "contribution": 1.0},
+            *(
+                firm_row(run_row(0), 1.0) | {"desk": x, "contribution": y}
+                for x, y in zip(desks, by_desk, strict=True)
+            ),
         ],
         "factor_contributions": [firm | {"risk_factor": "F", "contribution": capital}],
         "capital": [
@@ -124,8 +132,11 @@ def large_lake(lake, trades):
             *(firm_row(run, 1.0) for run in earlier),
         ],
         "charges": [
-            {"scope": "desk", "node": name, "component": "drc", "amount": 1.0, "binding": True}
-            for name in desks
+            firm | {"component": "switching_surcharge", "amount": amounts[0], "binding": True},
+            *(
+                {"scope": "desk", "node": x, "component": "drc", "amount": 1.0, "binding": True}
+                for x in desks
+            ),
         ],
         "nodes": nodes,
         "node_capital": [row | {"capital": capital if row["level"] == "firm" else 1.0} for row in nodes],
@@ -143,7 +154,7 @@ def large_lake(lake, trades):
     for name, rows in tables.items():
         write(lake, name, rows)
     counts = {name: len(rows["desk"] if isinstance(rows, dict) else rows) for name, rows in tables.items()}
-    counts |= {"capital": 1 + DESKS, "supplied_sensitivities": 0}
+    counts |= {"capital": 1 + DESKS, "desk_contributions": DESKS, "supplied_sensitivities": 0}
     settings = Settings(as_of=TODAY)
     today = run_row(
         0,
@@ -153,6 +164,8 @@ def large_lake(lake, trades):
         settings=settings.model_dump_json(),
         rulebook_content=settings.rulebook_in_force().as_json(),
     )
+    earlier[0] |= {key: today[key] for key in ("table_versions", "settings", "rulebook_content")}
+    earlier[0]["row_counts"] |= {"desk_contributions/sa": 1, "trades": 1_000_000}
     write_runs(lake, [today, *earlier])
     return capital
 
@@ -186,6 +199,7 @@ def test_a_cut_tree_adds_up_and_counts_what_it_leaves_out(large):
     assert {count_of(desk, "portfolio") for desk in by_organisation.children[:-1]} == {PORTFOLIOS // DESKS}
     assert count_of(child(by_class, "Equity risk"), "bucket") == 29
     assert by_organisation.children[-1].others == DESKS - 100
+    assert [line.name.strip("<") for line in child(by_class, "Switching surcharge").children] == ["T0"]
 
 
 def test_every_list_is_cut_and_counted(large):
@@ -201,7 +215,17 @@ def test_every_list_is_cut_and_counted(large):
     assert (contents.limits.unchecked, contents.warnings.shown[0]) == (1, "The reduced set fails")
     trend = contents.trend
     assert (len(trend.capital["sa"]), trend.in_other_currencies, trend.too_early) == (1499, 1, DATES - 1500)
-    assert "one run is in EUR and the other in USD" in contents.moves["sa"].reason
+
+
+def test_a_large_books_change_is_by_desk_and_loads_no_trade(large):
+    contents, capital = large
+    levels = contents.moves["sa"].levels
+    assert (levels.keys(), len(levels["desk"]), levels["desk"][-1].count) == (
+        {"class", "desk"},
+        11,
+        DESKS - 10,
+    )
+    assert sum(change.change for change in levels["desk"]) == pytest.approx(capital - 1)
 
 
 def test_the_page_stays_small(large):
@@ -237,3 +261,10 @@ def test_the_trend_has_only_complete_and_current_runs(tmp_path):
         (0, 10),
     ]
     assert (trend.incomplete, trend.in_other_currencies, trend.unreadable) == (1, 1, 0)
+
+
+def test_a_day_before_in_another_currency_does_not_stop_the_page(tmp_path):
+    write_runs(tmp_path, [run_row(0), run_row(1, currency="EUR")])
+    published = Published(tmp_path)
+    moves = moves_of(published, published.latest(None, None, "sa"), by_trade=True)
+    assert "one run is in EUR and the other in USD" in moves.reason

@@ -76,7 +76,8 @@ def overview_of(published: Published, runs: ReportedRuns) -> Overview:
         cautions=(*runs.cautions, *left_out),
         warnings=_warnings(runs),
         trend=trend_up_to(published, stamp),
-        moves={str(run.approach): moves_of(published, run) for run in runs.present},
+        # Both approaches have the same trades, so one list of those that changed is enough.
+        moves={str(run.approach): moves_of(published, run, by_trade=run is first) for run in runs.present},
         limits=limits_of([run for run in of_date if run.row["currency"] == stamp.currency]),
         breakdowns=[
             *(standardised_breakdowns(standardised) if standardised else []),

@@ -7,6 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from frtb_spark.analysis.causes.waterfall import in_words
 from frtb_spark.analysis.classes import CLASS_LABELS
 from frtb_spark.analysis.overview.contents import Overview
 from frtb_spark.analysis.overview.modelled import ModelledOverview
@@ -121,6 +122,7 @@ def _templates(overview: Overview, lake: str) -> Environment:
     templates.globals |= {
         "words": words,
         "class_labels": CLASS_LABELS,
+        "in_words": in_words,
         "command": lambda name, **flags: words.command(name, which_run | flags),
     }
     return templates

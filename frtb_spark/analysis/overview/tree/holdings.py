@@ -95,14 +95,18 @@ def _bucket_branch(row: Row, trades: list[Branch]) -> Branch:
     return _opened(line, trades, "trade", row["trades"], unnamed)
 
 
-def _class_branch(rows: list[Row], trades: Mapping[tuple[object, ...], list[Branch]]) -> Branch:
+def _class_branch(
+    rows: list[Row], trades: Mapping[tuple[object, ...], list[Branch]], is_modelled: bool
+) -> Branch:
     """Give a class's line, from the rows of its largest buckets."""
     first = rows[0]
+    # Under internal models, `explain` does not break every node down by class.
+    narrows = first["risk_class"] and not is_modelled
     line = Branch(
         "class",
         charge_label(first["component"], first["risk_class"]),
         first["class_contribution"],
-        question={"risk_class": first["risk_class"]} if first["risk_class"] else {},
+        question={"risk_class": first["risk_class"]} if narrows else {},
     )
     if first["buckets"] == 1 and not first["bucket"]:  # A charge with no buckets opens on its trades.
         only = _bucket_branch(first, trades.get(_key(first, _BUCKET), []))
@@ -131,5 +135,5 @@ def class_branches(
     for rows in sorted(
         rows_of_class.values(), key=lambda rows: -round(abs(rows[0]["class_contribution"]), 6)
     ):
-        classes[rows[0]["holder"]].append(_class_branch(rows, trades))
+        classes[rows[0]["holder"]].append(_class_branch(rows, trades, run.approach == "ima"))
     return dict(classes)
