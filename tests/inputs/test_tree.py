@@ -222,6 +222,11 @@ def test_a_limit_in_another_currency_or_unit_is_refused(text):
     assert read("limits", text)[1].bad.all()
 
 
+def test_a_first_limit_with_no_amount_is_refused_and_not_taken_for_a_description():
+    (fault,) = messages(read("limits", "node,limit\nfirm,to be agreed\nRates,5\n")[1].table())
+    assert fault.startswith("limits.csv, line 2: limit 'to be agreed' is not a number")
+
+
 def test_nothing_in_a_portfolio_column_refuses_a_trade():
     names = ["#N/A", "NULL", "1.23457E+11", "Subtotal Return", "007"]
     rows = "".join(f"T{number},D,fx_cash,USD,{2**number},{name}\n" for number, name in enumerate(names))

@@ -146,11 +146,15 @@ class InputRows(NamedTuple):
 def read_extract(raw: RawRows, table: str, settings: Settings) -> InputRows:
     """Read a file of the input `table`, through the `columns` setting if that has a mapping for it."""
     raw, extract = mapping_for(raw, table, settings)
+    # A limit with a word for its amount reads just like a description, and must not be dropped as one.
+    may_be_described = table != "limits"
     if extract is None:
         declared = declaration(table).columns
         by_place = {place: declared[name] for name, place in column_places(raw, declared).items()}
-        return InputRows(*_screened(without_notes(raw, by_place), table, settings))
-    raw = without_notes(raw, declared_by_place(raw, table, extract))
+        return InputRows(
+            *_screened(without_notes(raw, by_place if may_be_described else {}), table, settings)
+        )
+    raw = without_notes(raw, declared_by_place(raw, table, extract) if may_be_described else {})
     mapped = mapped_rows(raw, table, extract, settings.text)
     constants = [name for name, rules in extract.rules.items() if not any(rule.header for rule in rules)]
     read = {header_key(header) for _, rule in extract.each_rule() for header in rule.value_headers}
