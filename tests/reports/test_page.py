@@ -97,7 +97,7 @@ def test_nothing_is_wider_than_a_phone_when_all_is_open(page):
 def test_the_headline_has_the_change_and_the_breach(page):
     tiles = " ".join(page.locator(".tiles").inner_text().split())
     assert "247.00 +57.00 (+30.0%) since 2024-01-12" in tiles
-    assert "1 breach of 2 limits" in tiles
+    assert ("1 breach of 2 limits" in tiles, page.locator("#warnings").count()) == (True, 0)
     assert f"{LINE} is 47.00 over its standardised limit of 200.00" in page.locator("#breaches").inner_text()
     assert [row[2:6] for row in cells(page, ".limits")] == [
         ["247.00", "200.00", "-47.00", "123.5%"],
@@ -116,6 +116,7 @@ def test_the_chart_and_the_moves_have_both_days(page):
     assert [(name.split()[0], amount) for name, amount in by_cause.items()] == [("Trades", "+57.00")]
     by_status = {row[0]: row[-1] for row in cells(page, "[data-level=status]")}
     assert (by_status["3 new"], by_status["1 gone"]) == ("+133.00", "-76.00")
+    assert by_status["1 unchanged"] == "0.00"
 
 
 def test_a_first_date_has_no_day_before_and_no_later_one(lake, tmp_path):

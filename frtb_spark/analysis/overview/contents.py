@@ -51,10 +51,8 @@ def _runs_of_date(published: Published, stamp: Stamp) -> list[PublishedRun]:
 def _warnings(runs: ReportedRuns) -> Listing[str]:
     """Put the warnings on a whole run before those on rows of input. Breaches have a notice of their own."""
     texts = distinct(text for run in runs.present for text in run.row["warnings"])
-    by_concern = sorted(
-        texts, key=lambda text: (text.startswith("LIMIT BREACHED"), bool(_ON_A_ROW.search(text)))
-    )
-    return first_of(by_concern, MOST_WARNINGS)
+    others = (text for text in texts if not text.startswith("LIMIT BREACHED"))
+    return first_of(sorted(others, key=lambda text: bool(_ON_A_ROW.search(text))), MOST_WARNINGS)
 
 
 def overview_of(published: Published, runs: ReportedRuns) -> Overview:

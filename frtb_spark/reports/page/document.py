@@ -109,11 +109,13 @@ def _templates(overview: Overview, lake: str) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    money_form = f"z,.{_decimals(overview)}f"
+    decimals = _decimals(overview)
+    money_form = f"z,.{decimals}f"
     which_run = {"lake": lake, "as_of": overview.stamp.as_of, "rulebook": overview.stamp.rulebook}
     templates.filters |= {
         "money": lambda amount: words.formatted(amount, money_form),
         "signed": lambda amount: words.formatted(amount, f"+{money_form}"),
+        "as_shown": lambda amount: round(amount, decimals),
         "plain": words.formatted,
         "name": lambda text: words.clipped(text or ""),
         "counted": words.counted,
