@@ -1,6 +1,6 @@
 """Stage 1: files into checked input tables. A trade passes only if it decomposes and has a value."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
@@ -12,8 +12,8 @@ from frtb_spark.common.arrays import Column, as_flags, stack_tables, with_column
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.locations import Location
-from frtb_spark.common.problems import PLACE, PROBLEMS, Problems, distinct_problems, problem
-from frtb_spark.engine.frames import Kernel, from_arrow, map_batches, map_shards, parallelism, shard_count
+from frtb_spark.common.problems import PLACE, PROBLEMS, problem
+from frtb_spark.engine.frames import from_arrow, shard_count
 from frtb_spark.engine.parcels import Parcels, without_blanks
 from frtb_spark.engine.versions import to_arrow
 from frtb_spark.files.raw import RawRows, UnreadableFile
@@ -36,14 +36,18 @@ from frtb_spark.inputs.tree.nodes import Tree
 from frtb_spark.instruments.checks import shared_curves
 from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE
 from frtb_spark.lake.table_inputs import whole_table_input
-from frtb_spark.modelled.supplied.losses import default_loss_faults, stress_loss_faults
-from frtb_spark.modelled.supplied.var_pnl import var_pnl_faults
 from frtb_spark.pipeline.explode.stage import legs_and_faults, with_children
 from frtb_spark.pipeline.history.carrying import Carrying
 from frtb_spark.pipeline.history.earlier import EarlierHistory
-from frtb_spark.pipeline.ingest.admission import Admission, faults_of
-from frtb_spark.pipeline.ingest.checked import READABLE, Checked, checked_schema, checked_table
+from frtb_spark.pipeline.ingest.admission import Admission
+from frtb_spark.pipeline.ingest.checked import READABLE, Checked
 from frtb_spark.pipeline.ingest.context import load_context
+from frtb_spark.pipeline.ingest.cross_checks import (
+    faults_of_own_figures,
+    faults_of_sensitivities,
+    faults_of_trade_ids,
+    faults_of_unknown_names,
+)
 from frtb_spark.pipeline.ingest.market import (
     history_sources,
     market_reader,
@@ -60,11 +64,6 @@ from frtb_spark.pipeline.ingest.reading import (
 from frtb_spark.pipeline.ingest.tree import TREE_INPUTS, checked_tree
 from frtb_spark.pipeline.series import map_series
 from frtb_spark.rules.rulebook import Rulebook
-from frtb_spark.standardised.comparing import compared_supplied_problems
-from frtb_spark.standardised.sbm.labels import SENSITIVITIES
-from frtb_spark.standardised.sbm.supplied.conflicts import conflicts, conflicts_with_reference
-from frtb_spark.standardised.sbm.supplied.rows import normalise
-from frtb_spark.standardised.subsidiaries import supplied_problems
 
 _RECENT_DAYS = 45  # of history that is searched for jumps, where no scenario is made from it
 _SERIES_PER_SHARD = 200
@@ -94,29 +93,6 @@ def _table_reader(name: str, settings: Settings) -> SourceReader:
     schema = schema_read(name, settings).append(pa.field(READABLE, pa.bool_()))
     reading = Reading(settings.text, expected_titles(name, extract_of(name, settings)))
     return SourceReader(schema, lambda _: reading, interpret, lambda _: run_date_of(name, settings))
-
-
-def _unknown_names(rows: DataFrame, column: str, table: str, names: list[str]) -> DataFrame:
-    unknown = rows.filter(~F.col(column).isin(names))
-    return faults_of(unknown, column, F.col(column), F.lit(f"is not in {table}"))
-
-
-def _faults_of_trade_ids(rows: DataFrame, reason: str) -> DataFrame:
-    return faults_of(rows, "trade_id", F.col("trade_id"), F.lit(reason))
-
-
-def _faults_of_own_figures(read: Mapping[str, Checked], context: Context) -> Iterator[DataFrame]:
-    """Check the inputs of the bank's own pricers, each in groups of the rows that must agree."""
-    checks: dict[str, tuple[list[str], Kernel]] = {
-        "stress_losses": (["risk_factor"], stress_loss_faults),
-        "default_losses": (["issuer_id"], lambda rows: default_loss_faults(rows, context)),
-    }
-    if context.rulebook.shortfall_rules:
-        checks["var_pnl"] = (["desk", "date"], lambda rows: var_pnl_faults(rows, context))
-    for name, (keys, kernel) in checks.items():
-        if name in read:
-            rows = read[name].readable
-            yield map_shards(rows, keys, parallelism(rows.sparkSession), kernel, PROBLEMS)
 
 
 @dataclass
@@ -241,35 +217,11 @@ class Ingest:
         return history if self.earlier else admitted  # With a lake, any fault has ended the run.
 
     def _supplied_faults(self, rows: DataFrame, context: Context) -> list[DataFrame]:
-        def check(batch: pa.Table) -> pa.Table:
-            problems = Problems(batch)
-            normal = normalise(problems, context.rulebook, context.settings, context.catalogue.fx_rates())
-            problems.include(conflicts_with_reference(normal, context))
-            further = [*supplied_problems(problems, context), *compared_supplied_problems(problems, context)]
-            found = (
-                distinct_problems(stack_tables(PROBLEMS, [problems.table(), *further]))
-                if further
-                else problems.table()
-            )
-            return checked_table(SENSITIVITIES, normal, found)
-
         names = to_arrow(rows.select([F.collect_set(name).alias(name) for name in NAME_COLUMNS]))
         self.admission.warnings += [
             text for name in NAME_COLUMNS for text in self._lookalikes(SUPPLIED, name, names[name][0].values)
         ]
-        normal = Checked.of_frame(
-            self.admission.cache.keep(map_batches(rows, check, checked_schema(SENSITIVITIES)))
-        )
-        return [
-            normal.problems,
-            map_shards(
-                normal.rows,
-                ["qualifier"],
-                parallelism(self.admission.spark),
-                lambda rows: conflicts(rows, context.rulebook),
-                PROBLEMS,
-            ),
-        ]
+        return faults_of_sensitivities(rows, context, self.admission.cache)
 
     def _series(self, context: Context, factors: list[CatalogueRow]) -> dict[str, DataFrame]:
         """Read the schedules and records. Any fault ends the run, since one with a hole would mislead."""
@@ -281,12 +233,12 @@ class Ingest:
             "factor_id": ("risk_factors", [row["factor_id"] for row in factors]),
         }
         faults += [
-            _unknown_names(frame, column, table, names)
+            faults_of_unknown_names(frame, column, table, names)
             for frame in rows.values()
             for column, (table, names) in references.items()
             if column in frame.columns
         ]
-        faults += _faults_of_own_figures(read, context)
+        faults += faults_of_own_figures(read, context)
         if "stress_losses" in rows:
             names = to_arrow(rows["stress_losses"].select("risk_factor").dropna().distinct())
             self.admission.warnings += self._lookalikes("stress_losses", "risk_factor", names["risk_factor"])
@@ -311,7 +263,7 @@ class Ingest:
         for name in (name for name in _TERMS if name in self.sources):
             if (spoilt := self._terms(name)) is not None:
                 refused = trades.join(spoilt, "trade_id", "left_semi")
-                yield _faults_of_trade_ids(refused, f"has a faulty row in {name}")
+                yield faults_of_trade_ids(refused, f"has a faulty row in {name}")
                 trades = trades.join(spoilt, "trade_id", "left_anti")
         children = {name: self.frames[name] for name in CHILD_TABLES if name in self.sources}
         whole = with_children(without_blanks(trades, read.rows, "trade_id"), children)
@@ -319,7 +271,7 @@ class Ingest:
         yield problems
         for rows in children.values():
             orphans = rows.join(read.rows.select("trade_id"), "trade_id", "left_anti")
-            yield _faults_of_trade_ids(orphans, "is not in trades")
+            yield faults_of_trade_ids(orphans, "is not in trades")
 
     def _book(self, context: Context) -> dict[str, DataFrame]:
         """Read the trades and the supplied sensitivities. A trade passes only if it has legs and a value."""
@@ -336,7 +288,7 @@ class Ingest:
             faults += self._supplied_faults(read[SUPPLIED].readable, context)
         if len(read) == len(_BOOK):
             twice = read[SUPPLIED].rows.join(read["trades"].rows.select("trade_id"), "trade_id", "left_semi")
-            faults.append(_faults_of_trade_ids(twice, "is in trades too, and would count twice"))
+            faults.append(faults_of_trade_ids(twice, "is in trades too, and would count twice"))
         rows = {name: checked.rows for name, checked in read.items()}
         go_on = self.settings.on_bad_rows == "continue"
         if has_tree_inputs:
