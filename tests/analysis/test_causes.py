@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from frtb_spark import diff
+from frtb_spark.analysis.causes import size
 from frtb_spark.analysis.recomputing import stored
-from frtb_spark.api.questions import diff as diff_question
 from tests.analysis.changing_bank import (
     BOND,
     LAST_WEEK,
@@ -196,7 +196,7 @@ def test_a_step_that_cannot_be_valued_shares_the_next_line(lake):
 
 def test_causes_are_left_out_on_request_and_offered_for_a_large_book(lake, monkeypatch):
     assert "cause" not in succeeds("diff", "--lake", lake, "--no-causes")
-    monkeypatch.setattr(diff_question, "_MOST_TRADES", 3)
+    monkeypatch.setattr(size, "MOST_TRADES", 3)
     assert "add --causes" in succeeds("diff", "--lake", lake)
     assert "By cause, in this order" in succeeds("diff", "--lake", lake, "--causes")
     assert "only one" in frtb("diff", "--lake", lake, "--node", "Cash", "--desk", "Credit")[2]

@@ -11,7 +11,7 @@ import pyarrow as pa
 from frtb_spark.analysis.causes.books import has_same_supplied
 from frtb_spark.analysis.causes.carrying import carried
 from frtb_spark.analysis.causes.steps import CLOSED_TRADES, SUPPLIED_ROWS, TRADES, Step, steps_between
-from frtb_spark.analysis.causes.waterfall import CAUSE, TOGETHER, Causes, Stop, in_words, waterfall
+from frtb_spark.analysis.causes.waterfall import CAUSE, SURCHARGE, TOGETHER, Causes, Stop, in_words, waterfall
 from frtb_spark.analysis.diff import Change
 from frtb_spark.analysis.models.book import stored_book
 from frtb_spark.analysis.models.capital import Firm, Record, stored_statuses
@@ -104,8 +104,13 @@ def modelled_causes(runs: RunPair, capital: Change) -> Causes:
         warnings.append(f"the trades cannot be shown apart: {error}")
     together = TOGETHER.join([*_unsplit(runs, steps), *[CLOSED_TRADES] * has_closed])
     warnings.append(
-        f"under ima one line has {in_words(together)}, with any change in the bank's own P&L and losses or "
-        "in a switching surcharge: a run's scenarios are those of its own date, so these are not told apart"
+        f"under ima one line has {in_words(together)}, with any change in the bank's own P&L and losses: a "
+        "run's scenarios are those of its own date, so these are not told apart"
     )
-    stops += [Stop(together, undealt), Stop(TRADES, capital.after)]
+    was, now = (binding_total(run.table("charges", component=SURCHARGE)) for run in runs.both)
+    stops += [
+        Stop(together, None if undealt is None else undealt - now + was),
+        Stop(TRADES, capital.after - now + was),
+        Stop(SURCHARGE, capital.after),
+    ]
     return Causes(waterfall(CAUSE, capital.before, stops, capital.after), warnings)

@@ -13,6 +13,7 @@ from frtb_spark.analysis.whatif.revaluing import release_warnings
 from frtb_spark.common.arrays import as_floats, build_table, is_one_of, net_rows, stack_tables, with_columns
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.standardised.results import NODE
+from frtb_spark.standardised.switching import SURCHARGE_COMPONENT
 
 # The sums are taken in another order than the run's, so a charge that nothing touched moves in its last
 # digits. A change under this share of the charge is no change.
@@ -76,6 +77,8 @@ def impact_of(run: PublishedRun, proposal: Proposal, changes: pa.Table, warnings
     """Give the `changes` with all that a reader must know of them, ending in the computation's `warnings`."""
     assumptions = proposal.assumptions
     said = [*run.cautions, *release_warnings(run), *assumptions.warnings, *proposal.warnings, *warnings]
+    if len(run.table("charges", component=SURCHARGE_COMPONENT)):
+        said.append("the switching surcharge is held fixed")
     is_explained = any("moves nothing" in text for text in assumptions.warnings)
     if assumptions.is_changed and not is_explained and not as_floats(changes["change"], 0.0).any():
         said.append(

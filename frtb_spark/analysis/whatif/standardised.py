@@ -85,6 +85,4 @@ def standardised_impact(run: PublishedRun, proposal: Proposal, node: Node | None
     changes = class_changes(before, after)
     if node:
         changes = _of_node(run, proposal, book, node, changes.filter(is_one_of(changes["scope"], FIRM)))
-    if len(surcharges):
-        warnings.append("the switching surcharge is held fixed")
     return impact_of(run, proposal, changes, warnings + floor_warnings(recomputed["buckets"]))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from frtb_spark.analysis.causes.size import is_small
 from frtb_spark.analysis.diff import Difference, difference
 from frtb_spark.analysis.nodes import nodes_named, tree_of
 from frtb_spark.analysis.question import Question, node_asked
@@ -19,20 +20,7 @@ from frtb_spark.reports.text.changes import difference_document
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
-# The most trades, and supplied rows, whose causes take a few seconds. The models revalue years of scenarios.
-_MOST_TRADES, _MOST_MODELLED_TRADES, _MOST_SUPPLIED_ROWS = 2_000, 200, 100_000
 _HOW_TO_ASK = "To tell trades, market, reference data and rules apart, add --causes, which revalues the book."
-
-
-def _is_small(runs: RunPair) -> bool:
-    is_modelled = all(run.approach == "ima" for run in runs.both)
-    limits = {
-        "trades": _MOST_MODELLED_TRADES if is_modelled else _MOST_TRADES,
-        "supplied_sensitivities": _MOST_SUPPLIED_ROWS,
-    }
-    return all(
-        run.row["row_counts"].get(name, 0) <= most for run in runs.both for name, most in limits.items()
-    )
 
 
 def _with_causes(moves: Difference, runs: RunPair, nodes: Sequence[Node]) -> tuple[Difference, list[str]]:
@@ -75,8 +63,8 @@ def diff(  # noqa: PLR0913 - the keywords are the command's flags
         nodes = None if node is None else nodes_named(node, *map(tree_of, runs.both))
         moves, warnings = difference(runs, question, nodes), list(cautions_of(runs.both))
         if nodes and not moves.line("contribution"):
-            warnings.append("there is no contribution to the firm, since a run has not allocated its capital")
-        if causes or (causes is None and _is_small(runs)):
+            warnings.append("there is no contribution to the firm, since a run's capital is not allocated")
+        if causes or (causes is None and is_small(runs)):
             nodes = nodes or [tree_of(run).node(question.scope, question.node) for run in runs.both]
             moves, of_causes = _with_causes(moves, runs, nodes)
             warnings += of_causes

@@ -40,26 +40,25 @@ _DAYS_FIGURES = {
 
 
 def _measure_label(node: str, measure: str) -> str:
-    """Name a node's capital by the node alone, and any other of its figures in words."""
-    if measure in ("total", "capital"):
-        return node
-    own = measure.removeprefix("contribution_")
-    if own in _DAYS_FIGURES and own != measure:
-        return f"{node}: contribution to the firm's {_DAYS_FIGURES[own]}"
-    return (
-        f"{node}: the day's {_DAYS_FIGURES[own]}"
-        if own in _DAYS_FIGURES
-        else f"{node}: contribution to the firm"
-    )
+    """Name a node's figure, other than its capital."""
+    if measure in _DAYS_FIGURES:
+        return f"{node}: the day's {_DAYS_FIGURES[measure]}"
+    of_firm = _DAYS_FIGURES.get(measure.removeprefix("contribution_"), "capital")
+    return f"{node}: contribution to the firm's {of_firm}"
+
+
+def cause_label(name: str) -> str:
+    """Give the words for a line of the causes, whose name may join several with plus signs."""
+    return ", ".join(_CAUSE_LABELS.get(one, one.replace("_", " ")) for one in name.split("+")).capitalize()
 
 
 def _label(change: "Change") -> str:
     match change.level:
         case "total" | "contribution":
-            return _measure_label(str(change.name), change.level)
+            name = str(change.name)
+            return name if change.level == "total" else _measure_label(name, change.level)
         case "cause" | "contribution_cause":
-            causes = (_CAUSE_LABELS.get(name, name.replace("_", " ")) for name in str(change.name).split("+"))
-            return f"  {', '.join(causes).capitalize()}"
+            return f"  {cause_label(str(change.name))}"
         case "class":
             return f"  {CLASS_LABELS.get(str(change.name))}"
         case "status":
