@@ -17,8 +17,13 @@ from tests.support import ROOT, lake_table
 PAGES = ["README.md", *sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob("docs/**/*.md"))]
 TUTORIAL = "docs/start/your-book.md"  # tests/test_tutorial.py follows it, from an empty folder.
 SHOWING_OUTPUT = {"docs/how-to/explain.md"}  # Their text blocks are compared with what the commands print.
-# These run internal models again, which takes too long for every run of the suite.
+# These compute a book again, which takes too long for every run of the suite.
 SLOW_PAGES = {
+    "docs/how-to/check.md",
+    "docs/how-to/comparison.md",
+    "docs/how-to/diff.md",
+    "docs/how-to/groups.md",
+    "docs/how-to/history.md",
     "docs/how-to/lake.md",
     "docs/how-to/own-pricers.md",
     "docs/how-to/upgrading.md",
