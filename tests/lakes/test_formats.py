@@ -44,6 +44,7 @@ def test_the_commands_answer(version, tmp_path):
     for command in (
         ("explain", "--approach", "ima"),
         ("whatif", "--remove", "T1"),
+        ("whatif", "--scale", "T1=2", "--set", "drc.risk_weights.A=0.05", "--node", "Amber"),
         ("report", "--output", tmp_path / "r.html"),
         ("report", "--output", tmp_path / "r.xlsx"),
         ("stress-search",),

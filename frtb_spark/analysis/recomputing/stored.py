@@ -15,7 +15,7 @@ from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import literal
 from frtb_spark.standardised.shared.method import Method
 
-TRADES_PER_BATCH = 20_000  # Their legs and rows take a few hundred megabytes.
+TRADES_PER_BATCH = 20_000  # To value them takes about a gigabyte, and smaller batches cost time.
 
 
 def book_schema(method: Method) -> pa.Schema:
