@@ -26,7 +26,10 @@ NOT_RUN = {
             "tests/system/test_installation.py::test_the_public_history_example_runs_with_no_java"
         ),
         "frtb stress-search": "It reads the lake of a run that needs downloads.",
-        "frtb backfill examples/public-history": "It needs downloads.",
+        "frtb backfill examples/public-history": (
+            "tests/pipeline/test_internal_models.py::"
+            "test_the_public_history_example_has_exceptions_in_both_crises"
+        ),
     },
     "docs/how-to/engines.md": {
         "frtb run demo --lake lake --engine spark": (
