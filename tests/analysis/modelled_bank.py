@@ -79,6 +79,7 @@ def new_bank(**settings):
     bond(bank, "y", "Bonds", "Y", -1e4)
     bond(bank, "own", "Bonds", "Us", 3e4)
     bond(bank, "covered", "Bonds", "DE", 4e4, seniority="covered")
+    bond(bank, "short y", "Thin", "Y", 5e4, maturity="2024-02-02")  # Its horizon can be capped.
     tranche(bank, "cdo", "Bonds", 1e4)
     bank.trade("commodity_spot", "Goods", trade_id="coal", underlying="COAL", quantity=200)
     bank.trade("commodity_spot", "Goods", trade_id="wheat", underlying="WHEAT", quantity=60)

@@ -55,7 +55,7 @@ def said(answer, words):
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_trades_added_removed_and_amended_give_the_figures_of_a_run(compute, lake, tmp_path, rulebook):
     # Shares is left with a factor outside the reduced set alone, and SPARE has no stored shocks.
-    bank = without(new_bank(rulebook=rulebook), "main", "y", "thin", "cdo")
+    bank = without(new_bank(rulebook=rulebook), "main", "y", "short y", "thin", "cdo")
     bank.trade("equity", "Thin", trade_id="thin", underlying="THIN", quantity=140)
     bank.trade("equity", "Goods", trade_id="spare", underlying="SPARE", quantity=250)
     bond(bank, "more x", "Hedge", "X", -5e3)
@@ -67,8 +67,7 @@ def test_trades_added_removed_and_amended_give_the_figures_of_a_run(compute, lak
 
 
 def test_a_desk_that_is_emptied_leaves_the_model_and_the_stress_period_moves(compute, lake, tmp_path):
-    bank = without(new_bank(), "main", "tiny", "hedge", "thin hedge")
-    bank.trade("commodity_spot", "Goods", trade_id="more coal", underlying="COAL", quantity=5000)
+    bank = without(new_bank(), "coal", "wheat", "hedge", "thin hedge")
     found = recompute(run_in(lake), change_between(new_bank(), bank))
     run = compute(bank.write(tmp_path), lake)
     assert_same_as_run(found, run)
@@ -78,7 +77,7 @@ def test_a_desk_that_is_emptied_leaves_the_model_and_the_stress_period_moves(com
 
 
 def test_a_change_of_the_longest_horizon_changes_every_scenario_of_2013(compute, lake, tmp_path):
-    bank = without(new_bank(rulebook="basel-2013"), "wheat", "x", "y", "own", "covered")
+    bank = without(new_bank(rulebook="basel-2013"), "wheat", "x", "y", "short y", "own", "covered")
     run, whole = run_in(lake, "basel-2013"), compute(bank.write(tmp_path), lake)
     assert_same_as_run(recompute(run, change_between(new_bank(rulebook="basel-2013"), bank)), whole)
     assert whole.results["ima"].frames["es_windows"].filter("scope = 'firm'").count() > len(
@@ -102,9 +101,10 @@ def with_context_of(bank, run):
     return recompute(run, BookChange(rows=rows, replaces_rows=True), changed)
 
 
-def test_a_downgrade_lengthens_a_horizon(compute, lake, tmp_path):
+def test_a_downgrade_lengthens_a_horizon_and_a_rule_caps_it(compute, lake, tmp_path):
     bank = new_bank()
     next(row for row in bank.rows["issuers"] if row["issuer_id"] == "X")["rating"] = "BB"
+    bank.settings["rules"]["shortfall"]["cap_horizon_at_maturity"] = True
     found = with_context_of(bank, run_in(lake))
     assert_same_as_run(found, compute(bank.write(tmp_path), lake))
     assert total(found.measures, "change", node="Bonds", measure="imcc") > 0
@@ -118,6 +118,16 @@ def test_other_figures_of_the_rulebook_on_the_stored_vectors(compute, lake, tmp_
     rules["default_model"] |= {"pd_floor": 0.01}
     rules["models"] = {"qualitative_add_on": 0.5, "ses": {"rho": 0.3}}
     assert_same_as_run(with_context_of(bank, run_in(lake)), compute(bank.write(tmp_path), lake))
+
+
+def test_a_ratio_threshold_of_2013_sends_a_desk_back(compute, lake, tmp_path):
+    bank = new_bank(rulebook="basel-2013")
+    bank.settings["rules"]["models"] = {"capital_ratio_threshold": 0.1}
+    for desk in bank.rows["desks"]:
+        desk["exposure_measure"] = 1e9 if desk["desk"] == "Hedge" else 1
+    found = with_context_of(bank, run_in(lake, "basel-2013"))
+    assert_same_as_run(found, compute(bank.write(tmp_path), lake))
+    assert said(found, "desk Hedge leaves the model: model-independent ratio")
 
 
 def test_a_rule_of_the_desk_tests_and_an_empty_book_are_refused(lake):

@@ -111,6 +111,7 @@ def test_a_worse_current_window_takes_the_place_of_the_searchs(compute, runs, tm
 @pytest.mark.parametrize("replaces", [False, True])
 def test_a_changed_book_keeps_the_earlier_search_unless_today_is_worse(compute, runs, tmp_path, replaces):
     before, bank = (new_bank(NEXT, stress_period="latest") for _ in range(2))
+    bank.rows["market"] = [row for row in bank.rows["market"] if row["date"] <= NEXT]
     bank.trade("commodity_spot", "Oil", underlying="MAIN", quantity=1000 if replaces else 5)
     found = recompute(Published(runs[0]).latest(NEXT, None, "ima"), change_between(before, bank))
     assert_same_as_run(found, compute(bank.write(tmp_path), runs[0]))

@@ -27,6 +27,7 @@ from frtb_spark.analysis.models.risk_rows import rows_before_and_after
 from frtb_spark.analysis.models.statuses import refuse_changed_tests, statuses_after
 from frtb_spark.common.arrays import is_one_of, stack_tables
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.group import require_one_modelled_pool
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.modelled.capital.firm_capital import capital_warnings, model_capital_row
 from frtb_spark.modelled.default_risk.loadings import estimation_days
@@ -191,6 +192,7 @@ def recompute(
     stored, record = stored_book(run, run_context), Record.of(run)
     if context:
         refuse_changed_tests(stored.context.rulebook, context.rulebook)
+        require_one_modelled_pool(context)
     changed = changed_book(stored, change, context)
     old_book, book = changed.before, changed.after
     old_rows, rows = rows_before_and_after(run, change, old_book.context, book.context)

@@ -97,8 +97,10 @@ def _of_best(best: Sequence[Tried], firm: Firm, sets: Sets, found: Candidates) -
 def _of_basis(firm: Firm, fixed: DeskSet, multiplier: float) -> list[str]:
     """Say what every figure rests on."""
     warnings = [
-        "this is planning, and supervisors approve desks. It is on one date's book, with the desks' zones "
-        f"and the multiplier of {multiplier:g} held as the run found them"
+        "this is planning: supervisors approve desks, and a lower standardised charge is no ground for "
+        "keeping one off the model",
+        f"the figures are of one date's book, with the desks' zones and the multiplier of {multiplier:g} "
+        "held as the run found them",
     ]
     if not len(firm.record.earlier):
         warnings.append(
