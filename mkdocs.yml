@@ -15,10 +15,8 @@ theme:
   font: false
   features: [navigation.tabs, navigation.sections, navigation.footer, content.code.copy, search.highlight]
 
-plugins: [search, offline]
-
-extra:
-  polyfills: [assets/iframe-worker.js]  # Without our own copy, the offline plug-in would load it from a CDN.
+plugins: [search]
+use_directory_urls: false  # Links then work from a disk too, though the search needs a web server.
 extra_css: [assets/manual.css]
 
 markdown_extensions:

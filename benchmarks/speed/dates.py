@@ -47,8 +47,8 @@ def run(setup: Setup) -> Iterator[Finding]:
     count = setup.sized(DATES)
     lakes = _lakes(inputs, days[-count:])
     works = {"run": [partial(_timed_night, inputs, lake) for lake in lakes]}
-    for question in ("explain", "diff"):
-        works[question] = [partial(timed_process, FRTB, question, "--lake", lake) for lake in lakes]
+    for question in ("explain", "diff --no-causes"):
+        works[question] = [partial(timed_process, FRTB, *question.split(), "--lake", lake) for lake in lakes]
     for name, pair in works.items():
         many, two = medians(pair, setup.repeats)
         yield Finding(f"`frtb {name}` with {count} dates", many, "two dates", two, "at most 1.5x")

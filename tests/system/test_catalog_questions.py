@@ -26,7 +26,15 @@ def rounded(output):
 
 
 @pytest.mark.parametrize(
-    "question", [("explain",), ("diff",), ("diff", "--approach", "ima"), ("whatif", "--remove", "T1")]
+    "question",
+    [
+        ("explain",),
+        ("diff",),
+        ("diff", "--approach", "ima", "--no-causes"),
+        ("whatif", "--remove", "T1"),
+        ("whatif", "--approach", "ima", "--scale", "T1=2", "--set", "drc.risk_weights.A=0.05"),
+        ("nominate", "--top", "1"),
+    ],
 )
 def test_a_question_has_the_same_answer(path, question):
     ours, by_path = (
@@ -49,13 +57,19 @@ def test_the_report_and_an_export_are_the_same(path, tmp_path):
 def test_a_desks_name_stays_text(spark, tmp_path):
     bank = Bank().issuer("A", "telecoms").factor("equity_price", "A", 1, currency="USD")
     for desk, shares in ((AWKWARD, 100), ("Other", 7)):
-        bank.trade("equity", desk, underlying="A", quantity=shares)
+        bank.trade("equity", desk, underlying="A", quantity=shares, portfolio=f"{desk} book")
     succeeds("run", bank.write(tmp_path / "in"), "--lake", tmp_path / "lake")
     spark.sql(f"CREATE SCHEMA named LOCATION '{tmp_path}'")
     try:
         for table in (tmp_path / "lake").iterdir():
             spark.sql(f"CREATE TABLE named.{table.name} USING delta LOCATION '{table}'")
         answer = succeeds("explain", "--lake", "catalog:named", "--desk", AWKWARD, "--format", "csv")
+        for question in (("explain",), ("whatif", "--scale", "T1=2")):
+            ours, by_path = (
+                succeeds(*question, "--lake", lake, "--node", f"{AWKWARD} book", "--format", "json")
+                for lake in ("catalog:named", tmp_path / "lake")
+            )
+            assert rounded(ours) == rounded(by_path)
     finally:
         spark.sql("DROP SCHEMA named CASCADE")
     assert (",T1," in answer.replace('"', ""), "T2" in answer) == (True, False)
