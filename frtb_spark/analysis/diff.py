@@ -193,7 +193,9 @@ def difference(
     if is_modelled and not all(len(run.table("capital", scope=level)) for run in runs.both):
         raise InputError(f"a run has no internal-models capital for {name}: only the firm can have one")
     is_allocated = not is_modelled and all(book.is_allocated for book in books)
-    changes = _changes("total", [book.capital() for book in books], "node", "capital")
+    changes = _changes(
+        "total", [with_columns(book.capital(), node=name) for book in books], "node", "capital"
+    )
     if nodes and not is_modelled:
         changes += _contribution(books)
     changes += _changes(

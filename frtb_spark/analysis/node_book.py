@@ -9,7 +9,7 @@ from frtb_spark.analysis.nodes import holding_condition, node_figures, query_of,
 from frtb_spark.analysis.question import Question
 from frtb_spark.common.arrays import build_table, net_rows, with_columns
 from frtb_spark.common.declarations import schema_of
-from frtb_spark.inputs.tree.nodes import SCOPES, Node
+from frtb_spark.inputs.tree.nodes import PORTFOLIO, SCOPES, Node
 from frtb_spark.lake.published import PublishedRun
 
 
@@ -73,6 +73,10 @@ class NodeBook:
         """Give the node's contribution to the firm's capital, unless the run allocated none."""
         if not self.run.is_allocated:
             return None
+        if (
+            self.node.level == PORTFOLIO and not self.node.portfolios
+        ):  # Its name may be another's in this run.
+            return 0.0
         rows = node_figures(self.run, tree_of(self.run)).to_pylist()
         return float(sum(row["contribution"] for row in rows if (row["level"], row["node"]) == self.node.key))
 

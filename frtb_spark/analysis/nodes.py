@@ -1,5 +1,6 @@
 """A published run's tree: finding a node in it, the node's rows in SQL, and every node's two figures."""
 
+from collections.abc import Collection
 from difflib import get_close_matches
 
 import pyarrow as pa
@@ -10,7 +11,8 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
 from frtb_spark.common.problems import first_names
 from frtb_spark.inputs.tables.crif import SUPPLIED
-from frtb_spark.inputs.tree.nodes import DESK, FIRM, Node, Tree, why_ambiguous
+from frtb_spark.inputs.tree.hierarchy import Hierarchy
+from frtb_spark.inputs.tree.nodes import DESK, FIRM, Holding, Node, Tree, why_ambiguous
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.lake.querying import literal
 from frtb_spark.standardised.tree import capital_by_key, node_capital
@@ -38,8 +40,26 @@ def nodes_named(name: str, *trees: Tree) -> list[Node]:
         names = list(dict.fromkeys(node.name for tree in trees for node in tree.nodes))
         near = "".join(f" Is it {close}?" for close in get_close_matches(name, names, 1))
         raise InputError(f"that run has no node '{name}'; it has {first_names(names)}.{near}")
-    known = next(nodes[0] for nodes in found if nodes)
-    return [nodes[0] if nodes else Node(known.level, known.name) for nodes in found]
+    known, its_tree = next((nodes[0], tree) for nodes, tree in zip(found, trees, strict=True) if nodes)
+    return [
+        nodes[0] if nodes else tree.counterpart(known, its_tree)
+        for nodes, tree in zip(found, trees, strict=True)
+    ]
+
+
+def hierarchy_with(run: PublishedRun, holdings: Collection[Holding]) -> Hierarchy:
+    """Give the run's hierarchy, for its book together with rows in further `holdings`."""
+    booked = [*tree_of(run).holdings, *holdings]
+    listed = {row["desk"]: row["legal_entity"] for row in run.table("desks").to_pylist()}
+    desks = listed or {one.desk: None for one in booked if one.desk}
+    return Hierarchy(run.table("hierarchy"), desks, [one for one in booked if one.desk in (None, *desks)])
+
+
+def node_after(name: str, run: PublishedRun, added: Collection[Holding]) -> Node:
+    """Give the node of that name: the run's, or else one that rows `added` to its book bring."""
+    if added and not tree_of(run).named(name):
+        return nodes_named(name, hierarchy_with(run, added).tree())[0]
+    return nodes_named(name, tree_of(run))[0]
 
 
 def _in_portfolios(node: Node, table: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from frtb_spark.analysis.nodes import hierarchy_with
 from frtb_spark.analysis.question import sql_list
 from frtb_spark.analysis.recomputing.stored import known_trades, with_portfolios
 from frtb_spark.analysis.recomputing.valuing import (
@@ -20,6 +21,7 @@ from frtb_spark.api.sources import PathOrTable, folder_warnings, raw_rows, read_
 from frtb_spark.common.arrays import (
     as_flags,
     build_table,
+    distinct_rows,
     is_one_of,
     stack_tables,
     with_columns,
@@ -36,6 +38,7 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.inputs.tables.run_dates import extract_of
+from frtb_spark.inputs.tree.nodes import Holding
 from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE, owners, with_children
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.lake.published import PublishedRun
@@ -83,6 +86,7 @@ class _ProposalReader:
     assumptions: Assumptions
     problems: list[pa.Table] = field(default_factory=list)
     origins: list[Origins] = field(default_factory=list)
+    holdings: set[Holding] = field(default_factory=set)  # the portfolios that the files' rows are in
 
     @property
     def context(self) -> Context:
@@ -154,6 +158,15 @@ class _ProposalReader:
         )
         self.problems.append(problems.table())
 
+    def _refuse_misplaced(self, rows: pa.Table, desk_column: str) -> None:
+        places = rows[desk_column], rows["portfolio"]
+        if not (holdings := {Holding(*place) for place in distinct_rows(*places)[0] if place[1]}):
+            return
+        self.holdings |= holdings
+        reasons, problems = hierarchy_with(self.run, holdings).misplaced(), Problems(rows)
+        problems.check("portfolio", lambda *place: reasons.get(Holding(*place)), *places)
+        self.problems.append(problems.table())
+
     def read(
         self, sources: Sequence[PathOrTable], replaced: Sequence[str] | None
     ) -> tuple[pa.Table, pa.Table]:
@@ -166,6 +179,8 @@ class _ProposalReader:
         if replaced is not None:
             self._refuse_ids_in_book(trades, replaced)
             self._refuse_ids_in_book(supplied, replaced)
+        self._refuse_misplaced(trades, "desk")
+        self._refuse_misplaced(supplied, "portfolio_id")
         valued = self._valued_trades(tables)
         parts = [valued.rows]
         if len(supplied):
@@ -207,4 +222,5 @@ def proposal(
         pa.concat_tables([added, times(subtracted, -1.0, method.amounts)]),
         pa.concat_tables([with_columns(added_legs, weight=1.0), with_columns(subtracted_legs, weight=-1.0)]),
         folder_warnings([*add, *subtract]) + summarise_warnings(problems),
+        reader.holdings,
     )

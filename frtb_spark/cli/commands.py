@@ -65,8 +65,12 @@ def _heed_breaches(arguments: Namespace, *results: "Result") -> None:
     from frtb_spark.inputs.tree.limits import not_kept
 
     status = getattr(arguments, "breach_status", None)  # not every stage has the flag
-    if status is not None and any(len(not_kept(result.limit_use)) for result in results):
+    if status is None:
+        return
+    if any(len(not_kept(result.limit_use)) for result in results):
         arguments.status = status
+    if not all(len(result.limit_use) for result in results):
+        warn(["--breach-status was given, but no limit was checked on a date that was run"])
 
 
 def init(arguments: Namespace, output: Output) -> None:

@@ -2,10 +2,11 @@
 
 import codecs
 import csv
-from collections.abc import Iterable
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from difflib import get_close_matches
 from typing import Literal, get_args
 
 from frtb_spark.common.errors import InputError
@@ -17,6 +18,7 @@ DATE_MARK = "{as_of}"  # in a path of the `inputs` setting
 IMPORT_RECORD = "imported.csv"  # what became of each trade that `frtb import` met
 _NEEDED_BY_TRADES = ("desks", "risk_factors")
 _INPUT_NAMES: tuple[str, ...] = get_args(InputName)
+_NEARLY_THE_SAME = 0.85  # on a scale of 0 to 1: about one letter in a name
 _IN_ANY_FORMAT = "(as CSV, .xlsx, Parquet or Delta)"
 
 
@@ -85,13 +87,20 @@ def _input_in_folder(folder: Location, entries: list[Location], name: str) -> Lo
     return paths[0] if paths else None
 
 
-def _unread_file_warnings(entries: list[Location], read_paths: Iterable[Location]) -> list[str]:
-    """Warn of a file such as "trades (2).csv", which is more likely a mistake than a bystander."""
-    resolved = {path.resolve() for path in read_paths}
+def _unread_file_warnings(entries: list[Location], paths: Mapping[str, Location]) -> list[str]:
+    """Warn of a file such as "trades (2).csv" or "limit.csv", more likely a slip than a bystander."""
+    resolved = {path.resolve() for path in paths.values()}
+    absent = [name for name in _INPUT_NAMES if name not in paths]
+
+    def looks_like_an_input(name: str) -> bool:
+        is_data = name.endswith((".parquet", *_TEXT_SUFFIXES))
+        is_misspelt = is_data and get_close_matches(name.partition(".")[0], absent, 1, _NEARLY_THE_SAME)
+        return name.startswith(_INPUT_NAMES) or bool(is_misspelt)
+
     return [
         f"{path} looks like an input but was not read"
         for path in entries
-        if path.name.lower().startswith(_INPUT_NAMES) and path.resolve() not in resolved and path.is_file()
+        if looks_like_an_input(path.name.lower()) and path.resolve() not in resolved and path.is_file()
     ]
 
 
@@ -128,7 +137,7 @@ def find_sources(place: Location, settings: Settings) -> tuple[dict[str, Source]
         raise InputError(f"{place}: no such file or folder")
     entries = entries_of(place)
     paths = input_paths(place, entries, settings)
-    warnings = _unread_file_warnings(entries, paths.values()) + _refused_trade_warnings(entries)
+    warnings = _unread_file_warnings(entries, paths) + _refused_trade_warnings(entries)
     has_own_pnl = "scenario_pnl" in paths and "ima" in settings.approach
     if not (paths.keys() & {"trades", "sensitivities"} or has_own_pnl):
         raise InputError(f"{place}: found neither trades nor sensitivities {_IN_ANY_FORMAT}")

@@ -8,9 +8,16 @@ from frtb_spark.files.reader import read_file
 from frtb_spark.inputs.extracts.headers import expected_titles
 from frtb_spark.inputs.extracts.suggesting import Sample
 from frtb_spark.inputs.settings import Settings
+from frtb_spark.inputs.sources import find_sources
 from frtb_spark.inputs.tables.screening import read_input
 from frtb_spark.inputs.tree.hierarchy import Hierarchy
-from frtb_spark.inputs.tree.limits import breach_warnings, limit_problems, limit_use, unchecked_warnings
+from frtb_spark.inputs.tree.limits import (
+    breach_warnings,
+    empty_portfolio_warnings,
+    limit_problems,
+    limit_use,
+    unchecked_warnings,
+)
 from frtb_spark.inputs.tree.nodes import Holding, Tree
 from tests.support import TODAY, messages, typed
 
@@ -142,7 +149,7 @@ def test_with_no_hierarchy_any_name_is_a_portfolio_of_its_desk():
     found = tree(booked=[*booked, ("Credit", "Bonds"), ("Credit", "FX/Hedges")])
     assert parents(found) == dict.fromkeys(DESKS, "firm") | {
         **dict.fromkeys(("FX/Hedges (2)", "FX/Credit", "FX/firm"), "FX"),
-        **dict.fromkeys(("Bonds", "FX/Hedges"), "Credit"),
+        **dict.fromkeys(("Bonds", "Credit/FX/Hedges"), "Credit"),
         "Rates/Hedges": "Rates",
     }
     assert found.holder("Rates", "Rates").key == ("desk", "Rates")
@@ -249,3 +256,30 @@ def test_a_portfolio_heading_may_still_be_the_desk(tmp_path):
     assert "call it PortfolioID" in plain.warnings[0]
     cells = {"Portfolio": ["A"], "RiskType": ["FX_DELTA"], "Amount": ["100"]}
     assert "  portfolio_id: Portfolio" in Sample("supplied_sensitivities", cells, None, []).suggestion()
+
+
+@pytest.mark.parametrize("odd", ["Rates/Hedges", "desk:Rates"])
+def test_a_portfolios_own_name_does_not_hide_another_nodes_longer_one(odd):
+    built = tree(booked=[("Rates", "Hedges"), ("FX", odd)])
+    assert len(built.named(odd)) == 2
+    assert [node.portfolios for node in built.named(f"FX/{odd}")] == [(odd,)]
+
+
+@pytest.mark.parametrize(
+    ("booked", "is_doubted"),
+    [([("FX", None)], True), ([("FX", "Sp0t")], True), ([("FX", "Fwd")], False), ([("Rates", None)], False)],
+)
+def test_a_limit_on_an_empty_portfolio_is_doubted_if_its_desk_has_stray_rows(booked, is_doubted):
+    listed = hierarchy("Spot,FX", "Fwd,FX", booked=booked)
+    limits, _ = read("limits", "node,limit\nSpot,100\n")
+    warnings = empty_portfolio_warnings(limits, listed.tree(), listed)
+    assert [text.rpartition(": ")[2] for text in warnings] == ["Spot"] * is_doubted
+
+
+def test_a_misspelt_file_is_warned_of(tmp_path):
+    for name in ("sensitivities.csv", "limit.csv", "hierachy.xlsx", "notes.csv", "limit.pdf"):
+        (tmp_path / name).touch()
+    _, warnings = find_sources(tmp_path, Settings(as_of=TODAY))
+    assert warnings == [
+        f"{tmp_path / name} looks like an input but was not read" for name in ("hierachy.xlsx", "limit.csv")
+    ]

@@ -1,7 +1,7 @@
 """The causes of a change in standardised capital: of the firm or any node, and of a node's contribution."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
@@ -27,6 +27,7 @@ from frtb_spark.analysis.recomputing.capital import (
     surcharge_on,
 )
 from frtb_spark.analysis.runs import RunPair
+from frtb_spark.common.arrays import Bools, Column
 from frtb_spark.common.problems import first_names
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tree.nodes import FIRM, PORTFOLIO, Node
@@ -38,15 +39,27 @@ def _capital_of(book: pa.Table, context: Context, node: Node) -> float:
     return binding_total(stand_alone_charges(book, context, node))
 
 
+@dataclass(frozen=True)
+class _OnTwoDesks(Node):
+    """A portfolio that changes desks. Its rows follow one kind after another, so meanwhile it is on both."""
+
+    earlier: Node | None = None
+
+    def holds(self, desks: Column, portfolios: Column) -> Bools:
+        assert self.earlier
+        return super().holds(desks, portfolios) | self.earlier.holds(desks, portfolios)
+
+
 def _nodes_by_state(runs: RunPair, nodes: Sequence[Node], states: Sequence[State]) -> list[Node]:
     """Give the node in each state. The tree is reference data, but a portfolio goes only with its trades."""
     earlier, later = nodes
     between = later
-    if earlier.portfolios:
+    if earlier.portfolios and later.portfolios and earlier.desk != later.desk:
+        between = _OnTwoDesks(**vars(later), earlier=earlier)
+    elif earlier.portfolios:
         tree = tree_of(runs.after)
         lost = [name for name in earlier.portfolios if tree.holder(earlier.desk, name).level != PORTFOLIO]
-        desk = later.desk if later.portfolios else earlier.desk
-        between = replace(later, desk=desk, portfolios=(*later.portfolios, *lost))
+        between = replace(later, desk=earlier.desk, portfolios=(*later.portfolios, *lost))
     by_cause = dict.fromkeys((REFERENCE, RULES, SUPPLIED_ROWS), between) | {TRADES: later}
     return [by_cause.get(state.cause, earlier) for state in states]
 

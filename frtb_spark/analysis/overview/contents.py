@@ -65,13 +65,18 @@ def overview_of(published: Published, runs: ReportedRuns) -> Overview:
     ]
     if runs.modelled and runs.modelled.row["currency"] != stamp.currency:
         runs = replace(runs, modelled=None)
+    of_other_books = [
+        f"the figures and limits under {run.approach} are of another run, whose book may differ"
+        for run in of_date
+        if run.approach == "ssa" and run.row["run_id"] != first.row["run_id"] and run not in foreign
+    ]
     standardised, modelled = runs.standardised, runs.modelled
     return Overview(
         stamp=stamp,
         run_id=first.row["run_id"],
         engine_version=first.row["engine_version"],
         label=first.settings.label,
-        cautions=(*runs.cautions, *left_out),
+        cautions=(*runs.cautions, *left_out, *of_other_books),
         warnings=_warnings(runs),
         trend=trend_up_to(published, stamp),
         # Both approaches have the same trades, so one list of those that changed is enough.

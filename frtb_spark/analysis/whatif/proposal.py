@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Floats, as_floats, with_columns
 from frtb_spark.inputs.context import Context
+from frtb_spark.inputs.tree.nodes import Holding
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Proposal:
     rows: pa.Table  # of the method's table: those added, and those subtracted with their signs turned
     legs: pa.Table  # of those trades, with `portfolio`, and a `weight` of 1 if added and -1 if subtracted
     warnings: Sequence[str]
+    holdings: Collection[Holding] = ()  # the portfolios of those rows
 
     @property
     def removed(self) -> list[str]:

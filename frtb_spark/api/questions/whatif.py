@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from frtb_spark.analysis.nodes import nodes_named, tree_of
+from frtb_spark.analysis.nodes import node_after
 from frtb_spark.analysis.runs import chosen_run
 from frtb_spark.analysis.whatif.proposal import Assumptions
 from frtb_spark.analysis.whatif.ratings import with_ratings
@@ -51,14 +51,15 @@ def whatif(  # noqa: PLR0913 - the keywords are the command's flags
         raise InputError("give something to add, subtract, remove, scale, set or downgrade")
     with published_in(lake, spark) as published:
         run = chosen_run(published, as_date(as_of), rulebook, approach)
-        asked = None if node is None else nodes_named(node, tree_of(run))[0]
         assumptions = with_ratings(with_figures(Assumptions(run.context()), run, figures), run, ratings)
-        if run.approach == "ima":
+        is_modelled = run.approach == "ima"
+        proposed = proposal(run.under("sa") if is_modelled else run, assumptions, added, subtracted, factors)
+        asked = None if node is None else node_after(node, run, proposed.holdings)
+        if is_modelled:
             # The models' modules take a while to load, and a standardised what-if does without them.
             from frtb_spark.analysis.whatif.modelled import modelled_impact
 
-            proposed = proposal(run.under("sa"), assumptions, added, subtracted, factors)
             impact = modelled_impact(run, proposed, asked)
         else:
-            impact = standardised_impact(run, proposal(run, assumptions, added, subtracted, factors), asked)
+            impact = standardised_impact(run, proposed, asked)
     return Answer(impact.changes, impact.warnings, impact_document(impact))

@@ -14,8 +14,10 @@ from frtb_spark.inputs.tree.nodes import (
     DESK,
     ENTITY,
     FIRM,
+    LEVELS,
     PORTFOLIO,
     Holding,
+    Node,
     NodeRow,
     Tree,
     name_with_desk,
@@ -39,6 +41,7 @@ class Hierarchy:
         self._rows, self._entities = rows, entities
         # A portfolio that has its desk's name stands for the desk itself.
         self._holdings = {one for one in holdings if one.portfolio not in (None, one.desk)}
+        self._desks_holding_directly = {one.desk for one in holdings if one not in self._holdings}
         self._deskless = {one.portfolio for one in self._holdings if one.desk is None}
         self._stated: dict[str, set[str | None]] = defaultdict(set)  # None stands for the firm
         for row in rows.select(["node", "parent"]).to_pylist():
@@ -172,12 +175,21 @@ class Hierarchy:
             f"portfolios that hierarchy does not list hang directly under their desks: {first_names(names)}"
         ]
 
+    def may_have_lost_rows(self, node: Node) -> bool:
+        """Say whether a portfolio has no rows, while its desk has some that lie in no listed portfolio."""
+        is_empty = not any(Holding(node.desk, name) in self._holdings for name in node.portfolios)
+        has_strays = node.desk in self._desks_holding_directly | {one.desk for one in self._unlisted}
+        return node.level == PORTFOLIO and is_empty and has_strays
+
     def _portfolio_names(self, holdings: list[Holding], others: set[str]) -> dict[Holding, str]:
         """Name each portfolio: as its trades do, or with its desk if any other node is called that too."""
         uses = Counter(one.portfolio for one in holdings)
         taken, names = others | {str(name) for name in uses}, {}
+        # A portfolio's own name must not hide the longer spelling of another node.
+        spellings = {f"{level}:{name}" for level in LEVELS for name in taken}
+        spellings |= others | {name_with_desk(*one) for one in holdings}
         for one in holdings:
-            if one.portfolio and uses[one.portfolio] == 1 and one.portfolio not in others:
+            if one.portfolio and uses[one.portfolio] == 1 and one.portfolio not in spellings:
                 names[one] = one.portfolio
             else:
                 names[one] = next(name for name in _numbered(name_with_desk(*one)) if name not in taken)

@@ -8,6 +8,7 @@ import pyarrow as pa
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import Problems, first_names
 from frtb_spark.inputs.extracts.setting import nearest
+from frtb_spark.inputs.tree.hierarchy import Hierarchy
 from frtb_spark.inputs.tree.nodes import FIRM, Node, Tree, why_ambiguous
 
 LIMIT_USE = schema_of("limit_use")
@@ -64,6 +65,17 @@ def unchecked_warnings(limits: pa.Table, tree: Tree, approaches: Collection[str]
         return []
     return [
         f"these limits were not checked, since the run does not compute their approach: {first_names(names)}"
+    ]
+
+
+def empty_portfolio_warnings(limits: pa.Table, tree: Tree, hierarchy: Hierarchy) -> list[str]:
+    """Name the faultless limits that would pass because their rows have lost, or misspelt, the portfolio."""
+    nodes = (tree.named(name)[0] for name in limits["node"].to_pylist())
+    if not (names := sorted({node.name for node in nodes if hierarchy.may_have_lost_rows(node)})):
+        return []
+    return [
+        "these portfolios use none of their limits since no row names them, though their desks have rows in "
+        f"no listed portfolio, so check the column portfolio: {first_names(names)}"
     ]
 
 

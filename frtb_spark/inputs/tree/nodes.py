@@ -13,6 +13,7 @@ from frtb_spark.common.arrays import Bools, Column, is_filled, is_one_of
 from frtb_spark.common.declarations import schema_of
 
 FIRM, ENTITY, BUSINESS_LINE, DESK, PORTFOLIO = "firm", "entity", "business_line", "desk", "portfolio"
+LEVELS = (FIRM, ENTITY, BUSINESS_LINE, DESK, PORTFOLIO)
 SCOPES = (FIRM, ENTITY, DESK)  # the levels that have rows in `capital`, and in every table with a `scope`
 
 
@@ -156,6 +157,22 @@ class Tree:
         return (
             holders.get(Holding(desk, portfolio)) or holders.get(Holding(desk, None)) or self.node(FIRM, FIRM)
         )
+
+    @property
+    def holdings(self) -> list[Holding]:
+        """The places of all the desks and portfolios."""
+        return list(self._holders)
+
+    def counterpart(self, node: Node, of: "Tree") -> Node:
+        """Give this tree's node for one `of` another tree. A portfolio is known by its desk and its own name.
+
+        Its name as a node may differ, since that depends on what else the tree has. One that is not here
+        holds nothing.
+        """
+        row = of._rows[node.key]
+        if node.level != PORTFOLIO:
+            return self.node(*node.key)
+        return self._holders.get(Holding(row.desk, row.portfolio), Node(*node.key))
 
     def within(self, desks: Collection[str]) -> "Tree":
         """Give the tree of a book that has only those desks, as a subsidiary's has."""

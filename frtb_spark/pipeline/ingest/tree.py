@@ -15,7 +15,7 @@ from frtb_spark.inputs.extracts.wording import all_reworded
 from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.inputs.tables.lookalikes import lookalike_warnings
 from frtb_spark.inputs.tree.hierarchy import Hierarchy
-from frtb_spark.inputs.tree.limits import limit_problems, unchecked_warnings
+from frtb_spark.inputs.tree.limits import empty_portfolio_warnings, limit_problems, unchecked_warnings
 from frtb_spark.inputs.tree.nodes import Holding, Tree
 from frtb_spark.pipeline.ingest.admission import Admission, faults_of
 
@@ -80,5 +80,6 @@ def checked_tree(
     admission.warnings += hierarchy.warnings() + lookalike_warnings("portfolio", portfolios)
     if is_sound(limit_problems(inputs["limits"], tree)):
         admission.warnings += unchecked_warnings(inputs["limits"], tree, context.approaches)
+        admission.warnings += empty_portfolio_warnings(inputs["limits"], tree, hierarchy)
         findings.tree = tree
     return findings

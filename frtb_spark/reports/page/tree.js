@@ -4,7 +4,8 @@
   const byId = id => document.getElementById(id);
   const trees = byId("trees");
   const lines = [...trees.querySelectorAll(".line:not(.heading):not(.rest)")];
-  const texts = lines.map(line => line.querySelector(".name").textContent.toLowerCase());
+  const folded = text => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  const texts = lines.map(line => folded(line.querySelector(".name").textContent));
 
   // The lines from the top of a tree down to this one.
   function pathTo(line) {
@@ -52,7 +53,7 @@
   }
 
   function search() {
-    const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
+    const words = folded(byId("search").value).split(/\s+/).filter(Boolean);
     const found = words.length ? lines.filter((_, place) => words.every(word => texts[place].includes(word))) : [];
     const count = found.length.toLocaleString("en");
     let outcome = found.length === 1 ? "1 line matches." : `${count} lines match.`;
