@@ -17,6 +17,7 @@ from frtb_spark.analysis.recomputing.valuing import (
     value_trades,
 )
 from frtb_spark.analysis.whatif.proposal import Assumptions, Proposal, times
+from frtb_spark.analysis.whatif.subtracting import not_held_warnings, refuse_taken_out_twice
 from frtb_spark.api.sources import PathOrTable, folder_warnings, raw_rows, read_rows
 from frtb_spark.common.arrays import (
     as_flags,
@@ -207,7 +208,8 @@ def proposal(
     """
     method = method_in(assumptions.context)
     reader = _ProposalReader(run, method, assumptions)
-    added, added_legs = reader.read(add, replaced=[name for name, factor in factors.items() if not factor])
+    removed = [name for name, factor in factors.items() if not factor]
+    added, added_legs = reader.read(add, replaced=removed)
     subtracted, subtracted_legs = reader.read(subtract, replaced=None)
     problems = all_reworded(stack_tables(PROBLEMS, reader.problems), reader.origins).sort_by(
         [("source_file", "ascending"), ("source_line", "ascending")]
@@ -216,11 +218,14 @@ def proposal(
     if len(faults):
         raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
     _refuse_unknown_ids(run, method, factors)
+    refuse_taken_out_twice(subtracted, removed)
     return Proposal(
         assumptions,
         factors,
         pa.concat_tables([added, times(subtracted, -1.0, method.amounts)]),
         pa.concat_tables([with_columns(added_legs, weight=1.0), with_columns(subtracted_legs, weight=-1.0)]),
-        folder_warnings([*add, *subtract]) + summarise_warnings(problems),
+        folder_warnings([*add, *subtract])
+        + summarise_warnings(problems)
+        + not_held_warnings(run, method.table, subtracted),
         reader.holdings,
     )

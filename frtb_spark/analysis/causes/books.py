@@ -136,6 +136,12 @@ class Books:
             warnings.append(
                 f"this release cannot value some of the earlier trades: {first_names(self.refused)}"
             )
+        was, now = (set(run.context().reference.entities) for run in self.runs.both)
+        if self.runs.after.settings.subsidiary and was != now:
+            warnings.append(
+                "these desks have joined or left the subsidiary, and all that they hold counts under trades: "
+                f"{first_names(sorted(was ^ now))}"
+            )
         if self.has_supplied:
             warnings.append(
                 "supplied sensitivities have no terms to revalue, so a change in their amounts is a cause of "

@@ -6,29 +6,26 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.analysis.causes.steps import TIME, Step
+from frtb_spark.analysis.causes.steps import FIXINGS, OF_THE_POSITION, QUOTES, TIME, Step
 from frtb_spark.analysis.recomputing.stored import stored_trades
 from frtb_spark.analysis.recomputing.valuing import Valued, value_trades
 from frtb_spark.analysis.runs import RunPair
 from frtb_spark.analysis.terms import child_checksums, differs
-from frtb_spark.common.arrays import Bools, as_dates, is_one_of, matching_rows, with_columns
+from frtb_spark.common.arrays import (
+    Bools,
+    Column,
+    as_dates,
+    choose_text,
+    is_filled,
+    is_one_of,
+    matching_rows,
+    with_columns,
+)
 from frtb_spark.common.declarations import declaration
 from frtb_spark.common.problems import describe_problem
 from frtb_spark.inputs.context import Context
-from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE, children_of
+from frtb_spark.instruments.children import CHILD_TABLES, children_of
 from frtb_spark.lake.published import PublishedRun
-
-# These columns of `trades` are no terms. The first record what has been fixed so far, and so come with time.
-_FIXINGS = ("index_ratio", "average_so_far", "realised_volatility", "fx_fixing", "barrier_hit")
-_QUOTES = (
-    "price", "option_price", "recovery", "leverage", "correlation", "attachment_correlation",
-    "mean_reversion", "banking_book_capital",
-)  # fmt: skip
-# A trade that is amended in these alone is the same instrument, so the later quotes are its own.
-_OF_THE_POSITION = (
-    "notional", "quantity", "other_notional", "desk", "portfolio", "book", "designation", "approval",
-    "exclusion", "trade_date", SCHEDULE,
-)  # fmt: skip
 
 
 def _held(run: PublishedRun, condition: str) -> pa.Table:
@@ -40,7 +37,7 @@ def _held(run: PublishedRun, condition: str) -> pa.Table:
 
 def _amended_terms(before: pa.Table, after: pa.Table) -> dict[str, Bools]:
     """Say, for each term and child table, in which trades it differs. The two have the same trades."""
-    terms = (name for name in declaration("trades").columns if name not in (*_FIXINGS, *_QUOTES))
+    terms = (name for name in declaration("trades").columns if name not in (*FIXINGS, *QUOTES))
     amended = {name: differs(before[name], after[name]) for name in terms}
     for name in CHILD_TABLES:
         was, now = (child_checksums(name, *children_of(side, name), len(side)) for side in (before, after))
@@ -89,6 +86,12 @@ def _has_matured(trades: pa.Table, aged: Valued, context: Context) -> Bools:
     return ~has_legs & (~aged.is_bad | (as_dates(trades["maturity"]) <= context.today))
 
 
+def _on_known_desks(trades: pa.Table, later_desks: Column, context: Context) -> pa.Table:
+    """Move the trades of a desk that has been renamed or closed to where the later run has them."""
+    must_move = ~is_one_of(trades["desk"], *context.reference.entities) & is_filled(later_desks)
+    return with_columns(trades, desk=choose_text(must_move, later_desks, trades["desk"]))
+
+
 def carried(runs: RunPair, steps: Sequence[Step], condition: str, *, only_amended: bool = False) -> Carried:
     """Value the earlier run's trades that meet a condition on `trade_id`, as they were and at each step.
 
@@ -105,7 +108,7 @@ def carried(runs: RunPair, steps: Sequence[Step], condition: str, *, only_amende
         amended = {name: mask[is_amended] for name, mask in amended.items()}
     # A trade that has gone has a blank for its id, so it is another instrument too.
     is_other_instrument = np.any(
-        [mask for name, mask in amended.items() if name not in _OF_THE_POSITION], axis=0
+        [mask for name, mask in amended.items() if name not in OF_THE_POSITION], axis=0
     )
 
     def with_later(trades: pa.Table, names: Sequence[str]) -> pa.Table:
@@ -120,7 +123,8 @@ def carried(runs: RunPair, steps: Sequence[Step], condition: str, *, only_amende
     for step in steps:
         previous = trades
         if step.context is not runs.before.context():
-            trades = with_later(earlier, _FIXINGS if step.cause == TIME else (*_FIXINGS, *_QUOTES))
+            trades = with_later(earlier, FIXINGS if step.cause == TIME else (*FIXINGS, *QUOTES))
+            trades = _on_known_desks(trades, matched["desk"], step.context)
         if step.context is not context or not trades.equals(previous):
             context, valued = step.context, value_trades(trades, step.context)
         batch.by_step.append(valued)

@@ -79,7 +79,9 @@ def impact_of(run: PublishedRun, proposal: Proposal, changes: pa.Table, warnings
     said = [*run.cautions, *release_warnings(run), *assumptions.warnings, *proposal.warnings, *warnings]
     if len(run.table("charges", component=SURCHARGE_COMPONENT)):
         said.append("the switching surcharge is held fixed")
-    is_explained = any("moves nothing" in text for text in assumptions.warnings)
+    is_explained = any(
+        "moves nothing" in text or "whatever its rating" in text for text in assumptions.warnings
+    )
     if assumptions.is_changed and not is_explained and not as_floats(changes["change"], 0.0).any():
         said.append(
             f"the change moves nothing: under {run.approach}, no charge that binds on this book reads that "

@@ -1,6 +1,6 @@
 """`--downgrade`: issuers and tranches at other ratings, and what is held fixed meanwhile."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -38,6 +38,18 @@ def _supplied_rating(run: PublishedRun, name: str, reference: Reference) -> str 
         raise InputError(f"the run of {run.row['as_of']} has no issuer or tranche '{name}'.{near}")
     ratings = {stated_rating(row["credit_quality"]) for row in rows if row["risk_type"] in types_of("drc")}
     return ratings.pop() if len(ratings) == 1 else None
+
+
+def _held_weights(run: PublishedRun, names: Collection[str]) -> list[str]:
+    """Warn of the names, known to supplied rows alone, whose default weight is stated and not a rating's."""
+    sql = f"""SELECT DISTINCT qualifier, credit_quality FROM {SUPPLIED} WHERE qualifier IN {sql_list(names)}
+        AND risk_type IN {sql_list(types_of("drc"))} AND credit_quality IS NOT NULL ORDER BY 1, 2"""
+    return [
+        f"{row['qualifier']} keeps the default weight {row['credit_quality']} that its rows state, whatever "
+        "its rating"
+        for row in (run.query(sql, SUPPLIED).to_pylist() if names else [])
+        if not stated_rating(row["credit_quality"])
+    ]
 
 
 def _move(name: str, rating: str | None, asked: str | None) -> _Move:
@@ -107,5 +119,5 @@ def with_ratings(assumptions: Assumptions, run: PublishedRun, asked: Mapping[str
         unlisted=unlisted,
         changes_legs=any(DEFAULTED in (move.was, move.now) for move in moves),
         notes=[*assumptions.notes, *notes],
-        warnings=[*assumptions.warnings, _HELD_FIXED, *cautions],
+        warnings=[*assumptions.warnings, _HELD_FIXED, *cautions, *_held_weights(run, unlisted)],
     )

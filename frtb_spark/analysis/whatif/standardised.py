@@ -24,6 +24,7 @@ from frtb_spark.analysis.whatif.impact import (
 )
 from frtb_spark.analysis.whatif.proposal import Proposal, times
 from frtb_spark.analysis.whatif.revaluing import Revaluation, reproduction_warnings
+from frtb_spark.analysis.whatif.subtracting import refuse_negative_add_on
 from frtb_spark.common.arrays import build_table, is_one_of, stack_tables
 from frtb_spark.inputs.tree.nodes import FIRM, Node
 from frtb_spark.lake.published import PublishedRun
@@ -78,6 +79,7 @@ def standardised_impact(run: PublishedRun, proposal: Proposal, node: Node | None
     """Compute the run's capital again with the proposal in its book. A switching surcharge stays as it is."""
     book, warnings = _book_after(run, proposal, by_portfolio=bool(node and node.portfolios))
     recomputed = results_of(book, proposal.assumptions.context)
+    refuse_negative_add_on(recomputed["charges"])
     before = run.table("charges")
     surcharges = before.filter(is_one_of(before["component"], SURCHARGE_COMPONENT))
     schema = recomputed["charges"].schema

@@ -118,7 +118,11 @@ class _Relabeller:
             return bucket
         component, risk_class, _ = RISK_TYPES[risk_type]
         plain, rules = _plain(bucket), _rules(self.new)
-        if self._is_covered(row):
+        if name in self.unlisted and self._is_covered(row) and plain in rules.csr_ns.covered_buckets:
+            # Only banks issue covered bonds, and below investment grade those lose their bucket (MAR21.51).
+            high_yield = rules.csr_ns.high_yield_covered_bucket or rules.csr_ns.sectors["financial"][-1]
+            return bucket if is_investment_grade(self.unlisted[name]) else high_yield
+        if name not in self.unlisted and self._is_covered(row):
             if not self._follows_issuer(name, quality):
                 return bucket
             was, now = (
@@ -167,8 +171,10 @@ class _Relabeller:
 
     def quality(self, row: _Row) -> str | None:
         risk_type, name, _, quality, *_ = row
-        if name and self._is_covered(row) and stated_rating(quality) and self._follows_issuer(name, quality):
-            return self.new.reference.issuers[name].rating_of("covered")
+        if name and self._is_covered(row) and stated_rating(quality):
+            follows = self._follows_issuer(name, quality)
+            issuers = self.new.reference.issuers
+            return issuers[name].rating_of("covered") if follows else self.unlisted.get(name, quality)
         if name is None or quality is None or RISK_TYPES[risk_type][0] != "drc":
             return quality
         if risk_type == "DRC_NS" or (risk_type == "DRC_SC" and (row.label2 or "").upper() in _UNTRANCHED):
