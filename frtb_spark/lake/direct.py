@@ -75,6 +75,17 @@ def compact_directly(path: str, small_bytes: int | None = None) -> None:
         delta_table(path).optimize.compact(target_size=small_bytes)
 
 
+def _repeating(schema: pa.Schema) -> list[str]:
+    """Give the Parquet paths of all but amounts. Amounts seldom repeat, so a dictionary only costs time."""
+    kinds = {
+        f"{x.name}.list.element" if pa.types.is_list(x.type) else x.name: getattr(
+            x.type, "value_type", x.type
+        )
+        for x in schema
+    }
+    return [path for path, kind in kinds.items() if kind != pa.float64()]
+
+
 def stage_rows(name: str, parts: Iterable[pa.Table], staging: Path) -> None:
     """Write a table's stored rows into the folder `staging`, with a subfolder for each partition."""
     keys, schema = declaration(name).partition, arrow_schema(declaration(name).stored_columns)
@@ -87,7 +98,9 @@ def stage_rows(name: str, parts: Iterable[pa.Table], staging: Path) -> None:
                     folder = staging.joinpath(*(f"{key}={x}" for key, x in zip(keys, values, strict=True)))
                     folder.mkdir(parents=True, exist_ok=True)
                     writer = pyarrow.parquet.ParquetWriter(
-                        folder / f"{uuid.uuid4().hex}.parquet", stored.schema
+                        folder / f"{uuid.uuid4().hex}.parquet",
+                        stored.schema,
+                        use_dictionary=_repeating(stored.schema),
                     )
                     writers[values] = files.enter_context(writer)
                 writers[values].write_table(stored)

@@ -21,7 +21,7 @@ from frtb_spark.standardised.subsidiaries import trade_problems
 from frtb_spark.standardised.trade_checks import check_trades
 
 _TRADES_PER_TASK = 50_000  # Spark hands a kernel all of a task's parcels of legs at once.
-_TRADES_PER_CALL = 20_000  # or a batch more. Each type of trade has a fixed cost in each call.
+_TRADES_PER_CALL = 25_000  # or a batch more. Each type of trade has a fixed cost in each call.
 
 
 def with_children(trades: DataFrame, children: Mapping[str, DataFrame]) -> DataFrame:
