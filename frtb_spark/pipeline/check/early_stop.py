@@ -13,7 +13,7 @@ from frtb_spark.engine.frames import from_arrow
 from frtb_spark.inputs.extracts.wording import all_reworded
 from frtb_spark.inputs.market.entries import CatalogueRow
 from frtb_spark.pipeline.ingest.market import history_sources, market_reader
-from frtb_spark.pipeline.ingest.reading import read_large_sources
+from frtb_spark.pipeline.ingest.reading import read_and_keep
 from frtb_spark.pipeline.ingest.stage import Ingest
 
 
@@ -35,6 +35,6 @@ def unchecked_history(ingest: Ingest, factors: list[CatalogueRow]) -> DataFrame 
     if not (series := history_sources(sourced, settings.market_folder or ingest.folder, market)):
         return from_arrow(spark, schema_of("market").empty_table())
     reader = market_reader(series, set(), settings, market)
-    read = read_large_sources(spark, list(series), reader, {}, ingest.admission.cache)
+    read = read_and_keep(spark, list(series), reader, {}, ingest.admission.cache)
     is_whole = read.problems.filter("source_line IS NULL AND NOT warning").isEmpty()
     return read.rows.dropna(subset=["factor_id", "date", "value"]) if is_whole else None

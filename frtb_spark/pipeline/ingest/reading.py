@@ -150,7 +150,7 @@ def read_sources(
     return _map_sources(spark, sources, reader, versions, lambda rows: rows, checked_schema(reader.schema))
 
 
-def read_large_sources(
+def read_and_keep(
     spark: SparkSession, sources: list[Source], reader: SourceReader, versions: dict[str, str], cache: Cache
 ) -> Checked:
     """Read the sources now, and keep their rows as parcels, whose blank columns never reach the engine."""

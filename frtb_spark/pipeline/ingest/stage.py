@@ -56,8 +56,7 @@ from frtb_spark.pipeline.ingest.market import (
 )
 from frtb_spark.pipeline.ingest.reading import (
     SourceReader,
-    read_large_sources,
-    read_sources,
+    read_and_keep,
     run_date_of,
     schema_read,
 )
@@ -115,12 +114,8 @@ class Ingest:
     redefinitions: list[str] = field(default_factory=list)  # warnings that may explain a refusal
     _opened: set[str] = field(default_factory=set)  # the inputs whose reading has begun
 
-    def _kept(self, name: str, sources: list[Source], reader: SourceReader, *, large: bool) -> Checked:
-        spark, cache = self.admission.spark, self.admission.cache
-        if large:
-            read = read_large_sources(spark, sources, reader, self.input_versions, cache)
-        else:
-            read = Checked.of_frame(cache.keep(read_sources(spark, sources, reader, self.input_versions)))
+    def _kept(self, name: str, sources: list[Source], reader: SourceReader) -> Checked:
+        read = read_and_keep(self.admission.spark, sources, reader, self.input_versions, self.admission.cache)
         if extract := extract_of(name, self.settings):
             self.admission.origins[name] = extract, read.origins
         return read
@@ -128,10 +123,10 @@ class Ingest:
     def _lookalikes(self, table: str, column: str, names: Column) -> list[str]:
         return lookalike_warnings(column, names, extract_of(table, self.settings))
 
-    def _read(self, name: str, *, large: bool = False) -> Checked:
+    def _read(self, name: str) -> Checked:
         self._opened.add(name)
         source, reader = self.sources[input_of(name)], _table_reader(name, self.settings)
-        read = self._kept(name, [source], reader, large=large)
+        read = self._kept(name, [source], reader)
         if (warning := no_rows_warning(source.path, name, self.settings)) and read.rows.isEmpty():
             if name in _BOOK and read.problems.filter(~F.col("warning")).isEmpty():
                 raise InputError(warning[0])
@@ -199,7 +194,7 @@ class Ingest:
         # A day's file need not have every series, if the lake has their past.
         whole_files = set() if self.earlier else read_by_one_task(series)
         reader = market_reader(series, whole_files, settings, self.sources.get("market"))
-        read = self._kept("market", list(series), reader, large=True)
+        read = self._kept("market", list(series), reader)
         if self.earlier and read.rows.isEmpty() and read.problems.filter(~F.col("warning")).isEmpty():
             places = ", ".join(str(source.path) for source in series)
             raise InputError(f"{places}: has no value up to {settings.run_date}, so no price would be new")
@@ -275,7 +270,7 @@ class Ingest:
 
     def _book(self, context: Context) -> dict[str, DataFrame]:
         """Read the trades and the supplied sensitivities. A trade passes only if it has legs and a value."""
-        read = {name: self._read(name, large=True) for name in _BOOK if input_of(name) in self.sources}
+        read = {name: self._read(name) for name in _BOOK if input_of(name) in self.sources}
         has_tree_inputs = any(name in self.sources for name in TREE_INPUTS)
         if not (read or has_tree_inputs):
             return {}
