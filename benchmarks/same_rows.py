@@ -46,7 +46,9 @@ def _is_same(before: Column, after: Column) -> bool:
 
 
 def difference(before: pa.Table, after: pa.Table) -> str | None:
-    """Say how two sorted tables differ, or give None if they do not."""
+    """Say how two sorted tables differ, or give None if they do not. A new column may be there if blank."""
+    added = [name for name in after.column_names if name not in before.column_names]
+    after = after.drop_columns([name for name in added if after[name].null_count == len(after)])
     if before.schema != after.schema or len(before) != len(after):
         return f"{before.shape} rows and columns became {after.shape}, or their types changed"
     changed = [name for name in before.column_names if not _is_same(before[name], after[name])]
