@@ -17,8 +17,8 @@ _QUESTIONS = (
     ("`frtb explain`", ("explain",), "at most 2x"),
     ("`frtb whatif`, one trade added, `sa`", _ADD, "at most 3x"),
     ("`frtb whatif`, one trade removed, `sa`", _REMOVE, "at most 3x"),
-    ("`frtb whatif`, one trade added, `ima`", (*_ADD, *_MODELS), "reported"),
-    ("`frtb whatif`, one trade removed, `ima`", (*_REMOVE, *_MODELS), "reported"),
+    ("`frtb whatif`, one trade added, `ima`", (*_ADD, *_MODELS), "at most 3x"),
+    ("`frtb whatif`, one trade removed, `ima`", (*_REMOVE, *_MODELS), "at most 3x"),
 )
 
 
