@@ -127,8 +127,10 @@ def _block_number(netted: DataFrame) -> Column | None:
     blocks = max(
         shard_count(netted.sparkSession, leg_count, _LEGS_PER_BLOCK), ceil(name_count / _NAMES_PER_BLOCK)
     )
-    # Each block that has a name's legs needs its shocks, so names are split only if one would fill a block.
-    blocks_per_name = min(ceil(most_legs * blocks / leg_count), _MOST_BLOCKS_PER_NAME)
+    blocks_per_name = _MOST_BLOCKS_PER_NAME
+    if name_count > _NAMES_PER_BLOCK:
+        # Each block with a name's legs needs its shocks, so many names are split only if one is heavy.
+        blocks_per_name = min(ceil(most_legs * blocks / leg_count), blocks_per_name)
     by_name = shard([name], blocks) + shard(["pay_date", "strike"], blocks_per_name)
     return F.when(name.isNull(), shard(["pay_date"], blocks)).otherwise(by_name) % blocks
 
