@@ -35,8 +35,15 @@ def spark_schema(schema: pa.Schema) -> StructType:
 def in_schema(frame: DataFrame, schema: pa.Schema, blank: Container[str] = ()) -> DataFrame:
     """Give a frame's columns of `schema`, cast to its types. Those named in `blank` need not be there.
 
-    It is said in SQL, since each `Column` that Python builds costs several calls to the JVM.
+    On Spark it is said in SQL, since each `Column` that Python builds costs several calls to the JVM. The
+    embedded engine never frees the memory with which it parses SQL, some 40 kB for each column of each query.
     """
+    if engine_of(frame.sparkSession) == "embedded":
+        columns = (
+            (F.lit(None) if x.name in blank else F.col(f"`{x.name}`")).cast(x.dataType).alias(x.name)
+            for x in spark_schema(schema)
+        )
+        return frame.select(*columns)
     sources = {name: "NULL" if name in blank else f"`{name}`" for name in schema.names}
     casts = (
         f"CAST({sources[x.name]} AS {x.dataType.simpleString()}) AS `{x.name}`" for x in spark_schema(schema)
