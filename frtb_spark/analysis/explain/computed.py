@@ -169,9 +169,10 @@ class ComputedResults:
                 return build_table(schema, sums.rename_columns([*labels, *numbers]))
             sums = summed_rows(rows, labels, _SUMS)
             amount = as_floats(sums["amount"], 0.0)
+            # BaFin's market risk has no weight, and its `weighted` is zero.
             weight = ratio_or_zero(as_floats(sums["weighted"]), amount)
             return build_table(
-                schema, sums, risk_weight=pa.array(weight, mask=np.isnan(weight) | (amount == 0))
+                schema, sums, risk_weight=pa.array(weight, mask=np.isnan(weight) | (weight == 0))
             )
 
         trades = stack_tables(schema, map(summed, self._by_trade(f"risk_factor IN {sql_list(factors)}")))
