@@ -18,9 +18,17 @@ SPARK = Path(pyspark.__file__).parent / "bin"
 SERVERS = Path(__file__).resolve().parents[1] / "build/servers/bin"
 
 
+_PORTS_GIVEN = set()
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
+    """The system may offer a port again before its server has started, so none is given twice."""
+    while True:
+        with socket.create_server(("127.0.0.1", 0)) as server:
+            port = server.getsockname()[1]
+        if port not in _PORTS_GIVEN:
+            _PORTS_GIVEN.add(port)
+            return port
 
 
 # A client that has no keys asks its cloud's metadata service. These send it to a closed port on loopback.
