@@ -2,6 +2,7 @@
 
 import gc
 import os
+import select
 import sys
 from collections.abc import Sequence
 from io import TextIOWrapper
@@ -14,6 +15,16 @@ _WITHOUT_SPARK = (
     "calc", "import", "explain", "diff", "whatif", "nominate", "report", "export", "stress-search", "demo",
 )  # fmt: skip
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_STANDARD_OUTPUT = 1
+
+
+def _has_no_reader() -> bool:
+    """Say whether standard output is a pipe whose other end has closed, as `| head` leaves it."""
+    if sys.platform == "win32":
+        return False
+    watcher = select.poll()
+    watcher.register(_STANDARD_OUTPUT, select.POLLERR)
+    return bool(watcher.poll(0))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,8 +40,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             with reaching_stores(None):
                 getattr(commands, arguments.handler)(arguments, Output(arguments.format, may_style))
+            sys.stdout.flush()
         except (InputError, RunError, SetupError, OSError) as error:
-            log.error("%s", error)
+            if isinstance(error, BrokenPipeError) and _has_no_reader():
+                # Python would otherwise try again at exit, and complain.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), _STANDARD_OUTPUT)
+            else:
+                log.error("%s", error)
             return 2 if isinstance(error, InputError) else 1
         except Exception:
             log.exception("the command failed")
