@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.common.arrays import as_flags, map_text, net_rows, with_columns
+from frtb_spark.common.arrays import as_flags, as_floats, map_text, net_rows, with_columns
 from frtb_spark.standardised.results import in_order
 
 CLASS_LABELS = {
@@ -30,6 +30,11 @@ def broad_class(component: str, risk_class: str | None) -> str:
     if risk_class == "girr":
         return "rates"
     return "credit" if risk_class.startswith("csr") else risk_class
+
+
+def binding_total(charges: pa.Table) -> float:
+    """Give the sum of the binding rows of `charges`."""
+    return float(as_floats(charges["amount"])[as_flags(charges["binding"])].sum())
 
 
 def charges_by_class(charges: pa.Table, *keys: str) -> pa.Table:

@@ -14,7 +14,7 @@ from frtb_spark.analysis.node_book import NodeBook
 from frtb_spark.analysis.question import Question
 from frtb_spark.analysis.runs import RunPair
 from frtb_spark.analysis.stamp import Row, Stamp, stamp_of
-from frtb_spark.analysis.terms import child_checksums, differs
+from frtb_spark.analysis.terms import TERMS, child_checksums, differs
 from frtb_spark.common.arrays import (
     Column,
     as_flags,
@@ -26,14 +26,12 @@ from frtb_spark.common.arrays import (
     stack_tables,
     with_columns,
 )
-from frtb_spark.common.declarations import declaration
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.tree.nodes import DESK, PORTFOLIO, Node
 from frtb_spark.instruments.children import CHILD_TABLES, SCHEDULE, owners
 from frtb_spark.lake.published import PublishedRun
 
 _DAY_NUMBER = "((date_part('year', date) - 1970) * 366 + date_part('doy', date))"  # in either dialect
-_QUOTES = ("price", "index_ratio", "leverage", "banking_book_capital")  # these move with the market
 _STATUSES = ("new", "gone", "changed", "unchanged")
 _SIDES = pa.schema([("name", pa.string()), ("before", pa.float64()), ("after", pa.float64())])
 CHANGES = pa.schema(
@@ -115,8 +113,7 @@ def _changed_terms(runs: RunPair, trade_ids: Column) -> Column:
     """Name the columns in which each trade's terms differ. Each child table counts as one."""
     later_date = max(run.row["as_of"] for run in runs.both)
     before, after = (_terms(run, trade_ids, later_date) for run in runs.both)
-    terms = [name for name in (*declaration("trades").columns, *CHILD_TABLES) if name not in _QUOTES]
-    differences = {name: differs(before[name], after[name]) for name in terms}
+    differences = {name: differs(before[name], after[name]) for name in (*TERMS, *CHILD_TABLES)}
     names = [choose_text(mask, name, None) for name, mask in differences.items() if mask.any()]
     return join_texts(pa.nulls(len(trade_ids), pa.string()), *names)
 

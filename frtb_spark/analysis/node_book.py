@@ -2,15 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from frtb_spark.analysis.nodes import holding_condition, node_figures, query_of, tree_of
 from frtb_spark.analysis.question import Question
-from frtb_spark.common.arrays import build_table, net_rows, with_columns
-from frtb_spark.common.declarations import schema_of
+from frtb_spark.common.arrays import build_table, net_rows
 from frtb_spark.inputs.tree.nodes import PORTFOLIO, SCOPES, Node
 from frtb_spark.lake.published import PublishedRun
+
+if TYPE_CHECKING:
+    from frtb_spark.analysis.recomputing.node_results import NodeResults
+
+_LIVE_TRADES = pa.schema([("name", pa.string()), ("contribution", pa.float64())])
 
 
 @dataclass(frozen=True)
@@ -35,23 +40,11 @@ class NodeBook:
         return query_of(self.run, self.node, sql.replace("{held}", held), table)
 
     @cached_property
-    def _computed(self) -> tuple[pa.Table, pa.Table]:
-        """The node's `charges`, and its rows of the method's table, each with its `contribution`."""
+    def _computed(self) -> "NodeResults":
         # A diff of stored figures need not load the methods.
-        from frtb_spark.standardised.allocation import allocated
-        from frtb_spark.standardised.registry import method_of
-        from frtb_spark.standardised.tree import as_pool_of, stand_alone_results
+        from frtb_spark.analysis.recomputing.node_results import NodeResults
 
-        context = self.run.context()
-        method = method_of(context.rulebook, str(self.run.approach))
-        names = ("trade_id", "desk", *method.netting_keys, *method.amounts)
-        columns = ", ".join(f'"{name}"' for name in names)
-        rows = self._query(f"SELECT {columns} FROM {method.table} WHERE {{held}}", method.table)
-        pooled = as_pool_of(build_table(schema_of(method.table), rows), self.node, context.desks_alone)
-        buckets, charges = stand_alone_results(pooled, method)
-        if not len(pooled):
-            return charges, with_columns(pooled, contribution=0.0)
-        return charges, allocated(pooled, buckets, method)
+        return NodeResults(self.run, self.node)
 
     @property
     def is_allocated(self) -> bool:
@@ -60,29 +53,26 @@ class NodeBook:
 
     def charges(self) -> pa.Table:
         """Give the node's rows of `charges`."""
-        return self._stored("charges") if self._is_stored else self._computed[0]
+        return self._stored("charges") if self._is_stored else self._computed.tables["charges"]
 
     def capital(self) -> pa.Table:
         """Give the `node` and its `capital`, or no row if the run has no such figure."""
         if self._is_stored:
             return self._stored("capital")
-        binding = self.charges().filter(self.charges()["binding"])
-        return pa.table({"node": [self.node.name], "capital": [float(sum(binding["amount"].to_pylist()))]})
+        return pa.table({"node": [self.node.name], "capital": [self._computed.capital]})
 
     def contribution_to_firm(self) -> float | None:
         """Give the node's contribution to the firm's capital, unless the run allocated none."""
         if not self.run.is_allocated:
             return None
-        if (
-            self.node.level == PORTFOLIO and not self.node.portfolios
-        ):  # Its name may be another's in this run.
-            return 0.0
+        if self.node.level == PORTFOLIO and not self.node.portfolios:
+            return 0.0  # This run lacks it, and its name may be another's here.
         rows = node_figures(self.run, tree_of(self.run)).to_pylist()
         return float(sum(row["contribution"] for row in rows if (row["level"], row["node"]) == self.node.key))
 
     def desk_contributions(self) -> pa.Table:
         """Give rows of `desk` and `contribution`."""
-        return self._stored("desk_contributions") if self._is_stored else self._computed[1]
+        return self._stored("desk_contributions") if self._is_stored else self._computed.desk_contributions
 
     def desks_alone(self) -> pa.Table:
         """Give each `desk` of the node with its own `capital`."""
@@ -99,8 +89,9 @@ class NodeBook:
         if self._is_stored:
             sql = f"""SELECT trade_id, sum(contribution) AS contribution FROM trade_contributions
                 WHERE {Question(*self.node.key).node_condition} GROUP BY trade_id"""
-            by_trade = self.run.query(sql, "trade_contributions")
+            parts = [self.run.query(sql, "trade_contributions")]
         else:
-            by_trade = net_rows(self._computed[1], ["trade_id"], ["contribution"])
-        schema = pa.schema([("name", pa.string()), ("contribution", pa.float64())])
-        return pa.concat_tables([live.cast(schema), build_table(schema, by_trade, name=by_trade["trade_id"])])
+            by_desk = self._computed.trade_contributions()
+            parts = [net_rows(rows, ["trade_id"], ["contribution"]) for rows in by_desk]
+        named = (build_table(_LIVE_TRADES, rows, name=rows["trade_id"]) for rows in parts)
+        return pa.concat_tables([live.cast(_LIVE_TRADES), *named])

@@ -4,7 +4,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.common.arrays import Bools, Column, Ints, as_flags, is_filled
+from frtb_spark.common.declarations import declaration
 from frtb_spark.instruments.children import summed_hashes, terms_of
+
+# These columns of `trades` are no terms. Fixings record what has been fixed so far, and so come with time.
+FIXINGS = ("index_ratio", "average_so_far", "realised_volatility", "fx_fixing", "barrier_hit")
+QUOTES = (
+    "price", "option_price", "recovery", "leverage", "correlation", "attachment_correlation",
+    "mean_reversion", "banking_book_capital",
+)  # fmt: skip
+TERMS = tuple(name for name in declaration("trades").columns if name not in (*FIXINGS, *QUOTES))
 
 
 def differs(before: Column, after: Column) -> Bools:

@@ -1,6 +1,6 @@
 """The files of a what-if, checked as a run would check them, into rows of the run's method."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pyarrow as pa
@@ -9,13 +9,7 @@ import pyarrow.compute as pc
 from frtb_spark.analysis.nodes import hierarchy_with
 from frtb_spark.analysis.question import sql_list
 from frtb_spark.analysis.recomputing.stored import known_trades, with_portfolios
-from frtb_spark.analysis.recomputing.valuing import (
-    Valued,
-    method_in,
-    row_schema,
-    value_supplied,
-    value_trades,
-)
+from frtb_spark.analysis.recomputing.valuing import Valued, row_schema, value_supplied, value_trades
 from frtb_spark.analysis.whatif.proposal import Assumptions, Proposal, times
 from frtb_spark.analysis.whatif.subtracting import not_held_warnings, refuse_taken_out_twice
 from frtb_spark.api.sources import PathOrTable, folder_warnings, raw_rows, read_rows
@@ -29,7 +23,14 @@ from frtb_spark.common.arrays import (
 )
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.errors import InputError
-from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, Problems, refusal, summarise_warnings
+from frtb_spark.common.problems import (
+    FAULTS_SHOWN,
+    PROBLEMS,
+    Problems,
+    first_names,
+    refusal,
+    summarise_warnings,
+)
 from frtb_spark.files.cells import header_key
 from frtb_spark.files.raw import RawRows
 from frtb_spark.inputs.context import Context
@@ -43,6 +44,7 @@ from frtb_spark.inputs.tree.nodes import Holding
 from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE, owners, with_children
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.lake.published import PublishedRun
+from frtb_spark.standardised.registry import method_in
 from frtb_spark.standardised.sbm.funds import supplied_with_fund_rules
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts, conflicts_with_reference
 from frtb_spark.standardised.sbm.supplied.relabelling import relabelled
@@ -195,6 +197,18 @@ def _refuse_unknown_ids(run: PublishedRun, method: Method, factors: Mapping[str,
         raise InputError(f"the run of {run.row['as_of']} has no trade '{unknown[0]}' to {purpose}")
 
 
+def _riskless_warnings(run: PublishedRun, method: Method, ids: Collection[str]) -> list[str]:
+    """Warn of the trades to remove or scale for which the run has no rows, so that nothing can move."""
+    sql = f"SELECT DISTINCT trade_id FROM {method.table} WHERE trade_id IN {sql_list(ids)}"
+    with_risk = run.query(sql, method.table)["trade_id"].to_pylist() if ids else []
+    if not (riskless := sorted({*ids} - {*with_risk})):
+        return []
+    return [
+        "these trades have no standardised risk in the run, as when they have matured, are excluded or are "
+        f"another entity's: {first_names(riskless)}"
+    ]
+
+
 def proposal(
     run: PublishedRun,
     assumptions: Assumptions,
@@ -226,6 +240,7 @@ def proposal(
         pa.concat_tables([with_columns(added_legs, weight=1.0), with_columns(subtracted_legs, weight=-1.0)]),
         folder_warnings([*add, *subtract])
         + summarise_warnings(problems)
+        + _riskless_warnings(run, method, factors)
         + not_held_warnings(run, method.table, subtracted),
         reader.holdings,
     )

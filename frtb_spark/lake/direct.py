@@ -77,13 +77,12 @@ def compact_directly(path: str, small_bytes: int | None = None) -> None:
 
 def _repeating(schema: pa.Schema) -> list[str]:
     """Give the Parquet paths of all but amounts. Amounts seldom repeat, so a dictionary only costs time."""
-    kinds = {
-        f"{x.name}.list.element" if pa.types.is_list(x.type) else x.name: getattr(
-            x.type, "value_type", x.type
-        )
-        for x in schema
-    }
-    return [path for path, kind in kinds.items() if kind != pa.float64()]
+    paths = []
+    for column in schema:
+        is_list = pa.types.is_list(column.type)
+        if (column.type.value_type if is_list else column.type) != pa.float64():
+            paths.append(f"{column.name}.list.element" if is_list else column.name)
+    return paths
 
 
 def stage_rows(name: str, parts: Iterable[pa.Table], staging: Path) -> None:

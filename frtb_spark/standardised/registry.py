@@ -5,6 +5,7 @@ from dataclasses import replace
 from pkgutil import resolve_name
 
 from frtb_spark.common.errors import InputError
+from frtb_spark.inputs.context import Context
 from frtb_spark.rules.rulebook import Rulebook
 from frtb_spark.standardised.shared.method import Method
 from frtb_spark.standardised.totals import Multiplier, own_multiplier
@@ -35,6 +36,11 @@ def method_of(rulebook: Rulebook, approach: str = "sa", own: float = 1.0) -> Met
     if rulebook.multipliers.allows_own and approach != "ssa":
         multipliers.append(own_multiplier(own))
     return replace(bind_to_rulebook(rulebook), multipliers=tuple(multipliers))
+
+
+def method_in(context: Context) -> Method:
+    """Give the standardised method of a context that is for one approach. That of `ima` is `sa`'s."""
+    return method_of(context.rulebook, context.settings.approach[0], context.settings.own_multiplier)
 
 
 def reads_supplied_sensitivities(rulebook: Rulebook, approach: str = "sa") -> bool:

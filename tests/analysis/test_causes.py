@@ -45,7 +45,7 @@ def bank_after(*causes, as_of=None, **settings):
     if "trades" not in causes and day != LAST_WEEK:
         without(bank, "dealt")
     if "market" in causes:
-        amended(bank, "trades", "bond", price=0.93)
+        amended(amended(bank, "trades", "bond", price=0.93), "trades", "index", recovery=0.35)
     if "reference_data" in causes:
         amended(bank, "issuers", "ACME", rating="BB+")
     if "trades" in causes:
@@ -138,6 +138,13 @@ def test_a_portfolio_has_the_causes_of_its_own_capital_and_of_its_contribution(l
         )
     statuses = {row["name"]: row["status"] for row in select(answer.table, level="trade")}
     assert statuses == {"fund": "new", "expires": "gone", "call": "unchanged"}
+
+
+def test_a_new_quote_is_no_change_of_terms(lake):
+    moves = diff(lake, as_of=TODAY, causes=False, top=20).table
+    lines = {row["name"]: row for row in select(moves, level="trade")}
+    assert (lines["index"]["status"], lines["bond"]["status"]) == ("unchanged", "changed")
+    assert lines["bond"]["description"].endswith("[notional]")
 
 
 def test_a_business_line_of_every_desk_moves_as_the_firm_does(lake):

@@ -26,6 +26,7 @@ def lake(spark, tmp_path_factory):
     root = tmp_path_factory.mktemp("whatif")
     for rulebook, approach in (("basel-2013", "sa"), ("eu-crr", "sa"), ("basel-2019", ["sa", "ssa"])):
         bank = new_bank(rulebook=rulebook, approach=approach)
+        bank.trade("equity", "Shares", trade_id="apart", underlying="OIL", quantity=5, exclusion="cva_hedge")
         succeeds("run", bank.write(root / rulebook), "--lake", root / "lake")
     return root / "lake"
 
@@ -120,6 +121,8 @@ def test_a_figure_that_is_set_acts_as_the_rules_setting_does(lake, rulebook, app
     [
         ({"set": list(UNREAD)}, UNREAD.values()),
         ({"set": "sbm.commodity.risk_weights.1=0.9", "downgrade": "BANK"}, ["the change moves nothing"]),
+        ({"scale": "apart=2"}, ["have no standardised risk in the run"]),
+        ({"set": "default_model.paths=2e6"}, ["only internal models read it"]),
     ],
 )
 def test_a_change_that_moves_nothing_says_so(lake, change, words):

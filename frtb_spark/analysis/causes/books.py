@@ -10,7 +10,7 @@ import pyarrow as pa
 from frtb_spark.analysis.causes.carrying import carried
 from frtb_spark.analysis.causes.steps import CLOSED_TRADES, RULES, SUPPLIED_ROWS, TRADES, Step, steps_between
 from frtb_spark.analysis.recomputing.stored import batch_conditions, stored_supplied
-from frtb_spark.analysis.recomputing.valuing import as_book, method_in, value_supplied, value_trades
+from frtb_spark.analysis.recomputing.valuing import as_book, value_supplied, value_trades
 from frtb_spark.analysis.runs import RunPair
 from frtb_spark.common.arrays import as_dates, as_flags, is_one_of
 from frtb_spark.common.declarations import declaration
@@ -18,6 +18,7 @@ from frtb_spark.common.problems import describe_problem, first_names
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.standardised.comparing import supplied_problems_under
+from frtb_spark.standardised.registry import method_in
 from frtb_spark.standardised.sbm.supplied.relabelling import relabelled
 
 START = "start"  # the earlier run's own book, valued again

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.analysis.causes.steps import FIXINGS, OF_THE_POSITION, QUOTES, TIME, Step
+from frtb_spark.analysis.causes.steps import OF_THE_POSITION, TIME, Step
 from frtb_spark.analysis.recomputing.stored import stored_trades
 from frtb_spark.analysis.recomputing.valuing import Valued, value_trades
 from frtb_spark.analysis.runs import RunPair
-from frtb_spark.analysis.terms import child_checksums, differs
+from frtb_spark.analysis.terms import FIXINGS, QUOTES, TERMS, child_checksums, differs
 from frtb_spark.common.arrays import (
     Bools,
     Column,
@@ -21,7 +21,6 @@ from frtb_spark.common.arrays import (
     matching_rows,
     with_columns,
 )
-from frtb_spark.common.declarations import declaration
 from frtb_spark.common.problems import describe_problem
 from frtb_spark.inputs.context import Context
 from frtb_spark.instruments.children import CHILD_TABLES, children_of
@@ -37,8 +36,7 @@ def _held(run: PublishedRun, condition: str) -> pa.Table:
 
 def _amended_terms(before: pa.Table, after: pa.Table) -> dict[str, Bools]:
     """Say, for each term and child table, in which trades it differs. The two have the same trades."""
-    terms = (name for name in declaration("trades").columns if name not in (*FIXINGS, *QUOTES))
-    amended = {name: differs(before[name], after[name]) for name in terms}
+    amended = {name: differs(before[name], after[name]) for name in TERMS}
     for name in CHILD_TABLES:
         was, now = (child_checksums(name, *children_of(side, name), len(side)) for side in (before, after))
         amended[name] = was != now

@@ -12,13 +12,13 @@ from frtb_spark.analysis.causes.books import has_same_supplied
 from frtb_spark.analysis.causes.carrying import carried
 from frtb_spark.analysis.causes.steps import CLOSED_TRADES, SUPPLIED_ROWS, TRADES, Step, steps_between
 from frtb_spark.analysis.causes.waterfall import CAUSE, SURCHARGE, TOGETHER, Causes, Stop, in_words, waterfall
+from frtb_spark.analysis.classes import binding_total
 from frtb_spark.analysis.diff import Change
 from frtb_spark.analysis.models.book import stored_book
 from frtb_spark.analysis.models.capital import Firm, Record, stored_statuses
 from frtb_spark.analysis.models.change import BookChange
 from frtb_spark.analysis.models.recompute import recompute
 from frtb_spark.analysis.models.risk_rows import rows_before_and_after
-from frtb_spark.analysis.recomputing.capital import binding_total
 from frtb_spark.analysis.recomputing.stored import batch_conditions, stored_supplied
 from frtb_spark.analysis.runs import RunPair
 from frtb_spark.common.errors import InputError

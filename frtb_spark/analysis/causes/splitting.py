@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from frtb_spark.analysis.causes.standardised import standardised_causes
 from frtb_spark.analysis.causes.waterfall import APPROACH, CAUSE, Causes, Stop, waterfall
+from frtb_spark.analysis.classes import binding_total
 from frtb_spark.analysis.diff import Change
-from frtb_spark.analysis.recomputing.capital import binding_total
 from frtb_spark.analysis.runs import RunPair
 from frtb_spark.common.errors import InputError
 from frtb_spark.inputs.tree.nodes import FIRM, Node

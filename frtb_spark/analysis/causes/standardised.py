@@ -18,14 +18,10 @@ from frtb_spark.analysis.causes.waterfall import (
     in_words,
     waterfall,
 )
+from frtb_spark.analysis.classes import binding_total
 from frtb_spark.analysis.diff import Change
 from frtb_spark.analysis.nodes import tree_of
-from frtb_spark.analysis.recomputing.capital import (
-    binding_total,
-    contribution_of,
-    stand_alone_charges,
-    surcharge_on,
-)
+from frtb_spark.analysis.recomputing.capital import contribution_of, stand_alone_charges, surcharge_on
 from frtb_spark.analysis.runs import RunPair
 from frtb_spark.common.arrays import Bools, Column
 from frtb_spark.common.problems import first_names

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from frtb_spark.analysis.runs import RunPair
+from frtb_spark.analysis.terms import FIXINGS, QUOTES
 from frtb_spark.common.arrays import matching_rows, with_columns
 from frtb_spark.common.declarations import declaration
 from frtb_spark.inputs.context import Context
@@ -18,12 +19,6 @@ TIME, MARKET, REFERENCE, RULES = "time", "market", "reference_data", "rules"
 SUPPLIED_ROWS, TRADES, CLOSED_TRADES = "supplied_sensitivities", "trades", "closed_trades"
 # These settings are the date and the market, or say only where the inputs were and how they were read.
 _NO_RULES = {"as_of", "fx_rates", "label", "inputs", "market_folder", "columns", "text", "spark"}
-# These columns of `trades` are no terms. The first record what has been fixed so far, and so come with time.
-FIXINGS = ("index_ratio", "average_so_far", "realised_volatility", "fx_fixing", "barrier_hit")
-QUOTES = (
-    "price", "option_price", "recovery", "leverage", "correlation", "attachment_correlation",
-    "mean_reversion", "banking_book_capital",
-)  # fmt: skip
 # A trade that is amended in these alone is the same instrument, so the later quotes are its own.
 OF_THE_POSITION = (
     "notional", "quantity", "other_notional", "desk", "portfolio", "book", "designation", "approval",

@@ -1,17 +1,13 @@
-"""The results of a portfolio or a business line, for which a run stores only the capital.
+"""The largest factors and trades of a portfolio or a business line, for `explain`."""
 
-They come from the node's stored rows, through the kernels that the run itself called.
-"""
-
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
-from frtb_spark.analysis.nodes import holding_condition, query_of
 from frtb_spark.analysis.question import Question, sql_list
+from frtb_spark.analysis.recomputing.node_results import NodeResults
 from frtb_spark.common.arrays import (
     as_floats,
     build_table,
@@ -24,15 +20,7 @@ from frtb_spark.common.arrays import (
     summed_rows,
     with_columns,
 )
-from frtb_spark.common.declarations import schema_of
-from frtb_spark.inputs.context import Context
-from frtb_spark.inputs.tree.nodes import Node
-from frtb_spark.lake.published import PublishedRun
-from frtb_spark.standardised.aggregation import floor_warnings, in_order_of_charges
-from frtb_spark.standardised.allocation import allocated, slopes_of
-from frtb_spark.standardised.registry import method_of
-from frtb_spark.standardised.shared.method import Method
-from frtb_spark.standardised.tree import as_pool_of, stand_alone_results
+from frtb_spark.standardised.aggregation import floor_warnings
 
 _BUCKET = ("component", "risk_class", "measure", "bucket", "standalone")
 _SUMS = ("amount", "weighted", "contribution")
@@ -57,71 +45,27 @@ def _ranked(rows: pa.Table, within: Sequence[str], *ties: str) -> pa.Table:
     return with_columns(rows, place=number + 1, count=counts[group_of_row])
 
 
-@dataclass(frozen=True)
-class ComputedResults:
-    """A node's standardised results. Contributions are to its own stand-alone capital."""
-
-    run: PublishedRun
-    node: Node
-
-    @cached_property
-    def _context(self) -> Context:
-        """The run's own context, whose rulebook has the day's thresholds and own funds."""
-        return self.run.context()
-
-    @cached_property
-    def _method(self) -> Method:
-        return method_of(self._context.rulebook, str(self.run.approach), self.run.settings.own_multiplier)
-
-    def _netted(self, node: Node, by: Sequence[str], condition: str = "true") -> pa.Table:
-        """Give the stored rows that `node` holds, netted within `by`, as rows of this one's pools."""
-        method = self._method
-        keys = ", ".join(f'"{name}"' for name in (*by, *method.netting_keys))
-        sums = ", ".join(f"sum({name}) AS {name}" for name in method.amounts)
-        sql = f"""SELECT {keys}, {sums} FROM {method.table}
-            WHERE {holding_condition(node, method.table)} AND {condition} GROUP BY {keys}"""
-        schema = pa.schema(map(schema_of(method.table).field, (*by, *method.netting_keys, *method.amounts)))
-        rows = build_table(schema, query_of(self.run, node, sql, method.table))
-        return as_pool_of(rows, self.node, self._context.desks_alone)
-
-    @cached_property
-    def _by_desk(self) -> pa.Table:
-        return self._netted(self.node, ["desk"])
-
-    @cached_property
-    def _results(self) -> dict[str, pa.Table]:
-        if not len(self._by_desk):
-            return {name: schema_of(name).empty_table() for name in ("buckets", "charges")}
-        buckets, charges = stand_alone_results(self._by_desk, self._method)
-        return {"buckets": buckets, "charges": in_order_of_charges(charges)}
+class ComputedResults(NodeResults):
+    """A node's results, narrowed and ranked as SQL does it for the nodes whose results a run stores."""
 
     def table(self, name: str, **equal: object) -> pa.Table:
         """Give the node's `buckets` or `charges`, narrowed by those of `equal` that are not None."""
-        return _matching(self._results[name], **equal)
-
-    @property
-    def capital(self) -> float:
-        """The sum of the binding charges."""
-        return float(as_floats(self.table("charges", binding=True)["amount"]).sum())
+        return _matching(self.tables[name], **equal)
 
     @property
     def warnings(self) -> list[str]:
         """What the run would have said of these buckets."""
-        return floor_warnings(self._results["buckets"])
+        return floor_warnings(self.tables["buckets"])
 
     @property
     def is_allocated(self) -> bool:
         """Whether there are contributions. A run that has none has no risk factors on its rows either."""
-        return self.run.is_allocated and bool(len(self._by_desk))
-
-    @cached_property
-    def _allocated(self) -> pa.Table:
-        return allocated(self._by_desk, self._results["buckets"], self._method)
+        return self.run.is_allocated and self.has_risk
 
     @cached_property
     def _of_charges(self) -> pa.Table:
         """The desks' netted rows, each under the `component` that it ends up in."""
-        return with_columns(self._allocated, component=self._allocated["charge"])
+        return with_columns(self.desk_contributions, component=self.desk_contributions["charge"])
 
     def largest_factors(self, question: Question) -> pa.Table:
         """Give the factors that contribute: the largest few of each bucket apart, and the rest summed."""
@@ -139,19 +83,6 @@ class ComputedResults:
         factors = with_columns(factors, risk_factor=names, is_listed=is_listed, factors=1.0)
         sums = summed_rows(factors, (*_BUCKET, "risk_factor", "is_listed"), (*_SUMS, "factors"))
         return with_columns(sums, count=sums["factors"].cast(pa.int64()))
-
-    def _by_trade(self, condition: str) -> Iterator[pa.Table]:
-        """Give each trade's netted rows with their contributions, a desk at a time, to bound the memory."""
-        node, method = self.node, self._method
-        parts = [Node(node.level, node.name, desks=(desk,)) for desk in node.desks]
-        parts += [Node(node.level, node.name, (), node.desk, node.portfolios)] if node.portfolios else []
-        for part in parts:
-            if not len(rows := self._netted(part, ["desk", "trade_id"], condition)):
-                continue
-            slopes = slopes_of(rows, self._allocated, method)
-            terms = [as_floats(slopes[f"per_{name}"]) * as_floats(rows[name], 0.0) for name in method.amounts]
-            labels = {name: slopes[name] for name in ("risk_class", "risk_factor")}
-            yield with_columns(rows, contribution=np.sum(terms, axis=0), **labels)
 
     def largest_trades(self, factors: Collection[str], keys: Sequence[str], top: int) -> pa.Table:
         """Give the largest trades of those factors, which go by `keys`, each with its factor's `count`."""
@@ -175,15 +106,15 @@ class ComputedResults:
                 schema, sums, risk_weight=pa.array(weight, mask=np.isnan(weight) | (weight == 0))
             )
 
-        trades = stack_tables(schema, map(summed, self._by_trade(f"risk_factor IN {sql_list(factors)}")))
-        trades = _ranked(trades, keys, "trade_id")
+        by_desk = self.trade_contributions(f"risk_factor IN {sql_list(factors)}")
+        trades = _ranked(stack_tables(schema, map(summed, by_desk)), keys, "trade_id")
         return trades.filter(as_floats(trades["place"]) <= top)
 
     def largest(self, keys: Sequence[str], question: Question) -> pa.Table:
         """Give the largest contributions by `keys`, each with the `count` and the `total` of them all."""
         if not self.is_allocated:
             return pa.table({})
-        parts = self._by_trade("true") if "trade_id" in keys else [self._of_charges]
+        parts = self.trade_contributions() if "trade_id" in keys else [self._of_charges]
         schema = pa.schema([*((name, pa.string()) for name in keys), ("contribution", pa.float64())])
         narrowed = (_matching(rows, risk_class=question.risk_class) for rows in parts)
         sums = stack_tables(schema, (summed_rows(rows, keys, ["contribution"]) for rows in narrowed))

@@ -1,13 +1,13 @@
 """The standardised approach's risk rows, netted by desk and by what decides their part of the book."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pyarrow as pa
 
 from frtb_spark.analysis.models.change import BookChange
 from frtb_spark.analysis.models.legs import weighted
 from frtb_spark.analysis.question import sql_list
+from frtb_spark.analysis.recomputing.netting import netted_schema, netting_sql
 from frtb_spark.common.arrays import (
     as_flags,
     build_table,
@@ -17,7 +17,6 @@ from frtb_spark.common.arrays import (
     net_rows,
     stack_tables,
 )
-from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.context import Context
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.modelled.capital.standardised_parts import SPLIT_FLAGS
@@ -32,8 +31,7 @@ _STANDARDISED_TRADES = f"SELECT DISTINCT trade_id AS kept_trade FROM legs WHERE 
 
 def _netted(rows: pa.Table, method: Method, **flags: object) -> pa.Table:
     """Net rows of the method's table, with the columns of `SPLIT_FLAGS`."""
-    own = [schema_of(method.table).field(name) for name in ("desk", *method.netting_keys, *method.amounts)]
-    schema = pa.unify_schemas([pa.schema(own), SPLIT_FLAGS])
+    schema = pa.unify_schemas([netted_schema(method, ["desk"]), SPLIT_FLAGS])
     if method.reads_supplied_sensitivities:
         flags["obligor"] = choose_text(is_one_of(rows["risk_type"], DEFAULT_RISK), rows["qualifier"], "")
     keys = [name for name in schema.names if name not in method.amounts]
@@ -42,8 +40,6 @@ def _netted(rows: pa.Table, method: Method, **flags: object) -> pa.Table:
 
 def _stored_rows(run: PublishedRun, method: Method, removed: Sequence[str]) -> tuple[pa.Table, pa.Table]:
     """Give the rows of a run under `sa`: of the trades that stay, and of those `removed`."""
-    keys = ", ".join(f'"{name}"' for name in ("desk", *method.netting_keys))
-    sums = ", ".join(f"sum({name}) AS {name}" for name in method.amounts)
     flags = {
         "stays_standardised": "kept_trade IS NOT NULL",
         "is_supplied": "source_file IS NOT NULL" if method.reads_supplied_sensitivities else "false",
@@ -51,10 +47,7 @@ def _stored_rows(run: PublishedRun, method: Method, removed: Sequence[str]) -> t
     }
     flagged = f"""SELECT *, {", ".join(f"{sql} AS {name}" for name, sql in flags.items())}
         FROM {method.table} LEFT JOIN ({_STANDARDISED_TRADES}) AS kept ON trade_id = kept_trade"""
-    keys = ", ".join([keys, *flags])
-    rows = run.query(
-        f"SELECT {keys}, {sums} FROM ({flagged}) AS flagged GROUP BY {keys}", method.table, "legs"
-    )
+    rows = run.query(netting_sql(method, ["desk", *flags], flagged), method.table, "legs")
     is_removed = as_flags(rows["is_removed"])
     return _netted(rows.filter(~is_removed), method), _netted(rows.filter(is_removed), method)
 
@@ -75,23 +68,16 @@ def _given_rows(rows: pa.Table, method: Method, legs: pa.Table, standardised: Se
     )
 
 
-def _standardised_run(run: PublishedRun, context: Context) -> tuple[PublishedRun, Method] | None:
-    """Give the same run under `sa`, with its method, unless it has none."""
-    if "sa" not in run.row["approaches"]:
-        return None
-    return replace(run, approach="sa"), method_of(context.rulebook)
-
-
 def rows_before_and_after(
     run: PublishedRun, change: BookChange, before: Context, after: Context
 ) -> list[pa.Table | None]:
     """Give the standardised rows of the run's book and of the changed one."""
-    if not (standardised := _standardised_run(run, before)):
+    if "sa" not in run.row["approaches"]:
         return [None, None]
-    kept, removed = _stored_rows(*standardised, change.removed)
+    kept, removed = _stored_rows(run.under("sa"), method_of(before.rulebook), change.removed)
     parts = [] if change.replaces_rows else [kept]
-    if change.rows is not None and (changed := _standardised_run(run, after)):
+    if change.rows is not None:
         is_of_stored_legs = change.replaces_rows and not change.replaces_legs
         trades = _standardised_trades(run, change.removed) if is_of_stored_legs else ()
-        parts.append(_given_rows(change.rows, changed[1], weighted(change.legs), trades))
+        parts.append(_given_rows(change.rows, method_of(after.rulebook), weighted(change.legs), trades))
     return [pa.concat_tables([kept, removed]), stack_tables(parts[0].schema, parts)]

@@ -5,13 +5,13 @@ from math import isclose
 import pyarrow as pa
 
 from frtb_spark.analysis.nodes import holding_condition, query_of
-from frtb_spark.analysis.recomputing.valuing import method_in
-from frtb_spark.common.arrays import as_flags, as_floats
+from frtb_spark.common.arrays import as_floats
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tree.nodes import FIRM, Node
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.standardised.aggregation import aggregate
 from frtb_spark.standardised.allocation import allocated
+from frtb_spark.standardised.registry import method_in
 from frtb_spark.standardised.tree import as_pool_of, stand_alone_results
 
 THE_FIRM = Node(FIRM, FIRM)
@@ -22,11 +22,6 @@ _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-10, 1e-6
 def is_same_figure(one: float, other: float) -> bool:
     """Say whether two amounts differ by rounding alone."""
     return isclose(one, other, rel_tol=_RELATIVE_ROUNDING, abs_tol=_ABSOLUTE_ROUNDING)
-
-
-def binding_total(charges: pa.Table) -> float:
-    """Give the sum of the binding rows of `charges`."""
-    return float(as_floats(charges["amount"])[as_flags(charges["binding"])].sum())
 
 
 def results_of(book: pa.Table, context: Context) -> dict[str, pa.Table]:

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.analysis.question import sql_list
+from frtb_spark.analysis.recomputing.netting import netted_schema, netting_sql
 from frtb_spark.common.arrays import build_table, is_one_of, matching_rows, with_columns
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.tables.crif import SUPPLIED
@@ -20,9 +21,7 @@ TRADES_PER_BATCH = 20_000  # To value them takes about a gigabyte, and smaller b
 
 def book_schema(method: Method) -> pa.Schema:
     """Give the columns of a book: the method's rows, netted within each desk and portfolio."""
-    rows = schema_of(method.table)
-    netted = (rows.field(name) for name in (*method.netting_keys, *method.amounts))
-    return pa.schema([rows.field("desk"), ("portfolio", pa.string()), *netted])
+    return netted_schema(method, ["desk"]).insert(1, pa.field("portfolio", pa.string()))
 
 
 def trade_ids(*runs: PublishedRun) -> pa.Array:
@@ -87,16 +86,13 @@ def stored_book(
 
     The trades `without` are left out, not subtracted, so that no rounding stays behind.
     """
-    keys = ", ".join(f'"{name}"' for name in ("desk", *method.netting_keys))
-    sums = ", ".join(f"sum({name}) AS {name}" for name in method.amounts)
     kept = f"trade_id IS NULL OR trade_id NOT IN {sql_list(without)}" if without else "true"
     if not by_portfolio:
-        sql = f"SELECT {keys}, {sums} FROM {method.table} WHERE {kept} GROUP BY {keys}"
+        sql = netting_sql(method, ["desk"], f"SELECT * FROM {method.table} WHERE {kept}")
         return build_table(book_schema(method), run.query(sql, method.table))
     own = "portfolio" if "portfolio" in schema_of(method.table).names else "NULL"
     placed = f"""SELECT {method.table}.*, coalesce({own}, booked_in) AS held_in FROM {method.table}
         LEFT JOIN (SELECT trade_id AS owner, portfolio AS booked_in FROM trades) AS owners
         ON trade_id = owner WHERE {kept}"""
-    sql = f"SELECT {keys}, held_in, {sums} FROM ({placed}) AS placed GROUP BY {keys}, held_in"
-    book = run.query(sql, method.table, "trades")
+    book = run.query(netting_sql(method, ["desk", "held_in"], placed), method.table, "trades")
     return build_table(book_schema(method), book, portfolio=book["held_in"])

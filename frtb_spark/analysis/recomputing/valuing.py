@@ -12,7 +12,7 @@ from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import PROBLEMS, Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.pricing.book import priced_legs
-from frtb_spark.standardised.registry import method_of
+from frtb_spark.standardised.registry import method_in
 from frtb_spark.standardised.sbm.funds import supplied_with_fund_rules
 from frtb_spark.standardised.sbm.supplied.conflicts import conflicts_with_reference
 from frtb_spark.standardised.sbm.supplied.rows import normalise
@@ -32,11 +32,6 @@ class Valued(NamedTuple):
     def faults(self) -> pa.Table:
         """The problems that are no mere warnings."""
         return self.problems.filter(~as_flags(self.problems["warning"]))
-
-
-def method_in(context: Context) -> Method:
-    """Give the standardised method of a context that is for one approach. That of `ima` is `sa`'s."""
-    return method_of(context.rulebook, context.settings.approach[0], context.settings.own_multiplier)
 
 
 def row_schema(method: Method) -> pa.Schema:

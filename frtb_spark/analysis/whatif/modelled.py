@@ -7,7 +7,7 @@ from frtb_spark.analysis.models.legs import WEIGHTED_LEGS, legs_of_trades, weigh
 from frtb_spark.analysis.models.parts import Part
 from frtb_spark.analysis.models.recompute import Recomputed, recompute
 from frtb_spark.analysis.nodes import holding_condition
-from frtb_spark.analysis.recomputing.valuing import method_in, row_schema
+from frtb_spark.analysis.recomputing.valuing import row_schema
 from frtb_spark.analysis.whatif.impact import CONTRIBUTION, Impact, class_changes, impact_of, with_measures
 from frtb_spark.analysis.whatif.proposal import Proposal
 from frtb_spark.analysis.whatif.revaluing import Revaluation, reproduction_warnings
@@ -15,6 +15,7 @@ from frtb_spark.analysis.whatif.standardised import added_rows
 from frtb_spark.common.arrays import build_table, is_one_of, map_text, stack_tables, with_columns
 from frtb_spark.inputs.tree.nodes import FIRM, Node
 from frtb_spark.lake.published import PublishedRun
+from frtb_spark.standardised.registry import method_in
 
 
 def _added_legs(run: PublishedRun, proposal: Proposal) -> list[pa.Table]:

@@ -6,10 +6,10 @@ from importlib.metadata import version
 
 import pyarrow as pa
 
+from frtb_spark.analysis.classes import binding_total
 from frtb_spark.analysis.question import sql_list
 from frtb_spark.analysis.recomputing.capital import (
     THE_FIRM,
-    binding_total,
     is_same_figure,
     stand_alone_charges,
     surcharge_on,
@@ -21,11 +21,12 @@ from frtb_spark.analysis.recomputing.stored import (
     stored_trades,
     trade_ids,
 )
-from frtb_spark.analysis.recomputing.valuing import Valued, as_book, method_in, value_supplied, value_trades
+from frtb_spark.analysis.recomputing.valuing import Valued, as_book, value_supplied, value_trades
 from frtb_spark.analysis.whatif.proposal import Proposal, times
 from frtb_spark.common.arrays import is_one_of, stack_tables, with_columns
 from frtb_spark.common.problems import FAULTS_SHOWN, PROBLEMS, refusal, summarise_warnings
 from frtb_spark.lake.published import PublishedRun
+from frtb_spark.standardised.registry import method_in
 from frtb_spark.standardised.sbm.supplied.relabelling import relabelled
 
 _TRADES_CHECKED = 2_000  # To value them all would double the time of a large book.

@@ -2,17 +2,16 @@
 
 import pyarrow as pa
 
-from frtb_spark.analysis.classes import TOTAL
+from frtb_spark.analysis.classes import TOTAL, binding_total
 from frtb_spark.analysis.question import sql_list
 from frtb_spark.analysis.recomputing.capital import (
-    binding_total,
     contribution_of,
     results_of,
     stand_alone_charges,
     surcharge_on,
 )
 from frtb_spark.analysis.recomputing.stored import stored_book, stored_rows
-from frtb_spark.analysis.recomputing.valuing import as_book, method_in
+from frtb_spark.analysis.recomputing.valuing import as_book
 from frtb_spark.analysis.whatif.impact import (
     CONTRIBUTION,
     MEASURES,
@@ -29,6 +28,7 @@ from frtb_spark.common.arrays import build_table, is_one_of, stack_tables
 from frtb_spark.inputs.tree.nodes import FIRM, Node
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.standardised.aggregation import floor_warnings
+from frtb_spark.standardised.registry import method_in
 from frtb_spark.standardised.switching import SURCHARGE_COMPONENT
 
 

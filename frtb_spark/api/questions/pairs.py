@@ -1,5 +1,6 @@
 """The arguments of `whatif` that pair names with values: mappings, or texts such as `NAME=VALUE`."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from math import inf
@@ -69,7 +70,8 @@ def figures_asked(figures: Pairs) -> dict[str, Any]:
 
     def split(text: str) -> tuple[str, Any]:
         path, value = _both_sides(*text.partition("=")[::2])
-        return path, yaml.safe_load(value)
+        # YAML 1.1 takes 1e6 for text.
+        return path, float(value) if re.fullmatch(r"-?[\d.]+[eE][-+]?\d+", value) else yaml.safe_load(value)
 
     return _pairs(figures, "FIGURE=VALUE", split)
 

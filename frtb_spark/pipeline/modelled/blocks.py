@@ -119,9 +119,8 @@ def _block_number(netted: DataFrame) -> Column | None:
     name = F.coalesce("spread_curve", "underlying")
     of_names = netted.groupBy(name.alias("name")).agg(F.count("*").alias("legs"))
     heaviest_name = F.max(F.when(F.col("name").isNotNull(), F.col("legs")).otherwise(1))
-    leg_count, name_count, most_legs = of_names.agg(F.sum("legs"), F.count("name"), heaviest_name).collect()[
-        0
-    ]
+    (counts,) = of_names.agg(F.sum("legs"), F.count("name"), heaviest_name).collect()
+    leg_count, name_count, most_legs = counts
     if not leg_count:
         return None
     blocks = max(
