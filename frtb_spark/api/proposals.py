@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from frtb_spark.analysis.nodes import hierarchy_with
+from frtb_spark.analysis.nodes import hierarchy_with, tree_of
 from frtb_spark.analysis.question import sql_list
 from frtb_spark.analysis.recomputing.stored import known_trades, with_portfolios
 from frtb_spark.analysis.recomputing.valuing import Valued, row_schema, value_supplied, value_trades
 from frtb_spark.analysis.whatif.proposal import Assumptions, Proposal, times
-from frtb_spark.analysis.whatif.subtracting import not_held_warnings, refuse_taken_out_twice
+from frtb_spark.analysis.whatif.subtracting import placed_as_held, refuse_taken_out_twice
 from frtb_spark.api.sources import PathOrTable, folder_warnings, raw_rows, read_rows
 from frtb_spark.common.arrays import (
     as_flags,
@@ -40,7 +40,7 @@ from frtb_spark.inputs.settings import Settings
 from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.inputs.tables.declared import duplicate_keys
 from frtb_spark.inputs.tables.run_dates import extract_of
-from frtb_spark.inputs.tree.nodes import Holding
+from frtb_spark.inputs.tree.nodes import Holding, name_with_desk
 from frtb_spark.instruments.children import CHILD_TABLES, LEG_ROWS, SCHEDULE, owners, with_children
 from frtb_spark.instruments.flows.steps import STEPS
 from frtb_spark.lake.published import PublishedRun
@@ -209,6 +209,15 @@ def _riskless_warnings(run: PublishedRun, method: Method, ids: Collection[str]) 
     ]
 
 
+def _new_portfolio_warnings(run: PublishedRun, holdings: Collection[Holding]) -> list[str]:
+    """Name the files' portfolios that the run lacks, since a misspelt one leaves its node unmoved."""
+    known = set(tree_of(run).holdings) if holdings else set()
+    names = sorted(name_with_desk(*one) for one in holdings if one not in known and one.portfolio != one.desk)
+    return (
+        [f"the run has no such portfolios, so they are taken as new: {first_names(names)}"] if names else []
+    )
+
+
 def proposal(
     run: PublishedRun,
     assumptions: Assumptions,
@@ -233,6 +242,7 @@ def proposal(
         raise refusal(faults.slice(0, FAULTS_SHOWN).to_pylist(), len(faults))
     _refuse_unknown_ids(run, method, factors)
     refuse_taken_out_twice(subtracted, removed)
+    subtracted, not_held = placed_as_held(run, method.table, subtracted)
     return Proposal(
         assumptions,
         factors,
@@ -241,6 +251,7 @@ def proposal(
         folder_warnings([*add, *subtract])
         + summarise_warnings(problems)
         + _riskless_warnings(run, method, factors)
-        + not_held_warnings(run, method.table, subtracted),
+        + _new_portfolio_warnings(run, reader.holdings)
+        + not_held,
         reader.holdings,
     )

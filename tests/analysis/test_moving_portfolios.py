@@ -65,6 +65,7 @@ def test_a_what_if_may_bring_its_own_portfolio(lake, tmp_path):
     answer = whatif(lake, add=added(tmp_path, "Fresh"), node="Fresh")
     (line,) = select(answer.table, node="Fresh", measure="capital", broad_class="total")
     assert (line["before"], line["after"]) == pytest.approx((0, RATE * 50))
+    assert answer.warnings == ("the run has no such portfolios, so they are taken as new: London/Fresh",)
 
 
 def test_a_what_if_keeps_to_the_hierarchy(lake, tmp_path):

@@ -5,7 +5,7 @@ from statistics import mean
 import pyarrow as pa
 import pytest
 
-from frtb_spark import diff, whatif
+from frtb_spark import InputError, diff, whatif
 from tests.analysis.changing_bank import amended
 from tests.analysis.modelled_bank import new_bank, without
 from tests.pipeline.test_internal_models import DAYS
@@ -122,3 +122,9 @@ def test_diff_from_the_standardised_approach_has_the_gap_on_a_line(lake):
         pytest.approx(today["sa"]),
         pytest.approx(today["ima"]),
     )
+
+
+def test_residual_risk_that_the_book_lacks_is_not_subtracted(lake):
+    row = {"PortfolioID": "Shares", "RiskType": "RRAO_1_PERCENT", "Amount": 1e5}
+    with pytest.raises(InputError, match="more residual risk is subtracted than there is in Shares"):
+        whatif(lake, subtract=pa.Table.from_pylist([row]), approach="ima")

@@ -79,6 +79,17 @@ def stored_rows(run: PublishedRun, table: str, condition: str) -> pa.Table:
     return with_portfolios(build_table(schema_of(table), run.rows_where(table, condition)), trades)
 
 
+def placed_rows_sql(table: str) -> str:
+    """Give the query for the rows of a method's table, each with its portfolio as `held_in`.
+
+    It reads `trades` too, and a WHERE may follow it.
+    """
+    own = "portfolio" if "portfolio" in schema_of(table).names else "NULL"
+    return f"""SELECT {table}.*, coalesce({own}, booked_in) AS held_in FROM {table}
+        LEFT JOIN (SELECT trade_id AS owner, portfolio AS booked_in FROM trades) AS owners
+        ON trade_id = owner"""
+
+
 def stored_book(
     run: PublishedRun, method: Method, without: Collection[str] = (), *, by_portfolio: bool = False
 ) -> pa.Table:
@@ -90,9 +101,6 @@ def stored_book(
     if not by_portfolio:
         sql = netting_sql(method, ["desk"], f"SELECT * FROM {method.table} WHERE {kept}")
         return build_table(book_schema(method), run.query(sql, method.table))
-    own = "portfolio" if "portfolio" in schema_of(method.table).names else "NULL"
-    placed = f"""SELECT {method.table}.*, coalesce({own}, booked_in) AS held_in FROM {method.table}
-        LEFT JOIN (SELECT trade_id AS owner, portfolio AS booked_in FROM trades) AS owners
-        ON trade_id = owner WHERE {kept}"""
+    placed = f"{placed_rows_sql(method.table)} WHERE {kept}"
     book = run.query(netting_sql(method, ["desk", "held_in"], placed), method.table, "trades")
     return build_table(book_schema(method), book, portfolio=book["held_in"])

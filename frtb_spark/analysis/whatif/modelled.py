@@ -11,7 +11,8 @@ from frtb_spark.analysis.recomputing.valuing import row_schema
 from frtb_spark.analysis.whatif.impact import CONTRIBUTION, Impact, class_changes, impact_of, with_measures
 from frtb_spark.analysis.whatif.proposal import Proposal
 from frtb_spark.analysis.whatif.revaluing import Revaluation, reproduction_warnings
-from frtb_spark.analysis.whatif.standardised import added_rows
+from frtb_spark.analysis.whatif.standardised import added_rows, book_after
+from frtb_spark.analysis.whatif.subtracting import refuse_negative_add_on, subtracts_residual_risk
 from frtb_spark.common.arrays import build_table, is_one_of, map_text, stack_tables, with_columns
 from frtb_spark.inputs.tree.nodes import FIRM, Node
 from frtb_spark.lake.published import PublishedRun
@@ -72,6 +73,8 @@ def _of_node(recomputed: Recomputed, node: Node) -> list[pa.Table]:
 def modelled_impact(run: PublishedRun, proposal: Proposal, node: Node | None) -> Impact:
     """Give the firm's capital with the proposal in its book, and the day's figures that lead to it."""
     assumptions = proposal.assumptions
+    if subtracts_residual_risk(proposal.rows):
+        refuse_negative_add_on(book_after(run.under("sa"), proposal, node)[0], node)
     change, warnings = _book_change(run, proposal)
     context = assumptions.context if assumptions.is_changed else None
     part = _part(run, proposal, node) if node and node.level != FIRM else None

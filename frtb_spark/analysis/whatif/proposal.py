@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from frtb_spark.common.arrays import Floats, as_floats, with_columns
 from frtb_spark.inputs.context import Context
 from frtb_spark.inputs.tree.nodes import Holding
+from frtb_spark.standardised.sbm.supplied.relabelling import Rerating
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Assumptions:
 
     context: Context
     is_changed: bool = False  # from the run's own
-    unlisted: Mapping[str, str] = field(default_factory=dict)  # new ratings of names in supplied rows alone
+    unlisted: Mapping[str, Rerating] = field(default_factory=dict)  # of names in supplied rows alone
     changes_legs: bool = False  # Debt that is in default decomposes otherwise.
     notes: Sequence[str] = ()  # what has changed, from what to what
     warnings: Sequence[str] = ()

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
-from typing import NamedTuple
 
 from frtb_spark.analysis.question import sql_list
 from frtb_spark.analysis.whatif.proposal import Assumptions
@@ -13,18 +12,12 @@ from frtb_spark.inputs.reference.records import Issuer, Reference
 from frtb_spark.inputs.tables.crif import SUPPLIED
 from frtb_spark.lake.published import PublishedRun
 from frtb_spark.standardised.sbm.labels import types_of
-from frtb_spark.standardised.sbm.supplied.relabelling import stated_rating
+from frtb_spark.standardised.sbm.supplied.relabelling import Rerating, stated_rating
 
 _HELD_FIXED = (
     "a downgrade changes ratings alone: spreads, prices and volatilities are held fixed, so the loss that it "
     "would bring is in no figure"
 )
-
-
-class _Move(NamedTuple):
-    name: str
-    was: str | None  # None if only supplied rows know the name, and they state no one rating
-    now: str
 
 
 def _supplied_rating(run: PublishedRun, name: str, reference: Reference) -> str | None:
@@ -36,7 +29,10 @@ def _supplied_rating(run: PublishedRun, name: str, reference: Reference) -> str 
         listed = {one.casefold(): one for one in (*reference.issuers, *reference.tranches)}
         near = "".join(f" Is it {listed[close]}?" for close in get_close_matches(name.casefold(), listed, 1))
         raise InputError(f"the run of {run.row['as_of']} has no issuer or tranche '{name}'.{near}")
-    ratings = {stated_rating(row["credit_quality"]) for row in rows if row["risk_type"] in types_of("drc")}
+    # A covered bond may be rated above its bank, so its rating counts only if no default exposure has one.
+    of_defaults = [row for row in rows if row["risk_type"] in types_of("drc")]
+    rated = of_defaults or [row for row in rows if row["credit_quality"]]
+    ratings = {stated_rating(row["credit_quality"]) for row in rated}
     return ratings.pop() if len(ratings) == 1 else None
 
 
@@ -52,17 +48,17 @@ def _held_weights(run: PublishedRun, names: Collection[str]) -> list[str]:
     ]
 
 
-def _move(name: str, rating: str | None, asked: str | None) -> _Move:
+def _move(name: str, rating: str | None, asked: str | None) -> Rerating:
     """Go to the rating `asked`, or else to the one a notch below."""
     if asked is not None:
         try:
-            return _Move(name, rating, parse_rating(asked))
+            return Rerating(name, rating, parse_rating(asked))
         except ValueError as error:
             raise InputError(f"cannot downgrade {name}: '{asked}' {error}") from None
     if rating not in SCALE[:-1]:
         state = {DEFAULTED: "is in default", UNRATED: "is unrated"}.get(str(rating), "has no one rating")
         raise InputError(f"{name} {state}, so it has no notch below: write {name}=RATING")
-    return _Move(name, rating, SCALE[SCALE.index(rating) + 1])
+    return Rerating(name, rating, SCALE[SCALE.index(rating) + 1])
 
 
 def _own_facts(issuer: Issuer, *, reads_pd: bool) -> list[str]:
@@ -75,7 +71,7 @@ def _own_facts(issuer: Issuer, *, reads_pd: bool) -> list[str]:
     return stated + ["pd"] * (reads_pd and issuer.pd is not None)
 
 
-def _cautions(move: _Move, reference: Reference, approach: str | None) -> Iterator[str]:
+def _cautions(move: Rerating, reference: Reference, approach: str | None) -> Iterator[str]:
     name, was, now = move
     if was == now:
         yield f"{name} is rated {now} already"
@@ -108,7 +104,7 @@ def with_ratings(assumptions: Assumptions, run: PublishedRun, asked: Mapping[str
             tranches[name] = tranche._replace(rating=moves[-1].now)
         if not (issuer or tranche):
             moves.append(_move(name, _supplied_rating(run, name, reference), rating))
-            unlisted[name] = moves[-1].now
+            unlisted[name] = moves[-1]
     notes = [f"{name} is rated {now}{f', in place of {was}' if was else ''}." for name, was, now in moves]
     cautions = [text for move in moves for text in _cautions(move, reference, run.approach)]
     rerated = replace(reference, issuers=issuers, tranches=tranches)

@@ -32,7 +32,7 @@ from frtb_spark.standardised.sbm.supplied.relabelling import relabelled
 _TRADES_CHECKED = 2_000  # To value them all would double the time of a large book.
 _SUPPLIED_AMOUNTS = (
     "supplied sensitivities are weighed afresh, but their amounts are held fixed: curvature keeps its shock, "
-    "and jump to default its loss rate. A covered bond that states another rating than issuers has "
+    "and jump to default its loss rate. A covered bond that states another rating than its issuer's "
     "keeps it, and so does a tranche's weight that is not the one from tranches"
 )
 

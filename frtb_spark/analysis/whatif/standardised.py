@@ -41,11 +41,11 @@ def added_rows(run: PublishedRun, proposal: Proposal) -> list[pa.Table]:
     return [proposal.rows, times(scaled, proposal.factor_of(scaled), method.amounts)]
 
 
-def _book_after(run: PublishedRun, proposal: Proposal, by_portfolio: bool) -> tuple[pa.Table, list[str]]:
-    """Give the book with the proposal in it, and the warnings from making it."""
+def book_after(run: PublishedRun, proposal: Proposal, node: Node | None) -> tuple[pa.Table, list[str]]:
+    """Give the book with the proposal in it, fine enough to tell the node's rows, and its warnings."""
     method = method_in(proposal.assumptions.context)
     if not proposal.assumptions.is_changed:
-        kept = stored_book(run, method, proposal.factors, by_portfolio=by_portfolio)
+        kept = stored_book(run, method, proposal.factors, by_portfolio=bool(node and node.portfolios))
         return as_book([kept, *added_rows(run, proposal)], method), []
     revaluation = Revaluation(run, proposal)
     batches = [as_book([rows], method) for rows, _ in revaluation.batches()]
@@ -77,9 +77,9 @@ def _of_node(run: PublishedRun, proposal: Proposal, book: pa.Table, node: Node, 
 
 def standardised_impact(run: PublishedRun, proposal: Proposal, node: Node | None) -> Impact:
     """Compute the run's capital again with the proposal in its book. A switching surcharge stays as it is."""
-    book, warnings = _book_after(run, proposal, by_portfolio=bool(node and node.portfolios))
+    book, warnings = book_after(run, proposal, node)
+    refuse_negative_add_on(book, node)
     recomputed = results_of(book, proposal.assumptions.context)
-    refuse_negative_add_on(recomputed["charges"])
     before = run.table("charges")
     surcharges = before.filter(is_one_of(before["component"], SURCHARGE_COMPONENT))
     schema = recomputed["charges"].schema

@@ -71,6 +71,14 @@ def _at_grade(name: str, bucket: str, rating: str, sectors: Iterable[Sequence[st
     return candidates.pop() if candidates else bucket
 
 
+class Rerating(NamedTuple):
+    """A name's move from one rating to another."""
+
+    name: str
+    was: str | None  # None if only supplied rows know the name, and they state no one rating
+    now: str
+
+
 class _Row(NamedTuple):
     """The columns of a supplied row on which its new bucket and credit quality depend."""
 
@@ -91,10 +99,13 @@ class _Relabeller:
 
     old: Context
     new: Context
-    unlisted: Mapping[str, str]
+    unlisted: Mapping[str, Rerating]
 
     def _is_listed(self, name: str | None) -> bool:
         return name in self.old.reference.issuers and name in self.new.reference.issuers
+
+    def _rerated(self, name: str, quality: str) -> str:
+        return self.unlisted[name].now if name in self.unlisted else quality
 
     def _is_covered(self, row: _Row) -> bool:
         in_covered_bucket = _plain(row.bucket or "") in _rules(self.old).csr_ns.covered_buckets
@@ -103,6 +114,8 @@ class _Relabeller:
 
     def _follows_issuer(self, name: str, quality: str | None) -> bool:
         """Say whether a covered bond's row has its issuer's rating for those, and none of its own."""
+        if move := self.unlisted.get(name):
+            return move.was is None or stated_rating(quality) in (None, move.was)
         return self._is_listed(name) and stated_rating(quality) in (
             None,
             self.old.reference.issuers[name].rating_of("covered"),
@@ -118,13 +131,13 @@ class _Relabeller:
             return bucket
         component, risk_class, _ = RISK_TYPES[risk_type]
         plain, rules = _plain(bucket), _rules(self.new)
+        if self._is_covered(row) and not self._follows_issuer(name, quality):
+            return bucket
         if name in self.unlisted and self._is_covered(row) and plain in rules.csr_ns.covered_buckets:
             # Only banks issue covered bonds, and below investment grade those lose their bucket (MAR21.51).
             high_yield = rules.csr_ns.high_yield_covered_bucket or rules.csr_ns.sectors["financial"][-1]
-            return bucket if is_investment_grade(self.unlisted[name]) else high_yield
+            return bucket if is_investment_grade(self.unlisted[name].now) else high_yield
         if name not in self.unlisted and self._is_covered(row):
-            if not self._follows_issuer(name, quality):
-                return bucket
             was, now = (
                 buckets.credit_bucket(name, "covered", one.reference, _rules(one))
                 for one in (self.old, self.new)
@@ -132,14 +145,14 @@ class _Relabeller:
             return now if was == plain else bucket
         if name in self.unlisted and component == "sbm" and risk_class.startswith("csr"):
             sectors = rules.csr_snc.sectors if risk_class == "csr_snc" else rules.csr_ns.sectors
-            return _at_grade(name, plain, self.unlisted[name], sectors.values())
+            return _at_grade(name, plain, self.unlisted[name].now, sectors.values())
         was, now = (find(risk_type, name, plain) for find in self._finders)
         return bucket if now in (was, plain) else now
 
     def _obligor_quality(self, name: str, quality: str) -> str:
         is_zero = quality.upper() == ZERO_WEIGHT
         if not self._is_listed(name):
-            return quality if is_zero else self.unlisted.get(name, quality)
+            return quality if is_zero else self._rerated(name, quality)
         was, now = (
             default_qualities_of(one.reference.issuers[name], one.rulebook) for one in (self.old, self.new)
         )
@@ -172,21 +185,23 @@ class _Relabeller:
     def quality(self, row: _Row) -> str | None:
         risk_type, name, _, quality, *_ = row
         if name and self._is_covered(row) and stated_rating(quality):
-            follows = self._follows_issuer(name, quality)
-            issuers = self.new.reference.issuers
-            return issuers[name].rating_of("covered") if follows else self.unlisted.get(name, quality)
+            if not self._follows_issuer(name, quality):
+                return quality
+            if name in self.unlisted:
+                return self.unlisted[name].now
+            return self.new.reference.issuers[name].rating_of("covered")
         if name is None or quality is None or RISK_TYPES[risk_type][0] != "drc":
             return quality
         if risk_type == "DRC_NS" or (risk_type == "DRC_SC" and (row.label2 or "").upper() in _UNTRANCHED):
             return self._obligor_quality(name, quality)
         if tranche := self._tranche(name, row):
             return self._tranche_quality(tranche, quality)
-        return self.unlisted.get(name, quality) if _number(quality) is None else quality
+        return self._rerated(name, quality) if _number(quality) is None else quality
 
     def _pool_weight(self, name: str, stated: float) -> float:
         assert self.new.rulebook.drc
         if name in self.unlisted:
-            return default_weight(self.new.rulebook.drc, "", self.unlisted[name])
+            return default_weight(self.new.rulebook.drc, "", self.unlisted[name].now)
         if not self._is_listed(name):
             return stated
         was, now = weight_in_a_pool(name, self.old), weight_in_a_pool(name, self.new)
@@ -201,10 +216,10 @@ class _Relabeller:
         return text if now == names else write_pool_names(now)
 
 
-def relabelled(supplied: pa.Table, old: Context, new: Context, unlisted: Mapping[str, str]) -> pa.Table:
+def relabelled(supplied: pa.Table, old: Context, new: Context, unlisted: Mapping[str, Rerating]) -> pa.Table:
     """Give `supplied_sensitivities` that were written for `old`, with the labels that `new` gives them.
 
-    `unlisted` has the new rating of names that only these rows know. Amounts stay as they are.
+    `unlisted` has the new ratings of names that only these rows know. Amounts stay as they are.
     """
     if not (len(supplied) and old.rulebook.sbm and new.rulebook.sbm):
         return supplied
