@@ -213,9 +213,9 @@ def _new_portfolio_warnings(run: PublishedRun, holdings: Collection[Holding]) ->
     """Name the files' portfolios that the run lacks, since a misspelt one leaves its node unmoved."""
     known = set(tree_of(run).holdings) if holdings else set()
     names = sorted(name_with_desk(*one) for one in holdings if one not in known and one.portfolio != one.desk)
-    return (
-        [f"the run has no such portfolios, so they are taken as new: {first_names(names)}"] if names else []
-    )
+    if not names:
+        return []
+    return [f"the run has no such portfolios, so they are taken as new: {first_names(names)}"]
 
 
 def proposal(

@@ -95,9 +95,8 @@ def refuse_negative_add_on(book: pa.Table, node: Node | None) -> None:
 
     def holders_below_zero(rows: pa.Table) -> list[str]:
         sums = net_rows(rows, ("desk", "risk_type"), ["amount"])
-        return [
-            desk or FIRM for desk in sums["desk"].filter(as_floats(sums["amount"]) < -_ROUNDING).to_pylist()
-        ]
+        below_zero = sums.filter(as_floats(sums["amount"]) < -_ROUNDING)
+        return [desk or FIRM for desk in below_zero["desk"].to_pylist()]
 
     names = holders_below_zero(risks)
     if node and not names and holders_below_zero(risks.filter(node.holds(risks["desk"], risks["portfolio"]))):

@@ -182,14 +182,17 @@ class _Relabeller:
         follows = old_weight != new_weight and isclose(weight, old_weight, rel_tol=_WRITTEN_DIGITS)
         return repr(new_weight) if follows else quality
 
+    def _covered_quality(self, name: str, quality: str | None) -> str | None:
+        if not self._follows_issuer(name, quality):
+            return quality
+        if name in self.unlisted:
+            return self.unlisted[name].now
+        return self.new.reference.issuers[name].rating_of("covered")
+
     def quality(self, row: _Row) -> str | None:
         risk_type, name, _, quality, *_ = row
         if name and self._is_covered(row) and stated_rating(quality):
-            if not self._follows_issuer(name, quality):
-                return quality
-            if name in self.unlisted:
-                return self.unlisted[name].now
-            return self.new.reference.issuers[name].rating_of("covered")
+            return self._covered_quality(name, quality)
         if name is None or quality is None or RISK_TYPES[risk_type][0] != "drc":
             return quality
         if risk_type == "DRC_NS" or (risk_type == "DRC_SC" and (row.label2 or "").upper() in _UNTRANCHED):
