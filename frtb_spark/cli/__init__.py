@@ -3,6 +3,7 @@
 import gc
 import os
 import select
+import signal
 import sys
 from collections.abc import Sequence
 from io import TextIOWrapper
@@ -65,6 +66,18 @@ class _WithoutPandas:
             raise ModuleNotFoundError("this command does without pandas", name=name)
 
 
+def _end_on_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """End at once if Ctrl-C fell in a finaliser, where Python drops it.
+
+    It may have left the lock on imports held, so an orderly end could wait for ever. A run may be killed at
+    any point without harm to the lake.
+    """
+    if lost.exc_type is KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
+    sys.__unraisablehook__(lost)
+
+
 def console() -> None:
     """Run the installed command, which has its process to itself."""
     names_a_catalog = any("catalog:" in word for word in sys.argv)
@@ -78,6 +91,7 @@ def console() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # Imports make a million objects that last, which the usual threshold would search again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    sys.unraisablehook = _end_on_lost_interrupt
     try:
         status = main()
     except KeyboardInterrupt:

@@ -18,6 +18,13 @@ from frtb_spark.cli import console
 signal.signal(signal.SIGINT, signal.default_int_handler)
 console()
 """
+INTERRUPTED_IN_A_FINALISER = """
+import logging, signal, weakref
+def interrupt(record):
+    weakref.finalize(set(), signal.raise_signal, signal.SIGINT)
+    return True
+logging.getLogger("frtb").addFilter(interrupt)
+"""
 
 
 def book(folder, quantity=100):
@@ -83,6 +90,14 @@ def test_nothing_is_left_after_a_signal(tmp_path, ending):
         driver.send_signal(ending)
     assert (driver.returncode, (tmp_path / "lake/runs").exists()) == (-ending, False), log.read_text()
     assert "Traceback" not in log.read_text()
+
+
+def test_an_interrupt_that_falls_in_a_finaliser_still_ends_the_run(tmp_path):
+    program = f"{INTERRUPTED_IN_A_FINALISER}{FRTB}"
+    command = (sys.executable, "-c", program, "run", book(tmp_path / "in"), "--lake", tmp_path / "lake")
+    with started(tmp_path / "log", *command) as driver:
+        assert (driver.wait(), (tmp_path / "lake/runs").exists()) == (-signal.SIGINT, False)
+    assert "Traceback" not in (tmp_path / "log").read_text()
 
 
 def test_a_killed_server_is_one_line_and_publishes_nothing(tmp_path):
