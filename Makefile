@@ -44,8 +44,9 @@ test-services: $(READY)
 test-fast: $(READY)
 	$(BIN)/pytest --ignore tests/system -m "not pipeline"
 
-test-manual: $(READY)
+test-manual: java $(READY)
 	TEST_SLOW_PAGES=1 $(BIN)/pytest tests/manual
+	TEST_SLOW_PAGES=1 TEST_ENGINE=spark $(BIN)/pytest tests/system/test_manual.py tests/system/test_airflow.py
 
 bench: java $(READY)
 	$(BIN)/python -m benchmarks.speed $(BENCH)

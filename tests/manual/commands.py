@@ -8,11 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from textwrap import dedent
 
-from tests.processes import BIN, environment
+import pytest
+
+from tests.processes import BIN, SPARK, environment, finish
 from tests.support import ROOT, frtb
 
 # The manual's examples start from what these commands leave.
 BUILD = ("frtb demo demo", "frtb run demo --lake lake --as-of 2025-12-30", "frtb run demo --lake lake")
+slow = pytest.mark.skipif(not os.environ.get("TEST_SLOW_PAGES"), reason="it is slow: run make test-manual")
 
 # A command is a line, with those that a backslash joins to it, or the definition of a shell function.
 _COMMAND = re.compile(r"^\w+\(\) \{$.*?^\}$|^[^#\s](?:\\\n|[^\n])*", re.MULTILINE | re.DOTALL)
@@ -35,9 +38,11 @@ def words(text):
     return " ".join(text.split())
 
 
-def steps_of(page):
-    """The steps of a page, which is named from the checkout's root."""
+def steps_of(page, heading=None):
+    """The steps of a page, which is named from the checkout's root, or of one of its sections."""
     steps, text = [], (ROOT / page).read_text(encoding="utf-8")
+    if heading:
+        text = text.split(f"# {heading}\n")[1].split("\n## ")[0]
     for _, language, block in re.findall(r"^( *)```(\w*)\n(.*?)^\1```", text, re.MULTILINE | re.DOTALL):
         if language in ("sh", "bash", "shell", "console"):
             steps += [Step("command", line) for line in _COMMAND.findall(dedent(block))]
@@ -49,6 +54,21 @@ def steps_of(page):
     return steps
 
 
+def commands_under(page, heading):
+    commands = [step.text for step in steps_of(page, heading) if step.kind == "command"]
+    assert commands
+    return commands
+
+
+def as_written(commands, folder, **variables):
+    """The standard output of commands in one shell, which finds `frtb` and Spark unless PATH is given."""
+    return finish("sh", "-ec", "\n".join(commands), cwd=folder, **{"PATH": path_with(SPARK, BIN)} | variables)
+
+
+def path_with(*folders):
+    return os.pathsep.join(map(str, (*folders, os.environ["PATH"])))
+
+
 def run(command, variables):
     """The standard output of a command, which must exit as its comment says, or else with 0."""
     if command.bare.startswith("frtb ") and not re.search(r"[|<>&;*$`]", command.bare.replace("$RUN_ID", "")):
@@ -56,7 +76,7 @@ def run(command, variables):
         arguments = shlex.split(command.bare)[1:]
         status, output, error = frtb(*(variables[x[1:]] if x.startswith("$") else x for x in arguments))
     else:
-        own = environment(PATH=f"{BIN}{os.pathsep}{os.environ['PATH']}", PYTHONPATH=ROOT, **variables)
+        own = environment(PATH=path_with(BIN), PYTHONPATH=ROOT, **variables)
         done = subprocess.run(["sh", "-ec", command.text], env=own, capture_output=True, text=True)
         status, output, error = done.returncode, done.stdout, done.stderr
     expected = re.search(r"#.*exits with status (\d+)", command.text)

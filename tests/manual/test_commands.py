@@ -1,17 +1,16 @@
-"""Every command of the README and the manual is run as written, or not_run.py says why not.
+"""Every command of the README and the manual is run as written: here or by the test that elsewhere.py names.
 
 Each page starts in its own copy of a folder with `examples`, and the `demo` and `lake` that BUILD leaves.
 """
 
-import os
 import re
 import shutil
 from contextlib import chdir
 
 import pytest
 
-from tests.manual.commands import BUILD, follow, steps_of
-from tests.manual.not_run import NOT_RUN
+from tests.manual.commands import BUILD, follow, slow, steps_of
+from tests.manual.elsewhere import ELSEWHERE
 from tests.support import ROOT, lake_table
 
 PAGES = ["README.md", *sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob("docs/**/*.md"))]
@@ -32,11 +31,10 @@ SLOW_PAGES = {
     "docs/methodology/expected-shortfall.md",
     "docs/methodology/returns.md",
 }
-slow = pytest.mark.skipif(not os.environ.get("TEST_SLOW_PAGES"), reason="it is slow: run make test-manual")
 
 
 def is_listed(page, step):
-    return step.kind == "command" and step.bare.startswith(tuple(NOT_RUN.get(page, ())))
+    return step.kind == "command" and step.bare.startswith(tuple(ELSEWHERE.get(page, ())))
 
 
 def is_local(command):
@@ -90,9 +88,9 @@ def test_no_command_hides_in_a_block_with_no_language():
         ] == []
 
 
-@pytest.mark.parametrize("page", NOT_RUN)
+@pytest.mark.parametrize("page", ELSEWHERE)
 def test_what_is_listed_is_on_its_page_and_its_test_exists(page):
-    for start, cover in NOT_RUN[page].items():
+    for start, cover in ELSEWHERE[page].items():
         assert any(step.bare.startswith(start) for step in commands_in(page)), start
         file, _, test = cover.partition("::")
         assert f"def {test}(" in (ROOT / file).read_text() if test else cover.endswith(".")

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pytest
 
-from frtb_spark.common.resources import CONF, read_yaml
-from frtb_spark.engine.session import small_profile
 from tests.lake.test_crashes import PER_SHARE
 from tests.lake.test_history import MONDAY, PAST, TUESDAY, WEDNESDAY, known_on
+from tests.manual.commands import as_written, commands_under
 from tests.processes import BIN, SPARK, finish, free_port, started, wait_for, wait_for_text
 from tests.support import ROOT, Bank, figures, frtb, lake_table
+from tests.system.spark_platform import cluster_options, connect_server, spark_options, with_defaults
 
 STAGES = ("ingest", "explode", "standardised", "modelled")
 CHARGE = ("approach", "component", "risk_class", "measure", "scenario")
@@ -33,27 +33,6 @@ def bare_python(tmp_path_factory):
     found = subprocess.run([venv / "bin/python", "-I", "-c", "import frtb_spark.cli"], capture_output=True)
     assert b"No module named 'frtb_spark" in found.stderr
     return venv / "bin/python"
-
-
-def cluster_options(*, with_delta=True):
-    local = read_yaml(CONF / "spark" / "local.yaml")
-    del local["spark.master"], local["spark.python.daemon.module"], local["spark.jars.excludes"]
-    own = {"spark.sql.shuffle.partitions": 2, "spark.driver.memory": "2g", "spark.frtb.directCommitRows": 0}
-    own["spark.executor.extraJavaOptions"] = "-XX:TieredStopAtLevel=1"
-    return {
-        name: str(value).lower() if isinstance(value, bool) else value
-        for name, value in (local | small_profile() | own).items()
-        if with_delta or "delta" not in f"{name}={value}"
-    }
-
-
-def spark_options(delta_jars, **more):
-    pairs = (f"{name}={value}" for name, value in (cluster_options() | more).items())
-    return [
-        "--jars",
-        ",".join(map(str, delta_jars.iterdir())),
-        *(x for pair in pairs for x in ("--conf", pair)),
-    ]
 
 
 def job(stage, inputs, lake):
@@ -131,15 +110,8 @@ def test_spark_submit_gives_the_local_result_though_an_executor_is_killed(
 def test_spark_connect_gives_the_local_result_in_a_catalog(local_run, delta_jars, bare_python, tmp_path):
     port, log = free_port(), tmp_path / "server.log"
     remote = f"sc://127.0.0.1:{port}"
-    own = {
-        "spark.connect.grpc.binding.address": "127.0.0.1",
-        "spark.connect.grpc.binding.port": port,
-        "spark.sql.warehouse.dir": tmp_path / "warehouse",
-    }
-    server = ("--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "--master", "local[2]")
-    command = (SPARK / "spark-submit", *server, *spark_options(delta_jars, **own), "spark-internal")
-    with started(log, *command, PYSPARK_PYTHON=bare_python) as process:
-        wait_for_text("Spark Connect server started", process, log)
+    options = spark_options(delta_jars, **{"spark.sql.warehouse.dir": tmp_path / "warehouse"})
+    with connect_server(log, port, *options, PYSPARK_PYTHON=bare_python):
         for stage in STAGES:
             arguments = job(stage, local_run / "in", "catalog:default")
             finish(sys.executable, *arguments, SPARK_REMOTE=remote)
@@ -150,28 +122,20 @@ def test_spark_connect_gives_the_local_result_in_a_catalog(local_run, delta_jars
     check_same(tmp_path / "warehouse", local_run / "lake")
 
 
-def nightly_job():
-    """The first script under its heading in the manual."""
-    manual = (ROOT / "docs/how-to/clusters.md").read_text()
-    return re.search(r"## The nightly job\n.*?```sh\n(.*?)```", manual, re.DOTALL)[1]
-
-
 def test_the_manuals_nightly_job_goes_from_s3_to_s3_and_diff_needs_no_jvm(
     cluster, bucket, bare_python, tmp_path
 ):
     """The first night gives a history, and the others one price each. Only the driver has the variables."""
     (tmp_path / "jobs").symlink_to(ROOT / "jobs")
-    defaults = (f"{name} {value}\n" for name, value in cluster_options(with_delta=False).items())
-    (tmp_path / "spark-defaults.conf").write_text("".join(defaults))
     variables = bucket.variables | {"MASTER": cluster, "CORES": 2, "RISK": bucket.uri("risk", "s3a")}
-    variables |= {"SPARK_CONF_DIR": tmp_path, "PYSPARK_PYTHON": bare_python}
-    variables["PATH"] = os.pathsep.join(map(str, (SPARK, BIN, os.environ["PATH"])))
+    variables |= with_defaults(tmp_path, cluster_options(with_delta=False)) | {"PYSPARK_PYTHON": bare_python}
+    nightly_job = commands_under("docs/how-to/clusters.md", "The nightly job")
     nights = {MONDAY: PAST, TUESDAY: {TUESDAY: 90}, WEDNESDAY: {WEDNESDAY: 80}}
     for day, prices in nights.items():
         bank = Bank({"store_history_once": True, "as_of": day}).issuer("A", "telecoms")
         bank.factor("equity_price", "A", prices, currency="USD").trade("equity", underlying="A", quantity=100)
         bucket.upload(bank.write(tmp_path / str(day)), f"risk/in/{day}")
-        finish("sh", "-ec", nightly_job(), cwd=tmp_path, DAY=day, **variables)
+        as_written(nightly_job, tmp_path, DAY=day, **variables)
     for worker in ("one", "two"):
         assert any("Finished task" in log.read_text() for log in tmp_path.glob(f"{worker}/app-*/*/stderr"))
     lake, no_java = bucket.uri("risk/lake"), {"PATH": tmp_path, "JAVA_HOME": tmp_path}
