@@ -7,7 +7,7 @@ import pyarrow as pa
 from frtb_spark.analysis.models.change import BookChange
 from frtb_spark.analysis.models.legs import weighted
 from frtb_spark.analysis.question import sql_list
-from frtb_spark.analysis.recomputing.netting import netted_schema, netting_sql
+from frtb_spark.analysis.recomputing.netting import netting_sql
 from frtb_spark.common.arrays import (
     as_flags,
     build_table,
@@ -31,7 +31,7 @@ _STANDARDISED_TRADES = f"SELECT DISTINCT trade_id AS kept_trade FROM legs WHERE 
 
 def _netted(rows: pa.Table, method: Method, **flags: object) -> pa.Table:
     """Net rows of the method's table, with the columns of `SPLIT_FLAGS`."""
-    schema = pa.unify_schemas([netted_schema(method, ["desk"]), SPLIT_FLAGS])
+    schema = pa.unify_schemas([method.netted_schema(["desk"]), SPLIT_FLAGS])
     if method.reads_supplied_sensitivities:
         flags["obligor"] = choose_text(is_one_of(rows["risk_type"], DEFAULT_RISK), rows["qualifier"], "")
     keys = [name for name in schema.names if name not in method.amounts]

@@ -2,15 +2,7 @@
 
 from collections.abc import Sequence
 
-import pyarrow as pa
-
-from frtb_spark.common.declarations import schema_of
 from frtb_spark.standardised.shared.method import Method
-
-
-def netted_schema(method: Method, by: Sequence[str]) -> pa.Schema:
-    """Give the columns of the method's rows once they are netted within `by`, which are its own columns."""
-    return pa.schema(map(schema_of(method.table).field, (*by, *method.netting_keys, *method.amounts)))
 
 
 def netting_sql(method: Method, by: Sequence[str], rows: str) -> str:

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from frtb_spark.analysis.classes import binding_total
 from frtb_spark.analysis.nodes import holding_condition, query_of
-from frtb_spark.analysis.recomputing.netting import netted_schema, netting_sql
+from frtb_spark.analysis.recomputing.netting import netting_sql
 from frtb_spark.common.arrays import as_floats, build_table, with_columns
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.tree.nodes import Node
@@ -41,7 +41,7 @@ class NodeResults:
         method, table = self._method, self._method.table
         held = f"SELECT * FROM {table} WHERE {holding_condition(part, table)} AND {condition}"
         rows = query_of(self.run, part, netting_sql(method, by, held), table)
-        netted = build_table(netted_schema(method, by), rows)
+        netted = build_table(method.netted_schema(by), rows)
         return as_pool_of(netted, self.node, self.run.context().desks_alone)
 
     @cached_property

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from frtb_spark.analysis.question import sql_list
-from frtb_spark.analysis.recomputing.netting import netted_schema, netting_sql
+from frtb_spark.analysis.recomputing.netting import netting_sql
 from frtb_spark.common.arrays import build_table, is_one_of, matching_rows, with_columns
 from frtb_spark.common.declarations import schema_of
 from frtb_spark.inputs.tables.crif import SUPPLIED
@@ -21,7 +21,7 @@ TRADES_PER_BATCH = 20_000  # To value them takes about a gigabyte, and smaller b
 
 def book_schema(method: Method) -> pa.Schema:
     """Give the columns of a book: the method's rows, netted within each desk and portfolio."""
-    return netted_schema(method, ["desk"]).insert(1, pa.field("portfolio", pa.string()))
+    return method.netted_schema(["desk"]).insert(1, pa.field("portfolio", pa.string()))
 
 
 def trade_ids(*runs: PublishedRun) -> pa.Array:

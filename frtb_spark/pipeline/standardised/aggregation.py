@@ -45,7 +45,7 @@ def trade_rows(legs: Rows, method: Method, context: Context, cache: Cache) -> Pa
 
 def pool_schema(method: Method) -> pa.Schema:
     """Give the columns of desks' netted rows, each with a node that it counts in."""
-    fields = map(schema_of(method.table).field, ("desk", *method.netting_keys, *method.amounts))
+    fields = method.netted_schema(["desk"])
     return pa.schema([*((name, pa.string()) for name in POOL), *fields])
 
 
@@ -57,7 +57,7 @@ def aggregated(
     `entities` has each desk's legal entity, and `alone` those of them that may not offset with the others.
     """
     desk_keys = ("desk", *method.netting_keys)
-    desk_schema = pa.schema([schema_of(method.table).field(name) for name in (*desk_keys, *method.amounts)])
+    desk_schema = method.netted_schema(["desk"])
     if isinstance(rows, Parcels):  # Netting each one first leaves few rows for Spark.
         rows = rows.map(partial(summed_rows, keys=desk_keys, amounts=method.amounts), desk_schema)
     by_desk = summed(rows, desk_keys, method.amounts).select(desk_schema.names)

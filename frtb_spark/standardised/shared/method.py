@@ -1,11 +1,12 @@
 """A standardised method as a few kernels and facts, the same in Spark and in one process."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import pyarrow as pa
 
 from frtb_spark.common.arrays import Floats
+from frtb_spark.common.declarations import schema_of
 from frtb_spark.common.problems import Problems
 from frtb_spark.inputs.context import Context
 from frtb_spark.standardised.shared.approximations import Approximation, CheckedLegs
@@ -64,6 +65,10 @@ class Method:
     surcharges_switches: bool = False
     # Whether a fund can be capitalised alone, on the portfolio that its mandate allows.
     takes_fund_mandates: bool = False
+
+    def netted_schema(self, by: Sequence[str]) -> pa.Schema:
+        """Give the columns of the rows of `table` once they are netted within `by`, which are its own."""
+        return pa.schema(map(schema_of(self.table).field, (*by, *self.netting_keys, *self.amounts)))
 
     def node_results(self, buckets: pa.Table) -> tuple[pa.Table, pa.Table]:
         """Give `across_buckets` of whole nodes, with stand-alone parts added up and multipliers applied."""
